@@ -15,5 +15,5 @@ export { reviseDocument } from './revision.ts';
 export { LAG_RAMP_ROUNDS, learnsRewards, listActions, resolveSettings } from './settings.ts';
 export { Refusal } from './refusal.ts';
 export { RoundWindow, type SavedWindow } from './round-window.ts';
-export { localHour } from './time.ts';
+export { HOUR_MS, localHour } from './time.ts';
 export { RoundTable, type SavedTable } from './round-table.ts';

@@ -1,11 +1,9 @@
 /** Without a `start` column a row's place is its slot, so a row that is missing or moved would shift the plan unseen. */
-import { type CampaignDocument, InputError, quote } from '@paceline/campaign';
+import { type CampaignDocument, HOUR_MS, InputError, quote } from '@paceline/campaign';
 import type { Warn } from '../bad-row.ts';
 import { findColumn } from '../tables/columns.ts';
 import type { Table } from '../tables/table.ts';
 import { wallSpan } from './plan-starts.ts';
-
-const HOUR_MS = 3_600_000;
 
 /** The first place where a step differs from the first step, or -1. `wrap` is where the numbers may start again. */
 function firstUneven(numbers: number[], wrap = Infinity): number {

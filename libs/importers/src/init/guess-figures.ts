@@ -1,10 +1,10 @@
 /** Turns a survey of a log into a campaign's horizon, maxima and budgets, each with its reason. */
-import { type CampaignDocument, formatUnits, LIMITS, parseUnits } from '@paceline/campaign';
+import { type CampaignDocument, formatUnits, HOUR_MS, LIMITS, parseUnits } from '@paceline/campaign';
 import { DateTime, IANAZone } from 'luxon';
 import { counted } from '../options/cautions.ts';
 import type { Costs, Survey } from './survey.ts';
 
-const [MINUTE_MS, HOUR_MS] = [60_000, 3_600_000];
+const MINUTE_MS = 60_000;
 /** Tight enough for pacing to matter, and loose enough to earn most of the reward. */
 const BUDGET_SHARE = 0.25;
 /** More places than this are a float's noise. */

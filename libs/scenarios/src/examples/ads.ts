@@ -2,13 +2,13 @@
  * A made-up day of display ad auctions in New York, for docs/examples/ads.yaml. Traffic varies about sevenfold over
  * the day. Click rates and prices are log-normal, and rivals pay more for likelier clicks and in office hours.
  */
+import { HOUR_MS } from '@paceline/campaign';
 import { exp } from '@paceline/learners';
 import { logNormal, normal, randomStream } from '../random.ts';
 
 const ROUNDS = 50_000;
 const DAY = '2026-06-09';
 const UTC_OFFSET = '-04:00';
-const HOUR_MS = 3_600_000;
 const MAX_CLICK_RATE = 0.1;
 const MAX_PRICE = 0.03;
 

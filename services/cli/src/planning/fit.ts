@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { fitPlan, type FittedPlan, PastLog } from '@paceline/benchmarks';
-import { InputError, parseUnits, SettingsError, unitsPerWhole } from '@paceline/campaign';
+import { HOUR_MS, InputError, parseUnits, SettingsError, unitsPerWhole } from '@paceline/campaign';
 import { loadCampaign, type LoadedCampaign, readRounds } from '@paceline/importers';
 import type { Settings } from '@paceline/schemas';
 import { printable, warn } from '../terminal.ts';
@@ -20,7 +20,7 @@ export interface FitOptions {
 }
 
 /** A shorter horizon than this has too few hours to plan by. */
-const HOURLY_FROM_MS = 6 * 3_600_000;
+const HOURLY_FROM_MS = 6 * HOUR_MS;
 
 function checkOut(log: string, { out, campaign, force }: FitOptions): void {
   if (!existsSync(out)) return;
