@@ -1,6 +1,6 @@
 import { serialize } from 'node:v8';
 import { describe, expect, it } from 'vitest';
-import { ads, arms, arrivals, DAY, pace } from './worlds.ts';
+import { ads, arms, arrivals, DAY, HOUR, pace } from './worlds.ts';
 
 const ADS = ads(20_000);
 const BUDGET = 100_000;
@@ -57,6 +57,19 @@ describe('on a clock', () => {
   it('paces requests that come in batches', () => {
     const times = arrivals(() => 1000).map((time) => time - (time % 300_000));
     expect(day(times, 24_000).share()).toBeGreaterThan(0.98);
+  });
+
+  it('paces times that are rounded down to the hour', () => {
+    const times = arrivals((hour) => 600 + 40 * hour).map((time) => time - (time % HOUR));
+    const run = day(times, 20_000);
+    expect(run.share()).toBeGreaterThan(0.99);
+    expect(Math.min(...run.spentByHour())).toBeGreaterThan(0.7 / 24);
+  });
+
+  it('does not take the first batch for endless traffic', () => {
+    const times = arrivals(() => 1000).map((time, round) => time - (time % 900_000) + 1 + (round % 7));
+    const [first] = day(times.sort(), 24_000).spentByHour();
+    expect(first * 24).toBeGreaterThan(0.3);
   });
 
   it('is not wound up by requests before the start', () => {
@@ -121,7 +134,7 @@ describe.each(['upfront', 'auction'])('with %s feedback', (feedback) => {
     const run = pace(ads(20_000, { rewardOf }), { ...terms, budget });
     expect(run.share()).toBeGreaterThan(0.99);
     // Chance alone moves a budget of 1,500 payments by 2.6%.
-    expect(run.drift()).toBeLessThan(0.05);
+    expect(run.drift()).toBeLessThan(0.03);
   });
 
   it('takes a steady share of requests that are all the same', () => {
@@ -129,6 +142,23 @@ describe.each(['upfront', 'auction'])('with %s feedback', (feedback) => {
     const run = pace(rounds, { ...terms, budget: 5000 });
     expect(run.spent()).toBeGreaterThan(0.99);
     expect(run.drift()).toBeLessThan(0.02);
+  });
+
+  it.each([0.19, 0.21, 0.52])(
+    'holds a steady price on three kinds of request, with a budget for %d of them',
+    (share) => {
+      const rewardOf = (random) => [0.9, 0.9, 0.3, 0.3, 0.3, 0.1, 0.1, 0.1, 0.1, 0.1][random.below(10)];
+      const rounds = ads(20_000, { rewardOf }).map(([option]) => [{ ...option, cost: 20 }]);
+      expect(pace(rounds, { ...terms, budget: share * 400_000 }).share()).toBeGreaterThan(0.996);
+    },
+  );
+
+  it('keeps near the plan while the value of similar requests slowly halves', () => {
+    const rounds = ADS.map(([option], round) => [
+      { ...option, reward: (0.4 + option.cost / 500) * 0.5 ** (round / 20_000), cost: 20 },
+    ]);
+    const run = pace(rounds, { ...terms, budget: BUDGET });
+    expect(run.drift()).toBeLessThan(0.03);
   });
 
   it('jumps to the price of a new slot, and is not wound up by a closed one', () => {
@@ -152,10 +182,11 @@ describe('control', () => {
     expect(run.spent()).toBeGreaterThan(0.99);
   });
 
-  it('paces at once when a slack budget is cut', () => {
+  it.each(['upfront', 'auction'])('paces at once when a slack budget is cut (%s)', (feedback) => {
     const before = { 10_000: { type: 'revise', settings: '{"resources":{"cash":{"budget":600000}}}' } };
-    const run = pace(ADS, { budget: 3_000_000 }, { before });
+    const run = pace(ADS, { feedback, budget: 3_000_000, maxCost: 101 }, { before });
     expect(run.decisions.slice(10, 10_000).every(({ reason }) => reason === 'chosen')).toBe(true);
+    expect(run.decisions[9999].choice.prices).toEqual([0]);
     const left = 0.2 - run.spent(0, 10_000);
     expect(run.spent(10_000, 15_000) / left).toBeCloseTo(0.5, 1);
   });

@@ -57,7 +57,7 @@ function benchmarkOf(settings, rounds, times, name) {
   return log.solve(limitsOf(settings, plan), [name]).optima[name].value;
 }
 
-/** `late` is in rounds. `before` has commands by the index of the round that they precede. */
+/** `late` is in rounds, and may depend on whether the bid wins. `before` has commands by the index of the round that they precede. */
 export function pace(rounds, keys, { times, late = 0, before = {} } = {}) {
   const document = campaignOf(rounds, keys);
   const settings = resolveSettings(document);
@@ -82,14 +82,17 @@ export function pace(rounds, keys, { times, late = 0, before = {} } = {}) {
   }
 
   send('open', { id: 'open', settings: JSON.stringify(document) });
-  for (let index = 0; index < rounds.length + late; index++) {
+  const due = [];
+  for (let index = 0; index < Math.max(rounds.length, due.length); index++) {
     const time = times?.[index] ?? null;
     if (before[index]) send(before[index].type, { id: `control ${index}`, ...before[index] });
     if (index < rounds.length) {
       const reward = settings.feedback === 'auction' ? rounds[index][0].reward : null;
       send('request', { id: `r${index}`, time, reward, options: upfront ? stated(index) : null });
+      const wins = decisions[index].amounts[0] > rounds[index][0].cost;
+      if (!upfront) (due[index + (typeof late === 'function' ? late(wins) : late)] ??= []).push(index);
     }
-    if (!upfront && index >= late) send('outcome', { id: `r${index - late}`, time, options: stated(index - late) });
+    for (const round of due[index] ?? []) send('outcome', { id: `r${round}`, time, options: stated(round) });
   }
 
   const sum = (values, from = 0, to = Infinity) => values.slice(from, to).reduce((total, value) => total + value, 0);

@@ -7,25 +7,31 @@ import { type Plan, plannedBy, slotAt } from '@paceline/campaign';
 /** A gap of this share of the budget, or as large as chance makes it if that is more, is pushed back harder. */
 const BAND = 0.01;
 /** That extra push, as a share of the plan's rate at the edge of the band. It grows with the cube of the gap. */
-const PUSH_AT_BAND = 0.6;
+const PUSH_AT_BAND = 0.15;
+/** Spend rests this share of the budget behind the plan, since a surge can move it faster than any lull. */
+const REST_BEHIND = 0.0015;
+/**
+ * A lead may cancel the closing of a gap, but opens one by at most this share of the plan's rate. With more, requests
+ * of only a few values would make the price jump between two of them, and the lead with it, for ever.
+ */
+const LEAN_PUSH = 0.02;
 /** Closing a gap early raises the rate by at most this factor, so an outage or a pause is not followed by a burst. */
 const MOST_FACTOR = 1.3;
 /** A budget of n payments may go faster by this ÷ √n, if that is more: its gaps are mere chance, and a few payments. */
 const SCARCE_HASTE = 5;
 /** Nor does it cut the rate below this factor, so the best requests are still taken. */
 const LEAST_FACTOR = 0.25;
-/** Spending slows once the free budget is under this share of what holds tie up, before the ledger has to refuse. */
-const HEADROOM = 0.5;
-const LEAST_HELD_FACTOR = 0.6;
 
 /** Where one resource stands. Amounts are in units. */
 export interface Standing {
   resource: number;
   budget: number;
+  /** The plan so far. */
+  planned: number;
   /** Spend, with open holds at their expected cost. */
   committed: number;
-  /** What open holds tie up beyond that. */
-  tiedUp: number;
+  /** The highest multiple of the plan's rate that open holds leave room for. */
+  holdsAllow: number;
   usualPayment: number;
   position: number;
   /** The position at which a price set now takes effect, after the lag. */
@@ -48,29 +54,34 @@ function rateAt(plan: Plan, resource: number, position: number): number {
   return slot < amounts.length ? amounts[slot]! / (plan.edges[slot + 1]! - plan.edges[slot]!) : 0;
 }
 
+export function bandsBehind({ budget, planned, committed, usualPayment }: Standing): number {
+  return (planned - committed) / Math.max(BAND * budget, Math.sqrt(usualPayment * budget));
+}
+
+/** What to add to an even rate, so as to close the gap before the end. */
+function soonerBy({ budget, planned, committed, catchUp, lead }: Standing, planLeft: number): number {
+  const haste = Math.max(0, 1 / catchUp - 1 / planLeft);
+  const upright = (planned - committed - REST_BEHIND * budget) * haste;
+  const leaning = upright + lead * haste;
+  return Math.max(Math.min(0, upright) - LEAN_PUSH, Math.min(Math.max(0, upright) + LEAN_PUSH, leaning));
+}
+
 /** The multiple of the plan's rate at which to spend. */
-function factorFor(standing: Standing, behind: number, planLeft: number): number {
-  const { budget, committed, usualPayment, catchUp, lead, reserve } = standing;
+function factorFor(standing: Standing, planLeft: number): number {
+  const { budget, committed, usualPayment, reserve } = standing;
   const evenly = (budget - committed) / (planLeft + reserve);
-  const sooner = (behind + lead) * Math.max(0, 1 / catchUp - 1 / planLeft);
-  const bands = behind / Math.max(BAND * budget, Math.sqrt(usualPayment * budget));
-  const wanted = evenly + sooner + PUSH_AT_BAND * bands * bands * bands;
+  const bands = bandsBehind(standing);
+  const wanted = evenly + soonerBy(standing, planLeft) + PUSH_AT_BAND * bands * bands * bands;
   const most = Math.max(evenly, MOST_FACTOR, 1 + SCARCE_HASTE * Math.sqrt(usualPayment / budget));
   return Math.max(Math.min(wanted, most), Math.min(evenly, LEAST_FACTOR));
 }
 
-/** The ledger refuses good requests and poor ones alike, so when holds crowd the budget the price has to choose. */
-function mostThatHoldsAllow({ budget, committed, tiedUp }: Standing): number {
-  return tiedUp > 0 ? Math.max(LEAST_HELD_FACTOR, (budget - committed - tiedUp) / (HEADROOM * tiedUp)) : Infinity;
-}
-
 /** Units a round, or 0 once the budget or the plan has run out. */
 export function allowance(plan: Plan, standing: Standing): number {
-  const { resource, budget, committed, position } = standing;
-  const planned = plannedBy(plan, resource, position);
+  const { resource, budget, planned, committed } = standing;
   const planLeft = plannedBy(plan, resource, plan.edges.at(-1)!) - planned;
   if (committed >= budget || planLeft <= 0) return 0;
-  const factor = Math.min(factorFor(standing, planned - committed, planLeft), mostThatHoldsAllow(standing));
+  const factor = Math.min(factorFor(standing, planLeft), standing.holdsAllow);
   const units = (factor * rateAt(plan, resource, standing.effectiveAt)) / standing.density;
   // The floor keeps every quotient finite, whatever the plan's weights.
   return units > 0 ? Math.max(units, 1e-12) : 0;

@@ -7,6 +7,8 @@ export interface Goal {
   allowance: number;
   /** The most that the ledger would grant. */
   room: number;
+  /** The gap to the plan, in widths of the band that spend should keep to. Negative when ahead. */
+  bandsBehind: number;
   usualPayment: number;
   /** Spend is taken to vary as if it came in random payments of this size. */
   grain: number;
@@ -18,6 +20,8 @@ export interface Demand {
   /** A round was decided, whatever the reason. */
   decided(decision: RoundDecided): void;
   paid?(decision: RoundDecided, cost: readonly number[]): void;
+  /** What is yet to be paid for the rounds so far, where the model knows better than the open holds. */
+  unpaid?(): number;
   learned?(lesson: Lesson): void;
   /** Solves for the prices. `elapsed` rounds were decided since the last call. */
   aim(goals: readonly Goal[], elapsed: number): void;

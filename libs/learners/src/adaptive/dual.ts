@@ -5,6 +5,7 @@
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { auctionDemand } from './auction-demand.ts';
+import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './coarse-times.ts';
 import type { Demand } from './demand.ts';
 import { type Account, newAccount, setGoal } from './goals.ts';
 import { mixtureDemand } from './mixture-demand.ts';
@@ -21,6 +22,7 @@ const YOUNG_SOLVES = 32;
 interface State {
   accounts: Account[];
   traffic: Traffic;
+  ticks: Ticks;
   /** The round of the latest solve, and of the next. */
   solvedAt: number;
   solveAt: number;
@@ -28,14 +30,20 @@ interface State {
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
   if (pace.settings.feedback === 'upfront') return upfrontDemand(pace.settings, saved);
-  return pace.settings.feedback === 'auction' ? auctionDemand(saved) : mixtureDemand(pace, saved);
+  return pace.settings.feedback === 'auction' ? auctionDemand(pace.settings, saved) : mixtureDemand(pace, saved);
 }
 
 export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner {
   const [restored, savedDemand] = (saved ?? []) as [State?, unknown?];
   const { resources, horizon, feedback } = pace.settings;
   const accounts = resources.map(({ startPrice }) => newAccount(startPrice));
-  const state = restored ?? { accounts, traffic: newTraffic(horizon), solvedAt: 0, solveAt: 0 };
+  const state = restored ?? {
+    accounts,
+    traffic: newTraffic(horizon),
+    ticks: newTicks(horizon),
+    solvedAt: 0,
+    solveAt: 0,
+  };
   const demand = demandOf(pace, savedDemand);
   const onClock = horizon.timeZone !== null;
   const length = (): number => pace.plan.edges.at(-1)! - pace.plan.edges[0]!;
@@ -47,14 +55,23 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     return demand.price(index, pace.rounds) ?? blindPrice(resource, pace.settings);
   }
 
+  function progress(): Progress {
+    const { position } = pace;
+    if (!onClock) return { position, density: 1 };
+    const spread = spreadCrowd(state.ticks, length());
+    return spread ?? { position, density: requestsPerMs(state.traffic, length()) };
+  }
+
   function solve(): void {
     const { rounds } = pace;
-    const density = onClock ? requestsPerMs(state.traffic) : 1;
+    const { position, density } = progress();
     const moment = {
       pace,
+      position,
       density,
       allRounds: length() * density,
       elapsed: rounds - state.solvedAt,
+      unpaid: demand.unpaid?.(),
     };
     const goals = state.accounts.map((account, i) => setGoal(account, i, demand.price(i, rounds) ?? 0, moment));
     demand.aim(goals, moment.elapsed);
@@ -81,7 +98,10 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   return {
     prices: () => pace.settings.resources.map(priceOf),
     decided({ decision }) {
-      if (onClock && decision.reason !== 'not_started') countRequest(state.traffic, pace.position, length());
+      if (onClock && decision.reason !== 'not_started') {
+        countRequest(state.traffic, pace.position, length());
+        joinCrowd(state.ticks, pace.position, horizon.edges[0]!);
+      }
       demand.decided(decision);
       if (feedback === 'upfront') book(decision, decision.amounts);
       if (pace.rounds >= state.solveAt) solve();

@@ -2,8 +2,10 @@
 import { LAG_RAMP_ROUNDS, plannedBy, slotAt } from '@paceline/campaign';
 import type { Pace } from '../learner.ts';
 import { exp } from '../math.ts';
-import { allowance, type Standing } from './allowance.ts';
+import { allowance, bandsBehind, type Standing } from './allowance.ts';
+import type { Progress } from './coarse-times.ts';
 import type { Goal } from './demand.ts';
+import { mostThatHoldsAllow, noteTiedUp, type TiedUp } from './holds.ts';
 import { leanAt, type PriceHistory } from './lean.ts';
 import { outgrowsStartPrice } from './opening.ts';
 import { expectedCostOf, newPayments, type Payments, usualPaymentOf } from './payments.ts';
@@ -14,7 +16,7 @@ const FINEST_GRAIN = 0.0001;
  * A budget of n grains closes a gap over this ÷ √n of its plan. Chance moves spend by 1/√n of the budget, and chasing
  * that faster only shakes the price.
  */
-const CATCH_UP = 5;
+const CATCH_UP = 3.5;
 const LONGEST_CATCH_UP = 0.15;
 /** Closing a gap within fewer lags than this would overshoot. */
 const CATCH_UP_LAGS = 3;
@@ -24,13 +26,14 @@ const LEAST_MEMORY = 8;
 /** A dear request costs this many usual payments. */
 const DEAR_PAYMENT = 10;
 /** The reserve may cost this share of the reward, at the average price, and this share of the reward that it insures. */
-const RESERVE_COST = 0.0005;
+const RESERVE_COST = 0.001;
 const PREMIUM = 0.5;
 
 /** What the dual remembers of one resource. */
 export interface Account {
   payments: Payments;
   history: PriceHistory;
+  tiedUp: TiedUp;
   /** The rewards of the rounds that spent it, and their squares. */
   earned: number;
   earnedSquared: number;
@@ -38,19 +41,21 @@ export interface Account {
   starting: boolean;
 }
 
-export interface Moment {
+export interface Moment extends Progress {
   pace: Readonly<Pace>;
-  /** Rounds for each step of position, and so in the whole horizon. */
-  density: number;
+  /** Rounds in the whole horizon, at that density. */
   allRounds: number;
   /** Rounds since the goals were last set. */
   elapsed: number;
+  /** See `Demand.unpaid`. */
+  unpaid: number | undefined;
 }
 
 export function newAccount(startPrice: number | null): Account {
   return {
     payments: newPayments(),
     history: { rounds: 0, meanLog: 0 },
+    tiedUp: { now: 0, peak: 0 },
     earned: 0,
     earnedSquared: 0,
     starting: startPrice !== null,
@@ -69,6 +74,10 @@ function reserveFor({ payments, history, earned, earnedSquared }: Account, maxCo
   return Math.min(wanted, Math.min(RESERVE_COST * earned, (PREMIUM * earnedSquared) / earned) / exp(history.meanLog));
 }
 
+function marginalShareOf({ history, earned }: Account, spent: number): number {
+  return history.rounds > 0 && earned > 0 ? (exp(history.meanLog) * spent) / earned : 1;
+}
+
 /** The most that the ledger would grant, once the holds have settled. */
 function roomFor({ plan, settings }: Pace, { resource, budget, committed, position, effectiveAt }: Standing): number {
   const closed = plan.closed[resource]!;
@@ -79,10 +88,13 @@ function roomFor({ plan, settings }: Pace, { resource, budget, committed, positi
 
 /** Also brings the account up to date. `price` is the one in force. */
 export function setGoal(account: Account, resource: number, price: number, moment: Moment): Goal {
-  const { pace, density, allRounds } = moment;
-  const { plan, position, rounds, settings } = pace;
+  const { pace, position, density, allRounds } = moment;
+  const { plan, rounds, settings } = pace;
   const { budget, maxCost } = settings.resources[resource]!;
-  const expected = expectedCostOf(pace.held[resource]!, account.payments);
+  const [spent, held] = [pace.spent[resource]!, pace.held[resource]!];
+  const expected = moment.unpaid ?? expectedCostOf(held, account.payments);
+  const committed = spent + expected;
+  if (settings.feedback === 'auction') noteTiedUp(account.tiedUp, held - expected, moment.elapsed / allRounds);
   const usualPayment = usualPaymentOf(account.payments, maxCost);
   const grain = Math.max(usualPayment, FINEST_GRAIN * budget);
   const lag = Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS);
@@ -91,9 +103,9 @@ export function setGoal(account: Account, resource: number, price: number, momen
   const standing = {
     resource,
     budget,
-    committed: pace.spent[resource]! + expected,
-    // Other holds are for requests that all look alike, so it does not matter which the ledger refuses.
-    tiedUp: settings.feedback === 'auction' ? pace.held[resource]! - expected : 0,
+    planned: plannedBy(plan, resource, position),
+    committed,
+    holdsAllow: mostThatHoldsAllow(account.tiedUp, budget - committed, marginalShareOf(account, spent)),
     usualPayment,
     position,
     effectiveAt: position + lag / density,
@@ -102,8 +114,16 @@ export function setGoal(account: Account, resource: number, price: number, momen
     lead: leanAt(account.history, price, moment.elapsed) * budget,
     reserve: reserveFor(account, maxCost, (budget * lag) / allRounds),
   };
-  const progress = Math.max(standing.committed, plannedBy(plan, resource, position));
+  const progress = Math.max(committed, standing.planned);
   account.starting &&= !outgrowsStartPrice(progress, budget, usualPayment);
   const memory = LEAST_MEMORY + Math.min(MEMORY * catchUp * allRounds, rounds);
-  return { allowance: allowance(plan, standing), room: roomFor(pace, standing), usualPayment, grain, memory };
+  const room = roomFor(pace, standing);
+  return {
+    allowance: allowance(plan, standing),
+    room,
+    bandsBehind: bandsBehind(standing),
+    usualPayment,
+    grain,
+    memory,
+  };
 }

@@ -5,16 +5,16 @@
 import { ln } from '../math.ts';
 
 /** The furthest that it leans, as a share of the budget. */
-const MOST_LEAN = 0.005;
+const MOST_LEAN = 0.01;
 /** It leans that far once the price's logarithm is this far from its average. */
-const FULL_LEAN_AT = 0.3;
+const FULL_LEAN_AT = 0.8;
 
 export interface PriceHistory {
   rounds: number;
   meanLog: number;
 }
 
-/** Notes that a price stood for some rounds, and returns the share of the budget by which to be ahead. */
+/** Notes that a price stood for some rounds, and returns the share of the budget by which it is good to be ahead. */
 export function leanAt(history: PriceHistory, price: number, rounds: number): number {
   if (price === 0 || rounds === 0) return 0;
   const log = ln(price);

@@ -1,6 +1,5 @@
 /** Reads a price off a histogram of spend: goes down from the best ratios until the allowance is used. */
 import { exp, ln } from '../math.ts';
-import type { Goal } from './demand.ts';
 
 /** Neighbouring prices differ by 2%, and the grid spans a factor of 170. The end bins take all that lies beyond. */
 export const BINS = 256;
@@ -19,6 +18,8 @@ export interface Histogram {
   rounds: number;
   /** In an auction, the other rounds, by the lowest bin that they showed. */
   roundsFrom: number[] | null;
+  /** The share of bids that a lower price would raise. The others are capped, and hide no more to win. */
+  raisable: number;
   /** The average cost of what is worth buying. */
   topCost: number;
 }
@@ -53,8 +54,8 @@ function spendWithin(spend: number, shown: number, wellSeen: number, guess: numb
 }
 
 /** `rounds` is how many the histogram stands for. */
-export function findMargin(histogram: Histogram, rounds: number, { allowance, usualPayment }: Goal): Margin {
-  const { spend, roundsFrom, origin } = histogram;
+export function findMargin(histogram: Histogram, rounds: number, allowance: number, usualPayment: number): Margin {
+  const { spend, roundsFrom, raisable, origin } = histogram;
   const wellSeen = Math.min(WELL_SEEN_SHARE * rounds, (WELL_SEEN_PAYMENTS * usualPayment) / allowance);
   const unseen = unseenSpend(histogram, rounds, allowance);
   const wanted = Math.max(0, allowance - unseen);
@@ -62,7 +63,7 @@ export function findMargin(histogram: Histogram, rounds: number, { allowance, us
   let shown = rounds;
   for (let bin = BINS - 1; bin >= 0; bin--) {
     // As if spend were inversely proportional to the price, with a floor so that a price that wins nothing falls.
-    const guess = BIN_WIDTH * Math.max(above, wanted / 2);
+    const guess = raisable * BIN_WIDTH * Math.max(above, wanted / 2);
     const within = spendWithin(spend[bin]!, shown, wellSeen, guess, usualPayment);
     if (above + within > wanted) {
       // If even the imagined request is too much, the price goes above the record, by the root of the excess.

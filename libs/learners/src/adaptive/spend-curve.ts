@@ -8,6 +8,7 @@
  */
 import { ln } from '../math.ts';
 import type { Goal } from './demand.ts';
+import { levelOf, type Tally } from './level.ts';
 import { BIN_WIDTH, BINS, findMargin, type Histogram, type Margin } from './margin.ts';
 import { isSurprised, newSurprise, type Surprise } from './surprise.ts';
 
@@ -20,8 +21,13 @@ const TOP_COST_STEP = 0.1;
 
 export interface SpendCurve extends Histogram {
   margin: Margin;
+  /** Since the last solve, and over the last few. */
+  latest: Tally;
+  recent: Tally;
   surprise: Surprise;
 }
+
+const newTally = (): Tally => ({ seen: 0, expected: 0 });
 
 export function newSpendCurve(firstRatio: number, censored: boolean): SpendCurve {
   const zeros = (): number[] => new Array<number>(BINS).fill(0);
@@ -31,8 +37,11 @@ export function newSpendCurve(firstRatio: number, censored: boolean): SpendCurve
     spend: zeros(),
     rounds: 0,
     roundsFrom: censored ? zeros() : null,
+    raisable: 1,
     topCost: 0,
     margin: { bin: BINS / 2, low: ratio, high: ratio, share: 0, above: 0, within: 0 },
+    latest: newTally(),
+    recent: newTally(),
     surprise: newSurprise(),
   };
 }
@@ -41,25 +50,28 @@ function onGrid(bin: number): number {
   return Math.max(0, Math.min(BINS - 1, bin));
 }
 
-/** Notes a round that showed the ratios above a price. Returns the lowest bin that it showed, or −1 for all. */
-export function addRound(curve: SpendCurve, shownAbove: number): number {
-  const { margin, surprise } = curve;
-  const from = shownAbove === 0 ? -1 : onGrid(Math.round((ln(shownAbove) - curve.origin) / BIN_WIDTH));
+/** The lowest bin that a bid at a price shows, or −1 for all. */
+export function shownFrom({ origin }: SpendCurve, price: number): number {
+  return price === 0 ? -1 : onGrid(Math.round((ln(price) - origin) / BIN_WIDTH));
+}
+
+/** Notes a round that showed the bins `from` one upwards. */
+export function addRound(curve: SpendCurve, from = -1): void {
+  const { margin, latest } = curve;
   if (from < 0) curve.rounds++;
   else curve.roundsFrom![from]!++;
-  if (from <= margin.bin + 1) surprise.expected += margin.above;
-  if (from <= margin.bin) surprise.expected += margin.share * margin.within;
-  return from;
+  if (from <= margin.bin + 1) latest.expected += margin.above;
+  if (from <= margin.bin) latest.expected += margin.share * margin.within;
 }
 
 /** Notes a cost that is paid at any price below `ratio`, in a round that showed the bins `from` one upwards. */
 export function addSpend(curve: SpendCurve, ratio: number, cost: number, from = -1): void {
-  const { margin, surprise } = curve;
+  const { margin, latest } = curve;
   const bin = onGrid(Math.max(from, Math.floor((ln(ratio) - curve.origin) / BIN_WIDTH)));
   curve.spend[bin]! += cost;
   if (bin < margin.bin) return;
   curve.topCost += (cost - curve.topCost) * (curve.topCost === 0 ? 1 : TOP_COST_STEP);
-  if (from <= margin.bin + 1) surprise.seen += bin > margin.bin ? cost : cost * margin.share;
+  if (from <= margin.bin + 1) latest.seen += bin > margin.bin ? cost : cost * margin.share;
 }
 
 /** Fades each amount and returns their sum. Flushing to zero keeps clear of subnormal numbers, which are slow. */
@@ -83,6 +95,8 @@ function slide(curve: SpendCurve, by: number): void {
     return result;
   };
   curve.spend = moved(curve.spend);
+  // The lowest bin holds all that lay beyond it. Left in one place, that would be a wall to a falling price.
+  if (by < 0 && !curve.roundsFrom) curve.spend.fill(curve.spend[-by]! / (1 - by), 0, 1 - by);
   curve.roundsFrom &&= moved(curve.roundsFrom);
   curve.origin += by * BIN_WIDTH;
   curve.margin.bin -= by;
@@ -92,10 +106,15 @@ function slide(curve: SpendCurve, by: number): void {
 export function aimCurve(curve: SpendCurve, goal: Goal, elapsed: number): void {
   let rounds = fade(curve, 1 / (1 + elapsed / goal.memory));
   if (goal.allowance === 0 || rounds < 1e-9) return;
-  if (isSurprised(curve.surprise, goal.grain)) {
-    rounds = fade(curve, Math.min(1, (KEPT_GRAINS * goal.grain) / goal.allowance / rounds));
+  let { allowance } = goal;
+  if (isSurprised(curve.surprise, curve.latest, goal.grain)) {
+    rounds = fade(curve, Math.min(1, (KEPT_GRAINS * goal.grain) / allowance / rounds));
+    curve.recent = newTally();
+  } else {
+    allowance /= levelOf(curve.recent, curve.latest, elapsed, goal);
   }
-  curve.margin = findMargin(curve, rounds, goal);
+  curve.latest = newTally();
+  curve.margin = findMargin(curve, rounds, allowance, goal.usualPayment);
   const offCentre = curve.margin.bin - BINS / 2;
   if (curve.margin.bin >= 0 && Math.abs(offCentre) >= SLIDE_AT) slide(curve, offCentre);
 }

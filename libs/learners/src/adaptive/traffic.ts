@@ -11,8 +11,12 @@ const SPAN_SHARE = 0.004;
 const SPAN_SILENCES = 30;
 /** A silence counts for at most this many usual ones. Steady random traffic passes that once in 3,000 requests. */
 const LONGEST_SILENCE = 4;
+/** Traffic over this many times the expected is believed only once it has lasted. */
+const MOST_SURPLUS = 10;
 
 export interface Traffic {
+  /** Between requests, by `expectedRounds`. */
+  expectedMs: number;
   requests: number;
   elapsedMs: number;
   /** Σ silence². Over `elapsedMs`, it is the length of the silence around a random moment: the usual one. */
@@ -25,7 +29,14 @@ export interface Traffic {
 /** `expectedRounds` counts as one request's evidence, so it hardly matters if it is wrong. */
 export function newTraffic({ edges, rounds }: Horizon): Traffic {
   const silenceMs = (edges.at(-1)! - edges[0]!) / rounds;
-  return { requests: 1, elapsedMs: silenceMs, squaredMs: silenceMs * silenceMs, excusedMs: 0, lastTime: null };
+  return {
+    expectedMs: silenceMs,
+    requests: 1,
+    elapsedMs: silenceMs,
+    squaredMs: silenceMs * silenceMs,
+    excusedMs: 0,
+    lastTime: null,
+  };
 }
 
 /** Two long silences with little between them are how the traffic comes, so then both count. */
@@ -39,9 +50,17 @@ function countedSilence(traffic: Traffic, silenceMs: number, longestMs: number):
   return longestMs + 2 * repeatedMs;
 }
 
+/** A first batch has no silence before it to show its rate. It looks like traffic far above the expected. */
+function isFirstBatch({ requests, elapsedMs, expectedMs }: Traffic, horizonMs: number): boolean {
+  return elapsedMs < (SPAN_SHARE * horizonMs) / 2 && requests * expectedMs > MOST_SURPLUS * elapsedMs;
+}
+
 export function countRequest(traffic: Traffic, time: number, horizonMs: number): void {
-  const usualMs = traffic.squaredMs / traffic.elapsedMs;
-  const silenceMs = countedSilence(traffic, time - (traffic.lastTime ?? time), LONGEST_SILENCE * usualMs + 1);
+  const sinceMs = time - (traffic.lastTime ?? time);
+  // The silence after a first batch is usual, up to the time in which those requests were expected.
+  const batchMs = isFirstBatch(traffic, horizonMs) ? Math.min(sinceMs, traffic.requests * traffic.expectedMs) : 0;
+  const usualMs = Math.max(batchMs, traffic.squaredMs / traffic.elapsedMs);
+  const silenceMs = countedSilence(traffic, sinceMs, LONGEST_SILENCE * usualMs + 1);
   const kept = 1 / (1 + silenceMs / Math.max(SPAN_SHARE * horizonMs, SPAN_SILENCES * usualMs));
   traffic.requests = (traffic.requests + 1) * kept;
   traffic.elapsedMs = (traffic.elapsedMs + silenceMs) * kept;
@@ -49,6 +68,8 @@ export function countRequest(traffic: Traffic, time: number, horizonMs: number):
   traffic.lastTime = time;
 }
 
-export function requestsPerMs({ requests, elapsedMs }: Traffic): number {
-  return requests / elapsedMs;
+export function requestsPerMs(traffic: Traffic, horizonMs: number): number {
+  const { requests, elapsedMs, expectedMs } = traffic;
+  if (!isFirstBatch(traffic, horizonMs)) return requests / elapsedMs;
+  return Math.max(MOST_SURPLUS / expectedMs, requests / (SPAN_SHARE * horizonMs));
 }

@@ -32,7 +32,7 @@ export function upfrontDemand({ resources }: Settings, saved?: unknown): Demand 
           findBreakpoints(candidates, resource, market, found);
         }
         const curve = curves[resource];
-        if (curve) addRound(curve, 0);
+        if (curve) addRound(curve);
       }
     },
     aim(goals, elapsed) {

@@ -1,0 +1,43 @@
+/**
+ * Slows an auction when its holds crowd what is left of the budget. The ledger would cut good bids and poor ones
+ * alike, so the price has to choose first. Other holds are for requests that all look alike, and need no such care.
+ */
+
+/** Spending slows once the free budget is under this share of what holds tie up. */
+const HEADROOM = 0.5;
+/**
+ * Holds fall only as the root of spend, and a delay after it. So the rate also stays under the square of what is left
+ * over this multiple of their recent peak. Otherwise each dip in the holds would bring the full rate back.
+ */
+const PEAK_MARGIN = 1.2;
+/** That peak fades over this share of the horizon. */
+const PEAK_MEMORY = 0.03;
+/**
+ * It slows at most to this multiple of the marginal share. Where a few requests bring most of the reward, a high price
+ * keeps room for them at little cost. Where all are alike, it would only lose every bid.
+ */
+const LEAST_FACTOR = 1.2;
+/** One huge reward, or a refund, must not make it seem that spend earns nothing at the margin. */
+const LEAST_MARGINAL_SHARE = 0.05;
+
+/** What open holds tie up beyond their expected cost, in units. */
+export interface TiedUp {
+  now: number;
+  peak: number;
+}
+
+export function noteTiedUp(tiedUp: TiedUp, units: number, elapsedShare: number): void {
+  tiedUp.now = units;
+  tiedUp.peak = Math.max(units, tiedUp.peak / (1 + elapsedShare / PEAK_MEMORY));
+}
+
+/**
+ * The most that they allow, as a multiple of the plan's rate.
+ * `marginalShare` is what the last unit of spend earns, over what the average one does.
+ */
+export function mostThatHoldsAllow({ now, peak }: TiedUp, left: number, marginalShare: number): number {
+  if (now <= 0) return Infinity;
+  const byPeak = left / (PEAK_MARGIN * peak);
+  const least = LEAST_FACTOR * Math.max(LEAST_MARGINAL_SHARE, Math.min(1, marginalShare));
+  return Math.max(least, Math.min((left - now) / (HEADROOM * now), byPeak * byPeak));
+}

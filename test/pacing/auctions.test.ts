@@ -1,0 +1,34 @@
+import { describe, expect, it } from 'vitest';
+import { ads, pace } from './worlds.ts';
+
+const ADS = ads(20_000);
+const TERMS = { feedback: 'auction', budget: 100_000, maxCost: 101 };
+const LATE = ADS.length / 100;
+
+describe('outcomes that are late by 1% of the horizon', () => {
+  const prompt = pace(ADS, TERMS).reward();
+
+  it.each([
+    ['only the losses', (wins) => (wins ? 0 : LATE)],
+    ['only the wins', (wins) => (wins ? LATE : 0)],
+  ])('cost under 2% and cause no burst when they are %s', (_, late) => {
+    const run = pace(ADS, TERMS, { late });
+    expect(run.reward() / prompt).toBeGreaterThan(0.98);
+    expect(run.spent(0, 2 * LATE)).toBeGreaterThan(0.01);
+    expect(run.spent(0, 2 * LATE)).toBeLessThan(0.035);
+  });
+
+  it('leave room near the end for the few requests that bring most of the reward', () => {
+    const rounds = ads(20_000, { rewardOf: (random) => (random.chance(0.005) ? 1 : 0.001 * (0.5 + random.next())) });
+    const { decisions } = pace(rounds, { ...TERMS, budget: 50_000 }, { late: LATE });
+    const best = decisions.filter((_, round) => round > 18_000 && rounds[round][0].reward === 1);
+    expect(best.length).toBeGreaterThan(5);
+    expect(best.map(({ amounts }) => amounts)).toEqual(best.map(() => [101]));
+  });
+});
+
+it('lowers the price by degrees when rewards fall, though capped bids won nothing cheaper', () => {
+  const rounds = ADS.map(([option], round) => [{ ...option, reward: option.reward * (round < 10_000 ? 1 : 0.6) }]);
+  const prices = pace(rounds, { ...TERMS, budget: 200_000 }).decisions.map(({ choice }) => choice.prices[0]);
+  expect(Math.min(...prices.slice(10_000, 18_000))).toBeGreaterThan(0.4 * prices[9999]);
+});
