@@ -5,7 +5,7 @@ import { exp } from '../math.ts';
 import { allowance, bandsBehind, type Standing } from './allowance.ts';
 import type { Progress } from './coarse-times.ts';
 import type { Goal } from './demand.ts';
-import { mostThatHoldsAllow, noteTiedUp, type TiedUp } from './holds.ts';
+import { mostThatHoldsAllow, type TiedUp } from './holds.ts';
 import { leanAt, type PriceHistory } from './lean.ts';
 import { outgrowsStartPrice } from './opening.ts';
 import { expectedCostOf, newPayments, type Payments, usualPaymentOf } from './payments.ts';
@@ -55,7 +55,7 @@ export function newAccount(startPrice: number | null): Account {
   return {
     payments: newPayments(),
     history: { rounds: 0, meanLog: 0 },
-    tiedUp: { now: 0, peak: 0 },
+    tiedUp: { peak: 0 },
     earned: 0,
     earnedSquared: 0,
     starting: startPrice !== null,
@@ -94,7 +94,15 @@ export function setGoal(account: Account, resource: number, price: number, momen
   const [spent, held] = [pace.spent[resource]!, pace.held[resource]!];
   const expected = moment.unpaid ?? expectedCostOf(held, account.payments);
   const committed = spent + expected;
-  if (settings.feedback === 'auction') noteTiedUp(account.tiedUp, held - expected, moment.elapsed / allRounds);
+  const holdsAllow =
+    settings.feedback === 'auction'
+      ? mostThatHoldsAllow(account.tiedUp, {
+          now: held - expected,
+          left: budget - committed,
+          marginalShare: marginalShareOf(account, spent),
+          elapsedShare: moment.elapsed / allRounds,
+        })
+      : Infinity;
   const usualPayment = usualPaymentOf(account.payments, maxCost);
   const grain = Math.max(usualPayment, FINEST_GRAIN * budget);
   const lag = Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS);
@@ -105,7 +113,7 @@ export function setGoal(account: Account, resource: number, price: number, momen
     budget,
     planned: plannedBy(plan, resource, position),
     committed,
-    holdsAllow: mostThatHoldsAllow(account.tiedUp, budget - committed, marginalShareOf(account, spent)),
+    holdsAllow,
     usualPayment,
     position,
     effectiveAt: position + lag / density,

@@ -20,24 +20,26 @@ const LEAST_FACTOR = 1.2;
 /** One huge reward, or a refund, must not make it seem that spend earns nothing at the margin. */
 const LEAST_MARGINAL_SHARE = 0.05;
 
-/** What open holds tie up beyond their expected cost, in units. */
+/** What open holds have lately tied up, in units. */
 export interface TiedUp {
-  now: number;
   peak: number;
 }
 
-export function noteTiedUp(tiedUp: TiedUp, units: number, elapsedShare: number): void {
-  tiedUp.now = units;
-  tiedUp.peak = Math.max(units, tiedUp.peak / (1 + elapsedShare / PEAK_MEMORY));
+export interface Crowding {
+  /** What open holds tie up beyond their expected cost, and the budget that is not committed. */
+  now: number;
+  left: number;
+  /** What the last unit of spend earns, over what the average one does. */
+  marginalShare: number;
+  /** The share of the horizon since the last call. */
+  elapsedShare: number;
 }
 
-/**
- * The most that they allow, as a multiple of the plan's rate.
- * `marginalShare` is what the last unit of spend earns, over what the average one does.
- */
-export function mostThatHoldsAllow({ now, peak }: TiedUp, left: number, marginalShare: number): number {
+/** The most that holds allow, as a multiple of the plan's rate. Also brings the peak up to date. */
+export function mostThatHoldsAllow(tiedUp: TiedUp, { now, left, marginalShare, elapsedShare }: Crowding): number {
+  tiedUp.peak = Math.max(now, tiedUp.peak / (1 + elapsedShare / PEAK_MEMORY));
   if (now <= 0) return Infinity;
-  const byPeak = left / (PEAK_MARGIN * peak);
+  const byPeak = left / (PEAK_MARGIN * tiedUp.peak);
   const least = LEAST_FACTOR * Math.max(LEAST_MARGINAL_SHARE, Math.min(1, marginalShare));
   return Math.max(least, Math.min((left - now) / (HEADROOM * now), byPeak * byPeak));
 }
