@@ -2,6 +2,7 @@
 import type { RoundDecided, Settings } from '@paceline/schemas';
 import { type Bid, BidQueue, type SavedBidQueue } from './bid-queue.ts';
 import type { Demand } from './demand.ts';
+import { keptAfter } from './fading.ts';
 import { priceAt } from './margin.ts';
 import { addRound, addSpend, aimCurve, newSpendCurve, shownFrom, type SpendCurve } from './spend-curve.ts';
 
@@ -77,7 +78,7 @@ export function auctionDemand({ rememberCount }: Settings, saved?: unknown): Dem
       if (goal.allowance > 0) state.firstPrice = (PAID_SHARE * state.reward) / state.requests / goal.allowance;
       const allowance = (goal.allowance * state.requests) / state.worthwhile;
       if (isKnown()) aimCurve(state.curve!, { ...goal, allowance }, elapsed);
-      const kept = 1 / (1 + elapsed / goal.memory);
+      const kept = keptAfter(elapsed, goal.memory);
       for (const sum of FADING) state[sum] *= kept;
     },
     price: (_, round) => (isKnown() ? priceAt(state.curve!.margin, 0, round) : state.firstPrice),

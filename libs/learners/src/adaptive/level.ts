@@ -5,6 +5,7 @@
  */
 import { exp, ln } from '../math.ts';
 import type { Goal } from './demand.ts';
+import { keptAfter } from './fading.ts';
 
 /** "The latest" is this share of the curve's memory. */
 const RECENT = 0.08;
@@ -19,7 +20,7 @@ export interface Tally {
 
 /** Takes in the latest `elapsed` rounds, and returns the factor by which the curve should be taken to be low. */
 export function levelOf(recent: Tally, latest: Tally, elapsed: number, { memory, grain, bandsBehind }: Goal): number {
-  const kept = 1 / (1 + elapsed / (RECENT * memory));
+  const kept = keptAfter(elapsed, RECENT * memory);
   recent.seen = recent.seen * kept + latest.seen;
   recent.expected = recent.expected * kept + latest.expected;
   const level = (recent.seen + PRIOR_GRAINS * grain) / (recent.expected + PRIOR_GRAINS * grain);

@@ -8,6 +8,7 @@
  */
 import { ln } from '../math.ts';
 import type { Goal } from './demand.ts';
+import { keptAfter } from './fading.ts';
 import { levelOf, type Tally } from './level.ts';
 import { BIN_WIDTH, BINS, findMargin, type Histogram, type Margin } from './margin.ts';
 import { isSurprised, newSurprise, type Surprise } from './surprise.ts';
@@ -104,7 +105,7 @@ function slide(curve: SpendCurve, by: number): void {
 
 /** Lets `elapsed` rounds pass, and solves for the price that spends the allowance. */
 export function aimCurve(curve: SpendCurve, goal: Goal, elapsed: number): void {
-  let rounds = fade(curve, 1 / (1 + elapsed / goal.memory));
+  let rounds = fade(curve, keptAfter(elapsed, goal.memory));
   if (goal.allowance === 0 || rounds < 1e-9) return;
   let { allowance } = goal;
   if (isSurprised(curve.surprise, curve.latest, goal.grain)) {

@@ -4,6 +4,7 @@
  * as between batches, are learned within a few, and lengthen the span.
  */
 import type { Horizon } from '@paceline/schemas';
+import { keptAfter } from './fading.ts';
 
 /** The span, as a share of the horizon. A jump in traffic moves spend off the plan by about this share of the budget. */
 const SPAN_SHARE = 0.004;
@@ -61,7 +62,7 @@ export function countRequest(traffic: Traffic, time: number, horizonMs: number):
   const batchMs = isFirstBatch(traffic, horizonMs) ? Math.min(sinceMs, traffic.requests * traffic.expectedMs) : 0;
   const usualMs = Math.max(batchMs, traffic.squaredMs / traffic.elapsedMs);
   const silenceMs = countedSilence(traffic, sinceMs, LONGEST_SILENCE * usualMs + 1);
-  const kept = 1 / (1 + silenceMs / Math.max(SPAN_SHARE * horizonMs, SPAN_SILENCES * usualMs));
+  const kept = keptAfter(silenceMs, Math.max(SPAN_SHARE * horizonMs, SPAN_SILENCES * usualMs));
   traffic.requests = (traffic.requests + 1) * kept;
   traffic.elapsedMs = (traffic.elapsedMs + silenceMs) * kept;
   traffic.squaredMs = (traffic.squaredMs + silenceMs * silenceMs) * kept;
