@@ -2,24 +2,82 @@ import eslint from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-const SERVICES = ['primal', 'ledger', 'dual', 'audit', 'cli'];
-const PURE_LIBS = ['campaign', 'learners', 'benchmarks', 'scenarios'];
-const IO_LIBS = ['runtime', 'kafka', 'client', 'importers'];
 const TESTS = ['test/**', '**/*.test.ts', '**/*.test-kit.ts'];
 
-const forbid = (regex, message) => ({ regex, message });
-const packages = (names) => `^@paceline/(${names.join('|')})(/|$)`;
+/** Any package may import these. They import nothing else of ours, or only each other. */
+const BASE = ['messages', 'buffers', 'hashing', 'schemas'];
+const RING = ['primal', 'ledger', 'dual'];
 
-/** Imports run one way: services → libs → schemas. Each driver has one home. */
-function importRules(folder) {
-  const [layer, name] = folder.split('/');
-  const patterns = [forbid('^(\\.\\./)+(schemas|libs|services|[a-z]+/src)/', 'Import another package by its name.')];
-  if (folder !== 'libs/kafka') patterns.push(forbid('^kafkajs(/|$)', 'Only libs/kafka imports kafkajs.'));
-  if (folder !== 'services/audit') patterns.push(forbid('^better-sqlite3$', 'Only the audit imports better-sqlite3.'));
-  if (name !== 'cli') patterns.push(forbid(packages(SERVICES), 'Only the CLI imports a service.'));
-  if (layer === 'schemas') patterns.push(forbid('^@paceline/', 'The schemas import nothing of ours.'));
-  if (PURE_LIBS.includes(name)) {
-    patterns.push(forbid(`${packages(IO_LIBS)}|^(node:)?(fs|net|http|child_process)`, 'A pure library does no I/O.'));
+/** What each package may import of ours, beside the base. */
+const PURE = {
+  'libs/campaign': [],
+  'libs/learners': ['campaign'],
+  'libs/engine': ['campaign', 'learners'],
+  'libs/optima': ['campaign', 'learners'],
+  'libs/scenarios': ['campaign', 'learners'],
+  'libs/analysis': ['campaign', 'learners', 'engine', 'optima'],
+};
+const HOSTS = {
+  'libs/runtime': [],
+  'libs/kafka': ['runtime'],
+  'libs/client': ['campaign', 'runtime'],
+  'libs/importers': ['campaign', 'runtime'],
+  ...Object.fromEntries(RING.map((name) => [`services/${name}`, ['campaign', 'learners', 'engine', 'runtime']])),
+  'services/audit': ['campaign', 'learners', 'engine', 'optima', 'runtime'],
+  'services/host': ['engine', 'runtime', 'kafka', 'client', 'audit', ...RING],
+  'services/cli': [
+    'campaign',
+    'learners',
+    'analysis',
+    'scenarios',
+    'runtime',
+    'kafka',
+    'client',
+    'importers',
+    'audit',
+    'host',
+  ],
+};
+const ALLOWED = {
+  'libs/messages': [],
+  'libs/buffers': [],
+  'libs/hashing': ['schemas'],
+  schemas: ['messages'],
+  ...Object.fromEntries(Object.entries({ ...PURE, ...HOSTS }).map(([folder, names]) => [folder, [...BASE, ...names]])),
+};
+
+/** Each driver has one home. */
+const DRIVERS = {
+  kafkajs: 'libs/kafka',
+  'better-sqlite3': 'services/audit',
+  commander: 'services/cli',
+  avsc: 'schemas',
+};
+
+const COMPARES_FEEDBACK = {
+  selector:
+    'BinaryExpression:matches([left.name=feedback], [left.property.name=feedback])[right.type=Literal], ' +
+    'SwitchStatement:matches([discriminant.name=feedback], [discriminant.property.name=feedback])',
+  message: 'Ask traitsOf what the feedback implies.',
+};
+
+const forbid = (regex, message) => ({ regex, message });
+
+function importRules([folder, allowed]) {
+  const patterns = [
+    forbid('^(\\.\\./)+(schemas|libs|services|[a-z]+/src)/', 'Import another package by its name.'),
+    forbid(
+      `^@paceline/(?!(${allowed.join('|')})(/|$))`,
+      `${folder} may import only: ${allowed.join(', ') || 'nothing of ours'}.`,
+    ),
+    ...Object.entries(DRIVERS).flatMap(([name, home]) =>
+      folder === home ? [] : forbid(`^${name}(/|$)`, `Only ${home} imports ${name}.`),
+    ),
+  ];
+  if (!(folder in HOSTS)) {
+    patterns.push(
+      forbid('^(rxjs|(node:)?(fs|net|http|child_process|timers|worker_threads))', 'A pure library does no I/O.'),
+    );
   }
   const dynamic = patterns.map(({ regex, message }) => ({
     selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002F')}/]`,
@@ -27,8 +85,11 @@ function importRules(folder) {
   }));
   return {
     files: [`${folder}/src/**/*.ts`],
-    ignores: TESTS,
-    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', ...dynamic] },
+    ignores: [...TESTS, '**/contract/**'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-syntax': ['error', ...dynamic, COMPARES_FEEDBACK],
+    },
   };
 }
 
@@ -55,14 +116,10 @@ export default defineConfig(
       '@typescript-eslint/await-thenable': 'error',
     },
   },
-  [
-    'schemas',
-    ...[...PURE_LIBS, ...IO_LIBS].map((name) => `libs/${name}`),
-    ...SERVICES.map((name) => `services/${name}`),
-  ].map(importRules),
+  Object.entries(ALLOWED).map(importRules),
   {
-    files: ['libs/{campaign,learners,scenarios}/src/**/*.ts', 'services/{primal,ledger,dual}/src/**/*.ts'],
-    ignores: [...TESTS, 'services/ledger/src/ticks.ts'],
+    files: ['libs/{buffers,hashing,campaign,learners,engine,scenarios}/src/**/*.ts'],
+    ignores: TESTS,
     rules: {
       'no-restricted-properties': [
         'error',

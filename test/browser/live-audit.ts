@@ -4,7 +4,7 @@ import { auditService, serveAudit } from '@paceline/audit';
 import { EmbeddedLog } from '@paceline/runtime';
 import { filter, firstValueFrom, ReplaySubject } from 'rxjs';
 import { onTestFinished } from 'vitest';
-import { Ring } from '../../services/cli/src/ring.ts';
+import { Ring } from '@paceline/host/ring';
 import { scratchFolder } from '../support/scratch.ts';
 
 export async function liveAudit(commands, options = {}) {

@@ -3,11 +3,12 @@ import { execFile, execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import { partitionOf } from '@paceline/hashing';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
-import { CommandFileWriter, partitionOf } from '@paceline/runtime';
+import { CommandFileWriter } from '@paceline/runtime';
 import { commandCodec, decisionCodec } from '@paceline/schemas';
-import Sqlite from 'better-sqlite3';
 import { Instance, until } from './instance.ts';
+import Sqlite from 'better-sqlite3';
 
 export const SERVICES = ['primal', 'ledger', 'dual', 'audit'];
 
@@ -15,7 +16,7 @@ const encoded = (command) => ({ key: command.campaign, value: commandCodec.encod
 
 function builtCli(scratch) {
   const cli = join(scratch, 'dist/paceline.js');
-  const bundle = ['--import', 'tsx', 'services/cli/bundle.ts', join(scratch, 'dist')];
+  const bundle = ['--import', 'tsx', 'infra/build/bundle.ts', join(scratch, 'dist')];
   if (!existsSync(cli)) execFileSync(process.execPath, bundle, { cwd: join(import.meta.dirname, '../..') });
   return cli;
 }

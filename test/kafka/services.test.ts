@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
+import { partitionOf } from '@paceline/hashing';
 import { deleteTopics } from '@paceline/kafka/test-kit';
-import { partitionOf } from '@paceline/runtime';
 import { command, commandCodec } from '@paceline/schemas';
 import { describe, expect, test } from 'vitest';
 import { brokers, deploy, record } from './fresh-topics.ts';

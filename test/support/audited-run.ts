@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { auditService } from '@paceline/audit';
 import { EmbeddedLog } from '@paceline/runtime';
 import { lastValueFrom } from 'rxjs';
-import { Ring } from '../../services/cli/src/ring.ts';
+import { Ring } from '@paceline/host/ring';
 import { scratchFolder } from './scratch.ts';
 
 export async function auditedRun(commands, logOptions = {}) {

@@ -1,5 +1,5 @@
 /** A seeded generator for tests. */
-import { draw, drawKey } from '@paceline/campaign';
+import { draw, drawKey } from '@paceline/hashing';
 
 export function randomFrom(seed: number, name: string) {
   const key = drawKey(seed, name);

@@ -1,7 +1,8 @@
 /** The shape of a campaign file and of a revision. Their descriptions become the JSON Schema's. */
 import * as z from 'zod';
 import { MAX_DECIMALS } from './amounts.ts';
-import { SettingsError, suggest } from './errors.ts';
+import { suggest } from '@paceline/messages';
+import { SettingsError } from './settings-error.ts';
 import { LIMITS } from './limits.ts';
 
 /** The newest version of the rules. A campaign that names none has version 1, in every release. */

@@ -1,6 +1,7 @@
 /** Applies a revision to a campaign file. */
 import { type CampaignDocument, checkShape, type Revision, revisionShape } from './document.ts';
-import { quote, SettingsError, suggest } from './errors.ts';
+import { quote, suggest } from '@paceline/messages';
+import { SettingsError } from './settings-error.ts';
 import { checkName, listActions } from './settings.ts';
 
 function withActions(document: CampaignDocument, added: Revision['actions']): Pick<CampaignDocument, 'actions'> {

@@ -2,13 +2,21 @@
 import type { Action, Resource, Settings } from '@paceline/schemas';
 import { isNegative, isWholeUnits, parseUnits, unitsPerWhole } from './amounts.ts';
 import { type CampaignDocument, campaignShape, checkShape } from './document.ts';
-import { quote, SettingsError, suggest } from './errors.ts';
+import { quote, suggest } from '@paceline/messages';
+import { traitsOf } from './feedback.ts';
+import { SettingsError } from './settings-error.ts';
 import { LIMITS, ROLES, VOID } from './limits.ts';
 import { resolveSlots } from './slots.ts';
 import { parseDuration } from './time.ts';
 
 type Path = (string | number)[];
 type Learners = Pick<Settings, 'preset' | 'dual' | 'primal' | 'variant'>;
+
+/** A campaign file, and what it resolves to. */
+export interface LoadedCampaign {
+  document: CampaignDocument;
+  settings: Settings;
+}
 
 /** A name has to come back unchanged from an object's keys, and from UTF-8. */
 export function checkName(name: string, path: Path): void {
@@ -61,10 +69,10 @@ export function listActions(actions: CampaignDocument['actions'] = []): [string,
 function resolveActions(document: CampaignDocument, resources: Resource[]): Action[] {
   const listed = listActions(document.actions);
   if (listed.length > LIMITS.actions) throw new SettingsError(['actions'], `has over ${LIMITS.actions}; list fewer`);
-  if (listed.length === 0 && learnsRewards(document)) {
+  if (listed.length === 0 && traitsOf(document).learnsRewards) {
     throw new SettingsError(['actions'], `${document.feedback} feedback needs them; list at least one`);
   }
-  if (listed.length > 1 && document.feedback === 'auction') {
+  if (listed.length > 1 && traitsOf(document).bids) {
     throw new SettingsError(['actions'], 'an auction has one action, the bid; list one or none');
   }
   const names = resources.map(({ name }) => name);
@@ -90,11 +98,6 @@ function resolveActions(document: CampaignDocument, resources: Resource[]): Acti
 /** The lag grows by one for this many rounds, so that a cold start is not decided blind. */
 export const LAG_RAMP_ROUNDS = 16;
 
-/** Whether rewards are unknown when a round is decided, so that the primal has to learn them. */
-export function learnsRewards({ feedback }: Pick<Settings, 'feedback'>): boolean {
-  return feedback === 'full' || feedback === 'bandit';
-}
-
 function resolveLearners(document: CampaignDocument): Learners {
   const { preset = 'adaptive', feedback } = document;
   const pick = (key: 'dual' | 'primal', allowed: string[]): string => {
@@ -104,11 +107,11 @@ function resolveLearners(document: CampaignDocument): Learners {
   };
   if (document.variant && preset !== 'paper') throw new SettingsError(['variant'], 'applies only with preset: paper');
   const duals = { adaptive: ['adaptive'], paper: ['gradient', 'entropy'], asap: ['none'] };
-  const primals = { adaptive: 'inverse-gap', paper: feedback === 'full' ? 'hedge' : 'exp3-ix', asap: 'first' };
+  const primals = { adaptive: 'inverse-gap', paper: traitsOf(document).showsAll ? 'hedge' : 'exp3-ix', asap: 'first' };
   return {
     preset,
     dual: pick('dual', duals[preset]),
-    primal: pick('primal', [learnsRewards(document) ? primals[preset] : 'best-response']),
+    primal: pick('primal', [traitsOf(document).learnsRewards ? primals[preset] : 'best-response']),
     variant: document.variant ?? null,
   };
 }
@@ -125,8 +128,7 @@ export function resolveSettings(value: unknown): Settings {
   const document = checkShape(campaignShape, value);
   const count = Object.keys(document.resources).length;
   if (count < 1 || count > LIMITS.resources) throw new SettingsError(['resources'], `needs 1 to ${LIMITS.resources}`);
-  if (count > 1 && document.feedback === 'auction')
-    throw new SettingsError(['resources'], 'an auction has exactly one');
+  if (count > 1 && traitsOf(document).bids) throw new SettingsError(['resources'], 'an auction has exactly one');
   const { horizon, weights } = resolveSlots(document);
   const resources = resolveResources(document, weights);
   const learners = resolveLearners(document);
@@ -142,7 +144,7 @@ export function resolveSettings(value: unknown): Settings {
     clock: document.clock ?? 'broker',
     maxAhead: resolveMaxAhead(document.maxAhead),
     outcomeTimeoutMs: parseDuration(document.outcomeTimeout ?? '10m', ['outcomeTimeout']),
-    onTimeout: document.onTimeout ?? (document.feedback === 'auction' ? 'release' : 'charge'),
+    onTimeout: document.onTimeout ?? (traitsOf(document).bids ? 'release' : 'charge'),
     rememberForMs: parseDuration(document.rememberFor ?? '1h', ['rememberFor']),
     rememberCount: document.rememberCount ?? 200_000,
     onMissingReward: document.onMissingReward ?? 'zero',

@@ -1,7 +1,7 @@
 /** Turns a campaign file's horizon and plans into slots: shared edges, and a weight for each resource in each. */
 import type { Horizon } from '@paceline/schemas';
 import type { CampaignDocument, PlanDocument } from './document.ts';
-import { SettingsError } from './errors.ts';
+import { SettingsError } from './settings-error.ts';
 import { LIMITS } from './limits.ts';
 import { checkTimeZone, HOUR_MS, localHour, parseMoment } from './time.ts';
 

@@ -1,6 +1,7 @@
 /** Moments and durations as a campaign file writes them. */
 import { DateTime, IANAZone } from 'luxon';
-import { quote, SettingsError } from './errors.ts';
+import { quote } from '@paceline/messages';
+import { SettingsError } from './settings-error.ts';
 
 type Path = readonly (string | number)[];
 

@@ -1,8 +1,8 @@
 /** A command that changes nothing, and whose answer shows that the ledger has dealt with all that came before it. */
 import { randomUUID } from 'node:crypto';
 import { LIMITS } from '@paceline/campaign';
-import { partitionOf } from '@paceline/runtime';
-import { type Command, command } from '@paceline/schemas';
+import { partitionOf } from '@paceline/hashing';
+import { command, type Command } from '@paceline/schemas';
 
 /** A tick for a real campaign could move its clock, and so its digest. This one's id is too long for any to have. */
 export function barrier(partition: number, partitions: number): Command {

@@ -1,5 +1,6 @@
 /** The client, over any log. */
-import { type Log, partitionOf } from '@paceline/runtime';
+import { partitionOf } from '@paceline/hashing';
+import type { Log } from '@paceline/runtime';
 import type { Answer } from '@paceline/schemas';
 import { barrier } from './barrier.ts';
 import { type CallType, commandOf } from './commands.ts';

@@ -1,6 +1,6 @@
 /** Turns a caller's arguments into commands. Only types are checked: whether a value is allowed is the ring's to say. */
 import { randomUUID } from 'node:crypto';
-import * as fields from '@paceline/importers/fields';
+import * as fields from '@paceline/schemas/json';
 import { type Command, command } from '@paceline/schemas';
 
 export type CallType = Exclude<Command['type'], 'tick' | 'malformed'>;

@@ -1,5 +1,6 @@
 /** Sends a stream of commands, and passes on their answers, with a bounded number unanswered. */
-import { type Log, type LogRecord, type NewRecord, partitionOf } from '@paceline/runtime';
+import { partitionOf } from '@paceline/hashing';
+import type { Log, LogRecord, NewRecord } from '@paceline/runtime';
 import type { Answer, Command } from '@paceline/schemas';
 import { barrier } from './barrier.ts';
 import { Expected, type Owed } from './expected.ts';

@@ -1,5 +1,6 @@
 /** Commands as records, and how to tell their answers among everybody's. */
-import { LIMITS, quote } from '@paceline/campaign';
+import { LIMITS } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import type { NewRecord } from '@paceline/runtime';
 import { type Answer, type Command, commandCodec, peekCommand } from '@paceline/schemas';
 import { RejectedError } from './errors.ts';

@@ -1,4 +1,4 @@
-import { quote } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 
 /** What is wrong with one row and how to mend it. Whoever catches it knows the file and the line. */
 export class BadRow extends Error {

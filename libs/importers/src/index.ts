@@ -1,4 +1,4 @@
-export { applySets, loadCampaign, type LoadedCampaign, loadRevision } from './campaign/load.ts';
+export { applySets, loadCampaign, loadRevision } from './campaign/load.ts';
 export { openCommand } from './commands/opening.ts';
 export { type LogOptions, type OpenedLog, openLog } from './log.ts';
 export type { Round } from './options/round-builder.ts';

@@ -1,8 +1,8 @@
 /** Opens a log of any kind as a stream of commands. */
-import { InputError, LIMITS, ROLES } from '@paceline/campaign';
+import { LIMITS, type LoadedCampaign, ROLES } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { CommandFileError, readCommandFile } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
-import type { LoadedCampaign } from './campaign/load.ts';
 import { LineReader } from './commands/line-reader.ts';
 import { openCommand, withOpening } from './commands/opening.ts';
 import { linesOf } from './input/json-lines.ts';

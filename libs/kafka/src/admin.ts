@@ -1,12 +1,12 @@
 /** Makes a deployment's topics, and examines them. */
-import { InputError } from '@paceline/campaign';
-import { inspect, type Finding } from './checks.ts';
+import { InputError } from '@paceline/messages';
+import { type Finding, inspect } from './checks.ts';
 import { Cluster } from './cluster.ts';
 import { failOn, KafkaFault } from './faults.ts';
 import { Producer } from './producer.ts';
 import { call } from './requests.ts';
 import { formatAddress, type KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, layoutRecord, pinnedPartitions, prefixed, TOPIC_CONFIGS, type AnyTopic } from './topics.ts';
+import { ALL_TOPICS, type AnyTopic, layoutRecord, pinnedPartitions, prefixed, TOPIC_CONFIGS } from './topics.ts';
 
 const DEFAULT_PARTITIONS = 6;
 const UNKNOWN_TOPIC = 3;

@@ -1,7 +1,7 @@
 /** Explains a failed connection by what failed and how far it had come. */
-import { InputError, quote } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 import { KafkaFault } from './faults.ts';
-import { formatAddress, type Address, type KafkaSettings } from './settings.ts';
+import { type Address, formatAddress, type KafkaSettings } from './settings.ts';
 
 /** `greeted` is after the broker's first answer, and `working` after its first to a real request. */
 export type Stage = 'connecting' | 'connected' | 'greeted' | 'working';

@@ -1,7 +1,7 @@
 /** The requests that kafkajs encodes and decodes for us, at versions that Kafka 2.4 to 4 all accept. */
 import protocol, { type Exchange } from 'kafkajs/src/protocol/requests/index.js';
 
-export interface Outcome {
+export interface Coded {
   errorCode: number;
 }
 
@@ -17,29 +17,29 @@ export interface TopicMetadata {
   partitionMetadata: { partitionId: number; leader: number; replicas: number[]; isr: number[] }[];
 }
 
-type Explained = Outcome & { errorMessage: string | null };
+type Explained = Coded & { errorMessage: string | null };
 
 export interface Answers {
   ApiVersions: { apiVersions: { apiKey: number; minVersion: number; maxVersion: number }[] };
   Metadata: { brokers: Node[]; controllerId: number; topicMetadata: TopicMetadata[] };
-  ListOffsets: { responses: { partitions: (Outcome & { offset: string })[] }[] };
-  DeleteRecords: { topics: { partitions: Outcome[] }[] };
+  ListOffsets: { responses: { partitions: (Coded & { offset: string })[] }[] };
+  DeleteRecords: { topics: { partitions: Coded[] }[] };
   CreateTopics: { topicErrors: (Explained & { topic: string })[] };
   DescribeConfigs: {
     resources: (Explained & { resourceName: string; configEntries: { configName: string; configValue: string }[] })[];
   };
-  GroupCoordinator: Outcome & { coordinator: Node };
-  JoinGroup: Outcome & {
+  GroupCoordinator: Coded & { coordinator: Node };
+  JoinGroup: Coded & {
     generationId: number;
     leaderId: string;
     memberId: string;
     members: { memberId: string; memberMetadata: Buffer }[];
   };
-  SyncGroup: Outcome & { memberAssignment: Buffer };
-  Heartbeat: Outcome;
-  LeaveGroup: Outcome;
-  OffsetCommit: { responses: { partitions: Outcome[] }[] };
-  Produce: { topics: { topicName: string; partitions: (Outcome & { partition: number; baseOffset: string })[] }[] };
+  SyncGroup: Coded & { memberAssignment: Buffer };
+  Heartbeat: Coded;
+  LeaveGroup: Coded;
+  OffsetCommit: { responses: { partitions: Coded[] }[] };
+  Produce: { topics: { topicName: string; partitions: (Coded & { partition: number; baseOffset: string })[] }[] };
 }
 
 export const VERSIONS: Record<keyof Answers | 'Fetch', number> = {

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { expect, onTestFinished, test } from 'vitest';
 import { kafkaSettings } from './settings.ts';
 

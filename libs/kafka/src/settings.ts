@@ -1,6 +1,6 @@
 /** How to reach a cluster, from options or from `PACELINE_*` variables. */
 import { readFileSync } from 'node:fs';
-import { InputError, quote, suggest } from '@paceline/campaign';
+import { InputError, quote, suggest } from '@paceline/messages';
 
 const MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer'] as const;
 type Mechanism = (typeof MECHANISMS)[number];

@@ -1,4 +1,5 @@
 /** The `asap` preset: no pacing. Prices stay at zero, and only the ledger holds anything back. */
+import { traitsOf } from '@paceline/campaign';
 import type { Learners, Offer, Ranking } from './learner.ts';
 import { bestBid, bestResponse, wantBest } from './ranking.ts';
 
@@ -9,10 +10,10 @@ function firstListed({ candidates }: Offer): Ranking {
   );
 }
 
-const CHOOSE = { upfront: bestResponse, auction: bestBid, full: firstListed, bandit: firstListed };
+const CHOOSE = { options: bestResponse, value: bestBid, actions: firstListed };
 
 export const asap: Learners = {
-  primal: ({ feedback }) => ({ choose: CHOOSE[feedback], learn: () => undefined, save: () => null }),
+  primal: (settings) => ({ choose: CHOOSE[traitsOf(settings).request], learn: () => undefined, save: () => null }),
   dual: ({ settings }) => ({
     prices: () => settings.resources.map(() => 0),
     decided: () => undefined,

@@ -3,9 +3,9 @@ export { Conditions } from './conditions.ts';
 export { EmbeddedLog } from './embedded-log.ts';
 export type { StampedRecord } from './embedded-partition.ts';
 export * from './log.ts';
-export { partitionOf } from './partitioner.ts';
 export { pull, type Source } from './pull.ts';
 export { type Cursor, Receiver, START } from './receiver.ts';
+export { route, stampedRecordOf } from './routing.ts';
 export { Sender } from './sender.ts';
 export {
   type Activity,

@@ -21,6 +21,9 @@ export interface LogRecord {
   value: Buffer;
 }
 
+/** A topic from its start, in batches. Each partition's come in order. */
+export type History = AsyncIterable<{ partition: number; records: LogRecord[] }>;
+
 export interface Reader {
   /**
    * The next records in order, waiting until there is at least one. Make one call at a time.

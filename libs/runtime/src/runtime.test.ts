@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setImmediate as settle } from 'node:timers/promises';
 import { command, commandCodec, priceFrames, snapshotCodec } from '@paceline/schemas';
 import { afterAll, describe, expect, it } from 'vitest';
-import { CommandFileWriter, EmbeddedLog, partitionOf, readCommandFile, Receiver } from './index.ts';
+import { CommandFileWriter, EmbeddedLog, readCommandFile, Receiver } from './index.ts';
 import { logContract } from './log-contract.test-kit.ts';
 import { SnapshotStore } from './snapshot-store.ts';
 
@@ -21,11 +21,6 @@ it('makes an append wait for the slowest reader, and keeps nothing that all have
   await slow.next();
   await settle();
   expect([appended, await log.range('entries', 0)]).toEqual([true, { start: 1, end: 1 }]);
-});
-
-it("partitions as Java's murmur2 does", () => {
-  const hashes = { 21: -973932308, foobar: -790332482, 'a-little-bit-long-string': -985981536, abc: 479470107 };
-  for (const [key, hash] of Object.entries(hashes)) expect(partitionOf(key, 1_000)).toBe((hash & 0x7fffffff) % 1_000);
 });
 
 describe('a receiver', () => {

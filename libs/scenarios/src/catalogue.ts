@@ -1,5 +1,6 @@
 /** The scenarios by name. */
-import { type CampaignDocument, InputError, quote, suggest } from '@paceline/campaign';
+import type { CampaignDocument } from '@paceline/campaign';
+import { InputError, quote, suggest } from '@paceline/messages';
 import { randomStream } from './random.ts';
 import type { DrawnOption, Scenario } from './scenario.ts';
 import { dailyCycle } from './worlds/daily-cycle.ts';

@@ -1,5 +1,6 @@
 /** Refuses changes to a scenario's campaign under which its own rounds would be rejected, or its means untrue. */
-import { InputError, resolveSettings, unitsPerWhole } from '@paceline/campaign';
+import { resolveSettings, unitsPerWhole } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { scenarioCampaign, type Simulation } from './catalogue.ts';
 

@@ -1,5 +1,5 @@
 /** Seeded draws. The same seed gives the same numbers on every engine. */
-import { draw, drawKey } from '@paceline/campaign';
+import { draw, drawKey } from '@paceline/hashing';
 import { exp, ln } from '@paceline/learners';
 import type { Random } from './scenario.ts';
 

@@ -6,14 +6,14 @@ export const DECIMALS = 2;
 export const UNITS = 100;
 
 /** Costs are in hundredths, in the order of the campaign's resources. */
-export interface Outcome {
+export interface RewardAndCost {
   reward: number;
   cost: number[];
 }
 
-export interface DrawnOption extends Outcome {
+export interface DrawnOption extends RewardAndCost {
   action: string;
-  mean: Outcome;
+  mean: RewardAndCost;
 }
 
 /** The next uniform draw from [0, 1). */
@@ -40,7 +40,7 @@ export function partOf(elapsed: number, parts: number): number {
 }
 
 /** An option whose reward and costs each stray evenly from their means, by up to half of them. */
-export function scattered(action: string, mean: Outcome, random: Random): DrawnOption {
+export function scattered(action: string, mean: RewardAndCost, random: Random): DrawnOption {
   const reward = mean.reward * (0.5 + random());
   const cost = mean.cost.map((amount) => {
     const reach = Math.floor(amount / 2);

@@ -1,5 +1,5 @@
 /** A scenario as a campaign's traffic, or as an option log. */
-import { type CampaignDocument, formatUnits, resolveSettings } from '@paceline/campaign';
+import { type CampaignDocument, formatUnits, resolveSettings, traitsOf } from '@paceline/campaign';
 import { type Command, command, type Settings, type StatedOption } from '@paceline/schemas';
 import { scenarioCampaign, scenarioRounds, type Simulation } from './catalogue.ts';
 import { DECIMALS, type DrawnOption, UNITS } from './scenario.ts';
@@ -25,10 +25,11 @@ function timeOf({ horizon: { rounds, timeZone, edges } }: Settings, round: numbe
 }
 
 function commandsOf(settings: Settings, round: number, options: StatedOption[]): Command[] {
-  const { id: campaign, feedback } = settings;
+  const { id: campaign } = settings;
+  const { request } = traitsOf(settings);
   const [id, time] = [String(round), timeOf(settings, round)];
-  if (feedback === 'upfront') return [command('request', campaign, { id, time, options })];
-  const reward = feedback === 'auction' ? options[0]!.reward : null;
+  if (request === 'options') return [command('request', campaign, { id, time, options })];
+  const reward = request === 'value' ? options[0]!.reward : null;
   return [command('request', campaign, { id, time, reward }), command('outcome', campaign, { id, time, options })];
 }
 

@@ -1,5 +1,5 @@
 /** Flags that several commands share. */
-import { InputError } from '@paceline/campaign/errors';
+import { InputError } from '@paceline/messages';
 import { type Command, Option } from 'commander';
 
 export function setOption(): Option {

@@ -1,5 +1,5 @@
 /** The flags that every command on Kafka shares. Their parsed values are the `KafkaOptions` of `kafkaSettings`. */
-import { InputError } from '@paceline/campaign/errors';
+import { InputError } from '@paceline/messages';
 import type { Command } from 'commander';
 import { wholeNumber } from './flags.ts';
 

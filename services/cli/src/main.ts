@@ -10,7 +10,7 @@ async function exitCodeFor(error: unknown): Promise<number> {
   process.stderr.write(`paceline: ${printable(error instanceof Error ? error.message : String(error))}\n`);
   if (process.env.PACELINE_DEBUG) console.error(error);
   const [{ InputError }, { CommandFileError }] = await Promise.all([
-    import('@paceline/campaign'),
+    import('@paceline/messages'),
     import('@paceline/runtime'),
   ]);
   return error instanceof InputError || error instanceof CommandFileError ? 2 : 1;

@@ -1,5 +1,5 @@
 /** What goes to standard error: warnings and progress. */
-import { printable } from '@paceline/campaign/printable';
+import { printable, type Reporter } from '@paceline/messages';
 
 export { printable };
 
@@ -11,20 +11,19 @@ export function warn(message: string): void {
   process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}warning: ${printable(message)}\n`);
 }
 
-/** A bar on a terminal, and nothing anywhere else. */
-export class ProgressBar {
-  private drawnAtMs = performance.now();
-
-  /** `share` is from 0 to 1, or null where the total is unknown. */
-  show(share: number | null, label: string): void {
-    if (!process.stderr.isTTY || performance.now() - this.drawnAtMs < REDRAW_MS) return;
-    this.drawnAtMs = performance.now();
+/** Runs long work with a bar on a terminal, and with none anywhere else. */
+export async function withProgress<Result>(work: (reporter: Reporter) => Promise<Result>): Promise<Result> {
+  let drawnAtMs = performance.now();
+  function progress(share: number | null, label: string): void {
+    if (!process.stderr.isTTY || performance.now() - drawnAtMs < REDRAW_MS) return;
+    drawnAtMs = performance.now();
     const done = Math.min(1, share ?? 0);
     const bar = '█'.repeat(Math.round(done * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
     process.stderr.write(`${CLEAR_LINE}${share === null ? '' : `${bar} ${Math.floor(done * 100)}%  `}${label}`);
   }
-
-  clear(): void {
+  try {
+    return await work({ warn, progress });
+  } finally {
     if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
   }
 }

@@ -1,2 +1,1 @@
-export { Dual } from './dual.ts';
 export { type DualOptions, dualService } from './pipeline.ts';

@@ -12,7 +12,7 @@ import {
 } from '@paceline/runtime';
 import { type ChainLink, postingFrames, priceFrames, type PriceUpdate } from '@paceline/schemas';
 import { concatMap, map, type Observable, pipe } from 'rxjs';
-import { Dual, type SavedDual } from './dual.ts';
+import { Dual, type SavedDual } from '@paceline/engine';
 
 export interface DualOptions extends ServiceOptions {
   learners?: Learners;

@@ -1,2 +1,1 @@
-export { Ledger } from './ledger.ts';
 export { type LedgerOptions, ledgerService } from './pipeline.ts';

@@ -22,7 +22,7 @@ import {
   proposalFrames,
 } from '@paceline/schemas';
 import { concatMap, EMPTY, map, merge, type Observable, pipe } from 'rxjs';
-import { Ledger, type SavedLedger } from './ledger.ts';
+import { Ledger, type SavedLedger } from '@paceline/engine';
 import { ticks } from './ticks.ts';
 
 export interface LedgerOptions extends ServiceOptions {

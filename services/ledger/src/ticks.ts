@@ -1,9 +1,8 @@
 /** Time is data, so when a deadline passes in silence the ledger's shell appends a tick to say so. */
+import type { Ledger, LedgerCampaign } from '@paceline/engine';
 import type { Log } from '@paceline/runtime';
 import { command, commandCodec } from '@paceline/schemas';
 import { exhaustMap, ignoreElements, interval, type Observable } from 'rxjs';
-import type { LedgerCampaign } from './campaign.ts';
-import type { Ledger } from './ledger.ts';
 
 const CHECK_MS = 500;
 /** How long a tick may be on its way before another is sent for the same deadline. */

@@ -1,8 +1,7 @@
 /** Joins the primal's two inputs. It holds at most one batch of each, and steps as far as the prices allow. */
+import { type Arrival, decodeCommand, type Primal } from '@paceline/engine';
 import { type Cursor, type LogRecord, type Reader, Receiver, type Source, START } from '@paceline/runtime';
 import { type Envelope, type Outgoing, priceFrames, type PriceUpdate, type Proposal } from '@paceline/schemas';
-import { type Arrival, decodeCommand } from './decode.ts';
-import type { Primal } from './primal.ts';
 
 /** The first unapplied place in each input. */
 export interface InboxOffsets {

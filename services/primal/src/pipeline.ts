@@ -4,7 +4,7 @@ import { type Activity, type Log, pull, Sender, serve, type ServiceOptions } fro
 import { type ChainLink, type Proposal, proposalFrames } from '@paceline/schemas';
 import { concatMap, ignoreElements, merge, type Observable } from 'rxjs';
 import { Inbox, type InboxOffsets } from './inbox.ts';
-import { Primal, type SavedPrimal } from './primal.ts';
+import { Primal, type SavedPrimal } from '@paceline/engine';
 
 export interface PrimalOptions extends ServiceOptions {
   learners?: Learners;

@@ -1,7 +1,8 @@
 /** A campaign file or a revision before it is checked, which knows where each of its keys came from. */
 import { dirname, isAbsolute, join } from 'node:path';
-import { InputError, SettingsError } from '@paceline/campaign';
-import { isObject, type JsonObject } from '../input/json-lines.ts';
+import { SettingsError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
+import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { readSmallText } from '../input/text.ts';
 import { override, type Override } from './overrides.ts';
 import { type Path, tidyDocument } from './tidy.ts';

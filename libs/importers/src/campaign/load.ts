@@ -4,23 +4,18 @@ import {
   campaignShape,
   checkShape,
   LIMITS,
+  type LoadedCampaign,
   resolveSettings,
   type Revision,
   revisionShape,
   ROLES,
   SettingsError,
-  suggest,
 } from '@paceline/campaign';
-import type { Settings } from '@paceline/schemas';
+import { suggest } from '@paceline/messages';
 import type { Warn } from '../bad-row.ts';
 import { COMMAND_OVERHEAD_BYTES } from '../limits.ts';
 import { Draft } from './draft.ts';
 import { inlinePlans } from './plans.ts';
-
-export interface LoadedCampaign {
-  document: CampaignDocument;
-  settings: Settings;
-}
 
 const toStandardError: Warn = (message) => void process.stderr.write(`warning: ${message.replace(/\p{Cc}/gu, ' ')}\n`);
 

@@ -1,6 +1,6 @@
 /** `--set KEY=VALUE`: dots nest, the value is YAML, and an empty value removes the key. */
-import { InputError, quote } from '@paceline/campaign';
-import { isObject, type JsonObject } from '../input/json-lines.ts';
+import { InputError, quote } from '@paceline/messages';
+import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { READ_LIMITS } from '../limits.ts';
 import { parseYaml } from './yaml.ts';
 

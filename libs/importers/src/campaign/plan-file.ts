@@ -1,5 +1,6 @@
 /** A plan file: a row for each slot, with an optional `start` and a weight or amount for each resource. */
-import { type CampaignDocument, InputError, LIMITS, type PlanDocument, quote } from '@paceline/campaign';
+import { type CampaignDocument, LIMITS, type PlanDocument } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 import { BadRow, type Warn } from '../bad-row.ts';
 import { Numbers } from '../cells/numbers.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';

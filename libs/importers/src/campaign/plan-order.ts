@@ -1,5 +1,6 @@
 /** Without a `start` column a row's place is its slot, so a row that is missing or moved would shift the plan unseen. */
-import { type CampaignDocument, HOUR_MS, InputError, quote } from '@paceline/campaign';
+import { type CampaignDocument, HOUR_MS } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 import type { Warn } from '../bad-row.ts';
 import { findColumn } from '../tables/columns.ts';
 import type { Table } from '../tables/table.ts';

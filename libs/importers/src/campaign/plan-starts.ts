@@ -1,11 +1,11 @@
 /** The `start` column of a plan file: round numbers, or times. */
-import { type CampaignDocument, quote } from '@paceline/campaign';
+import type { CampaignDocument } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import { IANAZone } from 'luxon';
 import { BadRow } from '../bad-row.ts';
 import { DAY_MS, parseWallTime } from '../cells/calendar.ts';
 import { toAscii } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
-
 import type { Column } from '../tables/table.ts';
 
 const ROUND = /^(\d+|\d{1,3}(?:[,.' ]\d{3})+)(?:[.,]0{1,2})?$/;

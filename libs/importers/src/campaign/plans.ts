@@ -1,5 +1,6 @@
 /** Replaces each `plan: { file }` with the weights in that file. */
-import { InputError, type PlanDocument, type Revision, SettingsError } from '@paceline/campaign';
+import { type PlanDocument, type Revision, SettingsError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import type { Draft } from './draft.ts';
 import { type PlanContext, PlanFile } from './plan-file.ts';
 import type { Path } from './tidy.ts';

@@ -1,6 +1,6 @@
 /** Gives each value of a campaign file or a revision one form, however it was typed: amounts as text, counts as numbers. */
 import { SettingsError } from '@paceline/campaign';
-import { isObject, type JsonObject } from '../input/json-lines.ts';
+import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { READ_LIMITS } from '../limits.ts';
 
 export type Path = readonly (string | number)[];

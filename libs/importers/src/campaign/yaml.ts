@@ -1,5 +1,5 @@
 /** YAML or JSON as plain values, with numbers kept as typed, and the line of every key. */
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, visit, type YAMLError } from 'yaml';
 import { READ_LIMITS } from '../limits.ts';
 import type { Path } from './tidy.ts';

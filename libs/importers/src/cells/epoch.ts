@@ -1,5 +1,6 @@
 /** Times written as one number: since 1970, as a spreadsheet's days since 1900, or as digits such as 20260308. */
-import { parseUnits, quote } from '@paceline/campaign';
+import { parseUnits } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import { Ambiguous } from '../bad-row.ts';
 import { clockMs, dateMs, DAY_MS, type WallTime } from './calendar.ts';
 

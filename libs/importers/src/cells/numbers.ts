@@ -1,5 +1,6 @@
 /** Numbers as people write them, turned into plain decimal text without passing through a float. */
-import { MAX_DECIMALS, quote, unitsPerWhole } from '@paceline/campaign';
+import { MAX_DECIMALS, unitsPerWhole } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { headerKey } from '../tables/table.ts';
 

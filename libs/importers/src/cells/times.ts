@@ -1,5 +1,6 @@
 /** The times of one column, as epoch milliseconds. */
-import { type CampaignDocument, quote } from '@paceline/campaign';
+import type { CampaignDocument } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { type DateOrder, DAY_MS, parseWallTime, type WallTime } from './calendar.ts';
 import { type EpochUnit, fromEpoch, guessEpochUnit } from './epoch.ts';

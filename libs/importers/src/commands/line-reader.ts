@@ -1,13 +1,25 @@
 /** Turns each line of a command log into a command. One that cannot be read becomes `malformed`, and stops nothing. */
-import { InputError, LIMITS, quote, suggest } from '@paceline/campaign';
-import { type Command, command, type CommandType } from '@paceline/schemas';
+import { LIMITS, type LoadedCampaign } from '@paceline/campaign';
+import { InputError, quote, suggest } from '@paceline/messages';
+import { command, type Command, type CommandType } from '@paceline/schemas';
+import {
+  actions,
+  amounts,
+  checkKeys,
+  flag,
+  isObject,
+  type JsonObject,
+  number,
+  object,
+  optional,
+  options,
+  text,
+} from '@paceline/schemas/json';
 import { IANAZone } from 'luxon';
 import { BadRow } from '../bad-row.ts';
-import type { LoadedCampaign } from '../campaign/load.ts';
 import { tidyDocument } from '../campaign/tidy.ts';
 import { Times } from '../cells/times.ts';
-import { isObject, type JsonObject, type Line, parseObject } from '../input/json-lines.ts';
-import { actions, amounts, checkKeys, flag, number, object, optional, options, text } from './fields.ts';
+import { type Line, parseObject } from '../input/json-lines.ts';
 import { settingsJson } from './opening.ts';
 
 const COMMON = ['type', 'campaign', 'id', 'time', 'actor', 'note'];

@@ -1,8 +1,8 @@
 /** The command that opens a campaign. */
-import { type Command, command } from '@paceline/schemas';
+import type { LoadedCampaign } from '@paceline/campaign';
+import { command, type Command } from '@paceline/schemas';
+import type { JsonObject } from '@paceline/schemas/json';
 import type { Warn } from '../bad-row.ts';
-import type { LoadedCampaign } from '../campaign/load.ts';
-import type { JsonObject } from '../input/json-lines.ts';
 
 /** These say how to read files. Leaving them out gives a messy log the digest of its clean twin. */
 const READING_KEYS = ['$schema', 'columns', 'format'];

@@ -1,5 +1,6 @@
 /** Guesses what each column of a log is, from its header and its first rows. */
-import { type CampaignDocument, InputError, LIMITS, ROLES } from '@paceline/campaign';
+import { type CampaignDocument, LIMITS, ROLES } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { isNumber } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';

@@ -1,14 +1,15 @@
 /** Guesses a whole campaign file from a log. */
 import { basename } from 'node:path';
-import { type CampaignDocument, campaignShape, checkShape, learnsRewards, quote, ROLES } from '@paceline/campaign';
+import { type CampaignDocument, campaignShape, checkShape, ROLES, traitsOf } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
+import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { Draft } from '../campaign/draft.ts';
 import { applySets } from '../campaign/load.ts';
-import { isObject, type JsonObject } from '../input/json-lines.ts';
 import type { RowOptions } from '../options/rounds.ts';
 import { findColumn } from '../tables/columns.ts';
 import { openTable } from '../tables/open.ts';
 import { headerKey, type Table } from '../tables/table.ts';
-import { type GuessedColumns, guessColumns } from './guess-columns.ts';
+import { guessColumns, type GuessedColumns } from './guess-columns.ts';
 import { type Guess, guessActions, guessHorizon, guessMaxReward, guessResource } from './guess-figures.ts';
 import { renderYaml } from './render.ts';
 import { MAX_LISTED, survey, type Survey } from './survey.ts';
@@ -56,7 +57,8 @@ function allGuesses(
   figures: Survey,
   { horizon = {}, feedback = 'upfront' }: Partial<CampaignDocument>,
 ): Guess[] {
-  const listsActions = (figures.actions.size > 1 || learnsRewards({ feedback })) && figures.actions.size <= MAX_LISTED;
+  const listsActions =
+    (figures.actions.size > 1 || traitsOf({ feedback }).learnsRewards) && figures.actions.size <= MAX_LISTED;
   return [
     { path: ['id'], value: idOf(path), why: "from the log's name" },
     {

@@ -1,6 +1,6 @@
 /** A guessed campaign as YAML, with the reason beside each guess. */
+import type { JsonObject } from '@paceline/schemas/json';
 import { Document, isCollection, isMap, isScalar, isSeq, Scalar, visit } from 'yaml';
-import type { JsonObject } from '../input/json-lines.ts';
 import type { Guess } from './guess-figures.ts';
 
 /** A header or a file name must not end its comment's line. */

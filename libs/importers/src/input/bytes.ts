@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { atLeast, peek } from './peek.ts';
 
 const CHUNK_BYTES = 65_536;

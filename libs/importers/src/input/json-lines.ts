@@ -1,7 +1,6 @@
 /** JSON Lines, with numbers that a float would change kept as text. */
 import { BadRow } from '../bad-row.ts';
-
-export type JsonObject = Record<string, unknown>;
+import { isObject, type JsonObject } from '@paceline/schemas/json';
 
 export interface Line {
   number: number;
@@ -14,10 +13,6 @@ export interface Line {
 const FILLER = /^\s*(?:$|\/\/|#|```)/;
 const MAYBE_INEXACT = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+[eE][+-]?\d{3})/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 /** The lines that each chunk completes, without filler. */
 export async function* linesOf(chunks: AsyncIterable<string>, maxLength: number): AsyncGenerator<Line[]> {

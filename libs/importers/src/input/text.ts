@@ -1,6 +1,6 @@
 /** Bytes as text: UTF-8, UTF-16 or Windows-1252, with no byte-order mark and with every line end as \n. */
 import { isUtf8 } from 'node:buffer';
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { READ_LIMITS } from '../limits.ts';
 import { openSource, type Source } from './bytes.ts';
 import { atLeast, peek } from './peek.ts';

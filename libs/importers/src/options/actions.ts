@@ -1,5 +1,6 @@
 /** The actions that a log names, checked against the campaign's. */
-import { LIMITS, quote, suggest, TAKE, VOID } from '@paceline/campaign';
+import { LIMITS, TAKE, traitsOf, VOID } from '@paceline/campaign';
+import { quote, suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { BadRow } from '../bad-row.ts';
 import { detach } from '../input/text.ts';
@@ -46,9 +47,9 @@ export class Actions {
   of(cell: string, column: string): LoggedAction {
     const known = this.bySpelling.get(cell);
     if (known) return known;
-    const { feedback, actions } = this.settings;
+    const { actions } = this.settings;
     // An auction has one action, whatever the log calls it.
-    const name = feedback === 'auction' && actions.length === 0 ? TAKE : detach(tidyName(cell));
+    const name = traitsOf(this.settings).bids && actions.length === 0 ? TAKE : detach(tidyName(cell));
     const action = this.byName.get(name) ?? this.admit(name, column);
     if (this.bySpelling.size < REMEMBERED && cell.length <= 2 * LIMITS.nameLength)
       this.bySpelling.set(detach(cell), action);

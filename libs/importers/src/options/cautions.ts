@@ -1,5 +1,5 @@
 /** What is legal in an option log but would make its replay mislead. */
-import { quote } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import type { Settings, StatedOption } from '@paceline/schemas';
 import type { Table } from '../tables/table.ts';
 import type { LoggedAction } from './actions.ts';

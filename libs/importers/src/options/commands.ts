@@ -1,5 +1,5 @@
 /** Turns rounds into the commands that a live client would have sent. */
-import { learnsRewards } from '@paceline/campaign';
+import { traitsOf } from '@paceline/campaign';
 import { type Command, command, type Settings } from '@paceline/schemas';
 import type { Round } from './round-builder.ts';
 
@@ -9,11 +9,11 @@ export const BATCH_COMMANDS = 200;
 function addCommands(batch: Command[], settings: Settings, id: string, { time, options }: Round): void {
   const request = command('request', settings.id, { id, time });
   batch.push(request);
-  if (settings.feedback === 'upfront') {
+  if (traitsOf(settings).request === 'options') {
     request.options = options;
     return;
   }
-  if (!learnsRewards(settings)) request.reward = options[0]!.reward;
+  if (traitsOf(settings).request === 'value') request.reward = options[0]!.reward;
   else if (options.length < settings.actions.length)
     request.actions = options.map(({ action }) => ({ action, maxCost: {} }));
   const outcome = command('outcome', settings.id, { id, time });

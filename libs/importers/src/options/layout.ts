@@ -1,6 +1,6 @@
 /** Which columns of an option log hold what. */
-import { InputError, LIMITS, quote, ROLES, TAKE } from '@paceline/campaign';
-import type { LoadedCampaign } from '../campaign/load.ts';
+import { LIMITS, type LoadedCampaign, ROLES, TAKE } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 import { findColumn, missingColumn, withDate } from '../tables/columns.ts';
 import { type Column, headerKey, type Table } from '../tables/table.ts';
 

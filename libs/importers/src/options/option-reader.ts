@@ -1,5 +1,6 @@
 /** Reads the options of a row, and refuses any that the pipeline would reject. */
-import { formatUnits, isNegative, parseUnits, quote, unitsPerWhole } from '@paceline/campaign';
+import { formatUnits, isNegative, parseUnits, traitsOf, unitsPerWhole } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import type { Resource, Settings, StatedOption } from '@paceline/schemas';
 import { BadRow } from '../bad-row.ts';
 import { type Numbers, toNumber } from '../cells/numbers.ts';
@@ -59,7 +60,7 @@ export class OptionReader {
     const resource = this.settings.resources[at]!;
     const text = this.readCosts[at]!(cells[index] ?? '');
     const units = parseUnits(text, resource.decimals);
-    const limit = this.settings.feedback === 'upfront' ? action.maxCost[at]! : Number.MAX_VALUE;
+    const limit = traitsOf(this.settings).request === 'options' ? action.maxCost[at]! : Number.MAX_VALUE;
     if (units > limit || isNegative(units)) {
       throw new BadRow(`${quote(cells[index]!)} ${costProblem(units, resource, action.name, limit)}`, name);
     }

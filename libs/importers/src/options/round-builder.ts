@@ -1,8 +1,8 @@
 /** Groups the rows of an option log into checked rounds. */
-import { LIMITS, quote } from '@paceline/campaign';
+import { LIMITS, type LoadedCampaign, traitsOf } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import type { Settings, StatedOption } from '@paceline/schemas';
 import { BadRow } from '../bad-row.ts';
-import type { LoadedCampaign } from '../campaign/load.ts';
 import { Numbers } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
 import { COMMAND_OVERHEAD_BYTES } from '../limits.ts';
@@ -134,7 +134,7 @@ export class RoundBuilder {
   }
 
   private problemAdding(options: StatedOption[], option: StatedOption): string | null {
-    if (options.length > 0 && this.settings.feedback === 'auction') {
+    if (options.length > 0 && traitsOf(this.settings).bids) {
       return 'an auction has one option a round; give this one a round of its own';
     }
     for (const { action } of options) {

@@ -1,5 +1,5 @@
 /** Tells when a round's id comes back after other rounds, in bounded memory. */
-import { hashText } from '@paceline/campaign';
+import { hashText } from '@paceline/hashing';
 
 const SLOTS = 2 ** 19;
 export const KEYS_A_TABLE = 250_000;

@@ -1,7 +1,7 @@
 /** Streams the rounds of an option log, stopping at a bad row or skipping it. */
-import { InputError } from '@paceline/campaign';
+import type { LoadedCampaign } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { Ambiguous, BadRow, type Warn } from '../bad-row.ts';
-import type { LoadedCampaign } from '../campaign/load.ts';
 import { openTable } from '../tables/open.ts';
 import type { Row, Table } from '../tables/table.ts';
 import { counted } from './cautions.ts';

@@ -1,5 +1,5 @@
 /** Finds a table's columns by name. */
-import { InputError, quote } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 import { bareKey, type Column, headerKey, type Table } from './table.ts';
 
 type Spell = (name: string) => string;

@@ -1,5 +1,5 @@
 /** CSV and TSV as people and spreadsheets save them: the data rows, without titles, units, totals or blanks. */
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import type { Source } from '../input/bytes.ts';
 import { READ_LIMITS } from '../limits.ts';
 import { type Dialect, findDialect, isFiller } from './dialect.ts';

@@ -1,8 +1,9 @@
 /** JSON Lines as a table. The keys of the first lines are its header, and `{"a":{"b":1}}` has the column `a.b`. */
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
+import { isObject } from '@paceline/schemas/json';
 import { BadRow } from '../bad-row.ts';
 import type { Source } from '../input/bytes.ts';
-import { isObject, type Line, linesOf, parseObject } from '../input/json-lines.ts';
+import { type Line, linesOf, parseObject } from '../input/json-lines.ts';
 import { atLeast, peek } from '../input/peek.ts';
 import { READ_LIMITS } from '../limits.ts';
 import { type Row, type Table, textTable } from './table.ts';

@@ -1,5 +1,5 @@
 /** Opens a file and tells what it holds from its content, whatever its name. */
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { openSource, type Source } from '../input/bytes.ts';
 import { peek } from '../input/peek.ts';
 import { textOf } from '../input/text.ts';

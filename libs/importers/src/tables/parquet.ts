@@ -1,11 +1,11 @@
 /** A Parquet file as a table, read a row group at a time and only in the columns that are needed. */
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import {
   asyncBufferFromFile,
   parquetMetadataAsync,
   type ParquetRowRange,
-  type ParquetScan,
   parquetScan,
+  type ParquetScan,
   parquetSchema,
   type SchemaTree,
 } from 'hyparquet';

@@ -23,7 +23,7 @@ const SCARCE_HASTE = 5;
 const LEAST_FACTOR = 0.25;
 
 /** Where one resource stands. Amounts are in units. */
-export interface Standing {
+export interface ResourceState {
   resource: number;
   budget: number;
   /** The plan so far. */
@@ -54,12 +54,12 @@ function rateAt(plan: Plan, resource: number, position: number): number {
   return slot < amounts.length ? amounts[slot]! / (plan.edges[slot + 1]! - plan.edges[slot]!) : 0;
 }
 
-export function bandsBehind({ budget, planned, committed, usualPayment }: Standing): number {
+export function bandsBehind({ budget, planned, committed, usualPayment }: ResourceState): number {
   return (planned - committed) / Math.max(BAND * budget, Math.sqrt(usualPayment * budget));
 }
 
 /** What to add to an even rate, so as to close the gap before the end. */
-function soonerBy({ budget, planned, committed, catchUp, lead }: Standing, planLeft: number): number {
+function soonerBy({ budget, planned, committed, catchUp, lead }: ResourceState, planLeft: number): number {
   const haste = Math.max(0, 1 / catchUp - 1 / planLeft);
   const upright = (planned - committed - REST_BEHIND * budget) * haste;
   const leaning = upright + lead * haste;
@@ -67,22 +67,22 @@ function soonerBy({ budget, planned, committed, catchUp, lead }: Standing, planL
 }
 
 /** The multiple of the plan's rate at which to spend. */
-function factorFor(standing: Standing, planLeft: number): number {
-  const { budget, committed, usualPayment, reserve } = standing;
+function factorFor(state: ResourceState, planLeft: number): number {
+  const { budget, committed, usualPayment, reserve } = state;
   const evenly = (budget - committed) / (planLeft + reserve);
-  const bands = bandsBehind(standing);
-  const wanted = evenly + soonerBy(standing, planLeft) + PUSH_AT_BAND * bands * bands * bands;
+  const bands = bandsBehind(state);
+  const wanted = evenly + soonerBy(state, planLeft) + PUSH_AT_BAND * bands * bands * bands;
   const most = Math.max(evenly, MOST_FACTOR, 1 + SCARCE_HASTE * Math.sqrt(usualPayment / budget));
   return Math.max(Math.min(wanted, most), Math.min(evenly, LEAST_FACTOR));
 }
 
 /** Units a round, or 0 once the budget or the plan has run out. */
-export function allowance(plan: Plan, standing: Standing): number {
-  const { resource, budget, planned, committed } = standing;
+export function allowance(plan: Plan, state: ResourceState): number {
+  const { resource, budget, planned, committed } = state;
   const planLeft = plannedBy(plan, resource, plan.edges.at(-1)!) - planned;
   if (committed >= budget || planLeft <= 0) return 0;
-  const factor = Math.min(factorFor(standing, planLeft), standing.holdsAllow);
-  const units = (factor * rateAt(plan, resource, standing.effectiveAt)) / standing.density;
+  const factor = Math.min(factorFor(state, planLeft), state.holdsAllow);
+  const units = (factor * rateAt(plan, resource, state.effectiveAt)) / state.density;
   // The floor keeps every quotient finite, whatever the plan's weights.
   return units > 0 ? Math.max(units, 1e-12) : 0;
 }

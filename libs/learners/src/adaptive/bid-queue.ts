@@ -3,7 +3,7 @@
  * in seconds while a loss is only ever a timeout, or the reverse. Counted as they settle, the quicker kind would seem
  * to be all that there is. So bids leave in the order made: once settled, or once silent for too long to be a win.
  */
-import { RoundWindow, type SavedWindow } from '@paceline/campaign';
+import { RoundWindow, type SavedWindow } from '@paceline/buffers';
 
 /** A bid is taken as lost after this many times a win's average delay. The first wins heard of are the quickest. */
 const PATIENCE = 4;

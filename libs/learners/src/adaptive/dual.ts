@@ -2,6 +2,7 @@
  * The adaptive dual. Where the paper climbs a gradient towards the price, this solves for it: it works out what a
  * round should spend (goals.ts), and asks a model of demand which price spends that. There is no step size.
  */
+import { traitsOf } from '@paceline/campaign';
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { auctionDemand } from './auction-demand.ts';
@@ -29,13 +30,15 @@ interface State {
 }
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
-  if (pace.settings.feedback === 'upfront') return upfrontDemand(pace.settings, saved);
-  return pace.settings.feedback === 'auction' ? auctionDemand(pace.settings, saved) : mixtureDemand(pace, saved);
+  const { request, bids } = traitsOf(pace.settings);
+  if (request === 'options') return upfrontDemand(pace.settings, saved);
+  return bids ? auctionDemand(pace.settings, saved) : mixtureDemand(pace, saved);
 }
 
 export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner {
   const [restored, savedDemand] = (saved ?? []) as [State?, unknown?];
-  const { resources, horizon, feedback } = pace.settings;
+  const { resources, horizon } = pace.settings;
+  const { holds } = traitsOf(pace.settings);
   const accounts = resources.map(({ startPrice }) => newAccount(startPrice));
   const state = restored ?? {
     accounts,
@@ -103,7 +106,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
         joinCrowd(state.ticks, pace.position, horizon.edges[0]!);
       }
       demand.decided(decision);
-      if (feedback === 'upfront') book(decision, decision.amounts);
+      if (!holds) book(decision, decision.amounts);
       if (pace.rounds >= state.solveAt) solve();
     },
     paid({ decision }, cost) {

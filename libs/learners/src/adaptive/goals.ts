@@ -1,8 +1,8 @@
 /** Sets each resource's goal. Every time scale comes from the campaign's own figures, which is why there are no knobs. */
-import { LAG_RAMP_ROUNDS, plannedBy, slotAt } from '@paceline/campaign';
+import { LAG_RAMP_ROUNDS, plannedBy, slotAt, traitsOf } from '@paceline/campaign';
 import type { Pace } from '../learner.ts';
 import { exp } from '../math.ts';
-import { allowance, bandsBehind, type Standing } from './allowance.ts';
+import { allowance, bandsBehind, type ResourceState } from './allowance.ts';
 import type { Progress } from './coarse-times.ts';
 import type { Goal } from './demand.ts';
 import { mostThatHoldsAllow, type TiedUp } from './holds.ts';
@@ -79,7 +79,10 @@ function marginalShareOf({ history, earned }: Account, spent: number): number {
 }
 
 /** The most that the ledger would grant, once the holds have settled. */
-function roomFor({ plan, settings }: Pace, { resource, budget, committed, position, effectiveAt }: Standing): number {
+function roomFor(
+  { plan, settings }: Pace,
+  { resource, budget, committed, position, effectiveAt }: ResourceState,
+): number {
   const closed = plan.closed[resource]!;
   if (closed[slotAt(plan, position)] && closed[slotAt(plan, effectiveAt)]) return 0;
   const most = Math.min(budget, plannedBy(plan, resource, effectiveAt) + (settings.maxAhead ?? 1) * budget);
@@ -94,21 +97,20 @@ export function setGoal(account: Account, resource: number, price: number, momen
   const [spent, held] = [pace.spent[resource]!, pace.held[resource]!];
   const expected = moment.unpaid ?? expectedCostOf(held, account.payments);
   const committed = spent + expected;
-  const holdsAllow =
-    settings.feedback === 'auction'
-      ? mostThatHoldsAllow(account.tiedUp, {
-          now: held - expected,
-          left: budget - committed,
-          marginalShare: marginalShareOf(account, spent),
-          elapsedShare: moment.elapsed / allRounds,
-        })
-      : Infinity;
+  const holdsAllow = traitsOf(settings).bids
+    ? mostThatHoldsAllow(account.tiedUp, {
+        now: held - expected,
+        left: budget - committed,
+        marginalShare: marginalShareOf(account, spent),
+        elapsedShare: moment.elapsed / allRounds,
+      })
+    : Infinity;
   const usualPayment = usualPaymentOf(account.payments, maxCost);
   const grain = Math.max(usualPayment, FINEST_GRAIN * budget);
   const lag = Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS);
   const byChance = Math.min(LONGEST_CATCH_UP, CATCH_UP * Math.sqrt(grain / budget));
   const catchUp = Math.max(byChance, (CATCH_UP_LAGS * lag) / allRounds);
-  const standing = {
+  const state = {
     resource,
     budget,
     planned: plannedBy(plan, resource, position),
@@ -122,14 +124,14 @@ export function setGoal(account: Account, resource: number, price: number, momen
     lead: leanAt(account.history, price, moment.elapsed) * budget,
     reserve: reserveFor(account, maxCost, (budget * lag) / allRounds),
   };
-  const progress = Math.max(committed, standing.planned);
+  const progress = Math.max(committed, state.planned);
   account.starting &&= !outgrowsStartPrice(progress, budget, usualPayment);
   const memory = LEAST_MEMORY + Math.min(MEMORY * catchUp * allRounds, rounds);
-  const room = roomFor(pace, standing);
+  const room = roomFor(pace, state);
   return {
-    allowance: allowance(plan, standing),
+    allowance: allowance(plan, state),
     room,
-    bandsBehind: bandsBehind(standing),
+    bandsBehind: bandsBehind(state),
     usualPayment,
     grain,
     memory,

@@ -3,6 +3,7 @@
  * An action's weight falls with the gap between its payoff and the best. It departs from the source by measuring each
  * gap in that action's own standard errors, which needs no learning rate and stops exploring what is already known.
  */
+import { traitsOf } from '@paceline/campaign';
 import type { Candidate, Settings } from '@paceline/schemas';
 import type { Estimates } from './estimates.ts';
 
@@ -42,7 +43,7 @@ export function prospectOf(
     return { reward: scale, cost, doubt: widest };
   }
   const error = Math.min(widest, Math.sqrt(known.squaredError + widest * widest) / known.count);
-  const doubt = settings.feedback === 'full' ? FULL_FEEDBACK_DOUBT * error : error;
+  const doubt = traitsOf(settings).showsAll ? FULL_FEEDBACK_DOUBT * error : error;
   const narrowed = known.cost.some((mean, i) => mean > limit[i]!);
   return {
     reward: known.reward,

@@ -13,13 +13,18 @@ const RECENT = 0.08;
 const PRIOR_GRAINS = 8;
 
 /** Spend, and its forecast. */
-export interface Tally {
+export interface SpendCheck {
   seen: number;
   expected: number;
 }
 
 /** Takes in the latest `elapsed` rounds, and returns the factor by which the curve should be taken to be low. */
-export function levelOf(recent: Tally, latest: Tally, elapsed: number, { memory, grain, bandsBehind }: Goal): number {
+export function levelOf(
+  recent: SpendCheck,
+  latest: SpendCheck,
+  elapsed: number,
+  { memory, grain, bandsBehind }: Goal,
+): number {
   const kept = keptAfter(elapsed, RECENT * memory);
   recent.seen = recent.seen * kept + latest.seen;
   recent.expected = recent.expected * kept + latest.expected;

@@ -1,5 +1,5 @@
 /** The adaptive primal: the best response where rewards are known, and inverse-gap weighting where they are learned. */
-import { learnsRewards } from '@paceline/campaign';
+import { traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import type { Offer, PrimalLearner, Ranking } from '../learner.ts';
 import { bestBid, bestResponse, charge, rank } from '../ranking.ts';
@@ -46,9 +46,9 @@ function learningPrimal(opened: Settings, saved?: unknown): PrimalLearner {
 }
 
 export function adaptivePrimal(settings: Settings, saved?: unknown): PrimalLearner {
-  if (learnsRewards(settings)) return learningPrimal(settings, saved);
+  if (traitsOf(settings).learnsRewards) return learningPrimal(settings, saved);
   return {
-    choose: settings.feedback === 'auction' ? bestBid : bestResponse,
+    choose: traitsOf(settings).bids ? bestBid : bestResponse,
     learn: () => undefined,
     save: () => null,
   };

@@ -9,7 +9,7 @@
 import { ln } from '../math.ts';
 import type { Goal } from './demand.ts';
 import { keptAfter } from './fading.ts';
-import { levelOf, type Tally } from './level.ts';
+import { levelOf, type SpendCheck } from './level.ts';
 import { BIN_WIDTH, BINS, findMargin, type Histogram, type Margin } from './margin.ts';
 import { isSurprised, newSurprise, type Surprise } from './surprise.ts';
 
@@ -23,12 +23,12 @@ const TOP_COST_STEP = 0.1;
 export interface SpendCurve extends Histogram {
   margin: Margin;
   /** Since the last solve, and over the last few. */
-  latest: Tally;
-  recent: Tally;
+  latest: SpendCheck;
+  recent: SpendCheck;
   surprise: Surprise;
 }
 
-const newTally = (): Tally => ({ seen: 0, expected: 0 });
+const newSpendCheck = (): SpendCheck => ({ seen: 0, expected: 0 });
 
 export function newSpendCurve(firstRatio: number, censored: boolean): SpendCurve {
   const zeros = (): number[] => new Array<number>(BINS).fill(0);
@@ -41,8 +41,8 @@ export function newSpendCurve(firstRatio: number, censored: boolean): SpendCurve
     raisable: 1,
     topCost: 0,
     margin: { bin: BINS / 2, low: ratio, high: ratio, share: 0, above: 0, within: 0 },
-    latest: newTally(),
-    recent: newTally(),
+    latest: newSpendCheck(),
+    recent: newSpendCheck(),
     surprise: newSurprise(),
   };
 }
@@ -110,11 +110,11 @@ export function aimCurve(curve: SpendCurve, goal: Goal, elapsed: number): void {
   let { allowance } = goal;
   if (isSurprised(curve.surprise, curve.latest, goal.grain)) {
     rounds = fade(curve, Math.min(1, (KEPT_GRAINS * goal.grain) / allowance / rounds));
-    curve.recent = newTally();
+    curve.recent = newSpendCheck();
   } else {
     allowance /= levelOf(curve.recent, curve.latest, elapsed, goal);
   }
-  curve.latest = newTally();
+  curve.latest = newSpendCheck();
   curve.margin = findMargin(curve, rounds, allowance, goal.usualPayment);
   const offCentre = curve.margin.bin - BINS / 2;
   if (curve.margin.bin >= 0 && Math.abs(offCentre) >= SLIDE_AT) slide(curve, offCentre);

@@ -4,7 +4,7 @@
  * the time, and chasing that costs more than riding it out. A mild change that lasts is for level.ts.
  */
 import { ln } from '../math.ts';
-import type { Tally } from './level.ts';
+import type { SpendCheck } from './level.ts';
 
 const FACTOR = 4;
 /** The log-likelihood ratio that counts as a change. */
@@ -21,7 +21,7 @@ export function newSurprise(): Surprise {
 }
 
 /** `latest` is what came since the last test. */
-export function isSurprised(surprise: Surprise, latest: Tally, grain: number): boolean {
+export function isSurprised(surprise: Surprise, latest: SpendCheck, grain: number): boolean {
   const [seen, expected] = [latest.seen / grain, latest.expected / grain];
   const rise = Math.max(0, surprise.rise + seen * ln(FACTOR) - expected * (FACTOR - 1));
   const fall = Math.max(0, surprise.fall - seen * ln(FACTOR) + expected * (1 - 1 / FACTOR));

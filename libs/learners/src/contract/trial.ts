@@ -1,9 +1,6 @@
 /** A bare stand-in for the three services, which runs a pair of learners under chosen conditions. For tests only. */
 import {
   type CampaignDocument,
-  draw,
-  drawKey,
-  learnsRewards,
   plannedBetween,
   planOf,
   positionOf,
@@ -11,17 +8,11 @@ import {
   reviseDocument,
   revisePlan,
   type Revision,
+  traitsOf,
   VOID,
 } from '@paceline/campaign';
-import {
-  type Candidate,
-  type Choice,
-  type Feedback,
-  type Lesson,
-  type Option,
-  type PriceUpdate,
-  type RoundDecided,
-} from '@paceline/schemas';
+import { draw, drawKey } from '@paceline/hashing';
+import type { Candidate, Choice, Feedback, Lesson, Option, PriceUpdate, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Learners, Pace, PrimalLearner, SeenRound } from '../learner.ts';
 import { campaignFor, optionOf, ROUNDS } from './world.ts';
 
@@ -137,7 +128,7 @@ class Trial {
         const { reward, cost } = optionOf(feedback, name, round);
         const known = {
           cost: feedback === 'upfront' ? cost : [...maxCost],
-          reward: learnsRewards(settings) ? null : reward,
+          reward: traitsOf(settings).learnsRewards ? null : reward,
         };
         return { action: name, probability: 0, mean: null, ...known };
       });

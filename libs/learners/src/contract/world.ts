@@ -1,5 +1,6 @@
 /** The small steady world that the contract suite runs every learner in. */
-import { type CampaignDocument, draw, drawKey } from '@paceline/campaign';
+import type { CampaignDocument } from '@paceline/campaign';
+import { draw, drawKey } from '@paceline/hashing';
 import type { Feedback, Option } from '@paceline/schemas';
 
 export const ROUNDS = 6_000;

@@ -5,7 +5,7 @@
  * Beyond the paper: `startPrice` moves λ₁, a revision keeps the prices and takes new constants, and requests outside
  * the horizon teach nothing.
  */
-import { positionOf, slotAt } from '@paceline/campaign';
+import { positionOf, slotAt, traitsOf } from '@paceline/campaign';
 import type { Lesson, PriceUpdate, Reason, RoundDecided, Settings } from '@paceline/schemas';
 import type { DualLearner, Pace, SeenRound } from '../learner.ts';
 import { type PaperConstants, paperConstants, skippedSlots } from './constants.ts';
@@ -70,23 +70,22 @@ export class PaperDual implements DualLearner {
   }
 
   decided({ decision, planned }: SeenRound): void {
-    const { feedback } = this.pace.settings;
-    if (feedback === 'full' || OUTSIDE_HORIZON.has(decision.reason) || this.skipsNow(decision)) return;
-    if (feedback === 'upfront') this.feed(decision.choice.candidates[decision.wanted]?.cost ?? [], planned);
+    const { holds, showsAll, showsGranted } = traitsOf(this.pace.settings);
+    if (showsAll || OUTSIDE_HORIZON.has(decision.reason) || this.skipsNow(decision)) return;
+    if (!holds) this.feed(decision.choice.candidates[decision.wanted]?.cost ?? [], planned);
     else if (decision.granted < 0) this.feed([], planned);
     // Where void was certain, as in a pause, nothing was sampled. Charging it would only push the mixture away from it.
-    if (feedback === 'bandit' && (decision.granted >= 0 || decision.probability < 1)) {
+    if (showsGranted && (decision.granted >= 0 || decision.probability < 1)) {
       this.plays.push(playOf(decision, this.pace.settings));
     }
   }
 
   paid({ decision, planned }: SeenRound, cost: readonly number[]): void {
-    const { feedback } = this.pace.settings;
-    if ((feedback === 'bandit' || feedback === 'auction') && decision.granted >= 0) this.feed(cost, planned);
+    if (!traitsOf(this.pace.settings).showsAll && decision.granted >= 0) this.feed(cost, planned);
   }
 
   learned({ decision, planned }: SeenRound, lesson: Lesson): void {
-    if (this.pace.settings.feedback !== 'full') return;
+    if (!traitsOf(this.pace.settings).showsAll) return;
     // The primal cannot tell from a lesson that its round is to teach nothing, so it gets the lesson empty.
     if (wasSkipped(decision) || OUTSIDE_HORIZON.has(decision.reason)) lesson.options = [];
     else this.feed(expectedCost(decision, lesson), planned);

@@ -5,7 +5,7 @@
  * Beyond the paper: a narrowed request gets the mixture over what it offers, and an action counts as void in every
  * round that lacks it. So an added action starts level with void.
  */
-import { learnsRewards, slotAt, VOID } from '@paceline/campaign';
+import { slotAt, traitsOf, VOID } from '@paceline/campaign';
 import type { Lesson, PriceUpdate, Settings } from '@paceline/schemas';
 import type { Offer, PrimalLearner, Ranking } from '../learner.ts';
 import { bestBid, bestResponse, charge, rank } from '../ranking.ts';
@@ -30,7 +30,7 @@ interface Tuned {
 
 function tune(settings: Settings, saved: Saved): Tuned {
   const constants = paperConstants(settings);
-  const names = [VOID, ...(learnsRewards(settings) ? settings.actions.map(({ name }) => name) : [])];
+  const names = [VOID, ...(traitsOf(settings).learnsRewards ? settings.actions.map(({ name }) => name) : [])];
   const known = new Map(saved);
   const state = names.map((name) => known.get(name) ?? known.get(VOID) ?? 0);
   const space = primalSpace(constants.rhoMin, settings.horizon.rounds);
@@ -38,7 +38,7 @@ function tune(settings: Settings, saved: Saved): Tuned {
     settings,
     skipped: skippedSlots(constants),
     arms: new Map(names.map((name, arm) => [name, arm])),
-    minimiser: settings.feedback === 'bandit' ? new Exp3Ix(space, state) : new Hedge(space, state),
+    minimiser: traitsOf(settings).showsGranted ? new Exp3Ix(space, state) : new Hedge(space, state),
   };
 }
 
@@ -54,8 +54,8 @@ export class PaperPrimal implements PrimalLearner {
     if (skipped.size > 0 && skipped.has(slotAt(settings.horizon, offer.position))) {
       return { candidates: offer.candidates, voidRank: 0, voidProbability: 1 };
     }
-    if (learnsRewards(settings)) return this.mix(offer);
-    return settings.feedback === 'auction' ? bestBid(offer) : bestResponse(offer);
+    if (traitsOf(settings).learnsRewards) return this.mix(offer);
+    return traitsOf(settings).bids ? bestBid(offer) : bestResponse(offer);
   }
 
   learn({ lessons }: PriceUpdate): void {

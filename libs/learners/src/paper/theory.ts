@@ -1,5 +1,5 @@
 /** The paper's regret bounds for a campaign, as the summary's `theory` block. */
-import { learnsRewards } from '@paceline/campaign';
+import { traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import { ln } from '../math.ts';
 import { type PaperConstants, paperConstants, type Variant } from './constants.ts';
@@ -52,7 +52,7 @@ function objection(settings: Settings, constants: PaperConstants, facts: RunFact
     [facts.paused, 'a campaign that was paused'],
     [facts.adjusted, 'adjusted spend'],
     [facts.lateFeedback, 'late or missing outcomes'],
-    [facts.narrowed && learnsRewards(settings), 'requests that narrow the actions'],
+    [facts.narrowed && traitsOf(settings).learnsRewards, 'requests that narrow the actions'],
     [settings.maxAhead !== null, 'maxAhead'],
     [resources.some(({ startPrice }) => startPrice !== null), 'a startPrice'],
     [resources.some(({ budget }) => budget === 0), 'a budget of zero'],
@@ -66,15 +66,20 @@ function objection(settings: Settings, constants: PaperConstants, facts: RunFact
   return found && `no theorem covers ${found[1]}`;
 }
 
-function primalRegret({ feedback, actions, horizon: { rounds } }: Settings): number {
-  if (feedback === 'full') return Hedge.regretBound(actions.length + 1, rounds);
-  return feedback === 'bandit' ? Exp3Ix.regretBound(actions.length + 1, rounds, DELTA) : 0;
+function primalRegret(settings: Settings): number {
+  const {
+    actions,
+    horizon: { rounds },
+  } = settings;
+  const { showsAll, showsGranted } = traitsOf(settings);
+  if (showsAll) return Hedge.regretBound(actions.length + 1, rounds);
+  return showsGranted ? Exp3Ix.regretBound(actions.length + 1, rounds, DELTA) : 0;
 }
 
 /** The bound with rewards in [0, 1]. The theorems of one variant differ only in R^P and in their concentration terms. */
 function scaledBound(settings: Settings, constants: PaperConstants): number {
   const { rounds } = settings.horizon;
-  const bandit = settings.feedback === 'bandit';
+  const bandit = traitsOf(settings).showsGranted;
   const radius = 1 / constants.rhoMin;
   const dual = dualNamed(settings.dual).regretBound(dualSpace(constants, rounds));
   const primal = primalRegret(settings);
@@ -108,7 +113,7 @@ export function theoryOf(settings: Settings, facts: RunFacts = {}): Theory {
   const { feedback, maxReward, horizon, resources } = settings;
   const constants = paperConstants(settings);
   const { variant, rhoMin } = constants;
-  const against = learnsRewards(settings) ? 'fixed' : 'dynamic';
+  const against = traitsOf(settings).learnsRewards ? 'fixed' : 'dynamic';
   const tolerant = resources.some(({ tolerance }) => tolerance !== null);
   const note = objection(settings, constants, facts);
   if (note) {
@@ -125,7 +130,7 @@ export function theoryOf(settings: Settings, facts: RunFacts = {}): Theory {
     bound,
     ...(tolerant && { boundWithTolerance: bound + maxReward * toleranceTerm(settings, constants) }),
     // 1 − 3δ under meta, but for a bandit's 1 − (δ + δ_P). Otherwise 1 − 2δ.
-    confidence: variant === 'meta' && feedback !== 'bandit' ? 0.85 : 0.9,
+    confidence: variant === 'meta' && !traitsOf(settings).showsGranted ? 0.85 : 0.9,
     vacuous,
     note: vacuous ? `${source}; vacuous here, since earning nothing would meet it` : source,
   };

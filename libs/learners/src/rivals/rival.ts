@@ -2,6 +2,7 @@
  * A standard pacer, for `paceline compare`. Every rival chooses with the adaptive primal, so that only the pacing
  * differs. Errors are shares of the budget and prices are multiples of a start price, so gains have no units.
  */
+import { traitsOf } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace, SeenRound } from '../learner.ts';
 
 export interface Rival {
@@ -20,7 +21,7 @@ export function onErrors(
     units / Math.max(1, pace.settings.resources[resource]!.budget);
   return {
     decided({ decision, planned }: SeenRound) {
-      const paid = pace.settings.feedback === 'upfront' ? decision.amounts : [];
+      const paid = traitsOf(pace.settings).holds ? [] : decision.amounts;
       planned.forEach((plan, resource) => step(resource, share(resource, (paid[resource] ?? 0) - plan)));
     },
     paid: (_, cost) => cost.forEach((units, resource) => step(resource, share(resource, units))),

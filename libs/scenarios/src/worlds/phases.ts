@@ -1,10 +1,10 @@
 /** Six phases. In each, the action that was best just before becomes the dearest and the worst. */
-import { type Outcome, partOf, resource, scattered, type Scenario } from '../scenario.ts';
+import { type RewardAndCost, partOf, resource, scattered, type Scenario } from '../scenario.ts';
 
 const PHASES = 6;
 const ACTIONS = ['red', 'green', 'blue'];
 /** An action moves one role down this list with each phase, and from the last to the first. */
-const ROLES: Outcome[] = [
+const ROLES: RewardAndCost[] = [
   { reward: 0.65, cost: [40] },
   { reward: 0.1, cost: [66] },
   { reward: 0.3, cost: [30] },

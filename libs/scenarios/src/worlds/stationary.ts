@@ -1,7 +1,7 @@
 /** The same four actions all along. Both budgets bind, and the action with the best reward is not the one to take. */
-import { type Outcome, resource, scattered, type Scenario } from '../scenario.ts';
+import { type RewardAndCost, resource, scattered, type Scenario } from '../scenario.ts';
 
-const MEANS: [string, Outcome][] = [
+const MEANS: [string, RewardAndCost][] = [
   ['small', { reward: 0.25, cost: [10, 30] }],
   ['medium', { reward: 0.45, cost: [40, 16] }],
   ['large', { reward: 0.6, cost: [66, 60] }],

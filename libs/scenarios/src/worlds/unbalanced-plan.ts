@@ -1,7 +1,7 @@
 /** A steady world under a plan that closes one slot and starves three, which calls for the paper's meta-algorithm. */
-import { type Outcome, resource, scattered, type Scenario } from '../scenario.ts';
+import { type RewardAndCost, resource, scattered, type Scenario } from '../scenario.ts';
 
-const MEANS: [string, Outcome][] = [
+const MEANS: [string, RewardAndCost][] = [
   ['small', { reward: 0.3, cost: [20] }],
   ['large', { reward: 0.6, cost: [66] }],
 ];

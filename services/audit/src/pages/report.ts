@@ -1,7 +1,7 @@
 /** `report.html`: one file that works offline. */
 import { closeSync, existsSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError, quote, suggest } from '@paceline/campaign';
+import { InputError, quote, suggest } from '@paceline/messages';
 import { campaignNames } from '../reading/summary.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { accountOf } from './data/account.ts';

@@ -1,14 +1,15 @@
 /** One campaign in memory: its totals, and the samples and tasks that fall due as they move. */
-import { type Plan, planOf, slotAt } from '@paceline/campaign';
+import { type Plan, slotAt } from '@paceline/campaign';
+import { openFold, statusOf } from '@paceline/engine';
 import type { Settings } from '@paceline/schemas';
 import { slotsTask, wholeTask } from '../solving/tasks.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import type { StoredCampaign } from '../store/lookups.ts';
-import type { Tally, Task, Totals } from '../store/records.ts';
+import type { SlotTotals, Task, Totals } from '../store/records.ts';
 import { Digest } from './digest.ts';
 import { Tallies } from './tallies.ts';
-import { addAmounts, measureDrift, openingTotals, roundsToNextSample, sampleOf, statusOf } from './totals.ts';
+import { openingTotals, roundsToNextSample, sampleOf } from './totals.ts';
 
 /** When a slot ends, this many before it are solved again if they got late outcomes. Older ones wait for the close. */
 const SLOTS_SOLVED_AGAIN = 2;
@@ -41,8 +42,8 @@ export class Book {
 
   /** An empty book, to which the posting that opened the campaign is then applied. */
   static open(desk: Desk, key: number, settings: Settings, time: number | null): Book {
-    const totals = openingTotals(settings, time);
-    return new Book(desk, { key, settings, plan: planOf(settings), totals, hash: new Digest().save() });
+    const { plan, totals } = openFold(settings, time);
+    return new Book(desk, { key, settings, plan, totals: openingTotals(totals), hash: new Digest().save() });
   }
 
   save(): void {
@@ -56,32 +57,11 @@ export class Book {
     return this.totals.status === 'closed';
   }
 
-  spend(tally: Tally, amounts: readonly number[]): void {
-    addAmounts(this.totals.spent, amounts, 1);
-    addAmounts(tally.spent, amounts, 1);
-  }
-
-  earn(tally: Tally, reward: number): void {
-    this.totals.reward += reward;
-    tally.reward += reward;
-  }
-
-  release(tally: Tally, held: readonly number[]): void {
-    addAmounts(this.totals.held, held, -1);
-    tally.openHolds--;
-  }
-
   /** Something became known of a round in this slot, so whatever was solved without it is out of date. */
-  learnOf({ slot }: Tally): void {
+  learnOf({ slot }: SlotTotals): void {
     const { totals } = this;
     if (slot < totals.endedSlots) totals.staleSlot = Math.min(slot, totals.staleSlot ?? Infinity);
     totals.finalTask = null;
-  }
-
-  moveTo(position: number): void {
-    if (this.isClosed || position <= this.totals.position) return;
-    measureDrift(this);
-    this.totals.position = position;
   }
 
   sample(): void {

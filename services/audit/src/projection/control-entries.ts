@@ -1,5 +1,6 @@
 /** The entries about a campaign as a whole. */
-import { formatUnits, revisePlan, slotAt, unitsPerWhole } from '@paceline/campaign';
+import { formatUnits, type Plan, slotAt, unitsPerWhole } from '@paceline/campaign';
+import { addAmounts } from '@paceline/engine';
 import type {
   CampaignOpened,
   CampaignRevised,
@@ -10,7 +11,6 @@ import type {
 import { encodePlan } from '../store/records.ts';
 import type { Book } from './book.ts';
 import { encodeAmounts } from './round-rows.ts';
-import { measureDrift } from './totals.ts';
 
 function recordTerms(book: Book, slots: number): void {
   book.desk.rows.plans.add(book.key, book.totals.step, JSON.stringify(book.settings), encodePlan(book.plan, slots));
@@ -39,27 +39,18 @@ export function opened(book: Book, entry: CampaignOpened): void {
   book.sample();
 }
 
-export function revised(book: Book, entry: CampaignRevised): void {
-  const { totals } = book;
-  const slotsInUse = slotAt(book.plan, totals.position) + 1;
-  measureDrift(book);
-  book.settings = entry.settings;
-  book.plan = revisePlan(book.plan, entry.settings, entry.position, entry.spent);
-  totals.budget = entry.settings.resources.map(({ budget }) => budget);
-  totals.facts.revised = true;
-  recordTerms(book, slotsInUse);
+/** `before` is the plan that the revision replaced. */
+export function revised(book: Book, entry: CampaignRevised, before: Plan): void {
+  book.totals.facts.revised = true;
+  recordTerms(book, slotAt(before, book.totals.position) + 1);
   recordControl(book, 'revise', entry, entry.changes);
   book.sample();
 }
 
 export function statusChanged(book: Book, entry: StatusChanged): void {
-  const { totals } = book;
   recordControl(book, entry.command, entry, null);
-  totals.paused = entry.command === 'pause';
-  totals.facts.paused ||= totals.paused;
-  if (entry.command !== 'close') return;
-  totals.status = 'closed';
-  book.solveWhole();
+  book.totals.facts.paused ||= book.totals.paused;
+  if (entry.command === 'close') book.solveWhole();
 }
 
 export function adjusted(book: Book, entry: SpendAdjusted): void {
@@ -69,11 +60,10 @@ export function adjusted(book: Book, entry: SpendAdjusted): void {
   ]);
   const detail = JSON.stringify({ cost: Object.fromEntries(named.filter(([, amount]) => amount !== '0')) as object });
   recordControl(book, 'adjust', entry, detail, encodeAmounts(entry.amounts));
-  book.spend(book.tallies.ofSlot(slotAt(book.plan, book.totals.position)), entry.amounts);
+  addAmounts(book.tallies.ofSlot(slotAt(book.plan, book.totals.position)).spent, entry.amounts);
   book.totals.facts.adjusted = true;
 }
 
 export function exhausted({ key, totals, desk }: Book, { resource, round }: ResourceExhausted): void {
-  totals.stoppingTime ??= round;
   desk.rows.exhaustions.add(key, totals.step, resource, round, totals.time);
 }

@@ -1,4 +1,4 @@
-import type { Benchmarks } from '@paceline/benchmarks';
+import type { Benchmarks } from '@paceline/optima';
 import type { Cursor } from '@paceline/runtime';
 import type { Envelope, Posting } from '@paceline/schemas';
 import { addRegrets, answerOf } from '../solving/regret-rows.ts';

@@ -1,14 +1,20 @@
 /** Applies a posting to its campaign's book: each entry becomes rows, and moves the totals. */
 import { positionOf } from '@paceline/campaign';
+import { foldEntry, foldTime, isOnlyRejection } from '@paceline/engine';
 import type { Entry, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
 import { decided, expired, recorded } from './round-entries.ts';
 
 function enter(book: Book, entry: Entry): void {
+  // Slots that have ended are solved without the round that comes after them.
+  if (entry.type === 'RoundDecided') book.endSlots();
+  const { plan } = book;
+  const { position } = book.totals;
+  foldEntry(book, entry);
   switch (entry.type) {
     case 'RoundDecided':
-      return decided(book, entry);
+      return decided(book, entry, position);
     case 'OutcomeRecorded':
       return recorded(book, entry);
     case 'HoldsExpired':
@@ -16,38 +22,33 @@ function enter(book: Book, entry: Entry): void {
     case 'CampaignOpened':
       return opened(book, entry);
     case 'CampaignRevised':
-      return revised(book, entry);
+      return revised(book, entry, plan);
     case 'StatusChanged':
       return statusChanged(book, entry);
     case 'SpendAdjusted':
       return adjusted(book, entry);
     case 'ResourceExhausted':
       return exhausted(book, entry);
-    case 'OverrunChanged':
-      book.totals.overrun[entry.resource] = entry.overrun;
-      return;
     case 'CampaignRetired':
       return book.solveWhole();
+    case 'OverrunChanged':
     case 'RequestsForgotten':
     case 'CommandRejected':
   }
 }
 
 /** Whether anything changed. */
-export function applyPosting(book: Book, { time, entries }: Posting): boolean {
+export function applyPosting(book: Book, posting: Posting): boolean {
+  const { time, entries } = posting;
   const { totals } = book;
   const position = positionOf(book.settings, totals.rounds, time);
   const isFirstTime = totals.time === null && time !== null;
   if (entries.length === 0 && (book.isClosed || (position <= totals.position && !isFirstTime))) return false;
   totals.step++;
-  // A rejection changes only the digest. Once a campaign has retired, its time is not even the campaign's.
-  if (entries.length === 1 && entries[0]!.type === 'CommandRejected') return true;
+  if (isOnlyRejection(posting)) return true;
   // What was learned since the latest round belongs with it, so it is sampled only as the next one comes.
   if (totals.rounds >= totals.nextSampleRound && entries.some(({ type }) => type === 'RoundDecided')) book.sample();
-  totals.time = time;
-  // A campaign that has heard no time is taken to be at its start, and its first time may be before that.
-  if (isFirstTime && !book.isClosed) totals.position = Math.min(totals.position, position);
-  book.moveTo(position);
+  foldTime(book, time);
   for (const entry of entries) {
     totals.step++;
     enter(book, entry);

@@ -1,5 +1,5 @@
-import type { Benchmarks } from '@paceline/benchmarks';
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
+import type { Benchmarks } from '@paceline/optima';
 import type { Cursor } from '@paceline/runtime';
 import type { Envelope, Posting } from '@paceline/schemas';
 import { type Rows, rowsOf } from '../store/appender.ts';

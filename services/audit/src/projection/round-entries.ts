@@ -1,43 +1,43 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
-import { positionOf, quote, slotAt } from '@paceline/campaign';
-import { type HoldsExpired, type OutcomeRecorded, type RoundDecided, REASONS } from '@paceline/schemas';
+import { slotAt, traitsOf } from '@paceline/campaign';
+import { addAmounts } from '@paceline/engine';
+import { quote } from '@paceline/messages';
+import { type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
 import { statement } from '../store/lookups.ts';
-import type { Tally } from '../store/records.ts';
+import type { SlotTotals } from '../store/records.ts';
 import { BOOKING } from '../store/tables.ts';
 import type { Book } from './book.ts';
 import { addRound, encodeAmounts, encodeOptions } from './round-rows.ts';
-import { addAmounts, countGrant } from './totals.ts';
+import { countGrant } from './totals.ts';
 
 const OPEN_HOLDS = `SELECT round, amounts FROM rounds r
   WHERE campaign = ? AND round BETWEEN ? AND ? AND amounts IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM outcome_facts o WHERE o.campaign = r.campaign AND o.round = r.round AND booking <> ${BOOKING.none})`;
 
-/** The slot that the next round is in. Null outside the horizon, where a round is no part of any benchmark. */
-function slotOfNextRound({ isClosed, plan, totals: { position }, tallies }: Book): Tally | null {
+/** The slot at a position. Null outside the horizon, where a round is no part of any benchmark. */
+function slotOf({ isClosed, plan, tallies }: Book, position: number): SlotTotals | null {
   const inside = !isClosed && position >= plan.edges[0]! && position < plan.edges.at(-1)!;
   return inside ? tallies.ofSlot(slotAt(plan, position)) : null;
 }
 
-function grant(book: Book, tally: Tally, { choice, granted, amounts }: RoundDecided): void {
+function grant({ totals, settings }: Book, tally: SlotTotals, { choice, granted, amounts }: RoundDecided): void {
   const { action, reward } = choice.candidates[granted]!;
-  countGrant(book.totals, action);
-  if (book.settings.feedback === 'upfront') {
-    book.spend(tally, amounts);
-    book.earn(tally, reward!);
-  } else {
-    addAmounts(book.totals.held, amounts, 1);
+  countGrant(totals, action);
+  if (traitsOf(settings).holds) {
     tally.openHolds++;
+  } else {
+    addAmounts(tally.spent, amounts);
+    tally.reward += reward!;
   }
 }
 
-export function decided(book: Book, decision: RoundDecided): void {
+/** `position` is where the round began. */
+export function decided(book: Book, decision: RoundDecided, position: number): void {
   const { totals, settings } = book;
   const { round, granted } = decision;
-  book.endSlots();
-  const tally = slotOfNextRound(book);
-  book.moveTo(positionOf(settings, round, totals.time));
+  const { holds, showsAll } = traitsOf(settings);
+  const tally = slotOf(book, position);
   addRound(book.desk.rows, book.key, totals.time, decision);
-  totals.rounds = round;
   totals.prices = decision.choice.prices;
   totals.reasons[REASONS.indexOf(decision.reason)]!++;
   if (!tally) {
@@ -49,7 +49,7 @@ export function decided(book: Book, decision: RoundDecided): void {
   tally.lastTime = totals.time;
   totals.facts.narrowed ||= decision.choice.candidates.length < settings.actions.length;
   totals.facts.lateFeedback ||= totals.awaitsOutcome;
-  totals.awaitsOutcome = settings.feedback === 'full' || (settings.feedback !== 'upfront' && granted >= 0);
+  totals.awaitsOutcome = showsAll || (holds && granted >= 0);
   if (granted >= 0) grant(book, tally, decision);
 }
 
@@ -79,9 +79,9 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;
   const tally = book.tallies.ofRound(round);
   if (!tally) return;
-  if (reward !== null) book.earn(tally, reward);
-  if (settlement) book.spend(tally, settlement.booked);
-  if (settlement && !settlement.late) book.release(tally, settlement.released);
+  tally.reward += reward ?? 0;
+  if (settlement) addAmounts(tally.spent, settlement.booked);
+  if (settlement && !settlement.late) tally.openHolds--;
   book.learnOf(tally);
 }
 
@@ -97,8 +97,8 @@ export function expired(book: Book, { fromRound, throughRound, charged, amounts 
     const booked = charged ? held : held.map(() => 0);
     const tally = book.tallies.ofRound(hold.round)!;
     addOutcome(book, hold.round, BOOKING.timeout, booked, {});
-    book.release(tally, held);
-    book.spend(tally, booked);
+    tally.openHolds--;
+    addAmounts(tally.spent, booked);
     book.learnOf(tally);
     addAmounts(unexplained, held, -1);
   }

@@ -1,5 +1,5 @@
 /** Rows as a table, CSV or JSON. Each holds a bounded number of rows in memory. */
-import { printableLine } from '@paceline/campaign/printable';
+import { printableLine } from '@paceline/messages';
 
 export type Cell = bigint | number | string | Buffer | null;
 export type QueryFormat = keyof typeof FORMATS;

@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { afterAll, expect, it } from 'vitest';
 import { closeAsOneFile, openForWriting } from '../store/database.ts';
 import { query } from './query.ts';

@@ -1,5 +1,5 @@
 /** Runs a user's SQL, strictly for reading, and gives the result as text a piece at a time. */
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import type { Statement } from 'better-sqlite3';
 import { type Database, openAudit, sqliteCode } from '../store/database.ts';
 import { VIEWS } from '../store/views.ts';

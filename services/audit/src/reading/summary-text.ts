@@ -1,5 +1,5 @@
 /** A summary as a person reads it. */
-import { printableLine } from '@paceline/campaign/printable';
+import { printableLine } from '@paceline/messages';
 import type { Balance, Summary } from './summary.ts';
 
 const MEANINGS: Record<string, string> = {

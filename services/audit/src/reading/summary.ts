@@ -1,16 +1,15 @@
 /** A campaign's figures in brief. A closed campaign's are all stored, so they cost the same however long it ran. */
-import type { Basis, BenchmarkName } from '@paceline/benchmarks';
-import { formatUnits, learnsRewards } from '@paceline/campaign';
+import { formatUnits, traitsOf } from '@paceline/campaign';
+import { measureDrift, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
+import { type Basis, type BenchmarkName, headlineOf } from '@paceline/optima';
 import { Digest } from '../projection/digest.ts';
-import { measureDrift } from '../projection/totals.ts';
 import { answerOf } from '../solving/regret-rows.ts';
 import { solve } from '../solving/solve.ts';
 import { wholeTask } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { findCampaign, parsedRows, statement, type StoredCampaign, talliesBetween } from '../store/lookups.ts';
-import type { Answer, Status } from '../store/records.ts';
-import { headlineOf } from './headline.ts';
+import type { Answer } from '../store/records.ts';
 
 /** Exact decimal amounts, in the user's units. */
 export interface Balance {
@@ -61,7 +60,7 @@ function answerFor(db: Database, campaign: StoredCampaign, solving: boolean): An
   if (solving) return answerOf(solve(db, wholeTask(campaign, talliesBetween(db, key, 0, Infinity))));
   const none = { value: null, reason: 'not worked out until the campaign closes' };
   return {
-    basis: learnsRewards(settings) ? 'estimate' : 'log',
+    basis: traitsOf(settings).learnsRewards ? 'estimate' : 'log',
     optima: { hindsight: none, plan: none, dynamic: none, fixed: none },
   };
 }

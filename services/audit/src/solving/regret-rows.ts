@@ -1,5 +1,5 @@
 /** Turns the answer to a task into cumulative rows, one for each benchmark and slot. */
-import type { Benchmark, Benchmarks } from '@paceline/benchmarks';
+import type { Benchmark, Benchmarks } from '@paceline/optima';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';

@@ -1,6 +1,6 @@
 /** Reads a task's rounds back from the database, as they were known at its step. */
-import type { RoundLog, Sample } from '@paceline/benchmarks';
-import { VOID } from '@paceline/campaign';
+import type { RoundLog, Sample } from '@paceline/optima';
+import { traitsOf, VOID } from '@paceline/campaign';
 import type { Option, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
@@ -94,7 +94,7 @@ export interface Reading {
 
 export function readRounds(db: Database, { log, settings, task, onRound }: Reading): void {
   const { campaign, step, fromSlot, slots } = task;
-  const [sql, visitor] = settings.feedback === 'upfront' ? [UPFRONT, upfrontVisitor] : [WITH_OUTCOMES, outcomeVisitor];
+  const [sql, visitor] = traitsOf(settings).holds ? [WITH_OUTCOMES, outcomeVisitor] : [UPFRONT, upfrontVisitor];
   for (const { slot, firstRound, lastRound } of slots) {
     const visit = visitor(log, slot - fromSlot, settings);
     visitRows(db, sql, { campaign, step, firstRound, lastRound }, (...columns) => {

@@ -5,7 +5,7 @@ import {
   type Limits,
   limitsOf,
   RoundLog,
-} from '@paceline/benchmarks';
+} from '@paceline/optima';
 import { plannedBy } from '@paceline/campaign';
 import { type Database, sqliteCode } from '../store/database.ts';
 import { type Terms, termsAt } from '../store/lookups.ts';

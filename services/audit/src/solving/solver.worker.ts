@@ -1,6 +1,6 @@
 /** The entry point of the solver's thread. It reads what the audit has committed, and writes nothing. */
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Benchmarks } from '@paceline/benchmarks';
+import type { Benchmarks } from '@paceline/optima';
 import { readAudit } from '../store/database.ts';
 import type { Task } from '../store/records.ts';
 import { pose } from './solve.ts';

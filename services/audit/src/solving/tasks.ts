@@ -1,12 +1,12 @@
 /** Says what to solve, in terms that stay true however far the campaign runs on. */
 import { slotAt } from '@paceline/campaign';
 import type { StoredCampaign } from '../store/lookups.ts';
-import type { Tally, Task } from '../store/records.ts';
+import type { SlotTotals, Task } from '../store/records.ts';
 
 type Campaign = Omit<StoredCampaign, 'hash' | 'partition'>;
 
 /** `plan` and `dynamic` for slots that have ended. */
-export function slotsTask(campaign: Campaign, fromSlot: number, throughSlot: number, tallies: Tally[]): Task {
+export function slotsTask(campaign: Campaign, fromSlot: number, throughSlot: number, tallies: SlotTotals[]): Task {
   const { key, settings, totals } = campaign;
   const slots = tallies.flatMap(({ slot, firstRound, lastRound, reward }) =>
     firstRound === null ? [] : [{ slot: Math.min(slot, throughSlot), firstRound, lastRound: lastRound!, reward }],
@@ -20,7 +20,7 @@ export function slotsTask(campaign: Campaign, fromSlot: number, throughSlot: num
  * Every benchmark, over all the rounds so far. A slot that is under way counts pro rata, except at the close of a
  * campaign over a clock: a log ends with its last request, which says nothing of when its slot did.
  */
-export function wholeTask(campaign: Campaign, tallies: Tally[]): Task {
+export function wholeTask(campaign: Campaign, tallies: SlotTotals[]): Task {
   const { settings, plan, totals } = campaign;
   const overClock = settings.horizon.timeZone !== null;
   const throughSlot = slotAt(plan, overClock ? totals.position : totals.position - 1);

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
-import type { Benchmarks } from '@paceline/benchmarks';
+import type { Benchmarks } from '@paceline/optima';
 import type { Task } from '../store/records.ts';
 
 /** The bundle of solver.worker.ts. Run from source there is none, and the audit solves in its own thread. */

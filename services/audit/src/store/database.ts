@@ -1,10 +1,10 @@
 /** Opens an audit database, and refuses any file that this version cannot read. */
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { InputError } from '@paceline/campaign';
-import Sqlite from 'better-sqlite3';
+import { InputError } from '@paceline/messages';
 import { tableDefinitions } from './tables.ts';
 import { viewDefinitions } from './views.ts';
+import Sqlite from 'better-sqlite3';
 
 export type Database = Sqlite.Database;
 

@@ -3,7 +3,7 @@ import type { Plan } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import type { Statement } from 'better-sqlite3';
 import type { Database } from './database.ts';
-import { decodePlan, type Tally, type Totals } from './records.ts';
+import { decodePlan, type SlotTotals, type Totals } from './records.ts';
 
 export interface Terms {
   settings: Settings;
@@ -63,7 +63,7 @@ export function findCampaign(db: Database, name: string): StoredCampaign | undef
   return { ...row, totals, ...termsAt(db, row.key, totals.step) };
 }
 
-export function talliesBetween(db: Database, campaign: number, fromSlot: number, throughSlot: number): Tally[] {
+export function talliesBetween(db: Database, campaign: number, fromSlot: number, throughSlot: number): SlotTotals[] {
   const sql = 'SELECT tally FROM slot_totals WHERE campaign = ? AND slot BETWEEN ? AND ? ORDER BY slot';
   return parsedRows(db, sql, campaign, fromSlot, throughSlot);
 }

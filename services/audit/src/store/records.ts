@@ -1,29 +1,14 @@
 /** What the JSON columns hold. Amounts are in units, in the order of the resources. */
-import type { Basis, BenchmarkName } from '@paceline/benchmarks';
+import type { Figures } from '@paceline/engine';
+import type { Basis, BenchmarkName } from '@paceline/optima';
 import type { Plan } from '@paceline/campaign';
 import type { Mean } from '@paceline/schemas';
 
-export type Status = 'not-started' | 'running' | 'paused' | 'stopped' | 'ended' | 'closed';
-
 /** Where a campaign stands. With its plan, this is all that the audit keeps of it in memory. */
-export interface Totals {
-  status: Status;
-  paused: boolean;
+export interface Totals extends Figures {
   step: number;
-  rounds: number;
   granted: number;
-  reward: number;
-  /** The clock at the latest entry, and the position on the horizon, which stands still once the campaign closes. */
-  time: number | null;
-  position: number;
-  budget: number[];
-  spent: number[];
-  held: number[];
-  overrun: number[];
-  /** The largest so far, leaving out the present position, where more may yet be spent. */
-  drift: number[];
   prices: number[];
-  stoppingTime: number | null;
   lastGrantedRound: number | null;
   lastGrantedTime: number | null;
   /** Decisions by reason, and grants by action for the first actions granted. */
@@ -41,7 +26,7 @@ export interface Totals {
 }
 
 /** A slot's rounds. A round's spend and reward count here, however late they come. */
-export interface Tally {
+export interface SlotTotals {
   slot: number;
   step: number;
   firstRound: number | null;

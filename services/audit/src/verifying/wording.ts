@@ -1,5 +1,5 @@
 /** Words a difference between two rows in terms of the views, which are what users know. */
-import { quote } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import { type Database, sqliteCode } from '../store/database.ts';
 import { TABLES } from '../store/tables.ts';
 import type { Row, RowDifference } from './differences.ts';

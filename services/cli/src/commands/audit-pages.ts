@@ -1,6 +1,7 @@
 /** `paceline audit report | serve`. */
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { InputError } from '@paceline/messages';
 import type { Command } from 'commander';
 import { wholeNumber } from '../flags.ts';
 import { printable, warn } from '../terminal.ts';
@@ -27,7 +28,6 @@ async function tokenFrom(file: string | undefined): Promise<string | undefined> 
   try {
     return (file === undefined ? process.env.PACELINE_AUDIT_TOKEN || undefined : readFileSync(file, 'utf8'))?.trim();
   } catch (cause) {
-    const { InputError } = await import('@paceline/campaign');
     throw new InputError(`${file} cannot be read (${(cause as NodeJS.ErrnoException).code}); check --token-file`, {
       cause,
     });

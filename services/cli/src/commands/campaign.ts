@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { setOption } from '../flags.ts';
 import { withClientFlags } from '../kafka-flags.ts';
-import type { ControlFlags } from '../remote/control.ts';
+import type { ControlFlags } from '../actions/campaign-control.ts';
 
 const STATUS_COMMANDS = [
   ['pause', 'answer every request with void until resumed'],
@@ -10,7 +10,8 @@ const STATUS_COMMANDS = [
   ['close', 'end a campaign for good; its outcomes still settle'],
 ] as const;
 
-const control = (): Promise<typeof import('../remote/control.ts')> => import('../remote/control.ts');
+const control = (): Promise<typeof import('../actions/campaign-control.ts')> =>
+  import('../actions/campaign-control.ts');
 
 function withChangeFlags(command: Command): Command {
   return withClientFlags(
@@ -43,6 +44,6 @@ export function register(program: Command): void {
   }
   const list = campaign.command('list').description("each campaign's status and spend, from the ledger's entries");
   withClientFlags(list.option('--json', 'print one JSON document')).action(async (flags: ControlFlags) =>
-    (await import('../remote/campaign-list.ts')).listCampaigns(flags),
+    (await import('../actions/campaign-list.ts')).printCampaigns(flags),
   );
 }

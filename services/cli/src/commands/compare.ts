@@ -1,6 +1,6 @@
 /** `paceline compare`: the presets beside the standard pacers, on one log. */
 import { type Command, InvalidArgumentError } from 'commander';
-import type { CompareOptions } from '../comparing/compare.ts';
+import type { CompareOptions } from '../actions/compare.ts';
 import { setOption, skipOption } from '../flags.ts';
 
 function share(text: string): number {
@@ -24,6 +24,6 @@ export function register(program: Command): void {
     .addOption(skipOption())
     .option('--json', 'print one JSON document')
     .action(async (log: string, options: CompareOptions) =>
-      (await import('../comparing/compare.ts')).compare(log, options),
+      (await import('../actions/compare.ts')).compare(log, options),
     );
 }

@@ -1,7 +1,7 @@
 /** `paceline init`: a log in; a commented campaign file out. */
 import type { Command } from 'commander';
 import { setOption, skipOption } from '../flags.ts';
-import type { InitOptions } from '../init-campaign.ts';
+import type { InitOptions } from '../actions/init.ts';
 
 export function register(program: Command): void {
   program
@@ -14,6 +14,6 @@ export function register(program: Command): void {
     .option('--force', 'replace the file if it exists')
     .option('--json', 'print the campaign and the guesses as JSON')
     .action(async (log: string, options: InitOptions) =>
-      (await import('../init-campaign.ts')).initCampaign(log, options),
+      (await import('../actions/init.ts')).initCampaign(log, options),
     );
 }

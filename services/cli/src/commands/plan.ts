@@ -1,8 +1,8 @@
 /** `paceline plan fit | check`. */
 import type { Command } from 'commander';
 import { setOption, skipOption, wholeNumber } from '../flags.ts';
-import type { CheckOptions } from '../planning/check.ts';
-import type { FitOptions } from '../planning/fit.ts';
+import type { CheckOptions } from '../actions/plan-check.ts';
+import type { FitOptions } from '../actions/plan-fit.ts';
 
 export function register(program: Command): void {
   const plan = program.command('plan').description('make a spending plan from a past log, or examine one');
@@ -17,12 +17,12 @@ export function register(program: Command): void {
     .addOption(skipOption())
     .option('--force', 'replace the plan file if it exists')
     .option('--json', 'print one JSON document')
-    .action(async (log: string, options: FitOptions) => (await import('../planning/fit.ts')).fit(log, options));
+    .action(async (log: string, options: FitOptions) => (await import('../actions/plan-fit.ts')).fit(log, options));
   plan
     .command('check')
     .description("say what a campaign's plan implies, before launch")
     .requiredOption('--campaign <file>', 'the campaign to examine')
     .addOption(setOption())
     .option('--json', 'print one JSON document')
-    .action(async (options: CheckOptions) => (await import('../planning/check.ts')).check(options));
+    .action(async (options: CheckOptions) => (await import('../actions/plan-check.ts')).check(options));
 }

@@ -2,8 +2,8 @@
 import type { Command } from 'commander';
 import { runOptions, setOption, skipOption } from '../flags.ts';
 import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
-import type { RemoteOptions } from '../remote/connection.ts';
-import type { RunOptions } from '../run-output.ts';
+import type { RemoteOptions } from '../actions/kafka.ts';
+import type { RunOptions } from '../actions/replay.ts';
 import { warn } from '../terminal.ts';
 
 interface ReplayOptions extends RunOptions, RemoteOptions {
@@ -18,8 +18,8 @@ async function replay(path: string, options: ReplayOptions, command: Command): P
     import('@paceline/importers'),
     // The flag alone chooses Kafka. PACELINE_BROKERS in a shell must not send a trial run to production.
     wantsKafka(command)
-      ? import('../remote/remote-ring.ts').then(({ runOnKafka }) => runOnKafka)
-      : import('../embedded-run.ts').then(({ runEmbedded }) => runEmbedded),
+      ? import('../actions/replay-on-kafka.ts').then(({ replayOnKafka }) => replayOnKafka)
+      : import('../actions/replay.ts').then(({ runReplay }) => runReplay),
   ]);
   const campaign = options.campaign === undefined ? undefined : await loadCampaign(options.campaign, options.set);
   await run(await openLog(path, { campaign, skipBadRows: options.skipBadRows, warn }), options);

@@ -2,7 +2,7 @@
 import { Argument, type Command, Option } from 'commander';
 import { wholeNumber } from '../flags.ts';
 import { withKafkaFlags } from '../kafka-flags.ts';
-import type { RunOptions } from '../live/run-services.ts';
+import type { RunOptions } from '@paceline/host/live';
 
 const SERVICES = ['primal', 'ledger', 'dual', 'audit'] as const;
 
@@ -35,7 +35,7 @@ export function register(program: Command): void {
       setting('--log-level <level>', 'the least that is logged').choices(['info', 'warn', 'error']).default('info'),
     );
   withKafkaFlags(run).action(async (service: (typeof SERVICES)[number] | 'all', options: RunOptions) => {
-    const { runServices } = await import('../live/run-services.ts');
+    const { runServices } = await import('@paceline/host/live');
     process.exit(await runServices(service === 'all' ? SERVICES : [service], options));
   });
 }

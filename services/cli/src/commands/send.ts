@@ -1,7 +1,7 @@
 /** `paceline send`: a command log in, decisions out, as JSON Lines. */
 import type { Command } from 'commander';
 import { withClientFlags } from '../kafka-flags.ts';
-import type { SendFlags } from '../remote/send-log.ts';
+import type { SendFlags } from '../actions/send.ts';
 
 export function register(program: Command): void {
   const send = program
@@ -10,6 +10,6 @@ export function register(program: Command): void {
     .argument('[file]', 'JSON Lines or a commands.avro; - reads standard input', '-')
     .option('--campaign <file>', 'the campaign of lines that name none, which is opened if it is new');
   withClientFlags(send).action(async (path: string, flags: SendFlags) =>
-    (await import('../remote/send-log.ts')).sendLog(path, flags),
+    (await import('../actions/send.ts')).sendLog(path, flags),
   );
 }

@@ -1,7 +1,7 @@
 /** `paceline simulate`: a made-up world, whose true means are known, through the whole pipeline. */
 import { type Command, InvalidArgumentError } from 'commander';
 import { runOptions, setOption } from '../flags.ts';
-import type { SimulateOptions } from '../simulation.ts';
+import type { SimulateOptions } from '../actions/simulate.ts';
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
@@ -12,7 +12,7 @@ function wholeNumber(least: number, most: number): (text: string) => number {
 }
 
 async function simulate(scenario: string | undefined, options: SimulateOptions): Promise<void> {
-  const { listScenarios, runScenario } = await import('../simulation.ts');
+  const { listScenarios, runScenario } = await import('../actions/simulate.ts');
   if (scenario === undefined) listScenarios(options);
   else await runScenario(scenario, options);
 }

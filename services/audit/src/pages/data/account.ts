@@ -1,5 +1,5 @@
 /** All that a campaign's page shows. It comes from the roll-ups, so its cost does not grow with the rounds. */
-import type { Basis, BenchmarkName } from '@paceline/benchmarks';
+import type { Basis, BenchmarkName } from '@paceline/optima';
 import { type Point, seriesOf } from '../../reading/series.ts';
 import { type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';

@@ -1,8 +1,9 @@
 /** Where every campaign stands against its plan, with those that need attention first. */
 import { plannedBy } from '@paceline/campaign';
+import type { Status } from '@paceline/engine';
 import type { Database } from '../../store/database.ts';
 import { statement } from '../../store/lookups.ts';
-import { decodePlan, type Status, type Totals } from '../../store/records.ts';
+import { decodePlan, type Totals } from '../../store/records.ts';
 
 /** A campaign is off plan once a resource is this share of its budget ahead or behind. */
 export const OFF_PLAN = 0.05;

@@ -2,7 +2,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIPv4 } from 'node:net';
-import { InputError, quote } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 
 const SHORTEST_TOKEN = 16;
 

@@ -1,5 +1,5 @@
 /** What the server can be asked. Each address is a page, and the same under /api is its JSON. */
-import { quote } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import type { Database } from '../../store/database.ts';
 import { accountOf } from '../data/account.ts';
 import { requestOf } from '../data/request.ts';

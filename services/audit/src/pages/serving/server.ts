@@ -1,6 +1,6 @@
 /** The live pages and their JSON, read-only, over an audit that may be being written. */
 import type { AddressInfo } from 'node:net';
-import { InputError } from '@paceline/campaign';
+import { InputError } from '@paceline/messages';
 import { fastify, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { readAudit } from '../../store/database.ts';
 import { html } from '../markup.ts';

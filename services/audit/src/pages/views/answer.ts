@@ -1,5 +1,5 @@
 /** What happened, in words. */
-import type { Basis, BenchmarkName } from '@paceline/benchmarks';
+import type { Basis, BenchmarkName } from '@paceline/optima';
 import { type Account, positionOfStop, progressOf } from '../data/account.ts';
 import { isOver } from '../data/standings.ts';
 import { brief, counted, figure, grouped, moment, percent } from '../figures.ts';

@@ -1,5 +1,5 @@
 /** A campaign's page: the answer, then the charts, then the figures behind them. */
-import type { BenchmarkName } from '@paceline/benchmarks';
+import type { BenchmarkName } from '@paceline/optima';
 import { type Chart, drawChart } from '../charts/chart.ts';
 import { type Account, progressOf } from '../data/account.ts';
 import { counted, figure, grouped, moment, percent } from '../figures.ts';

@@ -1,5 +1,5 @@
 /** The product's terms, in words for someone who has not read the manual. */
-import type { Basis, BenchmarkName } from '@paceline/benchmarks';
+import type { Basis, BenchmarkName } from '@paceline/optima';
 
 /** Each follows "the reward is 99% of". */
 export const BENCHMARKS: Record<BenchmarkName, string> = {

@@ -1,0 +1,114 @@
+/** One campaign in the dual: follows the ledger's entries, and reprices after each command that may move prices. */
+import { RoundWindow, type SavedWindow } from '@paceline/buffers';
+import { plannedBetween, planOf, positionOf, revisePlan } from '@paceline/campaign';
+import type { DualLearner, Learners, Pace } from '@paceline/learners';
+import type { Entry, Lesson, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import { moveMoney } from '../money.ts';
+import { OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
+
+/** An update carries about this many options at most, so that a flood of timeouts cannot outgrow a record. */
+const OPTIONS_AN_UPDATE = 200;
+
+export interface SavedCampaign {
+  pace: Pace;
+  learner?: unknown;
+  open?: SavedOpenRounds;
+  lessons?: SavedWindow<Lesson>;
+}
+
+export function startingPace(settings: Settings): Pace {
+  const zeros = (): number[] => settings.resources.map(() => 0);
+  return {
+    settings,
+    plan: planOf(settings),
+    rounds: 0,
+    position: settings.horizon.edges[0]!,
+    spent: zeros(),
+    held: zeros(),
+  };
+}
+
+export class DualCampaign {
+  readonly pace: Pace;
+  private readonly learner: DualLearner;
+  private readonly open: OpenRounds;
+  /** Lessons that the primal has not been sent yet. */
+  private readonly lessons: RoundWindow<Lesson>;
+
+  constructor(learners: Learners, saved: SavedCampaign) {
+    this.pace = saved.pace;
+    this.learner = learners.dual(this.pace, saved.learner);
+    this.lessons = new RoundWindow(saved.lessons);
+    this.open = new OpenRounds(this.pace, this.learner, (lesson) => this.lessons.push(lesson), saved.open);
+  }
+
+  /** Null for a tick, a repeat or a rejection. The primal does not wait for those, so what they teach is held back. */
+  step({ entries, time }: Posting): PriceUpdate | null {
+    let moves = false;
+    for (const entry of entries) moves = this.follow(entry, time) || moves;
+    if (!moves) return null;
+    const update = {
+      prices: this.learner.prices(),
+      lessons: this.takeLessons(),
+      campaign: this.pace.settings.id,
+      room: [],
+    };
+    this.learner.annotate?.(update);
+    return update;
+  }
+
+  save(): SavedCampaign {
+    return { pace: this.pace, learner: this.learner.save(), open: this.open.state, lessons: this.lessons.save() };
+  }
+
+  /** Says whether the entry is a command's own, rather than something that time or a refusal brought about. */
+  private follow(entry: Entry, time: number | null): boolean {
+    const { pace, open } = this;
+    moveMoney(pace, entry, pace.settings);
+    switch (entry.type) {
+      case 'RoundDecided':
+        this.decided(entry, time);
+        return true;
+      case 'OutcomeRecorded':
+        open.recorded(entry);
+        return true;
+      case 'HoldsExpired':
+        open.expired(entry);
+        return false;
+      case 'RequestsForgotten':
+        open.forgotten(entry.throughRound);
+        return false;
+      case 'CampaignRevised':
+        pace.plan = revisePlan(pace.plan, entry.settings, entry.position, entry.spent);
+        pace.settings = entry.settings;
+        this.learner.revised?.();
+        return true;
+      default:
+        return entry.type === 'CampaignOpened' || entry.type === 'StatusChanged' || entry.type === 'SpendAdjusted';
+    }
+  }
+
+  /** A round's plan is what accrued since the request before it. */
+  private decided(decision: RoundDecided, time: number | null): void {
+    const { pace } = this;
+    const from = pace.position;
+    pace.rounds = decision.round;
+    pace.position = Math.max(from, positionOf(pace.settings, decision.round, time));
+    const seen = {
+      decision,
+      planned: pace.spent.map((_, resource) => plannedBetween(pace.plan, resource, from, pace.position)),
+    };
+    this.learner.decided(seen);
+    this.open.decided(seen);
+  }
+
+  private takeLessons(): Lesson[] {
+    const taken: Lesson[] = [];
+    for (let options = 0; this.lessons.size > 0 && options < OPTIONS_AN_UPDATE;) {
+      const lesson = this.lessons.shift();
+      taken.push(lesson);
+      options += 1 + lesson.options.length;
+    }
+    return taken;
+  }
+}

@@ -1,0 +1,108 @@
+/**
+ * The rounds whose outcome the dual still waits for. It turns the ledger's entries into calls on the learner,
+ * and into lessons that hold only what the campaign's feedback lets a learner see.
+ */
+import { traitsOf, VOID } from '@paceline/campaign';
+import type { DualLearner, Pace, SeenRound } from '@paceline/learners';
+import type { HoldsExpired, Lesson, Option, OutcomeRecorded, Reason } from '@paceline/schemas';
+
+/** Reasons for which the draw played no part, so that a bandit has nothing to learn from the round. */
+const IDLE: ReadonlySet<Reason> = new Set(['paused', 'not_started', 'ended', 'closed', 'stopped']);
+
+interface OpenRound extends SeenRound {
+  holding: boolean;
+  /** With bandit feedback, each is null until known. */
+  cost: number[] | null;
+  reward: number | null;
+  /** No lesson is to come, or none any more. */
+  taught: boolean;
+}
+
+export interface SavedOpenRounds {
+  rounds: Map<number, OpenRound>;
+  forgottenThrough: number;
+}
+
+export class OpenRounds {
+  constructor(
+    private readonly pace: Readonly<Pace>,
+    private readonly learner: DualLearner,
+    private readonly teach: (lesson: Lesson) => void,
+    readonly state: SavedOpenRounds = { rounds: new Map(), forgottenThrough: 0 },
+  ) {}
+
+  decided(seen: SeenRound): void {
+    const { holds, learnsRewards, showsAll, showsGranted } = traitsOf(this.pace.settings);
+    const { decision, planned } = seen;
+    const holding = decision.granted >= 0;
+    if (!holds) return;
+    if (holding || showsAll) {
+      const taught = !learnsRewards;
+      this.state.rounds.set(decision.round, { decision, planned, holding, cost: null, reward: null, taught });
+    } else if (showsGranted && !IDLE.has(decision.reason)) {
+      this.learn(seen, []);
+    }
+  }
+
+  recorded({ round: number, settlement, reward, won, options }: OutcomeRecorded): void {
+    const round = this.state.rounds.get(number);
+    if (!round) return;
+    if (settlement) this.pay(round, settlement.cost, won);
+    round.reward ??= reward;
+    if (options && !round.taught && traitsOf(this.pace.settings).showsAll) {
+      round.taught = true;
+      this.learn(
+        round,
+        options.map(({ action, reward, cost }) => ({ action, reward, cost, mean: null })),
+      );
+    }
+    this.conclude(round);
+  }
+
+  expired({ fromRound, throughRound, charged }: HoldsExpired): void {
+    for (let number = fromRound; number <= throughRound; number++) {
+      const round = this.state.rounds.get(number);
+      if (!round?.holding) continue;
+      const { amounts } = round.decision;
+      this.pay(round, charged ? amounts : amounts.map(() => 0), null);
+      this.conclude(round);
+    }
+  }
+
+  forgotten(throughRound: number): void {
+    const { settings } = this.pace;
+    const countsAsZero = traitsOf(settings).showsGranted && settings.onMissingReward === 'zero';
+    while (this.state.forgottenThrough < throughRound) {
+      const round = this.state.rounds.get(++this.state.forgottenThrough);
+      if (!round) continue;
+      if (countsAsZero) round.reward ??= 0;
+      else round.taught ||= round.reward === null;
+      this.conclude(round);
+    }
+  }
+
+  private pay(round: OpenRound, cost: number[], won: boolean | null): void {
+    round.cost = cost;
+    if (!round.holding) return;
+    round.holding = false;
+    this.learner.paid?.(round, cost, won);
+  }
+
+  /** Teaches a bandit round once both its cost and its reward are known, and lets go of a round that is done. */
+  private conclude(round: OpenRound): void {
+    const { cost, reward, decision } = round;
+    if (!round.taught && cost && reward !== null && traitsOf(this.pace.settings).showsGranted) {
+      round.taught = true;
+      this.learn(round, [{ action: decision.choice.candidates[decision.granted]!.action, reward, cost, mean: null }]);
+    }
+    if (round.taught && !round.holding) this.state.rounds.delete(decision.round);
+  }
+
+  private learn(seen: SeenRound, options: Option[]): void {
+    const { round, granted, probability, choice } = seen.decision;
+    const action = granted < 0 ? VOID : choice.candidates[granted]!.action;
+    const lesson = { round, action, probability, prices: choice.prices, options };
+    this.learner.learned?.(seen, lesson);
+    this.teach(lesson);
+  }
+}

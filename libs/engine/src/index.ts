@@ -1,0 +1,19 @@
+export { Dual, type SavedDual } from './dual/dual.ts';
+export {
+  type Figures,
+  type Folded,
+  foldEntry,
+  foldPosting,
+  foldTime,
+  isOnlyRejection,
+  measureDrift,
+  openFold,
+  statusOf,
+} from './fold.ts';
+export type { LedgerCampaign } from './ledger/campaign.ts';
+export { Ledger, type Posted, type SavedLedger } from './ledger/ledger.ts';
+export { Loop } from './loop.ts';
+export { addAmounts } from './money.ts';
+export { type Arrival, decodeCommand } from './primal/decode.ts';
+export { Primal, type SavedPrimal } from './primal/primal.ts';
+export type { Status } from './status.ts';

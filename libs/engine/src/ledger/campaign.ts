@@ -1,0 +1,215 @@
+/** One campaign in the ledger: applies a proposal to its books, posts the entries and answers the client. */
+import { positionOf, revisePlan, traitsOf, VOID } from '@paceline/campaign';
+import { hashOptions } from '@paceline/hashing';
+import type {
+  CommandRejected,
+  CommandRepeated,
+  Decision,
+  Entry,
+  OutcomeReported,
+  Proposal,
+  RevisionProposed,
+  RoundProposed,
+  SpendAdjusted,
+} from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+import { checkBooking, room } from './account.ts';
+import { accepted, decisionOf, rejectionOf } from './answers.ts';
+import { type Books, review } from './books.ts';
+import { decide } from './decide.ts';
+import { describeAmounts, readNews, settle } from './outcomes.ts';
+import type { Round } from './round.ts';
+import { Rounds, type SavedRounds } from './rounds.ts';
+import { accountsAt, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
+
+export interface SavedCampaign {
+  books: Books;
+  rounds?: SavedRounds;
+}
+
+export class LedgerCampaign {
+  readonly books: Books;
+  readonly rounds: Rounds;
+
+  constructor(saved: SavedCampaign) {
+    this.books = saved.books;
+    this.rounds = new Rounds(saved.books.accounts.length, saved.rounds);
+  }
+
+  /** Adds the proposal's entries to `entries`, and gives the answer if the client is owed one. */
+  step(proposal: Proposal, entries: Entry[]): Decision | null {
+    const answer = this.apply(proposal, entries);
+    if (entries.length > 0) review(this.books, this.rounds.count, entries);
+    return answer;
+  }
+
+  nextDeadline(): number {
+    return nextDeadline(this.books, this.rounds);
+  }
+
+  save(): SavedCampaign {
+    return { books: this.books, rounds: this.rounds.save() };
+  }
+
+  private apply(proposal: Proposal, entries: Entry[]): Decision | null {
+    const { body, campaign } = proposal;
+    const { books, rounds } = this;
+    switch (body.type) {
+      case 'RoundProposed':
+        this.advance(proposal, entries);
+        return this.grant(body, entries);
+      case 'OutcomeReported':
+        return this.record(proposal, body, entries);
+      case 'CommandRepeated':
+        return this.answerAgain(body);
+      case 'CommandRejected':
+        entries.push(body);
+        return rejectionOf(campaign, body);
+      case 'SpendAdjusted':
+        return this.adjust(proposal, body, entries);
+      case 'CampaignOpened':
+        entries.push(body);
+        return accepted(campaign, body.id, 'open');
+      case 'RevisionProposed':
+        this.advance(proposal, entries);
+        entries.push(this.revise(body));
+        return accepted(campaign, body.id, 'revise');
+      case 'StatusChanged':
+        this.advance(proposal, entries);
+        books.status = ({ pause: 'paused', resume: 'running', close: 'closed' } as const)[body.command];
+        if (body.command === 'close') books.closedAt ??= books.clock;
+        entries.push(body);
+        return accepted(campaign, body.id, body.command);
+      case 'TimePassed':
+        this.advance(proposal, entries);
+        if (body.retire) expireHolds(books, rounds, () => rounds.oldestHold(), entries);
+        return body.id === '' ? null : accepted(campaign, body.id, 'tick');
+    }
+  }
+
+  private advance({ time, forgetThrough }: Proposal, entries: Entry[]): void {
+    const { books, rounds } = this;
+    passTime(books, rounds, time, entries);
+    forget(books, rounds, forgetThrough, entries);
+    if (entries.length > 0) review(books, rounds.count, entries);
+  }
+
+  private grant(proposed: RoundProposed, entries: Entry[]): Decision {
+    const { books, rounds } = this;
+    const namesake = rounds.find(0, proposed.id);
+    if (namesake) {
+      // The id was forgotten and has come again, so no outcome could reach the old hold any more.
+      expireHolds(books, rounds, () => rounds.find(0, proposed.id), entries);
+      review(books, rounds.count, entries);
+    }
+    const decided = decide(books, proposed, rounds.openHolds);
+    const { id, amounts, reason, probability } = decided;
+    const candidate = decided.granted < 0 ? null : decided.choice.candidates[decided.granted]!;
+    const { holds } = traitsOf(books.settings);
+    for (let resource = 0; resource < amounts.length; resource++) {
+      const [account, units] = [books.accounts[resource]!, amounts[resource]!];
+      if (units !== 0 && !(units > 0 && units <= room(account)))
+        throw new Error(`the ledger is broken: it would grant ${units}`);
+      if (holds) account.held += units;
+      else account.spent += units;
+    }
+    const round: Round = {
+      round: decided.round,
+      id,
+      time: books.clock,
+      action: candidate?.action ?? VOID,
+      reason,
+      probability,
+      amounts,
+      hold: candidate && holds ? 'open' : 'none',
+      cost: candidate && !holds ? amounts : null,
+      reward: candidate && !holds ? candidate.reward : null,
+      optionsHash: null,
+      value: candidate && holds ? candidate.reward : null,
+    };
+    rounds.add(round);
+    entries.push(decided);
+    return decisionOf(books.settings, id, round);
+  }
+
+  private record(proposal: Proposal, outcome: OutcomeReported, entries: Entry[]): Decision | null {
+    const { books, rounds } = this;
+    if (proposal.forgetThrough > rounds.forgottenThrough) this.advance(proposal, entries);
+    const found = rounds.find(outcome.round, outcome.id);
+    const news = found
+      ? readNews(books, found, outcome)
+      : new Refusal('unknown-request', 'no request with this id is known, or it was forgotten');
+    if (news instanceof Refusal)
+      return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', news, outcome.cost, entries));
+    const { cost, reward, won, options } = news;
+    if (!found || (!cost && !options && reward === null)) return null;
+    this.advance(proposal, entries);
+    // The outcome's own time may just have timed its hold out.
+    const round = rounds.find(outcome.round, outcome.id) ?? found;
+    const settlement = cost && settle(books, round, cost);
+    round.cost ??= cost;
+    round.reward ??= reward;
+    round.optionsHash ??= options && hashOptions(options);
+    rounds.update(round, cost ? 'none' : round.hold);
+    entries.push({
+      type: 'OutcomeRecorded',
+      id: outcome.id,
+      round: round.round,
+      action: round.action,
+      settlement,
+      reward,
+      won,
+      options,
+    });
+    return null;
+  }
+
+  private adjust(
+    proposal: Proposal,
+    adjustment: { type: 'SpendAdjusted' } & SpendAdjusted,
+    entries: Entry[],
+  ): Decision {
+    const { id, amounts } = adjustment;
+    const { accounts, refusedAdjustments } = this.books;
+    const refusal = checkBooking(accountsAt(this.books, this.rounds, proposal.time), amounts);
+    if (refusal) {
+      refusedAdjustments.set(id, this.reject(id, 'adjust', refusal, amounts, entries));
+    } else {
+      this.advance(proposal, entries);
+      accounts.forEach((account, i) => (account.spent += amounts[i]!));
+      entries.push(adjustment);
+    }
+    return this.answerAgain({ id, command: 'adjust', round: 0 });
+  }
+
+  /** What is spent stays, and what is left is spread over the rest of the plan. */
+  private revise({ id, settings, changes, actor, note }: RevisionProposed): Entry {
+    const { books } = this;
+    const position = positionOf(settings, this.rounds.count, books.clock);
+    const spent = books.accounts.map((account) => account.spent);
+    books.plan = revisePlan(books.plan, settings, position, spent);
+    books.settings = settings;
+    books.accounts.forEach((account, i) => (account.budget = settings.resources[i]!.budget));
+    return { type: 'CampaignRevised', id, settings, changes, position, spent, actor, note };
+  }
+
+  private answerAgain({ id, command, round }: CommandRepeated): Decision {
+    const { settings, refusedAdjustments } = this.books;
+    if (round > 0) return decisionOf(settings, id, this.rounds.find(round, id)!);
+    const refused = refusedAdjustments.get(id);
+    return refused ? rejectionOf(settings.id, refused) : accepted(settings.id, id, command);
+  }
+
+  private reject(
+    id: string,
+    command: string,
+    { code, detail }: Refusal,
+    cost: number[] | null,
+    entries: Entry[],
+  ): CommandRejected {
+    const amounts = cost ? `; its cost was ${describeAmounts(this.books.settings, cost)}` : '';
+    const entry: Entry = { type: 'CommandRejected', id, command, code, detail: detail + amounts };
+    entries.push(entry);
+    return entry;
+  }
+}

@@ -1,0 +1,100 @@
+/** What an outcome says that is new about its round, and how a cost replaces its hold. */
+import { formatUnits, traitsOf, VOID } from '@paceline/campaign';
+import { hashOptions } from '@paceline/hashing';
+import { quote } from '@paceline/messages';
+import type { Option, OutcomeReported, Settings, Settlement } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+import { checkBooking } from './account.ts';
+import type { Books } from './books.ts';
+import type { Round } from './round.ts';
+
+/** Each part is null unless it is new. */
+export interface News {
+  cost: number[] | null;
+  reward: number | null;
+  won: boolean | null;
+  options: Option[] | null;
+}
+
+/** Amounts as a command would state them, to put them on record in a rejection. */
+export function describeAmounts({ resources }: Settings, amounts: readonly number[]): string {
+  return JSON.stringify(
+    Object.fromEntries(resources.map(({ name, decimals }, i) => [name, formatUnits(amounts[i]!, decimals)])),
+  );
+}
+
+/** A logged cost is the price to beat, and a bid above it wins. A win earns what the request said it was worth. */
+function readAuction(round: Round, { cost, reward, won: stated, options }: OutcomeReported): News {
+  const price = cost ?? options?.[0]!.cost ?? null;
+  const won = stated ?? (cost ? true : price && round.amounts[0]! > price[0]!);
+  if (won === null) return { cost: null, reward, won, options };
+  return won
+    ? { cost: price, reward: reward ?? round.reward ?? round.value, won, options }
+    : { cost: [0], reward: 0, won, options };
+}
+
+/** An action that the options lack earned nothing and cost nothing. */
+function readActions(round: Round, { cost, reward, options }: OutcomeReported): News {
+  if (!options) return { cost, reward, won: null, options };
+  const own = options.find(({ action }) => action === round.action);
+  return {
+    cost: cost ?? own?.cost ?? round.amounts.map(() => 0),
+    reward: reward ?? own?.reward ?? 0,
+    won: null,
+    options,
+  };
+}
+
+function readVoid({ cost, reward, won, options }: OutcomeReported): News | Refusal {
+  if (!won && !reward && !cost?.some((units) => units > 0)) return { cost: null, reward: null, won: null, options };
+  return new Refusal(
+    'wrong-action',
+    'the decision was void, which costs and earns nothing; book other spend with adjust',
+  );
+}
+
+/** Checks an outcome against its round, and changes nothing. */
+export function readNews(books: Books, round: Round, outcome: OutcomeReported): News | Refusal {
+  if (outcome.action !== null && outcome.action !== round.action) {
+    return new Refusal('wrong-action', `${quote(round.action)} was granted, not ${quote(outcome.action)}`);
+  }
+  const read = traitsOf(books.settings).bids ? readAuction : readActions;
+  const news = round.action === VOID ? readVoid(outcome) : read(round, outcome);
+  if (news instanceof Refusal) return news;
+  if (news.cost && round.cost) {
+    if (news.cost.some((units, i) => units !== round.cost![i])) {
+      return new Refusal(
+        'conflict',
+        `the cost is already ${describeAmounts(books.settings, round.cost)}; correct it with adjust`,
+      );
+    }
+    news.cost = news.won = null;
+  }
+  if (news.reward !== null && round.reward !== null) {
+    if (news.reward !== round.reward) return new Refusal('conflict', `the reward is already ${round.reward}`);
+    news.reward = null;
+  }
+  if (news.options && round.optionsHash !== null) {
+    if (hashOptions(news.options) !== round.optionsHash)
+      return new Refusal('conflict', 'other options were already reported');
+    news.options = null;
+  }
+  // A correction can undo a timeout's charge that an adjustment has already refunded.
+  return (news.cost && checkBooking(books.accounts, toBook(round, news.cost))) ?? news;
+}
+
+function toBook({ hold, amounts }: Round, cost: number[]): number[] {
+  return hold === 'charged' ? cost.map((units, i) => units - amounts[i]!) : cost;
+}
+
+/** Books a cost in full, whatever was held, since the money is gone. */
+export function settle({ accounts }: Books, round: Round, cost: number[]): Settlement {
+  const { hold, amounts } = round;
+  const booked = toBook(round, cost);
+  const released = hold === 'open' ? amounts : [];
+  for (let i = 0; i < accounts.length; i++) {
+    accounts[i]!.spent += booked[i]!;
+    accounts[i]!.held -= released[i] ?? 0;
+  }
+  return { cost, booked, released, late: hold !== 'open' };
+}

@@ -1,0 +1,97 @@
+/** The rounds that the ledger remembers, and their holds in the order in which they time out. */
+import { RoundTable, type SavedTable } from '@paceline/buffers';
+import { hasOpenHold, readRound, type Round, rowWidth, TEXTS, writeRound } from './round.ts';
+
+export interface SavedRounds {
+  table: SavedTable;
+  lingering: Map<string, Round>;
+  openHolds: number;
+}
+
+/** A round that it gives out is a copy: hand it to `update` after changing it. */
+export class Rounds {
+  openHolds: number;
+  private readonly table: RoundTable;
+  /** Open holds whose ids the primal has forgotten, oldest first. Money that is held can always be settled. */
+  private readonly lingering: Map<string, Round>;
+  /** No round in the table before this one has an open hold. */
+  private holdCursor = 0;
+
+  constructor(resources: number, saved?: SavedRounds) {
+    this.table = new RoundTable(rowWidth(resources), TEXTS, saved?.table);
+    this.lingering = saved?.lingering ?? new Map();
+    this.openHolds = saved?.openHolds ?? 0;
+  }
+
+  get count(): number {
+    return this.table.last;
+  }
+
+  get forgottenThrough(): number {
+    return this.table.dropped;
+  }
+
+  get newest(): Round | undefined {
+    return this.table.size > 0 ? readRound(this.table, this.count) : undefined;
+  }
+
+  /** By the round that the primal knows the id as, or else among the holds that outlived it. */
+  find(round: number, id: string): Round | undefined {
+    if (round > 0) return readRound(this.table, round);
+    return this.lingering.size > 0 ? this.lingering.get(id) : undefined;
+  }
+
+  add(round: Round): void {
+    if (round.round !== this.count + 1) throw new Error(`round ${round.round} was proposed after round ${this.count}`);
+    this.table.add();
+    writeRound(this.table, round);
+    if (round.hold === 'open') this.openHolds++;
+  }
+
+  /** Keeps a round's changes, with its hold as given. */
+  update(round: Round, hold: Round['hold']): void {
+    if (round.hold === 'open' && hold !== 'open') this.openHolds--;
+    round.hold = hold;
+    if (round.round > this.table.dropped) writeRound(this.table, round);
+    else if (hold !== 'open') this.lingering.delete(round.id);
+  }
+
+  oldestHold(): Round | undefined {
+    if (this.openHolds === 0) return undefined;
+    if (this.lingering.size > 0) return this.lingering.values().next().value;
+    this.holdCursor = Math.max(this.holdCursor, this.table.dropped + 1);
+    while (!hasOpenHold(this.table, this.holdCursor)) this.holdCursor++;
+    return readRound(this.table, this.holdCursor);
+  }
+
+  /** The open holds that were granted by a time, oldest first. */
+  *holdsUpTo(time: number): Generator<Round> {
+    for (const round of this.lingering.values()) if (round.time !== null && round.time <= time) yield round;
+    for (let number = Math.max(this.holdCursor, this.table.dropped + 1); number <= this.count; number++) {
+      const round = readRound(this.table, number);
+      if (round.time === null || round.time > time) return;
+      if (round.hold === 'open') yield round;
+    }
+  }
+
+  /** Forgets the oldest round, and says whether `awaits` held of it. */
+  forget(awaits: ((round: Round) => boolean) | undefined): boolean {
+    const oldest = this.table.dropped + 1;
+    const round = awaits || hasOpenHold(this.table, oldest) ? readRound(this.table, oldest) : undefined;
+    if (round?.hold === 'open') this.lingering.set(round.id, round);
+    this.table.drop();
+    return awaits?.(round!) ?? false;
+  }
+
+  /** Gives the campaign's first time to the rounds from before it. */
+  stamp(time: number): void {
+    for (const round of this.lingering.values()) round.time = time;
+    for (let round = this.table.dropped + 1; round <= this.count; round++) {
+      writeRound(this.table, { ...readRound(this.table, round), time });
+    }
+  }
+
+  save(): SavedRounds {
+    return { table: this.table.save(), lingering: this.lingering, openHolds: this.openHolds };
+  }
+}

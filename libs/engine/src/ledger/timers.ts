@@ -1,0 +1,75 @@
+/** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
+import { type Traits, traitsOf, VOID } from '@paceline/campaign';
+import type { Entry } from '@paceline/schemas';
+import type { Account } from './account.ts';
+import type { Books } from './books.ts';
+import type { Round } from './round.ts';
+import type { Rounds } from './rounds.ts';
+
+/** Times out the holds that `next` gives, which must be in order, as one entry. */
+export function expireHolds(books: Books, rounds: Rounds, next: () => Round | undefined, entries: Entry[]): void {
+  let round = next();
+  if (!round) return;
+  const charged = books.settings.onTimeout === 'charge';
+  const amounts = books.accounts.map(() => 0);
+  const entry: Entry = { type: 'HoldsExpired', fromRound: round.round, throughRound: round.round, charged, amounts };
+  for (; round; round = next()) {
+    round.amounts.forEach((units, resource) => (amounts[resource]! += units));
+    rounds.update(round, charged ? 'charged' : 'released');
+    entry.throughRound = round.round;
+  }
+  books.accounts.forEach((account, resource) => {
+    account.held -= amounts[resource]!;
+    if (charged) account.spent += amounts[resource]!;
+  });
+  entries.push(entry);
+}
+
+/** Moves the clock, which never runs backwards, and times out the holds that are due. */
+export function passTime(books: Books, rounds: Rounds, time: number | null, entries: Entry[]): void {
+  if (time === null || (books.clock !== null && time <= books.clock)) return;
+  if (books.clock === null) rounds.stamp(time);
+  books.clock = time;
+  if (books.status === 'closed') books.closedAt ??= time;
+  if (rounds.openHolds === 0) return;
+  const due = (): Round | undefined => {
+    const hold = rounds.oldestHold();
+    return hold && time - hold.time! >= books.settings.outcomeTimeoutMs ? hold : undefined;
+  };
+  expireHolds(books, rounds, due, entries);
+}
+
+/** The accounts as they would stand at a time, with its timeouts charged. Changes nothing. */
+export function accountsAt({ accounts, settings }: Books, rounds: Rounds, time: number | null): Account[] {
+  if (time === null || settings.onTimeout !== 'charge' || rounds.openHolds === 0) return accounts;
+  const then = accounts.map((account) => ({ ...account }));
+  for (const { amounts } of rounds.holdsUpTo(time - settings.outcomeTimeoutMs)) {
+    then.forEach((account, resource) => {
+      account.spent += amounts[resource]!;
+      account.held -= amounts[resource]!;
+    });
+  }
+  return then;
+}
+
+/** Whether a learner is still waiting to hear of a round. Undefined where no learner ever does. */
+function awaitsOutcome({ showsAll, showsGranted }: Traits): ((round: Round) => boolean) | undefined {
+  if (showsAll) return ({ optionsHash }) => optionsHash === null;
+  return showsGranted ? ({ action, reward }) => action !== VOID && reward === null : undefined;
+}
+
+export function forget({ settings }: Books, rounds: Rounds, throughRound: number, entries: Entry[]): void {
+  if (rounds.forgottenThrough >= throughRound) return;
+  const awaits = awaitsOutcome(traitsOf(settings));
+  let awaited = false;
+  while (rounds.forgottenThrough < throughRound) awaited = rounds.forget(awaits) || awaited;
+  if (awaited) entries.push({ type: 'RequestsForgotten', throughRound });
+}
+
+/** When time alone next has something to do: a timeout, forgetting the last id, or retiring the campaign. */
+export function nextDeadline({ settings, closedAt }: Books, rounds: Rounds): number {
+  const { outcomeTimeoutMs, rememberForMs } = settings;
+  const timeout = (rounds.oldestHold()?.time ?? Infinity) + outcomeTimeoutMs;
+  const retirement = (closedAt ?? Infinity) + Math.max(outcomeTimeoutMs, rememberForMs);
+  return Math.min(timeout, rounds.newest ? (rounds.newest.time ?? Infinity) + rememberForMs : retirement);
+}

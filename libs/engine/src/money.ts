@@ -1,0 +1,27 @@
+/** How the ledger's entries move money. Whatever follows the entries does its sums with this. */
+import { traitsOf } from '@paceline/campaign';
+import type { Entry, Settings } from '@paceline/schemas';
+
+/** In units, by resource. */
+export interface Money {
+  spent: number[];
+  held: number[];
+}
+
+export function addAmounts(to: number[], amounts: readonly number[], sign: 1 | -1 = 1): void {
+  for (let resource = 0; resource < amounts.length; resource++) to[resource]! += sign * amounts[resource]!;
+}
+
+export function moveMoney({ spent, held }: Money, entry: Entry, settings: Settings): void {
+  if (entry.type === 'RoundDecided') {
+    addAmounts(traitsOf(settings).holds ? held : spent, entry.amounts);
+  } else if (entry.type === 'OutcomeRecorded' && entry.settlement) {
+    addAmounts(spent, entry.settlement.booked);
+    addAmounts(held, entry.settlement.released, -1);
+  } else if (entry.type === 'HoldsExpired') {
+    addAmounts(held, entry.amounts, -1);
+    if (entry.charged) addAmounts(spent, entry.amounts);
+  } else if (entry.type === 'SpendAdjusted') {
+    addAmounts(spent, entry.amounts);
+  }
+}

@@ -1,0 +1,20 @@
+/** Which times a campaign believes. */
+import { LIMITS } from '@paceline/campaign';
+import type { Settings } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+
+const LAST_TIME = Date.UTC(9999, 11, 31);
+
+/** A wild time is refused, since the clock never runs backwards and would end the campaign for good. */
+export function checkTime({ horizon, clock }: Settings, now: number | null, time: number | null): Refusal | null {
+  if (time === null) return null;
+  if (time < 0 || time > LAST_TIME) return new Refusal('bad-time', `${time} ms is not a time from 1970 to 9999`);
+  const reference = horizon.timeZone === null ? (now ?? time) : Math.max(now ?? 0, horizon.edges[0]!);
+  if (clock === 'broker' || time - reference <= LIMITS.timeJumpMs) return null;
+  const [given, current] = [new Date(time).toISOString(), new Date(reference).toISOString()];
+  return new Refusal('bad-time', `${given} is over a year ahead of the campaign's clock, ${current}`);
+}
+
+export function later(a: number | null, b: number | null): number | null {
+  return b === null || (a !== null && a > b) ? a : b;
+}

@@ -1,0 +1,82 @@
+/** Reads the JSON that open and revise commands carry. */
+import { createHash } from 'node:crypto';
+import {
+  type CampaignDocument,
+  listActions,
+  type LoadedCampaign,
+  resolveSettings,
+  reviseDocument,
+  SettingsError,
+} from '@paceline/campaign';
+import { quote } from '@paceline/messages';
+import type { Command } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+
+const MAX_DEPTH = 8;
+/** Leaves room in a record for the envelope around the settings. */
+const MAX_EVENT_BYTES = 800_000;
+
+/** The value with every object's keys in order, so that equal content has equal text. */
+function sorted(value: unknown, depth = 0): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth > MAX_DEPTH) throw new SettingsError([], `the settings nest deeper than ${MAX_DEPTH} levels`);
+  if (Array.isArray(value)) return value.map((item) => sorted(item, depth + 1));
+  if (Object.hasOwn(value, '__proto__'))
+    throw new SettingsError(['__proto__'], 'that name is reserved; choose another');
+  const entries = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(entries.map(([key, item]) => [key, sorted(item, depth + 1)]));
+}
+
+function refusing<Value>(read: () => Value): Value | Refusal {
+  try {
+    return read();
+  } catch (error) {
+    // The engine's own wording is left out: it differs between Node versions, and a rejection is part of the digest.
+    if (error instanceof SyntaxError) return new Refusal('bad-settings', 'the settings are not valid JSON');
+    if (error instanceof SettingsError) return new Refusal('bad-settings', error.message);
+    throw error;
+  }
+}
+
+/** Tells a repeat of a control command from another command with the same id. Its time is no part of it. */
+export function fingerprintOf({ type, settings, actor, note }: Command, amounts: number[] | null): string | Refusal {
+  return refusing(() => {
+    const content = JSON.stringify([type, settings && sorted(JSON.parse(settings)), amounts, actor, note]);
+    return createHash('sha256').update(content).digest('base64').slice(0, 22);
+  });
+}
+
+function resolve(json: string | null, toDocument: (value: unknown) => unknown): LoadedCampaign | Refusal {
+  if (json === null) return new Refusal('missing-field', 'the command needs "settings"');
+  return refusing(() => {
+    const document = toDocument(JSON.parse(json)) as CampaignDocument;
+    const settings = resolveSettings(document);
+    const { actions, resources, horizon } = settings;
+    const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
+    const text = Buffer.byteLength(json) + Buffer.byteLength(actions.map(({ name }) => name).join());
+    if (8 * numbers + text <= MAX_EVENT_BYTES) return { document, settings };
+    return new Refusal('too-large', 'the slots, actions and resources together are too many for one event; use fewer');
+  });
+}
+
+export function readOpening(command: Command): LoadedCampaign | Refusal {
+  const resolved = resolve(command.settings, (value) =>
+    typeof value === 'object' && value !== null && !Array.isArray(value) ? { id: command.campaign, ...value } : value,
+  );
+  if (resolved instanceof Refusal || resolved.settings.id === command.campaign) return resolved;
+  return new Refusal('bad-settings', `id: ${quote(resolved.settings.id)} is not the command's campaign`);
+}
+
+/**
+ * The lag stays as the campaign opened with it, whatever the horizon becomes. Actions keep their order, with new ones
+ * last: the revised document has them as an object's keys, which puts names such as "10" first.
+ */
+export function readRevision({ document, settings }: LoadedCampaign, command: Command): LoadedCampaign | Refusal {
+  const revised = resolve(command.settings, (changes) => ({ ...reviseDocument(document, changes), lag: settings.lag }));
+  if (revised instanceof Refusal) return revised;
+  const added = listActions((JSON.parse(command.settings!) as Pick<CampaignDocument, 'actions'>).actions);
+  const names = new Set([...settings.actions.map(({ name }) => name), ...added.map(([name]) => name)]);
+  const byName = new Map(revised.settings.actions.map((action) => [action.name, action]));
+  revised.settings.actions = Array.from(names, (name) => byName.get(name)!);
+  return revised;
+}

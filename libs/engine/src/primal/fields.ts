@@ -1,0 +1,50 @@
+/** Which fields each command may carry. One that does not apply is refused, since ignoring it would hide a mistake. */
+import { LIMITS, traitsOf } from '@paceline/campaign';
+import type { Command, Settings } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+
+const FIELDS = ['settings', 'options', 'actions', 'maxCost', 'reward', 'cost', 'action', 'won'] as const;
+const mask = (...fields: (typeof FIELDS)[number][]): number =>
+  fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
+
+const REQUEST = { options: mask('options'), actions: mask('actions', 'maxCost'), value: mask('reward', 'maxCost') };
+const OUTCOME = mask('options', 'reward', 'cost', 'action');
+const [SETTINGS, COST, WON] = [mask('settings'), mask('cost'), mask('won')];
+
+function allowed({ type }: Command, settings: Settings | null): number {
+  if (type === 'request') return REQUEST[traitsOf(settings!).request];
+  if (type === 'outcome') return traitsOf(settings!).bids ? OUTCOME | WON : OUTCOME;
+  if (type === 'open' || type === 'revise') return SETTINGS;
+  return type === 'adjust' ? COST : 0;
+}
+
+/** A bit for each of `FIELDS` that is set. Spelled out, as it runs for every command. */
+function present({ settings, options, actions, maxCost, reward, cost, action, won }: Command): number {
+  const bit = (value: unknown, index: number): number => (value === null ? 0 : 1 << index);
+  return (
+    bit(settings, 0) |
+    bit(options, 1) |
+    bit(actions, 2) |
+    bit(maxCost, 3) |
+    bit(reward, 4) |
+    bit(cost, 5) |
+    bit(action, 6) |
+    bit(won, 7)
+  );
+}
+
+/** `settings` is null for an open, which has no campaign yet. */
+export function checkFields(command: Command, settings: Settings | null): Refusal | null {
+  const { type, id, actor, note } = command;
+  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick')) {
+    return new Refusal('bad-id', `an id needs 1 to ${LIMITS.nameLength} characters`);
+  }
+  if ((actor?.length ?? 0) > LIMITS.noteLength || (note?.length ?? 0) > LIMITS.noteLength) {
+    return new Refusal('too-large', `an actor or note may have ${LIMITS.noteLength} characters at most`);
+  }
+  const extra = present(command) & ~allowed(command, settings);
+  if (extra === 0) return null;
+  const field = FIELDS[31 - Math.clz32(extra)]!;
+  const context = type === 'request' || type === 'outcome' ? ` with ${settings!.feedback} feedback` : '';
+  return new Refusal('unexpected-field', `"${field}" does not apply to ${type} commands${context}`);
+}

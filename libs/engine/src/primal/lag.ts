@@ -1,0 +1,63 @@
+/**
+ * The lag rule: round t is decided with the updates from every command that came before request t − L(t),
+ * where L(t) = min(lag, ⌊(t − 1)/16⌋). Exactly those: fresher ones wait here, so timing never changes a decision.
+ */
+import { RoundWindow, type SavedWindow } from '@paceline/buffers';
+import { LAG_RAMP_ROUNDS } from '@paceline/campaign';
+import type { PriceUpdate } from '@paceline/schemas';
+
+interface Waiting {
+  sequence: number;
+  update: PriceUpdate;
+}
+
+export interface SavedLag {
+  lastMover: number;
+  moverBefore: SavedWindow<number>;
+  waiting: SavedWindow<Waiting>;
+}
+
+export class Lag {
+  /** The sequence number of the campaign's last command that can move prices. Ticks and repeats cannot. */
+  lastMover: number;
+  /** `lastMover` as it was when each recent request came. */
+  private readonly moverBefore: RoundWindow<number>;
+  private readonly waiting: RoundWindow<Waiting>;
+
+  constructor(
+    private readonly lag: number,
+    saved?: SavedLag,
+  ) {
+    this.lastMover = saved?.lastMover ?? -1;
+    this.moverBefore = new RoundWindow(saved?.moverBefore);
+    this.waiting = new RoundWindow(saved?.waiting);
+  }
+
+  /** The sequence number of the last update that the next round uses. */
+  needed(): number {
+    return this.moverBefore.at(this.anchor()) ?? this.lastMover;
+  }
+
+  receive(sequence: number, update: PriceUpdate): void {
+    this.waiting.push({ sequence, update });
+  }
+
+  /** Begins the next round, and hands over the updates that become due with it. */
+  beginRound(apply: (update: PriceUpdate) => void): void {
+    const { waiting, moverBefore } = this;
+    const needed = this.needed();
+    while (waiting.size > 0 && waiting.oldest!.sequence <= needed) apply(waiting.shift().update);
+    moverBefore.push(this.lastMover);
+    while (moverBefore.size > 0 && moverBefore.dropped + 1 < this.anchor()) moverBefore.shift();
+  }
+
+  save(): SavedLag {
+    return { lastMover: this.lastMover, moverBefore: this.moverBefore.save(), waiting: this.waiting.save() };
+  }
+
+  /** t − L(t), for the next round. */
+  private anchor(): number {
+    const done = this.moverBefore.last;
+    return done + 1 - Math.min(this.lag, Math.floor(done / LAG_RAMP_ROUNDS));
+  }
+}

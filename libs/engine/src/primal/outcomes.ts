@@ -1,0 +1,38 @@
+/** Reads an outcome into units. Whether it fits its round is for the ledger to say. */
+import { LIMITS, traitsOf } from '@paceline/campaign';
+import type { Command, OutcomeReported } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+import type { Catalog } from './catalog.ts';
+
+function checkComplete({ settings }: Catalog, { cost, reward, won, options, action }: Command): Refusal | null {
+  if (action !== null && action.length > LIMITS.nameLength)
+    return new Refusal('bad-action', 'no action has so long a name');
+  if (traitsOf(settings).showsAll && !options) {
+    return new Refusal('missing-field', 'an outcome needs "options" with full feedback');
+  }
+  if (won === true && !cost && !options) return new Refusal('missing-field', 'a won auction needs its "cost"');
+  if (traitsOf(settings).bids && options && options.length !== 1) {
+    return new Refusal('bad-action', 'an auction has exactly one option, whose cost is the price to beat');
+  }
+  if (!cost && !options && reward === null && won === null) {
+    return new Refusal('missing-field', 'an outcome needs "cost", "reward", "options" or "won"');
+  }
+  return null;
+}
+
+/** The round is left at 0 for the caller to fill in. */
+export function readOutcome(
+  catalog: Catalog,
+  command: Command,
+): ({ type: 'OutcomeReported' } & OutcomeReported) | Refusal {
+  const { id, reward, action, won } = command;
+  const refusal = checkComplete(catalog, command) ?? (reward === null ? null : catalog.checkReward(reward));
+  if (refusal) return refusal;
+  const cost = command.cost && catalog.amounts(command.cost, catalog.zeros);
+  if (cost instanceof Refusal) return cost;
+  if (won === false && cost?.some((units) => units > 0))
+    return new Refusal('bad-amount', 'a lost auction costs nothing');
+  const options = command.options && catalog.options(command.options);
+  if (options instanceof Refusal) return options;
+  return { type: 'OutcomeReported', id, round: 0, cost, reward, action, won, options };
+}

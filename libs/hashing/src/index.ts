@@ -1,0 +1,2 @@
+export { draw, type DrawKey, drawKey, hashNumber, hashOptions, hashText } from './hashes.ts';
+export { partitionOf } from './partitioner.ts';

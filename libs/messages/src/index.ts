@@ -1,0 +1,3 @@
+export { InputError, quote, suggest } from './errors.ts';
+export { printable, printableLine } from './printable.ts';
+export type { Reporter, ShowProgress } from './reporter.ts';

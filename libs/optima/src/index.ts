@@ -1,0 +1,16 @@
+export {
+  type Allocation,
+  type Basis,
+  type Benchmark,
+  BENCHMARK_NAMES,
+  type BenchmarkName,
+  type Benchmarks,
+  type Limits,
+  limitsOf,
+  type Optimum,
+  type Unknown,
+  zeros,
+} from './benchmarks.ts';
+export type { Sample } from './estimates.ts';
+export { RoundLog } from './round-log.ts';
+export { headlineOf } from './headline.ts';

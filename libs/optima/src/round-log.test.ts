@@ -1,0 +1,230 @@
+import { draw, drawKey } from '@paceline/hashing';
+import { describe, expect, it } from 'vitest';
+import { limitsOf, RoundLog } from './index.ts';
+import loadHighs from 'highs';
+
+const highs = await loadHighs();
+const ACTIONS = ['a', 'b', 'c', 'd'];
+const range = (length) => Array.from({ length }, (_, k) => k);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+const option = (action, reward, ...cost) => ({ action, reward, cost, mean: null });
+
+function logOf({ rounds, limits, tolerance }, feedback = 'upfront') {
+  const resources = limits.budgets.map((_, i) => ({ maxCost: 10, tolerance: tolerance?.[i] ?? null }));
+  const log = new RoundLog({ feedback, resources, actions: [], maxReward: 10 });
+  for (const { slot, options } of rounds) log.addRound(slot, options);
+  return log;
+}
+const solve = (problem) => logOf(problem).solve(problem.limits);
+const valuesOf = ({ optima }) => Object.fromEntries(Object.entries(optima).map(([name, { value }]) => [name, value]));
+
+/** Small whole numbers, so that ties, free options, empty rounds, empty slots and zero amounts are all common. */
+function instance(seed, { resources = 1 + (seed % 4), exact = false, length = 5 + (seed % 40) } = {}) {
+  const key = drawKey(seed, 'instance');
+  let counter = 0;
+  const whole = (below) => Math.floor(draw(key, counter++) * below);
+  const figures = () => ({ reward: whole(6), cost: range(resources).map(() => Math.max(0, whole(7) - 2)) });
+  const slots = 1 + whole(5);
+  const phases = range(3).map(() => ACTIONS.map(figures));
+  const rounds = range(length)
+    .map(() => whole(slots))
+    .sort()
+    .map((slot) => {
+      const phase = phases[whole(3)];
+      const options = ACTIONS.map((action, a) => ({ action, ...figures(), mean: exact ? phase[a] : null }));
+      return { slot, options: options.filter(() => whole(5) > 0) };
+    });
+  const amounts = range(resources).map(() =>
+    range(slots).map(() => (whole(12) === 0 ? 0 : whole((2 * length) / slots) + 0.5)),
+  );
+  return {
+    rounds,
+    limits: { amounts, budgets: amounts.map(sum) },
+    tolerance: range(resources).map(() => whole(3) / 4),
+  };
+}
+
+/** Maximises over terms {choice, action, reward, cost}, where each choice is a mixture and each cap limits some terms. */
+function plainProgram(terms, caps) {
+  const linear = (some, coefficient) => {
+    const byName = new Map([['nothing', 0]]);
+    for (const term of some) {
+      const name = `x${term.choice}${term.action}`;
+      byName.set(name, (byName.get(name) ?? 0) + coefficient(term));
+    }
+    return [...byName].map(([name, value]) => `+ ${value} ${name}`).join('\n');
+  };
+  const mixtures = [...new Set(terms.map(({ choice }) => choice))].map(
+    (choice) => `${ACTIONS.map((action) => `+ x${choice}${action}`).join(' ')} <= 1`,
+  );
+  const limits = caps.flatMap(({ covers, amounts }) =>
+    amounts.map((amount, i) => `${linear(terms.filter(covers), ({ cost }) => cost[i])} <= ${amount}`),
+  );
+  const rows = [...mixtures, ...limits].map((row, k) => `r${k}: ${row}`).join('\n');
+  const result = highs.solve(`Maximize\nobj: ${linear(terms, ({ reward }) => reward)}\nSubject To\n${rows}\nEnd`);
+  expect(result.Status).toBe('Optimal');
+  return result.ObjectiveValue;
+}
+
+/** Each benchmark straight from its definition, with a variable for every choice. */
+function byDefinition({ rounds, limits, tolerance }, exact) {
+  const count = (slot) => rounds.filter((round) => round.slot === slot).length;
+  const terms = (choiceOf, means) =>
+    rounds.flatMap(({ slot, options }, t) =>
+      options.map((each) => ({ ...each, ...(means && each.mean), t, slot, choice: choiceOf(t, slot) })),
+    );
+  const total = { covers: () => true, amounts: limits.budgets };
+  const slotCaps = (slack) =>
+    limits.amounts[0].map((_, slot) => ({
+      covers: (term) => term.slot === slot,
+      amounts: limits.amounts.map((row, i) => row[slot] + slack * tolerance[i] * count(slot)),
+    }));
+  const roundCaps = (slack) =>
+    rounds.map(({ slot }, t) => ({
+      covers: (term) => term.t === t,
+      amounts: limits.amounts.map((row, i) => row[slot] / count(slot) + slack * tolerance[i]),
+    }));
+  const caps = exact ? roundCaps : slotCaps;
+  const [known, changing, constant] = [
+    terms((t) => t, false),
+    terms((t, slot) => (exact ? t : slot), exact),
+    terms(() => 0, exact),
+  ];
+  return {
+    hindsight: plainProgram(known, [total]),
+    plan: plainProgram(known, slotCaps(0)),
+    dynamic: plainProgram(changing, caps(0)),
+    fixed: plainProgram(constant, caps(0)),
+    dynamicWithTolerance: plainProgram(changing, [...caps(1), total]),
+    fixedWithTolerance: plainProgram(constant, [...caps(1), total]),
+  };
+}
+
+function expectValues(got, wanted, scale = 1) {
+  expect(Object.keys(got)).toEqual(Object.keys(wanted));
+  for (const name of Object.keys(wanted)) expect(got[name] / scale, name).toBeCloseTo(wanted[name], 6);
+}
+
+describe.each(['log', 'exact'])('on the %s basis', (basis) => {
+  const exact = basis === 'exact';
+
+  it.each(range(40))('equals a plain linear program (seed %i)', (seed) => {
+    const problem = instance(seed, { exact });
+    const result = solve(problem);
+    expect(result.basis).toBe(basis);
+    expectValues(valuesOf(result), byDefinition(problem, exact));
+  });
+
+  it.each(range(8))('does not depend on the units (seed %i)', (seed) => {
+    const problem = instance(seed, { exact });
+    const unit = (i) => [1e9, 1, 1e14, 1e4][i];
+    const scaled = ({ reward, cost }) => ({ reward: reward * 1e-9, cost: cost.map((amount, i) => amount * unit(i)) });
+    const rescaled = {
+      rounds: problem.rounds.map(({ slot, options }) => ({
+        slot,
+        options: options.map((each) => ({ ...each, ...scaled(each), mean: each.mean && scaled(each.mean) })),
+      })),
+      limits: {
+        budgets: problem.limits.budgets.map((budget, i) => budget * unit(i)),
+        amounts: problem.limits.amounts.map((row, i) => row.map((amount) => amount * unit(i))),
+      },
+      tolerance: problem.tolerance.map((each, i) => each * unit(i)),
+    };
+    expectValues(valuesOf(solve(rescaled)), valuesOf(solve(problem)), 1e-9);
+  });
+});
+
+it('equals a plain linear program with twelve resources', () => {
+  const problem = instance(3, { resources: 12, length: 120 });
+  expectValues(valuesOf(solve(problem)), byDefinition(problem, false));
+});
+
+it('agrees between its two methods on a log of many blocks', () => {
+  const key = drawKey(1, 'long');
+  const rounds = range(90_000).map((t) => ({
+    slot: t < 80_000 ? 0 : 1,
+    options: [0, 1].map((a) =>
+      option(ACTIONS[a], draw(key, 4 * t + a) ** 8, Math.floor(300 * draw(key, 4 * t + 2 + a))),
+    ),
+  }));
+  const one = solve({ rounds, limits: { budgets: [9e5], amounts: [[5e5, 4e5]] } });
+  for (const { options } of rounds) for (const { cost } of options) cost.push(1);
+  const two = solve({
+    rounds,
+    limits: {
+      budgets: [9e5, 2e5],
+      amounts: [
+        [5e5, 4e5],
+        [1e5, 1e5],
+      ],
+    },
+  });
+  expectValues(valuesOf(two), valuesOf(one));
+});
+
+describe('a log worked by hand', () => {
+  const rounds = [
+    { slot: 0, options: [option('a', 1, 2)] },
+    { slot: 0, options: [option('a', 3, 2)] },
+    { slot: 2, options: [option('a', 8, 4)] },
+    { slot: 2, options: [option('a', 8, 4)] },
+  ];
+  const limits = { budgets: [9], amounts: [[3, 2, 4]] };
+
+  it('gives what each optimum has earned by each slot, and loses the amount of an empty slot', () => {
+    const { optima } = solve({ rounds, limits });
+    expect(Object.entries(optima).map(([name, { cumulative }]) => [name, cumulative])).toEqual([
+      ['hindsight', [1.5, 1.5, 17.5]],
+      ['plan', [3.5, 3.5, 11.5]],
+      ['dynamic', [3, 3, 11]],
+      ['fixed', [2, 2, 10]],
+    ]);
+  });
+
+  it('finds the price that just spends the budget, and where it goes', () => {
+    const log = logOf({ rounds, limits });
+    expect(log.allocate(limits, 'options')).toEqual({ prices: [1.5], rewards: [1.5, 0, 16], spend: [[1, 0, 8]] });
+    const onMeans = log.allocate(limits, 'means');
+    expect(onMeans.prices[0]).toBeCloseTo(1, 6);
+    expect(onMeans.spend[0]).toEqual([1, 0, 8].map((amount) => expect.closeTo(amount, 6)));
+    expect(log.allocate({ ...limits, budgets: [50] }, 'options').prices).toEqual([0]);
+  });
+
+  it('can be solved again after more rounds', () => {
+    const log = logOf({ rounds: rounds.slice(0, 3), limits });
+    log.solve(limits);
+    log.addRound(2, rounds[3].options);
+    expect(log.solve(limits)).toEqual(solve({ rounds, limits }));
+  });
+
+  it('refuses slots out of order', () => {
+    expect(() => logOf({ rounds: rounds.toReversed(), limits })).toThrow('slot 0 came after one of slot 2');
+  });
+});
+
+it.each([1, 2])('earns only what is free from budgets of zero (%i resources)', (resources) => {
+  const costs = (amount) => range(resources).map(() => amount);
+  const rounds = [{ slot: 0, options: [option('a', 9, ...costs(1)), option('b', 2, ...costs(0))] }];
+  const limits = { budgets: costs(0), amounts: costs([0]) };
+  expect(Object.values(valuesOf(solve({ rounds, limits, tolerance: costs(1) })))).toEqual([2, 2, 2, 2, 2, 2]);
+  expect(Object.values(valuesOf(solve({ rounds: [], limits })))).toEqual([0, 0, 0, 0]);
+});
+
+it('solves a slot that has only just begun, whose amount is a billionth of one cost', () => {
+  const rounds = [{ slot: 0, options: [option('a', 1, 3, 7, 2)] }];
+  const { optima } = solve({ rounds, limits: { budgets: [9, 9, 9], amounts: [[1e-9], [1e-9], [1e-9]] } });
+  expect(optima.plan.value * 7e9).toBeCloseTo(1, 6);
+});
+
+it('does not mix actions that are named anew in each round', () => {
+  const rounds = range(10_001).map((t) => ({ slot: 0, options: [option(`ad-${t}`, 1, 1)] }));
+  const { optima } = solve({ rounds, limits: { budgets: [7], amounts: [[7]] } });
+  expect(optima.plan.value).toBe(7);
+  expect(optima.fixed).toEqual({ value: null, reason: 'the rounds name over 10000 different actions' });
+});
+
+it('gives a running campaign only what its plan has accrued', () => {
+  const plan = { edges: [0, 10, 20, 30], amounts: [[4, 8, 6]] };
+  expect(limitsOf({ resources: [{ budget: 18 }] }, plan, 15)).toEqual({ budgets: [18], amounts: [[4, 4, 0]] });
+  expect(limitsOf({ resources: [{ budget: 18 }] }, plan).amounts).toEqual([[4, 8, 6]]);
+});

@@ -1,0 +1,129 @@
+/** A campaign's rounds, kept compactly, and the benchmarks that can be worked out from what they showed. */
+import { traitsOf } from '@paceline/campaign';
+import type { Option, Settings } from '@paceline/schemas';
+import {
+  type Allocation,
+  type Basis,
+  type Benchmark,
+  BENCHMARK_NAMES,
+  type BenchmarkName,
+  type Benchmarks,
+  type Limits,
+  optimumOf,
+  slotCount,
+} from './benchmarks.ts';
+import { Unsolved } from './decomposition.ts';
+import { Estimator, type Sample } from './estimates.ts';
+import { ManyResourceStore } from './many-resources.ts';
+import { MAX_ACTIONS, Means } from './means.ts';
+import { allocateOnMeans, dynamicRewards, fixedMixture } from './mixtures.ts';
+import { OneResourceStore } from './one-resource.ts';
+import type { OptionStore } from './option-store.ts';
+
+type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward'>;
+
+const unknown = (reason: string): Benchmark => ({ value: null, reason });
+
+function unlessUnsolved(solve: () => Benchmark): Benchmark {
+  try {
+    return solve();
+  } catch (error) {
+    if (error instanceof Unsolved) return unknown(error.message);
+    throw error;
+  }
+}
+
+export class RoundLog {
+  private readonly options: OptionStore;
+  private readonly means: Means;
+  private readonly estimator: Estimator | null;
+  private slot = 0;
+  private wholeRounds = 0;
+  private partialRounds = 0;
+  private samples = 0;
+
+  constructor(private readonly settings: Campaign) {
+    const { length } = settings.resources;
+    this.options = length === 1 ? new OneResourceStore() : new ManyResourceStore();
+    this.means = new Means(length);
+    this.estimator = traitsOf(settings).showsGranted ? new Estimator(settings) : null;
+  }
+
+  /** Adds a round whose options are all known. Slots come in order, and the options are not held on to. */
+  addRound(slot: number, options: readonly Option[]): void {
+    this.enter(slot);
+    this.wholeRounds++;
+    this.options.add(slot, options);
+    this.means.add(slot, options);
+    this.estimator?.addWhole(slot, options);
+  }
+
+  /**
+   * Adds a round whose options are not known, with the actions on offer and what was seen of the granted one.
+   * While the basis is not `estimate`, such a round counts as one with nothing to earn.
+   */
+  addPartialRound(slot: number, offered: readonly string[], sample: Sample | null): void {
+    this.enter(slot);
+    this.partialRounds++;
+    if (sample) this.samples++;
+    this.means.add(slot, []);
+    this.estimator?.addPartial(slot, offered, sample);
+  }
+
+  solve(limits: Limits, names: readonly BenchmarkName[] = BENCHMARK_NAMES): Benchmarks {
+    if (this.slot >= slotCount(limits) && this.wholeRounds + this.partialRounds > 0) {
+      throw new Error(`a round is in slot ${this.slot}, past the plan's last`);
+    }
+    const tolerant = this.settings.resources.some(({ tolerance }) => tolerance !== null);
+    const asked = names.filter((name) => tolerant || !name.endsWith('WithTolerance'));
+    return {
+      basis: this.basis,
+      optima: Object.fromEntries(asked.map((name) => [name, unlessUnsolved(() => this.solveOne(name, limits))])),
+    };
+  }
+
+  /** The best use of the budgets by a policy that knows each round's options, or only the means. */
+  allocate(limits: Limits, knowing: 'options' | 'means'): Allocation {
+    if (knowing === 'options') return this.options.withinBudgets(limits);
+    return allocateOnMeans(
+      this.means.table(),
+      limits,
+      limits.budgets.map(() => Infinity),
+    );
+  }
+
+  /** Whether rounds that matter showed less than every option. */
+  private get isCensored(): boolean {
+    return this.samples > 0 || (this.partialRounds > 0 && this.wholeRounds === 0);
+  }
+
+  private get basis(): Basis {
+    if (this.isCensored) return 'estimate';
+    return this.means.areExact ? 'exact' : 'log';
+  }
+
+  private enter(slot: number): void {
+    if (slot < this.slot) throw new Error(`a round of slot ${slot} came after one of slot ${this.slot}`);
+    this.slot = slot;
+  }
+
+  private solveOne(name: BenchmarkName, limits: Limits): Benchmark {
+    const tolerance = name.endsWith('WithTolerance')
+      ? this.settings.resources.map((each) => each.tolerance ?? 0)
+      : null;
+    const kind = name.replace('WithTolerance', '') as 'hindsight' | 'plan' | 'dynamic' | 'fixed';
+    if (this.isCensored) {
+      if (traitsOf(this.settings).bids) return unknown('a lost auction does not show the price to beat');
+      if (!this.estimator) return unknown('no outcome has listed the options of its round');
+      if (kind === 'dynamic' || kind === 'fixed') return this.estimator[kind](limits, tolerance);
+      return unknown('it needs every option of each round, and bandit outcomes show only the one granted');
+    }
+    if (kind === 'hindsight') return optimumOf(this.options.withinBudgets(limits).rewards);
+    if (kind === 'plan') return optimumOf(this.options.withinSlots(limits));
+    if (this.means.haveTooManyActions) return unknown(`the rounds name over ${MAX_ACTIONS} different actions`);
+    const table = this.means.table();
+    return optimumOf(
+      kind === 'dynamic' ? dynamicRewards(table, limits, tolerance) : fixedMixture(table, limits, tolerance).rewards,
+    );
+  }
+}

@@ -1,0 +1,70 @@
+/** Writes a campaign file guessed from a log, and says what was guessed. */
+import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
+import { guessCampaign, type GuessedCampaign } from '@paceline/importers';
+import { InputError } from '@paceline/messages';
+import { printable, warn } from '../terminal.ts';
+
+export interface InitOptions {
+  out: string;
+  set?: string[];
+  skipBadRows?: boolean;
+  force?: boolean;
+  json?: boolean;
+}
+
+/** Seen from the bundle, in services/cli/dist. */
+const SCHEMA = resolve(import.meta.dirname, '../../../schemas/campaign.schema.json');
+
+function checkOut(log: string, { out, force }: InitOptions): void {
+  if (!existsSync(out)) return;
+  if (existsSync(log) && realpathSync(log) === realpathSync(out))
+    throw new InputError(`${out} is the log; give another --out`);
+  if (!force) throw new InputError(`${out} exists; give another --out, or --force to replace it`);
+}
+
+function write(guessed: GuessedCampaign, { out, force }: InitOptions): void {
+  const schema = existsSync(SCHEMA) ? relative(dirname(out), SCHEMA).replaceAll(sep, '/') : undefined;
+  const json = `${JSON.stringify({ $schema: schema, ...guessed.document }, null, 2)}\n`;
+  try {
+    mkdirSync(dirname(out), { recursive: true });
+    writeFileSync(out, /\.json$/i.test(out) ? json : guessed.toYaml(schema), { flag: force ? 'w' : 'wx' });
+  } catch (cause) {
+    throw new InputError(`${out} cannot be written (${(cause as NodeJS.ErrnoException).code}); give another --out`);
+  }
+}
+
+function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function describe({ columns, unused, guesses }: GuessedCampaign, log: string, options: InitOptions): string {
+  const read = Object.entries(columns).map(([role, header]) => (role === header ? role : `${role} from "${header}"`));
+  const rows = guesses
+    .filter(({ path }) => !['id', 'plan', 'columns'].includes(path[0]!))
+    .map(({ path, value, why }) => [
+      path.join('.'),
+      typeof value === 'object' ? '' : String(value as string | number),
+      why,
+    ]);
+  const widths = [0, 1].map((at) => Math.max(...rows.map((row) => row[at]!.length)));
+  const flags = `--campaign ${shellWord(options.out)} --out run${options.skipBadRows ? ' --skip-bad-rows' : ''}`;
+  return [
+    `Wrote ${options.out}.`,
+    `Columns: ${read.join(', ')}`,
+    ...(unused.length > 0 ? [`Numbers left out: ${unused.join(', ')} (choose with --set columns.NAME=HEADER)`] : []),
+    '\nGuessed:',
+    ...rows.map((row) => `  ${row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  ')}`),
+    `\nNext: paceline replay ${shellWord(log)} ${flags}`,
+  ].join('\n');
+}
+
+export async function initCampaign(log: string, options: InitOptions): Promise<void> {
+  checkOut(log, options);
+  const guessed = await guessCampaign(log, options.set ?? [], { skipBadRows: options.skipBadRows, warn });
+  write(guessed, options);
+  const { document, columns, unused } = guessed;
+  const guesses = guessed.guesses.map(({ path, value, why }) => ({ key: path.join('.'), value, why }));
+  const result = { file: options.out, campaign: document, columns, unused, guesses };
+  console.log(options.json ? JSON.stringify(result) : printable(describe(guessed, log, options)));
+}

@@ -1,0 +1,96 @@
+/** `paceline plan fit`. */
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, relative, resolve } from 'node:path';
+import { cautionsOf, counted, figure, fitPlan, planCsv, readPast, startPricesOf, withSlots } from '@paceline/analysis';
+import type { LoadedCampaign } from '@paceline/campaign';
+import { loadCampaign, readRounds } from '@paceline/importers';
+import { InputError } from '@paceline/messages';
+import { printable, warn } from '../terminal.ts';
+
+export interface FitOptions {
+  campaign: string;
+  out: string;
+  slots?: number;
+  set?: string[];
+  skipBadRows?: boolean;
+  force?: boolean;
+  json?: boolean;
+}
+
+function checkOut(log: string, { out, campaign, force }: FitOptions): void {
+  if (!existsSync(out)) return;
+  const target = statSync(out);
+  if (target.isDirectory()) throw new InputError(`${out} is a folder; name a file, such as plan.csv`);
+  const inputs = [log, campaign].map((path) => statSync(path, { throwIfNoEntry: false }));
+  if (inputs.some((input) => input?.ino === target.ino && input.dev === target.dev)) {
+    throw new InputError(`${out} is one of the inputs; give another --out`);
+  }
+  if (!force) throw new InputError(`${out} exists; give another --out, or --force to replace it`);
+}
+
+/** A campaign may already name the plan file that is about to be written. */
+async function load({ campaign, out, set = [] }: FitOptions): Promise<LoadedCampaign> {
+  try {
+    return await loadCampaign(campaign, set, warn);
+  } catch (error) {
+    const awaited = error instanceof InputError && error.message.includes(`${basename(out)}: no such file`);
+    if (!awaited) throw error;
+    return loadCampaign(campaign, [...set, 'plan=even'], warn);
+  }
+}
+
+function write(out: string, text: string): void {
+  try {
+    mkdirSync(dirname(out), { recursive: true });
+    writeFileSync(out, text);
+  } catch (cause) {
+    throw new InputError(`${out} cannot be written (${(cause as NodeJS.ErrnoException).code}); give another --out`, {
+      cause,
+    });
+  }
+}
+
+const yamlText = (text: string): string => (/^[a-z./][\w./-]*$/i.test(text) ? text : JSON.stringify(text));
+
+export async function fit(log: string, options: FitOptions): Promise<void> {
+  const { out } = options;
+  checkOut(log, options);
+  const campaign = withSlots(await load(options), options.slots);
+  const { settings } = campaign;
+  const past = await readPast(
+    readRounds(log, campaign, { skipBadRows: options.skipBadRows, warn, past: true }),
+    settings,
+  );
+  const fitted = fitPlan(past, settings);
+  cautionsOf(settings, fitted).forEach((caution) => warn(caution));
+  write(
+    out,
+    planCsv(
+      campaign,
+      fitted.resources.map(({ shares }) => shares),
+    ),
+  );
+
+  const slots = settings.horizon.edges.length - 1;
+  const prices = startPricesOf(settings, fitted);
+  const expected = { rounds: Math.round(fitted.rounds), reward: fitted.reward };
+  const result = {
+    file: out,
+    slots,
+    logRounds: past.rounds,
+    placedBy: fitted.placedBy,
+    expected,
+    startPrices: Object.fromEntries(prices),
+  };
+  const nearby = relative(dirname(options.campaign), out);
+  const lines = [
+    `Wrote ${out}: ${counted(slots, 'slot')}, fitted to ${counted(past.rounds, 'round')} by ${fitted.placedBy}.`,
+    `Traffic like the log's would bring about ${counted(Number(expected.rounds.toPrecision(3)), 'round')} to the open slots, worth a reward of up to ${figure(expected.reward)}.`,
+    `To use the plan, and to start from the prices that just spend the budgets, set these in ${options.campaign}:`,
+    '',
+    `plan: { file: ${yamlText(nearby.startsWith('../../') ? resolve(out) : nearby)} }`,
+    ...(prices.length > 0 ? ['resources:'] : []),
+    ...prices.flatMap(([name, price]) => [`  ${yamlText(name)}:`, `    startPrice: ${price}`]),
+  ];
+  console.log(options.json ? JSON.stringify(result) : printable(lines.join('\n')));
+}

@@ -1,0 +1,96 @@
+/** One service running on Kafka, and what an operator may ask about it. */
+import type { Ledger } from '@paceline/engine';
+import type { KafkaLog } from '@paceline/kafka';
+import { ledgerMetrics } from '@paceline/ledger/metrics';
+import type { Inbox } from '@paceline/primal';
+import { priceWaitsMs, primalMetrics } from '@paceline/primal/metrics';
+import type { Activity, Service } from '@paceline/runtime';
+import type { Logger } from 'pino';
+import type { Registry } from 'prom-client';
+import { merge, type Observable, takeUntil, tap } from 'rxjs';
+import { Watch } from './watch.ts';
+
+export interface Surroundings {
+  logger: Logger;
+  registry: Registry;
+  db: string;
+  stallMs: number;
+  stop: Promise<unknown>;
+}
+
+export class LiveService {
+  readonly watch: Watch;
+  /** Null until the group has answered. */
+  partitions: readonly number[] | null = null;
+  /** The live state of each partition that is restored. */
+  private readonly steps = new Map<number, unknown>();
+
+  constructor(
+    readonly name: Service,
+    readonly log: KafkaLog,
+    private readonly around: Surroundings,
+  ) {
+    const { logger, stallMs } = around;
+    this.watch = new Watch({
+      log,
+      logger,
+      stallMs,
+      priceWaitsMs: () => priceWaitsMs(name === 'primal' ? this.inboxes : new Map()),
+    });
+  }
+
+  /** Why it is not ready, or null. */
+  get unready(): string | null {
+    if (this.log.troubled) return `${this.name} cannot reach Kafka`;
+    if (!this.partitions) return `${this.name} is joining its group`;
+    return this.steps.size < this.partitions.length ? `${this.name} is restoring` : null;
+  }
+
+  /** Loads the service's code alone. It runs while subscribed, completes once stopped, and errors on a fatal fault. */
+  async load(): Promise<Observable<unknown>> {
+    return merge(await this.pipeline(), this.watch.run().pipe(takeUntil(this.around.stop)));
+  }
+
+  private get inboxes(): Map<number, Inbox> {
+    return this.steps as Map<number, Inbox>;
+  }
+
+  private async pipeline(): Promise<Observable<unknown>> {
+    const { log, around } = this;
+    const { stop } = around;
+    const follow = (activity: Activity<unknown, unknown>): void => this.follow(activity);
+    switch (this.name) {
+      case 'primal':
+        primalMetrics(around.registry, this.inboxes);
+        return (await import('@paceline/primal')).primalService(log, { stop }).pipe(tap(follow));
+      case 'dual':
+        return (await import('@paceline/dual')).dualService(log, { stop }).pipe(tap(follow));
+      case 'ledger': {
+        const count = ledgerMetrics(around.registry, this.steps as Map<number, Ledger>);
+        const ledger$ = (await import('@paceline/ledger')).ledgerService(log, { stop });
+        return ledger$.pipe(tap((activity) => (activity.type === 'published' ? count(activity) : follow(activity))));
+      }
+      case 'audit': {
+        // Each audit keeps a whole database, so it reads every partition and joins no group.
+        this.partitions = Array.from({ length: log.partitions }, (_, partition) => partition);
+        const audit$ = (await import('@paceline/audit')).auditService(log, { db: around.db });
+        return audit$.pipe(
+          tap(({ partition }) => this.steps.set(partition, null)),
+          takeUntil(stop),
+        );
+      }
+    }
+  }
+
+  private follow(activity: Activity<unknown, unknown>): void {
+    if (activity.type === 'published') return;
+    if (activity.type === 'assigned') {
+      this.partitions = activity.partitions;
+      this.steps.clear();
+      this.around.logger.info({ partitions: activity.partitions }, 'assigned');
+    } else {
+      this.steps.set(activity.partition, activity.step);
+      if (this.steps.size === this.partitions!.length) this.around.logger.info('restored');
+    }
+  }
+}

@@ -1,0 +1,106 @@
+/** Runs commands through all four services on the embedded log, into an output folder. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { summarize, type Summary, writeReport } from '@paceline/audit';
+import { InputError, type Reporter } from '@paceline/messages';
+import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
+import type { Command, CommandRejected, Posting } from '@paceline/schemas';
+import { Ring } from '../ring.ts';
+import { AuditThread } from './audit-thread.ts';
+import { inRunFolder, type RunFiles } from './run-folder.ts';
+
+export interface CommandSource {
+  batches: AsyncIterable<Command[]>;
+  /** The share read so far, where it is known. */
+  progress(): number | null;
+}
+
+/** What a run needs of the primal, the ledger and the dual, wherever they are. */
+export type ReplayRing = Pick<Ring, 'posted$' | 'send' | 'drained' | 'fail' | 'stop'>;
+
+export interface RingSource {
+  partitions: number;
+  /** The ring's entries must appear on `log`, where the audit reads them. */
+  start(log: EmbeddedLog): ReplayRing;
+}
+
+const IN_PROCESS: RingSource = { partitions: 1, start: (log) => new Ring(log) };
+
+/** What the person at the terminal should hear of the ledger's postings. */
+class PostingCounts {
+  rounds = 0;
+  opened = 0;
+  rejected = 0;
+  firstRejection: CommandRejected | undefined;
+
+  add({ outgoing }: Published<Posting>): void {
+    for (const { event } of outgoing) {
+      for (const entry of event.entries) {
+        if (entry.type === 'RoundDecided') this.rounds++;
+        else if (entry.type === 'CampaignOpened') this.opened++;
+        else if (entry.type === 'CommandRejected' && this.rejected++ === 0) this.firstRejection = entry;
+      }
+    }
+  }
+
+  /** Throws if no campaign ran at all. */
+  report({ warn }: Reporter): void {
+    const first = this.firstRejection && `${this.firstRejection.code}: ${this.firstRejection.detail}`;
+    if (this.opened === 0) {
+      throw new InputError(
+        `the log opens no campaign; give --campaign, or begin it with an open command${first ? ` (${first})` : ''}`,
+      );
+    }
+    if (first) warn(`the audit's rejections view lists ${this.rejected} rejected, starting with ${first}`);
+  }
+}
+
+async function runServices(
+  { batches, progress }: CommandSource,
+  files: RunFiles,
+  reporter: Reporter,
+  rings: RingSource,
+): Promise<void> {
+  const log = new EmbeddedLog({ partitions: rings.partitions });
+  const audit = new AuditThread(log, files['audit.db']);
+  const ring = rings.start(log);
+  const commands = new CommandFileWriter(files['commands.avro']);
+  const counts = new PostingCounts();
+  audit.finished.catch((error: Error) => ring.fail(error));
+  ring.posted$.subscribe((published) => counts.add(published));
+  try {
+    for await (const batch of batches) {
+      commands.write(await ring.send(batch));
+      reporter.progress(progress(), `${counts.rounds} rounds`);
+      // The ring runs on microtasks, so this is where the batch is worked through and signals are heard.
+      await nextTurn();
+    }
+    await ring.drained();
+    log.end('entries');
+    await nextTurn();
+    commands.close();
+    await audit.finished;
+  } finally {
+    ring.stop();
+    await audit.stop();
+  }
+  counts.report(reporter);
+}
+
+export interface ReplayOptions {
+  out: string;
+  force?: boolean;
+}
+
+/** Writes audit.db, commands.avro and report.html, and gives each campaign's summary. */
+export function replay(
+  source: CommandSource,
+  { out, force = false }: ReplayOptions,
+  reporter: Reporter,
+  rings = IN_PROCESS,
+): Promise<Summary[]> {
+  return inRunFolder(out, force, async (files) => {
+    await runServices(source, files, reporter, rings);
+    await writeReport(files['audit.db'], files['report.html']);
+    return summarize(files['audit.db']);
+  });
+}

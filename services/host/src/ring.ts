@@ -1,0 +1,85 @@
+/** Starts the primal, the ledger and the dual on one log, in this process. */
+import { type DualOptions, dualService } from '@paceline/dual';
+import { type LedgerOptions, ledgerService } from '@paceline/ledger';
+import { primalService } from '@paceline/primal';
+import { Conditions, type Log, type Published, route, type StampedRecord, stampedRecordOf } from '@paceline/runtime';
+import type { Command, Posting } from '@paceline/schemas';
+import { merge, Subject, type Subscription, tap } from 'rxjs';
+
+export type RingOptions = LedgerOptions & DualOptions;
+
+/** Suits a log that dies with the process, and whose times are not the wall clock's. */
+export const REPLAY: RingOptions = { snapshots: false, ticks: false };
+
+export class Ring {
+  /** The ledger's postings, once they are on the log. */
+  readonly posted$ = new Subject<Published<Posting>>();
+  /** Resolves once every service is reading every partition. */
+  readonly ready: Promise<void>;
+  private readonly sent: number[];
+  private readonly posted: number[];
+  private readonly running: Subscription;
+  private readonly conditions = new Conditions();
+
+  constructor(
+    private readonly log: Log,
+    options: RingOptions = REPLAY,
+  ) {
+    this.sent = Array.from({ length: log.partitions }, () => -1);
+    this.posted = this.sent.slice();
+    let restored = 0;
+    const ledger$ = ledgerService(log, options).pipe(
+      tap((activity) => {
+        if (activity.type !== 'published' || activity.outgoing.length === 0) return;
+        this.posted[activity.partition] = activity.outgoing.at(-1)!.offset;
+        this.posted$.next(activity);
+      }),
+    );
+    this.running = merge(primalService(log, options), ledger$, dualService(log, options)).subscribe({
+      next: ({ type }) => {
+        if (type === 'restored') restored++;
+        this.conditions.recheck();
+      },
+      error: (error: Error) => this.fail(error),
+    });
+    this.ready = this.conditions.until(() => restored >= 3 * log.partitions);
+  }
+
+  /** Appends commands to their partitions, waiting while the ring is full, and gives the records as they were encoded. */
+  async send(commands: readonly Command[]): Promise<StampedRecord[]> {
+    const records = commands.map(stampedRecordOf);
+    await Promise.all(route(records, this.log.partitions).map((some, partition) => this.append(partition, some)));
+    return records;
+  }
+
+  /** Resolves once the ledger has posted every command sent. */
+  drained(): Promise<void> {
+    return this.conditions.until(() => this.sent.every((offset, partition) => this.posted[partition]! >= offset));
+  }
+
+  /** Stops the ring, and makes whatever waits on it reject with the error. */
+  fail(error: Error): void {
+    this.conditions.fail(error);
+    queueMicrotask(() => this.stop());
+  }
+
+  stop(): void {
+    this.running.unsubscribe();
+    this.posted$.complete();
+  }
+
+  private async append(partition: number, records: readonly StampedRecord[]): Promise<void> {
+    if (records.length === 0) return;
+    await this.ready;
+    let appended = false;
+    this.log.append('commands', partition, records).then(
+      (offset) => {
+        this.sent[partition] = offset;
+        appended = true;
+        this.conditions.recheck();
+      },
+      (error: Error) => this.fail(error),
+    );
+    await this.conditions.until(() => appended);
+  }
+}

@@ -1,0 +1,62 @@
+/** What each released version stored must open in every later one. These files are never regenerated. */
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { Ring } from '@paceline/host/ring';
+import { EmbeddedLog, readCommandFile, Receiver } from '@paceline/runtime';
+import { decisionCodec, postingFrames } from '@paceline/schemas';
+import { describe, expect, it } from 'vitest';
+import { paceline } from '../../support/cli.ts';
+import { scratchFolder } from '../../support/scratch.ts';
+import { digestsOf } from '../../support/digests.ts';
+
+describe.each(readdirSync(import.meta.dirname).filter((name) => /^v\d+$/.test(name)))('the files of %s', (version) => {
+  const path = (name) => join(import.meta.dirname, version, name);
+  const summaries = JSON.parse(readFileSync(path('summaries.json'), 'utf8'));
+  const topics = JSON.parse(gunzipSync(readFileSync(path('topics.json.gz'))));
+  const digestsIn = (list) => Object.fromEntries(list.map(({ campaign, digest }) => [campaign, digest]));
+
+  it('commands.avro replays to the same digests', () => {
+    const { stdout } = paceline(['replay', path('commands.avro'), '--out', scratchFolder(), '--json']);
+    expect(digestsIn(JSON.parse(stdout))).toEqual(digestsIn(summaries));
+  });
+
+  it('audit.db gives the same summaries, and verifies', () => {
+    const db = join(scratchFolder(), 'audit.db');
+    copyFileSync(path('audit.db'), db);
+    expect(JSON.parse(paceline(['audit', 'summary', '--db', db, '--json']).stdout)).toMatchObject(summaries);
+    expect(paceline(['audit', 'verify', '--db', db, '--from', path('commands.avro')])).toMatchObject({ status: 0 });
+  });
+
+  it('decisions can be read', () => {
+    const campaigns = topics.decisions.map((value) => decisionCodec.decode(Buffer.from(value, 'base64')).campaign);
+    expect(new Set(campaigns)).toEqual(new Set(Object.keys(digestsIn(summaries))));
+  });
+
+  it.each(['its snapshots', 'its envelopes alone'])('a stopped deployment carries on from %s', async (from) => {
+    const log = new EmbeddedLog({ retain: 'all', capacityBytes: Infinity });
+    for (const [topic, values] of Object.entries(topics)) {
+      if (from !== 'its snapshots' && topic.endsWith('-snapshots')) continue;
+      await log.append(
+        topic,
+        0,
+        values.map((value) => ({ key: null, value: Buffer.from(value, 'base64') })),
+      );
+    }
+    // With the first record of each input gone, a service can start from nothing but its snapshot.
+    const entries = log.read('entries', 0, 0);
+    const receiver = new Receiver(postingFrames, 'entries');
+    const envelopes = receiver.accept(await entries.next());
+    if (from === 'its snapshots')
+      for (const topic of ['commands', 'proposals', 'entries', 'prices']) await log.trim(topic, 0, 1);
+
+    const commands = [];
+    for await (const batch of readCommandFile(path('commands.avro'))) commands.push(...batch);
+    const ring = new Ring(log);
+    await ring.send(commands.slice(topics.commands.length));
+    await ring.drained();
+    ring.stop();
+    while (envelopes.length < commands.length) envelopes.push(...receiver.accept(await entries.next()));
+    expect(digestsOf(envelopes)).toEqual(digestsIn(summaries));
+  });
+});

@@ -1,0 +1,95 @@
+/** The benchmark's rows for replays and the audit. Each compares whole processes, taken in turn after a warm-up. */
+import { spawnSync } from 'node:child_process';
+import { rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { BIN } from '../support/cli.ts';
+import { makeLog } from './logs.ts';
+import { atMost, figure, ratio, spread } from './report.ts';
+import Database from 'better-sqlite3';
+
+const ROUNDS = 300_000;
+const here = (name) => join(import.meta.dirname, name);
+
+function measure(...args) {
+  const started = performance.now();
+  const { status, stdout, stderr, output } = spawnSync(
+    process.execPath,
+    ['--import', here('peak-memory.mjs'), ...args],
+    {
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+      encoding: 'utf8',
+    },
+  );
+  if (status !== 0) throw new Error(`${args.join(' ')} failed: ${stderr}`);
+  return { seconds: (performance.now() - started) / 1000, megabytes: output[3] / 1000, stdout };
+}
+
+/** Runs each task in turn, so many times over, and gives each one's results. */
+function interleave(times, ...tasks) {
+  const passes = Array.from({ length: times }, () => tasks.map((task) => task()));
+  return tasks.map((_, index) => passes.map((pass) => pass[index]));
+}
+
+const seconds = (runs) => runs.map((run) => run.seconds);
+const megabytes = (runs) => runs.map((run) => run.megabytes);
+
+function replay({ log, campaign }, out) {
+  rmSync(out, { recursive: true, force: true });
+  return measure(BIN, 'replay', log, '--campaign', campaign, '--out', out, '--json');
+}
+
+/** `own` is a user's ad log and campaign file, in place of the made-up ones. */
+async function* replayRows(folder, own) {
+  const input = own ?? (await makeLog(folder, 'ads', ROUNDS));
+  const out = join(folder, 'run');
+  const { rounds, resources } = JSON.parse(replay(input, out).stdout);
+  const [[resource, { budget }]] = Object.entries(resources);
+  const script = () => {
+    rmSync(join(folder, 'script.db'), { force: true });
+    return measure(here('baseline.mjs'), input.log, resource, budget, rounds, join(folder, 'script.db'));
+  };
+  script();
+  const [ours, theirs] = interleave(7, () => replay(input, out), script);
+  yield figure(`Replay of ${rounds} rounds, with benchmarks and report`, spread(seconds(ours), ' s'));
+  yield figure('The plain script on the same log', spread(seconds(theirs), ' s'));
+  yield ratio('Replay against the script', seconds(ours), seconds(theirs), { most: 2 });
+  yield atMost('audit.db, a round', statSync(join(out, 'audit.db')).size / rounds, ' bytes', 200);
+}
+
+/** Opens the database afresh and finds 500 requests from all over it. Start-up would hide the time of one. */
+function lookUp(path) {
+  const db = new Database(path, { readonly: true });
+  const { campaign, rounds } = db.prepare('select campaign, rounds from campaigns').get();
+  const idOf = db.prepare('select request_id from decisions where campaign = ? and round = ?').pluck();
+  const ids = Array.from({ length: 500 }, (_, i) => idOf.get(campaign, Math.ceil(((i + 0.5) * rounds) / 500)));
+  db.close();
+  const fresh = new Database(path, { readonly: true });
+  const find = fresh.prepare('select * from decisions where request_id = ?');
+  const started = performance.now();
+  if (ids.some((id) => find.all(id).length !== 1)) throw new Error('a request was not found');
+  const result = { seconds: (performance.now() - started) / 1000 };
+  fresh.close();
+  return result;
+}
+
+async function* scaleRows(folder) {
+  for (const [shape, name] of [
+    ['ads', 'one resource'],
+    ['publisher', 'six resources'],
+  ]) {
+    const inputs = [await makeLog(folder, shape, 10 * ROUNDS), await makeLog(folder, shape, ROUNDS)];
+    const outs = ['long', 'short'].map((length) => join(folder, length));
+    replay(inputs[1], outs[1]);
+    const [long, short] = interleave(3, ...inputs.map((input, i) => () => replay(input, outs[i])));
+    yield ratio(`Ten times the rounds, ${name}: time`, seconds(long), seconds(short), { most: 12 });
+    yield ratio(`Ten times the rounds, ${name}: peak memory`, megabytes(long), megabytes(short), { most: 2 });
+    yield atMost(`3 million rounds, ${name}: peak memory`, Math.max(...megabytes(long)), ' MB', 600);
+    const dbs = outs.map((out) => join(out, 'audit.db'));
+    const summaries = interleave(7, ...dbs.map((db) => () => measure(BIN, 'audit', 'summary', '--db', db)));
+    yield ratio(`Ten times the rounds, ${name}: audit summary`, ...summaries.map(seconds), { most: 2 });
+    const lookups = interleave(7, ...dbs.map((db) => () => lookUp(db)));
+    yield ratio(`Ten times the rounds, ${name}: finding a request`, ...lookups.map(seconds), { most: 2 });
+  }
+}
+
+export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows };

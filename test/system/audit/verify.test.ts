@@ -1,0 +1,114 @@
+import { copyFileSync, readFileSync } from 'node:fs';
+import { rebuild, recordingOf, rerun, verify } from '@paceline/audit';
+import { readCommandFile } from '@paceline/runtime';
+import { beforeAll, expect, it } from 'vitest';
+import { columnNames, TABLES } from '../../../services/audit/src/store/tables.ts';
+import { auditOf, campaign, newPath } from './stories.ts';
+import Sqlite from 'better-sqlite3';
+
+const resources = { usd: { budget: 4, maxCost: 3, decimals: 2 }, stock: { budget: 9, maxCost: 1 } };
+const [up, later] = [campaign('up'), campaign('later', { feedback: 'bandit', actions: ['a'], resources })];
+const COMMANDS = [
+  up.open,
+  ...[1, 2, 3, 4].map((round) => up.offer(`r${round}`, round, round, '2')),
+  up.close(5),
+  later.open,
+  later.request('q', 1),
+  later.outcome('q', 2, { cost: { usd: '2' } }),
+  later.outcome('nobody', 3, { reward: 1 }),
+];
+
+let honest: string;
+beforeAll(async () => void (honest = await auditOf(COMMANDS, 3)));
+
+/** An edited copy, whose guards are put back as they were. */
+function tampered(sql: string) {
+  const path = newPath();
+  copyFileSync(honest, path);
+  const db = new Sqlite(path);
+  const triggers = db
+    .prepare<[], { name: string; sql: string }>("SELECT name, sql FROM sqlite_schema WHERE type = 'trigger'")
+    .all();
+  db.exec(
+    [
+      'BEGIN',
+      ...triggers.map(({ name }) => `DROP TRIGGER ${name}`),
+      sql,
+      ...triggers.map((each) => each.sql),
+      'COMMIT',
+    ].join(';'),
+  );
+  db.close();
+  return path;
+}
+
+const check = (path: string, commands = COMMANDS, running = false) =>
+  verify(path, { running, rerun: (db, { partitions }) => rerun(recordingOf([commands], partitions), db) });
+const firstFault = async (path: string) => (await check(path)).differences[0]?.message;
+
+it("passes an honest audit, with or without a user's own index", async () => {
+  expect(await check(honest)).toEqual({ verified: true, campaigns: 2, rounds: 5, differences: [] });
+  expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);
+});
+
+it.each([
+  [
+    'UPDATE rounds SET reason = 2 WHERE round >= 3',
+    'campaign "up", round 3, request "r3": decisions.reason is "budget", but the commands give "chosen"',
+  ],
+  [
+    "UPDATE rounds SET amounts = '[199]' WHERE request_id = 'r2'",
+    'round 2, request "r2": spend.amount (resource "usd", kind "settle") is 1.99, but',
+  ],
+  ["DELETE FROM rounds WHERE request_id = 'r2'", 'round 2, request "r2": a row of decisions is missing'],
+  [
+    "INSERT INTO rounds (campaign, round, request_id) SELECT campaign, 9, 'extra' FROM openings WHERE name = 'up'",
+    'round 9, request "extra": decisions has a row that the commands do not give',
+  ],
+  ['DELETE FROM outcome_facts', 'request "q": a row of spend is missing'],
+  ["UPDATE totals SET totals = json_set(totals, '$.spent[0]', 1)", 'balances.spent (resource "usd") is 0.01, but'],
+  ["UPDATE rounds SET options = 'no JSON' WHERE round = 4", 'round 4, request "r4": rounds.options is "no JSON"'],
+  ['DROP VIEW spend; CREATE VIEW spend AS SELECT 1', 'the view spend was changed'],
+  ['DROP INDEX rounds_by_request', 'the index rounds_by_request was removed'],
+  ['ALTER TABLE rounds ADD COLUMN x TEXT', 'the table rounds was changed'],
+  ['CREATE TRIGGER quiet BEFORE INSERT ON rounds BEGIN SELECT RAISE(IGNORE); END', 'the trigger quiet was added'],
+])('names what %s did', async (sql, message) => {
+  expect(await firstFault(tampered(sql))).toContain(message);
+});
+
+it.each(Object.values(TABLES))('catches a changed, a removed and an added row in $name', async (table) => {
+  const { name, key } = table;
+  const one = `(${key.join()}) = (SELECT ${key.join()} FROM ${name} LIMIT 1)`;
+  const last = table.columns.findLast((column) => !column.startsWith('next_offset')).split(' ');
+  const shifted = columnNames(table).map((column) =>
+    [key.at(-1), 'name'].includes(column) ? `${column} + 100` : column,
+  );
+  for (const sql of [
+    `UPDATE ${name} SET ${last[0]} = ${last[1] === 'BLOB' ? "x'00'" : '12345'} WHERE ${one}`,
+    `DELETE FROM ${name} WHERE ${one}`,
+    `INSERT INTO ${name} SELECT ${shifted.join()} FROM ${name} WHERE ${one}`,
+  ]) {
+    expect((await check(tampered(sql))).verified, sql).toBe(false);
+  }
+});
+
+it('catches commands that are not the ones audited', async () => {
+  const { differences } = await check(honest, COMMANDS.with(2, up.offer('r2', 2, 2, '1')));
+  expect(differences[0]).toMatchObject({ campaign: 'up', round: 2, requestId: 'r2' });
+});
+
+it('lets only a running audit lack benchmarks that are due', async () => {
+  const unsolved = tampered('DELETE FROM regrets; DELETE FROM solver_answers');
+  expect((await check(unsolved, COMMANDS, true)).verified).toBe(true);
+  expect((await check(unsolved)).verified).toBe(false);
+});
+
+it('rebuilds over a file only when forced, and only once it has succeeded', async () => {
+  const path = tampered('DELETE FROM rounds');
+  const before = readFileSync(path);
+  await expect(rebuild(recordingOf([COMMANDS]), path, false)).rejects.toThrow(/--force/);
+  await expect(rebuild(recordingOf(readCommandFile(newPath())), path, true)).rejects.toThrow(/no such file/);
+  expect(readFileSync(path).equals(before)).toBe(true);
+  await rebuild(recordingOf([COMMANDS]), path, true);
+  expect((await check(path)).verified).toBe(true);
+});

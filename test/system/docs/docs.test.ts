@@ -1,0 +1,80 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { BIN, ROOT } from '../../support/cli.ts';
+import { scratchFolder } from '../../support/scratch.ts';
+
+const PAGES = [
+  'README.md',
+  'infra/README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+const blocksOf = (page) =>
+  [...read(page).matchAll(/^```(\w*)(?: title="(.+?)")?\n([^]*?)^```$/gm)].map(([, language, title, text]) => ({
+    language,
+    title,
+    text,
+  }));
+
+/** A block with a title is written to that file, and an `sh` block is run, all in the order of the page. */
+function scriptOf(page) {
+  const steps = blocksOf(page).map(({ language, title, text }) => {
+    if (title) return `cat > '${title}' <<'END_OF_FILE'\n${text}END_OF_FILE\n`;
+    return language === 'sh' ? text : '';
+  });
+  return `set -euo pipefail\n${steps.join('')}`;
+}
+
+function run(script) {
+  const cwd = scratchFolder();
+  cpSync(join(ROOT, 'docs/examples'), join(cwd, 'examples'), { recursive: true });
+  mkdirSync(join(cwd, '.bin'));
+  symlinkSync(BIN, join(cwd, '.bin/paceline'));
+  return spawnSync('bash', ['-c', script], {
+    cwd,
+    encoding: 'utf8',
+    env: { ...process.env, PATH: `${join(cwd, '.bin')}:${process.env.PATH}` },
+  });
+}
+
+describe('the commands run as written in', () => {
+  it.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => language === 'sh')))('%s', (page) => {
+    const { status, stderr } = run(scriptOf(page));
+    expect(status, stderr).toBe(0);
+  });
+});
+
+it("the README shows what npm start's replay prints", () => {
+  const { start } = JSON.parse(read('package.json')).scripts;
+  const { stdout } = run(start.replace(/^node \S+/, 'paceline').replaceAll('docs/', ''));
+  expect(blocksOf('README.md').find(({ language }) => language === 'text').text).toBe(stdout);
+});
+
+it.each(PAGES)('every link in %s leads somewhere', (page) => {
+  const anchorsOf = (path) =>
+    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N}_ -]/gu, '')
+        .replaceAll(' ', '-'),
+    );
+  const prose = read(page).replace(/^```[^]*?^```$/gm, '');
+  const broken = [...prose.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+    const path = join(ROOT, file ? join(dirname(page), file) : page);
+    return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it('the ledger page lists every rejection code and every reason', async () => {
+  const { REASONS, reasonText } = await import('@paceline/schemas');
+  const codes = [...read('libs/engine/src/refusal.ts').matchAll(/\| '(.+)'/g)].map(([, code]) => code);
+  expect(codes.length).toBeGreaterThan(10);
+  expect(
+    [...codes, ...REASONS.map(reasonText)].filter((name) => !read('docs/ledger.md').includes(`\`${name}\``)),
+  ).toEqual([]);
+});
