@@ -1,8 +1,6 @@
 /** Today's steps, on a partition that has had no upgrade. No other file in this folder imports the product. */
-import { Dual } from '@paceline/dual';
+import { decodeCommand, Dual, Ledger, Primal } from '@paceline/engine';
 import { presets } from '@paceline/learners';
-import { Ledger } from '@paceline/ledger';
-import { decodeCommand, Primal } from '@paceline/primal';
 import { decisionCodec, type FrameCodec, postingFrames, priceFrames, proposalFrames } from '@paceline/schemas';
 import type { Steps } from './play.ts';
 
