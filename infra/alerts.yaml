@@ -1,4 +1,4 @@
-# Prometheus alert rules. docs/operating.md says what to do about each.
+# Prometheus alert rules. docs/recipes/operating.md says what to do about each.
 # They expect Paceline's processes to be scraped under a job whose name starts with "paceline".
 groups:
   - name: paceline

@@ -1,4 +1,4 @@
-/** `npm run claims`: reruns the paper's claims, prints the fitted slopes, and redraws docs/claims. */
+/** `npm run claims`: reruns the paper's claims, prints the fitted slopes, and redraws docs/internals/claims. */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chartOf } from './src/claims/chart.ts';
@@ -17,7 +17,7 @@ const EFFORT: Effort = {
   ],
   fixed: [1e5, 10],
 };
-const folder = join(import.meta.dirname, '../../docs/claims');
+const folder = join(import.meta.dirname, '../../docs/internals/claims');
 
 mkdirSync(folder, { recursive: true });
 for (const [name, claim] of Object.entries(CLAIMS)) {

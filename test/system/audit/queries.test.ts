@@ -4,10 +4,12 @@ import { beforeAll, expect, it } from 'vitest';
 import { auditOf, campaign, cells, iso } from './stories.ts';
 
 const page = (name) => readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8');
-const queries = [...page('audit-queries').matchAll(/^## (.+)$[^]*?```sql\n([^]*?)```/gm)].map(([, title, sql]) => ({
-  title,
-  sql,
-}));
+const queries = [...page('recipes/audit-queries').matchAll(/^## (.+)$[^]*?```sql\n([^]*?)```/gm)].map(
+  ([, title, sql]) => ({
+    title,
+    sql,
+  }),
+);
 
 const routing = campaign('routing', {
   feedback: 'bandit',
@@ -88,7 +90,7 @@ it.each(queries)('$title', ({ title, sql }) => {
 });
 
 it('documents every view with its columns', () => {
-  const section = /^## Views$[^]*?^### /m.exec(page('audit'))[0];
+  const section = /^## Views$[^]*?^### /m.exec(page('reference/audit'))[0];
   const documented = section.match(/^\| `.*/gm).map((line) => line.match(/(?<=`)\w+(?=`)/g));
   const views = cells(db, "SELECT name FROM sqlite_schema WHERE type = 'view'").flat();
   const columnsOf = (view) => cells(db, `SELECT name FROM pragma_table_info('${view}') WHERE cid > 0`).flat();

@@ -30,6 +30,8 @@ it("releases the hold of a late grant with the manual's recipe", async () => {
 
 it('states the bytes that records begin with', () => {
   for (const [name, { header }] of Object.entries({ Command: commandCodec, Decision: decisionCodec })) {
-    expect(pageOf('wire.md')).toContain(`| \`${name}\` | \`${header.toString('hex').match(/../g).join(' ')}\` |`);
+    expect(pageOf('reference/wire.md')).toContain(
+      `| \`${name}\` | \`${header.toString('hex').match(/../g).join(' ')}\` |`,
+    );
   }
 });

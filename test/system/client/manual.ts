@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 export const pageOf = (name) => readFileSync(join(import.meta.dirname, '../../../docs', name), 'utf8');
-export const MANUAL = pageOf('client.md');
+export const MANUAL = pageOf('reference/client.md');
 
 /** A program's text, with `paceline` meaning the given module. */
 export function programOf(title, entry) {

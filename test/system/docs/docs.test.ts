@@ -8,7 +8,7 @@ import { scratchFolder } from '../../support/scratch.ts';
 const PAGES = [
   'README.md',
   'infra/README.md',
-  ...readdirSync(join(ROOT, 'docs'))
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -75,6 +75,6 @@ it('the ledger page lists every rejection code and every reason', async () => {
   const codes = [...read('libs/engine/src/refusal.ts').matchAll(/\| '(.+)'/g)].map(([, code]) => code);
   expect(codes.length).toBeGreaterThan(10);
   expect(
-    [...codes, ...REASONS.map(reasonText)].filter((name) => !read('docs/ledger.md').includes(`\`${name}\``)),
+    [...codes, ...REASONS.map(reasonText)].filter((name) => !read('docs/reference/ledger.md').includes(`\`${name}\``)),
   ).toEqual([]);
 });

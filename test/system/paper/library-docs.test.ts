@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild';
 import { expect, it } from 'vitest';
 
 const root = join(import.meta.dirname, '../../..');
-const page = readFileSync(join(root, 'docs/library.md'), 'utf8');
+const page = readFileSync(join(root, 'docs/reference/library.md'), 'utf8');
 const examples = [...page.matchAll(/```js\n([^`]*(?:`[^`]+)*)```\n\n```text\n([^`]*)```/g)];
 
 it("finds the library page's examples", () => {
