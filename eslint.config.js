@@ -85,7 +85,7 @@ function importRules([folder, allowed]) {
   }));
   return {
     files: [`${folder}/src/**/*.ts`],
-    ignores: [...TESTS, '**/contract/**'],
+    ignores: TESTS,
     rules: {
       'no-restricted-imports': ['error', { patterns }],
       'no-restricted-syntax': ['error', ...dynamic, COMPARES_FEEDBACK],

@@ -1,7 +1,7 @@
-import { describeContract } from '../contract/suite.ts';
-import { RIVALS } from './index.ts';
+import { RIVALS } from '@paceline/learners';
+import { describeContract } from './suite.ts';
 
 for (const [name, { gains, learners }] of Object.entries(RIVALS)) {
   const contract = { campaign: { preset: 'adaptive' }, feedbacks: ['upfront'], learns: name !== 'throttling' };
-  describeContract(name, learners(gains, [0.05, 0.05]), contract);
+  describeContract(name, { ...contract, learners: learners(gains, [0.05, 0.05]) });
 }

@@ -1,7 +1,7 @@
 /** The small steady world that the contract suite runs every learner in. */
 import type { CampaignDocument } from '@paceline/campaign';
 import { draw, drawKey } from '@paceline/hashing';
-import type { Feedback, Option } from '@paceline/schemas';
+import type { Feedback, StatedOption } from '@paceline/schemas';
 
 export const ROUNDS = 6_000;
 const MAX_REWARD = 10;
@@ -24,16 +24,16 @@ export function campaignFor(feedback: Feedback, rounds: number): CampaignDocumen
 }
 
 /** Rewards and costs stray evenly by up to a quarter. In an auction they range from nearly nothing to the limit. */
-export function optionOf(feedback: Feedback, action: string, round: number): Option {
+export function optionOf(feedback: Feedback, action: string, round: number): StatedOption {
   const key = drawKey(1, action);
   const [forReward, forCost] = [draw(key, 2 * round), draw(key, 2 * round + 1)];
   if (feedback === 'auction')
-    return { action, reward: MAX_REWARD * forReward, cost: [Math.floor(100 * forCost)], mean: null };
+    return { action, reward: MAX_REWARD * forReward, cost: { cash: `${Math.floor(100 * forCost)}` }, mean: null };
   const [reward, cash, stock] = MEANS[action]!;
   return {
     action,
     reward: reward * (0.75 + forReward / 2),
-    cost: [Math.round(cash * (0.75 + forCost / 2)), stock],
+    cost: { cash: `${Math.round(cash * (0.75 + forCost / 2))}`, stock: `${stock}` },
     mean: null,
   };
 }

@@ -1,20 +1,19 @@
 import { describe, expect, it } from 'vitest';
-import { describeContract } from '../contract/suite.ts';
-import { runTrial } from '../contract/trial.ts';
-import { campaignFor } from '../contract/world.ts';
-import { paper } from './preset.ts';
+import { describeContract } from './suite.ts';
+import { runTrial } from './trial.ts';
+import { campaignFor } from './world.ts';
 
-describeContract('paper', paper, { campaign: { preset: 'paper' } });
-describeContract('paper with the entropy dual', paper, {
+describeContract('paper', { campaign: { preset: 'paper' } });
+describeContract('paper with the entropy dual', {
   campaign: { preset: 'paper', dual: 'entropy' },
   feedbacks: ['upfront', 'bandit'],
 });
-describeContract('paper forced to meta', paper, {
+describeContract('paper forced to meta', {
   campaign: { preset: 'paper', variant: 'meta' },
   feedbacks: ['upfront'],
 });
 for (const variant of ['standard', 'skip-thin']) {
-  describeContract(`paper forced to ${variant}`, paper, {
+  describeContract(`paper forced to ${variant}`, {
     campaign: { preset: 'paper', variant },
     feedbacks: ['bandit'],
     learns: false,
@@ -22,7 +21,7 @@ for (const variant of ['standard', 'skip-thin']) {
 }
 
 const run = (feedback, { campaign, ...conditions } = {}) =>
-  runTrial(paper, { feedback, rounds: 600, ...conditions, campaign: { preset: 'paper', ...campaign } }).decisions;
+  runTrial({ feedback, rounds: 600, ...conditions, campaign: { preset: 'paper', ...campaign } }).decisions;
 const chance = ({ choice }, action) =>
   action === 'void'
     ? choice.voidProbability

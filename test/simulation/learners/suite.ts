@@ -1,17 +1,19 @@
 /**
  * The contract that every learner keeps: it is deterministic, stays finite and in its domain, resumes exactly from a
- * snapshot, and learns. A learner's own test file calls `describeContract`.
+ * snapshot, and learns. Each learner has a test file here that calls `describeContract`.
  */
 import type { CampaignDocument } from '@paceline/campaign';
+import type { Learners } from '@paceline/learners';
 import type { Feedback, RoundDecided } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
-import type { Learners } from '../learner.ts';
 import { type Conditions, runTrial, type TrialResult } from './trial.ts';
 import { campaignFor, ROUNDS } from './world.ts';
 
 export interface Contract {
   /** The campaign keys that select these learners. */
   campaign: Partial<CampaignDocument>;
+  /** For learners that no preset selects. */
+  learners?: Learners;
   /** Left out, all four. */
   feedbacks?: Feedback[];
   /** False for learners that do no pacing, which are then not asked to learn. */
@@ -83,11 +85,12 @@ function traceOf({ decisions }: TrialResult): string[] {
 /** The reward of a pacer that takes the first action, or bids its limit, until the budget is gone. */
 const UNPACED_REWARD = { auction: 2 * ROUNDS, other: 1.5 * ROUNDS };
 
-export function describeContract(name: string, learners: Learners, contract: Contract): void {
+export function describeContract(name: string, contract: Contract): void {
   const { feedbacks = ['upfront', 'full', 'bandit', 'auction'], learns = true } = contract;
   describe.each(feedbacks)(`${name} with %s feedback`, (feedback) => {
     const run = (trouble: Trouble): TrialResult =>
-      runTrial(learners, {
+      runTrial({
+        learners: contract.learners,
         feedback,
         rounds: SHORT,
         ...trouble,

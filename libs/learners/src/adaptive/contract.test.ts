@@ -1,4 +1,0 @@
-import { describeContract } from '../contract/suite.ts';
-import { adaptive } from './index.ts';
-
-describeContract('adaptive', adaptive, { campaign: { preset: 'adaptive' } });

@@ -1,0 +1,3 @@
+import { describeContract } from './suite.ts';
+
+describeContract('asap', { campaign: { preset: 'asap' }, learns: false });
