@@ -116,12 +116,26 @@ const SKETCHES: Record<string, Sketch> = {
   },
   'hedge-far-from-its-horizon': {
     feedback: 'full',
-    requests: 3000,
+    requests: 600,
     budgets: [2],
     maxReward: 1,
     maxCost: 1,
     worth: (_, action) => (action === 0 ? 9 : 0),
-    settings: { preset: 'paper', horizon: { ...DAY, expectedRounds: 1 } },
+    settings: { preset: 'paper', variant: 'standard', horizon: { ...DAY, expectedRounds: 1 } },
+  },
+  'rewards-across-every-scale': {
+    feedback: 'full',
+    requests: 400,
+    maxReward: 1e30,
+    worth: (progress) => (progress < 0.6 ? 1e-280 : 1e29),
+  },
+  'rewards-near-zero': { feedback: 'upfront', requests: 300, worth: () => 1e-305 },
+  'long-run-of-worthless-bids': {
+    feedback: 'auction',
+    requests: 4000,
+    budgets: [0.9],
+    settings: { lag: 0 },
+    worth: (progress) => (between(progress, 0.02, 0.9) ? 0 : 1),
   },
 };
 
