@@ -1,28 +1,33 @@
-/** Writes src/generated.ts: a TypeScript type for each named Avro type, and the schemas themselves as data. */
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+/** Writes src/generated.ts: today's TypeScript types, and each version's files and fingerprints as data. */
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import avro from 'avsc';
+import { inline, type Named, type RecordSchema, recordsOf, type Schema } from './src/inline.ts';
 
-interface Field {
-  name: string;
-  type: Schema;
-  doc: string;
-}
-type Named =
-  | { type: 'record'; name: string; doc: string; fields: Field[] }
-  | { type: 'enum'; name: string; symbols: string[] }
-  | { type: 'fixed'; name: string };
-type Schema = string | Schema[] | Named | { type: 'array'; items: Schema } | { type: 'map'; values: Schema };
-
+/** The schemas that a record on a topic can have. */
+const CONTRACTS = ['Command', 'Decision', 'ProposalFrame', 'PostingFrame', 'PriceUpdateFrame', 'SnapshotChunk'];
 const PRIMITIVES: Record<string, string> = { int: 'number', long: 'number', double: 'number', bytes: 'Buffer' };
+const CRC_64_AVRO = 0xc15d213aa4d7a795n;
+
 const here = (path: string): URL => new URL(path, import.meta.url);
-const declarations: string[] = [];
+const declarations = new Map<string, string>();
+
+/** Version 1's public files stay where its package had them, since users' programs load them by that path. */
+function filesOf(version: number): RecordSchema[] {
+  return [version === 1 ? 'public' : `public/v${version}`, `inner/v${version}`]
+    .filter((folder) => existsSync(here(folder)))
+    .flatMap((folder) => readdirSync(here(folder)).map((file) => `${folder}/${file}`))
+    .filter((path) => path.endsWith('.avsc'))
+    .sort()
+    .map((path) => JSON.parse(readFileSync(here(path), 'utf8')) as RecordSchema);
+}
 
 function declare(schema: Named): string {
   if (schema.type === 'record') {
     const fields = schema.fields.map((field) => `  /** ${field.doc} */\n  ${field.name}: ${typeOf(field.type)};\n`);
-    declarations.push(`/** ${schema.doc} */\nexport interface ${schema.name} {\n${fields.join('')}}`);
-  } else {
-    const values = schema.type === 'enum' ? schema.symbols.map((symbol) => `'${symbol}'`).join(' | ') : 'Buffer';
-    declarations.push(`export type ${schema.name} = ${values};`);
+    declarations.set(schema.name, `/** ${schema.doc} */\nexport interface ${schema.name} {\n${fields.join('')}}`);
+  } else if (schema.type === 'enum') {
+    const symbols = schema.symbols.map((symbol) => `'${symbol}'`);
+    declarations.set(schema.name, `export type ${schema.name} = ${symbols.join(' | ')};`);
   }
   return schema.name;
 }
@@ -37,18 +42,42 @@ function typeOf(schema: Schema): string {
   }
   if (schema.type === 'array') return `Array<${typeOf(schema.items)}>`;
   if (schema.type === 'map') return `Record<string, ${typeOf(schema.values)}>`;
-  return declare(schema);
+  if (schema.type === 'record') return schema.name;
+  return 'name' in schema ? declare(schema) : schema.type;
 }
 
-const schemas = ['public', 'inner'].flatMap((folder) =>
-  readdirSync(here(folder))
-    .sort()
-    .map((file) => JSON.parse(readFileSync(here(`${folder}/${file}`), 'utf8')) as Named),
-);
-schemas.forEach(declare);
-const byName = JSON.stringify(Object.fromEntries(schemas.map((schema) => [schema.name, schema])));
+/** The marker of Avro's single-object encoding, and the CRC-64 of the schema's canonical form. */
+function headerOf(schema: RecordSchema): string {
+  let crc = CRC_64_AVRO;
+  for (const byte of Buffer.from(JSON.stringify(avro.Type.forSchema(schema as avro.Schema).schema()))) {
+    crc ^= BigInt(byte);
+    for (let bit = 0; bit < 8; bit++) crc = (crc >> 1n) ^ (CRC_64_AVRO & -(crc & 1n));
+  }
+  const header = Buffer.from([0xc3, 0x01, 0, 0, 0, 0, 0, 0, 0, 0]);
+  header.writeBigUInt64LE(crc, 2);
+  return header.toString('hex');
+}
+
+const versions = readdirSync(here('inner')).map((_, index) => index + 1);
+const files = versions.map(filesOf);
+const headers = CONTRACTS.map((name) => [name, versions.map((version) => headerOf(inline(files, name, version)))]);
+// Frames are read a field at a time, so they need no types.
+for (const record of recordsOf(files, versions.length).values())
+  if (!/(Frame|Envelope)$/.test(record.name)) declare(record);
 writeFileSync(
   here('src/generated.ts'),
-  `// Generated from the .avsc files by generate.ts.\n${declarations.join('\n\n')}\n\n` +
-    `export const SCHEMAS: Record<string, object> = ${byName};\n`,
+  `// Generated from the .avsc files by generate.ts.
+import type { Files } from './inline.ts';
+
+${[...declarations.values()].join('\n\n')}
+
+export const VERSIONS = [${versions.join(', ')}] as const;
+export const LATEST_VERSION = ${versions.length};
+export type Version = (typeof VERSIONS)[number];
+
+/** How each contract's records begin, from version 1 on. */
+export const HEADERS = ${JSON.stringify(Object.fromEntries(headers))};
+
+export const FILES: Files = JSON.parse(${JSON.stringify(JSON.stringify(files))});
+`,
 );

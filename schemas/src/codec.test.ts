@@ -1,8 +1,22 @@
 import avro from 'avsc';
 import { describe, expect, it } from 'vitest';
-import { command, commandCodec, HEADER_BYTES, peekCommand, postingFrames, SCHEMAS, Tap, wireType } from './index.ts';
+import { FILES } from './generated.ts';
+import {
+  command,
+  commandCodec,
+  decisionCodec,
+  HEADER_BYTES,
+  peekCommand,
+  postingFrames,
+  schemaOf,
+  Tap,
+  UPGRADE,
+  VERSIONS,
+} from './index.ts';
+import { recordsOf } from './inline.ts';
 
-const posting = (note) => ({
+const posting = (note, rules = 1) => ({
+  rules,
   campaign: 'c',
   time: 1_780_000_000_000,
   entries: [{ type: 'SpendAdjusted', id: 'a', amounts: [-(2 ** 52 - 1), 2 ** 52 - 1], actor: null, note }],
@@ -22,7 +36,7 @@ describe('a command', () => {
       });
       const bytes = commandCodec.encode(sent);
       expect(bytes.toString('hex', HEADER_BYTES)).toBe(
-        avro.Type.forSchema(SCHEMAS.Command).toBuffer(sent).toString('hex'),
+        avro.Type.forSchema(schemaOf('Command', 1)).toBuffer(sent).toString('hex'),
       );
       expect({ ...commandCodec.decode(bytes) }).toEqual(sent);
     },
@@ -38,27 +52,102 @@ describe('a command', () => {
   it('says what is wrong with bytes that are not one, and still gives up its id', () => {
     const bytes = commandCodec.encode(command('request', 'c', { id: 'r1' }));
     expect(() => commandCodec.decode(Buffer.from('{}'))).toThrow('not in Avro single-object encoding');
-    expect(() => commandCodec.decode(Buffer.from(bytes).fill(7, 2, 10))).toThrow('a newer one may have written it');
+    expect(() => commandCodec.decode(Buffer.from(bytes).fill(7, 2, 10))).toThrow(
+      'if a newer one wrote it, upgrade Paceline',
+    );
     expect(() => commandCodec.decode(Buffer.concat([bytes, Buffer.of(0)]))).toThrow('has bytes left over');
     expect(() => commandCodec.decode(bytes.subarray(0, -2))).toThrow('is cut short');
     expect(peekCommand(bytes.subarray(0, -2))).toMatchObject({ type: 'request', campaign: 'c', id: 'r1' });
   });
 });
 
+describe('versions', () => {
+  it('write a command in the oldest schema that holds it', () => {
+    const versionOf = (each) => commandCodec.headers.versionOf(commandCodec.encode(each));
+    expect([versionOf(command('pause', 'c')), versionOf(UPGRADE)]).toEqual([1, 2]);
+  });
+
+  it('leave out of an older record what it lacks, and read that back as its default', () => {
+    const answer = {
+      campaign: 'c',
+      id: 'r',
+      command: 'pause',
+      round: null,
+      action: 'void',
+      reason: 'accepted',
+      probability: 1,
+    };
+    const decision = { ...answer, held: {}, spent: {}, bid: null, code: null, detail: null, offset: 3, rules: 2 };
+    for (const version of VERSIONS) {
+      const bytes = decisionCodec.encode(decision, version);
+      const plain = avro.Type.forSchema(schemaOf('Decision', version)).toBuffer(decision);
+      expect(bytes.toString('hex', HEADER_BYTES)).toBe(plain.toString('hex'));
+      expect({ ...decisionCodec.decode(bytes) }).toEqual({ ...decision, rules: version === 1 ? null : 2 });
+    }
+  });
+
+  it('give a default to every field that a record gains', () => {
+    const [before, after] = [recordsOf(FILES, 1), recordsOf(FILES, FILES.length)];
+    const gained = [...before.values()]
+      .filter(({ name }) => !name.endsWith('Frame'))
+      .flatMap(({ name, fields }) =>
+        after.get(name).fields.filter((field) => !fields.some((old) => old.name === field.name)),
+      );
+    expect(gained.length).toBeGreaterThan(0);
+    expect(gained.filter((field) => !('default' in field))).toEqual([]);
+  });
+});
+
 describe('frames', () => {
   const outgoing = ['a', 'b'.repeat(150_000), 'c'.repeat(700_000), 'd'].map((note, offset) => ({
     offset,
+    version: 2,
     event: posting(note),
   }));
   const decodeAll = (frames) => frames.flatMap((frame) => postingFrames.decode(frame).envelopes);
 
-  it('follow their schema', () => {
-    const [frame] = postingFrames.encode({ sequence: 7, checksum: 1 }, outgoing.slice(0, 1));
-    expect(wireType('PostingFrame').fromBuffer(frame.subarray(HEADER_BYTES))).toMatchObject({
-      first: 7,
-      previous: Buffer.of(1, 0, 0, 0),
-      envelopes: [outgoing[0]],
-    });
+  const rejection = (rules, detail, cost = null) => ({
+    ...posting('', rules),
+    entries: [{ type: 'CommandRejected', id: 'r', command: 'outcome', code: 'conflict', detail, cost }],
+  });
+  const envelopeOf = (version, event) => decodeAll(postingFrames.encode(start(), [{ offset: 0, version, event }]))[0];
+
+  it.each([
+    [1, 1, (event) => event],
+    [2, 1, (event) => event['paceline.v1.Posting']],
+    [2, 2, (event) => event['paceline.Posting']],
+  ])('of version %i follow their schema, with rules %i', (version, rules, unwrap) => {
+    const [frame] = postingFrames.encode({ sequence: 7, checksum: 1 }, [
+      { offset: 5, version, event: rejection(rules, 'why') },
+    ]);
+    const read = avro.Type.forSchema(schemaOf('PostingFrame', version)).fromBuffer(frame.subarray(HEADER_BYTES));
+    expect(read).toMatchObject({ first: 7, previous: Buffer.of(1, 0, 0, 0), envelopes: [{ offset: 5 }] });
+    expect(Object.values(unwrap(read.envelopes[0].event).entries[0])).toMatchObject([
+      { code: 'conflict', detail: 'why' },
+    ]);
+  });
+
+  it("keep an older campaign's bytes after an upgrade", () => {
+    const bytesIn = ({ frame, start, end }) => frame.toString('hex', start, end);
+    expect(bytesIn(envelopeOf(2, rejection(1, 'why')))).toBe(bytesIn(envelopeOf(1, rejection(1, 'why'))));
+  });
+
+  it("leave a rejection's words out of the checksum from rules 2, but not its cost", () => {
+    const checksum = (...parts) => envelopeOf(2, rejection(...parts)).checksum;
+    expect(checksum(2, 'why')).toBe(checksum(2, 'in other words'));
+    expect(checksum(2, 'why', '{"usd":"1"}')).not.toBe(checksum(2, 'why', '{"usd":"2"}'));
+    expect(checksum(1, 'why')).not.toBe(checksum(1, 'in other words'));
+  });
+
+  it('are cut at an upgrade, and refused with advice if they are from a newer release', () => {
+    const frames = postingFrames.encode(
+      start(),
+      [1, 1, 2].map((version, offset) => ({ offset, version, event: posting('') })),
+    );
+    expect(frames.map((frame) => postingFrames.decode(frame).version)).toEqual([1, 2]);
+    for (const at of [2, HEADER_BYTES]) {
+      expect(() => postingFrames.decode(Buffer.from(frames[1]).fill(6, at, at + 1))).toThrow('upgrade Paceline');
+    }
   });
 
   it('are cut by size, and chain the same however they are cut', () => {
@@ -74,7 +163,7 @@ describe('frames', () => {
 
 it('documents every record and field', () => {
   const undocumented = [];
-  JSON.stringify(SCHEMAS, (_, node) => {
+  JSON.stringify(FILES, (_, node) => {
     if (node?.type === 'record') undocumented.push(...[node, ...node.fields].filter(({ doc }) => !doc));
     return node;
   });

@@ -1,9 +1,17 @@
 /** Making and reading commands. */
-import type { Command, CommandType } from './generated.ts';
-import { singleObjectCodec, tapAfter } from './single-object.ts';
-import { wireType } from './types.ts';
+import type { types } from 'avsc';
+import type { Command, CommandType, Version } from './generated.ts';
+import { HEADER_BYTES } from './headers.ts';
+import { singleObjectCodec } from './single-object.ts';
+import { Tap } from './tap.ts';
+import type { WireType } from './types.ts';
 
-export const commandCodec = singleObjectCodec<Command>('Command');
+/** The oldest version that can say all that a command says. */
+export function versionFor({ type }: Command): Version {
+  return type === 'upgrade' ? 2 : 1;
+}
+
+export const commandCodec = singleObjectCodec<Command>('Command', versionFor);
 
 /** A command with every field that is not given left at its default. */
 export function command(type: CommandType, campaign: string, fields: Partial<Command> = {}): Command {
@@ -25,11 +33,15 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
   };
 }
 
+/** Moves the partition that it is written to up to this release's version. With no id, it gets no answer. */
+export const UPGRADE: Command = command('upgrade', '');
+
 /** Only the type, campaign and id of a record, as far as they can be read: enough to answer one that is refused. */
-export function peekCommand(bytes: Buffer): Command {
+export function peekCommand(bytes: Buffer, newest?: Version): Command {
   try {
-    const tap = tapAfter(commandCodec.header, 'Command', bytes.subarray(0, 2_048));
-    const type = wireType<CommandType>('CommandType')._read(tap);
+    const record = commandCodec.typeOf(commandCodec.headers.versionOf(bytes, newest)) as unknown as types.RecordType;
+    const tap = new Tap(bytes.subarray(0, 2_048), HEADER_BYTES);
+    const type = (record.field('type').type as WireType<CommandType>)._read(tap);
     const [campaign, id] = [tap.readString(), tap.readString()];
     return tap.isValid() ? command(type, campaign, { id }) : command('malformed', '');
   } catch {

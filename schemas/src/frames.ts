@@ -2,9 +2,10 @@
  * Frames: many envelopes as one record, as the *Frame.avsc schemas lay them out. They are read and written
  * a field at a time, because the checksum and the digest need each event's own bytes.
  */
-import { expectEnd, headerOf, tapAfter } from './single-object.ts';
+import { type Version, VERSIONS } from './generated.ts';
+import { HEADER_BYTES, Headers } from './headers.ts';
 import { Tap, writeGrowing } from './tap.ts';
-import { wireType } from './types.ts';
+import { wireTypes } from './types.ts';
 
 /** A frame is cut before the envelope that would take it past this. */
 const FRAME_BYTES = 200_000;
@@ -18,30 +19,47 @@ export interface ChainLink {
 export interface Outgoing<Event> {
   /** The command's offset in the commands topic. */
   offset: number;
+  /** The partition's version, once the command has taken effect. */
+  version: Version;
   event: Event;
 }
 
 export interface Envelope<Event> extends Outgoing<Event> {
   sequence: number;
   checksum: number;
-  /** The event's own bytes are `frame.subarray(start, end)`. */
+  /** The event's own bytes are those of the frame from `start` to `end`. */
   frame: Buffer;
   start: number;
   end: number;
+  /** The part of them that checksums and digests leave out. Both are `end` if there is none. */
+  proseStart: number;
+  proseEnd: number;
 }
 
 export interface FrameCodec<Event> {
-  readonly header: Buffer;
+  readonly headers: Headers;
   /** Encodes events that follow a link, and moves the link past them. */
   encode(link: ChainLink, outgoing: readonly Outgoing<Event>[]): Buffer[];
-  decode(frame: Buffer): { follows: ChainLink; envelopes: Envelope<Event>[] };
+  decode(frame: Buffer): { version: Version; follows: ChainLink; envelopes: Envelope<Event>[] };
 }
 
 /** FNV-1a, carried on from the envelope before. */
-function chain(previous: number, bytes: Buffer, start: number, end: number): number {
+function chain(previous: number, { buf, proseStart, proseEnd }: Tap, start: number, end: number): number {
   let checksum = previous ^ 0x811c9dc5;
-  for (let i = start; i < end; i++) checksum = Math.imul(checksum ^ bytes[i]!, 0x01000193);
+  for (let i = start; i < proseStart; i++) checksum = Math.imul(checksum ^ buf[i]!, 0x01000193);
+  for (let i = proseEnd; i < end; i++) checksum = Math.imul(checksum ^ buf[i]!, 0x01000193);
   return checksum;
+}
+
+/** Call it just after an event that began at `start`. One with no prose gets an empty stretch at its end. */
+function placeProse(tap: Tap, start: number): void {
+  if (tap.proseEnd <= start) tap.proseStart = tap.proseEnd = tap.pos;
+}
+
+function knownVersion(number: number): Version {
+  const version = VERSIONS[number - 1];
+  if (version) return version;
+  throw new Error(`it has version ${number}, which this release does not know: upgrade Paceline`);
 }
 
 function readChecksum(tap: Tap): number {
@@ -51,9 +69,10 @@ function readChecksum(tap: Tap): number {
 
 const scratch = new Tap(Buffer.allocUnsafeSlow(2 * FRAME_BYTES));
 
-function seal(header: Buffer, follows: ChainLink, count: number, end: number): Buffer {
-  const tap = new Tap(Buffer.allocUnsafe(header.length + 24 + end));
+function seal(header: Buffer, version: Version, follows: ChainLink, count: number, end: number): Buffer {
+  const tap = new Tap(Buffer.allocUnsafe(header.length + 32 + end));
   tap.pos = header.copy(tap.buf);
+  if (version > 1) tap.writeLong(version);
   tap.writeLong(follows.sequence);
   tap.pos = tap.buf.writeInt32LE(follows.checksum, tap.pos);
   tap.writeLong(count);
@@ -62,37 +81,56 @@ function seal(header: Buffer, follows: ChainLink, count: number, end: number): B
   return tap.buf.subarray(0, tap.pos);
 }
 
-export function frameCodec<Event>(eventName: string): FrameCodec<Event> {
-  const type = wireType<Event>(eventName);
-  const name = `${eventName}Frame`;
-  const header = headerOf(name);
+/** With `rulesOf`, each event is written in the version of its own rules, which may be older than its frame's. */
+export function frameCodec<Event>(
+  name: 'Proposal' | 'Posting' | 'PriceUpdate',
+  rulesOf?: (event: Event) => number,
+): FrameCodec<Event> {
+  const typeOf = wireTypes<Event>(name);
+  const headers = new Headers(`${name}Frame`);
 
   /** Writes one envelope to the scratch buffer, and gives its checksum. */
-  function writeEnvelope(previous: number, { offset, event }: Outgoing<Event>): number {
+  function writeEnvelope(previous: number, { offset, version, event }: Outgoing<Event>): number {
+    const branch = rulesOf && version > 1 ? knownVersion(rulesOf(event)) : null;
+    const type = typeOf(branch ?? version);
     let start = 0;
     writeGrowing(
       scratch,
       (tap) => {
         tap.writeLong(offset);
+        if (branch) tap.writeLong(branch - 1);
         start = tap.pos;
+        tap.proseEnd = 0;
         type._write(tap, event);
+        placeProse(tap, start);
         tap.pos += 4;
       },
       0,
     );
-    const checksum = chain(previous, scratch.buf, start, scratch.pos - 4);
+    const checksum = chain(previous, scratch, start, scratch.pos - 4);
     scratch.buf.writeInt32LE(checksum, scratch.pos - 4);
     return checksum;
   }
 
+  function readEnvelope(tap: Tap, version: Version, sequence: number): Envelope<Event> {
+    const offset = tap.readLong();
+    const type = typeOf(rulesOf && version > 1 ? knownVersion(tap.readLong() + 1) : version);
+    const start = tap.pos;
+    const event = type._read(tap);
+    placeProse(tap, start);
+    const { buf: frame, pos: end, proseStart, proseEnd } = tap;
+    return { offset, version, event, sequence, checksum: readChecksum(tap), frame, start, end, proseStart, proseEnd };
+  }
+
   return {
-    header,
+    headers,
     encode(link, outgoing) {
       const frames: Buffer[] = [];
       for (let next = 0; next < outgoing.length;) {
         const follows = { ...link };
+        const { version } = outgoing[next]!;
         let end = (scratch.pos = 0);
-        while (next < outgoing.length) {
+        while (next < outgoing.length && outgoing[next]!.version === version) {
           const checksum = writeEnvelope(link.checksum, outgoing[next]!);
           if (scratch.pos > FRAME_BYTES && end > 0) break;
           end = scratch.pos;
@@ -100,24 +138,20 @@ export function frameCodec<Event>(eventName: string): FrameCodec<Event> {
           link.sequence++;
           next++;
         }
-        frames.push(seal(header, follows, link.sequence - follows.sequence, end));
+        frames.push(seal(headers.of(version), version, follows, link.sequence - follows.sequence, end));
       }
       return frames;
     },
     decode(frame) {
-      const tap = tapAfter(header, name, frame);
+      const tap = new Tap(frame, HEADER_BYTES);
+      const version = headers.versionOf(frame) === 1 ? 1 : knownVersion(tap.readLong());
       const follows = { sequence: tap.readLong(), checksum: readChecksum(tap) };
       const envelopes: Envelope<Event>[] = [];
       for (let left = tap.readLong(); left > 0 && tap.isValid(); left = left > 1 ? left - 1 : tap.readLong()) {
-        const offset = tap.readLong();
-        const start = tap.pos;
-        const event = type._read(tap);
-        const end = tap.pos;
-        const sequence = follows.sequence + envelopes.length;
-        envelopes.push({ offset, event, sequence, checksum: readChecksum(tap), frame, start, end });
+        envelopes.push(readEnvelope(tap, version, follows.sequence + envelopes.length));
       }
-      expectEnd(tap, name);
-      return { follows, envelopes };
+      headers.expectEnd(tap);
+      return { version, follows, envelopes };
     },
   };
 }

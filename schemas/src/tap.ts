@@ -28,6 +28,10 @@ function ascii(bytes: Buffer, start: number, length: number): string {
 }
 
 export class Tap extends avscUtils.Tap {
+  /** Where the last prose that was read or written lies. An event has at most one such field. */
+  proseStart = 0;
+  proseEnd = 0;
+
   override readString(): string {
     const { buf } = this;
     const zigzag = buf[this.pos]!;

@@ -1,12 +1,17 @@
-/** Builds avsc types from the schemas, with reads that are safe on any bytes and unions that suit TypeScript. */
+/**
+ * Builds an avsc type for each version of a schema. Its reads are safe on any bytes, and give today's TypeScript type
+ * whichever version wrote them.
+ */
 import avro from 'avsc';
 import { boundedArray, boundedMap, nullable, tagged, type Wire } from './containers.ts';
-import { SCHEMAS } from './generated.ts';
+import { FILES, LATEST_VERSION, type Version } from './generated.ts';
+import { inline, mapInner, type RecordSchema, recordsOf, type Schema } from './inline.ts';
 
 export type WireType<Value> = avro.Type & Wire<Value>;
 
 type Options = Partial<avro.ForSchemaOptions>;
-type Kind = 'LongType' | 'ArrayType' | 'MapType' | 'UnwrappedUnionType' | 'WrappedUnionType';
+type Kind =
+  'LongType' | 'StringType' | 'NullType' | 'ArrayType' | 'MapType' | 'UnwrappedUnionType' | 'WrappedUnionType';
 interface Parts {
   itemsType: Wire<unknown>;
   valuesType: Wire<unknown>;
@@ -31,6 +36,27 @@ function exact(value: number): number {
   throw new Error(`${value} is no long that can be kept exactly`);
 }
 
+/** Notes where its bytes lie, so that checksums and digests can leave them out. */
+const prose: Wire<string> = {
+  _read(tap) {
+    tap.proseStart = tap.pos;
+    const text = tap.readString();
+    tap.proseEnd = tap.pos;
+    return text;
+  },
+  _write(tap, text) {
+    tap.proseStart = tap.pos;
+    tap.writeString(text);
+    tap.proseEnd = tap.pos;
+  },
+};
+
+/** A field that an older version lacks. It takes no bytes, and reads as its default. */
+function absent(value: unknown): Wire<unknown> {
+  const _read = typeof value === 'object' && value ? (): unknown => structuredClone(value) : (): unknown => value;
+  return { _read, _write: () => undefined };
+}
+
 function typeHook(schema: avro.Schema, options: Options): avro.Type | undefined {
   if (Array.isArray(schema)) {
     return schema[0] === 'null'
@@ -38,23 +64,42 @@ function typeHook(schema: avro.Schema, options: Options): avro.Type | undefined 
       : adapt('WrappedUnionType', schema, options, ({ types }) => tagged(types));
   }
   if (schema === 'long') return adapt('LongType', schema, options, () => exactLong);
+  if (typeof schema === 'string') return undefined;
+  if ('prose' in schema) return adapt('StringType', schema, options, () => prose);
+  if ('lifted' in schema) return adapt('NullType', schema, options, () => absent(schema.lifted));
   const kind = (schema as { type?: string }).type;
   if (kind === 'array') return adapt('ArrayType', schema, options, ({ itemsType }) => boundedArray(itemsType));
   return kind === 'map' ? adapt('MapType', schema, options, ({ valuesType }) => boundedMap(valuesType)) : undefined;
 }
 
-const registry: Record<string, avro.Type> = {};
-
-/** Each file's named types must be defined before the files that mention them. */
-const DEFINITION_ORDER = [
-  ...['Command', 'Decision', 'Settings', 'Option', 'Choice'],
-  ...['CampaignOpened', 'StatusChanged', 'SpendAdjusted', 'CommandRejected'],
-  ...['Proposal', 'Posting', 'PriceUpdate', 'ProposalFrame', 'PostingFrame', 'PriceUpdateFrame', 'SnapshotChunk'],
-];
-for (const name of DEFINITION_ORDER) {
-  avro.Type.forSchema(SCHEMAS[name] as avro.Schema, { registry, typeHook, wrapUnions: false });
+/** The schema as that version has it, in a form that any Avro library reads. */
+export function schemaOf(name: string, version: Version): RecordSchema {
+  return inline(FILES, name, version);
 }
 
-export function wireType<Value>(name: string): WireType<Value> {
-  return registry[`paceline.${name}`] as WireType<Value>;
+const today = recordsOf(FILES, LATEST_VERSION);
+
+/** Gives each record the fields that it has gained since. */
+function lifted(schema: Schema): Schema {
+  const copy = mapInner(schema, lifted);
+  if (typeof copy !== 'object' || !('fields' in copy)) return copy;
+  const gained = today.get(copy.name)!.fields.filter(({ name }) => !copy.fields.some((field) => field.name === name));
+  copy.fields.push(
+    ...gained.map((field) => ({ name: field.name, type: { type: 'null', lifted: field.default } as const })),
+  );
+  return copy;
+}
+
+/** Gives the reader and writer of each version of a record. A write leaves out the fields that its version lacks. */
+export function wireTypes<Value>(name: string): (version: Version) => WireType<Value> {
+  const built: WireType<Value>[] = [];
+  const build = (version: Version): avro.Type =>
+    avro.Type.forSchema(lifted(schemaOf(name, version)) as avro.Schema, { typeHook, wrapUnions: false });
+  return (version) => (built[version] ??= build(version) as WireType<Value>);
+}
+
+/** The symbols of a field that is an enum, in today's order. */
+export function symbolsOf<Symbol extends string>(record: string, field: string): readonly Symbol[] {
+  const { type } = today.get(record)!.fields.find(({ name }) => name === field)!;
+  return (type as { symbols: string[] }).symbols as Symbol[];
 }

@@ -25,7 +25,7 @@ function writeIn({ folder }, name, content) {
 
 function writeCommands({ folder }, name, commands) {
   const file = new CommandFileWriter(join(folder, name));
-  file.write(commands.map((each) => ({ value: commandCodec.encode(each) })));
+  file.write(commands);
   file.close();
   return name;
 }

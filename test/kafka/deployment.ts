@@ -106,7 +106,7 @@ export class Deployment {
   async embeddedDigests(commands) {
     const out = mkdtempSync(join(this.folder, 'embedded-'));
     const file = new CommandFileWriter(`${out}.avro`);
-    for (let at = 0; at < commands.length; at += 5000) file.write(commands.slice(at, at + 5000).map(encoded));
+    for (let at = 0; at < commands.length; at += 5000) file.write(commands.slice(at, at + 5000));
     file.close();
     const { code, stderr } = await this.cli(['replay', `${out}.avro`, '--out', out]);
     if (code !== 0) throw new Error(stderr);

@@ -1,7 +1,6 @@
 import { mkdtempSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { CommandFileWriter } from '@paceline/runtime';
-import { commandCodec } from '@paceline/schemas';
 import { describe, expect, inject, it } from 'vitest';
 import { headerOf } from '../../schemas/src/single-object.ts';
 import { randomFrom } from '../support/random.ts';
@@ -28,7 +27,7 @@ describe("Apache Avro's Python library", () => {
     batches.push(campaignCommands('with-means', 'stationary', 20));
     const path = join(mkdtempSync(join(inject('scratch'), 'avro-')), 'commands.avro');
     const file = new CommandFileWriter(path);
-    for (const batch of batches) file.write(batch.map((command) => ({ value: commandCodec.encode(command) })));
+    for (const batch of batches) file.write(batch);
     file.close();
     expect(await apacheAvro('commands', path)).toEqual(batches.flat());
   });

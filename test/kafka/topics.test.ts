@@ -22,7 +22,11 @@ describe.skipIf(!brokers)('paceline topics', () => {
     });
 
     const made = await deployment.cli(['topics', 'create', '--partitions', '2', '--json']);
-    expect(JSON.parse(made.stdout)).toEqual({ partitions: 2, created: expect.objectContaining({ length: 9 }) });
+    expect(JSON.parse(made.stdout)).toEqual({
+      partitions: 2,
+      version: 2,
+      created: expect.objectContaining({ length: 9 }),
+    });
     expect((await deployment.cli(['topics', 'check'])).stdout).toMatch(/^ok +partitions +every topic has the 2 /m);
     expect((await deployment.cli(['topics', 'create'])).stdout).toBe('The topics exist, with 2 partitions.\n');
     expect(await deployment.cli(['topics', 'create', '--partitions', '3'])).toMatchObject({

@@ -1,159 +1,43 @@
 /** The shape of a campaign file and of a revision. Their descriptions become the JSON Schema's. */
+import { LATEST_VERSION } from '@paceline/schemas';
 import * as z from 'zod';
-import { MAX_DECIMALS } from './amounts.ts';
-import { suggest } from '@paceline/messages';
-import { SettingsError } from './settings-error.ts';
-import { LIMITS } from './limits.ts';
+import { checkShape } from './v1/check-shape.ts';
+import * as v1 from './v1/shapes.ts';
 
-/** The newest version of the rules. A campaign that names none has version 1, in every release. */
-export const RULES_VERSION = 1;
+export { checkShape };
 
-const name = z.string().min(1).max(LIMITS.nameLength);
-const label = z.union([name, z.int()], 'must be a name');
-const amount = z.union([z.number(), z.string()], 'must be an amount, such as 12.50');
-const rounds = z.int().min(1).max(LIMITS.rounds);
-const weights = z.array(z.number().min(0).max(LIMITS.reward)).min(1).max(LIMITS.slots);
-const duration = z.string('must be a duration, such as 90s, 10m or 2h');
-const moment = z.string('must be a date and time, such as 2026-03-08 00:00');
-
-const planTable = z.strictObject({
-  weights: weights.optional().describe('A weight for each slot. The slots are equal unless `starts` is given.'),
-  starts: z
-    .array(z.union([z.int(), z.string()]))
-    .max(LIMITS.slots)
-    .optional()
-    .describe('The first round or the time of each slot.'),
-  hours: weights.optional().describe('24 weights by local hour, or 168 from Monday.'),
-  file: z.string().optional().describe('A plan file, with a row for each slot.'),
-});
-const plan = z
-  .union([z.literal('even'), planTable], 'must be even, or have weights, hours or file')
-  .describe('How the budget is spread over the horizon.');
-
-const resource = z.strictObject({
-  budget: amount.describe('The most to spend.'),
-  maxCost: amount.describe('The most that one round may cost.'),
-  decimals: z.int().min(0).max(MAX_DECIMALS).optional().describe('Amounts are exact to this many places. Default 6.'),
-  plan: plan.optional(),
-  startPrice: z.number().min(0).max(LIMITS.reward).optional().describe('The reward that one unit must earn at first.'),
-  tolerance: z.number().min(0).max(LIMITS.units).optional().describe("The paper's ε, an amount a round."),
-});
-const action = z.strictObject({
-  maxCost: z.record(name, amount).optional().describe('The most that this action may cost, by resource.'),
-});
-const actions = z
-  .union([z.array(label), z.record(name, action.nullable())], 'must be a list of names, or a map from name to limits')
-  .describe('What can be done. Optional with upfront or auction feedback.');
-const horizon = z.strictObject({
-  rounds: rounds.optional().describe('The number of requests that the budget must last.'),
-  start: moment.optional().describe('The start of a clock horizon.'),
-  end: moment.optional().describe('The end of a clock horizon.'),
-  timeZone: name.optional().describe('An IANA time zone. Default UTC.'),
-  expectedRounds: rounds.optional().describe('Roughly how many requests a clock horizon will see.'),
-});
-const maxAhead = z
-  .union([z.string(), z.number(), z.null()], 'must be a share, such as 5%')
-  .describe('Refuse what would run this share of the budget ahead of the plan, such as 5%.');
-const format = z.strictObject({
-  decimalMark: z.enum(['point', 'comma']).optional().describe('What stands before a fraction.'),
-  dateOrder: z.enum(['dmy', 'mdy']).optional().describe('Whether 03/08/2026 has its day or its month first.'),
-  timeUnit: z
-    .enum(['s', 'ms', 'us', 'ns', 'days', 'digits'])
-    .optional()
-    .describe("What a numeric time counts: a unit since 1970, a spreadsheet's days, or digits such as 2026030809."),
-});
-
-export const campaignShape = z.strictObject({
-  $schema: z.string().optional().describe('Where an editor finds this schema.'),
-  id: label.describe('The campaign id, used once.'),
-  feedback: z.enum(['upfront', 'full', 'bandit', 'auction']).describe('What the learners get to see.'),
-  maxReward: z
-    .number()
-    .min(1 / LIMITS.reward, 'must be above 0')
-    .max(LIMITS.reward)
-    .describe('The largest reward of a round.'),
-  resources: z.record(name, resource).describe('The budgets, by name.'),
-  actions: actions.optional(),
-  horizon: horizon.describe('Either rounds, or start, end and expectedRounds.'),
-  plan: plan.optional(),
-  preset: z.enum(['adaptive', 'paper', 'asap']).optional().describe('Which learners decide. Default adaptive.'),
-  dual: z.enum(['adaptive', 'gradient', 'entropy', 'none']).optional().describe('The dual learner. Default by preset.'),
-  primal: z
-    .enum(['best-response', 'inverse-gap', 'hedge', 'exp3-ix', 'first'])
-    .optional()
-    .describe('The primal learner. Default by preset and feedback.'),
-  variant: z.enum(['standard', 'skip-thin', 'meta']).optional().describe('Forces a variant of the paper preset.'),
-  seed: z.int().min(0).max(LIMITS.units).optional().describe('Keys the random draws. Default 1.'),
-  lag: z.int().min(0).max(LIMITS.lag).optional().describe('How many requests the prices may trail by.'),
-  clock: z.enum(['event', 'broker']).optional().describe("Whether a command's time is its own or the broker's."),
-  maxAhead: maxAhead.optional(),
-  outcomeTimeout: duration.optional().describe('How long a hold waits for its cost. Default 10m.'),
-  onTimeout: z.enum(['charge', 'release']).optional().describe('What becomes of a hold whose cost never comes.'),
-  rememberFor: duration.optional().describe('How long a request id is known. Default 1h.'),
-  rememberCount: z
-    .int()
-    .min(1)
-    .max(LIMITS.rememberCount)
-    .optional()
-    .describe('How many request ids are known at most.'),
-  onMissingReward: z.enum(['zero', 'ignore']).optional().describe('What is learned if no reward comes. Default zero.'),
+export const campaignShape = v1.campaignShape.extend({
   rules: z
     .int()
     .min(1)
-    .max(RULES_VERSION, `is newer than this release knows (${RULES_VERSION}): upgrade Paceline`)
+    .max(LATEST_VERSION, `is newer than this release knows (${LATEST_VERSION}): upgrade Paceline`)
     .optional()
-    .describe('The version of the rules. Default 1.'),
-  columns: z.record(name, z.string()).optional().describe("A log's own headers, such as { reward: pctr }."),
-  format: format.optional().describe('How to read a log or a plan file whose own values do not show it.'),
+    .describe('The version of the rules. Default 2, or 1 on topics that are not upgraded.'),
 });
 
-export const revisionShape = z.strictObject({
-  resources: z.record(name, resource.pick({ budget: true, plan: true }).partial()).optional(),
-  plan: plan.optional(),
-  horizon: horizon.pick({ rounds: true, end: true }).optional(),
-  maxAhead: maxAhead.optional(),
-  actions: actions.optional(),
-});
+export const { revisionShape } = v1;
 
 export type CampaignDocument = z.infer<typeof campaignShape>;
 export type Revision = z.infer<typeof revisionShape>;
-export type PlanDocument = z.infer<typeof plan>;
+export type PlanDocument = NonNullable<CampaignDocument['plan']>;
 
-type Path = (string | number)[];
-
-/** The keys that an object at this path may have. */
-function keysAt(root: z.ZodObject, path: Path): string[] {
-  if (path.length === 0) return Object.keys(root.shape).filter((key) => key !== '$schema');
-  if (path[0] === 'format') return Object.keys(format.shape);
-  if (path[0] === 'actions') return Object.keys(action.shape);
-  if (path.at(-1) === 'plan') return Object.keys(planTable.shape);
-  if (root === revisionShape) return path[0] === 'horizon' ? ['rounds', 'end'] : ['budget', 'plan'];
-  return Object.keys((path[0] === 'horizon' ? horizon : resource).shape);
+/** How one version reads the two. Each reader throws a `SettingsError` that names the key and the remedy. */
+export interface FileFormat {
+  /** The rules of a campaign that names none. */
+  rules: number;
+  readCampaign(value: unknown): CampaignDocument;
+  readRevision(value: unknown): Revision;
 }
 
-function explain(root: z.ZodObject, issues: readonly z.core.$ZodIssue[], above: Path): SettingsError {
-  // A misspelled key is also a missing one, and the misspelling is the cause.
-  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]!;
-  const path = [...above, ...(issue.path as Path)];
-  if (issue.code === 'unrecognized_keys') {
-    const key = issue.keys[0]!;
-    return new SettingsError([...path, key.slice(0, 60)], `unknown key; ${suggest(key, keysAt(root, path))}`);
-  }
-  if (issue.input === undefined) return new SettingsError(path, 'is missing; add it');
-  if (issue.code === 'invalid_union') {
-    const nearest = issue.errors.find(([first]) => first!.path.length > 0 || first!.code === 'unrecognized_keys');
-    if (nearest) return explain(root, nearest, path);
-  }
-  if (issue.code === 'invalid_value') {
-    const given = typeof issue.input === 'string' ? issue.input : '';
-    return new SettingsError(path, `unknown value; ${suggest(given, issue.values.map(String))}`);
-  }
-  return new SettingsError(path, issue.message.replace(/^(Invalid input|Too small|Too big): /, ''));
-}
+export const FILE_FORMAT_1: FileFormat = {
+  rules: 1,
+  readCampaign: (value) => checkShape(v1.campaignShape, value),
+  readRevision: (value) => checkShape(v1.revisionShape, value),
+};
 
-/** Throws a `SettingsError` unless the value has the shape. */
-export function checkShape<Shape extends z.ZodObject>(shape: Shape, value: unknown): z.infer<Shape> {
-  const result = shape.safeParse(value, { reportInput: true });
-  if (!result.success) throw explain(shape, result.error.issues, []);
-  return result.data;
-}
+/** Today's. */
+export const FILE_FORMAT: FileFormat = {
+  rules: LATEST_VERSION,
+  readCampaign: (value) => checkShape(campaignShape, value),
+  readRevision: (value) => checkShape(revisionShape, value),
+};

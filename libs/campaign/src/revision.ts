@@ -1,5 +1,5 @@
 /** Applies a revision to a campaign file. */
-import { type CampaignDocument, checkShape, type Revision, revisionShape } from './document.ts';
+import { type CampaignDocument, FILE_FORMAT, type FileFormat, type Revision } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
 import { SettingsError } from './settings-error.ts';
 import { checkName, listActions } from './settings.ts';
@@ -20,8 +20,12 @@ function withActions(document: CampaignDocument, added: Revision['actions']): Pi
 }
 
 /** The campaign file as it stands after the changes. A new shared plan replaces the resources' own. */
-export function reviseDocument(document: CampaignDocument, changes: unknown): CampaignDocument {
-  const { resources = {}, horizon, actions, ...rest } = checkShape(revisionShape, changes);
+export function reviseDocument(
+  document: CampaignDocument,
+  changes: unknown,
+  format: FileFormat = FILE_FORMAT,
+): CampaignDocument {
+  const { resources = {}, horizon, actions, ...rest } = format.readRevision(changes);
   if (Object.keys(changes as object).length === 0) {
     throw new SettingsError([], 'the revision changes nothing; give resources, plan, horizon, maxAhead or actions');
   }

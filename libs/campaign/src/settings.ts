@@ -1,7 +1,7 @@
 /** Resolves a campaign file into settings: defaults filled in, amounts in units, plans in slots. */
 import type { Action, Resource, Settings } from '@paceline/schemas';
 import { isNegative, isWholeUnits, parseUnits, unitsPerWhole } from './amounts.ts';
-import { type CampaignDocument, campaignShape, checkShape } from './document.ts';
+import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
 import { traitsOf } from './feedback.ts';
 import { SettingsError } from './settings-error.ts';
@@ -124,8 +124,8 @@ function resolveMaxAhead(maxAhead: CampaignDocument['maxAhead'] = null): number 
 }
 
 /** Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy. */
-export function resolveSettings(value: unknown): Settings {
-  const document = checkShape(campaignShape, value);
+export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT): Settings {
+  const document = format.readCampaign(value);
   const count = Object.keys(document.resources).length;
   if (count < 1 || count > LIMITS.resources) throw new SettingsError(['resources'], `needs 1 to ${LIMITS.resources}`);
   if (count > 1 && traitsOf(document).bids) throw new SettingsError(['resources'], 'an auction has exactly one');
@@ -134,7 +134,7 @@ export function resolveSettings(value: unknown): Settings {
   const learners = resolveLearners(document);
   const usualLag = learners.preset === 'paper' ? 0 : Math.min(LIMITS.lag, Math.floor(Math.sqrt(horizon.rounds) / 2));
   return {
-    rules: document.rules ?? 1,
+    rules: document.rules ?? format.rules,
     id: String(document.id),
     feedback: document.feedback,
     ...learners,

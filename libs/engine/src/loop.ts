@@ -1,10 +1,11 @@
 /** The three steps of one partition in a plain loop, with no log between them. Every run of the services equals it. */
-import { type Learners, presets } from '@paceline/learners';
-import type { Command } from '@paceline/schemas';
+import type { Learners } from '@paceline/learners';
+import { type Command, versionFor } from '@paceline/schemas';
 import { Dual } from './dual/dual.ts';
 import { Ledger, type Posted } from './ledger/ledger.ts';
 import { type Arrival, decodeCommand } from './primal/decode.ts';
 import { type Place, Primal } from './primal/primal.ts';
+import { learnersByRules } from './versions.ts';
 
 export interface LoopOptions {
   place?: Place;
@@ -16,19 +17,19 @@ export class Loop {
   readonly ledger = new Ledger();
   readonly dual: Dual;
 
-  constructor({ place = { partition: 0, partitions: 1 }, learners = presets }: LoopOptions = {}) {
+  constructor({ place = { partition: 0, partitions: 1 }, learners = learnersByRules }: LoopOptions = {}) {
     this.primal = new Primal(learners, place);
     this.dual = new Dual(learners);
   }
 
   /** Takes a record of the commands topic, with the time at which it was appended. */
   feed(value: Buffer, timestamp: number | null = null): Posted {
-    return this.step(decodeCommand({ offset: this.primal.proposed, timestamp, value }));
+    return this.step(decodeCommand({ timestamp, value }, this.primal.version));
   }
 
-  /** Takes a command that is known to be within the size limit. Its own time stands in for the broker's. */
+  /** Takes a command that is within the size limit, and that the partition's version knows. Its own time stands in for the broker's. */
   send(command: Command): Posted {
-    return this.step({ offset: this.primal.proposed, timestamp: command.time, command, oversized: false });
+    return this.step({ timestamp: command.time, command, version: versionFor(command), oversized: false });
   }
 
   /** Each update is absorbed at once, so no request ever waits for a price. */

@@ -24,6 +24,8 @@ export interface LogOptions extends RowOptions {
 export interface OpenedLog {
   kind: 'options' | 'commands';
   batches: AsyncIterable<Command[]>;
+  /** It is a commands.avro, which holds its own upgrade if it had one. */
+  recorded?: boolean;
   /** The share read so far, or null where that is unknown. */
   progress(): number | null;
 }
@@ -55,7 +57,7 @@ function commandFile(path: string): OpenedLog {
       throw error instanceof CommandFileError ? new InputError(error.message) : error;
     }
   }
-  return { kind: 'commands', batches: batches(), progress: () => progress };
+  return { kind: 'commands', batches: batches(), recorded: true, progress: () => progress };
 }
 
 function optionLog(table: Table, options: LogOptions): OpenedLog {

@@ -1,12 +1,14 @@
-/** Makes a deployment's topics, and examines them. */
+/** Makes a deployment's topics, upgrades them and examines them. */
 import { InputError } from '@paceline/messages';
-import { type Finding, inspect } from './checks.ts';
+import { LATEST_VERSION } from '@paceline/schemas';
+import { checkVersion, type Finding, inspect } from './checks.ts';
 import { Cluster } from './cluster.ts';
 import { failOn, KafkaFault } from './faults.ts';
-import { Producer } from './producer.ts';
+import { type Layout, readLayout, writeLayout } from './layout.ts';
 import { call } from './requests.ts';
 import { formatAddress, type KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, type AnyTopic, layoutRecord, pinnedPartitions, prefixed, TOPIC_CONFIGS } from './topics.ts';
+import { ALL_TOPICS, type AnyTopic, prefixed, TOPIC_CONFIGS } from './topics.ts';
+import { appendUpgrades, upgrade, type Upgraded } from './upgrade.ts';
 
 const DEFAULT_PARTITIONS = 6;
 const UNKNOWN_TOPIC = 3;
@@ -17,6 +19,9 @@ export interface TopicPlan {
   partitions?: number;
   /** By default 3, or as many as there are brokers. */
   replicationFactor?: number;
+  /** `false` leaves new topics at version 1. */
+  upgrade?: boolean;
+  warn?(message: string): void;
 }
 
 async function withCluster<T>(
@@ -53,19 +58,37 @@ async function create(cluster: Cluster, topics: AnyTopic[], numPartitions: numbe
   }
 }
 
+/**
+ * Begins a new deployment with an upgrade, and gives its version. Commands that are there already may have been read
+ * by an older release, which may still be running, so upgrading those is left to `upgradeTopics`.
+ */
+async function begin(cluster: Cluster, partitions: number, { warn }: TopicPlan): Promise<number> {
+  const topic = prefixed(cluster, 'commands');
+  const ranges = await Promise.all(
+    Array.from({ length: partitions }, (_, partition) => cluster.range({ topic, partition })),
+  );
+  if (ranges.some(({ end }) => end > 0)) return 1;
+  try {
+    await appendUpgrades(cluster, partitions);
+    return LATEST_VERSION;
+  } catch (error) {
+    if (!(error instanceof KafkaFault && error.type === 'TOPIC_AUTHORIZATION_FAILED')) throw error;
+    warn?.(`${error.message}. The topics stay at version 1 until "paceline topics upgrade" is run with that right`);
+    return 1;
+  }
+}
+
 /** Makes the topics that are missing, and changes none that exists. */
-export function createTopics(
-  settings: KafkaSettings,
-  plan: TopicPlan = {},
-): Promise<{ partitions: number; created: string[] }> {
+export function createTopics(settings: KafkaSettings, plan: TopicPlan = {}): Promise<Layout & { created: string[] }> {
   return withCluster(settings, 60_000, async (cluster) => {
     const found = await cluster.describe(ALL_TOPICS.map((topic) => prefixed(cluster, topic)));
     for (const { topic, topicErrorCode } of found) {
       if (topicErrorCode !== UNKNOWN_TOPIC) failOn(topicErrorCode, `see the topic ${topic}`);
     }
     const missing = ALL_TOPICS.filter((_, i) => found[i]!.topicErrorCode === UNKNOWN_TOPIC);
-    const pinned = missing.includes('layout') ? null : await pinnedPartitions(cluster);
-    const existing = pinned ?? found.find(({ topicErrorCode }) => topicErrorCode === 0)?.partitionMetadata.length;
+    const pinned = missing.includes('layout') ? null : await readLayout(cluster);
+    const existing =
+      pinned?.partitions ?? found.find(({ topicErrorCode }) => topicErrorCode === 0)?.partitionMetadata.length;
     const partitions = existing ?? plan.partitions ?? DEFAULT_PARTITIONS;
     if (partitions !== (plan.partitions ?? partitions)) {
       throw new InputError(`the topics have ${partitions} partitions, which is fixed: use another --topic-prefix`);
@@ -76,12 +99,14 @@ export function createTopics(
     }
     const replicas = plan.replicationFactor ?? Math.min(3, cluster.brokers.length);
     if (missing.length > 0) await create(cluster, missing, partitions, replicas);
-    if (pinned === null) {
-      const place = { topic: prefixed(cluster, 'layout'), partition: 0 };
-      await new Producer(cluster, () => false).append(place, [{ key: null, value: layoutRecord(partitions) }]);
-    }
-    return { partitions, created: missing.map((topic) => prefixed(cluster, topic)) };
+    const version = pinned?.version ?? (plan.upgrade === false ? 1 : await begin(cluster, partitions, plan));
+    if (pinned === null) await writeLayout(cluster, { partitions, version });
+    return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };
   });
+}
+
+export function upgradeTopics(settings: KafkaSettings): Promise<Upgraded> {
+  return withCluster(settings, 60_000, upgrade);
 }
 
 /** A client is sent on to the address that each broker advertises, which is often not the one that it was given. */
@@ -122,9 +147,13 @@ export function checkTopics(settings: KafkaSettings): Promise<Finding[]> {
       await cluster.describe([prefixed(cluster, 'layout')]);
       const unreachable = await checkBrokers(cluster);
       if (unreachable.length > 0) return unreachable;
-      const { partitions, findings } = await inspect(cluster, ALL_TOPICS, true);
+      const { layout, findings } = await inspect(cluster, ALL_TOPICS, true);
+      if (layout) findings.push(checkVersion(layout));
       const faulted = new Set(findings.filter(({ level }) => level === 'problem').map(({ subject }) => subject));
-      return [...soundFindings(cluster, partitions).filter(({ subject }) => !faulted.has(subject)), ...findings];
+      return [
+        ...soundFindings(cluster, layout?.partitions ?? null).filter(({ subject }) => !faulted.has(subject)),
+        ...findings,
+      ];
     } catch (error) {
       if (!(error instanceof KafkaFault)) throw error;
       const subject = /AUTHORIZATION|AUTHENTICATION/.test(error.type ?? '') ? 'credentials' : 'connection';

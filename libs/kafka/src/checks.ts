@@ -1,14 +1,25 @@
 /** Compares a cluster's topics with what Paceline needs, and says in plain words what differs. */
 import { MAX_RECORD_BYTES } from '@paceline/runtime';
+import { LATEST_VERSION } from '@paceline/schemas';
 import type { Cluster } from './cluster.ts';
 import { failOn, refusal } from './faults.ts';
+import { type Layout, readLayout } from './layout.ts';
 import { call, type TopicMetadata } from './requests.ts';
-import { pinnedPartitions, prefixed, type AnyTopic } from './topics.ts';
+import { prefixed, type AnyTopic } from './topics.ts';
 
 export interface Finding {
   /** A `problem` keeps services from starting. */
   level: 'ok' | 'warning' | 'problem';
-  subject: 'connection' | 'credentials' | 'topics' | 'partitions' | 'retention' | 'timestamps' | 'size' | 'replication';
+  subject:
+    | 'connection'
+    | 'credentials'
+    | 'topics'
+    | 'partitions'
+    | 'retention'
+    | 'timestamps'
+    | 'size'
+    | 'replication'
+    | 'version';
   message: string;
 }
 
@@ -109,8 +120,22 @@ function checkCounts(found: readonly TopicMetadata[], pinned: number | null): Fi
   return [problem('partitions', `the topics were made with ${pinned} partitions, but ${counts}: ${why}`)];
 }
 
+/** Services and tools must know the deployment's version. A client need not: it is answered in its own. */
+export function checkVersion({ version }: Layout): Finding {
+  if (version > LATEST_VERSION) {
+    return problem(
+      'version',
+      `the topics are at version ${version}, newer than this release knows (${LATEST_VERSION}): upgrade Paceline`,
+    );
+  }
+  if (version === LATEST_VERSION)
+    return { level: 'ok', subject: 'version', message: `the topics are at version ${version}` };
+  const remedy = `once every instance runs this release, run "paceline topics upgrade" for version ${LATEST_VERSION}`;
+  return warning('version', `the topics are at version ${version}: ${remedy}`);
+}
+
 export interface Inspection {
-  partitions: number | null;
+  layout: Layout | null;
   findings: Finding[];
 }
 
@@ -118,8 +143,11 @@ export interface Inspection {
 export async function inspect(cluster: Cluster, topics: readonly AnyTopic[], configs: boolean): Promise<Inspection> {
   const found = await cluster.describe(topics.map((topic) => prefixed(cluster, topic)));
   const absent = checkExistence(found);
-  if (absent.length > 0) return { partitions: null, findings: absent };
-  const partitions = await pinnedPartitions(cluster);
-  const findings = [...checkCounts(found, partitions), ...(configs ? await checkConfigs(cluster, topics, found) : [])];
-  return { partitions, findings };
+  if (absent.length > 0) return { layout: null, findings: absent };
+  const layout = await readLayout(cluster);
+  const findings = [
+    ...checkCounts(found, layout?.partitions ?? null),
+    ...(configs ? await checkConfigs(cluster, topics, found) : []),
+  ];
+  return { layout, findings };
 }

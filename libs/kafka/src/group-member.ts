@@ -8,6 +8,7 @@ import protocol from 'kafkajs/src/consumer/assignerProtocol.js';
 import { assign } from './assignor.ts';
 import type { Cluster, Place } from './cluster.ts';
 import { failOn, KafkaFault, Patience } from './faults.ts';
+import { findCoordinator, PROTOCOLS } from './groups.ts';
 import { byTopic, call, type Answers, type Call, type Node } from './requests.ts';
 import { REQUEST_TIMEOUT_MS } from './session.ts';
 
@@ -50,7 +51,7 @@ export class GroupMember {
     const patience = new Patience(this.cluster.tolerance);
     while (!signal.aborted) {
       try {
-        this.coordinator ??= await this.findCoordinator();
+        this.coordinator ??= await findCoordinator(this.cluster, this.membership.groupId, this.action);
         if (this.generation === null) await this.join();
         else await this.heartbeat();
         patience.succeeded();
@@ -93,13 +94,6 @@ export class GroupMember {
     return this.cluster.recover(patience, error);
   }
 
-  private async findCoordinator(): Promise<Node> {
-    const request = call('GroupCoordinator', { groupId: this.membership.groupId, coordinatorType: 0 });
-    const { errorCode, coordinator } = await this.cluster.ask(request);
-    failOn(errorCode, this.action);
-    return coordinator;
-  }
-
   private async join(): Promise<void> {
     const { topics, sessionTimeoutMs } = this.membership;
     const userData = Buffer.from(JSON.stringify(this.owned));
@@ -110,7 +104,7 @@ export class GroupMember {
       sessionTimeout: sessionTimeoutMs,
       rebalanceTimeout: sessionTimeoutMs,
       protocolType: 'consumer',
-      groupProtocols: [{ name: 'paceline', metadata }],
+      groupProtocols: PROTOCOLS.map((name) => ({ name, metadata })),
     });
     const joined = await this.send(request, timeoutMs);
     if (joined.errorCode !== MEMBER_ID_REQUIRED) failOn(joined.errorCode, this.action);

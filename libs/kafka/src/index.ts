@@ -1,4 +1,4 @@
-export { checkTopics, createTopics } from './admin.ts';
+export { checkTopics, createTopics, upgradeTopics } from './admin.ts';
 export type { Finding } from './checks.ts';
 export { KafkaFault } from './faults.ts';
 export { historyOf } from './history.ts';

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputLostError, type Log, type NewRecord, type Reader, type Service, type Topic } from '@paceline/runtime';
 import { Observable } from 'rxjs';
-import { inspect, type Finding } from './checks.ts';
+import { checkVersion, type Finding, inspect } from './checks.ts';
 import { Cluster, describePlace, type ClusterOptions, type Place } from './cluster.ts';
 import { failOn, KafkaFault } from './faults.ts';
 import { Fetcher } from './fetcher.ts';
@@ -45,6 +45,8 @@ export class KafkaLog implements Log {
     private readonly cluster: Cluster,
     private readonly role: Role,
     readonly partitions: number,
+    /** The deployment's, when this log connected. */
+    readonly version: number,
     private readonly sessionTimeoutMs: number,
   ) {
     // Each command stands alone, while the records of every other topic are numbered.
@@ -56,11 +58,12 @@ export class KafkaLog implements Log {
   static async connect(settings: KafkaSettings, role: Role, options: KafkaLogOptions = {}): Promise<KafkaLog> {
     const cluster = new Cluster(settings, options);
     try {
-      const { partitions, findings } = await inspect(cluster, TOPICS_USED[role], role !== 'client');
+      const { layout, findings } = await inspect(cluster, TOPICS_USED[role], role !== 'client');
+      if (layout && role !== 'client') findings.push(...[checkVersion(layout)].filter(({ level }) => level !== 'ok'));
       const problems = problemsOf(findings);
       if (problems) throw new KafkaFault(problems, false);
       for (const { message } of findings) options.warn?.(message);
-      return new KafkaLog(cluster, role, partitions!, options.sessionTimeoutMs ?? 10_000);
+      return new KafkaLog(cluster, role, layout!.partitions, layout!.version, options.sessionTimeoutMs ?? 10_000);
     } catch (error) {
       cluster.close();
       throw error;

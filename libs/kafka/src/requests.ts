@@ -28,6 +28,7 @@ export interface Answers {
   DescribeConfigs: {
     resources: (Explained & { resourceName: string; configEntries: { configName: string; configValue: string }[] })[];
   };
+  DescribeGroups: { groups: (Coded & { state: string; protocol: string; members: unknown[] })[] };
   GroupCoordinator: Coded & { coordinator: Node };
   JoinGroup: Coded & {
     generationId: number;
@@ -49,6 +50,7 @@ export const VERSIONS: Record<keyof Answers | 'Fetch', number> = {
   DeleteRecords: 1,
   CreateTopics: 3,
   DescribeConfigs: 2,
+  DescribeGroups: 2,
   GroupCoordinator: 2,
   JoinGroup: 5,
   SyncGroup: 3,

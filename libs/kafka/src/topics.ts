@@ -1,11 +1,8 @@
-/** The topics of a deployment, who uses which, and the record that pins their partition count. */
-import type { LogRecord, Service, Topic } from '@paceline/runtime';
+/** The topics of a deployment, and who uses which. */
+import type { Service, Topic } from '@paceline/runtime';
 import type { Cluster } from './cluster.ts';
-import { failOn } from './faults.ts';
-import { fetchCall } from './fetch-call.ts';
-import { batchBody, readRecords, splitBatches } from './record-batch.ts';
 
-/** `layout` holds one record: the partition count that campaigns were spread over. */
+/** `layout` says what the others were made with. */
 export type AnyTopic = Topic | 'layout';
 
 export type Role = Service | 'client';
@@ -48,28 +45,4 @@ export const TOPICS_USED: Record<Role, readonly AnyTopic[]> = {
 /** The full name of a topic or a group. */
 export function prefixed(cluster: Cluster, name: AnyTopic | Service): string {
   return `${cluster.settings.topicPrefix}.${name}`;
-}
-
-export function layoutRecord(partitions: number): Buffer {
-  return Buffer.from(JSON.stringify({ partitions }));
-}
-
-/** The count in the first record of `layout`, or null if there is none. */
-export async function pinnedPartitions(cluster: Cluster): Promise<number | null> {
-  const place = { topic: prefixed(cluster, 'layout'), partition: 0 };
-  const { start, end } = await cluster.range(place);
-  if (start === end) return null;
-  const [batch] = await cluster.persist(async () => {
-    const { partitions } = await cluster.send(
-      cluster.leader(place),
-      'control',
-      fetchCall([{ ...place, offset: start }], 0),
-    );
-    failOn(partitions[0]?.errorCode ?? -1, `read ${place.topic}`);
-    return splitBatches(partitions[0]!.bytes);
-  });
-  const records: LogRecord[] = [];
-  if (batch) readRecords(batch, await batchBody(batch), start, records);
-  const count = /"partitions":(\d+)/.exec(records[0]?.value.toString() ?? '')?.[1];
-  return count ? Number(count) : null;
 }

@@ -1,16 +1,23 @@
 /** commands.avro: a run's commands as an Avro container file, which any Avro library reads. */
 import { closeSync, fstatSync, fsyncSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { inflateRawSync } from 'node:zlib';
-import { type Command, HEADER_BYTES, SCHEMAS, Tap, wireType } from '@paceline/schemas';
+import {
+  type Command,
+  commandCodec,
+  LATEST_VERSION,
+  schemaOf,
+  Tap,
+  type Version,
+  VERSIONS,
+  writeGrowing,
+} from '@paceline/schemas';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
 /** Fixed rather than random, so that the same commands make the same file. */
 const SYNC = Buffer.from('paceline.command');
-const FORMAT = 1;
 const MAX_HEADER_BYTES = 1 << 20;
 const MAX_BLOCK_BYTES = 1 << 26;
 const BLOCK_BYTES = 1 << 20;
-const commandType = wireType<Command>('Command');
 
 /** A commands.avro that cannot be read: bad input, rather than a fault. */
 export class CommandFileError extends Error {}
@@ -23,13 +30,14 @@ function bytesOf(write: (tap: Tap) => void, room: number): Buffer {
 
 export class CommandFileWriter {
   private readonly file: number;
+  private readonly block = new Tap(Buffer.allocUnsafeSlow(BLOCK_BYTES));
 
   constructor(path: string) {
     this.file = openSync(path, 'wx');
     const metadata = {
-      'avro.schema': JSON.stringify(SCHEMAS.Command),
+      'avro.schema': JSON.stringify(schemaOf('Command', LATEST_VERSION)),
       'avro.codec': 'null',
-      'paceline.format': `${FORMAT}`,
+      'paceline.format': `${LATEST_VERSION}`,
     };
     const map = bytesOf((tap) => {
       tap.writeLong(Object.keys(metadata).length);
@@ -39,23 +47,16 @@ export class CommandFileWriter {
     writeFileSync(this.file, Buffer.concat([MAGIC, map, SYNC]));
   }
 
-  /** Adds commands as `commandCodec` encoded them, so that nothing is encoded twice. */
-  write(records: readonly { value: Buffer }[]): void {
-    for (let first = 0, last = 0; first < records.length; first = last) {
-      let size = 0;
-      while (last < records.length && size < BLOCK_BYTES) size += records[last++]!.value.length - HEADER_BYTES;
-      const block = bytesOf((tap) => {
-        tap.writeLong(last - first);
-        tap.writeLong(size);
-        const { buf } = tap;
-        let { pos } = tap;
-        for (let index = first; index < last; index++) {
-          const { value } = records[index]!;
-          for (let i = HEADER_BYTES; i < value.length; i++) buf[pos++] = value[i]!;
-        }
-        tap.pos = pos + SYNC.copy(buf, pos);
-      }, size + 40);
-      writeFileSync(this.file, block);
+  /** Each is written in today's schema. Only an `upgrade` among them says under which version they run. */
+  write(commands: readonly Command[]): void {
+    const { block } = this;
+    const type = commandCodec.typeOf(LATEST_VERSION);
+    for (let next = 0; next < commands.length;) {
+      const first = next;
+      const writeNext = (tap: Tap): void => type._write(tap, commands[next]!);
+      for (block.pos = 0; next < commands.length && block.pos < BLOCK_BYTES; next++) writeGrowing(block, writeNext, 0);
+      const head = bytesOf((tap) => [next - first, block.pos].forEach((long) => tap.writeLong(long)), 20);
+      writeFileSync(this.file, Buffer.concat([head, block.buf.subarray(0, block.pos), SYNC]));
     }
   }
 
@@ -71,7 +72,7 @@ function layoutOf(schema: unknown): string {
   return layout.replaceAll('"paceline.', '"');
 }
 
-function readHeader(tap: Tap): { sync: Buffer; deflated: boolean } {
+function readHeader(tap: Tap): { sync: Buffer; deflated: boolean; version: Version } {
   if (!tap.buf.subarray(0, MAGIC.length).equals(MAGIC)) throw new Error('it is not an Avro container file');
   tap.pos = MAGIC.length;
   const metadata = new Map<string, string>();
@@ -80,18 +81,19 @@ function readHeader(tap: Tap): { sync: Buffer; deflated: boolean } {
   }
   const sync = tap.buf.subarray(tap.pos, (tap.pos += SYNC.length));
   if (!tap.isValid()) throw new Error('its header is cut short');
-  const format = Number(metadata.get('paceline.format') ?? FORMAT);
-  if (!(format <= FORMAT))
-    throw new Error(`it has format ${format}, newer than this release reads (${FORMAT}): upgrade Paceline`);
-  if (layoutOf(JSON.parse(metadata.get('avro.schema') ?? 'null')) !== layoutOf(SCHEMAS.Command)) {
-    throw new Error('its schema is not a Command schema that this release knows');
-  }
+  const format = Number(metadata.get('paceline.format') ?? 1);
+  if (!(format <= LATEST_VERSION))
+    throw new Error(`it has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`);
+  const layout = layoutOf(JSON.parse(metadata.get('avro.schema') ?? 'null'));
+  const version = VERSIONS.find((each) => layoutOf(schemaOf('Command', each)) === layout);
+  if (!version) throw new Error('its schema is not a Command schema that this release knows');
   const codec = metadata.get('avro.codec') ?? 'null';
   if (codec !== 'null' && codec !== 'deflate') throw new Error('its codec is neither null nor deflate');
-  return { sync, deflated: codec === 'deflate' };
+  return { sync, deflated: codec === 'deflate', version };
 }
 
-function decodeBlock(bytes: Buffer, count: number): Command[] {
+function decodeBlock(bytes: Buffer, count: number, version: Version): Command[] {
+  const commandType = commandCodec.typeOf(version);
   const tap = new Tap(bytes);
   const commands: Command[] = [];
   while (commands.length < count && tap.isValid()) commands.push(commandType._read(tap));
@@ -111,7 +113,7 @@ export async function* readCommandFile(path: string, onProgress?: (share: number
     file = openSync(path, 'r');
     const { size } = fstatSync(file);
     const header = new Tap(readAt(0, Math.min(size, MAX_HEADER_BYTES)));
-    const { sync, deflated } = readHeader(header);
+    const { sync, deflated, version } = readHeader(header);
     for (at = header.pos; at < size;) {
       const head = new Tap(readAt(at, 20));
       const [count, length] = [head.readLong(), head.readLong()];
@@ -119,7 +121,11 @@ export async function* readCommandFile(path: string, onProgress?: (share: number
       const block = readAt(at + head.pos, length + sync.length);
       if (!block.subarray(length).equals(sync)) throw new Error('a block is cut short or damaged');
       const body = block.subarray(0, length);
-      const commands = decodeBlock(deflated ? inflateRawSync(body, { maxOutputLength: MAX_BLOCK_BYTES }) : body, count);
+      const commands = decodeBlock(
+        deflated ? inflateRawSync(body, { maxOutputLength: MAX_BLOCK_BYTES }) : body,
+        count,
+        version,
+      );
       at += head.pos + block.length;
       onProgress?.(at / size);
       yield commands;

@@ -15,3 +15,4 @@ export {
   type ServiceOptions,
   type SnapshotPolicy,
 } from './service.ts';
+export type { Migrations } from './snapshot-store.ts';

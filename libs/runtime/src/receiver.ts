@@ -1,5 +1,5 @@
 /** The receiving end of a hop: decodes frames, drops what it has seen, and refuses a gap or a changed repeat. */
-import type { ChainLink, Envelope, FrameCodec } from '@paceline/schemas';
+import type { ChainLink, Envelope, FrameCodec, Version } from '@paceline/schemas';
 import type { LogRecord } from './log.ts';
 
 /** How many recent checksums are kept to compare repeats with. An older change shows once its chain catches up. */
@@ -17,11 +17,12 @@ export class Receiver<Event> {
   private readonly checksums = new Int32Array(REMEMBERED);
   private readonly firstSeen: number;
 
-  /** `where` names the topic and partition in errors. */
+  /** `where` names the topic and partition in errors. `version` is the partition's, as of the cursor. */
   constructor(
     private readonly frames: FrameCodec<Event>,
     private readonly where: string,
     cursor: Readonly<Cursor> = START,
+    public version: Version = 1,
   ) {
     this.at = { ...cursor };
     this.firstSeen = cursor.sequence;
@@ -37,7 +38,12 @@ export class Receiver<Event> {
     const fresh: Envelope<Event>[] = [];
     let { sequence, checksum } = this.at;
     for (const record of records) {
-      const { follows, envelopes } = this.decode(record);
+      const { version, follows, envelopes } = this.decode(record);
+      if (version < this.version) {
+        // It is a repeat from before the upgrade, or the work of an older instance that woke up and misread it.
+        this.at = { offset: record.offset + 1, sequence, checksum };
+        continue;
+      }
       if (follows.sequence > sequence) {
         throw new Error(
           `${this.where} has a gap at offset ${record.offset}: envelope ${sequence} should come next, not ${follows.sequence}`,
@@ -55,6 +61,7 @@ export class Receiver<Event> {
         }
       }
       this.at = { offset: record.offset + 1, sequence, checksum };
+      this.version = version;
     }
     return fresh;
   }

@@ -2,19 +2,21 @@
 import { partitionOf } from '@paceline/hashing';
 import { type Command, commandCodec } from '@paceline/schemas';
 import type { StampedRecord } from './embedded-partition.ts';
+import type { NewRecord } from './log.ts';
 
 /** A command's own time stands in for the broker's, so that a rerun of recorded commands sees the same clock. */
-export function stampedRecordOf(command: Command): Required<StampedRecord> & { key: string } {
-  return { key: command.campaign, value: commandCodec.encode(command), timestamp: command.time };
+export function stampedRecordOf(command: Command): Required<StampedRecord> {
+  const key = command.type === 'upgrade' ? null : command.campaign;
+  return { key, value: commandCodec.encode(command), timestamp: command.time };
 }
 
-/** The records of each partition, in order. */
-export function route<Keyed extends { key: string }>(
-  records: readonly Keyed[],
-  partitions: number,
-): (readonly Keyed[])[] {
+/** The records of each partition, in order. One with no key is for every partition. */
+export function route<Keyed extends NewRecord>(records: readonly Keyed[], partitions: number): (readonly Keyed[])[] {
   if (partitions === 1) return [records];
   const routed = Array.from({ length: partitions }, (): Keyed[] => []);
-  for (const record of records) routed[partitionOf(record.key, partitions)]!.push(record);
+  for (const record of records) {
+    if (record.key === null) for (const some of routed) some.push(record);
+    else routed[partitionOf(record.key, partitions)]!.push(record);
+  }
   return routed;
 }

@@ -2,7 +2,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as settle } from 'node:timers/promises';
-import { command, commandCodec, priceFrames, snapshotCodec } from '@paceline/schemas';
+import { command, priceFrames, snapshotCodec } from '@paceline/schemas';
 import { afterAll, describe, expect, it } from 'vitest';
 import { CommandFileWriter, EmbeddedLog, readCommandFile, Receiver } from './index.ts';
 import { logContract } from './log-contract.test-kit.ts';
@@ -25,9 +25,10 @@ it('makes an append wait for the slowest reader, and keeps nothing that all have
 
 describe('a receiver', () => {
   /** The envelopes for `prices.slice(from)`, as one record. */
-  function record(prices, from, offset = 0) {
+  function record(prices, from, offset = 0, version = 1) {
     const outgoing = prices.map((price) => ({
       offset: 0,
+      version,
       event: { prices: [price], lessons: [], room: [], campaign: 'c' },
     }));
     const link = { sequence: 0, checksum: 0 };
@@ -40,6 +41,12 @@ describe('a receiver', () => {
   it('drops what it has seen, however the repeats are framed', () => {
     expect(accept(record([1, 2], 0), record([1], 0), record([1, 2, 3], 1), record([1, 2, 3, 4], 3))).toEqual([
       1, 2, 3, 4,
+    ]);
+  });
+
+  it('drops what an older instance writes once the upgrade has passed', () => {
+    expect(accept(record([1], 0), record([1, 2], 1, 1, 2), record([1, 9, 9], 1), record([1, 2, 3], 2, 3, 2))).toEqual([
+      1, 2, 3,
     ]);
   });
 
@@ -57,32 +64,42 @@ describe('a receiver', () => {
 
 describe('snapshots', () => {
   const storeOn = (log) => new SnapshotStore(log, 'ledger', 0, 20);
+  const migrations = { 1: (saved) => ({ lifted: saved }) };
   const state = (name) => ({ name, held: new Map([['a'.repeat(50), -0]]) });
 
   it("restore the furthest complete one, not a zombie's later one or a torn one", async () => {
     const log = new EmbeddedLog();
-    await storeOn(log).write(10, state('furthest'));
-    await storeOn(log).write(5, state('zombie'));
-    const torn = { format: 1, id: 'torn', sequence: 20, index: 0, count: 2, bytes: Buffer.of(1) };
+    await storeOn(log).write(10, 2, state('furthest'));
+    await storeOn(log).write(5, 2, state('zombie'));
+    const torn = { format: 2, id: 'torn', sequence: 20, index: 0, count: 2, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(torn) }]);
-    expect(await storeOn(log).restore()).toEqual(state('furthest'));
+    expect(await storeOn(log).restore(migrations)).toEqual(state('furthest'));
+  });
+
+  it('of an older format are migrated, and lose to any of a newer one', async () => {
+    const log = new EmbeddedLog();
+    await storeOn(log).write(5, 1, state('old'));
+    expect(await storeOn(log).restore(migrations)).toEqual({ lifted: state('old') });
+    await storeOn(log).write(6, 2, state('upgraded'));
+    await storeOn(log).write(9, 1, state('misread'));
+    expect(await storeOn(log).restore(migrations)).toEqual(state('upgraded'));
   });
 
   it('leave only the latest on the topic', async () => {
     const log = new EmbeddedLog();
     const store = storeOn(log);
-    await store.write(1, state('a'));
+    await store.write(1, 2, state('a'));
     const { end } = await log.range('ledger-snapshots', 0);
-    await store.write(2, state('b'));
+    await store.write(2, 2, state('b'));
     expect(await log.range('ledger-snapshots', 0)).toEqual({ start: end, end: 2 * end });
   });
 
   it('of a newer format are refused', async () => {
     const log = new EmbeddedLog();
-    const newer = { format: 2, id: 'x', sequence: 1, index: 0, count: 1, bytes: Buffer.of(1) };
+    const newer = { format: 3, id: 'x', sequence: 1, index: 0, count: 1, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(newer) }]);
-    await expect(storeOn(log).restore()).rejects.toThrow(
-      'has format 2, newer than this release reads (1): upgrade Paceline',
+    await expect(storeOn(log).restore(migrations)).rejects.toThrow(
+      'has format 3, newer than this release reads (2): upgrade Paceline',
     );
   });
 });
@@ -95,7 +112,7 @@ describe('commands.avro', () => {
     command('pause', 'c', { id: `${index}`, note: 'n'.repeat(900) }),
   );
   const writer = new CommandFileWriter(path);
-  writer.write(commands.map((each) => ({ value: commandCodec.encode(each) })));
+  writer.write(commands);
   writer.close();
 
   async function read(change = (bytes) => bytes) {
@@ -110,7 +127,7 @@ describe('commands.avro', () => {
 
   it.each([
     ['cut short', (bytes) => bytes.subarray(0, -100), 'a block is cut short'],
-    ['of a newer format', replacing('paceline.format\x021', 'paceline.format\x022'), 'upgrade Paceline'],
+    ['of a newer format', replacing('paceline.format\x022', 'paceline.format\x023'), 'upgrade Paceline'],
     ['of another schema', replacing('"name":"won"', '"name":"new"'), 'not a Command schema'],
     ['not Avro', () => 'hello', 'not an Avro container file'],
   ])('is refused when %s', async (_, change, message) => {

@@ -1,5 +1,5 @@
 /** The shell around a service's pipeline: assignment, restore, and when to write snapshots. */
-import type { Outgoing } from '@paceline/schemas';
+import type { Outgoing, Version } from '@paceline/schemas';
 import {
   concatWith,
   defer,
@@ -21,7 +21,7 @@ import {
   tap,
 } from 'rxjs';
 import type { Log, RingService } from './log.ts';
-import { SnapshotStore } from './snapshot-store.ts';
+import { type Migrations, SnapshotStore } from './snapshot-store.ts';
 
 export interface SnapshotPolicy {
   /** A snapshot follows this many commands at least. */
@@ -61,6 +61,8 @@ export interface PartitionRun<Step, Event, Saved> {
   pipeline: Observable<Published<Event>>;
   /** How many commands have been stepped, published or not. */
   sequence(): number;
+  /** The partition's version after them. */
+  version(): Version;
   /** The state and the input offsets, as plain data. */
   save(): Saved;
 }
@@ -73,17 +75,20 @@ function withSnapshots<Event, Saved>(
   stop$: Observable<unknown>,
 ): Observable<Published<Event>> {
   let acknowledged = run.sequence();
-  let last = { sequence: acknowledged, bytes: 0, atMs: performance.now() };
+  let last = { sequence: acknowledged, version: run.version(), bytes: 0, atMs: performance.now() };
   const isDue = (): boolean => {
     const since = acknowledged - last.sequence;
     if (since === 0 || acknowledged !== run.sequence()) return false;
     return (
+      // A snapshot of the new format is what keeps an older instance from taking the partition back.
+      run.version() > last.version ||
       since >= Math.max(policy.commands, last.bytes / policy.bytesPerCommand) ||
       performance.now() - last.atMs >= policy.ageMs
     );
   };
   const write = async (sequence: number): Promise<void> => {
-    last = { sequence, bytes: await store.write(sequence, run.save()), atMs: performance.now() };
+    const version = run.version();
+    last = { sequence, version, bytes: await store.write(sequence, version, run.save()), atMs: performance.now() };
   };
   const published$ = run.pipeline.pipe(
     tap(() => (acknowledged = run.sequence())),
@@ -107,13 +112,14 @@ export function serve<Step, Event, Saved>(
   log: Log,
   service: RingService,
   { snapshots = {}, stop }: ServiceOptions,
+  migrations: Migrations<Saved>,
   resume: (partition: number, saved: Saved | undefined) => PartitionRun<Step, Event, Saved>,
 ): Observable<Activity<Step, Event>> {
   const stop$ = stop ? from(stop) : EMPTY;
   const runPartition = (partition: number): Observable<Activity<Step, Event>> => {
     const policy = { ...USUAL_POLICY, ...snapshots };
     const store = new SnapshotStore<Saved>(log, service, partition, policy.chunkBytes);
-    return defer(() => store.restore()).pipe(
+    return defer(() => store.restore(migrations)).pipe(
       switchMap((saved) => {
         const run = resume(partition, saved);
         // The pipeline is subscribed first, so that its readers are open by the time anybody hears of the restore.

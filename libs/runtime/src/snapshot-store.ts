@@ -1,14 +1,16 @@
 /** A partition's snapshots, kept as chunks in the service's own topic so that no service needs a disk. */
 import { randomUUID } from 'node:crypto';
 import { deserialize, serialize } from 'node:v8';
-import { type SnapshotChunk, snapshotCodec } from '@paceline/schemas';
+import { LATEST_VERSION, type SnapshotChunk, snapshotCodec, type Version } from '@paceline/schemas';
 import { InputLostError, type Log, type RingService, type Topic } from './log.ts';
 
-/** The layout of the services' saved state. Raise it with any change to that, and migrate the older ones here. */
-const SNAPSHOT_FORMAT = 1;
 const CHUNK_BYTES = 800_000;
 
+/** Lifts the state that each older format saved to today's. A new version does not compile without one. */
+export type Migrations<State> = Record<Exclude<Version, typeof LATEST_VERSION>, (saved: never) => State>;
+
 interface Found {
+  format: number;
   sequence: number;
   firstOffset: number;
   chunks: Map<number, SnapshotChunk>;
@@ -29,28 +31,32 @@ export class SnapshotStore<State> {
   }
 
   /** The furthest complete snapshot. The last written may be a zombie's, and far behind. */
-  async restore(): Promise<State | undefined> {
+  async restore(migrations: Migrations<State>): Promise<State | undefined> {
     const found = await this.findFurthest();
     if (!found) return undefined;
     const chunks = [...found.chunks.values()].sort((a, b) => a.index - b.index);
-    const { format } = chunks[0]!;
-    if (format > SNAPSHOT_FORMAT) {
+    const { format } = found;
+    if (format > LATEST_VERSION) {
       throw new Error(
-        `${this.topic} has format ${format}, newer than this release reads (${SNAPSHOT_FORMAT}): upgrade Paceline`,
+        `${this.topic} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`,
       );
     }
-    return deserialize(Buffer.concat(chunks.map(({ bytes }) => bytes))) as State;
+    const saved = deserialize(Buffer.concat(chunks.map(({ bytes }) => bytes))) as never;
+    return format === LATEST_VERSION ? saved : migrations[format as keyof Migrations<State>](saved);
   }
 
-  /** Copies the state at once, then writes it and deletes what it makes needless. Gives its size in bytes. */
-  async write(sequence: number, state: State): Promise<number> {
+  /**
+   * Copies the state at once, then writes it and deletes what it makes needless. Gives its size in bytes.
+   * Its format is the partition's version, so an older instance can restore it until the upgrade, and not after.
+   */
+  async write(sequence: number, format: Version, state: State): Promise<number> {
     const bytes = serialize(state);
     const [id, count] = [randomUUID(), Math.ceil(bytes.length / this.chunkBytes)];
     const records = Array.from({ length: count }, (_, index) => {
       const part = bytes.subarray(index * this.chunkBytes, (index + 1) * this.chunkBytes);
       return {
         key: null,
-        value: snapshotCodec.encode({ format: SNAPSHOT_FORMAT, id, sequence, index, count, bytes: part }),
+        value: snapshotCodec.encode({ format, id, sequence, index, count, bytes: part }),
       };
     });
     const end = (await this.log.append(this.topic, this.partition, records)) + 1;
@@ -90,11 +96,13 @@ export class SnapshotStore<State> {
         for (const { offset, value } of records) {
           next = offset + 1;
           const chunk = this.decode(value, offset);
-          const found = partial.get(chunk.id) ?? { sequence: chunk.sequence, firstOffset: offset, chunks: new Map() };
+          const { format, sequence } = chunk;
+          const found = partial.get(chunk.id) ?? { format, sequence, firstOffset: offset, chunks: new Map() };
           partial.set(chunk.id, found);
           if (found.chunks.set(chunk.index, chunk).size < chunk.count) continue;
           partial.delete(chunk.id);
-          if (!furthest || found.sequence >= furthest.sequence) furthest = found;
+          // An older format that is further on comes from an older instance that misread the upgrade.
+          if (!furthest || (format - furthest.format || sequence - furthest.sequence) >= 0) furthest = found;
         }
       }
     } finally {

@@ -45,11 +45,10 @@ export class Ring {
     this.ready = this.conditions.until(() => restored >= 3 * log.partitions);
   }
 
-  /** Appends commands to their partitions, waiting while the ring is full, and gives the records as they were encoded. */
-  async send(commands: readonly Command[]): Promise<StampedRecord[]> {
-    const records = commands.map(stampedRecordOf);
-    await Promise.all(route(records, this.log.partitions).map((some, partition) => this.append(partition, some)));
-    return records;
+  /** Appends commands to their partitions, waiting while the ring is full. */
+  async send(commands: readonly Command[]): Promise<void> {
+    const routed = route(commands.map(stampedRecordOf), this.log.partitions);
+    await Promise.all(routed.map((records, partition) => this.append(partition, records)));
   }
 
   /** Resolves once the ledger has posted every command sent. */

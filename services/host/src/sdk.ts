@@ -1,6 +1,7 @@
 /** The `paceline` package: a client for running services, and the same client with the services inside it. */
 import { type Client, type ClientOptions, type ConnectOptions, createClient } from '@paceline/client';
 import { EmbeddedLog } from '@paceline/runtime';
+import { UPGRADE } from '@paceline/schemas';
 
 export { DeadlineError, OverloadedError, RejectedError } from '@paceline/client';
 export type {
@@ -37,7 +38,7 @@ export function inProcess(options: ClientOptions = {}): Promise<Client> {
     const fault = new Promise<never>((_, reject) =>
       ring.posted$.subscribe({ complete: () => void ring.drained().catch(reject) }),
     );
-    await ring.ready;
+    await ring.send([UPGRADE]);
     return { log, fault, release: () => ring.stop() };
   });
 }

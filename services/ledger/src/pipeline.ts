@@ -3,6 +3,7 @@ import {
   type Activity,
   type Cursor,
   type Log,
+  type Migrations,
   type NewRecord,
   type Published,
   pull,
@@ -20,9 +21,10 @@ import {
   postingFrames,
   type Proposal,
   proposalFrames,
+  type Version,
 } from '@paceline/schemas';
 import { concatMap, EMPTY, map, merge, type Observable, pipe } from 'rxjs';
-import { Ledger, type SavedLedger } from '@paceline/engine';
+import { Ledger, ledgerFrom1, type SavedLedger, type SavedLedger1 } from '@paceline/engine';
 import { ticks } from './ticks.ts';
 
 export interface LedgerOptions extends ServiceOptions {
@@ -31,10 +33,19 @@ export interface LedgerOptions extends ServiceOptions {
 }
 
 interface Saved {
+  version: Version;
   state: SavedLedger;
   input: Cursor;
   output: ChainLink;
 }
+
+const MIGRATIONS: Migrations<Saved> = {
+  1: (saved: Omit<Saved, 'version' | 'state'> & { state: SavedLedger1 }) => ({
+    ...saved,
+    version: 1,
+    state: ledgerFrom1(saved.state),
+  }),
+};
 
 interface Batch {
   postings: Outgoing<Posting>[];
@@ -43,20 +54,20 @@ interface Batch {
 
 function stepAll(ledger: Ledger, envelopes: readonly Envelope<Proposal>[]): Batch {
   const batch: Batch = { postings: [], decisions: [] };
-  for (const { offset, event } of envelopes) {
+  for (const { offset, version, event } of envelopes) {
     const { posting, answer } = ledger.step(event);
-    batch.postings.push({ offset, event: posting });
+    batch.postings.push({ offset, version, event: posting });
     if (!answer) continue;
     answer.offset = offset;
-    batch.decisions.push({ key: answer.campaign, value: decisionCodec.encode(answer) });
+    batch.decisions.push({ key: answer.campaign, value: decisionCodec.encode(answer, event.asked as Version) });
   }
   return batch;
 }
 
 export function ledgerService(log: Log, options: LedgerOptions = {}): Observable<Activity<Ledger, Posting>> {
-  return serve<Ledger, Posting, Saved>(log, 'ledger', options, (partition, saved) => {
+  return serve<Ledger, Posting, Saved>(log, 'ledger', options, MIGRATIONS, (partition, saved) => {
     const ledger = new Ledger(saved?.state);
-    const proposals = new Receiver(proposalFrames, `proposals partition ${partition}`, saved?.input);
+    const proposals = new Receiver(proposalFrames, `proposals partition ${partition}`, saved?.input, saved?.version);
     const entries = new Sender(postingFrames, { log, topic: 'entries', partition }, saved?.output);
 
     /** No client may act on a decision that the entries do not yet record. */
@@ -79,7 +90,8 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
       step: ledger,
       pipeline: merge(entries$, options.ticks === false ? EMPTY : ticks(log, partition, ledger, sequence)),
       sequence,
-      save: () => ({ state: ledger.save(), input: proposals.cursor, output: entries.link }),
+      version: () => proposals.version,
+      save: () => ({ version: proposals.version, state: ledger.save(), input: proposals.cursor, output: entries.link }),
     };
   });
 }

@@ -3,6 +3,10 @@ import { type Arrival, decodeCommand, type Primal } from '@paceline/engine';
 import { type Cursor, type LogRecord, type Reader, Receiver, type Source, START } from '@paceline/runtime';
 import { type Envelope, type Outgoing, priceFrames, type PriceUpdate, type Proposal } from '@paceline/schemas';
 
+const MISSED_UPGRADE =
+  'was restored from the snapshot of an older instance, which ran past the upgrade. ' +
+  'Stop every older instance, and rebuild';
+
 /** The first unapplied place in each input. */
 export interface InboxOffsets {
   commands: number;
@@ -12,8 +16,10 @@ export interface InboxOffsets {
 export class Inbox {
   /** When the request at the head began to wait for its price, by `performance.now()`. Null if none waits. */
   waitingSinceMs: number | null = null;
-  private arrivals: Arrival[] = [];
+  private records: LogRecord[] = [];
   private stepped = 0;
+  /** The next record as a command. It is read only in its turn, since the one before may be an upgrade. */
+  private head: Arrival | null = null;
   private commandOffset: number;
   private absorbedUpTo: Cursor;
   private readonly receiver: Receiver<PriceUpdate>;
@@ -25,7 +31,7 @@ export class Inbox {
 
   constructor(
     readonly primal: Primal,
-    partition: number,
+    private readonly partition: number,
     offsets: InboxOffsets = { commands: 0, prices: START },
   ) {
     this.commandOffset = offsets.commands;
@@ -53,8 +59,8 @@ export class Inbox {
   }
 
   private async nextProposals(commands: Reader): Promise<Outgoing<Proposal>[]> {
-    if (this.stepped === this.arrivals.length) {
-      this.arrivals = (await commands.next()).map(decodeCommand);
+    if (this.stepped === this.records.length) {
+      this.records = await commands.next();
       this.stepped = 0;
     }
     const outgoing: Outgoing<Proposal>[] = [];
@@ -67,12 +73,13 @@ export class Inbox {
   }
 
   private stepInto(outgoing: Outgoing<Proposal>[]): 'waits' | 'done' {
-    for (; this.stepped < this.arrivals.length; this.stepped++) {
-      const arrival = this.arrivals[this.stepped]!;
-      const event = this.primal.step(arrival);
+    for (; this.stepped < this.records.length; this.stepped++) {
+      const record = this.records[this.stepped]!;
+      const event = this.primal.step((this.head ??= decodeCommand(record, this.primal.version)));
       if (!event) return 'waits';
-      outgoing.push({ offset: arrival.offset, event });
-      this.commandOffset = arrival.offset + 1;
+      this.head = null;
+      outgoing.push({ offset: record.offset, version: this.primal.version, event });
+      this.commandOffset = record.offset + 1;
       if (this.ahead.length > 0) this.absorb();
     }
     return 'done';
@@ -81,7 +88,8 @@ export class Inbox {
   private absorb(): void {
     const { primal, ahead, absorbedUpTo } = this;
     for (; this.aheadIndex < ahead.length && primal.absorbed < primal.proposed; this.aheadIndex++) {
-      const { event, checksum } = ahead[this.aheadIndex]!;
+      const { version, event, checksum } = ahead[this.aheadIndex]!;
+      if (version > primal.version) throw new Error(`partition ${this.partition} ${MISSED_UPGRADE}`);
       primal.absorb(event);
       absorbedUpTo.sequence = primal.absorbed;
       absorbedUpTo.checksum = checksum;

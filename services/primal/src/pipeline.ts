@@ -1,10 +1,10 @@
 /** The primal service: commands and prices in, proposals out. */
-import { type Learners, presets } from '@paceline/learners';
-import { type Activity, type Log, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
+import type { Learners } from '@paceline/learners';
+import { type Activity, type Log, type Migrations, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
 import { type ChainLink, type Proposal, proposalFrames } from '@paceline/schemas';
 import { concatMap, ignoreElements, merge, type Observable } from 'rxjs';
 import { Inbox, type InboxOffsets } from './inbox.ts';
-import { Primal, type SavedPrimal } from '@paceline/engine';
+import { learnersByRules, Primal, primalFrom1, type SavedPrimal, type SavedPrimal1 } from '@paceline/engine';
 
 export interface PrimalOptions extends ServiceOptions {
   learners?: Learners;
@@ -16,9 +16,17 @@ interface Saved {
   output: ChainLink;
 }
 
+const MIGRATIONS: Migrations<Saved> = {
+  1: (saved: Omit<Saved, 'state'> & { state: SavedPrimal1 }) => ({ ...saved, state: primalFrom1(saved.state) }),
+};
+
 export function primalService(log: Log, options: PrimalOptions = {}): Observable<Activity<Inbox, Proposal>> {
-  return serve<Inbox, Proposal, Saved>(log, 'primal', options, (partition, saved) => {
-    const primal = new Primal(options.learners ?? presets, { partition, partitions: log.partitions }, saved?.state);
+  return serve<Inbox, Proposal, Saved>(log, 'primal', options, MIGRATIONS, (partition, saved) => {
+    const primal = new Primal(
+      options.learners ?? learnersByRules,
+      { partition, partitions: log.partitions },
+      saved?.state,
+    );
     const inbox = new Inbox(primal, partition, saved?.input);
     const proposals = new Sender(proposalFrames, { log, topic: 'proposals', partition }, saved?.output);
 
@@ -34,6 +42,7 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
       step: inbox,
       pipeline: merge(prices$.pipe(ignoreElements()), proposals$),
       sequence: () => primal.proposed,
+      version: () => primal.version,
       save: () => ({ state: primal.save(), input: inbox.offsets, output: proposals.link }),
     };
   });

@@ -8,7 +8,6 @@ import { setImmediate as settle } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { Ring } from '@paceline/host/ring';
 import { CommandFileWriter, EmbeddedLog } from '@paceline/runtime';
-import { commandCodec } from '@paceline/schemas';
 import { paceline } from '../../support/cli.ts';
 import { randomFrom } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
@@ -59,7 +58,7 @@ mkdirSync(folder);
 const all = streams();
 const commands = Array.from({ length: LENGTH }, (_, index) => all.map((stream) => stream[index])).flat();
 const writer = new CommandFileWriter(join(folder, 'commands.avro'));
-writer.write(commands.map((each) => ({ value: commandCodec.encode(each) })));
+writer.write(commands);
 writer.close();
 writeFileSync(
   join(folder, 'topics.json.gz'),

@@ -9,6 +9,7 @@ import {
   priceFrames,
   proposalFrames,
   snapshotCodec,
+  VERSIONS,
 } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { makeProgram } from '../../../services/cli/src/program.ts';
@@ -61,7 +62,11 @@ it('the fingerprints of the schemas', () => {
   const codecs = { commandCodec, decisionCodec, proposalFrames, postingFrames, priceFrames, snapshotCodec };
   return pin(
     'fingerprints',
-    Object.entries(codecs).map(([name, { header }]) => `${name} ${header.toString('hex')}`),
+    VERSIONS.flatMap((version) =>
+      Object.entries(codecs).map(
+        ([name, { headers }]) => `${name}${version > 1 ? ` v${version}` : ''} ${headers.of(version).toString('hex')}`,
+      ),
+    ),
   );
 });
 

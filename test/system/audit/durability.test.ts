@@ -16,7 +16,7 @@ import Sqlite from 'better-sqlite3';
 /** The ledger's output for one partition, in frames of the sizes given. */
 function framesOf(commands: Command[], size = () => 1, place = { partition: 0, partitions: 1 }) {
   const loop = new Loop({ place });
-  const outgoing = commands.map((each, offset) => ({ offset, event: loop.send(each).posting }));
+  const outgoing = commands.map((each, offset) => ({ offset, version: 2, event: loop.send(each).posting }));
   const link = { sequence: 0, checksum: 0 };
   const frames: Buffer[] = [];
   while (outgoing.length > 0) frames.push(...postingFrames.encode(link, outgoing.splice(0, size())));

@@ -191,12 +191,12 @@ it('refuses holds past the limit, and times them all out in events of a bounded 
 
   const { primal, ledger, dual } = story.ring;
   for (const each of [command('tick', 'c', { time: Date.UTC(2026, 5, 2) }), command('pause', 'c', { id: 'c1' })]) {
-    const { posting } = ledger.step(primal.step({ offset: 0, timestamp: null, oversized: false, command: each }));
+    const { posting } = ledger.step(primal.step({ version: 1, timestamp: null, oversized: false, command: each }));
     for (const [frames, event] of [
       [postingFrames, posting],
       [priceFrames, dual.step(posting)],
     ]) {
-      expect(frames.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, event }])[0].length).toBeLessThan(
+      expect(frames.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, version: 2, event }])[0].length).toBeLessThan(
         MAX_RECORD_BYTES,
       );
     }

@@ -20,6 +20,7 @@ function answer(campaign: string, id: string, command: string, reason: string): 
     code: null,
     detail: null,
     offset: 0,
+    rules: null,
   };
 }
 

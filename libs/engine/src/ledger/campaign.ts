@@ -13,6 +13,7 @@ import type {
   SpendAdjusted,
 } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
 import { checkBooking, room } from './account.ts';
 import { accepted, decisionOf, rejectionOf } from './answers.ts';
 import { type Books, review } from './books.ts';
@@ -84,6 +85,8 @@ export class LedgerCampaign {
         this.advance(proposal, entries);
         if (body.retire) expireHolds(books, rounds, () => rounds.oldestHold(), entries);
         return body.id === '' ? null : accepted(campaign, body.id, 'tick');
+      case 'PartitionUpgraded':
+        throw new Error('an upgrade came for a campaign');
     }
   }
 
@@ -207,8 +210,11 @@ export class LedgerCampaign {
     cost: number[] | null,
     entries: Entry[],
   ): CommandRejected {
-    const amounts = cost ? `; its cost was ${describeAmounts(this.books.settings, cost)}` : '';
-    const entry: Entry = { type: 'CommandRejected', id, command, code, detail: detail + amounts };
+    const { settings } = this.books;
+    const amounts = cost && describeAmounts(settings, cost);
+    const words = amounts ? `${detail}; its cost was ${amounts}` : detail;
+    const recorded = rulesOf(settings.rules).recordsRejectedCost ? amounts : null;
+    const entry: Entry = { type: 'CommandRejected', id, command, code, detail: words, cost: recorded };
     entries.push(entry);
     return entry;
   }

@@ -15,6 +15,7 @@ export interface Posted {
 function answerStranger({ campaign, body }: Proposal, entries: Entry[]): Decision | null {
   if (body.type === 'CommandRepeated') return accepted(campaign, body.id, body.command);
   if (body.type === 'TimePassed') return body.id === '' ? null : accepted(campaign, body.id, 'tick');
+  if (body.type === 'PartitionUpgraded') return body.id === '' ? null : accepted(campaign, body.id, 'upgrade');
   if (body.type !== 'CommandRejected')
     throw new Error(`${body.type} came for a campaign that the ledger does not have`);
   entries.push(body);
@@ -29,7 +30,7 @@ export class Ledger {
   }
 
   step(proposal: Proposal): Posted {
-    const { campaign: id, body, time } = proposal;
+    const { campaign: id, body, time, rules } = proposal;
     if (body.type === 'CampaignOpened') {
       if (this.campaigns.has(id)) throw new Error('a campaign was proposed for opening twice');
       this.campaigns.set(id, new LedgerCampaign({ books: openBooks(body.settings, time) }));
@@ -41,7 +42,8 @@ export class Ledger {
       entries.push({ type: 'CampaignRetired' });
       this.campaigns.delete(id);
     }
-    return { posting: { campaign: id, time: campaign ? campaign.books.clock : time, entries }, answer };
+    if (answer) answer.rules = rules;
+    return { posting: { campaign: id, time: campaign ? campaign.books.clock : time, entries, rules }, answer };
   }
 
   save(): SavedLedger {

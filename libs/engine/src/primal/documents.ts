@@ -9,8 +9,10 @@ import {
   SettingsError,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
-import type { Command } from '@paceline/schemas';
+import { type Command, type Version, VERSIONS } from '@paceline/schemas';
+import { isObject } from '@paceline/schemas/json';
 import { Refusal } from '../refusal.ts';
+import { type Rules, rulesOf } from '../versions.ts';
 
 const MAX_DEPTH = 8;
 /** Leaves room in a record for the envelope around the settings. */
@@ -46,11 +48,12 @@ export function fingerprintOf({ type, settings, actor, note }: Command, amounts:
   });
 }
 
-function resolve(json: string | null, toDocument: (value: unknown) => unknown): LoadedCampaign | Refusal {
+/** `toDocument` gives the campaign file that the JSON stands for, and the rules to read it by. */
+function resolve(json: string | null, toDocument: (value: unknown) => [unknown, Rules]): LoadedCampaign | Refusal {
   if (json === null) return new Refusal('missing-field', 'the command needs "settings"');
   return refusing(() => {
-    const document = toDocument(JSON.parse(json)) as CampaignDocument;
-    const settings = resolveSettings(document);
+    const [document, { files }] = toDocument(JSON.parse(json)) as [CampaignDocument, Rules];
+    const settings = resolveSettings(document, files);
     const { actions, resources, horizon } = settings;
     const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
     const text = Buffer.byteLength(json) + Buffer.byteLength(actions.map(({ name }) => name).join());
@@ -59,10 +62,13 @@ function resolve(json: string | null, toDocument: (value: unknown) => unknown): 
   });
 }
 
-export function readOpening(command: Command): LoadedCampaign | Refusal {
-  const resolved = resolve(command.settings, (value) =>
-    typeof value === 'object' && value !== null && !Array.isArray(value) ? { id: command.campaign, ...value } : value,
-  );
+/** A campaign has the partition's rules, unless it asks for older ones. */
+export function readOpening(command: Command, version: Version): LoadedCampaign | Refusal {
+  const resolved = resolve(command.settings, (value) => {
+    if (!isObject(value)) return [value, rulesOf(version)];
+    const older = VERSIONS.find((each) => each === value.rules && each < version);
+    return [{ id: command.campaign, ...value }, rulesOf(older ?? version)];
+  });
   if (resolved instanceof Refusal || resolved.settings.id === command.campaign) return resolved;
   return new Refusal('bad-settings', `id: ${quote(resolved.settings.id)} is not the command's campaign`);
 }
@@ -72,7 +78,11 @@ export function readOpening(command: Command): LoadedCampaign | Refusal {
  * last: the revised document has them as an object's keys, which puts names such as "10" first.
  */
 export function readRevision({ document, settings }: LoadedCampaign, command: Command): LoadedCampaign | Refusal {
-  const revised = resolve(command.settings, (changes) => ({ ...reviseDocument(document, changes), lag: settings.lag }));
+  const rules = rulesOf(settings.rules);
+  const revised = resolve(command.settings, (changes) => [
+    { ...reviseDocument(document, changes, rules.files), lag: settings.lag },
+    rules,
+  ]);
   if (revised instanceof Refusal) return revised;
   const added = listActions((JSON.parse(command.settings!) as Pick<CampaignDocument, 'actions'>).actions);
   const names = new Set([...settings.actions.map(({ name }) => name), ...added.map(([name]) => name)]);

@@ -36,7 +36,7 @@ function present({ settings, options, actions, maxCost, reward, cost, action, wo
 /** `settings` is null for an open, which has no campaign yet. */
 export function checkFields(command: Command, settings: Settings | null): Refusal | null {
   const { type, id, actor, note } = command;
-  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick')) {
+  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'upgrade')) {
     return new Refusal('bad-id', `an id needs 1 to ${LIMITS.nameLength} characters`);
   }
   if ((actor?.length ?? 0) > LIMITS.noteLength || (note?.length ?? 0) > LIMITS.noteLength) {
@@ -47,4 +47,9 @@ export function checkFields(command: Command, settings: Settings | null): Refusa
   const field = FIELDS[31 - Math.clz32(extra)]!;
   const context = type === 'request' || type === 'outcome' ? ` with ${settings!.feedback} feedback` : '';
   return new Refusal('unexpected-field', `"${field}" does not apply to ${type} commands${context}`);
+}
+
+export function checkUpgrade(command: Command): Refusal | null {
+  if (command.campaign === '') return checkFields(command, null);
+  return new Refusal('unexpected-field', 'an upgrade applies to its whole partition, so it names no campaign');
 }

@@ -2,16 +2,17 @@
 import { LIMITS } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
-import type { Command, PriceUpdate, Proposal } from '@paceline/schemas';
+import type { Command, PriceUpdate, Proposal, Version } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
 import { type Body, type Facts, PrimalCampaign, repeated, type SavedCampaign } from './campaign.ts';
 import { checkTime } from './clock.ts';
 import type { Arrival } from './decode.ts';
 import { fingerprintOf, readOpening } from './documents.ts';
-import { checkFields } from './fields.ts';
+import { checkFields, checkUpgrade } from './fields.ts';
 
-/** All that is left of a retired campaign: enough that a retried open gets no fresh budget. */
-type Tombstone = [openId: string, fingerprint: string];
+/** All that is left of a retired campaign: enough that a retried open gets no fresh budget, and its digest goes on. */
+type Tombstone = [openId: string, fingerprint: string, rules: number];
 
 /** Which partition this is, of how many. */
 export interface Place {
@@ -20,19 +21,29 @@ export interface Place {
 }
 
 export interface SavedPrimal {
+  version: Version;
   proposed: number;
   absorbed: number;
   campaigns: SavedCampaign[];
   tombstones: Map<string, Tombstone>;
 }
 
-function rejected({ type, id, cost }: Command, { code, detail }: Refusal): Body {
-  const amounts = cost ? `; its cost was ${JSON.stringify(cost)}` : '';
-  const text = `${detail.slice(0, LIMITS.noteLength)}${amounts.slice(0, LIMITS.noteLength)}`;
-  return { type: 'CommandRejected', id: id.slice(0, 2 * LIMITS.nameLength), command: type, code, detail: text };
+function rejected({ type, id, cost }: Command, { code, detail }: Refusal, rules: number): Body {
+  const cut = (text: string): string => text.slice(0, LIMITS.noteLength);
+  const amounts = cost && JSON.stringify(cost);
+  return {
+    type: 'CommandRejected',
+    id: id.slice(0, 2 * LIMITS.nameLength),
+    command: type,
+    code,
+    detail: cut(detail) + (amounts ? cut(`; its cost was ${amounts}`) : ''),
+    cost: amounts && rulesOf(rules).recordsRejectedCost ? cut(amounts) : null,
+  };
 }
 
 export class Primal {
+  /** Every partition begins at version 1, and only an upgrade in its own commands moves it on. */
+  version: Version;
   /** How many commands have been proposed, and how many of the dual's updates absorbed. */
   proposed: number;
   absorbed: number;
@@ -44,6 +55,7 @@ export class Primal {
     private readonly place: Place,
     saved?: SavedPrimal,
   ) {
+    this.version = saved?.version ?? 1;
     this.proposed = saved?.proposed ?? 0;
     this.absorbed = saved?.absorbed ?? 0;
     this.tombstones = saved?.tombstones ?? new Map();
@@ -62,35 +74,55 @@ export class Primal {
     const { command } = arrival;
     const campaign = this.campaigns.get(command.campaign);
     if (command.type === 'request' && campaign && campaign.lag.needed() >= this.absorbed) return null;
-    const proposal: Proposal = { campaign: command.campaign, time: null, forgetThrough: 0, body: undefined as never };
+    const proposal: Proposal = {
+      campaign: command.campaign,
+      time: null,
+      forgetThrough: 0,
+      body: undefined as never,
+      rules: campaign?.facts.settings.rules ?? this.tombstones.get(command.campaign)?.[2] ?? this.version,
+      asked: arrival.version,
+    };
     const body = this.propose(arrival, campaign, proposal);
     if (body instanceof Refusal) {
       proposal.campaign = command.campaign.slice(0, 2 * LIMITS.nameLength);
       proposal.time = null;
     }
-    proposal.body = body instanceof Refusal ? rejected(command, body) : body;
+    proposal.body = body instanceof Refusal ? rejected(command, body, proposal.rules) : body;
     proposal.forgetThrough = campaign?.requests.forgottenThrough ?? 0;
     this.proposed++;
     return proposal;
   }
 
   save(): SavedPrimal {
-    const { proposed, absorbed, tombstones } = this;
-    return { proposed, absorbed, tombstones, campaigns: Array.from(this.campaigns.values(), (each) => each.save()) };
+    const { version, proposed, absorbed, tombstones } = this;
+    return {
+      version,
+      proposed,
+      absorbed,
+      tombstones,
+      campaigns: Array.from(this.campaigns.values(), (each) => each.save()),
+    };
   }
 
   private propose(arrival: Arrival, campaign: PrimalCampaign | undefined, proposal: Proposal): Body | Refusal {
     const { command, timestamp } = arrival;
     if (arrival.oversized) return new Refusal('too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
     if (command.type === 'malformed') return new Refusal('malformed', command.note ?? 'the command could not be read');
+    if (command.type === 'upgrade') return checkUpgrade(command) ?? this.upgrade(arrival, proposal);
     if (!campaign) return this.proposeUnknown(arrival, proposal);
     proposal.time = campaign.facts.settings.clock === 'event' ? command.time : timestamp;
     const body = campaign.step(command, proposal.time, this.proposed);
     if (!(body instanceof Refusal) && body.type === 'TimePassed' && body.retire) {
       this.campaigns.delete(command.campaign);
-      this.tombstones.set(command.campaign, campaign.facts.changes.entries().next().value!);
+      this.tombstones.set(command.campaign, [...campaign.facts.changes.entries().next().value!, proposal.rules]);
     }
     return body;
+  }
+
+  /** An upgrade is to the version that it is written in. A second one changes nothing. */
+  private upgrade({ command, version }: Arrival, proposal: Proposal): Body {
+    if (version > this.version) proposal.rules = this.version = version;
+    return { type: 'PartitionUpgraded', id: command.id };
   }
 
   private proposeUnknown(arrival: Arrival, proposal: Proposal): Body | Refusal {
@@ -118,7 +150,7 @@ export class Primal {
   private open({ command, timestamp }: Arrival, proposal: Proposal): Body | Refusal {
     const fingerprint = checkFields(command, null) ?? fingerprintOf(command, null);
     if (fingerprint instanceof Refusal) return fingerprint;
-    const resolved = readOpening(command);
+    const resolved = readOpening(command, this.version);
     if (resolved instanceof Refusal) return resolved;
     const { settings } = resolved;
     const clock = (proposal.time = settings.clock === 'event' ? command.time : timestamp);
@@ -138,6 +170,7 @@ export class Primal {
     const campaign = new PrimalCampaign(this.learners, { facts });
     campaign.lag.lastMover = this.proposed;
     this.campaigns.set(settings.id, campaign);
+    proposal.rules = settings.rules;
     return {
       type: 'CampaignOpened',
       id: command.id,

@@ -102,7 +102,7 @@ test("a run's commands.avro is read unchanged", async () => {
   const commands = [command('open', 'a', { id: 'o', settings: '{}' }), command('tick', 'a', { time: 5 })];
   const path = `${file('run', '')}.avro`;
   const writer = new CommandFileWriter(path);
-  writer.write(commands.map((each) => ({ value: commandCodec.encode(each) })));
+  writer.write(commands);
   writer.close();
   const found = [];
   for await (const batch of (await openLog(path, { warn: expect.unreachable })).batches) found.push(...batch);

@@ -30,7 +30,7 @@ export async function* withOpening(
     if (due && first?.type === 'open' && first.settings !== open.settings) {
       warn(`the log opens ${open.campaign} itself, so its settings apply, and not the campaign file's or any --set`);
     }
-    yield due && first && first.type !== 'open' ? [open, ...batch] : batch;
+    yield due && first && first.type !== 'open' ? batch.toSpliced(batch.indexOf(first), 0, open) : batch;
   }
   if (!first) yield [open];
 }

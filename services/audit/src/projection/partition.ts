@@ -99,7 +99,8 @@ export class Partition implements Desk {
     return statement<Counts & Cursor>(this.db, SAVED).get({ partition: this.partition })!;
   }
 
-  private post({ sequence, event: posting, frame, start, end }: Envelope<Posting>): void {
+  private post(envelope: Envelope<Posting>): void {
+    const { sequence, event: posting } = envelope;
     const { campaign, time, entries } = posting;
     const book = this.books.get(campaign) ?? this.findBook(posting);
     for (const entry of entries) {
@@ -119,7 +120,9 @@ export class Partition implements Desk {
     }
     if (!book || !applyPosting(book, posting)) return;
     this.changed.add(book);
-    if (entries.length > 0) book.digest.add(frame, start, end);
+    if (entries.length === 0) return;
+    book.digest.add(envelope.frame, envelope.start, envelope.proseStart);
+    book.digest.add(envelope.frame, envelope.proseEnd, envelope.end);
   }
 
   /** Undefined for a campaign that never opened, or that belongs to another partition. */

@@ -33,12 +33,12 @@ export async function rerun({ partitions, batches }: Recording, db: string): Pro
   try {
     for await (const { partition, records } of batches) {
       const { loop, entries } = lanes[partition]!;
-      await entries.publish(
-        records.map(({ value, timestamp }) => ({
-          offset: loop.primal.proposed,
-          event: loop.feed(value, timestamp).posting,
-        })),
-      );
+      const postings = records.map(({ value, timestamp }) => {
+        const offset = loop.primal.proposed;
+        const { posting } = loop.feed(value, timestamp);
+        return { offset, version: loop.primal.version, event: posting };
+      });
+      await entries.publish(postings);
       // The audit commits on a timer, and signals are heard only between turns.
       await nextTurn();
       if (fault) throw fault;

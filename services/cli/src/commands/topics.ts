@@ -1,17 +1,29 @@
-/** `paceline topics create | check`. */
+/** `paceline topics create | upgrade | check`. */
 import type { KafkaOptions } from '@paceline/kafka';
 import type { Command } from 'commander';
 import { wholeNumber } from '../flags.ts';
 import { withKafkaFlags } from '../kafka-flags.ts';
+import { warn } from '../terminal.ts';
 
 type Options = KafkaOptions & { json?: boolean; partitions?: number; replicationFactor?: number };
 
 async function create(options: Options): Promise<void> {
   const { createTopics, kafkaSettings } = await import('@paceline/kafka');
-  const result = await createTopics(kafkaSettings(options), options);
+  const result = await createTopics(kafkaSettings(options), { ...options, warn });
   const lines = result.created.map((topic) => `created ${topic}`);
   const summary = `${lines.length > 0 ? 'The topics have' : 'The topics exist, with'} ${result.partitions} partitions.`;
   console.log(options.json ? JSON.stringify(result) : [...lines, summary].join('\n'));
+}
+
+async function upgrade(options: Options): Promise<void> {
+  const { kafkaSettings, upgradeTopics } = await import('@paceline/kafka');
+  const result = await upgradeTopics(kafkaSettings(options));
+  const { from, version } = result;
+  const text =
+    from === version
+      ? `The topics are already at version ${version}.`
+      : `The topics went from version ${from} to ${version}. New campaigns get rules ${version}, and open ones keep their own.`;
+  console.log(options.json ? JSON.stringify(result) : text);
 }
 
 async function check(options: Options): Promise<void> {
@@ -24,7 +36,7 @@ async function check(options: Options): Promise<void> {
 }
 
 export function register(program: Command): void {
-  const topics = program.command('topics').description("make or examine Paceline's Kafka topics");
+  const topics = program.command('topics').description("make, upgrade or examine Paceline's Kafka topics");
   withKafkaFlags(
     topics
       .command('create')
@@ -37,6 +49,12 @@ export function register(program: Command): void {
       )
       .option('--json', 'print one JSON document'),
   ).action(create);
+  withKafkaFlags(
+    topics
+      .command('upgrade')
+      .description("turn on this release's rules, once no older instance runs")
+      .option('--json', 'print one JSON document'),
+  ).action(upgrade);
   withKafkaFlags(
     topics
       .command('check')

@@ -78,7 +78,8 @@ export class EntryFeed extends Feed {
    * since others may have a campaign of that name. It gets the posting that services with no campaigns give it.
    */
   private async opens(campaign: string, { value }: NewRecord): Promise<boolean> {
-    const { posting } = new Loop({ place: { partition: this.partition, partitions: this.log.partitions } }).feed(value);
+    const loop = new Loop({ place: { partition: this.partition, partitions: this.log.partitions } });
+    const { posting } = loop.feed(value);
     const [first] = posting.entries;
     if (first?.type !== 'CampaignOpened') {
       this.withheld.push({ after: this.counts.sent, event: posting });
@@ -134,6 +135,6 @@ export class EntryFeed extends Feed {
   }
 
   private publish(postings: Posting[]): Promise<void> {
-    return this.listener.publish(postings.map((event) => ({ offset: this.counts.published++, event })));
+    return this.listener.publish(postings.map((event) => ({ offset: this.counts.published++, version: 2, event })));
   }
 }

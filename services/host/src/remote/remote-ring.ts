@@ -1,7 +1,7 @@
 /** Running services, behind the face that the embedded ring shows a replay. */
 import { byPartition, SilenceError } from '@paceline/client';
-import { type Log, type NewRecord, type Published, Sender } from '@paceline/runtime';
-import { type Command, commandCodec, type Posting, postingFrames } from '@paceline/schemas';
+import { type Log, type Published, Sender } from '@paceline/runtime';
+import { type Command, type Posting, postingFrames } from '@paceline/schemas';
 import { Subject } from 'rxjs';
 import type { ReplayRing } from '../replay/replay.ts';
 import { EntryFeed } from './entry-feed.ts';
@@ -23,10 +23,9 @@ export class RemoteRing implements ReplayRing {
     });
   }
 
-  async send(commands: readonly Command[]): Promise<NewRecord[]> {
+  async send(commands: readonly Command[]): Promise<void> {
     const parts = byPartition(commands, this.feeds.length);
     await this.explaining(Array.from(parts, ([partition, part]) => this.feeds[partition]!.send(part)));
-    return commands.map((each) => ({ key: each.campaign, value: commandCodec.encode(each) }));
   }
 
   drained(): Promise<void> {

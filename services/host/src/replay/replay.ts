@@ -3,13 +3,15 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { summarize, type Summary, writeReport } from '@paceline/audit';
 import { InputError, type Reporter } from '@paceline/messages';
 import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
-import type { Command, CommandRejected, Posting } from '@paceline/schemas';
+import { type Command, type CommandRejected, type Posting, UPGRADE } from '@paceline/schemas';
 import { Ring } from '../ring.ts';
 import { AuditThread } from './audit-thread.ts';
 import { inRunFolder, type RunFiles } from './run-folder.ts';
 
 export interface CommandSource {
   batches: AsyncIterable<Command[]>;
+  /** They are an earlier run's, so they say themselves if they begin with an upgrade. Any others get one. */
+  recorded?: boolean;
   /** The share read so far, where it is known. */
   progress(): number | null;
 }
@@ -55,7 +57,7 @@ class PostingCounts {
 }
 
 async function runServices(
-  { batches, progress }: CommandSource,
+  { batches, recorded, progress }: CommandSource,
   files: RunFiles,
   reporter: Reporter,
   rings: RingSource,
@@ -67,9 +69,14 @@ async function runServices(
   const counts = new PostingCounts();
   audit.finished.catch((error: Error) => ring.fail(error));
   ring.posted$.subscribe((published) => counts.add(published));
+  const send = (batch: Command[]): Promise<void> => {
+    commands.write(batch);
+    return ring.send(batch);
+  };
   try {
+    if (!recorded) await send([UPGRADE]);
     for await (const batch of batches) {
-      commands.write(await ring.send(batch));
+      await send(batch);
       reporter.progress(progress(), `${counts.rounds} rounds`);
       // The ring runs on microtasks, so this is where the batch is worked through and signals are heard.
       await nextTurn();
