@@ -4,10 +4,12 @@ import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
 import { makeProgram } from './program.ts';
 import { printable } from './terminal.ts';
+import { remedyForUnbuiltSqlite } from './unbuilt-sqlite.ts';
 
 async function exitCodeFor(error: unknown): Promise<number> {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  process.stderr.write(`paceline: ${printable(error instanceof Error ? error.message : String(error))}\n`);
+  const message = error instanceof Error ? error.message : String(error);
+  process.stderr.write(`paceline: ${remedyForUnbuiltSqlite(error) ?? printable(message)}\n`);
   if (process.env.PACELINE_DEBUG) console.error(error);
   const [{ InputError }, { CommandFileError }] = await Promise.all([
     import('@paceline/messages'),
