@@ -54,6 +54,13 @@ it("the README shows what npm start's replay prints", () => {
   expect(blocksOf('README.md').find(({ language }) => language === 'text').text).toBe(stdout);
 });
 
+it.each(['docs/start.md', 'docs/words.md'])('%s shows what its commands print', (page) => {
+  const { stdout } = run(scriptOf(page));
+  const shown = blocksOf(page).filter(({ language }) => language === 'text');
+  expect(shown).not.toEqual([]);
+  for (const { text } of shown) expect(stdout).toContain(text);
+});
+
 it.each(PAGES)('every link in %s leads somewhere', (page) => {
   const anchorsOf = (path) =>
     [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
