@@ -3,7 +3,7 @@ import { auditService, summarize } from '@paceline/audit';
 import { Loop } from '@paceline/engine';
 import { partitionOf } from '@paceline/hashing';
 import { EmbeddedLog } from '@paceline/runtime';
-import { type Command, postingFrames } from '@paceline/schemas';
+import { type Command, postingFrames, UPGRADE } from '@paceline/schemas';
 import { BehaviorSubject, filter, firstValueFrom, lastValueFrom, tap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { columnNames, TABLES } from '../../../services/audit/src/store/tables.ts';
@@ -16,6 +16,7 @@ import Sqlite from 'better-sqlite3';
 /** The ledger's output for one partition, in frames of the sizes given. */
 function framesOf(commands: Command[], size = () => 1, place = { partition: 0, partitions: 1 }) {
   const loop = new Loop({ place });
+  loop.send(UPGRADE);
   const outgoing = commands.map((each, offset) => ({ offset, version: 2, event: loop.send(each).posting }));
   const link = { sequence: 0, checksum: 0 };
   const frames: Buffer[] = [];
@@ -124,7 +125,7 @@ it('solves after a crash what had fallen due before it', async () => {
     ),
   );
   expect(cells(crashed, 'SELECT (SELECT count(*) FROM decisions), (SELECT count(*) FROM regret)')).toEqual([[3, 0]]);
-  expect(contentsOf(await auditAll(crashed, frames))).toEqual(contentsOf(await auditOf(SHORT)));
+  expect(contentsOf(await auditAll(crashed, frames))).toEqual(contentsOf(await auditAll(newPath(), frames)));
   expect(existsSync(`${crashed}-wal`)).toBe(false);
 });
 
@@ -209,11 +210,11 @@ it('refuses update, delete and replace of every table, on any connection', async
 
 it('refuses a newer format and files that are no audit, and leaves them alone', async () => {
   const [newer, other, text] = [await auditOf(SHORT), newPath(), newPath()];
-  new Sqlite(newer).exec('PRAGMA user_version = 2').close();
+  new Sqlite(newer).exec('PRAGMA user_version = 3').close();
   new Sqlite(other).exec('CREATE TABLE mine (x)').close();
   writeFileSync(text, 'round,reward\n'.repeat(50));
   for (const [path, message] of [
-    [newer, /has format 2.*upgrade/],
+    [newer, /has format 3.*upgrade/],
     [other, /not a Paceline audit/],
     [text, /not a SQLite database/],
   ] as const) {

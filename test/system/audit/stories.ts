@@ -1,7 +1,7 @@
 /** Runs commands through the real ring and the real audit, and reads the result back. */
 import { join } from 'node:path';
 import { query, recordingOf, rerun } from '@paceline/audit';
-import { command, type Command } from '@paceline/schemas';
+import { type Command, command, UPGRADE } from '@paceline/schemas';
 import { suiteFolder } from '../../support/scratch.ts';
 
 export const folder = suiteFolder();
@@ -11,7 +11,7 @@ export const newPath = () => join(folder, `${++files}.db`);
 
 export async function auditOf(commands: Command[], partitions = 1) {
   const db = newPath();
-  await rerun(recordingOf([commands], partitions), db);
+  await rerun(recordingOf([[UPGRADE, ...commands]], partitions), db);
   return db;
 }
 

@@ -1,13 +1,16 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import { rebuild, recordingOf, rerun, verify } from '@paceline/audit';
 import { readCommandFile } from '@paceline/runtime';
+import { UPGRADE } from '@paceline/schemas';
 import { beforeAll, expect, it } from 'vitest';
 import { columnNames, TABLES } from '../../../services/audit/src/store/tables.ts';
+import { VIEWS } from '../../../services/audit/src/store/views.ts';
 import { auditOf, campaign, newPath } from './stories.ts';
 import Sqlite from 'better-sqlite3';
 
 const resources = { usd: { budget: 4, maxCost: 3, decimals: 2 }, stock: { budget: 9, maxCost: 1 } };
 const [up, later] = [campaign('up'), campaign('later', { feedback: 'bandit', actions: ['a'], resources })];
+const old = campaign('old', { rules: 1 });
 const COMMANDS = [
   up.open,
   ...[1, 2, 3, 4].map((round) => up.offer(`r${round}`, round, round, '2')),
@@ -15,7 +18,9 @@ const COMMANDS = [
   later.open,
   later.request('q', 1),
   later.outcome('q', 2, { cost: { usd: '2' } }),
-  later.outcome('nobody', 3, { reward: 1 }),
+  later.outcome('nobody', 3, { cost: { usd: '1' } }),
+  old.open,
+  old.outcome('nobody', 3, { reward: 1 }),
 ];
 
 let honest: string;
@@ -43,12 +48,40 @@ function tampered(sql: string) {
 }
 
 const check = (path: string, commands = COMMANDS, running = false) =>
-  verify(path, { running, rerun: (db, { partitions }) => rerun(recordingOf([commands], partitions), db) });
+  verify(path, {
+    running,
+    rerun: (db, { partitions }) => rerun(recordingOf([[UPGRADE, ...commands]], partitions), db),
+  });
 const firstFault = async (path: string) => (await check(path)).differences[0]?.message;
 
 it("passes an honest audit, with or without a user's own index", async () => {
-  expect(await check(honest)).toEqual({ verified: true, campaigns: 2, rounds: 5, differences: [] });
+  expect(await check(honest)).toEqual({ verified: true, campaigns: 3, rounds: 5, differences: [] });
   expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);
+});
+
+it.each([
+  [
+    "a solver's last digits",
+    `UPDATE regrets SET running = running * (1 + 1e-9);
+    UPDATE solver_answers SET answer = json_replace(answer, '$.optima.plan.value', (answer ->> '$.optima.plan.value') * (1 + 1e-9))`,
+  ],
+  ['the words of a rejection under rules 2', "UPDATE refusals SET detail = 'other words' WHERE name = 'later'"],
+  [
+    'the order of keys',
+    "UPDATE totals SET totals = json_set(json_remove(totals, '$.rounds'), '$.rounds', totals -> 'rounds')",
+  ],
+  ['how a view is written', `DROP VIEW holds; CREATE VIEW holds AS SELECT * FROM (${VIEWS.holds})`],
+])('does not mind %s', async (_, sql) => {
+  const path = tampered(sql);
+  expect(await check(path)).toMatchObject({ differences: [] });
+});
+
+it('minds a guard that no longer guards', async () => {
+  const path = tampered('SELECT 1');
+  new Sqlite(path)
+    .exec('DROP TRIGGER rounds_no_delete; CREATE TRIGGER rounds_no_delete BEFORE DELETE ON rounds BEGIN SELECT 1; END')
+    .close();
+  expect(await firstFault(path)).toBe('the trigger rounds_no_delete was changed');
 });
 
 it.each([
@@ -69,6 +102,14 @@ it.each([
   ["UPDATE totals SET totals = json_set(totals, '$.spent[0]', 1)", 'balances.spent (resource "usd") is 0.01, but'],
   ["UPDATE rounds SET options = 'no JSON' WHERE round = 4", 'round 4, request "r4": rounds.options is "no JSON"'],
   ['DROP VIEW spend; CREATE VIEW spend AS SELECT 1', 'the view spend was changed'],
+  [
+    'DROP VIEW stopping_times; CREATE VIEW stopping_times AS SELECT name AS campaign, name AS resource, 1 AS round, 1 AS time FROM openings',
+    'the view stopping_times was changed',
+  ],
+  ["UPDATE refusals SET detail = 'other words' WHERE name = 'old'", 'rejections.detail is "other words"'],
+  ["UPDATE refusals SET cost = '{}' WHERE name = 'later'", 'rejections.cost is "{}"'],
+  ['UPDATE regrets SET running = running * 1.0001', 'regret.optimum'],
+  ["UPDATE solver_answers SET answer = json_set(answer, '$.optima.plan.value', 99)", 'solver_answers.answer'],
   ['DROP INDEX rounds_by_request', 'the index rounds_by_request was removed'],
   ['ALTER TABLE rounds ADD COLUMN x TEXT', 'the table rounds was changed'],
   ['CREATE TRIGGER quiet BEFORE INSERT ON rounds BEGIN SELECT RAISE(IGNORE); END', 'the trigger quiet was added'],
@@ -79,7 +120,9 @@ it.each([
 it.each(Object.values(TABLES))('catches a changed, a removed and an added row in $name', async (table) => {
   const { name, key } = table;
   const one = `(${key.join()}) = (SELECT ${key.join()} FROM ${name} LIMIT 1)`;
-  const last = table.columns.findLast((column) => !column.startsWith('next_offset')).split(' ');
+  const last = table.columns
+    .findLast((column) => !/^(next_offset|note) /.test(column) || table === TABLES.controls)
+    .split(' ');
   const shifted = columnNames(table).map((column) =>
     [key.at(-1), 'name'].includes(column) ? `${column} + 100` : column,
   );
@@ -106,9 +149,9 @@ it('lets only a running audit lack benchmarks that are due', async () => {
 it('rebuilds over a file only when forced, and only once it has succeeded', async () => {
   const path = tampered('DELETE FROM rounds');
   const before = readFileSync(path);
-  await expect(rebuild(recordingOf([COMMANDS]), path, false)).rejects.toThrow(/--force/);
+  await expect(rebuild(recordingOf([[UPGRADE, ...COMMANDS]]), path, false)).rejects.toThrow(/--force/);
   await expect(rebuild(recordingOf(readCommandFile(newPath())), path, true)).rejects.toThrow(/no such file/);
   expect(readFileSync(path).equals(before)).toBe(true);
-  await rebuild(recordingOf([COMMANDS]), path, true);
+  await rebuild(recordingOf([[UPGRADE, ...COMMANDS]]), path, true);
   expect((await check(path)).verified).toBe(true);
 });

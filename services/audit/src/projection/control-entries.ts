@@ -29,8 +29,8 @@ function recordControl(
 
 export function opened(book: Book, entry: CampaignOpened): void {
   const { rows } = book.desk;
-  const { id, feedback, preset, horizon, resources } = entry.settings;
-  rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone);
+  const { id, feedback, preset, horizon, resources, rules } = entry.settings;
+  rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone, rules);
   resources.forEach(({ name, decimals }, position) => {
     rows.resources.add(book.key, position, name, decimals, unitsPerWhole(decimals));
   });

@@ -101,7 +101,7 @@ export class Partition implements Desk {
 
   private post(envelope: Envelope<Posting>): void {
     const { sequence, event: posting } = envelope;
-    const { campaign, time, entries } = posting;
+    const { campaign, time, entries, rules } = posting;
     const book = this.books.get(campaign) ?? this.findBook(posting);
     for (const entry of entries) {
       if (entry.type === 'CommandRejected') {
@@ -114,6 +114,8 @@ export class Partition implements Desk {
           entry.command,
           entry.code,
           entry.detail,
+          rules,
+          entry.cost,
         );
       } else if (!book)
         throw new Error(`an entry of partition ${this.partition} is for ${campaign}, which never opened`);

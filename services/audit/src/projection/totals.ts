@@ -10,17 +10,12 @@ const ACTIONS_COUNTED = 32;
 type Audited = Folded & { totals: Totals };
 
 /** The fold's figures, and what the audit keeps beside them. */
-export function openingTotals({ status, paused, rounds, reward, stoppingTime, ...figures }: Figures): Totals {
+export function openingTotals(figures: Figures): Totals {
   return {
-    status,
-    paused,
-    step: 0,
-    rounds,
-    granted: 0,
-    reward,
     ...figures,
+    step: 0,
+    granted: 0,
     prices: figures.spent.map(() => 0),
-    stoppingTime,
     lastGrantedRound: null,
     lastGrantedTime: null,
     reasons: REASONS.map(() => 0),

@@ -2,14 +2,12 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '@paceline/messages';
+import { FORMAT, formatOf, migrate, readAsToday } from './migrations.ts';
 import { tableDefinitions } from './tables.ts';
-import { viewDefinitions } from './views.ts';
+import { createViews } from './views.ts';
 import Sqlite from 'better-sqlite3';
 
 export type Database = Sqlite.Database;
-
-/** Kept in `user_version`. Any change to a table or a view needs a new one, since `verify` compares them. */
-const FORMAT = 1;
 
 /** "PACE", kept in `application_id`. */
 const APPLICATION_ID = 0x50414345;
@@ -30,9 +28,9 @@ function checkFormat(db: Database, path: string): void {
   if (db.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
     throw new InputError(`${path} is not a Paceline audit; name the audit.db of a run`);
   }
-  const format = db.pragma('user_version', { simple: true }) as number;
+  const format = formatOf(db);
   if (format > FORMAT) {
-    throw new InputError(`${path} has format ${format}, and this version reads up to ${FORMAT}; upgrade Paceline`);
+    throw new InputError(`${path} has format ${format}, newer than this release reads (${FORMAT}): upgrade Paceline`);
   }
 }
 
@@ -58,32 +56,34 @@ function open(path: string, options: Sqlite.Options, prepare: (db: Database) => 
   }
 }
 
-/** A read-only connection. It may be used while the audit service writes. */
+/** A read-only connection to one consistent state, of any format. It may be used while the audit service writes. */
 export function openAudit(path: string): Database {
   if (!existsSync(path)) throw new InputError(`${path} does not exist; name the audit.db of a run`);
   return open(path, { readonly: true }, (db) => {
+    db.exec('BEGIN');
     checkFormat(db, path);
+    readAsToday(db);
   });
 }
 
-/** Reads from one consistent state of a database, and closes it. */
+/** Reads from a database, and closes it. */
 export function readAudit<Result>(path: string, read: (db: Database) => Result): Result {
   const db = openAudit(path);
   try {
-    return db.transaction(() => read(db))();
+    return read(db);
   } finally {
     db.close();
   }
 }
 
 function create(db: Database): void {
-  if (!isBlank(db)) return;
-  for (const definition of [...tableDefinitions(), ...viewDefinitions()]) db.exec(definition);
+  for (const definition of tableDefinitions()) db.exec(definition);
+  createViews(db, 'main');
   db.pragma(`application_id = ${APPLICATION_ID}`);
   db.pragma(`user_version = ${FORMAT}`);
 }
 
-/** The writer's connection, to a new file or to an audit that it continues. */
+/** The writer's connection, to a new file or to an audit that it migrates and continues. */
 export function openForWriting(path: string): Database {
   mkdirSync(dirname(path), { recursive: true });
   return open(path, {}, (db) => {
@@ -94,7 +94,7 @@ export function openForWriting(path: string): Database {
     db.pragma('temp_store = MEMORY');
     db.pragma('wal_autocheckpoint = 4000');
     db.pragma(`journal_size_limit = ${64 << 20}`);
-    db.transaction(create).immediate(db);
+    db.transaction(() => (isBlank(db) ? create(db) : migrate(db))).immediate();
   });
 }
 

@@ -31,7 +31,7 @@ export const TABLES = {
   openings: table(
     'openings',
     'campaign',
-    'campaign INTEGER, part INTEGER, name TEXT, time INTEGER, feedback TEXT, preset TEXT, time_zone TEXT',
+    'campaign INTEGER, part INTEGER, name TEXT, time INTEGER, feedback TEXT, preset TEXT, time_zone TEXT, rules INTEGER',
   ),
   resources: table(
     'resources',
@@ -80,7 +80,8 @@ export const TABLES = {
   refusals: table(
     'refusals',
     'name, part, sequence',
-    'name TEXT, part INTEGER, sequence INTEGER, id TEXT, time INTEGER, command TEXT, code TEXT, detail TEXT',
+    `name TEXT, part INTEGER, sequence INTEGER, id TEXT, time INTEGER, command TEXT, code TEXT, detail TEXT,
+     rules INTEGER, cost TEXT`,
   ),
   /** Cumulative figures now and then, for charts. */
   samples: table('samples', 'campaign, step', 'campaign INTEGER, step INTEGER, position INTEGER, sample TEXT'),

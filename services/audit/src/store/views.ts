@@ -1,6 +1,7 @@
 /** The public face of the database. The views use nothing that SQLite 3.37 lacks, and no extension. */
 import { VOID } from '@paceline/campaign';
 import { reasonText, REASONS } from '@paceline/schemas';
+import type { Database } from 'better-sqlite3';
 import { BOOKING, PRICES_A_ROW } from './tables.ts';
 
 const iso = (epochMs: string): string => `strftime('%Y-%m-%dT%H:%M:%fZ', ${epochMs} / 1000.0, 'unixepoch')`;
@@ -51,7 +52,8 @@ export const VIEWS = {
   SELECT c.name AS campaign, c.feedback, c.preset, ${total('status')} AS status, c.time_zone,
     ${total('rounds')} AS rounds, ${total('granted')} AS granted, t.reward,
     coalesce(${total('stoppingTime')}, ${total('rounds')}) AS stopping_time,
-    ${total('lastGrantedRound')} AS last_granted_round, ${iso(total('lastGrantedTime'))} AS last_granted_time
+    ${total('lastGrantedRound')} AS last_granted_round, ${iso(total('lastGrantedTime'))} AS last_granted_time,
+    c.rules
   FROM ${TOTALS}`,
 
   balances: `
@@ -160,9 +162,12 @@ export const VIEWS = {
   FROM openings c JOIN exhaustions x ON x.campaign = c.campaign ${RESOURCES} AND u.position = x.position`,
 
   rejections: `
-  SELECT name AS campaign, id AS request_id, ${iso('time')} AS time, code, detail, command FROM refusals`,
+  SELECT name AS campaign, id AS request_id, ${iso('time')} AS time, code, detail, command, cost FROM refusals`,
 } as const;
 
-export function viewDefinitions(): string[] {
-  return Object.entries(VIEWS).map(([name, select]) => `CREATE VIEW ${name} AS${select}`);
+/** Makes today's views, in place of any older ones. */
+export function createViews(db: Database, schema: 'main' | 'temp'): void {
+  for (const [name, select] of Object.entries(VIEWS)) {
+    db.exec(`DROP VIEW IF EXISTS ${schema}.${name}; CREATE VIEW ${schema}.${name} AS${select}`);
+  }
 }

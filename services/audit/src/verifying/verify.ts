@@ -4,7 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Database, openAudit, sqliteCode } from '../store/database.ts';
 import { type Table, TABLES } from '../store/tables.ts';
-import { firstDifference, type RowDifference, schemaDifferences } from './differences.ts';
+import { prepareAgreement } from './agreement.ts';
+import { firstDifference, type RowDifference } from './differences.ts';
+import { schemaDifferences } from './schema.ts';
 import { describe, type Difference } from './wording.ts';
 
 /** How much of a log an audit covers. */
@@ -77,8 +79,7 @@ export async function verify(path: string, options: VerifyOptions): Promise<Verd
   const tidy = (): void => rmSync(folder, { recursive: true, force: true });
   process.on('exit', tidy);
   try {
-    // One transaction, so that what is compared is the state whose extent was read.
-    db.exec('BEGIN');
+    prepareAgreement(db);
     await options.rerun(join(folder, 'audit.db'), extentOf(db));
     db.prepare('ATTACH ? AS rerun').run(join(folder, 'audit.db'));
     const counts = db.prepare('SELECT count(*) AS campaigns, total(rounds) AS rounds FROM rerun.campaigns').get();

@@ -51,8 +51,8 @@ function compare(source: string, recorded: Row | undefined, rerun: Row | undefin
 
 function compareView(db: Database, view: string, campaign: string | null, round: number | null): string | undefined {
   const where = `campaign = @campaign${round === null ? '' : ' AND round = @round'}`;
-  const [recorded, rerun] = ['main', 'rerun'].map((schema) =>
-    db.prepare<[object], Row>(`SELECT * FROM ${schema}.${view} WHERE ${where} LIMIT 100000`).all({ campaign, round }),
+  const [recorded, rerun] = ['', 'rerun.'].map((schema) =>
+    db.prepare<[object], Row>(`SELECT * FROM ${schema}${view} WHERE ${where} LIMIT 100000`).all({ campaign, round }),
   ) as [Row[], Row[]];
   const index = [...(recorded.length > rerun.length ? recorded : rerun).keys()].find((row) =>
     compare(view, recorded[row], rerun[row]),
@@ -75,8 +75,8 @@ function inViews(db: Database, views: string[], campaign: string | null, round: 
 export function describe(db: Database, { table, recorded, rerun }: RowDifference): Difference {
   const row = (rerun ?? recorded)!;
   const inEither = (select: string, from: string, ...values: unknown[]): string | null =>
-    ['rerun', 'main']
-      .map((schema) => db.prepare<unknown[], string>(`SELECT ${select} FROM ${schema}.${from}`).pluck().get(values))
+    ['rerun.', '']
+      .map((schema) => db.prepare<unknown[], string>(`SELECT ${select} FROM ${schema}${from}`).pluck().get(values))
       .find((found) => found !== undefined) ?? null;
   const campaign =
     table === TABLES.refusals

@@ -1,0 +1,84 @@
+/**
+ * How a file of each older format differs from today's. One description serves twice: a writer changes the file,
+ * and a reader, which may not, sees it through temporary views that hide the old tables.
+ */
+import type { Database } from 'better-sqlite3';
+import { columnNames, type Table, TABLES } from './tables.ts';
+import { createViews } from './views.ts';
+
+/** Kept in `user_version`. */
+export const FORMAT = 2;
+
+interface TableChange {
+  table: Table;
+  /** The columns that it lacks, which are the last ones today, each with the constant that old rows take. */
+  added?: Record<string, string>;
+  /** Columns whose value was wrong, each with an expression over the old row that gives the right one. */
+  corrected?: Record<string, string>;
+}
+
+interface OlderFormat {
+  tables: TableChange[];
+  /** The columns that its own views lack, as VIEW.COLUMN. */
+  lacks: string[];
+}
+
+/** Format 1 ranked a campaign's states in another order than the ledger does. */
+const STATUS = `iif(totals ->> 'status' NOT IN ('paused', 'stopped'), totals, json_set(totals, '$.status', CASE
+  WHEN totals ->> 'position' < (SELECT slots ->> '$[0][0]' FROM main.plans p WHERE p.campaign = totals.campaign LIMIT 1)
+    THEN 'not-started'
+  WHEN totals ->> 'paused' THEN 'paused' ELSE 'stopped' END))`;
+
+const OLDER: Record<number, OlderFormat> = {
+  1: {
+    tables: [
+      { table: TABLES.openings, added: { rules: '1' } },
+      { table: TABLES.refusals, added: { rules: '1', cost: 'NULL' } },
+      { table: TABLES.totals, corrected: { totals: STATUS } },
+    ],
+    lacks: ['campaigns.rules', 'rejections.cost'],
+  },
+};
+
+export function formatOf(db: Database): number {
+  return db.pragma('main.user_version', { simple: true }) as number;
+}
+
+/** Undefined for a file of today's format. */
+export function olderFormatOf(db: Database): OlderFormat | undefined {
+  return OLDER[formatOf(db)];
+}
+
+/** Makes an older file read as today's, on this connection alone. A name with no schema finds a temporary view first. */
+export function readAsToday(db: Database): void {
+  const older = olderFormatOf(db);
+  if (!older) return;
+  for (const { table, added, corrected } of older.tables) {
+    const columns = columnNames(table).map((name) => `${added?.[name] ?? corrected?.[name] ?? name} AS ${name}`);
+    db.exec(`CREATE TEMP VIEW ${table.name} AS SELECT ${columns.join(', ')} FROM main.${table.name}`);
+  }
+  createViews(db, 'temp');
+}
+
+/** The table's guard against updates is lifted for the one statement, and put back as it was. */
+function correct(db: Database, { name }: Table, column: string, value: string): void {
+  const guard = db.prepare('SELECT sql FROM sqlite_schema WHERE name = ?').pluck().get(`${name}_no_update`);
+  db.exec(`DROP TRIGGER IF EXISTS ${name}_no_update`);
+  db.exec(`UPDATE ${name} SET ${column} = ${value} WHERE ${column} IS NOT ${value}`);
+  if (guard) db.exec(guard as string);
+}
+
+/** Call it inside one transaction, so that a migration that is killed leaves the file as it was. */
+export function migrate(db: Database): void {
+  const older = olderFormatOf(db);
+  if (!older) return;
+  for (const { table, added = {}, corrected = {} } of older.tables) {
+    for (const [name, value] of Object.entries(added)) {
+      const definition = table.columns[columnNames(table).indexOf(name)]!;
+      db.exec(`ALTER TABLE ${table.name} ADD COLUMN ${definition} DEFAULT ${value}`);
+    }
+    for (const [name, value] of Object.entries(corrected)) correct(db, table, name, value);
+  }
+  createViews(db, 'main');
+  db.pragma(`user_version = ${FORMAT}`);
+}

@@ -1,0 +1,59 @@
+/** When a stored cell agrees with the rerun's. Most must be equal, but some are more than the commands imply. */
+import type { Database } from '../store/database.ts';
+import { type Table, TABLES } from '../store/tables.ts';
+
+/** Two solvers that are both right agree to this share of their answer. */
+const SOLVER_TOLERANCE = 1e-6;
+
+/** SQL that says whether two unequal cells still agree. The stored row is `a`. */
+type Leeway = (stored: string, rerun: string) => string;
+
+const always: Leeway = () => 'TRUE';
+const sameJson: Leeway = (stored, rerun) => `alike(${stored}, ${rerun}, 0)`;
+const solved: Leeway = (stored, rerun) => `alike(${stored}, ${rerun}, ${SOLVER_TOLERANCE})`;
+const prose: Leeway = (stored, rerun) => `${stored} IS NOT NULL AND ${rerun} IS NOT NULL`;
+
+const LEEWAY = new Map<Table, Record<string, Leeway>>([
+  // An offset in `entries` depends on how the ledger batched its output.
+  [TABLES.checkpoints, { next_offset: always }],
+  // Only rules 1 fix the words of a rejection.
+  [TABLES.refusals, { detail: (stored, rerun) => `a.rules > 1 AND ${prose(stored, rerun)}` }],
+  [TABLES.plans, { settings: sameJson }],
+  [TABLES.totals, { totals: sameJson }],
+  [TABLES.slotTotals, { tally: sameJson }],
+  [TABLES.samples, { sample: sameJson }],
+  [TABLES.tasks, { task: sameJson }],
+  [TABLES.answers, { answer: solved }],
+  [TABLES.regrets, { running: solved, low: solved, high: solved, note: prose }],
+]);
+
+/** The order of keys does not count, nor the words of the `reason` that a solver gives for having no answer. */
+function alike(a: unknown, b: unknown, tolerance: number): boolean {
+  if (typeof a === 'number' && typeof b === 'number') return Math.abs(a - b) <= tolerance * Math.abs(b);
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  const [mine, theirs] = [new Map(Object.entries(a)), Object.entries(b)];
+  const agrees = ([key, value]: [string, unknown]): boolean =>
+    mine.has(key) && (key === 'reason' || alike(mine.get(key), value, tolerance));
+  return mine.size === theirs.length && theirs.every(agrees);
+}
+
+function parsed(cell: unknown): unknown {
+  try {
+    return typeof cell === 'string' ? JSON.parse(cell) : cell;
+  } catch {
+    return cell;
+  }
+}
+
+/** Gives a connection the function that `agreement` needs. */
+export function prepareAgreement(db: Database): void {
+  db.function('alike', { directOnly: true }, (a: unknown, b: unknown, tolerance: unknown) =>
+    Number(alike(parsed(a), parsed(b), tolerance as number)),
+  );
+}
+
+/** SQL that is true if a column of the stored row `a` agrees with that of the rerun's row `b`. */
+export function agreement(table: Table, column: string): string {
+  const leeway = LEEWAY.get(table)?.[column]?.(`a.${column}`, `b.${column}`);
+  return `(b.${column} IS a.${column}${leeway ? ` OR ${leeway}` : ''})`;
+}
