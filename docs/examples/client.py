@@ -90,7 +90,8 @@ class Campaign:
         while message := self.consumer.poll(max(0, deadline - time.monotonic())):
             if message.error():
                 raise KafkaException(message.error())
-            if message.key() == self.campaign.encode():
+            # Other clients may have asked in another version of the schema, and are answered in it.
+            if message.key() == self.campaign.encode() and message.value().startswith(self.decisions.header):
                 answer = self.decisions.decode(message.value())
                 if answer["offset"] == offset:
                     if answer["code"]:
