@@ -12,7 +12,7 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
   test('appends made at once keep their order, and each learns its own offset', async () => {
     const log = await (await freshTopics(2)).connect();
     const offsets = await Promise.all(numbers(600).map((n) => log.append('commands', n % 2, [record(n), record(n)])));
-    expect(offsets).toEqual(numbers(600).map((n) => 2 * Math.floor(n / 2) + 1));
+    expect(offsets).toEqual(numbers(600).map((n) => [n - (n % 2), n - (n % 2) + 1]));
     const odd = numbers(600).filter((n) => n % 2 === 1);
     expect(texts(await take(log.read('commands', 1, 0), 600))).toEqual(odd.flatMap((n) => [n, n]));
   });
@@ -21,8 +21,19 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
     const log = await (await freshTopics()).connect();
     const values = [900_000, 1, 500_000, 500_000, 0, 899_999, 900_000].map((size, i) => `${i}`.repeat(size));
     const appended = [log.append('entries', 0, values.map(record)), log.append('entries', 0, [record('last')])];
-    expect(await Promise.all(appended)).toEqual([6, 7]);
+    expect(await Promise.all(appended)).toEqual([[0, 1, 2, 3, 4, 5, 6], [7]]);
     expect(texts(await take(log.read('entries', 0, 0), 8))).toEqual([...values, 'last']);
+  });
+
+  test("each record of a split append learns its offset, with another writer's in between", async () => {
+    const { connect } = await freshTopics();
+    const logs = await Promise.all([connect(), connect()]);
+    const names = ['a', 'b'].map((writer) => numbers(20).map((n) => `${writer}${n}`));
+    const large = (name) => record(name.padEnd(400_000));
+    const offsets = await Promise.all(logs.map((log, i) => log.append('commands', 0, names[i].map(large))));
+    const written = texts(await take(logs[0].read('commands', 0, 0), 40));
+    expect(offsets.map((own) => own.map((offset) => written[offset].trim()))).toEqual(names);
+    expect(offsets[0].at(-1) - offsets[0][0]).toBeGreaterThan(19);
   });
 
   test('connections cut in mid-request may repeat records, but skip none', async () => {
@@ -34,8 +45,10 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
       await sleep(n % 3);
       if (n % 20 === 19) for (const { value: socket } of connect.mock.results) socket.destroy(new Error('cut'));
     }
-    const last = (await Promise.all(appended)).at(-1);
-    expect([...new Set(texts(await take(log.read('entries', 0, 0), last + 1)))]).toEqual(numbers(200));
+    const offsets = (await Promise.all(appended)).flat();
+    const written = texts(await take(log.read('entries', 0, 0), offsets.at(-1) + 1));
+    expect([...new Set(written)]).toEqual(numbers(200));
+    expect(offsets.map((offset) => written[offset])).toEqual(numbers(200));
   });
 
   test('after a refused append nothing more is written to a numbered topic, and other partitions go on', async () => {
@@ -48,7 +61,7 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
       log.append('entries', 1, [record('a')]),
     ];
     await expect(refused).rejects.toThrow(/cannot write to .*entries partition 0: .*max\.message\.bytes/);
-    expect(await beside).toBe(0);
+    expect(await beside).toEqual([0]);
     await expect(log.append('entries', 0, [record('would leave a gap')])).rejects.toThrow(/max\.message\.bytes/);
     expect(await log.range('entries', 0)).toEqual({ start: 0, end: 0 });
   });
@@ -56,7 +69,7 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
   test('a client goes on after one of its commands is refused', async () => {
     const log = await (await freshTopics()).connect();
     await expect(log.append('commands', 0, [record('x'.repeat(2_000_000))])).rejects.toThrow(/max\.message\.bytes/);
-    expect(await log.append('commands', 0, [record('small')])).toBe(0);
+    expect(await log.append('commands', 0, [record('small')])).toEqual([0]);
   });
 
   test('an append to a partition or topic that is not there fails, and makes no topic', async () => {

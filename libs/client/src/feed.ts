@@ -58,7 +58,7 @@ export abstract class Feed {
   /** Gives the offset of the last record. */
   protected append(records: readonly NewRecord[]): Promise<number> {
     if (this.conditions.failure) return Promise.reject(this.conditions.failure);
-    return this.watched(this.log.append('commands', this.partition, records));
+    return this.watched(this.log.append('commands', this.partition, records).then((offsets) => offsets.at(-1)!));
   }
 
   private async watched<Result>(work: Promise<Result>): Promise<Result> {

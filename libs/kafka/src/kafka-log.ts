@@ -70,10 +70,9 @@ export class KafkaLog implements Log {
     }
   }
 
-  async append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number> {
+  async append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]> {
     const place = this.place(topic, partition);
-    if (records.length === 0) return (await this.cluster.range(place)).end - 1;
-    return this.track(this.producer.append(place, records));
+    return records.length === 0 ? [] : this.track(this.producer.append(place, records));
   }
 
   /** With `until`, the reader ends once it has handed out all before that offset, and perhaps a little more. */

@@ -6,7 +6,9 @@ import { encodeBatch, mostRecordBytes } from './record-batch.ts';
 
 interface Append {
   records: readonly NewRecord[];
-  resolve(lastOffset: number): void;
+  /** Of the records that are durable. */
+  offsets: number[];
+  resolve(offsets: number[]): void;
   reject(error: unknown): void;
 }
 
@@ -15,8 +17,6 @@ export class Outbox implements Place {
   busy = false;
   failure: Error | undefined;
   private readonly appends: Append[] = [];
-  /** How many records of the first append are durable. */
-  private written = 0;
   private taken = 0;
 
   constructor(
@@ -29,8 +29,8 @@ export class Outbox implements Place {
     return this.appends.length === 0;
   }
 
-  add(records: readonly NewRecord[]): Promise<number> {
-    return new Promise((resolve, reject) => this.appends.push({ records, resolve, reject }));
+  add(records: readonly NewRecord[]): Promise<number[]> {
+    return new Promise((resolve, reject) => this.appends.push({ records, offsets: [], resolve, reject }));
   }
 
   /** The first records not yet durable. They stay until `acknowledge`. */
@@ -41,36 +41,31 @@ export class Outbox implements Place {
   }
 
   acknowledge(firstOffset: number): void {
-    let covered = -this.written;
     let finished = 0;
-    for (const append of this.appends) {
-      if (covered + append.records.length > this.taken) break;
-      covered += append.records.length;
-      append.resolve(firstOffset + covered - 1);
+    for (let offset = firstOffset; offset < firstOffset + this.taken; offset++) {
+      const { records, offsets, resolve } = this.appends[finished]!;
+      if (offsets.push(offset) < records.length) continue;
+      resolve(offsets);
       finished++;
     }
     this.appends.splice(0, finished);
-    this.written = this.taken - covered;
     this.patience.succeeded();
   }
 
   rejectAll(error: unknown): void {
     for (const append of this.appends.splice(0)) append.reject(error);
-    this.written = 0;
     this.patience.succeeded();
   }
 
   private firstRecords(): NewRecord[] {
     const batch: NewRecord[] = [];
     let bytes = 0;
-    let start = this.written;
-    for (const { records } of this.appends) {
-      for (let i = start; i < records.length; i++) {
+    for (const { records, offsets } of this.appends) {
+      for (let i = offsets.length; i < records.length; i++) {
         bytes += mostRecordBytes(records[i]!);
         if (bytes > MAX_RECORD_BYTES && batch.length > 0) return batch;
         batch.push(records[i]!);
       }
-      start = 0;
     }
     return batch;
   }

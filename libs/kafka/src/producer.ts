@@ -50,7 +50,7 @@ export class Producer {
     private readonly allowsGaps: (topic: string) => boolean,
   ) {}
 
-  append(place: Place, records: readonly NewRecord[]): Promise<number> {
+  append(place: Place, records: readonly NewRecord[]): Promise<number[]> {
     const key = describePlace(place);
     let outbox = this.outboxes.get(key);
     if (!outbox) {

@@ -22,7 +22,7 @@ export class EmbeddedLog implements Log {
     this.now = now ?? ((): null => null);
   }
 
-  async append(topic: Topic, partition: number, records: readonly StampedRecord[]): Promise<number> {
+  async append(topic: Topic, partition: number, records: readonly StampedRecord[]): Promise<number[]> {
     return this.at(topic, partition).append(records, this.now());
   }
 

@@ -47,15 +47,17 @@ export class EmbeddedPartition {
     return { start: this.start, end: this.start + this.records.length };
   }
 
-  append(records: readonly StampedRecord[], now: number | null): number | Promise<number> {
-    let offset = this.start + this.records.length;
+  append(records: readonly StampedRecord[], now: number | null): number[] | Promise<number[]> {
+    const offsets: number[] = [];
     for (const { value, timestamp = now } of records) {
-      this.records.push({ offset: offset++, timestamp, value, bytesBefore: this.bytes });
+      const offset = this.start + this.records.length;
+      offsets.push(offset);
+      this.records.push({ offset, timestamp, value, bytesBefore: this.bytes });
       this.bytes += value.length + RECORD_OVERHEAD;
     }
     for (const reader of this.readers) reader.wake?.();
-    if (this.release()) return offset - 1;
-    return new Promise((resolve) => this.writers.push(() => resolve(offset - 1)));
+    if (this.release()) return offsets;
+    return new Promise((resolve) => this.writers.push(() => resolve(offsets)));
   }
 
   trim(before: number): void {

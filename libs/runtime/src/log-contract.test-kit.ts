@@ -15,10 +15,11 @@ export function logContract(name: string, make: () => Promise<Log>) {
   describe(`the log port on ${name}`, () => {
     it('reads a partition in order from any offset, apart from the others', async () => {
       const log = await make();
-      expect(await log.append('entries', 1, records('a', 'b'))).toBe(1);
+      expect(await log.append('entries', 1, records('a', 'b'))).toEqual([0, 1]);
       await log.append('entries', 2, records('other'));
       await log.append('prices', 1, records('other'));
-      expect(await log.append('entries', 1, records('c'))).toBe(2);
+      expect(await log.append('entries', 1, records('c'))).toEqual([2]);
+      expect(await log.append('entries', 1, [])).toEqual([]);
       const [whole, rest] = [log.read('entries', 1, 0), log.read('entries', 1, 1)];
       expect(await readTexts(whole, 3)).toEqual(['0:a', '1:b', '2:c']);
       expect(await readTexts(rest, 2)).toEqual(['1:b', '2:c']);
@@ -43,7 +44,7 @@ export function logContract(name: string, make: () => Promise<Log>) {
       const log = await make();
       const texts = Array.from({ length: 200 }, (_, index) => `${index}`);
       const offsets = await Promise.all(texts.map((text) => log.append('commands', 0, records(text))));
-      expect(offsets).toEqual(texts.map(Number));
+      expect(offsets).toEqual(texts.map((text) => [Number(text)]));
       const reader = log.read('commands', 0, 0);
       expect(await readTexts(reader, 200)).toEqual(texts.map((text) => `${text}:${text}`));
       reader.close();
@@ -52,7 +53,7 @@ export function logContract(name: string, make: () => Promise<Log>) {
     it('takes an append of several records of the largest size', async () => {
       const log = await make();
       const large = [1, 2, 3].map((fill) => ({ key: null, value: Buffer.alloc(MAX_RECORD_BYTES, fill) }));
-      expect(await log.append('dual-snapshots', 0, large)).toBe(2);
+      expect(await log.append('dual-snapshots', 0, large)).toEqual([0, 1, 2]);
       const reader = log.read('dual-snapshots', 0, 0);
       const seen = [];
       while (seen.length < 3) seen.push(...(await reader.next()));

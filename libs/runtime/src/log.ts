@@ -36,10 +36,11 @@ export interface Reader {
 export interface Log {
   readonly partitions: number;
   /**
-   * Appends any number of records in order, and resolves once all are durable, with the offset of the last.
-   * Calls for one partition take effect in the order made. A retry may repeat records, but never skips one.
+   * Appends any number of records in order, and resolves once all are durable, with the offset of each.
+   * Calls for one partition take effect in the order made, though other writers' records may come in between.
+   * A retry may repeat records, but never skips one. The offset given is then that of the copy that was acknowledged.
    */
-  append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number>;
+  append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]>;
   /** Reads from an offset, buffering a bounded amount ahead. */
   read(topic: Topic, partition: number, from: number): Reader;
   /** The first offset still held, and the one after the last. */

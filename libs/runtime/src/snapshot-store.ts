@@ -59,7 +59,7 @@ export class SnapshotStore<State> {
         value: snapshotCodec.encode({ format, id, sequence, index, count, bytes: part }),
       };
     });
-    const end = (await this.log.append(this.topic, this.partition, records)) + 1;
+    const end = (await this.log.append(this.topic, this.partition, records)).at(-1)! + 1;
     // Anything else in between is another instance's, and may be further on than this one.
     const alone = end - count === this.known.end && sequence >= this.known.sequence;
     if (alone) this.known = { end, sequence };

@@ -72,8 +72,8 @@ export class Ring {
     await this.ready;
     let appended = false;
     this.log.append('commands', partition, records).then(
-      (offset) => {
-        this.sent[partition] = offset;
+      (offsets) => {
+        this.sent[partition] = offsets.at(-1)!;
         appended = true;
         this.conditions.recheck();
       },

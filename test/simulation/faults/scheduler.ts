@@ -57,16 +57,16 @@ export function faultyLog(
 
   async function append(topic, partition, records) {
     if (topic.endsWith('-snapshots') && random.chance(faults.lostSnapshots)) return new Promise(() => {});
-    let offset;
+    const offsets = [];
     for (let from = 0; from < records.length;) {
       const part = records.slice(from, from + 1 + random.below(records.length));
       await turn();
       faults.onAppend(topic, partition, part);
-      offset = await log.append(topic, partition, part);
-      if (!random.chance(faults.repeats)) from += part.length;
+      const written = await log.append(topic, partition, part);
+      if (!random.chance(faults.repeats)) from = offsets.push(...written);
     }
     await turn();
-    return offset;
+    return offsets;
   }
 
   return {
