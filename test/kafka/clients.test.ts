@@ -130,13 +130,12 @@ describe.skipIf(!brokers)('with the services running', () => {
     const replay = ['replay', writeCommands(live, 'mixed.avro', commands), '--json', '--out'];
     const others = campaignCommands('other', 'stationary', 2000);
     const [embedded, remote, sent] = await Promise.all([
-      ok(...replay, 'embedded'),
-      ok(...replay, 'remote', '--brokers', brokers),
+      live.cli([...replay, 'embedded']),
+      live.cli([...replay, 'remote', '--brokers', brokers]),
       ok('send', writeCommands(live, 'others.avro', others)),
     ]);
-    const summaries = (json) => JSON.parse(json).sort((a, b) => a.campaign.localeCompare(b.campaign));
     const file = (...path) => readFileSync(join(live.folder, ...path));
-    expect(summaries(remote)).toEqual(summaries(embedded));
+    expect(remote).toEqual({ ...embedded, code: 0 });
     expect(file('remote/commands.avro').equals(file('embedded/commands.avro'))).toBe(true);
     expect(file('remote/report.html').toString()).toContain('campaign-5');
     expect(lines(sent)).toHaveLength(others.filter(({ type }) => type !== 'outcome').length);
@@ -150,6 +149,14 @@ describe.skipIf(!brokers)('with the services running', () => {
       ...(await live.digests('embedded/audit.db')),
       ...(await live.embeddedDigests(others)),
     });
+  });
+
+  it("warns when the live results are not the replay's", async () => {
+    const campaign = writeIn(live, 'timed.json', settingsOf('timed', { clock: 'broker' }));
+    const log = writeIn(live, 'timed.jsonl', '{"type":"request","id":"r"}\n');
+    const replayed = await live.cli(['replay', log, '--campaign', campaign, '--out', 'timed', '--brokers', brokers]);
+    expect(replayed).toMatchObject({ code: 0, stderr: expect.stringContaining('OTHER RESULTS for "timed"') });
+    await ok('campaign', 'close', 'timed');
   });
 
   it("runs the manual's program through the package, and lets the process end", async () => {
@@ -201,7 +208,10 @@ describe.skipIf(!brokers)('with the services running', () => {
       expect(live.query(sql, join(live.folder, 'again.db'))).toEqual(live.query(sql));
     }
     expect(await live.digests('again.db')).toEqual(await live.digests());
-    const strange = await live.cli(['audit', 'verify', '--db', 'remote/audit.db', '--brokers', brokers]);
+    const other = await deploy(3);
+    await other.send(campaignCommands('elsewhere', 'stationary', 20));
+    await other.cli(['audit', 'rebuild', '--db', other.db]);
+    const strange = await live.cli(['audit', 'verify', '--db', other.db, '--brokers', brokers]);
     expect(strange).toMatchObject({ code: 1, stderr: expect.stringContaining('does not verify') });
   });
 });

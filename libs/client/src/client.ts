@@ -5,11 +5,9 @@ import type { Answer } from '@paceline/schemas';
 import { barrier } from './barrier.ts';
 import { type CallType, commandOf } from './commands.ts';
 import { OverloadedError } from './errors.ts';
-import { Lane, type OutcomeListener } from './lane.ts';
+import { Lane } from './lane.ts';
 import { checkedOptions, checkedTimeout } from './options.ts';
-import { Reported } from './reported.ts';
 import type { CallOptions, Client, ClientOptions, Decision } from './types.ts';
-import { rejectionIn } from './wire.ts';
 
 /** The longest that `disconnect` waits to hear whether the last outcomes were rejected. */
 const LINGER_MS = 5_000;
@@ -20,18 +18,6 @@ export interface Connection {
   release(): void | Promise<void>;
   /** Rejects if no command will ever be answered again. */
   fault?: Promise<never>;
-}
-
-function outcomeListener(onRejected: Required<ClientOptions>['onRejectedOutcome']): OutcomeListener {
-  const reported = new Reported();
-  return {
-    sent: (key) => reported.add(key),
-    rejected(key, answer) {
-      const error = rejectionIn(answer);
-      // On a stack of its own, so that a listener that throws cannot stop the answers.
-      if (error && reported.isNews(key, error.message)) queueMicrotask(() => onRejected(error));
-    },
-  };
 }
 
 class Calls {
@@ -47,8 +33,8 @@ class Calls {
     private readonly options: Required<ClientOptions>,
   ) {
     const { log, fault } = connection;
-    const outcomes = outcomeListener(options.onRejectedOutcome);
-    this.lanes = Array.from({ length: log.partitions }, (_, partition) => new Lane(log, partition, outcomes));
+    const { onRejectedOutcome } = options;
+    this.lanes = Array.from({ length: log.partitions }, (_, partition) => new Lane(log, partition, onRejectedOutcome));
     fault?.catch((error: Error) => this.abandon((this.ended = error)));
   }
 
@@ -79,7 +65,7 @@ class Calls {
     const lingerMs = Math.min(LINGER_MS, this.options.timeoutMs);
     await Promise.allSettled(
       reporting
-        .filter(({ hasReported }) => hasReported)
+        .filter(({ isUnsettled }) => isUnsettled)
         .map((lane) => lane.call(barrier(lane.partition, this.lanes.length), lingerMs)),
     );
     this.abandon(this.ended);
@@ -96,8 +82,12 @@ function decisionOf({ campaign, id, round, action, reason, probability, held, sp
 }
 
 /** The options are checked before `connect` is called, so that a bad one leaves nothing open. */
-export async function createClient(options: ClientOptions, connect: () => Promise<Connection>): Promise<Client> {
-  const checked = checkedOptions(options);
+export async function createClient(
+  options: ClientOptions,
+  connect: () => Promise<Connection>,
+  connectionOptions: readonly string[] = [],
+): Promise<Client> {
+  const checked = checkedOptions(options, connectionOptions);
   const calls = new Calls(await connect(), checked);
   const run = async (...call: Parameters<Calls['make']>): Promise<void> => void (await calls.make(...call));
   return {

@@ -1,67 +1,103 @@
-/** Writes a stream to one partition of `commands` and follows a topic for the results, failing if none come. */
-import { Conditions, type Log, type LogRecord, type NewRecord, type Reader, type Topic } from '@paceline/runtime';
+/** Writes a stream of commands to one partition, with a bounded number unsettled, and fails if no results come. */
+import { Conditions, type Log } from '@paceline/runtime';
+import type { Command } from '@paceline/schemas';
+import { barrier } from './barrier.ts';
+import { Matcher, type Result, type Results } from './matcher.ts';
 import { Watchdog } from './watchdog.ts';
+import { recordOf } from './wire.ts';
 
-export interface FeedOptions {
-  /** How long the topic that is followed may stay silent while something is awaited. */
+/** Sending pauses while this many commands are unsettled. */
+const WINDOW = 10_000;
+
+export interface FeedOptions<Item extends Result> {
+  results: Results<Item>;
+  /** How long the results may stay silent while one is awaited. */
   timeoutMs: number;
+  /** A partition's results come in order, and reading them waits for this. */
+  onResults(results: [Command, Item][]): void | Promise<void>;
+  /** Told just before commands are handed to the log, from when on they may take effect. */
+  onSending?(count: number): void;
   /** Hears of a fault even while nothing waits on the feed. */
-  onFault(error: Error): void;
+  onFault?(error: Error): void;
 }
 
 /** The services, or Kafka itself, did not answer in time. */
 export class SilenceError extends Error {}
 
-export abstract class Feed {
-  private reader: Reader | undefined;
-  /** While records are being taken in, any delay is ours. */
-  protected busy = false;
-  protected readonly conditions = new Conditions();
+export class Feed<Item extends Result> {
+  /** A barrier is kept as null, since its result is of no interest. */
+  private readonly matcher: Matcher<Command | null, Item>;
+  private readonly conditions = new Conditions();
   private readonly watchdog: Watchdog;
+  /** The offsets of the last command, and of the last that is sure to have a result. */
+  private readonly last = { sent: -1, sure: -1 };
+  /** How many calls of `onResults` are unfinished. While any is, the delay is ours. */
+  private busy = 0;
 
   constructor(
-    protected readonly log: Log,
-    private readonly topic: Topic,
-    protected readonly partition: number,
-    private readonly options: FeedOptions,
+    private readonly log: Log,
+    private readonly partition: number,
+    private readonly options: FeedOptions<Item>,
   ) {
+    this.matcher = new Matcher(log, partition, options.results, {
+      onMatches: (matches) => this.take(matches),
+      onFault: (error) => this.fail(error),
+    });
     const silence = `no answer came on partition ${partition} for ${options.timeoutMs / 1000} s`;
     this.watchdog = new Watchdog(
       options.timeoutMs,
-      () => !this.busy && (this.conditions.isAwaited || this.isOwed()),
+      () => this.busy === 0 && (this.conditions.isAwaited || this.matcher.unsettled.has(this.last.sure)),
       () => this.fail(new SilenceError(silence)),
     );
   }
 
-  /** Stops following, and makes whatever waits reject. */
+  /** Resolves once the services have answered, so that nothing is sent to services that are away. */
+  async start(): Promise<void> {
+    await this.watched(this.matcher.listen());
+    await this.sendBarrier();
+    await this.settleDownTo(0);
+  }
+
+  async send(commands: readonly Command[]): Promise<void> {
+    if (this.matcher.unsettled.size >= WINDOW) await this.settleDownTo(WINDOW / 2);
+    this.options.onSending?.(commands.length);
+    await this.append(commands, commands);
+  }
+
+  async settleDownTo(size: number): Promise<void> {
+    const { matcher, last } = this;
+    if (last.sure < last.sent && matcher.unsettled.size > 0) await this.sendBarrier();
+    await this.conditions.until(() => matcher.unsettled.size <= size && this.busy === 0);
+  }
+
+  /** Stops reading, and makes whatever waits reject. */
   stop(error = new Error('stopped')): void {
     this.conditions.fail(error);
     this.watchdog.stop();
-    this.reader?.close();
+    this.matcher.stop();
   }
 
-  protected abstract receive(records: LogRecord[]): Promise<void>;
-
-  /** Whether a result is sure to come, if the services run. */
-  protected abstract isOwed(): boolean;
-
-  /** Follows the topic from its present end. Await it before the first append. */
-  protected async follow(): Promise<void> {
-    this.reader = this.log.read(this.topic, this.partition, await this.endOf(this.topic));
-    this.pump(this.reader).catch((error: Error) => this.fail(error));
+  private sendBarrier(): Promise<void> {
+    return this.append([barrier(this.partition, this.log.partitions)], [null]);
   }
 
-  protected async endOf(topic: Topic): Promise<number> {
-    return (await this.watched(this.log.range(topic, this.partition))).end;
+  private async append(commands: readonly Command[], sent: readonly (Command | null)[]): Promise<void> {
+    if (this.conditions.failure) throw this.conditions.failure;
+    const offsets = await this.watched(this.matcher.send(commands.map(recordOf), sent));
+    this.last.sent = offsets.at(-1)!;
+    this.last.sure = offsets[commands.findLastIndex(this.options.results.isAlwaysGiven)] ?? this.last.sure;
   }
 
-  /** Gives the offset of the last record. */
-  protected append(records: readonly NewRecord[]): Promise<number> {
-    if (this.conditions.failure) return Promise.reject(this.conditions.failure);
-    return this.watched(this.log.append('commands', this.partition, records).then((offsets) => offsets.at(-1)!));
+  private async take(matches: [Command | null, Item][]): Promise<void> {
+    const own = matches.filter((match): match is [Command, Item] => match[0] !== null);
+    this.busy++;
+    if (own.length > 0) await this.options.onResults(own);
+    this.busy--;
+    this.watchdog.heard();
+    this.conditions.recheck();
   }
 
-  private async watched<Result>(work: Promise<Result>): Promise<Result> {
+  private async watched<Value>(work: Promise<Value>): Promise<Value> {
     let done = false;
     const finish = (): void => {
       done = true;
@@ -72,19 +108,9 @@ export abstract class Feed {
     return work;
   }
 
-  private async pump(reader: Reader): Promise<void> {
-    for (let records = await reader.next(); records.length > 0; records = await reader.next()) {
-      this.busy = true;
-      await this.receive(records);
-      this.busy = false;
-      this.watchdog.heard();
-      this.conditions.recheck();
-    }
-  }
-
   private fail(error: Error): void {
     if (this.conditions.failure) return;
     this.stop(error);
-    this.options.onFault(error);
+    this.options.onFault?.(error);
   }
 }

@@ -1,7 +1,7 @@
-export { barrier } from './barrier.ts';
 export { type Connection, createClient } from './client.ts';
 export { DeadlineError, OverloadedError, RejectedError } from './errors.ts';
-export { Feed, type FeedOptions, SilenceError } from './feed.ts';
-export { byPartition, sendAll } from './send.ts';
+export { SilenceError } from './feed.ts';
+export { Feeds } from './feeds.ts';
+export { KAFKA_OPTIONS } from './options.ts';
+export { sendAll } from './send.ts';
 export type * from './types.ts';
-export { recordOf } from './wire.ts';

@@ -1,5 +1,12 @@
 /** The `paceline` package: a client for running services, and the same client with the services inside it. */
-import { type Client, type ClientOptions, type ConnectOptions, createClient } from '@paceline/client';
+import {
+  type Client,
+  type ClientOptions,
+  type Connection,
+  type ConnectOptions,
+  createClient,
+  KAFKA_OPTIONS,
+} from '@paceline/client';
 import { EmbeddedLog } from '@paceline/runtime';
 import { UPGRADE } from '@paceline/schemas';
 
@@ -21,11 +28,12 @@ export type {
 
 /** Connects to services on Kafka. It rejects at once, with the cause, if the brokers or the topics cannot be used. */
 export function connect(options: ConnectOptions = {}): Promise<Client> {
-  return createClient(options, async () => {
+  async function open(): Promise<Connection> {
     const { KafkaLog, kafkaSettings } = await import('@paceline/kafka');
     const log = await KafkaLog.connect(kafkaSettings(options), 'client');
     return { log, release: () => log.close() };
-  });
+  }
+  return createClient(options, open, KAFKA_OPTIONS);
 }
 
 /** Runs the services in this process, in memory. Campaigns and what they spent are lost when it ends. */

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { describe, expect, it, onTestFinished } from 'vitest';
-import { DeadlineError, inProcess, OverloadedError, RejectedError } from '../../../services/host/src/sdk.ts';
+import { command } from '@paceline/schemas';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { connect, DeadlineError, inProcess, OverloadedError, RejectedError } from '../../../services/host/src/sdk.ts';
 import { settingsOf, Stage } from './stage.ts';
 
 const failure = (call) =>
@@ -98,6 +99,24 @@ describe('the in-process client', () => {
     ]);
   });
 
+  it('warns of each option that it does not know', async () => {
+    const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warning.mockRestore());
+    await opened({}, { timeoutMS: 5, maxPending: 5, brokers: 'localhost:9092' });
+    await expect(connect({ brokers: 'no port', topicPrefx: 'p', tls: false })).rejects.toThrow('is not HOST:PORT');
+    expect(warning.mock.calls.flat()).toEqual([
+      'Paceline ignores the unknown option "timeoutMS"; did you mean "timeoutMs"?',
+      'Paceline ignores the unknown option "brokers"; use one of timeoutMs, maxPending, onRejectedOutcome',
+      'Paceline ignores the unknown option "topicPrefx"; did you mean "topicPrefix"?',
+    ]);
+  });
+
+  it('takes more calls at once than the log has room for', async () => {
+    const client = await opened({}, { maxPending: 30_000 });
+    const decisions = await Promise.all(Array.from({ length: 30_000 }, () => client.decide('c')));
+    expect(decisions.at(-1).round).toBe(30_000);
+  });
+
   it('runs on the wall clock, so a hold times out', async () => {
     const client = await opened({
       outcomeTimeout: '1s',
@@ -188,5 +207,73 @@ describe('a client whose services come and go', () => {
     stage.start();
     await Promise.all([mine.disconnect(), theirs.disconnect()]);
     expect(heard).toEqual(['mine r1', 'theirs r2']);
+  });
+});
+
+describe('a client among other writers', () => {
+  const budgetOf = (budget) => settingsOf('c', { resources: { usd: { budget, maxCost: 1 } } });
+
+  it("never takes the answer to another client's command with the same id", async () => {
+    const stage = new Stage().start();
+    const [rich, poor] = await Promise.all([stage.client(), stage.client()]);
+    const writers = [];
+    stage.beforeAppend = () => new Promise((resolve) => writers.push(resolve));
+    const opens = Promise.allSettled([rich.open(budgetOf(1000)), poor.open(budgetOf(10))]);
+    await expect.poll(() => writers.length).toBe(2);
+    for (const write of writers) write();
+    expect(await opens).toMatchObject([{ status: 'fulfilled' }, { status: 'rejected', reason: { code: 'conflict' } }]);
+  });
+
+  it("does not hear of another client's rejected outcome for the same request", async () => {
+    const stage = new Stage().start();
+    const heard = [];
+    const [right, wrong] = await Promise.all(
+      ['right', 'wrong'].map((name) => stage.client({ onRejectedOutcome: ({ code }) => heard.push([name, code]) })),
+    );
+    await right.open(settingsOf('c'));
+    await right.decide('c', { id: 'r1' });
+    await right.report('c', { id: 'r1', cost: { usd: 0.1 } });
+    await wrong.report('c', { id: 'r1', cost: { usd: 0.2 } });
+    await Promise.all([right.disconnect(), wrong.disconnect()]);
+    expect(heard).toEqual([['wrong', 'conflict']]);
+  });
+
+  it('finds its answers when an append is split, repeated, and acknowledged after they came', async () => {
+    const stage = new Stage().start();
+    const heard = [];
+    const client = await stage.client({ onRejectedOutcome: ({ id }) => heard.push(id) });
+    await client.open(settingsOf('c'));
+    stage.write = async (topic, partition, records) => {
+      const offsets = [];
+      for (const record of records) {
+        await stage.ring.send([command('request', 'c', { id: `theirs-${offsets.length}` })]);
+        offsets.push((await stage.log.append(topic, partition, [record, record]))[1]);
+      }
+      await nextTurn();
+      return offsets;
+    };
+    const calls = [client.decide('c'), client.report('c', { id: 'nobody', reward: 1 }), client.decide('c')];
+    expect(await Promise.all(calls)).toMatchObject([{ round: 2 }, undefined, { round: 5 }]);
+    await client.disconnect();
+    expect(heard).toEqual(['nobody']);
+  });
+
+  it('is told when the services could not read its command', async () => {
+    const stage = new Stage().start();
+    stage.write = (topic, partition) => stage.log.append(topic, partition, [{ key: 'c', value: Buffer.from('junk') }]);
+    const error = await failure((await stage.client()).decide('c', { id: 'r1' }));
+    expect(error).toMatchObject({ name: 'RejectedError', code: 'malformed', campaign: 'c', id: 'r1' });
+  });
+
+  it('remembers its last 100,000 outcomes while the services are away', async () => {
+    const stage = new Stage();
+    const heard = [];
+    const client = await stage.client({ onRejectedOutcome: ({ id }) => heard.push(id) });
+    for (let first = 0; first < 110_000; first += 10_000) {
+      await Promise.all(Array.from({ length: 10_000 }, (_, i) => client.report('c', { id: `${first + i}` })));
+    }
+    stage.start();
+    await failure(client.decide('c'));
+    expect([heard.length, heard[0]]).toEqual([100_000, '10000']);
   });
 });

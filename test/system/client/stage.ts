@@ -30,11 +30,14 @@ export class Stage {
       append: async (topic, partition, records) => {
         await this.beforeAppend?.(records);
         this.appends.push(records);
-        return this.log.append(topic, partition, records);
+        return this.write(topic, partition, records);
       },
     };
     onTestFinished(() => this.stop());
   }
+
+  /** A test may replace it, to split or repeat the records of an append, or to acknowledge it late. */
+  write = (topic, partition, records) => this.log.append(topic, partition, records);
 
   /** With no snapshots, each start works through the log from its beginning, and writes every answer again. */
   start() {

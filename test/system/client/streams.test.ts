@@ -1,9 +1,9 @@
 /** `send` and a replay on running services, against an undisturbed run of the same commands. */
 import { sendAll, SilenceError } from '@paceline/client';
-import { EmbeddedLog } from '@paceline/runtime';
-import { command, decisionCodec } from '@paceline/schemas';
+import { LiveFollower } from '@paceline/host/remote';
+import { Receiver, stampedRecordOf } from '@paceline/runtime';
+import { command, decisionCodec, postingFrames } from '@paceline/schemas';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { RemoteRing } from '../../../services/host/src/remote/remote-ring.ts';
 import { randomFrom } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
 import { settingsOf, Stage } from './stage.ts';
@@ -44,14 +44,31 @@ async function answersTo(stage, batches, timeoutMs = PATIENT) {
   return answers;
 }
 
+/** Runs the batches on a ring of their own, followed on the stage. Gives the follower's warnings. */
 async function replayOn(stage, batches, timeoutMs = PATIENT) {
-  const ring = new RemoteRing(stage.port, new EmbeddedLog({ partitions: stage.port.partitions }), timeoutMs, () => {});
-  onTestFinished(() => ring.stop());
+  const [{ ring }, follower] = [new Stage().start(), new LiveFollower(stage.port, timeoutMs)];
+  onTestFinished(() => follower.stop());
+  const [postings, warnings] = [[], []];
+  ring.posted$.subscribe(({ outgoing }) => postings.push(...outgoing));
+  for await (const batch of batches) {
+    await ring.send(batch);
+    await ring.drained();
+    await follower.follow(batch, postings.splice(0));
+  }
+  await follower.finish((warning) => warnings.push(warning));
+  return warnings;
+}
+
+/** What the ledger has posted for some campaigns, each posting once. */
+async function postingsOn({ log }, isWanted) {
   const postings = [];
-  ring.posted$.subscribe(({ outgoing }) => postings.push(...outgoing.map(({ event }) => event)));
-  for (const batch of batches) await ring.send(batch);
-  await ring.drained();
-  return postings;
+  log.end('entries');
+  for (let partition = 0; partition < log.partitions; partition++) {
+    const [reader, receiver] = [log.read('entries', partition, 0), new Receiver(postingFrames, 'entries')];
+    for (let records; (records = await reader.next()).length > 0;)
+      postings.push(...receiver.accept(records).map(({ event }) => event));
+  }
+  return postings.filter(({ campaign }) => isWanted(campaign));
 }
 
 function* restarting(stage, batches) {
@@ -122,32 +139,79 @@ describe('a replay on running services', () => {
   it.each([1, 2])("gets an embedded run's postings, beside other replays and restarts (seed %i)", async (seed) => {
     const stage = new Stage(3).start();
     await replayOn(stage, batchesOf(seed + 20, 'earlier').slice(0, 3));
-    const [postings] = await Promise.all([
+    const warnings = await Promise.all([
       replayOn(stage.start(), restarting(stage, batchesOf(seed))),
       replayOn(stage, batchesOf(seed + 10, 'other')),
     ]);
-    expect(asText(byCampaign(postings))).toEqual(asText(byCampaign((await undisturbed(batchesOf(seed))).postings)));
+    expect(warnings).toEqual([[], []]);
+    const isOurs = (campaign) => /^c\d$/.test(campaign);
+    // The first command comes before its campaign's open, so it is not sent.
+    const wanted = (await undisturbed(batchesOf(seed))).postings.slice(1).filter(({ campaign }) => isOurs(campaign));
+    expect(asText(byCampaign(await postingsOn(stage, isOurs)))).toEqual(asText(byCampaign(wanted)));
+  });
+
+  it('names the campaign that another writer changed, and no other', async () => {
+    const stage = new Stage().start();
+    async function* disturbed() {
+      yield [open('a'), open('b')];
+      await answersTo(stage, [[command('adjust', 'b', { id: 'theirs', cost: { usd: '0.01' } })]]);
+      yield [request('a', 'r1'), request('b', 'r1')];
+    }
+    expect(await replayOn(stage, disturbed())).toEqual([expect.stringMatching(/OTHER RESULTS for "b".*own audit/)]);
+  });
+
+  it("warns of a campaign on the broker's clock", async () => {
+    const batch = [open('c', { clock: 'broker' }), request('c', 'r1')];
+    expect(await replayOn(new Stage().start(), [batch])).toEqual([expect.stringContaining('OTHER RESULTS for "c"')]);
+  });
+
+  it.each([
+    ['ids absorb', request('c', 'r1'), 0],
+    ['is rejected twice', request('c', ''), 1],
+  ])('judges a retried write that %s by what was posted', async (_, repeated, warnings) => {
+    const stage = new Stage().start();
+    function* retried() {
+      yield [open('c')];
+      stage.write = (...write) => stage.log.append(...write).then(() => stage.log.append(...write));
+      yield [repeated];
+    }
+    expect(await replayOn(stage, retried())).toHaveLength(warnings);
+  });
+
+  it('does not count the wording of a rejection', async () => {
+    const stage = new Stage().start();
+    const unreadable = (note) => command('malformed', 'c', { note });
+    function* reworded() {
+      yield [open('c')];
+      stage.write = (topic, partition) => stage.log.append(topic, partition, [stampedRecordOf(unreadable('theirs'))]);
+      yield [unreadable('ours')];
+    }
+    expect(await replayOn(stage, reworded())).toEqual([]);
+  });
+
+  it('gives a new id to only one of two replays that open it at once', async () => {
+    const stage = new Stage().start();
+    const replays = [1, 2].map((each) => replayOn(stage, [[open('c'), request('c', `r${each}`)]]));
+    expect((await Promise.allSettled(replays)).map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
+    expect(stage.sent.map(({ id }) => id)).toEqual(['open', 'open', 'r1']);
   });
 
   it.each([
     ['the same settings', {}],
     ['other settings', { seed: 2 }],
-  ])('refuses a used campaign id with %s before it sends a request', async (_, changes) => {
+    ['another command id', {}, 'again'],
+  ])('refuses a used campaign id with %s before it sends a request', async (_, changes, id = 'open') => {
     const stage = new Stage().start();
     await answersTo(stage, [[open('c')]]);
-    await expect(replayOn(stage, [[open('c', changes), request('c', 'r1')]])).rejects.toThrow('"c" was already used');
-    expect(stage.sent.map(({ type }) => type)).toEqual(['open', 'open']);
+    const batch = [open('new'), request('new', 'r1'), { ...open('c', changes), id }, request('c', 'r1')];
+    await expect(replayOn(stage, [batch])).rejects.toThrow('"c" was already used');
+    expect(stage.sent.map(({ type }) => type)).toEqual(['open', 'open', 'open']);
   });
 
   it('sends nothing to a live campaign that its log names but does not open', async () => {
     const stage = new Stage().start();
     await answersTo(stage, [[open('live')]]);
-    const postings = await replayOn(stage, [[open('c'), open('live', { maxReward: -1 }), request('live', 'r1')]]);
-    expect(postings.map(({ entries: [entry] }) => entry.code ?? entry.type)).toEqual([
-      'CampaignOpened',
-      'bad-settings',
-      'unknown-campaign',
-    ]);
+    await replayOn(stage, [[open('c'), open('live', { maxReward: -1 }), request('live', 'r1')]]);
     expect(stage.sent.map(({ campaign }) => campaign)).toEqual(['live', 'c']);
   });
 

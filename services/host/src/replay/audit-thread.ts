@@ -7,14 +7,8 @@ const IN_FLIGHT_BYTES = 4 << 20;
 /** Waking the other thread is dear, and nobody reads the audit before the run ends, so parcels wait to be this full. */
 const PARCEL_BYTES = 32 << 10;
 
-export interface AuditJob {
-  db: string;
-  partitions: number;
-}
-
 /** Consecutive records of the entries topic, end to end. */
 interface Parcel {
-  partition: number;
   lengths: number[];
   bytes: ArrayBuffer;
 }
@@ -43,10 +37,9 @@ export class AuditThread {
   private inFlightBytes = 0;
   private readonly conditions = new Conditions();
 
-  /** Make it before anything is appended. */
+  /** Make it before anything is appended to the log, which has one partition. */
   constructor(log: Log, db: string) {
-    const workerData: AuditJob = { db, partitions: log.partitions };
-    this.worker = new Worker(new URL('./audit.worker.js', import.meta.url), { workerData });
+    this.worker = new Worker(new URL('./audit.worker.js', import.meta.url), { workerData: db });
     this.worker.on('message', (bytes: number) => {
       this.inFlightBytes -= bytes;
       this.conditions.recheck();
@@ -55,10 +48,7 @@ export class AuditThread {
       this.worker.on('error', reject);
       this.worker.on('exit', (code) => (code === 0 ? resolve() : reject(new Error('the audit stopped early'))));
     });
-    const forwarding = Array.from({ length: log.partitions }, (_, partition) => this.forward(log, partition));
-    this.finished = Promise.all([this.exited, Promise.all(forwarding).then(() => this.worker.postMessage('end'))]).then(
-      () => undefined,
-    );
+    this.finished = Promise.all([this.exited, this.forward(log.read('entries', 0, 0))]).then(() => undefined);
   }
 
   /** Asks the thread to leave. Terminating it inside a call to SQLite would abort the process. */
@@ -67,16 +57,16 @@ export class AuditThread {
     await this.exited.catch(() => undefined);
   }
 
-  private async forward(log: Log, partition: number): Promise<void> {
-    const reader = log.read('entries', partition, 0);
+  private async forward(reader: Reader): Promise<void> {
     const hasRoom = (): boolean => this.inFlightBytes <= IN_FLIGHT_BYTES;
     for (let values = await gather(reader); values.length > 0; values = await gather(reader)) {
       const lengths = values.map(({ length }) => length);
       const bytes = Buffer.allocUnsafeSlow(lengths.reduce((sum, length) => sum + length));
       this.inFlightBytes += values.reduce((at, value) => at + value.copy(bytes, at), 0);
-      const parcel: Parcel = { partition, lengths, bytes: bytes.buffer };
+      const parcel: Parcel = { lengths, bytes: bytes.buffer };
       this.worker.postMessage(parcel, [parcel.bytes]);
       while (!hasRoom()) await this.conditions.until(hasRoom);
     }
+    this.worker.postMessage('end');
   }
 }

@@ -1,33 +1,29 @@
-/** The audit service on a thread of its own, reading a copy of the entries topic that audit-thread.ts feeds. */
+/** The audit service on a thread of its own, reading the entries that audit-thread.ts posts to it. */
+import { on } from 'node:events';
 import { parentPort, workerData } from 'node:worker_threads';
 import { auditService } from '@paceline/audit';
-import { EmbeddedLog, type Reader, type Topic } from '@paceline/runtime';
-import type { AuditJob, AuditMessage } from './audit-thread.ts';
+import type { LogRecord, Reader } from '@paceline/runtime';
+import type { AuditMessage } from './audit-thread.ts';
 
-const { db, partitions } = workerData as AuditJob;
 const port = parentPort!;
+const messages = on(port, 'message');
+let offset = 0;
 
-function receive(parcel: AuditMessage): void {
-  if (parcel === 'end') return log.end('entries');
-  if (parcel === 'stop') return running.unsubscribe();
-  let end = 0;
-  const records = parcel.lengths.map((length) => ({
-    key: null,
-    value: Buffer.from(parcel.bytes, (end += length) - length, length),
-  }));
-  void log.append('entries', parcel.partition, records).then(() => port.postMessage(end));
-}
+const reader: Reader = {
+  async next(): Promise<LogRecord[]> {
+    const [parcel] = (await messages.next()).value as [AuditMessage];
+    if (typeof parcel === 'string') return [];
+    port.postMessage(parcel.bytes.byteLength);
+    let end = 0;
+    return parcel.lengths.map((length) => ({
+      offset: offset++,
+      timestamp: null,
+      value: Buffer.from(parcel.bytes, (end += length) - length, length),
+    }));
+  },
+  close: () => undefined,
+};
 
-/** Takes no parcel until every partition has its reader, since the log keeps only what a reader has yet to see. */
-class MirrorLog extends EmbeddedLog {
-  private readers = 0;
-
-  override read(topic: Topic, partition: number, from: number): Reader {
-    if (++this.readers === partitions) port.on('message', receive);
-    return super.read(topic, partition, from);
-  }
-}
-
-const log = new MirrorLog({ partitions });
-const running = auditService(log, { db }).subscribe();
+const running = auditService({ partitions: 1, read: () => reader }, { db: workerData as string }).subscribe();
 running.add(() => port.close());
+port.on('message', (message: AuditMessage) => message === 'stop' && running.unsubscribe());

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { summarize, type Summary, writeReport } from '@paceline/audit';
 import { InputError, type Reporter } from '@paceline/messages';
 import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
-import { type Command, type CommandRejected, type Posting, UPGRADE } from '@paceline/schemas';
+import { type Command, type CommandRejected, type Outgoing, type Posting, UPGRADE } from '@paceline/schemas';
 import { Ring } from '../ring.ts';
 import { AuditThread } from './audit-thread.ts';
 import { inRunFolder, type RunFiles } from './run-folder.ts';
@@ -16,16 +16,12 @@ export interface CommandSource {
   progress(): number | null;
 }
 
-/** What a run needs of the primal, the ledger and the dual, wherever they are. */
-export type ReplayRing = Pick<Ring, 'posted$' | 'send' | 'drained' | 'fail' | 'stop'>;
-
-export interface RingSource {
-  partitions: number;
-  /** The ring's entries must appear on `log`, where the audit reads them. */
-  start(log: EmbeddedLog): ReplayRing;
+/** Takes the commands of a run elsewhere too. */
+export interface Follower {
+  /** Given each batch once it has run, with the posting of each command. */
+  follow(commands: readonly Command[], postings: readonly Outgoing<Posting>[]): Promise<void>;
+  finish(warn: (message: string) => void): Promise<void>;
 }
-
-const IN_PROCESS: RingSource = { partitions: 1, start: (log) => new Ring(log) };
 
 /** What the person at the terminal should hear of the ledger's postings. */
 class PostingCounts {
@@ -60,19 +56,24 @@ async function runServices(
   { batches, recorded, progress }: CommandSource,
   files: RunFiles,
   reporter: Reporter,
-  rings: RingSource,
+  follower?: Follower,
 ): Promise<void> {
-  const log = new EmbeddedLog({ partitions: rings.partitions });
+  const log = new EmbeddedLog();
   const audit = new AuditThread(log, files['audit.db']);
-  const ring = rings.start(log);
+  const ring = new Ring(log);
   const commands = new CommandFileWriter(files['commands.avro']);
   const counts = new PostingCounts();
   audit.finished.catch((error: Error) => ring.fail(error));
   ring.posted$.subscribe((published) => counts.add(published));
-  const send = (batch: Command[]): Promise<void> => {
+  const postings: Outgoing<Posting>[] = [];
+  if (follower) ring.posted$.subscribe(({ outgoing }) => outgoing.forEach((posting) => postings.push(posting)));
+  async function send(batch: Command[]): Promise<void> {
     commands.write(batch);
-    return ring.send(batch);
-  };
+    await ring.send(batch);
+    if (!follower) return;
+    await ring.drained();
+    await follower.follow(batch, postings.splice(0));
+  }
   try {
     if (!recorded) await send([UPGRADE]);
     for await (const batch of batches) {
@@ -85,6 +86,7 @@ async function runServices(
     log.end('entries');
     await nextTurn();
     commands.close();
+    await follower?.finish(reporter.warn);
     await audit.finished;
   } finally {
     ring.stop();
@@ -103,10 +105,10 @@ export function replay(
   source: CommandSource,
   { out, force = false }: ReplayOptions,
   reporter: Reporter,
-  rings = IN_PROCESS,
+  follower?: Follower,
 ): Promise<Summary[]> {
   return inRunFolder(out, force, async (files) => {
-    await runServices(source, files, reporter, rings);
+    await runServices(source, files, reporter, follower);
     await writeReport(files['audit.db'], files['report.html']);
     return summarize(files['audit.db']);
   });
