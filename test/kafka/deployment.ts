@@ -35,9 +35,9 @@ export class Deployment {
     this.env = { ...Object.fromEntries(inherited), PACELINE_BROKERS: brokers, PACELINE_TOPIC_PREFIX: this.prefix };
   }
 
-  async createTopics(partitions = 1) {
+  async createTopics(partitions = 1, plan = {}) {
     const settings = kafkaSettings({}, this.env);
-    await createTopics(settings, { partitions });
+    await createTopics(settings, { partitions, ...plan });
     this.log = await KafkaLog.connect(settings, 'client');
     return this;
   }

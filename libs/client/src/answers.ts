@@ -1,9 +1,10 @@
 /** The ledger's answers, as they are read from `decisions`. */
 import { type Answer, type Command, type Decision, decisionCodec } from '@paceline/schemas';
 import type { Results } from './matcher.ts';
+import { needsUpgrade, UPGRADE_ADVICE } from './upgrade-advice.ts';
 
-/** As much of a command as it takes to speak of it. */
-export type Named = Pick<Command, 'type' | 'campaign' | 'id'>;
+/** As much of a command as it takes to explain its answer. */
+export type Named = Pick<Command, 'type' | 'campaign' | 'id' | 'settings'>;
 
 let warned = false;
 
@@ -23,8 +24,10 @@ export const DECISIONS: Results<Decision> = {
   isAlwaysGiven: ({ type, id }) => type !== 'outcome' && (type !== 'tick' || id !== ''),
 };
 
-/** The services cannot name a command that they could not read, so its sender does. */
-export function answerTo({ type, campaign, id }: Named, { offset: _, ...answer }: Decision): Answer {
+/** Adds what only the sender knows: the name of a command that could not be read, and whether an upgrade would help. */
+export function answerTo(command: Named, { offset: _, ...answer }: Decision): Answer {
+  const { type, campaign, id } = command;
+  if (needsUpgrade(command, answer)) answer.detail = `${answer.detail}; ${UPGRADE_ADVICE}`;
   const isUnread = answer.code === 'malformed' && answer.campaign === '' && answer.id === '';
   return isUnread ? { ...answer, command: type, campaign, id } : answer;
 }

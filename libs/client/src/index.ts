@@ -5,3 +5,4 @@ export { Feeds } from './feeds.ts';
 export { KAFKA_OPTIONS } from './options.ts';
 export { sendAll } from './send.ts';
 export type * from './types.ts';
+export { needsUpgrade, UPGRADE_ADVICE } from './upgrade-advice.ts';

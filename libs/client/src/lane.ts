@@ -4,7 +4,7 @@ import { LIMITS } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Log, NewRecord } from '@paceline/runtime';
 import type { Answer, Command, Decision } from '@paceline/schemas';
-import { DECISIONS, type Named } from './answers.ts';
+import { answerTo, DECISIONS, type Named } from './answers.ts';
 import { DeadlineError, RejectedError } from './errors.ts';
 import { Matcher } from './matcher.ts';
 import { recordOf } from './wire.ts';
@@ -56,13 +56,13 @@ export class Lane {
   /** Gives the command's answer, or null once an outcome is on the log. */
   call(command: Command, timeoutMs: number): Promise<Answer | null> {
     return new Promise((resolve, reject) => {
-      const { type, campaign, id } = command;
+      const { type, campaign, id, settings } = command;
       const record = recordOf(command);
       if (record.value.length > LIMITS.commandBytes) {
         throw rejection(command, 'too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
       }
       const deadline = setTimeout(() => this.expire(call, timeoutMs), timeoutMs);
-      const call: Call = { command: { type, campaign, id }, record, offset: null, resolve, reject, deadline };
+      const call: Call = { command: { type, campaign, id, settings }, record, offset: null, resolve, reject, deadline };
       this.unsent.add(call);
       if (type !== 'outcome') this.unanswered.add(call);
       if (!this.sending) void this.send();
@@ -115,9 +115,10 @@ export class Lane {
     }
   }
 
-  private deliver(sent: Sent, answer: Decision): void {
-    const error = answer.code === null ? null : rejection(sent.command, answer.code, answer.detail ?? '');
-    if ('resolve' in sent) this.settle(sent, answer, error);
+  private deliver(sent: Sent, decision: Decision): void {
+    const { code } = decision;
+    const error = code === null ? null : rejection(sent.command, code, answerTo(sent.command, decision).detail ?? '');
+    if ('resolve' in sent) this.settle(sent, decision, error);
     // On a stack of its own, so that a listener that throws cannot stop the answers.
     else if (error) queueMicrotask(() => this.onRejectedOutcome(error));
   }

@@ -46,16 +46,16 @@ async function answersTo(stage, batches, timeoutMs = PATIENT) {
 
 /** Runs the batches on a ring of their own, followed on the stage. Gives the follower's warnings. */
 async function replayOn(stage, batches, timeoutMs = PATIENT) {
-  const [{ ring }, follower] = [new Stage().start(), new LiveFollower(stage.port, timeoutMs)];
+  const [{ ring }, postings, warnings] = [new Stage().start(), [], []];
+  const follower = new LiveFollower(stage.port, 1, timeoutMs, (warning) => warnings.push(warning));
   onTestFinished(() => follower.stop());
-  const [postings, warnings] = [[], []];
   ring.posted$.subscribe(({ outgoing }) => postings.push(...outgoing));
   for await (const batch of batches) {
     await ring.send(batch);
     await ring.drained();
     await follower.follow(batch, postings.splice(0));
   }
-  await follower.finish((warning) => warnings.push(warning));
+  await follower.finish();
   return warnings;
 }
 

@@ -1,5 +1,5 @@
 /** Follows a replay on running services: sends them the campaigns that it opens, and checks that they post the same. */
-import { Feeds, SilenceError } from '@paceline/client';
+import { Feeds, needsUpgrade, SilenceError, UPGRADE_ADVICE } from '@paceline/client';
 import { InputError, quote } from '@paceline/messages';
 import type { Log, LogRecord } from '@paceline/runtime';
 import { type Command, type Outgoing, type Posting, postingFrames } from '@paceline/schemas';
@@ -24,7 +24,12 @@ export class LiveFollower implements Follower {
   private readonly feeds: Feeds<Outgoing<Posting>>;
   private hasSent = false;
 
-  constructor(log: Log, timeoutMs: number) {
+  constructor(
+    log: Log,
+    readonly version: number,
+    timeoutMs: number,
+    private readonly warn: (message: string) => void,
+  ) {
     this.feeds = new Feeds(log, {
       results: { topic: 'entries', decode: (record) => this.read(record), isAlwaysGiven: () => true },
       timeoutMs,
@@ -41,11 +46,15 @@ export class LiveFollower implements Follower {
     const [opens, others]: [Command[], Command[]] = [[], []];
     postings.forEach((posting, index) => {
       const { event } = posting;
+      const [command, entry] = [commands[index]!, event.entries[0]];
+      if (entry?.type === 'CommandRejected' && needsUpgrade(command, entry)) {
+        this.warn(`a command for ${quote(event.campaign)} was rejected: ${UPGRADE_ADVICE}`);
+      }
       const isOpen = opensCampaign(event);
       if (isOpen) this.campaigns.set(event.campaign, { embedded: new PostingDigest(), live: new PostingDigest() });
       const digests = this.campaigns.get(event.campaign);
       digests?.embedded.add(posting);
-      if (digests) (isOpen ? opens : others).push(commands[index]!);
+      if (digests) (isOpen ? opens : others).push(command);
     });
     // Nothing follows an open until it is known to be new, or a replay could spend somebody's real budget.
     if (opens.length > 0) {
@@ -55,11 +64,11 @@ export class LiveFollower implements Follower {
     await this.explaining(this.feeds.send(others));
   }
 
-  async finish(warn: (message: string) => void): Promise<void> {
+  async finish(): Promise<void> {
     await this.explaining(this.feeds.settle());
     for (const [campaign, { embedded, live }] of this.campaigns) {
       if (live.equals(embedded)) continue;
-      warn(
+      this.warn(
         `THE RUNNING SERVICES GOT OTHER RESULTS for ${quote(campaign)} than this replay shows. Likely causes: ` +
           "a write that Kafka retried, another writer to the campaign, or a campaign on the broker's clock. " +
           "The deployment's own audit has the live figures",

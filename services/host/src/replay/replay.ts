@@ -18,9 +18,11 @@ export interface CommandSource {
 
 /** Takes the commands of a run elsewhere too. */
 export interface Follower {
+  /** The version that they run under there. The run takes it, whatever its log says, so that the two agree. */
+  readonly version: number;
   /** Given each batch once it has run, with the posting of each command. */
   follow(commands: readonly Command[], postings: readonly Outgoing<Posting>[]): Promise<void>;
-  finish(warn: (message: string) => void): Promise<void>;
+  finish(): Promise<void>;
 }
 
 /** What the person at the terminal should hear of the ledger's postings. */
@@ -75,9 +77,9 @@ async function runServices(
     await follower.follow(batch, postings.splice(0));
   }
   try {
-    if (!recorded) await send([UPGRADE]);
+    if (follower ? follower.version > 1 : !recorded) await send([UPGRADE]);
     for await (const batch of batches) {
-      await send(batch);
+      await send(follower ? batch.filter(({ type }) => type !== 'upgrade') : batch);
       reporter.progress(progress(), `${counts.rounds} rounds`);
       // The ring runs on microtasks, so this is where the batch is worked through and signals are heard.
       await nextTurn();
@@ -86,7 +88,7 @@ async function runServices(
     log.end('entries');
     await nextTurn();
     commands.close();
-    await follower?.finish(reporter.warn);
+    await follower?.finish();
     await audit.finished;
   } finally {
     ring.stop();
