@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { partitionOf } from '@paceline/hashing';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
 import { CommandFileWriter } from '@paceline/runtime';
-import { commandCodec, decisionCodec } from '@paceline/schemas';
+import { commandCodec, decisionCodec, UPGRADE } from '@paceline/schemas';
 import { Instance, until } from './instance.ts';
 import Sqlite from 'better-sqlite3';
 
@@ -106,6 +106,7 @@ export class Deployment {
   async embeddedDigests(commands) {
     const out = mkdtempSync(join(this.folder, 'embedded-'));
     const file = new CommandFileWriter(`${out}.avro`);
+    if (this.log.version > 1) file.write([UPGRADE]);
     for (let at = 0; at < commands.length; at += 5000) file.write(commands.slice(at, at + 5000));
     file.close();
     const { code, stderr } = await this.cli(['replay', `${out}.avro`, '--out', out]);
