@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { commandCodec, decisionCodec } from '@paceline/schemas';
+import { commandCodec, decisionCodec, VERSIONS } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { BIN } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
@@ -29,9 +29,8 @@ it("releases the hold of a late grant with the manual's recipe", async () => {
 });
 
 it('states the bytes that records begin with', () => {
-  for (const [name, { header }] of Object.entries({ Command: commandCodec, Decision: decisionCodec })) {
-    expect(pageOf('reference/wire.md')).toContain(
-      `| \`${name}\` | \`${header.toString('hex').match(/../g).join(' ')}\` |`,
-    );
+  for (const [name, { headers }] of Object.entries({ Command: commandCodec, Decision: decisionCodec })) {
+    const cells = VERSIONS.map((version) => `\`${headers.of(version).toString('hex').match(/../g).join(' ')}\``);
+    expect(pageOf('reference/wire.md')).toContain(`| \`${name}\` | ${cells.join(' | ')} |`);
   }
 });
