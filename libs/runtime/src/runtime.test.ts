@@ -64,13 +64,14 @@ describe('a receiver', () => {
 
 describe('snapshots', () => {
   const storeOn = (log) => new SnapshotStore(log, 'ledger', 0, 20);
+  const at = (sequence, format = 2, inputOffset = 0) => ({ format, sequence, inputOffset });
   const migrations = { 1: (saved) => ({ lifted: saved }) };
   const state = (name) => ({ name, held: new Map([['a'.repeat(50), -0]]) });
 
   it("restore the furthest complete one, not a zombie's later one or a torn one", async () => {
     const log = new EmbeddedLog();
-    await storeOn(log).write(10, 2, state('furthest'));
-    await storeOn(log).write(5, 2, state('zombie'));
+    await storeOn(log).write(at(10), state('furthest'));
+    await storeOn(log).write(at(5), state('zombie'));
     const torn = { format: 2, id: 'torn', sequence: 20, index: 0, count: 2, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(torn) }]);
     expect(await storeOn(log).restore(migrations)).toEqual(state('furthest'));
@@ -78,19 +79,28 @@ describe('snapshots', () => {
 
   it('of an older format are migrated, and lose to any of a newer one', async () => {
     const log = new EmbeddedLog();
-    await storeOn(log).write(5, 1, state('old'));
+    await storeOn(log).write(at(5, 1), state('old'));
     expect(await storeOn(log).restore(migrations)).toEqual({ lifted: state('old') });
-    await storeOn(log).write(6, 2, state('upgraded'));
-    await storeOn(log).write(9, 1, state('misread'));
+    await storeOn(log).write(at(6), state('upgraded'));
+    await storeOn(log).write(at(9, 1), state('misread'));
     expect(await storeOn(log).restore(migrations)).toEqual(state('upgraded'));
+  });
+
+  it('of the same commands are ranked by how far they have read, since what lies before may expire', async () => {
+    const log = new EmbeddedLog();
+    const zombie = storeOn(log);
+    await storeOn(log).write(at(10, 2, 12), state('furthest'));
+    await zombie.write(at(10, 2, 8), state('zombie'));
+    await zombie.write(at(10, 2, 9), state('zombie'));
+    expect(await storeOn(log).restore(migrations)).toEqual(state('furthest'));
   });
 
   it('leave only the latest on the topic', async () => {
     const log = new EmbeddedLog();
     const store = storeOn(log);
-    await store.write(1, 2, state('a'));
+    await store.write(at(1), state('a'));
     const { end } = await log.range('ledger-snapshots', 0);
-    await store.write(2, 2, state('b'));
+    await store.write(at(2), state('b'));
     expect(await log.range('ledger-snapshots', 0)).toEqual({ start: end, end: 2 * end });
   });
 

@@ -21,14 +21,14 @@ import {
   tap,
 } from 'rxjs';
 import type { Log, RingService } from './log.ts';
-import { type Migrations, SnapshotStore } from './snapshot-store.ts';
+import { type Migrations, type Progress, SnapshotStore } from './snapshot-store.ts';
 
 export interface SnapshotPolicy {
   /** A snapshot follows this many commands at least. */
   commands: number;
   /** A large one waits for a command for each this many bytes of the last, so that its cost follows traffic. */
   bytesPerCommand: number;
-  /** A partition with any command since its last snapshot writes one after this long. */
+  /** A partition that has read anything since its last snapshot writes one after this long. */
   ageMs: number;
   chunkBytes?: number;
 }
@@ -63,6 +63,11 @@ export interface PartitionRun<Step, Event, Saved> {
   sequence(): number;
   /** The partition's version after them. */
   version(): Version;
+  /**
+   * Where it stands in the topic that another service writes. That moves with no new command too, as repeats are
+   * dropped and prices absorbed. A snapshot that missed it would point at deleted records after a quiet week.
+   */
+  inputOffset(): number;
   /** The state and the input offsets, as plain data. */
   save(): Saved;
 }
@@ -75,20 +80,22 @@ function withSnapshots<Event, Saved>(
   stop$: Observable<unknown>,
 ): Observable<Published<Event>> {
   let acknowledged = run.sequence();
-  let last = { sequence: acknowledged, version: run.version(), bytes: 0, atMs: performance.now() };
+  const progress = (): Progress => ({ format: run.version(), sequence: acknowledged, inputOffset: run.inputOffset() });
+  let last = { ...progress(), bytes: 0, atMs: performance.now() };
+  const hasMoved = (): boolean => acknowledged > last.sequence || run.inputOffset() > last.inputOffset;
   const isDue = (): boolean => {
     const since = acknowledged - last.sequence;
-    if (since === 0 || acknowledged !== run.sequence()) return false;
+    if (!hasMoved() || acknowledged !== run.sequence()) return false;
     return (
       // A snapshot of the new format is what keeps an older instance from taking the partition back.
-      run.version() > last.version ||
+      run.version() > last.format ||
       since >= Math.max(policy.commands, last.bytes / policy.bytesPerCommand) ||
       performance.now() - last.atMs >= policy.ageMs
     );
   };
-  const write = async (sequence: number): Promise<void> => {
-    const version = run.version();
-    last = { sequence, version, bytes: await store.write(sequence, version, run.save()), atMs: performance.now() };
+  const write = async (): Promise<void> => {
+    const reached = progress();
+    last = { ...reached, bytes: await store.write(reached, run.save()), atMs: performance.now() };
   };
   const published$ = run.pipeline.pipe(
     tap(() => (acknowledged = run.sequence())),
@@ -96,14 +103,14 @@ function withSnapshots<Event, Saved>(
   );
   const snapshots$ = merge(published$, interval(policy.ageMs / 4)).pipe(
     filter(isDue),
-    exhaustMap(() => write(acknowledged)),
+    exhaustMap(write),
     ignoreElements(),
   );
   const stopped$ = stop$.pipe(
     switchMap(() => published$.pipe(startWith(null))),
     filter(() => acknowledged === run.sequence()),
   );
-  const lastSnapshot$ = defer(() => (acknowledged > last.sequence ? write(acknowledged) : EMPTY));
+  const lastSnapshot$ = defer(() => (hasMoved() ? write() : EMPTY));
   return published$.pipe(mergeWith(snapshots$), takeUntil(stopped$), concatWith(lastSnapshot$.pipe(ignoreElements())));
 }
 

@@ -9,9 +9,29 @@ const CHUNK_BYTES = 800_000;
 /** Lifts the state that each older format saved to today's. A new version does not compile without one. */
 export type Migrations<State> = Record<Exclude<Version, typeof LATEST_VERSION>, (saved: never) => State>;
 
-interface Found {
+/** How far a snapshot's state has come. */
+export interface Progress {
+  /** The partition's version, so an older instance can restore it until the upgrade, and not after. */
   format: number;
   sequence: number;
+  /** In the topic that another service writes. */
+  inputOffset: number;
+}
+
+const NO_PROGRESS: Progress = { format: 0, sequence: 0, inputOffset: 0 };
+
+/** An older format with more commands comes from an older instance that misread the upgrade. */
+function isBehind(a: Progress, b: Progress): boolean {
+  return (a.format - b.format || a.sequence - b.sequence || a.inputOffset - b.inputOffset) < 0;
+}
+
+/** The input offset travels after an @ in the id, since older instances must still be able to read the chunks. */
+function progressOf({ format, sequence, id }: SnapshotChunk): Progress {
+  return { format, sequence, inputOffset: Number(id.split('@')[1] ?? 0) };
+}
+
+interface Found {
+  progress: Progress;
   firstOffset: number;
   chunks: Map<number, SnapshotChunk>;
 }
@@ -19,7 +39,7 @@ interface Found {
 export class SnapshotStore<State> {
   private readonly topic: Topic;
   /** The end of the topic when this instance last knew all of it, and the furthest snapshot in it then. */
-  private known = { end: 0, sequence: 0 };
+  private known = { end: 0, progress: NO_PROGRESS };
 
   constructor(
     private readonly log: Log,
@@ -35,7 +55,7 @@ export class SnapshotStore<State> {
     const found = await this.findFurthest();
     if (!found) return undefined;
     const chunks = [...found.chunks.values()].sort((a, b) => a.index - b.index);
-    const { format } = found;
+    const { format } = found.progress;
     if (format > LATEST_VERSION) {
       throw new Error(
         `${this.topic} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`,
@@ -45,13 +65,11 @@ export class SnapshotStore<State> {
     return format === LATEST_VERSION ? saved : migrations[format as keyof Migrations<State>](saved);
   }
 
-  /**
-   * Copies the state at once, then writes it and deletes what it makes needless. Gives its size in bytes.
-   * Its format is the partition's version, so an older instance can restore it until the upgrade, and not after.
-   */
-  async write(sequence: number, format: Version, state: State): Promise<number> {
+  /** Copies the state at once, then writes it and deletes what it makes needless. Gives its size in bytes. */
+  async write(progress: Progress, state: State): Promise<number> {
+    const { format, sequence, inputOffset } = progress;
     const bytes = serialize(state);
-    const [id, count] = [randomUUID(), Math.ceil(bytes.length / this.chunkBytes)];
+    const [id, count] = [`${randomUUID()}@${inputOffset}`, Math.ceil(bytes.length / this.chunkBytes)];
     const records = Array.from({ length: count }, (_, index) => {
       const part = bytes.subarray(index * this.chunkBytes, (index + 1) * this.chunkBytes);
       return {
@@ -61,8 +79,8 @@ export class SnapshotStore<State> {
     });
     const end = (await this.log.append(this.topic, this.partition, records)).at(-1)! + 1;
     // Anything else in between is another instance's, and may be further on than this one.
-    const alone = end - count === this.known.end && sequence >= this.known.sequence;
-    if (alone) this.known = { end, sequence };
+    const alone = end - count === this.known.end && !isBehind(progress, this.known.progress);
+    if (alone) this.known = { end, progress };
     const keepFrom = alone ? end - count : (await this.findFurthest())?.firstOffset;
     if (keepFrom) await this.log.trim(this.topic, this.partition, keepFrom);
     return bytes.length;
@@ -73,7 +91,7 @@ export class SnapshotStore<State> {
       const range = await this.log.range(this.topic, this.partition);
       try {
         const found = await this.scan(range);
-        this.known = { end: range.end, sequence: found?.sequence ?? 0 };
+        this.known = { end: range.end, progress: found?.progress ?? NO_PROGRESS };
         return found;
       } catch (error) {
         // Another instance trimmed the topic under the scan, having written a newer snapshot.
@@ -96,13 +114,15 @@ export class SnapshotStore<State> {
         for (const { offset, value } of records) {
           next = offset + 1;
           const chunk = this.decode(value, offset);
-          const { format, sequence } = chunk;
-          const found = partial.get(chunk.id) ?? { format, sequence, firstOffset: offset, chunks: new Map() };
+          const found = partial.get(chunk.id) ?? {
+            progress: progressOf(chunk),
+            firstOffset: offset,
+            chunks: new Map(),
+          };
           partial.set(chunk.id, found);
           if (found.chunks.set(chunk.index, chunk).size < chunk.count) continue;
           partial.delete(chunk.id);
-          // An older format that is further on comes from an older instance that misread the upgrade.
-          if (!furthest || (format - furthest.format || sequence - furthest.sequence) >= 0) furthest = found;
+          if (!furthest || !isBehind(found.progress, furthest.progress)) furthest = found;
         }
       }
     } finally {

@@ -49,6 +49,7 @@ export function dualService(log: Log, options: DualOptions = {}): Observable<Act
       ),
       sequence: () => entries.cursor.sequence,
       version: () => entries.version,
+      inputOffset: () => entries.cursor.offset,
       save: () => ({ version: entries.version, state: dual.save(), input: entries.cursor, output: prices.link }),
     };
   });

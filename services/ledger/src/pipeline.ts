@@ -91,6 +91,7 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
       pipeline: merge(entries$, options.ticks === false ? EMPTY : ticks(log, partition, ledger, sequence)),
       sequence,
       version: () => proposals.version,
+      inputOffset: () => proposals.cursor.offset,
       save: () => ({ version: proposals.version, state: ledger.save(), input: proposals.cursor, output: entries.link }),
     };
   });

@@ -43,6 +43,7 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
       pipeline: merge(prices$.pipe(ignoreElements()), proposals$),
       sequence: () => primal.proposed,
       version: () => primal.version,
+      inputOffset: () => inbox.offsets.prices.offset,
       save: () => ({ state: primal.save(), input: inbox.offsets, output: proposals.link }),
     };
   });
