@@ -1,13 +1,15 @@
 /** The ledger's answers to clients. The pipeline fills in each one's offset, which no step may depend on. */
 import { formatUnits, traitsOf, VOID } from '@paceline/campaign';
 import { type CommandRejected, type Decision, reasonText, type Settings } from '@paceline/schemas';
+import { cutName } from '../names.ts';
 import type { Round } from './round.ts';
 
 const NONE: Record<string, string> = {};
 
 function answer(campaign: string, id: string, command: string, reason: string): Decision {
   return {
-    campaign,
+    // A tick may name any campaign at all, and its answer carries the name twice, as its key too.
+    campaign: cutName(campaign),
     id,
     command,
     round: null,

@@ -3,6 +3,7 @@ import { LIMITS } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
 import type { Command, PriceUpdate, Proposal, Version } from '@paceline/schemas';
+import { cutName } from '../names.ts';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
 import { type Body, type Facts, PrimalCampaign, repeated, type SavedCampaign } from './campaign.ts';
@@ -33,7 +34,7 @@ function rejected({ type, id, cost }: Command, { code, detail }: Refusal, rules:
   const amounts = cost && JSON.stringify(cost);
   return {
     type: 'CommandRejected',
-    id: id.slice(0, 2 * LIMITS.nameLength),
+    id: cutName(id),
     command: type,
     code,
     detail: cut(detail) + (amounts ? cut(`; its cost was ${amounts}`) : ''),
@@ -84,7 +85,7 @@ export class Primal {
     };
     const body = this.propose(arrival, campaign, proposal);
     if (body instanceof Refusal) {
-      proposal.campaign = command.campaign.slice(0, 2 * LIMITS.nameLength);
+      proposal.campaign = cutName(command.campaign);
       proposal.time = null;
     }
     proposal.body = body instanceof Refusal ? rejected(command, body, proposal.rules) : body;
