@@ -1,8 +1,8 @@
-/** Runs a pair of learners in the real steps, as a client in the steady world would drive them. */
+/** Runs a pair of learners in the real steps, as a client in the steady world would drive them, under the newest rules. */
 import { type CampaignDocument, resolveSettings, type Revision } from '@paceline/campaign';
-import { Dual, Ledger, Loop, Primal } from '@paceline/engine';
-import { type Learners, presets } from '@paceline/learners';
-import { type Command, command, type Entry, type Feedback, type RoundDecided } from '@paceline/schemas';
+import { Dual, learnersByRules, Ledger, Loop, Primal } from '@paceline/engine';
+import type { Learners } from '@paceline/learners';
+import { type Command, command, type Entry, type Feedback, type RoundDecided, UPGRADE } from '@paceline/schemas';
 import { campaignFor, optionOf, ROUNDS } from './world.ts';
 
 export interface Conditions {
@@ -52,11 +52,12 @@ class Trial {
 
   constructor(conditions: Conditions) {
     const usual = { delay: () => 0, offers: () => true, paused: () => false, revisions: {}, restartEvery: Infinity };
-    this.conditions = { ...usual, ...conditions, learners: conditions.learners ?? presets };
+    this.conditions = { ...usual, ...conditions, learners: conditions.learners ?? learnersByRules };
     const document = { ...campaignFor(conditions.feedback, conditions.rounds), ...conditions.campaign };
     const { startMs, gapMs } = timingOf(document);
     [this.id, this.nowMs, this.gapMs] = [document.id, startMs, gapMs];
     this.loop = new Loop({ place: PLACE, learners: this.conditions.learners });
+    this.loop.send(UPGRADE);
     const lasting = (rounds: number) => `${rounds * gapMs}ms`;
     const times = { clock: 'event', outcomeTimeout: lasting(TIMEOUT_ROUNDS), rememberFor: lasting(REMEMBERED_ROUNDS) };
     this.configure('open', 'open', { ...times, ...document });

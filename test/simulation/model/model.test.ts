@@ -1,4 +1,5 @@
 import { summarize } from '@paceline/audit';
+import { UPGRADE } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../../support/audited-run.ts';
 import { randomFrom } from '../../support/random.ts';
@@ -9,6 +10,7 @@ import Database from 'better-sqlite3';
 
 const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 4) }, (_, index) => index + 1);
 const CAMPAIGNS = 100;
+const UNDER_RULES_1 = 30;
 const inOrder = (rows) => rows.map((row) => Object.values(row).join(' ')).sort();
 
 function modelOf(commands, postings) {
@@ -22,7 +24,15 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
   const streams = Array.from({ length: CAMPAIGNS }, (_, index) =>
     trafficOf(randomFrom(seed, `${index}`), `c${index}`, 160),
   );
-  const { db: path, postings } = await auditedRun(streams.flat(), { partitions: 3 });
+  // The upgrade comes halfway through the first few, which run on under rules 1, and the others have rules 2.
+  const [early, late] = [streams.slice(0, UNDER_RULES_1), streams.slice(UNDER_RULES_1)];
+  const sent = [
+    ...early.flatMap((each) => each.slice(0, 80)),
+    UPGRADE,
+    ...early.flatMap((each) => each.slice(80)),
+    ...late.flat(),
+  ];
+  const { db: path, postings } = await auditedRun(sent, { partitions: 3 });
   const summaries = await summarize(path);
   const digests = digestsOf(envelopesOf(postings));
   const db = new Database(path, { readonly: true });
@@ -70,6 +80,7 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
 
   // The traffic must reach every rule, or the agreement says little.
   const distinct = (column, view) => db.prepare(`select distinct ${column} from ${view} order by 1`).pluck().all();
+  expect(new Set(postings.map(({ rules }) => rules))).toEqual(new Set([1, 2]));
   expect(distinct('reason', 'decisions')).toHaveLength(11);
   expect(distinct('kind', 'spend')).toEqual(['adjust', 'correction', 'settle', 'timeout']);
   expect(distinct('overrun > 0', 'balances')).toEqual([0, 1]);
