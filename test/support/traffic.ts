@@ -2,7 +2,7 @@
 import { type Command, command } from '@paceline/schemas';
 import type { Random } from './random.ts';
 
-const START = Date.UTC(2026, 5, 1);
+export const START = Date.UTC(2026, 5, 1);
 const MINUTE = 60_000;
 const ACTIONS = ['a', 'b', 'c'];
 const cents = (count: number) => (count / 100).toFixed(2);
@@ -35,8 +35,9 @@ function documentOf(random: Random, id: string, length: number) {
   };
 }
 
-export function trafficOf(random: Random, campaign: string, length: number): Command[] {
-  const document = documentOf(random, campaign, length);
+/** `keys` replace those of the campaign's file, and leave the rest of the traffic as it is. */
+export function trafficOf(random: Random, campaign: string, length: number, keys = {}): Command[] {
+  const document = { ...documentOf(random, campaign, length), ...keys };
   const { feedback } = document;
   const names = Object.keys(document.resources);
   const sent: Command[] = [];

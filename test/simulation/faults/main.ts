@@ -2,7 +2,6 @@
 import { simulateSeeds } from './simulator.ts';
 
 const [count = 1000, first = 1] = process.argv.slice(2).map(Number);
-const { crashes, zombies, restores } = await simulateSeeds(count, first);
-console.log(
-  `${count} seeds matched their undisturbed runs, through ${crashes} crashes, ${zombies} zombies and ${restores} restores from snapshots`,
-);
+const counts = await simulateSeeds(count, first);
+console.log(`${count} seeds matched the plain loop, through:`);
+for (const [kind, times] of Object.entries(counts)) console.log(`${String(times).padStart(9)} ${kind}`);

@@ -1,12 +1,13 @@
 /** Decides, from a seed, which waiting read or write of which process happens next. */
 import { setImmediate as settle } from 'node:timers/promises';
-import type { EmbeddedLog, Log } from '@paceline/runtime';
 import type { Random } from '../../support/random.ts';
 
-export interface Process {
-  dead: boolean;
+export class Process {
+  dead = false;
   /** The step until which it is frozen. */
-  frozenUntil: number;
+  frozenUntil = 0;
+  /** One of its writes will never be acknowledged, so only a crash gets it going again. */
+  stuck = false;
 }
 
 export class Scheduler {
@@ -25,7 +26,7 @@ export class Scheduler {
     this.waiting = this.waiting.filter((each) => each.process !== process || this.random.chance(0.3));
   }
 
-  /** False if nothing is left that could ever move. */
+  /** False if nothing can move until time passes. */
   async step(): Promise<boolean> {
     await settle();
     const awake = this.waiting.filter(({ process }) => process.frozenUntil <= this.steps);
@@ -36,55 +37,4 @@ export class Scheduler {
     next.go();
     return true;
   }
-}
-
-interface Faults {
-  repeats: number;
-  lostSnapshots: number;
-  onAppend(topic: string, partition: number, records): void;
-}
-
-/** One process's view of the log: every call waits its turn, and writes are torn and retried. */
-export function faultyLog(
-  log: EmbeddedLog,
-  scheduler: Scheduler,
-  process: Process,
-  random: Random,
-  faults: Faults,
-): Log {
-  const turn = () => scheduler.turn(process);
-  const queues = new Map();
-
-  async function append(topic, partition, records) {
-    if (topic.endsWith('-snapshots') && random.chance(faults.lostSnapshots)) return new Promise(() => {});
-    const offsets = [];
-    for (let from = 0; from < records.length;) {
-      const part = records.slice(from, from + 1 + random.below(records.length));
-      await turn();
-      faults.onAppend(topic, partition, part);
-      const written = await log.append(topic, partition, part);
-      if (!random.chance(faults.repeats)) from = offsets.push(...written);
-    }
-    await turn();
-    return offsets;
-  }
-
-  return {
-    partitions: log.partitions,
-    assignments: () => log.assignments(),
-    range: (topic, partition) => turn().then(() => log.range(topic, partition)),
-    trim: (topic, partition, before) => turn().then(() => log.trim(topic, partition, before)),
-    append(topic, partition, records) {
-      const key = `${topic} ${partition}`;
-      queues.set(
-        key,
-        Promise.resolve(queues.get(key)).then(() => append(topic, partition, records)),
-      );
-      return queues.get(key);
-    },
-    read(topic, partition, from) {
-      const reader = log.read(topic, partition, from);
-      return { next: () => reader.next().then((records) => turn().then(() => records)), close: reader.close };
-    },
-  };
 }

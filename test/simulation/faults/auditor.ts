@@ -1,0 +1,72 @@
+/** The audit service on a real SQLite file, and what befalls it. */
+import assert from 'node:assert/strict';
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { auditService, summarize } from '@paceline/audit';
+import type { Subscription } from 'rxjs';
+import { Process } from './scheduler.ts';
+import type { World } from './world.ts';
+
+export class Auditor {
+  private readonly folder = mkdtempSync(join(tmpdir(), 'paceline-test-'));
+  private crashes = 0;
+  private process: Process;
+  private subscription: Subscription;
+
+  constructor(private readonly world: World) {
+    this.start();
+  }
+
+  disturb(): void {
+    const crashes = this.world.random.chance(0.7);
+    this.world.counts[crashes ? 'audit crashes' : 'audit stops']++;
+    if (crashes) this.keepWhatIsOnDisk();
+    this.world.scheduler.kill(this.process);
+    this.subscription.unsubscribe();
+    this.start();
+  }
+
+  /** For when it has had time to commit all that it has read. */
+  check(): void {
+    const summaries = summarize(this.db, { solve: false });
+    const campaigns = this.world.witnesses.flatMap(({ reference }) => [...reference.campaigns]);
+    const figuresOf = ({ budget, spent, held, overrun }) => [budget, spent, held, overrun];
+    assert.deepEqual(
+      new Map(summaries.map(({ campaign, digest }) => [campaign, digest])),
+      new Map(campaigns.map(([campaign, history]) => [campaign, history.digest()])),
+      "the audit's digests differ from the plain loop's",
+    );
+    assert.deepEqual(
+      new Map(summaries.map(({ campaign, resources }) => [campaign, Object.values(resources).map(figuresOf)])),
+      new Map(campaigns.map(([campaign, history]) => [campaign, history.balances()])),
+      "the audit's balances differ from the plain loop's",
+    );
+    this.world.counts['audited campaigns'] += summaries.length;
+  }
+
+  end(): void {
+    try {
+      this.subscription.unsubscribe();
+    } finally {
+      rmSync(this.folder, { recursive: true });
+    }
+  }
+
+  private get db(): string {
+    return join(this.folder, `${this.crashes}.db`);
+  }
+
+  private start(): void {
+    const { broker, fail } = this.world;
+    this.process = new Process();
+    this.subscription = auditService(broker.connect(this.process), { db: this.db }).subscribe({ error: fail });
+  }
+
+  /** The service commits as it ends, which a killed one cannot. So its successor gets the files as they are before. */
+  private keepWhatIsOnDisk(): void {
+    const before = this.db;
+    this.crashes++;
+    for (const suffix of ['', '-wal']) copyFileSync(before + suffix, this.db + suffix);
+  }
+}

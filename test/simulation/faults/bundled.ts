@@ -1,0 +1,49 @@
+/** Runs the simulator in a process of its own, from a bundle in which some of the source may be rewritten. */
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { build } from 'esbuild';
+import { expect } from 'vitest';
+import { scratchFolder } from '../../support/scratch.ts';
+
+/** `file` is a path from the root of the repository. */
+export type Edit = [file: string, from: string, to: string];
+
+const ROOT = join(import.meta.dirname, '../../..');
+const SQLITE = createRequire(import.meta.url).resolve('better-sqlite3');
+
+function rewritten(edits: Edit[]): Map<string, string> {
+  const sources = new Map();
+  for (const [file, from, to] of edits) {
+    const path = join(ROOT, file);
+    const parts = (sources.get(path) ?? readFileSync(path, 'utf8')).split(from);
+    expect(parts.length - 1, `how often ${file} has: ${from}`).toBe(1);
+    sources.set(path, parts.join(to));
+  }
+  return sources;
+}
+
+/** Gives a function that runs some seeds, and resolves however the process ends. */
+export async function bundledSimulator(edits: Edit[] = []) {
+  const sources = rewritten(edits);
+  const outfile = join(scratchFolder(), 'faults.mjs');
+  const setup = (bundler) => {
+    bundler.onResolve({ filter: /^better-sqlite3$/ }, () => ({ path: SQLITE, external: true }));
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) =>
+      sources.has(path) ? { contents: sources.get(path), loader: 'ts' } : undefined,
+    );
+  };
+  await build({
+    entryPoints: [join(import.meta.dirname, 'main.ts')],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
+    plugins: [{ name: 'rewrite', setup }],
+  });
+  return (count: number, first = 1) =>
+    promisify(execFile)(process.execPath, [outfile, `${count}`, `${first}`]).catch((failure) => failure);
+}

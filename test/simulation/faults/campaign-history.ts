@@ -1,0 +1,58 @@
+/** One campaign of the reference, from its opening on. It checks what a bug in the steps themselves would break. */
+import assert from 'node:assert/strict';
+import { formatUnits } from '@paceline/campaign';
+import { Loop } from '@paceline/engine';
+import { type Command, commandCodec, type Posting, UPGRADE, type Version } from '@paceline/schemas';
+import { digestsOf, envelopesOf } from '../../support/digests.ts';
+
+interface Step {
+  command: Command;
+  timestamp: number;
+  posting: Posting;
+}
+
+const digestOf = (postings: Posting[]) => Object.values(digestsOf(envelopesOf(postings)))[0];
+
+/** Any other open or request has an entry, if only of its rejection. */
+const isRepeat = ({ command, posting }: Step) =>
+  ['open', 'request'].includes(command.type) && posting.entries.length === 0;
+
+export class CampaignHistory {
+  private readonly steps: Step[] = [];
+
+  constructor(
+    readonly rules: Version,
+    private readonly books,
+  ) {}
+
+  add(command: Command, timestamp: number, posting: Posting): void {
+    this.steps.push({ command, timestamp, posting });
+  }
+
+  digest(): string {
+    return digestOf(this.steps.map(({ posting }) => posting));
+  }
+
+  /** By resource, as a summary states them. */
+  balances(): string[][] {
+    const { settings, accounts } = this.books;
+    return settings.resources.map(({ decimals }, index) =>
+      ['budget', 'spent', 'held', 'overrun'].map((figure) => formatUnits(accounts[index][figure], decimals)),
+    );
+  }
+
+  /** Its digest owes nothing to retries, to its neighbours, or to when its partition was upgraded. */
+  checkAlone(): void {
+    const digest = this.digest();
+    if (this.digestAlone(this.steps.filter((step) => !isRepeat(step))) === digest) return;
+    assert.equal(this.digestAlone(this.steps), digest, `a campaign did not keep to rules ${this.rules}`);
+    assert.fail('a repeated command changed a digest');
+  }
+
+  /** On a partition of its own, which is at the version of its rules throughout. */
+  private digestAlone(steps: Step[]): string {
+    const loop = new Loop();
+    if (this.rules === 2) loop.send(UPGRADE);
+    return digestOf(steps.map(({ command, timestamp }) => loop.feed(commandCodec.encode(command), timestamp).posting));
+  }
+}

@@ -1,0 +1,212 @@
+/** Bugs to plant in the product, at least one for each kind of fault, and how each must show. */
+import type { Edit } from './bundled.ts';
+
+interface PlantedBug {
+  name: string;
+  edits: Edit[];
+  symptom: RegExp;
+  /** What it may show as in a seed that lacks the fault for the symptom. The search then goes on. */
+  meanwhile?: RegExp;
+}
+
+const INBOX = 'services/primal/src/inbox.ts';
+const LEDGER = 'services/ledger/src/pipeline.ts';
+const PRIMAL_STEP = 'libs/engine/src/primal/primal.ts';
+const PRIMAL_CAMPAIGN = 'libs/engine/src/primal/campaign.ts';
+const SENDER = 'libs/runtime/src/sender.ts';
+const SERVICE = 'libs/runtime/src/service.ts';
+const SNAPSHOTS = 'libs/runtime/src/snapshot-store.ts';
+const TICKS = 'services/ledger/src/ticks.ts';
+
+const HANG = /^the ring hung before the last command/;
+const WRONG_DECISION = /^a client saw a decision that the plain loop never made/;
+const DIVERGENCE = /^proposals partition \d has diverged/;
+/** A wrong proposal diverges only if another instance has written the right one. */
+const WRONG_RESULT = new RegExp(`${WRONG_DECISION.source}|^the digests differ`);
+
+const RING: PlantedBug[] = [
+  {
+    name: 'a rejection gets no envelope',
+    edits: [
+      [
+        SENDER,
+        'encode(this.link, outgoing)',
+        "encode(this.link, outgoing.filter(({ event }) => event.body?.code !== 'malformed'))",
+      ],
+    ],
+    symptom: /^command \d+ has no envelope in proposals/,
+  },
+  {
+    name: 'the primal waits for a price without publishing what it has',
+    edits: [[INBOX, " === 'waits' && outgoing.length === 0", " === 'waits'"]],
+    symptom: HANG,
+  },
+  {
+    name: 'prices are not absorbed as they come',
+    edits: [[INBOX, 'this.absorb();\n      if (this.ahead', 'if (this.ahead']],
+    symptom: HANG,
+  },
+  {
+    name: 'prices ahead of the primal are absorbed too',
+    edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
+    symptom: DIVERGENCE,
+    meanwhile: WRONG_RESULT,
+  },
+  {
+    name: 'a repeat moves prices',
+    edits: [
+      [PRIMAL_CAMPAIGN, " && body.type !== 'CommandRepeated'", ''],
+      ['libs/engine/src/dual/campaign.ts', 'let moves = false', 'let moves = entries.length === 0'],
+    ],
+    symptom: /^a repeated command changed a digest/,
+  },
+  {
+    name: 'decisions go out before their entries are acknowledged',
+    edits: [[LEDGER, 'await entries.publish(postings)', 'entries.publish(postings)']],
+    symptom: /^a decision went out before its entry/,
+  },
+  {
+    name: 'a restored primal draws other numbers',
+    edits: [
+      [
+        PRIMAL_CAMPAIGN,
+        'drawKey(settings.seed,',
+        "drawKey(settings.seed + (saved.requests && settings.feedback === 'upfront' ? 1 : 0),",
+      ],
+    ],
+    symptom: DIVERGENCE,
+    meanwhile: WRONG_RESULT,
+  },
+];
+
+const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
+  {
+    name: 'a snapshot covers outputs that are not acknowledged',
+    edits: [
+      [
+        SENDER,
+        'if (records.length > 0) await log',
+        "if (topic === 'prices') void log.append(topic, partition, records); else if (records.length > 0) await log",
+      ],
+    ],
+    symptom: /^prices partition \d has a gap/,
+  },
+  {
+    name: 'snapshots share an id',
+    edits: [[SNAPSHOTS, '`${randomUUID()}@${inputOffset}`', "'same'"]],
+    symptom: /^a service restored a snapshot that nobody wrote/,
+  },
+  {
+    name: 'age brings no snapshot',
+    edits: [[SERVICE, 'merge(published$, interval(policy.ageMs / 4))', 'published$']],
+    symptom: /^the \w+ rests on an old snapshot/,
+  },
+  {
+    name: 'a graceful stop writes no last snapshot',
+    edits: [[SERVICE, 'hasMoved() ? write() : EMPTY', 'EMPTY']],
+    symptom: /^a graceful stop left the next \w+ work to redo/,
+  },
+  {
+    name: 'a graceful stop waits for another command',
+    edits: [[SERVICE, 'published$.pipe(startWith(null))', 'published$']],
+    symptom: /^a graceful stop never ended/,
+  },
+];
+
+const RETENTION: PlantedBug[] = [
+  {
+    name: 'the primal never saves the prices that came after its last command',
+    edits: [['services/primal/src/pipeline.ts', '() => inbox.offsets.prices.offset,', '() => 0,']],
+    symptom: /^prices partition \d must be read from offset/,
+  },
+  {
+    name: 'the ledger never saves that it has read past repeats',
+    edits: [[LEDGER, 'inputOffset: () => proposals.cursor.offset', 'inputOffset: () => 0']],
+    symptom: /^proposals partition \d must be read from offset/,
+  },
+];
+
+const TIME: PlantedBug[] = [
+  {
+    name: "the primal takes its own clock for the broker's",
+    edits: [[INBOX, 'decodeCommand(record,', 'decodeCommand({ ...record, timestamp: Date.now() },']],
+    symptom: WRONG_RESULT,
+    meanwhile: DIVERGENCE,
+  },
+  {
+    name: 'the ledger overlooks deadlines that came after it last looked',
+    edits: [[TICKS, 'scanned.sequence === sequence() && ', '']],
+    symptom: /^a deadline passed in silence, and no tick came/,
+  },
+];
+
+const AUDIT: PlantedBug[] = [
+  {
+    name: 'the audit commits rows ahead of their checkpoint',
+    edits: [
+      [
+        'services/audit/src/projection/projection.ts',
+        'this.uncommitted += envelopes.length;',
+        "this.flush(); this.db.exec('COMMIT; BEGIN IMMEDIATE');",
+      ],
+    ],
+    symptom: /the audit is append-only/,
+  },
+  {
+    name: 'a restarted audit loses the last bytes of a digest',
+    edits: [
+      [
+        'services/audit/src/projection/book.ts',
+        'Digest.restore(stored.hash)',
+        'Digest.restore(stored.hash.subarray(0, 40))',
+      ],
+    ],
+    symptom: /^the audit's digests differ/,
+  },
+  {
+    name: 'a restarted audit forgets what is held',
+    edits: [
+      [
+        'services/audit/src/projection/partition.ts',
+        'book = new Book(this, stored);',
+        'book = new Book(this, stored); book.totals.held.fill(0);',
+      ],
+    ],
+    symptom: /^the audit's balances differ/,
+  },
+];
+
+const UPGRADES: PlantedBug[] = [
+  {
+    name: "the primal's version is not restored from a snapshot",
+    edits: [[PRIMAL_STEP, 'saved?.version ?? 1', '1']],
+    symptom: /^a version 1 frame of proposals is on the wrong side of the upgrade|ran past the upgrade/,
+  },
+  {
+    name: 'a snapshot of format 1 is taken for an upgraded one',
+    edits: [['libs/engine/src/migrations.ts', '...saved, version: 1,', '...saved, version: 2,']],
+    symptom: /^a version 2 frame of proposals is on the wrong side of the upgrade/,
+  },
+  {
+    name: 'snapshots have the new format before the upgrade',
+    edits: [[SERVICE, 'format: run.version()', 'format: 2']],
+    symptom: /^a format 2 snapshot is on the wrong side of the upgrade/,
+  },
+  {
+    name: "a campaign takes its partition's rules rather than its own",
+    edits: [[PRIMAL_STEP, 'campaign?.facts.settings.rules ?? ', '']],
+    symptom: /^a campaign did not keep to rules 1/,
+  },
+  {
+    name: 'a version 2 command is obeyed before the upgrade',
+    edits: [[INBOX, 'decodeCommand(record, this.primal.version)', 'decodeCommand(record, 2)']],
+    symptom: WRONG_DECISION,
+  },
+  {
+    name: "a client is answered in the partition's version rather than its own",
+    edits: [[LEDGER, 'event.asked as Version', 'version']],
+    symptom: /^a client that asked in version 1 was answered in version 2/,
+  },
+];
+
+export const PLANTED_BUGS = [...RING, ...SNAPSHOTS_AND_STOPS, ...RETENTION, ...TIME, ...AUDIT, ...UPGRADES];

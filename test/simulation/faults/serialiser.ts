@@ -1,0 +1,47 @@
+/**
+ * Wraps V8's serialiser for the length of a run. V8 writes a whole number in more or fewer bytes according to what the
+ * process ran before, so a snapshot's count of chunks would differ between a seed run alone and the same seed in a
+ * series. Each snapshot is therefore padded to a size that follows from its content alone.
+ */
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import { syncBuiltinESMExports } from 'node:module';
+import v8 from 'node:v8';
+
+/** More than any value's tag, length and place in its parent take, with a number's eight bytes. */
+const BYTES_A_VALUE = 12;
+
+function mostBytes(value: unknown): number {
+  if (typeof value === 'string') return BYTES_A_VALUE + 2 * value.length;
+  if (typeof value !== 'object' || value === null) return BYTES_A_VALUE;
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return BYTES_A_VALUE + value.byteLength;
+  let bytes = BYTES_A_VALUE;
+  if (Symbol.iterator in value) for (const item of value) bytes += mostBytes(item);
+  else for (const key in value) bytes += 2 + key.length + mostBytes(value[key]);
+  return bytes;
+}
+
+const hashOf = (bytes: Buffer) => createHash('sha1').update(bytes).digest('hex');
+
+/** Also refuses to read what it did not write. Gives the function that undoes it. */
+export function wrapSerialiser(): () => void {
+  const { serialize, deserialize } = v8;
+  const written = new Set<string>();
+  const install = (functions) => {
+    Object.assign(v8, functions);
+    syncBuiltinESMExports();
+  };
+  install({
+    serialize(value) {
+      const [bytes, padded] = [serialize(value), Buffer.alloc(mostBytes(value))];
+      assert.equal(bytes.copy(padded), bytes.length, "the simulator's bound on a snapshot's size is too low");
+      written.add(hashOf(padded));
+      return padded;
+    },
+    deserialize(bytes) {
+      assert.ok(written.has(hashOf(bytes)), 'a service restored a snapshot that nobody wrote');
+      return deserialize(bytes);
+    },
+  });
+  return () => install({ serialize, deserialize });
+}

@@ -1,0 +1,57 @@
+/** What the clients send in one seed's run. */
+import { partitionOf } from '@paceline/hashing';
+import { command, commandCodec, UPGRADE } from '@paceline/schemas';
+import type { Random } from '../../support/random.ts';
+import { trafficOf } from '../../support/traffic.ts';
+
+/** Commands that one client sends at once. */
+export interface Burst {
+  partition: number;
+  values: Buffer[];
+}
+
+const JUNK = [Buffer.from('junk'), commandCodec.encode(command('request', 'stray', { id: 'r' }))];
+
+/** A retry just after a tick is the likeliest to let out what the tick's timeouts taught. */
+function campaignOf(random: Random, name: string) {
+  const keys = { clock: random.pick(['event', 'broker']), rules: random.pick([undefined, undefined, undefined, 1, 2]) };
+  const commands = trafficOf(random, name, 20 + random.below(60), keys);
+  return commands.flatMap((each) => {
+    if (each.type === 'request' && random.chance(0.1)) return [each, each];
+    return random.chance(each.type === 'tick' ? 0.7 : 0.03) ? [each, commands[0]] : [each];
+  });
+}
+
+/** Each partition's commands: its campaigns' interleaved, with some junk and some strays. Some campaigns open late. */
+function commandsOf(random: Random, partitions: number): Buffer[][] {
+  const streams = Array.from({ length: 1 + random.below(4) }, (_, index) => campaignOf(random, `c${index}`));
+  const routed = Array.from({ length: partitions }, () => []);
+  for (let live = streams; live.length > 0; live = live.filter((stream) => stream.length > 0)) {
+    const next = random.pick(live.slice(0, 2)).shift();
+    routed[partitionOf(next.campaign, partitions)].push(commandCodec.encode(next, random.chance(0.1) ? 2 : 1));
+    if (random.chance(0.03)) random.pick(routed).push(random.pick(JUNK));
+  }
+  return routed;
+}
+
+/** A partition is upgraded never, before anything else, in mid-run, or twice. */
+function withUpgrades(random: Random, values: Buffer[]): Buffer[] {
+  const somewhere = () => random.below(values.length);
+  for (const at of random.pick([[], [0], [somewhere()], [somewhere()], [somewhere(), somewhere()]])) {
+    values.splice(at, 0, commandCodec.encode({ ...UPGRADE, id: random.pick(['', 'upgrade']) }));
+  }
+  return values;
+}
+
+export function burstsOf(random: Random, partitions: number): Burst[] {
+  const queues = commandsOf(random, partitions).map((values, partition) => ({
+    partition,
+    values: withUpgrades(random, values),
+  }));
+  const bursts = [];
+  for (let live = queues; (live = live.filter(({ values }) => values.length > 0)).length > 0;) {
+    const { partition, values } = random.pick(live);
+    bursts.push({ partition, values: values.splice(0, 1 + random.below(25)) });
+  }
+  return bursts;
+}
