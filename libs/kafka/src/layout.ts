@@ -1,7 +1,7 @@
 /** The `layout` topic: a record from when the topics were made, and one more for each upgrade. */
 import type { LogRecord } from '@paceline/runtime';
-import type { Cluster } from './cluster.ts';
-import { failOn } from './faults.ts';
+import type { Cluster, Place } from './cluster.ts';
+import { failOn, KafkaFault } from './faults.ts';
 import { fetchCall } from './fetch-call.ts';
 import { Producer } from './producer.ts';
 import { batchBody, readRecords, splitBatches } from './record-batch.ts';
@@ -25,19 +25,27 @@ function numberIn(record: LogRecord | undefined, key: keyof Layout): number | un
   return Number(new RegExp(`"${key}":(\\d+)`).exec(record?.value.toString() ?? '')?.[1]) || undefined;
 }
 
+/** One fetch reads one segment, and an upgrade that comes a week after the last record begins another. */
+async function readAll(cluster: Cluster, place: Place): Promise<LogRecord[]> {
+  const { start, end } = await cluster.range(place);
+  const records: LogRecord[] = [];
+  for (let offset = start; offset < end;) {
+    const batches = await cluster.persist(async () => {
+      const { partitions } = await cluster.send(cluster.leader(place), 'control', fetchCall([{ ...place, offset }], 0));
+      failOn(partitions[0]?.errorCode ?? -1, `read ${place.topic}`);
+      const found = splitBatches(partitions[0]!.bytes);
+      if (found.length === 0) throw new KafkaFault(`${place.topic} gave nothing at offset ${offset}`, true);
+      return found;
+    });
+    for (const batch of batches) readRecords(batch, await batchBody(batch), offset, records);
+    offset = batches.at(-1)!.lastOffset + 1;
+  }
+  return records;
+}
+
 /** Null if nothing is pinned. */
 export async function readLayout(cluster: Cluster): Promise<Layout | null> {
-  const place = { topic: prefixed(cluster, 'layout'), partition: 0 };
-  const { start, end } = await cluster.range(place);
-  if (start === end) return null;
-  const batches = await cluster.persist(async () => {
-    const request = fetchCall([{ ...place, offset: start }], 0);
-    const { partitions } = await cluster.send(cluster.leader(place), 'control', request);
-    failOn(partitions[0]?.errorCode ?? -1, `read ${place.topic}`);
-    return splitBatches(partitions[0]!.bytes);
-  });
-  const records: LogRecord[] = [];
-  for (const batch of batches) readRecords(batch, await batchBody(batch), start, records);
+  const records = await readAll(cluster, { topic: prefixed(cluster, 'layout'), partition: 0 });
   const partitions = numberIn(records[0], 'partitions');
   return partitions
     ? { partitions, version: Math.max(...records.map((each) => numberIn(each, 'version') ?? 1)) }
