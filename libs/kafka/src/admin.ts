@@ -8,7 +8,7 @@ import { type Layout, readLayout, writeLayout } from './layout.ts';
 import { call } from './requests.ts';
 import { formatAddress, type KafkaSettings } from './settings.ts';
 import { ALL_TOPICS, type AnyTopic, prefixed, TOPIC_CONFIGS } from './topics.ts';
-import { appendUpgrades, upgrade, type Upgraded } from './upgrade.ts';
+import { appendUpgrades, olderServices, upgrade, type Upgraded } from './upgrade.ts';
 
 const DEFAULT_PARTITIONS = 6;
 const UNKNOWN_TOPIC = 3;
@@ -58,24 +58,30 @@ async function create(cluster: Cluster, topics: AnyTopic[], numPartitions: numbe
   }
 }
 
-/**
- * Begins a new deployment with an upgrade, and gives its version. Commands that are there already may have been read
- * by an older release, which may still be running, so upgrading those is left to `upgradeTopics`.
- */
-async function begin(cluster: Cluster, partitions: number, { warn }: TopicPlan): Promise<number> {
+/** Why topics that were there already may not be upgraded unasked, or null if nothing has used them. */
+async function signOfUse(cluster: Cluster, partitions: number): Promise<string | null> {
   const topic = prefixed(cluster, 'commands');
   const ranges = await Promise.all(
     Array.from({ length: partitions }, (_, partition) => cluster.range({ topic, partition })),
   );
-  if (ranges.some(({ end }) => end > 0)) return 1;
+  if (ranges.some(({ end }) => end > 0)) return `${topic} already has commands`;
+  return (await olderServices(cluster)).length > 0 ? 'an older release is running' : null;
+}
+
+/** Begins a new deployment with an upgrade, and gives its version. One that is in use is left to `upgradeTopics`. */
+async function begin(cluster: Cluster, partitions: number, madeCommands: boolean, plan: TopicPlan): Promise<number> {
+  if (plan.upgrade === false) return 1;
+  let obstacle: string | null;
   try {
-    await appendUpgrades(cluster, partitions);
-    return LATEST_VERSION;
+    obstacle = madeCommands ? null : await signOfUse(cluster, partitions);
+    if (obstacle === null) await appendUpgrades(cluster, partitions);
   } catch (error) {
-    if (!(error instanceof KafkaFault && error.type === 'TOPIC_AUTHORIZATION_FAILED')) throw error;
-    warn?.(`${error.message}. The topics stay at version 1 until "paceline topics upgrade" is run with that right`);
-    return 1;
+    if (!(error instanceof KafkaFault && error.type?.endsWith('_AUTHORIZATION_FAILED'))) throw error;
+    obstacle = error.message;
   }
+  if (obstacle === null) return LATEST_VERSION;
+  plan.warn?.(`${obstacle}, so the topics count as version 1 until "paceline topics upgrade" is run`);
+  return 1;
 }
 
 /** Makes the topics that are missing, and changes none that exists. */
@@ -87,6 +93,7 @@ export function createTopics(settings: KafkaSettings, plan: TopicPlan = {}): Pro
     }
     const missing = ALL_TOPICS.filter((_, i) => found[i]!.topicErrorCode === UNKNOWN_TOPIC);
     const pinned = missing.includes('layout') ? null : await readLayout(cluster);
+    if (pinned && pinned.version > LATEST_VERSION) throw new KafkaFault(checkVersion(pinned).message, false);
     const existing =
       pinned?.partitions ?? found.find(({ topicErrorCode }) => topicErrorCode === 0)?.partitionMetadata.length;
     const partitions = existing ?? plan.partitions ?? DEFAULT_PARTITIONS;
@@ -99,7 +106,7 @@ export function createTopics(settings: KafkaSettings, plan: TopicPlan = {}): Pro
     }
     const replicas = plan.replicationFactor ?? Math.min(3, cluster.brokers.length);
     if (missing.length > 0) await create(cluster, missing, partitions, replicas);
-    const version = pinned?.version ?? (plan.upgrade === false ? 1 : await begin(cluster, partitions, plan));
+    const version = pinned?.version ?? (await begin(cluster, partitions, missing.includes('commands'), plan));
     if (pinned === null) await writeLayout(cluster, { partitions, version });
     return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };
   });

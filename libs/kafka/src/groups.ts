@@ -19,7 +19,7 @@ export async function findCoordinator(cluster: Cluster, groupId: string, action:
 /** Waits out a rebalance, during which a group has no protocol. */
 export function hasOlderMember(cluster: Cluster, groupId: string): Promise<boolean> {
   const action = `describe the group ${groupId}`;
-  return cluster.persist(async () => {
+  const asked = cluster.persist(async () => {
     const coordinator = await findCoordinator(cluster, groupId, action);
     const { groups } = await cluster.send(coordinator, 'control', call('DescribeGroups', { groupIds: [groupId] }));
     const { errorCode, state, protocol, members } = groups[0]!;
@@ -27,5 +27,10 @@ export function hasOlderMember(cluster: Cluster, groupId: string): Promise<boole
     if (members.length === 0) return false;
     if (state !== 'Stable') throw new KafkaFault(`the group ${groupId} is rebalancing`, true);
     return PROTOCOLS.indexOf(protocol) > 0;
+  });
+  return asked.catch((error: unknown) => {
+    if (!(error instanceof KafkaFault && error.type === 'GROUP_AUTHORIZATION_FAILED')) throw error;
+    // A member needs Read, which the usual words ask for. Looking on needs less.
+    throw new KafkaFault(`cannot ${action}: this user lacks the Describe ACL on it (${error.type})`, false, error.type);
   });
 }

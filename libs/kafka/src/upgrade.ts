@@ -1,4 +1,5 @@
 /** Moves a deployment to this release's version. */
+import type { RingService } from '@paceline/runtime';
 import { commandCodec, LATEST_VERSION, UPGRADE } from '@paceline/schemas';
 import { checkVersion, inspect } from './checks.ts';
 import type { Cluster } from './cluster.ts';
@@ -7,6 +8,8 @@ import { hasOlderMember } from './groups.ts';
 import { writeLayout } from './layout.ts';
 import { Producer } from './producer.ts';
 import { prefixed } from './topics.ts';
+
+const RING: readonly RingService[] = ['primal', 'ledger', 'dual'];
 
 export interface Upgraded {
   from: number;
@@ -23,12 +26,15 @@ export async function appendUpgrades(cluster: Cluster, partitions: number): Prom
   );
 }
 
+/** The services that an older release runs. An audit joins no group, so it cannot be seen. */
+export async function olderServices(cluster: Cluster): Promise<RingService[]> {
+  const found = await Promise.all(RING.map((service) => hasOlderMember(cluster, prefixed(cluster, service))));
+  return RING.filter((_, index) => found[index]);
+}
+
 /** An older instance would reject the upgrade into the history that a newer one accepts it into. */
 async function checkNoneOlder(cluster: Cluster): Promise<void> {
-  const older: string[] = [];
-  for (const service of ['primal', 'ledger', 'dual'] as const) {
-    if (await hasOlderMember(cluster, prefixed(cluster, service))) older.push(service);
-  }
+  const older = await olderServices(cluster);
   if (older.length === 0) return;
   const remedy =
     'Replace every instance with this release, and retry. One that was killed counts until its session times out';
