@@ -30,8 +30,8 @@ def parse_all(paths):
     return schemas
 
 
-def fingerprints(folder):
-    schemas = parse_all(sorted(Path(folder).glob("*/*.avsc")))
+def fingerprints(*folders):
+    schemas = parse_all(sorted(path for folder in folders for path in Path(folder).glob("*.avsc")))
     return {name: schema.fingerprint("CRC-64-AVRO").hex() for name, schema in schemas.items()}
 
 
@@ -40,4 +40,4 @@ def commands(path):
         return list(reader)
 
 
-print(json.dumps({"fingerprints": fingerprints, "commands": commands}[sys.argv[1]](sys.argv[2])))
+print(json.dumps({"fingerprints": fingerprints, "commands": commands}[sys.argv[1]](*sys.argv[2:])))

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { partitionOf } from '@paceline/hashing';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
 import { CommandFileWriter } from '@paceline/runtime';
-import { commandCodec, decisionCodec, UPGRADE } from '@paceline/schemas';
+import { commandCodec, decisionCodec, postingFrames, UPGRADE } from '@paceline/schemas';
 import { Instance, until } from './instance.ts';
 import Sqlite from 'better-sqlite3';
 
@@ -35,10 +35,24 @@ export class Deployment {
     this.env = { ...Object.fromEntries(inherited), PACELINE_BROKERS: brokers, PACELINE_TOPIC_PREFIX: this.prefix };
   }
 
+  /** The same deployment, whose commands and new instances run another build. */
+  withCli(cliPath) {
+    return Object.assign(Object.create(this), { cliPath });
+  }
+
+  get settings() {
+    return kafkaSettings({}, this.env);
+  }
+
   async createTopics(partitions = 1, plan = {}) {
-    const settings = kafkaSettings({}, this.env);
-    await createTopics(settings, { partitions, ...plan });
-    this.log = await KafkaLog.connect(settings, 'client');
+    await createTopics(this.settings, { partitions, ...plan });
+    return this.connect();
+  }
+
+  /** Connects as a client to topics that exist. */
+  async connect() {
+    await this.log?.close();
+    this.log = await KafkaLog.connect(this.settings, 'client');
     return this;
   }
 
@@ -49,6 +63,13 @@ export class Deployment {
       const done = (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr });
       execFile(process.execPath, [this.cliPath, ...args], options, done).stdin.end(input);
     });
+  }
+
+  /** Runs a command that must exit 0, and gives what it printed. */
+  async succeed(args) {
+    const { code, stdout, stderr } = await this.cli(args);
+    if (code !== 0) throw new Error(`paceline ${args.join(' ')} exited ${code}:\n${stdout}${stderr}`);
+    return stdout;
   }
 
   start(service, env = {}, nodeFlags = []) {
@@ -96,9 +117,20 @@ export class Deployment {
     return this.until(`${count} campaigns to close in the audit`, closed, { everyMs: 250, timeoutMs: 300_000 });
   }
 
+  /** Waits until an audit has every command, and gives how many there are. */
+  audited(path = this.db) {
+    const sql =
+      'SELECT total(sequence) AS count FROM (SELECT max(sequence) AS sequence FROM checkpoints GROUP BY part)';
+    const look = async () => {
+      let count = 0;
+      for (let each = 0; each < this.log.partitions; each++) count += (await this.log.range('commands', each)).end;
+      return this.query(sql, path)[0]?.count === count && count;
+    };
+    return this.until('the audit to have every command', look, { everyMs: 250 });
+  }
+
   async digests(path = this.db) {
-    const { code, stdout, stderr } = await this.cli(['audit', 'summary', '--db', path, '--json']);
-    if (code !== 0) throw new Error(stderr);
+    const stdout = await this.succeed(['audit', 'summary', '--db', path, '--json']);
     return Object.fromEntries(JSON.parse(stdout).map(({ campaign, digest }) => [campaign, digest]));
   }
 
@@ -109,26 +141,36 @@ export class Deployment {
     if (this.log.version > 1) file.write([UPGRADE]);
     for (let at = 0; at < commands.length; at += 5000) file.write(commands.slice(at, at + 5000));
     file.close();
-    const { code, stderr } = await this.cli(['replay', `${out}.avro`, '--out', out]);
-    if (code !== 0) throw new Error(stderr);
+    await this.succeed(['replay', `${out}.avro`, '--out', out]);
     return this.digests(join(out, 'audit.db'));
+  }
+
+  /** All that a topic holds now, by partition. */
+  async records(topic) {
+    const partitions = [];
+    for (let partition = 0; partition < this.log.partitions; partition++) {
+      const { start, end } = await this.log.range(topic, partition);
+      const reader = this.log.read(topic, partition, start);
+      let records = [];
+      while (records.length < end - start) records = records.concat(await reader.next());
+      reader.close();
+      partitions.push(records);
+    }
+    return partitions;
   }
 
   /** Every decision written so far, repeats included. */
   async decisions() {
-    const decisions = [];
-    for (let partition = 0; partition < this.log.partitions; partition++) {
-      const { start, end } = await this.log.range('decisions', partition);
-      const reader = this.log.read('decisions', partition, start);
-      for (let next = start; next < end;) {
-        for (const { offset, value } of await reader.next()) {
-          decisions.push(decisionCodec.decode(value));
-          next = offset + 1;
-        }
-      }
-      reader.close();
-    }
-    return decisions;
+    return (await this.records('decisions')).flat().map(({ value }) => decisionCodec.decode(value));
+  }
+
+  /** The rules that each campaign opened with, as the ledger posted them. */
+  async rules() {
+    const postings = (await this.records('entries'))
+      .flat()
+      .flatMap(({ value }) => postingFrames.decode(value).envelopes);
+    const openings = postings.flatMap(({ event }) => event.entries).filter(({ type }) => type === 'CampaignOpened');
+    return Object.fromEntries(openings.map(({ settings }) => [settings.id, settings.rules]));
   }
 
   async stop() {

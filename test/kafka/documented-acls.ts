@@ -17,6 +17,7 @@ const COLUMNS = [
   [TOPIC, CREATE, DESCRIBE],
   [TOPIC, DESCRIBE_CONFIGS],
   [GROUP, READ],
+  [GROUP, DESCRIBE],
 ];
 
 export function documentedAcls(prefix) {

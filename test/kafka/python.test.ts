@@ -1,25 +1,35 @@
-import { mkdtempSync, readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { CommandFileWriter } from '@paceline/runtime';
+import { schemaOf, VERSIONS } from '@paceline/schemas';
 import { describe, expect, inject, it } from 'vitest';
-import { headerOf } from '../../schemas/src/single-object.ts';
+import { HEADERS } from '../../schemas/src/generated.ts';
 import { randomFrom } from '../support/random.ts';
 import { trafficOf } from '../support/traffic.ts';
 import { brokers, deploy } from './fresh-topics.ts';
-import { python, ROOT } from './python.ts';
+import { python } from './python.ts';
 import { campaignCommands } from './traffic.ts';
 
 const apacheAvro = async (...args) => JSON.parse((await python(['test/kafka/apache_avro.py', ...args])).stdout);
+/** The specification's canonical form has `"string"` for a string with attributes, and Python leaves that step out. */
+const plainProse = (_, schema) => (schema?.prose && schema.type === 'string' ? 'string' : schema);
+const fingerprintOf = (name, version) => HEADERS[name][version - 1].slice('c301'.length);
 
 describe("Apache Avro's Python library", () => {
   // It departs from the specification at a logical type, and at a fixed type used twice, so the schemas have neither.
-  it('agrees on the fingerprint of every schema', async () => {
-    const names = ['public', 'inner'].flatMap((folder) =>
-      readdirSync(join(ROOT, 'schemas', folder)).map((file) => basename(file, '.avsc')),
+  it("agrees on the fingerprints of version 1's files", async () => {
+    expect(await apacheAvro('fingerprints', 'schemas/public', 'schemas/inner/v1')).toMatchObject(
+      Object.fromEntries(Object.keys(HEADERS).map((name) => [name, fingerprintOf(name, 1)])),
     );
-    const ours = Object.fromEntries(names.map((name) => [name, headerOf(name).toString('hex', 2)]));
-    expect(names).toContain('PostingFrame');
-    expect(await apacheAvro('fingerprints', 'schemas')).toEqual(ours);
+  });
+
+  // A later version has files only for what it changed, so Python is given each contract put together.
+  it.each(VERSIONS.slice(1))('agrees on the fingerprints of version %i', async (version) => {
+    for (const name of Object.keys(HEADERS)) {
+      const folder = mkdtempSync(join(inject('scratch'), 'avro-'));
+      writeFileSync(join(folder, `${name}.avsc`), JSON.stringify(schemaOf(name, version), plainProse));
+      expect(await apacheAvro('fingerprints', folder)).toEqual({ [name]: fingerprintOf(name, version) });
+    }
   });
 
   it('reads a commands.avro', async () => {

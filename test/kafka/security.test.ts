@@ -48,10 +48,18 @@ async function connect(deployment, env) {
   return log;
 }
 
+/** Resolves once the broker applies them, which it does in order. */
+function grant(acl) {
+  return kit.asAdmin(cluster.brokers, async (admin) => {
+    await admin.createAcls({ acl });
+    await expect.poll(async () => (await admin.describeAcls(acl.at(-1))).resources).toHaveLength(1);
+  });
+}
+
 async function expectRoundTrip(env) {
   const log = await connect(await deploy(1, cluster.brokers), env);
-  await log.append('commands', 0, [record('hello')]);
-  expect(texts(await take(log.read('commands', 0, 0), 1))).toEqual(['hello']);
+  const [offset] = await log.append('commands', 0, [record('hello')]);
+  expect(texts(await take(log.read('commands', 0, offset), 1))).toEqual(['hello']);
 }
 
 describe.runIf(inject('canStartBroker'))('a secured broker', () => {
@@ -121,10 +129,13 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
 
   test('through TLS with SCRAM, everything works on the ACLs that the docs list, and a client can forge nothing', async () => {
     const deployment = await deploy(null, cluster.brokers);
-    await kit.asAdmin(cluster.brokers, (admin) => admin.createAcls({ acl: documentedAcls(deployment.prefix) }));
+    await grant(documentedAcls(deployment.prefix));
     const create = ['topics', 'create', '--partitions', '1'];
-    await expect.poll(() => deployment.cli(create, signedIn('operator'))).toMatchObject({ code: 0 });
-    expect(await deployment.cli(['topics', 'check'], signedIn('operator'))).toMatchObject({ code: 0 });
+    expect(await deployment.cli(create, signedIn('operator'))).toMatchObject({ code: 0, stderr: '' });
+    expect(await deployment.cli(['topics', 'check'], signedIn('operator'))).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^ok +version +the topics are at version 2$/m),
+    });
 
     const passwordFile = join(deployment.folder, 'password');
     writeFileSync(passwordFile, `${PASSWORD}\n`);
@@ -159,6 +170,32 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
       await expect(client.append(topic, 0, [record('forged')])).rejects.toThrow('lacks the ACL');
     }
     expect(deployment.instances.flatMap(({ lines }) => lines).join()).not.toContain(PASSWORD);
+  });
+
+  test("an operator with version 1's ACLs makes topics at version 1, and upgrades them with those that the docs list", async () => {
+    const deployment = await deploy(null, cluster.brokers);
+    const { prefix } = deployment;
+    const acls = documentedAcls(prefix).filter(({ principal }) => principal === 'User:operator');
+    const onGroups = acls.filter(({ resourceType }) => resourceType === kit.AclResourceTypes.GROUP);
+    const onCommands = acls.filter(({ resourceName }) => resourceName === `${prefix}.commands`);
+    const topics = (...args) => deployment.cli(['topics', ...args], signedIn('operator'));
+
+    await grant(acls.filter((acl) => !onGroups.includes(acl) && !onCommands.includes(acl)));
+    const made = await topics('create', '--partitions', '2', '--json');
+    expect(made).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/commands .*lacks the ACL.*version 1 until "paceline topics upgrade"/),
+    });
+    expect(JSON.parse(made.stdout)).toMatchObject({ version: 1 });
+    expect(await topics('upgrade')).toMatchObject({ code: 1, stderr: expect.stringContaining('the Describe ACL') });
+
+    await grant(onGroups);
+    expect(await topics('upgrade')).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/commands .*lacks the ACL/),
+    });
+    await grant(onCommands);
+    expect(JSON.parse((await topics('upgrade', '--json')).stdout)).toEqual({ from: 1, version: 2, partitions: 2 });
   });
 
   test('in an outage a service is unready, and then exits 1 and does not hang on', async () => {

@@ -70,7 +70,7 @@ describe.skipIf(!brokers)('paceline run', () => {
     await deployment.log.trim('commands', 0, 2);
     expect(await deployment.start('primal').exit()).toEqual({
       code: 1,
-      errors: [expect.stringContaining('commands partition 0 must be read from offset 0, but holds only 2 to 3')],
+      errors: [expect.stringContaining('commands partition 0 must be read from offset 0, but holds only 2 to 4')],
     });
     expect(await deployment.log.range('proposals', 0)).toEqual({ start: 0, end: 0 });
   });

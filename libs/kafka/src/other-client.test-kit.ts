@@ -43,3 +43,19 @@ export function deleteTopics(brokers: string, topics: string[]): Promise<void> {
     while ((await admin.listTopics()).some((topic) => topics.includes(topic)));
   });
 }
+
+/** Joins a group with one protocol and no other, and gives the way to leave it. It reads nothing. */
+export async function joinOffering(
+  brokers: string,
+  { groupId, topic, protocol: name }: Record<'groupId' | 'topic' | 'protocol', string>,
+): Promise<() => Promise<void>> {
+  const { MemberMetadata } = kafkajs.AssignerProtocol;
+  const metadata = MemberMetadata.encode({ version: 0, topics: [topic], userData: Buffer.from('[]') });
+  const assigner = { name, version: 0, protocol: () => ({ name, metadata }), assign: async () => [] };
+  const options = { groupId, partitionAssigners: [() => assigner], heartbeatInterval: 200, maxWaitTimeInMs: 200 };
+  const consumer = otherClient(brokers).consumer(options);
+  await consumer.connect();
+  await consumer.subscribe({ topic });
+  await consumer.run({ eachMessage: async () => {} });
+  return () => consumer.disconnect();
+}
