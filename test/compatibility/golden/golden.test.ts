@@ -2,9 +2,10 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { Loop } from '@paceline/engine';
 import { Ring } from '@paceline/host/ring';
 import { EmbeddedLog, readCommandFile, Receiver } from '@paceline/runtime';
-import { decisionCodec, postingFrames } from '@paceline/schemas';
+import { commandCodec, decisionCodec, postingFrames } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
 import { paceline } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
@@ -28,9 +29,18 @@ describe.each(readdirSync(import.meta.dirname).filter((name) => /^v\d+$/.test(na
     expect(paceline(['audit', 'verify', '--db', db, '--from', path('commands.avro')])).toMatchObject({ status: 0 });
   });
 
-  it('decisions can be read', () => {
-    const campaigns = topics.decisions.map((value) => decisionCodec.decode(Buffer.from(value, 'base64')).campaign);
-    expect(new Set(campaigns)).toEqual(new Set(Object.keys(digestsIn(summaries))));
+  it("every stored decision is what today's steps answer to the stored commands", () => {
+    const loop = new Loop();
+    const answers = topics.commands.flatMap((value, offset) => {
+      const bytes = Buffer.from(value, 'base64');
+      const { answer } = loop.feed(bytes);
+      // A client is answered in the version that it asked in.
+      return answer ? [decisionCodec.encode({ ...answer, offset }, commandCodec.headers.versionOf(bytes))] : [];
+    });
+    const stored = topics.decisions.map((value) => Buffer.from(value, 'base64'));
+    const readable = (bytes) => [decisionCodec.decode(bytes), bytes.toString('hex')];
+    expect(stored.length).toBeGreaterThan(200);
+    expect(answers.map(readable)).toEqual(stored.map(readable));
   });
 
   it.each(['its snapshots', 'its envelopes alone'])('a stopped deployment carries on from %s', async (from) => {

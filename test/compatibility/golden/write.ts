@@ -1,6 +1,6 @@
 /**
- * Writes the golden files of a new format version: what a deployment stopped half way leaves in its topics, and what
- * a whole replay leaves on disk. Never rewrite a released one. Usage: tsx test/compatibility/golden/write.ts VERSION
+ * Writes the golden files of the latest version, as it is released: what a deployment stopped half way leaves in its
+ * topics, and what a whole replay leaves on disk. Usage: tsx test/compatibility/golden/write.ts
  */
 import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,11 +8,13 @@ import { setImmediate as settle } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { Ring } from '@paceline/host/ring';
 import { CommandFileWriter, EmbeddedLog } from '@paceline/runtime';
+import { LATEST_VERSION, UPGRADE } from '@paceline/schemas';
 import { paceline } from '../../support/cli.ts';
-import { randomFrom } from '../../support/random.ts';
-import { trafficOf } from '../../support/traffic.ts';
+import { interleave, streams } from './streams.ts';
 
 const LENGTH = 70;
+/** How many commands of each older campaign come before the upgrade. */
+const EARLY = 10;
 const TOPICS = [
   'commands',
   'proposals',
@@ -23,18 +25,6 @@ const TOPICS = [
   'ledger-snapshots',
   'dual-snapshots',
 ];
-
-/** One campaign for each preset with each feedback, and a budget to spend. */
-function streams() {
-  const found = new Map();
-  for (let seed = 1; found.size < 12; seed++) {
-    const stream = trafficOf(randomFrom(seed, 'golden'), `c${seed}`, LENGTH);
-    const { preset, feedback, resources } = JSON.parse(stream[0].settings);
-    const funded = Object.values(resources).every(({ budget }) => budget > 25);
-    if (funded && !found.has(preset + feedback)) found.set(preset + feedback, stream);
-  }
-  return [...found.values()];
-}
 
 async function topicsAfter(commands) {
   const log = new EmbeddedLog({ retain: 'all', batchRecords: Infinity });
@@ -53,16 +43,22 @@ async function topicsAfter(commands) {
   return topics;
 }
 
-const folder = join(import.meta.dirname, `v${Number(process.argv[2])}`);
+// This fails if the folder exists, so a released version's files are never rewritten.
+const folder = join(import.meta.dirname, `v${LATEST_VERSION}`);
 mkdirSync(folder);
-const all = streams();
-const commands = Array.from({ length: LENGTH }, (_, index) => all.map((stream) => stream[index])).flat();
+// Campaigns that opened before the upgrade keep their rules, so the files hold those of both.
+const [older, newer] = [streams('older-', LENGTH + EARLY), streams('newer-', LENGTH)];
+const commands = [
+  ...interleave(older, 0, EARLY),
+  UPGRADE,
+  ...interleave([...older.map((stream) => stream.slice(EARLY)), ...newer], 0, LENGTH),
+];
 const writer = new CommandFileWriter(join(folder, 'commands.avro'));
 writer.write(commands);
 writer.close();
 writeFileSync(
   join(folder, 'topics.json.gz'),
-  gzipSync(JSON.stringify(await topicsAfter(commands.slice(0, commands.length / 2)))),
+  gzipSync(JSON.stringify(await topicsAfter(commands.slice(0, commands.length >> 1)))),
 );
 
 const run = mkdtempSync(join(folder, 'run-'));
