@@ -1,6 +1,7 @@
 /** The shape of a campaign file and of a revision. Their descriptions become the JSON Schema's. */
 import { LATEST_VERSION } from '@paceline/schemas';
 import * as z from 'zod';
+import { checkEffect } from './effect.ts';
 import { checkShape } from './v1/check-shape.ts';
 import * as v1 from './v1/shapes.ts';
 
@@ -26,7 +27,7 @@ export interface FileFormat {
   /** The rules of a campaign that names none. */
   rules: number;
   readCampaign(value: unknown): CampaignDocument;
-  readRevision(value: unknown): Revision;
+  readRevision(value: unknown, document: CampaignDocument): Revision;
 }
 
 export const FILE_FORMAT_1: FileFormat = {
@@ -39,5 +40,9 @@ export const FILE_FORMAT_1: FileFormat = {
 export const FILE_FORMAT: FileFormat = {
   rules: LATEST_VERSION,
   readCampaign: (value) => checkShape(campaignShape, value),
-  readRevision: (value) => checkShape(revisionShape, value),
+  readRevision(value, document) {
+    const revision = checkShape(revisionShape, value);
+    checkEffect(document, revision);
+    return revision;
+  },
 };

@@ -14,8 +14,10 @@ export const LIMITS = {
   rounds: 1e11,
   lag: 10_000,
   rememberCount: 2_000_000,
+  /** Any campaign may have this many. From rules 2 it may have more, up to a total of the amounts that they keep. */
   openHolds: 100_000,
-  /** Control commands of one campaign, whose ids are never forgotten. */
+  heldAmounts: 1_500_000,
+  /** Control commands of one campaign whose ids are known. From rules 2, as many adjustments again. */
   changes: 100_000,
   revisions: 10_000,
   /** How far one command may move a campaign's clock. */

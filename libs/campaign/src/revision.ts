@@ -25,7 +25,7 @@ export function reviseDocument(
   changes: unknown,
   format: FileFormat = FILE_FORMAT,
 ): CampaignDocument {
-  const { resources = {}, horizon, actions, ...rest } = format.readRevision(changes);
+  const { resources = {}, horizon, actions, ...rest } = format.readRevision(changes, document);
   if (Object.keys(changes as object).length === 0) {
     throw new SettingsError([], 'the revision changes nothing; give resources, plan, horizon, maxAhead or actions');
   }

@@ -13,9 +13,9 @@ export {
 export type { LedgerCampaign } from './ledger/campaign.ts';
 export { Ledger, type Posted, type SavedLedger } from './ledger/ledger.ts';
 export { Loop } from './loop.ts';
-export { ledgerFrom1, primalFrom1, type SavedDual1, type SavedLedger1, type SavedPrimal1 } from './migrations.ts';
+export { dualFormat1, ledgerFormat1, primalFormat1 } from './migrations.ts';
 export { addAmounts } from './money.ts';
 export { type Arrival, decodeCommand } from './primal/decode.ts';
 export { Primal, type SavedPrimal } from './primal/primal.ts';
 export type { Status } from './status.ts';
-export { learnersByRules } from './versions.ts';
+export { learnersByRules, rulesOf } from './versions.ts';

@@ -21,7 +21,7 @@ export function moveMoney({ spent, held }: Money, entry: Entry, settings: Settin
   } else if (entry.type === 'HoldsExpired') {
     addAmounts(held, entry.amounts, -1);
     if (entry.charged) addAmounts(spent, entry.amounts);
-  } else if (entry.type === 'SpendAdjusted') {
+  } else if (entry.type === 'SpendAdjusted' || entry.type === 'CostUnmatched') {
     addAmounts(spent, entry.amounts);
   }
 }

@@ -2,18 +2,33 @@
  * What differs between versions of the rules, apart from the schemas. A partition has a version, which an `upgrade`
  * command raises, and a campaign keeps the one that it opened with. No other code compares version numbers to decide.
  */
-import { FILE_FORMAT, FILE_FORMAT_1, type FileFormat } from '@paceline/campaign';
+import { FILE_FORMAT, FILE_FORMAT_1, type FileFormat, LIMITS, traitsOf } from '@paceline/campaign';
 import { type Learners, presets } from '@paceline/learners';
-import type { UnknownSchemaError, Version } from '@paceline/schemas';
+import type { Settings, UnknownSchemaError, Version } from '@paceline/schemas';
 
 export interface Rules {
   /** Which keys a campaign file and a revision may have. */
   files: FileFormat;
   learners: Learners;
+  /** How long a request id is known. */
+  memoryMs(settings: Settings): number;
+  /** That time counts from a request's latest news, and not only from the request. */
+  remembersFromNews: boolean;
+  /** Where holds are released, a cost for an unknown id is booked. The ids of recent costs are kept to do so once. */
+  booksUnmatched: boolean;
+  mostOpenHolds(settings: Settings): number;
+  /** Past the limit on control commands the oldest id is forgotten. Otherwise the command is refused. */
+  forgetsControls: boolean;
   /** A rejection has its amounts in a field of their own, beside its words. */
   recordsRejectedCost: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
+}
+
+/** A hold takes room for each resource, and for each action where its outcome shows them all. */
+function holdsBySize(settings: Settings): number {
+  const amounts = settings.resources.length * (traitsOf(settings).showsAll ? settings.actions.length : 1);
+  return Math.max(LIMITS.openHolds, Math.floor(LIMITS.heldAmounts / amounts));
 }
 
 /** A released row never changes. */
@@ -21,6 +36,11 @@ const RULES: Record<Version, Rules> = {
   1: {
     files: FILE_FORMAT_1,
     learners: presets,
+    memoryMs: ({ rememberForMs }) => rememberForMs,
+    remembersFromNews: false,
+    booksUnmatched: false,
+    mostOpenHolds: () => LIMITS.openHolds,
+    forgetsControls: false,
     recordsRejectedCost: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
@@ -28,6 +48,11 @@ const RULES: Record<Version, Rules> = {
   2: {
     files: FILE_FORMAT,
     learners: presets,
+    memoryMs: ({ rememberForMs, outcomeTimeoutMs }) => Math.max(rememberForMs, outcomeTimeoutMs),
+    remembersFromNews: true,
+    booksUnmatched: true,
+    mostOpenHolds: holdsBySize,
+    forgetsControls: true,
     recordsRejectedCost: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },

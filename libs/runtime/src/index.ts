@@ -15,4 +15,3 @@ export {
   type ServiceOptions,
   type SnapshotPolicy,
 } from './service.ts';
-export type { Migrations } from './snapshot-store.ts';

@@ -63,10 +63,10 @@ describe('a receiver', () => {
 });
 
 describe('snapshots', () => {
-  const storeOn = (log) => new SnapshotStore(log, 'ledger', 0, 20);
+  const storeOn = (log) => new SnapshotStore(log, 'ledger', 0, migrations, 20);
   const at = (sequence, format = 2, inputOffset = 0) => ({ format, sequence, inputOffset });
-  const migrations = { 1: (saved) => ({ lifted: saved }) };
-  const state = (name) => ({ name, held: new Map([['a'.repeat(50), -0]]) });
+  const migrations = { 1: { lift: (state) => ({ lifted: state }), lower: (state) => ({ lowered: state }) } };
+  const state = (name) => ({ version: 2, state: { name, held: new Map([['a'.repeat(50), -0]]) } });
 
   it("restore the furthest complete one, not a zombie's later one or a torn one", async () => {
     const log = new EmbeddedLog();
@@ -74,16 +74,16 @@ describe('snapshots', () => {
     await storeOn(log).write(at(5), state('zombie'));
     const torn = { format: 2, id: 'torn', sequence: 20, index: 0, count: 2, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(torn) }]);
-    expect(await storeOn(log).restore(migrations)).toEqual(state('furthest'));
+    expect(await storeOn(log).restore()).toEqual(state('furthest'));
   });
 
   it('of an older format are migrated, and lose to any of a newer one', async () => {
     const log = new EmbeddedLog();
     await storeOn(log).write(at(5, 1), state('old'));
-    expect(await storeOn(log).restore(migrations)).toEqual({ lifted: state('old') });
+    expect(await storeOn(log).restore()).toEqual({ version: 1, state: { lifted: { lowered: state('old').state } } });
     await storeOn(log).write(at(6), state('upgraded'));
     await storeOn(log).write(at(9, 1), state('misread'));
-    expect(await storeOn(log).restore(migrations)).toEqual(state('upgraded'));
+    expect(await storeOn(log).restore()).toEqual(state('upgraded'));
   });
 
   it('of the same commands are ranked by how far they have read, since what lies before may expire', async () => {
@@ -92,7 +92,7 @@ describe('snapshots', () => {
     await storeOn(log).write(at(10, 2, 12), state('furthest'));
     await zombie.write(at(10, 2, 8), state('zombie'));
     await zombie.write(at(10, 2, 9), state('zombie'));
-    expect(await storeOn(log).restore(migrations)).toEqual(state('furthest'));
+    expect(await storeOn(log).restore()).toEqual(state('furthest'));
   });
 
   it('leave only the latest on the topic', async () => {
@@ -108,7 +108,7 @@ describe('snapshots', () => {
     const log = new EmbeddedLog();
     const newer = { format: 3, id: 'x', sequence: 1, index: 0, count: 1, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(newer) }]);
-    await expect(storeOn(log).restore(migrations)).rejects.toThrow(
+    await expect(storeOn(log).restore()).rejects.toThrow(
       'has format 3, newer than this release reads (2): upgrade Paceline',
     );
   });

@@ -21,7 +21,7 @@ import {
   tap,
 } from 'rxjs';
 import type { Log, RingService } from './log.ts';
-import { type Migrations, type Progress, SnapshotStore } from './snapshot-store.ts';
+import { type Migrations, type Progress, type Snapshot, SnapshotStore } from './snapshot-store.ts';
 
 export interface SnapshotPolicy {
   /** A snapshot follows this many commands at least. */
@@ -73,7 +73,7 @@ export interface PartitionRun<Step, Event, Saved> {
 }
 
 /** Writes snapshots beside a pipeline, only ever of state whose outputs are all acknowledged. */
-function withSnapshots<Event, Saved>(
+function withSnapshots<Event, Saved extends Snapshot>(
   run: PartitionRun<unknown, Event, Saved>,
   store: SnapshotStore<Saved>,
   policy: SnapshotPolicy,
@@ -115,18 +115,18 @@ function withSnapshots<Event, Saved>(
 }
 
 /** Runs a service while subscribed. Each assignment restores its partitions afresh, and any fault is an error. */
-export function serve<Step, Event, Saved>(
+export function serve<Step, Event, Saved extends Snapshot>(
   log: Log,
   service: RingService,
   { snapshots = {}, stop }: ServiceOptions,
-  migrations: Migrations<Saved>,
+  migrations: Migrations<Saved['state']>,
   resume: (partition: number, saved: Saved | undefined) => PartitionRun<Step, Event, Saved>,
 ): Observable<Activity<Step, Event>> {
   const stop$ = stop ? from(stop) : EMPTY;
   const runPartition = (partition: number): Observable<Activity<Step, Event>> => {
     const policy = { ...USUAL_POLICY, ...snapshots };
-    const store = new SnapshotStore<Saved>(log, service, partition, policy.chunkBytes);
-    return defer(() => store.restore(migrations)).pipe(
+    const store = new SnapshotStore<Saved>(log, service, partition, migrations, policy.chunkBytes);
+    return defer(() => store.restore()).pipe(
       switchMap((saved) => {
         const run = resume(partition, saved);
         // The pipeline is subscribed first, so that its readers are open by the time anybody hears of the restore.

@@ -6,19 +6,28 @@ import { InputLostError, type Log, type RingService, type Topic } from './log.ts
 
 const CHUNK_BYTES = 800_000;
 
-/** Lifts the state that each older format saved to today's. A new version does not compile without one. */
-export type Migrations<State> = Record<Exclude<Version, typeof LATEST_VERSION>, (saved: never) => State>;
+/** What a service saves: the partition's version, its step's state, and its places in the log. */
+export interface Snapshot {
+  version: Version;
+  state: unknown;
+}
+
+/** Converts a step's state from and to each older format. A new version does not compile without one. */
+export type Migrations<State> = Record<
+  Exclude<Version, typeof LATEST_VERSION>,
+  { lift(saved: never): State; lower(state: State): unknown }
+>;
 
 /** How far a snapshot's state has come. */
 export interface Progress {
   /** The partition's version, so an older instance can restore it until the upgrade, and not after. */
-  format: number;
+  format: Version;
   sequence: number;
   /** In the topic that another service writes. */
   inputOffset: number;
 }
 
-const NO_PROGRESS: Progress = { format: 0, sequence: 0, inputOffset: 0 };
+const NO_PROGRESS: Progress = { format: 1, sequence: 0, inputOffset: 0 };
 
 /** An older format with more commands comes from an older instance that misread the upgrade. */
 function isBehind(a: Progress, b: Progress): boolean {
@@ -27,7 +36,7 @@ function isBehind(a: Progress, b: Progress): boolean {
 
 /** The input offset travels after an @ in the id, since older instances must still be able to read the chunks. */
 function progressOf({ format, sequence, id }: SnapshotChunk): Progress {
-  return { format, sequence, inputOffset: Number(id.split('@')[1] ?? 0) };
+  return { format: format as Version, sequence, inputOffset: Number(id.split('@')[1] ?? 0) };
 }
 
 interface Found {
@@ -36,7 +45,7 @@ interface Found {
   chunks: Map<number, SnapshotChunk>;
 }
 
-export class SnapshotStore<State> {
+export class SnapshotStore<Saved extends Snapshot> {
   private readonly topic: Topic;
   /** The end of the topic when this instance last knew all of it, and the furthest snapshot in it then. */
   private known = { end: 0, progress: NO_PROGRESS };
@@ -45,13 +54,14 @@ export class SnapshotStore<State> {
     private readonly log: Log,
     service: RingService,
     private readonly partition: number,
+    private readonly migrations: Migrations<Saved['state']>,
     private readonly chunkBytes: number = CHUNK_BYTES,
   ) {
     this.topic = `${service}-snapshots`;
   }
 
   /** The furthest complete snapshot. The last written may be a zombie's, and far behind. */
-  async restore(migrations: Migrations<State>): Promise<State | undefined> {
+  async restore(): Promise<Saved | undefined> {
     const found = await this.findFurthest();
     if (!found) return undefined;
     const chunks = [...found.chunks.values()].sort((a, b) => a.index - b.index);
@@ -61,14 +71,17 @@ export class SnapshotStore<State> {
         `${this.topic} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`,
       );
     }
-    const saved = deserialize(Buffer.concat(chunks.map(({ bytes }) => bytes))) as never;
-    return format === LATEST_VERSION ? saved : migrations[format as keyof Migrations<State>](saved);
+    const saved = deserialize(Buffer.concat(chunks.map(({ bytes }) => bytes))) as Saved;
+    if (format === LATEST_VERSION) return saved;
+    return { ...saved, version: format, state: this.migrations[format].lift(saved.state as never) };
   }
 
   /** Copies the state at once, then writes it and deletes what it makes needless. Gives its size in bytes. */
-  async write(progress: Progress, state: State): Promise<number> {
+  async write(progress: Progress, saved: Saved): Promise<number> {
     const { format, sequence, inputOffset } = progress;
-    const bytes = serialize(state);
+    const bytes = serialize(
+      format === LATEST_VERSION ? saved : { ...saved, state: this.migrations[format].lower(saved.state) },
+    );
     const [id, count] = [`${randomUUID()}@${inputOffset}`, Math.ceil(bytes.length / this.chunkBytes)];
     const records = Array.from({ length: count }, (_, index) => {
       const part = bytes.subarray(index * this.chunkBytes, (index + 1) * this.chunkBytes);

@@ -4,7 +4,6 @@ import {
   type Activity,
   type Cursor,
   type Log,
-  type Migrations,
   pull,
   Receiver,
   Sender,
@@ -13,7 +12,7 @@ import {
 } from '@paceline/runtime';
 import { type ChainLink, postingFrames, priceFrames, type PriceUpdate, type Version } from '@paceline/schemas';
 import { concatMap, map, type Observable, pipe } from 'rxjs';
-import { Dual, learnersByRules, type SavedDual, type SavedDual1 } from '@paceline/engine';
+import { Dual, dualFormat1, learnersByRules, type SavedDual } from '@paceline/engine';
 
 export interface DualOptions extends ServiceOptions {
   learners?: Learners;
@@ -26,12 +25,8 @@ interface Saved {
   output: ChainLink;
 }
 
-const MIGRATIONS: Migrations<Saved> = {
-  1: (saved: Omit<Saved, 'version' | 'state'> & { state: SavedDual1 }) => ({ ...saved, version: 1 }),
-};
-
 export function dualService(log: Log, options: DualOptions = {}): Observable<Activity<Dual, PriceUpdate>> {
-  return serve<Dual, PriceUpdate, Saved>(log, 'dual', options, MIGRATIONS, (partition, saved) => {
+  return serve<Dual, PriceUpdate, Saved>(log, 'dual', options, { 1: dualFormat1 }, (partition, saved) => {
     const dual = new Dual(options.learners ?? learnersByRules, saved?.state);
     const entries = new Receiver(postingFrames, `entries partition ${partition}`, saved?.input, saved?.version);
     const prices = new Sender(priceFrames, { log, topic: 'prices', partition }, saved?.output);

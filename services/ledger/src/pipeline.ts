@@ -3,7 +3,6 @@ import {
   type Activity,
   type Cursor,
   type Log,
-  type Migrations,
   type NewRecord,
   type Published,
   pull,
@@ -24,7 +23,7 @@ import {
   type Version,
 } from '@paceline/schemas';
 import { concatMap, EMPTY, map, merge, type Observable, pipe } from 'rxjs';
-import { Ledger, ledgerFrom1, type SavedLedger, type SavedLedger1 } from '@paceline/engine';
+import { Ledger, ledgerFormat1, type SavedLedger } from '@paceline/engine';
 import { ticks } from './ticks.ts';
 
 export interface LedgerOptions extends ServiceOptions {
@@ -38,14 +37,6 @@ interface Saved {
   input: Cursor;
   output: ChainLink;
 }
-
-const MIGRATIONS: Migrations<Saved> = {
-  1: (saved: Omit<Saved, 'version' | 'state'> & { state: SavedLedger1 }) => ({
-    ...saved,
-    version: 1,
-    state: ledgerFrom1(saved.state),
-  }),
-};
 
 interface Batch {
   postings: Outgoing<Posting>[];
@@ -65,7 +56,7 @@ function stepAll(ledger: Ledger, envelopes: readonly Envelope<Proposal>[]): Batc
 }
 
 export function ledgerService(log: Log, options: LedgerOptions = {}): Observable<Activity<Ledger, Posting>> {
-  return serve<Ledger, Posting, Saved>(log, 'ledger', options, MIGRATIONS, (partition, saved) => {
+  return serve<Ledger, Posting, Saved>(log, 'ledger', options, { 1: ledgerFormat1 }, (partition, saved) => {
     const ledger = new Ledger(saved?.state);
     const proposals = new Receiver(proposalFrames, `proposals partition ${partition}`, saved?.input, saved?.version);
     const entries = new Sender(postingFrames, { log, topic: 'entries', partition }, saved?.output);

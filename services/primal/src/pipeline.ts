@@ -1,27 +1,24 @@
 /** The primal service: commands and prices in, proposals out. */
 import type { Learners } from '@paceline/learners';
-import { type Activity, type Log, type Migrations, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
-import { type ChainLink, type Proposal, proposalFrames } from '@paceline/schemas';
+import { type Activity, type Log, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
+import { type ChainLink, type Proposal, proposalFrames, type Version } from '@paceline/schemas';
 import { concatMap, ignoreElements, merge, type Observable } from 'rxjs';
 import { Inbox, type InboxOffsets } from './inbox.ts';
-import { learnersByRules, Primal, primalFrom1, type SavedPrimal, type SavedPrimal1 } from '@paceline/engine';
+import { learnersByRules, Primal, primalFormat1, type SavedPrimal } from '@paceline/engine';
 
 export interface PrimalOptions extends ServiceOptions {
   learners?: Learners;
 }
 
 interface Saved {
+  version: Version;
   state: SavedPrimal;
   input: InboxOffsets;
   output: ChainLink;
 }
 
-const MIGRATIONS: Migrations<Saved> = {
-  1: (saved: Omit<Saved, 'state'> & { state: SavedPrimal1 }) => ({ ...saved, state: primalFrom1(saved.state) }),
-};
-
 export function primalService(log: Log, options: PrimalOptions = {}): Observable<Activity<Inbox, Proposal>> {
-  return serve<Inbox, Proposal, Saved>(log, 'primal', options, MIGRATIONS, (partition, saved) => {
+  return serve<Inbox, Proposal, Saved>(log, 'primal', options, { 1: primalFormat1 }, (partition, saved) => {
     const primal = new Primal(
       options.learners ?? learnersByRules,
       { partition, partitions: log.partitions },
@@ -44,7 +41,7 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
       sequence: () => primal.proposed,
       version: () => primal.version,
       inputOffset: () => inbox.offsets.prices.offset,
-      save: () => ({ state: primal.save(), input: inbox.offsets, output: proposals.link }),
+      save: () => ({ version: primal.version, state: primal.save(), input: inbox.offsets, output: proposals.link }),
     };
   });
 }

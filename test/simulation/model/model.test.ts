@@ -15,7 +15,7 @@ const inOrder = (rows) => rows.map((row) => Object.values(row).join(' ')).sort()
 
 function modelOf(commands, postings) {
   const decided = postings.flatMap(({ entries }) => entries.filter(({ type }) => type === 'RoundDecided'));
-  const model = new Model(commands[0]);
+  const model = new Model(commands[0], postings[0].rules);
   for (const command of commands) model.step(command, (round) => decided[round - 1].choice);
   return model;
 }
@@ -82,7 +82,7 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
   const distinct = (column, view) => db.prepare(`select distinct ${column} from ${view} order by 1`).pluck().all();
   expect(new Set(postings.map(({ rules }) => rules))).toEqual(new Set([1, 2]));
   expect(distinct('reason', 'decisions')).toHaveLength(11);
-  expect(distinct('kind', 'spend')).toEqual(['adjust', 'correction', 'settle', 'timeout']);
+  expect(distinct('kind', 'spend')).toEqual(['adjust', 'correction', 'settle', 'timeout', 'unmatched']);
   expect(distinct('overrun > 0', 'balances')).toEqual([0, 1]);
   db.close();
 });

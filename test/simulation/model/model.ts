@@ -20,9 +20,15 @@ export class Model {
   retired = false;
   closedAt = null;
 
-  constructor(open) {
+  /** The costs that are kept to tell a repeat by: { id, cost, time }. */
+  bills = [];
+
+  constructor(open, rules) {
+    this.rules = rules;
     this.open = open;
     this.file = JSON.parse(open.settings);
+    this.memoryMs = Math.max(minutes(this.file.rememberFor), rules > 1 ? minutes(this.file.outcomeTimeout) : 0);
+    this.takesUnmatched = rules > 1 && this.file.feedback !== 'upfront' && this.file.onTimeout === 'release';
     this.names = Object.keys(this.file.resources);
     this.budget = this.names.map((name) => cents(this.file.resources[name].budget));
     this.ceiling = [...this.budget];
@@ -69,8 +75,38 @@ export class Model {
     this.review();
   }
 
-  isStale = (round, time) => Math.max(this.idTime, time ?? 0) - round.idTime >= minutes(this.file.rememberFor);
-  known = (id) => this.rounds.slice(-this.file.rememberCount).find((round) => round.id === id && !this.isStale(round));
+  /** The rounds whose ids are known at a time. They are forgotten in order. */
+  remembered(time) {
+    const latest = this.rounds.slice(-this.file.rememberCount);
+    const first = latest.findIndex((round) => Math.max(this.idTime, time ?? 0) - round.idTime < this.memoryMs);
+    return first < 0 ? [] : latest.slice(first);
+  }
+
+  isStale = (round, time) => !this.remembered(time).includes(round);
+  known = (id) => this.remembered().find((round) => round.id === id);
+
+  hear(round, { cost, won, reward, options }) {
+    const kinds = Object.entries({ cost: cost ?? won, reward, options }).flatMap(([kind, value]) =>
+      value === null ? [] : kind,
+    );
+    if (kinds.some((kind) => !round.heard?.includes(kind))) round.idTime = Math.max(this.idTime, this.latest);
+    round.heard = [...(round.heard ?? []), ...kinds];
+  }
+
+  unmatched({ id, time, cost }) {
+    if (!cost) return false;
+    const amounts = this.amounts(cost);
+    const age = (bill) => Math.max(this.now, time ?? 0) - bill.time;
+    const bill = this.bills
+      .slice(-this.file.rememberCount)
+      .findLast((each) => each.id === id && age(each) < this.memoryMs);
+    if (bill) return same(bill.cost, amounts);
+    if (!this.takesUnmatched || sum(amounts) === 0) return false;
+    this.pass(time);
+    this.book(id, amounts, 'unmatched');
+    this.bills.push({ id, cost: amounts, time: this.now });
+    return true;
+  }
 
   passAndAge(time) {
     this.idTime = Math.max(this.idTime, time ?? 0);
@@ -148,6 +184,7 @@ export class Model {
     if (earlier && !this.isStale(earlier, time)) return same(earlier.content, content);
     this.passAndAge(time);
     for (const old of this.rounds) if (old.id === id && old.hold === 'open') this.timeOut(old);
+    for (const bill of this.bills) if (bill.id === id) bill.id = null;
     this.review();
     const round = {
       id,
@@ -185,8 +222,11 @@ export class Model {
       return false;
     this.latest = Math.max(this.latest, time ?? 0);
     if (this.known(id) && this.isStale(this.known(id), time)) this.passAndAge(time);
-    const round = this.known(id) ?? this.rounds.find((each) => each.id === id && each.hold === 'open');
-    if (!round || (action && action !== round.action)) return false;
+    const known = this.known(id);
+    if (known && this.rules > 1) this.hear(known, outcome);
+    const round = known ?? this.rounds.find((each) => each.id === id && each.hold === 'open');
+    if (!round) return this.unmatched(outcome);
+    if (action && action !== round.action) return false;
     if (round.action === 'void' && (outcome.reward > 0 || (cost && sum(this.amounts(cost)) > 0))) return false;
     const told = Object.entries({ ...(round.action === 'void' ? {} : this.told(round, outcome)), options }).filter(
       ([, value]) => value !== null,
@@ -197,6 +237,8 @@ export class Model {
     if (news.cost && toBook().some((units, r) => this.spent(r) + units < 0)) return false;
     if (Object.keys(news).length > 0) this.pass(time);
     if (news.cost) this.book(id, toBook(), round.hold === 'open' ? 'settle' : 'correction');
+    if (news.cost && sum(news.cost) > 0 && (known ? this.takesUnmatched : this.rules > 1))
+      this.bills.push({ id, cost: news.cost, time: this.now });
     Object.assign(round, news, news.cost && { hold: 'settled' });
     return true;
   }

@@ -180,6 +180,15 @@ describe('plan check', () => {
     expect(about('holds', { ...more, outcomeTimeout: '1m' })).toMatch(/^note: .* could hold 2% of it/);
   });
 
+  it('names the limit on open holds, and warns if the expected traffic would reach it', () => {
+    const horizon = { start: '2026-01-01 00:00', end: '2026-01-01 01:00', expectedRounds: 2000 * 3600 };
+    const more = { feedback: 'auction', horizon };
+    expect(about('holds', more)).toContain('note: At most 1,500,000 holds may be open, which is 2,500 grants a second');
+    expect(about('holds', { ...more, rules: 1 })).toMatch(
+      /warning: At most 100,000 holds .* expected at 2,000 a second/,
+    );
+  });
+
   it('tells a bound that says nothing from one that does', () => {
     expect(about('bound', {})).toMatch(
       /no theorem covers the adaptive learners\. Under the paper preset, .* says nothing/,

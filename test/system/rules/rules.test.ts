@@ -185,7 +185,7 @@ describe('a bad command', () => {
 });
 
 it('refuses holds past the limit, and times them all out in events of a bounded size', () => {
-  const story = given({ resources: { usd: { budget: 1e6, maxCost: 1, decimals: 2 } } });
+  const story = given({ rules: 1, resources: { usd: { budget: 1e6, maxCost: 1, decimals: 2 } } });
   for (let index = 0; index < LIMITS.openHolds; index++) story.when(request(`${index}`));
   expect(story.when(request('one more'))).toEqual(['one more void held']);
 

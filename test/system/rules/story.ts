@@ -1,6 +1,6 @@
 /** Tells the ledger's rules as stories: commands in, and one line for each answer or movement of money out. */
 import { Loop } from '@paceline/engine';
-import { command } from '@paceline/schemas';
+import { command, UPGRADE } from '@paceline/schemas';
 
 const START = Date.UTC(2026, 5, 1);
 
@@ -12,6 +12,7 @@ function lineOf({ id, command, action, reason, code, bid }) {
 /** A campaign with 10 usd, at most 3 a round, and no pacing. Commands take `at` in minutes. */
 export function given(keys = {}, openedAt = 0) {
   const ring = new Loop();
+  ring.send(UPGRADE);
   const settings = {
     feedback: 'bandit',
     preset: 'asap',
@@ -29,7 +30,7 @@ export function given(keys = {}, openedAt = 0) {
     /** Gives the answers, as lines. */
     when(...commands) {
       const posted = commands.map(({ type, at, ...fields }) =>
-        ring.send(command(type, 'c', { ...fields, time: at === undefined ? null : START + at * 60_000 })),
+        ring.send(command(type, 'c', { ...fields, time: at === undefined ? null : START + Math.round(at * 60_000) })),
       );
       story.entries = posted.flatMap(({ posting }) => posting.entries);
       story.answers = posted.map(({ answer }) => answer).filter(Boolean);

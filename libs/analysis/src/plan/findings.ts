@@ -1,5 +1,6 @@
 /** What a campaign's settings imply, in plain words. */
-import { LIMITS, type Plan, planOf, traitsOf } from '@paceline/campaign';
+import { type Plan, planOf, traitsOf } from '@paceline/campaign';
+import { rulesOf } from '@paceline/engine';
 import { paperConstants, type PaperConstants, type Theory, theoryOf } from '@paceline/learners';
 import type { Settings } from '@paceline/schemas';
 import { amountOf, counted, figure, percent, stretch, whereAre } from '../wording.ts';
@@ -123,11 +124,25 @@ function holds(settings: Settings, i: number): Finding[] {
   const each = `A grant holds up to ${amountOf(resource, dearest)} until its cost comes, so ${counted(filling, 'open hold')} could tie up the whole budget.`;
   if (horizon.timeZone === null) return [(filling < 1 / HOLDS_WORRY ? warning : note)('holds', each)];
   const lengthMs = horizon.edges.at(-1)! - horizon.edges[0]!;
-  const open = Math.min(LIMITS.openHolds, Math.ceil(horizon.rounds * Math.min(1, outcomeTimeoutMs / lengthMs)));
+  const open = Math.min(
+    rulesOf(settings.rules).mostOpenHolds(settings),
+    Math.ceil(horizon.rounds * Math.min(1, outcomeTimeoutMs / lengthMs)),
+  );
   const share = Math.min(1, (open * dearest) / resource.budget);
   const worst = `If outcomes stop coming, the requests of one outcomeTimeout could hold ${percent(share)} of it, and each hold is then ${onTimeout === 'charge' ? 'charged in full' : 'released'}.`;
   const remedy = share > HOLDS_WORRY ? ' A shorter outcomeTimeout or a lower maxCost lessens that.' : '';
   return [(remedy ? warning : note)('holds', `${each} ${worst}${remedy}`)];
+}
+
+function holdLimit(settings: Settings): Finding {
+  const { horizon, outcomeTimeoutMs } = settings;
+  const most = rulesOf(settings.rules).mostOpenHolds(settings);
+  const rate = figure((1000 * most) / outcomeTimeoutMs);
+  const limit = `At most ${counted(most, 'hold')} may be open, which is ${rate} grants a second if each waits for its timeout.`;
+  const expected = horizon.timeZone === null ? 0 : horizon.rounds / (horizon.edges.at(-1)! - horizon.edges[0]!);
+  if (expected * outcomeTimeoutMs <= most) return note('holds', limit);
+  const remedy = 'Report every outcome, lost auctions too, or split the campaign.';
+  return warning('holds', `${limit} Requests are expected at ${figure(1000 * expected)} a second. ${remedy}`);
 }
 
 function boundIn({ maxReward, horizon }: Settings, { bound, against, confidence, vacuous, note: why }: Theory): string {
@@ -156,7 +171,7 @@ export function findingsOf(settings: Settings, asPaper: Settings): Finding[] {
     variant(settings, constants),
     ...(stranded.length > 0 ? stranded : [note('spendable', 'No slot is planned more than its rounds could cost.')]),
     ...(traitsOf(settings).holds
-      ? settings.resources.flatMap((_, i) => holds(settings, i))
+      ? [...settings.resources.flatMap((_, i) => holds(settings, i)), holdLimit(settings)]
       : [note('holds', 'Costs are known upfront, so nothing is held.')]),
     bounds(settings, asPaper),
   ];

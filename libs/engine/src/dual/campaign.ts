@@ -58,7 +58,7 @@ export class DualCampaign {
   }
 
   save(): SavedCampaign {
-    return { pace: this.pace, learner: this.learner.save(), open: this.open.state, lessons: this.lessons.save() };
+    return { pace: this.pace, learner: this.learner.save(), open: this.open.save(), lessons: this.lessons.save() };
   }
 
   /** Says whether the entry is a command's own, rather than something that time or a refusal brought about. */
@@ -82,6 +82,8 @@ export class DualCampaign {
         pace.plan = revisePlan(pace.plan, entry.settings, entry.position, entry.spent);
         pace.settings = entry.settings;
         this.learner.revised?.();
+        return true;
+      case 'CostUnmatched':
         return true;
       default:
         return entry.type === 'CampaignOpened' || entry.type === 'StatusChanged' || entry.type === 'SpendAdjusted';

@@ -5,31 +5,33 @@
 import { traitsOf, VOID } from '@paceline/campaign';
 import type { DualLearner, Pace, SeenRound } from '@paceline/learners';
 import type { HoldsExpired, Lesson, Option, OutcomeRecorded, Reason } from '@paceline/schemas';
+import { type OpenRound, type SavedWaiting, Waiting } from './waiting.ts';
 
 /** Reasons for which the draw played no part, so that a bandit has nothing to learn from the round. */
 const IDLE: ReadonlySet<Reason> = new Set(['paused', 'not_started', 'ended', 'closed', 'stopped']);
 
-interface OpenRound extends SeenRound {
-  holding: boolean;
-  /** With bandit feedback, each is null until known. */
-  cost: number[] | null;
-  reward: number | null;
-  /** No lesson is to come, or none any more. */
-  taught: boolean;
-}
-
 export interface SavedOpenRounds {
-  rounds: Map<number, OpenRound>;
+  waiting: SavedWaiting;
   forgottenThrough: number;
 }
 
 export class OpenRounds {
+  private readonly waiting: Waiting;
+  private forgottenThrough: number;
+
   constructor(
     private readonly pace: Readonly<Pace>,
     private readonly learner: DualLearner,
     private readonly teach: (lesson: Lesson) => void,
-    readonly state: SavedOpenRounds = { rounds: new Map(), forgottenThrough: 0 },
-  ) {}
+    saved?: SavedOpenRounds,
+  ) {
+    this.waiting = new Waiting(pace.settings, saved?.waiting);
+    this.forgottenThrough = saved?.forgottenThrough ?? 0;
+  }
+
+  save(): SavedOpenRounds {
+    return { waiting: this.waiting.save(), forgottenThrough: this.forgottenThrough };
+  }
 
   decided(seen: SeenRound): void {
     const { holds, learnsRewards, showsAll, showsGranted } = traitsOf(this.pace.settings);
@@ -38,14 +40,14 @@ export class OpenRounds {
     if (!holds) return;
     if (holding || showsAll) {
       const taught = !learnsRewards;
-      this.state.rounds.set(decision.round, { decision, planned, holding, cost: null, reward: null, taught });
+      this.waiting.add({ decision, planned, holding, cost: null, reward: null, taught });
     } else if (showsGranted && !IDLE.has(decision.reason)) {
       this.learn(seen, []);
     }
   }
 
   recorded({ round: number, settlement, reward, won, options }: OutcomeRecorded): void {
-    const round = this.state.rounds.get(number);
+    const round = this.waiting.find(number);
     if (!round) return;
     if (settlement) this.pay(round, settlement.cost, won);
     round.reward ??= reward;
@@ -60,9 +62,9 @@ export class OpenRounds {
   }
 
   expired({ fromRound, throughRound, charged }: HoldsExpired): void {
-    for (let number = fromRound; number <= throughRound; number++) {
-      const round = this.state.rounds.get(number);
-      if (!round?.holding) continue;
+    for (const number of this.waiting.between(fromRound, throughRound)) {
+      const round = this.waiting.find(number)!;
+      if (!round.holding) continue;
       const { amounts } = round.decision;
       this.pay(round, charged ? amounts : amounts.map(() => 0), null);
       this.conclude(round);
@@ -72,9 +74,10 @@ export class OpenRounds {
   forgotten(throughRound: number): void {
     const { settings } = this.pace;
     const countsAsZero = traitsOf(settings).showsGranted && settings.onMissingReward === 'zero';
-    while (this.state.forgottenThrough < throughRound) {
-      const round = this.state.rounds.get(++this.state.forgottenThrough);
-      if (!round) continue;
+    const from = this.forgottenThrough + 1;
+    this.forgottenThrough = throughRound;
+    for (const number of this.waiting.between(from, throughRound)) {
+      const round = this.waiting.find(number)!;
       if (countsAsZero) round.reward ??= 0;
       else round.taught ||= round.reward === null;
       this.conclude(round);
@@ -95,7 +98,7 @@ export class OpenRounds {
       round.taught = true;
       this.learn(round, [{ action: decision.choice.candidates[decision.granted]!.action, reward, cost, mean: null }]);
     }
-    if (round.taught && !round.holding) this.state.rounds.delete(decision.round);
+    this.waiting.update(round);
   }
 
   private learn(seen: SeenRound, options: Option[]): void {

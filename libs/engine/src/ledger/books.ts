@@ -2,6 +2,7 @@
 import { type Plan, planOf } from '@paceline/campaign';
 import type { CommandRejected, Entry, Settings } from '@paceline/schemas';
 import { type Account, openAccount, reckonOverrun } from './account.ts';
+import type { Bills } from './bills.ts';
 
 export interface Books {
   settings: Settings;
@@ -14,6 +15,10 @@ export interface Books {
   stopped: boolean;
   /** A refused adjustment keeps its id, so a retry gets the same answer and cannot apply after all. */
   refusedAdjustments: Map<string, CommandRejected>;
+  /** When an outcome for a known request last came, which may keep its id known for longer. */
+  heardAt?: number;
+  /** Only where the rules book unmatched costs, and once there has been a cost to keep. */
+  bills?: Bills;
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {

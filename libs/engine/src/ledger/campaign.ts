@@ -1,5 +1,5 @@
 /** One campaign in the ledger: applies a proposal to its books, posts the entries and answers the client. */
-import { positionOf, revisePlan, traitsOf, VOID } from '@paceline/campaign';
+import { LIMITS, positionOf, revisePlan, traitsOf, VOID } from '@paceline/campaign';
 import { hashOptions } from '@paceline/hashing';
 import type {
   CommandRejected,
@@ -18,10 +18,10 @@ import { checkBooking, room } from './account.ts';
 import { accepted, decisionOf, rejectionOf } from './answers.ts';
 import { type Books, review } from './books.ts';
 import { decide } from './decide.ts';
-import { describeAmounts, readNews, settle } from './outcomes.ts';
+import { describeAmounts, keepBill, readNews, readUnmatched, settle } from './outcomes.ts';
 import type { Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
-import { accountsAt, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
+import { accountsAt, expiredHold, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
 
 export interface SavedCampaign {
   books: Books;
@@ -105,6 +105,7 @@ export class LedgerCampaign {
       expireHolds(books, rounds, () => rounds.find(0, proposed.id), entries);
       review(books, rounds.count, entries);
     }
+    books.bills?.byId.delete(proposed.id);
     const decided = decide(books, proposed, rounds.openHolds);
     const { id, amounts, reason, probability } = decided;
     const candidate = decided.granted < 0 ? null : decided.choice.candidates[decided.granted]!;
@@ -139,17 +140,18 @@ export class LedgerCampaign {
     const { books, rounds } = this;
     if (proposal.forgetThrough > rounds.forgottenThrough) this.advance(proposal, entries);
     const found = rounds.find(outcome.round, outcome.id);
-    const news = found
-      ? readNews(books, found, outcome)
-      : new Refusal('unknown-request', 'no request with this id is known, or it was forgotten');
+    if (!found) return this.recordUnmatched(proposal, outcome, entries);
+    if (proposal.time !== null) books.heardAt = proposal.time;
+    const news = readNews(books, found, outcome);
     if (news instanceof Refusal)
       return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', news, outcome.cost, entries));
     const { cost, reward, won, options } = news;
-    if (!found || (!cost && !options && reward === null)) return null;
+    if (!cost && !options && reward === null) return null;
     this.advance(proposal, entries);
     // The outcome's own time may just have timed its hold out.
-    const round = rounds.find(outcome.round, outcome.id) ?? found;
+    const round = rounds.find(outcome.round, outcome.id) ?? { ...found, hold: expiredHold(books) };
     const settlement = cost && settle(books, round, cost);
+    if (cost) keepBill(books, outcome, cost);
     round.cost ??= cost;
     round.reward ??= reward;
     round.optionsHash ??= options && hashOptions(options);
@@ -167,6 +169,18 @@ export class LedgerCampaign {
     return null;
   }
 
+  private recordUnmatched(proposal: Proposal, outcome: OutcomeReported, entries: Entry[]): Decision | null {
+    const amounts = readUnmatched(this.books, outcome, proposal.time);
+    if (amounts instanceof Refusal)
+      return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', amounts, outcome.cost, entries));
+    if (!amounts) return null;
+    this.advance(proposal, entries);
+    this.books.accounts.forEach((account, i) => (account.spent += amounts[i]!));
+    keepBill(this.books, outcome, amounts);
+    entries.push({ type: 'CostUnmatched', id: outcome.id, amounts });
+    return null;
+  }
+
   private adjust(
     proposal: Proposal,
     adjustment: { type: 'SpendAdjusted' } & SpendAdjusted,
@@ -175,8 +189,11 @@ export class LedgerCampaign {
     const { id, amounts } = adjustment;
     const { accounts, refusedAdjustments } = this.books;
     const refusal = checkBooking(accountsAt(this.books, this.rounds, proposal.time), amounts);
+    // The primal may have forgotten this id. It knows no refusal but those among the latest adjustments.
+    refusedAdjustments.delete(id);
     if (refusal) {
       refusedAdjustments.set(id, this.reject(id, 'adjust', refusal, amounts, entries));
+      if (refusedAdjustments.size > LIMITS.changes) refusedAdjustments.delete(refusedAdjustments.keys().next().value!);
     } else {
       this.advance(proposal, entries);
       accounts.forEach((account, i) => (account.spent += amounts[i]!));
@@ -199,7 +216,7 @@ export class LedgerCampaign {
   private answerAgain({ id, command, round }: CommandRepeated): Decision {
     const { settings, refusedAdjustments } = this.books;
     if (round > 0) return decisionOf(settings, id, this.rounds.find(round, id)!);
-    const refused = refusedAdjustments.get(id);
+    const refused = command === 'adjust' && refusedAdjustments.get(id);
     return refused ? rejectionOf(settings.id, refused) : accepted(settings.id, id, command);
   }
 

@@ -1,7 +1,8 @@
 /** Grants what the learner drew if it fits, else the best action that does, else void. */
-import { LIMITS, plannedBy, positionOf, slotAt, traitsOf } from '@paceline/campaign';
+import { plannedBy, positionOf, slotAt, traitsOf } from '@paceline/campaign';
 import type { Choice, Reason, RoundDecided, RoundProposed } from '@paceline/schemas';
 import { statusAt } from '../status.ts';
+import { rulesOf } from '../versions.ts';
 import { room } from './account.ts';
 import type { Books } from './books.ts';
 
@@ -59,7 +60,11 @@ function obstacleTo(moment: Moment, amounts: readonly number[]): Obstacle | null
     if (reason && (!found || PRECEDENCE.indexOf(reason) < PRECEDENCE.indexOf(found.reason)))
       found = { reason, resource };
   }
-  return found ?? (moment.openHolds >= LIMITS.openHolds ? { reason: 'held', resource: -1 } : null);
+  const { settings } = moment.books;
+  return (
+    found ??
+    (moment.openHolds >= rulesOf(settings.rules).mostOpenHolds(settings) ? { reason: 'held', resource: -1 } : null)
+  );
 }
 
 /** The amounts that a candidate would take. A bid shrinks to what is left, but not to nothing. */

@@ -3,8 +3,11 @@ import { formatUnits, traitsOf, VOID } from '@paceline/campaign';
 import { hashOptions } from '@paceline/hashing';
 import { quote } from '@paceline/messages';
 import type { Option, OutcomeReported, Settings, Settlement } from '@paceline/schemas';
+import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
 import { checkBooking } from './account.ts';
+import { addBill, billedCost, newBills } from './bills.ts';
 import type { Books } from './books.ts';
 import type { Round } from './round.ts';
 
@@ -53,6 +56,36 @@ function readVoid({ cost, reward, won, options }: OutcomeReported): News | Refus
   );
 }
 
+function checkSameCost(settings: Settings, booked: readonly number[], cost: readonly number[]): Refusal | null {
+  if (cost.every((units, i) => units === booked[i])) return null;
+  return new Refusal('conflict', `the cost is already ${describeAmounts(settings, booked)}; correct it with adjust`);
+}
+
+/** A released hold leaves nothing booked, so a cost that comes after its id is forgotten is still owed. */
+function takesUnmatched(settings: Settings): boolean {
+  return rulesOf(settings.rules).booksUnmatched && traitsOf(settings).holds && settings.onTimeout === 'release';
+}
+
+/** For an outcome whose request is not known: the cost to book as unmatched, or null for a repeat. Changes nothing. */
+export function readUnmatched(
+  books: Books,
+  { id, cost }: OutcomeReported,
+  time: number | null,
+): number[] | null | Refusal {
+  const { settings, bills, clock } = books;
+  const billed = cost && bills && billedCost(bills, id, settings, later(clock, time));
+  if (billed) return checkSameCost(settings, billed, cost);
+  if (cost?.some((units) => units > 0) && takesUnmatched(settings)) return checkBooking(books.accounts, cost) ?? cost;
+  return new Refusal('unknown-request', 'no request with this id is known, or it was forgotten');
+}
+
+/** Keeps a cost whose repeat could otherwise be booked again, or be rejected as if it had never been booked. */
+export function keepBill(books: Books, { id, round }: OutcomeReported, cost: readonly number[]): void {
+  const { settings } = books;
+  const needed = round === 0 ? rulesOf(settings.rules).booksUnmatched : takesUnmatched(settings);
+  if (needed && cost.some((units) => units > 0)) addBill((books.bills ??= newBills()), id, cost, settings, books.clock);
+}
+
 /** Checks an outcome against its round, and changes nothing. */
 export function readNews(books: Books, round: Round, outcome: OutcomeReported): News | Refusal {
   if (outcome.action !== null && outcome.action !== round.action) {
@@ -62,12 +95,8 @@ export function readNews(books: Books, round: Round, outcome: OutcomeReported): 
   const news = round.action === VOID ? readVoid(outcome) : read(round, outcome);
   if (news instanceof Refusal) return news;
   if (news.cost && round.cost) {
-    if (news.cost.some((units, i) => units !== round.cost![i])) {
-      return new Refusal(
-        'conflict',
-        `the cost is already ${describeAmounts(books.settings, round.cost)}; correct it with adjust`,
-      );
-    }
+    const conflict = checkSameCost(books.settings, round.cost, news.cost);
+    if (conflict) return conflict;
     news.cost = news.won = null;
   }
   if (news.reward !== null && round.reward !== null) {

@@ -24,6 +24,9 @@ export interface Round {
   value: number | null;
 }
 
+/** Either kind of table. */
+type Rows = Pick<RoundTable, 'numbers' | 'texts' | 'width' | 'rowOf'>;
+
 /** A row's numbers are these, then the amounts, then the cost. NaN stands for null. */
 const [TIME, HOLD, REASON, PROBABILITY, REWARD, OPTIONS_HASH, VALUE, AMOUNTS] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [ID, ACTION] = [0, 1];
@@ -44,7 +47,7 @@ function listAt(numbers: Float64Array, start: number, length: number): number[] 
   return list;
 }
 
-export function writeRound(table: RoundTable, round: Round): void {
+export function writeRound(table: Rows, round: Round): void {
   const { numbers, texts, width } = table;
   const row = table.rowOf(round.round);
   const at = row * width;
@@ -64,7 +67,7 @@ export function writeRound(table: RoundTable, round: Round): void {
   }
 }
 
-export function readRound(table: RoundTable, round: number): Round {
+export function readRound(table: Rows, round: number): Round {
   const { numbers, texts, width } = table;
   const row = table.rowOf(round);
   const at = row * width;
@@ -85,6 +88,6 @@ export function readRound(table: RoundTable, round: number): Round {
   };
 }
 
-export function hasOpenHold(table: RoundTable, round: number): boolean {
+export function hasOpenHold(table: Rows, round: number): boolean {
   return HOLDS[table.numbers[table.rowOf(round) * table.width + HOLD]!] === 'open';
 }

@@ -1,10 +1,11 @@
 /** The rounds that the ledger remembers, and their holds in the order in which they time out. */
-import { RoundTable, type SavedTable } from '@paceline/buffers';
+import { RoundTable, type SavedSparseTable, type SavedTable } from '@paceline/buffers';
+import { Lingering } from './lingering.ts';
 import { hasOpenHold, readRound, type Round, rowWidth, TEXTS, writeRound } from './round.ts';
 
 export interface SavedRounds {
   table: SavedTable;
-  lingering: Map<string, Round>;
+  lingering: SavedSparseTable;
   openHolds: number;
 }
 
@@ -12,14 +13,13 @@ export interface SavedRounds {
 export class Rounds {
   openHolds: number;
   private readonly table: RoundTable;
-  /** Open holds whose ids the primal has forgotten, oldest first. Money that is held can always be settled. */
-  private readonly lingering: Map<string, Round>;
+  private readonly lingering: Lingering;
   /** No round in the table before this one has an open hold. */
   private holdCursor = 0;
 
   constructor(resources: number, saved?: SavedRounds) {
     this.table = new RoundTable(rowWidth(resources), TEXTS, saved?.table);
-    this.lingering = saved?.lingering ?? new Map();
+    this.lingering = new Lingering(resources, saved?.lingering);
     this.openHolds = saved?.openHolds ?? 0;
   }
 
@@ -38,7 +38,7 @@ export class Rounds {
   /** By the round that the primal knows the id as, or else among the holds that outlived it. */
   find(round: number, id: string): Round | undefined {
     if (round > 0) return readRound(this.table, round);
-    return this.lingering.size > 0 ? this.lingering.get(id) : undefined;
+    return this.lingering.find(id);
   }
 
   add(round: Round): void {
@@ -53,12 +53,13 @@ export class Rounds {
     if (round.hold === 'open' && hold !== 'open') this.openHolds--;
     round.hold = hold;
     if (round.round > this.table.dropped) writeRound(this.table, round);
-    else if (hold !== 'open') this.lingering.delete(round.id);
+    else this.lingering.update(round);
   }
 
   oldestHold(): Round | undefined {
     if (this.openHolds === 0) return undefined;
-    if (this.lingering.size > 0) return this.lingering.values().next().value;
+    const lingering = this.lingering.oldest;
+    if (lingering) return lingering;
     this.holdCursor = Math.max(this.holdCursor, this.table.dropped + 1);
     while (!hasOpenHold(this.table, this.holdCursor)) this.holdCursor++;
     return readRound(this.table, this.holdCursor);
@@ -66,7 +67,10 @@ export class Rounds {
 
   /** The open holds that were granted by a time, oldest first. */
   *holdsUpTo(time: number): Generator<Round> {
-    for (const round of this.lingering.values()) if (round.time !== null && round.time <= time) yield round;
+    for (const round of this.lingering) {
+      if (round.time === null || round.time > time) return;
+      yield round;
+    }
     for (let number = Math.max(this.holdCursor, this.table.dropped + 1); number <= this.count; number++) {
       const round = readRound(this.table, number);
       if (round.time === null || round.time > time) return;
@@ -78,20 +82,20 @@ export class Rounds {
   forget(awaits: ((round: Round) => boolean) | undefined): boolean {
     const oldest = this.table.dropped + 1;
     const round = awaits || hasOpenHold(this.table, oldest) ? readRound(this.table, oldest) : undefined;
-    if (round?.hold === 'open') this.lingering.set(round.id, round);
+    if (round?.hold === 'open') this.lingering.add(round);
     this.table.drop();
     return awaits?.(round!) ?? false;
   }
 
   /** Gives the campaign's first time to the rounds from before it. */
   stamp(time: number): void {
-    for (const round of this.lingering.values()) round.time = time;
+    for (const round of this.lingering) this.lingering.update({ ...round, time });
     for (let round = this.table.dropped + 1; round <= this.count; round++) {
       writeRound(this.table, { ...readRound(this.table, round), time });
     }
   }
 
   save(): SavedRounds {
-    return { table: this.table.save(), lingering: this.lingering, openHolds: this.openHolds };
+    return { table: this.table.save(), lingering: this.lingering.save(), openHolds: this.openHolds };
   }
 }

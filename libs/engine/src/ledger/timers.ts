@@ -1,10 +1,15 @@
 /** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
 import { type Traits, traitsOf, VOID } from '@paceline/campaign';
 import type { Entry } from '@paceline/schemas';
+import { rulesOf } from '../versions.ts';
 import type { Account } from './account.ts';
 import type { Books } from './books.ts';
 import type { Round } from './round.ts';
 import type { Rounds } from './rounds.ts';
+
+export function expiredHold({ settings }: Books): Round['hold'] {
+  return settings.onTimeout === 'charge' ? 'charged' : 'released';
+}
 
 /** Times out the holds that `next` gives, which must be in order, as one entry. */
 export function expireHolds(books: Books, rounds: Rounds, next: () => Round | undefined, entries: Entry[]): void {
@@ -15,7 +20,7 @@ export function expireHolds(books: Books, rounds: Rounds, next: () => Round | un
   const entry: Entry = { type: 'HoldsExpired', fromRound: round.round, throughRound: round.round, charged, amounts };
   for (; round; round = next()) {
     round.amounts.forEach((units, resource) => (amounts[resource]! += units));
-    rounds.update(round, charged ? 'charged' : 'released');
+    rounds.update(round, expiredHold(books));
     entry.throughRound = round.round;
   }
   books.accounts.forEach((account, resource) => {
@@ -67,9 +72,11 @@ export function forget({ settings }: Books, rounds: Rounds, throughRound: number
 }
 
 /** When time alone next has something to do: a timeout, forgetting the last id, or retiring the campaign. */
-export function nextDeadline({ settings, closedAt }: Books, rounds: Rounds): number {
+export function nextDeadline({ settings, closedAt, heardAt = 0 }: Books, rounds: Rounds): number {
   const { outcomeTimeoutMs, rememberForMs } = settings;
+  const { memoryMs, remembersFromNews } = rulesOf(settings.rules);
   const timeout = (rounds.oldestHold()?.time ?? Infinity) + outcomeTimeoutMs;
-  const retirement = (closedAt ?? Infinity) + Math.max(outcomeTimeoutMs, rememberForMs);
-  return Math.min(timeout, rounds.newest ? (rounds.newest.time ?? Infinity) + rememberForMs : retirement);
+  const { newest } = rounds;
+  if (!newest) return Math.min(timeout, (closedAt ?? Infinity) + Math.max(outcomeTimeoutMs, rememberForMs));
+  return Math.min(timeout, Math.max(newest.time ?? Infinity, remembersFromNews ? heardAt : 0) + memoryMs(settings));
 }

@@ -5,9 +5,11 @@ import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
 import type { Command, PriceUpdate, Proposal } from '@paceline/schemas';
+import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
 import { Catalog } from './catalog.ts';
-import { checkTime, later } from './clock.ts';
+import { checkTime } from './clock.ts';
+import { checkRoom, type Controls, knownControl, rememberControl } from './controls.ts';
 import { fingerprintOf, readRevision } from './documents.ts';
 import { checkFields } from './fields.ts';
 import { Lag, type SavedLag } from './lag.ts';
@@ -18,17 +20,14 @@ import { readRequest } from './requests.ts';
 export type Body = Proposal['body'];
 
 /** The part of a campaign's state that is plain data as it stands. */
-export interface Facts extends LoadedCampaign {
+export interface Facts extends LoadedCampaign, Controls {
   /** Ids are forgotten by this time, which only commands that the ledger cannot refuse move. */
   clock: number | null;
   /** An id's age starts from this one, which outcomes and adjustments move too, so none is forgotten early. */
   latest: number | null;
-  closed: boolean;
   /** When it closed, or the first time after that. */
   closedAt: number | null;
   revisions: number;
-  /** The fingerprint of each control command, by id. The open comes first. */
-  changes: Map<string, string>;
   prices: number[];
 }
 
@@ -133,6 +132,7 @@ export class PrimalCampaign {
     const known = this.requests.find(command.id);
     if (known && this.requests.isStale(known, now)) this.advance(now);
     else outcome.round = known;
+    if (outcome.round > 0) this.requests.hear(known, outcome, later(this.facts.latest, now));
     return outcome;
   }
 
@@ -145,21 +145,14 @@ export class PrimalCampaign {
   }
 
   private control(command: Command, now: number | null): Body | Refusal {
-    const { changes } = this.facts;
     const amounts = command.cost && this.catalog.amounts(command.cost, this.catalog.zeros, true);
     if (amounts instanceof Refusal) return amounts;
     const fingerprint = fingerprintOf(command, amounts);
     if (fingerprint instanceof Refusal) return fingerprint;
-    const known = changes.get(command.id);
+    const known = knownControl(this.facts, command.id);
     if (known !== undefined) return known === fingerprint ? repeated(command) : conflict(command);
-    if (changes.size >= LIMITS.changes && (command.type !== 'close' || this.facts.closed)) {
-      return new Refusal(
-        'too-many-changes',
-        `the campaign has had ${LIMITS.changes} control commands, and takes only a close`,
-      );
-    }
-    const body = this.change(command, amounts, now);
-    if (!(body instanceof Refusal)) changes.set(command.id, fingerprint);
+    const body = checkRoom(this.facts, command) ?? this.change(command, amounts, now);
+    if (!(body instanceof Refusal)) rememberControl(this.facts, command, fingerprint);
     return body;
   }
 

@@ -14,7 +14,3 @@ export function checkTime({ horizon, clock }: Settings, now: number | null, time
   const [given, current] = [new Date(time).toISOString(), new Date(reference).toISOString()];
   return new Refusal('bad-time', `${given} is over a year ahead of the campaign's clock, ${current}`);
 }
-
-export function later(a: number | null, b: number | null): number | null {
-  return b === null || (a !== null && a > b) ? a : b;
-}

@@ -1,17 +1,16 @@
 /**
- * The request ids that a campaign still knows: the latest `rememberCount`, each for `rememberFor`.
+ * The request ids that a campaign still knows: the latest `rememberCount`, each for as long as its rules say.
  * Ids with the same bucket are chained from the newest back. A chain ends at the first forgotten round,
  * so forgetting an id costs nothing.
  */
 import { randomInt } from 'node:crypto';
 import { RoundTable, type SavedTable } from '@paceline/buffers';
 import { hashText } from '@paceline/hashing';
-import type { Settings } from '@paceline/schemas';
+import type { OutcomeReported, Settings } from '@paceline/schemas';
+import { rulesOf } from '../versions.ts';
 
-type Limits = Pick<Settings, 'rememberForMs' | 'rememberCount'>;
-
-/** The numbers of a row. The time is NaN until the campaign has one. */
-const [TIME, CONTENT, EARLIER, WIDTH] = [0, 1, 2, 3];
+/** The numbers of a row. The time is NaN until the campaign has one. Only rules that count from news have the last. */
+const [TIME, CONTENT, EARLIER, NEWS] = [0, 1, 2, 3];
 
 /** Keeps anybody from choosing ids that share a bucket. No result depends on it. */
 const SALT = randomInt(2 ** 30);
@@ -20,12 +19,16 @@ export class RequestMemory {
   private readonly table: RoundTable;
   /** The newest round in each bucket. */
   private buckets = new Float64Array(0);
+  private readonly memoryMs: number;
+  private readonly most: number;
+  private readonly fromNews: boolean;
 
-  constructor(
-    private readonly limits: Limits,
-    saved?: SavedTable,
-  ) {
-    this.table = new RoundTable(WIDTH, 1, saved);
+  constructor(settings: Settings, saved?: SavedTable) {
+    const rules = rulesOf(settings.rules);
+    this.memoryMs = rules.memoryMs(settings);
+    this.most = settings.rememberCount;
+    this.fromNews = rules.remembersFromNews;
+    this.table = new RoundTable(this.fromNews ? NEWS + 1 : NEWS, 1, saved);
     this.reindex();
   }
 
@@ -51,28 +54,45 @@ export class RequestMemory {
     return this.cell(round, CONTENT);
   }
 
+  /** Rounds are forgotten in order, so news of an earlier one keeps this one known too. */
   isStale(round: number, now: number | null): boolean {
-    return now !== null && now - this.cell(round, TIME) >= this.limits.rememberForMs;
+    if (now === null || !this.hasAged(round, now)) return false;
+    if (!this.fromNews) return true;
+    for (let earlier = this.table.dropped + 1; earlier < round; earlier++)
+      if (!this.hasAged(earlier, now)) return false;
+    return true;
   }
 
   add(id: string, time: number | null, content: number): void {
     const { table } = this;
-    if (table.size === this.limits.rememberCount) table.drop();
+    if (table.size === this.most) table.drop();
     const row = table.add();
     table.texts[row] = id;
-    table.numbers[row * WIDTH + TIME] = time ?? NaN;
-    table.numbers[row * WIDTH + CONTENT] = content;
+    table.numbers[row * table.width + TIME] = time ?? NaN;
+    table.numbers[row * table.width + CONTENT] = content;
+    if (this.fromNews) table.numbers[row * table.width + NEWS] = 0;
     if (2 * table.size > this.buckets.length) this.reindex();
     else this.link(table.last);
   }
 
-  /** Forgets what is stale. Requests from before the campaign's first time take that time. */
+  /** Starts a known round's age again, the first time that each kind of news comes. So a repeat changes nothing. */
+  hear(round: number, { cost, reward, won, options }: OutcomeReported, time: number | null): void {
+    const { table } = this;
+    if (!this.fromNews) return;
+    const at = table.rowOf(round) * table.width;
+    const heard = table.numbers[at + NEWS]!;
+    const news = heard | (cost || won !== null ? 1 : 0) | (reward === null ? 0 : 2) | (options ? 4 : 0);
+    table.numbers[at + NEWS] = news;
+    if (news !== heard && time !== null && time > table.numbers[at + TIME]!) table.numbers[at + TIME] = time;
+  }
+
+  /** Forgets what is stale, up to the first round that is not. Requests from before the campaign's first time take that time. */
   advance(now: number): void {
     const { table } = this;
     for (let round = table.dropped + 1; round <= table.last && Number.isNaN(this.cell(round, TIME)); round++) {
-      table.numbers[table.rowOf(round) * WIDTH + TIME] = now;
+      table.numbers[table.rowOf(round) * table.width + TIME] = now;
     }
-    while (table.size > 0 && this.isStale(table.dropped + 1, now)) table.drop();
+    while (table.size > 0 && this.hasAged(table.dropped + 1, now)) table.drop();
     if (this.buckets.length > 64 * (table.size + 1)) this.reindex();
   }
 
@@ -80,8 +100,12 @@ export class RequestMemory {
     return this.table.save();
   }
 
+  private hasAged(round: number, now: number): boolean {
+    return now - this.cell(round, TIME) >= this.memoryMs;
+  }
+
   private cell(round: number, column: number): number {
-    return this.table.numbers[this.table.rowOf(round) * WIDTH + column]!;
+    return this.table.numbers[this.table.rowOf(round) * this.table.width + column]!;
   }
 
   private bucketOf(id: string): number {
@@ -91,7 +115,7 @@ export class RequestMemory {
   private link(round: number): void {
     const row = this.table.rowOf(round);
     const bucket = this.bucketOf(this.table.texts[row]!);
-    this.table.numbers[row * WIDTH + EARLIER] = this.buckets[bucket]!;
+    this.table.numbers[row * this.table.width + EARLIER] = this.buckets[bucket]!;
     this.buckets[bucket] = round;
   }
 

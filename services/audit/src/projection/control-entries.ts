@@ -53,13 +53,14 @@ export function statusChanged(book: Book, entry: StatusChanged): void {
   if (entry.command === 'close') book.solveWhole();
 }
 
-export function adjusted(book: Book, entry: SpendAdjusted): void {
+/** Spend outside any round: an adjustment, or an unmatched cost. */
+export function adjusted(book: Book, type: 'adjust' | 'unmatched', entry: SpendAdjusted): void {
   const named = book.settings.resources.map(({ name, decimals }, i) => [
     name,
     formatUnits(entry.amounts[i]!, decimals),
   ]);
   const detail = JSON.stringify({ cost: Object.fromEntries(named.filter(([, amount]) => amount !== '0')) as object });
-  recordControl(book, 'adjust', entry, detail, encodeAmounts(entry.amounts));
+  recordControl(book, type, entry, detail, encodeAmounts(entry.amounts));
   addAmounts(book.tallies.ofSlot(slotAt(book.plan, book.totals.position)).spent, entry.amounts);
   book.totals.facts.adjusted = true;
 }

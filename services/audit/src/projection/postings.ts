@@ -26,7 +26,9 @@ function enter(book: Book, entry: Entry): void {
     case 'StatusChanged':
       return statusChanged(book, entry);
     case 'SpendAdjusted':
-      return adjusted(book, entry);
+      return adjusted(book, 'adjust', entry);
+    case 'CostUnmatched':
+      return adjusted(book, 'unmatched', { ...entry, actor: null, note: null });
     case 'ResourceExhausted':
       return exhausted(book, entry);
     case 'CampaignRetired':

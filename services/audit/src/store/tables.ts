@@ -65,6 +65,7 @@ export const TABLES = {
     `campaign INTEGER, round INTEGER, step INTEGER, latest_round INTEGER, time INTEGER, booking INTEGER, booked TEXT,
      reward REAL, won INTEGER, options TEXT`,
   ),
+  /** Control commands, and unmatched costs. */
   controls: table(
     'controls',
     'campaign, step',

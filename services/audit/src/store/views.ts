@@ -112,7 +112,7 @@ export const VIEWS = {
     spendRows(
       `NULL, k.id, ${iso('k.time')}`,
       'k.amounts',
-      "'adjust'",
+      'k.type',
       'openings c JOIN controls k ON k.campaign = c.campaign',
     ),
   ].join('\n  UNION ALL'),
@@ -135,7 +135,8 @@ export const VIEWS = {
   changes: `
   SELECT c.name AS campaign, ${iso('k.time')} AS time, k.type, k.actor, k.note, k.detail, k.id AS command_id,
     k.round AS after_round
-  FROM openings c JOIN controls k ON k.campaign = c.campaign`,
+  FROM openings c JOIN controls k ON k.campaign = c.campaign
+  WHERE k.type <> 'unmatched'`,
 
   pacing: `
   SELECT c.name AS campaign, j.key AS slot,

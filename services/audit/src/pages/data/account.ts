@@ -50,7 +50,7 @@ const STOPS = `SELECT resource, min(round) AS round, time FROM stopping_times
   WHERE campaign = ? GROUP BY resource ORDER BY 2, 1`;
 const CHANGES = `SELECT strftime('%Y-%m-%dT%H:%M:%fZ', time / 1000.0, 'unixepoch') AS time, round, type, actor, note,
     iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail
-  FROM controls WHERE campaign = ? ORDER BY step DESC LIMIT ${LATEST_CHANGES}`;
+  FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT ${LATEST_CHANGES}`;
 
 export function accountOf(db: Database, name: string, options: SummaryOptions): Account | undefined {
   const campaign = findCampaign(db, name);

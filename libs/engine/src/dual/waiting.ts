@@ -1,0 +1,142 @@
+/** What the dual keeps of each round that it waits to hear of: one row, however many actions the round had. */
+import { type SavedSparseTable, SparseTable } from '@paceline/buffers';
+import { traitsOf } from '@paceline/campaign';
+import type { SeenRound } from '@paceline/learners';
+import { REASONS, type RoundDecided, type Settings } from '@paceline/schemas';
+
+export interface OpenRound extends SeenRound {
+  holding: boolean;
+  /** With bandit feedback, each is null until known. */
+  cost: number[] | null;
+  reward: number | null;
+  /** No lesson is to come, or none any more. */
+  taught: boolean;
+}
+
+export interface SavedWaiting {
+  table: SavedSparseTable;
+  decisions: Map<number, RoundDecided>;
+}
+
+/** A row's numbers are these, then a list by resource for each of the next. NaN stands for null. */
+const [HOLDING, TAUGHT, REWARD, REASON, PROBABILITY, VALUE, LISTS] = [0, 1, 2, 3, 4, 5, 6];
+const [COST, PLANNED, AMOUNTS, MOST, PRICES, LIST_COUNT] = [0, 1, 2, 3, 4, 5];
+const [ID, ACTION, TEXTS] = [0, 1, 2];
+
+const orNull = (cell: number): number | null => (Number.isNaN(cell) ? null : cell);
+
+/** A round that it gives out is a copy: hand it to `update` after changing it. */
+export class Waiting {
+  private readonly table: SparseTable;
+  private readonly resources: number;
+  /** Whole decisions, only where an outcome shows every option, since a learner then weighs them all. */
+  private readonly decisions: Map<number, RoundDecided>;
+  private readonly keepsWhole: boolean;
+
+  constructor(settings: Settings, saved?: SavedWaiting) {
+    this.resources = settings.resources.length;
+    this.table = new SparseTable(LISTS + LIST_COUNT * this.resources, TEXTS, saved?.table);
+    this.decisions = saved?.decisions ?? new Map();
+    this.keepsWhole = traitsOf(settings).showsAll;
+  }
+
+  between(from: number, through: number): Iterable<number> {
+    return this.table.between(from, through);
+  }
+
+  add(round: OpenRound): void {
+    const { decision, planned } = round;
+    const row = this.table.add(decision.round);
+    this.writeNews(row, round);
+    this.writeList(row, PLANNED, planned);
+    if (this.keepsWhole) this.decisions.set(decision.round, decision);
+    else this.writeGrant(row, decision);
+  }
+
+  find(round: number): OpenRound | undefined {
+    const row = this.table.rowOf(round);
+    if (row < 0) return undefined;
+    const { numbers, width } = this.table;
+    const cost = this.readList(row, COST);
+    return {
+      decision: this.keepsWhole ? this.decisions.get(round)! : this.readGrant(row, round),
+      planned: this.readList(row, PLANNED),
+      holding: numbers[row * width + HOLDING] === 1,
+      cost: Number.isNaN(cost[0]) ? null : cost,
+      reward: orNull(numbers[row * width + REWARD]!),
+      taught: numbers[row * width + TAUGHT] === 1,
+    };
+  }
+
+  /** Keeps a round's changes, or lets it go once it has nothing more to tell. */
+  update(round: OpenRound): void {
+    const row = this.table.rowOf(round.decision.round);
+    if (round.holding || !round.taught) return this.writeNews(row, round);
+    this.table.remove(row);
+    this.decisions.delete(round.decision.round);
+  }
+
+  save(): SavedWaiting {
+    return { table: this.table.save(), decisions: this.decisions };
+  }
+
+  private writeNews(row: number, { holding, taught, reward, cost }: OpenRound): void {
+    const { numbers, width } = this.table;
+    numbers[row * width + HOLDING] = Number(holding);
+    numbers[row * width + TAUGHT] = Number(taught);
+    numbers[row * width + REWARD] = reward ?? NaN;
+    this.writeList(row, COST, cost);
+  }
+
+  private writeGrant(row: number, { id, choice, granted, reason, probability, amounts }: RoundDecided): void {
+    const { numbers, texts, width } = this.table;
+    const { action, reward, cost } = choice.candidates[granted]!;
+    texts[row * TEXTS + ID] = id;
+    texts[row * TEXTS + ACTION] = action;
+    numbers[row * width + REASON] = REASONS.indexOf(reason);
+    numbers[row * width + PROBABILITY] = probability;
+    numbers[row * width + VALUE] = reward ?? NaN;
+    this.writeList(row, AMOUNTS, amounts);
+    this.writeList(row, MOST, cost);
+    this.writeList(row, PRICES, choice.prices);
+  }
+
+  /** The decision as if the granted candidate had been the only one. */
+  private readGrant(row: number, round: number): RoundDecided {
+    const { numbers, texts, width } = this.table;
+    const probability = numbers[row * width + PROBABILITY]!;
+    const reward = orNull(numbers[row * width + VALUE]!);
+    const candidates = [
+      { action: texts[row * TEXTS + ACTION]!, probability, cost: this.readList(row, MOST), reward, mean: null },
+    ];
+    return {
+      id: texts[row * TEXTS + ID]!,
+      round,
+      choice: {
+        candidates,
+        voidRank: 1,
+        voidProbability: 1 - probability,
+        prices: this.readList(row, PRICES),
+        draw: 0,
+      },
+      wanted: 0,
+      granted: 0,
+      probability,
+      reason: REASONS[numbers[row * width + REASON]!]!,
+      limitingResource: -1,
+      amounts: this.readList(row, AMOUNTS),
+    };
+  }
+
+  private writeList(row: number, list: number, values: readonly number[] | null): void {
+    const at = row * this.table.width + LISTS + list * this.resources;
+    for (let i = 0; i < this.resources; i++) this.table.numbers[at + i] = values ? values[i]! : NaN;
+  }
+
+  private readList(row: number, list: number): number[] {
+    const at = row * this.table.width + LISTS + list * this.resources;
+    const values = new Array<number>(this.resources);
+    for (let i = 0; i < this.resources; i++) values[i] = this.table.numbers[at + i]!;
+    return values;
+  }
+}

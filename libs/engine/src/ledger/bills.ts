@@ -1,0 +1,46 @@
+/**
+ * The latest `rememberCount` costs, by request id, each for as long as an id is known. They tell a repeat from an
+ * unmatched cost once the request itself is forgotten.
+ */
+import type { Settings } from '@paceline/schemas';
+import { rulesOf } from '../versions.ts';
+
+const FIRST_SWEEP = 64;
+
+type Bill = [number: number, time: number | null, ...cost: number[]];
+
+/** Plain data. It may still hold bills that are past either limit, which count as gone. */
+export interface Bills {
+  byId: Map<string, Bill>;
+  count: number;
+  sweepAt: number;
+}
+
+export function newBills(): Bills {
+  return { byId: new Map(), count: 0, sweepAt: FIRST_SWEEP };
+}
+
+function isKept({ count }: Bills, [number, time]: Bill, settings: Settings, now: number | null): boolean {
+  const aged = time !== null && now !== null && now - time >= rulesOf(settings.rules).memoryMs(settings);
+  return !aged && count - number < settings.rememberCount;
+}
+
+export function billedCost(bills: Bills, id: string, settings: Settings, now: number | null): number[] | undefined {
+  const bill = bills.byId.get(id);
+  return bill && isKept(bills, bill, settings, now) ? (bill.slice(2) as number[]) : undefined;
+}
+
+/** Old bills are swept out each time that their number has doubled, which no result depends on. */
+export function addBill(
+  bills: Bills,
+  id: string,
+  cost: readonly number[],
+  settings: Settings,
+  now: number | null,
+): void {
+  const { byId } = bills;
+  byId.set(id, [++bills.count, now, ...cost]);
+  if (byId.size < bills.sweepAt) return;
+  for (const [each, bill] of byId) if (!isKept(bills, bill, settings, now)) byId.delete(each);
+  bills.sweepAt = Math.max(FIRST_SWEEP, 2 * byId.size);
+}
