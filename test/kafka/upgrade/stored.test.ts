@@ -30,6 +30,18 @@ function losses(released, today, path = '') {
   return Object.keys(released).flatMap((key) => losses(released[key], today[key], `${path}.${key}`));
 }
 
+/** Unless outcomes show every option, the release never reads the other candidates of an open round, or its draw. */
+function dropUnread(saved) {
+  for (const { pace, open } of saved.state) {
+    if (pace.settings.feedback === 'full') continue;
+    for (const round of open.rounds.values()) {
+      const { type: _, choice, granted, ...decision } = round.decision;
+      const kept = { candidates: [{ ...choice.candidates[granted] }], prices: choice.prices };
+      round.decision = { ...decision, wanted: 0, granted: 0, choice: kept };
+    }
+  }
+}
+
 async function load({ topics, audit }) {
   const deployment = await (await deploy(null)).createTopics(PARTITIONS, { upgrade: false });
   for (const [topic, partitions] of Object.entries(topics)) {
@@ -57,6 +69,7 @@ test.skipIf(!brokers)(
     expect(await first.stop('SIGTERM')).toBe(0);
     for (const service of RING) {
       const released = sequel.snapshots[`${service}-snapshots`].map(lastSnapshot);
+      if (service === 'dual') for (const { saved } of released) dropUnread(saved);
       for (const [partition, { format, sequence, saved }] of (await lastSnapshots(deployment, service)).entries()) {
         expect({ format, sequence }).toEqual({ format: 1, sequence: released[partition].sequence });
         expect(losses(released[partition].saved, saved), service).toEqual([]);
