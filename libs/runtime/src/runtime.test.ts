@@ -86,6 +86,16 @@ describe('snapshots', () => {
     expect(await storeOn(log).restore()).toEqual(state('upgraded'));
   });
 
+  it('of a newer format come first for release 0.1.0 too, which goes by the sequence alone', async () => {
+    const stored = async (progress) => {
+      const log = new EmbeddedLog();
+      await storeOn(log).write(progress, state('a'));
+      return snapshotCodec.decode((await log.read('ledger-snapshots', 0, 0).next())[0].value).sequence;
+    };
+    expect(await stored(at(1e12, 1))).toBe(1e12);
+    expect(await stored(at(1, 2))).toBeGreaterThan(1e12);
+  });
+
   it('of the same commands are ranked by how far they have read, since what lies before may expire', async () => {
     const log = new EmbeddedLog();
     const zombie = storeOn(log);

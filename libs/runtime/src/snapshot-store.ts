@@ -5,6 +5,11 @@ import { LATEST_VERSION, type SnapshotChunk, snapshotCodec, type Version } from 
 import { InputLostError, type Log, type RingService, type Topic } from './log.ts';
 
 const CHUNK_BYTES = 800_000;
+/**
+ * Each format after the first adds this to a chunk's sequence. Release 0.1.0 ranks by sequence alone, and would
+ * otherwise delete a newer format's snapshot in favour of its own.
+ */
+const FORMAT_RANK = 2 ** 44;
 
 /** What a service saves: the partition's version, its step's state, and its places in the log. */
 export interface Snapshot {
@@ -36,7 +41,7 @@ function isBehind(a: Progress, b: Progress): boolean {
 
 /** The input offset travels after an @ in the id, since older instances must still be able to read the chunks. */
 function progressOf({ format, sequence, id }: SnapshotChunk): Progress {
-  return { format: format as Version, sequence, inputOffset: Number(id.split('@')[1] ?? 0) };
+  return { format: format as Version, sequence: sequence % FORMAT_RANK, inputOffset: Number(id.split('@')[1] ?? 0) };
 }
 
 interface Found {
@@ -78,7 +83,8 @@ export class SnapshotStore<Saved extends Snapshot> {
 
   /** Copies the state at once, then writes it and deletes what it makes needless. Gives its size in bytes. */
   async write(progress: Progress, saved: Saved): Promise<number> {
-    const { format, sequence, inputOffset } = progress;
+    const { format, inputOffset } = progress;
+    const sequence = progress.sequence + (format - 1) * FORMAT_RANK;
     const bytes = serialize(
       format === LATEST_VERSION ? saved : { ...saved, state: this.migrations[format].lower(saved.state) },
     );
