@@ -5,6 +5,8 @@ export interface Field {
   type: Schema;
   doc?: string;
   default?: unknown;
+  /** On the field, since Apache Avro's Python library fingerprints a string with attributes wrongly. */
+  prose?: true;
 }
 export type RecordSchema = { type: 'record'; name: string; namespace?: string; doc: string; fields: Field[] };
 export type Named = RecordSchema | { type: 'enum'; name: string; symbols: string[] } | { type: 'fixed'; name: string };

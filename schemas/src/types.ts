@@ -79,10 +79,11 @@ export function schemaOf(name: string, version: Version): RecordSchema {
 
 const today = recordsOf(FILES, LATEST_VERSION);
 
-/** Gives each record the fields that it has gained since. */
+/** Gives each record the fields that it has gained since, and its prose a type that the hook can tell. */
 function lifted(schema: Schema): Schema {
   const copy = mapInner(schema, lifted);
   if (typeof copy !== 'object' || !('fields' in copy)) return copy;
+  for (const field of copy.fields) if (field.prose) field.type = { type: 'string', prose: true };
   const gained = today.get(copy.name)!.fields.filter(({ name }) => !copy.fields.some((field) => field.name === name));
   copy.fields.push(
     ...gained.map((field) => ({ name: field.name, type: { type: 'null', lifted: field.default } as const })),

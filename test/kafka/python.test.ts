@@ -11,8 +11,6 @@ import { python } from './python.ts';
 import { campaignCommands } from './traffic.ts';
 
 const apacheAvro = async (...args) => JSON.parse((await python(['test/kafka/apache_avro.py', ...args])).stdout);
-/** The specification's canonical form has `"string"` for a string with attributes, and Python leaves that step out. */
-const plainProse = (_, schema) => (schema?.prose && schema.type === 'string' ? 'string' : schema);
 const fingerprintOf = (name, version) => HEADERS[name][version - 1].slice('c301'.length);
 
 describe("Apache Avro's Python library", () => {
@@ -27,7 +25,7 @@ describe("Apache Avro's Python library", () => {
   it.each(VERSIONS.slice(1))('agrees on the fingerprints of version %i', async (version) => {
     for (const name of Object.keys(HEADERS)) {
       const folder = mkdtempSync(join(inject('scratch'), 'avro-'));
-      writeFileSync(join(folder, `${name}.avsc`), JSON.stringify(schemaOf(name, version), plainProse));
+      writeFileSync(join(folder, `${name}.avsc`), JSON.stringify(schemaOf(name, version)));
       expect(await apacheAvro('fingerprints', folder)).toEqual({ [name]: fingerprintOf(name, version) });
     }
   });
