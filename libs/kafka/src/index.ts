@@ -1,5 +1,5 @@
 export { checkTopics, createTopics, upgradeTopics } from './admin.ts';
-export type { Finding } from './checks.ts';
+export { checkVersion, type Finding } from './checks.ts';
 export { KafkaFault } from './faults.ts';
 export { historyOf } from './history.ts';
 export { KafkaLog, type KafkaLogOptions, type Progress } from './kafka-log.ts';

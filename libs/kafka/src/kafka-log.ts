@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputLostError, type Log, type NewRecord, type Reader, type Service, type Topic } from '@paceline/runtime';
 import { Observable } from 'rxjs';
-import { checkVersion, type Finding, inspect } from './checks.ts';
+import { checkVersion, type Finding, inspect, type Inspection } from './checks.ts';
 import { Cluster, describePlace, type ClusterOptions, type Place } from './cluster.ts';
 import { failOn, KafkaFault } from './faults.ts';
 import { Fetcher } from './fetcher.ts';
@@ -35,6 +35,12 @@ function problemsOf(findings: readonly Finding[]): string | null {
   return findings.flatMap(({ level, message }) => (level === 'problem' ? [message] : [])).join('; ') || null;
 }
 
+async function inspectFor(cluster: Cluster, role: Role): Promise<Inspection> {
+  const { layout, findings } = await inspect(cluster, TOPICS_USED[role], role !== 'client');
+  const version = layout && role !== 'client' ? [checkVersion(layout)] : [];
+  return { layout, findings: [...findings, ...version.filter(({ level }) => level !== 'ok')] };
+}
+
 export class KafkaLog implements Log {
   private readonly producer: Producer;
   private readonly fetcher: Fetcher;
@@ -58,8 +64,7 @@ export class KafkaLog implements Log {
   static async connect(settings: KafkaSettings, role: Role, options: KafkaLogOptions = {}): Promise<KafkaLog> {
     const cluster = new Cluster(settings, options);
     try {
-      const { layout, findings } = await inspect(cluster, TOPICS_USED[role], role !== 'client');
-      if (layout && role !== 'client') findings.push(...[checkVersion(layout)].filter(({ level }) => level !== 'ok'));
+      const { layout, findings } = await inspectFor(cluster, role);
       const problems = problemsOf(findings);
       if (problems) throw new KafkaFault(problems, false);
       for (const { message } of findings) options.warn?.(message);
@@ -123,7 +128,7 @@ export class KafkaLog implements Log {
 
   /** What would make `connect` refuse if it were called now, or null. */
   async recheck(): Promise<string | null> {
-    return problemsOf((await inspect(this.cluster, TOPICS_USED[this.role], this.role !== 'client')).findings);
+    return problemsOf((await inspectFor(this.cluster, this.role)).findings);
   }
 
   /** Where each open reader stands. Asks the brokers only about those that have stopped fetching. */

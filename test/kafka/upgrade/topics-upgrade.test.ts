@@ -1,4 +1,4 @@
-import { checkTopics, createTopics, upgradeTopics } from '@paceline/kafka';
+import { checkTopics, createTopics, KafkaLog, upgradeTopics } from '@paceline/kafka';
 import { configureTopic, deleteTopics, joinOffering } from '@paceline/kafka/test-kit';
 import { commandCodec } from '@paceline/schemas';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -95,14 +95,21 @@ describe.skipIf(!brokers)('paceline topics upgrade', () => {
     expect([(await createAgain()).version, await lengths(log)]).toEqual([2, [1]]);
   });
 
-  test("a newer release's layout stops a service and the topics commands, but not a client", async () => {
+  test("a newer release's layout stops a service, a rebuild and the topics commands, but not a client", async () => {
     const deployment = await deploy();
+    const running = await KafkaLog.connect(deployment.settings, 'dual');
+    onTestFinished(() => running.close());
     await deployment.log.append('layout', 0, [record('{"partitions":1,"version":3}')]);
     const advice = 'the topics are at version 3, newer than this release knows (2): upgrade Paceline';
     expect(await deployment.start('ledger').exit()).toEqual({ code: 1, errors: [advice] });
     await expect(createTopics(deployment.settings)).rejects.toThrow(advice);
     await expect(upgradeTopics(deployment.settings)).rejects.toThrow(advice);
     expect(await versionFinding(deployment.settings)).toMatchObject({ level: 'problem', message: advice });
+    expect(await deployment.cli(['audit', 'rebuild', '--db', 'new.db', '--brokers', brokers])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(advice),
+    });
+    expect(await running.recheck()).toContain(advice);
 
     await deployment.connect();
     await deployment.send(campaignCommands('sent', 'stationary', 10).slice(0, 1));

@@ -57,8 +57,13 @@ async function fromKafka(
   use: UseRecording,
   extent?: audit.Extent,
 ): Promise<void> {
-  const [{ onKafka }, { historyOf }] = await Promise.all([import('./kafka.ts'), import('@paceline/kafka')]);
+  const [{ onKafka }, { checkVersion, historyOf }] = await Promise.all([
+    import('./kafka.ts'),
+    import('@paceline/kafka'),
+  ]);
   await onKafka(flags, 'client', (log) => {
+    const { level, message } = checkVersion(log);
+    if (level === 'problem') throw new Error(message);
     // An audit that has seen no command does not know its partitions yet.
     if (extent && extent.partitions !== log.partitions && extent.commands.some((count) => count > 0)) {
       throw new InputError(
