@@ -14,7 +14,7 @@ export class KafkaNode {
   constructor(
     readonly id: number,
     readonly address: string,
-    private readonly folder: string,
+    readonly folder: string,
     private readonly javaArguments: readonly string[],
   ) {}
 

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describePlace, type Cluster, type Place } from './cluster.ts';
 import { KafkaFault, refusal } from './faults.ts';
 import { fetchCall, type Fetched } from './fetch-call.ts';
-import { PartitionReader } from './partition-reader.ts';
+import { type Losses, PartitionReader } from './partition-reader.ts';
 import type { Node } from './requests.ts';
 
 const WAIT_MS = { long: 1000, short: 25 } as const;
@@ -15,9 +15,6 @@ const LITTLE_BYTES = 100_000;
 type Lane = keyof typeof WAIT_MS;
 type Want = Place & { offset: number; readers: PartitionReader[] };
 type Poll = Map<string, Want>;
-
-/** Makes the error for an offset that a partition no longer holds. */
-export type Lost = (offset: number, range: { start: number; end: number }) => Error;
 
 /** A request names a partition once, so of two readers at different offsets one waits for the next. */
 function planPoll(readers: readonly PartitionReader[]): Poll {
@@ -33,7 +30,7 @@ function planPoll(readers: readonly PartitionReader[]): Poll {
 
 export class Fetcher {
   /** In the order of their next turn. */
-  private readonly open = new Map<PartitionReader, Lost>();
+  private readonly open = new Set<PartitionReader>();
   private readonly polls: Record<Lane, Map<number, Poll>> = { long: new Map(), short: new Map() };
   private scheduled = false;
 
@@ -44,15 +41,15 @@ export class Fetcher {
   ) {}
 
   get readers(): PartitionReader[] {
-    return [...this.open.keys()];
+    return [...this.open];
   }
 
-  read(place: Place, from: number, lost: Lost): PartitionReader {
-    const reader = new PartitionReader(place, from, this.cluster.tolerance, () => {
+  read(place: Place, from: number, losses: Losses): PartitionReader {
+    const reader = new PartitionReader(place, from, this.cluster.tolerance, losses, () => {
       if (reader.closed) this.open.delete(reader);
       else this.schedule();
     });
-    this.open.set(reader, lost);
+    this.open.add(reader);
     this.schedule();
     return reader;
   }
@@ -69,10 +66,11 @@ export class Fetcher {
 
   private hungryByLeader(): Map<Node, PartitionReader[]> {
     const hungry = new Map<Node, PartitionReader[]>();
-    for (const reader of this.open.keys()) {
+    for (const reader of this.open) {
       if (!reader.hungry) continue;
       try {
         const leader = this.cluster.leader(reader);
+        reader.continuity.ledBy(leader.nodeId);
         if (!hungry.get(leader)?.push(reader)) hungry.set(leader, [reader]);
       } catch (error) {
         void this.recover(reader, error);
@@ -104,38 +102,29 @@ export class Fetcher {
 
   private deliver({ offset, readers }: Want, fetched: Fetched): void {
     for (const reader of readers) {
-      const lost = this.open.get(reader);
       // The other lane may have moved the reader on meanwhile.
-      if (!lost || reader.fetchOffset !== offset) continue;
+      if (reader.closed || reader.fetchOffset !== offset) continue;
       if (fetched.errorCode !== 0) {
         void this.recover(reader, refusal(fetched.errorCode, `read ${describePlace(reader)}`));
         continue;
       }
       reader.accept(fetched);
-      if (fetched.bytes.length > 0 && this.open.delete(reader)) this.open.set(reader, lost);
+      if (fetched.bytes.length > 0 && this.open.delete(reader)) this.open.add(reader);
     }
   }
 
   private async recover(reader: PartitionReader, error: unknown): Promise<void> {
     if (reader.recovering || reader.closed) return;
     reader.recovering = true;
+    reader.continuity.doubt();
     try {
       const outOfRange = error instanceof KafkaFault && error.type === 'OFFSET_OUT_OF_RANGE';
-      if (outOfRange) await this.confirmHeld(reader);
+      if (outOfRange) reader.confirmWithin(await this.cluster.range(reader));
       await this.cluster.recover(reader.patience, outOfRange ? new KafkaFault(error.message, true) : error);
     } catch (fatal) {
       reader.fail(fatal as Error);
     }
     reader.recovering = false;
     this.schedule();
-  }
-
-  /** kafkajs's consumer would skip to another offset here, and only log it. */
-  private async confirmHeld(reader: PartitionReader): Promise<void> {
-    const range = await this.cluster.range(reader);
-    const lost = this.open.get(reader);
-    if (lost && (reader.fetchOffset < range.start || reader.fetchOffset > range.end)) {
-      throw lost(reader.fetchOffset, range);
-    }
   }
 }

@@ -1,12 +1,21 @@
 /** The log port on Apache Kafka. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputLostError, type Log, type NewRecord, type Reader, type Service, type Topic } from '@paceline/runtime';
+import {
+  InputLostError,
+  InputRewrittenError,
+  type Log,
+  type NewRecord,
+  type Reader,
+  type Service,
+  type Topic,
+} from '@paceline/runtime';
 import { Observable } from 'rxjs';
 import { checkVersion, type Finding, inspect, type Inspection } from './checks.ts';
 import { Cluster, describePlace, type ClusterOptions, type Place } from './cluster.ts';
 import { failOn, KafkaFault } from './faults.ts';
 import { Fetcher } from './fetcher.ts';
 import { GroupMember } from './group-member.ts';
+import type { Losses } from './partition-reader.ts';
 import { Producer } from './producer.ts';
 import { call } from './requests.ts';
 import type { KafkaSettings } from './settings.ts';
@@ -82,9 +91,11 @@ export class KafkaLog implements Log {
 
   /** With `until`, the reader ends once it has handed out all before that offset, and perhaps a little more. */
   read(topic: Topic, partition: number, from: number, until = Infinity): Reader {
-    const lost = (offset: number, range: { start: number; end: number }): Error =>
-      new InputLostError(topic, partition, offset, range);
-    return Object.assign(this.fetcher.read(this.place(topic, partition), from, lost), { until });
+    const losses: Losses = {
+      gone: (offset, range) => new InputLostError(topic, partition, offset, range),
+      rewritten: (offset) => new InputRewrittenError(topic, partition, offset),
+    };
+    return Object.assign(this.fetcher.read(this.place(topic, partition), from, losses), { until });
   }
 
   /** Transaction markers take offsets too, so on `commands` no record need have the offset before `end`. */

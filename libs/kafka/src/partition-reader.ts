@@ -2,6 +2,7 @@
 import type { LogRecord, Reader } from '@paceline/runtime';
 import { describePlace, type Place } from './cluster.ts';
 import { BatchTooLargeError, MAX_BATCH_BYTES } from './compression.ts';
+import { Continuity } from './continuity.ts';
 import { KafkaFault, Patience, type Tolerance } from './faults.ts';
 import type { Fetched } from './fetch-call.ts';
 import { batchBody, batchTimestamp, committedBatches, readRecords, splitBatches, type Batch } from './record-batch.ts';
@@ -11,12 +12,19 @@ const PREFETCH_BYTES = 500_000;
 /** One read stops at the batch that takes it past this. */
 const READ_BYTES = 130_000;
 
+/** Makes the errors for what a partition no longer holds. */
+export interface Losses {
+  gone(offset: number, range: { start: number; end: number }): Error;
+  rewritten(offset: number): Error;
+}
+
 export class PartitionReader implements Reader, Place {
   readonly topic: string;
   readonly partition: number;
   readonly patience: Patience;
-  /** The next offset to fetch. */
-  fetchOffset: number;
+  readonly continuity = new Continuity();
+  /** The offset after all that was fetched. */
+  nextOffset: number;
   /** The partition's end when it was last fetched. */
   end: number;
   /** Set while a failed fetch is being waited out. */
@@ -33,18 +41,24 @@ export class PartitionReader implements Reader, Place {
     place: Place,
     private readonly from: number,
     private readonly tolerance: Tolerance,
+    private readonly losses: Losses,
     /** Called when the reader has room again, or has closed. */
     private readonly changed: (reader: PartitionReader) => void,
   ) {
     this.topic = place.topic;
     this.partition = place.partition;
     this.patience = new Patience(tolerance);
-    this.fetchOffset = this.end = from;
+    this.nextOffset = this.end = from;
+  }
+
+  /** Where the next fetch starts. */
+  get fetchOffset(): number {
+    return this.continuity.recheckOffset ?? this.nextOffset;
   }
 
   /** The first offset not yet handed out. */
   get position(): number {
-    return Math.max(this.from, this.batches[0]?.firstOffset ?? this.fetchOffset);
+    return Math.max(this.from, this.batches[0]?.firstOffset ?? this.nextOffset);
   }
 
   get hungry(): boolean {
@@ -65,7 +79,7 @@ export class PartitionReader implements Reader, Place {
         } catch (error) {
           records.push(this.standIn(batch, error as Error));
         }
-      } else if (records.length > 0 || this.fetchOffset >= this.until) break;
+      } else if (records.length > 0 || this.nextOffset >= this.until) break;
       else if (this.failure) throw this.failure;
       else await new Promise<void>((resolve) => (this.wake = resolve));
     }
@@ -83,16 +97,27 @@ export class PartitionReader implements Reader, Place {
     this.end = end;
     if (bytes.length === 0) return;
     try {
-      const batches = splitBatches(bytes);
-      for (const batch of committedBatches(batches, aborted)) {
+      const fetched = splitBatches(bytes);
+      const batches = this.continuity.admit(fetched);
+      if (!batches) return this.fail(this.losses.rewritten(this.fetchOffset));
+      if (batches.length === 0) return;
+      // A batch that was fetched again may be the marker that ends an aborted transaction, so it is sifted too.
+      for (const batch of committedBatches(fetched, aborted)) {
+        if (batch.lastOffset < this.nextOffset) continue;
         this.batches.push(batch);
         this.bufferedBytes += batch.bytes.length;
       }
-      this.fetchOffset = Math.max(this.fetchOffset, (batches.at(-1)?.lastOffset ?? -1) + 1);
+      this.nextOffset = Math.max(this.nextOffset, batches.at(-1)!.lastOffset + 1);
       this.wake?.();
     } catch (error) {
       this.fail(new KafkaFault(`cannot read ${describePlace(this)}: ${(error as Error).message}`, false));
     }
+  }
+
+  /** Throws unless the partition still reaches this reader's place. kafkajs's consumer would skip, and only log it. */
+  confirmWithin(range: { start: number; end: number }): void {
+    if (this.nextOffset < range.start || this.nextOffset > range.end) throw this.losses.gone(this.nextOffset, range);
+    if (this.nextOffset === range.start) this.continuity.forget();
   }
 
   /** What was fetched before the failure is still handed out. */

@@ -132,6 +132,16 @@ export function batchTimestamp({ bytes }: Batch): number {
   return readInt64(bytes, AT.maxTimestamp);
 }
 
+/** Which term of the partition's leadership the batch was appended in. */
+export function leaderEpochOf({ bytes }: Batch): number {
+  return bytes.readInt32BE(AT.leaderEpoch);
+}
+
+/** Covers the records and their times, but not their offsets. */
+export function checksumOf({ bytes }: Batch): number {
+  return bytes.readUInt32BE(AT.checksum);
+}
+
 class VarintCursor {
   at = 0;
 

@@ -1,3 +1,4 @@
+export { Bookmark } from './bookmark.ts';
 export { CommandFileError, CommandFileWriter, readCommandFile } from './command-file.ts';
 export { Conditions } from './conditions.ts';
 export { EmbeddedLog } from './embedded-log.ts';

@@ -27,7 +27,8 @@ export type History = AsyncIterable<{ partition: number; records: LogRecord[] }>
 export interface Reader {
   /**
    * The next records in order, waiting until there is at least one. Make one call at a time.
-   * Resolves empty only once the reader is closed, and rejects with `InputLostError` if its position is gone.
+   * Resolves empty only once the reader is closed. Rejects with `InputLostError` if its position is gone, and with
+   * `InputRewrittenError` if what it has read was replaced.
    */
   next(): Promise<LogRecord[]>;
   close(): void;
@@ -57,6 +58,16 @@ export class InputLostError extends Error {
     super(
       `${topic} partition ${partition} must be read from offset ${wanted}, but holds only ${range.start} to ${range.end}: ` +
         'records were deleted, or the topic was made again',
+    );
+  }
+}
+
+/** The log has something else where a record was read before, so what follows it may have been skipped. Fatal too. */
+export class InputRewrittenError extends Error {
+  constructor(topic: Topic, partition: number, offset: number) {
+    super(
+      `${topic} partition ${partition} no longer has the record that was read at offset ${offset}: ` +
+        'the log lost acknowledged records, and others were written in their place',
     );
   }
 }

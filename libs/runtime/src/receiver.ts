@@ -17,20 +17,31 @@ export class Receiver<Event> {
   private readonly checksums = new Int32Array(REMEMBERED);
   private readonly firstSeen: number;
 
-  /** `where` names the topic and partition in errors. `version` is the partition's, as of the cursor. */
+  /**
+   * `where` names the topic and partition in errors. `version` is the partition's as of the cursor, and `recent` is
+   * what `checksumsBefore` gave for it.
+   */
   constructor(
     private readonly frames: FrameCodec<Event>,
     private readonly where: string,
     cursor: Readonly<Cursor> = START,
     public version: Version = 1,
+    recent: Int32Array = new Int32Array(),
   ) {
     this.at = { ...cursor };
-    this.firstSeen = cursor.sequence;
+    this.firstSeen = cursor.sequence - recent.length;
+    recent.forEach((checksum, index) => (this.checksums[(this.firstSeen + index) % REMEMBERED] = checksum));
   }
 
   /** Just past all that `accept` has returned. */
   get cursor(): Readonly<Cursor> {
     return this.at;
+  }
+
+  /** Those still remembered, in order. A snapshot keeps them, so that a restart does not hide a changed repeat. */
+  checksumsBefore(sequence: number): Int32Array {
+    const first = Math.min(sequence, Math.max(this.firstSeen, this.at.sequence - REMEMBERED));
+    return new Int32Array(sequence - first).map((_, index) => this.checksums[(first + index) % REMEMBERED]!);
   }
 
   /** The new envelopes among these records, in order. */
@@ -84,7 +95,7 @@ export class Receiver<Event> {
   private diverged({ offset }: LogRecord, sequence: number): Error {
     return new Error(
       `${this.where} has diverged at offset ${offset}: envelope ${sequence} was written twice with different content. ` +
-        'Check that every instance of the service that writes it runs the same release',
+        'Check that Kafka has lost no commands, and that every instance of the service that writes it runs the same release',
     );
   }
 }

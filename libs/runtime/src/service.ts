@@ -1,6 +1,7 @@
 /** The shell around a service's pipeline: assignment, restore, and when to write snapshots. */
 import type { Outgoing, Version } from '@paceline/schemas';
 import {
+  catchError,
   concatWith,
   defer,
   EMPTY,
@@ -20,7 +21,7 @@ import {
   takeWhile,
   tap,
 } from 'rxjs';
-import type { Log, RingService } from './log.ts';
+import { InputLostError, InputRewrittenError, type Log, type RingService } from './log.ts';
 import { type Migrations, type Progress, type Snapshot, SnapshotStore } from './snapshot-store.ts';
 
 export interface SnapshotPolicy {
@@ -111,7 +112,19 @@ function withSnapshots<Event, Saved extends Snapshot>(
     filter(() => acknowledged === run.sequence()),
   );
   const lastSnapshot$ = defer(() => (hasMoved() ? write() : EMPTY));
-  return published$.pipe(mergeWith(snapshots$), takeUntil(stopped$), concatWith(lastSnapshot$.pipe(ignoreElements())));
+  /** From an older snapshot, a successor might start before the loss, and not see it. */
+  const recordLoss = async (error: unknown): Promise<never> => {
+    const isLoss = error instanceof InputLostError || error instanceof InputRewrittenError;
+    // The loss is the fault to report, even if the snapshot cannot be written.
+    if (isLoss && hasMoved() && acknowledged === run.sequence()) await write().catch(() => undefined);
+    throw error;
+  };
+  return published$.pipe(
+    mergeWith(snapshots$),
+    takeUntil(stopped$),
+    catchError(recordLoss),
+    concatWith(lastSnapshot$.pipe(ignoreElements())),
+  );
 }
 
 /** Runs a service while subscribed. Each assignment restores its partitions afresh, and any fault is an error. */

@@ -22,13 +22,20 @@ interface Saved {
   version: Version;
   state: SavedDual;
   input: Cursor;
+  checksums?: Int32Array;
   output: ChainLink;
 }
 
 export function dualService(log: Log, options: DualOptions = {}): Observable<Activity<Dual, PriceUpdate>> {
   return serve<Dual, PriceUpdate, Saved>(log, 'dual', options, { 1: dualFormat1 }, (partition, saved) => {
     const dual = new Dual(options.learners ?? learnersByRules, saved?.state);
-    const entries = new Receiver(postingFrames, `entries partition ${partition}`, saved?.input, saved?.version);
+    const entries = new Receiver(
+      postingFrames,
+      `entries partition ${partition}`,
+      saved?.input,
+      saved?.version,
+      saved?.checksums,
+    );
     const prices = new Sender(priceFrames, { log, topic: 'prices', partition }, saved?.output);
     return {
       step: dual,
@@ -45,7 +52,13 @@ export function dualService(log: Log, options: DualOptions = {}): Observable<Act
       sequence: () => entries.cursor.sequence,
       version: () => entries.version,
       inputOffset: () => entries.cursor.offset,
-      save: () => ({ version: entries.version, state: dual.save(), input: entries.cursor, output: prices.link }),
+      save: () => ({
+        version: entries.version,
+        state: dual.save(),
+        input: entries.cursor,
+        checksums: entries.checksumsBefore(entries.cursor.sequence),
+        output: prices.link,
+      }),
     };
   });
 }

@@ -35,6 +35,7 @@ interface Saved {
   version: Version;
   state: SavedLedger;
   input: Cursor;
+  checksums?: Int32Array;
   output: ChainLink;
 }
 
@@ -58,7 +59,13 @@ function stepAll(ledger: Ledger, envelopes: readonly Envelope<Proposal>[]): Batc
 export function ledgerService(log: Log, options: LedgerOptions = {}): Observable<Activity<Ledger, Posting>> {
   return serve<Ledger, Posting, Saved>(log, 'ledger', options, { 1: ledgerFormat1 }, (partition, saved) => {
     const ledger = new Ledger(saved?.state);
-    const proposals = new Receiver(proposalFrames, `proposals partition ${partition}`, saved?.input, saved?.version);
+    const proposals = new Receiver(
+      proposalFrames,
+      `proposals partition ${partition}`,
+      saved?.input,
+      saved?.version,
+      saved?.checksums,
+    );
     const entries = new Sender(postingFrames, { log, topic: 'entries', partition }, saved?.output);
 
     /** No client may act on a decision that the entries do not yet record. */
@@ -83,7 +90,13 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
       sequence,
       version: () => proposals.version,
       inputOffset: () => proposals.cursor.offset,
-      save: () => ({ version: proposals.version, state: ledger.save(), input: proposals.cursor, output: entries.link }),
+      save: () => ({
+        version: proposals.version,
+        state: ledger.save(),
+        input: proposals.cursor,
+        checksums: proposals.checksumsBefore(proposals.cursor.sequence),
+        output: entries.link,
+      }),
     };
   });
 }

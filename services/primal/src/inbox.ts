@@ -1,6 +1,15 @@
 /** Joins the primal's two inputs. It holds at most one batch of each, and steps as far as the prices allow. */
 import { type Arrival, decodeCommand, type Primal } from '@paceline/engine';
-import { type Cursor, type LogRecord, type Reader, Receiver, type Source, START } from '@paceline/runtime';
+import {
+  Bookmark,
+  type Cursor,
+  type Log,
+  type LogRecord,
+  type Reader,
+  Receiver,
+  type Source,
+  START,
+} from '@paceline/runtime';
 import { type Envelope, type Outgoing, priceFrames, type PriceUpdate, type Proposal } from '@paceline/schemas';
 
 const MISSED_UPGRADE =
@@ -10,6 +19,8 @@ const MISSED_UPGRADE =
 /** The first unapplied place in each input. */
 export interface InboxOffsets {
   commands: number;
+  /** Identifies the command before that offset. Release 0.1.0 saved none. */
+  mark?: string;
   prices: Cursor;
 }
 
@@ -20,7 +31,7 @@ export class Inbox {
   private stepped = 0;
   /** The next record as a command. It is read only in its turn, since the one before may be an upgrade. */
   private head: Arrival | null = null;
-  private commandOffset: number;
+  private readonly bookmark: Bookmark;
   private absorbedUpTo: Cursor;
   private readonly receiver: Receiver<PriceUpdate>;
   /** Updates for commands not proposed yet, which only a restore or another instance brings about. */
@@ -34,13 +45,17 @@ export class Inbox {
     private readonly partition: number,
     offsets: InboxOffsets = { commands: 0, prices: START },
   ) {
-    this.commandOffset = offsets.commands;
+    this.bookmark = new Bookmark('commands', partition, { offset: offsets.commands, mark: offsets.mark });
     this.absorbedUpTo = { ...offsets.prices };
     this.receiver = new Receiver(priceFrames, `prices partition ${partition}`, offsets.prices);
   }
 
   get offsets(): InboxOffsets {
-    return { commands: this.commandOffset, prices: this.absorbedUpTo };
+    return { commands: this.bookmark.offset, mark: this.bookmark.mark, prices: this.absorbedUpTo };
+  }
+
+  get priceOffset(): number {
+    return this.absorbedUpTo.offset;
   }
 
   /** Absorbs at once every update for a command already proposed, and resolves when the rest are absorbed too. */
@@ -53,8 +68,9 @@ export class Inbox {
     }
   }
 
-  /** The proposals for a reader's commands. It hands over what it has before any wait, since the price depends on it. */
-  proposalsFrom(commands: Reader): Source<Outgoing<Proposal>> {
+  /** The proposals for the log's commands. It hands over what it has before any wait, since the price depends on it. */
+  proposalsFrom(log: Log): Source<Outgoing<Proposal>> {
+    const commands = this.bookmark.readOn(log);
     return { next: () => this.nextProposals(commands), close: () => commands.close() };
   }
 
@@ -79,7 +95,7 @@ export class Inbox {
       if (!event) return 'waits';
       this.head = null;
       outgoing.push({ offset: record.offset, version: this.primal.version, event });
-      this.commandOffset = record.offset + 1;
+      this.bookmark.pass(record);
       if (this.ahead.length > 0) this.absorb();
     }
     return 'done';

@@ -28,11 +28,11 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
     const proposals = new Sender(proposalFrames, { log, topic: 'proposals', partition }, saved?.output);
 
     const prices$ = pull(
-      () => log.read('prices', partition, inbox.offsets.prices.offset),
+      () => log.read('prices', partition, inbox.priceOffset),
       concatMap((records) => inbox.receivePrices(records)),
     );
     const proposals$ = pull(
-      () => inbox.proposalsFrom(log.read('commands', partition, inbox.offsets.commands)),
+      () => inbox.proposalsFrom(log),
       concatMap((outgoing) => proposals.publish(outgoing)),
     );
     return {
@@ -40,7 +40,7 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
       pipeline: merge(prices$.pipe(ignoreElements()), proposals$),
       sequence: () => primal.proposed,
       version: () => primal.version,
-      inputOffset: () => inbox.offsets.prices.offset,
+      inputOffset: () => inbox.priceOffset,
       save: () => ({ version: primal.version, state: primal.save(), input: inbox.offsets, output: proposals.link }),
     };
   });

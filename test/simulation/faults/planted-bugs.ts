@@ -116,7 +116,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
 const RETENTION: PlantedBug[] = [
   {
     name: 'the primal never saves the prices that came after its last command',
-    edits: [['services/primal/src/pipeline.ts', '() => inbox.offsets.prices.offset,', '() => 0,']],
+    edits: [['services/primal/src/pipeline.ts', '() => inbox.priceOffset,', '() => 0,']],
     symptom: /^prices partition \d must be read from offset/,
   },
   {
