@@ -3,6 +3,7 @@ export { CommandFileError, CommandFileWriter, readCommandFile } from './command-
 export { Conditions } from './conditions.ts';
 export { EmbeddedLog } from './embedded-log.ts';
 export type { StampedRecord } from './embedded-partition.ts';
+export { Intake, type SavedIntake } from './intake.ts';
 export * from './log.ts';
 export { pull, type Source } from './pull.ts';
 export { type Cursor, Receiver, START } from './receiver.ts';
@@ -16,3 +17,4 @@ export {
   type ServiceOptions,
   type SnapshotPolicy,
 } from './service.ts';
+export { Slicer, type Slicing } from './slicer.ts';

@@ -22,6 +22,7 @@ import {
   tap,
 } from 'rxjs';
 import { InputLostError, InputRewrittenError, type Log, type RingService } from './log.ts';
+import { Slicer, type Slicing } from './slicer.ts';
 import { type Migrations, type Progress, type Snapshot, SnapshotStore } from './snapshot-store.ts';
 
 export interface SnapshotPolicy {
@@ -29,6 +30,8 @@ export interface SnapshotPolicy {
   commands: number;
   /** A large one waits for a command for each this many bytes of the last, so that its cost follows traffic. */
   bytesPerCommand: number;
+  /** Stepping for this long counts as that many commands, so that a crash does not undo much slow work. */
+  workMs: number;
   /** A partition that has read anything since its last snapshot writes one after this long. */
   ageMs: number;
   chunkBytes?: number;
@@ -39,9 +42,10 @@ export interface ServiceOptions {
   snapshots?: Partial<SnapshotPolicy> | false;
   /** Once this resolves, each partition ends on a last snapshot, so that its successor redoes nothing. */
   stop?: Promise<unknown>;
+  slicing?: Slicing;
 }
 
-const USUAL_POLICY: SnapshotPolicy = { commands: 20_000, bytesPerCommand: 100, ageMs: 300_000 };
+const USUAL_POLICY: SnapshotPolicy = { commands: 20_000, bytesPerCommand: 100, workMs: 5_000, ageMs: 300_000 };
 
 export interface Published<Event> {
   type: 'published';
@@ -78,24 +82,26 @@ function withSnapshots<Event, Saved extends Snapshot>(
   run: PartitionRun<unknown, Event, Saved>,
   store: SnapshotStore<Saved>,
   policy: SnapshotPolicy,
+  slicer: Slicer,
   stop$: Observable<unknown>,
 ): Observable<Published<Event>> {
   let acknowledged = run.sequence();
   const progress = (): Progress => ({ format: run.version(), sequence: acknowledged, inputOffset: run.inputOffset() });
-  let last = { ...progress(), bytes: 0, atMs: performance.now() };
+  let last = { ...progress(), bytes: 0, atMs: performance.now(), workedMs: 0 };
   const hasMoved = (): boolean => acknowledged > last.sequence || run.inputOffset() > last.inputOffset;
   const isDue = (): boolean => {
-    const since = acknowledged - last.sequence;
     if (!hasMoved() || acknowledged !== run.sequence()) return false;
+    const spacing = Math.max(1, last.bytes / policy.bytesPerCommand / policy.commands);
     return (
       // A snapshot of the new format is what keeps an older instance from taking the partition back.
       run.version() > last.format ||
-      since >= Math.max(policy.commands, last.bytes / policy.bytesPerCommand) ||
+      acknowledged - last.sequence >= spacing * policy.commands ||
+      slicer.workedMs - last.workedMs >= spacing * policy.workMs ||
       performance.now() - last.atMs >= policy.ageMs
     );
   };
   const write = async (): Promise<void> => {
-    const reached = progress();
+    const reached = { ...progress(), workedMs: slicer.workedMs };
     last = { ...reached, bytes: await store.write(reached, run.save()), atMs: performance.now() };
   };
   const published$ = run.pipeline.pipe(
@@ -131,9 +137,9 @@ function withSnapshots<Event, Saved extends Snapshot>(
 export function serve<Step, Event, Saved extends Snapshot>(
   log: Log,
   service: RingService,
-  { snapshots = {}, stop }: ServiceOptions,
+  { snapshots = {}, stop, slicing }: ServiceOptions,
   migrations: Migrations<Saved['state']>,
-  resume: (partition: number, saved: Saved | undefined) => PartitionRun<Step, Event, Saved>,
+  resume: (partition: number, saved: Saved | undefined, slicer: Slicer) => PartitionRun<Step, Event, Saved>,
 ): Observable<Activity<Step, Event>> {
   const stop$ = stop ? from(stop) : EMPTY;
   const runPartition = (partition: number): Observable<Activity<Step, Event>> => {
@@ -141,11 +147,13 @@ export function serve<Step, Event, Saved extends Snapshot>(
     const store = new SnapshotStore<Saved>(log, service, partition, migrations, policy.chunkBytes);
     return defer(() => store.restore()).pipe(
       switchMap((saved) => {
-        const run = resume(partition, saved);
+        const slicer = new Slicer(slicing);
+        const run = resume(partition, saved, slicer);
         // The pipeline is subscribed first, so that its readers are open by the time anybody hears of the restore.
-        return merge(snapshots ? withSnapshots(run, store, policy, stop$) : run.pipeline.pipe(takeUntil(stop$)), [
-          { type: 'restored', partition, step: run.step } as const,
-        ]);
+        return merge(
+          snapshots ? withSnapshots(run, store, policy, slicer, stop$) : run.pipeline.pipe(takeUntil(stop$)),
+          [{ type: 'restored', partition, step: run.step } as const],
+        );
       }),
     );
   };

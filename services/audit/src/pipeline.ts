@@ -1,14 +1,14 @@
 /** The audit service: entries in, rows out. */
-import { type Cursor, type Log, pull, Receiver } from '@paceline/runtime';
+import { type Cursor, Intake, type Log, pull, Slicer, type Slicing } from '@paceline/runtime';
 import { postingFrames } from '@paceline/schemas';
 import {
   concat,
   defer,
+  EMPTY,
   endWith,
   exhaustMap,
   ignoreElements,
   interval,
-  map,
   merge,
   Observable,
   takeUntil,
@@ -22,6 +22,7 @@ export interface AuditOptions {
   db: string;
   /** The time between commits, unless they are slow. An entry shows in the views once it is committed. */
   commitMs?: number;
+  slicing?: Slicing;
 }
 
 /** A partition is in the database up to the cursor. Told once at the start, and then after each commit. */
@@ -31,13 +32,16 @@ export interface Audited extends Cursor {
 
 const COMMIT_MS = 200;
 
-function consume(log: Pick<Log, 'read'>, projection: Projection, partition: number): Observable<never> {
-  const cursor = projection.cursorOf(partition);
-  const receiver = new Receiver(postingFrames, `entries partition ${partition}`, cursor);
+function consume(log: Pick<Log, 'read'>, projection: Projection, partition: number, slicer: Slicer): Observable<never> {
+  const input = projection.cursorOf(partition);
+  const entries = new Intake(postingFrames, `entries partition ${partition}`, slicer, { input });
   return pull(
-    () => log.read('entries', partition, cursor.offset),
-    map((records) => projection.apply(partition, receiver.accept(records), receiver.cursor)),
-  ).pipe(ignoreElements());
+    () => log.read('entries', partition, input.offset),
+    entries.inSlices((slice) => {
+      projection.apply(partition, slice, () => entries.cursor);
+      return EMPTY;
+    }),
+  );
 }
 
 /**
@@ -50,7 +54,9 @@ export function auditService(log: Pick<Log, 'partitions' | 'read'>, options: Aud
     const projection = new Projection(options.db, log.partitions, tell);
     const solver = new Solver(projection);
     const partitions = Array.from({ length: log.partitions }, (_, partition) => partition);
-    const ended$ = merge(...partitions.map((partition) => consume(log, projection, partition))).pipe(endWith('ended'));
+    const ended$ = merge(
+      ...partitions.map((partition) => consume(log, projection, partition, new Slicer(options.slicing))),
+    ).pipe(endWith('ended'));
     const running$ = interval(options.commitMs ?? COMMIT_MS).pipe(
       takeUntil(ended$),
       tap(() => projection.commitIfRested()),

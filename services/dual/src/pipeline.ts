@@ -2,63 +2,46 @@
 import type { Learners } from '@paceline/learners';
 import {
   type Activity,
-  type Cursor,
+  Intake,
   type Log,
   pull,
-  Receiver,
+  type SavedIntake,
   Sender,
   serve,
   type ServiceOptions,
 } from '@paceline/runtime';
-import { type ChainLink, postingFrames, priceFrames, type PriceUpdate, type Version } from '@paceline/schemas';
-import { concatMap, map, type Observable, pipe } from 'rxjs';
+import { type ChainLink, postingFrames, priceFrames, type PriceUpdate } from '@paceline/schemas';
+import type { Observable } from 'rxjs';
 import { Dual, dualFormat1, learnersByRules, type SavedDual } from '@paceline/engine';
 
 export interface DualOptions extends ServiceOptions {
   learners?: Learners;
 }
 
-interface Saved {
-  version: Version;
+interface Saved extends SavedIntake {
   state: SavedDual;
-  input: Cursor;
-  checksums?: Int32Array;
   output: ChainLink;
 }
 
 export function dualService(log: Log, options: DualOptions = {}): Observable<Activity<Dual, PriceUpdate>> {
-  return serve<Dual, PriceUpdate, Saved>(log, 'dual', options, { 1: dualFormat1 }, (partition, saved) => {
+  return serve<Dual, PriceUpdate, Saved>(log, 'dual', options, { 1: dualFormat1 }, (partition, saved, slicer) => {
     const dual = new Dual(options.learners ?? learnersByRules, saved?.state);
-    const entries = new Receiver(
-      postingFrames,
-      `entries partition ${partition}`,
-      saved?.input,
-      saved?.version,
-      saved?.checksums,
-    );
+    const entries = new Intake(postingFrames, `entries partition ${partition}`, slicer, saved);
     const prices = new Sender(priceFrames, { log, topic: 'prices', partition }, saved?.output);
     return {
       step: dual,
       pipeline: pull(
         () => log.read('entries', partition, entries.cursor.offset),
-        pipe(
-          map((records) => entries.accept(records)),
-          map((envelopes) =>
-            envelopes.map(({ offset, version, event }) => ({ offset, version, event: dual.step(event) })),
+        entries.inSlices((slice) =>
+          prices.publish(
+            Array.from(slice, ({ offset, version, event }) => ({ offset, version, event: dual.step(event) })),
           ),
-          concatMap((updates) => prices.publish(updates)),
         ),
       ),
       sequence: () => entries.cursor.sequence,
       version: () => entries.version,
       inputOffset: () => entries.cursor.offset,
-      save: () => ({
-        version: entries.version,
-        state: dual.save(),
-        input: entries.cursor,
-        checksums: entries.checksumsBefore(entries.cursor.sequence),
-        output: prices.link,
-      }),
+      save: () => ({ ...entries.save(), state: dual.save(), output: prices.link }),
     };
   });
 }

@@ -1,12 +1,12 @@
 /** The ledger service: proposals in, entries and decisions out. */
 import {
   type Activity,
-  type Cursor,
+  Intake,
   type Log,
   type NewRecord,
   type Published,
   pull,
-  Receiver,
+  type SavedIntake,
   Sender,
   serve,
   type ServiceOptions,
@@ -22,7 +22,7 @@ import {
   proposalFrames,
   type Version,
 } from '@paceline/schemas';
-import { concatMap, EMPTY, map, merge, type Observable, pipe } from 'rxjs';
+import { EMPTY, merge, type Observable } from 'rxjs';
 import { Ledger, ledgerFormat1, type SavedLedger } from '@paceline/engine';
 import { ticks } from './ticks.ts';
 
@@ -31,11 +31,8 @@ export interface LedgerOptions extends ServiceOptions {
   ticks?: boolean;
 }
 
-interface Saved {
-  version: Version;
+interface Saved extends SavedIntake {
   state: SavedLedger;
-  input: Cursor;
-  checksums?: Int32Array;
   output: ChainLink;
 }
 
@@ -44,7 +41,7 @@ interface Batch {
   decisions: NewRecord[];
 }
 
-function stepAll(ledger: Ledger, envelopes: readonly Envelope<Proposal>[]): Batch {
+function stepAll(ledger: Ledger, envelopes: Iterable<Envelope<Proposal>>): Batch {
   const batch: Batch = { postings: [], decisions: [] };
   for (const { offset, version, event } of envelopes) {
     const { posting, answer } = ledger.step(event);
@@ -57,15 +54,9 @@ function stepAll(ledger: Ledger, envelopes: readonly Envelope<Proposal>[]): Batc
 }
 
 export function ledgerService(log: Log, options: LedgerOptions = {}): Observable<Activity<Ledger, Posting>> {
-  return serve<Ledger, Posting, Saved>(log, 'ledger', options, { 1: ledgerFormat1 }, (partition, saved) => {
+  return serve<Ledger, Posting, Saved>(log, 'ledger', options, { 1: ledgerFormat1 }, (partition, saved, slicer) => {
     const ledger = new Ledger(saved?.state);
-    const proposals = new Receiver(
-      proposalFrames,
-      `proposals partition ${partition}`,
-      saved?.input,
-      saved?.version,
-      saved?.checksums,
-    );
+    const proposals = new Intake(proposalFrames, `proposals partition ${partition}`, slicer, saved);
     const entries = new Sender(postingFrames, { log, topic: 'entries', partition }, saved?.output);
 
     /** No client may act on a decision that the entries do not yet record. */
@@ -77,11 +68,7 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
 
     const entries$ = pull(
       () => log.read('proposals', partition, proposals.cursor.offset),
-      pipe(
-        map((records) => proposals.accept(records)),
-        map((envelopes) => stepAll(ledger, envelopes)),
-        concatMap(publish),
-      ),
+      proposals.inSlices((slice) => publish(stepAll(ledger, slice))),
     );
     const sequence = (): number => proposals.cursor.sequence;
     return {
@@ -90,13 +77,7 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
       sequence,
       version: () => proposals.version,
       inputOffset: () => proposals.cursor.offset,
-      save: () => ({
-        version: proposals.version,
-        state: ledger.save(),
-        input: proposals.cursor,
-        checksums: proposals.checksumsBefore(proposals.cursor.sequence),
-        output: entries.link,
-      }),
+      save: () => ({ ...proposals.save(), state: ledger.save(), output: entries.link }),
     };
   });
 }

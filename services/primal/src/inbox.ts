@@ -1,4 +1,4 @@
-/** Joins the primal's two inputs. It holds at most one batch of each, and steps as far as the prices allow. */
+/** Joins the primal's two inputs. It holds at most one batch of each, and steps as far as the prices and a slice allow. */
 import { type Arrival, decodeCommand, type Primal } from '@paceline/engine';
 import {
   Bookmark,
@@ -7,6 +7,7 @@ import {
   type LogRecord,
   type Reader,
   Receiver,
+  type Slicer,
   type Source,
   START,
 } from '@paceline/runtime';
@@ -43,6 +44,7 @@ export class Inbox {
   constructor(
     readonly primal: Primal,
     private readonly partition: number,
+    private readonly slicer: Slicer,
     offsets: InboxOffsets = { commands: 0, prices: START },
   ) {
     this.bookmark = new Bookmark('commands', partition, { offset: offsets.commands, mark: offsets.mark });
@@ -75,6 +77,7 @@ export class Inbox {
   }
 
   private async nextProposals(commands: Reader): Promise<Outgoing<Proposal>[]> {
+    await this.slicer.rest();
     if (this.stepped === this.records.length) {
       this.records = await commands.next();
       this.stepped = 0;
@@ -89,7 +92,9 @@ export class Inbox {
   }
 
   private stepInto(outgoing: Outgoing<Proposal>[]): 'waits' | 'done' {
-    for (; this.stepped < this.records.length; this.stepped++) {
+    const { slicer } = this;
+    slicer.begin();
+    for (; this.stepped < this.records.length && !slicer.isSpent; this.stepped++) {
       const record = this.records[this.stepped]!;
       const event = this.primal.step((this.head ??= decodeCommand(record, this.primal.version)));
       if (!event) return 'waits';
@@ -97,6 +102,7 @@ export class Inbox {
       outgoing.push({ offset: record.offset, version: this.primal.version, event });
       this.bookmark.pass(record);
       if (this.ahead.length > 0) this.absorb();
+      slicer.stepped();
     }
     return 'done';
   }

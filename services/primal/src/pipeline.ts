@@ -18,13 +18,13 @@ interface Saved {
 }
 
 export function primalService(log: Log, options: PrimalOptions = {}): Observable<Activity<Inbox, Proposal>> {
-  return serve<Inbox, Proposal, Saved>(log, 'primal', options, { 1: primalFormat1 }, (partition, saved) => {
+  return serve<Inbox, Proposal, Saved>(log, 'primal', options, { 1: primalFormat1 }, (partition, saved, slicer) => {
     const primal = new Primal(
       options.learners ?? learnersByRules,
       { partition, partitions: log.partitions },
       saved?.state,
     );
-    const inbox = new Inbox(primal, partition, saved?.input);
+    const inbox = new Inbox(primal, partition, slicer, saved?.input);
     const proposals = new Sender(proposalFrames, { log, topic: 'proposals', partition }, saved?.output);
 
     const prices$ = pull(

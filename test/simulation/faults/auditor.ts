@@ -60,7 +60,8 @@ export class Auditor {
   private start(): void {
     const { broker, fail } = this.world;
     this.process = new Process();
-    this.subscription = auditService(broker.connect(this.process), { db: this.db }).subscribe({ error: fail });
+    const options = { db: this.db, slicing: this.world.slicingOf(this.process) };
+    this.subscription = auditService(broker.connect(this.process), options).subscribe({ error: fail });
   }
 
   /** The service commits as it ends, which a killed one cannot. So its successor gets the files as they are before. */

@@ -8,6 +8,7 @@ const KINDS = [
   'crashes',
   'zombies',
   'graceful stops',
+  'pauses between slices',
   'restores from snapshots',
   'snapshots by age',
   'quiet weeks',

@@ -67,6 +67,7 @@ export class Fleet {
     instance.subscription = SERVICES[service](broker.connect(instance), {
       snapshots: weather.snapshots,
       stop,
+      slicing: this.world.slicingOf(instance),
     }).subscribe({
       next: ({ type, step, partition, outgoing }) => {
         if (type === 'restored' && (step.primal ?? step).campaigns.size > 0) this.restored(service, partition);

@@ -146,7 +146,7 @@ const AUDIT: PlantedBug[] = [
     edits: [
       [
         'services/audit/src/projection/projection.ts',
-        'this.uncommitted += envelopes.length;',
+        'this.uncommitted += this.cursorOf(partition).sequence - before;',
         "this.flush(); this.db.exec('COMMIT; BEGIN IMMEDIATE');",
       ],
     ],

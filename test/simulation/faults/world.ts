@@ -1,5 +1,6 @@
 /** All that surrounds the services in one seed's run: time, the broker, and a witness for each partition. */
 import assert from 'node:assert/strict';
+import type { Slicing } from '@paceline/runtime';
 import { snapshotCodec } from '@paceline/schemas';
 import { install } from '@sinonjs/fake-timers';
 import { type Random, randomFrom } from '../../support/random.ts';
@@ -26,7 +27,7 @@ export class World {
   private fault: Error | undefined;
 
   constructor(
-    seed: number,
+    private readonly seed: number,
     readonly counts: Counts,
   ) {
     this.random = randomFrom(seed, 'faults');
@@ -42,6 +43,15 @@ export class World {
 
   /** The next step throws the first error given. */
   readonly fail = (error: Error): void => void (this.fault ??= error);
+
+  /** The clock stands still during a step, so in a third of the seeds every step ends its slice, and in the rest none. */
+  slicingOf(process: Process): Slicing {
+    const pause = () => {
+      this.counts['pauses between slices']++;
+      return this.scheduler.turn(process);
+    };
+    return { ms: this.seed % 3 === 0 ? 0 : Infinity, pause };
+  }
 
   /** False if nothing can move until time passes. */
   async step(): Promise<boolean> {

@@ -44,7 +44,9 @@ class Deployment {
     const stop = settle()
       .then(() => settle())
       .then(() => settle());
-    await lastValueFrom(service(this.with(commands), { stop, ticks: false, ...options }));
+    await lastValueFrom(
+      service(this.with(commands), { stop, ticks: false, slicing: { ms: Infinity, pause: settle }, ...options }),
+    );
   }
 
   async held(topic: Topic): Promise<LogRecord[]> {

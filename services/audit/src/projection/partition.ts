@@ -51,9 +51,9 @@ export class Partition implements Desk {
     return sequence === this.savedSequence && answers === this.counts.answers;
   }
 
-  apply(envelopes: readonly Envelope<Posting>[], cursor: Cursor): void {
+  apply(envelopes: Iterable<Envelope<Posting>>, reached: () => Cursor): void {
     for (const envelope of envelopes) this.post(envelope);
-    this.cursor = cursor;
+    this.cursor = reached();
   }
 
   schedule(task: Task): number {

@@ -60,10 +60,11 @@ export class Projection {
     return this.partitions[partition]!.cursor;
   }
 
-  apply(partition: number, envelopes: readonly Envelope<Posting>[], cursor: Cursor): void {
-    if (envelopes.length === 0) return;
-    this.write(() => this.partitions[partition]!.apply(envelopes, cursor));
-    this.uncommitted += envelopes.length;
+  /** `reached` is asked for the cursor once the envelopes are applied. */
+  apply(partition: number, envelopes: Iterable<Envelope<Posting>>, reached: () => Cursor): void {
+    const before = this.cursorOf(partition).sequence;
+    this.write(() => this.partitions[partition]!.apply(envelopes, reached));
+    this.uncommitted += this.cursorOf(partition).sequence - before;
     if (this.uncommitted >= ENVELOPES_A_TRANSACTION) this.commit();
   }
 
