@@ -1,3 +1,4 @@
+export { withHighs } from '@paceline/optima';
 export { type Comparison, runContest } from './compare/contest.ts';
 export { describeComparison } from './compare/table.ts';
 export { type Finding, findingsOf } from './plan/findings.ts';

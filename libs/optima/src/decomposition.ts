@@ -7,7 +7,8 @@
  * smoothing), and the search ends when the bounds meet.
  */
 import { type Allocation, zeros } from './benchmarks.ts';
-import { Simplex } from './simplex.ts';
+import { methodFor, Program } from './program.ts';
+import { meet, PROOF_GAP, Unsolved } from './proof.ts';
 
 /** The reward, then the cost of each resource. */
 export type Totals = Float64Array;
@@ -15,19 +16,14 @@ export type Totals = Float64Array;
 /** The totals of the best choices at these prices, in one slot. */
 export type Respond = (slot: number, prices: Float64Array) => Totals;
 
+/** The search aims for this gap, and settles for that of a proof once rounding stops all progress. */
 const GAP = 1e-10;
-/** The gap that is accepted once rounding stops all progress. */
-const STALLED_GAP = 1e-6;
 /** The weight of the best prices so far. While passes bring nothing, the later ones are tried in turn. */
 const SMOOTHING = [0.8, 0, 0.99, 0.5, 0.9999, 0.95];
 /** Prices are raised by a hair, so that options which only break even are left out, and their rounding error too. */
 const NUDGE = 1 + 1e-12;
 /** The bound is a difference of large sums, and must not come out too low. */
 const ROUNDING = 1e-14;
-const PASSES_BETWEEN_RESTARTS = 50;
-
-/** The bounds would not meet. It takes a budget far below one cost, with rewards that span many orders. */
-export class Unsolved extends Error {}
 
 export interface Mix {
   value: number;
@@ -49,23 +45,22 @@ export function decompose(
   limits: readonly number[],
   guess?: Float64Array,
 ): Mix {
-  const master = new Simplex(limits.length + 1).reset([1, ...limits]);
+  const master = new Program(limits.length + 1, methodFor(limits.length)).reset([1, ...limits]);
   const tried: Float64Array[] = [];
   const start = (limit: number, i: number): number => (guess && guess[i]! < Infinity ? guess[i]! : 0);
   let prices = Float64Array.from(limits, (limit, i) => (limit > 0 ? start(limit, i) : Infinity));
-  let [best, upper, lower, idle] = [prices, Infinity, 0, 0];
+  let [best, upper, lower, highest, idle] = [prices, Infinity, 0, 0, 0];
   for (;;) {
     const totals = respond(prices);
     const bound = Math.max(0, totals[0]! - worth(prices, totals, 1)) + worth(prices, limits) + ROUNDING * totals[0]!;
     tried.push(prices);
     master.addColumn(totals[0]!, totals.with(0, 1));
-    if (idle > 1 || tried.length % PASSES_BETWEEN_RESTARTS === 0) master.restart();
-    const value = master.solve();
-    idle = upper - bound > (GAP * bound) / 100 || value - lower > (GAP * value) / 100 ? 0 : idle + 1;
+    const value = master.solve().lower;
+    idle = upper - bound > (GAP * bound) / 100 || value - highest > (GAP * value) / 100 ? 0 : idle + 1;
     if (bound < upper) [best, upper] = [prices, bound];
-    lower = value;
-    if (upper - lower <= (idle > 2 ? STALLED_GAP : GAP) * upper) break;
-    if (idle > 100 + 10 * limits.length) throw new Unsolved(`rounding error leaves it between ${lower} and ${upper}`);
+    [lower, highest] = [value, Math.max(highest, value)];
+    if (meet({ lower, upper }, idle > 2 ? PROOF_GAP : GAP)) break;
+    if (idle > 100 + 10 * limits.length) throw new Unsolved({ lower, upper });
     const weight = SMOOTHING[idle % SMOOTHING.length]!;
     prices = best.map((price, i) =>
       price < Infinity ? weight * price + (1 - weight) * NUDGE * master.price(i + 1) : price,

@@ -12,5 +12,6 @@ export {
   zeros,
 } from './benchmarks.ts';
 export type { Sample } from './estimates.ts';
+export { HighsNeeded, withHighs } from './highs.ts';
 export { RoundLog } from './round-log.ts';
 export { headlineOf } from './headline.ts';

@@ -6,7 +6,8 @@
 import { type Allocation, amountsIn, type Limits, slotCount, zeros } from './benchmarks.ts';
 import { allocateBySlot, type Respond, worth } from './decomposition.ts';
 import type { MeanTable } from './mean-table.ts';
-import { Simplex } from './simplex.ts';
+import { methodFor, Program } from './program.ts';
+import { meet, Unsolved } from './proof.ts';
 
 /** ε for each resource, or null for the benchmark without a tolerance. */
 export type Tolerance = readonly number[] | null;
@@ -26,6 +27,11 @@ export interface RunTotals {
 
 const VIOLATION = 1 + 1e-10;
 
+function solveInFull(program: Program): void {
+  const bounds = program.solve();
+  if (!meet(bounds)) throw new Unsolved(bounds);
+}
+
 function roundLimits(means: MeanTable, limits: Limits, slot: number, tolerance: Tolerance): number[] {
   return amountsIn(limits, slot).map((amount, i) => amount / means.roundsIn(slot) + (tolerance?.[i] ?? 0));
 }
@@ -33,7 +39,8 @@ function roundLimits(means: MeanTable, limits: Limits, slot: number, tolerance: 
 /** Each period's best mixture within its own limits, when the budgets charge these prices. */
 function responder(means: MeanTable, limits: Limits, tolerance: Tolerance): Respond {
   const { resources, rowLength } = means;
-  const program = new Simplex(resources + 1);
+  // There may be a program for every round and every set of prices, which is too many for HiGHS.
+  const program = new Program(resources + 1, 'simplex');
   const uses = new Float64Array(resources + 1).fill(1);
   return (slot, prices) => {
     const totals = new Float64Array(resources + 1);
@@ -44,7 +51,7 @@ function responder(means: MeanTable, limits: Limits, tolerance: Tolerance): Resp
         for (let i = 0; i < resources; i++) uses[1 + i] = rows[row + 2 + i]!;
         program.addColumn(rows[row + 1]! - worth(prices, rows, row + 2), uses);
       }
-      program.solve();
+      solveInFull(program);
       program.forEachUsed((column, share) => {
         for (let k = 0; k <= resources; k++) totals[k]! += rounds * share * rows[from + column * rowLength + 1 + k]!;
       });
@@ -78,15 +85,15 @@ function runTotals(means: MeanTable, slots: number): RunTotals {
   return { rewards: table[0]!, costs: table.slice(1) };
 }
 
-function bestMixture(rewards: readonly number[], constraints: readonly Constraint[]): number[] {
-  const program = new Simplex(constraints.length).reset(constraints.map(({ limit }) => limit));
+function bestMixture({ rewards, costs }: RunTotals, constraints: readonly Constraint[]): number[] {
+  const program = new Program(constraints.length, methodFor(costs.length)).reset(constraints.map(({ limit }) => limit));
   rewards.forEach((reward, action) =>
     program.addColumn(
       reward,
       constraints.map(({ uses }) => uses[action]!),
     ),
   );
-  program.solve();
+  solveInFull(program);
   const mixture = zeros(rewards.length);
   program.forEachUsed((action, share) => (mixture[action] = share));
   return mixture;
@@ -132,7 +139,8 @@ function isSame(a: Constraint, b: Constraint): boolean {
 
 /**
  * OPT_H or OPT_H(ε): the mixture, and its reward in each slot. There is a constraint for every period, of which few
- * matter, so they are added as a mixture breaks them. `totals` may come from better estimates than the periods' sum.
+ * matter, so they are added as a mixture breaks them. The bound with some of them is a bound with all, so the first
+ * mixture that breaks none is proved. `totals` may come from better estimates than the periods' sum.
  */
 export function fixedMixture(
   means: MeanTable,
@@ -146,10 +154,12 @@ export function fixedMixture(
     ...totals.costs.map((uses, i) => ({ uses, limit: (tolerance ? limits.budgets : planned)[i]! })),
   ];
   for (;;) {
-    const mixture = bestMixture(totals.rewards, constraints);
+    const mixture = bestMixture(totals, constraints);
     const { rewards, broken } = tryMixture(means, limits, tolerance, mixture);
-    const fresh = broken.filter((constraint) => !constraints.some((known) => isSame(constraint, known)));
-    if (fresh.length === 0) return { mixture, rewards };
-    constraints.push(...fresh);
+    if (broken.length === 0) return { mixture, rewards };
+    if (broken.some((constraint) => constraints.some((known) => isSame(constraint, known)))) {
+      throw new Error('a mixture broke a constraint that it was checked against');
+    }
+    constraints.push(...broken);
   }
 }

@@ -6,6 +6,7 @@ import { BLOCK_LENGTH, GrowingArray } from '@paceline/buffers';
 import type { Option } from '@paceline/schemas';
 import { type Allocation, type Limits, slotCount, zeros } from './benchmarks.ts';
 import type { OptionStore } from './option-store.ts';
+import { meet, PROOF_GAP, Unsolved } from './proof.ts';
 
 /** Pairs of reward per unit and cost, of which those from `low` to `high` are still undecided. */
 interface Span {
@@ -65,8 +66,10 @@ function pivotOf(spans: readonly Span[]): number {
   return rates.sort((a, b) => a - b)[4]!;
 }
 
+type Buy = (slot: number, reward: number, cost: number) => void;
+
 /** Buys the best steps up to the limit, tells `buy` of each lot, and gives the price of the last. */
-function fill(all: Span[], limit: number, buy: (slot: number, reward: number, cost: number) => void): number {
+function select(all: Span[], limit: number, buy: Buy): number {
   let left = limit;
   let price = 0;
   for (let spans = all; spans.length > 0; spans = spans.filter(({ low, high }) => low < high)) {
@@ -89,6 +92,29 @@ function fill(all: Span[], limit: number, buy: (slot: number, reward: number, co
     break;
   }
   return limit > 0 ? price : Infinity;
+}
+
+/** The most that the steps can earn within the limit, by what they gain over a price. */
+function boundAt(spans: readonly Span[], limit: number, price: number): number {
+  let bound = limit > 0 ? price * limit : 0;
+  for (const { steps } of spans) {
+    for (let at = 0; at < steps.length; at += 2) if (steps[at]! > price) bound += (steps[at]! - price) * steps[at + 1]!;
+  }
+  return bound;
+}
+
+/** `select`, with its proof. */
+function fill(spans: Span[], limit: number, buy: Buy): number {
+  let [earned, spent] = [0, 0];
+  const price = select(spans, limit, (slot, reward, cost) => {
+    earned += reward;
+    spent += cost;
+    buy(slot, reward, cost);
+  });
+  const fits = spent <= limit * (1 + PROOF_GAP);
+  const bounds = { lower: fits ? earned : 0, upper: boundAt(spans, limit, price) };
+  if (!fits || !meet(bounds)) throw new Unsolved(bounds);
+  return price;
 }
 
 export class OneResourceStore implements OptionStore {

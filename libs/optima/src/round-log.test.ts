@@ -1,9 +1,10 @@
 import { draw, drawKey } from '@paceline/hashing';
 import { describe, expect, it } from 'vitest';
-import { limitsOf, RoundLog } from './index.ts';
+import { limitsOf, RoundLog, withHighs } from './index.ts';
 import loadHighs from 'highs';
 
 const highs = await loadHighs();
+const SEEDS = Number(process.env.SOLVER_SEEDS ?? 2);
 const ACTIONS = ['a', 'b', 'c', 'd'];
 const range = (length) => Array.from({ length }, (_, k) => k);
 const sum = (values) => values.reduce((a, b) => a + b, 0);
@@ -16,6 +17,7 @@ function logOf({ rounds, limits, tolerance }, feedback = 'upfront') {
   return log;
 }
 const solve = (problem) => logOf(problem).solve(problem.limits);
+const solveAny = (problem) => withHighs(() => solve(problem));
 const valuesOf = ({ optima }) => Object.fromEntries(Object.entries(optima).map(([name, { value }]) => [name, value]));
 
 /** Small whole numbers, so that ties, free options, empty rounds, empty slots and zero amounts are all common. */
@@ -134,9 +136,50 @@ describe.each(['log', 'exact'])('on the %s basis', (basis) => {
   });
 });
 
-it('equals a plain linear program with twelve resources', () => {
-  const problem = instance(3, { resources: 12, length: 120 });
-  expectValues(valuesOf(solve(problem)), byDefinition(problem, false));
+/** Each option uses a few scarce resources, and rewards span six orders: a master program of near-equal columns. */
+function scarce(seed, resources) {
+  const key = drawKey(seed, 'scarce');
+  let counter = 0;
+  const next = () => draw(key, counter++);
+  const rounds = range(240).map((t) => ({
+    slot: Math.floor(t / 80),
+    options: ACTIONS.map((action) =>
+      option(action, Math.ceil(10 ** (6 * next() ** 3)), ...range(resources).map(() => Number(next() < 3 / resources))),
+    ),
+  }));
+  const budgets = range(resources).map(() => Math.ceil(30 * next() ** 3));
+  const amounts = budgets.map((budget) => range(3).map(() => budget / 3));
+  return { rounds, limits: { budgets, amounts }, tolerance: budgets.map(() => 0.01) };
+}
+
+it('stays within 32 budgets where an unchecked simplex earns 4,334,610 by passing them', async () => {
+  const key = drawKey(20, 'assignment');
+  let counter = 0;
+  const next = () => draw(key, counter++);
+  const assigned = (action) => {
+    const used = Math.floor(32 * next());
+    return option(action, Math.ceil(10 ** (1 + 5 * next() * next())), ...range(32).map((i) => Number(i === used)));
+  };
+  const rounds = range(200).map((t) => ({ slot: Math.floor(t / 100), options: ['a', 'b', 'c'].map(assigned) }));
+  const budgets = range(32).map(() => Math.ceil(10 * next() ** 3));
+  const limits = { budgets, amounts: budgets.map((budget) => [budget / 2, budget / 2]) };
+  const problem = { rounds, limits, tolerance: budgets.map(() => 0) };
+  expect(byDefinition(problem, false).hindsight).toBeCloseTo(4_333_954, 3);
+  expect(valuesOf(await solveAny(problem)).hindsight).toBeCloseTo(4_333_954, 0);
+});
+
+describe.each([8, 17, 32])('with %i resources', (resources) => {
+  it.each(range(SEEDS))('equals a plain linear program on small whole numbers (seed %i)', async (seed) => {
+    const exact = seed % 2 === 1;
+    const problem = instance(seed, { resources, exact, length: 120 });
+    expectValues(valuesOf(await solveAny(problem)), byDefinition(problem, exact));
+  });
+
+  it.each(range(SEEDS))('equals a plain linear program on scarce budgets (seed %i)', async (seed) => {
+    const problem = scarce(seed, resources);
+    const [got, wanted] = [valuesOf(await solveAny(problem)), byDefinition(problem, false)];
+    for (const name of Object.keys(wanted)) expect(got[name] / wanted[name], name).toBeCloseTo(1, 6);
+  });
 });
 
 it('agrees between its two methods on a log of many blocks', () => {

@@ -12,13 +12,13 @@ import {
   optimumOf,
   slotCount,
 } from './benchmarks.ts';
-import { Unsolved } from './decomposition.ts';
 import { Estimator, type Sample } from './estimates.ts';
 import { ManyResourceStore } from './many-resources.ts';
 import { MAX_ACTIONS, Means } from './means.ts';
 import { allocateOnMeans, dynamicRewards, fixedMixture } from './mixtures.ts';
 import { OneResourceStore } from './one-resource.ts';
 import type { OptionStore } from './option-store.ts';
+import { Unsolved } from './proof.ts';
 
 type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward'>;
 

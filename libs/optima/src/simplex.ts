@@ -1,32 +1,26 @@
 /**
- * The revised simplex method for small packing programs: maximise c·x subject to Ax ≤ b and x ≥ 0, where A, b ≥ 0.
- *
- * A benchmark solves up to one such program a round, so a general solver's cost per call would be all of the time.
- * Packing makes the method short: x = 0 is feasible, and scaling each row to b = 1 and each column to a largest
- * entry of 1 puts the optimum between max c and rows · max c, whatever the units.
+ * The revised simplex method, for programs that are too small and too many to be worth a call to HiGHS. Packing makes
+ * the method short, since x = 0 is feasible. It never refactors its inverse, so its answers have to be checked.
  */
 import { GrowingArray } from '@paceline/buffers';
+import type { ScaledProgram, Solution } from './scaled-program.ts';
 
 const GAIN_TOLERANCE = 1e-12;
 const PIVOT_TOLERANCE = 1e-10;
 const LEVEL_TOLERANCE = 1e-13;
 
 export class Simplex {
-  private readonly limits: Float64Array;
-  /** Scaled, column by column. */
-  private readonly entries = new GrowingArray();
-  private readonly rewards = new GrowingArray();
-  private readonly scales = new GrowingArray();
-  private largestReward = 0;
+  private readonly rows: number;
   /** The column that is basic in each row. Row r's slack is column −1 − r. */
   private readonly basis: Int32Array;
   private readonly inverse: Float64Array;
   private readonly levels: Float64Array;
   private readonly duals: Float64Array;
   private readonly direction: Float64Array;
+  private readonly byColumn = new GrowingArray();
 
-  constructor(private readonly rows: number) {
-    this.limits = new Float64Array(rows);
+  constructor(private readonly program: ScaledProgram) {
+    const rows = (this.rows = program.rows);
     this.basis = new Int32Array(rows);
     this.inverse = new Float64Array(rows * rows);
     this.levels = new Float64Array(rows);
@@ -34,30 +28,8 @@ export class Simplex {
     this.direction = new Float64Array(rows);
   }
 
-  /** Begins a new program with these limits b. A limit may be zero or infinite. */
-  reset(limits: ArrayLike<number>): this {
-    for (let row = 0; row < this.rows; row++) this.limits[row] = limits[row]!;
-    this.entries.length = this.rewards.length = this.scales.length = this.largestReward = 0;
-    this.restart();
-    return this;
-  }
-
-  /** Adds a variable, which some finite limit has to bound. The next `solve` goes on from the last solution. */
-  addColumn(reward: number, uses: ArrayLike<number>): void {
-    const { rows, limits } = this;
-    let scale = 0;
-    for (let row = 0; row < rows; row++) if (uses[row]! > 0) scale = Math.max(scale, uses[row]! / limits[row]!);
-    const usable = reward > 0 && scale < Infinity;
-    for (let row = 0; row < rows; row++) {
-      this.entries.push(usable && uses[row]! > 0 ? uses[row]! / limits[row]! / scale : 0);
-    }
-    this.rewards.push(usable ? reward / scale : 0);
-    this.scales.push(scale);
-    if (usable) this.largestReward = Math.max(this.largestReward, reward / scale);
-  }
-
-  /** Gives the optimal value. */
-  solve(): number {
+  /** Goes on from the last solution. The next call overwrites the answer. */
+  solve(): Solution {
     const patience = 50 + 20 * this.rows;
     for (let pivots = 0; pivots < 50 * patience; pivots++) {
       this.updateDuals();
@@ -70,22 +42,11 @@ export class Simplex {
       if (row < 0) break;
       this.pivot(row, column);
     }
-    let value = 0;
-    for (let row = 0; row < this.rows; row++) value += this.basicReward(row) * this.levels[row]!;
-    return value;
-  }
-
-  /** Visits each variable that is above zero. */
-  forEachUsed(visit: (column: number, weight: number) => void): void {
-    for (let row = 0; row < this.rows; row++) {
-      const column = this.basis[row]!;
-      if (column >= 0 && this.levels[row]! > 0) visit(column, this.levels[row]! / this.scales.values[column]!);
-    }
-  }
-
-  /** What one more of a row's limit is worth. A limit of zero has an infinite price. */
-  price(row: number): number {
-    return this.limits[row] === 0 ? Infinity : Math.max(0, this.duals[row]!) / this.limits[row]!;
+    const { byColumn, basis } = this;
+    byColumn.length = 0;
+    for (let column = 0; column < this.program.columns; column++) byColumn.push(0);
+    for (let row = 0; row < this.rows; row++) if (basis[row]! >= 0) byColumn.values[basis[row]!] = this.levels[row]!;
+    return { levels: byColumn.values, duals: this.duals };
   }
 
   /** Goes back to x = 0, which sheds the rounding errors that many pivots gather. */
@@ -100,7 +61,7 @@ export class Simplex {
 
   private basicReward(row: number): number {
     const column = this.basis[row]!;
-    return column < 0 ? 0 : this.rewards.values[column]!;
+    return column < 0 ? 0 : this.program.rewards.values[column]!;
   }
 
   private updateDuals(): void {
@@ -115,11 +76,11 @@ export class Simplex {
   /** The column that gains the most, or the first that gains at all. Null at the optimum. */
   private entering(first: boolean): number | null {
     const { rows, duals } = this;
-    const entries = this.entries.values;
+    const entries = this.program.entries.values;
     let best: number | null = null;
-    let bestGain = GAIN_TOLERANCE * this.largestReward;
-    for (let column = -rows; column < this.rewards.length; column++) {
-      let gain = column < 0 ? -duals[-1 - column]! : this.rewards.values[column]!;
+    let bestGain = GAIN_TOLERANCE * this.program.largestReward;
+    for (let column = -rows; column < this.program.columns; column++) {
+      let gain = column < 0 ? -duals[-1 - column]! : this.program.rewards.values[column]!;
       if (column >= 0) for (let k = 0; k < rows; k++) gain -= duals[k]! * entries[column * rows + k]!;
       if (gain <= bestGain || this.basis.includes(column)) continue;
       if (first) return column;
@@ -132,7 +93,7 @@ export class Simplex {
   /** Works out how fast each basic variable falls as a column rises. */
   private aim(column: number): void {
     const { rows, inverse } = this;
-    const entries = this.entries.values;
+    const entries = this.program.entries.values;
     for (let row = 0; row < rows; row++) {
       let rate = column < 0 ? inverse[row * rows - 1 - column]! : 0;
       if (column >= 0) for (let k = 0; k < rows; k++) rate += inverse[row * rows + k]! * entries[column * rows + k]!;

@@ -6,7 +6,7 @@ import { Ring } from '@paceline/host/ring';
 import { EmbeddedLog } from '@paceline/runtime';
 import { build } from 'esbuild';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { campaign, cells, folder, newPath } from './stories.ts';
+import { campaign, cells, folder, newPath, option } from './stories.ts';
 
 const ROUNDS = 25_000;
 const root = join(import.meta.dirname, '../../..');
@@ -21,7 +21,7 @@ beforeAll(async () => {
     bundle: true,
     format: 'esm',
     platform: 'node',
-    external: ['better-sqlite3'],
+    external: ['better-sqlite3', 'highs'],
     banner: { js: "import { createRequire as load } from 'node:module'; const require = load(import.meta.url);" },
   });
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
@@ -51,5 +51,26 @@ it('solves a large slot in a thread, and takes it up again if stopped in the mid
       ['dynamic', 45, 46],
       ['plan', 90, 46],
     ]);
+  await vi.waitFor(solved, { timeout: 60_000, interval: 100 });
+});
+
+it('loads HiGHS in its thread for a campaign with many resources', async () => {
+  const names = Array.from({ length: 20 }, (_, index) => `r${index}`);
+  const resources = Object.fromEntries(names.map((name) => [name, { budget: '2', maxCost: '1' }]));
+  const wide = campaign('wide', { resources, horizon: { rounds: 1200 }, plan: { weights: [1] } });
+  const offer = (_, index) =>
+    wide.request(`q${index}`, 1, { options: [option('a', index < 20 ? 9 : 1, { [names[index % 20]]: '1' })] });
+  const wideLog = new EmbeddedLog({ retain: 'all' });
+  const ring = new Ring(wideLog);
+  await ring.send([wide.open, ...Array.from({ length: 1200 }, offer)]);
+  await ring.drained();
+  ring.stop();
+
+  const db = newPath();
+  const service = auditService(wideLog, { db }).subscribe();
+  onTestFinished(() => service.unsubscribe());
+  await once(process, 'worker');
+  const solved = () =>
+    expect(cells(db, "SELECT round(optimum, 6) FROM regret WHERE benchmark = 'plan'")).toEqual([[20 * (9 + 1)]]);
   await vi.waitFor(solved, { timeout: 60_000, interval: 100 });
 });

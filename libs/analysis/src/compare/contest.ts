@@ -40,7 +40,7 @@ export interface ContestOptions {
 }
 
 /** Scores the first entrant, and learns from its run what the log allows. */
-function survey(entrant: Entrant): Yardstick & { ours: Score } {
+async function survey(entrant: Entrant): Promise<Yardstick & { ours: Score }> {
   const builder = new YardstickBuilder(entrant.settings);
   let rejected: CommandRejected | undefined;
   function watch(posting: Posting): void {
@@ -49,15 +49,15 @@ function survey(entrant: Entrant): Yardstick & { ours: Score } {
   }
   const ours = scoreOf(entrant, { watch });
   if (rejected) throw new InputError(`${rejected.command} ${rejected.id} was rejected: ${rejected.detail}`);
-  return { ...builder.finish(), ours };
+  return { ...(await builder.finish()), ours };
 }
 
 /** `batches` are an option log's commands, beginning with its `open`. */
-export function runContest(batches: readonly Command[][], options: ContestOptions): Comparison {
+export async function runContest(batches: readonly Command[][], options: ContestOptions): Promise<Comparison> {
   const adaptive = entrantOf('adaptive', batches);
   const { settings, openings } = adaptive;
   options.onRun('adaptive', 1);
-  const { ours, rounds, against, value, prices } = survey(adaptive);
+  const { ours, rounds, against, value, prices } = await survey(adaptive);
   const maxDrift = options.maxDrift ?? Math.min(1, Math.max(LEAST_DRIFT_LIMIT, DRIFT_LEEWAY * ours.drift));
 
   function resultOf(

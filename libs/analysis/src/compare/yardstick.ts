@@ -1,6 +1,6 @@
 /** What a log allows at best, from the options in the ledger's postings. */
 import { type Plan, planOf, positionOf, slotAt, traitsOf } from '@paceline/campaign';
-import { type BenchmarkName, headlineOf, limitsOf, RoundLog } from '@paceline/optima';
+import { type BenchmarkName, headlineOf, limitsOf, RoundLog, withHighs } from '@paceline/optima';
 import type { Option, Posting, Settings } from '@paceline/schemas';
 
 export interface Yardstick {
@@ -39,7 +39,7 @@ export class YardstickBuilder {
     }
   }
 
-  finish(): Yardstick {
+  async finish(): Promise<Yardstick> {
     const { settings, plan, log, rounds } = this;
     const limits = limitsOf(settings, plan);
     const against = headlineOf({ settings, plan });
@@ -47,7 +47,8 @@ export class YardstickBuilder {
       const { reward, cost } = this.totals[i]!;
       return startPrice || (reward > 0 ? reward / cost : settings.maxReward / maxCost);
     });
-    return { rounds, against, value: log.solve(limits, [against]).optima[against]!.value, prices };
+    const { optima } = await withHighs(() => log.solve(limits, [against]));
+    return { rounds, against, value: optima[against]!.value, prices };
   }
 
   private addRound(options: readonly Option[]): void {

@@ -1,9 +1,11 @@
 /** The pages load when they are first wanted, since the writer and the other readers start without them. */
+import { withHighs } from '@paceline/optima';
 import type { AuditServer, ServeOptions } from './serving/server.ts';
 
 /** Writes the report of one campaign, or of all that the audit has. */
 export async function writeReport(dbPath: string, htmlPath: string, campaign?: string): Promise<void> {
-  (await import('./report.ts')).writeReport(dbPath, htmlPath, campaign);
+  const report = await import('./report.ts');
+  await withHighs(() => report.writeReport(dbPath, htmlPath, campaign));
 }
 
 export async function serveAudit(dbPath: string, options: ServeOptions): Promise<AuditServer> {

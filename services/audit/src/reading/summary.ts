@@ -5,7 +5,7 @@ import { type Theory, theoryOf } from '@paceline/learners';
 import { type Basis, type BenchmarkName, headlineOf } from '@paceline/optima';
 import { Digest } from '../projection/digest.ts';
 import { answerOf } from '../solving/regret-rows.ts';
-import { solve } from '../solving/solve.ts';
+import { pose } from '../solving/solve.ts';
 import { wholeTask } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { findCampaign, parsedRows, statement, type StoredCampaign, talliesBetween } from '../store/lookups.ts';
@@ -57,7 +57,7 @@ function answerFor(db: Database, campaign: StoredCampaign, solving: boolean): An
   const sql = 'SELECT answer FROM solver_answers WHERE part = ? AND number = ?';
   const [stored] = parsedRows<Answer>(db, sql, partition, totals.finalTask);
   if (stored) return stored;
-  if (solving) return answerOf(solve(db, wholeTask(campaign, talliesBetween(db, key, 0, Infinity))));
+  if (solving) return answerOf(pose(db, wholeTask(campaign, talliesBetween(db, key, 0, Infinity)))());
   const none = { value: null, reason: 'not worked out until the campaign closes' };
   return {
     basis: traitsOf(settings).learnsRewards ? 'estimate' : 'log',
@@ -114,7 +114,7 @@ export function campaignNames(db: Database): string[] {
   return statement<string>(db, 'SELECT name FROM openings ORDER BY name').pluck().all();
 }
 
-/** Every campaign, by id. */
+/** Every campaign, by id. Unless `solve` is false, call it inside `withHighs`. */
 export function summarize(path: string, options?: SummaryOptions): Summary[] {
   return readAudit(path, (db) => campaignNames(db).map((name) => summaryOf(db, name, options)!));
 }

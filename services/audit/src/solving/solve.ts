@@ -2,6 +2,7 @@ import {
   BENCHMARK_NAMES,
   type BenchmarkName,
   type Benchmarks,
+  HighsNeeded,
   type Limits,
   limitsOf,
   RoundLog,
@@ -24,7 +25,7 @@ function unsolved(names: readonly BenchmarkName[], reason: string): Benchmarks {
 
 /** A fault in the solvers becomes the answer, since it would otherwise stop the audit at every start. */
 function failure(names: readonly BenchmarkName[], error: unknown): Benchmarks {
-  if (sqliteCode(error)) throw error;
+  if (sqliteCode(error) || error instanceof HighsNeeded) throw error;
   return unsolved(names, `the solver failed: ${(error as Error).message}`);
 }
 
@@ -39,7 +40,10 @@ function limitsFor({ settings, plan }: Terms, { whole, fromSlot, throughSlot, po
   return { ...limits, budgets };
 }
 
-/** Reads all that a task needs, calling `onRound` for each round, and gives what solves it without the database. */
+/**
+ * Reads all that a task needs, calling `onRound` for each round, and gives what solves it without the database,
+ * inside `withHighs`.
+ */
 export function pose(db: Database, task: Task, onRound?: () => void): () => Benchmarks {
   const names = task.whole ? BENCHMARK_NAMES : SLOT_BY_SLOT;
   if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);
@@ -58,8 +62,4 @@ export function pose(db: Database, task: Task, onRound?: () => void): () => Benc
       return failure(names, error);
     }
   };
-}
-
-export function solve(db: Database, task: Task): Benchmarks {
-  return pose(db, task)();
 }

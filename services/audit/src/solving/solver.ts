@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
+import { withHighs } from '@paceline/optima';
 import type { Projection } from '../projection/projection.ts';
-import { solve } from './solve.ts';
+import { pose } from './solve.ts';
 import { SolverThread } from './thread.ts';
 
 /** A task of this size takes some tens of milliseconds at most, which is less than starting a thread. */
@@ -25,7 +26,7 @@ export class Solver {
     for (let due; !this.stopped && (due = projection.nextTask());) {
       const here = due.task.size <= SMALL_TASK || this.inputEnded || !SolverThread.isAvailable;
       if (!here) projection.commit();
-      const solution = here ? solve(projection.db, due.task) : await this.thread.solve(due.task);
+      const solution = await (here ? withHighs(pose(projection.db, due.task)) : this.thread.solve(due.task));
       if (this.stopped) return;
       projection.answer(due, solution);
       if (performance.now() < turnEnds) continue;

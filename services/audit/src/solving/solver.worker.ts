@@ -1,6 +1,6 @@
 /** The entry point of the solver's thread. It reads what the audit has committed, and writes nothing. */
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Benchmarks } from '@paceline/optima';
+import { type Benchmarks, withHighs } from '@paceline/optima';
 import { readAudit } from '../store/database.ts';
 import type { Task } from '../store/records.ts';
 import { pose } from './solve.ts';
@@ -22,5 +22,5 @@ function read(task: Task): () => Benchmarks {
 }
 
 parentPort!.on('message', (task: Task) => {
-  parentPort!.postMessage(read(task)());
+  void withHighs(read(task)).then((solution) => parentPort!.postMessage(solution));
 });

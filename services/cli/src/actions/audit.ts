@@ -23,8 +23,8 @@ function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
-export function summary({ db, json }: AuditFlags): void {
-  const summaries = audit.summarize(db);
+export async function summary({ db, json }: AuditFlags): Promise<void> {
+  const summaries = await audit.withHighs(() => audit.summarize(db));
   if (json) printJson(summaries);
   else process.stdout.write(`${summaries.map(audit.describeSummary).join('\n\n') || 'No campaign has been opened.'}\n`);
 }
@@ -81,7 +81,7 @@ export async function rebuild(flags: RerunFlags & { force?: boolean }): Promise<
   await withProgress(({ progress }) =>
     from === undefined ? fromKafka(flags, progress, write) : write(recordingIn(from, progress)),
   );
-  summary(flags);
+  await summary(flags);
 }
 
 function printVerdict(db: string, { verified, campaigns, rounds, differences }: audit.Verdict): void {

@@ -44,7 +44,7 @@ function showProgress(pacer: string, run: number): void {
 
 export async function compare(path: string, options: CompareOptions): Promise<void> {
   const batches = await readCommands(path, options);
-  const comparison = runContest(batches, { maxDrift: options.maxDrift, onRun: showProgress });
+  const comparison = await runContest(batches, { maxDrift: options.maxDrift, onRun: showProgress });
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
   console.log(options.json ? JSON.stringify(comparison) : printable(describeComparison(comparison)));
 }

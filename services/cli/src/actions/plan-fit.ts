@@ -1,7 +1,7 @@
 /** `paceline plan fit`. */
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
-import { cautionsOf, counted, figure, fitPlan, planCsv, readPast, startPricesOf, withSlots } from '@paceline/analysis';
+import { cautionsOf, counted, figure, fitPlan, planCsv, readPast, startPricesOf, withHighs, withSlots } from '@paceline/analysis';
 import type { LoadedCampaign } from '@paceline/campaign';
 import { loadCampaign, readRounds } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
@@ -61,7 +61,7 @@ export async function fit(log: string, options: FitOptions): Promise<void> {
     readRounds(log, campaign, { skipBadRows: options.skipBadRows, warn, past: true }),
     settings,
   );
-  const fitted = fitPlan(past, settings);
+  const fitted = await withHighs(() => fitPlan(past, settings));
   cautionsOf(settings, fitted).forEach((caution) => warn(caution));
   write(
     out,

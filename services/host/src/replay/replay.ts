@@ -1,6 +1,6 @@
 /** Runs commands through all four services on the embedded log, into an output folder. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { summarize, type Summary, writeReport } from '@paceline/audit';
+import { summarize, withHighs, type Summary, writeReport } from '@paceline/audit';
 import { InputError, type Reporter } from '@paceline/messages';
 import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
 import { type Command, type CommandRejected, type Outgoing, type Posting, UPGRADE } from '@paceline/schemas';
@@ -112,6 +112,6 @@ export function replay(
   return inRunFolder(out, force, async (files) => {
     await runServices(source, files, reporter, follower);
     await writeReport(files['audit.db'], files['report.html']);
-    return summarize(files['audit.db']);
+    return await withHighs(() => summarize(files['audit.db']));
   });
 }

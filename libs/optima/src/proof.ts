@@ -1,0 +1,56 @@
+/** No solver is taken at its word. An answer stands only if a feasible solution earns what some prices allow at most. */
+import type { ScaledProgram, Solution } from './scaled-program.ts';
+
+/** What a feasible solution earns, and what no solution can pass. */
+export interface Bounds {
+  lower: number;
+  upper: number;
+}
+
+/** The share by which the bounds of a reported figure may differ. */
+export const PROOF_GAP = 1e-7;
+
+/** A benchmark has no proof, and so is not reported. */
+export class Unsolved extends Error {
+  constructor({ lower, upper }: Bounds) {
+    super(`it could not be proved: the best solution found earns ${lower}, and the best prices allow ${upper}`);
+  }
+}
+
+/** Bounds that have crossed do not meet, and nor does one that is not finite. */
+export function meet({ lower, upper }: Bounds, gap = PROOF_GAP): boolean {
+  return upper < Infinity && Math.abs(upper - lower) <= gap * upper;
+}
+
+/** Scales the levels down, in place, until every row holds. */
+function feasibleValue({ rows, columns, entries, rewards }: ScaledProgram, levels: Float64Array): number {
+  for (let column = 0; column < columns; column++) {
+    if (!(levels[column]! > 0 && rewards.values[column]! > 0)) levels[column] = 0;
+  }
+  let fullest = 1;
+  for (let row = 0; row < rows; row++) {
+    let used = 0;
+    for (let column = 0; column < columns; column++) used += levels[column]! * entries.values[column * rows + row]!;
+    fullest = Math.max(fullest, used);
+  }
+  let value = 0;
+  for (let column = 0; column < columns; column++) value += (levels[column]! /= fullest) * rewards.values[column]!;
+  return value;
+}
+
+/** Every column has an entry of 1, so the levels sum to at most `rows`, and each gains at most the largest profit. */
+function dualBound({ rows, columns, entries, rewards }: ScaledProgram, duals: Float64Array): number {
+  let [worth, profit] = [0, 0];
+  for (let row = 0; row < rows; row++) worth += duals[row] = duals[row]! > 0 ? duals[row]! : 0;
+  for (let column = 0; column < columns; column++) {
+    let gain = rewards.values[column]!;
+    for (let row = 0; row < rows; row++) gain -= duals[row]! * entries.values[column * rows + row]!;
+    profit = Math.max(profit, gain);
+  }
+  return worth + rows * profit;
+}
+
+/** Makes any claim feasible, in place, and gives what it then proves. */
+export function boundsOf(program: ScaledProgram, { levels, duals }: Solution): Bounds {
+  return { lower: feasibleValue(program, levels), upper: dualBound(program, duals) };
+}
