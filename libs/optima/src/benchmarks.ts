@@ -39,6 +39,8 @@ export interface Benchmarks {
   basis: Basis;
   /** Those asked for. The two with a tolerance appear only where some resource sets one. */
   optima: Partial<Record<BenchmarkName, Benchmark>>;
+  /** The share of the grants that they cover, where it is not all. */
+  coverage?: number;
 }
 
 /** The best use of the budgets when no plan binds. */

@@ -11,6 +11,8 @@ export {
   type Unknown,
   zeros,
 } from './benchmarks.ts';
+export { afterCharges, type Charges } from './charges.ts';
+export { type Coverage, coverageOf, type Reported } from './coverage.ts';
 export type { Sample } from './estimates.ts';
 export { HighsNeeded, withHighs } from './highs.ts';
 export { RoundLog } from './round-log.ts';

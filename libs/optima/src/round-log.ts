@@ -12,6 +12,7 @@ import {
   optimumOf,
   slotCount,
 } from './benchmarks.ts';
+import { type Coverage, coveredBenchmark, coveredLimits } from './coverage.ts';
 import { Estimator, type Sample } from './estimates.ts';
 import { ManyResourceStore } from './many-resources.ts';
 import { MAX_ACTIONS, Means } from './means.ts';
@@ -70,16 +71,22 @@ export class RoundLog {
     this.estimator?.addPartial(slot, offered, sample);
   }
 
-  solve(limits: Limits, names: readonly BenchmarkName[] = BENCHMARK_NAMES): Benchmarks {
+  /** With a coverage, the benchmarks are for that share of the grants. Call it inside `withHighs`. */
+  solve(
+    limits: Limits,
+    names: readonly BenchmarkName[] = BENCHMARK_NAMES,
+    coverage: Coverage | null = null,
+  ): Benchmarks {
     if (this.slot >= slotCount(limits) && this.wholeRounds + this.partialRounds > 0) {
       throw new Error(`a round is in slot ${this.slot}, past the plan's last`);
     }
     const tolerant = this.settings.resources.some(({ tolerance }) => tolerance !== null);
     const asked = names.filter((name) => tolerant || !name.endsWith('WithTolerance'));
-    return {
-      basis: this.basis,
-      optima: Object.fromEntries(asked.map((name) => [name, unlessUnsolved(() => this.solveOne(name, limits))])),
-    };
+    const part = coverage && coverage.overall < 1 ? coverage : null;
+    const solve = (name: BenchmarkName): Benchmark =>
+      unlessUnsolved(() => (part ? this.solvePart(name, limits, part) : this.solveOne(name, limits)));
+    const optima = Object.fromEntries(asked.map((name) => [name, solve(name)]));
+    return { basis: this.basis, optima, ...(part && { coverage: part.overall }) };
   }
 
   /** The best use of the budgets by a policy that knows each round's options, or only the means. */
@@ -105,6 +112,12 @@ export class RoundLog {
   private enter(slot: number): void {
     if (slot < this.slot) throw new Error(`a round of slot ${slot} came after one of slot ${this.slot}`);
     this.slot = slot;
+  }
+
+  private solvePart(name: BenchmarkName, limits: Limits, coverage: Coverage): Benchmark {
+    if (this.isCensored) return coveredBenchmark(this.solveOne(name, limits), coverage);
+    if (coverage.overall === 0) return unknown('the reward of no grant has been reported');
+    return this.solveOne(name, coveredLimits(limits, coverage));
   }
 
   private solveOne(name: BenchmarkName, limits: Limits): Benchmark {

@@ -1,10 +1,16 @@
-/** An audit.db of format 1. `v1` holds what release 0.1.0 wrote for states.jsonl, and is never regenerated. */
+/**
+ * An audit.db of format 1. Release 0.1.0 wrote `v1` from states.jsonl, and `v1-benchmarks` from campaigns whose
+ * benchmarks it got wrong. They are never regenerated.
+ */
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { query, recordingOf, rerun, summarize, verify } from '@paceline/audit';
-import { readCommandFile } from '@paceline/runtime';
+import { auditService, query, recordingOf, rerun, summarize, verify, withHighs } from '@paceline/audit';
+import { Loop } from '@paceline/engine';
+import { EmbeddedLog, readCommandFile } from '@paceline/runtime';
+import { command, postingFrames } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
+import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { openForWriting } from '../../../services/audit/src/store/database.ts';
 import { VIEWS } from '../../../services/audit/src/store/views.ts';
@@ -12,6 +18,20 @@ import { scratchFolder } from '../../support/scratch.ts';
 
 const rows = (db, sql) => JSON.parse([...query(db, sql, 'json')].join(''));
 const everyView = (db) => Object.keys(VIEWS).map((view) => rows(db, `SELECT * FROM ${view}`));
+
+const MARKED = "SELECT DISTINCT campaign FROM regret WHERE note LIKE 'an earlier release%' ORDER BY 1";
+
+/** Every row is the same, but for the optima of the campaigns named, which the older file marks as not to be trusted. */
+function expectSameViews(db, fresh, marked) {
+  const trusted = (path) =>
+    everyView(path).map((view) =>
+      view.map((row) =>
+        'optimum' in row && marked.includes(row.campaign) ? [row.campaign, row.benchmark, row.slot, row.reward] : row,
+      ),
+    );
+  expect(rows(db, MARKED).map(({ campaign }) => campaign)).toEqual(marked);
+  expect(trusted(db)).toEqual(trusted(fresh));
+}
 
 function directly(path, use) {
   const db = new Sqlite(path);
@@ -39,12 +59,16 @@ function storedIn(folder) {
   };
 }
 
-describe.each(['v1', '../golden/v1'])('the file in %s', (folder) => {
+describe.each([
+  ['v1', ['spent']],
+  ['v1-benchmarks', ['adjusted', 'running', 'sampled', 'wide']],
+  ['../golden/v1', ['c137', 'c22', 'c29', 'c57', 'c58', 'c69', 'c7']],
+])('the file in %s', (folder, marked) => {
   it('reads as a new one would and verifies, without being written to', async () => {
     const { db, faults, rebuilt } = storedIn(folder);
     const [before, fresh] = [readFileSync(db), await rebuilt()];
-    expect(everyView(db)).toEqual(everyView(fresh));
-    expect(summarize(db)).toEqual(summarize(fresh));
+    expectSameViews(db, fresh, marked);
+    expect(await withHighs(() => summarize(db))).toEqual(summarize(fresh));
     expect(await faults()).toEqual([]);
     expect([readFileSync(db).equals(before), readdirSync(dirname(db))]).toEqual([true, ['audit.db']]);
   });
@@ -54,11 +78,81 @@ describe.each(['v1', '../golden/v1'])('the file in %s', (folder) => {
     directly(db, (own) => own.exec('CREATE INDEX mine ON refusals (code)'));
     openForWriting(db).close();
     expect(formatOf(db)).toBe(2);
-    expect(everyView(db)).toEqual(everyView(await rebuilt()));
+    expectSameViews(db, await rebuilt(), marked);
     expect(await faults()).toEqual([]);
     expect(rows(db, "SELECT name FROM sqlite_schema WHERE name = 'mine'")).toHaveLength(1);
     expect(() => directly(db, (own) => own.exec('UPDATE totals SET reward = 1'))).toThrow('append-only');
   });
+});
+
+describe.each([
+  ['as it is', () => {}],
+  ['once migrated', (db) => openForWriting(db).close()],
+])('a file with wrong benchmarks, %s', (_, prepare) => {
+  it('has them solved again for the summary, and withheld or marked in the view', async () => {
+    const { db } = storedIn('v1-benchmarks');
+    prepare(db);
+    const summaries = await withHighs(() => summarize(db));
+    expect(Object.fromEntries(summaries.map(({ campaign, benchmarks }) => [campaign, benchmarks]))).toMatchObject({
+      adjusted: { hindsight: 5, plan: 5 },
+      sampled: { fixed: expect.closeTo(2, 6) },
+      wide: { hindsight: expect.closeTo(4_333_954, 0) },
+    });
+    expect(
+      rows(db, "SELECT campaign, optimum, note FROM regret WHERE benchmark = 'hindsight' AND slot = 1 ORDER BY 1"),
+    ).toEqual([
+      { campaign: 'adjusted', optimum: null, note: expect.stringContaining('left adjustments') },
+      { campaign: 'plain', optimum: 10, note: null },
+      { campaign: 'sampled', optimum: null, note: expect.stringContaining('unreported rewards') },
+      { campaign: 'wide', optimum: expect.closeTo(4_334_610, 0), note: expect.stringContaining('may be too high') },
+    ]);
+  });
+
+  it('still fails to verify if one that was right is changed', async () => {
+    const { db, faults } = storedIn('v1-benchmarks');
+    prepare(db);
+    directly(db, (own) => {
+      const guard = own.prepare("SELECT sql FROM sqlite_schema WHERE name = 'regrets_no_update'").pluck().get();
+      const plain = "(SELECT campaign FROM openings WHERE name = 'plain')";
+      own.exec(`DROP TRIGGER regrets_no_update; UPDATE regrets SET running = 1 WHERE campaign = ${plain}; ${guard}`);
+    });
+    expect(await faults()).toEqual([expect.stringContaining('campaign "plain": regret.optimum')]);
+  });
+});
+
+it('withholds the slots that build on a wrong one, until the close solves them all', async () => {
+  const { db } = storedIn('v1-benchmarks');
+  const commands = [];
+  for await (const batch of readCommandFile(join(import.meta.dirname, 'v1-benchmarks/commands.avro'))) {
+    commands.push(...batch);
+  }
+  const offset = directly(db, (own) => own.prepare('SELECT next_offset FROM checkpoints').pluck().get());
+  async function carryOn(more) {
+    const [loop, log] = [new Loop(), new EmbeddedLog({ retain: 'all' })];
+    const postings = commands.map((each, at) => ({ offset: at, version: 1, event: loop.send(each).posting }));
+    const link = { sequence: 0, checksum: 0 };
+    const append = (frames) =>
+      log.append(
+        'entries',
+        0,
+        frames.map((value) => ({ key: null, value })),
+      );
+    // The stored checkpoint counts records, so repeats fill the log up to it.
+    const [first] = postingFrames.encode(link, postings);
+    await append(Array(offset).fill(first));
+    for (const each of more) {
+      await append(postingFrames.encode(link, [{ offset: link.sequence, version: 1, event: loop.send(each).posting }]));
+    }
+    log.end('entries');
+    await lastValueFrom(auditService(log, { db }));
+    const { differences } = await verify(db, { rerun: (path) => rerun(recordingOf([[...commands, ...more]]), path) });
+    expect(differences).toEqual([]);
+    return rows(db, "SELECT optimum FROM regret WHERE campaign = 'running' AND benchmark = 'plan'");
+  }
+  const requests = [6, 7, 8, 9].map((round) => ({ ...commands.at(-1), id: `q${round}` }));
+  expect(await carryOn(requests)).toEqual([{ optimum: null }, { optimum: null }]);
+  const close = command('close', 'running', { id: 'close' });
+  expect(await carryOn([...requests, close])).toEqual([{ optimum: 3 }, { optimum: 8 }]);
 });
 
 it('gives the status that a request met, where format 1 stored another', () => {

@@ -10,6 +10,7 @@ import { describe, expect, it } from 'vitest';
 import { paceline } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { digestsOf } from '../../support/digests.ts';
+import { corrected } from './corrections.ts';
 
 describe.each(readdirSync(import.meta.dirname).filter((name) => /^v\d+$/.test(name)))('the files of %s', (version) => {
   const path = (name) => join(import.meta.dirname, version, name);
@@ -25,7 +26,9 @@ describe.each(readdirSync(import.meta.dirname).filter((name) => /^v\d+$/.test(na
   it('audit.db gives the same summaries, and verifies', () => {
     const db = join(scratchFolder(), 'audit.db');
     copyFileSync(path('audit.db'), db);
-    expect(JSON.parse(paceline(['audit', 'summary', '--db', db, '--json']).stdout)).toMatchObject(summaries);
+    expect(JSON.parse(paceline(['audit', 'summary', '--db', db, '--json']).stdout)).toMatchObject(
+      corrected(version, summaries),
+    );
     expect(paceline(['audit', 'verify', '--db', db, '--from', path('commands.avro')])).toMatchObject({ status: 0 });
   });
 

@@ -3,6 +3,7 @@ import { scenarioCommands } from '@paceline/scenarios';
 import { expect, it } from 'vitest';
 import { seriesOf } from '../../../services/audit/src/reading/series.ts';
 import { readAudit } from '../../../services/audit/src/store/database.ts';
+import { findCampaign } from '../../../services/audit/src/store/lookups.ts';
 import { at, auditOf, campaign, cells, option, rows } from './stories.ts';
 
 // Each of two slots has 2 dollars. Rewards per dollar are 1 and 4 in the first, and 3 and 5 in the second.
@@ -129,9 +130,9 @@ it('estimates from live bandit traffic, and carries on past a slot that shows no
 });
 
 it.each([
-  ['zero', 200],
-  ['ignore', 400],
-])('estimates with onMissingReward: %s as the learners do', async (onMissingReward, fixed) => {
+  ['zero', 200, undefined],
+  ['ignore', 400, 0.5],
+])('estimates with onMissingReward: %s as the learners do', async (onMissingReward, fixed, coverage) => {
   const resources = { usd: { budget: '1000', maxCost: '1' } };
   const b = campaign('b', { feedback: 'bandit', actions: ['a'], resources, plan: { weights: [1] }, onMissingReward });
   const round = (_, index) => [
@@ -139,7 +140,9 @@ it.each([
     b.outcome(`r${index}`, 1, { cost: { usd: '0.5' }, reward: index % 2 ? 4 : null }),
   ];
   const db = await auditOf([b.open, ...Array.from({ length: 100 }, round).flat()]);
-  expect(summarize(db)[0].benchmarks.fixed).toBeCloseTo(fixed, 6);
+  const [{ benchmarks, rewardCoverage }] = summarize(db);
+  expect(rewardCoverage).toBe(coverage);
+  expect(benchmarks.fixed).toBeCloseTo(fixed * (coverage ?? 1), 6);
 });
 
 it('has an exact basis in a simulation', async () => {
@@ -159,7 +162,7 @@ it('keeps a bounded series that agrees with the rounds', async () => {
     long.open,
     ...Array.from({ length: 5000 }, (_, index) => long.offer(`r${index}`, index, 2, '0.25')),
   ]);
-  const series = readAudit(db, (connection) => seriesOf(connection, 'l', 100));
+  const series = readAudit(db, (connection) => seriesOf(connection, findCampaign(connection, 'l'), 100));
   expect(series.length).toBeGreaterThan(90);
   expect(series.length).toBeLessThanOrEqual(100);
   expect([series[0].rounds, series.at(-1).rounds]).toEqual([0, 5000]);

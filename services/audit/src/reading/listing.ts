@@ -1,8 +1,9 @@
 /** Where each campaign stands, from one pass over the ledger's entries and with no database. */
 import { formatUnits } from '@paceline/campaign';
-import { type Folded, foldPosting, foldTime, openFold, type Status, statusOf } from '@paceline/engine';
+import { type Folded, foldPosting, openFold, type Status } from '@paceline/engine';
 import { type History, Receiver } from '@paceline/runtime';
 import { type Posting, postingFrames } from '@paceline/schemas';
+import { bringToPresent } from './present.ts';
 
 export interface Listed {
   campaign: string;
@@ -12,16 +13,15 @@ export interface Listed {
   resources: Record<string, { budget: string; spent: string }>;
 }
 
-/** The broker's clock has run on since the campaign's last command. */
 function listed(campaign: Folded, nowMs: number): Listed {
   const { settings, totals } = campaign;
-  if (settings.clock === 'broker') foldTime(campaign, Math.max(totals.time!, nowMs));
+  bringToPresent(campaign, nowMs);
   const resources = settings.resources.map(({ name, budget, decimals }, index) => [
     name,
     { budget: formatUnits(budget, decimals), spent: formatUnits(totals.spent[index]!, decimals) },
   ]);
   const { id, feedback } = settings;
-  const status = statusOf(campaign);
+  const { status } = totals;
   return { campaign: id, status, feedback, rounds: totals.rounds, resources: Object.fromEntries(resources) };
 }
 

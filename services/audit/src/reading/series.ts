@@ -3,7 +3,7 @@ import { unitsPerWhole } from '@paceline/campaign';
 import { reasonText, REASONS } from '@paceline/schemas';
 import { sampleOf } from '../projection/totals.ts';
 import type { Database } from '../store/database.ts';
-import { findCampaign, parsedRows, statement, type StoredCampaign } from '../store/lookups.ts';
+import { parsedRows, statement, type StoredCampaign } from '../store/lookups.ts';
 import type { StoredSample } from '../store/records.ts';
 
 /** All but the prices are cumulative. Lists follow the order of the resources, and are in the user's units. */
@@ -38,9 +38,7 @@ function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: St
 }
 
 /** At most `most` points, about evenly spaced on the horizon, from the opening to the present. */
-export function seriesOf(db: Database, name: string, most = 300): Point[] {
-  const campaign = findCampaign(db, name);
-  if (!campaign) return [];
+export function seriesOf(db: Database, campaign: StoredCampaign, most = 300): Point[] {
   const start = campaign.plan.edges[0]!;
   const span = Math.max(1, campaign.totals.position - start) / Math.max(1, most - 2);
   const firstOfEachSpan = statement<number>(

@@ -45,6 +45,11 @@ function rewardText({ reward, benchmarks, regret: { against } }: Summary): strin
   return figure(reward) + (best ? `, ${percent(reward / best)} of the ${against} benchmark` : '');
 }
 
+function coverageText({ rewardCoverage = null }: Summary): string | false {
+  if (rewardCoverage === null || rewardCoverage === 1) return false;
+  return `${percent(rewardCoverage)} of grants have a reward; the benchmarks and regret cover the same share`;
+}
+
 function regretText({ regret: { against, value, basis, interval, reason } }: Summary): string {
   if (value === null) return `unknown against ${against}: ${reason}`;
   const range = interval ? ` (95%: ${figure(interval[0])} to ${figure(interval[1])})` : '';
@@ -65,6 +70,7 @@ export function describeSummary(summary: Summary): string {
   );
   const lines = [
     ['Reward', rewardText(summary)],
+    ['Coverage', coverageText(summary)],
     ['Regret', regretText(summary)],
     ...Object.entries(resources).map(([name, balance], index) => [index ? '' : 'Spent', spendText(name, balance)]),
     ['Stopping time', rounds > 0 && stoppingText(summary)],

@@ -4,12 +4,16 @@ import { measureDrift, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
 import { type Basis, type BenchmarkName, headlineOf } from '@paceline/optima';
 import { Digest } from '../projection/digest.ts';
+import { amountsLeft } from '../solving/limits.ts';
 import { answerOf } from '../solving/regret-rows.ts';
+import { samplesRewards } from '../solving/reported.ts';
 import { pose } from '../solving/solve.ts';
 import { wholeTask } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { findCampaign, parsedRows, statement, type StoredCampaign, talliesBetween } from '../store/lookups.ts';
+import { isOlderAnswer } from '../store/older-benchmarks.ts';
 import type { Answer } from '../store/records.ts';
+import { bringToPresent } from './present.ts';
 
 /** Exact decimal amounts, in the user's units. */
 export interface Balance {
@@ -38,6 +42,11 @@ export interface Summary {
   granted: number;
   rejected: number;
   reward: number;
+  /**
+   * Where missing rewards are ignored: the share of the grants whose reward is known, to which the benchmarks are cut
+   * down too. Null if nothing was granted, or if the benchmarks were not worked out.
+   */
+  rewardCoverage?: number | null;
   resources: Record<string, Balance>;
   stoppingTime: number;
   lastGrantedRound: number | null;
@@ -50,24 +59,31 @@ export interface Summary {
 export interface SummaryOptions {
   /** False leaves the benchmarks of a running campaign null, which saves reading all its rounds. */
   solve?: boolean;
+  /** The present, for a campaign on the broker's clock. */
+  nowMs?: number;
 }
 
-function answerFor(db: Database, campaign: StoredCampaign, solving: boolean): Answer {
-  const { key, partition, totals, settings } = campaign;
-  const sql = 'SELECT answer FROM solver_answers WHERE part = ? AND number = ?';
-  const [stored] = parsedRows<Answer>(db, sql, partition, totals.finalTask);
-  if (stored) return stored;
-  if (solving) return answerOf(pose(db, wholeTask(campaign, talliesBetween(db, key, 0, Infinity)))());
-  const none = { value: null, reason: 'not worked out until the campaign closes' };
+const STORED = `SELECT answer FROM solver_answers a WHERE part = ? AND number = ? AND NOT ${isOlderAnswer('a')}`;
+
+function answerFor(db: Database, campaign: StoredCampaign, solving: boolean): Answer | undefined {
+  const { key, partition, totals } = campaign;
+  const [stored] = parsedRows<Answer>(db, STORED, partition, totals.finalTask);
+  if (stored || !solving) return stored;
+  return answerOf(pose(db, wholeTask(campaign, talliesBetween(db, key, 0, Infinity)))());
+}
+
+function noAnswer({ settings, totals }: StoredCampaign): Answer {
+  const until = totals.status === 'closed' ? 'here yet; paceline audit summary does so' : 'until the campaign closes';
+  const none = { value: null, reason: `not worked out ${until}` };
   return {
     basis: traitsOf(settings).learnsRewards ? 'estimate' : 'log',
     optima: { hindsight: none, plan: none, dynamic: none, fixed: none },
   };
 }
 
-function regretOf(campaign: StoredCampaign, { basis, optima }: Answer): Regret {
-  const { reward } = campaign.totals;
-  const against = headlineOf(campaign);
+function regretOf(db: Database, campaign: StoredCampaign, { basis, optima }: Answer): Regret {
+  const { reward, step } = campaign.totals;
+  const against = headlineOf(campaign, () => amountsLeft(db, campaign, campaign.key, step));
   const found = optima[against]!;
   if (found.value === null) return { against, value: null, basis, reason: found.reason };
   const regret = { against, value: found.value - reward, basis };
@@ -85,12 +101,19 @@ function balancesOf(campaign: StoredCampaign): Record<string, Balance> {
   return Object.fromEntries(balances);
 }
 
-/** Undefined for a campaign that never opened. Call it inside a transaction if the file is being written. */
-export function summaryOf(db: Database, name: string, options: SummaryOptions = {}): Summary | undefined {
+/** Undefined for a campaign that never opened. */
+export function presentCampaign(db: Database, name: string, nowMs = Date.now()): StoredCampaign | undefined {
   const campaign = findCampaign(db, name);
-  if (!campaign) return undefined;
+  if (campaign) bringToPresent(campaign, nowMs);
+  return campaign;
+}
+
+/** Call it inside a transaction if the file is being written. */
+export function summaryOf(db: Database, campaign: StoredCampaign, { solve = true }: SummaryOptions = {}): Summary {
   const { settings, totals } = campaign;
-  const answer = answerFor(db, campaign, options.solve ?? true);
+  const name = settings.id;
+  const solved = answerFor(db, campaign, solve);
+  const answer = solved ?? noAnswer(campaign);
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
   return {
@@ -100,11 +123,12 @@ export function summaryOf(db: Database, name: string, options: SummaryOptions = 
     granted: totals.granted,
     rejected: statement<number>(db, 'SELECT count(*) FROM refusals WHERE name = ?').pluck().get(name)!,
     reward: totals.reward,
+    ...(samplesRewards(settings) && { rewardCoverage: solved && totals.granted > 0 ? (solved.coverage ?? 1) : null }),
     resources: balancesOf(campaign),
     stoppingTime: totals.stoppingTime ?? totals.rounds,
     lastGrantedRound: totals.lastGrantedRound,
     benchmarks,
-    regret: regretOf(campaign, answer),
+    regret: regretOf(db, campaign, answer),
     theory: theoryOf(settings, { ...totals.facts, ...(ranInFull && { benchmarks }) }),
     digest: Digest.restore(campaign.hash).hex(),
   };
@@ -116,5 +140,7 @@ export function campaignNames(db: Database): string[] {
 
 /** Every campaign, by id. Unless `solve` is false, call it inside `withHighs`. */
 export function summarize(path: string, options?: SummaryOptions): Summary[] {
-  return readAudit(path, (db) => campaignNames(db).map((name) => summaryOf(db, name, options)!));
+  return readAudit(path, (db) =>
+    campaignNames(db).map((name) => summaryOf(db, presentCampaign(db, name, options?.nowMs)!, options)),
+  );
 }

@@ -3,6 +3,7 @@ import type { Benchmark, Benchmarks } from '@paceline/optima';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
+import { OUTDATED, UNPROVED } from '../store/older-benchmarks.ts';
 import type { Answer, Task } from '../store/records.ts';
 
 /** The figures of a row that the next slot's build on. */
@@ -16,18 +17,20 @@ interface Running {
 }
 
 const GAP = 'an earlier slot could not be solved, and counts as no regret';
+const SAMPLED = 'the optimum is cut down to the share of the grants whose reward was reported';
 const BASES: readonly Running['basis'][] = ['exact', 'log', 'estimate'];
-const NOTHING = { optimum: 0, reward: 0, low: 0, high: 0, note: null };
+const NOTHING = { optimum: 0, reward: 0, low: 0, high: 0 };
 
 const BEFORE = `
   SELECT running AS optimum, reward, coalesce(low, running) AS low, coalesce(high, running) AS high, basis,
-    iif(note IS NULL, NULL, '${GAP}') AS note
+    iif(note IS NULL OR note IN ('${SAMPLED}', '${OUTDATED}', '${UNPROVED}'), note, '${GAP}') AS note
   FROM regrets WHERE campaign = ? AND benchmark = ? AND slot = ? ORDER BY step DESC LIMIT 1`;
 
 function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, before: Running): void {
   const { campaign, step, fromSlot, throughSlot } = task;
   const rewards = new Map<number, number>();
   for (const { slot, reward } of task.slots) rewards.set(slot, reward + (rewards.get(slot) ?? 0));
+  const buildsOnOlder = before.note === OUTDATED || before.note === UNPROVED;
   let earned = 0;
   for (let slot = fromSlot; slot <= throughSlot; slot++) {
     earned += rewards.get(slot) ?? 0;
@@ -40,33 +43,34 @@ function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, be
       name,
       slot,
       step,
-      Number(known),
+      Number(known && before.note !== OUTDATED),
       before.optimum + gain,
       before.reward + earned,
       before.basis,
       hasInterval ? before.low + low : null,
       hasInterval ? before.high + high : null,
-      known ? before.note : found.reason,
+      known || buildsOnOlder ? before.note : found.reason,
     );
   }
 }
 
-export function addRegrets(db: Database, rows: Rows, task: Task, { basis, optima }: Benchmarks): void {
+export function addRegrets(db: Database, rows: Rows, task: Task, { basis, optima, coverage }: Benchmarks): void {
   rows.regrets.flush();
   for (const [name, found] of Object.entries(optima)) {
     const before = statement<Running>(db, BEFORE).get(task.campaign, name, task.fromSlot - 1);
     // The weakest basis so far stands. Slots without rounds have none of their own.
     const bases = [before?.basis, task.slots.length > 0 ? basis : undefined];
     const weakest = BASES.findLast((each) => bases.includes(each)) ?? 'log';
-    addBenchmark(rows, task, name, found, { ...(before ?? NOTHING), basis: weakest });
+    const note = before?.note ?? (coverage === undefined ? null : SAMPLED);
+    addBenchmark(rows, task, name, found, { ...(before ?? NOTHING), basis: weakest, note });
   }
 }
 
 /** What the summary needs of a solution. */
-export function answerOf({ basis, optima }: Benchmarks): Answer {
+export function answerOf({ basis, optima, coverage }: Benchmarks): Answer {
   const brief = Object.entries(optima).map(([name, found]) => [
     name,
     found.value === null ? found : { value: found.value, interval: found.interval },
   ]);
-  return { basis, optima: Object.fromEntries(brief) as Answer['optima'] };
+  return { basis, optima: Object.fromEntries(brief) as Answer['optima'], coverage };
 }

@@ -1,16 +1,9 @@
-import {
-  BENCHMARK_NAMES,
-  type BenchmarkName,
-  type Benchmarks,
-  HighsNeeded,
-  type Limits,
-  limitsOf,
-  RoundLog,
-} from '@paceline/optima';
-import { plannedBy } from '@paceline/campaign';
+import { BENCHMARK_NAMES, type BenchmarkName, type Benchmarks, HighsNeeded, RoundLog } from '@paceline/optima';
 import { type Database, sqliteCode } from '../store/database.ts';
-import { type Terms, termsAt } from '../store/lookups.ts';
+import { termsAt } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
+import { limitsFor } from './limits.ts';
+import { readCoverage, samplesRewards } from './reported.ts';
 import { readRounds } from './rounds.ts';
 
 const SLOT_BY_SLOT: readonly BenchmarkName[] = ['plan', 'dynamic'];
@@ -29,17 +22,6 @@ function failure(names: readonly BenchmarkName[], error: unknown): Benchmarks {
   return unsolved(names, `the solver failed: ${(error as Error).message}`);
 }
 
-/** The slots of the limits, and so of the solution, count from the task's first. */
-function limitsFor({ settings, plan }: Terms, { whole, fromSlot, throughSlot, position }: Task): Limits {
-  const end = whole ? Infinity : throughSlot + 1;
-  const edges = plan.edges.slice(fromSlot, end + 1);
-  const amounts = plan.amounts.map((row) => row.slice(fromSlot, end));
-  const limits = limitsOf(settings, { ...plan, edges, amounts }, position ?? Infinity);
-  // A budget lowered below what is spent takes nothing back, and the plan then ends at what was spent.
-  const budgets = limits.budgets.map((budget, i) => Math.max(budget, Math.floor(plannedBy(plan, i, Infinity))));
-  return { ...limits, budgets };
-}
-
 /**
  * Reads all that a task needs, calling `onRound` for each round, and gives what solves it without the database,
  * inside `withHighs`.
@@ -51,15 +33,17 @@ export function pose(db: Database, task: Task, onRound?: () => void): () => Benc
   const log = new RoundLog(terms.settings);
   try {
     readRounds(db, { log, settings: terms.settings, task, onRound });
+    const limits = limitsFor(db, terms, task);
+    const coverage = samplesRewards(terms.settings) ? readCoverage(db, task) : null;
+    return () => {
+      try {
+        return log.solve(limits, names, coverage);
+      } catch (error) {
+        return failure(names, error);
+      }
+    };
   } catch (error) {
     const failed = failure(names, error);
     return () => failed;
   }
-  return () => {
-    try {
-      return log.solve(limitsFor(terms, task), names);
-    } catch (error) {
-      return failure(names, error);
-    }
-  };
 }

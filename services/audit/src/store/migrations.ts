@@ -3,6 +3,7 @@
  * and a reader, which may not, sees it through temporary views that hide the old tables.
  */
 import type { Database } from 'better-sqlite3';
+import { MARKED } from './older-benchmarks.ts';
 import { columnNames, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
@@ -35,6 +36,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.openings, added: { rules: '1' } },
       { table: TABLES.refusals, added: { rules: '1', cost: 'NULL' } },
       { table: TABLES.totals, corrected: { totals: STATUS } },
+      { table: TABLES.regrets, corrected: MARKED },
     ],
     lacks: ['campaigns.rules', 'rejections.cost'],
   },

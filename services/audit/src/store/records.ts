@@ -64,6 +64,8 @@ export interface Task {
 
 export interface Answer {
   basis: Basis;
+  /** The share of the grants whose reward is known, where the others are ignored and there are any. */
+  coverage?: number;
   optima: Partial<
     Record<BenchmarkName, { value: number; interval: [number, number] | null } | { value: null; reason: string }>
   >;

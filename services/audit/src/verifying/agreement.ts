@@ -1,5 +1,6 @@
 /** When a stored cell agrees with the rerun's. Most must be equal, but some are more than the commands imply. */
 import type { Database } from '../store/database.ts';
+import { isOlderAnswer, isOlderRow } from '../store/older-benchmarks.ts';
 import { type Table, TABLES } from '../store/tables.ts';
 
 /** Two solvers that are both right agree to this share of their answer. */
@@ -13,6 +14,13 @@ const sameJson: Leeway = (stored, rerun) => `alike(${stored}, ${rerun}, 0)`;
 const solved: Leeway = (stored, rerun) => `alike(${stored}, ${rerun}, ${SOLVER_TOLERANCE})`;
 const prose: Leeway = (stored, rerun) => `${stored} IS NOT NULL AND ${rerun} IS NOT NULL`;
 
+/** Readers do not trust these either. */
+const unlessOlder =
+  (leeway: Leeway, isOlder = isOlderRow): Leeway =>
+  (stored, rerun) =>
+    `${leeway(stored, rerun)} OR ${isOlder('a')}`;
+const optimum = unlessOlder(solved);
+
 const LEEWAY = new Map<Table, Record<string, Leeway>>([
   // An offset in `entries` depends on how the ledger batched its output.
   [TABLES.checkpoints, { next_offset: always }],
@@ -23,8 +31,11 @@ const LEEWAY = new Map<Table, Record<string, Leeway>>([
   [TABLES.slotTotals, { tally: sameJson }],
   [TABLES.samples, { sample: sameJson }],
   [TABLES.tasks, { task: sameJson }],
-  [TABLES.answers, { answer: solved }],
-  [TABLES.regrets, { running: solved, low: solved, high: solved, note: prose }],
+  [TABLES.answers, { answer: unlessOlder(solved, isOlderAnswer) }],
+  [
+    TABLES.regrets,
+    { known: () => isOlderRow('a'), running: optimum, low: optimum, high: optimum, note: unlessOlder(prose) },
+  ],
 ]);
 
 /** The order of keys does not count, nor the words of the `reason` that a solver gives for having no answer. */

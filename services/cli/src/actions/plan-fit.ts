@@ -1,7 +1,17 @@
 /** `paceline plan fit`. */
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
-import { cautionsOf, counted, figure, fitPlan, planCsv, readPast, startPricesOf, withHighs, withSlots } from '@paceline/analysis';
+import {
+  cautionsOf,
+  counted,
+  figure,
+  fitPlan,
+  planCsv,
+  readPast,
+  startPricesOf,
+  withHighs,
+  withSlots,
+} from '@paceline/analysis';
 import type { LoadedCampaign } from '@paceline/campaign';
 import { loadCampaign, readRounds } from '@paceline/importers';
 import { InputError } from '@paceline/messages';

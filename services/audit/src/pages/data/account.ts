@@ -1,9 +1,9 @@
 /** All that a campaign's page shows. It comes from the roll-ups, so its cost does not grow with the rounds. */
 import type { Basis, BenchmarkName } from '@paceline/optima';
 import { type Point, seriesOf } from '../../reading/series.ts';
-import { type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
+import { presentCampaign, type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';
-import { findCampaign, statement, type StoredCampaign } from '../../store/lookups.ts';
+import { statement, type StoredCampaign } from '../../store/lookups.ts';
 
 const LATEST_CHANGES = 20;
 
@@ -53,16 +53,16 @@ const CHANGES = `SELECT strftime('%Y-%m-%dT%H:%M:%fZ', time / 1000.0, 'unixepoch
   FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT ${LATEST_CHANGES}`;
 
 export function accountOf(db: Database, name: string, options: SummaryOptions): Account | undefined {
-  const campaign = findCampaign(db, name);
+  const campaign = presentCampaign(db, name, options.nowMs);
   if (!campaign) return undefined;
   const { key, settings, plan, totals } = campaign;
-  const summary = summaryOf(db, name, options)!;
+  const summary = summaryOf(db, campaign, options);
   return {
     settings,
     plan,
     totals,
     summary,
-    series: seriesOf(db, name),
+    series: seriesOf(db, campaign),
     regret: statement<RegretRow>(db, REGRET).all(name, summary.regret.against),
     stops: statement<Stop>(db, STOPS).all(name),
     changes: statement<Change>(db, CHANGES).all(key),

@@ -39,13 +39,17 @@ export function shareOf({ reward, optimum, basis }: Score): string {
   return `${basis === 'estimate' ? 'about ' : ''}${percent(reward / optimum)}`;
 }
 
+function isSampled({ summary }: Account): boolean {
+  return (summary.rewardCoverage ?? 1) < 1;
+}
+
 export function headline(account: Account): string {
   const { summary } = account;
   if (summary.rounds === 0) return isOver(summary.status) ? 'No request came.' : 'No request has come yet.';
   const earned = `Earned a reward of ${figure(summary.reward)}${isOver(summary.status) ? '' : ' so far'}`;
   const score = scoreOf(account);
   if (!score || score.optimum <= 0) return `${earned}, from ${counted(summary.rounds, 'request')}.`;
-  const share = `${shareOf(score)} of ${BENCHMARKS[score.against]}`;
+  const share = `${shareOf(score)} of ${BENCHMARKS[score.against]}${isSampled(account) ? ', for the grants with a reported reward' : ''}`;
   return score.partial ? `${earned}. The finished slots made ${share}.` : `${earned}, which is ${share}.`;
 }
 
@@ -61,9 +65,11 @@ function spending({ summary }: Account): Paragraph {
       : balances.map(([name, each]) => `${brief(each.spent)} of ${brief(each.budget)} ${name}`).join(' and ');
   const drift = Math.max(...balances.map(([, each]) => each.drift));
   const granted = `${grouped(summary.granted)} of ${counted(summary.rounds, 'request')}`;
+  const away = `${percent(drift)} of ${balances.length > 1 ? 'a' : 'the'} budget away from the plan`;
   const kept =
-    summary.rounds > 0 &&
-    ` It granted ${granted}, and was at most ${percent(drift)} of ${balances.length > 1 ? 'a' : 'the'} budget away from the plan.`;
+    summary.rounds > 0
+      ? ` It granted ${granted}, and was at most ${away}.`
+      : drift > 0 && ` It has been up to ${away}.`;
   return { topic: 'Spend', text: `It spent ${spent}.${kept || ''}` };
 }
 
@@ -144,6 +150,12 @@ function learningCost(account: Account): string {
   return verdict + range + rough + (score.note ? ` Note that ${score.note}.` : '') + foresight;
 }
 
+function coverage(account: Account): Paragraph[] {
+  if (!isSampled(account)) return [];
+  const text = `A reward came for ${percent(account.summary.rewardCoverage!)} of the grants. The reward here is the sum of those, and each benchmark is cut down to the same share.`;
+  return [{ topic: 'Rewards reported', text }];
+}
+
 function alarms({ summary }: Account): Paragraph[] {
   const listed = (key: 'overrun' | 'held'): string =>
     Object.entries(summary.resources)
@@ -173,6 +185,7 @@ export function paragraphs(account: Account): Paragraph[] {
     { topic: 'When spending stopped', text: stopping(account) },
     { topic: 'What the plan cost', text: planCost(account) },
     { topic: 'What learning cost', text: learningCost(account) },
+    ...coverage(account),
     ...alarms(account),
   ];
 }

@@ -1,0 +1,102 @@
+/** What a task's benchmarks may spend: the budgets and the plan, less adjustments and unmatched costs. */
+import { plannedBy, positionOf, slotAt, traitsOf } from '@paceline/campaign';
+import { addAmounts } from '@paceline/engine';
+import { afterCharges, type Charges, type Limits, limitsOf, zeros } from '@paceline/optima';
+import type { Database } from '../store/database.ts';
+import { statement, type Terms } from '../store/lookups.ts';
+import type { Task } from '../store/records.ts';
+
+interface Control {
+  type: string;
+  round: number;
+  time: number | null;
+  amounts: string | null;
+}
+
+type Span = Pick<Task, 'campaign' | 'step' | 'fromSlot' | 'whole'>;
+
+const CONTROLS = `SELECT type, round, time, amounts FROM controls
+  WHERE campaign = ? AND step <= ? AND (amounts IS NOT NULL OR type IN ('revise', 'close')) ORDER BY step DESC`;
+
+const SPENT = 'SELECT j.key AS resource, total(j.value) AS units FROM';
+const SPENT_AT_ONCE = `${SPENT} rounds, json_each(amounts) j WHERE campaign = ? AND round <= ? GROUP BY 1`;
+const SPENT_LATER = `${SPENT} outcome_facts, json_each(booked) j WHERE campaign = ? AND step <= ? GROUP BY 1`;
+
+/** Oldest first, up to the close. Some slots alone need nothing from before the revision that planned them. */
+function controlsOf(db: Database, { settings, plan }: Terms, { campaign, step, fromSlot, whole }: Span): Control[] {
+  const controls: Control[] = [];
+  for (const control of statement<Control>(db, CONTROLS).iterate(campaign, step)) {
+    if (control.type === 'close') controls.length = 0;
+    else controls.push(control);
+    const position = positionOf(settings, control.round, control.time);
+    if (!whole && control.type === 'revise' && position <= plan.edges[fromSlot]!) break;
+  }
+  return controls.reverse();
+}
+
+/** Null if there is none. */
+function chargesOf(db: Database, terms: Terms, span: Span): Charges | null {
+  const { settings, plan } = terms;
+  const controls = controlsOf(db, terms, span);
+  if (controls.every(({ amounts }) => amounts === null)) return null;
+  const none = (): number[] => zeros(settings.resources.length);
+  const charges: Charges = { bySlot: new Map(), replanned: new Set(), totals: none() };
+  const charge = (slot: number, amounts: number[]): void => {
+    if (!charges.bySlot.has(slot)) charges.bySlot.set(slot, none());
+    addAmounts(charges.bySlot.get(slot)!, amounts);
+    addAmounts(charges.totals, amounts);
+  };
+  const afterEnd = none();
+  for (const { round, time, amounts } of controls) {
+    const position = positionOf(settings, round, time);
+    const slot = slotAt(plan, position);
+    if (position >= plan.edges.at(-1)!) {
+      if (amounts !== null) addAmounts(afterEnd, JSON.parse(amounts) as number[]);
+    } else if (amounts !== null) {
+      charge(slot, JSON.parse(amounts) as number[]);
+    } else {
+      charges.bySlot.delete(slot);
+      charges.replanned.add(slot);
+    }
+  }
+  // A refund that comes after the end could not have been spent.
+  const lateCharges = afterEnd.map((units) => Math.max(0, units));
+  charge(plan.edges.length - 2, lateCharges);
+  return charges;
+}
+
+function spentOnRounds(db: Database, { settings }: Terms, { campaign, step, slots }: Task): number[] {
+  const [sql, upTo] = traitsOf(settings).holds ? [SPENT_LATER, step] : [SPENT_AT_ONCE, slots.at(-1)?.lastRound ?? 0];
+  const spent = zeros(settings.resources.length);
+  for (const { resource, units } of statement<Record<'resource' | 'units', number>>(db, sql).all(campaign, upTo)) {
+    spent[resource] = units;
+  }
+  return spent;
+}
+
+/** Each slot's amount less the charges, leaving out what is owed at the end. It reads no rounds. */
+export function amountsLeft(db: Database, terms: Terms, campaign: number, step: number): Limits['amounts'] {
+  const { settings, plan } = terms;
+  const charges = chargesOf(db, terms, { campaign, step, fromSlot: 0, whole: true });
+  return charges ? afterCharges(plan, limitsOf(settings, plan).budgets, charges, null).amounts : plan.amounts;
+}
+
+/** The slots of the limits, and so of the solution, count from the task's first. */
+export function limitsFor(db: Database, terms: Terms, task: Task): Limits {
+  const { settings, plan } = terms;
+  const { whole, fromSlot, throughSlot, position } = task;
+  const end = whole ? Infinity : throughSlot + 1;
+  const edges = plan.edges.slice(fromSlot, end + 1);
+  const planned = plan.amounts.map((row) => row.slice(fromSlot, end));
+  const accrued = limitsOf(settings, { ...plan, edges, amounts: planned }, position ?? Infinity);
+  // A budget lowered below what is spent takes nothing back, and the plan then ends at what was spent.
+  const budgets = accrued.budgets.map((budget, i) => Math.max(budget, Math.floor(plannedBy(plan, i, Infinity))));
+  const charges = chargesOf(db, terms, task);
+  if (!charges) return { ...accrued, budgets };
+  const left = afterCharges(plan, budgets, charges, whole ? spentOnRounds(db, terms, task) : null);
+  // A slot under way has borne its charges in full, and has yet to accrue the rest of its amount.
+  const amounts = accrued.amounts.map((row, i) =>
+    row.map((amount, k) => Math.max(0, left.amounts[i]![fromSlot + k]! - (planned[i]![k]! - amount))),
+  );
+  return { budgets: left.budgets, amounts };
+}
