@@ -1,0 +1,38 @@
+/** On the broker's clock, readers judge a silent campaign by the wall clock. */
+import { summarize } from '@paceline/audit';
+import { expect, it } from 'vitest';
+import { accountOf } from '../../../services/audit/src/pages/data/account.ts';
+import { standingsOf } from '../../../services/audit/src/pages/data/standings.ts';
+import { campaignView } from '../../../services/audit/src/pages/views/campaign.ts';
+import { readAudit } from '../../../services/audit/src/store/database.ts';
+import { at, auditOf, campaign } from './stories.ts';
+
+const horizon = { start: '2026-06-01 01:00', end: '2026-06-01 05:00', expectedRounds: 100 };
+const silent = (clock) => campaign('c', { horizon, clock, plan: { weights: [1, 1] } });
+
+function seenAt(path, minute) {
+  const nowMs = at(minute);
+  const [{ status, resources }] = summarize(path, { nowMs });
+  const [listed] = readAudit(path, (db) => standingsOf(db, '', 1, nowMs)).campaigns;
+  expect([listed.status, Math.abs(listed.gap)]).toEqual([status, resources.usd.drift]);
+  return [status, resources.usd.drift, listed.offPlan];
+}
+
+it('starts, falls behind and ends with no command', async () => {
+  const path = await auditOf([silent('broker').open]);
+  expect([30, 120, 240, 400].map((minute) => seenAt(path, minute))).toEqual([
+    ['not-started', 0, false],
+    ['running', 0.25, true],
+    ['running', 0.75, true],
+    ['ended', 1, true],
+  ]);
+  const page = readAudit(path, (db) => campaignView(accountOf(db, 'c', { solve: false, nowMs: at(400) })).text);
+  expect(page).toContain('No request came.');
+  expect(page).toMatch(/up to 100(\.0)?% of the budget away from the plan/);
+});
+
+it('stands still once closed, and on an event clock', async () => {
+  const [broker, event] = [silent('broker'), silent('event')];
+  expect(seenAt(await auditOf([broker.open, broker.close(120)]), 400)).toEqual(['closed', 0.25, true]);
+  expect(seenAt(await auditOf([event.open, event.tick(120)]), 400)).toEqual(['running', 0.25, true]);
+});
