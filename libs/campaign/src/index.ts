@@ -1,3 +1,4 @@
+export { abridge, keptOf, settingsAfter } from './abridged.ts';
 export { formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
 export {
   type CampaignDocument,
@@ -13,7 +14,19 @@ export {
 export { SettingsError } from './settings-error.ts';
 export { type Traits, traitsOf } from './feedback.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
-export { type Plan, plannedBetween, plannedBy, planOf, positionOf, revisePlan, slotAt } from './plan.ts';
-export { reviseDocument } from './revision.ts';
+export {
+  joinPlans,
+  type Plan,
+  plannedBetween,
+  plannedBy,
+  planOf,
+  positionOf,
+  type Remainder,
+  remainderOf,
+  revisePlan,
+  slotAt,
+  spread,
+} from './plan.ts';
+export { resolveRevised, reviseDocument } from './revision.ts';
 export { LAG_RAMP_ROUNDS, listActions, type LoadedCampaign, resolveSettings } from './settings.ts';
 export { HOUR_MS, localHour } from './time.ts';

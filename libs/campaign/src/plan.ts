@@ -15,28 +15,58 @@ export interface Plan {
   closed: boolean[][];
 }
 
-function spread(edges: number[], weights: number[][], budgets: number[], spent: readonly number[]): Plan {
-  const amounts = weights.map((row, resource) => {
-    const total = row.reduce((sum, weight) => sum + weight, 0);
-    const left = Math.max(0, budgets[resource]! - spent[resource]!);
-    return row.map((weight) => (weight > 0 ? (left * weight) / total : 0));
+/** What is left of each budget at a position, and of the weights that it is spread by. */
+export interface Remainder {
+  position: number;
+  /** The slot of the settings that the position is in, and the share of it that is left. */
+  slot: number;
+  share: number;
+  spent: number[];
+  left: number[];
+  totalWeights: number[];
+}
+
+/** Null once the horizon has ended. */
+export function remainderOf({ horizon, resources }: Settings, at: number, spent: readonly number[]): Remainder | null {
+  const position = Math.max(at, horizon.edges[0]!);
+  if (position >= horizon.edges.at(-1)!) return null;
+  const slot = slotAt(horizon, position);
+  const share = 1 - elapsedShare(horizon.edges, slot, position);
+  const left = resources.map(({ budget }, resource) => Math.max(0, budget - spent[resource]!));
+  const totalWeights = resources.map(({ weights }) => {
+    let total = weights[slot]! * share;
+    for (let later = slot + 1; later < weights.length; later++) total += weights[later]!;
+    return total;
   });
-  const before = amounts.map((row, resource) => {
-    const sums = [spent[resource]!];
-    for (const amount of row.slice(0, -1)) sums.push(sums.at(-1)! + amount);
-    return sums;
+  return { position, slot, share, spent: [...spent], left, totalWeights };
+}
+
+/** The plan from a remainder's position on. The audit's `pacing` view works out the same amounts in SQL. */
+export function spread({ horizon, resources }: Settings, remainder: Remainder): Plan {
+  const { position, slot: first, share, spent, left, totalWeights } = remainder;
+  const plan: Plan = { edges: horizon.edges.slice(first), amounts: [], before: [], closed: [] };
+  plan.edges[0] = position;
+  resources.forEach(({ weights }, resource) => {
+    const [amounts, before] = [weights.slice(first), weights.slice(first)];
+    const closed = new Array<boolean>(amounts.length);
+    for (let slot = 0, sum = spent[resource]!; slot < amounts.length; slot++) {
+      const weight = weights[first + slot]! * (slot === 0 ? share : 1);
+      amounts[slot] = weight > 0 ? (left[resource]! * weight) / totalWeights[resource]! : 0;
+      before[slot] = sum;
+      closed[slot] = weight === 0;
+      sum += amounts[slot]!;
+    }
+    plan.amounts.push(amounts);
+    plan.before.push(before);
+    plan.closed.push(closed);
   });
-  return { edges, amounts, before, closed: weights.map((row) => row.map((weight) => weight === 0)) };
+  return plan;
 }
 
 /** The plan that a campaign opens with. */
-export function planOf({ horizon, resources }: Settings): Plan {
-  return spread(
-    horizon.edges,
-    resources.map(({ weights }) => weights),
-    resources.map(({ budget }) => budget),
-    resources.map(() => 0),
-  );
+export function planOf(settings: Settings): Plan {
+  const nothing = settings.resources.map(() => 0);
+  return spread(settings, remainderOf(settings, -Infinity, nothing)!);
 }
 
 /** The slot that begins at or before a position: the first before the horizon, and the last after it. */
@@ -76,17 +106,27 @@ export function plannedBetween(plan: Plan, resource: number, from: number, to: n
   return sum;
 }
 
-/** The plan up to a position, with the slot there cut short, or with an empty slot added after the horizon. */
-function pastOf(plan: Plan, position: number): Plan {
-  const slots = plan.edges.filter((edge) => edge < position).length;
-  const last = slots - 1;
-  const table = <Cell>(rows: Cell[][], lastCell: (resource: number) => Cell): Cell[][] =>
-    rows.map((row, resource) => (slots === 0 ? [] : [...row.slice(0, last), lastCell(resource)]));
+/** The first slots of a plan, and then all of another that begins where they end. */
+export function joinPlans(plan: Plan, slots: number, next: Plan): Plan {
+  if (slots === 0) return next;
+  const join = <Cell>(a: Cell[], b: Cell[]): Cell[] => a.slice(0, slots).concat(b);
+  const table = <Cell>(a: Cell[][], b: Cell[][]): Cell[][] => a.map((row, resource) => join(row, b[resource]!));
   return {
-    edges: [...plan.edges.slice(0, slots), position],
-    amounts: table(plan.amounts, (resource) => plannedBetween(plan, resource, plan.edges[last]!, position)),
-    before: table(plan.before, (resource) => plannedBy(plan, resource, plan.edges[last]!)),
-    closed: table(plan.closed, (resource) => plan.closed[resource]![last] ?? true),
+    edges: join(plan.edges, next.edges),
+    amounts: table(plan.amounts, next.amounts),
+    before: table(plan.before, next.before),
+    closed: table(plan.closed, next.closed),
+  };
+}
+
+/** One slot cut short at a position, or an empty one from the end of the horizon up to it. */
+function cutShort(plan: Plan, slot: number, position: number): Plan {
+  const from = plan.edges[slot]!;
+  return {
+    edges: [from, position],
+    amounts: plan.amounts.map((_, resource) => [plannedBetween(plan, resource, from, position)]),
+    before: plan.before.map((_, resource) => [plannedBy(plan, resource, from)]),
+    closed: plan.closed.map((row) => [row[slot] ?? true]),
   };
 }
 
@@ -95,23 +135,12 @@ function pastOf(plan: Plan, position: number): Plan {
  * and what is left of each budget is spread over the rest by the new weights.
  */
 export function revisePlan(plan: Plan, settings: Settings, at: number, spent: readonly number[]): Plan {
-  const { edges } = settings.horizon;
-  const position = Math.max(at, edges[0]!);
-  if (position >= edges.at(-1)!) return position < plan.edges.at(-1)! ? pastOf(plan, position) : plan;
-  const slot = slotAt(settings.horizon, position);
-  const shareLeft = 1 - elapsedShare(edges, slot, position);
-  const past = pastOf(plan, position);
-  const rest = spread(
-    edges.slice(slot + 1),
-    settings.resources.map(({ weights }) => [weights[slot]! * shareLeft, ...weights.slice(slot + 1)]),
-    settings.resources.map(({ budget }) => budget),
-    spent,
-  );
-  const join = <Cell>(a: Cell[][], b: Cell[][]): Cell[][] => a.map((row, resource) => row.concat(b[resource]!));
-  return {
-    edges: past.edges.concat(rest.edges),
-    amounts: join(past.amounts, rest.amounts),
-    before: join(past.before, rest.before),
-    closed: join(past.closed, rest.closed),
-  };
+  const position = Math.max(at, settings.horizon.edges[0]!);
+  const remainder = remainderOf(settings, position, spent);
+  if (!remainder && position >= plan.edges.at(-1)!) return plan;
+  const rest = remainder && spread(settings, remainder);
+  const last = plan.edges.findLastIndex((edge) => edge < position);
+  if (last < 0) return rest!;
+  const cut = cutShort(plan, last, position);
+  return joinPlans(plan, last, rest ? joinPlans(cut, 1, rest) : cut);
 }

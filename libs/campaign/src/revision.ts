@@ -1,8 +1,9 @@
-/** Applies a revision to a campaign file. */
+/** Applies a revision to a campaign file, and resolves what it changed. */
 import { type CampaignDocument, FILE_FORMAT, type FileFormat, type Revision } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
+import type { Settings } from '@paceline/schemas';
 import { SettingsError } from './settings-error.ts';
-import { checkName, listActions } from './settings.ts';
+import { checkName, listActions, type LoadedCampaign, resolveSettings } from './settings.ts';
 
 function withActions(document: CampaignDocument, added: Revision['actions']): Pick<CampaignDocument, 'actions'> {
   if (added === undefined) return {};
@@ -44,4 +45,26 @@ export function reviseDocument(
     resources: Object.fromEntries(revised),
     horizon: { ...document.horizon, ...horizon },
   };
+}
+
+/** A revised file shares each plan that the revision left alone with the file before it. */
+function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolean {
+  return (
+    JSON.stringify(after.horizon) === JSON.stringify(before.horizon) &&
+    after.plan === before.plan &&
+    Object.entries(after.resources).every(([name, { plan }]) => plan === before.resources[name]!.plan)
+  );
+}
+
+/** What `resolveSettings` gives for a revised file. Plans that did not change are not checked or resolved again. */
+export function resolveRevised(before: LoadedCampaign, document: CampaignDocument, format: FileFormat): Settings {
+  if (!hasSameSlots(before.document, document)) return resolveSettings(document, format);
+  const { horizon, resources } = before.settings;
+  const unplanned = Object.entries(document.resources).map(
+    ([name, own]) => [name, { ...own, plan: undefined }] as const,
+  );
+  return resolveSettings({ ...document, plan: undefined, resources: Object.fromEntries(unplanned) }, format, {
+    horizon,
+    weights: resources.map(({ weights }) => weights),
+  });
 }

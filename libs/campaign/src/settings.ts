@@ -6,7 +6,7 @@ import { quote, suggest } from '@paceline/messages';
 import { traitsOf } from './feedback.ts';
 import { SettingsError } from './settings-error.ts';
 import { LIMITS, ROLES, VOID } from './limits.ts';
-import { resolveSlots } from './slots.ts';
+import { type ResolvedSlots, resolveSlots } from './slots.ts';
 import { parseDuration } from './time.ts';
 
 type Path = (string | number)[];
@@ -76,13 +76,13 @@ function resolveActions(document: CampaignDocument, resources: Resource[]): Acti
     throw new SettingsError(['actions'], 'an auction has one action, the bid; list one or none');
   }
   const names = resources.map(({ name }) => name);
-  return listed.map(([name, limits], index) => {
+  const seen = new Set<string>();
+  return listed.map(([name, limits]) => {
     checkName(name, ['actions']);
     if (name === VOID)
       throw new SettingsError(['actions'], `"${VOID}" always means doing nothing; choose another name`);
-    if (listed.findIndex(([other]) => other === name) < index) {
-      throw new SettingsError(['actions'], `${quote(name)} is listed twice; remove one`);
-    }
+    if (seen.has(name)) throw new SettingsError(['actions'], `${quote(name)} is listed twice; remove one`);
+    seen.add(name);
     const maxCost = resources.map((resource) => resource.maxCost);
     for (const [key, amount] of Object.entries(limits)) {
       const [path, at] = [['actions', name, 'maxCost', key], names.indexOf(key)];
@@ -123,13 +123,16 @@ function resolveMaxAhead(maxAhead: CampaignDocument['maxAhead'] = null): number 
   throw new SettingsError(['maxAhead'], 'must be a share of the budget from 0% to 100%, with its percent sign');
 }
 
-/** Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy. */
-export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT): Settings {
+/**
+ * Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy.
+ * `slots` stand in for its horizon and plans, where those are resolved already.
+ */
+export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT, slots?: ResolvedSlots): Settings {
   const document = format.readCampaign(value);
   const count = Object.keys(document.resources).length;
   if (count < 1 || count > LIMITS.resources) throw new SettingsError(['resources'], `needs 1 to ${LIMITS.resources}`);
   if (count > 1 && traitsOf(document).bids) throw new SettingsError(['resources'], 'an auction has exactly one');
-  const { horizon, weights } = resolveSlots(document);
+  const { horizon, weights } = slots ?? resolveSlots(document);
   const resources = resolveResources(document, weights);
   const learners = resolveLearners(document);
   const usualLag = learners.preset === 'paper' ? 0 : Math.min(LIMITS.lag, Math.floor(Math.sqrt(horizon.rounds) / 2));

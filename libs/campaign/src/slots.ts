@@ -19,6 +19,12 @@ interface Slots {
   weights: number[];
 }
 
+export interface ResolvedSlots {
+  horizon: Horizon;
+  /** By resource, then slot. */
+  weights: number[][];
+}
+
 function spanOf({ rounds, start, end, timeZone, expectedRounds }: CampaignDocument['horizon']): Span {
   if (rounds !== undefined) {
     if ((start ?? end ?? timeZone ?? expectedRounds) === undefined)
@@ -98,21 +104,22 @@ function slotsOf(span: Span, { weights, starts, hours, file }: Exclude<PlanDocum
   throw new SettingsError([...path, 'weights'], 'has more slots than the horizon has room for; use fewer');
 }
 
-export function resolveSlots(document: CampaignDocument): { horizon: Horizon; weights: number[][] } {
+export function resolveSlots(document: CampaignDocument): ResolvedSlots {
   const span = spanOf(document.horizon);
   const resources = Object.entries(document.resources);
   let shared: number[] | undefined;
+  let common: Slots | undefined;
   const stated = resources.map(([name, resource]) => {
     const plan = resource.plan ?? document.plan ?? 'even';
     if (plan === 'even') return null;
     const path = resource.plan ? ['resources', name, 'plan'] : ['plan'];
-    const { edges, weights } = slotsOf(span, plan, path);
+    const { edges, weights } = resource.plan ? slotsOf(span, plan, path) : (common ??= slotsOf(span, plan, path));
     if (weights.length * resources.length > LIMITS.planEntries) {
       throw new SettingsError(path, `slots times resources is over ${LIMITS.planEntries}; use fewer slots`);
     }
     if (!weights.some((weight) => weight > 0)) throw new SettingsError(path, 'every slot has weight zero; open one');
     shared ??= edges;
-    if (String(edges) === String(shared)) return weights;
+    if (edges.length === shared.length && edges.every((edge, slot) => edge === shared![slot])) return weights;
     throw new SettingsError(path, "its slots differ from another resource's; give every resource the same slots");
   });
   const edges = shared ?? equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));

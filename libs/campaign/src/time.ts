@@ -2,6 +2,7 @@
 import { DateTime, IANAZone } from 'luxon';
 import { quote } from '@paceline/messages';
 import { SettingsError } from './settings-error.ts';
+import { zoneNamed } from './zones.ts';
 
 type Path = readonly (string | number)[];
 
@@ -24,14 +25,15 @@ export function checkTimeZone(zone: string, path: Path): string {
 /** Epoch milliseconds. A time without an offset is local to the zone, and must name exactly one moment there. */
 export function parseMoment(text: string, zone: string, path: Path): number {
   const iso = text.trim().replace(/^(\d{4}-\d\d-\d\d) +/, '$1T');
-  const moment = /^\d{4}-\d\d-\d\d(T.{2,30})?$/.test(iso) ? DateTime.fromISO(iso, { zone }) : null;
+  const moment = /^\d{4}-\d\d-\d\d(T.{2,30})?$/.test(iso) ? DateTime.fromISO(iso, { zone: zoneNamed(zone) }) : null;
   if (!moment?.isValid) {
     throw new SettingsError(path, `${quote(text)} is not a date and time; write one such as 2026-03-08 00:00`);
   }
   if (/T.*[Z+-]/.test(iso)) return moment.toMillis();
-  const repeated = moment.getPossibleOffsets().length > 1;
+  const possible = moment.getPossibleOffsets();
+  const repeated = possible.length > 1;
   // Midnight is the start of its day even where the clocks skip or repeat it.
-  if (!/T.*[1-9]/.test(iso)) return Math.min(...moment.getPossibleOffsets().map((each) => each.toMillis()));
+  if (!/T.*[1-9]/.test(iso)) return Math.min(...possible.map((each) => each.toMillis()));
   if (repeated || DateTime.fromISO(iso, { zone: 'UTC' }).toMillis() !== moment.toMillis() + moment.offset * 60_000) {
     const fault = repeated ? 'comes twice' : 'is skipped';
     throw new SettingsError(path, `${quote(text)} ${fault} when the clocks change in ${zone}; add its UTC offset`);
@@ -41,6 +43,6 @@ export function parseMoment(text: string, zone: string, path: Path): number {
 
 /** The local hour that a moment is in: its number in the week from Monday, and how much of it is left. */
 export function localHour(timeMs: number, zone: string): { ofWeek: number; leftMs: number } {
-  const { weekday, hour, minute, second, millisecond } = DateTime.fromMillis(timeMs, { zone });
+  const { weekday, hour, minute, second, millisecond } = DateTime.fromMillis(timeMs, { zone: zoneNamed(zone) });
   return { ofWeek: (weekday - 1) * 24 + hour, leftMs: HOUR_MS - (minute * 60_000 + second * 1_000 + millisecond) };
 }

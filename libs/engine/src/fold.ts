@@ -1,5 +1,5 @@
 /** Folds a campaign's entries into where it stands. The audit, the list of campaigns and comparisons share it. */
-import { type Plan, plannedBy, planOf, positionOf, revisePlan, traitsOf } from '@paceline/campaign';
+import { type Plan, plannedBy, planOf, positionOf, revisePlan, settingsAfter, traitsOf } from '@paceline/campaign';
 import type { Entry, Posting, Settings } from '@paceline/schemas';
 import { type Money, moveMoney } from './money.ts';
 import { type Status, statusAt } from './status.ts';
@@ -94,9 +94,9 @@ export function foldEntry(campaign: Folded, entry: Entry): void {
       break;
     case 'CampaignRevised':
       measureDrift(campaign);
-      campaign.settings = entry.settings;
-      campaign.plan = revisePlan(campaign.plan, entry.settings, entry.position, entry.spent);
-      totals.budget = entry.settings.resources.map(({ budget }) => budget);
+      campaign.settings = settingsAfter(settings, entry);
+      campaign.plan = revisePlan(campaign.plan, campaign.settings, entry.position, entry.spent);
+      totals.budget = campaign.settings.resources.map(({ budget }) => budget);
       break;
     case 'StatusChanged':
       totals.paused = entry.command === 'pause';

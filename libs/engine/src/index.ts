@@ -17,5 +17,5 @@ export { dualFormat1, ledgerFormat1, primalFormat1 } from './migrations.ts';
 export { addAmounts } from './money.ts';
 export { type Arrival, decodeCommand } from './primal/decode.ts';
 export { Primal, type SavedPrimal } from './primal/primal.ts';
-export { type Status, statusAt } from './status.ts';
+export type { Status } from './status.ts';
 export { learnersByRules, rulesOf } from './versions.ts';

@@ -11,11 +11,7 @@ interface Switches {
 }
 
 /** The order is part of the rules, since a void decision gives the status as its reason. */
-export function statusAt(
-  { horizon: { edges } }: { horizon: Pick<Settings['horizon'], 'edges'> },
-  position: number,
-  switches: Switches,
-): Status {
+export function statusAt({ horizon: { edges } }: Settings, position: number, switches: Switches): Status {
   if (switches.closed) return 'closed';
   if (position >= edges[edges.length - 1]!) return 'ended';
   if (position < edges[0]!) return 'not-started';

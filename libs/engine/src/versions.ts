@@ -21,6 +21,8 @@ export interface Rules {
   forgetsControls: boolean;
   /** A rejection has its amounts in a field of their own, beside its words. */
   recordsRejectedCost: boolean;
+  /** A revision's events leave out the slots and actions that it did not change. */
+  abridgesRevisions: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
 }
@@ -42,6 +44,7 @@ const RULES: Record<Version, Rules> = {
     mostOpenHolds: () => LIMITS.openHolds,
     forgetsControls: false,
     recordsRejectedCost: false,
+    abridgesRevisions: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
   },
@@ -54,6 +57,7 @@ const RULES: Record<Version, Rules> = {
     mostOpenHolds: holdsBySize,
     forgetsControls: true,
     recordsRejectedCost: true,
+    abridgesRevisions: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },
 };

@@ -1,6 +1,6 @@
 /** One campaign in the dual: follows the ledger's entries, and reprices after each command that may move prices. */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
-import { plannedBetween, planOf, positionOf, revisePlan } from '@paceline/campaign';
+import { plannedBetween, planOf, positionOf, revisePlan, settingsAfter } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
 import type { Entry, Lesson, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import { moveMoney } from '../money.ts';
@@ -79,8 +79,8 @@ export class DualCampaign {
         open.forgotten(entry.throughRound);
         return false;
       case 'CampaignRevised':
-        pace.plan = revisePlan(pace.plan, entry.settings, entry.position, entry.spent);
-        pace.settings = entry.settings;
+        pace.settings = settingsAfter(pace.settings, entry);
+        pace.plan = revisePlan(pace.plan, pace.settings, entry.position, entry.spent);
         this.learner.revised?.();
         return true;
       case 'CostUnmatched':

@@ -1,5 +1,5 @@
 /** One campaign in the ledger: applies a proposal to its books, posts the entries and answers the client. */
-import { LIMITS, positionOf, revisePlan, traitsOf, VOID } from '@paceline/campaign';
+import { LIMITS, positionOf, revisePlan, settingsAfter, traitsOf, VOID } from '@paceline/campaign';
 import { hashOptions } from '@paceline/hashing';
 import type {
   CommandRejected,
@@ -203,14 +203,15 @@ export class LedgerCampaign {
   }
 
   /** What is spent stays, and what is left is spread over the rest of the plan. */
-  private revise({ id, settings, changes, actor, note }: RevisionProposed): Entry {
+  private revise(revision: RevisionProposed): Entry {
     const { books } = this;
+    const settings = settingsAfter(books.settings, revision);
     const position = positionOf(settings, this.rounds.count, books.clock);
     const spent = books.accounts.map((account) => account.spent);
     books.plan = revisePlan(books.plan, settings, position, spent);
     books.settings = settings;
     books.accounts.forEach((account, i) => (account.budget = settings.resources[i]!.budget));
-    return { type: 'CampaignRevised', id, settings, changes, position, spent, actor, note };
+    return { ...revision, type: 'CampaignRevised', position, spent };
   }
 
   private answerAgain({ id, command, round }: CommandRepeated): Decision {

@@ -1,12 +1,13 @@
 /** One campaign in the primal: it numbers rounds, knows repeated ids, and asks the learner what to do. */
 import type { SavedTable } from '@paceline/buffers';
-import { LIMITS, type LoadedCampaign, positionOf } from '@paceline/campaign';
+import { abridge, LIMITS, type LoadedCampaign, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
 import type { Command, PriceUpdate, Proposal } from '@paceline/schemas';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
 import { Catalog } from './catalog.ts';
 import { checkTime } from './clock.ts';
 import { checkRoom, type Controls, knownControl, rememberControl } from './controls.ts';
@@ -185,13 +186,16 @@ export class PrimalCampaign {
       return new Refusal('bad-settings', 'horizon: the new end has already passed; close the campaign instead');
     }
     this.advance(now);
+    const sent = rulesOf(settings.rules).abridgesRevisions
+      ? abridge(facts.settings, settings)
+      : { settings, kept: null };
     Object.assign(facts, revised).revisions++;
     this.catalog = new Catalog(settings);
     this.learner.revise?.(settings);
     return {
       type: 'RevisionProposed',
       id: command.id,
-      settings,
+      ...sent,
       changes: command.settings!,
       actor: command.actor,
       note: command.note,

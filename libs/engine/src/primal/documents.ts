@@ -4,6 +4,7 @@ import {
   type CampaignDocument,
   listActions,
   type LoadedCampaign,
+  resolveRevised,
   resolveSettings,
   reviseDocument,
   SettingsError,
@@ -12,7 +13,7 @@ import { quote } from '@paceline/messages';
 import { type Command, type Version, VERSIONS } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { Refusal } from '../refusal.ts';
-import { type Rules, rulesOf } from '../versions.ts';
+import { rulesOf } from '../versions.ts';
 
 const MAX_DEPTH = 8;
 /** Leaves room in a record for the envelope around the settings. */
@@ -48,12 +49,11 @@ export function fingerprintOf({ type, settings, actor, note }: Command, amounts:
   });
 }
 
-/** `toDocument` gives the campaign file that the JSON stands for, and the rules to read it by. */
-function resolve(json: string | null, toDocument: (value: unknown) => [unknown, Rules]): LoadedCampaign | Refusal {
+/** `load` gives the campaign that the JSON stands for. */
+function resolve(json: string | null, load: (value: unknown) => LoadedCampaign): LoadedCampaign | Refusal {
   if (json === null) return new Refusal('missing-field', 'the command needs "settings"');
   return refusing(() => {
-    const [document, { files }] = toDocument(JSON.parse(json)) as [CampaignDocument, Rules];
-    const settings = resolveSettings(document, files);
+    const { document, settings } = load(JSON.parse(json));
     const { actions, resources, horizon } = settings;
     const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
     const text = Buffer.byteLength(json) + Buffer.byteLength(actions.map(({ name }) => name).join());
@@ -65,9 +65,9 @@ function resolve(json: string | null, toDocument: (value: unknown) => [unknown, 
 /** A campaign has the partition's rules, unless it asks for older ones. */
 export function readOpening(command: Command, version: Version): LoadedCampaign | Refusal {
   const resolved = resolve(command.settings, (value) => {
-    if (!isObject(value)) return [value, rulesOf(version)];
-    const older = VERSIONS.find((each) => each === value.rules && each < version);
-    return [{ id: command.campaign, ...value }, rulesOf(older ?? version)];
+    const older = VERSIONS.find((each) => isObject(value) && each === value.rules && each < version);
+    const document = (isObject(value) ? { id: command.campaign, ...value } : value) as CampaignDocument;
+    return { document, settings: resolveSettings(document, rulesOf(older ?? version).files) };
   });
   if (resolved instanceof Refusal || resolved.settings.id === command.campaign) return resolved;
   return new Refusal('bad-settings', `id: ${quote(resolved.settings.id)} is not the command's campaign`);
@@ -77,12 +77,13 @@ export function readOpening(command: Command, version: Version): LoadedCampaign 
  * The lag stays as the campaign opened with it, whatever the horizon becomes. Actions keep their order, with new ones
  * last: the revised document has them as an object's keys, which puts names such as "10" first.
  */
-export function readRevision({ document, settings }: LoadedCampaign, command: Command): LoadedCampaign | Refusal {
-  const rules = rulesOf(settings.rules);
-  const revised = resolve(command.settings, (changes) => [
-    { ...reviseDocument(document, changes, rules.files), lag: settings.lag },
-    rules,
-  ]);
+export function readRevision(before: LoadedCampaign, command: Command): LoadedCampaign | Refusal {
+  const { settings } = before;
+  const { files } = rulesOf(settings.rules);
+  const revised = resolve(command.settings, (changes) => {
+    const document = { ...reviseDocument(before.document, changes, files), lag: settings.lag };
+    return { document, settings: resolveRevised(before, document, files) };
+  });
   if (revised instanceof Refusal) return revised;
   const added = listActions((JSON.parse(command.settings!) as Pick<CampaignDocument, 'actions'>).actions);
   const names = new Set([...settings.actions.map(({ name }) => name), ...added.map(([name]) => name)]);

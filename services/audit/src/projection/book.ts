@@ -29,6 +29,7 @@ export class Book {
   readonly digest: Digest;
   settings: Settings;
   plan: Plan;
+  listedSlots: number | null;
   readonly tallies: Tallies;
 
   constructor(
@@ -36,6 +37,7 @@ export class Book {
     stored: Omit<StoredCampaign, 'partition'>,
   ) {
     ({ key: this.key, totals: this.totals, settings: this.settings, plan: this.plan } = stored);
+    this.listedSlots = stored.listedSlots;
     this.digest = Digest.restore(stored.hash);
     this.tallies = new Tallies(desk.db, this.key, this.totals);
   }
@@ -43,7 +45,8 @@ export class Book {
   /** An empty book, to which the posting that opened the campaign is then applied. */
   static open(desk: Desk, key: number, settings: Settings, time: number | null): Book {
     const { plan, totals } = openFold(settings, time);
-    return new Book(desk, { key, settings, plan, totals: openingTotals(totals), hash: new Digest().save() });
+    const hash = new Digest().save();
+    return new Book(desk, { key, settings, plan, listedSlots: null, totals: openingTotals(totals), hash });
   }
 
   save(): void {

@@ -1,5 +1,5 @@
 /** The entries about a campaign as a whole. */
-import { formatUnits, type Plan, slotAt, unitsPerWhole } from '@paceline/campaign';
+import { formatUnits, type Remainder, remainderOf, slotAt, unitsPerWhole } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
 import type {
   CampaignOpened,
@@ -8,12 +8,16 @@ import type {
   SpendAdjusted,
   StatusChanged,
 } from '@paceline/schemas';
-import { encodePlan } from '../store/records.ts';
+import { encodeTerms, type StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
 import { encodeAmounts } from './round-rows.ts';
 
-function recordTerms(book: Book, slots: number): void {
-  book.desk.rows.plans.add(book.key, book.totals.step, JSON.stringify(book.settings), encodePlan(book.plan, slots));
+function recordTerms(book: Book, before: StoredTerms, remainder: Remainder | null, leastSlots: number): void {
+  const { row, listedSlots } = encodeTerms(before, book, remainder, leastSlots);
+  const { settings, slots, kept_slots, grid, kept_grid, actions, kept_actions, remainder: rest } = row;
+  const lists = [slots, kept_slots, grid, kept_grid, actions, kept_actions];
+  book.desk.rows.plans.add(book.key, book.totals.step, settings, ...lists, rest);
+  book.listedSlots = listedSlots;
 }
 
 function recordControl(
@@ -34,15 +38,16 @@ export function opened(book: Book, entry: CampaignOpened): void {
   resources.forEach(({ name, decimals }, position) => {
     rows.resources.add(book.key, position, name, decimals, unitsPerWhole(decimals));
   });
-  recordTerms(book, 0);
+  recordTerms(book, book, remainderOf(book.settings, -Infinity, book.totals.spent), 0);
   recordControl(book, 'open', entry, entry.document);
   book.sample();
 }
 
-/** `before` is the plan that the revision replaced. */
-export function revised(book: Book, entry: CampaignRevised, before: Plan): void {
+/** `before` is what the revision replaced. */
+export function revised(book: Book, entry: CampaignRevised, before: StoredTerms): void {
   book.totals.facts.revised = true;
-  recordTerms(book, slotAt(before, book.totals.position) + 1);
+  const remainder = remainderOf(book.settings, entry.position, entry.spent);
+  recordTerms(book, before, remainder, slotAt(before.plan, book.totals.position) + 1);
   recordControl(book, 'revise', entry, entry.changes);
   book.sample();
 }

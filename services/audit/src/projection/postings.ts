@@ -9,7 +9,7 @@ import { decided, expired, recorded } from './round-entries.ts';
 function enter(book: Book, entry: Entry): void {
   // Slots that have ended are solved without the round that comes after them.
   if (entry.type === 'RoundDecided') book.endSlots();
-  const { plan } = book;
+  const { settings, plan, listedSlots } = book;
   const { position } = book.totals;
   foldEntry(book, entry);
   switch (entry.type) {
@@ -22,7 +22,7 @@ function enter(book: Book, entry: Entry): void {
     case 'CampaignOpened':
       return opened(book, entry);
     case 'CampaignRevised':
-      return revised(book, entry, plan);
+      return revised(book, entry, { settings, plan, listedSlots });
     case 'StatusChanged':
       return statusChanged(book, entry);
     case 'SpendAdjusted':

@@ -3,8 +3,9 @@ import { plannedBy, positionOf, slotAt, traitsOf } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
 import { afterCharges, type Charges, type Limits, limitsOf, zeros } from '@paceline/optima';
 import type { Database } from '../store/database.ts';
-import { statement, type Terms } from '../store/lookups.ts';
+import { statement } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
+import type { Terms } from '../store/terms.ts';
 
 interface Control {
   type: string;

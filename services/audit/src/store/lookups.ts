@@ -1,16 +1,10 @@
 /** The keyed reads that the writer and the readers share. */
-import type { Plan } from '@paceline/campaign';
-import type { Settings } from '@paceline/schemas';
 import type { Statement } from 'better-sqlite3';
 import type { Database } from './database.ts';
-import { decodePlan, type SlotTotals, type Totals } from './records.ts';
+import type { SlotTotals, Totals } from './records.ts';
+import { decodeTerms, type StoredTerms, type TermsRow } from './terms.ts';
 
-export interface Terms {
-  settings: Settings;
-  plan: Plan;
-}
-
-export interface StoredCampaign extends Terms {
+export interface StoredCampaign extends StoredTerms {
   key: number;
   partition: number;
   totals: Totals;
@@ -35,21 +29,28 @@ export function parsedRows<Row>(db: Database, sql: string, ...values: unknown[])
   return texts.map((text) => JSON.parse(text) as Row);
 }
 
-/** A plan of many slots is asked for at the end of each, and is slow to parse. */
-const lastRead = new WeakMap<Database, { campaign: number; since: number; terms: Terms }>();
+/** Terms are asked for at the end of each slot, so a connection goes on from where it was for this many campaigns. */
+const CAMPAIGNS_REMEMBERED = 32;
+const lastRead = new WeakMap<Database, Map<number, { since: number; terms: StoredTerms }>>();
+
+const TERMS_BETWEEN = 'SELECT * FROM plans WHERE campaign = ? AND step > ? AND step <= ? ORDER BY step DESC';
 
 /** The settings and the plan in force at a step. */
-export function termsAt(db: Database, campaign: number, step: number): Terms {
-  const latest = statement<number>(db, 'SELECT max(step) FROM plans WHERE campaign = ? AND step <= ?');
-  const since = latest.pluck().get(campaign, step)!;
-  const known = lastRead.get(db);
-  if (known?.campaign === campaign && known.since === since) return known.terms;
-  const { settings, slots } = statement<{ settings: string; slots: string }>(
-    db,
-    'SELECT settings, slots FROM plans WHERE campaign = ? AND step = ?',
-  ).get(campaign, since)!;
-  const terms = { settings: JSON.parse(settings) as Settings, plan: decodePlan(slots) };
-  lastRead.set(db, { campaign, since, terms });
+export function termsAt(db: Database, campaign: number, step: number): StoredTerms {
+  if (!lastRead.has(db)) lastRead.set(db, new Map());
+  const remembered = lastRead.get(db)!;
+  const last = remembered.get(campaign);
+  const known = last && last.since <= step ? last : undefined;
+  const rows: (TermsRow & { step: number })[] = [];
+  for (const row of statement<(typeof rows)[0]>(db, TERMS_BETWEEN).iterate(campaign, known?.since ?? -1, step)) {
+    rows.push(row);
+    if (row.grid === null) break;
+  }
+  if (rows.length === 0) return known!.terms;
+  const terms = decodeTerms(known?.terms, rows.toReversed());
+  remembered.delete(campaign);
+  remembered.set(campaign, { since: rows[0]!.step, terms });
+  if (remembered.size > CAMPAIGNS_REMEMBERED) remembered.delete(remembered.keys().next().value!);
   return terms;
 }
 

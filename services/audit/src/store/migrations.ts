@@ -30,11 +30,22 @@ const STATUS = `iif(totals ->> 'status' NOT IN ('paused', 'stopped'), totals, js
     THEN 'not-started'
   WHEN totals ->> 'paused' THEN 'paused' ELSE 'stopped' END))`;
 
+/** Format 1 stored the whole settings and plan at each revision, and its rows stay so. */
+const WHOLE_TERMS = {
+  kept_slots: '0',
+  grid: 'NULL',
+  kept_grid: '0',
+  actions: 'NULL',
+  kept_actions: '0',
+  remainder: 'NULL',
+};
+
 const OLDER: Record<number, OlderFormat> = {
   1: {
     tables: [
       { table: TABLES.openings, added: { rules: '1' } },
       { table: TABLES.refusals, added: { rules: '1', cost: 'NULL' } },
+      { table: TABLES.plans, added: WHOLE_TERMS },
       { table: TABLES.totals, corrected: { totals: STATUS } },
       { table: TABLES.regrets, corrected: MARKED },
     ],

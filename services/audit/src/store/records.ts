@@ -1,7 +1,6 @@
 /** What the JSON columns hold. Amounts are in units, in the order of the resources. */
 import type { Figures } from '@paceline/engine';
 import type { Basis, BenchmarkName } from '@paceline/optima';
-import type { Plan } from '@paceline/campaign';
 import type { Mean } from '@paceline/schemas';
 
 /** Where a campaign stands. With its plan, this is all that the audit keeps of it in memory. */
@@ -69,29 +68,4 @@ export interface Answer {
   optima: Partial<
     Record<BenchmarkName, { value: number; interval: [number, number] | null } | { value: null; reason: string }>
   >;
-}
-
-type StoredSlot = [from: number, to: number, amounts: number[], before: number[], closed: boolean[]];
-
-/** Slot by slot, for SQL. If a revision cut off a slot just as it began, `slots` keeps an empty one for its spend. */
-export function encodePlan({ edges, amounts, before, closed }: Plan, slots: number): string {
-  const stored = Array.from({ length: Math.max(slots, edges.length - 1) }, (_, slot): StoredSlot => {
-    const column = <Cell>(table: Cell[][], empty: Cell): Cell[] => table.map((row) => row[slot] ?? empty);
-    const [from = edges.at(-1)!, to = from] = edges.slice(slot, slot + 2);
-    return [from, to, column(amounts, 0), column(before, 0), column(closed, true)];
-  });
-  return JSON.stringify(stored);
-}
-
-export function decodePlan(text: string): Plan {
-  const stored = JSON.parse(text) as StoredSlot[];
-  const slots = stored.slice(0, stored.findLastIndex(([from, to]) => from < to) + 1);
-  const table = <Cell>(cells: (slot: StoredSlot) => Cell[]): Cell[][] =>
-    cells(slots[0]!).map((_, resource) => slots.map((slot) => cells(slot)[resource]!));
-  return {
-    edges: [slots[0]![0], ...slots.map(([, to]) => to)],
-    amounts: table((slot) => slot[2]),
-    before: table((slot) => slot[3]),
-    closed: table((slot) => slot[4]),
-  };
 }

@@ -38,8 +38,13 @@ export const TABLES = {
     'campaign, position',
     'campaign INTEGER, position INTEGER, name TEXT, decimals INTEGER, scale REAL',
   ),
-  /** The settings and the plan from each opening or revision on. A slot is [from, to, amounts, before, closed]. */
-  plans: table('plans', 'campaign, step', 'campaign INTEGER, step INTEGER, settings TEXT, slots TEXT'),
+  /** What each opening or revision changed of the settings and the plan, as `terms.ts` describes. */
+  plans: table(
+    'plans',
+    'campaign, step',
+    `campaign INTEGER, step INTEGER, settings TEXT, slots TEXT, kept_slots INTEGER, grid TEXT, kept_grid INTEGER,
+     actions TEXT, kept_actions INTEGER, remainder TEXT`,
+  ),
   /**
    * `action`, `reward` and `cost` describe the only option of a plain round, granted or not, and `options` is null.
    * Any other round lists them in `options`, and `action` and `reward` are those granted.

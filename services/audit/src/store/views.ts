@@ -25,7 +25,6 @@ const OUTCOMES = `${ROUNDS} JOIN outcome_facts o ON ${OF_ROUND}`;
 const ENDS_HOLD = `${OF_ROUND} AND o.booking IN (${BOOKING.settle}, ${BOOKING.timeout})`;
 const GRANTED = `iif(r.amounts IS NULL, '${VOID}', r.action)`;
 const WANTED = `coalesce(r.wanted, ${GRANTED})`;
-const LATEST_PLAN = 'p.campaign = c.campaign AND p.step = (SELECT max(step) FROM plans WHERE campaign = c.campaign)';
 
 /** A round's options as [action, probability, reward, costs], best first, with void in its place among them. */
 const OPTIONS = `coalesce(r.options, iif(${WANTED} = '${VOID}',
@@ -46,6 +45,31 @@ const BALANCES = ['budget', 'spent', 'held', 'overrun'];
 const balance = (name: string): string => item('t.totals', `.${name}`);
 
 const laterPrices = Array.from({ length: PRICES_A_ROW }, (_, index) => `WHEN ${index} THEN m.price${index}`);
+
+/** The rows of `plans` that still give items of a list, each with the indexes of those: from `first`, and below `cut`. */
+const pieces = (list: 'slots' | 'grid'): string => `
+      SELECT '${list}' AS list, step, kept_${list} AS first,
+        min(kept_${list}) OVER (ORDER BY step DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS cut
+      FROM plans WHERE campaign = c.campaign`;
+
+const piece = (index: number): string => `json_extract(w.value, '$[${index}]')`;
+const [IS_PAST, INDEX] = [`${piece(0)} = 'slots'`, `${piece(2)} + j.key`];
+const remaining = (name: string): string => `json_extract(n.remainder, '$.${name}')`;
+
+/** Each slot `j` of the plan in force: those that the rows list, then the grid from where the latest row `n` stands. */
+const SLOTS = `openings c
+    CROSS JOIN plans n ON n.campaign = c.campaign AND n.step = (SELECT max(step) FROM plans WHERE campaign = c.campaign)
+    CROSS JOIN json_each((SELECT json_group_array(json_array(list, step, first, cut)) FROM (SELECT * FROM (${pieces('slots')}
+      UNION ALL${pieces('grid')}) WHERE coalesce(first < cut, TRUE) ORDER BY list DESC, step))) w
+    CROSS JOIN plans p ON p.campaign = c.campaign AND p.step = ${piece(1)}
+    CROSS JOIN json_each(iif(${IS_PAST}, p.slots, p.grid)) j
+      ON coalesce(${INDEX} < ${piece(3)}, TRUE) AND (${IS_PAST} OR ${INDEX} >= ${remaining('slot')})`;
+const SLOT = `${INDEX} + iif(${IS_PAST}, 0, ${remaining('listedSlots')} - ${remaining('slot')})`;
+const SLOT_START = `iif(${IS_PAST}, ${cell(0)}, max(${cell(0)}, ${remaining('position')}))`;
+const WEIGHT = `(${item('j.value', '[2]')} * iif(${INDEX} = ${remaining('slot')}, ${remaining('share')}, 1) * 1.0)`;
+const PLANNED = `CASE WHEN ${IS_PAST} THEN ${item('j.value', '[2]')}
+      WHEN ${WEIGHT} > 0 THEN ${item('n.remainder', '.left')} * ${WEIGHT} / ${item('n.remainder', '.totalWeights')}
+      ELSE 0 END`;
 
 export const VIEWS = {
   campaigns: `
@@ -139,15 +163,16 @@ export const VIEWS = {
   WHERE k.type <> 'unmatched'`,
 
   pacing: `
-  SELECT c.name AS campaign, j.key AS slot,
-    ${iso(`iif(c.time_zone IS NULL, ${tallied('firstTime')}, ${cell(0)})`)} AS start_time,
+  SELECT c.name AS campaign, ${SLOT} AS slot,
+    ${iso(`iif(c.time_zone IS NULL, ${tallied('firstTime')}, ${SLOT_START})`)} AS start_time,
     ${iso(`iif(c.time_zone IS NULL, ${tallied('lastTime')}, ${cell(1)})`)} AS end_time,
-    u.name AS resource, ${item('j.value', '[2]')} / u.scale AS planned,
+    u.name AS resource, ${PLANNED} / u.scale AS planned,
     coalesce(${item('s.tally', '.spent')}, 0) / u.scale AS spent,
     coalesce(${item('s.tally', '.spent')}, 0) AS spent_units,
     ${tallied('firstRound')} AS first_round, ${tallied('lastRound')} AS last_round
-  FROM openings c CROSS JOIN plans p ON ${LATEST_PLAN} CROSS JOIN json_each(p.slots) j ${RESOURCES}
-    LEFT JOIN slot_totals s ON s.campaign = c.campaign AND s.slot = j.key`,
+  FROM ${SLOTS}
+    ${RESOURCES}
+    LEFT JOIN slot_totals s ON s.campaign = c.campaign AND s.slot = ${SLOT}`,
 
   // Outcomes that come after a slot was solved have it solved again, and the latest row stands.
   regret: `

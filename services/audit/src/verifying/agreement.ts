@@ -1,7 +1,7 @@
 /** When a stored cell agrees with the rerun's. Most must be equal, but some are more than the commands imply. */
 import type { Database } from '../store/database.ts';
 import { isOlderAnswer, isOlderRow } from '../store/older-benchmarks.ts';
-import { type Table, TABLES } from '../store/tables.ts';
+import { columnNames, type Table, TABLES } from '../store/tables.ts';
 
 /** Two solvers that are both right agree to this share of their answer. */
 const SOLVER_TOLERANCE = 1e-6;
@@ -21,12 +21,21 @@ const unlessOlder =
     `${leeway(stored, rerun)} OR ${isOlder('a')}`;
 const optimum = unlessOlder(solved);
 
+const sameTerms: Leeway = () => 'same_terms(a.campaign, a.step)';
+const TERMS = columnNames(TABLES.plans).slice(TABLES.plans.key.length);
+
 const LEEWAY = new Map<Table, Record<string, Leeway>>([
   // An offset in `entries` depends on how the ledger batched its output.
   [TABLES.checkpoints, { next_offset: always }],
   // Only rules 1 fix the words of a rejection.
   [TABLES.refusals, { detail: (stored, rerun) => `a.rules > 1 AND ${prose(stored, rerun)}` }],
-  [TABLES.plans, { settings: sameJson }],
+  [
+    TABLES.plans,
+    {
+      ...Object.fromEntries(TERMS.map((column) => [column, sameTerms])),
+      settings: (stored, rerun) => `${sameTerms(stored, rerun)} OR ${sameJson(stored, rerun)}`,
+    },
+  ],
   [TABLES.totals, { totals: sameJson }],
   [TABLES.slotTotals, { tally: sameJson }],
   [TABLES.samples, { sample: sameJson }],

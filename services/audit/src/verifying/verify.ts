@@ -6,6 +6,7 @@ import { type Database, openAudit, sqliteCode } from '../store/database.ts';
 import { type Table, TABLES } from '../store/tables.ts';
 import { prepareAgreement } from './agreement.ts';
 import { firstDifference, type RowDifference } from './differences.ts';
+import { prepareOlderPlans } from './older-plans.ts';
 import { schemaDifferences } from './schema.ts';
 import { describe, type Difference } from './wording.ts';
 
@@ -60,6 +61,7 @@ function roundOf({ table, recorded, rerun }: RowDifference): number {
 function differencesOf(db: Database, running: boolean): Difference[] {
   const schema = schemaDifferences(db);
   const intact = Object.values(TABLES).every((table) => !schema.some(({ name }) => name === table.name));
+  if (intact) prepareOlderPlans(db);
   const rows = (intact ? Object.values(TABLES) : [])
     .flatMap((table) => firstDifference(db, table, running && SOLVED.includes(table)) ?? [])
     .sort((a, b) => roundOf(a) - roundOf(b))

@@ -1,0 +1,61 @@
+/** Revised settings without what their long lists share with the settings before, so that an event stays small. */
+import type { Action, Kept, Settings } from '@paceline/schemas';
+
+export interface Abridged {
+  settings: Settings;
+  /** Null if the settings are whole. */
+  kept: Kept | null;
+}
+
+/** How many items two lists begin with in common. */
+function sharedLength<Item>(a: readonly Item[], b: readonly Item[], same: (a: Item, b: Item) => boolean): number {
+  if (a === b) return a.length;
+  let length = 0;
+  while (length < a.length && length < b.length && same(a[length]!, b[length]!)) length++;
+  return length;
+}
+
+function sameAction(a: Action, b: Action): boolean {
+  return a.name === b.name && a.maxCost.every((units, resource) => units === b.maxCost[resource]);
+}
+
+export function keptOf(before: Settings, after: Settings): Kept {
+  const numbers = (a: number[], b: number[]): number => sharedLength(a, b, (x, y) => x === y);
+  return {
+    edges: numbers(before.horizon.edges, after.horizon.edges),
+    weights: after.resources.map(({ weights }, resource) => numbers(before.resources[resource]!.weights, weights)),
+    actions: sharedLength(before.actions, after.actions, sameAction),
+  };
+}
+
+export function abridge(before: Settings, after: Settings): Abridged {
+  const kept = keptOf(before, after);
+  const settings = {
+    ...after,
+    horizon: { ...after.horizon, edges: after.horizon.edges.slice(kept.edges) },
+    resources: after.resources.map((resource, i) => ({
+      ...resource,
+      weights: resource.weights.slice(kept.weights[i]),
+    })),
+    actions: after.actions.slice(kept.actions),
+  };
+  return { settings, kept };
+}
+
+function rejoin<Item>(before: Item[], kept: number, rest: Item[]): Item[] {
+  return kept === before.length && rest.length === 0 ? before : before.slice(0, kept).concat(rest);
+}
+
+/** The whole settings after a revision. */
+export function settingsAfter(before: Settings, { settings, kept }: Abridged): Settings {
+  if (!kept) return settings;
+  return {
+    ...settings,
+    horizon: { ...settings.horizon, edges: rejoin(before.horizon.edges, kept.edges, settings.horizon.edges) },
+    resources: settings.resources.map((resource, i) => ({
+      ...resource,
+      weights: rejoin(before.resources[i]!.weights, kept.weights[i]!, resource.weights),
+    })),
+    actions: rejoin(before.actions, kept.actions, settings.actions),
+  };
+}
