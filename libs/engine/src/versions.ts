@@ -3,8 +3,9 @@
  * command raises, and a campaign keeps the one that it opened with. No other code compares version numbers to decide.
  */
 import { FILE_FORMAT, FILE_FORMAT_1, type FileFormat, LIMITS, traitsOf } from '@paceline/campaign';
-import { type Learners, presets } from '@paceline/learners';
+import { type Learners, presets, presets1 } from '@paceline/learners';
 import type { Settings, UnknownSchemaError, Version } from '@paceline/schemas';
+import { checked } from './checked-learners.ts';
 
 export interface Rules {
   /** Which keys a campaign file and a revision may have. */
@@ -37,7 +38,7 @@ function holdsBySize(settings: Settings): number {
 const RULES: Record<Version, Rules> = {
   1: {
     files: FILE_FORMAT_1,
-    learners: presets,
+    learners: presets1,
     memoryMs: ({ rememberForMs }) => rememberForMs,
     remembersFromNews: false,
     booksUnmatched: false,
@@ -50,7 +51,7 @@ const RULES: Record<Version, Rules> = {
   },
   2: {
     files: FILE_FORMAT,
-    learners: presets,
+    learners: checked(presets),
     memoryMs: ({ rememberForMs, outcomeTimeoutMs }) => Math.max(rememberForMs, outcomeTimeoutMs),
     remembersFromNews: true,
     booksUnmatched: true,

@@ -48,12 +48,24 @@ export interface SeenRound {
   planned: number[];
 }
 
+/** A cost as its client reported it. */
+export interface CostReport {
+  /** The request's id, and its round unless the id had been forgotten. */
+  id: string;
+  round: number | null;
+  cost: readonly number[];
+  /** Its hold had timed out, so `paid` has been called already, with what the timeout charged. */
+  late: boolean;
+}
+
 export interface DualLearner extends Resumable {
   prices(): number[];
   /** A round was decided, whatever the reason. With upfront feedback this is all that there is to see. */
   decided(round: SeenRound): void;
   /** A round's hold ended: at its cost, or at what a timeout charged. A lost auction costs 0 and has `won` false. */
   paid?(round: SeenRound, cost: readonly number[], won: boolean | null): void;
+  /** A cost was reported, however late. This comes before any `paid` or `learned` that it brings about. */
+  reported?(report: CostReport): void;
   /** With full or bandit feedback, a round's lesson is complete. The primal gets the same one. */
   learned?(round: SeenRound, lesson: Lesson): void;
   /** The settings and the plan changed. */

@@ -38,6 +38,10 @@ function troubles(feedback: Feedback): Record<string, Trouble> {
     'a lag': { campaign: { lag: 20 } },
     'late, missing and out-of-order outcomes': { delay: disorder },
     'no outcomes at all': { delay: () => null },
+    'released holds, and costs that come long after them': {
+      campaign: { onTimeout: 'release' },
+      delay: (round) => (round % 7 === 0 ? null : (round * 37) % 110),
+    },
     'narrowed actions': { offers: (round, action) => (round + action.length) % 3 > 0 && round % 50 > 0 },
     'a pause': { paused: (round) => round > 100 && round < 400 },
     revisions: {

@@ -130,7 +130,9 @@ function holds(settings: Settings, i: number): Finding[] {
   );
   const share = Math.min(1, (open * dearest) / resource.budget);
   const worst = `If outcomes stop coming, the requests of one outcomeTimeout could hold ${percent(share)} of it, and each hold is then ${onTimeout === 'charge' ? 'charged in full' : 'released'}.`;
-  const remedy = share > HOLDS_WORRY ? ' A shorter outcomeTimeout or a lower maxCost lessens that.' : '';
+  const advice =
+    ' Prompt outcomes or a lower maxCost lessen that. Keep outcomeTimeout above the time that costs take to come.';
+  const remedy = share > HOLDS_WORRY ? advice : '';
   return [(remedy ? warning : note)('holds', `${each} ${worst}${remedy}`)];
 }
 

@@ -2,7 +2,7 @@
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
 import { plannedBetween, planOf, positionOf, revisePlan, settingsAfter } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
-import type { Entry, Lesson, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import type { Entry, Lesson, OutcomeRecorded, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import { moveMoney } from '../money.ts';
 import { OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
 
@@ -70,6 +70,7 @@ export class DualCampaign {
         this.decided(entry, time);
         return true;
       case 'OutcomeRecorded':
+        this.reported(entry);
         open.recorded(entry);
         return true;
       case 'HoldsExpired':
@@ -84,6 +85,7 @@ export class DualCampaign {
         this.learner.revised?.();
         return true;
       case 'CostUnmatched':
+        this.learner.reported?.({ id: entry.id, round: null, cost: entry.amounts, late: true });
         return true;
       default:
         return entry.type === 'CampaignOpened' || entry.type === 'StatusChanged' || entry.type === 'SpendAdjusted';
@@ -102,6 +104,10 @@ export class DualCampaign {
     };
     this.learner.decided(seen);
     this.open.decided(seen);
+  }
+
+  private reported({ id, round, settlement }: OutcomeRecorded): void {
+    if (settlement) this.learner.reported?.({ id, round, cost: settlement.cost, late: settlement.late });
   }
 
   private takeLessons(): Lesson[] {

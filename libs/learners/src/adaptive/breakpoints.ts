@@ -1,6 +1,6 @@
 /**
  * How one round's best response changes as a resource gets cheaper, with the other prices fixed.
- * It walks the upper envelope of the lines f − λ·c, from the best option that does not use the resource.
+ * The options that are ever best form the upper hull of worth against cost, which one pass in order of cost finds.
  */
 import type { Candidate } from '@paceline/schemas';
 import { fits } from './demand.ts';
@@ -17,6 +17,15 @@ function worthApartFrom(resource: number, { reward, cost }: Candidate, { prices,
   return worth;
 }
 
+interface Point {
+  cost: number;
+  worth: number;
+}
+
+function slope(from: Point, to: Point): number {
+  return (to.worth - from.worth) / (to.cost - from.cost);
+}
+
 /** Calls `found` with each price below which the round spends more of the resource, and how much more. */
 export function findBreakpoints(
   options: readonly Candidate[],
@@ -24,24 +33,20 @@ export function findBreakpoints(
   market: Market,
   found: (resource: number, price: number, extraCost: number) => void,
 ): void {
-  let worth = 0;
-  let cost = 0;
-  for (const option of options) {
-    if (option.cost[resource] === 0) worth = Math.max(worth, worthApartFrom(resource, option, market));
+  const points = options.map((option) => ({
+    cost: option.cost[resource]!,
+    worth: worthApartFrom(resource, option, market),
+  }));
+  if (points.length > 1) points.sort((a, b) => a.cost - b.cost || b.worth - a.worth);
+  const hull: Point[] = [{ cost: 0, worth: 0 }];
+  for (const point of points) {
+    if (point.worth <= hull.at(-1)!.worth) continue;
+    while (hull.length > 1 && slope(hull.at(-2)!, hull.at(-1)!) < slope(hull.at(-1)!, point)) hull.pop();
+    if (point.cost === 0) hull[0] = point;
+    else hull.push(point);
   }
-  for (;;) {
-    let price = 0;
-    let extraCost = 0;
-    for (const option of options) {
-      const extra = option.cost[resource]! - cost;
-      const ratio = extra > 0 ? (worthApartFrom(resource, option, market) - worth) / extra : 0;
-      if (ratio <= price) continue;
-      price = ratio;
-      extraCost = extra;
-    }
-    if (extraCost === 0) return;
-    found(resource, price, extraCost);
-    worth += price * extraCost;
-    cost += extraCost;
+  for (let i = 1; i < hull.length; i++) {
+    const price = slope(hull[i - 1]!, hull[i]!);
+    if (price > 0) found(resource, price, hull[i]!.cost - hull[i - 1]!.cost);
   }
 }

@@ -1,5 +1,6 @@
 /** What the adaptive dual asks of a model of demand: the prices at which rounds would spend their allowance. */
 import type { Lesson, PriceUpdate, RoundDecided } from '@paceline/schemas';
+import type { CostReport } from '../learner.ts';
 
 /** What is wanted of one resource. Amounts are in units. */
 export interface Goal {
@@ -21,12 +22,16 @@ export interface Demand {
   decided(decision: RoundDecided): void;
   paid?(decision: RoundDecided, cost: readonly number[]): void;
   /** What is yet to be paid for the rounds so far, where the model knows better than the open holds. */
-  unpaid?(): number;
+  unpaid?(resource: number): number;
+  /** A cost was reported, however late. */
+  reported?(report: CostReport): void;
   learned?(lesson: Lesson): void;
   /** Solves for the prices. `elapsed` rounds were decided since the last call. */
   aim(goals: readonly Goal[], elapsed: number): void;
   /** The price after a round, or null while nothing is known of the resource. */
   price(resource: number, round: number): number | null;
+  /** The price to publish after a round instead, if that round is one of a few that are to find something out. */
+  trialPrice?(round: number): number | null;
   annotate?(update: PriceUpdate): void;
   save(): unknown;
 }

@@ -10,8 +10,9 @@ import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './c
 import type { Demand } from './demand.ts';
 import { type Account, newAccount, setGoal } from './goals.ts';
 import { mixtureDemand } from './mixture-demand.ts';
-import { blindPrice } from './opening.ts';
+import { blindPrice, prohibitivePrice } from './opening.ts';
 import { recordPayment } from './payments.ts';
+import { withReleasedHolds } from './released-holds.ts';
 import { countRequest, newTraffic, requestsPerMs, type Traffic } from './traffic.ts';
 import { upfrontDemand } from './upfront-demand.ts';
 
@@ -19,9 +20,13 @@ import { upfrontDemand } from './upfront-demand.ts';
 const SOLVES = 4000;
 const MOST_ROUNDS_APART = 64;
 const YOUNG_SOLVES = 32;
+/** Far above what any reward could pay, and low enough that a price times a cost is finite. */
+const MOST_PRICE = 1e100;
 
 interface State {
   accounts: Account[];
+  /** By resource, whether costs that are still to be reported will take the rest of the budget. */
+  spokenFor: boolean[];
   traffic: Traffic;
   ticks: Ticks;
   /** The round of the latest solve, and of the next. */
@@ -32,7 +37,9 @@ interface State {
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
   const { request, bids } = traitsOf(pace.settings);
   if (request === 'options') return upfrontDemand(pace.settings, saved);
-  return bids ? auctionDemand(pace.settings, saved) : mixtureDemand(pace, saved);
+  if (bids) return auctionDemand(pace, saved);
+  if (pace.settings.onTimeout === 'charge') return mixtureDemand(pace, saved);
+  return withReleasedHolds(pace, mixtureDemand, saved);
 }
 
 export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner {
@@ -42,6 +49,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   const accounts = resources.map(({ startPrice }) => newAccount(startPrice));
   const state = restored ?? {
     accounts,
+    spokenFor: resources.map(() => false),
     traffic: newTraffic(horizon),
     ticks: newTicks(horizon),
     solvedAt: 0,
@@ -55,7 +63,15 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   function priceOf(resource: Resource, index: number): number {
     if (state.accounts[index]!.starting) return resource.startPrice!;
     if (resource.budget === 0) return 0;
-    return demand.price(index, pace.rounds) ?? blindPrice(resource, pace.settings);
+    if (state.spokenFor[index]) return prohibitivePrice(pace.settings);
+    const price = demand.trialPrice?.(pace.rounds) ?? demand.price(index, pace.rounds);
+    return Math.min(price ?? blindPrice(resource, pace.settings), MOST_PRICE);
+  }
+
+  /** The ledger stops at what is spent and held. It knows nothing of costs to come for holds that it has released. */
+  function isSpokenFor(resource: number, unpaid = 0): boolean {
+    const left = pace.settings.resources[resource]!.budget - pace.spent[resource]!;
+    return left > 0 && unpaid >= left && unpaid > pace.held[resource]!;
   }
 
   function progress(): Progress {
@@ -74,9 +90,12 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       density,
       allRounds: length() * density,
       elapsed: rounds - state.solvedAt,
-      unpaid: demand.unpaid?.(),
     };
-    const goals = state.accounts.map((account, i) => setGoal(account, i, demand.price(i, rounds) ?? 0, moment));
+    const goals = state.accounts.map((account, i) => {
+      const unpaid = demand.unpaid?.(i);
+      state.spokenFor[i] = isSpokenFor(i, unpaid);
+      return setGoal(account, i, demand.price(i, rounds) ?? 0, { ...moment, unpaid });
+    });
     demand.aim(goals, moment.elapsed);
     state.solvedAt = rounds;
     state.solveAt = rounds + Math.min(MOST_ROUNDS_APART, rounds / YOUNG_SOLVES, moment.allRounds / SOLVES);
@@ -112,6 +131,12 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     paid({ decision }, cost) {
       book(decision, cost);
       demand.paid?.(decision, cost);
+    },
+    reported(report) {
+      if (report.late && pace.settings.onTimeout === 'release') {
+        report.cost.forEach((units, i) => recordPayment(state.accounts[i]!.payments, units, 0));
+      }
+      demand.reported?.(report);
     },
     learned(_, lesson) {
       for (const { action, reward, cost } of lesson.options) if (action === lesson.action) credit(reward, cost);

@@ -16,6 +16,9 @@ const LEAST_DOUBT = 0.001;
 /** With no evidence, the doubt is this share of the top reward. It counts as one lesson from then on. */
 const WIDEST_DOUBT = 0.5;
 
+/** The scale of rewards is at least this, so that its square, and a small share of it, are still above zero. */
+const LEAST_SCALE = 1e-100;
+
 /** What an action is expected to bring. */
 export interface Prospect {
   reward: number;
@@ -25,7 +28,7 @@ export interface Prospect {
 }
 
 export function rewardScale({ topReward }: Estimates, { maxReward }: Settings): number {
-  return topReward > 0 ? topReward : maxReward;
+  return Math.max(LEAST_SCALE, topReward > 0 ? topReward : maxReward);
 }
 
 /** An untried action is hoped to bring the top reward, and to use as much of its limit as the others did. */

@@ -76,6 +76,20 @@ export function findMargin(histogram: Histogram, rounds: number, allowance: numb
   return { bin: -1, low: 0, high: 0, share: 0, above, within: 0 };
 }
 
+/** By bin, what a round spends at the price of its lower edge, with the same guesses as `findMargin`. */
+export function spendByPrice(histogram: Histogram, allowance: number, usualPayment: number): Float64Array {
+  const { spend, roundsFrom, raisable } = histogram;
+  let shown = roundsFrom?.reduce((sum, rounds) => sum + rounds, histogram.rounds) ?? histogram.rounds;
+  const wellSeen = Math.max(1e-9, Math.min(WELL_SEEN_SHARE * shown, (WELL_SEEN_PAYMENTS * usualPayment) / allowance));
+  const spends = new Float64Array(BINS);
+  for (let bin = BINS - 1, above = 0; bin >= 0; bin--) {
+    const guess = raisable * BIN_WIDTH * Math.max(above, allowance / 2);
+    spends[bin] = above += spendWithin(spend[bin]!, shown, wellSeen, guess, usualPayment);
+    shown -= roundsFrom?.[bin] ?? 0;
+  }
+  return spends;
+}
+
 /**
  * Alternates between the edges of the marginal bin so as to take the right share of it. No single price could:
  * where many requests have the same ratio, it would take all of them or none.

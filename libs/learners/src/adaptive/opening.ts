@@ -13,6 +13,11 @@ export function blindPrice({ budget, maxCost }: Resource, { maxReward, horizon }
   return maxCost <= stake ? 0 : maxReward / stake;
 }
 
+/** A price at which no reward is worth one unit. */
+export function prohibitivePrice({ maxReward }: Settings): number {
+  return 2 * maxReward;
+}
+
 /** `progress` is the larger of spend and plan, so a start price is soon dropped whether it is too low or too high. */
 export function outgrowsStartPrice(progress: number, budget: number, usualPayment: number): boolean {
   return progress > Math.min(START_PAYMENTS * usualPayment, START_SHARE * budget);

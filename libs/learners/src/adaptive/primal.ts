@@ -2,7 +2,7 @@
 import { traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import type { Offer, PrimalLearner, Ranking } from '../learner.ts';
-import { bestBid, bestResponse, charge, rank } from '../ranking.ts';
+import { bestBid, bestResponse, charge, rank, wantBest } from '../ranking.ts';
 import { fits } from './demand.ts';
 import { type Estimates, learn, newEstimates } from './estimates.ts';
 import { mix, prospectOf, rewardScale } from './inverse-gap.ts';
@@ -29,6 +29,14 @@ function mixActions({ candidates, prices }: Offer, { estimates, room }: State, s
   return rank(candidates, payoffs, 0, voidProbability);
 }
 
+/** A bid is rounded up to a unit, and may have to pay it. So no bid is made for what is worth less than one. */
+function bidOrAbstain(offer: Offer): Ranking {
+  const { candidates, prices } = offer;
+  if (candidates[0]!.reward! >= prices[0]!) return bestBid(offer);
+  candidates[0]!.cost = [0];
+  return wantBest(candidates, [0]);
+}
+
 function learningPrimal(opened: Settings, saved?: unknown): PrimalLearner {
   let settings = opened;
   const state = (saved as State | undefined) ?? { estimates: newEstimates(settings), room: [] };
@@ -48,7 +56,7 @@ function learningPrimal(opened: Settings, saved?: unknown): PrimalLearner {
 export function adaptivePrimal(settings: Settings, saved?: unknown): PrimalLearner {
   if (traitsOf(settings).learnsRewards) return learningPrimal(settings, saved);
   return {
-    choose: traitsOf(settings).bids ? bestBid : bestResponse,
+    choose: traitsOf(settings).bids ? bidOrAbstain : bestResponse,
     learn: () => undefined,
     save: () => null,
   };

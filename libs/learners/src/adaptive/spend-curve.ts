@@ -47,7 +47,7 @@ export function newSpendCurve(firstRatio: number, censored: boolean): SpendCurve
   };
 }
 
-function onGrid(bin: number): number {
+export function onGrid(bin: number): number {
   return Math.max(0, Math.min(BINS - 1, bin));
 }
 
@@ -56,13 +56,13 @@ export function shownFrom({ origin }: SpendCurve, price: number): number {
   return price === 0 ? -1 : onGrid(Math.round((ln(price) - origin) / BIN_WIDTH));
 }
 
-/** Notes a round that showed the bins `from` one upwards. */
-export function addRound(curve: SpendCurve, from = -1): void {
+/** Notes a round that showed the bins `from` one upwards. It counts as `weight` rounds. */
+export function addRound(curve: SpendCurve, from = -1, weight = 1): void {
   const { margin, latest } = curve;
-  if (from < 0) curve.rounds++;
-  else curve.roundsFrom![from]!++;
-  if (from <= margin.bin + 1) latest.expected += margin.above;
-  if (from <= margin.bin) latest.expected += margin.share * margin.within;
+  if (from < 0) curve.rounds += weight;
+  else curve.roundsFrom![from]! += weight;
+  if (from <= margin.bin + 1) latest.expected += weight * margin.above;
+  if (from <= margin.bin) latest.expected += weight * margin.share * margin.within;
 }
 
 /** Notes a cost that is paid at any price below `ratio`, in a round that showed the bins `from` one upwards. */

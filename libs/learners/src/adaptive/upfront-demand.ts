@@ -2,12 +2,14 @@
 import type { Settings } from '@paceline/schemas';
 import { findBreakpoints } from './breakpoints.ts';
 import type { Demand } from './demand.ts';
+import { aimOrRestart, type FarRatios, noteRatio } from './far-ratios.ts';
 import { priceAt } from './margin.ts';
-import { addRound, addSpend, aimCurve, newSpendCurve, type SpendCurve } from './spend-curve.ts';
+import { addRound, addSpend, newSpendCurve, type SpendCurve } from './spend-curve.ts';
 
 interface State {
   /** Null until some option is worth buying with the resource. */
   curves: (SpendCurve | null)[];
+  far: FarRatios[];
   /** Whether any option has cost the resource. */
   offered: boolean[];
   room: number[];
@@ -16,12 +18,16 @@ interface State {
 export function upfrontDemand({ resources }: Settings, saved?: unknown): Demand {
   const state = (saved as State | undefined) ?? {
     curves: resources.map(() => null),
+    far: resources.map(() => ({ least: Infinity })),
     offered: resources.map(() => false),
     room: resources.map(({ budget }) => budget),
   };
-  const { curves, offered, room } = state;
-  const found = (resource: number, ratio: number, cost: number): void =>
-    addSpend((curves[resource] ??= newSpendCurve(ratio, false)), ratio, cost);
+  const { curves, far, offered, room } = state;
+  const found = (resource: number, ratio: number, cost: number): void => {
+    const curve = (curves[resource] ??= newSpendCurve(ratio, false));
+    noteRatio(far[resource]!, curve, ratio);
+    addSpend(curve, ratio, cost);
+  };
 
   return {
     decided({ choice: { candidates, prices } }) {
@@ -39,7 +45,7 @@ export function upfrontDemand({ resources }: Settings, saved?: unknown): Demand 
       goals.forEach((goal, resource) => {
         room[resource] = goal.room;
         const curve = curves[resource];
-        if (curve) aimCurve(curve, goal, elapsed);
+        if (curve) curves[resource] = aimOrRestart(curve, far[resource]!, goal, elapsed);
       });
     },
     price(resource, round) {

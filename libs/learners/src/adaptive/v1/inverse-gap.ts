@@ -1,0 +1,74 @@
+/**
+ * The mixture for full and bandit feedback: inverse-gap weighting (Abe and Long, 1999; Foster and Rakhlin, 2020).
+ * An action's weight falls with the gap between its payoff and the best. It departs from the source by measuring each
+ * gap in that action's own standard errors, which needs no learning rate and stops exploring what is already known.
+ */
+import { traitsOf } from '@paceline/campaign';
+import type { Candidate, Settings } from '@paceline/schemas';
+import type { Estimates } from '../estimates.ts';
+
+/** Weights are (1 + z²/this)⁻³ at z standard errors: like a normal curve, with a tail that forgives bad luck. */
+const SPREAD = 1.5;
+/** Full feedback needs no exploring. It only needs a mixture that moves smoothly with the price. */
+const FULL_FEEDBACK_DOUBT = 0.3;
+/** Doubt never falls below this share of the reward, so that the price can still split a tie. */
+const LEAST_DOUBT = 0.001;
+/** With no evidence, the doubt is this share of the top reward. It counts as one lesson from then on. */
+const WIDEST_DOUBT = 0.5;
+
+/** What an action is expected to bring. */
+export interface Prospect {
+  reward: number;
+  cost: readonly number[];
+  /** The standard error of its payoff. */
+  doubt: number;
+}
+
+export function rewardScale({ topReward }: Estimates, { maxReward }: Settings): number {
+  return topReward > 0 ? topReward : maxReward;
+}
+
+/** An untried action is hoped to bring the top reward, and to use as much of its limit as the others did. */
+export function prospectOf(
+  { action, cost: limit }: Pick<Candidate, 'action' | 'cost'>,
+  estimates: Estimates,
+  settings: Settings,
+): Prospect {
+  const scale = rewardScale(estimates, settings);
+  const widest = WIDEST_DOUBT * scale;
+  const known = estimates.actions.get(action);
+  if (!known) {
+    const { limitsUsed, limitsTried } = estimates;
+    const cost = limit.map((most, i) => (limitsTried[i]! > 0 ? (most * limitsUsed[i]!) / limitsTried[i]! : most));
+    return { reward: scale, cost, doubt: widest };
+  }
+  const error = Math.min(widest, Math.sqrt(known.squaredError + widest * widest) / known.count);
+  const doubt = traitsOf(settings).showsAll ? FULL_FEEDBACK_DOUBT * error : error;
+  const narrowed = known.cost.some((mean, i) => mean > limit[i]!);
+  return {
+    reward: known.reward,
+    cost: narrowed ? known.cost.map((mean, i) => Math.min(mean, limit[i]!)) : known.cost,
+    doubt: Math.max(doubt, LEAST_DOUBT * known.reward),
+  };
+}
+
+function weight(gap: number, doubt: number, scale: number): number {
+  if (gap === 0) return 1;
+  const z = gap / doubt;
+  const base = 1 + (z * z) / SPREAD;
+  // No reward could close a gap beyond the scale, so trying such an action is nearly all waste.
+  const hopeless = (gap / scale) * (gap / scale);
+  return 1 / (base * base * base * (1 + hopeless * hopeless));
+}
+
+/** Turns payoffs into probabilities, in place, and returns void's. */
+export function mix(payoffs: number[], prospects: readonly Prospect[], scale: number): number {
+  let leader = 0;
+  for (let i = 1; i < payoffs.length; i++) if (payoffs[i]! > payoffs[leader]!) leader = i;
+  const best = Math.max(0, payoffs[leader] ?? 0);
+  const ofVoid = weight(best, prospects[leader]?.doubt ?? scale, scale);
+  let total = ofVoid;
+  for (let i = 0; i < payoffs.length; i++) total += payoffs[i] = weight(best - payoffs[i]!, prospects[i]!.doubt, scale);
+  for (let i = 0; i < payoffs.length; i++) payoffs[i]! /= total;
+  return ofVoid / total;
+}

@@ -1,0 +1,88 @@
+/** Demand with full or bandit feedback: what the primal's own mixture would spend, worked out from the same estimates. */
+import type { Pace } from '../../learner.ts';
+import { charge } from '../../ranking.ts';
+import { type Demand, fits, type Goal } from '../demand.ts';
+import { type Estimates, learn, newEstimates } from '../estimates.ts';
+import { mix, type Prospect, prospectOf, rewardScale } from './inverse-gap.ts';
+import { type Menus, noteMenu, weighMenus } from '../menus.ts';
+import { type Search, searchPrice } from '../price-search.ts';
+
+/** Each price is solved with the others fixed. With several resources, this many passes at most follow one another. */
+const PASSES = 3;
+
+interface State {
+  estimates: Estimates;
+  menus: Menus;
+  searches: Search[];
+  room: number[];
+}
+
+/** A kind of request: its actions, and the share of requests like it. */
+interface Kind {
+  prospects: Prospect[];
+  share: number;
+}
+
+/** What a round spends of one resource, as a function of its price. */
+function spendCurve(kinds: Kind[], resource: number, searches: Search[], scale: number): (price: number) => number {
+  const others = searches.map(({ price }, i) => (i === resource ? 0 : price));
+  const terms = kinds.map(({ prospects }) => ({
+    worths: prospects.map(({ reward, cost }) => reward - charge(others, cost)),
+    costs: prospects.map(({ cost }) => cost[resource]!),
+  }));
+  return (price) =>
+    kinds.reduce((sum, { prospects, share }, kind) => {
+      const { worths, costs } = terms[kind]!;
+      const mixture = worths.map((worth, i) => worth - price * costs[i]!);
+      mix(mixture, prospects, scale);
+      return sum + share * charge(mixture, costs);
+    }, 0);
+}
+
+/** Returns whether any price moved. */
+function solveEach(searches: Search[], goals: readonly Goal[], kinds: Kind[], scale: number): boolean {
+  let moved = false;
+  goals.forEach(({ allowance }, resource) => {
+    if (allowance === 0) return;
+    const search = searches[resource]!;
+    const before = search.price;
+    searchPrice(search, spendCurve(kinds, resource, searches, scale), allowance, scale / allowance);
+    moved ||= search.price !== before;
+  });
+  return moved;
+}
+
+export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
+  const state = (saved as State | undefined) ?? {
+    estimates: newEstimates(pace.settings),
+    menus: { narrowed: [], narrowedShare: 0 },
+    searches: pace.settings.resources.map(() => ({ price: 0, step: 1 })),
+    room: [],
+  };
+  const { estimates, menus, searches } = state;
+
+  /** As in the primal, actions that cannot fit are left out unless none can. */
+  function kindsOfRequest(): Kind[] {
+    return weighMenus(menus, pace.settings).map(({ menu, share }) => {
+      const fitting = menu.filter(({ cost }) => fits(cost, state.room));
+      const actions = fitting.length > 0 ? fitting : menu;
+      return { prospects: actions.map((action) => prospectOf(action, estimates, pace.settings)), share };
+    });
+  }
+
+  return {
+    decided: ({ choice, round }) => noteMenu(menus, choice.candidates, round, pace.settings),
+    learned: (lesson) => learn(estimates, lesson, pace.settings),
+    aim(goals) {
+      state.room = goals.map(({ room }) => room);
+      const [kinds, scale] = [kindsOfRequest(), rewardScale(estimates, pace.settings)];
+      let passes = goals.length > 1 ? PASSES : 1;
+      while (solveEach(searches, goals, kinds, scale) && --passes > 0);
+    },
+    price: (resource) => searches[resource]!.price,
+    annotate(update) {
+      update.room = state.room;
+    },
+    save: () => state,
+  };
+}
