@@ -30,7 +30,7 @@ function* agreeingSteps(db: Database, campaign: number): Generator<number> {
     .iterate(campaign)) {
     const wanted = rerunAt.get(campaign, row.step);
     const [stored, rerun] = [read(undefined, row), wanted && read(before, wanted)];
-    if (!rerun || !isDeepStrictEqual(stored?.meaning, rerun.meaning)) return;
+    if (!wanted || !rerun || !isDeepStrictEqual(stored?.meaning, rerun.meaning)) return;
     const isWhole = row.grid === null;
     const keepsNothing = [row.kept_slots, row.kept_grid, row.kept_actions].every((kept) => kept === 0);
     if (keepsNothing && row.remainder === (isWhole ? null : wanted.remainder)) yield row.step;
