@@ -3,6 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { freePort } from '../../infra/broker/ports.ts';
 import { brokers, deploy } from './fresh-topics.ts';
 
+const UNCLEAN = 'unclean.leader.election.enable';
+
 async function problems(deployment, env) {
   const { code, stdout } = await deployment.cli(['topics', 'check', '--json'], env);
   const found = JSON.parse(stdout).findings.filter(({ level }) => level === 'problem');
@@ -27,6 +29,12 @@ describe.skipIf(!brokers)('paceline topics', () => {
       version: 2,
       created: expect.objectContaining({ length: 9 }),
     });
+    const asked = JSON.parse(made.stdout).created.map((name) => ({ type: 2, name, configNames: [UNCLEAN] }));
+    const { resources } = await asAdmin(brokers, (admin) => admin.describeConfigs({ resources: asked }));
+    // Source 1 is the topic itself, so the setting holds whatever the broker's default is.
+    expect(resources.map(({ configEntries }) => configEntries)).toMatchObject(
+      asked.map(() => [{ configValue: 'false', configSource: 1 }]),
+    );
     expect((await deployment.cli(['topics', 'check'])).stdout).toMatch(/^ok +partitions +every topic has the 2 /m);
     expect((await deployment.cli(['topics', 'create'])).stdout).toBe('The topics exist, with 2 partitions.\n');
     expect(await deployment.cli(['topics', 'create', '--partitions', '3'])).toMatchObject({

@@ -38,6 +38,7 @@ async function create(cluster: Cluster, topics: AnyTopic[], numPartitions: numbe
     'cleanup.policy': 'delete',
     'max.message.bytes': '1048588',
     'min.insync.replicas': replicas >= 3 ? '2' : '1',
+    'unclean.leader.election.enable': 'false',
   };
   const wanted = topics.map((topic) => ({
     topic: prefixed(cluster, topic),

@@ -1,3 +1,4 @@
+export { diskFull, isDiskFull, messageOf } from './disk.ts';
 export { InputError, quote, suggest } from './errors.ts';
 export { printable, printableLine } from './printable.ts';
 export type { Reporter, ShowProgress } from './reporter.ts';

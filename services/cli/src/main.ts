@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 /** The `paceline` command. Exit 0 is success, 1 a failed run or check, and 2 bad input or usage. */
 import { setFlagsFromString } from 'node:v8';
+import { InputError, messageOf } from '@paceline/messages';
 import { CommanderError } from 'commander';
 import { makeProgram } from './program.ts';
 import { printable } from './terminal.ts';
@@ -8,13 +9,9 @@ import { remedyForUnbuiltSqlite } from './unbuilt-sqlite.ts';
 
 async function exitCodeFor(error: unknown): Promise<number> {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  const message = error instanceof Error ? error.message : String(error);
-  process.stderr.write(`paceline: ${remedyForUnbuiltSqlite(error) ?? printable(message)}\n`);
+  process.stderr.write(`paceline: ${remedyForUnbuiltSqlite(error) ?? printable(messageOf(error))}\n`);
   if (process.env.PACELINE_DEBUG) console.error(error);
-  const [{ InputError }, { CommandFileError }] = await Promise.all([
-    import('@paceline/messages'),
-    import('@paceline/runtime'),
-  ]);
+  const { CommandFileError } = await import('@paceline/runtime');
   return error instanceof InputError || error instanceof CommandFileError ? 2 : 1;
 }
 

@@ -3,7 +3,8 @@ import type { Benchmarks } from '@paceline/optima';
 import type { Cursor } from '@paceline/runtime';
 import type { Envelope, Posting } from '@paceline/schemas';
 import { type Rows, rowsOf } from '../store/appender.ts';
-import { closeAsOneFile, type Database, openForWriting, secondWriter, sqliteCode } from '../store/database.ts';
+import { closeAsOneFile, type Database, openForWriting } from '../store/database.ts';
+import { secondWriter, sqliteCode, storageFault } from '../store/faults.ts';
 import { statement } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
 import { Partition } from './partition.ts';
@@ -101,7 +102,11 @@ export class Projection {
   /** For an audit that is complete. */
   finish(): void {
     this.commit();
-    closeAsOneFile(this.db);
+    try {
+      closeAsOneFile(this.db);
+    } catch (error) {
+      throw storageFault(this.path, error);
+    }
   }
 
   /** Keeps what was applied in full. The file stays in WAL mode, so that no reader can hold up the next start. */
@@ -124,8 +129,8 @@ export class Projection {
       return work();
     } catch (error) {
       this.failed = true;
-      if (sqliteCode(error).startsWith('SQLITE_BUSY')) throw secondWriter(this.path);
-      throw sqliteCode(error) ? new Error(`${this.path}: ${(error as Error).message}`, { cause: error }) : error;
+      const fault = storageFault(this.path, error);
+      throw sqliteCode(fault) ? new Error(`${this.path}: ${(fault as Error).message}`, { cause: fault }) : fault;
     }
   }
 

@@ -1,7 +1,8 @@
 /** Runs a user's SQL, strictly for reading, and gives the result as text a piece at a time. */
 import { InputError } from '@paceline/messages';
 import type { Statement } from 'better-sqlite3';
-import { type Database, openAudit, sqliteCode } from '../store/database.ts';
+import { type Database, openAudit } from '../store/database.ts';
+import { sqliteCode, storageFault } from '../store/faults.ts';
 import { VIEWS } from '../store/views.ts';
 import { type Cell, FORMATS, type QueryFormat } from './query-formats.ts';
 
@@ -12,7 +13,7 @@ function explain(db: Database, error: unknown): unknown {
   if (error instanceof RangeError || error instanceof TypeError) {
     return new InputError(/statement/.test(message) ? ONLY_READS : 'the query has a parameter; write its value in');
   }
-  if (!/^SQLITE_(ERROR|READONLY|TOOBIG|MISMATCH|RANGE)/.test(sqliteCode(error))) return error;
+  if (!/^SQLITE_(ERROR|READONLY|TOOBIG|MISMATCH|RANGE)/.test(sqliteCode(error))) return storageFault(db.name, error);
   if (/cannot modify|readonly/.test(message)) return new InputError(ONLY_READS);
   const views = /no such table/.test(message) ? `; the views are ${Object.keys(VIEWS).join(', ')}` : '';
   const columns = /no such column/.test(message)

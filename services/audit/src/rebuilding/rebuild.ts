@@ -1,14 +1,16 @@
 /** Writes an audit afresh, in place of whatever was there. */
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError } from '@paceline/messages';
+import { InputError, isDiskFull } from '@paceline/messages';
+import { makeWorkFolder, type WorkFolder } from '../store/work-folder.ts';
 import { type Recording, rerun } from './rerun.ts';
 
-function makeAside(db: string): string {
+function makeAside(db: string): WorkFolder {
   try {
     mkdirSync(dirname(db), { recursive: true });
-    return mkdtempSync(join(dirname(db), '.unfinished-'));
+    return makeWorkFolder(dirname(db));
   } catch (cause) {
+    if (isDiskFull(cause) || !(cause as NodeJS.ErrnoException).code) throw cause;
     throw new InputError(`${db} cannot be written (${(cause as NodeJS.ErrnoException).code}); give another --db`, {
       cause,
     });
@@ -24,15 +26,12 @@ export async function rebuild(recording: Recording, db: string, force: boolean):
   };
   checkFree();
   const aside = makeAside(db);
-  const tidy = (): void => rmSync(aside, { recursive: true, force: true });
-  process.on('exit', tidy);
   try {
-    await rerun(recording, join(aside, 'audit.db'));
+    await rerun(recording, join(aside.path, 'audit.db'));
     checkFree();
     for (const suffix of ['-wal', '-shm', '-journal']) rmSync(db + suffix, { force: true });
-    renameSync(join(aside, 'audit.db'), db);
+    renameSync(join(aside.path, 'audit.db'), db);
   } finally {
-    process.off('exit', tidy);
-    tidy();
+    aside.remove();
   }
 }

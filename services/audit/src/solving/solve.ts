@@ -1,5 +1,6 @@
 import { BENCHMARK_NAMES, type BenchmarkName, type Benchmarks, HighsNeeded, RoundLog } from '@paceline/optima';
-import { type Database, sqliteCode } from '../store/database.ts';
+import type { Database } from '../store/database.ts';
+import { sqliteCode } from '../store/faults.ts';
 import { termsAt } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
 import { limitsFor } from './limits.ts';

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '@paceline/messages';
+import { sqliteCode, storageFault } from './faults.ts';
 import { FORMAT, formatOf, migrate, readAsToday } from './migrations.ts';
 import { tableDefinitions } from './tables.ts';
 import { createViews } from './views.ts';
@@ -11,14 +12,6 @@ export type Database = Sqlite.Database;
 
 /** "PACE", kept in `application_id`. */
 const APPLICATION_ID = 0x50414345;
-
-export function sqliteCode(error: unknown): string {
-  return error instanceof Sqlite.SqliteError ? error.code : '';
-}
-
-export function secondWriter(path: string): Error {
-  return new Error(`${path} is being written by another program; give each audit service a file of its own`);
-}
 
 function isBlank(db: Database): boolean {
   return db.prepare('SELECT count(*) FROM sqlite_schema').pluck().get() === 0;
@@ -47,12 +40,10 @@ function open(path: string, options: Sqlite.Options, prepare: (db: Database) => 
     db?.close();
     const code = sqliteCode(error);
     if (code === 'SQLITE_NOTADB') throw new InputError(`${path} is not a SQLite database; name the audit.db of a run`);
-    if (code === 'SQLITE_CORRUPT') throw new Error(`${path} is damaged; make it again with paceline audit rebuild`);
-    if (code.startsWith('SQLITE_BUSY')) throw secondWriter(path);
     if (/CANTOPEN|READONLY/.test(code)) {
       throw new InputError(`${path} cannot be opened; check the permissions of the file and of its folder`);
     }
-    throw error;
+    throw storageFault(path, error);
   }
 }
 
@@ -71,6 +62,8 @@ export function readAudit<Result>(path: string, read: (db: Database) => Result):
   const db = openAudit(path);
   try {
     return read(db);
+  } catch (error) {
+    throw storageFault(path, error);
   } finally {
     db.close();
   }

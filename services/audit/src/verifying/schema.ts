@@ -1,5 +1,6 @@
 /** Checks that the tables, views and guards of an audit do what a new file's do, however their SQL is written. */
-import { type Database, sqliteCode } from '../store/database.ts';
+import type { Database } from '../store/database.ts';
+import { sqliteCode } from '../store/faults.ts';
 import { olderFormatOf } from '../store/migrations.ts';
 
 export interface SchemaDifference {

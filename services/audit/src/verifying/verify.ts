@@ -1,9 +1,10 @@
 /** Checks an audit against a second one, made afresh from the recorded commands. */
-import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Database, openAudit, sqliteCode } from '../store/database.ts';
+import { type Database, openAudit } from '../store/database.ts';
+import { storageFault } from '../store/faults.ts';
 import { type Table, TABLES } from '../store/tables.ts';
+import { makeWorkFolder, type WorkFolder } from '../store/work-folder.ts';
 import { prepareAgreement } from './agreement.ts';
 import { firstDifference, type RowDifference } from './differences.ts';
 import { prepareOlderPlans } from './older-plans.ts';
@@ -77,22 +78,20 @@ function differencesOf(db: Database, running: boolean): Difference[] {
 
 export async function verify(path: string, options: VerifyOptions): Promise<Verdict> {
   const db = openAudit(path);
-  const folder = mkdtempSync(join(tmpdir(), 'paceline-verify-'));
-  const tidy = (): void => rmSync(folder, { recursive: true, force: true });
-  process.on('exit', tidy);
+  let folder: WorkFolder | undefined;
   try {
+    folder = makeWorkFolder(tmpdir(), 'paceline-verify-');
+    const copy = join(folder.path, 'audit.db');
     prepareAgreement(db);
-    await options.rerun(join(folder, 'audit.db'), extentOf(db));
-    db.prepare('ATTACH ? AS rerun').run(join(folder, 'audit.db'));
+    await options.rerun(copy, extentOf(db));
+    db.prepare('ATTACH ? AS rerun').run(copy);
     const counts = db.prepare('SELECT count(*) AS campaigns, total(rounds) AS rounds FROM rerun.campaigns').get();
     const differences = differencesOf(db, options.running ?? false);
     return { verified: differences.length === 0, ...(counts as Pick<Verdict, 'campaigns' | 'rounds'>), differences };
   } catch (cause) {
-    if (!sqliteCode(cause).startsWith('SQLITE_CORRUPT')) throw cause;
-    throw new Error(`${path} is damaged; make it again with paceline audit rebuild`, { cause });
+    throw storageFault(path, cause);
   } finally {
     db.close();
-    process.off('exit', tidy);
-    tidy();
+    folder?.remove();
   }
 }

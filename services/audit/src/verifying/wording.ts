@@ -1,6 +1,7 @@
 /** Words a difference between two rows in terms of the views, which are what users know. */
 import { quote } from '@paceline/messages';
-import { type Database, sqliteCode } from '../store/database.ts';
+import type { Database } from '../store/database.ts';
+import { sqliteCode } from '../store/faults.ts';
 import { TABLES } from '../store/tables.ts';
 import type { Row, RowDifference } from './differences.ts';
 

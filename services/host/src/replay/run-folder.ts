@@ -1,19 +1,21 @@
 /** A run's output folder. Files are written aside and moved in at the end, so a failed run never looks finished. */
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '@paceline/messages';
+import { makeWorkFolder, type WorkFolder } from '@paceline/audit';
+import { InputError, isDiskFull } from '@paceline/messages';
 
 /** The database goes last: it is what marks a run as finished. */
 const FILES = ['commands.avro', 'report.html', 'audit.db'] as const;
 
 export type RunFiles = Record<(typeof FILES)[number], string>;
 
-function makeAside(out: string): { aside: string; made: boolean } {
+function makeAside(out: string): { aside: WorkFolder; made: boolean } {
   try {
     const made = mkdirSync(out, { recursive: true }) !== undefined;
-    return { aside: mkdtempSync(join(out, '.unfinished-')), made };
+    return { aside: makeWorkFolder(out), made };
   } catch (cause) {
     const why = (cause as NodeJS.ErrnoException).code;
+    if (isDiskFull(cause) || !why) throw cause;
     throw new InputError(`${out} cannot be used as a folder (${why}); give another --out`, { cause });
   }
 }
@@ -33,7 +35,7 @@ export async function inRunFolder<Result>(
   checkFree();
   const { aside, made } = makeAside(out);
   const tidy = (): void => {
-    rmSync(aside, { recursive: true, force: true, maxRetries: 3 });
+    aside.remove();
     try {
       if (made) rmdirSync(out);
     } catch {
@@ -47,11 +49,12 @@ export async function inRunFolder<Result>(
   };
   process.on('exit', tidy).once('SIGINT', interrupted).once('SIGTERM', interrupted);
   try {
-    const result = await run(Object.fromEntries(FILES.map((name) => [name, join(aside, name)])) as RunFiles);
+    const result = await run(Object.fromEntries(FILES.map((name) => [name, join(aside.path, name)])) as RunFiles);
     checkFree();
     for (const name of ['audit.db', 'audit.db-wal', 'audit.db-shm', 'report.html'])
       rmSync(join(out, name), { force: true });
-    for (const name of FILES) if (existsSync(join(aside, name))) renameSync(join(aside, name), join(out, name));
+    for (const name of FILES)
+      if (existsSync(join(aside.path, name))) renameSync(join(aside.path, name), join(out, name));
     return result;
   } finally {
     process.off('exit', tidy).off('SIGINT', interrupted).off('SIGTERM', interrupted);
