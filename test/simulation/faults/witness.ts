@@ -102,7 +102,8 @@ export class Witness {
   }
 
   /** Chunks land in order, so the last completes its snapshot. */
-  private seeChunk(topic: string, { format, sequence, index, count }): void {
+  private seeChunk(topic: string, { format, sequence: rank, index, count }): void {
+    const sequence = rank - (format - 1) * 2 ** 44;
     assert.equal(
       format,
       this.reference.versionAt(sequence - 1),

@@ -46,7 +46,7 @@ class Trial {
   private readonly id: string;
   private readonly gapMs: number;
   private nowMs: number;
-  private actions: string[];
+  private actions: string[] = [];
   /** Outcomes by the round that they follow. */
   private readonly due = new Map<number, Partial<Command>[]>();
 
@@ -88,8 +88,9 @@ class Trial {
   }
 
   private configure(type: 'open' | 'revise', id: string, document: object): void {
-    const { settings } = this.send(type, { id, settings: JSON.stringify(document) }).find((entry) => entry.settings);
-    this.actions = settings.actions.map(({ name }) => name);
+    const entry = this.send(type, { id, settings: JSON.stringify(document) }).find((each) => each.settings);
+    const kept = this.actions.slice(0, entry.kept?.actions ?? 0);
+    this.actions = [...kept, ...entry.settings.actions.map(({ name }) => name)];
   }
 
   private restart(): void {

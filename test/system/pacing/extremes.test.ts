@@ -4,13 +4,13 @@ import { describe, expect, it } from 'vitest';
 import { randomFrom } from '../../support/random.ts';
 import { ads, arms, pace } from './worlds.ts';
 
-const ARMS = arms(1000, () => ({ a: 1, b: 0.6 }));
+const ARMS = arms(4000, () => ({ a: 1, b: 0.6 }));
 
 describe.each([
-  ['upfront', ads(1000), { budget: 10_000 }],
-  ['auction', ads(1000), { budget: 10_000, maxCost: 101 }],
-  ['full', ARMS, { budget: 6000, maxCost: 30 }],
-  ['bandit', ARMS, { budget: 6000, maxCost: 30 }],
+  ['upfront', ads(4000), { budget: 40_000 }],
+  ['auction', ads(4000), { budget: 40_000, maxCost: 101 }],
+  ['full', ARMS, { budget: 24_000, maxCost: 30 }],
+  ['bandit', ARMS, { budget: 24_000, maxCost: 30 }],
 ])('with %s feedback', (feedback, rounds, terms) => {
   it.each([Number.MIN_VALUE, 1e-200, 1e-40])('first rewards of %d leave prices finite, and spend on plan', (tiny) => {
     const starting = rounds.map((options, round) =>
@@ -20,7 +20,7 @@ describe.each([
     expect(run.decisions.filter(({ choice }) => !Number.isFinite(choice.prices[0] + choice.voidProbability))).toEqual(
       [],
     );
-    expect(run.drift()).toBeLessThan(0.08);
+    expect(run.drift()).toBeLessThan(0.05);
   });
 });
 

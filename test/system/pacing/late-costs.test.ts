@@ -52,10 +52,11 @@ describe('an auction with no loss notices', () => {
     expect(hours[13]).toBeLessThan(1.5);
   });
 
-  it('finds the market again once its bids stop winning', () => {
+  it('finds the market again within four hours once its bids stop winning', () => {
     const rounds = AUCTION.rounds.map((_, round) => [{ action: 'take', reward: 0.5, cost: round < 4800 ? 20 : 60 }]);
-    const { hours } = runDay({ ...AUCTION, rounds, arrives: prompt });
-    expect(Math.min(...hours.slice(14, 22))).toBeGreaterThan(0.5);
+    const { hours, paid } = runDay({ ...AUCTION, rounds, arrives: prompt });
+    expect(Math.min(...hours.slice(16, 22))).toBeGreaterThan(1);
+    expect(paid).toBeGreaterThan(0.9);
   });
 });
 

@@ -68,10 +68,10 @@ describe('the unfinished folder', () => {
     const hasBegun = () => expect(existsSync(join(out, unfinished(out)[0], 'audit.db'))).toBe(true);
     await vi.waitFor(hasBegun, { timeout: 60_000 });
     long.kill('SIGSTOP');
-    expect([paceline(simulate(out, 10)).status, unfinished(out).length]).toEqual([0, 1]);
+    expect([paceline(simulate(out, 1000)).status, unfinished(out).length]).toEqual([0, 1]);
     long.kill('SIGKILL');
     await once(long, 'exit');
-    expect([paceline(simulate(out, 10)).status, unfinished(out)]).toEqual([0, []]);
+    expect([paceline(simulate(out, 1000)).status, unfinished(out)]).toEqual([0, []]);
   });
 
   it('of release 0.1.0, which has no lock, goes only after a day without a change', () => {
@@ -81,7 +81,7 @@ describe('the unfinished folder', () => {
       mkdirSync(folder);
       utimesSync(folder, seconds, seconds);
     }
-    paceline(simulate(out, 10));
+    paceline(simulate(out, 1000));
     expect(unfinished(out).sort()).toEqual(['.unfinished-of my own', '.unfinished-recent']);
   });
 });

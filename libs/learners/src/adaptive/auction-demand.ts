@@ -10,7 +10,7 @@ import type { Demand, Goal } from './demand.ts';
 import { keptAfter } from './fading.ts';
 import { aimOrRestart, type FarRatios, noteRatio } from './far-ratios.ts';
 import { FORECAST_MARGIN, Grants, type SavedGrants } from './grants.ts';
-import { BIN_WIDTH, priceAt, spendByPrice } from './margin.ts';
+import { BIN_WIDTH, LEAST_RATIO, priceAt, spendByPrice } from './margin.ts';
 import { prohibitivePrice } from './opening.ts';
 import { newRewardScale, noteReward, noteUnpaid, type RewardScale } from './reward-scale.ts';
 import { addRound, addSpend, newSpendCurve, onGrid, type SpendCurve } from './spend-curve.ts';
@@ -119,7 +119,7 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
   );
 
   /** The price at which an average request gets this bid. */
-  const priceOfBid = (bid: number): number => state.reward / state.worthwhile / bid;
+  const priceOfBid = (bid: number): number => Math.max(LEAST_RATIO, state.reward / state.worthwhile / bid);
 
   function price(round: number): number | null {
     if (isKnown()) return state.scale.factor * priceAt(state.curve!.margin, 0, round);
@@ -146,7 +146,7 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     const pricedOut = reason === 'declined' && reward < at && at !== prohibitivePrice(pace.settings);
     if (granted < 0 && !pricedOut) return;
     const { factor } = state.scale;
-    const curve = curveAround(Math.max(1e-300, (price(pace.rounds) ?? reward / Math.max(1, wanted)) / factor));
+    const curve = curveAround(Math.max(LEAST_RATIO, (price(pace.rounds) ?? reward / Math.max(1, wanted)) / factor));
     const whole = pricedOut || amounts[0] === wanted;
     const capped = !pricedOut && wanted * at < reward * (1 - 1e-9);
     if (whole) curve.raisable += RAISABLE_STEP * (Number(!capped) - curve.raisable);

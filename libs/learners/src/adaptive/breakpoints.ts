@@ -4,6 +4,7 @@
  */
 import type { Candidate } from '@paceline/schemas';
 import { fits } from './demand.ts';
+import { LEAST_RATIO } from './margin.ts';
 
 export interface Market {
   prices: readonly number[];
@@ -46,7 +47,6 @@ export function findBreakpoints(
     else hull.push(point);
   }
   for (let i = 1; i < hull.length; i++) {
-    const price = slope(hull[i - 1]!, hull[i]!);
-    if (price > 0) found(resource, price, hull[i]!.cost - hull[i - 1]!.cost);
+    found(resource, Math.max(LEAST_RATIO, slope(hull[i - 1]!, hull[i]!)), hull[i]!.cost - hull[i - 1]!.cost);
   }
 }

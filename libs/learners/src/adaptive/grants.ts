@@ -42,8 +42,9 @@ interface State {
 
 export type SavedGrants = [State, SavedTable];
 
+/** 52 bits. With fewer, a cost would now and then be taken for a later grant's, and so seem to overtake all before it. */
 function keyOf(id: string): number {
-  return hashText(0, id) >>> 2;
+  return (hashText(1, id) >>> 12) * 2 ** 32 + (hashText(0, id) >>> 0);
 }
 
 export class Grants {

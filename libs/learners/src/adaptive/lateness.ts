@@ -6,7 +6,7 @@
 import { ln } from '../math.ts';
 
 /** The latest costs, this many, are cut by their lateness into this many equal slices. */
-const SAMPLES = 512;
+const SAMPLES = 384;
 export const SLICES = 8;
 /** The slices are cut again when this share of the samples is new. */
 const NEW_SHARE = 1 / 8;

@@ -4,6 +4,8 @@ import { exp, ln } from '../math.ts';
 /** Neighbouring prices differ by 2%, and the grid spans a factor of 170. The end bins take all that lies beyond. */
 export const BINS = 256;
 export const BIN_WIDTH = 0.02;
+/** A ratio or a price that underflowed to zero would mean that everything is free. */
+export const LEAST_RATIO = 1e-300;
 /** A bin is well seen by as many rounds as this many payments are planned over, or by this share of all. */
 const WELL_SEEN_PAYMENTS = 2;
 const WELL_SEEN_SHARE = 0.1;

@@ -10,7 +10,7 @@ import { ln } from '../math.ts';
 import type { Goal } from './demand.ts';
 import { keptAfter } from './fading.ts';
 import { levelOf, type SpendCheck } from './level.ts';
-import { BIN_WIDTH, BINS, findMargin, type Histogram, type Margin } from './margin.ts';
+import { BIN_WIDTH, BINS, findMargin, type Histogram, LEAST_RATIO, type Margin } from './margin.ts';
 import { isSurprised, newSurprise, type Surprise } from './surprise.ts';
 
 /** The grid moves once the price is this many bins from its middle. */
@@ -32,7 +32,7 @@ const newSpendCheck = (): SpendCheck => ({ seen: 0, expected: 0 });
 
 export function newSpendCurve(firstRatio: number, censored: boolean): SpendCurve {
   const zeros = (): number[] => new Array<number>(BINS).fill(0);
-  const ratio = Math.max(firstRatio, 1e-300);
+  const ratio = Math.max(firstRatio, LEAST_RATIO);
   return {
     origin: ln(ratio) - (BINS / 2 + 0.5) * BIN_WIDTH,
     spend: zeros(),
