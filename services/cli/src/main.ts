@@ -21,6 +21,8 @@ async function fail(error: unknown): Promise<never> {
 
 // Little survives a collection here, so waking other threads to share one costs more than it saves.
 setFlagsFromString('--no-parallel-scavenge');
+// V8 would let garbage grow to four times what is live, which wide rounds soon fill.
+setFlagsFromString('--heap-growing-percent=100');
 // A reader such as `head` that has seen enough is no fault.
 process.stdout.on(
   'error',

@@ -3,13 +3,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startLocalCluster } from '../../../infra/broker/local-cluster.ts';
+import { neighbours } from './neighbours.ts';
 import { overload, stopped } from './overload.ts';
 import { campaigns, idle, restart } from './scale.ts';
 import { latency, throughput } from './speed.ts';
 import { Bench } from './systems.ts';
 
 /** Latency comes first: its warm-up is the broker's too. */
-const GROUPS = { latency, throughput, campaigns, restart, idle, overload, stopped };
+const GROUPS = { latency, throughput, campaigns, restart, idle, overload, stopped, neighbours };
 
 export const KAFKA_GROUPS = Object.keys(GROUPS);
 
