@@ -4,10 +4,8 @@ import type { Command } from '@paceline/schemas';
 import { barrier } from './barrier.ts';
 import { Matcher, type Result, type Results } from './matcher.ts';
 import { Watchdog } from './watchdog.ts';
+import { Window } from './window.ts';
 import { recordOf } from './wire.ts';
-
-/** Sending pauses while this many commands are unsettled. */
-const WINDOW = 10_000;
 
 export interface FeedOptions<Item extends Result> {
   results: Results<Item>;
@@ -29,6 +27,7 @@ export class Feed<Item extends Result> {
   private readonly matcher: Matcher<Command | null, Item>;
   private readonly conditions = new Conditions();
   private readonly watchdog: Watchdog;
+  private readonly window = new Window();
   /** The offsets of the last command, and of the last that is sure to have a result. */
   private readonly last = { sent: -1, sure: -1 };
   /** How many calls of `onResults` are unfinished. While any is, the delay is ours. */
@@ -55,19 +54,21 @@ export class Feed<Item extends Result> {
   async start(): Promise<void> {
     await this.watched(this.matcher.listen());
     await this.sendBarrier();
-    await this.settleDownTo(0);
+    await this.settle();
   }
 
   async send(commands: readonly Command[]): Promise<void> {
-    if (this.matcher.unsettled.size >= WINDOW) await this.settleDownTo(WINDOW / 2);
-    this.options.onSending?.(commands.length);
-    await this.append(commands, commands);
+    for (let at = 0; at < commands.length;) {
+      const part = commands.slice(at, (at += await this.room()));
+      this.options.onSending?.(part.length);
+      await this.append(part, part);
+    }
   }
 
-  async settleDownTo(size: number): Promise<void> {
+  async settle(): Promise<void> {
     const { matcher, last } = this;
     if (last.sure < last.sent && matcher.unsettled.size > 0) await this.sendBarrier();
-    await this.conditions.until(() => matcher.unsettled.size <= size && this.busy === 0);
+    await this.conditions.until(() => matcher.unsettled.size === 0 && this.busy === 0);
   }
 
   /** Stops reading, and makes whatever waits reject. */
@@ -77,19 +78,35 @@ export class Feed<Item extends Result> {
     this.matcher.stop();
   }
 
+  /** How many may be sent. A full window is left to drain by half, so that writes stay large. */
+  private async room(): Promise<number> {
+    const { matcher, window, last } = this;
+    const { unsettled } = matcher;
+    while (unsettled.size >= window.size) {
+      if (!unsettled.has(last.sure)) await this.sendBarrier();
+      const hasDrained = (): boolean => unsettled.size <= window.size / 2 || !unsettled.has(last.sure);
+      await this.conditions.until(() => hasDrained() && this.busy === 0);
+    }
+    return window.size - unsettled.size;
+  }
+
   private sendBarrier(): Promise<void> {
     return this.append([barrier(this.partition, this.log.partitions)], [null]);
   }
 
   private async append(commands: readonly Command[], sent: readonly (Command | null)[]): Promise<void> {
     if (this.conditions.failure) throw this.conditions.failure;
+    const [queued, sentMs] = [this.matcher.unsettled.size + commands.length, performance.now()];
     const offsets = await this.watched(this.matcher.send(commands.map(recordOf), sent));
     this.last.sent = offsets.at(-1)!;
+    this.window.sent({ offset: this.last.sent, queued, sentMs });
+    this.window.review(this.matcher.unsettled, performance.now());
     this.last.sure = offsets[commands.findLastIndex(this.options.results.isAlwaysGiven)] ?? this.last.sure;
   }
 
   private async take(matches: [Command | null, Item][]): Promise<void> {
     const own = matches.filter((match): match is [Command, Item] => match[0] !== null);
+    this.window.review(this.matcher.unsettled, performance.now());
     this.busy++;
     if (own.length > 0) await this.options.onResults(own);
     this.busy--;

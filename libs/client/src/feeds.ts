@@ -40,7 +40,7 @@ export class Feeds<Item extends Result> {
 
   /** Resolves once the ledger has dealt with all that was sent. */
   async settle(): Promise<void> {
-    await Promise.all(Array.from(this.feeds.values(), (feed) => feed.settleDownTo(0)));
+    await Promise.all(Array.from(this.feeds.values(), (feed) => feed.settle()));
   }
 
   stop(): void {

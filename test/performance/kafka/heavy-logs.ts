@@ -2,7 +2,7 @@
 import { type Command, command } from '@paceline/schemas';
 import { type Random, randomFrom } from '../../support/random.ts';
 
-export const HEAVY = 'heavy';
+const HEAVY = 'heavy';
 
 type Fields = Partial<Command>;
 

@@ -1,10 +1,11 @@
 /** What a heavy campaign costs a quiet one on the same partition, and whether the services' probes answer meanwhile. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sendAll } from '@paceline/client';
 import { type Command, command, decisionCodec } from '@paceline/schemas';
 import type { Deployment } from '../../kafka/deployment.ts';
 import type { Instance } from '../../kafka/instance.ts';
 import { atMost, short } from '../report.ts';
-import { HEAVY, heavyLogs } from './heavy-logs.ts';
+import { heavyLogs } from './heavy-logs.ts';
 import { openCommand } from './load.ts';
 import type { Bench } from './systems.ts';
 
@@ -14,8 +15,6 @@ const MOST_WAIT_MS = 500;
 const PROBE_TIMEOUT_MS = 1000;
 const BETWEEN_LOOKS_MS = 20;
 const WARM_UP_REQUESTS = 100;
-/** How many commands the heavy client sends before it waits. A partition is taken in order, so all are ahead. */
-const WINDOWS = { '10 at a time': 10, 'all at once': Infinity };
 
 /** Gives a function that sends commands, and resolves once the last is answered. */
 function clientOf(deployment: Deployment): (commands: Command[]) => Promise<void> {
@@ -25,8 +24,9 @@ function clientOf(deployment: Deployment): (commands: Command[]) => Promise<void
     const reader = deployment.log.read('decisions', 0, 0);
     for (let records = await reader.next(); records.length > 0; records = await reader.next()) {
       for (const answer of records.map(({ value }) => decisionCodec.decode(value))) {
-        // The logs report costs whatever was decided, so some outcomes are refused.
-        if (answer.code && answer.command !== 'outcome') throw new Error(`${keyOf(answer)}: ${answer.detail}`);
+        // The logs report costs whatever was decided, so some outcomes are refused. So is a stream's barrier.
+        if (answer.code && answer.command !== 'outcome' && answer.command !== 'tick')
+          throw new Error(`${keyOf(answer)}: ${answer.detail}`);
         waiting.get(keyOf(answer))?.();
       }
     }
@@ -61,7 +61,7 @@ async function probe(service: Instance): Promise<void> {
   await response.text();
 }
 
-async function* beside(bench: Bench, label: string, log: Command[], window: number) {
+async function* beside(bench: Bench, label: string, log: Command[]) {
   const deployment = await bench.deploy(1);
   bench.stops.push(() => deployment.stop());
   const services: Instance[] = Object.values(await deployment.startAll());
@@ -73,9 +73,7 @@ async function* beside(bench: Bench, label: string, log: Command[], window: numb
   while (requests < WARM_UP_REQUESTS) await request();
 
   async function play(): Promise<void> {
-    // An outcome has no answer, and a tick with an id has one.
-    for (let at = 0; at < log.length; at += window)
-      await ask([...log.slice(at, at + window), command('tick', HEAVY, { id: `t${at}` })]);
+    await sendAll(deployment.log, [log], { timeoutMs: 600_000, onAnswers: () => undefined });
     const { end } = await deployment.log.range('commands', 0);
     const audited = () => deployment.query('SELECT max(sequence) AS n FROM checkpoints')[0]?.n >= end;
     await deployment.until('the audit', audited, { everyMs: 250, timeoutMs: 600_000 });
@@ -96,9 +94,7 @@ async function* beside(bench: Bench, label: string, log: Command[], window: numb
 
 export async function* neighbours(bench: Bench) {
   for (const [name, commands] of heavyLogs()) {
-    for (const [how, window] of Object.entries(WINDOWS)) {
-      yield* beside(bench, `${name}, ${how}`, commands, window);
-      await bench.stopAll();
-    }
+    yield* beside(bench, name, commands);
+    await bench.stopAll();
   }
 }

@@ -120,7 +120,7 @@ describe('send', () => {
       for (;;) yield Array.from({ length: 1000 }, () => command('tick', 'c'));
     }
     await expect(answersTo(stage, endless(), 1000)).rejects.toBeInstanceOf(SilenceError);
-    expect(stage.sent).toHaveLength(10_001);
+    expect(stage.sent.length).toBeLessThan(10);
   });
 
   it('gives up on an answer even while its input is idle', async () => {
