@@ -78,6 +78,8 @@ function select(all: Span[], limit: number, buy: Buy): number {
     const above = splits.reduce((sum, { aboveCost }) => sum + aboveCost, 0);
     const tied = splits.reduce((sum, { tiedCost }) => sum + tiedCost, 0);
     if (above > left) {
+      // Summed in another order, the steps above may turn out just to fit. This is then their price.
+      price = pivot;
       spans.forEach((span, k) => (span.high = splits[k]!.tiedFrom));
       continue;
     }
