@@ -36,7 +36,7 @@ function typeOf(schema: Schema): string {
   if (typeof schema === 'string') return PRIMITIVES[schema] ?? schema;
   if (Array.isArray(schema)) {
     const branches = schema.map(typeOf);
-    if (branches[0] === 'null') return branches.join(' | ');
+    if (branches[0] === 'null' || branches[0] === 'string') return branches.join(' | ');
     // The codec tells the records of a union apart by a `type` property.
     return branches.map((name) => `({ type: '${name}' } & ${name})`).join(' | ');
   }

@@ -76,6 +76,19 @@ export function nullable(present: Wire<unknown>): Wire<unknown> {
   );
 }
 
+export const textOrNumber: Wire<unknown> = {
+  _read(tap) {
+    const index = tap.readLong();
+    if (index === 0 || index === 1) return index === 0 ? tap.readString() : tap.readDouble();
+    throw new Error(`invalid union index: ${index}`);
+  },
+  _write(tap, value) {
+    tap.writeLong(typeof value === 'string' ? 0 : 1);
+    if (typeof value === 'string') tap.writeString(value);
+    else tap.writeDouble(value as number);
+  },
+};
+
 /** A union of records, told apart in memory by a `type` property that the wire does not carry. */
 export function tagged(records: readonly (Wire<unknown> & { name: string | undefined })[]): Wire<unknown> {
   const cases = (write: (index: number, name: string) => string): string =>

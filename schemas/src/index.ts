@@ -1,5 +1,5 @@
 import { frameCodec } from './frames.ts';
-import type { Decision, Posting, PriceUpdate, Proposal, Reason, SnapshotChunk } from './generated.ts';
+import type { Command, Decision, Posting, PriceUpdate, Proposal, Reason, SnapshotChunk } from './generated.ts';
 import { singleObjectCodec } from './single-object.ts';
 import { symbolsOf } from './types.ts';
 
@@ -14,6 +14,9 @@ export { schemaOf } from './types.ts';
 
 /** A decision apart from where its command stood on the log. */
 export type Answer = Omit<Decision, 'offset'>;
+
+/** Named texts and numbers. */
+export type Context = NonNullable<Command['context']>;
 
 /** One of the ledger's entries. */
 export type Entry = Posting['entries'][number];

@@ -60,6 +60,23 @@ export function amounts(value: unknown, key: string): Record<string, string> {
   return byResource(text, value, key);
 }
 
+/** A name whose value is null or undefined is left out, and true and false are texts. */
+export function context(value: unknown, key: string): Record<string, string | number> {
+  if (!isObject(value)) throw wrong(value, key, 'texts and numbers by name, such as {"team":"search"}');
+  const result: Record<string, string | number> = {};
+  for (const name in value) {
+    const item = value[name];
+    if (name === '__proto__') throw new InputError(`${key} cannot have the name __proto__; choose another`);
+    if (item === null || item === undefined) continue;
+    if (typeof item === 'string' && /\p{Surrogate}/u.test(item))
+      throw wrong(item, `${key}.${name}`, 'whole Unicode characters');
+    if (typeof item === 'string' || typeof item === 'number') result[name] = item;
+    else if (typeof item === 'boolean') result[name] = String(item);
+    else throw wrong(item, `${key}.${name}`, 'a string or a number');
+  }
+  return result;
+}
+
 function mean(value: unknown, key: string): StatedMean {
   const stated = object(value, key);
   checkKeys(stated, ['reward', 'cost'], key);

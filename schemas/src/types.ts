@@ -3,7 +3,7 @@
  * whichever version wrote them.
  */
 import avro from 'avsc';
-import { boundedArray, boundedMap, nullable, tagged, type Wire } from './containers.ts';
+import { boundedArray, boundedMap, nullable, tagged, textOrNumber, type Wire } from './containers.ts';
 import { FILES, LATEST_VERSION, type Version } from './generated.ts';
 import { inline, mapInner, type RecordSchema, recordsOf, type Schema } from './inline.ts';
 
@@ -59,6 +59,7 @@ function absent(value: unknown): Wire<unknown> {
 
 function typeHook(schema: avro.Schema, options: Options): avro.Type | undefined {
   if (Array.isArray(schema)) {
+    if (schema[0] === 'string') return adapt('UnwrappedUnionType', schema, options, () => textOrNumber);
     return schema[0] === 'null'
       ? adapt('UnwrappedUnionType', schema, options, ({ types }) => nullable(types[1]!))
       : adapt('WrappedUnionType', schema, options, ({ types }) => tagged(types));

@@ -1,5 +1,5 @@
 /** Revised settings without what their long lists share with the settings before, so that an event stays small. */
-import type { Action, Kept, Settings } from '@paceline/schemas';
+import type { Action, Cap, Kept, Settings } from '@paceline/schemas';
 
 export interface Abridged {
   settings: Settings;
@@ -19,12 +19,17 @@ function sameAction(a: Action, b: Action): boolean {
   return a.name === b.name && a.maxCost.every((units, resource) => units === b.maxCost[resource]);
 }
 
+function sameCap(a: Cap, b: Cap): boolean {
+  return a === b || JSON.stringify(a) === JSON.stringify(b);
+}
+
 export function keptOf(before: Settings, after: Settings): Kept {
   const numbers = (a: number[], b: number[]): number => sharedLength(a, b, (x, y) => x === y);
   return {
     edges: numbers(before.horizon.edges, after.horizon.edges),
     weights: after.resources.map(({ weights }, resource) => numbers(before.resources[resource]!.weights, weights)),
     actions: sharedLength(before.actions, after.actions, sameAction),
+    caps: sharedLength(before.caps, after.caps, sameCap),
   };
 }
 
@@ -38,6 +43,7 @@ export function abridge(before: Settings, after: Settings): Abridged {
       weights: resource.weights.slice(kept.weights[i]),
     })),
     actions: after.actions.slice(kept.actions),
+    caps: after.caps.slice(kept.caps),
   };
   return { settings, kept };
 }
@@ -57,5 +63,6 @@ export function settingsAfter(before: Settings, { settings, kept }: Abridged): S
       weights: rejoin(before.resources[i]!.weights, kept.weights[i]!, resource.weights),
     })),
     actions: rejoin(before.actions, kept.actions, settings.actions),
+    caps: rejoin(before.caps, kept.caps, settings.caps),
   };
 }

@@ -1,45 +1,62 @@
-/** The shape of a campaign file and of a revision. Their descriptions become the JSON Schema's. */
+/** How each version of the rules reads a campaign file and a revision. */
 import { LATEST_VERSION } from '@paceline/schemas';
-import * as z from 'zod';
+import type * as z from 'zod';
 import { checkEffect } from './effect.ts';
-import { checkShape } from './v1/check-shape.ts';
+import { SettingsError } from './settings-error.ts';
+import { campaignShape, keysAt, revisionShape } from './shapes.ts';
+import { checkShape as checkWith } from './v1/check-shape.ts';
 import * as v1 from './v1/shapes.ts';
 
-export { checkShape };
+export { campaignShape, revisionShape };
 
-export const campaignShape = v1.campaignShape.extend({
-  rules: z
-    .int()
-    .min(1)
-    .max(LATEST_VERSION, `is newer than this release knows (${LATEST_VERSION}): upgrade Paceline`)
-    .optional()
-    .describe('The version of the rules. Default 2, or 1 on topics that are not upgraded.'),
-});
-
-export const { revisionShape } = v1;
+/** Throws a `SettingsError` unless the value has one of today's shapes. */
+export function checkShape<Shape extends z.ZodObject>(shape: Shape, value: unknown): z.infer<Shape> {
+  return checkWith(shape, value, keysAt);
+}
 
 export type CampaignDocument = z.infer<typeof campaignShape>;
 export type Revision = z.infer<typeof revisionShape>;
 export type PlanDocument = NonNullable<CampaignDocument['plan']>;
+export type CapDocument = NonNullable<CampaignDocument['caps']>[string];
 
-/** How one version reads the two. Each reader throws a `SettingsError` that names the key and the remedy. */
+/** Each reader throws a `SettingsError` that names the key and the remedy. */
 export interface FileFormat {
   /** The rules of a campaign that names none. */
   rules: number;
+  /** A revision may change an action's limits. */
+  changesActions: boolean;
   readCampaign(value: unknown): CampaignDocument;
   readRevision(value: unknown, document: CampaignDocument): Revision;
 }
 
 export const FILE_FORMAT_1: FileFormat = {
   rules: 1,
-  readCampaign: (value) => checkShape(v1.campaignShape, value),
-  readRevision: (value) => checkShape(v1.revisionShape, value),
+  changesActions: false,
+  readCampaign: (value) => checkWith(v1.campaignShape, value, v1.keysAt),
+  readRevision: (value) => checkWith(v1.revisionShape, value, v1.keysAt),
 };
+
+/** The key of a good campaign file that rules 1 lack, if it has one. */
+export function keyAfterRules1(document: CampaignDocument): SettingsError['path'] | undefined {
+  try {
+    FILE_FORMAT_1.readCampaign({ ...document, rules: 1, columns: undefined });
+    return undefined;
+  } catch (error) {
+    if (error instanceof SettingsError) return error.path;
+    throw error;
+  }
+}
 
 /** Today's. */
 export const FILE_FORMAT: FileFormat = {
   rules: LATEST_VERSION,
-  readCampaign: (value) => checkShape(campaignShape, value),
+  changesActions: true,
+  readCampaign(value) {
+    const document = checkShape(campaignShape, value);
+    const newer = document.rules === 1 && keyAfterRules1(document);
+    if (newer) throw new SettingsError(newer, 'needs rules 2; remove "rules: 1"');
+    return document;
+  },
   readRevision(value, document) {
     const revision = checkShape(revisionShape, value);
     checkEffect(document, revision);

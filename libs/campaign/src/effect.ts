@@ -1,32 +1,62 @@
 /** Refuses the parts of a revision that would do nothing, since whoever sent them expects something. */
-import { quote } from '@paceline/messages';
+import { quote, suggest } from '@paceline/messages';
 import type { CampaignDocument, Revision } from './document.ts';
+import { traitsOf } from './feedback.ts';
 import { SettingsError } from './settings-error.ts';
 
-const NO_REMOVAL = 'a revision cannot remove an action; leave it out of the "actions" of each request instead';
+const RETIRE = 'to stop granting an action, give it { retired: true }';
 
 function namesIn(actions: CampaignDocument['actions'] = []): string[] {
   return Array.isArray(actions) ? actions.map(String) : Object.keys(actions);
 }
 
-/** Stating all the actions again is harmless. Stating some of them, and no new one, reads as dropping the rest. */
+/** Stating all the actions again is harmless. Stating some of them, and nothing new, reads as dropping the rest. */
 function checkActions(document: CampaignDocument, actions: NonNullable<Revision['actions']>): void {
   const [known, stated] = [new Set(namesIn(document.actions)), new Set(namesIn(actions))];
-  const nulled = Object.entries(actions).find(([name, action]) => action === null && known.has(name));
-  if (nulled) throw new SettingsError(['actions', nulled[0]], `${NO_REMOVAL}, or write {} to keep it`);
+  const given = Array.isArray(actions) ? [] : Object.entries(actions);
+  const nulled = given.find(([name, action]) => action === null && known.has(name));
+  if (nulled) throw new SettingsError(['actions', nulled[0]], `null does not remove it; ${RETIRE}`);
+  const listsActions =
+    Array.isArray(document.actions) || Object.values(document.actions ?? {}).some((each) => !each?.retired);
+  const stranger = given.find(([name, action]) => action?.retired !== undefined && !known.has(name));
+  if (stranger && listsActions)
+    throw new SettingsError(['actions', stranger[0]], `unknown action; ${suggest(stranger[0], [...known])}`);
+  const changes = given.some(([, action]) => Object.keys(action ?? {}).length > 0);
   const omitted = [...known].find((name) => !stated.has(name));
-  if (omitted !== undefined && [...stated].every((name) => known.has(name))) {
-    throw new SettingsError(['actions'], `adds nothing and omits ${quote(omitted)}, but ${NO_REMOVAL}`);
+  if (!changes && omitted !== undefined && [...stated].every((name) => known.has(name))) {
+    throw new SettingsError(['actions'], `adds nothing and omits ${quote(omitted)}; ${RETIRE}`);
   }
 }
 
-export function checkEffect(document: CampaignDocument, { resources, horizon, actions }: Revision): void {
-  const parts: [path: string[], part: object | undefined][] = [
-    [['resources'], resources],
-    ...Object.entries(resources ?? {}).map(([name, part]): [string[], object] => [['resources', name], part]),
+function checkFeedback(document: CampaignDocument, { outcomeTimeout, onMissingReward }: Revision): void {
+  const { holds, learnsRewards } = traitsOf(document);
+  const idle =
+    (outcomeTimeout && !holds && 'outcomeTimeout') || (onMissingReward && !learnsRewards && 'onMissingReward');
+  if (idle) throw new SettingsError([idle], `has no effect with ${document.feedback} feedback; leave it out`);
+}
+
+function checkTemporary({ horizon }: CampaignDocument, { thisPeriodOnly, ...changes }: Revision): void {
+  if (thisPeriodOnly === undefined) return;
+  if (Object.keys(changes).length === 0) throw new SettingsError(['thisPeriodOnly'], 'comes with no change; give one');
+  if (!thisPeriodOnly) return;
+  if (horizon.every === undefined) throw new SettingsError(['thisPeriodOnly'], 'needs a campaign with horizon.every');
+  if (changes.horizon) throw new SettingsError(['horizon'], 'cannot change for one period only; revise it apart');
+}
+
+export function checkEffect(document: CampaignDocument, revision: Revision): void {
+  const { resources, horizon, actions, caps, labels } = revision;
+  type Part = [path: string[], part: object | null | undefined];
+  const parts: Part[] = [
+    ...Object.entries({ resources, caps }).flatMap(([key, named]): Part[] => [
+      [[key], named],
+      ...Object.entries(named ?? {}).map(([name, part]): Part => [[key, name], part as object | null]),
+    ]),
     [['horizon'], horizon],
+    [['labels'], labels],
   ];
   const empty = parts.find(([, part]) => part && Object.keys(part).length === 0);
   if (empty) throw new SettingsError(empty[0], 'is empty, so it changes nothing; give a key, or leave it out');
   if (actions) checkActions(document, actions);
+  checkFeedback(document, revision);
+  checkTemporary(document, revision);
 }

@@ -1,5 +1,19 @@
 export { abridge, keptOf, settingsAfter } from './abridged.ts';
 export { formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
+export { namesOf } from './cap-settings.ts';
+export {
+  BY_ACTION,
+  countsAction,
+  countsAlike,
+  GRANTS,
+  isPriced,
+  isTimed,
+  keyOf,
+  maxOf,
+  steers,
+  unitsOf,
+  windowAt,
+} from './caps.ts';
 export {
   type CampaignDocument,
   campaignShape,
@@ -7,6 +21,7 @@ export {
   FILE_FORMAT,
   FILE_FORMAT_1,
   type FileFormat,
+  keyAfterRules1,
   type PlanDocument,
   type Revision,
   revisionShape,
@@ -14,6 +29,7 @@ export {
 export { SettingsError } from './settings-error.ts';
 export { type Traits, traitsOf } from './feedback.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
+export { carriedOver, endOf, nextPeriodAt, periodsUpTo, startOf } from './periods.ts';
 export {
   joinPlans,
   type Plan,
@@ -28,5 +44,13 @@ export {
   spread,
 } from './plan.ts';
 export { resolveRevised, reviseDocument } from './revision.ts';
-export { LAG_RAMP_ROUNDS, listActions, type LoadedCampaign, resolveSettings } from './settings.ts';
+export {
+  inPeriod,
+  LAG_RAMP_ROUNDS,
+  liftSettings,
+  listActions,
+  type LoadedCampaign,
+  resolveSettings,
+} from './settings.ts';
 export { HOUR_MS, localHour } from './time.ts';
+export { offsetOf } from './zones.ts';

@@ -20,6 +20,18 @@ export const LIMITS = {
   /** Control commands of one campaign whose ids are known. From rules 2, as many adjustments again. */
   changes: 100_000,
   revisions: 10_000,
+  caps: 32,
+  /** In a cap's `by`. */
+  keyNames: 4,
+  /** Of all a campaign's caps. */
+  overrides: 10_000,
+  /** The keys that a campaign's caps count in their present windows. */
+  liveKeys: 2_000_000,
+  labels: 32,
+  /** Of a command's context: its values, the characters of a text, and the bytes of all its names and texts. */
+  contextValues: 128,
+  contextText: 1_024,
+  contextBytes: 16_384,
   /** How far one command may move a campaign's clock. */
   timeJumpMs: 366 * 86_400_000,
   /** Squares and sums of rewards stay finite below this. */

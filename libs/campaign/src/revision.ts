@@ -1,23 +1,42 @@
 /** Applies a revision to a campaign file, and resolves what it changed. */
+import { patched, reviseCaps } from './cap-settings.ts';
+import { checkName } from './checks.ts';
 import { type CampaignDocument, FILE_FORMAT, type FileFormat, type Revision } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { SettingsError } from './settings-error.ts';
-import { checkName, listActions, type LoadedCampaign, resolveSettings } from './settings.ts';
+import { listActions, type LoadedCampaign, resolveSettings, retiredIn } from './settings.ts';
+import { resolveSlots } from './slots.ts';
 
-function withActions(document: CampaignDocument, added: Revision['actions']): Pick<CampaignDocument, 'actions'> {
-  if (added === undefined) return {};
+function withActions(
+  document: CampaignDocument,
+  stated: Revision['actions'],
+  format: FileFormat,
+): Pick<CampaignDocument, 'actions'> {
+  if (stated === undefined) return {};
   const actions = new Map(listActions(document.actions));
-  if (actions.size === 0)
+  const retired = new Set(retiredIn(document.actions));
+  const takesAny = actions.size === retired.size;
+  const given = listActions(stated);
+  const retiring = (name: string): boolean | undefined => (Array.isArray(stated) ? undefined : stated[name]?.retired);
+  if (takesAny && (given.length === 0 || given.some(([name]) => retiring(name) === undefined)))
     throw new SettingsError(['actions'], 'this campaign already takes any action; leave them out');
-  for (const [name, maxCost] of listActions(added)) {
+  for (const [name, maxCost] of given) {
     checkName(name, ['actions']);
-    if (!actions.has(name)) actions.set(name, maxCost);
+    if (!actions.has(name) || format.changesActions) actions.set(name, { ...actions.get(name), ...maxCost });
     else if (Object.keys(maxCost).length > 0 && JSON.stringify(maxCost) !== JSON.stringify(actions.get(name))) {
       throw new SettingsError(['actions', name], `${quote(name)} exists and cannot change; add it under a new name`);
     }
+    if (retiring(name)) retired.add(name);
+    if (retiring(name) === false) retired.delete(name);
+    if (retiring(name) === false && takesAny) actions.delete(name);
   }
-  return { actions: Object.fromEntries([...actions].map(([name, maxCost]) => [name, { maxCost }])) };
+  if (!takesAny && actions.size === retired.size)
+    throw new SettingsError(['actions'], 'would all be retired; keep one, or pause the campaign');
+  const listed = [...actions].map(
+    ([name, maxCost]) => [name, retired.has(name) ? { maxCost, retired: true } : { maxCost }] as const,
+  );
+  return { actions: Object.fromEntries(listed) };
 }
 
 /** The campaign file as it stands after the changes. A new shared plan replaces the resources' own. */
@@ -26,7 +45,15 @@ export function reviseDocument(
   changes: unknown,
   format: FileFormat = FILE_FORMAT,
 ): CampaignDocument {
-  const { resources = {}, horizon, actions, ...rest } = format.readRevision(changes, document);
+  const {
+    resources = {},
+    horizon,
+    actions,
+    caps,
+    labels,
+    thisPeriodOnly: _,
+    ...rest
+  } = format.readRevision(changes, document);
   if (Object.keys(changes as object).length === 0) {
     throw new SettingsError([], 'the revision changes nothing; give resources, plan, horizon, maxAhead or actions');
   }
@@ -41,7 +68,9 @@ export function reviseDocument(
   return {
     ...document,
     ...rest,
-    ...withActions(document, actions),
+    ...withActions(document, actions, format),
+    ...reviseCaps(document, caps),
+    ...(labels && { labels: patched(document.labels ?? {}, labels, ['labels']) }),
     resources: Object.fromEntries(revised),
     horizon: { ...document.horizon, ...horizon },
   };
@@ -58,13 +87,16 @@ function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolea
 
 /** What `resolveSettings` gives for a revised file. Plans that did not change are not checked or resolved again. */
 export function resolveRevised(before: LoadedCampaign, document: CampaignDocument, format: FileFormat): Settings {
-  if (!hasSameSlots(before.document, document)) return resolveSettings(document, format);
-  const { horizon, resources } = before.settings;
+  const { horizon, resources, renewal } = before.settings;
+  if (!hasSameSlots(before.document, document)) {
+    return resolveSettings(document, format, renewal ? resolveSlots(document, renewal.period) : undefined);
+  }
   const unplanned = Object.entries(document.resources).map(
     ([name, own]) => [name, { ...own, plan: undefined }] as const,
   );
   return resolveSettings({ ...document, plan: undefined, resources: Object.fromEntries(unplanned) }, format, {
     horizon,
+    renewal,
     weights: resources.map(({ weights }) => weights),
   });
 }

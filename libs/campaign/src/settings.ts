@@ -1,6 +1,8 @@
 /** Resolves a campaign file into settings: defaults filled in, amounts in units, plans in slots. */
 import type { Action, Resource, Settings } from '@paceline/schemas';
-import { isNegative, isWholeUnits, parseUnits, unitsPerWhole } from './amounts.ts';
+import { unitsPerWhole } from './amounts.ts';
+import { resolveCaps } from './cap-settings.ts';
+import { checkName, exactUnits } from './checks.ts';
 import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
 import { traitsOf } from './feedback.ts';
@@ -9,7 +11,6 @@ import { LIMITS, ROLES, VOID } from './limits.ts';
 import { type ResolvedSlots, resolveSlots } from './slots.ts';
 import { parseDuration } from './time.ts';
 
-type Path = (string | number)[];
 type Learners = Pick<Settings, 'preset' | 'dual' | 'primal' | 'variant'>;
 
 /** A campaign file, and what it resolves to. */
@@ -18,34 +19,16 @@ export interface LoadedCampaign {
   settings: Settings;
 }
 
-/** A name has to come back unchanged from an object's keys, and from UTF-8. */
-export function checkName(name: string, path: Path): void {
-  if (name === '__proto__') throw new SettingsError(path, `${quote(name)} is reserved; choose another name`);
-  if (/\p{Surrogate}/u.test(name))
-    throw new SettingsError(path, `${quote(name)} has half of a Unicode character; choose another name`);
-}
-
-function exactUnits(amount: string | number, decimals: number, path: Path): number {
-  const text = String(amount);
-  const units = parseUnits(text, decimals);
-  if (Number.isNaN(units)) throw new SettingsError(path, `${quote(text)} is not an amount; write one such as 1250.50`);
-  if (isNegative(units)) throw new SettingsError(path, 'is negative; give zero or more');
-  if (units === Infinity) {
-    throw new SettingsError(
-      path,
-      `is too large to keep exactly with ${decimals} decimals; lower the resource's decimals`,
-    );
-  }
-  if (isWholeUnits(text, decimals)) return units;
-  throw new SettingsError(path, `has more than ${decimals} decimals; round it, or raise the resource's decimals`);
-}
-
 function resolveResources(document: CampaignDocument, weights: number[][]): Resource[] {
   return Object.entries(document.resources).map(([name, resource], index) => {
     const path = ['resources', name];
     if (ROLES.includes(name)) throw new SettingsError(path, 'that name is reserved; choose another');
     checkName(name, ['resources']);
-    const { decimals = 6, startPrice, tolerance } = resource;
+    const { decimals = 6, startPrice, tolerance, pace = true } = resource;
+    const idle = pace
+      ? undefined
+      : (['plan', 'startPrice', 'tolerance'] as const).find((key) => resource[key] !== undefined);
+    if (idle) throw new SettingsError([...path, idle], 'has no effect with pace: false; leave it out');
     const maxCost = exactUnits(resource.maxCost, decimals, [...path, 'maxCost']);
     if (maxCost === 0) throw new SettingsError([...path, 'maxCost'], 'must be above 0');
     return {
@@ -56,6 +39,7 @@ function resolveResources(document: CampaignDocument, weights: number[][]): Reso
       startPrice: startPrice === undefined ? null : startPrice / unitsPerWhole(decimals),
       tolerance: tolerance === undefined ? null : tolerance * unitsPerWhole(decimals),
       weights: weights[index]!,
+      pace,
     };
   });
 }
@@ -66,9 +50,15 @@ export function listActions(actions: CampaignDocument['actions'] = []): [string,
   return Object.entries(actions).map(([name, action]) => [name, action?.maxCost ?? {}]);
 }
 
-function resolveActions(document: CampaignDocument, resources: Resource[]): Action[] {
-  const listed = listActions(document.actions);
+export function retiredIn(actions: CampaignDocument['actions'] = []): string[] {
+  return Array.isArray(actions) ? [] : Object.keys(actions).filter((name) => actions[name]?.retired);
+}
+
+function resolveActions(document: CampaignDocument, resources: Resource[]): Pick<Settings, 'actions' | 'retired'> {
+  const retired = new Set(retiredIn(document.actions));
+  const listed = listActions(document.actions).filter(([name]) => !retired.has(name));
   if (listed.length > LIMITS.actions) throw new SettingsError(['actions'], `has over ${LIMITS.actions}; list fewer`);
+  for (const name of retired) checkName(name, ['actions']);
   if (listed.length === 0 && traitsOf(document).learnsRewards) {
     throw new SettingsError(['actions'], `${document.feedback} feedback needs them; list at least one`);
   }
@@ -77,7 +67,7 @@ function resolveActions(document: CampaignDocument, resources: Resource[]): Acti
   }
   const names = resources.map(({ name }) => name);
   const seen = new Set<string>();
-  return listed.map(([name, limits]) => {
+  const actions = listed.map(([name, limits]): Action => {
     checkName(name, ['actions']);
     if (name === VOID)
       throw new SettingsError(['actions'], `"${VOID}" always means doing nothing; choose another name`);
@@ -93,6 +83,14 @@ function resolveActions(document: CampaignDocument, resources: Resource[]): Acti
     }
     return { name, maxCost };
   });
+  return { actions, retired: [...retired] };
+}
+
+function resolveLabels({ labels = {} }: CampaignDocument): Settings['labels'] {
+  const stated = Object.entries(labels).map(([name, text]): [string, string] => [name, String(text)]);
+  if (stated.length > LIMITS.labels) throw new SettingsError(['labels'], `has over ${LIMITS.labels}; keep fewer`);
+  for (const name of stated.flat()) checkName(name, ['labels']);
+  return Object.fromEntries(stated);
 }
 
 /** The lag grows by one for this many rounds, so that a cold start is not decided blind. */
@@ -132,11 +130,11 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
   const count = Object.keys(document.resources).length;
   if (count < 1 || count > LIMITS.resources) throw new SettingsError(['resources'], `needs 1 to ${LIMITS.resources}`);
   if (count > 1 && traitsOf(document).bids) throw new SettingsError(['resources'], 'an auction has exactly one');
-  const { horizon, weights } = slots ?? resolveSlots(document);
+  const { horizon, weights, renewal } = slots ?? resolveSlots(document);
   const resources = resolveResources(document, weights);
   const learners = resolveLearners(document);
   const usualLag = learners.preset === 'paper' ? 0 : Math.min(LIMITS.lag, Math.floor(Math.sqrt(horizon.rounds) / 2));
-  return {
+  const settings: Settings = {
     rules: document.rules ?? format.rules,
     id: String(document.id),
     feedback: document.feedback,
@@ -152,7 +150,25 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     rememberCount: document.rememberCount ?? 200_000,
     onMissingReward: document.onMissingReward ?? 'zero',
     resources,
-    actions: resolveActions(document, resources),
+    ...resolveActions(document, resources),
     horizon,
+    labels: resolveLabels(document),
+    caps: [],
+    renewal,
   };
+  return { ...settings, caps: resolveCaps(document, settings) };
+}
+
+/** A campaign's settings for one of its periods. */
+export function inPeriod({ document, settings }: LoadedCampaign, period: number): Settings {
+  const { horizon, weights, renewal } = resolveSlots(document, period);
+  const resources = settings.resources.map((resource, i) => ({ ...resource, weights: weights[i]! }));
+  return { ...settings, horizon, resources, renewal };
+}
+
+/** Settings that release 0.1.0 saved, with the keys that they have gained since. */
+export function liftSettings(saved: Settings): Settings {
+  const resources = saved.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
+  const { labels = {}, retired = [], caps = [], renewal = null } = saved;
+  return { ...saved, resources, labels, retired, caps, renewal };
 }

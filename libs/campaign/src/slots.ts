@@ -1,19 +1,14 @@
 /** Turns a campaign file's horizon and plans into slots: shared edges, and a weight for each resource in each. */
-import type { Horizon } from '@paceline/schemas';
+import type { Horizon, Renewal } from '@paceline/schemas';
 import type { CampaignDocument, PlanDocument } from './document.ts';
 import { SettingsError } from './settings-error.ts';
 import { LIMITS } from './limits.ts';
-import { checkTimeZone, HOUR_MS, localHour, parseMoment } from './time.ts';
+import { type Span, spanOf } from './span.ts';
+import { HOUR_MS, localHour, parseMoment } from './time.ts';
 
 const EVEN_SLOTS = 24;
 type Path = (string | number)[];
 
-interface Span {
-  start: number;
-  end: number;
-  rounds: number;
-  timeZone: string | null;
-}
 interface Slots {
   edges: number[];
   weights: number[];
@@ -23,24 +18,7 @@ export interface ResolvedSlots {
   horizon: Horizon;
   /** By resource, then slot. */
   weights: number[][];
-}
-
-function spanOf({ rounds, start, end, timeZone, expectedRounds }: CampaignDocument['horizon']): Span {
-  if (rounds !== undefined) {
-    if ((start ?? end ?? timeZone ?? expectedRounds) === undefined)
-      return { start: 0, end: rounds, rounds, timeZone: null };
-    throw new SettingsError(['horizon'], 'has both rounds and a clock; keep rounds, or start, end and expectedRounds');
-  }
-  if (start === undefined || end === undefined || expectedRounds === undefined) {
-    throw new SettingsError(['horizon'], 'needs either rounds, or all of start, end and expectedRounds');
-  }
-  const zone = checkTimeZone(timeZone ?? 'UTC', ['horizon', 'timeZone']);
-  const span = {
-    start: parseMoment(start, zone, ['horizon', 'start']),
-    end: parseMoment(end, zone, ['horizon', 'end']),
-  };
-  if (span.end <= span.start) throw new SettingsError(['horizon', 'end'], 'must come after the start');
-  return { ...span, rounds: expectedRounds, timeZone: zone };
+  renewal: Renewal | null;
 }
 
 /** Round t is in slot ⌊S(t−1)/T⌋, so slot s begins once ⌈sT/S⌉ rounds are done. */
@@ -69,9 +47,11 @@ function hourlySlots(span: Span, hours: number[], path: Path): Slots {
 }
 
 function statedEdges(span: Span, starts: (string | number)[], path: Path): number[] {
+  if (span.renewal?.unit)
+    throw new SettingsError(path, 'times do not repeat from period to period; use hours or weights');
   const edges = starts.map((start, slot) => {
     if (span.timeZone !== null) return parseMoment(String(start), span.timeZone, [...path, slot]);
-    if (typeof start === 'number') return start - 1;
+    if (typeof start === 'number') return span.start + start - 1;
     throw new SettingsError([...path, slot], 'must be a round number, since the horizon is in rounds');
   });
   if (edges[0] !== span.start) throw new SettingsError([...path, 0], 'the first slot must start when the horizon does');
@@ -84,7 +64,7 @@ function statedEdges(span: Span, starts: (string | number)[], path: Path): numbe
   );
 }
 
-function slotsOf(span: Span, { weights, starts, hours, file }: Exclude<PlanDocument, 'even'>, path: Path): Slots {
+function slotsOf(span: Span, { weights, starts, hours, file }: Exclude<PlanDocument, string>, path: Path): Slots {
   if (file !== undefined) {
     throw new SettingsError(
       [...path, 'file'],
@@ -104,28 +84,62 @@ function slotsOf(span: Span, { weights, starts, hours, file }: Exclude<PlanDocum
   throw new SettingsError([...path, 'weights'], 'has more slots than the horizon has room for; use fewer');
 }
 
-export function resolveSlots(document: CampaignDocument): ResolvedSlots {
-  const span = spanOf(document.horizon);
+/** The slots that a learned plan is fitted in, and that start even. */
+function learnedSlots(span: Span, path: Path): Slots {
+  if (!span.renewal) throw new SettingsError(path, 'learned needs horizon.every, since it learns from past periods');
+  if (span.timeZone !== null) return hourlySlots(span, new Array<number>(24).fill(1), path);
+  const edges = equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));
+  return { edges, weights: lengthsOf(edges) };
+}
+
+function lengthsOf(edges: readonly number[]): number[] {
+  return edges.slice(1).map((edge, slot) => edge - edges[slot]!);
+}
+
+/** The last period may end early. It keeps the slots of a whole one, as far as it goes. */
+function cutAt(end: number, { horizon, weights, renewal }: ResolvedSlots): ResolvedSlots {
+  const { edges, timeZone } = horizon;
+  const last = edges.findLastIndex((edge) => edge < end);
+  if (last < 0) throw new SettingsError(['horizon'], 'the new end has already passed; close the campaign instead');
+  const share = (end - edges[last]!) / (edges[last + 1]! - edges[last]!);
+  return {
+    horizon: {
+      timeZone,
+      rounds: timeZone === null ? end - edges[0]! : horizon.rounds,
+      edges: [...edges.slice(0, last + 1), end],
+    },
+    weights: weights.map((row) => [...row.slice(0, last), share * row[last]!]),
+    renewal,
+  };
+}
+
+export function resolveSlots(document: CampaignDocument, period = 1): ResolvedSlots {
+  const span = spanOf(document, period);
   const resources = Object.entries(document.resources);
   let shared: number[] | undefined;
   let common: Slots | undefined;
   const stated = resources.map(([name, resource]) => {
     const plan = resource.plan ?? document.plan ?? 'even';
-    if (plan === 'even') return null;
+    if (resource.plan && document.plan === 'learned') {
+      throw new SettingsError(['resources', name, 'plan'], 'cannot stand beside plan: learned; leave it out');
+    }
+    if (plan === 'even' || resource.pace === false) return null;
     const path = resource.plan ? ['resources', name, 'plan'] : ['plan'];
-    const { edges, weights } = resource.plan ? slotsOf(span, plan, path) : (common ??= slotsOf(span, plan, path));
+    const resolve = (): Slots => (plan === 'learned' ? learnedSlots(span, path) : slotsOf(span, plan, path));
+    const { edges, weights } = resource.plan ? resolve() : (common ??= resolve());
     if (weights.length * resources.length > LIMITS.planEntries) {
       throw new SettingsError(path, `slots times resources is over ${LIMITS.planEntries}; use fewer slots`);
     }
-    if (!weights.some((weight) => weight > 0)) throw new SettingsError(path, 'every slot has weight zero; open one');
+    // A week of hours may close a whole day, and so a whole period.
+    const open = (span.renewal && plan !== 'learned' && plan.hours) || weights;
+    if (!open.some((weight) => weight > 0)) throw new SettingsError(path, 'every slot has weight zero; open one');
     shared ??= edges;
     if (edges.length === shared.length && edges.every((edge, slot) => edge === shared![slot])) return weights;
     throw new SettingsError(path, "its slots differ from another resource's; give every resource the same slots");
   });
   const edges = shared ?? equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));
-  const even = edges.slice(1).map((edge, slot) => edge - edges[slot]!);
-  return {
-    horizon: { rounds: span.rounds, timeZone: span.timeZone, edges },
-    weights: stated.map((weights) => weights ?? even),
-  };
+  const { rounds, timeZone, renewal } = span;
+  const even = lengthsOf(edges);
+  const slots = { horizon: { rounds, timeZone, edges }, weights: stated.map((weights) => weights ?? even), renewal };
+  return (renewal?.end ?? Infinity) < span.end ? cutAt(renewal!.end!, slots) : slots;
 }

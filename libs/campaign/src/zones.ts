@@ -28,3 +28,7 @@ export function zoneNamed(name: string): Zone {
   const zone = Info.normalizeZone(name);
   return zone.isUniversal ? zone : (latest = new DailyZone(name));
 }
+
+export function offsetOf(name: string, timeMs: number): number {
+  return Math.round(zoneNamed(name).offset(timeMs) * 60_000);
+}

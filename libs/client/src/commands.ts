@@ -8,7 +8,8 @@ export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade'
 const CALL = ['id', 'time', 'timeoutMs'];
 const CHANGE = [...CALL, 'actor', 'note'];
 const KEYS: Partial<Record<CallType, string[]>> = {
-  request: [...CALL, 'options', 'actions', 'maxCost', 'reward'],
+  request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context'],
+  adjust: [...CHANGE, 'context'],
   outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won'],
 };
 
@@ -28,7 +29,7 @@ function idOf(type: CallType, id: unknown): string {
 
 function read(type: CallType, campaign: unknown, given: unknown, subject: unknown): Command {
   const { optional, text, amounts } = fields;
-  const stated = fields.object(given, `the ${type in KEYS ? type : 'options'}`);
+  const stated = fields.object(given, `the ${type === 'request' || type === 'outcome' ? type : 'options'}`);
   fields.checkKeys(stated, KEYS[type] ?? CHANGE, `the ${type}`);
   const settings = type === 'open' || type === 'revise' ? fields.object(subject, 'settings') : null;
   return command(type, text(campaign, 'the campaign id'), {
@@ -42,6 +43,7 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     cost: type === 'adjust' ? amounts(subject, 'cost') : optional(amounts, stated.cost, 'cost'),
     action: optional(text, stated.action, 'action'),
     won: optional(fields.flag, stated.won, 'won'),
+    context: optional(fields.context, stated.context, 'context'),
     actor: optional(text, stated.actor, 'actor'),
     note: optional(text, stated.note, 'note'),
   });

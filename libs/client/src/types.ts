@@ -7,11 +7,34 @@ export type Amount = string | number;
 /** By resource. */
 export type Amounts = Readonly<Record<string, Amount>>;
 
-/** Names, or a map from name to limits. */
-export type Actions = readonly string[] | Readonly<Record<string, { maxCost?: Amounts } | null>>;
+/** Names, or a map from name to limits. Only a campaign's settings or a revision may retire one. */
+export type Actions = readonly string[] | Readonly<Record<string, { maxCost?: Amounts; retired?: boolean } | null>>;
+
+/** Named texts and numbers. The audit keeps them. A name whose value is null or undefined is left out. */
+export type Context = Readonly<Record<string, string | number | boolean | null | undefined>>;
+
+export interface CapSettings {
+  /** The most for each key in each window. */
+  max: Amount;
+  overrides?: Overrides;
+  /** What is counted. With none, grants are. */
+  resource?: string;
+  /** Context names, or `'action'`. */
+  by?: string | readonly string[];
+  /** `'hour'`, `'day'`, `'week'`, `'month'`, a duration such as `'10m'`, or `'ever'`. */
+  per?: string;
+  actions?: readonly string[];
+  pace?: boolean;
+}
 
 export type Plan =
-  'even' | { weights: readonly number[]; starts?: readonly (number | string)[] } | { hours: readonly number[] };
+  | 'even'
+  | { weights: readonly number[]; starts?: readonly (number | string)[] }
+  | { hours: readonly number[] }
+  | 'learned';
+
+/** Keys with a limit of their own, nested as in the cap's `by`. In a revision, null removes one. */
+export type Overrides = { readonly [key: string]: Amount | Overrides | null };
 
 export interface ResourceSettings {
   budget: Amount;
@@ -20,6 +43,8 @@ export interface ResourceSettings {
   plan?: Plan;
   startPrice?: number;
   tolerance?: number;
+  /** False makes it only a ceiling. */
+  pace?: boolean;
 }
 
 /** The keys of a campaign file. */
@@ -29,8 +54,16 @@ export interface CampaignSettings {
   maxReward: number;
   resources: Readonly<Record<string, ResourceSettings>>;
   actions?: Actions;
-  horizon: { rounds: number } | { start: string; end: string; expectedRounds: number; timeZone?: string };
+  horizon:
+    | { rounds: number }
+    | { start: string; end: string; expectedRounds: number; timeZone?: string }
+    | { every: number; rounds?: number }
+    | { every: 'day' | 'week' | 'month'; start: string; end?: string; expectedRounds: number; timeZone?: string };
   plan?: Plan;
+  /** `'none'`, `'all'`, or a share of the budget such as `'25%'`. */
+  rollover?: string;
+  caps?: Readonly<Record<string, CapSettings>>;
+  labels?: Readonly<Record<string, string | number>>;
   preset?: 'adaptive' | 'paper' | 'asap';
   dual?: 'adaptive' | 'gradient' | 'entropy' | 'none';
   primal?: 'best-response' | 'inverse-gap' | 'hedge' | 'exp3-ix' | 'first';
@@ -49,11 +82,19 @@ export interface CampaignSettings {
 
 /** The keys that change. Actions are added to those that the campaign has. */
 export interface Revision {
-  resources?: Readonly<Record<string, { budget?: Amount; plan?: Plan }>>;
+  resources?: Readonly<Record<string, { budget?: Amount; plan?: Plan; maxCost?: Amount }>>;
   plan?: Plan;
   horizon?: { rounds: number } | { end: string };
   maxAhead?: string | number | null;
   actions?: Actions;
+  /** Null removes a cap or a label. */
+  caps?: Readonly<Record<string, Partial<CapSettings> | null>>;
+  labels?: Readonly<Record<string, string | number | null>>;
+  outcomeTimeout?: string;
+  rememberFor?: string;
+  onMissingReward?: 'zero' | 'ignore';
+  /** The change is undone when the period ends. */
+  thisPeriodOnly?: boolean;
 }
 
 /** An action with its reward and costs. */
@@ -81,6 +122,8 @@ export interface DecisionRequest extends CallOptions {
   maxCost?: Amounts;
   /** In an auction: what winning is worth. */
   reward?: number;
+  /** It needs every name that a cap is keyed by. */
+  context?: Context;
 }
 
 /** The cost and the reward may come together or apart. */
@@ -102,6 +145,11 @@ export interface ChangeOptions extends CallOptions {
   actor?: string;
   /** Why, for the audit. */
   note?: string;
+}
+
+export interface AdjustOptions extends ChangeOptions {
+  /** The amount counts against the caps that this keys, and against those with no `by`. */
+  context?: Context;
 }
 
 export interface Decision {
@@ -133,6 +181,8 @@ export interface Client {
   revise(campaign: string, changes: Revision, options?: ChangeOptions): Promise<void>;
   /** Adds to spend outside any round. A negative amount is a refund. */
   adjust(campaign: string, cost: Amounts, options?: ChangeOptions): Promise<void>;
+  /** The same, counted against the caps that a context keys. */
+  adjust(campaign: string, cost: Amounts, options: AdjustOptions): Promise<void>;
   pause(campaign: string, options?: ChangeOptions): Promise<void>;
   resume(campaign: string, options?: ChangeOptions): Promise<void>;
   /** Closes a campaign for good. Its outcomes still settle. */

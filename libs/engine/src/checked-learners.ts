@@ -10,6 +10,8 @@ function checkedPrimal(campaign: string, learner: PrimalLearner): PrimalLearner 
   learner.choose = (offer) => {
     const ranking = choose(offer);
     assertFinite(campaign, 'probability', ranking.voidProbability);
+    for (const { toll } of ranking.candidates)
+      if (toll) for (const price of toll) assertFinite(campaign, 'price', price);
     for (const { probability } of ranking.candidates) assertFinite(campaign, 'probability', probability);
     return ranking;
   };
@@ -17,12 +19,15 @@ function checkedPrimal(campaign: string, learner: PrimalLearner): PrimalLearner 
 }
 
 function checkedDual(campaign: string, learner: DualLearner): DualLearner {
-  const pricesNow = learner.prices.bind(learner);
-  learner.prices = () => {
-    const prices = pricesNow();
-    for (const price of prices) assertFinite(campaign, 'price', price);
-    return prices;
-  };
+  for (const method of ['prices', 'openingPrices'] as const) {
+    const pricesNow = learner[method]?.bind(learner);
+    if (!pricesNow) continue;
+    learner[method] = () => {
+      const prices = pricesNow();
+      for (const price of prices) assertFinite(campaign, 'price', price);
+      return prices;
+    };
+  }
   return learner;
 }
 

@@ -1,10 +1,10 @@
 /** Folds a campaign's entries into where it stands. The audit, the list of campaigns and comparisons share it. */
 import { type Plan, plannedBy, planOf, positionOf, revisePlan, settingsAfter, traitsOf } from '@paceline/campaign';
-import type { Entry, Posting, Settings } from '@paceline/schemas';
+import type { Entry, PeriodBegan, Posting, Settings } from '@paceline/schemas';
 import { type Money, moveMoney } from './money.ts';
 import { type Status, statusAt } from './status.ts';
 
-/** Plain data. Amounts are in units, in the order of the resources. */
+/** Plain data. Amounts are in units, in the order of the resources. They and the stopping time are the latest period's. */
 export interface Figures extends Money {
   /** `closed` from the close on. For any other status, ask `statusOf`. */
   status: Status;
@@ -53,9 +53,10 @@ export function statusOf({ settings, totals }: Folded): Status {
 }
 
 /** Takes the gap at the present position into the drift. */
-export function measureDrift({ plan, totals }: Folded): void {
+export function measureDrift({ settings, plan, totals }: Folded): void {
   const { budget, spent, drift, position } = totals;
   for (let resource = 0; resource < budget.length; resource++) {
+    if (!settings.resources[resource]!.pace) continue;
     const share = Math.abs(spent[resource]! - plannedBy(plan, resource, position)) / budget[resource]!;
     if (share > drift[resource]! && share < Infinity) drift[resource] = share;
   }
@@ -98,6 +99,14 @@ export function foldEntry(campaign: Folded, entry: Entry): void {
       campaign.plan = revisePlan(campaign.plan, campaign.settings, entry.position, entry.spent);
       totals.budget = campaign.settings.resources.map(({ budget }) => budget);
       break;
+    case 'PeriodBegan':
+      campaign.settings = settingsAfter(settings, entry);
+      campaign.plan = planOf(campaign.settings);
+      totals.budget = campaign.settings.resources.map(({ budget }) => budget);
+      totals.overrun.fill(0);
+      totals.drift.fill(0);
+      totals.stoppingTime = null;
+      break;
     case 'StatusChanged':
       totals.paused = entry.command === 'pause';
       if (entry.command === 'close') totals.status = 'closed';
@@ -116,8 +125,12 @@ export function isOnlyRejection({ entries }: Posting): boolean {
   return entries.length === 1 && entries[0]!.type === 'CommandRejected';
 }
 
-export function foldPosting(campaign: Folded, posting: Posting): void {
+/** `onRenewal` is called while the campaign still has the figures of the period that ends. */
+export function foldPosting(campaign: Folded, posting: Posting, onRenewal?: (entry: PeriodBegan) => void): void {
   if (isOnlyRejection(posting)) return;
   foldTime(campaign, posting.time);
-  for (const entry of posting.entries) foldEntry(campaign, entry);
+  for (const entry of posting.entries) {
+    if (entry.type === 'PeriodBegan') onRenewal?.(entry);
+    foldEntry(campaign, entry);
+  }
 }

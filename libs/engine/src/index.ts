@@ -1,3 +1,12 @@
+export {
+  type CapAccount,
+  type CapMove,
+  moved,
+  onAdjustment,
+  onGrant,
+  onSettlement,
+  onTimeout,
+} from './cap-accounts.ts';
 export { Dual, type SavedDual } from './dual/dual.ts';
 export {
   type Figures,

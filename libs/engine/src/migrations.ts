@@ -2,7 +2,8 @@
  * The state that each released format saved, beside today's. A partition that is not upgraded still saves format 1,
  * for older instances to restore, so each format is converted both ways. Keys that a format lacks do it no harm.
  */
-import type { CommandRejected } from '@paceline/schemas';
+import { liftSettings } from '@paceline/campaign';
+import type { CommandRejected, Settings } from '@paceline/schemas';
 import type { SavedCampaign as SavedDualCampaign } from './dual/campaign.ts';
 import type { SavedDual } from './dual/dual.ts';
 import { type OpenRound, Waiting } from './dual/waiting.ts';
@@ -18,6 +19,10 @@ interface Conversion<Old, Today> {
   lower(saved: Today): Old;
 }
 
+function lifted<Holder extends { settings: Settings }>(holder: Holder): Holder {
+  return { ...holder, settings: liftSettings(holder.settings) };
+}
+
 function mapValues<From, To>(map: Map<string, From>, change: (value: From) => To): Map<string, To> {
   return new Map(Array.from(map, ([key, value]) => [key, change(value)]));
 }
@@ -27,7 +32,12 @@ type Primal1 = Omit<SavedPrimal, 'version' | 'tombstones'> & {
 };
 
 export const primalFormat1: Conversion<Primal1, SavedPrimal> = {
-  lift: (saved) => ({ ...saved, version: 1, tombstones: mapValues(saved.tombstones, ([id, hash]) => [id, hash, 1]) }),
+  lift: (saved) => ({
+    ...saved,
+    version: 1,
+    campaigns: saved.campaigns.map((each) => ({ ...each, facts: lifted(each.facts) })),
+    tombstones: mapValues(saved.tombstones, ([id, hash]) => [id, hash, 1]),
+  }),
   lower: (saved) => ({ ...saved, tombstones: mapValues(saved.tombstones, ([id, hash]) => [id, hash]) }),
 };
 
@@ -42,7 +52,7 @@ export const ledgerFormat1: Conversion<LedgerCampaign1[], SavedLedger> = {
       const refusedAdjustments = mapValues(books.refusedAdjustments, (refusal) => ({ ...refusal, cost: null }));
       const lingering = new Lingering(books.accounts.length);
       for (const round of rounds.lingering.values()) lingering.add(round);
-      return { books: { ...books, refusedAdjustments }, rounds: { ...rounds, lingering: lingering.save() } };
+      return { books: { ...lifted(books), refusedAdjustments }, rounds: { ...rounds, lingering: lingering.save() } };
     }),
   lower: (saved) =>
     saved.map(({ books, rounds }) => {
@@ -60,7 +70,7 @@ export const dualFormat1: Conversion<DualCampaign1[], SavedDual> = {
     saved.map(({ open: { rounds, forgottenThrough }, ...rest }) => {
       const waiting = new Waiting(rest.pace.settings);
       for (const round of rounds.values()) waiting.add(round);
-      return { ...rest, open: { waiting: waiting.save(), forgottenThrough } };
+      return { ...rest, pace: lifted(rest.pace), open: { waiting: waiting.save(), forgottenThrough } };
     }),
   lower: (saved) =>
     saved.map(({ open, ...rest }) => {

@@ -2,7 +2,7 @@
 import { traitsOf } from '@paceline/campaign';
 import type { Entry, Settings } from '@paceline/schemas';
 
-/** In units, by resource. */
+/** In units, by resource, in the present period. */
 export interface Money {
   spent: number[];
   held: number[];
@@ -15,12 +15,15 @@ export function addAmounts(to: number[], amounts: readonly number[], sign: 1 | -
 export function moveMoney({ spent, held }: Money, entry: Entry, settings: Settings): void {
   if (entry.type === 'RoundDecided') {
     addAmounts(traitsOf(settings).holds ? held : spent, entry.amounts);
-  } else if (entry.type === 'OutcomeRecorded' && entry.settlement) {
+  } else if (entry.type === 'OutcomeRecorded' && entry.settlement && !entry.earlier) {
     addAmounts(spent, entry.settlement.booked);
     addAmounts(held, entry.settlement.released, -1);
   } else if (entry.type === 'HoldsExpired') {
     addAmounts(held, entry.amounts, -1);
     if (entry.charged) addAmounts(spent, entry.amounts);
+  } else if (entry.type === 'PeriodBegan') {
+    spent.fill(0);
+    held.fill(0);
   } else if (entry.type === 'SpendAdjusted' || entry.type === 'CostUnmatched') {
     addAmounts(spent, entry.amounts);
   }

@@ -8,6 +8,7 @@ export type RejectionCode =
   | 'campaign-closed'
   | 'bad-id'
   | 'bad-time'
+  | 'bad-context'
   | 'bad-settings'
   | 'bad-amount'
   | 'bad-reward'

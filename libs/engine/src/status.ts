@@ -1,4 +1,5 @@
 /** A campaign's status: the state that its next request would meet. */
+import { endOf, startOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 
 export type Status = 'not-started' | 'running' | 'paused' | 'stopped' | 'ended' | 'closed';
@@ -11,10 +12,10 @@ interface Switches {
 }
 
 /** The order is part of the rules, since a void decision gives the status as its reason. */
-export function statusAt({ horizon: { edges } }: Settings, position: number, switches: Switches): Status {
+export function statusAt(settings: Settings, position: number, switches: Switches): Status {
   if (switches.closed) return 'closed';
-  if (position >= edges[edges.length - 1]!) return 'ended';
-  if (position < edges[0]!) return 'not-started';
+  if (position >= endOf(settings)) return 'ended';
+  if (position < startOf(settings)) return 'not-started';
   if (switches.paused) return 'paused';
   return switches.stopped ? 'stopped' : 'running';
 }

@@ -24,6 +24,10 @@ export interface Rules {
   recordsRejectedCost: boolean;
   /** A revision's events leave out the slots and actions that it did not change. */
   abridgesRevisions: boolean;
+  /** A request or an adjustment may carry a context. */
+  takesContext: boolean;
+  /** A revision may change what an action may cost, so a request is known again by what it states alone. */
+  revisesLimits: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
 }
@@ -46,6 +50,8 @@ const RULES: Record<Version, Rules> = {
     forgetsControls: false,
     recordsRejectedCost: false,
     abridgesRevisions: false,
+    takesContext: false,
+    revisesLimits: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
   },
@@ -59,6 +65,8 @@ const RULES: Record<Version, Rules> = {
     forgetsControls: true,
     recordsRejectedCost: true,
     abridgesRevisions: true,
+    takesContext: true,
+    revisesLimits: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },
 };

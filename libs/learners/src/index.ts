@@ -1,6 +1,9 @@
 export type { CostReport, DualLearner, Learners, Offer, Pace, PrimalLearner, Ranking, SeenRound } from './learner.ts';
+export { keyPrice, type KeyPrices, newKeyPrices, noteAsked, noteCommitted, noteOffer, noteSeen } from './key-prices.ts';
 export { exp, ln } from './math.ts';
+export { endPeriod, newPlanner, observe, type Planner, withLearnedPlan } from './planner.ts';
 export { presets, presets1 } from './presets.ts';
 export { type PaperConstants, paperConstants, type Variant } from './paper/constants.ts';
 export { type RunFacts, type Theory, theoryOf } from './paper/theory.ts';
 export { type Rival, RIVALS } from './rivals/index.ts';
+export { sharesAbove, shrink, sum, THIN_MARGIN } from './smoothing.ts';

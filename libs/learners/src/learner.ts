@@ -27,7 +27,7 @@ export interface PrimalLearner extends Resumable {
   choose(offer: Offer): Ranking;
   /** Takes in each of the dual's updates, in order, once the lag allows it. */
   learn(update: PriceUpdate): void;
-  /** The settings changed. Actions may have been added, and the order of the others may differ. */
+  /** The settings changed. Actions may have been added or retired, and the order of the others may differ. */
   revise?(settings: Settings): void;
 }
 
@@ -38,8 +38,11 @@ export interface Pace {
   rounds: number;
   /** The position on the horizon after the latest round. */
   position: number;
+  /** In the present period. */
   spent: number[];
   held: number[];
+  /** The caps on all of a resource's spend, each in its present window, which ends at a position. */
+  limits?: { resource: number; max: number; spent: number; held: number; end: number }[];
 }
 
 /** A decided round, with what the plan gave it by resource. */
@@ -70,6 +73,10 @@ export interface DualLearner extends Resumable {
   learned?(round: SeenRound, lesson: Lesson): void;
   /** The settings and the plan changed. */
   revised?(): void;
+  /** A period began, with nothing spent. Without this, `revised` is called. */
+  renewed?(): void;
+  /** The prices for the first rounds of the next period, which are decided before the dual sees it. By default `prices`. */
+  openingPrices?(): number[];
   /** Adds to the update that the primal is about to get. */
   annotate?(update: PriceUpdate): void;
 }

@@ -9,6 +9,17 @@ export function charge(prices: readonly number[], cost: readonly number[]): numb
   return sum;
 }
 
+/** What the paced keys that a candidate touches charge for a grant that costs this much. */
+export function tollOn(toll: Candidate['toll'], cost: readonly number[]): number {
+  return toll ? charge(cost, toll) + toll[cost.length]! : 0;
+}
+
+/** The most that a bid is worth paying, in units. */
+export function worthOf({ reward, toll }: Candidate, price: number): number {
+  const net = reward! - (toll?.[1] ?? 0);
+  return net > 0 ? net / (price + (toll?.[0] ?? 0)) : 0;
+}
+
 /** Orders candidates by score, best first. Void wins ties, then the earlier candidate. */
 export function rank(
   candidates: Candidate[],
@@ -37,7 +48,7 @@ export function wantBest(candidates: Candidate[], scores: readonly number[]): Ra
 export function bestResponse({ candidates, prices }: Offer): Ranking {
   return wantBest(
     candidates,
-    candidates.map(({ reward, cost }) => reward! - charge(prices, cost)),
+    candidates.map(({ reward, cost, toll }) => reward! - charge(prices, cost) - tollOn(toll, cost)),
   );
 }
 
@@ -48,7 +59,7 @@ export function bestResponse({ candidates, prices }: Offer): Ranking {
 export function bestBid({ candidates, prices }: Offer): Ranking {
   const candidate = candidates[0]!;
   // The nudge keeps a quotient that is whole on paper from rounding up to the unit above.
-  const worth = candidate.reward! > 0 ? Math.ceil((candidate.reward! / prices[0]!) * (1 - 1e-14)) : 0;
+  const worth = Math.ceil(worthOf(candidate, prices[0]!) * (1 - 1e-14));
   candidate.cost = [Math.min(candidate.cost[0]!, worth)];
   return wantBest(candidates, candidate.cost);
 }

@@ -12,6 +12,7 @@ export const BENCHMARK_NAMES = [
 ] as const;
 
 export type BenchmarkName = (typeof BENCHMARK_NAMES)[number];
+export type Kind = Exclude<BenchmarkName, `${string}WithTolerance`>;
 export type Basis = 'exact' | 'log' | 'estimate';
 
 export interface Limits {
@@ -41,6 +42,8 @@ export interface Benchmarks {
   optima: Partial<Record<BenchmarkName, Benchmark>>;
   /** The share of the grants that they cover, where it is not all. */
   coverage?: number;
+  /** Where the campaign has caps, those that the benchmarks may pass. */
+  capsLeftOut?: string[];
 }
 
 /** The best use of the budgets when no plan binds. */
@@ -62,6 +65,11 @@ export function limitsOf({ resources }: Pick<Settings, 'resources'>, plan: Plan,
     budgets: resources.map(({ budget }) => budget),
     amounts: plan.amounts.map((row) => row.map((amount, slot) => amount * elapsed(slot))),
   };
+}
+
+/** A ceiling has no plan, so any one slot may take all of it. */
+export function withCeilings({ resources }: Pick<Settings, 'resources'>, { budgets, amounts }: Limits): Limits {
+  return { budgets, amounts: amounts.map((row, i) => (resources[i]!.pace ? row : row.map(() => budgets[i]!))) };
 }
 
 export function slotCount({ amounts }: Limits): number {

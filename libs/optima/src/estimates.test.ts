@@ -3,7 +3,13 @@ import { describe, expect, it } from 'vitest';
 import { RoundLog } from './index.ts';
 
 const ACTIONS = ['small', 'medium', 'large'];
-const settings = { feedback: 'bandit', maxReward: 1, actions: [], resources: [{ maxCost: 100, tolerance: null }] };
+const settings = {
+  feedback: 'bandit',
+  maxReward: 1,
+  actions: [],
+  caps: [],
+  resources: [{ maxCost: 100, tolerance: null, pace: true }],
+};
 const ROUNDS = 4000;
 const SLOTS = 4;
 const SEEDS = 60;

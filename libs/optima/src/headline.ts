@@ -5,13 +5,14 @@ import type { BenchmarkName, Limits } from './benchmarks.ts';
 
 /**
  * The benchmark that regret is quoted against. One thin slot holds `fixed` near zero, so `dynamic` then stands in.
- * `left` gives the slots' amounts after charges.
+ * It does where budgets renew too, so that every period has the same one. `left` gives the slots' amounts after charges.
  */
 export function headlineOf(
   { settings, plan }: { settings: Settings; plan: Plan },
   left = (): Limits['amounts'] => plan.amounts,
 ): BenchmarkName {
   if (!traitsOf(settings).learnsRewards) return 'plan';
+  if (settings.renewal) return 'dynamic';
   // A revision or a charge can leave a slot with next to nothing, which the latest settings alone do not show.
   const thinShare = settings.horizon.rounds ** -0.25;
   const isDrained = (amount: number, planned: number): boolean => amount === 0 || amount < thinShare * planned;

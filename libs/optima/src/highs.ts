@@ -14,10 +14,12 @@ const OPTIONS = {
   small_matrix_value: 1e-12,
   simplex_iteration_limit: 100_000,
 };
+const SPARSE_OPTIONS = { ...OPTIONS, simplex_iteration_limit: 500_000 };
 const MAXIMISE = -1 as ObjectiveSense;
 
-/** One model serves every program in turn. */
+/** One model serves every dense program in turn, and the other every sparse one. */
 let model: Model | undefined;
+let sparseModel: Model | undefined;
 let loading: Promise<void> | undefined;
 /** What the model holds, so that a program which has only gained columns goes on from its last solution. */
 let held: { program: ScaledProgram; edition: number; columns: number; unit: number } | undefined;
@@ -31,8 +33,10 @@ export class HighsNeeded extends Error {
 
 async function loadModel(): Promise<void> {
   const { default: start } = await import('highs');
-  model = (await start()).createModel();
+  const highs = await start();
+  [model, sparseModel] = [highs.createModel(), highs.createModel()];
   model.options.set(OPTIONS);
+  sparseModel.options.set(SPARSE_OPTIONS);
 }
 
 /** Runs work that may solve benchmarks. The first in a thread to need HiGHS is run twice, so it must have no effects. */
@@ -79,4 +83,45 @@ export function solveWithHighs(program: ScaledProgram, afresh: boolean): Solutio
   model.raw.run();
   const { colValue, rowDual } = model.getSolution();
   return { levels: colValue, duals: rowDual.map((dual) => dual * unit) };
+}
+
+export interface SparseColumn {
+  reward: number;
+  /** By row, as shares of its limit. */
+  uses: Map<number, number>;
+}
+
+/** Begins a packing program whose limits are all 1. The function adds columns, and solves on from the last solution. */
+export function startSparse(rows: number): (columns: readonly SparseColumn[]) => Solution {
+  const highs = sparseModel;
+  if (!highs) throw new HighsNeeded();
+  clear(highs, rows);
+  return (columns) => {
+    const [starts, indices, values]: [number[], number[], number[]] = [[0], [], []];
+    for (const { uses } of columns) {
+      for (const [row, share] of uses) {
+        if (share <= OPTIONS.small_matrix_value) continue;
+        indices.push(row);
+        values.push(share);
+      }
+      starts.push(indices.length);
+    }
+    const { length } = columns;
+    highs.raw.addCols({
+      cost: Float64Array.from(columns, ({ reward }) => reward),
+      lower: new Float64Array(length),
+      upper: new Float64Array(length).fill(Infinity),
+      matrix: {
+        format: 'csc',
+        numRows: rows,
+        numCols: length,
+        starts: Int32Array.from(starts),
+        indices: Int32Array.from(indices),
+        values: Float64Array.from(values),
+      },
+    });
+    highs.raw.run();
+    const { colValue, rowDual } = highs.getSolution();
+    return { levels: colValue, duals: rowDual };
+  };
 }

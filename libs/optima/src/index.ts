@@ -17,3 +17,5 @@ export type { Sample } from './estimates.ts';
 export { HighsNeeded, withHighs } from './highs.ts';
 export { RoundLog } from './round-log.ts';
 export { headlineOf } from './headline.ts';
+export { JointLog, type Keying } from './joint/joint-log.ts';
+export { honouredCaps } from './joint/cap-rows.ts';

@@ -33,8 +33,8 @@ it('does not take crossed or infinite bounds for met ones', () => {
 });
 
 function solved() {
-  const resources = [0, 1].map(() => ({ maxCost: 2, tolerance: null }));
-  const log = new RoundLog({ feedback: 'upfront', resources, actions: [], maxReward: 6 });
+  const resources = [0, 1].map(() => ({ maxCost: 2, tolerance: null, pace: true }));
+  const log = new RoundLog({ feedback: 'upfront', resources, actions: [], caps: [], maxReward: 6 });
   log.addRound(0, [{ action: 'a', reward: 6, cost: [2, 1], mean: null }]);
   return withHighs(() => Object.values(log.solve({ budgets: [1, 1], amounts: [[1], [1]] }).optima));
 }

@@ -1,6 +1,6 @@
 import { draw, drawKey } from '@paceline/hashing';
 import { describe, expect, it } from 'vitest';
-import { limitsOf, RoundLog, withHighs } from './index.ts';
+import { JointLog, limitsOf, RoundLog, withHighs } from './index.ts';
 import loadHighs from 'highs';
 
 const highs = await loadHighs();
@@ -11,8 +11,8 @@ const sum = (values) => values.reduce((a, b) => a + b, 0);
 const option = (action, reward, ...cost) => ({ action, reward, cost, mean: null });
 
 function logOf({ rounds, limits, tolerance }, feedback = 'upfront') {
-  const resources = limits.budgets.map((_, i) => ({ maxCost: 10, tolerance: tolerance?.[i] ?? null }));
-  const log = new RoundLog({ feedback, resources, actions: [], maxReward: 10 });
+  const resources = limits.budgets.map((_, i) => ({ maxCost: 10, tolerance: tolerance?.[i] ?? null, pace: true }));
+  const log = new RoundLog({ feedback, resources, actions: [], caps: [], maxReward: 10 });
   for (const { slot, options } of rounds) log.addRound(slot, options);
   return log;
 }
@@ -151,6 +151,72 @@ function scarce(seed, resources) {
   const amounts = budgets.map((budget) => range(3).map(() => budget / 3));
   return { rounds, limits: { budgets, amounts }, tolerance: budgets.map(() => 0.01) };
 }
+
+it.each(range(15 * SEEDS))('equals a plain linear program under two caps and a ceiling (seed %i)', async (seed) => {
+  const { rounds, limits } = instance(seed, { resources: 2 });
+  const resources = [true, false].map((pace) => ({ maxCost: 10, tolerance: null, pace }));
+  const caps = ['team', 'action'].map((name, k) => ({
+    name,
+    by: [name],
+    resource: k,
+    max: 2 + (seed % 7),
+    overrides: [{ key: 'a', max: 0 }],
+    actions: null,
+  }));
+  const log = new RoundLog(
+    { feedback: 'upfront', resources, actions: [], caps, maxReward: 10 },
+    JointLog.under({ resources }, caps),
+  );
+  rounds.forEach(({ slot, options }, t) => log.addRound(slot, options, { context: { team: t % 3 }, windows: [1, 2] }));
+
+  const terms = (choiceOf) =>
+    rounds.flatMap(({ slot, options }, t) => options.map((each) => ({ ...each, t, slot, choice: choiceOf(t, slot) })));
+  const NONE = 1e6;
+  const keys = [
+    ...range(3).map((team) => ({ covers: ({ t }) => t % 3 === team, amounts: [caps[0].max, NONE] })),
+    ...ACTIONS.map((name) => ({
+      covers: ({ action }) => action === name,
+      amounts: [NONE, name === 'a' ? 0 : caps[1].max],
+    })),
+    { covers: () => true, amounts: limits.budgets },
+  ];
+  const planned = [
+    ...keys,
+    ...limits.amounts[0].map((amount, slot) => ({ covers: (term) => term.slot === slot, amounts: [amount] })),
+  ];
+  expectValues(valuesOf(await withHighs(() => log.solve(limits))), {
+    hindsight: plainProgram(
+      terms((t) => t),
+      keys,
+    ),
+    plan: plainProgram(
+      terms((t) => t),
+      planned,
+    ),
+    dynamic: plainProgram(
+      terms((t, slot) => 3 * slot + (t % 3)),
+      planned,
+    ),
+    fixed: plainProgram(
+      terms((t) => t % 3),
+      planned,
+    ),
+  });
+});
+
+it('finds the price where the best options fit the budget to the last bit', () => {
+  for (let count = 2; count < 60; count++) {
+    const rounds = range(4 * count).map((t) => ({
+      slot: 0,
+      options: [option('a', (t % 4 === 0 ? 5 : 1) + t / 1000, (10 + (t % 7)) / 14)],
+    }));
+    const budget = sum(rounds.flatMap(({ options }, t) => (t % 4 === 0 ? options[0].cost : [])));
+    expect(solve({ rounds, limits: { budgets: [budget], amounts: [[budget]] } }).optima.hindsight.value).toBeCloseTo(
+      5 * count + (count * (count - 1)) / 500,
+      9,
+    );
+  }
+});
 
 it('stays within 32 budgets where an unchecked simplex earns 4,334,610 by passing them', async () => {
   const key = drawKey(20, 'assignment');

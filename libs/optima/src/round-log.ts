@@ -8,12 +8,15 @@ import {
   BENCHMARK_NAMES,
   type BenchmarkName,
   type Benchmarks,
+  type Kind,
   type Limits,
   optimumOf,
   slotCount,
+  withCeilings,
 } from './benchmarks.ts';
 import { type Coverage, coveredBenchmark, coveredLimits } from './coverage.ts';
 import { Estimator, type Sample } from './estimates.ts';
+import type { JointLog, Keying } from './joint/joint-log.ts';
 import { ManyResourceStore } from './many-resources.ts';
 import { MAX_ACTIONS, Means } from './means.ts';
 import { allocateOnMeans, dynamicRewards, fixedMixture } from './mixtures.ts';
@@ -21,7 +24,9 @@ import { OneResourceStore } from './one-resource.ts';
 import type { OptionStore } from './option-store.ts';
 import { Unsolved } from './proof.ts';
 
-type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward'>;
+type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward' | 'caps'>;
+
+const UNKEYED: Keying = { context: null, windows: [] };
 
 const unknown = (reason: string): Benchmark => ({ value: null, reason });
 
@@ -43,7 +48,11 @@ export class RoundLog {
   private partialRounds = 0;
   private samples = 0;
 
-  constructor(private readonly settings: Campaign) {
+  /** Without `joint`, caps are left out and a ceiling holds only within each slot. */
+  constructor(
+    private readonly settings: Campaign,
+    private readonly joint: JointLog | null = null,
+  ) {
     const { length } = settings.resources;
     this.options = length === 1 ? new OneResourceStore() : new ManyResourceStore();
     this.means = new Means(length);
@@ -51,12 +60,13 @@ export class RoundLog {
   }
 
   /** Adds a round whose options are all known. Slots come in order, and the options are not held on to. */
-  addRound(slot: number, options: readonly Option[]): void {
+  addRound(slot: number, options: readonly Option[], keying = UNKEYED): void {
     this.enter(slot);
     this.wholeRounds++;
     this.options.add(slot, options);
     this.means.add(slot, options);
     this.estimator?.addWhole(slot, options);
+    this.joint?.add(slot, options, keying);
   }
 
   /**
@@ -73,20 +83,33 @@ export class RoundLog {
 
   /** With a coverage, the benchmarks are for that share of the grants. Call it inside `withHighs`. */
   solve(
-    limits: Limits,
+    planned: Limits,
     names: readonly BenchmarkName[] = BENCHMARK_NAMES,
     coverage: Coverage | null = null,
   ): Benchmarks {
+    const limits = withCeilings(this.settings, planned);
     if (this.slot >= slotCount(limits) && this.wholeRounds + this.partialRounds > 0) {
       throw new Error(`a round is in slot ${this.slot}, past the plan's last`);
     }
     const tolerant = this.settings.resources.some(({ tolerance }) => tolerance !== null);
     const asked = names.filter((name) => tolerant || !name.endsWith('WithTolerance'));
     const part = coverage && coverage.overall < 1 ? coverage : null;
-    const solve = (name: BenchmarkName): Benchmark =>
-      unlessUnsolved(() => (part ? this.solvePart(name, limits, part) : this.solveOne(name, limits)));
-    const optima = Object.fromEntries(asked.map((name) => [name, solve(name)]));
-    return { basis: this.basis, optima, ...(part && { coverage: part.overall }) };
+    const joint = part || this.isCensored ? null : this.joint?.pose(limits);
+    const solve = (name: BenchmarkName): Benchmark => {
+      if (!joint?.solve) return part ? this.solvePart(name, limits, part) : this.solveOne(name, limits);
+      return name.endsWith('WithTolerance')
+        ? unknown('a tolerance has no meaning for caps and ceilings')
+        : optimumOf(joint.solve(name as Kind));
+    };
+    const { caps } = this.settings;
+    return {
+      basis: joint?.solve ? 'log' : this.basis,
+      optima: Object.fromEntries(asked.map((name) => [name, unlessUnsolved(() => solve(name))])),
+      ...(part && { coverage: part.overall }),
+      ...(caps.length > 0 && {
+        capsLeftOut: caps.filter((cap) => !joint?.honoured.includes(cap)).map(({ name }) => name),
+      }),
+    };
   }
 
   /** The best use of the budgets by a policy that knows each round's options, or only the means. */
@@ -124,7 +147,7 @@ export class RoundLog {
     const tolerance = name.endsWith('WithTolerance')
       ? this.settings.resources.map((each) => each.tolerance ?? 0)
       : null;
-    const kind = name.replace('WithTolerance', '') as 'hindsight' | 'plan' | 'dynamic' | 'fixed';
+    const kind = name.replace('WithTolerance', '') as Kind;
     if (this.isCensored) {
       if (traitsOf(this.settings).bids) return unknown('a lost auction does not show the price to beat');
       if (!this.estimator) return unknown('no outcome has listed the options of its round');

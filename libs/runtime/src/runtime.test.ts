@@ -24,11 +24,11 @@ it('makes an append wait for the slowest reader, and keeps nothing that all have
 });
 
 describe('a receiver', () => {
-  /** The envelopes for `prices.slice(from)`, as one record. */
+  /** The envelopes for `prices.slice(from)`, as one record. The first comes before any upgrade. */
   function record(prices, from, offset = 0, version = 1) {
-    const outgoing = prices.map((price) => ({
+    const outgoing = prices.map((price, index) => ({
       offset: 0,
-      version,
+      version: index === 0 ? 1 : version,
       event: { prices: [price], lessons: [], room: [], campaign: 'c' },
     }));
     const link = { sequence: 0, checksum: 0 };

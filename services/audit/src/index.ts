@@ -4,6 +4,7 @@ export { type Audited, type AuditOptions, auditService } from './pipeline.ts';
 export { type Listed, listCampaigns } from './reading/listing.ts';
 export { query } from './reading/query.ts';
 export { FORMATS, type QueryFormat } from './reading/query-formats.ts';
+export { statement, type StatementOptions } from './reading/statement.ts';
 export { describeSummary } from './reading/summary-text.ts';
 export { type Balance, type Regret, summarize, type Summary, type SummaryOptions } from './reading/summary.ts';
 export { rebuild } from './rebuilding/rebuild.ts';

@@ -1,5 +1,5 @@
 /** What the ledger knows that an operator wants: decisions, rejections, latency, holds, and spend against plan. */
-import { plannedBy, positionOf, unitsPerWhole } from '@paceline/campaign';
+import { LIMITS, plannedBy, positionOf, unitsPerWhole } from '@paceline/campaign';
 import type { Ledger, LedgerCampaign } from '@paceline/engine';
 import type { Published } from '@paceline/runtime';
 import { liveGauge, type Sample } from '@paceline/runtime/gauge';
@@ -12,23 +12,29 @@ const MAX_NAMED_BUDGETS = 200;
 const LATENCY_BUCKETS = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30];
 const AMOUNTS = ['budget', 'planned', 'spent', 'held', 'overrun'] as const;
 
-type Balance = Record<(typeof AMOUNTS)[number], number> & { campaign: string; resource: string; decimals: number };
+type Balance = Record<(typeof AMOUNTS)[number], number> & {
+  campaign: string;
+  resource: string;
+  decimals: number;
+  pace: boolean;
+};
 
 function balancesOf({ books: { settings, plan, accounts, clock }, rounds }: LedgerCampaign): Balance[] {
   // A plan over the broker's clock accrues while no command comes.
   const position = positionOf(settings, rounds.count, settings.clock === 'broker' ? Date.now() : clock);
-  return settings.resources.map(({ name, decimals }, resource) => {
+  return settings.resources.map(({ name, decimals, pace }, resource) => {
     const { budget, spent, held, overrun } = accounts[resource]!;
     const planned = plannedBy(plan, resource, position);
-    return { campaign: settings.id, resource: name, decimals, budget, planned, spent, held, overrun };
+    return { campaign: settings.id, resource: name, decimals, pace, budget, planned, spent, held, overrun };
   });
 }
 
 function* namedAmounts(campaigns: readonly LedgerCampaign[]): Iterable<Sample> {
   const balances = campaigns.slice(0, MAX_NAMED_BUDGETS).flatMap(balancesOf).slice(0, MAX_NAMED_BUDGETS);
   for (const balance of balances) {
-    const { campaign, resource, decimals } = balance;
-    for (const kind of AMOUNTS) yield [{ campaign, resource, kind }, balance[kind] / unitsPerWhole(decimals)];
+    const { campaign, resource, decimals, pace } = balance;
+    for (const kind of AMOUNTS)
+      if (pace || kind !== 'planned') yield [{ campaign, resource, kind }, balance[kind] / unitsPerWhole(decimals)];
   }
 }
 
@@ -36,7 +42,7 @@ function* namedAmounts(campaigns: readonly LedgerCampaign[]): Iterable<Sample> {
 function planGaps(campaigns: readonly LedgerCampaign[]): Sample[] {
   let [ahead, behind] = [0, 0];
   for (const campaign of campaigns) {
-    const funded = balancesOf(campaign).filter(({ budget }) => budget > 0);
+    const funded = balancesOf(campaign).filter(({ budget, pace }) => pace && budget > 0);
     if (funded.length === 0) continue;
     const gap = Math.max(...funded.map(({ spent, planned, budget }) => (spent - planned) / budget));
     [ahead, behind] = [Math.max(ahead, gap), Math.max(behind, -gap)];
@@ -92,6 +98,20 @@ export function ledgerMetrics(
   ]);
   liveGauge(registry, 'paceline_open_holds', 'Grants that wait for their cost.', [], () => [
     [{}, all().reduce((sum, { rounds }) => sum + rounds.openHolds, 0)],
+  ]);
+
+  liveGauge(registry, 'paceline_campaign_period', 'The period that a campaign which renews is in.', ['campaign'], () =>
+    being('running', 'paused')
+      .flatMap(({ books: { settings } }): Sample[] =>
+        settings.renewal ? [[{ campaign: settings.id }, settings.renewal.period]] : [],
+      )
+      .slice(0, MAX_NAMED_BUDGETS),
+  );
+  liveGauge(registry, 'paceline_cap_keys', 'The keys that caps count in their present windows.', [], () => [
+    [{}, all().reduce((sum, { caps }) => sum + (caps?.liveKeys ?? 0), 0)],
+  ]);
+  liveGauge(registry, 'paceline_cap_keys_ratio', 'The most keys in one campaign, as a share of the limit.', [], () => [
+    [{}, all().reduce((most, { caps }) => Math.max(most, caps?.liveKeys ?? 0), 0) / LIMITS.liveKeys],
   ]);
 
   const registers = [registry];

@@ -28,7 +28,7 @@ export interface Comparison {
   rounds: number;
   /** Each figure is a mean over this many seeds. */
   seeds: number;
-  benchmark: { name: string; value: number | null };
+  benchmark: { name: string; value: number | null; capsLeftOut?: string[] };
   maxDrift: number;
   pacers: PacerResult[];
 }
@@ -57,7 +57,7 @@ export async function runContest(batches: readonly Command[][], options: Contest
   const adaptive = entrantOf('adaptive', batches);
   const { settings, openings } = adaptive;
   options.onRun('adaptive', 1);
-  const { ours, rounds, against, value, prices } = await survey(adaptive);
+  const { ours, rounds, against, value, prices, capsLeftOut } = await survey(adaptive);
   const maxDrift = options.maxDrift ?? Math.min(1, Math.max(LEAST_DRIFT_LIMIT, DRIFT_LEEWAY * ours.drift));
 
   function resultOf(
@@ -89,7 +89,7 @@ export async function runContest(batches: readonly Command[][], options: Contest
     campaign: settings.id,
     rounds,
     seeds: openings.length,
-    benchmark: { name: against, value },
+    benchmark: { name: against, value, ...(settings.caps.length > 0 && { capsLeftOut }) },
     maxDrift,
     pacers,
   };

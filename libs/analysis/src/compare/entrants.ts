@@ -1,6 +1,6 @@
 /** A pacer with the commands that it is to be run on, and its score. */
 import { type CampaignDocument, resolveSettings, traitsOf } from '@paceline/campaign';
-import { foldPosting, learnersByRules, Loop, measureDrift, openFold } from '@paceline/engine';
+import { addAmounts, foldPosting, learnersByRules, Loop, measureDrift, openFold } from '@paceline/engine';
 import type { Learners } from '@paceline/learners';
 import { type Command, type Posting, type Preset, type Settings, UPGRADE } from '@paceline/schemas';
 
@@ -22,9 +22,9 @@ export interface Entrant {
 
 export interface Score {
   reward: number;
-  /** The share of each resource's budget that was spent. */
+  /** The share of each resource's budget that was spent, over the periods that had requests. */
   used: number[];
-  /** The largest over the resources. */
+  /** The largest over the resources and the periods. */
   drift: number;
   stoppingTime: number;
 }
@@ -69,18 +69,33 @@ function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, sc
   loop.send(UPGRADE);
   const campaign = openFold(settings, open.time);
   const { totals } = campaign;
+  /** Of the periods that have ended. Their budgets leave out what they passed on. */
+  const ended = { budget: totals.budget.map(() => 0), spent: totals.budget.map(() => 0), drift: 0 };
+  function fold(posting: Posting): void {
+    foldPosting(campaign, posting, ({ carriedOut }) => {
+      measureDrift(campaign);
+      addAmounts(
+        ended.budget,
+        totals.budget.map((units, i) => units - carriedOut[i]!),
+      );
+      addAmounts(ended.spent, totals.spent);
+      ended.drift = Math.max(ended.drift, ...totals.drift);
+    });
+  }
   for (const batch of [[open], ...batches]) {
-    if (Math.max(...totals.drift) > giveUpAtDrift) break;
+    if (Math.max(ended.drift, ...totals.drift) > giveUpAtDrift) break;
     for (const command of batch) {
       const { posting } = loop.send(command);
-      foldPosting(campaign, posting);
+      fold(posting);
       watch?.(posting);
     }
   }
   measureDrift(campaign);
   const { reward, budget, spent, drift, stoppingTime, rounds } = totals;
-  const used = budget.map((units, resource) => (units > 0 ? spent[resource]! / units : 0));
-  return { reward, used, drift: Math.max(...drift), stoppingTime: stoppingTime ?? rounds };
+  addAmounts(ended.budget, budget);
+  addAmounts(ended.spent, spent);
+  const used = ended.budget.map((units, resource) => (units > 0 ? ended.spent[resource]! / units : 0));
+  return { reward, used, drift: Math.max(ended.drift, ...drift), stoppingTime: stoppingTime ?? rounds };
 }
 
 export function scoreOf(entrant: Entrant, { watch, giveUpAtDrift = Infinity }: Scoring = {}): Score {

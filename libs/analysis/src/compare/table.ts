@@ -40,6 +40,9 @@ export function describeComparison({ campaign, rounds, seeds, benchmark, maxDrif
   const value = benchmark.value === null ? 'unknown' : figure(benchmark.value);
   return [
     `${campaign}: ${counted(rounds, 'round')}${seeds > 1 ? `, averaged over ${seeds} seeds` : ''}. Shares are of the ${benchmark.name} benchmark, which is ${value}.`,
+    ...(benchmark.capsLeftOut?.length
+      ? [`It leaves out these caps, which every pacer kept to: ${benchmark.capsLeftOut.join(', ')}.`]
+      : []),
     '',
     ...aligned([HEADINGS, ...rows]),
     '',

@@ -1,59 +1,96 @@
 /** What a log allows at best, from the options in the ledger's postings. */
-import { type Plan, planOf, positionOf, slotAt, traitsOf } from '@paceline/campaign';
-import { type BenchmarkName, headlineOf, limitsOf, RoundLog, withHighs } from '@paceline/optima';
-import type { Option, Posting, Settings } from '@paceline/schemas';
+import { type Plan, planOf, positionOf, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
+import {
+  type BenchmarkName,
+  headlineOf,
+  honouredCaps,
+  JointLog,
+  type Keying,
+  limitsOf,
+  RoundLog,
+  withHighs,
+} from '@paceline/optima';
+import type { Cap, Option, Posting, RoundDecided, Settings } from '@paceline/schemas';
 
 export interface Yardstick {
   rounds: number;
   against: BenchmarkName;
   value: number | null;
+  capsLeftOut: string[];
   /** Where a rival's prices start: at the campaign's own if above zero, or else at the log's reward ÷ cost. */
   prices: number[];
 }
 
+interface Period {
+  settings: Settings;
+  plan: Plan;
+  caps: Cap[];
+  log: RoundLog;
+}
+
+function periodOf(settings: Settings): Period {
+  const caps = honouredCaps(settings);
+  return { settings, plan: planOf(settings), caps, log: new RoundLog(settings, JointLog.under(settings, caps)) };
+}
+
 export class YardstickBuilder {
-  private readonly plan: Plan;
-  private readonly log: RoundLog;
+  private readonly periods: Period[];
   /** By resource, over the options that cost it. */
   private readonly totals: { reward: number; cost: number }[];
+  /** The number of each cap's present window. */
+  private readonly windows = new Map<string, number>();
   private rounds = 0;
-  /** Of the latest round, or null if it was outside the horizon. */
-  private slot: number | null = null;
+  /** Null if the latest round was outside the horizon. */
+  private latest: { slot: number; keying: Keying } | null = null;
 
   constructor(private readonly settings: Settings) {
-    this.plan = planOf(settings);
-    this.log = new RoundLog(settings);
+    this.periods = [periodOf(settings)];
     this.totals = settings.resources.map(() => ({ reward: 0, cost: 0 }));
   }
 
   add({ entries, time }: Posting): void {
     for (const entry of entries) {
-      if (entry.type === 'RoundDecided') {
-        const outside = entry.reason === 'not_started' || entry.reason === 'ended';
-        this.rounds = entry.round;
-        this.slot = outside ? null : slotAt(this.plan, positionOf(this.settings, entry.round - 1, time));
-        if (traitsOf(this.settings).request === 'options') this.addRound(entry.choice.candidates as Option[]);
-      } else if (entry.type === 'OutcomeRecorded' && entry.options) {
-        this.addRound(entry.options);
-      }
+      if (entry.type === 'RoundDecided') this.decided(entry, time);
+      else if (entry.type === 'OutcomeRecorded' && entry.options) this.addRound(entry.options);
+      else if (entry.type === 'WindowBegan') this.windows.set(entry.cap, entry.window);
+      else if (entry.type === 'PeriodBegan')
+        this.periods.push(periodOf(settingsAfter(this.periods.at(-1)!.settings, entry)));
     }
   }
 
   async finish(): Promise<Yardstick> {
-    const { settings, plan, log, rounds } = this;
-    const limits = limitsOf(settings, plan);
-    const against = headlineOf({ settings, plan });
+    const { settings, periods, rounds } = this;
+    const against = headlineOf(periods[0]!);
     const prices = settings.resources.map(({ startPrice, maxCost }, i) => {
       const { reward, cost } = this.totals[i]!;
       return startPrice || (reward > 0 ? reward / cost : settings.maxReward / maxCost);
     });
-    const { optima } = await withHighs(() => log.solve(limits, [against]));
-    return { rounds, against, value: optima[against]!.value, prices };
+    const solved = await withHighs(() =>
+      periods.map((each) => each.log.solve(limitsOf(each.settings, each.plan), [against])),
+    );
+    const values = solved.map(({ optima }) => optima[against]!.value);
+    const value = values.reduce((sum, each) => (sum === null || each === null ? null : sum + each), 0);
+    return {
+      rounds,
+      against,
+      value,
+      prices,
+      capsLeftOut: [...new Set(solved.flatMap(({ capsLeftOut = [] }) => capsLeftOut))],
+    };
+  }
+
+  private decided({ reason, round, context, choice }: RoundDecided, time: number | null): void {
+    const { settings, plan, caps } = this.periods.at(-1)!;
+    const keying = { context, windows: caps.map(({ name }) => this.windows.get(name)!) };
+    const outside = reason === 'not_started' || reason === 'ended';
+    this.rounds = round;
+    this.latest = outside ? null : { slot: slotAt(plan, positionOf(settings, round - 1, time)), keying };
+    if (traitsOf(settings).request === 'options') this.addRound(choice.candidates as Option[]);
   }
 
   private addRound(options: readonly Option[]): void {
-    if (this.slot === null) return;
-    this.log.addRound(this.slot, options);
+    if (!this.latest) return;
+    this.periods.at(-1)!.log.addRound(this.latest.slot, options, this.latest.keying);
     this.totals.forEach((total, resource) => {
       for (const { reward, cost } of options) {
         if (cost[resource] === 0) continue;

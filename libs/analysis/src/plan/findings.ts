@@ -4,19 +4,11 @@ import { rulesOf } from '@paceline/engine';
 import { paperConstants, type PaperConstants, type Theory, theoryOf } from '@paceline/learners';
 import type { Settings } from '@paceline/schemas';
 import { amountOf, counted, figure, percent, stretch, whereAre } from '../wording.ts';
-
-export interface Finding {
-  /** A warning is something that will probably cost reward or leave budget unspent. */
-  level: 'note' | 'warning';
-  subject: 'plan' | 'closed' | 'thin' | 'variant' | 'spendable' | 'holds' | 'bound';
-  message: string;
-}
+import { type Finding, note, warning } from './finding.ts';
+import { capFindings, periodFindings } from './limit-findings.ts';
 
 /** Holds that can take more than this share of a budget get in the way before its end. */
 const HOLDS_WORRY = 0.05;
-
-const note = (subject: Finding['subject'], message: string): Finding => ({ level: 'note', subject, message });
-const warning = (subject: Finding['subject'], message: string): Finding => ({ level: 'warning', subject, message });
 
 /** Over a clock, the expected rounds are spread evenly in time. */
 function roundsIn({ horizon: { rounds, edges } }: Settings, slot: number): number {
@@ -36,7 +28,10 @@ function overview(settings: Settings, plan: Plan): Finding[] {
   return [
     note('plan', `${counted(horizon.edges.length - 1, 'slot')} over ${whole}${clock}.`),
     ...resources.map((resource, i) => {
+      if (!resource.pace)
+        return note('plan', `${amountOf(resource, resource.budget)} is a ceiling, with no plan and no price.`);
       const amounts = plan.amounts[i]!.filter((_, slot) => !plan.closed[i]![slot]);
+      if (amounts.length === 0) return note('plan', `The first period has no open slot for ${resource.name}.`);
       const [least, most] = [Math.min(...amounts), Math.max(...amounts)].map((units) => amountOf(resource, units));
       const range = least === most ? least : `from ${least} to ${most}`;
       return note('plan', `Of ${amountOf(resource, resource.budget)}, an open slot gets ${range}.`);
@@ -87,7 +82,7 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
     return [warning('spendable', `The budget of ${name} is zero, so nothing that costs it is granted.`)];
   const dearest = Math.max(...maxCostsOf(settings, i));
   const excess = plan.amounts[i]!.map((amount, slot) =>
-    Math.max(0, amount * (1 - 1e-9) - dearest * roundsIn(settings, slot)),
+    Math.max(0, resource.pace ? amount * (1 - 1e-9) - dearest * roundsIn(settings, slot) : 0),
   );
   const slots = excess.flatMap((units, slot) => (units > 0 ? [slot] : []));
   const total = excess.reduce((sum, units) => sum + units, 0);
@@ -107,7 +102,7 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
       `One round may cost ${amountOf(resource, dearest)}, which is more than the whole budget, so the dearest actions are never granted.`,
     );
   }
-  if (maxAhead !== null && maxAhead * budget < dearest) {
+  if (resource.pace && maxAhead !== null && maxAhead * budget < dearest) {
     findings.push(
       `maxAhead allows ${amountOf(resource, maxAhead * budget)}, less than one round may cost, so the dearest actions wait until spend is behind the plan.`,
     );
@@ -168,6 +163,8 @@ export function findingsOf(settings: Settings, asPaper: Settings): Finding[] {
   const stranded = settings.resources.flatMap((_, i) => unspendable(settings, plan, i));
   return [
     ...overview(settings, plan),
+    ...periodFindings(settings),
+    ...capFindings(settings),
     ...closedSlots(settings, plan),
     thinSlots(settings, constants),
     variant(settings, constants),

@@ -14,6 +14,8 @@ const HOURLY_FROM_MS = 6 * HOUR_MS;
 export function withSlots(campaign: LoadedCampaign, slots: number | undefined): LoadedCampaign {
   const { document, settings } = campaign;
   const { timeZone, edges } = settings.horizon;
+  if (!settings.resources.some(({ pace }) => pace))
+    throw new InputError('every resource has pace: false, so there is nothing to plan');
   const even = Object.values(document.resources).every(({ plan }) => (plan ?? document.plan ?? 'even') === 'even');
   const hourly = even && timeZone !== null && edges.at(-1)! - edges[0]! >= HOURLY_FROM_MS;
   try {
@@ -49,15 +51,20 @@ export async function readPast(batches: AsyncIterable<LoggedRound[]>, { resource
   return past;
 }
 
-export function cautionsOf({ resources, horizon }: Settings, fitted: FittedPlan): string[] {
+export function cautionsOf({ resources, horizon, caps }: Settings, fitted: FittedPlan): string[] {
   const short = resources.flatMap((resource, i) => {
     const { spend } = fitted.resources[i]!;
     const usable = `traffic like the log's has use for only ${amountOf(resource, spend)}`;
-    return spend < 0.99 * resource.budget ? [`${usable}, ${percent(spend / resource.budget)} of the budget`] : [];
+    return resource.pace && spend < 0.99 * resource.budget
+      ? [`${usable}, ${percent(spend / resource.budget)} of the budget`]
+      : [];
   });
   const unplaced = horizon.timeZone !== null && fitted.placedBy === 'order';
   return [
     ...short,
+    ...(caps.length > 0
+      ? [`the plan is fitted as if there were no caps (${caps.map(({ name }) => name).join(', ')})`]
+      : []),
     ...(unplaced ? ["the log covers none of the horizon's hours, so it was stretched over them in order"] : []),
     ...(fitted.unseen > 0.01
       ? [`the log says nothing of ${percent(fitted.unseen)} of the horizon, which is planned as average`]
@@ -66,8 +73,8 @@ export function cautionsOf({ resources, horizon }: Settings, fitted: FittedPlan)
 }
 
 export function startPricesOf({ resources }: Settings, fitted: FittedPlan): [string, number][] {
-  return resources.flatMap(({ name, decimals }, i): [string, number][] => {
+  return resources.flatMap(({ name, decimals, pace }, i): [string, number][] => {
     const price = fitted.resources[i]!.price * unitsPerWhole(decimals);
-    return price < Infinity ? [[name, Number(price.toPrecision(4))]] : [];
+    return pace && price < Infinity ? [[name, Number(price.toPrecision(4))]] : [];
   });
 }

@@ -4,15 +4,15 @@ import type { Horizon } from '@paceline/schemas';
 
 const digits = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 8, useGrouping: false });
 
-/** The campaign with one plan for all its resources. */
+/** The campaign with one plan for all its paced resources. */
 export function withPlan(
   { document }: LoadedCampaign,
   plan: { weights: number[] } | { hours: number[] },
 ): LoadedCampaign {
   const resources = Object.entries(document.resources).map(
-    ([name, resource]) => [name, { ...resource, plan }] as const,
+    ([name, resource]) => [name, resource.pace === false ? resource : { ...resource, plan }] as const,
   );
-  const changed = { ...document, resources: Object.fromEntries(resources) };
+  const changed = { ...document, plan: undefined, resources: Object.fromEntries(resources) };
   return { document: changed, settings: resolveSettings(changed) };
 }
 
@@ -31,20 +31,23 @@ function startOf({ timeZone, edges }: Horizon, slot: number): string {
 }
 
 /** Equal slots need no `start`, and without one the file serves any other horizon too. */
-export function planCsv(campaign: LoadedCampaign, shares: readonly number[][]): string {
-  const { horizon, resources } = campaign.settings;
+export function planCsv(campaign: LoadedCampaign, shares: readonly number[][], isWeek = false): string {
+  const { horizon } = campaign.settings;
+  const resources = campaign.settings.resources.flatMap((resource, i) =>
+    resource.pace ? { ...resource, shares: shares[i]! } : [],
+  );
   const slots = horizon.edges.length - 1;
   const equal =
     String(withPlan(campaign, { weights: equalWeights(slots) }).settings.horizon.edges) === String(horizon.edges);
-  const label = (equal ? ['slot', 'note'] : ['start', 'start time']).find(
+  const label = (isWeek ? ['hour of week'] : equal ? ['slot', 'note'] : ['start', 'start time']).find(
     (free) => !resources.some(({ name }) => name.toLowerCase() === free),
   );
   const [separator, mark] = campaign.document.format?.decimalMark === 'comma' ? [';', ','] : [',', '.'];
   const rows = Array.from({ length: slots }, (_, slot) => [
     equal ? String(slot) : startOf(horizon, slot),
     // A budget of zero still needs weights, for when it is raised.
-    ...resources.map(({ budget, decimals }, i) =>
-      digits.format(shares[i]![slot]! * (budget / unitsPerWhole(decimals) || 1)).replace('.', mark),
+    ...resources.map(({ budget, decimals, shares: own }) =>
+      digits.format(own[slot]! * (budget / unitsPerWhole(decimals) || 1)).replace('.', mark),
     ),
   ]);
   return [[label ?? '', ...resources.map(({ name }) => headerCell(name))], ...rows]

@@ -2,9 +2,9 @@
 import { suggest } from '@paceline/messages';
 import type * as z from 'zod';
 import { SettingsError } from '../settings-error.ts';
-import { keysAt } from './shapes.ts';
 
 type Path = (string | number)[];
+type KeysAt = (root: z.ZodObject, path: Path) => string[];
 
 const COUNTED_IN: Record<string, string> = { string: 'characters', array: 'items' };
 
@@ -26,7 +26,7 @@ function wordsFor(issue: z.core.$ZodRawIssue): string {
   return issue.code === 'invalid_key' ? 'Invalid key in record' : 'Invalid input';
 }
 
-function explain(root: z.ZodObject, issues: readonly z.core.$ZodIssue[], above: Path): SettingsError {
+function explain(root: z.ZodObject, issues: readonly z.core.$ZodIssue[], above: Path, keysAt: KeysAt): SettingsError {
   // A misspelled key is also a missing one, and the misspelling is the cause.
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]!;
   const path = [...above, ...(issue.path as Path)];
@@ -37,7 +37,7 @@ function explain(root: z.ZodObject, issues: readonly z.core.$ZodIssue[], above: 
   if (issue.input === undefined) return new SettingsError(path, 'is missing; add it');
   if (issue.code === 'invalid_union') {
     const nearest = issue.errors.find(([first]) => first!.path.length > 0 || first!.code === 'unrecognized_keys');
-    if (nearest) return explain(root, nearest, path);
+    if (nearest) return explain(root, nearest, path, keysAt);
   }
   if (issue.code === 'invalid_value') {
     const given = typeof issue.input === 'string' ? issue.input : '';
@@ -47,8 +47,8 @@ function explain(root: z.ZodObject, issues: readonly z.core.$ZodIssue[], above: 
 }
 
 /** Throws a `SettingsError` unless the value has the shape. */
-export function checkShape<Shape extends z.ZodObject>(shape: Shape, value: unknown): z.infer<Shape> {
+export function checkShape<Shape extends z.ZodObject>(shape: Shape, value: unknown, keysAt: KeysAt): z.infer<Shape> {
   const result = shape.safeParse(value, { reportInput: true, error: wordsFor });
-  if (!result.success) throw explain(shape, result.error.issues, []);
+  if (!result.success) throw explain(shape, result.error.issues, [], keysAt);
   return result.data;
 }

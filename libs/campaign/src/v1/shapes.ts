@@ -58,6 +58,9 @@ const format = z.strictObject({
     .describe("What a numeric time counts: a unit since 1970, a spreadsheet's days, or digits such as 2026030809."),
 });
 
+/** What later versions build on. */
+export const parts = { name, label, amount, rounds, planTable, resource, action, horizon };
+
 export const campaignShape = z.strictObject({
   $schema: z.string().optional().describe('Where an editor finds this schema.'),
   id: label.describe('The campaign id, used once.'),

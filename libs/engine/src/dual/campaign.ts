@@ -4,6 +4,7 @@ import { plannedBetween, planOf, positionOf, revisePlan, settingsAfter } from '@
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
 import type { Entry, Lesson, OutcomeRecorded, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import { moveMoney } from '../money.ts';
+import { DualCaps, type SavedDualCaps } from './caps.ts';
 import { OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
 
 /** An update carries about this many options at most, so that a flood of timeouts cannot outgrow a record. */
@@ -14,6 +15,7 @@ export interface SavedCampaign {
   learner?: unknown;
   open?: SavedOpenRounds;
   lessons?: SavedWindow<Lesson>;
+  caps?: SavedDualCaps;
 }
 
 export function startingPace(settings: Settings): Pace {
@@ -34,37 +36,62 @@ export class DualCampaign {
   private readonly open: OpenRounds;
   /** Lessons that the primal has not been sent yet. */
   private readonly lessons: RoundWindow<Lesson>;
+  /** Null until a cap's first window. */
+  private caps: DualCaps | null;
 
   constructor(learners: Learners, saved: SavedCampaign) {
     this.pace = saved.pace;
     this.learner = learners.dual(this.pace, saved.learner);
     this.lessons = new RoundWindow(saved.lessons);
     this.open = new OpenRounds(this.pace, this.learner, (lesson) => this.lessons.push(lesson), saved.open);
+    this.caps = saved.caps ? new DualCaps(this.pace, saved.caps) : null;
   }
 
   /** Null for a tick, a repeat or a rejection. The primal does not wait for those, so what they teach is held back. */
   step({ entries, time }: Posting): PriceUpdate | null {
     let moves = false;
     for (const entry of entries) moves = this.follow(entry, time) || moves;
+    this.caps?.tidy();
     if (!moves) return null;
+    const { learner } = this;
+    const { id, renewal } = this.pace.settings;
+    const prices = this.paced(learner.prices());
     const update = {
-      prices: this.learner.prices(),
+      prices,
       lessons: this.takeLessons(),
-      campaign: this.pace.settings.id,
+      campaign: id,
       room: [],
+      opening: renewal && { after: renewal.period, prices: this.paced(learner.openingPrices?.() ?? prices) },
+      keys: this.caps?.takeChanged() ?? null,
     };
     this.learner.annotate?.(update);
     return update;
   }
 
   save(): SavedCampaign {
-    return { pace: this.pace, learner: this.learner.save(), open: this.open.save(), lessons: this.lessons.save() };
+    return {
+      pace: this.pace,
+      learner: this.learner.save(),
+      open: this.open.save(),
+      lessons: this.lessons.save(),
+      ...(this.caps && { caps: this.caps.save() }),
+    };
+  }
+
+  /** A ceiling has no price, whatever the learner. */
+  private paced(prices: number[]): number[] {
+    const { resources } = this.pace.settings;
+    return resources.every(({ pace }) => pace) ? prices : prices.map((price, i) => (resources[i]!.pace ? price : 0));
   }
 
   /** Says whether the entry is a command's own, rather than something that time or a refusal brought about. */
   private follow(entry: Entry, time: number | null): boolean {
     const { pace, open } = this;
     moveMoney(pace, entry, pace.settings);
+    if (entry.type === 'CampaignRevised' || entry.type === 'PeriodBegan')
+      pace.settings = settingsAfter(pace.settings, entry);
+    if (entry.type === 'WindowBegan') this.caps ??= new DualCaps(pace);
+    this.caps?.follow(entry);
     switch (entry.type) {
       case 'RoundDecided':
         this.decided(entry, time);
@@ -80,10 +107,15 @@ export class DualCampaign {
         open.forgotten(entry.throughRound);
         return false;
       case 'CampaignRevised':
-        pace.settings = settingsAfter(pace.settings, entry);
         pace.plan = revisePlan(pace.plan, pace.settings, entry.position, entry.spent);
         this.learner.revised?.();
         return true;
+      case 'PeriodBegan':
+        pace.plan = planOf(pace.settings);
+        pace.position = pace.plan.edges[0]!;
+        if (this.learner.renewed) this.learner.renewed();
+        else this.learner.revised?.();
+        return false;
       case 'CostUnmatched':
         this.learner.reported?.({ id: entry.id, round: null, cost: entry.amounts, late: true });
         return true;

@@ -5,7 +5,7 @@ import { DualCampaign, type SavedCampaign, startingPace } from './campaign.ts';
 
 export type SavedDual = SavedCampaign[];
 
-const NO_UPDATE: PriceUpdate = { prices: [], lessons: [], campaign: '', room: [] };
+export const NO_UPDATE: PriceUpdate = { prices: [], lessons: [], campaign: '', room: [], opening: null, keys: null };
 
 export class Dual {
   readonly campaigns: Map<string, DualCampaign>;

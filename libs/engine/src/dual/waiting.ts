@@ -107,7 +107,14 @@ export class Waiting {
     const probability = numbers[row * width + PROBABILITY]!;
     const reward = orNull(numbers[row * width + VALUE]!);
     const candidates = [
-      { action: texts[row * TEXTS + ACTION]!, probability, cost: this.readList(row, MOST), reward, mean: null },
+      {
+        action: texts[row * TEXTS + ACTION]!,
+        probability,
+        cost: this.readList(row, MOST),
+        reward,
+        mean: null,
+        toll: null,
+      },
     ];
     return {
       id: texts[row * TEXTS + ID]!,
@@ -125,6 +132,10 @@ export class Waiting {
       reason: REASONS[numbers[row * width + REASON]!]!,
       limitingResource: -1,
       amounts: this.readList(row, AMOUNTS),
+      context: null,
+      limitingCap: null,
+      caps: null,
+      capped: null,
     };
   }
 

@@ -19,6 +19,9 @@ export interface Books {
   heardAt?: number;
   /** Only where the rules book unmatched costs, and once there has been a cost to keep. */
   bills?: Bills;
+  /** From the second period on: what the present one got from the one before, and the rounds of all those before. */
+  carried?: number[];
+  roundsBefore?: number;
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {

@@ -12,13 +12,16 @@ import type {
   RoundProposed,
   SpendAdjusted,
 } from '@paceline/schemas';
+import { CapBook, type SavedCapBook } from '../cap-book.ts';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
 import { checkBooking, room } from './account.ts';
 import { accepted, decisionOf, rejectionOf } from './answers.ts';
 import { type Books, review } from './books.ts';
+import { adjustedKeys } from './caps.ts';
 import { decide } from './decide.ts';
 import { describeAmounts, keepBill, readNews, readUnmatched, settle } from './outcomes.ts';
+import { isEarlier, renew, withCarried } from './periods.ts';
 import type { Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
 import { accountsAt, expiredHold, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
@@ -26,21 +29,34 @@ import { accountsAt, expiredHold, expireHolds, forget, nextDeadline, passTime } 
 export interface SavedCampaign {
   books: Books;
   rounds?: SavedRounds;
+  caps?: SavedCapBook | undefined;
 }
 
 export class LedgerCampaign {
   readonly books: Books;
   readonly rounds: Rounds;
+  /** Null while the campaign has no caps. */
+  caps: CapBook | null;
+  /** How many of the present posting's entries the caps have followed. */
+  private followed = 0;
 
   constructor(saved: SavedCampaign) {
     this.books = saved.books;
     this.rounds = new Rounds(saved.books.accounts.length, saved.rounds);
+    this.caps = saved.caps ? new CapBook(saved.books.accounts.length, saved.caps) : null;
   }
 
   /** Adds the proposal's entries to `entries`, and gives the answer if the client is owed one. */
   step(proposal: Proposal, entries: Entry[]): Decision | null {
+    const { books, rounds } = this;
+    this.followed = 0;
+    if (proposal.period || proposal.windows) this.turn(proposal, entries);
     const answer = this.apply(proposal, entries);
-    if (entries.length > 0) review(this.books, this.rounds.count, entries);
+    if (entries.length > 0) review(books, rounds.count, entries);
+    const caps = this.capsAfter(entries);
+    caps?.keepOnly(books.settings);
+    caps?.forget((round) => round <= rounds.forgottenThrough);
+    if (books.settings.caps.length === 0) this.caps = null;
     return answer;
   }
 
@@ -49,7 +65,30 @@ export class LedgerCampaign {
   }
 
   save(): SavedCampaign {
-    return { books: this.books, rounds: this.rounds.save() };
+    return { books: this.books, rounds: this.rounds.save(), ...(this.caps && { caps: this.caps.save() }) };
+  }
+
+  private capsAfter(entries: readonly Entry[]): CapBook | null {
+    while (this.caps && this.followed < entries.length)
+      this.caps.follow(entries[this.followed++]!, this.books.settings);
+    return this.caps;
+  }
+
+  /** Windows and periods begin whatever becomes of the command. Holds that time out by a period's end do so first. */
+  private turn({ period, windows }: Proposal, entries: Entry[]): void {
+    const { books, rounds } = this;
+    const passTo = (time: number | null): void =>
+      passTime(books, rounds, books.settings.horizon.timeZone === null ? null : time, entries);
+    if (period) {
+      passTo(books.settings.horizon.edges.at(-1)!);
+      review(books, rounds.count, entries);
+    }
+    if (windows) this.caps ??= new CapBook(books.accounts.length);
+    for (const window of windows ?? []) entries.push({ ...window, type: 'WindowBegan' });
+    if (!period) return;
+    entries.push(renew(books, period, rounds.count));
+    passTo(books.settings.horizon.edges[0]!);
+    review(books, rounds.count, entries);
   }
 
   private apply(proposal: Proposal, entries: Entry[]): Decision | null {
@@ -106,7 +145,7 @@ export class LedgerCampaign {
       review(books, rounds.count, entries);
     }
     books.bills?.byId.delete(proposed.id);
-    const decided = decide(books, proposed, rounds.openHolds);
+    const decided = decide(books, this.capsAfter(entries), proposed, rounds.openHolds);
     const { id, amounts, reason, probability } = decided;
     const candidate = decided.granted < 0 ? null : decided.choice.candidates[decided.granted]!;
     const { holds } = traitsOf(books.settings);
@@ -165,6 +204,7 @@ export class LedgerCampaign {
       reward,
       won,
       options,
+      earlier: isEarlier(books, round.round),
     });
     return null;
   }
@@ -177,7 +217,12 @@ export class LedgerCampaign {
     this.advance(proposal, entries);
     this.books.accounts.forEach((account, i) => (account.spent += amounts[i]!));
     keepBill(this.books, outcome, amounts);
-    entries.push({ type: 'CostUnmatched', id: outcome.id, amounts });
+    entries.push({
+      type: 'CostUnmatched',
+      id: outcome.id,
+      amounts,
+      caps: adjustedKeys(this.books.settings, this.capsAfter(entries), null, amounts),
+    });
     return null;
   }
 
@@ -197,14 +242,18 @@ export class LedgerCampaign {
     } else {
       this.advance(proposal, entries);
       accounts.forEach((account, i) => (account.spent += amounts[i]!));
-      entries.push(adjustment);
+      entries.push({
+        ...adjustment,
+        caps: adjustedKeys(this.books.settings, this.capsAfter(entries), adjustment.context, amounts),
+      });
     }
     return this.answerAgain({ id, command: 'adjust', round: 0 });
   }
 
   /** What is spent stays, and what is left is spread over the rest of the plan. */
-  private revise(revision: RevisionProposed): Entry {
+  private revise(proposed: RevisionProposed): Entry {
     const { books } = this;
+    const revision = { ...proposed, settings: withCarried(proposed.settings, books.carried) };
     const settings = settingsAfter(books.settings, revision);
     const position = positionOf(settings, this.rounds.count, books.clock);
     const spent = books.accounts.map((account) => account.spent);

@@ -1,17 +1,22 @@
 /** Grants what the learner drew if it fits, else the best action that does, else void. */
-import { plannedBy, positionOf, slotAt, traitsOf } from '@paceline/campaign';
+import { GRANTS, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
 import type { Choice, Reason, RoundDecided, RoundProposed } from '@paceline/schemas';
+import type { CapBook } from '../cap-book.ts';
+import { drawn } from '../drawn.ts';
 import { statusAt } from '../status.ts';
 import { rulesOf } from '../versions.ts';
 import { room } from './account.ts';
 import type { Books } from './books.ts';
+import { refuses, type Touch, touchesOf, usesOf } from './caps.ts';
 
 const VOID_INDEX = -1;
 const NOTHING: number[] = [];
+const UNTOUCHED: Touch[] = [];
 
 interface Obstacle {
   reason: Reason;
   resource: number;
+  cap?: string;
 }
 
 /** The round being decided. */
@@ -19,6 +24,9 @@ interface Moment {
   books: Books;
   round: number;
   openHolds: number;
+  choice: Choice;
+  /** By candidate, where the campaign has caps. */
+  touches: Touch[][] | null;
 }
 
 /** Why the campaign's state forbids any grant, if it does. */
@@ -32,7 +40,7 @@ function stateReason({ books: { settings, status, stopped, clock }, round }: Mom
 /** How much more of a resource `maxAhead` allows. The plan is a float, so it is given a hair of slack. */
 function roomAhead({ books, round }: Moment, resource: number): number {
   const { settings, plan, clock } = books;
-  if (settings.maxAhead === null) return Infinity;
+  if (settings.maxAhead === null || !settings.resources[resource]!.pace) return Infinity;
   const { budget, spent, held } = books.accounts[resource]!;
   const allowed = plannedBy(plan, resource, positionOf(settings, round, clock)) + settings.maxAhead * budget;
   return Math.floor(allowed * (1 + 1e-13)) - spent - held;
@@ -43,7 +51,7 @@ function isClosed({ books, round }: Moment, resource: number): boolean {
   return settings.preset !== 'paper' && plan.closed[resource]![slotAt(plan, positionOf(settings, round - 1, clock))]!;
 }
 
-const PRECEDENCE: Reason[] = ['closed_slot', 'budget', 'held', 'ahead'];
+const PRECEDENCE: Reason[] = ['closed_slot', 'budget', 'cap', 'held', 'ahead'];
 
 function reasonAgainst(moment: Moment, resource: number, units: number): Reason | null {
   const account = moment.books.accounts[resource]!;
@@ -52,13 +60,34 @@ function reasonAgainst(moment: Moment, resource: number, units: number): Reason 
   return units > roomAhead(moment, resource) ? 'ahead' : null;
 }
 
-/** What stands in the way of these amounts, if anything. A resource that they do not use never does. */
-function obstacleTo(moment: Moment, amounts: readonly number[]): Obstacle | null {
+function touchedBy({ touches }: Moment, index: number): Touch[] {
+  return touches?.[index] ?? UNTOUCHED;
+}
+
+/** The amounts that a candidate would take. A bid shrinks to what is left, but not to nothing. */
+function amountsFor(moment: Moment, index: number): number[] {
+  const { cost } = moment.choice.candidates[index]!;
+  if (!traitsOf(moment.books.settings).bids) return cost;
+  let left = Math.min(room(moment.books.accounts[0]!), roomAhead(moment, 0));
+  for (const touch of touchedBy(moment, index)) if (touch.cap.resource !== GRANTS) left = Math.min(left, touch.room);
+  return [Math.min(cost[0]!, Math.max(1, left))];
+}
+
+function first(a: Obstacle | null, b: Obstacle): Obstacle {
+  return a && PRECEDENCE.indexOf(a.reason) <= PRECEDENCE.indexOf(b.reason) ? a : b;
+}
+
+/** What stands in the way of a candidate, if anything. A resource that it does not use never does. */
+function obstacleTo(moment: Moment, index: number): Obstacle | null {
+  const amounts = amountsFor(moment, index);
   let found: Obstacle | null = null;
   for (let resource = 0; resource < amounts.length; resource++) {
     const reason = amounts[resource]! > 0 ? reasonAgainst(moment, resource, amounts[resource]!) : null;
-    if (reason && (!found || PRECEDENCE.indexOf(reason) < PRECEDENCE.indexOf(found.reason)))
-      found = { reason, resource };
+    if (reason) found = first(found, { reason, resource });
+  }
+  for (const touch of touchedBy(moment, index)) {
+    if (refuses(touch, amounts))
+      found = first(found, { reason: 'cap', resource: touch.cap.resource, cap: touch.cap.name });
   }
   const { settings } = moment.books;
   return (
@@ -67,30 +96,24 @@ function obstacleTo(moment: Moment, amounts: readonly number[]): Obstacle | null
   );
 }
 
-/** The amounts that a candidate would take. A bid shrinks to what is left, but not to nothing. */
-function amountsFor(moment: Moment, cost: number[]): number[] {
-  if (!traitsOf(moment.books.settings).bids) return cost;
-  const left = Math.min(room(moment.books.accounts[0]!), roomAhead(moment, 0));
-  return [Math.min(cost[0]!, Math.max(1, left))];
-}
-
-function drawn({ candidates, draw }: Choice): number {
-  let below = 0;
-  for (let index = 0; index < candidates.length; index++) {
-    below += candidates[index]!.probability;
-    if (draw < below) return index;
-  }
-  return VOID_INDEX;
+/** A cap that steers a resource is left out: what it refuses today is still there to buy tomorrow. */
+function cappedIn(moment: Moment): number[] | null {
+  const isFull = (touch: Touch, index: number): boolean =>
+    refuses(touch, amountsFor(moment, index)) && !steers(touch.cap, moment.books.settings);
+  const capped = moment.touches?.flatMap((touches, index) =>
+    touches.some((touch) => isFull(touch, index)) ? [index] : [],
+  );
+  return capped?.length ? capped : null;
 }
 
 /** The stand-in for any draw that does not fit, and the total chance of such a draw. */
 function fallbackOf(moment: Moment, { candidates, voidRank }: Choice): { index: number; probability: number } {
   const fallback = { index: VOID_INDEX, probability: 0 };
   for (let index = 0; index < candidates.length; index++) {
-    const { cost, probability } = candidates[index]!;
+    const { probability } = candidates[index]!;
     const couldStandIn = fallback.index === VOID_INDEX && index < voidRank;
     if (probability === 0 && !couldStandIn) continue;
-    if (obstacleTo(moment, amountsFor(moment, cost))) fallback.probability += probability;
+    if (obstacleTo(moment, index)) fallback.probability += probability;
     else if (couldStandIn) fallback.index = index;
   }
   return fallback;
@@ -99,25 +122,48 @@ function fallbackOf(moment: Moment, { candidates, voidRank }: Choice): { index: 
 /** Changes nothing: the caller books the amounts. */
 export function decide(
   books: Books,
-  { id, round, choice }: RoundProposed,
+  capBook: CapBook | null,
+  { id, round, choice, context }: RoundProposed,
   openHolds: number,
 ): { type: 'RoundDecided' } & RoundDecided {
-  const moment = { books, round, openHolds };
+  const { candidates } = choice;
+  const touches = capBook && candidates.map(({ action }) => touchesOf(books.settings, capBook, context, action));
+  const moment = { books, round, openHolds, choice, touches };
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
+  let limitingCap: string | null = null;
   let reason = stateReason(moment);
   if (reason === 'stopped') limitingResource = books.accounts.findIndex(({ exhausted }) => exhausted);
   if (!reason) {
-    const { candidates } = choice;
-    const obstacle = wanted === VOID_INDEX ? null : obstacleTo(moment, amountsFor(moment, candidates[wanted]!.cost));
+    const obstacle = wanted === VOID_INDEX ? null : obstacleTo(moment, wanted);
     const fallback = fallbackOf(moment, choice);
     granted = obstacle ? fallback.index : wanted;
     reason = obstacle?.reason ?? (wanted === VOID_INDEX ? 'declined' : 'chosen');
     const own = granted === VOID_INDEX ? choice.voidProbability : candidates[granted]!.probability;
     probability = Math.min(1, granted === fallback.index ? own + fallback.probability : own);
-    if (granted !== VOID_INDEX) amounts = amountsFor(moment, candidates[granted]!.cost);
+    if (granted !== VOID_INDEX) amounts = amountsFor(moment, granted);
     const bidShrank = granted !== VOID_INDEX && amounts[0]! < candidates[granted]!.cost[0]!;
     limitingResource = obstacle?.resource ?? (bidShrank ? 0 : -1);
+    const shrunkBy = bidShrank
+      ? touchedBy(moment, granted).find(({ cap, room }) => cap.resource !== GRANTS && room === amounts[0])
+      : undefined;
+    limitingCap = obstacle?.cap ?? shrunkBy?.cap.name ?? null;
   }
-  return { type: 'RoundDecided', id, round, choice, wanted, granted, probability, reason, limitingResource, amounts };
+  const [caps, capped] = [usesOf(touchedBy(moment, granted)), cappedIn(moment)];
+  return {
+    type: 'RoundDecided',
+    id,
+    round,
+    choice,
+    wanted,
+    granted,
+    probability,
+    reason,
+    limitingResource,
+    amounts,
+    context,
+    limitingCap,
+    caps,
+    capped,
+  };
 }

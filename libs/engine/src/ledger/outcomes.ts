@@ -9,6 +9,7 @@ import { rulesOf } from '../versions.ts';
 import { checkBooking } from './account.ts';
 import { addBill, billedCost, newBills } from './bills.ts';
 import type { Books } from './books.ts';
+import { isEarlier } from './periods.ts';
 import type { Round } from './round.ts';
 
 /** Each part is null unless it is new. */
@@ -108,6 +109,7 @@ export function readNews(books: Books, round: Round, outcome: OutcomeReported): 
       return new Refusal('conflict', 'other options were already reported');
     news.options = null;
   }
+  if (isEarlier(books, round.round)) return news;
   // A correction can undo a timeout's charge that an adjustment has already refunded.
   return (news.cost && checkBooking(books.accounts, toBook(round, news.cost))) ?? news;
 }
@@ -117,7 +119,8 @@ function toBook({ hold, amounts }: Round, cost: number[]): number[] {
 }
 
 /** Books a cost in full, whatever was held, since the money is gone. */
-export function settle({ accounts }: Books, round: Round, cost: number[]): Settlement {
+export function settle(books: Books, round: Round, cost: number[]): Settlement {
+  const accounts = isEarlier(books, round.round) ? [] : books.accounts;
   const { hold, amounts } = round;
   const booked = toBook(round, cost);
   const released = hold === 'open' ? amounts : [];

@@ -1,9 +1,11 @@
 /** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
-import { type Traits, traitsOf, VOID } from '@paceline/campaign';
+import { nextPeriodAt, type Traits, traitsOf, VOID } from '@paceline/campaign';
 import type { Entry } from '@paceline/schemas';
+import { addAmounts } from '../money.ts';
 import { rulesOf } from '../versions.ts';
 import type { Account } from './account.ts';
 import type { Books } from './books.ts';
+import { isEarlier } from './periods.ts';
 import type { Round } from './round.ts';
 import type { Rounds } from './rounds.ts';
 
@@ -11,7 +13,7 @@ export function expiredHold({ settings }: Books): Round['hold'] {
   return settings.onTimeout === 'charge' ? 'charged' : 'released';
 }
 
-/** Times out the holds that `next` gives, which must be in order, as one entry. */
+/** Times out the holds that `next` gives, which must be in order, as one entry. Its amounts are the present period's. */
 export function expireHolds(books: Books, rounds: Rounds, next: () => Round | undefined, entries: Entry[]): void {
   let round = next();
   if (!round) return;
@@ -19,7 +21,7 @@ export function expireHolds(books: Books, rounds: Rounds, next: () => Round | un
   const amounts = books.accounts.map(() => 0);
   const entry: Entry = { type: 'HoldsExpired', fromRound: round.round, throughRound: round.round, charged, amounts };
   for (; round; round = next()) {
-    round.amounts.forEach((units, resource) => (amounts[resource]! += units));
+    if (!isEarlier(books, round.round)) addAmounts(amounts, round.amounts);
     rounds.update(round, expiredHold(books));
     entry.throughRound = round.round;
   }
@@ -45,10 +47,12 @@ export function passTime(books: Books, rounds: Rounds, time: number | null, entr
 }
 
 /** The accounts as they would stand at a time, with its timeouts charged. Changes nothing. */
-export function accountsAt({ accounts, settings }: Books, rounds: Rounds, time: number | null): Account[] {
+export function accountsAt(books: Books, rounds: Rounds, time: number | null): Account[] {
+  const { accounts, settings } = books;
   if (time === null || settings.onTimeout !== 'charge' || rounds.openHolds === 0) return accounts;
   const then = accounts.map((account) => ({ ...account }));
-  for (const { amounts } of rounds.holdsUpTo(time - settings.outcomeTimeoutMs)) {
+  for (const { round, amounts } of rounds.holdsUpTo(time - settings.outcomeTimeoutMs)) {
+    if (isEarlier(books, round)) continue;
     then.forEach((account, resource) => {
       account.spent += amounts[resource]!;
       account.held -= amounts[resource]!;
@@ -71,11 +75,12 @@ export function forget({ settings }: Books, rounds: Rounds, throughRound: number
   if (awaited) entries.push({ type: 'RequestsForgotten', throughRound });
 }
 
-/** When time alone next has something to do: a timeout, forgetting the last id, or retiring the campaign. */
-export function nextDeadline({ settings, closedAt, heardAt = 0 }: Books, rounds: Rounds): number {
+/** When time alone next has something to do: a timeout, a new period, forgetting the last id, or retiring the campaign. */
+export function nextDeadline({ settings, status, closedAt, heardAt = 0 }: Books, rounds: Rounds): number {
   const { outcomeTimeoutMs, rememberForMs } = settings;
   const { memoryMs, remembersFromNews } = rulesOf(settings.rules);
-  const timeout = (rounds.oldestHold()?.time ?? Infinity) + outcomeTimeoutMs;
+  const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
+  const timeout = Math.min(renewal, (rounds.oldestHold()?.time ?? Infinity) + outcomeTimeoutMs);
   const { newest } = rounds;
   if (!newest) return Math.min(timeout, (closedAt ?? Infinity) + Math.max(outcomeTimeoutMs, rememberForMs));
   return Math.min(timeout, Math.max(newest.time ?? Infinity, remembersFromNews ? heardAt : 0) + memoryMs(settings));

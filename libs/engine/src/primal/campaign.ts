@@ -1,35 +1,40 @@
 /** One campaign in the primal: it numbers rounds, knows repeated ids, and asks the learner what to do. */
 import type { SavedTable } from '@paceline/buffers';
-import { abridge, LIMITS, type LoadedCampaign, positionOf } from '@paceline/campaign';
+import { abridge, LIMITS, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
 import type { Command, PriceUpdate, Proposal } from '@paceline/schemas';
+import { NO_UPDATE } from '../dual/dual.ts';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
-import { Catalog } from './catalog.ts';
-import { checkTime } from './clock.ts';
+import { checkHasTime, checkTime } from './clock.ts';
+import { checkKeyValues } from './context.ts';
 import { checkRoom, type Controls, knownControl, rememberControl } from './controls.ts';
-import { fingerprintOf, readRevision } from './documents.ts';
+import { Course, type CourseFacts } from './course.ts';
+import { fingerprintOf } from './documents.ts';
 import { checkFields } from './fields.ts';
 import { Lag, type SavedLag } from './lag.ts';
 import { readOutcome } from './outcomes.ts';
 import { RequestMemory } from './request-memory.ts';
 import { readRequest } from './requests.ts';
+import { revisedTerms } from './terms.ts';
+import type { Now } from './windows.ts';
 
 export type Body = Proposal['body'];
 
 /** The part of a campaign's state that is plain data as it stands. */
-export interface Facts extends LoadedCampaign, Controls {
+export interface Facts extends CourseFacts, Controls {
   /** Ids are forgotten by this time, which only commands that the ledger cannot refuse move. */
   clock: number | null;
   /** An id's age starts from this one, which outcomes and adjustments move too, so none is forgotten early. */
   latest: number | null;
   /** When it closed, or the first time after that. */
   closedAt: number | null;
-  revisions: number;
   prices: number[];
+  /** The latest that the dual has sent for a next period. */
+  opening?: PriceUpdate['opening'];
 }
 
 export interface SavedCampaign {
@@ -51,7 +56,7 @@ export class PrimalCampaign {
   readonly facts: Facts;
   readonly requests: RequestMemory;
   readonly lag: Lag;
-  private catalog: Catalog;
+  private readonly course: Course;
   private readonly learner: PrimalLearner;
   private readonly key: DrawKey;
 
@@ -60,26 +65,36 @@ export class PrimalCampaign {
     this.facts = saved.facts;
     this.requests = new RequestMemory(settings, saved.requests);
     this.lag = new Lag(settings.lag, saved.lag);
-    this.catalog = new Catalog(settings);
+    this.course = new Course(saved.facts, (revised) => {
+      this.requests.memoryMs = rulesOf(revised.rules).memoryMs(revised);
+      this.learner.revise?.(revised);
+    });
     this.learner = learners.primal(settings, saved.learner);
     this.key = drawKey(settings.seed, settings.id);
   }
 
-  /** A command that is refused or repeated changes nothing, not even the clock. */
-  step(command: Command, time: number | null, sequence: number): Body | Refusal {
-    const { settings, clock } = this.facts;
-    const refusal = checkFields(command, settings) ?? checkTime(settings, clock, time);
+  /** A command that is refused or repeated changes nothing, not even the clock. Any other may begin a period or a window. */
+  step(command: Command, proposal: Proposal, sequence: number): Body | Refusal {
+    const { facts, course } = this;
+    const { settings, clock } = facts;
+    const refusal = checkFields(command, settings) ?? checkTime(settings, clock, proposal.time);
     if (refusal) return refusal;
-    const now = later(clock, time);
-    if (command.type === 'tick') return this.tick(command, now);
+    const now = later(clock, proposal.time);
+    const period = settings.renewal && !facts.closed ? course.tryLaterPeriod(command, this.nowAt(now)) : null;
     let body: Body | Refusal;
-    if (command.type === 'request') body = this.request(command, now);
+    if (command.type === 'tick') body = this.tick(command, now);
+    else if (command.type === 'request') body = this.request(command, proposal, now);
     else if (command.type === 'outcome') body = this.outcome(command, now);
     else body = this.control(command, now);
-    if (!(body instanceof Refusal) && body.type !== 'CommandRepeated') {
-      this.lag.lastMover = sequence;
-      this.facts.latest = later(this.facts.latest, now);
+    if (body instanceof Refusal || body.type === 'CommandRepeated') {
+      course.goBack();
+      return body;
     }
+    proposal.period = period;
+    if (command.type !== 'request') proposal.windows = course.settle(this.nowAt(now));
+    if (command.type === 'tick') return body;
+    this.lag.lastMover = sequence;
+    facts.latest = later(facts.latest, now);
     return body;
   }
 
@@ -94,28 +109,46 @@ export class PrimalCampaign {
     this.requests.advance(now);
   }
 
-  private readonly learn = (update: PriceUpdate): void => {
-    this.facts.prices = update.prices;
-    this.learner.learn(update);
-  };
+  /** Periods and windows go by the latest time heard, which the ledger's clock never passes. */
+  private nowAt(now: number | null): Now {
+    return this.course.nowAt(this.requests.rounds, later(this.facts.latest, now));
+  }
 
-  private request(command: Command, now: number | null): Body | Refusal {
-    const { facts, requests } = this;
-    const request = readRequest(this.catalog, command);
+  /** Takes in the updates that the lag makes due. Until one comes from the present period, its opening prices stand. */
+  private catchUp(present: Now): void {
+    const { facts } = this;
+    const learn = (update: PriceUpdate): void => {
+      facts.prices = update.prices;
+      if (update.opening) facts.opening = update.opening;
+      if (update.keys) this.course.learn(update.keys, present);
+      this.learner.learn(update);
+    };
+    this.lag.beginRound(learn);
+    const { opening, settings } = facts;
+    if (opening && opening.after < settings.renewal!.period) learn({ ...NO_UPDATE, prices: opening.prices });
+  }
+
+  private request(command: Command, proposal: Proposal, now: number | null): Body | Refusal {
+    const { facts, requests, course } = this;
+    const { id, context } = command;
+    const request = readRequest(course.catalog, command);
     if (request instanceof Refusal) return request;
-    const known = requests.find(command.id);
+    const known = requests.find(id);
     if (known && !requests.isStale(known, now)) {
       return requests.contentOf(known) === request.hash ? repeated(command, known) : conflict(command);
     }
-    if (now === null && facts.settings.horizon.timeZone !== null) {
-      return new Refusal('bad-time', 'a request needs a "time" when the horizon is a clock and the clock is event');
-    }
+    const refusal = request.objection ?? (now === null ? checkHasTime(facts.settings, facts.latest) : null);
+    if (refusal) return refusal;
     this.advance(now);
-    this.lag.beginRound(this.learn);
-    const position = positionOf(facts.settings, requests.rounds, now);
-    requests.add(command.id, later(facts.latest, now), request.hash);
-    const round = requests.rounds;
+    const present = this.nowAt(now);
+    proposal.windows = course.settle(present);
+    const firstUnseen = this.lag.anchor();
+    this.catchUp(present);
     const { prices } = facts;
+    course.offer(request.candidates, context, prices, present, firstUnseen);
+    const position = positionOf(facts.settings, requests.rounds, now);
+    requests.add(id, present.time, request.hash);
+    const round = requests.rounds;
     const { candidates, voidRank, voidProbability } = this.learner.choose({
       round,
       position,
@@ -123,12 +156,14 @@ export class PrimalCampaign {
       candidates: request.candidates,
     });
     const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
-    return { type: 'RoundProposed', id: command.id, round, choice };
+    const proposed = { type: 'RoundProposed', id, round, choice, context } as const;
+    course.proposed(proposed);
+    return proposed;
   }
 
   /** The ledger may yet refuse an outcome, so it moves this clock only when its own lateness forgets its request. */
   private outcome(command: Command, now: number | null): Body | Refusal {
-    const outcome = readOutcome(this.catalog, command);
+    const outcome = readOutcome(this.course.catalog, command);
     if (outcome instanceof Refusal) return outcome;
     const known = this.requests.find(command.id);
     if (known && this.requests.isStale(known, now)) this.advance(now);
@@ -146,7 +181,8 @@ export class PrimalCampaign {
   }
 
   private control(command: Command, now: number | null): Body | Refusal {
-    const amounts = command.cost && this.catalog.amounts(command.cost, this.catalog.zeros, true);
+    const { catalog } = this.course;
+    const amounts = command.cost && catalog.amounts(command.cost, catalog.zeros, true);
     if (amounts instanceof Refusal) return amounts;
     const fingerprint = fingerprintOf(command, amounts);
     if (fingerprint instanceof Refusal) return fingerprint;
@@ -158,12 +194,21 @@ export class PrimalCampaign {
   }
 
   private change(command: Command, amounts: number[] | null, now: number | null): Body | Refusal {
-    const { type, id, actor, note } = command;
+    const { type, id, actor, note, context } = command;
     if (type === 'open') return new Refusal('campaign-exists', 'the campaign is already open; an id is used once');
     if (type === 'adjust') {
-      return amounts
-        ? { type: 'SpendAdjusted', id, amounts, actor, note }
-        : new Refusal('missing-field', 'an adjust needs "cost"');
+      if (!amounts) return new Refusal('missing-field', 'an adjust needs "cost"');
+      return (
+        checkKeyValues(this.facts.settings, context, false) ?? {
+          type: 'SpendAdjusted',
+          id,
+          amounts,
+          actor,
+          note,
+          context,
+          caps: null,
+        }
+      );
     }
     if (this.facts.closed && type !== 'close')
       return new Refusal('campaign-closed', `a closed campaign takes no ${type}`);
@@ -178,20 +223,14 @@ export class PrimalCampaign {
     if (facts.revisions >= LIMITS.revisions) {
       return new Refusal('too-many-changes', `the campaign has had ${LIMITS.revisions} revisions`);
     }
-    const revised = readRevision(facts, command);
+    const revised = revisedTerms(facts, command, positionOf(facts.settings, this.requests.rounds, now));
     if (revised instanceof Refusal) return revised;
     const { settings } = revised;
-    const end = settings.horizon.edges.at(-1)!;
-    if (end !== facts.settings.horizon.edges.at(-1) && end < positionOf(settings, this.requests.rounds, now)) {
-      return new Refusal('bad-settings', 'horizon: the new end has already passed; close the campaign instead');
-    }
     this.advance(now);
     const sent = rulesOf(settings.rules).abridgesRevisions
       ? abridge(facts.settings, settings)
       : { settings, kept: null };
-    Object.assign(facts, revised).revisions++;
-    this.catalog = new Catalog(settings);
-    this.learner.revise?.(settings);
+    this.course.revise(revised);
     return {
       type: 'RevisionProposed',
       id: command.id,

@@ -8,12 +8,14 @@ import { Refusal } from '../refusal.ts';
 export class Catalog {
   readonly resources: Map<string, number>;
   readonly actions: Map<string, Action>;
+  readonly retired: Set<string>;
   readonly maxCost: number[];
   readonly zeros: number[];
 
   constructor(readonly settings: Settings) {
     this.resources = new Map(settings.resources.map(({ name }, index) => [name, index]));
     this.actions = new Map(settings.actions.map((action) => [action.name, action]));
+    this.retired = new Set(settings.retired);
     this.maxCost = settings.resources.map(({ maxCost }) => maxCost);
     this.zeros = settings.resources.map(() => 0);
   }
@@ -45,7 +47,7 @@ export class Catalog {
 
   /** The most that an action may cost, or why there is no such action. */
   limitOf(action: string): number[] | Refusal {
-    if (this.actions.size > 0) {
+    if (this.actions.size > 0 && !this.retired.has(action)) {
       const known = this.actions.get(action);
       return (
         known?.maxCost ??

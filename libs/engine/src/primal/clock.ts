@@ -1,5 +1,6 @@
 /** Which times a campaign believes. */
-import { LIMITS } from '@paceline/campaign';
+import { isTimed, LIMITS } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
 
@@ -13,4 +14,15 @@ export function checkTime({ horizon, clock }: Settings, now: number | null, time
   if (clock === 'broker' || time - reference <= LIMITS.timeJumpMs) return null;
   const [given, current] = [new Date(time).toISOString(), new Date(reference).toISOString()];
   return new Refusal('bad-time', `${given} is over a year ahead of the campaign's clock, ${current}`);
+}
+
+/** For a request that has no time. `latest` is the last that any command had. */
+export function checkHasTime({ horizon, caps }: Settings, latest: number | null): Refusal | null {
+  if (horizon.timeZone !== null) {
+    return new Refusal('bad-time', 'a request needs a "time" when the horizon is a clock and the clock is event');
+  }
+  const timed = latest === null && caps.find(isTimed);
+  return timed
+    ? new Refusal('bad-time', `a request needs a "time" for the windows of the cap ${quote(timed.name)}`)
+    : null;
 }

@@ -10,14 +10,18 @@ import {
   SettingsError,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
-import { type Command, type Version, VERSIONS } from '@paceline/schemas';
+import { type Command, type Settings, type Version, VERSIONS } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
+import { hashContext } from './context.ts';
 
 const MAX_DEPTH = 8;
 /** Leaves room in a record for the envelope around the settings. */
 const MAX_EVENT_BYTES = 800_000;
+/** The longest key as JSON, and the start of every day from 1970 to 2070. */
+const KEY_BYTES = 3_100;
+const SKIPPED_BYTES = 260_000;
 
 /** The value with every object's keys in order, so that equal content has equal text. */
 function sorted(value: unknown, depth = 0): unknown {
@@ -42,11 +46,29 @@ function refusing<Value>(read: () => Value): Value | Refusal {
 }
 
 /** Tells a repeat of a control command from another command with the same id. Its time is no part of it. */
-export function fingerprintOf({ type, settings, actor, note }: Command, amounts: number[] | null): string | Refusal {
+export function fingerprintOf(
+  { type, settings, actor, note, context }: Command,
+  amounts: number[] | null,
+): string | Refusal {
   return refusing(() => {
-    const content = JSON.stringify([type, settings && sorted(JSON.parse(settings)), amounts, actor, note]);
+    const content = JSON.stringify([
+      type,
+      settings && sorted(JSON.parse(settings)),
+      amounts,
+      actor,
+      note,
+      ...(context ? [hashContext(context)] : []),
+    ]);
     return createHash('sha256').update(content).digest('base64').slice(0, 22);
   });
+}
+
+/** What caps and periods add to a campaign's largest event: a round's keys and tolls, or a period's start with a revision. */
+function bytesSince1({ caps, retired, labels, renewal, actions, resources, horizon }: Settings): number {
+  const listed = [caps, retired, Object.entries(labels)].filter((list) => list.length > 0);
+  const numbers = (caps.length > 0 ? actions.length : 0) + (renewal ? horizon.edges.length + actions.length : 0);
+  const text = listed.reduce((sum, list) => sum + Buffer.byteLength(JSON.stringify(list)), 0);
+  return 8 * numbers * (resources.length + 1) + (renewal ? 2 * text + SKIPPED_BYTES : text) + caps.length * KEY_BYTES;
 }
 
 /** `load` gives the campaign that the JSON stands for. */
@@ -57,7 +79,7 @@ function resolve(json: string | null, load: (value: unknown) => LoadedCampaign):
     const { actions, resources, horizon } = settings;
     const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
     const text = Buffer.byteLength(json) + Buffer.byteLength(actions.map(({ name }) => name).join());
-    if (8 * numbers + text <= MAX_EVENT_BYTES) return { document, settings };
+    if (8 * numbers + text + bytesSince1(settings) <= MAX_EVENT_BYTES) return { document, settings };
     return new Refusal('too-large', 'the slots, actions and resources together are too many for one event; use fewer');
   });
 }
@@ -88,6 +110,6 @@ export function readRevision(before: LoadedCampaign, command: Command): LoadedCa
   const added = listActions((JSON.parse(command.settings!) as Pick<CampaignDocument, 'actions'>).actions);
   const names = new Set([...settings.actions.map(({ name }) => name), ...added.map(([name]) => name)]);
   const byName = new Map(revised.settings.actions.map((action) => [action.name, action]));
-  revised.settings.actions = Array.from(names, (name) => byName.get(name)!);
+  revised.settings.actions = [...names].flatMap((name) => byName.get(name) ?? []);
   return revised;
 }

@@ -1,25 +1,27 @@
 /** Which fields each command may carry. One that does not apply is refused, since ignoring it would hide a mistake. */
 import { LIMITS, traitsOf } from '@paceline/campaign';
-import type { Command, Settings } from '@paceline/schemas';
+import type { Command, Context, Settings } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
+import { checkContext } from './context.ts';
 
-const FIELDS = ['settings', 'options', 'actions', 'maxCost', 'reward', 'cost', 'action', 'won'] as const;
+const FIELDS = ['settings', 'options', 'actions', 'maxCost', 'reward', 'cost', 'action', 'won', 'context'] as const;
 const mask = (...fields: (typeof FIELDS)[number][]): number =>
   fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
 
 const REQUEST = { options: mask('options'), actions: mask('actions', 'maxCost'), value: mask('reward', 'maxCost') };
 const OUTCOME = mask('options', 'reward', 'cost', 'action');
-const [SETTINGS, COST, WON] = [mask('settings'), mask('cost'), mask('won')];
+const [SETTINGS, COST, WON, CONTEXT] = [mask('settings'), mask('cost'), mask('won'), mask('context')];
 
 function allowed({ type }: Command, settings: Settings | null): number {
-  if (type === 'request') return REQUEST[traitsOf(settings!).request];
+  if (type === 'request') return REQUEST[traitsOf(settings!).request] | CONTEXT;
   if (type === 'outcome') return traitsOf(settings!).bids ? OUTCOME | WON : OUTCOME;
   if (type === 'open' || type === 'revise') return SETTINGS;
-  return type === 'adjust' ? COST : 0;
+  return type === 'adjust' ? COST | CONTEXT : 0;
 }
 
 /** A bit for each of `FIELDS` that is set. Spelled out, as it runs for every command. */
-function present({ settings, options, actions, maxCost, reward, cost, action, won }: Command): number {
+function present({ settings, options, actions, maxCost, reward, cost, action, won, context }: Command): number {
   const bit = (value: unknown, index: number): number => (value === null ? 0 : 1 << index);
   return (
     bit(settings, 0) |
@@ -29,8 +31,14 @@ function present({ settings, options, actions, maxCost, reward, cost, action, wo
     bit(reward, 4) |
     bit(cost, 5) |
     bit(action, 6) |
-    bit(won, 7)
+    bit(won, 7) |
+    bit(context, 8)
   );
+}
+
+function checkContextOf(context: Context, { rules }: Settings): Refusal | null {
+  if (rulesOf(rules).takesContext) return checkContext(context);
+  return new Refusal('unexpected-field', '"context" needs a campaign under rules 2');
 }
 
 /** `settings` is null for an open, which has no campaign yet. */
@@ -43,7 +51,7 @@ export function checkFields(command: Command, settings: Settings | null): Refusa
     return new Refusal('too-large', `an actor or note may have ${LIMITS.noteLength} characters at most`);
   }
   const extra = present(command) & ~allowed(command, settings);
-  if (extra === 0) return null;
+  if (extra === 0) return command.context && checkContextOf(command.context, settings!);
   const field = FIELDS[31 - Math.clz32(extra)]!;
   const context = type === 'request' || type === 'outcome' ? ` with ${settings!.feedback} feedback` : '';
   return new Refusal('unexpected-field', `"${field}" does not apply to ${type} commands${context}`);

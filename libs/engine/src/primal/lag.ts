@@ -55,8 +55,8 @@ export class Lag {
     return { lastMover: this.lastMover, moverBefore: this.moverBefore.save(), waiting: this.waiting.save() };
   }
 
-  /** t − L(t), for the next round. */
-  private anchor(): number {
+  /** t − L(t), for the next round: the first whose decision that round does not see. */
+  anchor(): number {
     const done = this.moverBefore.last;
     return done + 1 - Math.min(this.lag, Math.floor(done / LAG_RAMP_ROUNDS));
   }

@@ -82,6 +82,8 @@ export class Primal {
       body: undefined as never,
       rules: campaign?.facts.settings.rules ?? this.tombstones.get(command.campaign)?.[2] ?? this.version,
       asked: arrival.version,
+      windows: null,
+      period: null,
     };
     const body = this.propose(arrival, campaign, proposal);
     if (body instanceof Refusal) {
@@ -112,7 +114,7 @@ export class Primal {
     if (command.type === 'upgrade') return checkUpgrade(command) ?? this.upgrade(arrival, proposal);
     if (!campaign) return this.proposeUnknown(arrival, proposal);
     proposal.time = campaign.facts.settings.clock === 'event' ? command.time : timestamp;
-    const body = campaign.step(command, proposal.time, this.proposed);
+    const body = campaign.step(command, proposal, this.proposed);
     if (!(body instanceof Refusal) && body.type === 'TimePassed' && body.retire) {
       this.campaigns.delete(command.campaign);
       this.tombstones.set(command.campaign, [...campaign.facts.changes.entries().next().value!, proposal.rules]);

@@ -19,7 +19,8 @@ export class RequestMemory {
   private readonly table: RoundTable;
   /** The newest round in each bucket. */
   private buckets = new Float64Array(0);
-  private readonly memoryMs: number;
+  /** A revision may change it. */
+  memoryMs: number;
   private readonly most: number;
   private readonly fromNews: boolean;
 

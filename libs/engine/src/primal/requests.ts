@@ -3,32 +3,53 @@ import { TAKE, traitsOf } from '@paceline/campaign';
 import { hashNumber, hashOptions } from '@paceline/hashing';
 import type { Candidate, Command, Option } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
 import { type Catalog, checkDistinct } from './catalog.ts';
+import { checkKeyValues, hashContext } from './context.ts';
 
 export interface Request {
   candidates: Candidate[];
-  /** Of what the request states, so that a repeat still matches after a revision adds actions. */
+  /** Of what the request states, so that a repeat still matches after a revision. */
   hash: number;
+  /** Why the present settings refuse it, unless it is a repeat of one that earlier settings took. */
+  objection?: Refusal | null;
 }
 
 function candidate(action: string, cost: number[], reward: number | null, mean: Option['mean'] = null): Candidate {
-  return { action, probability: 0, cost, reward, mean };
+  return { action, probability: 0, cost, reward, mean, toll: null };
 }
 
 function lowest(limit: number[], cap: number[] | null): number[] {
   return cap ? limit.map((units, index) => Math.min(units, cap[index]!)) : limit;
 }
 
+function revisesLimits({ settings }: Catalog): boolean {
+  return rulesOf(settings.rules).revisesLimits;
+}
+
+function checkLimit(catalog: Catalog, action: string, cost: readonly number[]): Refusal | null {
+  return catalog.retired.has(action) ? null : catalog.checkWithin(action, cost, catalog.limitOf(action) as number[]);
+}
+
+/** Amounts that are known to be good, with those that are not stated at what no revision can change. */
+function asStated(catalog: Catalog, stated: Record<string, string>, filled: number[]): number[] {
+  return revisesLimits(catalog)
+    ? (catalog.amounts(
+        stated,
+        filled.map(() => -1),
+      ) as number[])
+    : filled;
+}
+
 function readUpfront(catalog: Catalog, command: Command): Request | Refusal {
   if (!command.options) return new Refusal('missing-field', 'a request needs "options" with upfront feedback');
   const options = catalog.options(command.options);
   if (options instanceof Refusal) return options;
-  for (const { action, cost } of options) {
-    const refusal = catalog.checkWithin(action, cost, catalog.limitOf(action) as number[]);
-    if (refusal) return refusal;
-  }
+  let objection: Refusal | null = null;
+  for (const { action, cost } of options) objection ??= checkLimit(catalog, action, cost);
+  if (objection && !revisesLimits(catalog)) return objection;
   const candidates = options.map(({ action, cost, reward, mean }) => candidate(action, cost, reward, mean));
-  return { candidates, hash: hashOptions(options) };
+  return { candidates, hash: hashOptions(options), objection };
 }
 
 function readAuction(catalog: Catalog, { reward }: Command, cap: number[] | null): Request | Refusal {
@@ -51,26 +72,39 @@ function readActions(catalog: Catalog, { actions }: Command, cap: number[] | nul
   }
   const misnamed = checkDistinct(actions);
   if (misnamed) return misnamed;
-  const narrowed: Option[] = [];
+  const [narrowed, candidates]: [Option[], Candidate[]] = [[], []];
+  let objection: Refusal | null = null;
   for (const { action, maxCost } of actions) {
     const limit = catalog.limitOf(action);
     if (limit instanceof Refusal) return limit;
     const cost = catalog.amounts(maxCost, limit);
     if (cost instanceof Refusal) return cost;
-    const refusal = catalog.checkWithin(action, cost, limit);
-    if (refusal) return refusal;
-    narrowed.push({ action, cost, reward: 0, mean: null });
+    objection ??= checkLimit(catalog, action, cost);
+    if (objection && !revisesLimits(catalog)) return objection;
+    narrowed.push({ action, cost: asStated(catalog, maxCost, cost), reward: 0, mean: null });
+    candidates.push(candidate(action, lowest(cost, cap), null));
   }
-  const candidates = narrowed.map(({ action, cost }) => candidate(action, lowest(cost, cap), null));
-  return { candidates, hash: hashNumber(1, hashOptions(narrowed)) };
+  return { candidates, hash: hashNumber(1, hashOptions(narrowed)), objection };
 }
 
-export function readRequest(catalog: Catalog, command: Command): Request | Refusal {
+function readStated(catalog: Catalog, command: Command): Request | Refusal {
   const states = traitsOf(catalog.settings).request;
   if (states === 'options') return readUpfront(catalog, command);
   const cap = command.maxCost && catalog.amounts(command.maxCost, catalog.maxCost);
   if (cap instanceof Refusal) return cap;
   const request = states === 'value' ? readAuction(catalog, command, cap) : readActions(catalog, command, cap);
-  if (cap && !(request instanceof Refusal)) request.hash = cap.reduce(hashNumber, request.hash);
+  if (cap && !(request instanceof Refusal))
+    request.hash = asStated(catalog, command.maxCost!, cap).reduce(hashNumber, request.hash);
+  return request;
+}
+
+/** A caller may go on listing a retired action, which is passed over. */
+export function readRequest(catalog: Catalog, command: Command): Request | Refusal {
+  const request = readStated(catalog, command);
+  if (request instanceof Refusal) return request;
+  const { settings, retired } = catalog;
+  if (command.context) request.hash ^= hashContext(command.context);
+  if (retired.size > 0) request.candidates = request.candidates.filter(({ action }) => !retired.has(action));
+  request.objection ??= checkKeyValues(settings, command.context, true);
   return request;
 }

@@ -14,16 +14,22 @@ import {
 import { suggest } from '@paceline/messages';
 import type { Warn } from '../bad-row.ts';
 import { COMMAND_OVERHEAD_BYTES } from '../limits.ts';
+import { contextNamesOf } from './columns.ts';
 import { Draft } from './draft.ts';
 import { inlinePlans } from './plans.ts';
 
 const toStandardError: Warn = (message) => void process.stderr.write(`warning: ${message.replace(/\p{Cc}/gu, ' ')}\n`);
 
 function resolve(document: CampaignDocument): LoadedCampaign {
-  const known = [...ROLES, ...Object.keys(document.resources)];
+  const context = contextNamesOf(document);
+  const known = [...new Set([...ROLES, ...Object.keys(document.resources), 'context', ...context])];
   const unknown = Object.keys(document.columns ?? {}).find((role) => !known.includes(role));
   if (unknown !== undefined) throw new SettingsError(['columns', unknown], `unknown key; ${suggest(unknown, known)}`);
   const settings = resolveSettings(document);
+  if (context.length > 0 && settings.rules === 1)
+    throw new SettingsError(['columns', 'context'], 'needs rules 2; remove "rules: 1"');
+  if (context.length > LIMITS.contextValues)
+    throw new SettingsError(['columns', 'context'], `has over ${LIMITS.contextValues} names; keep fewer`);
   if (Buffer.byteLength(JSON.stringify(document)) <= LIMITS.commandBytes - COMMAND_OVERHEAD_BYTES)
     return { document, settings };
   throw new SettingsError(

@@ -6,7 +6,7 @@ import { Numbers } from '../cells/numbers.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
 import { openTable } from '../tables/open.ts';
 import { bareKey, type Column, headerKey, type Row, type Table } from '../tables/table.ts';
-import { checkOrder } from './plan-order.ts';
+import { checkHours, checkOrder } from './plan-order.ts';
 import { startReader } from './plan-starts.ts';
 
 export interface PlanContext {
@@ -18,6 +18,8 @@ export interface PlanContext {
 /** A column with one of these names serves every resource that has none of its own. */
 const SHARED_NAMES = ['weight', 'weights', 'share', 'amount', 'budget', 'plan'];
 const START_NAMES = ['start', 'start time', 'start date', 'from', 'time', 'date'];
+/** Where budgets renew, a file with this column gives `hours`, which fit a period of any length. */
+const HOUR_OF_WEEK = 'hour of week';
 const LABELS = ['slot', 'hour', 'day', 'week', 'end', 'endtime', 'enddate', 'to', 'note', 'notes', 'comment', ''];
 
 function firstOf(table: Table, names: string[]): Column | undefined {
@@ -42,6 +44,7 @@ export class PlanFile {
   private readonly start: Column | undefined;
   private readonly shared: Column | undefined;
   private readonly numbers: Numbers;
+  private readonly isByHour: boolean;
 
   private constructor(
     private readonly table: Table,
@@ -56,13 +59,16 @@ export class PlanFile {
       table,
       SHARED_NAMES.filter((name) => !named?.includes(name)),
     );
+    const mayRenew = context.campaign ? context.campaign.horizon.every !== undefined : !this.shared;
+    this.isByHour = mayRenew && findColumn(table, HOUR_OF_WEEK) !== undefined;
     const others = table.header.filter(
-      (name) => ![...LABELS, ...START_NAMES].some((label) => headerKey(label) === bareKey(name)),
+      (name) => ![...LABELS, ...START_NAMES, HOUR_OF_WEEK].some((label) => headerKey(label) === bareKey(name)),
     );
     this.resources = named?.filter((name) => findColumn(table, name)) ?? (this.shared ? [] : others);
     const columns = [...this.resources.map((name) => findColumn(table, name)!), ...(this.shared ? [this.shared] : [])];
     if (columns.length === 0) throw this.missing(named?.[0] ?? 'weight');
-    if (!this.start) checkOrder(table, context.campaign, context.warn);
+    if (this.isByHour) checkHours(table, HOUR_OF_WEEK);
+    else if (!this.start) checkOrder(table, context.campaign, context.warn);
     this.numbers = new Numbers(context.campaign?.format?.decimalMark, sampleCells(table, columns), table.usesPoint);
   }
 
@@ -96,6 +102,7 @@ export class PlanFile {
         column.name,
       );
     });
+    if (this.isByHour) return { hours: weights };
     return this.start ? { weights, starts: this.starts(this.start) } : { weights };
   }
 

@@ -32,6 +32,14 @@ function numbersIn(table: Table, name: string): number[] | undefined {
   return cells?.every((cell) => cell !== undefined) ? cells.map(Number) : undefined;
 }
 
+export function checkHours(table: Table, column: string): void {
+  const hours = numbersIn(table, column);
+  if (hours?.length === 168 && hours.every((hour, at) => hour === at)) return;
+  throw new InputError(
+    `${table.name}, column ${quote(column)}: needs a row for each hour from 0, Monday's first, to 167`,
+  );
+}
+
 export function checkOrder(table: Table, campaign: CampaignDocument | undefined, warn: Warn): void {
   if (table.header.length === 1) return checkNoBlank(table);
   const label = ['slot', 'hour'].find(

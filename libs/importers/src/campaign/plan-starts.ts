@@ -28,7 +28,7 @@ export function startReader(
   column: Column,
   campaign?: CampaignDocument,
 ): (cell: string) => string | number {
-  const overRounds = campaign ? campaign.horizon.rounds !== undefined : Number(sample[0]) === 1;
+  const overRounds = campaign ? campaign.horizon.start === undefined : Number(sample[0]) === 1;
   if (overRounds) return (cell) => readRound(cell, column.name);
   const timeZone = campaign?.horizon.timeZone ?? 'UTC';
   const span = wallSpan(campaign);

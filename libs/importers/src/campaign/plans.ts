@@ -38,7 +38,8 @@ export async function inlinePlans(document: Revision, draft: Draft, context: Pla
   }
   for (const [name, resource] of Object.entries(document.resources ?? {})) {
     const path = ['resources', name, 'plan'];
-    const file = resource.plan ? await fileOf(resource, path, draft, context) : shared?.isShared ? undefined : shared;
+    const takesShared = !shared?.isShared && context.campaign?.resources[name]?.pace !== false;
+    const file = resource.plan ? await fileOf(resource, path, draft, context) : takesShared ? shared : undefined;
     if (file) inline(resource, path, file, name);
   }
 }

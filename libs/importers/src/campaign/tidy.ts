@@ -7,14 +7,15 @@ export type Path = readonly (string | number)[];
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** These match a path in which a user's own name is `*`, and a place in a list is `#`. */
-const AMOUNT = /^(?:resources\.\*\.(?:budget|maxCost)|actions\.\*\.maxCost\.\*)$/;
+const AMOUNT = /^(?:resources\.\*\.(?:budget|maxCost)|actions\.\*\.maxCost\.\*|caps\.\*\.(?:max|overrides(?:\.\*)+))$/;
 const NUMBER =
-  /^(?:maxReward|seed|lag|maxAhead|rememberCount|rules|horizon\.(?:rounds|expectedRounds))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
+  /^(?:maxReward|seed|lag|maxAhead|rememberCount|rules|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
 const NAME = /^(?:id|actions\.#|columns\.\*)$/;
 
 function patternOf(path: Path): string {
-  const named = ['resources', 'actions', 'columns'].includes(String(path[0]));
-  const isOwn = (at: number): boolean => (named && at === 1) || (path[0] === 'actions' && at === 3);
+  const named = ['resources', 'actions', 'columns', 'caps', 'labels'].includes(String(path[0]));
+  const isOwn = (at: number): boolean =>
+    (named && at === 1) || (path[0] === 'actions' && at === 3) || (path[0] === 'caps' && at >= 3);
   return path.map((key, at) => (typeof key === 'number' ? '#' : isOwn(at) ? '*' : key)).join('.');
 }
 

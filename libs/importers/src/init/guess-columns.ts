@@ -20,6 +20,8 @@ export interface GuessedColumns {
 /** What the user gave with `--set`. */
 export interface Stated {
   columns: Record<string, string>;
+  /** Headers that are context, and so nothing else unless `columns` says so. */
+  context: string[];
   resources: string[];
   format: CampaignDocument['format'];
 }
@@ -139,7 +141,12 @@ function guessAmounts(table: Table, numbers: Column[], stated: Stated): GuessedC
 
 export function guessColumns(table: Table, stated: Stated): GuessedColumns {
   if (table.sample.length === 0) throw new InputError(`${table.name}: has no rows below its header; export it again`);
-  const columns = table.header.map((name, index) => ({ name, index }));
+  const context = stated.context.map((header) => {
+    const column = findColumn(table, `context.${header}`) ?? findColumn(table, header);
+    if (column) return column.index;
+    throw missingColumn(table, header, 'name the one to use, with --set columns.NAME=HEADER');
+  });
+  const columns = table.header.flatMap((name, index) => (context.includes(index) ? [] : { name, index }));
   const given = (role: string): Column | undefined => findColumn(table, stated.columns[role] ?? role);
   const wide = wideColumns(table, columns, stated);
   const [round, action] = wide.length > 0 ? [given('round')] : guessGrouping(table, columns, given);

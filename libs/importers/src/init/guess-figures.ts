@@ -1,6 +1,7 @@
 /** Turns a survey of a log into a campaign's horizon, maxima and budgets, each with its reason. */
 import { type CampaignDocument, formatUnits, HOUR_MS, LIMITS, parseUnits } from '@paceline/campaign';
-import { DateTime, IANAZone } from 'luxon';
+import { InputError } from '@paceline/messages';
+import { DateTime, Duration, IANAZone } from 'luxon';
 import { counted } from '../options/cautions.ts';
 import type { Costs, Survey } from './survey.ts';
 
@@ -35,12 +36,21 @@ function decimalsFor({ decimals, ofDearest }: Costs): number {
   return Math.max(0, Math.min(decimals === 1 ? 2 : decimals, MOST_DECIMALS, room));
 }
 
-export function guessResource(name: string, costs: Costs): Guess[] {
+/** How many periods the log covers, and at least one. */
+export function periodsIn({ rounds, times }: Survey, { every }: CampaignDocument['horizon']): number {
+  if (typeof every !== 'string') return Math.max(1, rounds / (every ?? rounds));
+  return times.count > 0 ? Math.max(1, (times.last - times.first) / Duration.fromObject({ [every]: 1 }).toMillis()) : 1;
+}
+
+export function guessResource(name: string, costs: Costs, periods: number): Guess[] {
   const decimals = decimalsFor(costs);
   const maxCost = Math.max(roundUp(costs.largest) || 1, Number(`1e-${decimals}`));
-  const share = Number(((costs.ofBest || costs.ofDearest) * BUDGET_SHARE).toPrecision(2));
+  const share = Number(((costs.ofBest || costs.ofDearest) * (BUDGET_SHARE / periods)).toPrecision(2));
   const total = `the ${shown(costs.ofBest || costs.ofDearest)} that each round's ${costs.ofBest ? 'best' : 'dearest'} option would cost`;
-  const basis = share >= maxCost ? `about a quarter of ${total}` : 'enough for one round';
+  const basis =
+    share >= maxCost
+      ? `about a quarter of ${total}${periods > 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
+      : 'enough for one round';
   const places = decimals < costs.decimals ? 'finer costs are rounded' : 'enough to keep every cost exact';
   return [
     {
@@ -91,7 +101,13 @@ function clockProblem({ times, rounds }: Survey): string | null {
 
 export function guessHorizon(survey: Survey, stated: CampaignDocument['horizon']): Guess[] {
   const { times, rounds } = survey;
+  const { every } = stated;
+  if (typeof every === 'number') return [];
   const problem = clockProblem(survey);
+  if (every && times.count === 0)
+    throw new InputError(
+      `horizon.every: ${every} needs a log with times; give a number of rounds, or set columns.time`,
+    );
   const wantsClock = times.count > 0 && Object.keys(stated).length > 0;
   if (stated.rounds !== undefined || (problem && !wantsClock)) {
     return [
@@ -104,7 +120,9 @@ export function guessHorizon(survey: Survey, stated: CampaignDocument['horizon']
   const [unit, stepMs] =
     times.last - times.first > 12 * HOUR_MS ? (['hour', HOUR_MS] as const) : (['minute', MINUTE_MS] as const);
   const edge = (key: string, ms: number, addedMs: number, round: string): Guess => {
-    const moment = local(ms).startOf(unit).plus(addedMs);
+    const moment = local(ms)
+      .startOf(every ?? unit)
+      .plus(addedMs);
     const format = moment.getPossibleOffsets().length > 1 ? 'yyyy-MM-dd HH:mmZZ' : 'yyyy-MM-dd HH:mm';
     return {
       path: ['horizon', key],
@@ -116,8 +134,12 @@ export function guessHorizon(survey: Survey, stated: CampaignDocument['horizon']
     times.offsetMs === null ? 'have no offset; name their zone' : `are at UTC${local(times.last).toFormat('ZZ')}`;
   return [
     edge('start', times.first, 0, 'first'),
-    edge('end', times.last, stepMs, 'last'),
+    ...(every ? [] : [edge('end', times.last, stepMs, 'last')]),
     { path: ['horizon', 'timeZone'], value: timeZone, why: `the log's times ${offset}` },
-    { path: ['horizon', 'expectedRounds'], value: rounds, why: `the log has ${counted(rounds, 'round')}` },
+    {
+      path: ['horizon', 'expectedRounds'],
+      value: Math.ceil(rounds / periodsIn(survey, stated)),
+      why: `the log has ${counted(rounds, 'round')}`,
+    },
   ];
 }

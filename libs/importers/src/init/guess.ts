@@ -4,13 +4,14 @@ import { type CampaignDocument, campaignShape, checkShape, ROLES, traitsOf } fro
 import { quote } from '@paceline/messages';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { Draft } from '../campaign/draft.ts';
+import { contextNamesOf, headersOf } from '../campaign/columns.ts';
 import { applySets } from '../campaign/load.ts';
 import type { RowOptions } from '../options/rounds.ts';
 import { findColumn } from '../tables/columns.ts';
 import { openTable } from '../tables/open.ts';
 import { headerKey, type Table } from '../tables/table.ts';
 import { guessColumns, type GuessedColumns } from './guess-columns.ts';
-import { type Guess, guessActions, guessHorizon, guessMaxReward, guessResource } from './guess-figures.ts';
+import { type Guess, guessActions, guessHorizon, guessMaxReward, guessResource, periodsIn } from './guess-figures.ts';
 import { renderYaml } from './render.ts';
 import { MAX_LISTED, survey, type Survey } from './survey.ts';
 import { WORDS } from './vocabulary.ts';
@@ -27,7 +28,7 @@ export interface GuessedCampaign {
 }
 
 const readingShape = campaignShape
-  .pick({ columns: true, format: true, horizon: true, feedback: true })
+  .pick({ columns: true, format: true, horizon: true, feedback: true, caps: true })
   .partial()
   .loose();
 
@@ -67,7 +68,7 @@ function allGuesses(
       why: 'rewards and costs are known before choosing; or full, bandit, auction',
     },
     guessMaxReward(figures),
-    ...resources.flatMap((name, at) => guessResource(name, figures.costs[at]!)),
+    ...resources.flatMap((name, at) => guessResource(name, figures.costs[at]!, periodsIn(figures, horizon))),
     ...(listsActions ? [guessActions(figures, resources)] : []),
     ...guessHorizon(figures, horizon),
     { path: ['plan'], value: 'even', why: 'or { weights: [3, 2, 0, 4] }, { hours: [...] }, { file: plan.csv }' },
@@ -95,13 +96,17 @@ export async function guessCampaign(
 ): Promise<GuessedCampaign> {
   const draft = new Draft({}, sets);
   const stated = draft.check(() => checkShape(readingShape, draft.value));
-  const { columns = {}, format } = stated;
+  const { format } = stated;
+  const [headers, contextNames] = [headersOf(stated), contextNamesOf(stated)];
+  const columns = Object.fromEntries(Object.entries(headers).filter(([name]) => !contextNames.includes(name)));
+  const context = contextNames.map((name) => (Object.hasOwn(headers, name) ? headers[name]! : name));
   const names = [...ROLES, ...WORDS.reward, ...WORDS.cost, ...Object.values(columns)];
   const table = await openTable(path, { names, warn: options.warn });
   try {
     const { resources } = draft.value;
     const guessed = guessColumns(table, {
       columns,
+      context,
       format,
       resources: isObject(resources) ? Object.keys(resources) : [],
     });

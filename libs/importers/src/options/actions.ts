@@ -32,6 +32,7 @@ export class Actions {
   constructor(private readonly settings: Settings) {
     this.others = this.create('');
     for (const { name, maxCost } of settings.actions) this.byName.set(name.normalize(), this.create(name, maxCost));
+    for (const name of settings.retired) this.byName.set(name.normalize(), this.create(name));
   }
 
   all(): LoggedAction[] {

@@ -1,4 +1,5 @@
 /** What is legal in an option log but would make its replay mislead. */
+import { endOf } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Settings, StatedOption } from '@paceline/schemas';
 import type { Table } from '../tables/table.ts';
@@ -46,7 +47,7 @@ export class Cautions {
     if (time >= (this.clock ?? time)) this.clock = time;
     else if (this.late++ === 0) this.firstLateLine = line;
     const { timeZone, edges } = this.settings.horizon;
-    if (timeZone !== null && (time < edges[0]! || time >= edges[edges.length - 1]!)) this.outside++;
+    if (timeZone !== null && (time < edges[0]! || time >= endOf(this.settings))) this.outside++;
   }
 
   noteOptions(options: readonly StatedOption[]): void {
@@ -83,9 +84,10 @@ export class Cautions {
   }
 
   aboutHorizon(): string[] {
-    const { timeZone, rounds } = this.settings.horizon;
+    const { timeZone } = this.settings.horizon;
+    const rounds = endOf(this.settings);
     const { name } = this.table;
-    if (timeZone === null && this.rounds < rounds * 0.99) {
+    if (timeZone === null && rounds < Infinity && this.rounds < rounds * 0.99) {
       const short = `has ${counted(this.rounds, 'round')} for a horizon of ${rounds.toLocaleString('en-US')}`;
       return [`${name}: ${short}, so part of the plan is never reached; lower horizon.rounds to spend it all`];
     }

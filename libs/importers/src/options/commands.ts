@@ -6,8 +6,16 @@ import type { Round } from './round-builder.ts';
 /** Larger batches outlive a collection, which costs more than they save. */
 export const BATCH_COMMANDS = 200;
 
-function addCommands(batch: Command[], settings: Settings, id: string, { time, options }: Round): void {
-  const request = command('request', settings.id, { id, time });
+function addCommands(
+  batch: Command[],
+  settings: Settings,
+  id: string,
+  { time, options: logged, context }: Round,
+): void {
+  const { retired } = settings;
+  const options =
+    retired.length === 0 || traitsOf(settings).bids ? logged : logged.filter(({ action }) => !retired.includes(action));
+  const request = command('request', settings.id, { id, time, context });
   batch.push(request);
   if (traitsOf(settings).request === 'options') {
     request.options = options;

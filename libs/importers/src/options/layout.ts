@@ -1,10 +1,11 @@
 /** Which columns of an option log hold what. */
-import { LIMITS, type LoadedCampaign, ROLES, TAKE } from '@paceline/campaign';
+import { isTimed, LIMITS, type LoadedCampaign, ROLES, TAKE } from '@paceline/campaign';
 import { InputError, quote } from '@paceline/messages';
+import { contextNamesOf, headersOf, keyNamesOf } from '../campaign/columns.ts';
 import { findColumn, missingColumn, withDate } from '../tables/columns.ts';
 import { type Column, headerKey, type Table } from '../tables/table.ts';
 
-/** These stand in for `time` only where a clock horizon needs one. */
+/** These stand in for `time` only where the campaign needs one. */
 const TIME_NAMES = ['timestamp', 'datetime', 'date'];
 
 /** Where one option of a row is. A wide log has several. */
@@ -16,12 +17,20 @@ export interface OptionColumns {
   costs: Column[];
 }
 
+export interface ContextColumn {
+  name: string;
+  column: Column;
+  /** A cap is keyed by it, so no round may lack it. */
+  isKey: boolean;
+}
+
 export interface Layout {
   round: Column | undefined;
   /** One column, or a date and a time of day. Empty if the log has no times. */
   time: Column[];
   options: OptionColumns[];
   wide: boolean;
+  context: ContextColumn[];
 }
 
 /** What the layout depends on. */
@@ -29,6 +38,8 @@ export interface Names {
   resources: readonly string[];
   actions: readonly string[];
   columns: Readonly<Record<string, string>>;
+  context: readonly string[];
+  keys: readonly string[];
   needsTime: boolean;
 }
 
@@ -36,8 +47,10 @@ export function namesOf({ document, settings }: LoadedCampaign): Names {
   return {
     resources: settings.resources.map(({ name }) => name),
     actions: settings.actions.map(({ name }) => name),
-    columns: document.columns ?? {},
-    needsTime: settings.horizon.timeZone !== null,
+    columns: headersOf(document),
+    context: contextNamesOf(document),
+    keys: keyNamesOf(document),
+    needsTime: settings.horizon.timeZone !== null || settings.caps.some(isTimed),
   };
 }
 
@@ -46,7 +59,7 @@ function headerFor({ columns }: Names, role: string): string {
 }
 
 export function likelyHeaders(names: Names): string[] {
-  return [...ROLES, ...names.resources].map((role) => headerFor(names, role));
+  return [...ROLES, ...names.resources, ...names.context].map((role) => headerFor(names, role));
 }
 
 function required(table: Table, header: string, role: string): Column {
@@ -59,6 +72,12 @@ function required(table: Table, header: string, role: string): Column {
 function optional(table: Table, columns: Names['columns'], role: string): Column | undefined {
   if (!Object.hasOwn(columns, role)) return findColumn(table, role);
   return columns[role] === '' ? undefined : required(table, columns[role]!, role);
+}
+
+/** JSON Lines and Parquet may nest it under `context`. */
+function contextColumn(table: Table, names: Names, name: string): Column {
+  const header = headerFor(names, name);
+  return findColumn(table, `context.${header}`) ?? required(table, header, name);
 }
 
 function timeColumns(table: Table, { columns, needsTime }: Names): Column[] {
@@ -137,6 +156,11 @@ export function findLayout(table: Table, names: Names): Layout {
     time: timeColumns(table, names),
     options,
     wide,
+    context: names.context.map((name) => ({
+      name,
+      column: contextColumn(table, names, name),
+      isKey: names.keys.includes(name),
+    })),
   };
 }
 
@@ -150,6 +174,7 @@ export function usedColumns(layout: Layout): number[] {
     ...layout.time,
     ...layout.options.map(({ action }) => action),
     ...numberColumns(layout),
+    ...layout.context.map(({ column }) => column),
   ];
   return columns.flatMap((column) => (typeof column === 'object' ? [column.index] : []));
 }

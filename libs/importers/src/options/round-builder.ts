@@ -1,7 +1,7 @@
 /** Groups the rows of an option log into checked rounds. */
-import { LIMITS, type LoadedCampaign, traitsOf } from '@paceline/campaign';
+import { endOf, LIMITS, type LoadedCampaign, traitsOf } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
-import type { Settings, StatedOption } from '@paceline/schemas';
+import type { Context, Settings, StatedOption } from '@paceline/schemas';
 import { BadRow } from '../bad-row.ts';
 import { Numbers } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
@@ -10,6 +10,7 @@ import { missingColumn, sampleCells, timeCell } from '../tables/columns.ts';
 import type { Row, Table } from '../tables/table.ts';
 import { Actions } from './actions.ts';
 import { Cautions } from './cautions.ts';
+import { checkSameContext, readContext } from './context.ts';
 import { findLayout, type Layout, namesOf, numberColumns } from './layout.ts';
 import { OptionReader } from './option-reader.ts';
 import { roundKey, RoundKeys } from './round-keys.ts';
@@ -17,6 +18,7 @@ import { roundKey, RoundKeys } from './round-keys.ts';
 export interface Round {
   time: number | null;
   options: StatedOption[];
+  context: Context | null;
 }
 
 function optionBytes({ action, cost }: StatedOption): number {
@@ -47,12 +49,15 @@ export class RoundBuilder {
   ) {
     const { settings, document } = campaign;
     const { timeZone, edges } = settings.horizon;
-    const layout = (this.layout = findLayout(table, namesOf(campaign)));
-    if (timeZone !== null && layout.time.length === 0) {
+    const names = namesOf(campaign);
+    const layout = (this.layout = findLayout(table, names));
+    if (names.needsTime && layout.time.length === 0) {
       throw missingColumn(
         table,
         'time',
-        'a clock horizon needs it: give its header as columns.time, or use horizon.rounds',
+        timeZone === null
+          ? "a cap's windows need it: give its header as columns.time"
+          : 'a clock horizon needs it: give its header as columns.time, or use horizon.rounds',
       );
     }
     const numbers = new Numbers(
@@ -70,7 +75,10 @@ export class RoundBuilder {
       format: document.format,
       column: this.timeColumn,
       sample: table.sample.map(({ cells }) => timeCell(layout.time, cells)),
-      span: timeZone === null || past ? undefined : [edges[0]!, edges.at(-1)!],
+      span:
+        timeZone === null || past
+          ? undefined
+          : [edges[0]!, Math.min(endOf(settings), edges.at(-1)! + LIMITS.timeJumpMs)],
     });
     this.surelyFits = Math.floor(LIMITS.commandBytes / (4 * LIMITS.nameLength * (settings.resources.length + 2)));
   }
@@ -79,16 +87,19 @@ export class RoundBuilder {
   add({ line, cells, fault }: Row): void {
     if (fault !== null) throw new BadRow(fault);
     const options = this.optionsOf(cells);
-    const { round } = this.layout;
+    const { round, context } = this.layout;
     const key = round ? roundKey(cells[round.index] ?? '') : '';
     if (round && key === '') throw new BadRow('is empty; give every row its round', round.name);
-    if (round && this.open && key === this.openKey) return this.extend(this.open, options);
+    if (round && this.open && key === this.openKey) {
+      checkSameContext(context, cells, this.open.context);
+      return this.extend(this.open, options);
+    }
     const time = this.timeOf(cells);
-    const { rounds, timeZone } = this.settings.horizon;
-    if (timeZone === null && !this.past && this.cautions.rounds === rounds) {
+    const rounds = endOf(this.settings);
+    if (this.settings.horizon.timeZone === null && !this.past && this.cautions.rounds === rounds) {
       throw new BadRow(`the log has more rounds than the horizon's ${rounds}; raise horizon.rounds`);
     }
-    const next: Round = { time, options: this.layout.wide ? [] : options };
+    const next: Round = { time, options: this.layout.wide ? [] : options, context: readContext(context, cells) };
     if (this.layout.wide) this.extend(next, options);
     if (round && !this.keys.add(key)) {
       throw new BadRow(`round ${quote(key)} came earlier, and other rounds since; sort the log by round`, round.name);
@@ -146,7 +157,10 @@ export class RoundBuilder {
     if (options.length < this.surelyFits) return null;
     if (options.length >= LIMITS.actions) return `the round has over ${LIMITS.actions} options; keep the best ones`;
     if (options.length !== this.bytes.options || options.length === this.surelyFits) {
-      this.bytes.total = options.reduce((sum, each) => sum + optionBytes(each), COMMAND_OVERHEAD_BYTES);
+      this.bytes.total = options.reduce(
+        (sum, each) => sum + optionBytes(each),
+        COMMAND_OVERHEAD_BYTES + (this.layout.context.length > 0 ? LIMITS.contextBytes : 0),
+      );
     }
     this.bytes = { options: options.length + 1, total: this.bytes.total + optionBytes(option) };
     return this.bytes.total > LIMITS.commandBytes ? "the round's options take over 256 KiB; keep the best ones" : null;

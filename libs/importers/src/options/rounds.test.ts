@@ -139,5 +139,5 @@ test("a past log need not have the campaign's dates", async () => {
     warn: expect.unreachable,
   }))
     rounds.push(...batch);
-  expect(rounds).toEqual([{ time: Date.UTC(2013, 0, 2, 5), options: [option('take', 1, '1')] }]);
+  expect(rounds).toEqual([{ time: Date.UTC(2013, 0, 2, 5), options: [option('take', 1, '1')], context: null }]);
 });

@@ -2,19 +2,22 @@
  * The adaptive dual. Where the paper climbs a gradient towards the price, this solves for it: it works out what a
  * round should spend (goals.ts), and asks a model of demand which price spends that. There is no step size.
  */
-import { traitsOf } from '@paceline/campaign';
+import { startOf, traitsOf } from '@paceline/campaign';
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { auctionDemand } from './auction-demand.ts';
+import { mostThatCapsAllow, withinCaps } from './caps.ts';
 import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './coarse-times.ts';
-import type { Demand } from './demand.ts';
+import type { Demand, Goal } from './demand.ts';
 import { type Account, newAccount, setGoal } from './goals.ts';
 import { mixtureDemand } from './mixture-demand.ts';
 import { blindPrice, prohibitivePrice } from './opening.ts';
 import { recordPayment } from './payments.ts';
 import { withReleasedHolds } from './released-holds.ts';
+import { newSurge, type Surge, watchForSurge } from './surge.ts';
 import { countRequest, newTraffic, requestsPerMs, type Traffic } from './traffic.ts';
 import { upfrontDemand } from './upfront-demand.ts';
+import { fadeUsualPrice, newUsualPrice, notePrice, type UsualPrice, usualPriceOf } from './usual-price.ts';
 
 /** Prices are solved this many times over the horizon, and more often in a long or a young campaign. */
 const SOLVES = 4000;
@@ -22,16 +25,21 @@ const MOST_ROUNDS_APART = 64;
 const YOUNG_SOLVES = 32;
 /** Far above what any reward could pay, and low enough that a price times a cost is finite. */
 const MOST_PRICE = 1e100;
+/** Where budgets renew, evidence is kept for at least as long as this many payments take, however many periods that is. */
+const LEAST_PAYMENTS_KEPT = 3000;
 
 interface State {
   accounts: Account[];
   /** By resource, whether costs that are still to be reported will take the rest of the budget. */
   spokenFor: boolean[];
   traffic: Traffic;
+  surge: Surge;
   ticks: Ticks;
   /** The round of the latest solve, and of the next. */
   solvedAt: number;
   solveAt: number;
+  /** Only where budgets renew: by resource, and the rounds before the present period. */
+  periods: { usual: UsualPrice[]; roundsBefore: number } | null;
 }
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
@@ -51,9 +59,11 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     accounts,
     spokenFor: resources.map(() => false),
     traffic: newTraffic(horizon),
+    surge: newSurge(),
     ticks: newTicks(horizon),
     solvedAt: 0,
     solveAt: 0,
+    periods: pace.settings.renewal && { usual: resources.map(newUsualPrice), roundsBefore: 0 },
   };
   const demand = demandOf(pace, savedDemand);
   const onClock = horizon.timeZone !== null;
@@ -61,6 +71,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
 
   /** A budget of zero is free, so that the ledger gives the true reason for refusing. */
   function priceOf(resource: Resource, index: number): number {
+    if (!resource.pace) return 0;
     if (state.accounts[index]!.starting) return resource.startPrice!;
     if (resource.budget === 0) return 0;
     if (state.spokenFor[index]) return prohibitivePrice(pace.settings);
@@ -81,6 +92,18 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     return spread ?? { position, density: requestsPerMs(state.traffic, length()) };
   }
 
+  /** What ceilings, caps and periods change of a resource's goal. */
+  function limited(goal: Goal, resource: number, { position, density }: Progress): Goal {
+    const { pace: paced, budget } = pace.settings.resources[resource]!;
+    const most = pace.limits
+      ? mostThatCapsAllow(pace, resource, state.accounts[resource]!.payments, position, density)
+      : Infinity;
+    goal.allowance = paced ? Math.min(goal.allowance, most) : 0;
+    if (!state.periods) return goal;
+    const rounds = (LEAST_PAYMENTS_KEPT * goal.usualPayment * length() * density) / Math.max(1, budget);
+    return { ...goal, memory: Math.max(goal.memory, Math.min(rounds, state.periods.roundsBefore)) };
+  }
+
   function solve(): void {
     const { rounds } = pace;
     const { position, density } = progress();
@@ -94,7 +117,10 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     const goals = state.accounts.map((account, i) => {
       const unpaid = demand.unpaid?.(i);
       state.spokenFor[i] = isSpokenFor(i, unpaid);
-      return setGoal(account, i, demand.price(i, rounds) ?? 0, { ...moment, unpaid });
+      const price = demand.price(i, rounds);
+      const share = (position - pace.plan.edges[0]!) / length();
+      if (state.periods && price !== null) notePrice(state.periods.usual[i]!, price, moment.elapsed, share);
+      return limited(setGoal(account, i, price ?? 0, { ...moment, unpaid }), i, moment);
     });
     demand.aim(goals, moment.elapsed);
     state.solvedAt = rounds;
@@ -121,10 +147,11 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     prices: () => pace.settings.resources.map(priceOf),
     decided({ decision }) {
       if (onClock && decision.reason !== 'not_started') {
+        watchForSurge(state.surge, state.traffic, pace.position, length());
         countRequest(state.traffic, pace.position, length());
-        joinCrowd(state.ticks, pace.position, horizon.edges[0]!);
+        joinCrowd(state.ticks, pace.position, startOf(pace.settings));
       }
-      demand.decided(decision);
+      demand.decided(withinCaps(decision, pace.settings));
       if (!holds) book(decision, decision.amounts);
       if (pace.rounds >= state.solveAt) solve();
     },
@@ -145,6 +172,15 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       if (lesson.options.length > 0 && lesson.round <= 4 * YOUNG_SOLVES) solve();
     },
     revised: solve,
+    renewed() {
+      const periods = state.periods!;
+      for (const usual of periods.usual) fadeUsualPrice(usual, pace.rounds - periods.roundsBefore);
+      for (const account of state.accounts) account.earned = account.earnedSquared = 0;
+      periods.roundsBefore = pace.rounds;
+      solve();
+    },
+    openingPrices: () =>
+      pace.settings.resources.map((resource, i) => usualPriceOf(state.periods!.usual[i]!) ?? priceOf(resource, i)),
     annotate: (update) => demand.annotate?.(update),
     save: () => [state, demand.save()],
   };

@@ -8,15 +8,16 @@ const MOST_ACTIONS = 64;
 const SHARE_MEMORY = 100;
 
 /** Actions, each with the most that it may cost. */
-export type Menu = Pick<Candidate, 'action' | 'cost'>[];
+export type Menu = Pick<Candidate, 'action' | 'cost' | 'toll'>[];
 
 export interface Menus {
   narrowed: Menu[];
   narrowedShare: number;
 }
 
-/** A request can only drop actions or lower limits, so the totals tell. */
+/** A request can only drop actions or lower limits, so the totals tell. Tolls make it one of a kind too. */
 function isNarrowed(candidates: readonly Candidate[], { actions }: Settings): boolean {
+  if (candidates.some(({ toll }) => toll)) return true;
   let missing = actions.length - candidates.length;
   for (const { maxCost } of actions) for (const limit of maxCost) missing += limit;
   for (const { cost } of candidates) for (const limit of cost) missing -= limit;
@@ -27,7 +28,7 @@ export function noteMenu(menus: Menus, candidates: readonly Candidate[], round: 
   const narrowed = isNarrowed(candidates, settings);
   menus.narrowedShare += (Number(narrowed) - menus.narrowedShare) / Math.min(round, SHARE_MEMORY);
   if (narrowed) {
-    menus.narrowed.unshift(candidates.map(({ action, cost }) => ({ action, cost })));
+    menus.narrowed.unshift(candidates.map(({ action, cost, toll }) => ({ action, cost, toll })));
     menus.narrowed.splice(Math.min(MOST_MENUS, Math.ceil(MOST_ACTIONS / candidates.length)));
   } else if (menus.narrowedShare < 1e-6) {
     menus.narrowed.length = menus.narrowedShare = 0;
@@ -36,7 +37,7 @@ export function noteMenu(menus: Menus, candidates: readonly Candidate[], round: 
 
 /** Each menu with the share of requests that it stands for. */
 export function weighMenus({ narrowed, narrowedShare }: Menus, { actions }: Settings): { menu: Menu; share: number }[] {
-  const whole = actions.map(({ name, maxCost }) => ({ action: name, cost: maxCost }));
+  const whole = actions.map(({ name, maxCost }) => ({ action: name, cost: maxCost, toll: null }));
   return [
     { menu: whole, share: 1 - narrowedShare },
     ...narrowed.map((menu) => ({ menu, share: narrowedShare / narrowed.length })),

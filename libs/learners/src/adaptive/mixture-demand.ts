@@ -1,6 +1,6 @@
 /** Demand with full or bandit feedback: what the primal's own mixture would spend, worked out from the same estimates. */
 import type { Pace } from '../learner.ts';
-import { charge } from '../ranking.ts';
+import { charge, tollOn } from '../ranking.ts';
 import { type Demand, fits, type Goal } from './demand.ts';
 import { type Estimates, learn, newEstimates } from './estimates.ts';
 import { mix, type Prospect, prospectOf, rewardScale } from './inverse-gap.ts';
@@ -66,7 +66,11 @@ export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     return weighMenus(menus, pace.settings).map(({ menu, share }) => {
       const fitting = menu.filter(({ cost }) => fits(cost, state.room));
       const actions = fitting.length > 0 ? fitting : menu;
-      return { prospects: actions.map((action) => prospectOf(action, estimates, pace.settings)), share };
+      const prospects = actions.map((action) => {
+        const prospect = prospectOf(action, estimates, pace.settings);
+        return action.toll ? { ...prospect, reward: prospect.reward - tollOn(action.toll, prospect.cost) } : prospect;
+      });
+      return { prospects, share };
     });
   }
 

@@ -2,7 +2,7 @@
 import { traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import type { Offer, PrimalLearner, Ranking } from '../learner.ts';
-import { bestBid, bestResponse, charge, rank, wantBest } from '../ranking.ts';
+import { bestBid, bestResponse, charge, rank, tollOn, wantBest, worthOf } from '../ranking.ts';
 import { fits } from './demand.ts';
 import { type Estimates, learn, newEstimates } from './estimates.ts';
 import { mix, prospectOf, rewardScale } from './inverse-gap.ts';
@@ -21,7 +21,9 @@ function mixActions({ candidates, prices }: Offer, { estimates, room }: State, s
   const prospects = candidates.map((candidate) => prospectOf(candidate, estimates, settings));
   const someFit = candidates.some(({ cost }) => fits(cost, room));
   const payoffs = prospects.map(({ reward, cost }, i) =>
-    someFit && !fits(candidates[i]!.cost, room) ? -Number.MAX_VALUE : reward - charge(prices, cost),
+    someFit && !fits(candidates[i]!.cost, room)
+      ? -Number.MAX_VALUE
+      : reward - charge(prices, cost) - tollOn(candidates[i]!.toll, cost),
   );
   const mixture = [...payoffs];
   const voidProbability = mix(mixture, prospects, rewardScale(estimates, settings));
@@ -32,7 +34,7 @@ function mixActions({ candidates, prices }: Offer, { estimates, room }: State, s
 /** A bid is rounded up to a unit, and may have to pay it. So no bid is made for what is worth less than one. */
 function bidOrAbstain(offer: Offer): Ranking {
   const { candidates, prices } = offer;
-  if (candidates[0]!.reward! >= prices[0]!) return bestBid(offer);
+  if (worthOf(candidates[0]!, prices[0]!) >= 1) return bestBid(offer);
   candidates[0]!.cost = [0];
   return wantBest(candidates, [0]);
 }

@@ -44,7 +44,7 @@ export function planPerRound({ resources, horizon }: Instance): number[][] {
   const rounds = roundsBySlot(horizon);
   return resources.map(({ budget, weights }) => {
     const total = weights.reduce((sum, weight) => sum + weight, 0);
-    return weights.map((weight, slot) => (budget * weight) / total / rounds[slot]!);
+    return weights.map((weight, slot) => (total > 0 ? (budget * weight) / total / rounds[slot]! : 0));
   });
 }
 

@@ -104,7 +104,12 @@ export class PaperDual implements DualLearner {
   }
 
   private feed(cost: readonly number[], planned: readonly number[]): void {
-    feed(this.tuned.minimiser, this.tuned.constants, cost, planned);
+    // A ceiling has no plan, so it is always on it.
+    const { resources } = this.pace.settings;
+    const priced = planned.map((units, i) =>
+      resources[i]!.pace ? (cost[i] ?? 0) : units * this.tuned.constants.planShare,
+    );
+    feed(this.tuned.minimiser, this.tuned.constants, priced, planned);
   }
 
   private skipsNow({ round }: RoundDecided): boolean {

@@ -3,12 +3,13 @@
  * (Algorithm 1, line 7), and otherwise Hedge or EXP3-IX on the payoff f − λ·c at the round's own λ (Algorithm 2).
  *
  * Beyond the paper: a narrowed request gets the mixture over what it offers, and an action counts as void in every
- * round that lacks it. So an added action starts level with void.
+ * round that lacks it. So an added action starts level with void. The mixture knows nothing of keys, so a request also
+ * lacks any action whose toll could pass the top reward.
  */
 import { slotAt, traitsOf, VOID } from '@paceline/campaign';
 import type { Lesson, PriceUpdate, Settings } from '@paceline/schemas';
 import type { Offer, PrimalLearner, Ranking } from '../learner.ts';
-import { bestBid, bestResponse, charge, rank } from '../ranking.ts';
+import { bestBid, bestResponse, charge, rank, tollOn } from '../ranking.ts';
 import { paperConstants, skippedSlots } from './constants.ts';
 import { Exp3Ix } from './exp3-ix.ts';
 import { Hedge } from './hedge.ts';
@@ -75,15 +76,20 @@ export class PaperPrimal implements PrimalLearner {
   }
 
   private mix({ candidates }: Offer): Ranking {
-    const mixture = this.tuned.minimiser.mixture([VOID_ARM, ...candidates.map(({ action }) => this.armOf(action))]);
+    const { minimiser, settings } = this.tuned;
+    const open = candidates.filter(({ toll, cost }) => tollOn(toll, cost) < settings.maxReward);
+    const mixture = minimiser.mixture([VOID_ARM, ...open.map(({ action }) => this.armOf(action))]);
     const voidProbability = mixture.shift()!;
-    candidates.forEach((candidate, index) => (candidate.probability = mixture[index]!));
-    return rank(candidates, mixture, voidProbability, voidProbability);
+    open.forEach((candidate, index) => (candidate.probability = mixture[index]!));
+    const scores = candidates.map(({ probability }) => probability);
+    return rank(candidates, scores, voidProbability, voidProbability);
   }
 
+  /** An action may have been retired since. */
   private chargePlay({ action, probability, options }: Lesson, minimiser: Exp3Ix): void {
-    minimiser.play(this.armOf(action), probability);
-    for (const lacked of options) minimiser.play(this.armOf(lacked.action), 1);
+    const { arms } = this.tuned;
+    if (arms.has(action)) minimiser.play(this.armOf(action), probability);
+    for (const lacked of options) if (arms.has(lacked.action)) minimiser.play(this.armOf(lacked.action), 1);
   }
 
   private takePayoffs({ prices, probability, options }: Lesson): void {

@@ -2,11 +2,14 @@
 import { type Plan, slotAt } from '@paceline/campaign';
 import { openFold, statusOf } from '@paceline/engine';
 import type { Settings } from '@paceline/schemas';
-import { slotsTask, wholeTask } from '../solving/tasks.ts';
+import { endedTask, slotsTask, wholeTask } from '../solving/tasks.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { SlotTotals, Task, Totals } from '../store/records.ts';
+import { CapTotals } from './cap-totals.ts';
+import { Offsets } from './offsets.ts';
+import { Periods } from './periods.ts';
 import { Digest } from './digest.ts';
 import { Tallies } from './tallies.ts';
 import { openingTotals, roundsToNextSample, sampleOf } from './totals.ts';
@@ -31,6 +34,9 @@ export class Book {
   plan: Plan;
   listedSlots: number | null;
   readonly tallies: Tallies;
+  readonly periods: Periods;
+  readonly caps: CapTotals;
+  readonly offsets: Offsets;
 
   constructor(
     readonly desk: Desk,
@@ -40,13 +46,16 @@ export class Book {
     this.listedSlots = stored.listedSlots;
     this.digest = Digest.restore(stored.hash);
     this.tallies = new Tallies(desk.db, this.key, this.totals);
+    this.periods = new Periods(desk.db, this.key, this.totals);
+    this.caps = new CapTotals(desk, this.key, this.totals);
+    this.offsets = new Offsets(desk, this.key, this.settings.horizon.timeZone);
   }
 
   /** An empty book, to which the posting that opened the campaign is then applied. */
   static open(desk: Desk, key: number, settings: Settings, time: number | null): Book {
     const { plan, totals } = openFold(settings, time);
     const hash = new Digest().save();
-    return new Book(desk, { key, settings, plan, listedSlots: null, totals: openingTotals(totals), hash });
+    return new Book(desk, { key, settings, plan, listedSlots: null, totals: openingTotals(settings, totals), hash });
   }
 
   save(): void {
@@ -54,15 +63,27 @@ export class Book {
     totals.status = statusOf(this);
     desk.rows.totals.add(this.key, totals.step, totals.reward, JSON.stringify(totals), this.digest.save());
     this.tallies.save(desk.rows);
+    this.periods.save(desk.rows);
+    this.caps.save();
   }
 
   get isClosed(): boolean {
     return this.totals.status === 'closed';
   }
 
-  /** Something became known of a round in this slot, so whatever was solved without it is out of date. */
-  learnOf({ slot }: SlotTotals): void {
+  /** The number of the first slot of the present plan. */
+  get firstSlot(): number {
+    return this.totals.period?.firstSlot ?? 0;
+  }
+
+  tallyAt(position: number): SlotTotals {
+    return this.tallies.ofSlot(this.firstSlot + slotAt(this.plan, position));
+  }
+
+  /** Whatever was solved without the latest news of this slot, in the present period, is out of date. */
+  outdate(tally: SlotTotals): void {
     const { totals } = this;
+    const slot = tally.slot - this.firstSlot;
     if (slot < totals.endedSlots) totals.staleSlot = Math.min(slot, totals.staleSlot ?? Infinity);
     totals.finalTask = null;
   }
@@ -74,17 +95,28 @@ export class Book {
   }
 
   endSlots(): void {
-    const { totals, plan } = this;
+    const { totals, plan, firstSlot } = this;
     if (totals.position < (plan.edges[totals.endedSlots + 1] ?? Infinity) || this.isClosed) return;
     const through = totals.position >= plan.edges.at(-1)! ? plan.edges.length - 2 : slotAt(plan, totals.position) - 1;
     const from = Math.max(totals.staleSlot ?? totals.endedSlots, totals.endedSlots - SLOTS_SOLVED_AGAIN);
-    this.desk.schedule(slotsTask(this, from, through, this.tallies.between(from, through)));
+    this.desk.schedule(slotsTask(this, from, through, this.tallies.between(firstSlot + from, firstSlot + through)));
     totals.endedSlots = through + 1;
     totals.staleSlot = null;
     this.sample();
   }
 
+  /** Solves the periods that have ended, where they have news. */
+  solveEnded(): void {
+    for (const number of this.totals.period?.stale.splice(0) ?? []) {
+      const period = this.periods.numbered(number);
+      period.finalTask = this.desk.schedule(
+        endedTask(this, period, this.tallies.between(period.firstSlot, period.firstSlot + period.slots - 1)),
+      );
+    }
+  }
+
   solveWhole(): void {
-    this.totals.finalTask ??= this.desk.schedule(wholeTask(this, this.tallies.between(0, Infinity)));
+    this.solveEnded();
+    this.totals.finalTask ??= this.desk.schedule(wholeTask(this, this.tallies.between(this.firstSlot, Infinity)));
   }
 }

@@ -1,6 +1,6 @@
 /** The entries about a campaign as a whole. */
 import { formatUnits, type Remainder, remainderOf, slotAt, unitsPerWhole } from '@paceline/campaign';
-import { addAmounts } from '@paceline/engine';
+import { addAmounts, onAdjustment } from '@paceline/engine';
 import type {
   CampaignOpened,
   CampaignRevised,
@@ -10,13 +10,25 @@ import type {
 } from '@paceline/schemas';
 import { encodeTerms, type StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
-import { encodeAmounts } from './round-rows.ts';
+import { encodeAmounts, encodeExtra } from './round-rows.ts';
 
-function recordTerms(book: Book, before: StoredTerms, remainder: Remainder | null, leastSlots: number): void {
+export function recordTerms(book: Book, before: StoredTerms, remainder: Remainder | null, leastSlots: number): void {
+  const { step, period } = book.totals;
+  const { edges } = book.settings.horizon;
+  if (period) [period.start, period.end] = [edges[0]!, edges.at(-1)!];
   const { row, listedSlots } = encodeTerms(before, book, remainder, leastSlots);
-  const { settings, slots, kept_slots, grid, kept_grid, actions, kept_actions, remainder: rest } = row;
-  const lists = [slots, kept_slots, grid, kept_grid, actions, kept_actions];
-  book.desk.rows.plans.add(book.key, book.totals.step, settings, ...lists, rest);
+  const { settings, slots, kept_slots, grid, kept_grid, actions, kept_actions, remainder: rest, caps, kept_caps } = row;
+  const lists = [slots, kept_slots, grid, kept_grid, actions, kept_actions, rest, caps, kept_caps];
+  book.desk.rows.plans.add(
+    book.key,
+    step,
+    settings,
+    ...lists,
+    period?.number ?? 1,
+    book.firstSlot,
+    period?.firstStep ?? 0,
+  );
+  book.caps.limit(before.settings.caps, book.settings.caps);
   book.listedSlots = listedSlots;
 }
 
@@ -25,20 +37,30 @@ function recordControl(
   type: string,
   { id, actor, note }: Omit<StatusChanged, 'command'>,
   detail: string | null,
-  amounts: string | null = null,
+  spend?: SpendAdjusted,
 ): void {
-  const { step, rounds, time } = book.totals;
-  book.desk.rows.controls.add(book.key, step, rounds, id, time, type, actor, note, detail, amounts);
+  const { step, rounds, time, period } = book.totals;
+  const [amounts, extra] = [
+    spend ? encodeAmounts(spend.amounts) : null,
+    encodeExtra(period, spend?.context ?? null, spend?.caps ?? null, null),
+  ];
+  book.offsets.note(time);
+  book.desk.rows.controls.add(book.key, step, rounds, id, time, type, actor, note, detail, amounts, extra);
 }
 
 export function opened(book: Book, entry: CampaignOpened): void {
   const { rows } = book.desk;
   const { id, feedback, preset, horizon, resources, rules } = entry.settings;
   rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone, rules);
-  resources.forEach(({ name, decimals }, position) => {
-    rows.resources.add(book.key, position, name, decimals, unitsPerWhole(decimals));
+  resources.forEach(({ name, decimals, pace }, position) => {
+    rows.resources.add(book.key, position, name, decimals, unitsPerWhole(decimals), Number(pace));
   });
-  recordTerms(book, book, remainderOf(book.settings, -Infinity, book.totals.spent), 0);
+  recordTerms(
+    book,
+    { ...book, settings: { ...book.settings, caps: [] } },
+    remainderOf(book.settings, -Infinity, book.totals.spent),
+    0,
+  );
   recordControl(book, 'open', entry, entry.document);
   book.sample();
 }
@@ -64,9 +86,13 @@ export function adjusted(book: Book, type: 'adjust' | 'unmatched', entry: SpendA
     name,
     formatUnits(entry.amounts[i]!, decimals),
   ]);
-  const detail = JSON.stringify({ cost: Object.fromEntries(named.filter(([, amount]) => amount !== '0')) as object });
-  recordControl(book, type, entry, detail, encodeAmounts(entry.amounts));
-  addAmounts(book.tallies.ofSlot(slotAt(book.plan, book.totals.position)).spent, entry.amounts);
+  const detail = JSON.stringify({
+    cost: Object.fromEntries(named.filter(([, amount]) => amount !== '0')) as object,
+    context: entry.context ?? undefined,
+  });
+  recordControl(book, type, entry, detail, entry);
+  book.caps.move(entry.caps ?? [], onAdjustment(entry.amounts));
+  addAmounts(book.tallyAt(book.totals.position).spent, entry.amounts);
   book.totals.facts.adjusted = true;
 }
 

@@ -4,6 +4,7 @@ import { foldEntry, foldTime, isOnlyRejection } from '@paceline/engine';
 import type { Entry, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
+import { endPeriod, periodBegan } from './period-entries.ts';
 import { decided, expired, recorded } from './round-entries.ts';
 
 function enter(book: Book, entry: Entry): void {
@@ -11,6 +12,7 @@ function enter(book: Book, entry: Entry): void {
   if (entry.type === 'RoundDecided') book.endSlots();
   const { settings, plan, listedSlots } = book;
   const { position } = book.totals;
+  const ended = entry.type === 'PeriodBegan' ? endPeriod(book, entry) : null;
   foldEntry(book, entry);
   switch (entry.type) {
     case 'RoundDecided':
@@ -23,12 +25,16 @@ function enter(book: Book, entry: Entry): void {
       return opened(book, entry);
     case 'CampaignRevised':
       return revised(book, entry, { settings, plan, listedSlots });
+    case 'PeriodBegan':
+      return periodBegan(book, entry, ended!, settings);
+    case 'WindowBegan':
+      return book.caps.begin(entry);
     case 'StatusChanged':
       return statusChanged(book, entry);
     case 'SpendAdjusted':
       return adjusted(book, 'adjust', entry);
     case 'CostUnmatched':
-      return adjusted(book, 'unmatched', { ...entry, actor: null, note: null });
+      return adjusted(book, 'unmatched', { ...entry, actor: null, note: null, context: null });
     case 'ResourceExhausted':
       return exhausted(book, entry);
     case 'CampaignRetired':

@@ -1,30 +1,41 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
-import { slotAt, traitsOf } from '@paceline/campaign';
-import { addAmounts } from '@paceline/engine';
+import { traitsOf } from '@paceline/campaign';
+import { addAmounts, onGrant, onSettlement, onTimeout } from '@paceline/engine';
 import { quote } from '@paceline/messages';
-import { type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
+import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
 import { statement } from '../store/lookups.ts';
-import type { SlotTotals } from '../store/records.ts';
+import type { Extra, SlotTotals } from '../store/records.ts';
 import { BOOKING } from '../store/tables.ts';
 import type { Book } from './book.ts';
-import { addRound, encodeAmounts, encodeOptions } from './round-rows.ts';
+import { learnOf } from './period-entries.ts';
+import { addRound, encodeAmounts, encodeExtra, encodeOptions } from './round-rows.ts';
 import { countGrant } from './totals.ts';
 
-const OPEN_HOLDS = `SELECT round, amounts FROM rounds r
+const OPEN_HOLDS = `SELECT round, amounts, extra FROM rounds r
   WHERE campaign = ? AND round BETWEEN ? AND ? AND amounts IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM outcome_facts o WHERE o.campaign = r.campaign AND o.round = r.round AND booking <> ${BOOKING.none})`;
 
-/** The slot at a position. Null outside the horizon, where a round is no part of any benchmark. */
-function slotOf({ isClosed, plan, tallies }: Book, position: number): SlotTotals | null {
-  const inside = !isClosed && position >= plan.edges[0]! && position < plan.edges.at(-1)!;
-  return inside ? tallies.ofSlot(slotAt(plan, position)) : null;
+const EXTRA = 'SELECT extra FROM rounds WHERE campaign = ? AND round = ?';
+
+function capsIn(extra: string | null): CapUse[] {
+  return extra === null ? [] : ((JSON.parse(extra) as Extra).caps ?? []);
 }
 
-function grant({ totals, settings }: Book, tally: SlotTotals, { choice, granted, amounts }: RoundDecided): void {
+/** The slot at a position. Null outside the horizon, where a round is no part of any benchmark. */
+function slotOf(book: Book, position: number): SlotTotals | null {
+  const { isClosed, plan } = book;
+  const inside = !isClosed && position >= plan.edges[0]! && position < plan.edges.at(-1)!;
+  return inside ? book.tallyAt(position) : null;
+}
+
+function grant(book: Book, tally: SlotTotals, { choice, granted, amounts, caps }: RoundDecided): void {
+  const { totals, settings } = book;
   const { action, reward } = choice.candidates[granted]!;
   countGrant(totals, action);
+  if (caps) book.caps.move(caps, onGrant(amounts, traitsOf(settings).holds));
   if (traitsOf(settings).holds) {
     tally.openHolds++;
+    if (caps) tally.hasCaps = true;
   } else {
     addAmounts(tally.spent, amounts);
     tally.reward += reward!;
@@ -34,12 +45,20 @@ function grant({ totals, settings }: Book, tally: SlotTotals, { choice, granted,
 /** `position` is where the round began. */
 export function decided(book: Book, decision: RoundDecided, position: number): void {
   const { totals, settings } = book;
-  const { round, granted } = decision;
+  const { round, granted, context, caps, limitingCap } = decision;
   const { holds, showsAll } = traitsOf(settings);
   const tally = slotOf(book, position);
-  addRound(book.desk.rows, book.key, totals.time, decision);
+  book.offsets.note(totals.time);
+  addRound(
+    book.desk.rows,
+    book.key,
+    totals.time,
+    decision,
+    encodeExtra(totals.period, context, holds ? caps : null, limitingCap),
+  );
   totals.prices = decision.choice.prices;
-  totals.reasons[REASONS.indexOf(decision.reason)]!++;
+  const reason = REASONS.indexOf(decision.reason);
+  totals.reasons[reason] = (totals.reasons[reason] ?? 0) + 1;
   if (!tally) {
     if (granted < 0) return;
     throw new Error(`round ${round} of ${quote(settings.id)} was granted outside its horizon`);
@@ -58,6 +77,7 @@ type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options'>>;
 function addOutcome(book: Book, round: number, booking: number, booked: number[] | null, facts: Facts): void {
   const { step, rounds, time } = book.totals;
   const { reward = null, won = null, options = null } = facts;
+  book.offsets.note(time);
   book.desk.rows.outcomes.add(
     book.key,
     round,
@@ -79,10 +99,12 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;
   const tally = book.tallies.ofRound(round);
   if (!tally) return;
-  tally.reward += reward ?? 0;
-  if (settlement) addAmounts(tally.spent, settlement.booked);
   if (settlement && !settlement.late) tally.openHolds--;
-  book.learnOf(tally);
+  learnOf(book, tally, reward ?? 0, settlement?.booked ?? [], settlement?.released ?? []);
+  if (!settlement || !tally.hasCaps) return;
+  book.desk.rows.rounds.flush();
+  const extra = statement<string | null>(book.desk.db, EXTRA).pluck().get(book.key, round) ?? null;
+  book.caps.move(capsIn(extra), onSettlement(outcome, book.settings));
 }
 
 /** The entry names only a range, and the rows say which of its holds were open. */
@@ -90,7 +112,11 @@ export function expired(book: Book, { fromRound, throughRound, charged, amounts 
   const { db, rows } = book.desk;
   rows.rounds.flush();
   rows.outcomes.flush();
-  const holds = statement<{ round: number; amounts: string }>(db, OPEN_HOLDS).all(book.key, fromRound, throughRound);
+  const holds = statement<{ round: number; amounts: string; extra: string | null }>(db, OPEN_HOLDS).all(
+    book.key,
+    fromRound,
+    throughRound,
+  );
   const unexplained = [...amounts];
   for (const hold of holds) {
     const held = JSON.parse(hold.amounts) as number[];
@@ -98,9 +124,9 @@ export function expired(book: Book, { fromRound, throughRound, charged, amounts 
     const tally = book.tallies.ofRound(hold.round)!;
     addOutcome(book, hold.round, BOOKING.timeout, booked, {});
     tally.openHolds--;
-    addAmounts(tally.spent, booked);
-    book.learnOf(tally);
-    addAmounts(unexplained, held, -1);
+    learnOf(book, tally, 0, booked, held);
+    book.caps.move(capsIn(hold.extra), onTimeout(held, charged));
+    if (tally.period === book.totals.period?.number) addAmounts(unexplained, held, -1);
   }
   if (unexplained.every((units) => units === 0)) return;
   throw new Error(`the holds of ${quote(book.settings.id)} from round ${fromRound} differ from the ledger's`);

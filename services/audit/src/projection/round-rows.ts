@@ -1,8 +1,16 @@
 /** Packs a decision into its row. The views unpack it. */
 import { VOID } from '@paceline/campaign';
-import { type Candidate, type Choice, type Option, type RoundDecided, REASONS } from '@paceline/schemas';
+import {
+  type Candidate,
+  type CapUse,
+  type Choice,
+  type Context,
+  type Option,
+  type RoundDecided,
+  REASONS,
+} from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
-import type { StoredOption } from '../store/records.ts';
+import type { Extra, PeriodStart, StoredOption } from '../store/records.ts';
 import { PRICES_A_ROW } from '../store/tables.ts';
 
 function stored({ action, reward, cost, mean }: Candidate | Option, probability: number | null): StoredOption {
@@ -11,6 +19,23 @@ function stored({ action, reward, cost, mean }: Candidate | Option, probability:
 
 export function encodeAmounts(amounts: readonly number[]): string {
   return amounts.length === 1 ? `[${amounts[0]}]` : JSON.stringify(amounts);
+}
+
+export function encodeExtra(
+  period: PeriodStart | undefined,
+  context: Context | null,
+  caps: CapUse[] | null,
+  limitingCap: string | null,
+): string | null {
+  const later = period && period.number > 1 ? period.number : undefined;
+  if (!later && !context && !caps && limitingCap === null) return null;
+  const extra: Extra = {
+    period: later,
+    context: context ?? undefined,
+    caps: caps ?? undefined,
+    limitingCap: limitingCap ?? undefined,
+  };
+  return JSON.stringify(extra);
 }
 
 export function encodeOptions(options: readonly Option[]): string {
@@ -45,7 +70,13 @@ function addLaterPrices(rows: Rows, campaign: number, round: number, prices: rea
   }
 }
 
-export function addRound(rows: Rows, campaign: number, time: number | null, decision: RoundDecided): void {
+export function addRound(
+  rows: Rows,
+  campaign: number,
+  time: number | null,
+  decision: RoundDecided,
+  extra: string | null,
+): void {
   const { choice, granted, wanted, limitingResource } = decision;
   const plain = plainOption(decision);
   const shown = plain ?? (granted < 0 ? null : choice.candidates[granted]!);
@@ -65,6 +96,7 @@ export function addRound(rows: Rows, campaign: number, time: number | null, deci
     shown && shown.reward,
     plain && plain.cost[0]!,
     plain ? null : encodeChoice(choice),
+    extra,
   );
   addLaterPrices(rows, campaign, decision.round, choice.prices);
 }

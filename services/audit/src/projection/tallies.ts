@@ -12,7 +12,7 @@ function hasRound({ firstRound, lastRound }: SlotTotals, round: number): boolean
 
 /** One campaign's slots. Only those changed since the last commit are in memory, and asking for one marks it changed. */
 export class Tallies {
-  private changed: SlotTotals[] = [];
+  private readonly changed = new Map<number, SlotTotals>();
   private last: SlotTotals | undefined;
 
   constructor(
@@ -22,7 +22,10 @@ export class Tallies {
   ) {}
 
   ofSlot(slot: number): SlotTotals {
-    const tally = this.last?.slot === slot ? this.last : this.between(slot, slot)[0];
+    const tally =
+      this.last?.slot === slot
+        ? this.last
+        : (this.changed.get(slot) ?? talliesBetween(this.db, this.campaign, slot, slot)[0]);
     return this.change(tally ?? this.empty(slot));
   }
 
@@ -32,7 +35,7 @@ export class Tallies {
     const tally =
       this.last && hasRound(this.last, round)
         ? this.last
-        : (this.changed.find(inSlot) ??
+        : ([...this.changed.values()].findLast(inSlot) ??
           parsedRows<SlotTotals>(this.db, LATEST_UP_TO_ROUND, this.campaign, round).find(inSlot));
     return tally && this.change(tally);
   }
@@ -40,24 +43,34 @@ export class Tallies {
   /** For reading only. */
   between(fromSlot: number, throughSlot: number): SlotTotals[] {
     const saved = talliesBetween(this.db, this.campaign, fromSlot, throughSlot);
-    const changed = this.changed.filter(({ slot }) => slot >= fromSlot && slot <= throughSlot);
+    const changed = [...this.changed.values()].filter(({ slot }) => slot >= fromSlot && slot <= throughSlot);
     const latest = new Map([...saved, ...changed].map((tally) => [tally.slot, tally]));
     return [...latest.values()].sort((a, b) => a.slot - b.slot);
   }
 
   save(rows: Rows): void {
-    for (const tally of this.changed) rows.slotTotals.add(this.campaign, tally.slot, tally.step, JSON.stringify(tally));
-    this.changed = [];
+    for (const tally of this.changed.values())
+      rows.slotTotals.add(this.campaign, tally.slot, tally.step, JSON.stringify(tally));
+    this.changed.clear();
   }
 
   private change(tally: SlotTotals): SlotTotals {
-    if (this.changed.at(-1) !== tally && !this.changed.includes(tally)) this.changed.push(tally);
+    this.changed.set(tally.slot, tally);
     tally.step = this.totals.step;
     return (this.last = tally);
   }
 
   private empty(slot: number): SlotTotals {
     const rounds = { firstRound: null, lastRound: null, firstTime: null, lastTime: null };
-    return { slot, step: 0, ...rounds, reward: 0, spent: this.totals.spent.map(() => 0), openHolds: 0 };
+    const { spent, period } = this.totals;
+    return {
+      slot,
+      step: 0,
+      ...rounds,
+      reward: 0,
+      spent: spent.map(() => 0),
+      openHolds: 0,
+      ...(period && { period: period.number }),
+    };
   }
 }

@@ -1,7 +1,7 @@
 /** The arithmetic on a campaign's totals that the writer and the readers share. */
 import { plannedBy } from '@paceline/campaign';
 import type { Figures, Folded } from '@paceline/engine';
-import { REASONS } from '@paceline/schemas';
+import { REASONS, type Settings } from '@paceline/schemas';
 import type { StoredSample, Totals } from '../store/records.ts';
 
 /** Grants of any further action are counted together. */
@@ -10,7 +10,8 @@ const ACTIONS_COUNTED = 32;
 type Audited = Folded & { totals: Totals };
 
 /** The fold's figures, and what the audit keeps beside them. */
-export function openingTotals(figures: Figures): Totals {
+export function openingTotals({ renewal }: Settings, figures: Figures): Totals {
+  const counts = { firstSlot: 0, firstStep: 0, start: 0, end: 0, roundsBefore: 0, grantedBefore: 0, rewardBefore: 0 };
   return {
     ...figures,
     step: 0,
@@ -18,7 +19,8 @@ export function openingTotals(figures: Figures): Totals {
     prices: figures.spent.map(() => 0),
     lastGrantedRound: null,
     lastGrantedTime: null,
-    reasons: REASONS.map(() => 0),
+    // Those that format 1 lacks are listed only once they occur.
+    reasons: REASONS.slice(0, REASONS.indexOf('cap')).map(() => 0),
     actions: [],
     grants: [],
     nextSampleRound: 1,
@@ -27,6 +29,7 @@ export function openingTotals(figures: Figures): Totals {
     finalTask: null,
     awaitsOutcome: false,
     facts: { revised: false, paused: false, adjusted: false, lateFeedback: false, narrowed: false },
+    ...(renewal && { period: { number: 1, ...counts, carried: figures.spent.map(() => 0), stale: [] } }),
   };
 }
 
@@ -48,7 +51,8 @@ export function sampleOf({ plan, totals }: Audited): StoredSample {
   return { rounds, granted, time, position, reward, spent, planned, prices, reasons, grants };
 }
 
-/** Samples thin out as a campaign runs, so there are a few thousand at most, and enough for a chart at any point. */
+/** Samples thin out as a campaign runs, so there are a few thousand in a period at most, and enough for a chart at any point. */
 export function roundsToNextSample({ settings, totals }: Audited): number {
-  return Math.ceil(Math.max(Math.min(64, settings.horizon.rounds / 256), totals.rounds / 256));
+  const [rounds, samples] = totals.period ? [totals.rounds - totals.period.roundsBefore, 64] : [totals.rounds, 256];
+  return Math.ceil(Math.max(Math.min(64, settings.horizon.rounds / samples), rounds / samples));
 }

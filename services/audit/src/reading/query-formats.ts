@@ -74,3 +74,15 @@ function* table(columns: string[], rows: Rows): Generator<string> {
 }
 
 export const FORMATS = { table, csv, json };
+
+/** Lines, joined so that each write is worth its cost. */
+export function* inPieces(lines: Iterable<string>): Generator<string> {
+  let piece = '';
+  for (const line of lines) {
+    piece += line;
+    if (piece.length < 1 << 16) continue;
+    yield piece;
+    piece = '';
+  }
+  yield piece;
+}

@@ -4,7 +4,7 @@ import type { Statement } from 'better-sqlite3';
 import { type Database, openAudit } from '../store/database.ts';
 import { sqliteCode, storageFault } from '../store/faults.ts';
 import { VIEWS } from '../store/views.ts';
-import { type Cell, FORMATS, type QueryFormat } from './query-formats.ts';
+import { type Cell, FORMATS, inPieces, type QueryFormat } from './query-formats.ts';
 
 const ONLY_READS = 'audit query only reads; give one SELECT statement';
 
@@ -36,14 +36,7 @@ export function* query(path: string, sql: string, format: QueryFormat): Generato
     db.pragma('query_only = ON');
     const prepared = prepare(db, sql);
     const columns = prepared.columns().map(({ name }) => name);
-    let piece = '';
-    for (const line of FORMATS[format](columns, (rows = prepared.iterate()))) {
-      piece += line;
-      if (piece.length < 1 << 16) continue;
-      yield piece;
-      piece = '';
-    }
-    yield piece;
+    yield* inPieces(FORMATS[format](columns, (rows = prepared.iterate())));
   } catch (error) {
     throw explain(db, error);
   } finally {

@@ -32,22 +32,22 @@ function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: St
     spent: scales.map((scale, resource) => sample.spent[resource]! / scale),
     planned: scales.map((scale, resource) => sample.planned[resource]! / scale),
     prices: scales.map((scale, resource) => (sample.prices[resource] ?? 0) * scale),
-    reasons: Object.fromEntries(REASONS.map((reason, code) => [reasonText(reason), sample.reasons[code]!])),
+    reasons: Object.fromEntries(REASONS.map((reason, code) => [reasonText(reason), sample.reasons[code] ?? 0])),
     actions: totals.actions.map((action, index) => [action, grants[index] ?? 0]),
   };
 }
 
-/** At most `most` points, about evenly spaced on the horizon, from the opening to the present. */
+/** At most `most` points, about evenly spaced on the horizon, from the start of the latest period to the present. */
 export function seriesOf(db: Database, campaign: StoredCampaign, most = 300): Point[] {
   const start = campaign.plan.edges[0]!;
   const span = Math.max(1, campaign.totals.position - start) / Math.max(1, most - 2);
   const firstOfEachSpan = statement<number>(
     db,
-    `SELECT min(step) FROM samples WHERE campaign = ? GROUP BY ceil(max(0, position - ?) / ?) ORDER BY 1`,
+    `SELECT min(step) FROM samples WHERE campaign = ? AND step >= ? GROUP BY ceil(max(0, position - ?) / ?) ORDER BY 1`,
   );
   const samples = firstOfEachSpan
     .pluck()
-    .all(campaign.key, start, span)
+    .all(campaign.key, campaign.totals.period?.firstStep ?? 0, start, span)
     .slice(0, most - 1)
     .flatMap((step) =>
       parsedRows<StoredSample>(db, 'SELECT sample FROM samples WHERE campaign = ? AND step = ?', campaign.key, step),

@@ -30,13 +30,13 @@ function counted(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function spendText(name: string, { budget, spent, held, overrun, drift }: Balance): string {
+function spendText(name: string, { budget, spent, held, overrun, drift, carried = '0', pace }: Balance): string {
   const share = Number(budget) > 0 ? ` (${percent(Number(spent) / Number(budget))})` : '';
-  const extras = Object.entries({ held, overrun }).filter(([, amount]) => amount !== '0');
+  const extras = Object.entries({ 'carried over': carried, held, overrun }).filter(([, amount]) => amount !== '0');
   return [
     `${name}: ${grouped(spent)} of ${grouped(budget)}${share}`,
     ...extras.map(([label, amount]) => `${grouped(amount)} ${label}`),
-    `at most ${percent(drift)} off plan`,
+    pace === false ? 'a ceiling' : `at most ${percent(drift)} off plan`,
   ].join(', ');
 }
 
@@ -64,7 +64,18 @@ function stoppingText({ stoppingTime, rounds, lastGrantedRound }: Summary): stri
 }
 
 export function describeSummary(summary: Summary): string {
-  const { campaign, status, rounds, granted, rejected, resources, benchmarks, theory } = summary;
+  const {
+    campaign,
+    status,
+    rounds,
+    granted,
+    rejected,
+    resources,
+    benchmarks,
+    theory,
+    period,
+    capsLeftOut = [],
+  } = summary;
   const known = Object.entries(benchmarks).flatMap(([name, value]) =>
     value === null ? [] : `${name} ${figure(value)}`,
   );
@@ -72,9 +83,15 @@ export function describeSummary(summary: Summary): string {
     ['Reward', rewardText(summary)],
     ['Coverage', coverageText(summary)],
     ['Regret', regretText(summary)],
+    ['Period', period !== undefined && `${grouped(period)}; the reward and regret above cover every period so far`],
     ...Object.entries(resources).map(([name, balance], index) => [index ? '' : 'Spent', spendText(name, balance)]),
     ['Stopping time', rounds > 0 && stoppingText(summary)],
     ['Benchmarks', known.join(', ')],
+    [
+      'Caps left out',
+      capsLeftOut.length > 0 &&
+        `${capsLeftOut.join(', ')}: the benchmarks may pass these, so the regret may be too high`,
+    ],
     ['Regret bound', theory.bound !== null && `${figure(theory.bound)} against ${theory.against}: ${theory.note}`],
   ];
   return [

@@ -5,14 +5,11 @@ import { type Theory, theoryOf } from '@paceline/learners';
 import { type Basis, type BenchmarkName, headlineOf } from '@paceline/optima';
 import { Digest } from '../projection/digest.ts';
 import { amountsLeft } from '../solving/limits.ts';
-import { answerOf } from '../solving/regret-rows.ts';
 import { samplesRewards } from '../solving/reported.ts';
-import { pose } from '../solving/solve.ts';
-import { wholeTask } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
-import { findCampaign, parsedRows, statement, type StoredCampaign, talliesBetween } from '../store/lookups.ts';
-import { isOlderAnswer } from '../store/older-benchmarks.ts';
+import { findCampaign, statement, type StoredCampaign } from '../store/lookups.ts';
 import type { Answer } from '../store/records.ts';
+import { answerFor } from './answers.ts';
 import { bringToPresent } from './present.ts';
 
 /** Exact decimal amounts, in the user's units. */
@@ -23,6 +20,10 @@ export interface Balance {
   overrun: string;
   /** The largest gap between cumulative spend and cumulative plan, as a share of the budget. */
   drift: number;
+  /** From the second period on: the part of the budget that came from the period before. */
+  carried?: string;
+  /** Only for a ceiling, which has no plan to drift from. */
+  pace?: false;
 }
 
 export interface Regret {
@@ -47,10 +48,14 @@ export interface Summary {
    * down too. Null if nothing was granted, or if the benchmarks were not worked out.
    */
   rewardCoverage?: number | null;
+  /** Where budgets renew, the latest period. `resources` and `stoppingTime` are its own, and the rest covers them all. */
+  period?: number;
   resources: Record<string, Balance>;
   stoppingTime: number;
   lastGrantedRound: number | null;
   benchmarks: Partial<Record<BenchmarkName, number | null>>;
+  /** Where the campaign has caps, those that the benchmarks may pass. The regret may then be too high. */
+  capsLeftOut?: string[];
   regret: Regret;
   theory: Theory;
   digest: string;
@@ -61,15 +66,6 @@ export interface SummaryOptions {
   solve?: boolean;
   /** The present, for a campaign on the broker's clock. */
   nowMs?: number;
-}
-
-const STORED = `SELECT answer FROM solver_answers a WHERE part = ? AND number = ? AND NOT ${isOlderAnswer('a')}`;
-
-function answerFor(db: Database, campaign: StoredCampaign, solving: boolean): Answer | undefined {
-  const { key, partition, totals } = campaign;
-  const [stored] = parsedRows<Answer>(db, STORED, partition, totals.finalTask);
-  if (stored || !solving) return stored;
-  return answerOf(pose(db, wholeTask(campaign, talliesBetween(db, key, 0, Infinity)))());
 }
 
 function noAnswer({ settings, totals }: StoredCampaign): Answer {
@@ -92,11 +88,19 @@ function regretOf(db: Database, campaign: StoredCampaign, { basis, optima }: Ans
 
 function balancesOf(campaign: StoredCampaign): Record<string, Balance> {
   measureDrift(campaign);
-  const { budget, spent, held, overrun, drift } = campaign.totals;
-  const balances = campaign.settings.resources.map(({ name, decimals }, resource): [string, Balance] => {
+  const { budget, spent, held, overrun, drift, period } = campaign.totals;
+  const balances = campaign.settings.resources.map(({ name, decimals, pace }, resource): [string, Balance] => {
     const text = (amounts: number[]): string => formatUnits(amounts[resource]!, decimals);
     const amounts = { budget: text(budget), spent: text(spent), held: text(held), overrun: text(overrun) };
-    return [name, { ...amounts, drift: drift[resource]! }];
+    return [
+      name,
+      {
+        ...amounts,
+        drift: drift[resource]!,
+        ...(period && period.number > 1 && { carried: text(period.carried) }),
+        ...(!pace && { pace }),
+      },
+    ];
   });
   return Object.fromEntries(balances);
 }
@@ -124,10 +128,12 @@ export function summaryOf(db: Database, campaign: StoredCampaign, { solve = true
     rejected: statement<number>(db, 'SELECT count(*) FROM refusals WHERE name = ?').pluck().get(name)!,
     reward: totals.reward,
     ...(samplesRewards(settings) && { rewardCoverage: solved && totals.granted > 0 ? (solved.coverage ?? 1) : null }),
+    ...(totals.period && { period: totals.period.number }),
     resources: balancesOf(campaign),
     stoppingTime: totals.stoppingTime ?? totals.rounds,
     lastGrantedRound: totals.lastGrantedRound,
     benchmarks,
+    ...(answer.capsLeftOut && { capsLeftOut: answer.capsLeftOut }),
     regret: regretOf(db, campaign, answer),
     theory: theoryOf(settings, { ...totals.facts, ...(ranInFull && { benchmarks }) }),
     digest: Digest.restore(campaign.hash).hex(),

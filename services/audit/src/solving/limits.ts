@@ -6,6 +6,7 @@ import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
 import type { Terms } from '../store/terms.ts';
+import { stepsOf } from './tasks.ts';
 
 interface Control {
   type: string;
@@ -14,19 +15,21 @@ interface Control {
   amounts: string | null;
 }
 
-type Span = Pick<Task, 'campaign' | 'step' | 'fromSlot' | 'whole'>;
+type Span = Pick<Task, 'campaign' | 'step' | 'fromSlot' | 'whole' | 'period'>;
 
 const CONTROLS = `SELECT type, round, time, amounts FROM controls
-  WHERE campaign = ? AND step <= ? AND (amounts IS NOT NULL OR type IN ('revise', 'close')) ORDER BY step DESC`;
+  WHERE campaign = ? AND step BETWEEN ? AND ? AND (amounts IS NOT NULL OR type IN ('revise', 'close')) ORDER BY step DESC`;
 
+const OF_TASK = 'campaign = @campaign AND round BETWEEN @first AND @last';
 const SPENT = 'SELECT j.key AS resource, total(j.value) AS units FROM';
-const SPENT_AT_ONCE = `${SPENT} rounds, json_each(amounts) j WHERE campaign = ? AND round <= ? GROUP BY 1`;
-const SPENT_LATER = `${SPENT} outcome_facts, json_each(booked) j WHERE campaign = ? AND step <= ? GROUP BY 1`;
+const SPENT_AT_ONCE = `${SPENT} rounds, json_each(amounts) j WHERE ${OF_TASK} GROUP BY 1`;
+const SPENT_LATER = `${SPENT} outcome_facts, json_each(booked) j WHERE ${OF_TASK} AND step <= @step GROUP BY 1`;
 
 /** Oldest first, up to the close. Some slots alone need nothing from before the revision that planned them. */
-function controlsOf(db: Database, { settings, plan }: Terms, { campaign, step, fromSlot, whole }: Span): Control[] {
+function controlsOf(db: Database, { settings, plan }: Terms, span: Span): Control[] {
+  const { campaign, fromSlot, whole } = span;
   const controls: Control[] = [];
-  for (const control of statement<Control>(db, CONTROLS).iterate(campaign, step)) {
+  for (const control of statement<Control>(db, CONTROLS).iterate(campaign, ...stepsOf(span))) {
     if (control.type === 'close') controls.length = 0;
     else controls.push(control);
     const position = positionOf(settings, control.round, control.time);
@@ -67,9 +70,10 @@ function chargesOf(db: Database, terms: Terms, span: Span): Charges | null {
 }
 
 function spentOnRounds(db: Database, { settings }: Terms, { campaign, step, slots }: Task): number[] {
-  const [sql, upTo] = traitsOf(settings).holds ? [SPENT_LATER, step] : [SPENT_AT_ONCE, slots.at(-1)?.lastRound ?? 0];
+  const sql = traitsOf(settings).holds ? SPENT_LATER : SPENT_AT_ONCE;
+  const rounds = { campaign, step, first: slots[0]?.firstRound ?? 1, last: slots.at(-1)?.lastRound ?? 0 };
   const spent = zeros(settings.resources.length);
-  for (const { resource, units } of statement<Record<'resource' | 'units', number>>(db, sql).all(campaign, upTo)) {
+  for (const { resource, units } of statement<Record<'resource' | 'units', number>>(db, sql).all(rounds)) {
     spent[resource] = units;
   }
   return spent;

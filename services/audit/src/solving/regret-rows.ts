@@ -1,4 +1,4 @@
-/** Turns the answer to a task into cumulative rows, one for each benchmark and slot. */
+/** Turns the answer to a task into rows for each benchmark and slot, cumulative within the period. */
 import type { Benchmark, Benchmarks } from '@paceline/optima';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
@@ -18,16 +18,17 @@ interface Running {
 
 const GAP = 'an earlier slot could not be solved, and counts as no regret';
 const SAMPLED = 'the optimum is cut down to the share of the grants whose reward was reported';
+const UNCAPPED = 'the optimum leaves out the caps';
 const BASES: readonly Running['basis'][] = ['exact', 'log', 'estimate'];
 const NOTHING = { optimum: 0, reward: 0, low: 0, high: 0 };
 
 const BEFORE = `
   SELECT running AS optimum, reward, coalesce(low, running) AS low, coalesce(high, running) AS high, basis,
-    iif(note IS NULL OR note IN ('${SAMPLED}', '${OUTDATED}', '${UNPROVED}'), note, '${GAP}') AS note
+    iif(note IS NULL OR instr(note, '${UNCAPPED}') = 1 OR note IN ('${SAMPLED}', '${OUTDATED}', '${UNPROVED}'), note, '${GAP}') AS note
   FROM regrets WHERE campaign = ? AND benchmark = ? AND slot = ? ORDER BY step DESC LIMIT 1`;
 
 function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, before: Running): void {
-  const { campaign, step, fromSlot, throughSlot } = task;
+  const { campaign, step, fromSlot, throughSlot, period } = task;
   const rewards = new Map<number, number>();
   for (const { slot, reward } of task.slots) rewards.set(slot, reward + (rewards.get(slot) ?? 0));
   const buildsOnOlder = before.note === OUTDATED || before.note === UNPROVED;
@@ -41,7 +42,7 @@ function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, be
     rows.regrets.add(
       campaign,
       name,
-      slot,
+      (period?.firstSlot ?? 0) + slot,
       step,
       Number(known && before.note !== OUTDATED),
       before.optimum + gain,
@@ -50,27 +51,38 @@ function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, be
       hasInterval ? before.low + low : null,
       hasInterval ? before.high + high : null,
       known || buildsOnOlder ? before.note : found.reason,
+      period?.number ?? 1,
     );
   }
 }
 
-export function addRegrets(db: Database, rows: Rows, task: Task, { basis, optima, coverage }: Benchmarks): void {
+export function addRegrets(
+  db: Database,
+  rows: Rows,
+  task: Task,
+  { basis, optima, coverage, capsLeftOut }: Benchmarks,
+): void {
+  const { campaign, fromSlot, period } = task;
+  const uncapped = capsLeftOut?.length ? `${UNCAPPED} ${capsLeftOut.join(', ')}` : null;
   rows.regrets.flush();
   for (const [name, found] of Object.entries(optima)) {
-    const before = statement<Running>(db, BEFORE).get(task.campaign, name, task.fromSlot - 1);
+    const before =
+      fromSlot > 0
+        ? statement<Running>(db, BEFORE).get(campaign, name, (period?.firstSlot ?? 0) + fromSlot - 1)
+        : undefined;
     // The weakest basis so far stands. Slots without rounds have none of their own.
     const bases = [before?.basis, task.slots.length > 0 ? basis : undefined];
     const weakest = BASES.findLast((each) => bases.includes(each)) ?? 'log';
-    const note = before?.note ?? (coverage === undefined ? null : SAMPLED);
+    const note = before?.note ?? (coverage === undefined ? uncapped : SAMPLED);
     addBenchmark(rows, task, name, found, { ...(before ?? NOTHING), basis: weakest, note });
   }
 }
 
 /** What the summary needs of a solution. */
-export function answerOf({ basis, optima, coverage }: Benchmarks): Answer {
+export function answerOf({ basis, optima, coverage, capsLeftOut }: Benchmarks): Answer {
   const brief = Object.entries(optima).map(([name, found]) => [
     name,
     found.value === null ? found : { value: found.value, interval: found.interval },
   ]);
-  return { basis, optima: Object.fromEntries(brief) as Answer['optima'], coverage };
+  return { basis, optima: Object.fromEntries(brief) as Answer['optima'], coverage, capsLeftOut };
 }

@@ -5,20 +5,23 @@ import type { Option, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
 import type { StoredOption, Task } from '../store/records.ts';
+import type { Joint } from './caps.ts';
 
 const IN_SLOT = 'campaign = @campaign AND round BETWEEN @firstRound AND @lastRound';
 const KNOWN = 'o.campaign = r.campaign AND o.round = r.round AND o.step <= @step';
 
-const UPFRONT = `SELECT count(visit(action, reward, cost, options)) FROM rounds WHERE ${IN_SLOT}`;
+/** `keys` is what a visitor gets after its own columns. */
+const upfront = (keys: string): string =>
+  `SELECT count(visit(action, reward, cost, options${keys})) FROM rounds WHERE ${IN_SLOT}`;
 
 // A correction books the cost less what the timeout charged, so the cost is the sum of all that was booked.
 // The OFFSET keeps SQLite from looking up `shown` once for each use.
-const WITH_OUTCOMES = `
+const withOutcomes = (keys: string): string => `
   SELECT count(iif(shown IS NULL,
     visit(NULL, action, options, probability,
       (SELECT reward FROM outcome_facts o WHERE ${KNOWN} AND reward IS NOT NULL),
       (SELECT group_concat(booked) FROM outcome_facts o WHERE ${KNOWN})),
-    visit(shown)))
+    visit(shown, NULL, NULL, NULL, NULL, NULL${keys})))
   FROM (SELECT *, (SELECT options FROM outcome_facts o WHERE ${KNOWN} AND options IS NOT NULL) AS shown
     FROM rounds r WHERE ${IN_SLOT} LIMIT -1 OFFSET 0) r`;
 
@@ -50,14 +53,21 @@ function decodeOptions(text: string): Option[] {
   return options;
 }
 
-function upfrontVisitor(log: RoundLog, slot: number): Visitor {
+function upfrontVisitor({ log, joint }: Reading, slot: number): Visitor {
   const only: Option = { action: '', reward: 0, cost: [0], mean: null };
   const plain = [only];
-  return (action: string, reward: number, cost: number, options: string | null) => {
+  return (
+    action: string,
+    reward: number,
+    cost: number,
+    options: string | null,
+    round: number,
+    extra: string | null,
+  ) => {
     only.action = action;
     only.reward = reward;
     only.cost[0] = cost;
-    log.addRound(slot, options === null ? plain : decodeOptions(options));
+    log.addRound(slot, options === null ? plain : decodeOptions(options), joint?.keying(round, extra));
   };
 }
 
@@ -68,7 +78,7 @@ function sampleOf(action: string, probability: number, reward: number, booked: s
 }
 
 /** A reward that has not come counts as the campaign's learners count it: as zero, or not at all. */
-function outcomeVisitor(log: RoundLog, slot: number, { onMissingReward }: Settings): Visitor {
+function outcomeVisitor({ log, joint, settings: { onMissingReward } }: Reading, slot: number): Visitor {
   return (
     shown: string | null,
     action: string,
@@ -76,8 +86,10 @@ function outcomeVisitor(log: RoundLog, slot: number, { onMissingReward }: Settin
     probability: number,
     reward: number | null,
     booked: string | null,
+    round: number,
+    extra: string | null,
   ) => {
-    if (shown !== null) return log.addRound(slot, decodeOptions(shown));
+    if (shown !== null) return log.addRound(slot, decodeOptions(shown), joint?.keying(round, extra));
     const offered = offers === null ? [action] : decodeOptions(offers).map((offer) => offer.action);
     const known = booked !== null && (reward !== null || onMissingReward === 'zero');
     log.addPartialRound(slot, offered, known ? sampleOf(action, probability, reward ?? 0, booked) : null);
@@ -86,17 +98,20 @@ function outcomeVisitor(log: RoundLog, slot: number, { onMissingReward }: Settin
 
 export interface Reading {
   log: RoundLog;
+  joint: Joint | null;
   settings: Settings;
   task: Task;
   /** May throw, to stop the reading. */
   onRound: (() => void) | undefined;
 }
 
-export function readRounds(db: Database, { log, settings, task, onRound }: Reading): void {
+export function readRounds(db: Database, reading: Reading): void {
+  const { joint, settings, task, onRound } = reading;
   const { campaign, step, fromSlot, slots } = task;
-  const [sql, visitor] = traitsOf(settings).holds ? [WITH_OUTCOMES, outcomeVisitor] : [UPFRONT, upfrontVisitor];
+  const [select, visitor] = traitsOf(settings).holds ? [withOutcomes, outcomeVisitor] : [upfront, upfrontVisitor];
+  const sql = select(joint ? ', round, extra' : '');
   for (const { slot, firstRound, lastRound } of slots) {
-    const visit = visitor(log, slot - fromSlot, settings);
+    const visit = visitor(reading, slot - fromSlot);
     visitRows(db, sql, { campaign, step, firstRound, lastRound }, (...columns) => {
       onRound?.();
       visit(...columns);

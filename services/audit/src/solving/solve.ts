@@ -3,9 +3,11 @@ import type { Database } from '../store/database.ts';
 import { sqliteCode } from '../store/faults.ts';
 import { termsAt } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
+import { jointOf } from './caps.ts';
 import { limitsFor } from './limits.ts';
 import { readCoverage, samplesRewards } from './reported.ts';
 import { readRounds } from './rounds.ts';
+import { stepsOf } from './tasks.ts';
 
 const SLOT_BY_SLOT: readonly BenchmarkName[] = ['plan', 'dynamic'];
 
@@ -30,10 +32,12 @@ function failure(names: readonly BenchmarkName[], error: unknown): Benchmarks {
 export function pose(db: Database, task: Task, onRound?: () => void): () => Benchmarks {
   const names = task.whole ? BENCHMARK_NAMES : SLOT_BY_SLOT;
   if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);
-  const terms = termsAt(db, task.campaign, task.step);
-  const log = new RoundLog(terms.settings);
+  const terms = termsAt(db, task.campaign, stepsOf(task)[1]);
+  const joint = jointOf(db, terms.settings, task);
+  const log = new RoundLog(terms.settings, joint?.log);
   try {
-    readRounds(db, { log, settings: terms.settings, task, onRound });
+    readRounds(db, { log, joint, settings: terms.settings, task, onRound });
+    joint?.charge();
     const limits = limitsFor(db, terms, task);
     const coverage = samplesRewards(terms.settings) ? readCoverage(db, task) : null;
     return () => {

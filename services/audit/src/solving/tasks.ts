@@ -1,23 +1,35 @@
 /** Says what to solve, in terms that stay true however far the campaign runs on. */
 import { slotAt } from '@paceline/campaign';
 import type { StoredCampaign } from '../store/lookups.ts';
-import type { SlotTotals, Task } from '../store/records.ts';
+import type { PeriodTotals, SlotTotals, Task } from '../store/records.ts';
 
 type Campaign = Omit<StoredCampaign, 'hash' | 'partition'>;
 
+function presentPeriod({ totals: { period, step } }: Campaign): Task['period'] {
+  return period && { number: period.number, firstSlot: period.firstSlot, firstStep: period.firstStep, lastStep: step };
+}
+
 /** `plan` and `dynamic` for slots that have ended. */
-export function slotsTask(campaign: Campaign, fromSlot: number, throughSlot: number, tallies: SlotTotals[]): Task {
+export function slotsTask(
+  campaign: Campaign,
+  fromSlot: number,
+  throughSlot: number,
+  tallies: SlotTotals[],
+  period = presentPeriod(campaign),
+): Task {
   const { key, settings, totals } = campaign;
   const slots = tallies.flatMap(({ slot, firstRound, lastRound, reward }) =>
-    firstRound === null ? [] : [{ slot: Math.min(slot, throughSlot), firstRound, lastRound: lastRound!, reward }],
+    firstRound === null
+      ? []
+      : [{ slot: Math.min(slot - (period?.firstSlot ?? 0), throughSlot), firstRound, lastRound: lastRound!, reward }],
   );
   const rounds = slots.reduce((sum, { firstRound, lastRound }) => sum + lastRound - firstRound + 1, 0);
   const size = rounds * settings.resources.length * Math.max(1, settings.actions.length);
-  return { campaign: key, step: totals.step, whole: false, fromSlot, throughSlot, position: null, slots, size };
+  return { campaign: key, step: totals.step, whole: false, fromSlot, throughSlot, position: null, slots, size, period };
 }
 
 /**
- * Every benchmark, over all the rounds so far. A slot that is under way counts pro rata, except at the close of a
+ * Every benchmark, over the present period's rounds so far. A slot that is under way counts pro rata, except at the close of a
  * campaign over a clock: a log ends with its last request, which says nothing of when its slot did.
  */
 export function wholeTask(campaign: Campaign, tallies: SlotTotals[]): Task {
@@ -26,4 +38,18 @@ export function wholeTask(campaign: Campaign, tallies: SlotTotals[]): Task {
   const throughSlot = slotAt(plan, overClock ? totals.position : totals.position - 1);
   const position = overClock && totals.status === 'closed' ? null : totals.position;
   return { ...slotsTask(campaign, 0, throughSlot, tallies), whole: true, position };
+}
+
+/** Every benchmark, over a period that has ended. */
+export function endedTask(campaign: Campaign, period: PeriodTotals, tallies: SlotTotals[]): Task {
+  const { number, firstSlot, firstStep, endStep, planSlots } = period;
+  return {
+    ...slotsTask(campaign, 0, planSlots - 1, tallies, { number, firstSlot, firstStep, lastStep: endStep - 1 }),
+    whole: true,
+  };
+}
+
+/** The steps whose revisions and adjustments are a task's own. */
+export function stepsOf({ step, period }: Pick<Task, 'step' | 'period'>): [first: number, last: number] {
+  return period ? [period.firstStep, period.lastStep] : [0, step];
 }

@@ -1,7 +1,7 @@
 /** The keyed reads that the writer and the readers share. */
 import type { Statement } from 'better-sqlite3';
 import type { Database } from './database.ts';
-import type { SlotTotals, Totals } from './records.ts';
+import type { PeriodTotals, SlotTotals, Totals } from './records.ts';
 import { decodeTerms, type StoredTerms, type TermsRow } from './terms.ts';
 
 export interface StoredCampaign extends StoredTerms {
@@ -41,10 +41,10 @@ export function termsAt(db: Database, campaign: number, step: number): StoredTer
   const remembered = lastRead.get(db)!;
   const last = remembered.get(campaign);
   const known = last && last.since <= step ? last : undefined;
-  const rows: (TermsRow & { step: number })[] = [];
+  const rows: (TermsRow & { step: number; first_step: number })[] = [];
   for (const row of statement<(typeof rows)[0]>(db, TERMS_BETWEEN).iterate(campaign, known?.since ?? -1, step)) {
     rows.push(row);
-    if (row.grid === null) break;
+    if (row.grid === null || row.step === row.first_step) break;
   }
   if (rows.length === 0) return known!.terms;
   const terms = decodeTerms(known?.terms, rows.toReversed());
@@ -67,4 +67,10 @@ export function findCampaign(db: Database, name: string): StoredCampaign | undef
 export function talliesBetween(db: Database, campaign: number, fromSlot: number, throughSlot: number): SlotTotals[] {
   const sql = 'SELECT tally FROM slot_totals WHERE campaign = ? AND slot BETWEEN ? AND ? ORDER BY slot';
   return parsedRows(db, sql, campaign, fromSlot, throughSlot);
+}
+
+/** The periods that have ended, oldest first. */
+export function periodsBetween(db: Database, campaign: number, from: number, through: number): PeriodTotals[] {
+  const sql = 'SELECT totals FROM period_totals WHERE campaign = ? AND period BETWEEN ? AND ? ORDER BY period';
+  return parsedRows(db, sql, campaign, from, through);
 }

@@ -2,9 +2,10 @@
  * How a file of each older format differs from today's. One description serves twice: a writer changes the file,
  * and a reader, which may not, sees it through temporary views that hide the old tables.
  */
+import { offsetOf } from '@paceline/campaign';
 import type { Database } from 'better-sqlite3';
 import { MARKED } from './older-benchmarks.ts';
-import { columnNames, type Table, TABLES } from './tables.ts';
+import { columnNames, definitionsOf, QUARTER_MS, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
 /** Kept in `user_version`. */
@@ -20,7 +21,9 @@ interface TableChange {
 
 interface OlderFormat {
   tables: TableChange[];
-  /** The columns that its own views lack, as VIEW.COLUMN. */
+  /** The tables that it lacks, each with a query for the rows that it would have had, if any. */
+  missing: { table: Table; rows?: string }[];
+  /** The views that it lacks, and the columns that its own lack, as VIEW.COLUMN. */
   lacks: string[];
 }
 
@@ -38,7 +41,21 @@ const WHOLE_TERMS = {
   actions: 'NULL',
   kept_actions: '0',
   remainder: 'NULL',
+  caps: 'NULL',
+  kept_caps: '0',
+  period: '1',
+  first_slot: '0',
+  first_step: '0',
 };
+
+const quarters = (table: string): string => `SELECT campaign, time_zone, k.time - k.time % ${QUARTER_MS} AS time
+  FROM main.openings JOIN main.${table} k USING (campaign) WHERE time_zone IS NOT NULL AND k.time IS NOT NULL`;
+
+const OFFSETS = `SELECT campaign, time, offset_ms FROM (
+  SELECT *, lag(offset_ms, 1, 0) OVER (PARTITION BY campaign ORDER BY time) AS before FROM (
+    SELECT campaign, time, CAST(zone_offset(time_zone, time) AS INTEGER) AS offset_ms
+    FROM (${['rounds', 'outcome_facts', 'controls'].map(quarters).join(' UNION ')})))
+  WHERE offset_ms <> before`;
 
 const OLDER: Record<number, OlderFormat> = {
   1: {
@@ -47,9 +64,20 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.refusals, added: { rules: '1', cost: 'NULL' } },
       { table: TABLES.plans, added: WHOLE_TERMS },
       { table: TABLES.totals, corrected: { totals: STATUS } },
-      { table: TABLES.regrets, corrected: MARKED },
+      { table: TABLES.regrets, added: { period: '1' }, corrected: MARKED },
+      { table: TABLES.resources, added: { paced: '1' } },
+      { table: TABLES.rounds, added: { extra: 'NULL' } },
+      { table: TABLES.controls, added: { extra: 'NULL' } },
     ],
-    lacks: ['campaigns.rules', 'rejections.cost'],
+    missing: [
+      ...[TABLES.periodTotals, TABLES.capWindows, TABLES.capLimits, TABLES.capTotals].map((table) => ({ table })),
+      { table: TABLES.offsets, rows: OFFSETS },
+    ],
+    lacks: [
+      ...['periods', 'caps', 'context', 'labels'],
+      ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'spend.local_date'],
+      ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
+    ],
   },
 };
 
@@ -62,6 +90,12 @@ export function olderFormatOf(db: Database): OlderFormat | undefined {
   return OLDER[formatOf(db)];
 }
 
+function addFunctions(db: Database): void {
+  db.function('zone_offset', { deterministic: true }, (zone: unknown, time: unknown) =>
+    offsetOf(zone as string, time as number),
+  );
+}
+
 /** Makes an older file read as today's, on this connection alone. A name with no schema finds a temporary view first. */
 export function readAsToday(db: Database): void {
   const older = olderFormatOf(db);
@@ -69,6 +103,13 @@ export function readAsToday(db: Database): void {
   for (const { table, added, corrected } of older.tables) {
     const columns = columnNames(table).map((name) => `${added?.[name] ?? corrected?.[name] ?? name} AS ${name}`);
     db.exec(`CREATE TEMP VIEW ${table.name} AS SELECT ${columns.join(', ')} FROM main.${table.name}`);
+  }
+  addFunctions(db);
+  for (const { table, rows } of older.missing) {
+    const columns = columnNames(table);
+    db.exec(
+      `CREATE TEMP VIEW ${table.name} (${columns.join()}) AS ${rows ?? `SELECT ${columns.map(() => 'NULL').join()} WHERE FALSE`}`,
+    );
   }
   createViews(db, 'temp');
 }
@@ -91,6 +132,11 @@ export function migrate(db: Database): void {
       db.exec(`ALTER TABLE ${table.name} ADD COLUMN ${definition} DEFAULT ${value}`);
     }
     for (const [name, value] of Object.entries(corrected)) correct(db, table, name, value);
+  }
+  addFunctions(db);
+  for (const { table, rows } of older.missing) {
+    for (const definition of definitionsOf(table)) db.exec(definition);
+    if (rows) db.exec(`INSERT INTO ${table.name} ${rows}`);
   }
   createViews(db, 'main');
   db.pragma(`user_version = ${FORMAT}`);

@@ -1,7 +1,7 @@
 /** What the JSON columns hold. Amounts are in units, in the order of the resources. */
 import type { Figures } from '@paceline/engine';
 import type { Basis, BenchmarkName } from '@paceline/optima';
-import type { Mean } from '@paceline/schemas';
+import type { CapUse, Context, Mean } from '@paceline/schemas';
 
 /** Where a campaign stands. With its plan, this is all that the audit keeps of it in memory. */
 export interface Totals extends Figures {
@@ -22,6 +22,61 @@ export interface Totals extends Figures {
   finalTask: number | null;
   awaitsOutcome: boolean;
   facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean>;
+  /** Only where budgets renew. */
+  period?: PeriodStart;
+}
+
+/** How a period began. Slots are numbered through all the periods, and its own plan's first is `firstSlot`. */
+export interface PeriodStart {
+  number: number;
+  firstSlot: number;
+  firstStep: number;
+  /** Positions on the horizon. */
+  start: number;
+  end: number;
+  carried: number[];
+  roundsBefore: number;
+  grantedBefore: number;
+  rewardBefore: number;
+  /** The earlier periods that have had news since they were solved. */
+  stale: number[];
+}
+
+/** A period that has ended. Late costs and rewards still move it. */
+export interface PeriodTotals
+  extends
+    Omit<PeriodStart, 'grantedBefore' | 'rewardBefore' | 'stale'>,
+    Pick<
+      Totals,
+      | 'step'
+      | 'rounds'
+      | 'granted'
+      | 'reward'
+      | 'budget'
+      | 'spent'
+      | 'held'
+      | 'overrun'
+      | 'drift'
+      | 'stoppingTime'
+      | 'finalTask'
+    > {
+  /** The numbers that its slots took, and how many of them its last plan has. */
+  slots: number;
+  planSlots: number;
+  /** The step at which the next one began. */
+  endStep: number;
+  /** Spend above these is overrun. */
+  ceilings: number[];
+}
+
+/** The `extra` of a round or a control, which is null where it would be empty. */
+export interface Extra {
+  /** From the second on. */
+  period?: number;
+  context?: Context;
+  limitingCap?: string;
+  /** The keys that a hold, or spend outside any round, counts against. */
+  caps?: CapUse[];
 }
 
 /** A slot's rounds. A round's spend and reward count here, however late they come. */
@@ -35,6 +90,10 @@ export interface SlotTotals {
   reward: number;
   spent: number[];
   openHolds: number;
+  /** Only where budgets renew. */
+  period?: number;
+  /** Some hold of the slot counts against a cap. */
+  hasCaps?: true;
 }
 
 export type StoredSample = Pick<
@@ -59,12 +118,15 @@ export interface Task {
   slots: { slot: number; firstRound: number; lastRound: number; reward: number }[];
   /** About how many numbers the solver has to read. */
   size: number;
+  /** Only where budgets renew. The slots above then count from the period's first. */
+  period?: Pick<PeriodStart, 'number' | 'firstSlot' | 'firstStep'> & { lastStep: number };
 }
 
 export interface Answer {
   basis: Basis;
   /** The share of the grants whose reward is known, where the others are ignored and there are any. */
   coverage?: number;
+  capsLeftOut?: string[];
   optima: Partial<
     Record<BenchmarkName, { value: number; interval: [number, number] | null } | { value: null; reason: string }>
   >;

@@ -19,6 +19,9 @@ export interface Table {
 /** The prices of this many resources after the first share a row. */
 export const PRICES_A_ROW = 8;
 
+/** Time zones change their offsets only at multiples of this. */
+export const QUARTER_MS = 900_000;
+
 /** What an outcome row did to its round's hold. */
 export const BOOKING = { none: 0, settle: 1, timeout: 2, correction: 3 } as const;
 
@@ -36,14 +39,15 @@ export const TABLES = {
   resources: table(
     'resources',
     'campaign, position',
-    'campaign INTEGER, position INTEGER, name TEXT, decimals INTEGER, scale REAL',
+    'campaign INTEGER, position INTEGER, name TEXT, decimals INTEGER, scale REAL, paced INTEGER',
   ),
-  /** What each opening or revision changed of the settings and the plan, as `terms.ts` describes. */
+  /** What each opening, revision or new period changed of the settings and the plan, as `terms.ts` describes. */
   plans: table(
     'plans',
     'campaign, step',
     `campaign INTEGER, step INTEGER, settings TEXT, slots TEXT, kept_slots INTEGER, grid TEXT, kept_grid INTEGER,
-     actions TEXT, kept_actions INTEGER, remainder TEXT`,
+     actions TEXT, kept_actions INTEGER, remainder TEXT, caps TEXT, kept_caps INTEGER,
+     period INTEGER, first_slot INTEGER, first_step INTEGER`,
   ),
   /**
    * `action`, `reward` and `cost` describe the only option of a plain round, granted or not, and `options` is null.
@@ -55,7 +59,8 @@ export const TABLES = {
     'rounds',
     'campaign, round',
     `campaign INTEGER, round INTEGER, request_id TEXT, time INTEGER, reason INTEGER, limiting INTEGER, wanted TEXT,
-     probability REAL, draw REAL, price REAL, amounts TEXT, action TEXT, reward REAL, cost INTEGER, options TEXT`,
+     probability REAL, draw REAL, price REAL, amounts TEXT, action TEXT, reward REAL, cost INTEGER, options TEXT,
+     extra TEXT`,
   ),
   morePrices: table(
     'more_prices',
@@ -75,7 +80,7 @@ export const TABLES = {
     'controls',
     'campaign, step',
     `campaign INTEGER, step INTEGER, round INTEGER, id TEXT, time INTEGER, type TEXT, actor TEXT, note TEXT,
-     detail TEXT, amounts TEXT`,
+     detail TEXT, amounts TEXT, extra TEXT`,
   ),
   exhaustions: table(
     'exhaustions',
@@ -100,8 +105,23 @@ export const TABLES = {
     'regrets',
     'campaign, benchmark, slot, step',
     `campaign INTEGER, benchmark TEXT, slot INTEGER, step INTEGER, known INTEGER, running REAL, reward REAL,
-     basis TEXT, low REAL, high REAL, note TEXT`,
+     basis TEXT, low REAL, high REAL, note TEXT, period INTEGER`,
   ),
+  /** `number` counts the windows of all a campaign's caps. `resource` is −1 where grants are counted. */
+  capWindows: table(
+    'cap_windows',
+    'campaign, number',
+    `campaign INTEGER, number INTEGER, cap TEXT, resource INTEGER, period INTEGER, start_time INTEGER, end_time INTEGER,
+     after_round INTEGER`,
+  ),
+  /** All of a cap's limits each time that it changed, with the first window that they held in. `own` marks an override. */
+  capLimits: table(
+    'cap_limits',
+    'campaign, cap, own, key, step',
+    'campaign INTEGER, cap TEXT, own INTEGER, key TEXT, step INTEGER, from_window INTEGER, max INTEGER',
+  ),
+  /** A row for each quarter of an hour in which a campaign's rows first have another offset from UTC than before. */
+  offsets: table('zone_offsets', 'campaign, time', 'campaign INTEGER, time INTEGER, offset_ms INTEGER'),
   totals: table(
     'totals',
     'campaign, step',
@@ -112,6 +132,19 @@ export const TABLES = {
     'slot_totals',
     'campaign, slot, step',
     'campaign INTEGER, slot INTEGER, step INTEGER, tally TEXT',
+    true,
+  ),
+  /** The periods that have ended. The present one is in `totals`. */
+  periodTotals: table(
+    'period_totals',
+    'campaign, period, step',
+    'campaign INTEGER, period INTEGER, step INTEGER, totals TEXT',
+    true,
+  ),
+  capTotals: table(
+    'cap_totals',
+    'campaign, number, key, step',
+    'campaign INTEGER, number INTEGER, key TEXT, step INTEGER, spent INTEGER, held INTEGER',
     true,
   ),
   checkpoints: table(
@@ -162,11 +195,14 @@ function guardsOf(table: Table): string[] {
   ];
 }
 
-/** The statements that make the tables, with their guards and indexes. */
-export function tableDefinitions(): string[] {
-  const tables = Object.values(TABLES).flatMap((table) => [
+/** The statements that make a table, with its guards. */
+export function definitionsOf(table: Table): string[] {
+  return [
     `CREATE TABLE ${table.name} (${table.columns.join(', ')}, PRIMARY KEY (${table.key.join(', ')})) STRICT, WITHOUT ROWID`,
     ...guardsOf(table),
-  ]);
-  return [...tables, ...INDEXES];
+  ];
+}
+
+export function tableDefinitions(): string[] {
+  return [...Object.values(TABLES).flatMap(definitionsOf), ...INDEXES];
 }

@@ -1,14 +1,24 @@
 /**
  * A campaign's settings and plan as rows of `plans`, each of which holds only what an opening or a revision changed.
- * A row keeps the first items of three lists from the rows before it, and gives the rest:
+ * A row keeps the first items of four lists from the rows before it, and gives the rest:
  * - `slots`, the plan up to the revision
  * - `grid`, the edges and weights of the settings
- * - `actions`
+ * - `actions` and `caps`
  * The plan from the revision on is its `remainder`, spread over the grid.
+ * A period's first row keeps nothing, and the `first_step` of its later rows names it.
  * A row of format 1 has no grid: its `settings` and its `slots` are whole.
  */
-import { abridge, joinPlans, keptOf, type Plan, type Remainder, settingsAfter, spread } from '@paceline/campaign';
-import type { Action, Settings } from '@paceline/schemas';
+import {
+  abridge,
+  joinPlans,
+  keptOf,
+  liftSettings,
+  type Plan,
+  type Remainder,
+  settingsAfter,
+  spread,
+} from '@paceline/campaign';
+import type { Action, Cap, Settings } from '@paceline/schemas';
 
 export interface Terms {
   settings: Settings;
@@ -29,6 +39,8 @@ export interface TermsRow {
   actions: string | null;
   kept_actions: number;
   remainder: string | null;
+  caps: string | null;
+  kept_caps: number;
 }
 
 type Slot = [from: number, to: number, amounts: number[], before: number[], closed: boolean[]];
@@ -64,7 +76,8 @@ export function encodeTerms(
 ): { row: TermsRow; listedSlots: number } {
   const cells = settings.horizon.edges.length - 1;
   const listedSlots = plan.edges.length - 1 - (remainder ? cells - remainder.slot : 0);
-  const kept = before.listedSlots === null ? { edges: 0, weights: [], actions: 0 } : keptOf(before.settings, settings);
+  const kept =
+    before.listedSlots === null ? { edges: 0, weights: [], actions: 0, caps: 0 } : keptOf(before.settings, settings);
   // A revision works out the last slot of the past again.
   const keptSlots = Math.max(0, Math.min(listedSlots, before.listedSlots ?? 0) - 1);
   const keptGrid = Math.max(0, Math.min(kept.edges - 1, ...kept.weights));
@@ -78,12 +91,17 @@ export function encodeTerms(
     actions: JSON.stringify(settings.actions.slice(kept.actions)),
     kept_actions: kept.actions,
     remainder: remainder && JSON.stringify({ ...remainder, listedSlots }),
+    caps: JSON.stringify(settings.caps.slice(kept.caps)),
+    kept_caps: kept.caps,
   };
   return { row, listedSlots };
 }
 
 /** What some rows do to one list, taken together. */
-function changeOf<Item>(rows: readonly TermsRow[], list: 'slots' | 'grid' | 'actions'): { kept: number; rest: Item[] } {
+function changeOf<Item>(
+  rows: readonly TermsRow[],
+  list: 'slots' | 'grid' | 'actions' | 'caps',
+): { kept: number; rest: Item[] } {
   let kept = Infinity;
   const rest: Item[] = [];
   for (const row of rows) {
@@ -96,12 +114,17 @@ function changeOf<Item>(rows: readonly TermsRow[], list: 'slots' | 'grid' | 'act
 
 function settingsOf(before: Settings | undefined, rows: readonly TermsRow[]): Settings {
   const settings = JSON.parse(rows.at(-1)!.settings) as Settings;
-  const [grid, actions] = [changeOf<Cell>(rows, 'grid'), changeOf<Action>(rows, 'actions')];
+  const [grid, actions, caps] = [
+    changeOf<Cell>(rows, 'grid'),
+    changeOf<Action>(rows, 'actions'),
+    changeOf<Cap>(rows, 'caps'),
+  ];
   settings.horizon.edges = edgesOf(grid.rest);
   settings.resources.forEach((resource, i) => (resource.weights = grid.rest.map((cell) => cell[2][i]!)));
   settings.actions = actions.rest;
+  settings.caps = caps.rest;
   const edges = grid.rest.length === 0 ? grid.kept + 1 : grid.kept;
-  const kept = { edges, weights: settings.resources.map(() => grid.kept), actions: actions.kept };
+  const kept = { edges, weights: settings.resources.map(() => grid.kept), actions: actions.kept, caps: caps.kept };
   return before ? settingsAfter(before, { settings, kept }) : settings;
 }
 
@@ -121,7 +144,7 @@ function planOfSlots({ resources }: Settings, stored: readonly Slot[]): Plan {
 export function decodeTerms(before: StoredTerms | undefined, rows: readonly TermsRow[]): StoredTerms {
   const last = rows.at(-1)!;
   if (last.grid === null) {
-    const settings = JSON.parse(last.settings) as Settings;
+    const settings = liftSettings(JSON.parse(last.settings) as Settings);
     return { settings, plan: planOfSlots(settings, JSON.parse(last.slots) as Slot[]), listedSlots: null };
   }
   const changes = rows.filter(({ grid }) => grid !== null);

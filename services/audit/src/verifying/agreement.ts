@@ -22,7 +22,7 @@ const unlessOlder =
 const optimum = unlessOlder(solved);
 
 const sameTerms: Leeway = () => 'same_terms(a.campaign, a.step)';
-const TERMS = columnNames(TABLES.plans).slice(TABLES.plans.key.length);
+const TERMS = columnNames(TABLES.plans).slice(TABLES.plans.key.length, columnNames(TABLES.plans).indexOf('period'));
 
 const LEEWAY = new Map<Table, Record<string, Leeway>>([
   // An offset in `entries` depends on how the ledger batched its output.
@@ -38,6 +38,7 @@ const LEEWAY = new Map<Table, Record<string, Leeway>>([
   ],
   [TABLES.totals, { totals: sameJson }],
   [TABLES.slotTotals, { tally: sameJson }],
+  [TABLES.periodTotals, { totals: sameJson }],
   [TABLES.samples, { sample: sameJson }],
   [TABLES.tasks, { task: sameJson }],
   [TABLES.answers, { answer: unlessOlder(solved, isOlderAnswer) }],

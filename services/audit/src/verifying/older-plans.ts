@@ -32,7 +32,7 @@ function* agreeingSteps(db: Database, campaign: number): Generator<number> {
     const [stored, rerun] = [read(undefined, row), wanted && read(before, wanted)];
     if (!wanted || !rerun || !isDeepStrictEqual(stored?.meaning, rerun.meaning)) return;
     const isWhole = row.grid === null;
-    const keepsNothing = [row.kept_slots, row.kept_grid, row.kept_actions].every((kept) => kept === 0);
+    const keepsNothing = [row.kept_slots, row.kept_grid, row.kept_actions, row.kept_caps].every((kept) => kept === 0);
     if (keepsNothing && row.remainder === (isWhole ? null : wanted.remainder)) yield row.step;
     if (!isWhole) return;
     before = rerun.terms;

@@ -12,12 +12,14 @@ export interface SchemaDifference {
 interface Definition {
   type: SchemaDifference['type'];
   name: string;
+  /** Its own name, or that of the table that it guards. */
+  owner: string;
   /** In the audit, if it is there, and in the rerun. */
   stored: string | null;
   wanted: string;
 }
 
-const DEFINITIONS = `SELECT type, name, a.sql AS stored, b.sql AS wanted
+const DEFINITIONS = `SELECT type, name, b.tbl_name AS owner, a.sql AS stored, b.sql AS wanted
   FROM rerun.sqlite_schema b LEFT JOIN main.sqlite_schema a USING (type, name) WHERE b.sql IS NOT NULL`;
 
 /** Indexes, views and tables of a user's own do no harm, but a trigger could drop rows. */
@@ -58,9 +60,12 @@ function actsTheSame(db: Database, definition: Definition): boolean {
 }
 
 export function schemaDifferences(db: Database): SchemaDifference[] {
+  const { missing = [], lacks = [] } = olderFormatOf(db) ?? {};
+  const newer = [...missing.map(({ table }) => table.name), ...lacks];
   const changed = db
     .prepare<[], Definition>(DEFINITIONS)
     .all()
+    .filter(({ owner }) => !newer.includes(owner))
     .filter((each) => each.stored !== each.wanted && (each.stored === null || !actsTheSame(db, each)))
     .map(({ type, name, stored }): SchemaDifference => ({
       type,

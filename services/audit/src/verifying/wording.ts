@@ -12,7 +12,7 @@ export interface Difference {
   message: string;
 }
 
-const OF_A_ROUND = ['decisions', 'spend', 'prices', 'mixtures', 'options', 'hold_history'];
+const OF_A_ROUND = ['decisions', 'spend', 'prices', 'mixtures', 'options', 'hold_history', 'context'];
 
 /** The views in which a table's rows show. */
 const SHOWN_IN = new Map<unknown, string[]>([
@@ -28,10 +28,15 @@ const SHOWN_IN = new Map<unknown, string[]>([
   [TABLES.plans, ['pacing']],
   [TABLES.slotTotals, ['pacing']],
   [TABLES.regrets, ['regret']],
+  [TABLES.periodTotals, ['periods']],
+  [TABLES.capWindows, ['caps']],
+  [TABLES.capLimits, ['caps']],
+  [TABLES.capTotals, ['caps']],
+  [TABLES.offsets, ['spend']],
 ]);
 
 /** The columns that tell a view's rows apart, beside the campaign and the round. */
-const LABELS = ['resource', 'benchmark', 'slot', 'kind', 'command_id'];
+const LABELS = ['resource', 'benchmark', 'slot', 'kind', 'command_id', 'cap', 'key'];
 
 function shown(value: unknown): string {
   const text = Buffer.isBuffer(value) ? value.toString('hex') : JSON.stringify(value);

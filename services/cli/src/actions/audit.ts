@@ -1,4 +1,4 @@
-/** `paceline audit summary | query | verify | rebuild`. */
+/** `paceline audit summary | query | statement | verify | rebuild`. */
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -29,13 +29,19 @@ export async function summary({ db, json }: AuditFlags): Promise<void> {
   else process.stdout.write(`${summaries.map(audit.describeSummary).join('\n\n') || 'No campaign has been opened.'}\n`);
 }
 
+async function print(pieces: Iterable<string>): Promise<void> {
+  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+}
+
+export async function statement({ db, json, format, ...options }: AuditFlags & audit.StatementOptions): Promise<void> {
+  await print(audit.statement(db, { ...options, format: json ? 'json' : format }));
+}
+
 export async function query(
   sql: string,
   { db, json, format }: AuditFlags & { format: audit.QueryFormat },
 ): Promise<void> {
-  for (const piece of audit.query(db, sql, json ? 'json' : format)) {
-    if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
-  }
+  await print(audit.query(db, sql, json ? 'json' : format));
 }
 
 /** Exit handlers remove unfinished files, and a signal alone would not run them. */

@@ -9,6 +9,7 @@ import {
   planCsv,
   readPast,
   startPricesOf,
+  usualWeekOf,
   withHighs,
   withSlots,
 } from '@paceline/analysis';
@@ -65,7 +66,9 @@ const yamlText = (text: string): string => (/^[a-z./][\w./-]*$/i.test(text) ? te
 export async function fit(log: string, options: FitOptions): Promise<void> {
   const { out } = options;
   checkOut(log, options);
-  const campaign = withSlots(await load(options), options.slots);
+  const loaded = await load(options);
+  const week = options.slots === undefined ? usualWeekOf(loaded) : null;
+  const campaign = withSlots(week ?? loaded, options.slots);
   const { settings } = campaign;
   const past = await readPast(
     readRounds(log, campaign, { skipBadRows: options.skipBadRows, warn, past: true }),
@@ -78,6 +81,7 @@ export async function fit(log: string, options: FitOptions): Promise<void> {
     planCsv(
       campaign,
       fitted.resources.map(({ shares }) => shares),
+      week !== null,
     ),
   );
 
@@ -95,7 +99,7 @@ export async function fit(log: string, options: FitOptions): Promise<void> {
   const nearby = relative(dirname(options.campaign), out);
   const lines = [
     `Wrote ${out}: ${counted(slots, 'slot')}, fitted to ${counted(past.rounds, 'round')} by ${fitted.placedBy}.`,
-    `Traffic like the log's would bring about ${counted(Number(expected.rounds.toPrecision(3)), 'round')} to the open slots, worth a reward of up to ${figure(expected.reward)}.`,
+    `Traffic like the log's would bring about ${counted(Number(expected.rounds.toPrecision(3)), 'round')} to the open slots${week ? ' of a week' : ''}, worth a reward of up to ${figure(expected.reward)}.`,
     `To use the plan, and to start from the prices that just spend the budgets, set these in ${options.campaign}:`,
     '',
     `plan: { file: ${yamlText(nearby.startsWith('../../') ? resolve(out) : nearby)} }`,

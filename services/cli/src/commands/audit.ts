@@ -1,5 +1,5 @@
-/** `paceline audit summary | query | verify | rebuild`. */
-import type { QueryFormat } from '@paceline/audit';
+/** `paceline audit summary | query | statement | verify | rebuild`. */
+import type { QueryFormat, StatementOptions } from '@paceline/audit';
 import { type Command, Option } from 'commander';
 import type { AuditFlags, RerunFlags } from '../actions/audit.ts';
 import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
@@ -24,10 +24,22 @@ export function register(program: Command): void {
   subcommand('summary', "each campaign's reward, spend, regret and stopping time").action(async (flags: AuditFlags) =>
     (await actions()).summary(flags),
   );
+  const format = (): Option =>
+    new Option('--format <format>', 'how to print rows').choices(['table', 'csv', 'json']).default('table');
   subcommand('query', 'run one read-only SQL statement')
     .argument('<sql>', 'such as "SELECT * FROM balances"')
-    .addOption(new Option('--format <format>', 'how to print rows').choices(['table', 'csv', 'json']).default('table'))
+    .addOption(format())
     .action(async (sql: string, flags: AuditFlags & { format: QueryFormat }) => (await actions()).query(sql, flags));
+  subcommand('statement', 'exact spend, grouped as you choose')
+    .requiredOption(
+      '--by <names>',
+      'campaign, day, period, action, labels or context names, joined by commas',
+      (names: string, before: string[] = []) => [...before, ...names.split(',').map((name) => name.trim())],
+    )
+    .option('--from <date>', "the first day, in each campaign's time zone")
+    .option('--to <date>', 'the last day, which counts too')
+    .addOption(format())
+    .action(async (flags: AuditFlags & StatementOptions) => (await actions()).statement(flags));
   const from = (description: string): Option => new Option('--from <file>', description).conflicts('brokers');
   withClientFlags(
     subcommand('verify', 'rerun the recorded commands, and compare every row with the database').addOption(

@@ -31,7 +31,7 @@ export function register(program: Command): void {
   );
   const revise = campaign
     .command('revise')
-    .description("change budgets, the plan, the horizon's end or maxAhead, or add actions")
+    .description("change budgets, caps, the plan, the horizon's end, actions or other settings")
     .argument('<campaign>', "the campaign's id")
     .argument('[file]', 'the keys that change, as YAML or JSON; or use --set');
   withChangeFlags(revise.addOption(setOption())).action(

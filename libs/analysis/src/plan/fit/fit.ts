@@ -1,14 +1,11 @@
 /** A plan from a past log: what each slot would have spent at the prices that just spend the budgets. */
 import { traitsOf } from '@paceline/campaign';
 import { draw, drawKey } from '@paceline/hashing';
+import { sharesAbove, shrink, sum, THIN_MARGIN } from '@paceline/learners';
 import { type Allocation, RoundLog, zeros } from '@paceline/optima';
 import type { Settings } from '@paceline/schemas';
 import type { PastLog } from './past-log.ts';
 import { place, type Placement } from './placement.ts';
-import { sharesAbove, shrink, sum } from './smoothing.ts';
-
-/** How far above the paper's threshold for a thin slot the least amount lies. */
-const THIN_MARGIN = 1.1;
 
 interface FittedResource {
   /** Its share of the budget in each slot. */
@@ -56,7 +53,7 @@ export function fitPlan(log: PastLog, settings: Settings): FittedPlan {
   const { horizon, resources } = settings;
   const lengths = horizon.edges.slice(1).map((edge, slot) => edge - horizon.edges[slot]!);
   const open = lengths.flatMap((_, slot) => (resources.some(({ weights }) => weights[slot]! > 0) ? [slot] : []));
-  const { by, cells, exposures, pieces } = place(log, horizon, open);
+  const { by, cells, exposures, pieces } = place(log, settings, open);
 
   const spans = zeros(exposures.length);
   for (const { cell, length } of pieces) if (exposures[cell]! > 0) spans[cell]! += length;

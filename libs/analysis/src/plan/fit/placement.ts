@@ -4,7 +4,7 @@
  */
 import { localHour, slotAt } from '@paceline/campaign';
 import { zeros } from '@paceline/optima';
-import type { Horizon } from '@paceline/schemas';
+import type { Horizon, Settings } from '@paceline/schemas';
 import type { PastLog } from './past-log.ts';
 
 const MINUTE_MS = 60_000;
@@ -15,6 +15,8 @@ const CELLS_MS = [60, 30, 15, 5, 1].map((minutes) => minutes * MINUTE_MS);
 /** A cell that the log only grazes would be multiplied out of all proportion. */
 const LEAST_EXPOSURE = 0.1;
 
+type Placed = Pick<Settings, 'horizon' | 'renewal'>;
+
 export interface Placement {
   by: 'order' | 'time of day' | 'time of week';
   /** By round of the log. */
@@ -24,10 +26,13 @@ export interface Placement {
   pieces: { slot: number; cell: number; length: number }[];
 }
 
-/** The log, stretched or squeezed to the length of the horizon. */
-function byOrder({ rounds }: PastLog, { edges, rounds: expected }: Horizon, slots: readonly number[]): Placement {
-  const length = edges.at(-1)! - edges[0]!;
-  const cells = new Uint32Array(rounds).map((_, t) => slotAt({ edges }, edges[0]! + ((t + 0.5) * length) / rounds));
+/** The log, stretched or squeezed to the length of the horizon. One of several periods is laid over it period by period. */
+function byOrder({ rounds }: PastLog, { horizon, renewal }: Placed, slots: readonly number[]): Placement {
+  const { edges, rounds: expected } = horizon;
+  const [length, cycle] = [edges.at(-1)! - edges[0]!, Math.min(rounds, renewal?.rounds ?? Infinity)];
+  const cells = new Uint32Array(rounds).map((_, t) =>
+    slotAt({ edges }, edges[0]! + (((t % cycle) + 0.5) * length) / cycle),
+  );
   const exposures = zeros(edges.length - 1);
   for (const cell of cells) exposures[cell]! += length / expected;
   const pieces = slots.map((slot) => ({ slot, cell: slot, length: edges[slot + 1]! - edges[slot]! }));
@@ -96,8 +101,8 @@ function byTime(times: Float64Array, zone: string, { edges }: Horizon, slots: re
 }
 
 /** Places the log over the given slots: by local time where both have a clock and share some hours, or else by order. */
-export function place(log: PastLog, horizon: Horizon, slots: readonly number[]): Placement {
-  const { times } = log;
+export function place(log: PastLog, settings: Placed, slots: readonly number[]): Placement {
+  const [{ times }, { horizon }] = [log, settings];
   const timed = times && horizon.timeZone !== null ? byTime(times, horizon.timeZone, horizon, slots) : null;
-  return timed?.pieces.some(({ cell }) => timed.exposures[cell]! > 0) ? timed : byOrder(log, horizon, slots);
+  return timed?.pieces.some(({ cell }) => timed.exposures[cell]! > 0) ? timed : byOrder(log, settings, slots);
 }

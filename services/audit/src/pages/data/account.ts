@@ -4,10 +4,11 @@ import { type Point, seriesOf } from '../../reading/series.ts';
 import { presentCampaign, type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';
 import { statement, type StoredCampaign } from '../../store/lookups.ts';
+import { type KeyRow, latestPeriods, nearestKeys, type PeriodRow } from './limits.ts';
 
 const LATEST_CHANGES = 20;
 
-/** Cumulative, to the end of the slot. */
+/** Cumulative, from the start of the latest period to the end of one of its slots. */
 interface RegretRow {
   benchmark: BenchmarkName;
   slot: number;
@@ -42,12 +43,14 @@ export interface Account extends Pick<StoredCampaign, 'settings' | 'plan' | 'tot
   stops: Stop[];
   /** Latest first. */
   changes: Change[];
+  periods: PeriodRow[];
+  keys: KeyRow[];
 }
 
-const REGRET = `SELECT benchmark, slot, optimum, reward, basis, note FROM regret
-  WHERE campaign = ? AND benchmark IN (?, 'dynamic') AND optimum IS NOT NULL ORDER BY benchmark, slot`;
+const REGRET = `SELECT benchmark, slot - @firstSlot AS slot, optimum, reward, basis, note FROM regret
+  WHERE campaign = @name AND slot >= @firstSlot AND benchmark IN (@against, 'dynamic') AND optimum IS NOT NULL ORDER BY benchmark, slot`;
 const STOPS = `SELECT resource, min(round) AS round, time FROM stopping_times
-  WHERE campaign = ? GROUP BY resource ORDER BY 2, 1`;
+  WHERE campaign = ? AND period = ? GROUP BY resource ORDER BY 2, 1`;
 const CHANGES = `SELECT strftime('%Y-%m-%dT%H:%M:%fZ', time / 1000.0, 'unixepoch') AS time, round, type, actor, note,
     iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail
   FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT ${LATEST_CHANGES}`;
@@ -63,9 +66,15 @@ export function accountOf(db: Database, name: string, options: SummaryOptions): 
     totals,
     summary,
     series: seriesOf(db, campaign),
-    regret: statement<RegretRow>(db, REGRET).all(name, summary.regret.against),
-    stops: statement<Stop>(db, STOPS).all(name),
+    regret: statement<RegretRow>(db, REGRET).all({
+      name,
+      against: summary.regret.against,
+      firstSlot: totals.period?.firstSlot ?? 0,
+    }),
+    stops: statement<Stop>(db, STOPS).all(name, summary.period ?? 1),
     changes: statement<Change>(db, CHANGES).all(key),
+    periods: latestPeriods(db, campaign),
+    keys: nearestKeys(db, campaign),
   };
 }
 

@@ -19,12 +19,14 @@ export interface DecisionRecord {
   reason: string;
   wantedAction: string;
   limitingResource: string | null;
+  limitingCap: string | null;
   bid: number | null;
   reward: number | null;
   mixture: { action: string; probability: number }[];
   prices: { resource: string; price: number }[];
   spend: (Amount & { kind: string; time: string | null })[];
   holds: Amount[];
+  context: { name: string; value: string | number }[];
 }
 
 export interface RequestRecord {
@@ -34,7 +36,7 @@ export interface RequestRecord {
 }
 
 const DECISION = `campaign, round, time, action, probability, reason, wanted_action AS wantedAction,
-  limiting_resource AS limitingResource, bid, reward`;
+  limiting_resource AS limitingResource, limiting_cap AS limitingCap, bid, reward`;
 
 export function requestOf(db: Database, id: string, campaign?: string): RequestRecord {
   const matching = <Row>(columns: string, view: string): Row[] => {
@@ -53,6 +55,7 @@ export function requestOf(db: Database, id: string, campaign?: string): RequestR
       prices: ofRound('resource, price', 'prices'),
       spend: ofRound('resource, amount, kind, time', 'spend'),
       holds: ofRound('resource, amount', 'holds'),
+      context: ofRound('name, value', 'context'),
     };
   });
   return { id, decisions, rejections: matching('campaign, time, command, code, detail', 'rejections') };

@@ -46,8 +46,12 @@ function standingOf(db: Database, row: Row, nowMs: number): Standing {
   bringToPresent({ settings, plan, totals }, nowMs);
   const { status, rounds, reward, position, budget, spent, overrun } = totals;
   const share = (units: number, i: number): number => (budget[i]! > 0 ? units / budget[i]! : 0);
-  const gaps = spent.map((units, i) => share(units - plannedBy(plan, i, position), i));
-  const worst = gaps.reduce((best, gap, i) => (Math.abs(gap) > Math.abs(gaps[best]!) ? i : best), 0);
+  const paced = settings.resources.map(({ pace }) => pace);
+  const gaps = spent.map((units, i) => (paced[i] ? share(units - plannedBy(plan, i, position), i) : 0));
+  const worst = gaps.reduce(
+    (best, gap, i) => (Math.abs(gap) > Math.abs(gaps[best]!) ? i : best),
+    Math.max(0, paced.indexOf(true)),
+  );
   const over = overrun.some((units) => units > 0);
   return {
     campaign: settings.id,

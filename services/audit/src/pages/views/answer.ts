@@ -46,14 +46,17 @@ function isSampled({ summary }: Account): boolean {
 export function headline(account: Account): string {
   const { summary } = account;
   if (summary.rounds === 0) return isOver(summary.status) ? 'No request came.' : 'No request has come yet.';
-  const earned = `Earned a reward of ${figure(summary.reward)}${isOver(summary.status) ? '' : ' so far'}`;
+  const earned = `Earned a reward of ${figure(summary.reward)}${isOver(summary.status) ? '' : ' so far'}${(summary.period ?? 1) > 1 ? ` in ${counted(summary.period!, 'period')}` : ''}`;
   const score = scoreOf(account);
   if (!score || score.optimum <= 0) return `${earned}, from ${counted(summary.rounds, 'request')}.`;
   const share = `${shareOf(score)} of ${BENCHMARKS[score.against]}${isSampled(account) ? ', for the grants with a reported reward' : ''}`;
-  return score.partial ? `${earned}. The finished slots made ${share}.` : `${earned}, which is ${share}.`;
+  return score.partial
+    ? `${earned}. The ${summary.period ? "latest period's " : ''}finished slots made ${share}.`
+    : `${earned}, which is ${share}.`;
 }
 
-function spending({ summary }: Account): Paragraph {
+function spending({ summary, totals: { period } }: Account): Paragraph {
+  const rounds = summary.rounds - (period?.roundsBefore ?? 0);
   const balances = Object.entries(summary.resources);
   const shares = balances.flatMap(([, { spent, budget }]) =>
     Number(budget) > 0 ? Number(spent) / Number(budget) : [],
@@ -64,13 +67,16 @@ function spending({ summary }: Account): Paragraph {
       ? `${least === most ? least : `between ${least} and ${most}`} of each of its ${shares.length} budgets`
       : balances.map(([name, each]) => `${brief(each.spent)} of ${brief(each.budget)} ${name}`).join(' and ');
   const drift = Math.max(...balances.map(([, each]) => each.drift));
-  const granted = `${grouped(summary.granted)} of ${counted(summary.rounds, 'request')}`;
+  const granted = `${grouped(summary.granted - (period?.grantedBefore ?? 0))} of ${counted(rounds, 'request')}`;
   const away = `${percent(drift)} of ${balances.length > 1 ? 'a' : 'the'} budget away from the plan`;
   const kept =
-    summary.rounds > 0
-      ? ` It granted ${granted}, and was at most ${away}.`
+    rounds > 0
+      ? ` It granted ${granted}${balances.some(([, { pace }]) => pace !== false) ? `, and was at most ${away}` : ''}.`
       : drift > 0 && ` It has been up to ${away}.`;
-  return { topic: 'Spend', text: `It spent ${spent}.${kept || ''}` };
+  return {
+    topic: 'Spend',
+    text: `${period ? `In period ${grouped(period.number)} it` : 'It'} spent ${spent}.${kept || ''}`,
+  };
 }
 
 /** The commonest reason for a void after a round. */
@@ -89,6 +95,8 @@ function stopping(account: Account): string {
   const when = (round: number, time: number | null): string =>
     `round ${grouped(round)}${time === null ? '' : ` (${moment(time, settings.horizon.timeZone)})`}`;
   if (last === null) return `Nothing was granted, mostly because ${reasonAfter(account, 0)}.`;
+  if (last <= (totals.period?.roundsBefore ?? 0))
+    return `Nothing has been granted in this period. The last grant was in ${when(last, totals.lastGrantedTime)}.`;
   const lastGrant = when(last, totals.lastGrantedTime);
   const [first] = stops;
   if (first) {
@@ -102,7 +110,8 @@ function stopping(account: Account): string {
     return `No budget has run low. The campaign is ${status.replace('-', ' ')}, and its latest grant was in ${lastGrant}.`;
   const progress = progressOf(account, totals.position);
   const end = progress < THE_END ? `the campaign was closed, ${percent(progress)} of the way through` : 'the end';
-  if (last >= THE_END * rounds)
+  const before = totals.period?.roundsBefore ?? 0;
+  if (last - before >= THE_END * (rounds - before))
     return `No budget ran low. Spending went on until ${end}, with the last grant in ${lastGrant}.`;
   return `No budget ran low. The last grant was in ${lastGrant}; after it, most requests were void because ${reasonAfter(account, last)}.`;
 }
@@ -112,7 +121,7 @@ function planCost(account: Account): string {
   if (progressOf(account, account.totals.position) < THE_END) {
     return isOver(account.summary.status)
       ? 'Not known, since the campaign was closed before the end of its plan.'
-      : 'Not known until the horizon ends.';
+      : `Not known until the ${account.summary.period ? 'period' : 'horizon'} ends.`;
   }
   if (hindsight === null || plan === null) {
     return account.summary.status === 'closed'
@@ -126,7 +135,7 @@ function planCost(account: Account): string {
 }
 
 function learningCost(account: Account): string {
-  const { regret, benchmarks } = account.summary;
+  const { regret, benchmarks, capsLeftOut = [] } = account.summary;
   const score = scoreOf(account);
   if (!score) return `Not known: ${regret.reason}.`;
   const { against, optimum, reward, partial } = score;
@@ -147,7 +156,11 @@ function learningCost(account: Account): string {
       ? ` Seeing each request's options beforehand would have allowed ${figure(benchmarks.plan)}.`
       : '';
   const rough = score.basis === 'estimate' && !range ? ' That is a rough estimate.' : '';
-  return verdict + range + rough + (score.note ? ` Note that ${score.note}.` : '') + foresight;
+  const uncapped =
+    capsLeftOut.length > 0
+      ? ` The benchmark may pass these caps, so the regret may be too high: ${capsLeftOut.join(', ')}.`
+      : '';
+  return verdict + range + rough + uncapped + (score.note ? ` Note that ${score.note}.` : '') + foresight;
 }
 
 function coverage(account: Account): Paragraph[] {

@@ -45,7 +45,7 @@ export function frameOf(account: Account): Frame {
 
 export function spendCharts(account: Account, frame: Frame): Chart[] {
   const { plan, settings } = account;
-  return settings.resources.map(({ name, decimals, budget }, i) => {
+  return settings.resources.map(({ name, decimals, budget, pace }, i) => {
     const scale = unitsPerWhole(decimals);
     // A revision restarts the plan from what was spent, so each edge has a value on either side.
     const planned = thinned(plan.edges.slice(1).map((edge, slot) => ({ edge, slot }))).flatMap(
@@ -57,22 +57,32 @@ export function spendCharts(account: Account, frame: Frame): Chart[] {
     const spent = curve(account, (point) => point.spent[i]!);
     const series: Series[] = [
       { name: 'Spent', colour: 'c0', kind: 'area', points: spent },
-      { name: 'Plan', colour: 'ink', kind: 'dashed', points: planned },
+      {
+        name: pace ? 'Plan' : 'Ceiling',
+        colour: 'ink',
+        kind: 'dashed',
+        points: pace
+          ? planned
+          : [
+              [frame.x.from, budget / scale],
+              [frame.x.to, budget / scale],
+            ],
+      },
     ];
     const y = valueAxis(
       `${name}, cumulative`,
       [budget / scale, ...[...spent, ...planned].map(([, value]) => value)],
       figure,
     );
-    return { ...frame, title: `Spend against plan: ${name}`, y, series };
+    return { ...frame, title: `Spend against ${pace ? 'plan' : 'its ceiling'}: ${name}`, y, series };
   });
 }
 
-export function gapChart(account: Account, frame: Frame): Chart {
+export function gapChart(account: Account, frame: Frame): Chart | null {
   const { resources } = account.settings;
-  const furthest = [...resources.keys()]
-    .sort((a, b) => account.totals.drift[b]! - account.totals.drift[a]!)
-    .slice(0, COLOURS);
+  const paced = [...resources.keys()].filter((i) => resources[i]!.pace);
+  if (paced.length === 0) return null;
+  const furthest = paced.toSorted((a, b) => account.totals.drift[b]! - account.totals.drift[a]!).slice(0, COLOURS);
   const series = furthest
     .sort((a, b) => a - b)
     .map((i, k): Series => {
@@ -91,7 +101,7 @@ export function gapChart(account: Account, frame: Frame): Chart {
     title: 'Ahead of plan, or behind',
     y: valueAxis('spend less plan, as a share of the budget', [-0.01, 0.01, ...gaps], percent, percentLabel),
     series,
-    ...(resources.length > COLOURS && { caption: `The ${COLOURS} resources that strayed furthest.` }),
+    ...(paced.length > COLOURS && { caption: `The ${COLOURS} resources that strayed furthest.` }),
   };
 }
 
@@ -128,7 +138,8 @@ export function regretChart(account: Account, frame: Frame): Chart | null {
 
 export function priceCharts(account: Account, frame: Frame): Chart[] {
   const decided = account.series.filter(({ rounds }) => rounds > 0);
-  return account.settings.resources.map(({ name }, i) => {
+  return account.settings.resources.flatMap(({ name, pace }, i) => {
+    if (!pace) return [];
     const points = decided
       .map(({ position, prices }): XY => [position, prices[i]!])
       .filter(([, price]) => Number.isFinite(price));
@@ -168,14 +179,19 @@ function shareChart(
   parts: { name: string; colour: string; count: (point: Point) => number }[],
 ): Chart {
   const edges = columnEdges(account, frame.x);
-  const now = edges.at(-1)!;
-  const present = parts.filter(({ count }) => count(now) > 0);
+  const [first, now] = [edges[0]!, edges.at(-1)!];
+  const present = parts.filter(({ count }) => count(now) > count(first));
   const series = present.map(({ name, colour, count }): Series => {
     const points = edges.map((point, k): XY => {
       const before = edges[k - 1] ?? point;
       return [point.position, (count(point) - count(before)) / Math.max(1, point.rounds - before.rounds)];
     });
-    return { name: `${name} (${percent(count(now) / now.rounds)})`, colour, kind: 'band', points };
+    return {
+      name: `${name} (${percent((count(now) - count(first)) / (now.rounds - first.rounds))})`,
+      colour,
+      kind: 'band',
+      points,
+    };
   });
   const tops = edges.map((_, k) => series.reduce((sum, { points }) => sum + points[k]![1], 0));
   return { ...frame, title, y: valueAxis('share of requests', tops, percent, percentLabel), series };
@@ -194,7 +210,9 @@ export function actionChart(account: Account, frame: Frame): Chart {
     ...named,
     { name: 'All others', colour: 'muted', count: others },
   ]);
-  const { granted, rounds } = account.summary;
+  const { period } = account.totals;
+  const granted = account.summary.granted - (period?.grantedBefore ?? 0);
+  const rounds = account.summary.rounds - (period?.roundsBefore ?? 0);
   if (granted === rounds) return chart;
   return { ...chart, caption: granted > 0 ? 'The rest were void.' : 'Nothing was granted.' };
 }
@@ -206,8 +224,8 @@ export function voidChart(account: Account, frame: Frame): Chart {
     count: ({ reasons }: Point) => reasons[reason]!,
   }));
   const chart = shareChart(account, frame, 'Reasons for voids', parts);
-  const { granted, reasons } = account.series.at(-1)!;
-  const substitutes = granted - reasons.chosen!;
+  const substituted = ({ granted, reasons }: Point): number => granted - reasons.chosen!;
+  const substitutes = substituted(account.series.at(-1)!) - substituted(account.series[0]!);
   if (substitutes > 0)
     return { ...chart, caption: `Includes ${counted(substitutes, 'request')} granted something less than was wanted.` };
   return chart.series.length > 0 ? chart : { ...chart, caption: 'No request was void.' };

@@ -6,29 +6,42 @@ import { counted, figure, grouped, moment, percent } from '../figures.ts';
 import { html, type Markup } from '../markup.ts';
 import { basisNote, headline, paragraphs, scoreOf, shareOf } from './answer.ts';
 import { actionChart, frameOf, gapChart, priceCharts, regretChart, spendCharts, voidChart } from './campaign-charts.ts';
+import { capsView, periodsView } from './limits.ts';
 import { bar, table } from './table.ts';
 import { BENCHMARKS, capitalised } from './vocabulary.ts';
 
-function terms({ settings: { feedback, preset, horizon }, plan: { edges } }: Account): string {
+function terms({ settings: { feedback, preset, horizon, renewal, labels }, plan: { edges } }: Account): string {
   const { timeZone, rounds } = horizon;
   const span =
     timeZone === null
       ? counted(rounds, 'round')
       : `${moment(edges[0]!, timeZone)} to ${moment(edges.at(-1)!, timeZone)}, ${timeZone}`;
-  return `${span} · ${counted(edges.length - 1, 'slot')} · ${feedback} feedback · ${preset} preset`;
+  const period = renewal ? `Period ${grouped(renewal.period)}, which the charts show: ` : '';
+  const labelled = Object.entries(labels).map(([name, text]) => `${name}: ${text}`);
+  return [
+    period + span,
+    counted(edges.length - 1, 'slot'),
+    `${feedback} feedback`,
+    `${preset} preset`,
+    ...labelled,
+  ].join(' · ');
 }
 
 function tiles(account: Account): Markup {
   const { summary } = account;
-  const balances = Object.values(summary.resources);
+  const balances = Object.values(summary.resources).filter(({ pace }) => pace !== false);
+  const scope = summary.period ? ' this period' : '';
   const funded = balances.filter(({ budget }) => Number(budget) > 0);
   const spent = funded.reduce((sum, each) => sum + Number(each.spent) / Number(each.budget), 0) / funded.length;
   const score = scoreOf(account);
   const figures = [
     [figure(summary.reward), 'reward earned'],
     score && score.optimum > 0 && [shareOf(score), `of ${BENCHMARKS[score.against]}`],
-    funded.length > 0 && [percent(spent), funded.length > 1 ? 'of a budget spent, on average' : 'of the budget spent'],
-    [percent(Math.max(...balances.map(({ drift }) => drift))), 'off plan, at the furthest'],
+    funded.length > 0 && [
+      percent(spent),
+      funded.length > 1 ? `of a budget spent${scope}, on average` : `of the budget spent${scope}`,
+    ],
+    balances.length > 0 && [percent(Math.max(...balances.map(({ drift }) => drift))), 'off plan, at the furthest'],
   ];
   return html`<ul class="tiles">
     ${figures.map((tile) => tile && html`<li><b>${tile[0]}</b> ${tile[1]}</li>`)}
@@ -90,7 +103,11 @@ function budgets({ summary, stops }: Account): Markup {
       { heading: 'Spent', numeric: true, cell: ({ spent }) => grouped(spent) },
       { heading: 'Held', numeric: true, cell: ({ held }) => grouped(held) },
       { heading: 'Overrun', numeric: true, cell: ({ overrun }) => grouped(overrun) },
-      { heading: 'Furthest off plan', numeric: true, cell: ({ drift }) => percent(drift) },
+      {
+        heading: 'Furthest off plan',
+        numeric: true,
+        cell: ({ drift, pace }) => (pace === false ? 'a ceiling' : percent(drift)),
+      },
       { heading: 'Ran low after round', numeric: true, cell: ({ name }) => stopOf(name) },
     ])}
   </section>`;
@@ -131,7 +148,7 @@ export function campaignView(account: Account, anchor = 'campaign'): Markup {
         )}
       </dl>
     </section>
-    ${charts(account)}${benchmarks(account)}${budgets(account)}${history(account)}
+    ${charts(account)}${benchmarks(account)}${budgets(account)}${periodsView(account)}${capsView(account)}${history(account)}
     <p class="caption">Digest of the ledger's entries: <code>${digest}</code></p>
   </article>`;
 }

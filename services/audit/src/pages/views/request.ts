@@ -6,15 +6,16 @@ import { html, type Markup } from '../markup.ts';
 import { table } from './table.ts';
 import { REASON_WORDS } from './vocabulary.ts';
 
-function verdict({ action, wantedAction, reason, limitingResource, bid }: DecisionRecord): string {
+function verdict({ action, wantedAction, reason, limitingResource, limitingCap, bid }: DecisionRecord): string {
   const outcome = action === VOID ? 'Void' : bid === null ? `Granted ${action}` : `Bid ${grouped(bid)}`;
   if (reason === 'chosen') return `${outcome}, as the learner wanted.`;
   const instead = wantedAction === action ? '' : ` in place of ${wantedAction}`;
-  return `${outcome}${instead}, because ${REASON_WORDS[reason]?.because}${limitingResource === null ? '' : ` (${limitingResource})`}.`;
+  const limit = limitingCap ?? limitingResource;
+  return `${outcome}${instead}, because ${REASON_WORDS[reason]?.because}${limit === null ? '' : ` (${limit})`}.`;
 }
 
 function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => string): Markup {
-  const { campaign, round, time, reason, probability, reward, mixture, prices, spend, holds } = decision;
+  const { campaign, round, time, reason, probability, reward, mixture, prices, spend, holds, context } = decision;
   const money = [...spend, ...holds.map((hold) => ({ ...hold, kind: 'held', time: null }))];
   const facts = [
     time,
@@ -35,6 +36,13 @@ function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => st
         { heading: 'Resource', cell: ({ resource }) => resource },
         { heading: 'Price', numeric: true, cell: ({ price }) => figure(price) },
       ])}
+      ${
+        context.length > 0 &&
+        table(context, [
+          { heading: 'Context', cell: ({ name }) => name },
+          { heading: 'Value', cell: ({ value }) => value },
+        ])
+      }
       ${
         money.length > 0 &&
         table(money, [

@@ -21,6 +21,7 @@ export const BASES: Record<Basis, string> = {
 export const REASON_WORDS: Record<string, { label: string; because: string; colour: string }> = {
   declined: { label: 'Not worth the price', because: 'nothing on offer was worth its price', colour: 'faint' },
   budget: { label: 'No budget left', because: 'what was wanted did not fit the budget', colour: 'c1' },
+  cap: { label: 'Cap reached', because: 'what was wanted did not fit a cap', colour: 'ink' },
   held: { label: 'Budget on hold', because: 'open holds tied up the budget', colour: 'c4' },
   ahead: { label: 'Too far ahead of plan', because: 'spend was too far ahead of the plan', colour: 'c3' },
   'closed-slot': { label: 'Closed slot', because: 'the plan closes that slot', colour: 'c2' },

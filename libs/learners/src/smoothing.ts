@@ -1,8 +1,13 @@
 /** Keeps chance out of a fitted plan. */
 
+/** How far above the paper's threshold for a thin slot the least amount lies. */
+export const THIN_MARGIN = 1.1;
+
 export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
+
+const square = (value: number): number => value * value;
 
 /**
  * Shrinks spend towards a baseline shape by the share of their difference that is noise (after James and Stein).
@@ -12,8 +17,8 @@ export function shrink([first, second]: readonly [number[], number[]], shape: re
   const spend = first.map((amount, k) => amount + second[k]!);
   const scale = sum(spend) / sum(shape);
   const departures = spend.map((amount, k) => amount - scale * shape[k]!);
-  const noise = sum(first.map((amount, k) => (amount - second[k]!) ** 2));
-  const variation = sum(departures.map((departure) => departure ** 2));
+  const noise = sum(first.map((amount, k) => square(amount - second[k]!)));
+  const variation = sum(departures.map(square));
   const kept = variation > noise ? 1 - noise / variation : 0;
   return departures.map((departure, k) => scale * shape[k]! + kept * departure);
 }

@@ -1,0 +1,104 @@
+/** What a campaign's periods and caps imply. */
+import { BY_ACTION, countsAction, GRANTS, isTimed, LIMITS, startOf, traitsOf, windowAt } from '@paceline/campaign';
+import type { Cap, Settings } from '@paceline/schemas';
+import { amountOf, counted, figure, percent } from '../wording.ts';
+import { type Finding, note, warning } from './finding.ts';
+
+export function periodFindings({ renewal }: Settings): Finding[] {
+  if (!renewal) return [];
+  const { unit, rounds, rollover, learned } = renewal;
+  const carried =
+    rollover === null
+      ? 'All that is left is'
+      : rollover === 0
+        ? 'Nothing is'
+        : `Up to ${percent(rollover / 1e6)} of a budget is`;
+  const plan = learned ? ' Its plan is even, and later ones are fitted to the periods before them.' : '';
+  return [
+    note(
+      'periods',
+      `The budgets renew every ${unit ?? counted(rounds!, 'round')}. ${carried} carried over. These findings are for the first period.${plan}`,
+    ),
+  ];
+}
+
+function amountIn({ resources }: Settings, { resource }: Cap, units: number): string {
+  return resource === GRANTS ? counted(units, 'grant') : amountOf(resources[resource]!, units);
+}
+
+function describe(settings: Settings, cap: Cap): Finding {
+  const { name, by, per, perMs, actions, overrides, pace, max } = cap;
+  const whole = settings.renewal ? 'in each period' : 'over the horizon';
+  const window =
+    perMs !== null
+      ? `every ${counted(perMs / 1000, 'second')}`
+      : per === 'ever'
+        ? 'in all'
+        : per
+          ? `each ${per}`
+          : whole;
+  const keys = by.length > 0 ? ` for each ${by.join(' and ')}` : '';
+  const own = overrides.length > 0 ? `, with ${counted(overrides.length, 'override')}` : '';
+  const only = actions ? ` It counts only ${actions.join(', ')}.` : '';
+  const order = pace && settings.preset !== 'asap' ? 'It is paced.' : 'It is first come, first served.';
+  return note('caps', `${name} allows ${amountIn(settings, cap, max)}${keys} ${window}${own}.${only} ${order}`);
+}
+
+/** A grant holds its action's maxCost, so a smaller limit refuses it however little it would have cost. */
+function tooSmall(settings: Settings, cap: Cap): Finding[] {
+  const { holds, bids } = traitsOf(settings);
+  const least = Math.min(...[cap, ...cap.overrides].map(({ max }) => max || Infinity));
+  if (cap.resource === GRANTS || !holds || bids || cap.by.includes(BY_ACTION)) return [];
+  const refused = settings.actions.filter(
+    ({ name, maxCost }) => countsAction(cap, name) && maxCost[cap.resource]! > least,
+  );
+  if (refused.length === 0) return [];
+  const names =
+    refused
+      .slice(0, 3)
+      .map(({ name }) => name)
+      .join(', ') + (refused.length > 3 ? ' and others' : '');
+  return [
+    warning(
+      'caps',
+      `A limit of ${amountIn(settings, cap, least)} in ${cap.name} is below the maxCost of ${names}. Such an action is granted there only if the request states a lower maxCost.`,
+    ),
+  ];
+}
+
+function windowsIn(settings: Settings, cap: Cap): number {
+  const { edges, timeZone } = settings.horizon;
+  if (!isTimed(cap)) return 1;
+  if (timeZone === null) return Infinity;
+  const [start, end] = windowAt(cap, timeZone, startOf(settings), edges[0]!);
+  return Math.ceil((edges.at(-1)! - start) / (end - start) - 0.05);
+}
+
+function strands(settings: Settings, cap: Cap): Finding[] {
+  const resource = settings.resources[cap.resource];
+  if (!resource?.pace || cap.by.length > 0 || cap.actions) return [];
+  const most = cap.max * windowsIn(settings, cap);
+  if (!(most < resource.budget)) return [];
+  return [
+    warning(
+      'caps',
+      `${cap.name} lets only about ${amountOf(resource, most)} be spent, which is ${percent(most / resource.budget)} of the budget.`,
+    ),
+  ];
+}
+
+export function capFindings(settings: Settings): Finding[] {
+  const { caps } = settings;
+  const keyed = caps.some(({ by }) => by.some((name) => name !== BY_ACTION));
+  return [
+    ...caps.flatMap((cap) => [describe(settings, cap), ...tooSmall(settings, cap), ...strands(settings, cap)]),
+    ...(keyed
+      ? [
+          note(
+            'caps',
+            `The caps may count ${figure(LIMITS.liveKeys)} keys at once. Past that, a request with a new key is refused until a window ends.`,
+          ),
+        ]
+      : []),
+  ];
+}

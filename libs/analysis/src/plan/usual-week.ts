@@ -1,0 +1,52 @@
+/** Periods of the calendar differ in length and in their first weekday, so their plan is fitted to the hours of a week. */
+import {
+  formatUnits,
+  HOUR_MS,
+  LIMITS,
+  type LoadedCampaign,
+  localHour,
+  offsetOf,
+  resolveSettings,
+} from '@paceline/campaign';
+import { equalWeights } from './plan-csv.ts';
+
+const WEEK_MS = 168 * HOUR_MS;
+
+/** The start of a week in which the clocks do not change. */
+function steadyMonday(after: number, zone: string): number {
+  for (let time = after; ;) {
+    const { ofWeek, leftMs } = localHour(time, zone);
+    time += leftMs + (167 - ofWeek) * HOUR_MS;
+    if (localHour(time, zone).ofWeek === 0 && offsetOf(zone, time) === offsetOf(zone, time + WEEK_MS)) return time;
+  }
+}
+
+/** The campaign over one week, with its share of the budgets. Null unless it renews by the calendar and has no slots of its own. */
+export function usualWeekOf({ document, settings }: LoadedCampaign): LoadedCampaign | null {
+  const { timeZone, edges, rounds } = settings.horizon;
+  const plans = [document.plan, ...Object.values(document.resources).map(({ plan }) => plan)];
+  if (!settings.renewal?.unit || plans.some((plan) => typeof plan === 'object' && !plan.hours)) return null;
+  const [start, share] = [steadyMonday(edges[0]!, timeZone!), WEEK_MS / (edges.at(-1)! - edges[0]!)];
+  const resources = settings.resources.map(({ name, budget, decimals, pace }) => {
+    const own = document.resources[name]!;
+    const plan = own.plan ?? document.plan;
+    const hours = typeof plan === 'object' ? plan : { hours: equalWeights(24) };
+    return [
+      name,
+      {
+        ...own,
+        budget: formatUnits(Math.min(LIMITS.units, Math.round(budget * share)), decimals),
+        plan: pace ? hours : undefined,
+      },
+    ] as const;
+  });
+  const [from, to] = [start, start + WEEK_MS].map((time) => new Date(time).toISOString());
+  const horizon = {
+    start: from,
+    end: to,
+    timeZone: timeZone!,
+    expectedRounds: Math.min(LIMITS.rounds, Math.ceil(rounds * share)),
+  };
+  const week = { ...document, horizon, plan: undefined, rollover: undefined, resources: Object.fromEntries(resources) };
+  return { document: week, settings: resolveSettings(week) };
+}

@@ -1,0 +1,120 @@
+/** Resolves a campaign file's caps, and applies a revision's changes to them. */
+import { quote, suggest } from '@paceline/messages';
+import type { Cap, Override, Settings } from '@paceline/schemas';
+import { isObject } from '@paceline/schemas/json';
+import { BY_ACTION, GRANTS, keyFrom } from './caps.ts';
+import { checkName, exactUnits } from './checks.ts';
+import type { CampaignDocument, CapDocument, Revision } from './document.ts';
+import { LIMITS } from './limits.ts';
+import { SettingsError } from './settings-error.ts';
+import { parseDuration } from './time.ts';
+
+type Path = (string | number)[];
+type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'renewal'>;
+
+const CALENDAR = ['hour', 'day', 'week', 'month', 'ever'];
+
+export function namesOf(stated: string | readonly string[] = []): string[] {
+  return typeof stated === 'string' ? [stated] : [...stated];
+}
+
+function resolveBy(stated: CapDocument['by'], path: Path): string[] {
+  const by = namesOf(stated);
+  if (by.length > LIMITS.keyNames)
+    throw new SettingsError(path, `has over ${LIMITS.keyNames} names; join some into one`);
+  const twice = by.find((name, index) => by.indexOf(name) < index);
+  if (twice !== undefined) throw new SettingsError(path, `${quote(twice)} is listed twice; remove one`);
+  for (const name of by) checkName(name, path);
+  return by;
+}
+
+function resolveWindow(per: string | undefined, path: Path): Pick<Cap, 'per' | 'perMs'> {
+  if (per === undefined || CALENDAR.includes(per)) return { per: per ?? null, perMs: null };
+  if (/^\d/.test(per)) return { per: null, perMs: parseDuration(per, path) };
+  throw new SettingsError(path, `unknown value; ${suggest(per, CALENDAR)}, or a duration such as 10m`);
+}
+
+function checkActions(names: readonly string[], { actions, retired }: Known, path: Path): void {
+  const known = new Set([...actions.map(({ name }) => name), ...retired]);
+  const unknown = actions.length > 0 ? names.find((name) => !known.has(name)) : undefined;
+  if (unknown !== undefined)
+    throw new SettingsError(path, `unknown action ${quote(unknown)}; ${suggest(unknown, [...known])}`);
+  for (const name of names) checkName(name, path);
+}
+
+function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
+  const path = ['caps', name];
+  const names = known.resources.map((each) => each.name);
+  const resource = stated.resource === undefined ? GRANTS : names.indexOf(stated.resource);
+  if (stated.resource !== undefined && resource < 0) {
+    throw new SettingsError([...path, 'resource'], `unknown resource; ${suggest(stated.resource, names)}`);
+  }
+  function limit(amount: string | number, at: Path): number {
+    if (resource !== GRANTS) return exactUnits(amount, known.resources[resource]!.decimals, at);
+    if (/^\d{1,15}$/.test(String(amount))) return Number(amount);
+    throw new SettingsError(at, "must be a whole number of grants; to count money, name the cap's resource");
+  }
+  const by = resolveBy(stated.by, [...path, 'by']);
+  const overrides: Override[] = [];
+  function collect(value: unknown, values: string[]): void {
+    const [at, next] = [[...path, 'overrides', ...values], by[values.length]];
+    if (next === undefined) {
+      if (typeof value !== 'string' && typeof value !== 'number') throw new SettingsError(at, 'must be an amount');
+      overrides.push({ key: keyFrom(values), max: limit(value, at) });
+      return;
+    }
+    if (!isObject(value)) throw new SettingsError(at, `must be a map by ${quote(next)}, the next name in the cap's by`);
+    if (next === BY_ACTION) checkActions(Object.keys(value), known, at);
+    for (const [key, inner] of Object.entries(value)) {
+      if (key.length > LIMITS.nameLength)
+        throw new SettingsError(at, `has a key of over ${LIMITS.nameLength} characters`);
+      checkName(key, at);
+      collect(inner, [...values, key]);
+    }
+  }
+  if (stated.overrides && by.length === 0)
+    throw new SettingsError([...path, 'overrides'], 'needs the cap to have a by');
+  if (stated.overrides) collect(stated.overrides, []);
+  const actions = stated.actions?.map(String) ?? null;
+  if (actions) checkActions(actions, known, [...path, 'actions']);
+  const { pace = false } = stated;
+  if (pace && stated.per === 'ever' && known.renewal) {
+    throw new SettingsError([...path, 'pace'], 'needs a window that ends, and per: ever outlasts every period');
+  }
+  const max = limit(stated.max, [...path, 'max']);
+  return { name, resource, by, ...resolveWindow(stated.per, [...path, 'per']), actions, pace, max, overrides };
+}
+
+export function resolveCaps({ caps = {} }: CampaignDocument, known: Known): Cap[] {
+  const stated = Object.entries(caps);
+  if (stated.length > LIMITS.caps)
+    throw new SettingsError(['caps'], `has over ${LIMITS.caps}; key fewer caps by more names`);
+  for (const [name] of stated) checkName(name, ['caps']);
+  const resolved = stated.map(([name, cap]) => resolveCap(name, cap, known));
+  if (resolved.reduce((sum, { overrides }) => sum + overrides.length, 0) <= LIMITS.overrides) return resolved;
+  throw new SettingsError(
+    ['caps'],
+    `has over ${LIMITS.overrides} overrides in all; put keys of one size in a cap of their own`,
+  );
+}
+
+/** A map with another's changes, at any depth. Null removes a key, which must be there. */
+export function patched<Value>(
+  before: Record<string, Value>,
+  changes: Record<string, unknown>,
+  path: Path,
+): Record<string, Value> {
+  const after = new Map<string, unknown>(Object.entries(before));
+  for (const [key, change] of Object.entries(changes)) {
+    const old = after.get(key);
+    if (change === null && !after.delete(key)) throw new SettingsError([...path, key], 'is not there to remove');
+    if (change !== null)
+      after.set(key, isObject(change) ? patched(isObject(old) ? old : {}, change, [...path, key]) : change);
+  }
+  return Object.fromEntries(after) as Record<string, Value>;
+}
+
+/** A change gives only the keys of a cap that change, and only the overrides that do. */
+export function reviseCaps({ caps = {} }: CampaignDocument, changes: Revision['caps']): Pick<CampaignDocument, 'caps'> {
+  return changes ? { caps: patched(caps, changes, ['caps']) } : {};
+}

@@ -1,0 +1,102 @@
+/** What a cap counts: its keys, their limits and its windows. */
+import type { Cap, Context, Settings } from '@paceline/schemas';
+import { DateTime } from 'luxon';
+import { HOUR_MS, localHour } from './time.ts';
+import { zoneNamed } from './zones.ts';
+
+/** In a cap's `by`, the name that stands for the action granted. */
+export const BY_ACTION = 'action';
+
+/** The resource of a cap that counts grants. */
+export const GRANTS = -1;
+
+export function keyFrom(values: readonly string[]): string {
+  return values.length > 1 ? JSON.stringify(values) : (values[0] ?? '');
+}
+
+/** A number and its text are one key. Null if a value is missing. */
+export function keyOf({ by }: Pick<Cap, 'by'>, context: Context | null, action: string | null): string | null {
+  const values: string[] = [];
+  for (const name of by) {
+    if (name === BY_ACTION && action !== null) values.push(action);
+    else if (context && Object.hasOwn(context, name)) values.push(String(context[name]));
+    else return null;
+  }
+  return keyFrom(values);
+}
+
+const indexes = new WeakMap<Cap, { overrides: Map<string, number>; actions: Set<string> | null }>();
+
+function indexOf(cap: Cap): NonNullable<ReturnType<typeof indexes.get>> {
+  let index = indexes.get(cap);
+  if (!index) {
+    const overrides = new Map(cap.overrides.map(({ key, max }) => [key, max]));
+    indexes.set(cap, (index = { overrides, actions: cap.actions && new Set(cap.actions) }));
+  }
+  return index;
+}
+
+export function maxOf(cap: Cap, key: string): number {
+  return cap.overrides.length === 0 ? cap.max : (indexOf(cap).overrides.get(key) ?? cap.max);
+}
+
+export function countsAction(cap: Cap, action: string): boolean {
+  return cap.actions === null || indexOf(cap).actions!.has(action);
+}
+
+/** What a grant of these amounts takes of a cap on this resource. */
+export function unitsOf(resource: number, amounts: readonly number[]): number {
+  return resource === GRANTS ? 1 : amounts[resource]!;
+}
+
+/** Its windows go by the clock, and not by the period. */
+export function isTimed({ per, perMs }: Cap): boolean {
+  return perMs !== null || (per !== null && per !== 'ever');
+}
+
+/** Two caps of one name count the same things in the same windows, so one carries on from the other. */
+export function countsAlike(a: Cap, b: Cap): boolean {
+  return a.resource === b.resource && a.per === b.per && a.perMs === b.perMs && keyFrom(a.by) === keyFrom(b.by);
+}
+
+/**
+ * A cap on all of a resource's spend for a day or longer. The adaptive preset keeps the resource's own rate within it,
+ * which spreads spend better than a second price would, and leaves no empty evening after a day of catching up.
+ */
+export function steers(cap: Cap, { preset, horizon, resources }: Settings): boolean {
+  const isLong = cap.perMs === null ? cap.per !== 'hour' && cap.per !== 'ever' : cap.perMs >= 24 * HOUR_MS;
+  const isWhole = cap.by.length === 0 && cap.actions === null && resources[cap.resource]?.pace === true;
+  return preset === 'adaptive' && horizon.timeZone !== null && isLong && isWhole;
+}
+
+/** Whether its keys have prices. */
+export function isPriced(cap: Cap, settings: Settings): boolean {
+  return cap.pace && settings.preset !== 'asap' && !steers(cap, settings);
+}
+
+/** A timed cap's window at a time. Weeks begin on Monday, and durations count from `origin`. */
+export function windowAt(
+  { per, perMs }: Cap,
+  timeZone: string,
+  origin: number,
+  time: number,
+): [start: number, end: number] {
+  if (perMs !== null) {
+    const start = origin + Math.floor((time - origin) / perMs) * perMs;
+    return [start, start + perMs];
+  }
+  if (per === 'hour') {
+    const end = time + localHour(time, timeZone).leftMs;
+    return [end - HOUR_MS, end];
+  }
+  const unit = per as 'day' | 'week' | 'month';
+  const earliest = (moment: DateTime): number =>
+    Math.min(
+      ...moment
+        .startOf(unit)
+        .getPossibleOffsets()
+        .map((each) => each.toMillis()),
+    );
+  const now = DateTime.fromMillis(time, { zone: zoneNamed(timeZone) });
+  return [earliest(now), Math.max(time + 1, earliest(now.startOf(unit).plus({ [unit]: 1 })))];
+}

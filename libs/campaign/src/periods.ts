@@ -1,0 +1,72 @@
+/** Where a campaign and its periods begin and end, and what one period passes to the next. */
+import type { Renewal, Settings } from '@paceline/schemas';
+import { DateTime } from 'luxon';
+import { LIMITS } from './limits.ts';
+import { SettingsError } from './settings-error.ts';
+import { zoneNamed } from './zones.ts';
+
+const MILLION = 1_000_000;
+
+type Spanning = Pick<Settings, 'horizon' | 'renewal'>;
+
+/** The position at which the whole campaign begins. */
+export function startOf({ horizon, renewal }: Spanning): number {
+  return renewal ? renewal.origin : horizon.edges[0]!;
+}
+
+/** The position at which it ends, or Infinity. */
+export function endOf({ horizon, renewal }: Spanning): number {
+  return renewal ? (renewal.end ?? Infinity) : horizon.edges[horizon.edges.length - 1]!;
+}
+
+/** The position at which the next period begins, or Infinity if none does. */
+export function nextPeriodAt(settings: Spanning): number {
+  const end = settings.horizon.edges[settings.horizon.edges.length - 1]!;
+  return end < endOf(settings) ? end : Infinity;
+}
+
+/**
+ * Each is counted from the first, so months that start on the 31st return to it. A time of day that the clocks skip
+ * moves on with them, and one that they repeat is taken the first time.
+ */
+export function periodStart(
+  { unit, rounds, origin }: Pick<Renewal, 'unit' | 'rounds' | 'origin'>,
+  timeZone: string | null,
+  period: number,
+): number {
+  if (rounds !== null) return origin + (period - 1) * rounds;
+  if (period === 1) return origin;
+  const zone = zoneNamed(timeZone!);
+  const wall = DateTime.fromMillis(origin, { zone }).setZone('utc', { keepLocalTime: true });
+  const moment = wall.plus({ [unit!]: period - 1 }).setZone(zone, { keepLocalTime: true });
+  return Math.min(...moment.getPossibleOffsets().map((each) => each.toMillis()));
+}
+
+/** Where each period after the present one begins, up to a position. */
+export function periodsUpTo(settings: Spanning, position: number): number[] {
+  const { renewal, horizon } = settings;
+  const starts: number[] = [];
+  for (let start = nextPeriodAt(settings); start <= position && start < endOf(settings);) {
+    starts.push(start);
+    start = periodStart(renewal!, horizon.timeZone, renewal!.period + starts.length + 1);
+  }
+  return starts;
+}
+
+/** In millionths of the budget, or null for all. */
+export function parseRollover(stated: string | number = 'none'): number | null {
+  if (stated === 'all') return null;
+  if (stated === 'none' || stated === 0) return 0;
+  const percent = Number(/^(\d{1,4}(?:\.\d{1,4})?) ?%$/.exec(String(stated))?.[1]);
+  if (percent >= 0) return Math.round((percent * MILLION) / 100);
+  throw new SettingsError(
+    ['rollover'],
+    'must be none, all, or a share of the budget with its percent sign, such as 25%',
+  );
+}
+
+/** What a period with this budget gets of what the one before had left. */
+export function carriedOver({ rollover }: Renewal, budget: number, left: number): number {
+  const most = rollover === null ? Infinity : Number((BigInt(budget) * BigInt(rollover)) / BigInt(MILLION));
+  return Math.max(0, Math.min(most, left, LIMITS.units - budget));
+}

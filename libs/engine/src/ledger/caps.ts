@@ -1,0 +1,52 @@
+/** Whether a grant fits the caps, and which keys it or an adjustment counts against. */
+import { BY_ACTION, countsAction, GRANTS, keyOf, LIMITS, maxOf, unitsOf } from '@paceline/campaign';
+import type { Cap, CapUse, Context, Settings } from '@paceline/schemas';
+import type { CapBook } from '../cap-book.ts';
+
+/** A key that an action would count against, and what is left of it. */
+export interface Touch extends CapUse {
+  cap: Cap;
+  room: number;
+}
+
+/** The primal has seen to it that every cap has a window, and the request every name. */
+export function touchesOf({ caps }: Settings, book: CapBook, context: Context | null, action: string): Touch[] {
+  const touches: Touch[] = [];
+  let spareKeys = LIMITS.liveKeys - book.liveKeys;
+  for (const cap of caps) {
+    if (!countsAction(cap, action)) continue;
+    const [{ window, accounts }, key] = [book.windows.get(cap.name)!, keyOf(cap, context, action)!];
+    const account = accounts.get(key);
+    // A cap with no `by` has one key, which is never the one too many.
+    const isOneTooMany = !account && cap.by.length > 0 && spareKeys-- <= 0;
+    const room = isOneTooMany ? -Infinity : Math.max(0, maxOf(cap, key) - (account ? account[0] + account[1] : 0));
+    touches.push({ cap, window, key, room });
+  }
+  return touches;
+}
+
+export function refuses({ cap, room }: Touch, amounts: readonly number[]): boolean {
+  return unitsOf(cap.resource, amounts) > room;
+}
+
+export function usesOf(touches: readonly Touch[]): CapUse[] | null {
+  return touches.length > 0 ? touches.map(({ window, key }) => ({ window, key })) : null;
+}
+
+/** Spend outside any round counts against each cap on money that its context keys. That may name an action. */
+export function adjustedKeys(
+  { caps }: Settings,
+  book: CapBook | null,
+  context: Context | null,
+  amounts: readonly number[],
+): CapUse[] | null {
+  const action = context && Object.hasOwn(context, BY_ACTION) ? String(context[BY_ACTION]) : null;
+  const uses = caps.flatMap((cap): CapUse[] => {
+    const counts =
+      cap.resource !== GRANTS && amounts[cap.resource] !== 0 && (action === null || countsAction(cap, action));
+    const key = counts ? keyOf(cap, context, action) : null;
+    const open = book?.windows.get(cap.name);
+    return key === null || !open ? [] : [{ window: open.window, key }];
+  });
+  return uses.length > 0 ? uses : null;
+}

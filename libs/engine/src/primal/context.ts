@@ -1,0 +1,59 @@
+/** Checks a command's context. */
+import { BY_ACTION, LIMITS } from '@paceline/campaign';
+import { hashText } from '@paceline/hashing';
+import { quote } from '@paceline/messages';
+import type { Context, Settings } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+
+export function checkContext(context: Context): Refusal | null {
+  let [values, bytes] = [0, 0];
+  for (const name in context) {
+    const value = context[name]!;
+    if (++values > LIMITS.contextValues)
+      return new Refusal('too-large', `a context may have ${LIMITS.contextValues} values at most`);
+    if (name === '' || name.length > LIMITS.nameLength) {
+      return new Refusal('bad-context', `a context name needs 1 to ${LIMITS.nameLength} characters`);
+    }
+    if (typeof value === 'number' && !Number.isFinite(value))
+      return new Refusal('bad-context', `context ${quote(name)} is ${value}`);
+    if (typeof value === 'string' && value.length > LIMITS.contextText) {
+      return new Refusal('too-large', `context ${quote(name)} has over ${LIMITS.contextText} characters`);
+    }
+    bytes += Buffer.byteLength(name) + (typeof value === 'string' ? Buffer.byteLength(value) : 8);
+  }
+  return bytes > LIMITS.contextBytes
+    ? new Refusal('too-large', `a context may have ${LIMITS.contextBytes} bytes at most`)
+    : null;
+}
+
+/** A request needs every name that a cap is keyed by. An adjustment counts against those that it has. */
+export function checkKeyValues({ caps }: Settings, context: Context | null, needsAll: boolean): Refusal | null {
+  for (const { name: cap, by } of caps) {
+    for (const name of by) {
+      const value = context && Object.hasOwn(context, name) ? context[name] : undefined;
+      if (value === undefined && needsAll && name !== BY_ACTION) {
+        return new Refusal('missing-field', `a request needs ${quote(name)} in its context, for the cap ${quote(cap)}`);
+      }
+      if (typeof value === 'string' && value.length > LIMITS.nameLength) {
+        return new Refusal(
+          'too-large',
+          `context ${quote(name)} keys a cap, so it may have ${LIMITS.nameLength} characters at most`,
+        );
+      }
+      if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+        return new Refusal(
+          'bad-context',
+          `context ${quote(name)} keys a cap, and is too long a number to be exact; send it as text`,
+        );
+      }
+    }
+  }
+  return null;
+}
+
+/** The order of the names does not count, and a number is the same as its text. */
+export function hashContext(context: Context): number {
+  let sum = 0;
+  for (const name in context) sum = (sum + hashText(hashText(0, name), String(context[name]))) | 0;
+  return sum;
+}

@@ -1,0 +1,51 @@
+/** A campaign's file and settings as they change: by revision, and from one period to the next. */
+import { countsAlike, endOf, inPeriod, type LoadedCampaign, periodsUpTo } from '@paceline/campaign';
+import { quote } from '@paceline/messages';
+import type { Command } from '@paceline/schemas';
+import { Refusal } from '../refusal.ts';
+import { readRevision } from './documents.ts';
+
+export interface Terms extends LoadedCampaign {
+  /** What the next period returns to, while a revision for this period only is in force. */
+  standing?: LoadedCampaign | undefined;
+}
+
+/** The terms of the period that a position is in, if that is a later one, and where any between began. */
+export function laterPeriod(terms: Terms, position: number): { terms: Terms; skipped: number[] } | null {
+  const starts = periodsUpTo(terms.settings, position);
+  if (starts.length === 0) return null;
+  const { document, settings } = terms.standing ?? terms;
+  const period = terms.settings.renewal!.period + starts.length;
+  return {
+    terms: { document, settings: inPeriod({ document, settings }, period), standing: undefined },
+    skipped: starts.slice(0, -1),
+  };
+}
+
+/** A cap that came back next period would have lost its count. */
+function checkCapsKept({ settings }: LoadedCampaign, revised: LoadedCampaign): Refusal | null {
+  const lost = settings.caps.find(
+    (cap) => !revised.settings.caps.some((each) => each.name === cap.name && countsAlike(each, cap)),
+  );
+  if (!lost) return null;
+  return new Refusal(
+    'bad-settings',
+    `caps: ${quote(lost.name)} cannot be removed or count otherwise for one period only; change its max`,
+  );
+}
+
+export function revisedTerms(terms: Terms, command: Command, position: number): Terms | Refusal {
+  const revised = readRevision(terms, command);
+  if (revised instanceof Refusal) return revised;
+  const end = endOf(revised.settings);
+  if (end !== endOf(terms.settings) && end < position) {
+    return new Refusal('bad-settings', 'horizon: the new end has already passed; close the campaign instead');
+  }
+  const standing = terms.standing ?? { document: terms.document, settings: terms.settings };
+  const { thisPeriodOnly } = JSON.parse(command.settings!) as { thisPeriodOnly?: boolean };
+  if (thisPeriodOnly) return checkCapsKept(standing, revised) ?? { ...revised, standing };
+  if (!terms.standing) return revised;
+  const after = readRevision(standing, command);
+  if (after instanceof Refusal) return new Refusal(after.code, `for later periods, ${after.detail}`);
+  return checkCapsKept(after, revised) ?? { ...revised, standing: after };
+}

@@ -1,0 +1,99 @@
+/** Gives each candidate the prices of the paced keys that it touches. */
+import {
+  countsAction,
+  endOf,
+  GRANTS,
+  isPriced,
+  isTimed,
+  keyOf,
+  maxOf,
+  type Plan,
+  plannedBy,
+  planOf,
+  startOf,
+  traitsOf,
+  unitsOf,
+} from '@paceline/campaign';
+import { keyPrice, newKeyPrices, noteAsked, noteCommitted, noteOffer, noteSeen } from '@paceline/learners';
+import type { Candidate, Cap, Context, KeySpend, Settings } from '@paceline/schemas';
+import type { Now, Window, Windows } from './windows.ts';
+
+export class Tolls {
+  private readonly priced: Cap[];
+  /** The settings' weights, as shares. */
+  private readonly shape: Plan | null;
+
+  constructor(private readonly settings: Settings) {
+    this.priced = settings.caps.filter((cap) => isPriced(cap, settings));
+    const resources = settings.resources.map((resource) => ({ ...resource, budget: 1 }));
+    this.shape = this.priced.length > 0 ? planOf({ ...settings, resources }) : null;
+  }
+
+  learn({ byCap }: Windows, keys: readonly KeySpend[], now: Now): void {
+    for (const { window: number, key, committed, paidShare } of keys) {
+      const cap = this.priced.find(({ name }) => byCap.get(name)?.window === number);
+      const window = cap && byCap.get(cap.name)!;
+      if (!cap || !window) continue;
+      const prices = (window.prices ??= newKeyPrices());
+      prices.paidShare = paidShare;
+      noteCommitted(prices, key, maxOf(cap, key), committed, this.elapsed(cap, window, now));
+    }
+  }
+
+  /** `firstUnseen` is the first round that the lag hides. */
+  charge(
+    { byCap }: Windows,
+    candidates: readonly Candidate[],
+    context: Context | null,
+    now: Now,
+    firstUnseen: number,
+  ): void {
+    const { settings } = this;
+    for (const cap of this.priced) {
+      const window = byCap.get(cap.name)!;
+      const [prices, elapsed] = [(window.prices ??= newKeyPrices()), this.elapsed(cap, window, now)];
+      noteSeen(prices, firstUnseen);
+      const counted = candidates.filter(({ action }) => countsAction(cap, action));
+      for (const { reward, cost } of counted)
+        noteOffer(prices, reward ?? settings.maxReward, unitsOf(cap.resource, cost));
+      for (const candidate of counted) {
+        const key = keyOf(cap, context, candidate.action)!;
+        const units = traitsOf(settings).bids ? 1 : unitsOf(cap.resource, candidate.cost);
+        const toll = (candidate.toll ??= new Array<number>(settings.resources.length + 1).fill(0));
+        toll[cap.resource === GRANTS ? toll.length - 1 : cap.resource]! += keyPrice(
+          prices,
+          key,
+          maxOf(cap, key),
+          units,
+          elapsed,
+        );
+      }
+    }
+  }
+
+  asked({ byCap }: Windows, round: number, { action, cost }: Candidate, context: Context | null): void {
+    for (const cap of this.priced) {
+      if (!countsAction(cap, action)) continue;
+      const key = keyOf(cap, context, action)!;
+      noteAsked(byCap.get(cap.name)!.prices!, round, key, maxOf(cap, key), unitsOf(cap.resource, cost));
+    }
+  }
+
+  /** The share of a window's plan that has passed. Where the period's plan does not cover the window, it goes by time. */
+  private elapsed(cap: Cap, window: Window, { time, position }: Now): number {
+    const { settings } = this;
+    const { edges, timeZone } = settings.horizon;
+    const [first, last, timed] = [edges[0]!, edges.at(-1)!, isTimed(cap)];
+    const inPositions = !timed || timeZone !== null;
+    const from = Math.max(
+      window.since ?? -Infinity,
+      timed ? window.start! : first,
+      inPositions ? startOf(settings) : -Infinity,
+    );
+    const to = Math.min(timed ? window.end! : last, inPositions ? endOf(settings) : Infinity);
+    const at = timed ? time! : position;
+    const planned = (point: number): number => plannedBy(this.shape!, Math.max(0, cap.resource), point);
+    const measure = inPositions && from >= first && to <= last && planned(to) > planned(from) ? planned : Number;
+    return to > from ? Math.max(0, Math.min(1, (measure(at) - measure(from)) / (measure(to) - measure(from)))) : 1;
+  }
+}

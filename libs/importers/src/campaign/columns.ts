@@ -1,0 +1,26 @@
+/** What a campaign file says of a log's columns. */
+import { BY_ACTION, type CampaignDocument, namesOf } from '@paceline/campaign';
+
+type Stated = Partial<Pick<CampaignDocument, 'columns' | 'caps' | 'resources'>>;
+
+/** `columns.context` is a header like any other where a resource has that name. */
+function listsContext({ resources = {} }: Stated): boolean {
+  return !Object.hasOwn(resources, 'context');
+}
+
+/** The log's own header for each role, resource or context name that has one. */
+export function headersOf(document: Stated): Record<string, string> {
+  const stated = Object.entries(document.columns ?? {}).filter(
+    ([name]) => name !== 'context' || !listsContext(document),
+  );
+  return Object.fromEntries(stated.map(([name, header]) => [name, String(header)]));
+}
+
+/** The context that key caps, which every round needs. */
+export function keyNamesOf({ caps = {} }: Stated): string[] {
+  return [...new Set(Object.values(caps).flatMap(({ by }) => namesOf(by)))].filter((name) => name !== BY_ACTION);
+}
+
+export function contextNamesOf(document: Stated): string[] {
+  return [...new Set([...keyNamesOf(document), ...(listsContext(document) ? namesOf(document.columns?.context) : [])])];
+}

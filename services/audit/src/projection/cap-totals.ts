@@ -1,0 +1,70 @@
+/** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
+import { type CapAccount, type CapMove, moved } from '@paceline/engine';
+import type { Cap, CapUse, WindowBegan } from '@paceline/schemas';
+import type { Rows } from '../store/appender.ts';
+import type { Database } from '../store/database.ts';
+import { statement } from '../store/lookups.ts';
+import type { Totals } from '../store/records.ts';
+
+const RESOURCE = 'SELECT resource FROM cap_windows WHERE campaign = ? AND number = ?';
+const LATEST_WINDOW = 'SELECT number FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1';
+const ACCOUNT = 'SELECT spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
+
+interface Changed {
+  resource: number;
+  keys: Map<string, [...CapAccount, step: number]>;
+}
+
+export class CapTotals {
+  /** By window, the keys that have changed since the last commit. */
+  private readonly changed = new Map<number, Changed>();
+
+  constructor(
+    private readonly desk: { db: Database; rows: Rows },
+    private readonly campaign: number,
+    private readonly totals: Totals,
+  ) {}
+
+  begin({ window, cap, resource, period, start, end }: WindowBegan): void {
+    this.desk.rows.capWindows.add(this.campaign, window, cap, resource, period, start, end, this.totals.rounds);
+    this.changed.set(window, { resource, keys: new Map() });
+  }
+
+  /** A posting's windows come before its new settings, so a cap's latest window is the first that they hold in. */
+  limit(before: readonly Cap[], after: readonly Cap[]): void {
+    const { db, rows } = this.desk;
+    for (const cap of after) {
+      const old = before.find(({ name }) => name === cap.name);
+      if (old === cap || JSON.stringify(old) === JSON.stringify(cap)) continue;
+      rows.capWindows.flush();
+      const window = statement<number>(db, LATEST_WINDOW).pluck().get(this.campaign, cap.name) ?? 0;
+      rows.capLimits.add(this.campaign, cap.name, 0, '', this.totals.step, window, cap.max);
+      for (const { key, max } of cap.overrides)
+        rows.capLimits.add(this.campaign, cap.name, 1, key, this.totals.step, window, max);
+    }
+  }
+
+  move(uses: readonly CapUse[], move: CapMove): void {
+    const { campaign } = this;
+    const { db } = this.desk;
+    for (const { window, key } of uses) {
+      if (!this.changed.has(window))
+        this.changed.set(window, {
+          resource: statement<number>(db, RESOURCE).pluck().get(campaign, window)!,
+          keys: new Map(),
+        });
+      const { resource, keys } = this.changed.get(window)!;
+      const [spent, held] = keys.get(key) ??
+        statement<CapAccount>(db, ACCOUNT).raw().get(campaign, window, key) ?? [0, 0];
+      keys.set(key, [...moved([spent, held], move(resource)), this.totals.step]);
+    }
+  }
+
+  save(): void {
+    for (const [window, { keys }] of this.changed) {
+      for (const [key, [spent, held, step]] of keys)
+        this.desk.rows.capTotals.add(this.campaign, window, key, step, spent, held);
+    }
+    this.changed.clear();
+  }
+}

@@ -1,0 +1,32 @@
+/** One campaign's periods that have ended. Only those changed since the last commit are in memory. */
+import type { Rows } from '../store/appender.ts';
+import type { Database } from '../store/database.ts';
+import { periodsBetween } from '../store/lookups.ts';
+import type { PeriodTotals, Totals } from '../store/records.ts';
+
+export class Periods {
+  private readonly changed = new Map<number, PeriodTotals>();
+
+  constructor(
+    private readonly db: Database,
+    private readonly campaign: number,
+    private readonly totals: Totals,
+  ) {}
+
+  add(period: PeriodTotals): PeriodTotals {
+    this.changed.set(period.number, period);
+    period.step = this.totals.step;
+    return period;
+  }
+
+  /** Asking for one marks it changed. */
+  numbered(number: number): PeriodTotals {
+    return this.add(this.changed.get(number) ?? periodsBetween(this.db, this.campaign, number, number)[0]!);
+  }
+
+  save(rows: Rows): void {
+    for (const period of this.changed.values())
+      rows.periodTotals.add(this.campaign, period.number, period.step, JSON.stringify(period));
+    this.changed.clear();
+  }
+}

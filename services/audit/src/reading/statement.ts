@@ -1,0 +1,108 @@
+/** Exact spend, grouped by campaign, local day, period, action, label or context. */
+import { InputError, quote, suggest } from '@paceline/messages';
+import { DateTime } from 'luxon';
+import { type Database, openAudit } from '../store/database.ts';
+import { storageFault } from '../store/faults.ts';
+import { statement as prepared } from '../store/lookups.ts';
+import { type Booking, bookings, localDate } from '../store/views/spend.ts';
+import { item, LATEST_SETTINGS, periodOf } from '../store/views/sql.ts';
+import { type Cell, FORMATS, inPieces, type QueryFormat } from './query-formats.ts';
+
+const MOST_NAMES = 16;
+
+export interface StatementOptions {
+  by: readonly string[];
+  /** Local dates. Both days count. */
+  from?: string;
+  to?: string;
+  format: QueryFormat;
+}
+
+const OWN = new Map<string, (booking: Booking) => string>([
+  ['campaign', () => 'c.name'],
+  ['day', ({ time }) => localDate(time)],
+  ['period', ({ row }) => periodOf(row)],
+  ['action', ({ action }) => action],
+]);
+
+const TEXTS = `SELECT name FROM labels UNION ALL SELECT name FROM context
+  UNION ALL SELECT j.key FROM controls k, json_each(k.extra, '$.context') j`;
+
+/** A request's own value comes before its campaign's label. */
+function stated(name: string): (booking: Booking) => string {
+  const valueIn = (json: string, path: string): string =>
+    `(SELECT CAST(value AS TEXT) FROM json_each(${json}, '$.${path}') WHERE key = ${name})`;
+  return ({ row }) => `coalesce(${valueIn(`${row}.extra`, 'context')}, ${valueIn(LATEST_SETTINGS, 'labels')})`;
+}
+
+function checkOptions(db: Database, { by, from, to }: StatementOptions): void {
+  for (const [flag, date] of Object.entries({ from, to })) {
+    if (date === undefined || (/^\d{4}-\d\d-\d\d$/.test(date) && DateTime.fromISO(date).isValid)) continue;
+    throw new InputError(`--${flag}: ${quote(date)} is not a date; write one such as 2026-03-31`);
+  }
+  if (from !== undefined && to !== undefined && to < from)
+    throw new InputError(`--to ${to} is before --from ${from}; swap them`);
+  if (by.length > MOST_NAMES) throw new InputError(`--by has over ${MOST_NAMES} names; give fewer`);
+  const unknown = by.find(
+    (name) => !OWN.has(name) && !prepared(db, `SELECT 1 FROM (${TEXTS}) WHERE name = ? LIMIT 1`).get(name),
+  );
+  if (unknown === undefined) return;
+  const known = prepared<string>(db, `SELECT DISTINCT name FROM (${TEXTS} LIMIT 100000)`).pluck().all();
+  throw new InputError(
+    `--by: no label or context has the name ${quote(unknown)}; ${suggest(unknown, [...OWN.keys(), ...known])}`,
+  );
+}
+
+function decimalText(units: bigint, decimals: number): string {
+  const digits = String(units < 0n ? -units : units).padStart(decimals + 1, '0');
+  const point = digits.length - decimals;
+  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? `.${digits.slice(point)}` : ''}`;
+}
+
+/** Campaigns may keep one resource to different decimals. Their rows come in a run, finest last, and are added exactly. */
+function* merged(rows: Iterable<Cell[]>): Generator<Cell[]> {
+  let open: { keys: Cell[]; units: bigint; decimals: number } | undefined;
+  for (const row of rows) {
+    const [keys, decimals, units] = [row.slice(0, -2), Number(row.at(-2)), row.at(-1) as bigint];
+    const before = open?.keys.every((key, at) => key === keys[at]) ? open : undefined;
+    if (open && !before) yield [...open.keys, decimalText(open.units, open.decimals)];
+    open = { keys, decimals, units: units + (before ? before.units * 10n ** BigInt(decimals - before.decimals) : 0n) };
+  }
+  if (open) yield [...open.keys, decimalText(open.units, open.decimals)];
+}
+
+function selectOf({ by, from, to }: StatementOptions): string {
+  const keys = by.map((name, at) => OWN.get(name) ?? stated(`@name${at}`));
+  const dated = from !== undefined || to !== undefined;
+  const rows = bookings((booking) =>
+    [
+      ...keys.map((key, at) => `${key(booking)} AS key${at}`),
+      `u.name AS resource, u.decimals, ${item(booking.amounts)} AS units, ${dated ? localDate(booking.time) : 'NULL'} AS day`,
+    ].join(),
+  );
+  const groups = [...by.map((_, at) => `key${at}`), 'resource', 'decimals'].join();
+  const days = dated ? 'WHERE day BETWEEN coalesce(@from, day) AND coalesce(@to, day)' : '';
+  return `SELECT ${groups}, sum(units) FROM (${rows}) ${days} GROUP BY ${groups} ORDER BY ${groups}`;
+}
+
+/** As text, a piece at a time. Spend that lacks a name has an empty cell for it, so the rows always add up. */
+export function* statement(path: string, options: StatementOptions): Generator<string> {
+  const { by, from = null, to = null, format } = options;
+  const db = openAudit(path);
+  let rows: IterableIterator<Cell[]> | undefined;
+  try {
+    checkOptions(db, options);
+    const names = Object.fromEntries(by.map((name, at) => [`name${at}`, name]));
+    rows = db
+      .prepare<[object], Cell[]>(selectOf(options))
+      .raw()
+      .safeIntegers()
+      .iterate({ ...names, from, to });
+    yield* inPieces(FORMATS[format]([...by, 'resource', 'spent'], merged(rows)));
+  } catch (error) {
+    throw storageFault(path, error);
+  } finally {
+    rows?.return?.();
+    db.close();
+  }
+}

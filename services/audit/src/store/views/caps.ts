@@ -1,0 +1,18 @@
+/** What each key `k` used in each window `w`, beside the limit that was last in force there. */
+import { iso } from './sql.ts';
+
+const OF_CAP = 'FROM cap_limits WHERE campaign = c.campaign AND cap = w.cap';
+const latest = (column: string): string =>
+  `(SELECT ${column} ${OF_CAP} AND own = 0 AND key = '' AND from_window <= w.number ORDER BY step DESC LIMIT 1)`;
+const MAX = `coalesce((SELECT max ${OF_CAP} AND own = 1 AND key = k.key AND step = ${latest('step')}), ${latest('max')})`;
+
+const shown = (units: string): string => `${units} / coalesce(u.scale, 1)`;
+
+export const CAPS = `
+  SELECT c.name AS campaign, w.cap, k.key, ${iso('w.start_time')} AS window_start,
+    ${shown(MAX)} AS max, ${shown('k.spent')} AS spent, ${shown('k.held')} AS held,
+    u.name AS resource, ${iso('w.end_time')} AS window_end, w.period, w.number AS window_number,
+    ${MAX} AS max_units, k.spent AS spent_units, k.held AS held_units
+  FROM openings c JOIN cap_windows w ON w.campaign = c.campaign
+    JOIN cap_totals k ON k.campaign = c.campaign AND k.number = w.number
+    LEFT JOIN resources u ON u.campaign = c.campaign AND u.position = w.resource`;

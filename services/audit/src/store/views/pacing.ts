@@ -1,0 +1,47 @@
+/** The plan, slot by slot, worked out from the rows of `plans`. `s` is a slot's tally. */
+import { cell, iso, item, RESOURCES, tallied } from './sql.ts';
+
+/** The rows of `plans` that still give items of a list, each with the indexes of those: from `first`, and below `cut`. */
+const pieces = (list: 'slots' | 'grid'): string => `
+      SELECT '${list}' AS list, step, kept_${list} AS first,
+        min(kept_${list}) OVER (ORDER BY step DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS cut
+      FROM plans WHERE campaign = c.campaign AND step BETWEEN n.first_step AND n.step`;
+
+const piece = (index: number): string => `json_extract(w.value, '$[${index}]')`;
+const [IS_PAST, INDEX] = [`${piece(0)} = 'slots'`, `${piece(2)} + j.key`];
+const remaining = (name: string): string => `json_extract(n.remainder, '$.${name}')`;
+
+const IS_LAST_OF_PERIOD = `n.campaign = c.campaign
+    AND n.period IS NOT (SELECT period FROM plans WHERE campaign = c.campaign AND step > n.step ORDER BY step LIMIT 1)`;
+
+/** Each slot `j` of a period's plan: those that the rows list, then the grid from where its latest row `n` stands. */
+const SLOTS = `plans n
+    CROSS JOIN json_each((SELECT json_group_array(json_array(list, step, first, cut)) FROM (SELECT * FROM (${pieces('slots')}
+      UNION ALL${pieces('grid')}) WHERE coalesce(first < cut, TRUE) ORDER BY list DESC, step))) w
+    CROSS JOIN plans p ON p.campaign = c.campaign AND p.step = ${piece(1)}
+    CROSS JOIN json_each(iif(${IS_PAST}, p.slots, p.grid)) j
+      ON coalesce(${INDEX} < ${piece(3)}, TRUE) AND (${IS_PAST} OR ${INDEX} >= ${remaining('slot')})`;
+const SLOT = `n.first_slot + ${INDEX} + iif(${IS_PAST}, 0, ${remaining('listedSlots')} - ${remaining('slot')})`;
+const SLOT_START = `iif(${IS_PAST}, ${cell(0)}, max(${cell(0)}, ${remaining('position')}))`;
+const WEIGHT = `(${item('j.value', '[2]')} * iif(${INDEX} = ${remaining('slot')}, ${remaining('share')}, 1) * 1.0)`;
+const PLANNED = `CASE WHEN ${IS_PAST} THEN ${item('j.value', '[2]')}
+      WHEN ${WEIGHT} > 0 THEN ${item('n.remainder', '.left')} * ${WEIGHT} / ${item('n.remainder', '.totalWeights')}
+      ELSE 0 END`;
+
+/** Where the plan of the campaign `c` begins and ends. */
+export const [PLAN_START, PLAN_END] = [`min(${SLOT_START})`, `max(${cell(1)})`].map(
+  (edge) => `(SELECT ${edge} FROM ${SLOTS} WHERE ${IS_LAST_OF_PERIOD})`,
+) as [string, string];
+
+export const PACING = `
+  SELECT c.name AS campaign, ${SLOT} AS slot,
+    ${iso(`iif(c.time_zone IS NULL, ${tallied('firstTime')}, ${SLOT_START})`)} AS start_time,
+    ${iso(`iif(c.time_zone IS NULL, ${tallied('lastTime')}, ${cell(1)})`)} AS end_time,
+    u.name AS resource, iif(u.paced, ${PLANNED} / u.scale, NULL) AS planned,
+    coalesce(${item('s.tally', '.spent')}, 0) / u.scale AS spent,
+    coalesce(${item('s.tally', '.spent')}, 0) AS spent_units,
+    ${tallied('firstRound')} AS first_round, ${tallied('lastRound')} AS last_round, n.period
+  FROM openings c CROSS JOIN ${SLOTS}
+    ${RESOURCES}
+    LEFT JOIN slot_totals s ON s.campaign = c.campaign AND s.slot = ${SLOT}
+  WHERE ${IS_LAST_OF_PERIOD}`;
