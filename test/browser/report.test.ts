@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { writeReport } from '@paceline/audit';
-import { command } from '@paceline/schemas';
+import { command, UPGRADE } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../support/audited-run.ts';
 import { inBrowser, visit } from './browser.ts';
@@ -38,6 +38,42 @@ function layoutFaults() {
 }
 
 inBrowser('the report', () => {
+  it('shows periods and the keys nearest their caps, and calls no ceiling off plan', async () => {
+    const resources = { usd: { budget: 10, maxCost: 1 }, tokens: { budget: 1e9, maxCost: 9, pace: false } };
+    const caps = { team: { resource: 'usd', by: 'team', max: 8, overrides: { '<b>small</b>': 2 } } };
+    const requests = range(25).map((t) => ({
+      ...request('c', `r${t}`, 1, { usd: '1', tokens: '9' }),
+      context: { team: t % 2 ? 'large' : '<b>small</b>' },
+    }));
+    const page = await report(
+      [UPGRADE, open('c', { horizon: { every: 10 }, rollover: 'all', resources, caps }), ...requests],
+      {
+        width: 375,
+      },
+    );
+    const rowsOf = (name) =>
+      page
+        .locator('section', { has: page.getByRole('heading', { name }) })
+        .locator('tbody tr')
+        .allInnerTexts();
+    const words = (rows) => rows.map((row) => row.trim().split(/\s+/).join(' '));
+    expect(words(await rowsOf('Periods')).filter((row) => row.includes('usd'))).toEqual([
+      expect.stringMatching(/^3 usd 10 6 4 0 5 25 4 /),
+      expect.stringMatching(/^2 usd 10 3 7 0 10 20 7 /),
+      expect.stringMatching(/^1 usd 10 0 7 0 10 10 7 /),
+    ]);
+    expect(words(await rowsOf('Keys nearest their caps'))).toEqual([
+      'team <b>small</b> usd 2 2 0 100%',
+      'team large usd 8 2 0 25.0%',
+    ]);
+    expect(words(await rowsOf('Budgets'))[1]).toContain('a ceiling');
+    expect((await page.locator('figure h3').allInnerTexts()).filter((title) => title.includes('tokens'))).toEqual([
+      'Spend against its ceiling: tokens',
+    ]);
+    expect(await page.locator('.tiles').innerText()).toMatch(/25.0%\s+off plan/);
+    expect(await page.evaluate(layoutFaults)).toEqual([]);
+  });
+
   it('opens with the answer in words', async () => {
     const page = await report(hasty('sale'));
     expect(await page.locator('.headline').innerText()).toBe(

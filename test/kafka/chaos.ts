@@ -59,9 +59,10 @@ async function trickle(deployment, commands, spanMs) {
   }
 }
 
+/** A producer may write a command twice when its broker dies, and the repeat's answer then names its own offset. */
 function checkDecisions(decisions, commands) {
   const first = new Map();
-  for (const decision of decisions) {
+  for (const { offset: _, ...decision } of decisions) {
     const key = `${decision.campaign} ${decision.command} ${decision.id}`;
     if (first.has(key)) assert.deepEqual(decision, first.get(key));
     else first.set(key, decision);
@@ -75,7 +76,7 @@ function checkDecisions(decisions, commands) {
 
 /** `script(faults)` gives the steps, each as `[milliseconds to spread its share of the traffic over, action]`. */
 export async function survive(deployment, { campaigns, rounds, script }) {
-  const commands = mixedTraffic(campaigns, rounds);
+  const commands = mixedTraffic(campaigns, rounds, true);
   const expected = await deployment.embeddedDigests(commands);
   assert.equal(new Set(Object.values(expected)).size, campaigns);
 

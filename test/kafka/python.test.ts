@@ -4,6 +4,7 @@ import { CommandFileWriter } from '@paceline/runtime';
 import { schemaOf, VERSIONS } from '@paceline/schemas';
 import { describe, expect, inject, it } from 'vitest';
 import { HEADERS } from '../../schemas/src/generated.ts';
+import { limitedTrafficOf } from '../support/limited-traffic.ts';
 import { randomFrom } from '../support/random.ts';
 import { trafficOf } from '../support/traffic.ts';
 import { brokers, deploy } from './fresh-topics.ts';
@@ -32,6 +33,7 @@ describe("Apache Avro's Python library", () => {
 
   it('reads a commands.avro', async () => {
     const batches = [1, 2, 3, 4].map((seed) => trafficOf(randomFrom(seed, 'avro'), `été-${seed}`, 150));
+    batches.push(limitedTrafficOf(randomFrom(1, 'avro'), 'with-context', 150));
     batches.push(campaignCommands('with-means', 'stationary', 20));
     const path = join(mkdtempSync(join(inject('scratch'), 'avro-')), 'commands.avro');
     const file = new CommandFileWriter(path);

@@ -6,11 +6,16 @@ export function campaignCommands(id, scenario, rounds, changes = {}, seed = 1) {
   return [...scenarioCommands(simulation, { ...scenarioCampaign(simulation), id, ...changes })].flat();
 }
 
-/** Each campaign's commands are spread over the whole, so all are running at any moment. */
-export function mixedTraffic(campaigns, rounds) {
+/** Each campaign's commands are spread over the whole, so all are running at any moment. `limited` gives some periods and a cap. */
+export function mixedTraffic(campaigns, rounds, limited = false) {
   const names = [...SCENARIOS.keys()];
   const placed = Array.from({ length: campaigns }, (_, i) => {
-    const changes = i % 5 === 4 ? { preset: 'paper', lag: 40 } : {};
+    const renewing = {
+      horizon: { every: rounds / 4 },
+      rollover: 'all',
+      caps: { each: { by: 'action', max: rounds / 16, pace: true } },
+    };
+    const changes = [{}, {}, {}, limited ? renewing : {}, { preset: 'paper', lag: 40 }][i % 5];
     const commands = campaignCommands(`campaign-${i}`, names[i % names.length], rounds, changes, i + 1);
     return commands.map((command, index) => ({ command, at: index / commands.length }));
   });

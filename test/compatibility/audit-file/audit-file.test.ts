@@ -1,6 +1,6 @@
 /**
- * An audit.db of format 1. Release 0.1.0 wrote `v1` from states.jsonl, and `v1-benchmarks` from campaigns whose
- * benchmarks it got wrong. They are never regenerated.
+ * An audit.db of format 1. Release 0.1.0 wrote `v1` from states.jsonl, `v1-benchmarks` from campaigns whose
+ * benchmarks it got wrong, and `v1-zones` from a day of 25 hours. They are never regenerated.
  */
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
@@ -25,9 +25,10 @@ const MARKED = "SELECT DISTINCT campaign FROM regret WHERE note LIKE 'an earlier
 function expectSameViews(db, fresh, marked) {
   const trusted = (path) =>
     everyView(path).map((view) =>
-      view.map((row) =>
-        'optimum' in row && marked.includes(row.campaign) ? [row.campaign, row.benchmark, row.slot, row.reward] : row,
-      ),
+      view.map((row) => {
+        if (!('regret' in row && marked.includes(row.campaign))) return row;
+        return 'optimum' in row ? [row.campaign, row.benchmark, row.slot, row.reward] : { ...row, regret: null };
+      }),
     );
   expect(rows(db, MARKED).map(({ campaign }) => campaign)).toEqual(marked);
   expect(trusted(db)).toEqual(trusted(fresh));
@@ -62,6 +63,7 @@ function storedIn(folder) {
 describe.each([
   ['v1', ['spent']],
   ['v1-benchmarks', ['adjusted', 'running', 'sampled', 'wide']],
+  ['v1-zones', []],
   ['../golden/v1', ['c137', 'c22', 'c29', 'c57', 'c58', 'c69', 'c7']],
 ])('the file in %s', (folder, marked) => {
   it('reads as a new one would and verifies, without being written to', async () => {
@@ -83,6 +85,15 @@ describe.each([
     expect(rows(db, "SELECT name FROM sqlite_schema WHERE name = 'mine'")).toHaveLength(1);
     expect(() => directly(db, (own) => own.exec('UPDATE totals SET reward = 1'))).toThrow('append-only');
   });
+});
+
+it('gives local dates for a file of format 1, as it is and once migrated', () => {
+  const { db } = storedIn('v1-zones');
+  const dates = () => rows(db, 'SELECT local_date FROM spend ORDER BY time').map((row) => row.local_date);
+  const wanted = ['2026-10-31', '2026-11-01', '2026-11-01', '2026-11-02'];
+  expect(dates()).toEqual(wanted);
+  openForWriting(db).close();
+  expect(dates()).toEqual(wanted);
 });
 
 describe.each([

@@ -16,6 +16,8 @@ export interface Extreme {
   maxReward: number;
   resources: Resource[];
   actions: string[];
+  /** The context names that its caps are keyed by. */
+  keyNames: string[];
 }
 
 export const YEAR = { start: Date.UTC(2027, 0, 1), end: Date.UTC(2028, 0, 1) };
@@ -41,6 +43,28 @@ function learnersOf(random: Random): Record<string, unknown> {
   if (preset !== 'paper') return { preset };
   const variant = random.pick([undefined, 'standard', 'skip-thin', 'meta']);
   return { preset, variant, dual: random.pick(['gradient', 'entropy']) };
+}
+
+/** Periods and caps, for a campaign whose plan leaves room for them in an event. */
+function limitsOf(random: Random, resource: Resource, keyNames: string[], byClock: boolean): Record<string, unknown> {
+  const capOf = () => {
+    const money = random.chance(0.7);
+    return {
+      resource: money ? resource.name : undefined,
+      max: money ? budgetOf(random, resource) : random.pick([0, 1, 10, 1e14, 1e14]),
+      by: random.pick([undefined, 'action', keyNames]),
+      per: random.pick([undefined, '1ms', '366d', 'month']),
+      pace: random.chance(0.7),
+    };
+  };
+  return {
+    horizon: byClock
+      ? { start: '2027-01-01', every: random.pick(['day', 'month']), expectedRounds: random.pick([1, LIMITS.rounds]) }
+      : { every: random.pick([1, 7, LIMITS.rounds]) },
+    plan: random.pick(['even', 'learned']),
+    rollover: random.pick(['none', 'all', '9999%']),
+    caps: Object.fromEntries(range(random.pick([0, 1, 1, 2, LIMITS.caps])).map((index) => [longName(index), capOf()])),
+  };
 }
 
 export function extremeCampaign(random: Random): Extreme {
@@ -85,5 +109,8 @@ export function extremeCampaign(random: Random): Extreme {
     onMissingReward: random.pick(['zero', 'ignore']),
     rememberCount: random.pick([1, LIMITS.rememberCount, LIMITS.rememberCount]),
   };
-  return { document, feedback, maxReward, resources, actions };
+  const keyNames =
+    random.chance(0.35) && actionCount * resourceCount < LIMITS.actions ? range(LIMITS.keyNames).map(longName) : [];
+  if (keyNames.length > 0) Object.assign(document, limitsOf(random, resources[0], keyNames, byClock));
+  return { document, feedback, maxReward, resources, actions, keyNames };
 }

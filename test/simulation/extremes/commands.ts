@@ -20,7 +20,7 @@ export function* extremeCommands(
   rounds: number,
   wasGranted: () => boolean,
 ): Iterable<Command> {
-  const { document, feedback, maxReward, resources, actions } = campaign;
+  const { document, feedback, maxReward, resources, actions, keyNames } = campaign;
   const name = random.pick(['c', longName('c')]);
   const idOf = random.pick([(id: string) => id, longName]);
   let time = YEAR.start;
@@ -41,6 +41,9 @@ export function* extremeCommands(
     const costs = range(3).map(cost);
     return actions.map((action) => ({ action, reward: reward(), cost: random.pick(costs), mean: null }));
   }
+
+  const keyValue = () => random.pick(['', -Number.MIN_VALUE, '\0'.repeat(LIMITS.nameLength)]);
+  const context = () => (keyNames.length > 0 ? Object.fromEntries(keyNames.map((each) => [each, keyValue()])) : null);
 
   function request(): Partial<Command> {
     if (feedback === 'upfront') return { options: options() };
@@ -75,7 +78,7 @@ export function* extremeCommands(
   for (const round of range(rounds)) {
     if (round === rounds >> 1) rewards = magnitudes();
     time += random.pick([0, 1, 1000]);
-    yield make('request', `r${round}`, request());
+    yield make('request', `r${round}`, { ...request(), context: context() });
     const isDue = feedback === 'full' || (feedback !== 'upfront' && wasGranted());
     if (isDue && random.chance(0.8)) yield make('outcome', `r${round}`, outcome());
     if (random.chance(0.08)) yield* disturbance(`c${round}`);

@@ -3,10 +3,13 @@ import assert from 'node:assert/strict';
 import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { auditService, summarize } from '@paceline/audit';
+import { auditService, query, summarize } from '@paceline/audit';
 import type { Subscription } from 'rxjs';
 import { Process } from './scheduler.ts';
 import type { World } from './world.ts';
+
+const UNBALANCED = `SELECT campaign, period FROM periods p WHERE spent_units <> (SELECT total(units) FROM spend s
+  WHERE s.campaign = p.campaign AND s.period = p.period AND s.resource = p.resource)`;
 
 export class Auditor {
   private readonly folder = mkdtempSync(join(tmpdir(), 'paceline-test-'));
@@ -42,6 +45,11 @@ export class Auditor {
       new Map(campaigns.map(([campaign, history]) => [campaign, history.balances()])),
       "the audit's balances differ from the plain loop's",
     );
+    const cells = (sql: string) => JSON.parse([...query(this.db, sql, 'json')].join('')).map(Object.values);
+    const stored = new Set(cells('SELECT campaign, window_number, key, spent_units, held_units FROM caps').map(String));
+    const lost = campaigns.flatMap(([name, history]) => history.keys().filter((key) => !stored.has(`${name},${key}`)));
+    assert.deepEqual(lost, [], "the audit's caps differ from the plain loop's");
+    assert.deepEqual(cells(UNBALANCED), [], "the audit's periods differ from its spend");
     this.world.counts['audited campaigns'] += summaries.length;
   }
 

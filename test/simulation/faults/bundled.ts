@@ -12,7 +12,7 @@ import { scratchFolder } from '../../support/scratch.ts';
 export type Edit = [file: string, from: string, to: string];
 
 const ROOT = join(import.meta.dirname, '../../..');
-const SQLITE = createRequire(import.meta.url).resolve('better-sqlite3');
+const require = createRequire(import.meta.url);
 
 function rewritten(edits: Edit[]): Map<string, string> {
   const sources = new Map();
@@ -30,7 +30,10 @@ export async function bundledSimulator(edits: Edit[] = []) {
   const sources = rewritten(edits);
   const outfile = join(scratchFolder(), 'faults.mjs');
   const setup = (bundler) => {
-    bundler.onResolve({ filter: /^better-sqlite3$/ }, () => ({ path: SQLITE, external: true }));
+    bundler.onResolve({ filter: /^(better-sqlite3|highs)$/ }, ({ path }) => ({
+      path: require.resolve(path),
+      external: true,
+    }));
     bundler.onLoad({ filter: /\.ts$/ }, ({ path }) =>
       sources.has(path) ? { contents: sources.get(path), loader: 'ts' } : undefined,
     );

@@ -22,7 +22,7 @@ export class CampaignHistory {
 
   constructor(
     readonly rules: Version,
-    private readonly books,
+    private readonly inLedger,
   ) {}
 
   add(command: Command, timestamp: number, posting: Posting): void {
@@ -35,10 +35,16 @@ export class CampaignHistory {
 
   /** By resource, as a summary states them. */
   balances(): string[][] {
-    const { settings, accounts } = this.books;
+    const { settings, accounts } = this.inLedger.books;
     return settings.resources.map(({ decimals }, index) =>
       ['budget', 'spent', 'held', 'overrun'].map((figure) => formatUnits(accounts[index][figure], decimals)),
     );
+  }
+
+  /** What each key has used in its present window, as [window, key, spent, held]. */
+  keys(): unknown[][] {
+    const windows = [...(this.inLedger.caps?.windows.values() ?? [])];
+    return windows.flatMap(({ window, accounts }) => [...accounts].map(([key, account]) => [window, key, ...account]));
   }
 
   /** Its digest owes nothing to retries, to its neighbours, or to when its partition was upgraded. */

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { bundledSimulator } from './bundled.ts';
 import { noCounts } from './counts.ts';
 
-const SEEDS = 200;
+const SEEDS = 300;
 const OFTEN = 50;
 
 function countsIn({ stdout, stderr }): Record<string, number> {

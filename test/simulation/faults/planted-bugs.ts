@@ -50,12 +50,12 @@ const RING: PlantedBug[] = [
     name: 'prices ahead of the primal are absorbed too',
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
-    meanwhile: WRONG_RESULT,
+    meanwhile: new RegExp(`${WRONG_RESULT.source}|ran past the upgrade`),
   },
   {
     name: 'a repeat moves prices',
     edits: [
-      [PRIMAL_CAMPAIGN, " && body.type !== 'CommandRepeated'", ''],
+      [PRIMAL_CAMPAIGN, " || body.type === 'CommandRepeated'", ''],
       ['libs/engine/src/dual/campaign.ts', 'let moves = false', 'let moves = entries.length === 0'],
     ],
     symptom: /^a repeated command changed a digest/,
@@ -100,6 +100,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
     name: 'age brings no snapshot',
     edits: [[SERVICE, 'merge(published$, interval(policy.ageMs / 4))', 'published$']],
     symptom: /^the \w+ rests on an old snapshot/,
+    meanwhile: /must be read from offset/,
   },
   {
     name: 'a graceful stop writes no last snapshot',
@@ -184,7 +185,7 @@ const UPGRADES: PlantedBug[] = [
   },
   {
     name: 'a snapshot of format 1 is taken for an upgraded one',
-    edits: [['libs/engine/src/migrations.ts', '...saved, version: 1,', '...saved, version: 2,']],
+    edits: [['libs/engine/src/migrations.ts', 'version: 1,', 'version: 2,']],
     symptom: /^a version 2 frame of proposals is on the wrong side of the upgrade/,
   },
   {
@@ -209,4 +210,41 @@ const UPGRADES: PlantedBug[] = [
   },
 ];
 
-export const PLANTED_BUGS = [...RING, ...SNAPSHOTS_AND_STOPS, ...RETENTION, ...TIME, ...AUDIT, ...UPGRADES];
+const LIMITS: PlantedBug[] = [
+  {
+    name: 'a restored ledger forgets what keys have used',
+    edits: [
+      [
+        'libs/engine/src/cap-book.ts',
+        'saved?.windows ?? new Map()',
+        'saved?.windows ?? new Map(); for (const each of this.windows.values()) each.accounts.clear()',
+      ],
+    ],
+    symptom: WRONG_RESULT,
+    meanwhile: /^\w+ partition \d has diverged/,
+  },
+  {
+    name: 'a restored ledger books late costs to the present period',
+    edits: [
+      [
+        'libs/engine/src/ledger/campaign.ts',
+        'this.books = saved.books;',
+        'this.books = saved.books; this.books.roundsBefore = 0;',
+      ],
+    ],
+    symptom: /^the ledger is broken: spent|^the digests differ/,
+    meanwhile: new RegExp(`${WRONG_DECISION.source}|has diverged`),
+  },
+  {
+    name: 'a restarted audit forgets what keys have used',
+    edits: [['services/audit/src/projection/cap-totals.ts', 'AND key = ?', 'AND key = ? AND FALSE']],
+    symptom: /^the audit's caps differ/,
+  },
+  {
+    name: 'the audit does not save a late cost to its period',
+    edits: [['services/audit/src/projection/period-entries.ts', 'addAmounts(period.spent, booked);', '']],
+    symptom: /^the audit's periods differ/,
+  },
+];
+
+export const PLANTED_BUGS = [...RING, ...LIMITS, ...SNAPSHOTS_AND_STOPS, ...RETENTION, ...TIME, ...AUDIT, ...UPGRADES];

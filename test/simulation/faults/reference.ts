@@ -32,7 +32,7 @@ export class Reference {
     if (answer) this.answers.set(offset, decisionCodec.encode({ ...answer, offset }, isVersion2(value) ? version : 1));
     if (entries[0]?.type === 'CampaignOpened') {
       const { rules = version } = JSON.parse(entries[0].document);
-      this.campaigns.set(campaign, new CampaignHistory(rules, this.loop.ledger.campaigns.get(campaign).books));
+      this.campaigns.set(campaign, new CampaignHistory(rules, this.loop.ledger.campaigns.get(campaign)));
     }
     this.campaigns.get(campaign)?.add(commandCodec.decode(value), timestamp, posting);
     return posting;

@@ -1,4 +1,5 @@
 /** Runs the real services through one seed's faults, and throws unless the result is that of the plain loop. */
+import { HighsNeeded, withHighs } from '@paceline/optima';
 import { Auditor } from './auditor.ts';
 import { type Counts, noCounts } from './counts.ts';
 import { Fleet } from './fleet.ts';
@@ -116,7 +117,16 @@ async function simulate(seed: number, counts: Counts): Promise<void> {
   }
 }
 
+/** Loading takes real time, which would make a seed's course depend on whether an earlier seed had loaded it. */
+async function loadHighs(): Promise<void> {
+  let tries = 0;
+  await withHighs(() => {
+    if (tries++ === 0) throw new HighsNeeded();
+  });
+}
+
 export async function simulateSeeds(count: number, first = 1): Promise<Counts> {
+  await loadHighs();
   const counts = noCounts();
   for (let seed = first; seed < first + count; seed++) await simulate(seed, counts);
   return counts;

@@ -75,7 +75,11 @@ export class Witness {
     if (offset > upgradedAt && rules === 1) counts['commands for rules 1 after an upgrade']++;
     if (offset !== upgradedAt && isVersion2(value))
       counts[`version 2 commands ${offset < upgradedAt ? 'before' : 'after'} an upgrade`]++;
-    for (const { type, settings } of entries) {
+    for (const { type, settings, reason, earlier } of entries) {
+      if (type === 'PeriodBegan') counts[byClient ? 'periods begun' : 'periods begun by those ticks']++;
+      if (type === 'WindowBegan') counts['windows begun']++;
+      if (reason === 'cap') counts['refusals by a cap']++;
+      if (earlier) counts['outcomes for an earlier period']++;
       if (type === 'CampaignOpened') counts[`campaigns under rules ${rules}`]++;
       if (type === 'CampaignOpened' && settings.clock === 'broker') counts["campaigns on the broker's clock"]++;
       if (type === 'HoldsExpired' && !byClient) counts['timeouts fired by those ticks']++;

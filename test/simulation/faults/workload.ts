@@ -1,6 +1,7 @@
 /** What the clients send in one seed's run. */
 import { partitionOf } from '@paceline/hashing';
 import { command, commandCodec, UPGRADE } from '@paceline/schemas';
+import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import type { Random } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
 
@@ -13,9 +14,12 @@ export interface Burst {
 const JUNK = [Buffer.from('junk'), commandCodec.encode(command('request', 'stray', { id: 'r' }))];
 
 /** A retry just after a tick is the likeliest to let out what the tick's timeouts taught. */
-function campaignOf(random: Random, name: string) {
+function campaignOf(random: Random, name: string, limited: boolean) {
   const keys = { clock: random.pick(['event', 'broker']), rules: random.pick([undefined, undefined, undefined, 1, 2]) };
-  const commands = trafficOf(random, name, 20 + random.below(60), keys);
+  const length = (limited ? 60 : 20) + random.below(60);
+  const commands = limited
+    ? limitedTrafficOf(random, name, length, { clock: keys.clock })
+    : trafficOf(random, name, length, keys);
   return commands.flatMap((each) => {
     if (each.type === 'request' && random.chance(0.1)) return [each, each];
     return random.chance(each.type === 'tick' ? 0.7 : 0.03) ? [each, commands[0]] : [each];
@@ -23,12 +27,14 @@ function campaignOf(random: Random, name: string) {
 }
 
 /** Each partition's commands: its campaigns' interleaved, with some junk and some strays. Some campaigns open late. */
-function commandsOf(random: Random, partitions: number): Buffer[][] {
-  const streams = Array.from({ length: 1 + random.below(4) }, (_, index) => campaignOf(random, `c${index}`));
+function commandsOf(random: Random, partitions: number, limited: boolean): Buffer[][] {
+  const streams = Array.from({ length: 1 + random.below(4) }, (_, index) => campaignOf(random, `c${index}`, limited));
   const routed = Array.from({ length: partitions }, () => []);
   for (let live = streams; live.length > 0; live = live.filter((stream) => stream.length > 0)) {
     const next = random.pick(live.slice(0, 2)).shift();
-    routed[partitionOf(next.campaign, partitions)].push(commandCodec.encode(next, random.chance(0.1) ? 2 : 1));
+    routed[partitionOf(next.campaign, partitions)].push(
+      commandCodec.encode(next, next.context || random.chance(0.1) ? 2 : 1),
+    );
     if (random.chance(0.03)) random.pick(routed).push(random.pick(JUNK));
   }
   return routed;
@@ -43,10 +49,12 @@ function withUpgrades(random: Random, values: Buffer[]): Buffer[] {
   return values;
 }
 
+/** In some seeds every campaign has periods and caps, and so every partition is upgraded first. */
 export function burstsOf(random: Random, partitions: number): Burst[] {
-  const queues = commandsOf(random, partitions).map((values, partition) => ({
+  const limited = random.chance(0.5);
+  const queues = commandsOf(random, partitions, limited).map((values, partition) => ({
     partition,
-    values: withUpgrades(random, values),
+    values: limited ? [commandCodec.encode(UPGRADE), ...values] : withUpgrades(random, values),
   }));
   const bursts = [];
   for (let live = queues; (live = live.filter(({ values }) => values.length > 0)).length > 0;) {

@@ -1,16 +1,19 @@
-import { summarize } from '@paceline/audit';
+import { summarize, withHighs } from '@paceline/audit';
 import { UPGRADE } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../../support/audited-run.ts';
 import { randomFrom } from '../../support/random.ts';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
+import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { trafficOf } from '../../support/traffic.ts';
 import { Model } from './model.ts';
 import Database from 'better-sqlite3';
 
 const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 4) }, (_, index) => index + 1);
-const CAMPAIGNS = 100;
+const CAMPAIGNS = 160;
 const UNDER_RULES_1 = 30;
+/** The others have periods and caps. */
+const PLAIN = 80;
 const inOrder = (rows) => rows.map((row) => Object.values(row).join(' ')).sort();
 
 function modelOf(commands, postings) {
@@ -22,7 +25,7 @@ function modelOf(commands, postings) {
 
 it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', async (seed) => {
   const streams = Array.from({ length: CAMPAIGNS }, (_, index) =>
-    trafficOf(randomFrom(seed, `${index}`), `c${index}`, 160),
+    (index < PLAIN ? trafficOf : limitedTrafficOf)(randomFrom(seed, `${index}`), `c${index}`, 160),
   );
   // The upgrade comes halfway through the first few, which run on under rules 1, and the others have rules 2.
   const [early, late] = [streams.slice(0, UNDER_RULES_1), streams.slice(UNDER_RULES_1)];
@@ -33,7 +36,7 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
     ...late.flat(),
   ];
   const { db: path, postings } = await auditedRun(sent, { partitions: 3 });
-  const summaries = await summarize(path);
+  const summaries = await withHighs(() => summarize(path));
   const digests = digestsOf(envelopesOf(postings));
   const db = new Database(path, { readonly: true });
 
@@ -47,16 +50,22 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
     );
     const summary = summaries.find((each) => each.campaign === campaign);
 
-    expect(rows('request_id, action, reason, probability, reward', 'decisions', 'order by round'), campaign).toEqual(
-      model.rounds.map(({ id, action, reason, probability, reward }) => ({
+    const columns =
+      "request_id, action, reason, probability, reward, period, iif(reason = 'cap', limiting_cap, null) cap";
+    expect(rows(columns, 'decisions', 'order by round'), campaign).toEqual(
+      model.rounds.map(({ id, action, reason, probability, reward, period, refusedBy = null }) => ({
         request_id: id,
         action,
         reason,
         probability: expect.closeTo(probability, 12),
         reward: action === 'void' ? 0 : (reward ?? null),
+        period,
+        cap: refusedBy,
       })),
     );
-    expect(inOrder(rows('request_id, resource, units, kind', 'spend')), campaign).toEqual(inOrder(model.spend));
+    expect(inOrder(rows('request_id, resource, units, kind, period', 'spend')), campaign).toEqual(inOrder(model.spend));
+    const used = rows('cap, key, max_units, spent_units, held_units', 'caps', 'and spent + held > 0');
+    expect(inOrder(used), campaign).toEqual(inOrder(model.caps.rows()));
     model.names.forEach((resource, r) => {
       const of = `and resource = '${resource}'`;
       const balance = {
@@ -65,11 +74,17 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
         held: model.held(r),
         overrun: model.overrun(r),
       };
-      const columns = Object.keys(balance).map((name) => `${name}_units ${name}`);
-      expect(rows(columns, 'balances', of), campaign).toEqual([balance]);
-      expect(rows('total(units) units', 'spend', of)).toEqual([{ units: balance.spent }]);
-      expect(rows('total(units) units', 'holds', of)).toEqual([{ units: balance.held }]);
-      expect(rows('total(spent_units) units', 'pacing', of)).toEqual([{ units: balance.spent }]);
+      const amounts = Object.keys(balance).map((name) => `${name}_units ${name}`);
+      const periods = model.periodRows(r);
+      const all = (key) => [{ units: periods.reduce((sum, period) => sum + period[key], 0) }];
+      expect(rows(amounts, 'balances', of), campaign).toEqual([balance]);
+      expect(
+        rows([...amounts, 'carried_units carried', 'stopping_time stoppingTime'], 'periods', `${of} order by period`),
+        campaign,
+      ).toEqual(periods);
+      expect(rows('total(units) units', 'spend', of)).toEqual(all('spent'));
+      expect(rows('total(units) units', 'holds', of)).toEqual(all('held'));
+      expect(rows('total(spent_units) units', 'pacing', of), campaign).toEqual(all('spent'));
     });
     expect(summary).toMatchObject({
       rejected: model.rejected,
@@ -81,7 +96,16 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
   // The traffic must reach every rule, or the agreement says little.
   const distinct = (column, view) => db.prepare(`select distinct ${column} from ${view} order by 1`).pluck().all();
   expect(new Set(postings.map(({ rules }) => rules))).toEqual(new Set([1, 2]));
-  expect(distinct('reason', 'decisions')).toHaveLength(11);
+  expect(distinct('reason', 'decisions')).toHaveLength(12);
+  const entries = postings.flatMap((posting) => posting.entries);
+  const count = (test) => entries.filter(test).length;
+  expect(count(({ settlement, earlier }) => settlement && earlier)).toBeGreaterThan(0);
+  const lateTimeouts =
+    "spend s join periods p using (campaign, period, resource) where kind = 'timeout' and s.time > p.end_time";
+  expect(distinct('campaign', lateTimeouts).length).toBeGreaterThan(2);
+  expect(count(({ skipped }) => skipped?.length > 0)).toBeGreaterThan(0);
+  expect(distinct('carried > 0', 'periods')).toEqual([0, 1]);
+  expect(db.prepare("select distinct note from regret where note like '%solver failed%'").all()).toEqual([]);
   expect(distinct('kind', 'spend')).toEqual(['adjust', 'correction', 'settle', 'timeout', 'unmatched']);
   expect(distinct('overrun > 0', 'balances')).toEqual([0, 1]);
   db.close();

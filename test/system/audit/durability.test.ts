@@ -183,7 +183,14 @@ it('records a command on the wrong partition, outside the digest', async () => {
 it('refuses update, delete and replace of every table, on any connection', async () => {
   const resources = { usd: { budget: 3, maxCost: 3 }, stock: { budget: 9, maxCost: 1 } };
   const b = campaign('b', { feedback: 'bandit', actions: ['a'], resources });
+  const daily = campaign('daily', {
+    horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
+    caps: { few: { max: 5 } },
+  });
   const path = await auditOf([
+    daily.open,
+    daily.offer('d', 3, 1, '1'),
+    daily.tick(2000),
     b.open,
     b.request('r', 1),
     b.outcome('r', 2, { cost: { usd: '1' } }),

@@ -10,6 +10,10 @@ import Sqlite from 'better-sqlite3';
 
 const resources = { usd: { budget: 4, maxCost: 3, decimals: 2 }, stock: { budget: 9, maxCost: 1 } };
 const [up, later] = [campaign('up'), campaign('later', { feedback: 'bandit', actions: ['a'], resources })];
+const daily = campaign('daily', {
+  horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
+  caps: { few: { max: 5 } },
+});
 const old = campaign('old', { rules: 1 });
 const COMMANDS = [
   up.open,
@@ -19,6 +23,9 @@ const COMMANDS = [
   later.request('q', 1),
   later.outcome('q', 2, { cost: { usd: '2' } }),
   later.outcome('nobody', 3, { cost: { usd: '1' } }),
+  daily.open,
+  daily.offer('d', 3, 1, '1'),
+  daily.tick(2000),
   old.open,
   old.outcome('nobody', 3, { reward: 1 }),
 ];
@@ -55,7 +62,7 @@ const check = (path: string, commands = COMMANDS, running = false) =>
 const firstFault = async (path: string) => (await check(path)).differences[0]?.message;
 
 it("passes an honest audit, with or without a user's own index", async () => {
-  expect(await check(honest)).toEqual({ verified: true, campaigns: 3, rounds: 5, differences: [] });
+  expect(await check(honest)).toEqual({ verified: true, campaigns: 4, rounds: 6, differences: [] });
   expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);
 });
 

@@ -26,11 +26,11 @@ describe('money', () => {
   it('shows each unit that was settled, timed out, corrected or adjusted', async () => {
     const db = await auditOf(LATE_COSTS);
     expect(cells(db, 'SELECT * FROM spend ORDER BY time, round')).toEqual([
-      ['b', 2, 'r2', iso(5), 'usd', 0.07, 7, 'settle'],
-      ['b', 1, 'r1', iso(14), 'usd', 3, 300, 'timeout'],
-      ['b', 3, 'r3', iso(14), 'usd', 3, 300, 'timeout'],
-      ['b', 1, 'r1', iso(15), 'usd', -1.9, -190, 'correction'],
-      ['b', null, 'refund', iso(16), 'usd', -0.07, -7, 'adjust'],
+      ['b', 2, 'r2', iso(5), 'usd', 0.07, 7, 'settle', 1, '2026-06-01'],
+      ['b', 1, 'r1', iso(14), 'usd', 3, 300, 'timeout', 1, '2026-06-01'],
+      ['b', 3, 'r3', iso(14), 'usd', 3, 300, 'timeout', 1, '2026-06-01'],
+      ['b', 1, 'r1', iso(15), 'usd', -1.9, -190, 'correction', 1, '2026-06-01'],
+      ['b', null, 'refund', iso(16), 'usd', -0.07, -7, 'adjust', 1, '2026-06-01'],
     ]);
     expect(cells(db, 'SELECT * FROM balances')).toEqual([['b', 'usd', 2, 10, 4.1, 3, 0, 1000, 410, 300, 0]]);
     expect(cells(db, 'SELECT * FROM holds')).toEqual([['b', 5, 'r5', iso(17), 'usd', 3, 300]]);
@@ -106,8 +106,8 @@ describe('a decision', () => {
       c.offer('r3', 3, 0.1, '2'),
     ]);
     expect(cells(db, 'SELECT * FROM decisions WHERE round > 1')).toEqual([
-      ['c', 2, 'r2', iso(2), 'small', 1, 'budget', 'large', 'usd', null, 1, null, null],
-      ['c', 3, 'r3', iso(3), 'void', 1, 'budget', 'take', 'usd', null, 0, null, null],
+      ['c', 2, 'r2', iso(2), 'small', 1, 'budget', 'large', 'usd', null, 1, null, null, 1, null],
+      ['c', 3, 'r3', iso(3), 'void', 1, 'budget', 'take', 'usd', null, 0, null, null, 1, null],
     ]);
     expect(cells(db, 'SELECT round, rank, action, probability FROM mixtures WHERE round > 1')).toEqual([
       [2, 1, 'large', 1],
@@ -121,7 +121,7 @@ describe('a decision', () => {
       [2, 'request', 'small', 1, 0.5],
       [3, 'request', 'take', 0.1, 2],
     ]);
-    expect(cells(db, 'SELECT * FROM stopping_times')).toEqual([['c', 'usd', 1, iso(1)]]);
+    expect(cells(db, 'SELECT * FROM stopping_times')).toEqual([['c', 'usd', 1, iso(1), 1]]);
     expect(cells(db, 'SELECT status, rounds, reward, stopping_time, last_granted_time FROM campaigns')).toEqual([
       ['running', 3, 6, 1, iso(2)],
     ]);

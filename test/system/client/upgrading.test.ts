@@ -34,6 +34,25 @@ it('says that newer rules need topics upgrade, after which the same call works',
   expect(await client.decide('c')).toMatchObject({ round: 1 });
 });
 
+it('says that caps and context need topics upgrade, after which they work', async () => {
+  const stage = new Stage().start();
+  const client = await stage.client();
+  const advice = { message: expect.stringContaining(ADVICE) };
+  const settings = settingsOf('c', { caps: { once: { by: 'user', max: 1 } } });
+  const request = { context: { user: 7, beta: true, none: undefined } };
+  await expect(client.open(settings)).rejects.toMatchObject(advice);
+  await expect(client.decide('c', request)).rejects.toMatchObject(advice);
+  await expect(client.open(settingsOf('c', { cap: {} }))).rejects.not.toMatchObject(advice);
+  await stage.ring.send([UPGRADE]);
+  await client.open(settings);
+  expect(await client.decide('c', request)).toMatchObject({ reason: 'chosen' });
+  expect(await client.decide('c', { context: { user: '7' } })).toMatchObject({ action: 'void', reason: 'cap' });
+  await client.adjust('c', { usd: 1 }, { context: { user: 8 } });
+  await expect(client.decide('c', { context: { user: [] } })).rejects.toThrow(
+    'context.user must be a string or a number',
+  );
+});
+
 it('says that a newer schema needs topics upgrade, and names the command that was not read', async () => {
   const stage = writingWith(new Stage().start(), (each) => commandCodec.encode(each, 2));
   const named = { code: 'malformed', campaign: 'c', id: 'open' };

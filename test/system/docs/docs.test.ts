@@ -54,7 +54,7 @@ it("the README shows what npm start's replay prints", () => {
   expect(blocksOf('README.md').find(({ language }) => language === 'text').text).toBe(stdout);
 });
 
-it.each(['docs/start.md', 'docs/words.md'])('%s shows what its commands print', (page) => {
+it.each(['docs/start.md', 'docs/words.md', 'docs/reference/budgets.md'])('%s shows what its commands print', (page) => {
   const { stdout } = run(scriptOf(page));
   const shown = blocksOf(page).filter(({ language }) => language === 'text');
   expect(shown).not.toEqual([]);

@@ -58,7 +58,7 @@ function benchmarkOf(settings, rounds, times, name) {
 }
 
 /** `late` is in rounds, and may depend on whether the bid wins. `before` has commands by the index of the round that they precede. */
-export function pace(rounds, keys, { times, late = 0, before = {} } = {}) {
+export function pace(rounds, keys, { times, late = 0, before = {}, contextOf = () => null } = {}) {
   const document = campaignOf(rounds, keys);
   const settings = resolveSettings(document);
   const upfront = settings.feedback === 'upfront';
@@ -89,7 +89,13 @@ export function pace(rounds, keys, { times, late = 0, before = {} } = {}) {
     if (before[index]) send(before[index].type, { id: `control ${index}`, ...before[index] });
     if (index < rounds.length) {
       const reward = settings.feedback === 'auction' ? rounds[index][0].reward : null;
-      send('request', { id: `r${index}`, time, reward, options: upfront ? stated(index) : null });
+      send('request', {
+        id: `r${index}`,
+        time,
+        reward,
+        context: contextOf(index),
+        options: upfront ? stated(index) : null,
+      });
       const wins = decisions[index].amounts[0] > rounds[index][0].cost;
       if (!upfront) (due[index + (typeof late === 'function' ? late(wins) : late)] ??= []).push(index);
     }

@@ -75,8 +75,8 @@ describe('a revision', () => {
   };
 
   it.each([
-    [{ actions: { a: null } }, /^actions.a: a revision cannot remove an action/],
-    [{ actions: { a: null, c: {} } }, /^actions.a: a revision cannot remove an action/],
+    [{ actions: { a: null } }, /^actions.a: null does not remove it; .*retired: true/],
+    [{ actions: { a: null, c: {} } }, /^actions.a: null does not remove it; .*retired: true/],
     [{ actions: ['a'] }, /^actions: adds nothing and omits "b"/],
     [{ actions: [] }, /^actions: adds nothing and omits "a"/],
     [{ resources: { usd: {} } }, /^resources.usd: is empty/],
