@@ -4,5 +4,19 @@ export const HARMLESS: Record<string, string> = {
   SLAB_BYTES: 'sizes a buffer that grows on demand',
   FRAME_BYTES: 'decides where frames are cut, which no digest or checksum covers',
   MIN_ROWS: 'sizes a table that grows on demand',
+  DAY_MS: 'is the step of a cache of offsets from UTC',
+  DAYS_KEPT: 'bounds a cache of offsets from UTC',
   TEXTS: 'is the stride of a table in memory, so a larger one only leaves cells empty',
 };
+
+/** Matches `FILE NAME` for the constants that only later rules use. They are not tried either. */
+export const LATER = [
+  /campaign\/src\/(caps|periods)\.ts/,
+  /engine\/src\/(cap-book|dual\/caps|ledger\/bills)\.ts/,
+  /learners\/src\/(key-prices|planner|smoothing)\.ts/,
+  /adaptive\/(auction-demand|dual|inverse-gap|mixture-demand)\.ts/,
+  /adaptive\/(far-ratios|grants|lateness|released-holds|reward-scale|surge|trial-bids|usual-price)\.ts/,
+  / LIMITS\.(heldAmounts|caps|keyNames|overrides|liveKeys|labels|context\w+)$/,
+  / LATEST_VERSION$/,
+  /documents\.ts (KEY|SKIPPED)_BYTES$/,
+];

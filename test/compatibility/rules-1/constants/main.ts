@@ -1,6 +1,6 @@
 /**
  * Shows that the pinned runs notice a changed number: `npm run test:constants -- [--inline] [PATTERN]`.
- * It doubles each named constant of the steps in turn (a zero becomes 1), and fails if every run stays as pinned.
+ * It doubles each named constant that rules 1 use in turn (a zero becomes 1), and fails if every run stays as pinned.
  * PATTERN picks by file or name. `--inline` tries the unnamed numbers instead, zeros apart, and only reports.
  */
 import { spawnSync } from 'node:child_process';
@@ -11,7 +11,7 @@ import { parseArgs } from 'node:util';
 import { RUNS } from '../inputs/index.ts';
 import { PINS_FILE } from '../pins.ts';
 import { bundleTrial } from './bundle.ts';
-import { HARMLESS } from './harmless.ts';
+import { HARMLESS, LATER } from './harmless.ts';
 import type { Played } from './trial.ts';
 
 const { values, positionals } = parseArgs({ options: { inline: { type: 'boolean' } }, allowPositionals: true });
@@ -34,8 +34,8 @@ function trial(site: number, runs: string[], timeout?: number) {
 }
 
 const pattern = new RegExp(positionals[0] ?? '');
-const targets = (await bundleTrial(program, values.inline ? 'inline' : 'named')).filter(({ file, name }) =>
-  pattern.test(`${file} ${name}`),
+const targets = (await bundleTrial(program, values.inline ? 'inline' : 'named')).filter(
+  ({ file, name }) => pattern.test(`${file} ${name}`) && !LATER.some((later) => later.test(`${file} ${name}`)),
 );
 if (targets.length === 0) throw new Error(`no number of the steps matches ${pattern}`);
 
