@@ -2,6 +2,7 @@
 import type { Action, Resource, Settings } from '@paceline/schemas';
 import { unitsPerWhole } from './amounts.ts';
 import { resolveCaps } from './cap-settings.ts';
+import { isTimed, windowAt } from './caps.ts';
 import { checkName, exactUnits } from './checks.ts';
 import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
@@ -96,6 +97,15 @@ function resolveLabels({ labels = {} }: CampaignDocument): Settings['labels'] {
 /** The lag grows by one for this many rounds, so that a cold start is not decided blind. */
 export const LAG_RAMP_ROUNDS = 16;
 
+/** Prices must not trail by much of the shortest span that they pace: the horizon, or a cap's window. */
+function usualLag(settings: Settings): number {
+  const { edges, timeZone, rounds } = settings.horizon;
+  const paced = timeZone === null ? [] : settings.caps.filter((cap) => cap.pace && isTimed(cap));
+  const windows = paced.map((cap) => windowAt(cap, timeZone!, edges[0]!, edges[0]!));
+  const share = Math.min(1, ...windows.map(([start, end]) => (end - start) / (edges.at(-1)! - edges[0]!)));
+  return settings.preset === 'paper' ? 0 : Math.min(LIMITS.lag, Math.floor(Math.sqrt(rounds * share) / 2));
+}
+
 function resolveLearners(document: CampaignDocument): Learners {
   const { preset = 'adaptive', feedback } = document;
   const pick = (key: 'dual' | 'primal', allowed: string[]): string => {
@@ -133,7 +143,6 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
   const { horizon, weights, renewal } = slots ?? resolveSlots(document);
   const resources = resolveResources(document, weights);
   const learners = resolveLearners(document);
-  const usualLag = learners.preset === 'paper' ? 0 : Math.min(LIMITS.lag, Math.floor(Math.sqrt(horizon.rounds) / 2));
   const settings: Settings = {
     rules: document.rules ?? format.rules,
     id: String(document.id),
@@ -141,7 +150,7 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     ...learners,
     maxReward: document.maxReward,
     seed: document.seed ?? 1,
-    lag: document.lag ?? usualLag,
+    lag: 0,
     clock: document.clock ?? 'broker',
     maxAhead: resolveMaxAhead(document.maxAhead),
     outcomeTimeoutMs: parseDuration(document.outcomeTimeout ?? '10m', ['outcomeTimeout']),
@@ -156,7 +165,8 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     caps: [],
     renewal,
   };
-  return { ...settings, caps: resolveCaps(document, settings) };
+  const capped = { ...settings, caps: resolveCaps(document, settings) };
+  return { ...capped, lag: document.lag ?? usualLag(capped) };
 }
 
 /** A campaign's settings for one of its periods. */

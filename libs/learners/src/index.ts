@@ -1,5 +1,14 @@
 export type { CostReport, DualLearner, Learners, Offer, Pace, PrimalLearner, Ranking, SeenRound } from './learner.ts';
-export { keyPrice, type KeyPrices, newKeyPrices, noteAsked, noteCommitted, noteOffer, noteSeen } from './key-prices.ts';
+export {
+  keyPrice,
+  type KeyPrices,
+  newKeyPrices,
+  noteAsked,
+  noteCommitted,
+  noteOffer,
+  noteSeen,
+  roomOf,
+} from './key-prices.ts';
 export { exp, ln } from './math.ts';
 export { endPeriod, newPlanner, observe, type Planner, withLearnedPlan } from './planner.ts';
 export { presets, presets1 } from './presets.ts';

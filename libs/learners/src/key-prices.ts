@@ -74,7 +74,10 @@ function pushAt(
 
 function keyAt(prices: KeyPrices, key: string, max: number, elapsed: number): Key {
   const [level, committed, since] = prices.keys.get(key) ?? [prices.before.get(key)?.[0] ?? FIRST_LEVEL, 0, elapsed];
-  const followed = within(MOST_FOLLOWED, pushAt(prices, max, committed, (since + elapsed) / 2));
+  const followed = within(
+    MOST_FOLLOWED,
+    pushAt(prices, max, committed + (prices.unseen.get(key) ?? 0), (since + elapsed) / 2),
+  );
   return [within(MOST_LEVEL, level + (followed * Math.max(0, elapsed - since)) / LEVEL_TIME), committed, elapsed];
 }
 
@@ -83,10 +86,22 @@ export function noteCommitted(prices: KeyPrices, key: string, max: number, commi
   prices.keys.set(key, [keyAt(prices, key, max, elapsed)[0], committed, elapsed]);
 }
 
-/** Counts a grant that was asked for and would fit, since the lag hides it for some rounds. A hot key could run dry in those. */
-export function noteAsked(prices: KeyPrices, round: number, key: string, max: number, units: number): void {
+/** What a key has left, as far as the primal has been told. */
+export function roomOf({ keys }: KeyPrices, key: string, max: number): number {
+  return Math.max(0, max - (keys.get(key)?.[1] ?? 0));
+}
+
+/** Counts a grant that was asked for, since the lag hides it for some rounds. A hot key could run dry in those. */
+export function noteAsked(
+  prices: KeyPrices,
+  round: number,
+  key: string,
+  max: number,
+  units: number,
+  elapsed: number,
+): void {
   const { keys, asked, unseen, paidShare } = prices;
-  if ((keys.get(key)?.[1] ?? 0) + units > max) return;
+  keys.set(key, keyAt(prices, key, max, elapsed));
   asked.push([round, key, units * paidShare]);
   unseen.set(key, (unseen.get(key) ?? 0) + units * paidShare);
 }

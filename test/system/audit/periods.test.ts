@@ -111,6 +111,14 @@ it.each([
   expect([rounded(summary.benchmarks), summary.capsLeftOut]).toEqual([values, capsLeftOut]);
 });
 
+it('keeps the benchmarks to a daily cap that the pacer spreads unasked', async () => {
+  const horizon = { start: '2026-06-01', end: '2026-06-02', expectedRounds: 6 };
+  const summary = await summaryOf(
+    await auditOf(teamsUnder({ preset: 'adaptive', horizon, caps: { day: { resource: 'usd', max: 2, per: 'day' } } })),
+  );
+  expect(summary).toMatchObject({ benchmarks: { plan: expect.closeTo(11, 6) }, capsLeftOut: [] });
+});
+
 it.each([
   [1000, 1000, []],
   [1001, 2002, ['user']],

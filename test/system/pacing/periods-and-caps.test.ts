@@ -98,3 +98,50 @@ it.each([false, true])('spreads the day after a thin one under its daily cap, wi
   expect(ofCap(24, 48)).toBeGreaterThan(0.97);
   for (const hour of [24, 30, 36, 42]) expect(Math.abs(ofCap(hour, hour + 6) - 0.25)).toBeLessThan(0.05);
 });
+
+describe('over six days of steady traffic', () => {
+  const times = Array.from({ length: 12_000 }, (_, k) => MIDNIGHT + (k * 24 * HOUR) / 2000);
+  const rounds = ads(times.length);
+  const daily = { start: '2026-01-01', every: 'day', expectedRounds: 2000 };
+
+  it('spreads a cap whose window is longer than a period', () => {
+    const run = pace(
+      rounds,
+      { budget: 20_000, horizon: daily, caps: { week: { resource: 'cash', max: 60_000, per: '6d' } } },
+      { times },
+    );
+    for (let day = 0; day < 6; day++) expect(Math.abs(run.spent(2000 * day, 2000 * (day + 1)) - 0.5)).toBeLessThan(0.1);
+  });
+
+  it('spreads a daily cap where periods begin at noon', () => {
+    const [horizon, caps] = [
+      { ...daily, start: '2025-12-31 12:00' },
+      { day: { resource: 'cash', max: 10_000, per: 'day' } },
+    ];
+    const run = pace(rounds, { budget: 20_000, horizon, caps }, { times });
+    for (let half = 2; half < 12; half++)
+      expect(Math.abs(run.spent(1000 * half, 1000 * (half + 1)) - 0.25)).toBeLessThan(0.06);
+  });
+
+  it.each(['upfront', 'auction'])(
+    'makes an hourly cap last its hour inside a busy month, with %s feedback',
+    (feedback) => {
+      const horizon = { ...daily, every: 'month', expectedRounds: 62_000 };
+      const runOf = (paced) =>
+        pace(
+          rounds,
+          { feedback, budget: 1e7, horizon, caps: { hour: { resource: 'cash', max: 600, per: 'hour', pace: paced } } },
+          { times },
+        );
+      const run = runOf(true);
+      const early = times.reduce((sum, time, k) => sum + (time % HOUR < HOUR / 2 ? run.spent(k, k + 1) : 0), 0);
+      expect(Math.abs(early / run.spent() - 0.5)).toBeLessThan(0.15);
+      expect(run.reward()).toBeGreaterThan(1.5 * runOf(false).reward());
+    },
+  );
+});
+
+it('learns that the budget is slack in periods of one round', () => {
+  const { decisions } = pace(ads(500), { budget: 1e6, horizon: { every: 1 } });
+  expect(decisions.slice(50).filter(({ granted }) => granted < 0)).toEqual([]);
+});

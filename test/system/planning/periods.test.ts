@@ -39,6 +39,25 @@ it("guesses one period's budget and rounds, and leaves a cap's column alone", ()
   expect(guessed.horizon).toEqual({ start: '2026-03-02 00:00', every: 'day', timeZone: 'UTC', expectedRounds: 241 });
 });
 
+it('scales part of a period up', () => {
+  const { horizon, resources } = run('init', 'log.csv', '--out', 'month.yaml', ...sets('horizon.every=month')).result
+    .campaign;
+  expect([horizon.expectedRounds, resources.usd.budget]).toEqual([7203, '18000']);
+});
+
+it('sets a cap that is longer than a period against all the periods in it', () => {
+  const warnings = (max) =>
+    run(
+      'plan',
+      'check',
+      '--campaign',
+      'c.yaml',
+      ...sets(`caps.long={ resource: usd, max: ${max}, per: week }`),
+    ).result.findings.filter(({ level }) => level === 'warning');
+  expect(warnings(4200)).toEqual([]);
+  expect(warnings(2100)).toMatchObject([{ message: expect.stringContaining('50% of the budget') }]);
+});
+
 it('fits the hours of a week, which serve periods of any length', () => {
   const { stderr } = run('plan', 'fit', 'log.csv', '--campaign', 'c.yaml', '--out', 'plan.csv');
   expect(stderr).toContain('as if there were no caps (team)');

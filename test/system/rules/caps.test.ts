@@ -1,7 +1,7 @@
 /** Caps and context. The model test covers them at random, and these are the cases that it does not generate. */
 import { LIMITS } from '@paceline/campaign';
 import { expect, it, onTestFinished } from 'vitest';
-import { given, outcome, request, revise, tick } from './story.ts';
+import { adjust, given, outcome, request, revise, tick } from './story.ts';
 
 const RICH = { resources: { usd: { budget: 1000, maxCost: 3, decimals: 2 } } };
 const from = (id, context, fields = {}) => request(id, { context, ...fields });
@@ -59,6 +59,16 @@ it.each([
   ],
 ])('rejects a context with %s', (_, context, code) => {
   expect(given({ caps: { once: { by: 'user', max: 1 } } }).when(from('r', context))).toEqual([`r rejected ${code}`]);
+});
+
+it("refuses an adjustment whose action is misspelt, since it would miss that action's cap", () => {
+  const story = given({ caps: { each: { by: 'action', resource: 'usd', max: 3 } } });
+  const naming = (action) => ({ ...adjust(action, 1), context: { action } });
+  expect(story.when(naming('b'), naming('a'), request('r'))).toEqual([
+    'b rejected bad-action',
+    'a accepted',
+    'r void cap',
+  ]);
 });
 
 it('takes no context under rules 1', () => {

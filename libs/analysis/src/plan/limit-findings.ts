@@ -1,5 +1,16 @@
 /** What a campaign's periods and caps imply. */
-import { BY_ACTION, countsAction, GRANTS, isTimed, LIMITS, startOf, traitsOf, windowAt } from '@paceline/campaign';
+import {
+  BY_ACTION,
+  countsAction,
+  GRANTS,
+  isPriced,
+  isTimed,
+  LIMITS,
+  startOf,
+  steers,
+  traitsOf,
+  windowAt,
+} from '@paceline/campaign';
 import type { Cap, Settings } from '@paceline/schemas';
 import { amountOf, counted, figure, percent } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
@@ -27,7 +38,7 @@ function amountIn({ resources }: Settings, { resource }: Cap, units: number): st
 }
 
 function describe(settings: Settings, cap: Cap): Finding {
-  const { name, by, per, perMs, actions, overrides, pace, max } = cap;
+  const { name, by, per, perMs, actions, overrides, max } = cap;
   const whole = settings.renewal ? 'in each period' : 'over the horizon';
   const window =
     perMs !== null
@@ -40,7 +51,7 @@ function describe(settings: Settings, cap: Cap): Finding {
   const keys = by.length > 0 ? ` for each ${by.join(' and ')}` : '';
   const own = overrides.length > 0 ? `, with ${counted(overrides.length, 'override')}` : '';
   const only = actions ? ` It counts only ${actions.join(', ')}.` : '';
-  const order = pace && settings.preset !== 'asap' ? 'It is paced.' : 'It is first come, first served.';
+  const order = isPriced(cap, settings) || steers(cap, settings) ? 'It is paced.' : 'It is first come, first served.';
   return note('caps', `${name} allows ${amountIn(settings, cap, max)}${keys} ${window}${own}.${only} ${order}`);
 }
 
@@ -71,14 +82,15 @@ function windowsIn(settings: Settings, cap: Cap): number {
   if (!isTimed(cap)) return 1;
   if (timeZone === null) return Infinity;
   const [start, end] = windowAt(cap, timeZone, startOf(settings), edges[0]!);
-  return Math.ceil((edges.at(-1)! - start) / (end - start) - 0.05);
+  if (settings.renewal) return (edges.at(-1)! - edges[0]!) / (end - start);
+  return Math.max(1, Math.ceil((edges.at(-1)! - start) / (end - start) - 0.05));
 }
 
 function strands(settings: Settings, cap: Cap): Finding[] {
   const resource = settings.resources[cap.resource];
   if (!resource?.pace || cap.by.length > 0 || cap.actions) return [];
   const most = cap.max * windowsIn(settings, cap);
-  if (!(most < resource.budget)) return [];
+  if (!(most < 0.95 * resource.budget)) return [];
   return [
     warning(
       'caps',

@@ -233,7 +233,9 @@ export class LedgerCampaign {
   ): Decision {
     const { id, amounts } = adjustment;
     const { accounts, refusedAdjustments } = this.books;
-    const refusal = checkBooking(accountsAt(this.books, this.rounds, proposal.time), amounts);
+    const found = checkBooking(accountsAt(this.books, this.rounds, proposal.time), amounts);
+    const refusal =
+      found && this.books.settings.renewal ? new Refusal(found.code, `${found.detail} in this period`) : found;
     // The primal may have forgotten this id. It knows no refusal but those among the latest adjustments.
     refusedAdjustments.delete(id);
     if (refusal) {

@@ -1,6 +1,6 @@
 /** One campaign in the primal: it numbers rounds, knows repeated ids, and asks the learner what to do. */
 import type { SavedTable } from '@paceline/buffers';
-import { abridge, LIMITS, positionOf } from '@paceline/campaign';
+import { abridge, BY_ACTION, LIMITS, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
@@ -157,7 +157,7 @@ export class PrimalCampaign {
     });
     const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
     const proposed = { type: 'RoundProposed', id, round, choice, context } as const;
-    course.proposed(proposed);
+    course.proposed(proposed, present);
     return proposed;
   }
 
@@ -198,6 +198,9 @@ export class PrimalCampaign {
     if (type === 'open') return new Refusal('campaign-exists', 'the campaign is already open; an id is used once');
     if (type === 'adjust') {
       if (!amounts) return new Refusal('missing-field', 'an adjust needs "cost"');
+      const named =
+        context && Object.hasOwn(context, BY_ACTION) && this.course.catalog.limitOf(String(context[BY_ACTION]));
+      if (named instanceof Refusal) return named;
       return (
         checkKeyValues(this.facts.settings, context, false) ?? {
           type: 'SpendAdjusted',

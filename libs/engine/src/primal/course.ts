@@ -95,10 +95,10 @@ export class Course {
     if (facts.windows) this.tolls.charge(facts.windows, candidates, context, now, firstUnseen);
   }
 
-  proposed({ round, choice, context }: RoundProposed): void {
-    const { windows } = this.facts;
+  proposed(proposed: RoundProposed, now: Now): void {
+    const [{ windows }, { choice }] = [this.facts, proposed];
     const wanted = windows && choice.candidates[drawn(choice)];
-    if (wanted) this.tolls.asked(windows, round, wanted, context);
+    if (wanted) this.tolls.asked(windows, proposed, wanted, now);
   }
 
   private adopt(changes: CourseFacts): void {

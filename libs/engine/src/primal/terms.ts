@@ -46,6 +46,10 @@ export function revisedTerms(terms: Terms, command: Command, position: number): 
   if (thisPeriodOnly) return checkCapsKept(standing, revised) ?? { ...revised, standing };
   if (!terms.standing) return revised;
   const after = readRevision(standing, command);
-  if (after instanceof Refusal) return new Refusal(after.code, `for later periods, ${after.detail}`);
+  if (after instanceof Refusal)
+    return new Refusal(
+      after.code,
+      `for later periods, ${after.detail}; to change this period alone, add thisPeriodOnly: true`,
+    );
   return checkCapsKept(after, revised) ?? { ...revised, standing: after };
 }

@@ -14,8 +14,8 @@ import {
   traitsOf,
   unitsOf,
 } from '@paceline/campaign';
-import { keyPrice, newKeyPrices, noteAsked, noteCommitted, noteOffer, noteSeen } from '@paceline/learners';
-import type { Candidate, Cap, Context, KeySpend, Settings } from '@paceline/schemas';
+import { keyPrice, newKeyPrices, noteAsked, noteCommitted, noteOffer, noteSeen, roomOf } from '@paceline/learners';
+import type { Candidate, Cap, Context, KeySpend, RoundProposed, Settings } from '@paceline/schemas';
 import type { Now, Window, Windows } from './windows.ts';
 
 export class Tolls {
@@ -71,11 +71,15 @@ export class Tolls {
     }
   }
 
-  asked({ byCap }: Windows, round: number, { action, cost }: Candidate, context: Context | null): void {
+  /** A bid shrinks to fit a cap on money, and anything else that does not fit will be refused. */
+  asked({ byCap }: Windows, { round, context }: RoundProposed, { action, cost }: Candidate, now: Now): void {
     for (const cap of this.priced) {
       if (!countsAction(cap, action)) continue;
-      const key = keyOf(cap, context, action)!;
-      noteAsked(byCap.get(cap.name)!.prices!, round, key, maxOf(cap, key), unitsOf(cap.resource, cost));
+      const [window, key] = [byCap.get(cap.name)!, keyOf(cap, context, action)!];
+      const [max, wanted] = [maxOf(cap, key), unitsOf(cap.resource, cost)];
+      const units = Math.min(wanted, roomOf(window.prices!, key, max));
+      if (units === wanted || traitsOf(this.settings).bids)
+        noteAsked(window.prices!, round, key, max, units, this.elapsed(cap, window, now));
     }
   }
 

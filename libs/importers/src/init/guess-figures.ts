@@ -36,10 +36,11 @@ function decimalsFor({ decimals, ofDearest }: Costs): number {
   return Math.max(0, Math.min(decimals === 1 ? 2 : decimals, MOST_DECIMALS, room));
 }
 
-/** How many periods the log covers, and at least one. */
+/** How many periods the log covers. Under an hour of it says too little to scale up. */
 export function periodsIn({ rounds, times }: Survey, { every }: CampaignDocument['horizon']): number {
-  if (typeof every !== 'string') return Math.max(1, rounds / (every ?? rounds));
-  return times.count > 0 ? Math.max(1, (times.last - times.first) / Duration.fromObject({ [every]: 1 }).toMillis()) : 1;
+  if (typeof every !== 'string') return rounds / (every ?? rounds);
+  const spanMs = times.last - times.first;
+  return spanMs >= HOUR_MS ? spanMs / Duration.fromObject({ [every]: 1 }).toMillis() : 1;
 }
 
 export function guessResource(name: string, costs: Costs, periods: number): Guess[] {
@@ -49,7 +50,7 @@ export function guessResource(name: string, costs: Costs, periods: number): Gues
   const total = `the ${shown(costs.ofBest || costs.ofDearest)} that each round's ${costs.ofBest ? 'best' : 'dearest'} option would cost`;
   const basis =
     share >= maxCost
-      ? `about a quarter of ${total}${periods > 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
+      ? `about a quarter of ${total}${periods !== 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
       : 'enough for one round';
   const places = decimals < costs.decimals ? 'finer costs are rounded' : 'enough to keep every cost exact';
   return [

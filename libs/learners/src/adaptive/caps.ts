@@ -1,5 +1,5 @@
 /** What caps mean for a resource's own price: less to buy, and at times less to spend. */
-import { plannedBetween, traitsOf } from '@paceline/campaign';
+import { endOf, plannedBetween, traitsOf } from '@paceline/campaign';
 import type { Candidate, RoundDecided, Settings } from '@paceline/schemas';
 import type { Pace } from '../learner.ts';
 import { tollOn } from '../ranking.ts';
@@ -32,18 +32,25 @@ export function withinCaps(decision: RoundDecided, settings: Settings): RoundDec
   return { ...decision, granted: at, choice: { ...choice, candidates } };
 }
 
-/** The most that a round may spend of a resource, for each cap on all of it to last its window along the plan. */
+/**
+ * The most that a round may spend of a resource, for each cap on all of it to last its window along the plan.
+ * What a window has of later periods is taken to be planned evenly.
+ */
 export function mostThatCapsAllow(
-  { plan, limits = [] }: Pace,
+  { plan, settings, limits = [] }: Pace,
   resource: number,
   payments: Payments,
   position: number,
   density: number,
 ): number {
   const round = plannedBetween(plan, resource, position, position + 1) / density;
+  const end = plan.edges.at(-1)!;
+  const usualRate = settings.resources[resource]!.budget / (end - plan.edges[0]!);
   let most = Infinity;
   for (const limit of limits) {
-    const planLeft = limit.resource === resource ? plannedBetween(plan, resource, position, limit.end) : 0;
+    if (limit.resource !== resource) continue;
+    const laterPeriods = usualRate * Math.max(0, Math.min(limit.end, endOf(settings)) - end);
+    const planLeft = plannedBetween(plan, resource, position, limit.end) + laterPeriods;
     const left = limit.max - limit.spent - expectedCostOf(limit.held, payments);
     if (round > 0 && planLeft > 0) most = Math.min(most, (Math.max(0, left) * round) / planLeft);
   }

@@ -118,7 +118,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const unpaid = demand.unpaid?.(i);
       state.spokenFor[i] = isSpokenFor(i, unpaid);
       const price = demand.price(i, rounds);
-      const share = (position - pace.plan.edges[0]!) / length();
+      const share = (position - moment.elapsed / density - pace.plan.edges[0]!) / length();
       if (state.periods && price !== null) notePrice(state.periods.usual[i]!, price, moment.elapsed, share);
       return limited(setGoal(account, i, price ?? 0, { ...moment, unpaid }), i, moment);
     });

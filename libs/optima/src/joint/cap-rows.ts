@@ -1,5 +1,5 @@
 /** The limits that paced caps put on a benchmark: a row for each key in each window. */
-import { isTimed, maxOf, startOf, windowAt } from '@paceline/campaign';
+import { isTimed, maxOf, startOf, steers, windowAt } from '@paceline/campaign';
 import type { Cap, Settings } from '@paceline/schemas';
 
 /** A cap with more keys than this, counting each of its windows apart, is left out. */
@@ -12,7 +12,7 @@ export function honouredCaps(settings: Settings): Cap[] {
     timeZone !== null && windowAt(cap, timeZone, startOf(settings), edge)[0] === edge;
   const isInside = (cap: Cap): boolean =>
     !settings.renewal || !isTimed(cap) || settings.renewal.period === 1 || beginsWindow(cap, edges[0]!);
-  return settings.caps.filter((cap) => cap.pace && isInside(cap));
+  return settings.caps.filter((cap) => (cap.pace || steers(cap, settings)) && isInside(cap));
 }
 
 export class CapRows {
