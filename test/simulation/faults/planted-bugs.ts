@@ -50,7 +50,7 @@ const RING: PlantedBug[] = [
     name: 'prices ahead of the primal are absorbed too',
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
-    meanwhile: new RegExp(`${WRONG_RESULT.source}|ran past the upgrade`),
+    meanwhile: new RegExp(`${WRONG_RESULT.source}|ran past the upgrade|NaN`),
   },
   {
     name: 'a repeat moves prices',
@@ -90,6 +90,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
       ],
     ],
     symptom: /^prices partition \d has a gap/,
+    meanwhile: HANG,
   },
   {
     name: 'snapshots share an id',
