@@ -6,10 +6,9 @@ import { BY_ACTION, GRANTS, keyFrom } from './caps.ts';
 import { checkName, exactUnits } from './checks.ts';
 import type { CampaignDocument, CapDocument, Revision } from './document.ts';
 import { LIMITS } from './limits.ts';
-import { SettingsError } from './settings-error.ts';
+import { type Path, SettingsError } from './settings-error.ts';
 import { parseDuration } from './time.ts';
 
-type Path = (string | number)[];
 type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'renewal'>;
 
 const CALENDAR = ['hour', 'day', 'week', 'month', 'ever'];

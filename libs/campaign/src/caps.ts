@@ -2,7 +2,7 @@
 import type { Cap, Context, Settings } from '@paceline/schemas';
 import { DateTime } from 'luxon';
 import { HOUR_MS, localHour } from './time.ts';
-import { zoneNamed } from './zones.ts';
+import { firstTimeOf, zoneNamed } from './zones.ts';
 
 /** In a cap's `by`, the name that stands for the action granted. */
 export const BY_ACTION = 'action';
@@ -14,13 +14,27 @@ export function keyFrom(values: readonly string[]): string {
   return values.length > 1 ? JSON.stringify(values) : (values[0] ?? '');
 }
 
+/** Never one that every object inherits, such as `constructor`. */
+export function valueIn(context: Context | null, name: string): Context[string] | undefined {
+  return context && Object.hasOwn(context, name) ? context[name] : undefined;
+}
+
+/** The action that an adjustment's context names, if any. */
+export function actionIn(context: Context | null): string | null {
+  return valueIn(context, BY_ACTION)?.toString() ?? null;
+}
+
+export function needsContext({ by }: Cap): boolean {
+  return by.some((name) => name !== BY_ACTION);
+}
+
 /** A number and its text are one key. Null if a value is missing. */
 export function keyOf({ by }: Pick<Cap, 'by'>, context: Context | null, action: string | null): string | null {
   const values: string[] = [];
   for (const name of by) {
-    if (name === BY_ACTION && action !== null) values.push(action);
-    else if (context && Object.hasOwn(context, name)) values.push(String(context[name]));
-    else return null;
+    const value = name === BY_ACTION && action !== null ? action : valueIn(context, name);
+    if (value === undefined) return null;
+    values.push(String(value));
   }
   return keyFrom(values);
 }
@@ -90,13 +104,7 @@ export function windowAt(
     return [end - HOUR_MS, end];
   }
   const unit = per as 'day' | 'week' | 'month';
-  const earliest = (moment: DateTime): number =>
-    Math.min(
-      ...moment
-        .startOf(unit)
-        .getPossibleOffsets()
-        .map((each) => each.toMillis()),
-    );
+  const earliest = (moment: DateTime): number => firstTimeOf(moment.startOf(unit));
   const now = DateTime.fromMillis(time, { zone: zoneNamed(timeZone) });
   return [earliest(now), Math.max(time + 1, earliest(now.startOf(unit).plus({ [unit]: 1 })))];
 }

@@ -1,9 +1,7 @@
 /** Checks of the names and amounts in a campaign file. */
 import { quote } from '@paceline/messages';
 import { isNegative, isWholeUnits, parseUnits } from './amounts.ts';
-import { SettingsError } from './settings-error.ts';
-
-type Path = (string | number)[];
+import { type Path, SettingsError } from './settings-error.ts';
 
 /** A name has to come back unchanged from an object's keys, and from UTF-8. */
 export function checkName(name: string, path: Path): void {

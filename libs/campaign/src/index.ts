@@ -2,6 +2,7 @@ export { abridge, keptOf, settingsAfter } from './abridged.ts';
 export { formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
 export { namesOf } from './cap-settings.ts';
 export {
+  actionIn,
   BY_ACTION,
   countsAction,
   countsAlike,
@@ -10,8 +11,10 @@ export {
   isTimed,
   keyOf,
   maxOf,
+  needsContext,
   steers,
   unitsOf,
+  valueIn,
   windowAt,
 } from './caps.ts';
 export {
@@ -32,6 +35,7 @@ export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { carriedOver, endOf, nextPeriodAt, periodsUpTo, startOf } from './periods.ts';
 export {
   joinPlans,
+  lengthsOf,
   type Plan,
   plannedBetween,
   plannedBy,

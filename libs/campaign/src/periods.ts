@@ -3,7 +3,7 @@ import type { Renewal, Settings } from '@paceline/schemas';
 import { DateTime } from 'luxon';
 import { LIMITS } from './limits.ts';
 import { SettingsError } from './settings-error.ts';
-import { zoneNamed } from './zones.ts';
+import { firstTimeOf, zoneNamed } from './zones.ts';
 
 const MILLION = 1_000_000;
 
@@ -38,8 +38,7 @@ export function periodStart(
   if (period === 1) return origin;
   const zone = zoneNamed(timeZone!);
   const wall = DateTime.fromMillis(origin, { zone }).setZone('utc', { keepLocalTime: true });
-  const moment = wall.plus({ [unit!]: period - 1 }).setZone(zone, { keepLocalTime: true });
-  return Math.min(...moment.getPossibleOffsets().map((each) => each.toMillis()));
+  return firstTimeOf(wall.plus({ [unit!]: period - 1 }).setZone(zone, { keepLocalTime: true }));
 }
 
 /** Where each period after the present one begins, up to a position. */

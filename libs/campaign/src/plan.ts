@@ -144,3 +144,7 @@ export function revisePlan(plan: Plan, settings: Settings, at: number, spent: re
   const cut = cutShort(plan, last, position);
   return joinPlans(plan, last, rest ? joinPlans(cut, 1, rest) : cut);
 }
+
+export function lengthsOf(edges: readonly number[]): number[] {
+  return edges.slice(1).map((edge, slot) => edge - edges[slot]!);
+}

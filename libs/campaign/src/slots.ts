@@ -1,13 +1,13 @@
 /** Turns a campaign file's horizon and plans into slots: shared edges, and a weight for each resource in each. */
 import type { Horizon, Renewal } from '@paceline/schemas';
 import type { CampaignDocument, PlanDocument } from './document.ts';
-import { SettingsError } from './settings-error.ts';
+import { type Path, SettingsError } from './settings-error.ts';
 import { LIMITS } from './limits.ts';
+import { lengthsOf } from './plan.ts';
 import { type Span, spanOf } from './span.ts';
 import { HOUR_MS, localHour, parseMoment } from './time.ts';
 
 const EVEN_SLOTS = 24;
-type Path = (string | number)[];
 
 interface Slots {
   edges: number[];
@@ -90,10 +90,6 @@ function learnedSlots(span: Span, path: Path): Slots {
   if (span.timeZone !== null) return hourlySlots(span, new Array<number>(24).fill(1), path);
   const edges = equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));
   return { edges, weights: lengthsOf(edges) };
-}
-
-function lengthsOf(edges: readonly number[]): number[] {
-  return edges.slice(1).map((edge, slot) => edge - edges[slot]!);
 }
 
 /** The last period may end early. It keeps the slots of a whole one, as far as it goes. */

@@ -1,10 +1,8 @@
 /** Moments and durations as a campaign file writes them. */
 import { DateTime, IANAZone } from 'luxon';
 import { quote } from '@paceline/messages';
-import { SettingsError } from './settings-error.ts';
+import { type Path, SettingsError } from './settings-error.ts';
 import { zoneNamed } from './zones.ts';
-
-type Path = readonly (string | number)[];
 
 export const HOUR_MS = 3_600_000;
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1_000, m: 60_000, h: HOUR_MS, d: 24 * HOUR_MS };

@@ -1,5 +1,5 @@
 /** Time zones that are quick to ask. Luxon formats a date for every offset, which is most of what an hour costs. */
-import { IANAZone, Info, type Zone } from 'luxon';
+import { type DateTime, IANAZone, Info, type Zone } from 'luxon';
 
 const DAY_MS = 86_400_000;
 const DAYS_KEPT = 50_000;
@@ -31,4 +31,9 @@ export function zoneNamed(name: string): Zone {
 
 export function offsetOf(name: string, timeMs: number): number {
   return Math.round(zoneNamed(name).offset(timeMs) * 60_000);
+}
+
+/** The earlier of the two, where the clocks show a local time twice. */
+export function firstTimeOf(moment: DateTime): number {
+  return Math.min(...moment.getPossibleOffsets().map((each) => each.toMillis()));
 }

@@ -2,7 +2,7 @@
  * `plan: learned`. Like `plan fit`, it plans for each slot what past traffic would have spent there at the one price
  * that just spends the budget. It keeps a fading histogram for each cell of the period, in place of a log.
  */
-import { HOUR_MS, localHour, slotAt, traitsOf } from '@paceline/campaign';
+import { HOUR_MS, lengthsOf, localHour, slotAt, traitsOf } from '@paceline/campaign';
 import type { Candidate, Settings } from '@paceline/schemas';
 import { findBreakpoints } from './adaptive/breakpoints.ts';
 import { ln } from './math.ts';
@@ -131,7 +131,7 @@ function spendAtOnePrice(cells: readonly Scaled[], resource: number, budget: num
 /** The settings of a period, with the weights that past periods call for. */
 export function withLearnedPlan({ cells }: Planner, settings: Settings): Settings {
   const { edges, timeZone, rounds } = settings.horizon;
-  const lengths = edges.slice(1).map((edge, slot) => edge - edges[slot]!);
+  const lengths = lengthsOf(edges);
   const least = LEAST_EXPOSURE * (timeZone === null ? lengths[0]! : HOUR_MS);
   const slotCells = lengths
     .map((_, slot) => cells.get(cellOf(settings, slot)))

@@ -1,5 +1,5 @@
 /** Refuses changes to a scenario's campaign under which its own rounds would be rejected, or its means untrue. */
-import { BY_ACTION, endOf, isTimed, resolveSettings, unitsPerWhole } from '@paceline/campaign';
+import { endOf, isTimed, needsContext, resolveSettings, unitsPerWhole } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { scenarioCampaign, type Simulation } from './catalogue.ts';
@@ -32,8 +32,7 @@ function* misfits(own: Settings, changed: Settings): Generator<Misfit> {
   const overRounds = changed.horizon.timeZone === null;
   const length = overRounds ? endOf(changed) : changed.horizon.rounds;
   if (length !== rounds && length < Infinity) yield ['horizon', `${rounds} rounds; change that with --rounds`];
-  if (changed.caps.some(({ by }) => by.some((name) => name !== BY_ACTION)))
-    yield ['caps', 'keys by action or none, since it has no context'];
+  if (changed.caps.some(needsContext)) yield ['caps', 'keys by action or none, since it has no context'];
   if (overRounds && changed.caps.some(isTimed)) yield ['caps', 'a clock horizon for windows of time'];
   if (changed.actions.length > 0 && actionsOf(changed) !== actionsOf(own))
     yield ['actions', `exactly ${actionsOf(own)}`];

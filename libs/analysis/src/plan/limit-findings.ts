@@ -6,6 +6,7 @@ import {
   isPriced,
   isTimed,
   LIMITS,
+  needsContext,
   startOf,
   steers,
   traitsOf,
@@ -101,10 +102,9 @@ function strands(settings: Settings, cap: Cap): Finding[] {
 
 export function capFindings(settings: Settings): Finding[] {
   const { caps } = settings;
-  const keyed = caps.some(({ by }) => by.some((name) => name !== BY_ACTION));
   return [
     ...caps.flatMap((cap) => [describe(settings, cap), ...tooSmall(settings, cap), ...strands(settings, cap)]),
-    ...(keyed
+    ...(caps.some(needsContext)
       ? [
           note(
             'caps',

@@ -1,5 +1,5 @@
 /** Whether a grant fits the caps, and which keys it or an adjustment counts against. */
-import { BY_ACTION, countsAction, GRANTS, keyOf, LIMITS, maxOf, unitsOf } from '@paceline/campaign';
+import { actionIn, countsAction, GRANTS, keyOf, LIMITS, maxOf, unitsOf } from '@paceline/campaign';
 import type { Cap, CapUse, Context, Settings } from '@paceline/schemas';
 import type { CapBook } from '../cap-book.ts';
 
@@ -40,7 +40,7 @@ export function adjustedKeys(
   context: Context | null,
   amounts: readonly number[],
 ): CapUse[] | null {
-  const action = context && Object.hasOwn(context, BY_ACTION) ? String(context[BY_ACTION]) : null;
+  const action = actionIn(context);
   const uses = caps.flatMap((cap): CapUse[] => {
     const counts =
       cap.resource !== GRANTS && amounts[cap.resource] !== 0 && (action === null || countsAction(cap, action));

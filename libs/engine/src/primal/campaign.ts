@@ -1,6 +1,6 @@
 /** One campaign in the primal: it numbers rounds, knows repeated ids, and asks the learner what to do. */
 import type { SavedTable } from '@paceline/buffers';
-import { abridge, BY_ACTION, LIMITS, positionOf } from '@paceline/campaign';
+import { abridge, actionIn, LIMITS, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
@@ -198,8 +198,8 @@ export class PrimalCampaign {
     if (type === 'open') return new Refusal('campaign-exists', 'the campaign is already open; an id is used once');
     if (type === 'adjust') {
       if (!amounts) return new Refusal('missing-field', 'an adjust needs "cost"');
-      const named =
-        context && Object.hasOwn(context, BY_ACTION) && this.course.catalog.limitOf(String(context[BY_ACTION]));
+      const action = actionIn(context);
+      const named = action !== null && this.course.catalog.limitOf(action);
       if (named instanceof Refusal) return named;
       return (
         checkKeyValues(this.facts.settings, context, false) ?? {

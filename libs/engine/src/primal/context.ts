@@ -1,5 +1,5 @@
 /** Checks a command's context. */
-import { BY_ACTION, LIMITS } from '@paceline/campaign';
+import { BY_ACTION, LIMITS, valueIn } from '@paceline/campaign';
 import { hashText } from '@paceline/hashing';
 import { quote } from '@paceline/messages';
 import type { Context, Settings } from '@paceline/schemas';
@@ -30,7 +30,7 @@ export function checkContext(context: Context): Refusal | null {
 export function checkKeyValues({ caps }: Settings, context: Context | null, needsAll: boolean): Refusal | null {
   for (const { name: cap, by } of caps) {
     for (const name of by) {
-      const value = context && Object.hasOwn(context, name) ? context[name] : undefined;
+      const value = valueIn(context, name);
       if (value === undefined && needsAll && name !== BY_ACTION) {
         return new Refusal('missing-field', `a request needs ${quote(name)} in its context, for the cap ${quote(cap)}`);
       }

@@ -3,11 +3,10 @@ import { type CapAccount, type CapMove, moved } from '@paceline/engine';
 import type { Cap, CapUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
-import { statement } from '../store/lookups.ts';
+import { latestWindow, statement } from '../store/lookups.ts';
 import type { Totals } from '../store/records.ts';
 
 const RESOURCE = 'SELECT resource FROM cap_windows WHERE campaign = ? AND number = ?';
-const LATEST_WINDOW = 'SELECT number FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1';
 const ACCOUNT = 'SELECT spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
 interface Changed {
@@ -37,7 +36,7 @@ export class CapTotals {
       const old = before.find(({ name }) => name === cap.name);
       if (old === cap || JSON.stringify(old) === JSON.stringify(cap)) continue;
       rows.capWindows.flush();
-      const window = statement<number>(db, LATEST_WINDOW).pluck().get(this.campaign, cap.name) ?? 0;
+      const window = latestWindow(db, this.campaign, cap.name)?.number ?? 0;
       rows.capLimits.add(this.campaign, cap.name, 0, '', this.totals.step, window, cap.max);
       for (const { key, max } of cap.overrides)
         rows.capLimits.add(this.campaign, cap.name, 1, key, this.totals.step, window, max);

@@ -16,6 +16,8 @@ export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {
   measureDrift(book);
   const { grantedBefore, rewardBefore, stale: _, ...start } = totals.period!;
   const { step, rounds, budget, spent, held, drift, stoppingTime } = structuredClone(totals);
+  const planSlots = plan.edges.length - 1;
+  const lastTally = book.tallies.between(start.firstSlot, Infinity).at(-1);
   const ended = book.periods.add({
     ...start,
     ...{ step, rounds, budget, spent, held, drift, stoppingTime, ceilings },
@@ -23,15 +25,8 @@ export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {
     reward: totals.reward - rewardBefore,
     overrun: overrunOf({ spent, ceilings }),
     // A revision may leave a slot's tally after the last of the plan.
-    slots:
-      Math.max(
-        plan.edges.length - 2,
-        ...book.tallies
-          .between(start.firstSlot, Infinity)
-          .slice(-1)
-          .map(({ slot }) => slot - start.firstSlot),
-      ) + 1,
-    planSlots: plan.edges.length - 1,
+    slots: Math.max(planSlots, lastTally ? lastTally.slot - start.firstSlot + 1 : 0),
+    planSlots,
     endStep: step,
     finalTask: null,
   });

@@ -74,3 +74,11 @@ export function periodsBetween(db: Database, campaign: number, from: number, thr
   const sql = 'SELECT totals FROM period_totals WHERE campaign = ? AND period BETWEEN ? AND ? ORDER BY period';
   return parsedRows(db, sql, campaign, from, through);
 }
+
+type Window = { number: number; since: number | null };
+
+export function latestWindow(db: Database, campaign: number, cap: string): Window | undefined {
+  const sql =
+    'SELECT number, start_time AS since FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1';
+  return statement<Window>(db, sql).get(campaign, cap);
+}

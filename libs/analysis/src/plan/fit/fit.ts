@@ -1,5 +1,5 @@
 /** A plan from a past log: what each slot would have spent at the prices that just spend the budgets. */
-import { traitsOf } from '@paceline/campaign';
+import { lengthsOf, traitsOf } from '@paceline/campaign';
 import { draw, drawKey } from '@paceline/hashing';
 import { sharesAbove, shrink, sum, THIN_MARGIN } from '@paceline/learners';
 import { type Allocation, RoundLog, zeros } from '@paceline/optima';
@@ -51,7 +51,7 @@ function allocateByHalves(
 /** The log needs at least one round. The slots are those of the settings, and the closed ones stay closed. */
 export function fitPlan(log: PastLog, settings: Settings): FittedPlan {
   const { horizon, resources } = settings;
-  const lengths = horizon.edges.slice(1).map((edge, slot) => edge - horizon.edges[slot]!);
+  const lengths = lengthsOf(horizon.edges);
   const open = lengths.flatMap((_, slot) => (resources.some(({ weights }) => weights[slot]! > 0) ? [slot] : []));
   const { by, cells, exposures, pieces } = place(log, settings, open);
 

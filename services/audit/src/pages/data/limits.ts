@@ -2,7 +2,7 @@
 import { formatUnits, maxOf } from '@paceline/campaign';
 import type { Cap } from '@paceline/schemas';
 import type { Database } from '../../store/database.ts';
-import { statement, type StoredCampaign } from '../../store/lookups.ts';
+import { latestWindow, statement, type StoredCampaign } from '../../store/lookups.ts';
 
 export const LATEST_PERIODS = 12;
 export const NEAREST_KEYS = 10;
@@ -30,8 +30,6 @@ export interface KeyRow extends Record<'max' | 'spent' | 'held', string> {
 const PERIODS = `SELECT period, start_time AS start, resource, rounds, stopping_time AS stoppingTime, reward, regret,
     budget_units AS budget, carried_units AS carried, spent_units AS spent, overrun_units AS overrun
   FROM periods WHERE campaign = ? AND period > ? ORDER BY period DESC`;
-const WINDOW =
-  'SELECT number, start_time AS since FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1';
 const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND spent + held > 0';
 
 type Used = { key: string; spent: number; held: number };
@@ -55,7 +53,7 @@ export function latestPeriods(db: Database, { settings, totals: { period } }: St
 
 /** Of the keys with the usual limit, the nearest are those that used most. Each override is looked up. */
 function nearestOf(db: Database, { key: campaign, settings }: StoredCampaign, cap: Cap): KeyRow[] {
-  const window = statement<{ number: number; since: number | null }>(db, WINDOW).get(campaign, cap.name);
+  const window = latestWindow(db, campaign, cap.name);
   if (!window) return [];
   const largest = statement<Used>(db, `${KEYS} ORDER BY spent + held DESC, key LIMIT ?`).all(
     campaign,
