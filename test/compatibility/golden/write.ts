@@ -28,7 +28,9 @@ const TOPICS = [
 
 async function topicsAfter(commands) {
   const log = new EmbeddedLog({ retain: 'all', batchRecords: Infinity });
-  const ring = new Ring(log, { ticks: false, snapshots: { commands: 100, bytesPerCommand: Infinity } });
+  // With no pauses, the dual and the snapshots are done one turn after the ledger.
+  const slicing = { ms: Infinity, pause: settle };
+  const ring = new Ring(log, { ticks: false, slicing, snapshots: { commands: 100, bytesPerCommand: Infinity } });
   await ring.send(commands);
   await ring.drained();
   await settle();

@@ -1,4 +1,3 @@
-import { setImmediate as settle } from 'node:timers/promises';
 import { Loop } from '@paceline/engine';
 import { Ring } from '@paceline/host/ring';
 import { EmbeddedLog, Receiver } from '@paceline/runtime';
@@ -29,7 +28,7 @@ async function digestsAfter(commands, { sendEach = Infinity, restartEach = Infin
     }
     await ring.send(commands.slice(from, from + sendEach));
   }
-  await settle();
+  await ring.drained();
   ring.stop();
   log.end('entries');
   const envelopes = [];
