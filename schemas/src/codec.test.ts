@@ -82,7 +82,11 @@ describe('versions', () => {
       const bytes = decisionCodec.encode(decision, version);
       const plain = avro.Type.forSchema(schemaOf('Decision', version)).toBuffer(decision);
       expect(bytes.toString('hex', HEADER_BYTES)).toBe(plain.toString('hex'));
-      expect({ ...decisionCodec.decode(bytes) }).toEqual({ ...decision, rules: version === 1 ? null : 2 });
+      expect({ ...decisionCodec.decode(bytes) }).toEqual({
+        ...decision,
+        rules: version === 1 ? null : 2,
+        balance: null,
+      });
     }
   });
 

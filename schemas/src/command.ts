@@ -8,7 +8,7 @@ import type { WireType } from './types.ts';
 
 /** The oldest version that can say all that a command says. */
 export function versionFor({ type, context }: Command): Version {
-  return type === 'upgrade' || context ? 2 : 1;
+  return type === 'upgrade' || type === 'balance' || context ? 2 : 1;
 }
 
 export const commandCodec = singleObjectCodec<Command>('Command', versionFor);

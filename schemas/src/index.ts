@@ -12,8 +12,8 @@ export type { Codec } from './single-object.ts';
 export { Tap, writeGrowing } from './tap.ts';
 export { schemaOf } from './types.ts';
 
-/** A decision apart from where its command stood on the log. */
-export type Answer = Omit<Decision, 'offset'>;
+/** A decision as a command log's sender sees it: apart from where its command stood on the log, and with no balance. */
+export type Answer = Omit<Decision, 'offset' | 'balance'>;
 
 /** Named texts and numbers. */
 export type Context = NonNullable<Command['context']>;

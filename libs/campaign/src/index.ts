@@ -32,6 +32,7 @@ export {
 export { SettingsError } from './settings-error.ts';
 export { type Traits, traitsOf } from './feedback.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
+export { evenPlan, type Outlook, outlookOf } from './outlook.ts';
 export { carriedOver, endOf, nextPeriodAt, periodsUpTo, startOf } from './periods.ts';
 export {
   joinPlans,

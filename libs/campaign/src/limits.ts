@@ -28,6 +28,7 @@ export const LIMITS = {
   /** The keys that a campaign's caps count in their present windows. */
   liveKeys: 2_000_000,
   labels: 32,
+  alertShares: 10,
   /** Of a command's context: its values, the characters of a text, and the bytes of all its names and texts. */
   contextValues: 128,
   contextText: 1_024,

@@ -124,9 +124,20 @@ function resolveLearners(document: CampaignDocument): Learners {
   };
 }
 
+/** NaN unless the text has its percent sign. */
+function parseShare(text: string): number {
+  return Number(/^([\d.]+) ?%$/.exec(text)?.[1]) / 100;
+}
+
+function resolveAlertAt(alertAt: CampaignDocument['alertAt'] = []): number[] {
+  const shares = [alertAt].flat().map(parseShare);
+  if (shares.every((share) => share > 0 && share <= 1)) return [...new Set(shares)].sort((a, b) => a - b);
+  throw new SettingsError(['alertAt'], 'must be shares above 0% and up to 100%, each with its percent sign');
+}
+
 function resolveMaxAhead(maxAhead: CampaignDocument['maxAhead'] = null): number | null {
   if (maxAhead === null || maxAhead === 'none') return null;
-  const share = typeof maxAhead === 'number' ? maxAhead : Number(/^([\d.]+) ?%$/.exec(maxAhead)?.[1]) / 100;
+  const share = typeof maxAhead === 'number' ? maxAhead : parseShare(maxAhead);
   if (share >= 0 && (share < 1 || (share === 1 && typeof maxAhead === 'string'))) return share;
   throw new SettingsError(['maxAhead'], 'must be a share of the budget from 0% to 100%, with its percent sign');
 }
@@ -164,6 +175,7 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     labels: resolveLabels(document),
     caps: [],
     renewal,
+    alertAt: resolveAlertAt(document.alertAt),
   };
   const capped = { ...settings, caps: resolveCaps(document, settings) };
   return { ...capped, lag: document.lag ?? usualLag(capped) };
@@ -179,6 +191,6 @@ export function inPeriod({ document, settings }: LoadedCampaign, period: number)
 /** Settings that release 0.1.0 saved, with the keys that they have gained since. */
 export function liftSettings(saved: Settings): Settings {
   const resources = saved.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
-  const { labels = {}, retired = [], caps = [], renewal = null } = saved;
-  return { ...saved, resources, labels, retired, caps, renewal };
+  const { labels = {}, retired = [], caps = [], renewal = null, alertAt = [] } = saved;
+  return { ...saved, resources, labels, retired, caps, renewal, alertAt };
 }

@@ -37,6 +37,7 @@ const cap = z.strictObject({
   actions: z.array(label).min(1).optional().describe('The actions that count. Default all.'),
   pace: z.boolean().optional().describe('True gives each key a price, so that its amount lasts its window.'),
 });
+const share = z.string();
 const labelText = z.union(
   [z.string().max(LIMITS.nameLength), z.number()],
   `must be a text of at most ${LIMITS.nameLength} characters`,
@@ -64,11 +65,24 @@ export const campaignShape = v1.campaignShape.extend({
     .optional()
     .describe('How much of a budget that is left goes to the next period: none, all, or a share such as 25%.'),
   caps: z.record(name, cap).optional().describe('Further limits that a grant must fit, by name.'),
+  alertAt: z
+    .union(
+      [share, z.array(share).max(LIMITS.alertShares)],
+      `must be up to ${LIMITS.alertShares} shares, such as [80%, 95%]`,
+    )
+    .optional()
+    .describe("Raise an alert when spend reaches each of these shares of a budget, or of a cap's key."),
 });
 
 export const revisionShape = v1.revisionShape.extend({
-  ...campaignShape.pick({ plan: true, actions: true, outcomeTimeout: true, rememberFor: true, onMissingReward: true })
-    .shape,
+  ...campaignShape.pick({
+    plan: true,
+    actions: true,
+    outcomeTimeout: true,
+    rememberFor: true,
+    onMissingReward: true,
+    alertAt: true,
+  }).shape,
   resources: z.record(name, resource.pick({ budget: true, plan: true, maxCost: true }).partial()).optional(),
   caps: z.record(name, cap.partial().nullable()).optional(),
   labels: z.record(name, labelText.nullable()).optional(),

@@ -25,7 +25,7 @@ export const DECISIONS: Results<Decision> = {
 };
 
 /** Adds what only the sender knows: the name of a command that could not be read, and whether an upgrade would help. */
-export function answerTo(command: Named, { offset: _, ...answer }: Decision): Answer {
+export function answerTo(command: Named, { offset: _, balance: __, ...answer }: Decision): Answer {
   const { type, campaign, id } = command;
   if (needsUpgrade(command, answer)) answer.detail = `${answer.detail}; ${UPGRADE_ADVICE}`;
   const isUnread = answer.code === 'malformed' && answer.campaign === '' && answer.id === '';

@@ -78,6 +78,8 @@ export interface CampaignSettings {
   rememberCount?: number;
   onMissingReward?: 'zero' | 'ignore';
   rules?: number;
+  /** Shares of a budget or a cap, such as `['80%', '95%']`. */
+  alertAt?: readonly string[];
 }
 
 /** The keys that change. Actions are added to those that the campaign has. */
@@ -93,6 +95,7 @@ export interface Revision {
   outcomeTimeout?: string;
   rememberFor?: string;
   onMissingReward?: 'zero' | 'ignore';
+  alertAt?: readonly string[];
   /** The change is undone when the period ends. */
   thisPeriodOnly?: boolean;
 }

@@ -28,6 +28,8 @@ export interface Rules {
   takesContext: boolean;
   /** A revision may change what an action may cost, so a request is known again by what it states alone. */
   revisesLimits: boolean;
+  /** A round may carry what the learner expected of each action. */
+  recordsForecasts: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
 }
@@ -52,6 +54,7 @@ const RULES: Record<Version, Rules> = {
     abridgesRevisions: false,
     takesContext: false,
     revisesLimits: false,
+    recordsForecasts: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
   },
@@ -67,6 +70,7 @@ const RULES: Record<Version, Rules> = {
     abridgesRevisions: true,
     takesContext: true,
     revisesLimits: true,
+    recordsForecasts: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },
 };

@@ -34,7 +34,9 @@ async function undisturbed(batches) {
   log.end('decisions');
   const [reader, answers] = [log.read('decisions', 0, 0), []];
   for (let records; (records = await reader.next()).length > 0;)
-    answers.push(...records.map(({ value }) => ({ ...decisionCodec.decode(value), offset: undefined })));
+    answers.push(
+      ...records.map(({ value }) => ({ ...decisionCodec.decode(value), offset: undefined, balance: undefined })),
+    );
   return { postings, answers };
 }
 

@@ -114,6 +114,7 @@ export class Waiting {
         reward,
         mean: null,
         toll: null,
+        expected: null,
       },
     ];
     return {

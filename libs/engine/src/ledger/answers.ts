@@ -1,6 +1,6 @@
 /** The ledger's answers to clients. The pipeline fills in each one's offset, which no step may depend on. */
 import { formatUnits, traitsOf, VOID } from '@paceline/campaign';
-import { type CommandRejected, type Decision, reasonText, type Settings } from '@paceline/schemas';
+import { type CommandRejected, type Decision, type Entry, reasonText, type Settings } from '@paceline/schemas';
 import { cutName } from '../names.ts';
 import type { Round } from './round.ts';
 
@@ -23,6 +23,7 @@ function answer(campaign: string, id: string, command: string, reason: string): 
     detail: null,
     offset: 0,
     rules: null,
+    balance: null,
   };
 }
 
@@ -49,4 +50,10 @@ export function accepted(campaign: string, id: string, command: string): Decisio
 
 export function rejectionOf(campaign: string, { id, command, code, detail }: CommandRejected): Decision {
   return { ...answer(campaign, id, command, 'rejected'), code, detail };
+}
+
+/** Records what the primal rejected. A question for a balance is only answered, so that reading changes no digest. */
+export function refuse(campaign: string, rejected: Entry & CommandRejected, entries: Entry[]): Decision {
+  if (rejected.command !== 'balance') entries.push(rejected);
+  return rejectionOf(campaign, rejected);
 }

@@ -13,10 +13,12 @@ import type {
   SpendAdjusted,
 } from '@paceline/schemas';
 import { CapBook, type SavedCapBook } from '../cap-book.ts';
+import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
 import { checkBooking, room } from './account.ts';
-import { accepted, decisionOf, rejectionOf } from './answers.ts';
+import { accepted, decisionOf, refuse, rejectionOf } from './answers.ts';
+import { balanceOf } from './balance.ts';
 import { type Books, review } from './books.ts';
 import { adjustedKeys } from './caps.ts';
 import { decide } from './decide.ts';
@@ -103,8 +105,7 @@ export class LedgerCampaign {
       case 'CommandRepeated':
         return this.answerAgain(body);
       case 'CommandRejected':
-        entries.push(body);
-        return rejectionOf(campaign, body);
+        return refuse(campaign, body, entries);
       case 'SpendAdjusted':
         return this.adjust(proposal, body, entries);
       case 'CampaignOpened':
@@ -124,6 +125,10 @@ export class LedgerCampaign {
         this.advance(proposal, entries);
         if (body.retire) expireHolds(books, rounds, () => rounds.oldestHold(), entries);
         return body.id === '' ? null : accepted(campaign, body.id, 'tick');
+      case 'BalanceAsked': {
+        const balance = balanceOf(books, this.caps, rounds.count, later(books.clock, proposal.time), body.context);
+        return { ...accepted(campaign, body.id, 'balance'), balance };
+      }
       case 'PartitionUpgraded':
         throw new Error('an upgrade came for a campaign');
     }

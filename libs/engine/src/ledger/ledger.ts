@@ -1,6 +1,6 @@
 /** The ledger's step for one partition: a proposal in, a posting and perhaps an answer out. Pure. */
 import type { Decision, Entry, Posting, Proposal } from '@paceline/schemas';
-import { accepted, rejectionOf } from './answers.ts';
+import { accepted, refuse } from './answers.ts';
 import { openBooks } from './books.ts';
 import { LedgerCampaign, type SavedCampaign } from './campaign.ts';
 
@@ -18,8 +18,7 @@ function answerStranger({ campaign, body }: Proposal, entries: Entry[]): Decisio
   if (body.type === 'PartitionUpgraded') return body.id === '' ? null : accepted(campaign, body.id, 'upgrade');
   if (body.type !== 'CommandRejected')
     throw new Error(`${body.type} came for a campaign that the ledger does not have`);
-  entries.push(body);
-  return rejectionOf(campaign, body);
+  return refuse(campaign, body, entries);
 }
 
 export class Ledger {

@@ -79,6 +79,7 @@ export class PrimalCampaign {
     const { settings, clock } = facts;
     const refusal = checkFields(command, settings) ?? checkTime(settings, clock, proposal.time);
     if (refusal) return refusal;
+    if (command.type === 'balance') return { type: 'BalanceAsked', id: command.id, context: command.context };
     const now = later(clock, proposal.time);
     const period = settings.renewal && !facts.closed ? course.tryLaterPeriod(command, this.nowAt(now)) : null;
     let body: Body | Refusal;

@@ -8,6 +8,7 @@ import {
   resolveSettings,
   reviseDocument,
   SettingsError,
+  traitsOf,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import { type Command, type Settings, type Version, VERSIONS } from '@paceline/schemas';
@@ -63,10 +64,14 @@ export function fingerprintOf(
   });
 }
 
-/** What caps and periods add to a campaign's largest event: a round's keys and tolls, or a period's start with a revision. */
-function bytesSince1({ caps, retired, labels, renewal, actions, resources, horizon }: Settings): number {
+/** What rules 2 add to a campaign's largest event: a round's keys, tolls and forecasts, or a period's start with a revision. */
+function bytesSince1(settings: Settings): number {
+  const { caps, retired, labels, renewal, actions, resources, horizon } = settings;
+  const forecasts = rulesOf(settings.rules).recordsForecasts && traitsOf(settings).learnsRewards;
   const listed = [caps, retired, Object.entries(labels)].filter((list) => list.length > 0);
-  const numbers = (caps.length > 0 ? actions.length : 0) + (renewal ? horizon.edges.length + actions.length : 0);
+  const numbers =
+    (Number(caps.length > 0) + Number(forecasts)) * actions.length +
+    (renewal ? horizon.edges.length + actions.length : 0);
   const text = listed.reduce((sum, list) => sum + Buffer.byteLength(JSON.stringify(list)), 0);
   return 8 * numbers * (resources.length + 1) + (renewal ? 2 * text + SKIPPED_BYTES : text) + caps.length * KEY_BYTES;
 }

@@ -17,6 +17,7 @@ function allowed({ type }: Command, settings: Settings | null): number {
   if (type === 'request') return REQUEST[traitsOf(settings!).request] | CONTEXT;
   if (type === 'outcome') return traitsOf(settings!).bids ? OUTCOME | WON : OUTCOME;
   if (type === 'open' || type === 'revise') return SETTINGS;
+  if (type === 'balance') return CONTEXT;
   return type === 'adjust' ? COST | CONTEXT : 0;
 }
 

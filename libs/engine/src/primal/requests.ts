@@ -16,7 +16,7 @@ export interface Request {
 }
 
 function candidate(action: string, cost: number[], reward: number | null, mean: Option['mean'] = null): Candidate {
-  return { action, probability: 0, cost, reward, mean, toll: null };
+  return { action, probability: 0, cost, reward, mean, toll: null, expected: null };
 }
 
 function lowest(limit: number[], cap: number[] | null): number[] {

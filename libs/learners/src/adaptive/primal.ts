@@ -27,7 +27,10 @@ function mixActions({ candidates, prices }: Offer, { estimates, room }: State, s
   );
   const mixture = [...payoffs];
   const voidProbability = mix(mixture, prospects, rewardScale(estimates, settings));
-  candidates.forEach((candidate, i) => (candidate.probability = mixture[i]!));
+  candidates.forEach((candidate, i) => {
+    candidate.probability = mixture[i]!;
+    candidate.expected = { reward: prospects[i]!.reward, cost: [...prospects[i]!.cost] };
+  });
   return rank(candidates, payoffs, 0, voidProbability);
 }
 

@@ -13,7 +13,14 @@ import type { Rows } from '../store/appender.ts';
 import type { Extra, PeriodStart, StoredOption } from '../store/records.ts';
 import { PRICES_A_ROW } from '../store/tables.ts';
 
-function stored({ action, reward, cost, mean }: Candidate | Option, probability: number | null): StoredOption {
+/** A forecast is only shown, so a few digits will do. */
+const rough = (value: number): number => Number(value.toPrecision(4));
+
+function stored(option: Candidate | Option, probability: number | null): StoredOption {
+  const { action, reward, cost, mean } = option;
+  if ('expected' in option && option.expected) {
+    return [action, probability, reward, cost, mean, [option.expected.reward, ...option.expected.cost].map(rough)];
+  }
   return mean ? [action, probability, reward, cost, mean] : [action, probability, reward, cost];
 }
 
@@ -52,7 +59,7 @@ function encodeChoice({ candidates, voidRank, voidProbability }: Choice): string
 function plainOption({ choice, wanted }: RoundDecided): Candidate | null {
   const only = choice.candidates[0];
   const wants = wanted + 1;
-  const plain = choice.candidates.length === 1 && only!.cost.length === 1 && only!.mean === null;
+  const plain = choice.candidates.length === 1 && only!.cost.length === 1 && only!.mean === null && !only!.expected;
   return plain && only!.probability === wants && choice.voidProbability === 1 - wants && choice.voidRank === wants
     ? only!
     : null;

@@ -102,7 +102,15 @@ export type StoredSample = Pick<
 > & { planned: number[] };
 
 /** Void has the first two only. An outcome's options have no probability. */
-export type StoredOption = [action: string, probability: number | null, reward?: number | null, cost?: number[], Mean?];
+export type StoredOption = [
+  action: string,
+  probability: number | null,
+  reward?: number | null,
+  cost?: number[],
+  mean?: Mean | null,
+  /** What the learner expected: the reward, and then each cost. */
+  expected?: number[],
+];
 
 /** Benchmarks to solve from what was known at a step, so that the answer does not depend on when it is worked out. */
 export interface Task {

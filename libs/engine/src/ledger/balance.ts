@@ -1,0 +1,62 @@
+/** What is left of a campaign's budgets and caps. It changes nothing, so a question is no part of any digest. */
+import { actionIn, countsAction, evenPlan, formatUnits, keyOf, maxOf, outlookOf, positionOf } from '@paceline/campaign';
+import type { Balance, Cap, Context, Headroom } from '@paceline/schemas';
+import type { CapBook } from '../cap-book.ts';
+import { statusAt } from '../status.ts';
+import type { Books } from './books.ts';
+
+type Amounts = Pick<Headroom, 'max' | 'spent' | 'held' | 'remaining'>;
+
+function amountsOf(max: number, spent: number, held: number, decimals: number): Amounts {
+  const text = (units: number): string => formatUnits(units, decimals);
+  return { max: text(max), spent: text(spent), held: text(held), remaining: text(Math.max(0, max - spent - held)) };
+}
+
+function ofResources({ settings, plan, accounts }: Books, position: number): Headroom[] {
+  const onClock = settings.horizon.timeZone !== null;
+  return settings.resources.map(({ name, decimals }, resource) => {
+    const { budget, spent, held } = accounts[resource]!;
+    const exhaustsAt = onClock ? outlookOf(plan, resource, position, budget, spent).exhaustsAt : null;
+    const endsAt = onClock ? plan.edges.at(-1)! : null;
+    return { name, key: '', ...amountsOf(budget, spent, held, decimals), exhaustsAt, endsAt };
+  });
+}
+
+/** A window is replaced only when a command comes, so one whose time is up counts as empty. */
+function ofCap({ settings }: Books, book: CapBook | null, cap: Cap, key: string, now: number | null): Headroom {
+  const latest = book?.windows.get(cap.name);
+  const window =
+    latest && latest.period === null && (now ?? -Infinity) >= (latest.end ?? Infinity) ? undefined : latest;
+  const [spent, held] = window?.accounts.get(key) ?? [0, 0];
+  const max = maxOf(cap, key);
+  const { start = null, end = null } = window ?? {};
+  // A revision may have moved the end of the period since its window began.
+  const endsAt = end !== null && window!.period !== null ? settings.horizon.edges.at(-1)! : end;
+  const isTimed = start !== null && endsAt !== null && now !== null;
+  const exhaustsAt = isTimed ? outlookOf(evenPlan(start, endsAt, max), 0, now, max, spent).exhaustsAt : null;
+  const amounts = amountsOf(max, spent, held, settings.resources[cap.resource]?.decimals ?? 0);
+  return { name: cap.name, key, ...amounts, exhaustsAt, endsAt };
+}
+
+export function balanceOf(
+  books: Books,
+  capBook: CapBook | null,
+  rounds: number,
+  now: number | null,
+  context: Context | null,
+): Balance {
+  const { settings, stopped } = books;
+  const position = positionOf(settings, rounds, now);
+  const action = actionIn(context);
+  const caps = settings.caps.flatMap((cap) => {
+    const key = action === null || countsAction(cap, action) ? keyOf(cap, context, action) : null;
+    return key === null ? [] : ofCap(books, capBook, cap, key, now);
+  });
+  const switches = { closed: books.status === 'closed', paused: books.status === 'paused', stopped };
+  return {
+    status: statusAt(settings, position, switches),
+    period: settings.renewal?.period ?? 1,
+    resources: ofResources(books, position),
+    caps,
+  };
+}
