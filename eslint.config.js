@@ -20,11 +20,14 @@ const PURE = {
 const HOSTS = {
   'libs/runtime': [],
   'libs/kafka': ['runtime'],
+  'libs/durable': ['runtime'],
+  'libs/http': [],
   'libs/client': ['campaign', 'runtime'],
   'libs/importers': ['campaign', 'runtime'],
   ...Object.fromEntries(RING.map((name) => [`services/${name}`, ['campaign', 'learners', 'engine', 'runtime']])),
-  'services/audit': ['campaign', 'learners', 'engine', 'optima', 'runtime'],
-  'services/host': ['engine', 'runtime', 'kafka', 'client', 'audit', ...RING],
+  'services/audit': ['campaign', 'learners', 'engine', 'optima', 'runtime', 'http'],
+  'services/gateway': ['campaign', 'runtime', 'client', 'http', 'importers', 'audit'],
+  'services/host': ['engine', 'runtime', 'kafka', 'durable', 'client', 'audit', 'gateway', ...RING],
   'services/cli': [
     'campaign',
     'learners',
@@ -32,6 +35,7 @@ const HOSTS = {
     'scenarios',
     'runtime',
     'kafka',
+    'durable',
     'client',
     'importers',
     'audit',
@@ -46,12 +50,12 @@ const ALLOWED = {
   ...Object.fromEntries(Object.entries({ ...PURE, ...HOSTS }).map(([folder, names]) => [folder, [...BASE, ...names]])),
 };
 
-/** Each driver has one home. */
+/** Where each driver may be used. */
 const DRIVERS = {
-  kafkajs: 'libs/kafka',
-  'better-sqlite3': 'services/audit',
-  commander: 'services/cli',
-  avsc: 'schemas',
+  kafkajs: ['libs/kafka'],
+  'better-sqlite3': ['services/audit', 'libs/durable'],
+  commander: ['services/cli'],
+  avsc: ['schemas'],
 };
 
 const COMPARES_FEEDBACK = {
@@ -70,8 +74,8 @@ function importRules([folder, allowed]) {
       `^@paceline/(?!(${allowed.join('|')})(/|$))`,
       `${folder} may import only: ${allowed.join(', ') || 'nothing of ours'}.`,
     ),
-    ...Object.entries(DRIVERS).flatMap(([name, home]) =>
-      folder === home ? [] : forbid(`^${name}(/|$)`, `Only ${home} imports ${name}.`),
+    ...Object.entries(DRIVERS).flatMap(([name, homes]) =>
+      homes.includes(folder) ? [] : forbid(`^${name}(/|$)`, `Only ${homes.join(' and ')} may import ${name}.`),
     ),
   ];
   if (!(folder in HOSTS)) {

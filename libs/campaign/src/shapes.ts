@@ -98,6 +98,7 @@ function formsOf(shape: z.core.$ZodType): z.core.$ZodType[] {
 /** The keys that an object at this path may have. */
 export function keysAt(shape: z.core.$ZodType, path: readonly (string | number)[]): string[] {
   return formsOf(shape).flatMap((form) => {
+    if (form instanceof z.ZodArray) return typeof path[0] === 'number' ? keysAt(form.element, path.slice(1)) : [];
     if (form instanceof z.ZodRecord) return path.length > 0 ? keysAt(form.valueType, path.slice(1)) : [];
     if (!(form instanceof z.ZodObject)) return [];
     if (path.length > 0) return keysAt(form.shape[path[0]!] as z.core.$ZodType, path.slice(1));

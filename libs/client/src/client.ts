@@ -1,46 +1,27 @@
-/** The client, over any log. */
-import { partitionOf } from '@paceline/hashing';
-import type { Log } from '@paceline/runtime';
-import type { Answer } from '@paceline/schemas';
-import { barrier } from './barrier.ts';
+/** The client, over any transport. */
 import { type CallType, commandOf } from './commands.ts';
-import { OverloadedError } from './errors.ts';
-import { Lane } from './lane.ts';
+import { OverloadedError, type RejectedError } from './errors.ts';
+import { type Connection, LogTransport } from './log-transport.ts';
 import { checkedOptions, checkedTimeout } from './options.ts';
-import type { CallOptions, Client, ClientOptions, Decision } from './types.ts';
+import { isRejection, rejectedError, type Result, type Transport } from './results.ts';
+import type { Balance, CallOptions, Client, ClientOptions, Decision } from './types.ts';
 
 /** The longest that `disconnect` waits to hear whether the last outcomes were rejected. */
 const LINGER_MS = 5_000;
 
-export interface Connection {
-  log: Log;
-  /** Ends whatever keeps the process alive. */
-  release(): void | Promise<void>;
-  /** Rejects if no command will ever be answered again. */
-  fault?: Promise<never>;
-}
-
 class Calls {
-  private readonly lanes: Lane[];
   private pending = 0;
   private onIdle: (() => void) | undefined;
-  /** Why no more calls are taken. */
-  private ended: Error | undefined;
   private disconnected: Promise<void> | undefined;
 
   constructor(
-    private readonly connection: Connection,
+    private readonly transport: Transport,
     private readonly options: Required<ClientOptions>,
-  ) {
-    const { log, fault } = connection;
-    const { onRejectedOutcome } = options;
-    this.lanes = Array.from({ length: log.partitions }, (_, partition) => new Lane(log, partition, onRejectedOutcome));
-    fault?.catch((error: Error) => this.abandon((this.ended = error)));
-  }
+  ) {}
 
-  async make(type: CallType, campaign: string, given: CallOptions = {}, subject?: unknown): Promise<Answer | null> {
-    const { maxPending } = this.options;
-    if (this.ended) throw this.ended;
+  async make(type: CallType, campaign: string, given: CallOptions = {}, subject?: unknown): Promise<Result> {
+    const { maxPending, onRejectedOutcome } = this.options;
+    if (this.disconnected) throw new Error('the client is disconnected');
     const command = commandOf(type, campaign, given, subject);
     const timeoutMs = checkedTimeout(given.timeoutMs ?? this.options.timeoutMs);
     if (this.pending >= maxPending) {
@@ -48,7 +29,11 @@ class Calls {
     }
     this.pending++;
     try {
-      return await this.lanes[partitionOf(command.campaign, this.lanes.length)]!.call(command, timeoutMs);
+      const result = await this.transport.call(command, timeoutMs);
+      if (!isRejection(result)) return result;
+      if (type !== 'outcome') throw rejectedError(command, result);
+      onRejectedOutcome(rejectedError(command, result));
+      return result;
     } finally {
       if (--this.pending === 0) this.onIdle?.();
     }
@@ -59,41 +44,29 @@ class Calls {
   }
 
   private async finish(): Promise<void> {
-    const reporting = this.ended ? [] : this.lanes;
-    this.ended ??= new Error('the client is disconnected');
     if (this.pending > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
-    const lingerMs = Math.min(LINGER_MS, this.options.timeoutMs);
-    await Promise.allSettled(
-      reporting
-        .filter(({ isUnsettled }) => isUnsettled)
-        .map((lane) => lane.call(barrier(lane.partition, this.lanes.length), lingerMs)),
-    );
-    this.abandon(this.ended);
-    await this.connection.release();
+    await this.transport.finish(Math.min(LINGER_MS, this.options.timeoutMs));
   }
-
-  private abandon(error: Error): void {
-    for (const lane of this.lanes) lane.abandon(error);
-  }
-}
-
-function decisionOf({ campaign, id, round, action, reason, probability, held, spent, bid }: Answer): Decision {
-  return { campaign, id, round: round!, action, reason, probability, held, spent, bid };
 }
 
 /** The options are checked before `connect` is called, so that a bad one leaves nothing open. */
 export async function createClient(
   options: ClientOptions,
-  connect: () => Promise<Connection>,
+  connect: (timeoutMs: number) => Promise<Connection | Transport>,
   connectionOptions: readonly string[] = [],
 ): Promise<Client> {
   const checked = checkedOptions(options, connectionOptions);
-  const calls = new Calls(await connect(), checked);
+  // On a stack of its own, so that a listener that throws cannot stop the answers.
+  const onRejectedOutcome = (error: RejectedError): void => queueMicrotask(() => checked.onRejectedOutcome(error));
+  const connected = await connect(checked.timeoutMs);
+  const transport = 'log' in connected ? new LogTransport(connected, onRejectedOutcome) : connected;
+  const calls = new Calls(transport, { ...checked, onRejectedOutcome });
   const run = async (...call: Parameters<Calls['make']>): Promise<void> => void (await calls.make(...call));
   return {
     open: (settings, given) => run('open', settings?.id, given, settings),
-    decide: async (campaign, request) => decisionOf((await calls.make('request', campaign, request))!),
+    decide: (campaign, request) => calls.make('request', campaign, request) as Promise<Decision>,
     report: (campaign, outcome) => run('outcome', campaign, outcome),
+    balance: (campaign, context, given) => calls.make('balance', campaign, given, context) as Promise<Balance>,
     revise: (campaign, changes, given) => run('revise', campaign, given, changes),
     adjust: (campaign, cost, given) => run('adjust', campaign, given, cost),
     pause: (campaign, given) => run('pause', campaign, given),

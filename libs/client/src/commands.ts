@@ -9,6 +9,7 @@ const CALL = ['id', 'time', 'timeoutMs'];
 const CHANGE = [...CALL, 'actor', 'note'];
 const KEYS: Partial<Record<CallType, string[]>> = {
   request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context'],
+  balance: ['timeoutMs'],
   adjust: [...CHANGE, 'context'],
   outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won'],
 };
@@ -27,6 +28,12 @@ function idOf(type: CallType, id: unknown): string {
   return fields.optional(fields.text, id, 'id') ?? (type === 'open' ? OPEN_ID : randomUUID());
 }
 
+/** An empty context is none, which a campaign under rules 1 takes too. */
+function keysOf(context: unknown): Command['context'] {
+  const read = fields.context(context ?? {}, 'context');
+  return Object.keys(read).length > 0 ? read : null;
+}
+
 function read(type: CallType, campaign: unknown, given: unknown, subject: unknown): Command {
   const { optional, text, amounts } = fields;
   const stated = fields.object(given, `the ${type === 'request' || type === 'outcome' ? type : 'options'}`);
@@ -43,13 +50,13 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     cost: type === 'adjust' ? amounts(subject, 'cost') : optional(amounts, stated.cost, 'cost'),
     action: optional(text, stated.action, 'action'),
     won: optional(fields.flag, stated.won, 'won'),
-    context: optional(fields.context, stated.context, 'context'),
+    context: type === 'balance' ? keysOf(subject) : optional(fields.context, stated.context, 'context'),
     actor: optional(text, stated.actor, 'actor'),
     note: optional(text, stated.note, 'note'),
   });
 }
 
-/** `subject` is the settings of an open or a revise, or the cost of an adjust. Throws a `TypeError`. */
+/** `subject` is the settings of an open or a revise, the cost of an adjust, or the context of a balance. Throws a `TypeError`. */
 export function commandOf(type: CallType, campaign: unknown, given: unknown, subject?: unknown): Command {
   try {
     return read(type, campaign, given, subject);

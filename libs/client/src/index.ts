@@ -1,8 +1,13 @@
-export { type Connection, createClient } from './client.ts';
+export { createClient } from './client.ts';
+export { type CallType, commandOf } from './commands.ts';
 export { DeadlineError, OverloadedError, RejectedError } from './errors.ts';
 export { SilenceError } from './feed.ts';
 export { Feeds } from './feeds.ts';
+export { HTTP_LIMITS } from './http/limits.ts';
+export { connectOverHttp } from './http/transport.ts';
+export { type Connection, LogTransport } from './log-transport.ts';
 export { KAFKA_OPTIONS } from './options.ts';
+export { isRejection, type Result, type Transport } from './results.ts';
 export { sendAll } from './send.ts';
 export type * from './types.ts';
 export { needsUpgrade, UPGRADE_ADVICE } from './upgrade-advice.ts';

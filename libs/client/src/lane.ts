@@ -1,12 +1,13 @@
 /** A client's calls on one partition: sends them in order and in batches, and gives each its answer or its deadline. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LIMITS } from '@paceline/campaign';
-import { quote } from '@paceline/messages';
 import type { Log, NewRecord } from '@paceline/runtime';
-import type { Answer, Command, Decision } from '@paceline/schemas';
-import { answerTo, DECISIONS, type Named } from './answers.ts';
-import { DeadlineError, RejectedError } from './errors.ts';
+import type { Command, Decision } from '@paceline/schemas';
+import { DECISIONS, type Named } from './answers.ts';
+import { barrier } from './barrier.ts';
+import type { RejectedError } from './errors.ts';
 import { Matcher } from './matcher.ts';
+import { deadlineError, isRejection, rejectedError, type Result, resultOf } from './results.ts';
 import { recordOf } from './wire.ts';
 
 /** How many outcomes are remembered while nothing shows that the ledger has passed them. */
@@ -17,22 +18,13 @@ interface Call {
   record: NewRecord;
   /** Once it is on the log. */
   offset: number | null;
-  resolve(answer: Answer | null): void;
+  resolve(result: Result): void;
   reject(error: unknown): void;
   deadline: NodeJS.Timeout;
 }
 
-/** An outcome's call is over once it is on the log, so only its name is kept. */
+/** Where an outcome's call is over once it is on the log, only its name is kept. So too for a barrier. */
 type Sent = Call | Pick<Call, 'command'>;
-
-function describe({ type, campaign, id }: Named): string {
-  return `${type} ${quote(id)} of campaign ${quote(campaign)}`;
-}
-
-function rejection(command: Named, code: string, detail: string): RejectedError {
-  const message = `${describe(command)} was rejected (${code}): ${detail}`;
-  return new RejectedError(message, command.campaign, command.id, code);
-}
 
 export class Lane {
   /** Commands wait here and not in the log's own queue, so that in an outage one whose deadline passes is dropped. */
@@ -41,30 +33,34 @@ export class Lane {
   private readonly unanswered = new Set<Call>();
   private matcher: Matcher<Sent, Decision> | undefined;
   private sending = false;
+  private madeBarrier: Command | undefined;
 
+  /** With no `onRejectedOutcome`, an outcome's call lasts until the ledger has dealt with it. */
   constructor(
     private readonly log: Log,
-    readonly partition: number,
-    private readonly onRejectedOutcome: (error: RejectedError) => void,
+    private readonly partition: number,
+    private readonly onRejectedOutcome?: (error: RejectedError) => void,
   ) {}
 
-  /** Whether an answer, or the rejection of an outcome, may still be on its way. */
-  get isUnsettled(): boolean {
-    return Boolean(this.matcher?.unsettled.size);
+  /** Waits for any answer, or rejection of an outcome, that may still be on its way. */
+  async linger(timeoutMs: number): Promise<void> {
+    if (this.matcher?.unsettled.size) await this.call(this.barrier, timeoutMs);
   }
 
-  /** Gives the command's answer, or null once an outcome is on the log. */
-  call(command: Command, timeoutMs: number): Promise<Answer | null> {
+  call(command: Command, timeoutMs: number): Promise<Result> {
     return new Promise((resolve, reject) => {
       const { type, campaign, id, settings } = command;
       const record = recordOf(command);
       if (record.value.length > LIMITS.commandBytes) {
-        throw rejection(command, 'too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
+        throw rejectedError(command, {
+          code: 'too-large',
+          detail: `a command may have ${LIMITS.commandBytes} bytes at most`,
+        });
       }
       const deadline = setTimeout(() => this.expire(call, timeoutMs), timeoutMs);
       const call: Call = { command: { type, campaign, id, settings }, record, offset: null, resolve, reject, deadline };
       this.unsent.add(call);
-      if (type !== 'outcome') this.unanswered.add(call);
+      if (this.awaitsLedger(call)) this.unanswered.add(call);
       if (!this.sending) void this.send();
     });
   }
@@ -74,6 +70,14 @@ export class Lane {
     this.matcher?.stop();
     this.matcher = undefined;
     for (const call of [...this.unsent, ...this.unanswered]) this.settle(call, null, error);
+  }
+
+  private get barrier(): Command {
+    return (this.madeBarrier ??= barrier(this.partition, this.log.partitions));
+  }
+
+  private awaitsLedger({ command }: Call): boolean {
+    return command.type !== 'outcome' || !this.onRejectedOutcome;
   }
 
   private async send(): Promise<void> {
@@ -89,6 +93,7 @@ export class Lane {
   private listen(): Promise<void> {
     this.matcher = new Matcher(this.log, this.partition, DECISIONS, {
       onMatches: (matches) => matches.forEach(([sent, answer]) => this.deliver(sent, answer)),
+      onPassed: (sent) => 'resolve' in sent && sent.command.type === 'outcome' && this.settle(sent, null),
       onFault: (error) => this.abandon(error),
     });
     return this.matcher.listen();
@@ -96,13 +101,17 @@ export class Lane {
 
   private async sendBatch(matcher: Matcher<Sent, Decision>, batch: Call[]): Promise<void> {
     this.unsent.clear();
+    const records = batch.map(({ record }) => record);
+    const sent = batch.map((call): Sent => (this.awaitsLedger(call) ? call : { command: call.command }));
+    // An outcome that is accepted gets no answer, so only the answer to a later command shows that it was.
+    if (!this.onRejectedOutcome && batch.at(-1)!.command.type === 'outcome') {
+      records.push(recordOf(this.barrier));
+      sent.push({ command: this.barrier });
+    }
     try {
-      const offsets = await matcher.send(
-        batch.map(({ record }) => record),
-        batch.map((call) => (call.command.type === 'outcome' ? { command: call.command } : call)),
-      );
+      const offsets = await matcher.send(records, sent);
       batch.forEach((call, index) => {
-        if (call.command.type === 'outcome') this.settle(call, null);
+        if (!this.awaitsLedger(call)) this.settle(call, null);
         else if (this.unanswered.has(call)) call.offset = offsets[index]!;
         else matcher.unsettled.delete(offsets[index]!);
       });
@@ -116,28 +125,27 @@ export class Lane {
   }
 
   private deliver(sent: Sent, decision: Decision): void {
-    const { code } = decision;
-    const error = code === null ? null : rejection(sent.command, code, answerTo(sent.command, decision).detail ?? '');
-    if ('resolve' in sent) this.settle(sent, decision, error);
-    // On a stack of its own, so that a listener that throws cannot stop the answers.
-    else if (error) queueMicrotask(() => this.onRejectedOutcome(error));
+    if ('resolve' in sent) return this.settle(sent, decision);
+    const result = resultOf(sent.command, decision);
+    if (isRejection(result)) this.onRejectedOutcome?.(rejectedError(sent.command, result));
   }
 
   private expire(call: Call, timeoutMs: number): void {
-    const { command } = call;
-    const fate = this.unsent.has(call)
-      ? `could not be sent in ${timeoutMs} ms`
-      : `got no answer in ${timeoutMs} ms, and may yet take effect`;
-    const message = `${describe(command)} ${fate}; check that Kafka and the services run, and retry with the same id`;
+    const error = deadlineError(
+      call.command,
+      timeoutMs,
+      !this.unsent.has(call),
+      'check that Kafka and the services run',
+    );
     if (call.offset !== null) this.matcher?.unsettled.delete(call.offset);
-    this.settle(call, null, new DeadlineError(message, command.campaign, command.id));
+    this.settle(call, null, error);
   }
 
-  private settle(call: Call, answer: Answer | null, error?: unknown): void {
+  private settle(call: Call, answer: Decision | null, error?: unknown): void {
     this.unsent.delete(call);
     this.unanswered.delete(call);
     clearTimeout(call.deadline);
     if (error) call.reject(error);
-    else call.resolve(answer);
+    else call.resolve(resultOf(call.command, answer));
   }
 }

@@ -24,6 +24,8 @@ export interface Results<Item extends Result> {
 export interface MatchListener<Sent, Item> {
   /** Called in order, whenever results were read, even if none is ours. Reading waits for it. */
   onMatches(matches: [Sent, Item][]): void | Promise<void>;
+  /** The ledger has dealt with this command, and it has no result. */
+  onPassed?(sent: Sent): unknown;
   onFault(error: Error): void;
 }
 
@@ -90,9 +92,10 @@ export class Matcher<Sent, Item extends Result> {
       unsettled.delete(offset);
       furthest = Math.max(furthest, offset);
     }
-    for (const offset of unsettled.keys()) {
+    for (const [offset, sent] of unsettled) {
       if (offset > furthest) break;
       unsettled.delete(offset);
+      this.listener.onPassed?.(sent);
     }
     return this.listener.onMatches(matches);
   }

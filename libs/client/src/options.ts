@@ -17,7 +17,7 @@ export const KAFKA_OPTIONS = Object.keys({
   saslUsername: true,
   oauthTokenUrl: true,
   oauthScope: true,
-} satisfies Record<Exclude<keyof ConnectOptions, keyof ClientOptions>, true>);
+} satisfies Record<Exclude<keyof ConnectOptions, keyof ClientOptions | 'url' | 'token'>, true>);
 
 export function checkedTimeout(timeoutMs: number): number {
   if (typeof timeoutMs === 'number' && timeoutMs > 0 && timeoutMs <= MAX_TIMEOUT_MS) return timeoutMs;

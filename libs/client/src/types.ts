@@ -174,6 +174,29 @@ export interface Decision {
   bid: string | null;
 }
 
+/** What is left of a budget, or of one key of a cap, in its present period or window. Amounts are decimal. */
+export interface Headroom {
+  spent: string;
+  held: string;
+  /** What a grant may still take. */
+  remaining: string;
+  /** When it is on course to run out. Null if it should last, or if it is not counted over a clock. */
+  exhaustsAt: string | null;
+  /** When the period or the window ends. Null if that is no time. */
+  endsAt: string | null;
+}
+
+export interface Balance {
+  campaign: string;
+  /** Such as `'running'`, `'paused'` or `'ended'`. */
+  status: string;
+  /** From 1. */
+  period: number;
+  resources: Record<string, Headroom & { budget: string }>;
+  /** The caps that the context keys, and those with no `by`. */
+  caps: Record<string, Headroom & { key: string; max: string }>;
+}
+
 /** Commands to one campaign take effect in the order of the calls, whether or not each is awaited. */
 export interface Client {
   /** Opening a campaign again with the same settings, actor and note changes nothing. */
@@ -181,6 +204,8 @@ export interface Client {
   decide(campaign: string, request?: DecisionRequest): Promise<Decision>;
   /** Resolves once the outcome is on the log. If the ledger then rejects it, `onRejectedOutcome` hears. */
   report(campaign: string, outcome: Outcome): Promise<void>;
+  /** What is left, with every earlier call counted. */
+  balance(campaign: string, context?: Context, options?: Pick<CallOptions, 'timeoutMs'>): Promise<Balance>;
   revise(campaign: string, changes: Revision, options?: ChangeOptions): Promise<void>;
   /** Adds to spend outside any round. A negative amount is a refund. */
   adjust(campaign: string, cost: Amounts, options?: ChangeOptions): Promise<void>;
@@ -203,8 +228,17 @@ export interface ClientOptions {
   onRejectedOutcome?: (error: RejectedError) => void;
 }
 
+export interface InProcessOptions extends ClientOptions {
+  /** A folder that keeps the log and the audit, as `paceline serve --data` does. With none, nothing is kept. */
+  data?: string;
+}
+
 /** Each Kafka option falls back to its variable, as `topicPrefix` does to `PACELINE_TOPIC_PREFIX`. */
 export interface ConnectOptions extends ClientOptions {
+  /** The address of a `paceline serve`, in place of the Kafka options. */
+  url?: string;
+  /** Its token. Default `PACELINE_TOKEN`. */
+  token?: string;
   /** `HOST:PORT`, as a list or joined by commas. */
   brokers?: string | readonly string[];
   topicPrefix?: string;

@@ -71,3 +71,6 @@ export class InputRewrittenError extends Error {
     );
   }
 }
+
+/** An append failed for a cause that may pass, such as a full disk. The log stays usable. */
+export class LogUnavailableError extends Error {}

@@ -43,6 +43,8 @@ export interface ServiceOptions {
   /** Once this resolves, each partition ends on a last snapshot, so that its successor redoes nothing. */
   stop?: Promise<unknown>;
   slicing?: Slicing;
+  /** Hears that a snapshot is stored. No restore will read the service's inner input before that offset. */
+  onSnapshot?(service: RingService, partition: number, inputOffset: number): void;
 }
 
 const USUAL_POLICY: SnapshotPolicy = { commands: 20_000, bytesPerCommand: 100, workMs: 5_000, ageMs: 300_000 };
@@ -84,6 +86,7 @@ function withSnapshots<Event, Saved extends Snapshot>(
   policy: SnapshotPolicy,
   slicer: Slicer,
   stop$: Observable<unknown>,
+  onStored: (inputOffset: number) => void,
 ): Observable<Published<Event>> {
   let acknowledged = run.sequence();
   const progress = (): Progress => ({ format: run.version(), sequence: acknowledged, inputOffset: run.inputOffset() });
@@ -103,6 +106,7 @@ function withSnapshots<Event, Saved extends Snapshot>(
   const write = async (): Promise<void> => {
     const reached = { ...progress(), workedMs: slicer.workedMs };
     last = { ...reached, bytes: await store.write(reached, run.save()), atMs: performance.now() };
+    onStored(reached.inputOffset);
   };
   const published$ = run.pipeline.pipe(
     tap(() => (acknowledged = run.sequence())),
@@ -137,7 +141,7 @@ function withSnapshots<Event, Saved extends Snapshot>(
 export function serve<Step, Event, Saved extends Snapshot>(
   log: Log,
   service: RingService,
-  { snapshots = {}, stop, slicing }: ServiceOptions,
+  { snapshots = {}, stop, slicing, onSnapshot }: ServiceOptions,
   migrations: Migrations<Saved['state']>,
   resume: (partition: number, saved: Saved | undefined, slicer: Slicer) => PartitionRun<Step, Event, Saved>,
 ): Observable<Activity<Step, Event>> {
@@ -145,13 +149,14 @@ export function serve<Step, Event, Saved extends Snapshot>(
   const runPartition = (partition: number): Observable<Activity<Step, Event>> => {
     const policy = { ...USUAL_POLICY, ...snapshots };
     const store = new SnapshotStore<Saved>(log, service, partition, migrations, policy.chunkBytes);
+    const onStored = (inputOffset: number): void => onSnapshot?.(service, partition, inputOffset);
     return defer(() => store.restore()).pipe(
       switchMap((saved) => {
         const slicer = new Slicer(slicing);
         const run = resume(partition, saved, slicer);
         // The pipeline is subscribed first, so that its readers are open by the time anybody hears of the restore.
         return merge(
-          snapshots ? withSnapshots(run, store, policy, slicer, stop$) : run.pipeline.pipe(takeUntil(stop$)),
+          snapshots ? withSnapshots(run, store, policy, slicer, stop$, onStored) : run.pipeline.pipe(takeUntil(stop$)),
           [{ type: 'restored', partition, step: run.step } as const],
         );
       }),

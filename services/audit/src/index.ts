@@ -10,4 +10,4 @@ export { type Balance, type Regret, summarize, type Summary, type SummaryOptions
 export { rebuild } from './rebuilding/rebuild.ts';
 export { type Recording, recordingOf, rerun } from './rebuilding/rerun.ts';
 export { makeWorkFolder, type WorkFolder } from './store/work-folder.ts';
-export { type Extent, type Verdict, verify, type VerifyOptions } from './verifying/verify.ts';
+export { auditedExtent, type Extent, type Verdict, verify, type VerifyOptions } from './verifying/verify.ts';

@@ -23,6 +23,8 @@ export interface AuditOptions {
   /** The time between commits, unless they are slow. An entry shows in the views once it is committed. */
   commitMs?: number;
   slicing?: Slicing;
+  /** Runs beside the projection for as long as entries are read. */
+  beside?(projection: Projection): Observable<never>;
 }
 
 /** A partition is in the database up to the cursor. Told once at the start, and then after each commit. */
@@ -57,7 +59,7 @@ export function auditService(log: Pick<Log, 'partitions' | 'read'>, options: Aud
     const ended$ = merge(
       ...partitions.map((partition) => consume(log, projection, partition, new Slicer(options.slicing))),
     ).pipe(endWith('ended'));
-    const running$ = interval(options.commitMs ?? COMMIT_MS).pipe(
+    const running$ = merge(interval(options.commitMs ?? COMMIT_MS), options.beside?.(projection) ?? EMPTY).pipe(
       takeUntil(ended$),
       tap(() => projection.commitIfRested()),
       exhaustMap(() => solver.catchUp()),

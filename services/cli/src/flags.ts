@@ -28,3 +28,13 @@ export function wholeNumber(flag: string, least: number, most: number): (text: s
     throw new InputError(`${flag} must be a whole number from ${least} to ${most}`);
   };
 }
+
+/** A flag of a long-running process, which can also come from the variable of the same name. */
+export function setting(flags: string, description: string): Option {
+  const option = new Option(flags, description);
+  return option.env(`PACELINE_${option.name().replaceAll('-', '_').toUpperCase()}`);
+}
+
+export function webhookSetting(): Option {
+  return setting('--webhook <url>', "where to post the audit's alerts");
+}

@@ -32,13 +32,19 @@ export function withClientFlags(command: Command): Command {
   return withKafkaFlags(command).option('--timeout <seconds>', description, wholeNumber('--timeout', 1, 86_400), 30);
 }
 
+export function kafkaFlagsGiven(command: Command): string[] {
+  return command.options
+    .filter(
+      (option) => option.helpGroupHeading === HEADING && command.getOptionValueSource(option.attributeName()) === 'cli',
+    )
+    .map(({ long }) => long!);
+}
+
 /** For a command that uses Kafka only when `--brokers` says so: refuses Kafka flags that would be ignored. */
 export function wantsKafka(command: Command): boolean {
-  const given = command.options.filter(
-    (option) => option.helpGroupHeading === HEADING && command.getOptionValueSource(option.attributeName()) === 'cli',
-  );
-  if (given.length > 0 && !given.some(({ long }) => long === '--brokers')) {
-    throw new InputError(`${given[0]!.long} applies to Kafka, so it needs --brokers`);
+  const given = kafkaFlagsGiven(command);
+  if (given.length > 0 && !given.includes('--brokers')) {
+    throw new InputError(`${given[0]!} applies to Kafka, so it needs --brokers`);
   }
   return given.length > 0;
 }

@@ -10,6 +10,7 @@ import { register as replay } from './commands/replay.ts';
 import { register as simulate } from './commands/simulate.ts';
 import { register as run } from './commands/run.ts';
 import { register as send } from './commands/send.ts';
+import { register as serve } from './commands/serve.ts';
 import { register as topics } from './commands/topics.ts';
 
 declare const PACELINE_VERSION: string | undefined;
@@ -19,6 +20,7 @@ export function makeProgram(): Command {
     .description('Paces spending so that it follows a plan, never passes the budget and earns the most.')
     .version(typeof PACELINE_VERSION === 'string' ? PACELINE_VERSION : 'unbundled')
     .exitOverride();
+  serve(program);
   init(program);
   replay(program);
   simulate(program);

@@ -1,5 +1,6 @@
 /** Starts the primal, the ledger and the dual on one log, in this process. */
 import { type DualOptions, dualService } from '@paceline/dual';
+import type { Ledger } from '@paceline/engine';
 import { type LedgerOptions, ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
 import { Conditions, type Log, type Published, route, type StampedRecord, stampedRecordOf } from '@paceline/runtime';
@@ -16,6 +17,9 @@ export class Ring {
   readonly posted$ = new Subject<Published<Posting>>();
   /** Resolves once every service is reading every partition. */
   readonly ready: Promise<void>;
+  /** The live state of each partition's ledger, to be read only. */
+  readonly ledgers = new Map<number, Ledger>();
+  private hasEnded = false;
   private readonly sent: number[];
   private readonly posted: number[];
   private readonly running: Subscription;
@@ -30,6 +34,7 @@ export class Ring {
     let restored = 0;
     const ledger$ = ledgerService(log, options).pipe(
       tap((activity) => {
+        if (activity.type === 'restored') this.ledgers.set(activity.partition, activity.step);
         if (activity.type !== 'published' || activity.outgoing.length === 0) return;
         this.posted[activity.partition] = activity.outgoing.at(-1)!.offset;
         this.posted$.next(activity);
@@ -41,6 +46,10 @@ export class Ring {
         this.conditions.recheck();
       },
       error: (error: Error) => this.fail(error),
+      complete: () => {
+        this.hasEnded = true;
+        this.conditions.recheck();
+      },
     });
     this.ready = this.conditions.until(() => restored >= 3 * log.partitions);
   }
@@ -54,6 +63,17 @@ export class Ring {
   /** Resolves once the ledger has posted every command sent. */
   drained(): Promise<void> {
     return this.conditions.until(() => this.sent.every((offset, partition) => this.posted[partition]! >= offset));
+  }
+
+  /** Resolves once the services have written their last snapshots, after the `stop` option. */
+  ended(): Promise<void> {
+    return this.conditions.until(() => this.hasEnded);
+  }
+
+  /** Rejects if a fault stops the ring, and otherwise never settles. */
+  fault(): Promise<never> {
+    // The postings end when the ring stops, and if a fault stopped it, whatever waits on the ring rejects with that.
+    return new Promise((_, reject) => this.posted$.subscribe({ complete: () => void this.drained().catch(reject) }));
   }
 
   /** Stops the ring, and makes whatever waits on it reject with the error. */

@@ -4,7 +4,9 @@ import {
   type ClientOptions,
   type Connection,
   type ConnectOptions,
+  connectOverHttp,
   createClient,
+  type InProcessOptions,
   KAFKA_OPTIONS,
 } from '@paceline/client';
 import { EmbeddedLog } from '@paceline/runtime';
@@ -13,6 +15,7 @@ import { UPGRADE } from '@paceline/schemas';
 export { DeadlineError, OverloadedError, RejectedError } from '@paceline/client';
 export type {
   Amounts,
+  Balance,
   CallOptions,
   CampaignSettings,
   ChangeOptions,
@@ -21,32 +24,47 @@ export type {
   ConnectOptions,
   Decision,
   DecisionRequest,
+  InProcessOptions,
   Option,
   Outcome,
   Revision,
 } from '@paceline/client';
 
-/** Connects to services on Kafka. It rejects at once, with the cause, if the brokers or the topics cannot be used. */
+/**
+ * Connects to `paceline serve` at a `url`, or else to services on Kafka. It rejects at once, with the cause, if the
+ * server, the token, the brokers or the topics cannot be used.
+ */
 export function connect(options: ConnectOptions = {}): Promise<Client> {
+  const { url, token = process.env.PACELINE_TOKEN || undefined } = options;
+  if (url !== undefined)
+    return createClient(options, (timeoutMs) => connectOverHttp(url, token, timeoutMs), ['url', 'token']);
   async function open(): Promise<Connection> {
     const { KafkaLog, kafkaSettings } = await import('@paceline/kafka');
     const log = await KafkaLog.connect(kafkaSettings(options), 'client');
     return { log, release: () => log.close() };
   }
-  return createClient(options, open, KAFKA_OPTIONS);
+  return createClient(options, open, [...KAFKA_OPTIONS, 'url']);
 }
 
-/** Runs the services in this process, in memory. Campaigns and what they spent are lost when it ends. */
-export function inProcess(options: ClientOptions = {}): Promise<Client> {
-  return createClient(options, async () => {
-    const { Ring } = await import('./ring.ts');
-    const log = new EmbeddedLog({ now: Date.now });
-    const ring = new Ring(log, { snapshots: false, ticks: true });
-    // The postings end when the ring stops, and if a fault stopped it, whatever waits on the ring rejects with that.
-    const fault = new Promise<never>((_, reject) =>
-      ring.posted$.subscribe({ complete: () => void ring.drained().catch(reject) }),
-    );
-    await ring.send([UPGRADE]);
-    return { log, fault, release: () => ring.stop() };
-  });
+async function inMemory(): Promise<Connection> {
+  const { Ring } = await import('./ring.ts');
+  const log = new EmbeddedLog({ now: Date.now });
+  const ring = new Ring(log, { snapshots: false, ticks: true });
+  const fault = ring.fault();
+  await ring.send([UPGRADE]);
+  return { log, fault, release: () => ring.stop() };
+}
+
+async function inFolder(data: unknown): Promise<Connection> {
+  if (typeof data !== 'string' || data === '') throw new TypeError('data must be the path of a folder');
+  const { openFolder } = await import('./serve/folder.ts');
+  return openFolder(data, { warn: (message) => process.emitWarning(`Paceline: ${message}`) });
+}
+
+/** Runs the services in this process. Without a `data` folder, campaigns and what they spent are lost when it ends. */
+export function inProcess(options?: ClientOptions): Promise<Client>;
+export function inProcess(options: InProcessOptions): Promise<Client>;
+export function inProcess(options: InProcessOptions = {}): Promise<Client> {
+  const { data } = options;
+  return createClient(options, data === undefined ? inMemory : () => inFolder(data), ['data']);
 }

@@ -2,7 +2,7 @@
 import { LIMITS, plannedBy, positionOf, unitsPerWhole } from '@paceline/campaign';
 import type { Ledger, LedgerCampaign } from '@paceline/engine';
 import type { Published } from '@paceline/runtime';
-import { liveGauge, type Sample } from '@paceline/runtime/gauge';
+import { counterBy, liveGauge, type Sample } from '@paceline/runtime/gauge';
 import { type Posting, reasonText } from '@paceline/schemas';
 import { Counter, Histogram, type Registry } from 'prom-client';
 
@@ -17,6 +17,7 @@ type Balance = Record<(typeof AMOUNTS)[number], number> & {
   resource: string;
   decimals: number;
   pace: boolean;
+  period: number | null;
 };
 
 function balancesOf({ books: { settings, plan, accounts, clock }, rounds }: LedgerCampaign): Balance[] {
@@ -25,12 +26,24 @@ function balancesOf({ books: { settings, plan, accounts, clock }, rounds }: Ledg
   return settings.resources.map(({ name, decimals, pace }, resource) => {
     const { budget, spent, held, overrun } = accounts[resource]!;
     const planned = plannedBy(plan, resource, position);
-    return { campaign: settings.id, resource: name, decimals, pace, budget, planned, spent, held, overrun };
+    const period = settings.renewal?.period ?? null;
+    return { campaign: settings.id, resource: name, decimals, pace, period, budget, planned, spent, held, overrun };
   });
 }
 
-function* namedAmounts(campaigns: readonly LedgerCampaign[]): Iterable<Sample> {
-  const balances = campaigns.slice(0, MAX_NAMED_BUDGETS).flatMap(balancesOf).slice(0, MAX_NAMED_BUDGETS);
+/** An overrun comes first. Then a budget is the more urgent the further it is off its plan, or past 90% of a ceiling. */
+function urgency({ budget, planned, spent, overrun, pace }: Balance): number {
+  if (overrun > 0) return Number.MAX_VALUE;
+  return budget > 0 ? (pace ? Math.abs(spent - planned) : Math.max(0, spent - 0.9 * budget)) / budget : 0;
+}
+
+/** The budgets that get series of their own, and how many do not. */
+function named(campaigns: readonly LedgerCampaign[]): { balances: Balance[]; unnamed: number } {
+  const all = campaigns.flatMap(balancesOf).sort((a, b) => urgency(b) - urgency(a));
+  return { balances: all.slice(0, MAX_NAMED_BUDGETS), unnamed: Math.max(0, all.length - MAX_NAMED_BUDGETS) };
+}
+
+function* amountsOf(balances: readonly Balance[]): Iterable<Sample> {
   for (const balance of balances) {
     const { campaign, resource, decimals, pace } = balance;
     for (const kind of AMOUNTS)
@@ -53,28 +66,6 @@ function planGaps(campaigns: readonly LedgerCampaign[]): Sample[] {
   ];
 }
 
-/** Counts in a map, and hands the counts over at a scrape: prom-client hashes the labels at every increment. */
-function counterBy(
-  registry: Registry,
-  name: string,
-  help: string,
-  label: string,
-  known: string[],
-): (value: string) => void {
-  const counts = new Map(known.map((value) => [value, 0]));
-  new Counter({
-    name,
-    help,
-    labelNames: [label],
-    registers: [registry],
-    collect(): void {
-      this.reset();
-      for (const [value, count] of counts) this.inc({ [label]: value }, count);
-    },
-  });
-  return (value) => void counts.set(value, (counts.get(value) ?? 0) + 1);
-}
-
 /** Registers the metrics of the ledgers held by partition, and gives the function to tell of what they publish. */
 export function ledgerMetrics(
   registry: Registry,
@@ -88,8 +79,11 @@ export function ledgerMetrics(
     ['running', 'paused', 'closed'].map((status) => [{ status }, being(status).length]),
   );
   liveGauge(registry, 'paceline_campaign_amount', "In the resource's own unit.", ['campaign', 'resource', 'kind'], () =>
-    namedAmounts(being('running', 'paused')),
+    amountsOf(named(being('running', 'paused')).balances),
   );
+  liveGauge(registry, 'paceline_unnamed_budgets', 'Budgets that paceline_campaign_amount leaves out.', [], () => [
+    [{}, named(being('running', 'paused')).unnamed],
+  ]);
   liveGauge(registry, 'paceline_plan_gap_ratio', 'The widest gap from plan, as a share of budget.', ['direction'], () =>
     planGaps(being('running')),
   );
@@ -101,11 +95,9 @@ export function ledgerMetrics(
   ]);
 
   liveGauge(registry, 'paceline_campaign_period', 'The period that a campaign which renews is in.', ['campaign'], () =>
-    being('running', 'paused')
-      .flatMap(({ books: { settings } }): Sample[] =>
-        settings.renewal ? [[{ campaign: settings.id }, settings.renewal.period]] : [],
-      )
-      .slice(0, MAX_NAMED_BUDGETS),
+    named(being('running', 'paused')).balances.flatMap(({ campaign, period }): Sample[] =>
+      period === null ? [] : [[{ campaign }, period]],
+    ),
   );
   liveGauge(registry, 'paceline_cap_keys', 'The keys that caps count in their present windows.', [], () => [
     [{}, all().reduce((sum, { caps }) => sum + (caps?.liveKeys ?? 0), 0)],

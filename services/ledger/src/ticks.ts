@@ -1,6 +1,6 @@
 /** Time is data, so when a deadline passes in silence the ledger's shell appends a tick to say so. */
 import type { Ledger, LedgerCampaign } from '@paceline/engine';
-import type { Log } from '@paceline/runtime';
+import { type Log, LogUnavailableError } from '@paceline/runtime';
 import { command, commandCodec } from '@paceline/schemas';
 import { exhaustMap, ignoreElements, interval, type Observable } from 'rxjs';
 
@@ -32,14 +32,18 @@ export function ticks(log: Log, partition: number, ledger: Ledger, sequence: () 
     const now = Date.now();
     if (scanned.sequence === sequence() && scanned.earliest > now) return;
     scanned = { sequence: sequence(), earliest: Infinity };
-    const records = [];
+    const records: { key: string; value: Buffer }[] = [];
     for (const [key, campaign] of ledger.campaigns) {
       const deadline = campaign.books.settings.clock === 'broker' ? campaign.nextDeadline() : Infinity;
       scanned.earliest = Math.min(scanned.earliest, deadline);
       if (deadline <= now && needsTick(campaign, now))
         records.push({ key, value: commandCodec.encode(command('tick', key)) });
     }
-    if (records.length > 0) await log.append('commands', partition, records);
+    if (records.length === 0) return;
+    await log.append('commands', partition, records).catch((error: unknown) => {
+      if (!(error instanceof LogUnavailableError)) throw error;
+      for (const { key } of records) sent.delete(ledger.campaigns.get(key)!);
+    });
   }
 
   return interval(CHECK_MS).pipe(exhaustMap(appendTicks), ignoreElements());

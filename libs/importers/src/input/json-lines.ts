@@ -32,10 +32,18 @@ export async function* linesOf(chunks: AsyncIterable<string>, maxLength: number)
 }
 
 function quoteIfInexact(token: string): string {
-  return token[0] !== '"' && MAYBE_INEXACT.test(`:${token}`) ? `"${token}"` : token;
+  if (token[0] === '"' || !MAYBE_INEXACT.test(`:${token}`)) return token;
+  return token.includes('.') && String(Number(token)) === token ? token : `"${token}"`;
 }
 
-/** Up to 15 digits survive a float exactly. A longer number comes back as a string. */
+/**
+ * `value` is what the JSON text parses to. Up to 15 digits survive a float exactly. A longer number becomes a string,
+ * unless it is a fraction that prints as it was written.
+ */
+export function withExactNumbers<Value>(text: string, value: Value): Value {
+  return MAYBE_INEXACT.test(text) ? (JSON.parse(text.replace(STRING_OR_NUMBER, quoteIfInexact)) as Value) : value;
+}
+
 export function parseObject(text: string): JsonObject {
   let value: unknown;
   try {
@@ -44,5 +52,5 @@ export function parseObject(text: string): JsonObject {
     throw new BadRow('is not valid JSON; write one complete object on each line');
   }
   if (!isObject(value)) throw new BadRow('is not a JSON object; write one object on each line');
-  return MAYBE_INEXACT.test(text) ? (JSON.parse(text.replace(STRING_OR_NUMBER, quoteIfInexact)) as JsonObject) : value;
+  return withExactNumbers(text, value);
 }

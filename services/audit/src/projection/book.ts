@@ -7,6 +7,7 @@ import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { SlotTotals, Task, Totals } from '../store/records.ts';
+import { Alerts } from './alerts.ts';
 import { CapTotals } from './cap-totals.ts';
 import { Offsets } from './offsets.ts';
 import { Periods } from './periods.ts';
@@ -37,6 +38,7 @@ export class Book {
   readonly periods: Periods;
   readonly caps: CapTotals;
   readonly offsets: Offsets;
+  readonly alerts: Alerts;
 
   constructor(
     readonly desk: Desk,
@@ -47,7 +49,8 @@ export class Book {
     this.digest = Digest.restore(stored.hash);
     this.tallies = new Tallies(desk.db, this.key, this.totals);
     this.periods = new Periods(desk.db, this.key, this.totals);
-    this.caps = new CapTotals(desk, this.key, this.totals);
+    this.alerts = new Alerts(this);
+    this.caps = new CapTotals(desk, this.key, this.totals, (spend) => this.alerts.keySpent(spend));
     this.offsets = new Offsets(desk, this.key, this.settings.horizon.timeZone);
   }
 

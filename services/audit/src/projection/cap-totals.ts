@@ -6,10 +6,20 @@ import type { Database } from '../store/database.ts';
 import { latestWindow, statement } from '../store/lookups.ts';
 import type { Totals } from '../store/records.ts';
 
-const RESOURCE = 'SELECT resource FROM cap_windows WHERE campaign = ? AND number = ?';
+const WINDOW = 'SELECT cap, resource FROM cap_windows WHERE campaign = ? AND number = ?';
 const ACCOUNT = 'SELECT spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
+/** What a key had spent in a window, and has now. */
+export interface KeySpend {
+  window: number;
+  cap: string;
+  key: string;
+  before: number;
+  after: number;
+}
+
 interface Changed {
+  cap: string;
   resource: number;
   keys: Map<string, [...CapAccount, step: number]>;
 }
@@ -22,11 +32,12 @@ export class CapTotals {
     private readonly desk: { db: Database; rows: Rows },
     private readonly campaign: number,
     private readonly totals: Totals,
+    private readonly onSpent: (spend: KeySpend) => void,
   ) {}
 
   begin({ window, cap, resource, period, start, end }: WindowBegan): void {
     this.desk.rows.capWindows.add(this.campaign, window, cap, resource, period, start, end, this.totals.rounds);
-    this.changed.set(window, { resource, keys: new Map() });
+    this.changed.set(window, { cap, resource, keys: new Map() });
   }
 
   /** A posting's windows come before its new settings, so a cap's latest window is the first that they hold in. */
@@ -49,13 +60,15 @@ export class CapTotals {
     for (const { window, key } of uses) {
       if (!this.changed.has(window))
         this.changed.set(window, {
-          resource: statement<number>(db, RESOURCE).pluck().get(campaign, window)!,
+          ...statement<Omit<Changed, 'keys'>>(db, WINDOW).get(campaign, window)!,
           keys: new Map(),
         });
-      const { resource, keys } = this.changed.get(window)!;
+      const { cap, resource, keys } = this.changed.get(window)!;
       const [spent, held] = keys.get(key) ??
         statement<CapAccount>(db, ACCOUNT).raw().get(campaign, window, key) ?? [0, 0];
-      keys.set(key, [...moved([spent, held], move(resource)), this.totals.step]);
+      const account = moved([spent, held], move(resource));
+      keys.set(key, [...account, this.totals.step]);
+      if (account[0] > spent) this.onSpent({ window, cap, key, before: spent, after: account[0] });
     }
   }
 

@@ -98,6 +98,7 @@ export function learnOf(
   addAmounts(period.spent, booked);
   addAmounts(period.held, released, -1);
   period.overrun = overrunOf(period);
+  period.overrun.forEach((units, resource) => book.alerts.overran(period.number, resource, units));
   period.finalTask = null;
   if (!present.stale.includes(period.number)) present.stale.push(period.number);
 }

@@ -59,7 +59,9 @@ export function applyPosting(book: Book, posting: Posting): boolean {
   foldTime(book, time);
   for (const entry of entries) {
     totals.step++;
+    const { settings } = book;
     enter(book, entry);
+    book.alerts.follow(entry, settings);
   }
   // Over rounds, a slot waits for the outcome of its last round, or else for the next request.
   if (!totals.awaitsOutcome || book.settings.horizon.timeZone !== null) book.endSlots();

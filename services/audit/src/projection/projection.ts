@@ -82,11 +82,11 @@ export class Projection {
   }
 
   commitIfRested(): void {
-    if (performance.now() >= this.restsUntilMs) this.commit();
+    if (this.failed || performance.now() >= this.restsUntilMs) this.commit();
   }
 
   commit(): void {
-    if (!this.db.inTransaction) return;
+    if (!this.db.inTransaction && !this.failed) return;
     const startMs = performance.now();
     const moved = this.write(() => {
       const saved = this.partitions.filter((partition) => partition.save());
@@ -118,11 +118,8 @@ export class Projection {
     }
   }
 
-  private flush(): void {
-    for (const appender of Object.values(this.rows)) appender.flush();
-  }
-
-  private write<Result>(work: () => Result): Result {
+  /** Runs work in the present transaction. */
+  write<Result>(work: () => Result): Result {
     try {
       if (this.failed) throw new Error(`${this.path} cannot be written after a failure`);
       if (!this.db.inTransaction) this.begin();
@@ -132,6 +129,10 @@ export class Projection {
       const fault = storageFault(this.path, error);
       throw sqliteCode(fault) ? new Error(`${this.path}: ${(fault as Error).message}`, { cause: fault }) : fault;
     }
+  }
+
+  private flush(): void {
+    for (const appender of Object.values(this.rows)) appender.flush();
   }
 
   private begin(): void {

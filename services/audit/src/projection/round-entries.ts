@@ -125,6 +125,7 @@ export function expired(book: Book, { fromRound, throughRound, charged, amounts 
     addOutcome(book, hold.round, BOOKING.timeout, booked, {});
     tally.openHolds--;
     learnOf(book, tally, 0, booked, held);
+    book.alerts.timedOut(hold.round);
     book.caps.move(capsIn(hold.extra), onTimeout(held, charged));
     if (tally.period === book.totals.period?.number) addAmounts(unexplained, held, -1);
   }

@@ -13,7 +13,7 @@ export interface Listed {
   resources: Record<string, { budget: string; spent: string }>;
 }
 
-function listed(campaign: Folded, nowMs: number): Listed {
+export function listed(campaign: Folded, nowMs: number): Listed {
   const { settings, totals } = campaign;
   bringToPresent(campaign, nowMs);
   const resources = settings.resources.map(({ name, budget, decimals }, index) => [

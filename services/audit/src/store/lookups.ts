@@ -75,10 +75,16 @@ export function periodsBetween(db: Database, campaign: number, from: number, thr
   return parsedRows(db, sql, campaign, from, through);
 }
 
-type Window = { number: number; since: number | null };
+type Window = { number: number; since: number | null; /** Where it goes by the clock. */ until: number | null };
 
 export function latestWindow(db: Database, campaign: number, cap: string): Window | undefined {
-  const sql =
-    'SELECT number, start_time AS since FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1';
+  const sql = `SELECT number, start_time AS since, iif(period IS NULL, end_time, NULL) AS until
+    FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1`;
   return statement<Window>(db, sql).get(campaign, cap);
+}
+
+/** Null if there is no such round, or it had no time. */
+export function timeOfRound(db: Database, campaign: number, round: number): number | null {
+  const sql = 'SELECT time FROM rounds WHERE campaign = ? AND round = ?';
+  return statement<number | null>(db, sql).pluck().get(campaign, round) ?? null;
 }

@@ -71,10 +71,11 @@ const OLDER: Record<number, OlderFormat> = {
     ],
     missing: [
       ...[TABLES.periodTotals, TABLES.capWindows, TABLES.capLimits, TABLES.capTotals].map((table) => ({ table })),
+      ...[TABLES.alerts, TABLES.deliveries].map((table) => ({ table })),
       { table: TABLES.offsets, rows: OFFSETS },
     ],
     lacks: [
-      ...['periods', 'caps', 'context', 'labels'],
+      ...['periods', 'caps', 'context', 'labels', 'alerts'],
       ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'spend.local_date'],
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
     ],

@@ -24,6 +24,8 @@ export interface Totals extends Figures {
   facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean>;
   /** Only where budgets renew. */
   period?: PeriodStart;
+  /** From rules 2: how many costs have come, the rounds and grants at the latest, and how many later holds timed out. */
+  costs?: { heard: number; rounds: number; granted: number; missed: number };
 }
 
 /** How a period began. Slots are numbered through all the periods, and its own plan's first is `firstSlot`. */

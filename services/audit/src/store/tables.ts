@@ -14,6 +14,8 @@ export interface Table {
    * and only the latest is kept, so that small batches do not fill the file.
    */
   bookmark?: true;
+  /** A column whose values are unique too, and by which rows are found. */
+  index?: string;
 }
 
 /** The prices of this many resources after the first share a row. */
@@ -122,6 +124,18 @@ export const TABLES = {
   ),
   /** A row for each quarter of an hour in which a campaign's rows first have another offset from UTC than before. */
   offsets: table('zone_offsets', 'campaign, time', 'campaign INTEGER, time INTEGER, offset_ms INTEGER'),
+  /** `scope` says what an alert is raised once for, and `number` is the order in which this file raised them. */
+  alerts: {
+    ...table(
+      'alert_facts',
+      'campaign, scope',
+      `campaign INTEGER, scope TEXT, number INTEGER, time INTEGER, kind TEXT, resource TEXT, cap TEXT, key TEXT,
+       detail TEXT`,
+    ),
+    index: 'number',
+  },
+  /** The last alert that the webhook has taken, and when this file first had a webhook. */
+  deliveries: table('deliveries', 'channel, number', 'channel TEXT, number INTEGER, since INTEGER', true),
   totals: table(
     'totals',
     'campaign, step',
@@ -179,7 +193,8 @@ function guardsOf(table: Table): string[] {
   const exists = (condition: string): string => `EXISTS (SELECT 1 FROM ${table.name} WHERE ${condition})`;
   const update = trigger(table, 'UPDATE', 'TRUE');
   if (!table.bookmark) {
-    const keys = table === TABLES.openings ? [table.key, ['name']] : [table.key];
+    const unique = table === TABLES.openings ? 'name' : table.index;
+    const keys = unique ? [table.key, [unique]] : [table.key];
     const taken = keys.map((key) => exists(sameKey(key, 'NEW'))).join(' OR ');
     return [update, trigger(table, 'DELETE', 'TRUE'), trigger(table, 'INSERT', taken)];
   }
@@ -199,6 +214,7 @@ function guardsOf(table: Table): string[] {
 export function definitionsOf(table: Table): string[] {
   return [
     `CREATE TABLE ${table.name} (${table.columns.join(', ')}, PRIMARY KEY (${table.key.join(', ')})) STRICT, WITHOUT ROWID`,
+    ...(table.index ? [`CREATE UNIQUE INDEX ${table.name}_by_${table.index} ON ${table.name} (${table.index})`] : []),
     ...guardsOf(table),
   ];
 }

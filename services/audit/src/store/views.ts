@@ -142,6 +142,10 @@ export const VIEWS = {
     (SELECT period FROM plans WHERE campaign = c.campaign AND step <= x.step ORDER BY step DESC LIMIT 1) AS period
   FROM openings c JOIN exhaustions x ON x.campaign = c.campaign ${RESOURCES} AND u.position = x.position`,
 
+  alerts: `
+  SELECT c.name AS campaign, ${iso('a.time')} AS time, a.kind, a.resource, a.cap, a.key, a.detail, a.number
+  FROM openings c JOIN alert_facts a ON a.campaign = c.campaign`,
+
   rejections: `
   SELECT name AS campaign, id AS request_id, ${iso('time')} AS time, code, detail, command, cost FROM refusals`,
 } as const;

@@ -36,6 +36,7 @@ const LEEWAY = new Map<Table, Record<string, Leeway>>([
       settings: (stored, rerun) => `${sameTerms(stored, rerun)} OR ${sameJson(stored, rerun)}`,
     },
   ],
+  [TABLES.alerts, { number: always, detail: prose }],
   [TABLES.totals, { totals: sameJson }],
   [TABLES.slotTotals, { tally: sameJson }],
   [TABLES.periodTotals, { totals: sameJson }],
@@ -47,6 +48,16 @@ const LEEWAY = new Map<Table, Record<string, Leeway>>([
     { known: () => isOlderRow('a'), running: optimum, low: optimum, high: optimum, note: unlessOlder(prose) },
   ],
 ]);
+
+/** Where the commands imply only some of a table's rows, a condition on those. Format 1 raised no alerts. */
+const IMPLIED = new Map<Table, string>([
+  [TABLES.alerts, "kind IS NOT 'silent' AND campaign NOT IN (SELECT campaign FROM rerun.openings WHERE rules = 1)"],
+  [TABLES.deliveries, 'FALSE'],
+]);
+
+export function implied(table: Table): string {
+  return IMPLIED.get(table) ?? 'TRUE';
+}
 
 /** The order of keys does not count, nor the words of the `reason` that a solver gives for having no answer. */
 function alike(a: unknown, b: unknown, tolerance: number): boolean {

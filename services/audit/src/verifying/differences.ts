@@ -1,7 +1,7 @@
 /** Compares the tables of the audit, read as today's format, with those of a rerun, attached as `rerun`. */
 import type { Database } from '../store/database.ts';
 import { columnNames, type Table } from '../store/tables.ts';
-import { agreement } from './agreement.ts';
+import { agreement, implied } from './agreement.ts';
 
 export type Row = Record<string, unknown>;
 
@@ -16,7 +16,7 @@ export interface RowDifference {
 export function firstDifference(db: Database, table: Table, mayLack: boolean): RowDifference | undefined {
   const { name, key } = table;
   const unmatched = (from: string, other: string, columns: readonly string[]): string => `
-    SELECT * FROM (SELECT ${key.join()} FROM ${from} WHERE NOT EXISTS (SELECT 1 FROM ${other}
+    SELECT * FROM (SELECT ${key.join()} FROM ${from} WHERE ${implied(table)} AND NOT EXISTS (SELECT 1 FROM ${other}
       WHERE ${columns.map((column) => agreement(table, column)).join(' AND ')}) ORDER BY ${key.join()} LIMIT 1)`;
   const [stored, rerun] = [`${name} a`, `rerun.${name} b`];
   const sides = [unmatched(stored, rerun, columnNames(table)), ...(mayLack ? [] : [unmatched(rerun, stored, key)])];

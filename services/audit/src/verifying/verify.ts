@@ -1,7 +1,7 @@
 /** Checks an audit against a second one, made afresh from the recorded commands. */
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Database, openAudit } from '../store/database.ts';
+import { type Database, openAudit, readAudit } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
 import { type Table, TABLES } from '../store/tables.ts';
 import { makeWorkFolder, type WorkFolder } from '../store/work-folder.ts';
@@ -48,6 +48,10 @@ function extentOf(db: Database): Extent {
     (_, part) => rows.find((row) => row.part === part)?.sequence ?? 0,
   );
   return { partitions, commands };
+}
+
+export function auditedExtent(path: string): Extent {
+  return readAudit(path, extentOf);
 }
 
 function general(message: string): Difference {

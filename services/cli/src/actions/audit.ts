@@ -1,12 +1,13 @@
 /** `paceline audit summary | query | statement | verify | rebuild`. */
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import * as audit from '@paceline/audit';
-import { InputError, type ShowProgress } from '@paceline/messages';
-import { readCommandFile } from '@paceline/runtime';
+import { filesIn, isInUse } from '@paceline/durable';
+import { InputError } from '@paceline/messages';
 import { printable, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
+import { commandsAt, commandsBeside, fromFile, fromKafka, isLog, type UseRecording } from './recordings.ts';
 
 export interface AuditFlags {
   db: string;
@@ -16,8 +17,6 @@ export interface AuditFlags {
 export interface RerunFlags extends AuditFlags, RemoteOptions {
   from?: string;
 }
-
-type UseRecording = (recording: audit.Recording) => Promise<void>;
 
 function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
@@ -49,43 +48,22 @@ function exitOnSignals(): void {
   process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
 }
 
-function recordingIn(path: string, progress: ShowProgress, partitions?: number): audit.Recording {
-  return audit.recordingOf(
-    readCommandFile(path, (share) => progress(share, 'rerunning the commands')),
-    partitions,
-  );
-}
-
-/** Plays the commands topic: all of it, or as much as an audit covers. */
-async function fromKafka(
-  flags: RemoteOptions,
-  progress: ShowProgress,
-  use: UseRecording,
-  extent?: audit.Extent,
-): Promise<void> {
-  const [{ onKafka }, { checkVersion, historyOf }] = await Promise.all([
-    import('./kafka.ts'),
-    import('@paceline/kafka'),
-  ]);
-  await onKafka(flags, 'client', (log) => {
-    const { level, message } = checkVersion(log);
-    if (level === 'problem') throw new Error(message);
-    // An audit that has seen no command does not know its partitions yet.
-    if (extent && extent.partitions !== log.partitions && extent.commands.some((count) => count > 0)) {
-      throw new InputError(
-        `the database audits a log of ${extent.partitions} partitions, and these topics have ${log.partitions}`,
-      );
-    }
-    return use({ partitions: log.partitions, batches: historyOf(log, 'commands', progress, extent?.commands) });
-  });
-}
-
 export async function rebuild(flags: RerunFlags & { force?: boolean }): Promise<void> {
-  const { db, from, force = false } = flags;
+  const { db, brokers, force = false } = flags;
+  const own = !brokers && isLog(commandsBeside(db)) ? dirname(db) : undefined;
+  const from = flags.from ?? own;
+  if (from === undefined && !brokers && !process.env.PACELINE_BROKERS) {
+    throw new InputError('name the commands with --from FILE or --brokers HOST:PORT');
+  }
+  if (resolve(db) === filesIn(dirname(db)).log && existsSync(db))
+    throw new InputError(`${db} is the log itself; give another --db`);
+  if (resolve(db) === filesIn(dirname(db)).audit && isInUse(dirname(db))) {
+    throw new InputError(`${db} is being written by a running Paceline; stop that first, or give another --db`);
+  }
   const write: UseRecording = (recording) => audit.rebuild(recording, db, force);
   exitOnSignals();
   await withProgress(({ progress }) =>
-    from === undefined ? fromKafka(flags, progress, write) : write(recordingIn(from, progress)),
+    from === undefined ? fromKafka(flags, progress, write) : fromFile(commandsAt(from), progress, write),
   );
   await summary(flags);
 }
@@ -98,19 +76,19 @@ function printVerdict(db: string, { verified, campaigns, rounds, differences }: 
   process.stdout.write(`${printable(text)}\n`);
 }
 
-/** `running` is true where the commands are on Kafka. */
-export async function verify(flags: RerunFlags, running: boolean): Promise<void> {
+export async function verify(flags: RerunFlags, onKafka: boolean): Promise<void> {
   const { db, json, from } = flags;
-  const commands = from ?? join(dirname(db), 'commands.avro');
+  const commands = from === undefined ? commandsBeside(db) : commandsAt(from);
   exitOnSignals();
   const verdict = await withProgress(({ progress }) =>
     audit.verify(db, {
-      running,
+      running: onKafka || isLog(commands),
       rerun(copy, extent) {
-        if (running) return fromKafka(flags, progress, (recording) => audit.rerun(recording, copy), extent);
+        const use: UseRecording = (recording) => audit.rerun(recording, copy);
+        if (onKafka) return fromKafka(flags, progress, use, extent);
         if (!from && !existsSync(commands))
           throw new InputError(`${commands} does not exist; name the commands with --from`);
-        return audit.rerun(recordingIn(commands, progress, extent.partitions), copy);
+        return fromFile(commands, progress, use, extent);
       },
     }),
   );

@@ -6,13 +6,6 @@ import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
 
 const actions = (): Promise<typeof import('../actions/audit.ts')> => import('../actions/audit.ts');
 
-async function rebuild(flags: RerunFlags, command: Command): Promise<void> {
-  if (flags.from === undefined && !flags.brokers && !process.env.PACELINE_BROKERS) {
-    command.error('error: name the commands with --from FILE or --brokers HOST:PORT');
-  }
-  await (await actions()).rebuild(flags);
-}
-
 export function register(program: Command): void {
   const audit = program.command('audit').description('read, check or rebuild an audit database');
   const subcommand = (name: string, description: string): Command =>
@@ -43,12 +36,12 @@ export function register(program: Command): void {
   const from = (description: string): Option => new Option('--from <file>', description).conflicts('brokers');
   withClientFlags(
     subcommand('verify', 'rerun the recorded commands, and compare every row with the database').addOption(
-      from('the commands (default: commands.avro beside the database), unless --brokers has them'),
+      from('a commands.avro or a data folder (default: beside the database), unless --brokers has the commands'),
     ),
   ).action(async (flags: RerunFlags, command: Command) => (await actions()).verify(flags, wantsKafka(command)));
   withClientFlags(
     subcommand('rebuild', 'make the database again from the recorded commands')
-      .addOption(from('the commands.avro of a run, unless --brokers has the commands'))
+      .addOption(from('a commands.avro or a data folder, unless --brokers has the commands'))
       .option('--force', 'replace the database if it exists'),
-  ).action(rebuild);
+  ).action(async (flags: RerunFlags) => (await actions()).rebuild(flags));
 }

@@ -1,16 +1,10 @@
 /** `paceline run`: the services, on Kafka. */
-import { Argument, type Command, Option } from 'commander';
-import { wholeNumber } from '../flags.ts';
+import { Argument, type Command, type Option } from 'commander';
+import { setting, webhookSetting, wholeNumber } from '../flags.ts';
 import { withKafkaFlags } from '../kafka-flags.ts';
 import type { RunOptions } from '@paceline/host/live';
 
 const SERVICES = ['primal', 'ledger', 'dual', 'audit'] as const;
-
-/** Each can also come from the variable of the same name. */
-function setting(flags: string, description: string): Option {
-  const option = new Option(flags, description);
-  return option.env(`PACELINE_${option.name().replaceAll('-', '_').toUpperCase()}`);
-}
 
 function numberSetting(flags: string, description: string, [least, usual, most]: [number, number, number]): Option {
   const option = setting(flags, description).default(usual);
@@ -23,6 +17,7 @@ export function register(program: Command): void {
     .description('run a service on Kafka, or all four, until stopped')
     .addArgument(new Argument('<service>', 'which to run').choices([...SERVICES, 'all']))
     .addOption(setting('--db <file>', "the audit's database, made if it is missing").default('audit.db'))
+    .addOption(webhookSetting())
     .addOption(setting('--http-host <address>', 'where /healthz, /readyz and /metrics listen').default('127.0.0.1'))
     .addOption(numberSetting('--http-port <port>', 'their port; 0 takes a free one', [0, 9464, 65_535]))
     .addOption(

@@ -14,6 +14,7 @@ export interface Surroundings {
   logger: Logger;
   registry: Registry;
   db: string;
+  webhook: string | undefined;
   stallMs: number;
   stop: Promise<unknown>;
 }
@@ -73,8 +74,12 @@ export class LiveService {
       case 'audit': {
         // Each audit keeps a whole database, so it reads every partition and joins no group.
         this.partitions = Array.from({ length: log.partitions }, (_, partition) => partition);
-        const audit$ = (await import('@paceline/audit')).auditService(log, { db: around.db });
-        return audit$.pipe(
+        const { checkWebhook, LiveAudit } = await import('@paceline/audit/live');
+        const { db, webhook, logger } = around;
+        if (webhook !== undefined) checkWebhook(webhook);
+        const audit = new LiveAudit(log, { db, webhook, warn: (message) => logger.warn(message) });
+        audit.addMetrics(around.registry);
+        return audit.run().pipe(
           tap(({ partition }) => this.steps.set(partition, null)),
           takeUntil(stop),
         );

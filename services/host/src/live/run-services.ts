@@ -1,21 +1,11 @@
 /** The life of a `paceline run` process: connect, serve, and end on a signal or at the first fatal fault. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KafkaLog, type KafkaOptions, kafkaSettings } from '@paceline/kafka';
-import { InputError } from '@paceline/messages';
 import type { Service } from '@paceline/runtime';
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
 import { Registry } from 'prom-client';
-import {
-  concatAll,
-  defer,
-  fromEvent,
-  ignoreElements,
-  lastValueFrom,
-  map,
-  merge,
-  type Observable,
-  takeUntil,
-} from 'rxjs';
+import { concatAll, defer, ignoreElements, lastValueFrom, merge, type Observable, takeUntil } from 'rxjs';
+import { jsonLogger, logFault, processMetrics, stopSignal } from '../process.ts';
 import { serveStatus } from './http.ts';
 import { LiveService } from './live-service.ts';
 import { serviceMetrics } from './service-metrics.ts';
@@ -25,16 +15,12 @@ const LAST_SNAPSHOT_MS = 10_000;
 
 export interface RunOptions extends KafkaOptions {
   db: string;
+  webhook?: string;
   httpHost: string;
   httpPort: number;
   sessionTimeout: number;
   giveUpAfter: number;
   logLevel: string;
-}
-
-function jsonLogger(level: string): Logger {
-  const formatters = { level: (label: string) => ({ level: label }) };
-  return pino({ level, formatters, timestamp: pino.stdTimeFunctions.isoTime }, process.stderr);
 }
 
 /** Adds each service to `services` as it connects, and gives what runs them all. */
@@ -48,6 +34,7 @@ async function start(
   const settings = kafkaSettings(options);
   const registry = new Registry();
   serviceMetrics(registry, services);
+  processMetrics(registry);
   const unready = (): string[] =>
     names.flatMap((name, i) => (services[i] ? (services[i].unready ?? []) : `${name} is connecting`));
   const httpPort = await serveStatus(options.httpHost, options.httpPort, { registry, unready });
@@ -62,7 +49,14 @@ async function start(
       warn: (text) => logger.warn(text),
     });
     // Longer than an outage, which has a better message of its own.
-    const service = new LiveService(name, log, { logger, registry, db: options.db, stallMs: 2 * outageMs, stop });
+    const service = new LiveService(name, log, {
+      logger,
+      registry,
+      db: options.db,
+      webhook: options.webhook,
+      stallMs: 2 * outageMs,
+      stop,
+    });
     services.push(service);
     pipelines.push(await service.load());
   }
@@ -74,18 +68,13 @@ async function start(
 export async function runServices(names: readonly Service[], options: RunOptions): Promise<number> {
   const logger = jsonLogger(options.logLevel);
   const services: LiveService[] = [];
-  const signals = ['SIGTERM', 'SIGINT'].map((signal) => fromEvent(process, signal).pipe(map(() => signal)));
-  const stop = new Promise<void>((resolve) => {
-    merge(...signals).subscribe((signal) => resolve(logger.info({ signal }, 'stopping')));
-  });
+  const stop = stopSignal(logger);
   try {
     const running$ = defer(() => start(names, options, logger, services, stop)).pipe(concatAll());
     await lastValueFrom(running$.pipe(takeUntil(stop.then(() => sleep(LAST_SNAPSHOT_MS)))), { defaultValue: null });
     return 0;
   } catch (error) {
-    logger.error((error as Error).message);
-    if (process.env.PACELINE_DEBUG) console.error(error);
-    return error instanceof InputError ? 2 : 1;
+    return logFault(logger, error);
   } finally {
     await Promise.all(services.map(({ log }) => log.close()));
   }

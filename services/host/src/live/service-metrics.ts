@@ -1,6 +1,6 @@
 /** The metrics that every service has. Their labels are bounded by the partition count. */
 import { liveGauge, type Sample } from '@paceline/runtime/gauge';
-import { Counter, type Registry } from 'prom-client';
+import type { Registry } from 'prom-client';
 import type { LiveService } from './live-service.ts';
 import { ALARMS } from './watch.ts';
 
@@ -18,17 +18,4 @@ export function serviceMetrics(registry: Registry, services: readonly LiveServic
   each('lag_records', 'Records of an input not yet read.', ['topic', 'partition'], ({ watch }) =>
     watch.progress.map(({ topic, partition, position, end }) => [{ topic, partition }, Math.max(0, end - position)]),
   );
-
-  // prom-client's default metrics would wake an idle process a hundred times a second.
-  liveGauge(registry, 'process_resident_memory_bytes', 'Resident memory.', [], () => [[{}, process.memoryUsage.rss()]]);
-  new Counter({
-    name: 'process_cpu_seconds_total',
-    help: 'User and system CPU time.',
-    registers: [registry],
-    collect(): void {
-      const { user, system } = process.cpuUsage();
-      this.reset();
-      this.inc((user + system) / 1e6);
-    },
-  });
 }

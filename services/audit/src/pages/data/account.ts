@@ -4,6 +4,8 @@ import { type Point, seriesOf } from '../../reading/series.ts';
 import { presentCampaign, type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';
 import { statement, type StoredCampaign } from '../../store/lookups.ts';
+import { type AlertRow, latestAlerts } from './alerts.ts';
+import { type LastRequest, lastRequestOf } from './course.ts';
 import { type KeyRow, latestPeriods, nearestKeys, type PeriodRow } from './limits.ts';
 
 const LATEST_CHANGES = 20;
@@ -45,6 +47,8 @@ export interface Account extends Pick<StoredCampaign, 'settings' | 'plan' | 'tot
   changes: Change[];
   periods: PeriodRow[];
   keys: KeyRow[];
+  alerts: AlertRow[];
+  lastRequest: LastRequest | null;
 }
 
 const REGRET = `SELECT benchmark, slot - @firstSlot AS slot, optimum, reward, basis, note FROM regret
@@ -75,6 +79,8 @@ export function accountOf(db: Database, name: string, options: SummaryOptions): 
     changes: statement<Change>(db, CHANGES).all(key),
     periods: latestPeriods(db, campaign),
     keys: nearestKeys(db, campaign),
+    alerts: latestAlerts(db, key),
+    lastRequest: lastRequestOf(db, campaign),
   };
 }
 

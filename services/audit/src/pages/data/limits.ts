@@ -32,6 +32,7 @@ const PERIODS = `SELECT period, start_time AS start, resource, rounds, stopping_
   FROM periods WHERE campaign = ? AND period > ? ORDER BY period DESC`;
 const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND spent + held > 0';
 
+type Capped = Pick<StoredCampaign, 'key' | 'settings' | 'totals'>;
 type Used = { key: string; spent: number; held: number };
 
 export function latestPeriods(db: Database, { settings, totals: { period } }: StoredCampaign): PeriodRow[] {
@@ -52,9 +53,10 @@ export function latestPeriods(db: Database, { settings, totals: { period } }: St
 }
 
 /** Of the keys with the usual limit, the nearest are those that used most. Each override is looked up. */
-function nearestOf(db: Database, { key: campaign, settings }: StoredCampaign, cap: Cap): KeyRow[] {
+function nearestOf(db: Database, { key: campaign, settings, totals }: Capped, cap: Cap): KeyRow[] {
   const window = latestWindow(db, campaign, cap.name);
-  if (!window) return [];
+  // A window gives way to the next only when a command comes.
+  if (!window || (totals.status === 'running' && window.until !== null && totals.time! >= window.until)) return [];
   const largest = statement<Used>(db, `${KEYS} ORDER BY spent + held DESC, key LIMIT ?`).all(
     campaign,
     window.number,
@@ -83,6 +85,6 @@ function nearestOf(db: Database, { key: campaign, settings }: StoredCampaign, ca
 }
 
 /** In each cap's present window. */
-export function nearestKeys(db: Database, campaign: StoredCampaign): KeyRow[] {
+export function nearestKeys(db: Database, campaign: Capped): KeyRow[] {
   return campaign.settings.caps.flatMap((cap) => nearestOf(db, campaign, cap));
 }

@@ -1,6 +1,9 @@
 /** Everything on record about one request id. */
+import { keyOf, unitsPerWhole, VOID } from '@paceline/campaign';
+import type { Feedback, Settings } from '@paceline/schemas';
 import type { Database } from '../../store/database.ts';
-import { statement } from '../../store/lookups.ts';
+import { findCampaign, parsedRows, statement } from '../../store/lookups.ts';
+import type { StoredOption } from '../../store/records.ts';
 
 /** Campaigns may share ids, and one campaign may use an id again once it is forgotten. */
 export const MOST_MATCHES = 20;
@@ -8,6 +11,17 @@ export const MOST_MATCHES = 20;
 interface Amount {
   resource: string;
   amount: number;
+}
+
+/** An action as the learner saw it. */
+export interface Prospect {
+  action: string;
+  /** Stated by the request, or else forecast. Null where the learner makes no forecast. */
+  reward: number | null;
+  /** Forecast, and null where it was stated or where there is no forecast. */
+  expectedCost: Amount[] | null;
+  /** The stated cost, the bid, or the most that it might cost. */
+  cost: Amount[];
 }
 
 export interface DecisionRecord {
@@ -20,6 +34,12 @@ export interface DecisionRecord {
   wantedAction: string;
   limitingResource: string | null;
   limitingCap: string | null;
+  /** The key of that cap, if the campaign still has it. */
+  limitingKey: string | null;
+  feedback: Feedback;
+  hasPacedCaps: boolean;
+  /** Best first. */
+  prospects: Prospect[];
   bid: number | null;
   reward: number | null;
   mixture: { action: string; probability: number }[];
@@ -38,10 +58,29 @@ export interface RequestRecord {
 const DECISION = `campaign, round, time, action, probability, reason, wanted_action AS wantedAction,
   limiting_resource AS limitingResource, limiting_cap AS limitingCap, bid, reward`;
 
-export function requestOf(db: Database, id: string, campaign?: string): RequestRecord {
+const OPTIONS = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost))))
+  FROM rounds WHERE campaign = ? AND round = ?`;
+
+function prospectsOf(db: Database, campaign: number, round: number, { resources }: Settings): Prospect[] {
+  const amounts = (units: readonly number[]): Amount[] =>
+    resources.map(({ name, decimals }, i) => ({ resource: name, amount: units[i]! / unitsPerWhole(decimals) }));
+  const [options = []] = parsedRows<StoredOption[]>(db, OPTIONS, campaign, round);
+  return options
+    .filter(([action]) => action !== VOID)
+    .map(([action, , reward = null, cost, , expected]) => ({
+      action,
+      reward: expected?.[0] ?? reward,
+      expectedCost: expected ? amounts(expected.slice(1)) : null,
+      cost: amounts(cost!),
+    }));
+}
+
+/** `among` names the only campaigns to look in. */
+export function requestOf(db: Database, id: string, among: readonly string[] | null = null): RequestRecord {
+  const within = '(@among IS NULL OR campaign IN (SELECT value FROM json_each(@among)))';
   const matching = <Row>(columns: string, view: string): Row[] => {
-    const sql = `SELECT ${columns} FROM ${view} WHERE request_id = @id AND campaign = coalesce(@campaign, campaign)`;
-    return statement<Row>(db, `${sql} LIMIT ${MOST_MATCHES}`).all({ id, campaign: campaign ?? null });
+    const sql = `SELECT ${columns} FROM ${view} WHERE request_id = @id AND ${within}`;
+    return statement<Row>(db, `${sql} LIMIT ${MOST_MATCHES}`).all({ id, among: among && JSON.stringify(among) });
   };
   const decisions = matching<DecisionRecord>(DECISION, 'decisions').map((decision): DecisionRecord => {
     const ofRound = <Row>(columns: string, view: string): Row[] =>
@@ -49,13 +88,21 @@ export function requestOf(db: Database, id: string, campaign?: string): RequestR
         decision.campaign,
         decision.round,
       );
+    const { key, settings } = findCampaign(db, decision.campaign)!;
+    const context = ofRound<DecisionRecord['context'][0]>('name, value', 'context');
+    const cap = settings.caps.find(({ name }) => name === decision.limitingCap);
+    const values = Object.fromEntries(context.map(({ name, value }) => [name, value]));
     return {
       ...decision,
+      limitingKey: cap ? keyOf(cap, values, decision.wantedAction) : null,
+      feedback: settings.feedback,
+      hasPacedCaps: settings.caps.some(({ pace }) => pace),
+      prospects: prospectsOf(db, key, decision.round, settings),
       mixture: ofRound('action, probability', 'mixtures'),
       prices: ofRound('resource, price', 'prices'),
       spend: ofRound('resource, amount, kind, time', 'spend'),
       holds: ofRound('resource, amount', 'holds'),
-      context: ofRound('name, value', 'context'),
+      context,
     };
   });
   return { id, decisions, rejections: matching('campaign, time, command, code, detail', 'rejections') };

@@ -1,49 +1,88 @@
 /** Where every campaign stands against its plan, with those that need attention first. */
-import { plannedBy } from '@paceline/campaign';
+import { formatUnits, plannedBy } from '@paceline/campaign';
 import type { Status } from '@paceline/engine';
 import { bringToPresent } from '../../reading/present.ts';
+import { presentCampaign } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';
-import { statement, termsAt } from '../../store/lookups.ts';
+import { statement, type StoredCampaign, termsAt } from '../../store/lookups.ts';
 import type { Totals } from '../../store/records.ts';
+import { recentKinds } from './alerts.ts';
+import { type Finish, finishOf, type LastRequest, lastRequestOf } from './course.ts';
+import { type KeyRow, nearestKeys } from './limits.ts';
 
 /** A campaign is off plan once a resource is this share of its budget ahead or behind. */
 export const OFF_PLAN = 0.05;
 export const PAGE_SIZE = 100;
+const MOST_LABELS = 200;
 
 export interface Standing {
   campaign: string;
   status: Status;
   rounds: number;
   reward: number;
-  /** The resource that is furthest from its plan. The two shares are of its budget. */
+  /** The resource that is furthest from its plan. The amounts and the two shares are its own. */
   resource: string;
   spentShare: number;
   /** Spend less plan, now. */
   gap: number;
   overrun: boolean;
   offPlan: boolean;
+  budget: string;
+  spent: string;
+  finish: Finish | null;
+  labels: Record<string, string>;
+  /** Where budgets renew. */
+  period: number | null;
+  timeZone: string | null;
+  /** The kinds raised lately, latest first. */
+  alerts: string[];
+  lastRequest: LastRequest | null;
+  /** The key that is nearest to its cap. */
+  cap: KeyRow | null;
 }
 
 export interface Standings {
   /** Of all that match, on any page. */
   total: number;
   offPlan: number;
+  alerting: number;
   page: number;
   campaigns: Standing[];
+  /** The commonest labels of all the campaigns that the reader may see, as `NAME=VALUE`. */
+  labels: string[];
 }
 
-const STANDINGS = `SELECT c.campaign, t.totals FROM openings c JOIN totals t ON t.campaign = c.campaign
-  WHERE instr(lower(c.name), lower(?)) > 0 ORDER BY c.name`;
-
-interface Row {
-  campaign: number;
-  totals: string;
+/** An empty one lets every campaign through. */
+export interface Filters {
+  /** Part of the id. */
+  q: string;
+  label: string;
+  status: string;
 }
 
-function standingOf(db: Database, row: Row, nowMs: number): Standing {
-  const totals = JSON.parse(row.totals) as Totals;
-  const { settings, plan } = termsAt(db, row.campaign, totals.step);
-  bringToPresent({ settings, plan, totals }, nowMs);
+type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
+
+const CAMPAIGNS = `SELECT c.campaign AS key, t.totals FROM openings c JOIN totals t ON t.campaign = c.campaign
+  WHERE @among IS NULL OR c.name IN (SELECT value FROM json_each(@among)) ORDER BY c.name`;
+
+function* campaignsOf(db: Database, among: readonly string[] | null, nowMs: number): Iterable<Campaign> {
+  for (const row of statement<{ key: number; totals: string }>(db, CAMPAIGNS).iterate({
+    among: among && JSON.stringify(among),
+  })) {
+    const totals = JSON.parse(row.totals) as Totals;
+    const campaign = { key: row.key, totals, ...termsAt(db, row.key, totals.step) };
+    bringToPresent(campaign, nowMs);
+    yield campaign;
+  }
+}
+
+export function labelTexts(labels: Record<string, string>): string[] {
+  return Object.entries(labels).map(([name, text]) => `${name}=${text}`);
+}
+
+/** Without the key nearest to its cap, which takes longer to find. */
+function standingOf(db: Database, campaign: Campaign): Standing {
+  const { settings, plan, totals } = campaign;
   const { status, rounds, reward, position, budget, spent, overrun } = totals;
   const share = (units: number, i: number): number => (budget[i]! > 0 ? units / budget[i]! : 0);
   const paced = settings.resources.map(({ pace }) => pace);
@@ -53,16 +92,26 @@ function standingOf(db: Database, row: Row, nowMs: number): Standing {
     Math.max(0, paced.indexOf(true)),
   );
   const over = overrun.some((units) => units > 0);
+  const { name, decimals } = settings.resources[worst]!;
   return {
     campaign: settings.id,
     status,
     rounds,
     reward,
-    resource: settings.resources[worst]!.name,
+    resource: name,
     spentShare: share(spent[worst]!, worst),
     gap: gaps[worst]!,
     overrun: over,
     offPlan: over || Math.abs(gaps[worst]!) >= OFF_PLAN,
+    budget: formatUnits(budget[worst]!, decimals),
+    spent: formatUnits(spent[worst]!, decimals),
+    finish: finishOf(campaign, worst),
+    labels: settings.labels,
+    period: totals.period?.number ?? null,
+    timeZone: settings.horizon.timeZone,
+    alerts: isOver(status) ? [] : recentKinds(db, campaign),
+    lastRequest: lastRequestOf(db, campaign),
+    cap: null,
   };
 }
 
@@ -71,14 +120,47 @@ export function isOver(status: Status): boolean {
 }
 
 /** What can still be put right comes before what is over. */
-function urgency({ offPlan, status, overrun }: Standing): number {
-  return 4 * Number(offPlan) + 2 * Number(!isOver(status)) + Number(overrun);
+function urgency({ offPlan, status, overrun, alerts }: Standing): number {
+  const alerting = alerts.length > 0;
+  return 8 * Number(offPlan || alerting) + 4 * Number(!isOver(status)) + 2 * Number(overrun) + Number(alerting);
 }
 
-/** One page, from 1, of the campaigns whose ids contain some text. */
-export function standingsOf(db: Database, containing = '', page = 1, nowMs = Date.now()): Standings {
-  const all = Array.from(statement<Row>(db, STANDINGS).iterate(containing), (row) => standingOf(db, row, nowMs));
+function matches({ settings, totals }: Campaign, { q = '', label = '', status = '' }: Partial<Filters>): boolean {
+  return (
+    settings.id.toLowerCase().includes(q.toLowerCase()) &&
+    (label === '' || labelTexts(settings.labels).includes(label)) &&
+    (status === '' || totals.status === status)
+  );
+}
+
+/** One page, from 1, of the campaigns that match. `among` names the only ones that may. */
+export function standingsOf(
+  db: Database,
+  filters: Partial<Filters> & { among?: readonly string[] | null } = {},
+  page = 1,
+  nowMs = Date.now(),
+): Standings {
+  const all: Standing[] = [];
+  const labels = new Map<string, number>();
+  const capped = new Set<string>();
+  for (const campaign of campaignsOf(db, filters.among ?? null, nowMs)) {
+    for (const text of labelTexts(campaign.settings.labels)) labels.set(text, (labels.get(text) ?? 0) + 1);
+    if (campaign.settings.caps.length > 0) capped.add(campaign.settings.id);
+    if (matches(campaign, filters)) all.push(standingOf(db, campaign));
+  }
   all.sort((a, b) => urgency(b) - urgency(a) || Math.abs(b.gap) - Math.abs(a.gap));
   const campaigns = all.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE);
-  return { total: all.length, offPlan: all.filter(({ offPlan }) => offPlan).length, page, campaigns };
+  for (const standing of campaigns.filter(({ campaign }) => capped.has(campaign))) {
+    const keys = nearestKeys(db, presentCampaign(db, standing.campaign, nowMs)!);
+    standing.cap = keys.sort((a, b) => b.share - a.share)[0] ?? null;
+  }
+  const commonest = [...labels].sort(([, a], [, b]) => b - a).slice(0, MOST_LABELS);
+  return {
+    total: all.length,
+    offPlan: all.filter(({ offPlan }) => offPlan).length,
+    alerting: all.filter(({ alerts }) => alerts.length > 0).length,
+    page,
+    campaigns,
+    labels: commonest.map(([text]) => text).sort(),
+  };
 }

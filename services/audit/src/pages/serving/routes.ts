@@ -1,15 +1,17 @@
 /** What the server can be asked. Each address is a page, and the same under /api is its JSON. */
+import { randomUUID } from 'node:crypto';
 import { quote } from '@paceline/messages';
 import type { Database } from '../../store/database.ts';
-import { accountOf } from '../data/account.ts';
+import { type Account, accountOf } from '../data/account.ts';
 import { requestOf } from '../data/request.ts';
-import { isOver, PAGE_SIZE, type Standings, standingsOf } from '../data/standings.ts';
-import { grouped } from '../figures.ts';
-import { html, type Markup } from '../markup.ts';
+import { isOver, standingsOf } from '../data/standings.ts';
 import { campaignView } from '../views/campaign.ts';
+import { changeView, controlsView } from '../views/change.ts';
+import { filtersView } from '../views/filters.ts';
 import { listView } from '../views/list.ts';
 import type { Page } from '../views/page.ts';
 import { requestView } from '../views/request.ts';
+import { linkTo, navigation, type PAGE_PATHS, type Viewer } from './frame.ts';
 
 const CAMPAIGN_REFRESH_SECONDS = 10;
 const LIST_REFRESH_SECONDS = 30;
@@ -29,19 +31,7 @@ export interface Answer {
   page: () => Page;
 }
 
-export type Route = (db: Database, query: URLSearchParams) => Answer;
-
-/** Links are relative, so that the pages also work under a proxy's path. */
-const linkTo = (id: string): string => `campaign?${new URLSearchParams({ id }).toString()}`;
-
-export function navigation(campaign?: string): Markup {
-  return html`<a class="brand" href="campaigns">Paceline · Campaigns</a>
-    <form action="request" role="search">
-      <input name="id" required placeholder="Request id" aria-label="Request id" />
-      ${campaign !== undefined && html`<input type="hidden" name="campaign" value="${campaign}" />`}
-      <button>Look up</button>
-    </form>`;
-}
+type Route = (db: Database, query: URLSearchParams, viewer: Viewer) => Answer;
 
 function idIn(query: URLSearchParams): string {
   const id = query.get('id');
@@ -49,52 +39,60 @@ function idIn(query: URLSearchParams): string {
   return id;
 }
 
-function listControls({ page, total }: Standings, q: string): Markup {
-  const pages = Math.ceil(total / PAGE_SIZE);
-  const turn = (to: number, label: string): Markup | false =>
-    to >= 1 &&
-    to <= pages &&
-    html`<a href="campaigns?${new URLSearchParams({ q, page: String(to) }).toString()}">${label}</a>`;
-  return html`<nav>
-    <form action="campaigns">
-      <input name="q" value="${q}" placeholder="Part of a campaign id" aria-label="Part of a campaign id" />
-      <button>Filter</button>
-    </form>
-    ${pages > 1 && html`<span>${turn(page - 1, 'Previous')} Page ${grouped(page)} of ${grouped(pages)} ${turn(page + 1, 'Next')}</span>`}
-  </nav>`;
+function accountIn(db: Database, query: URLSearchParams, { campaigns }: Viewer): Account {
+  const id = idIn(query);
+  if (campaigns && !campaigns.includes(id))
+    throw new HttpError(403, `Your token is not for the campaign ${quote(id)}.`);
+  // Solving reads every round, which would hold up every other reader.
+  const account = accountOf(db, id, { solve: false });
+  if (!account) throw new HttpError(404, `There is no campaign ${quote(id)}.`);
+  return account;
 }
 
-const campaigns: Route = (db, query) => {
-  const [q, number] = [query.get('q') ?? '', query.get('page') ?? '1'];
+const campaigns: Route = (db, query, viewer) => {
+  const number = query.get('page') ?? '1';
   if (!/^[1-9]\d{0,8}$/.test(number)) throw new HttpError(400, 'The page must be a whole number from 1.');
-  const standings = standingsOf(db, q, Number(number));
+  const filters = { q: query.get('q') ?? '', label: query.get('label') ?? '', status: query.get('status') ?? '' };
+  const standings = standingsOf(db, { ...filters, among: viewer.campaigns }, Number(number));
   const page = (): Page => ({
     title: 'Campaigns',
     navigation: navigation(),
-    body: listView(standings, linkTo, listControls(standings, q)),
+    body: listView(standings, linkTo, filtersView(standings, filters)),
     refreshSeconds: LIST_REFRESH_SECONDS,
   });
   return { status: 200, json: standings, page };
 };
 
-const campaign: Route = (db, query) => {
-  const id = idIn(query);
-  // Solving reads every round, which would hold up every other reader.
-  const account = accountOf(db, id, { solve: false });
-  if (!account) throw new HttpError(404, `There is no campaign ${quote(id)}.`);
-  const { summary, series, regret, stops, changes } = account;
+const campaign: Route = (db, query, viewer) => {
+  const account = accountIn(db, query, viewer);
+  const { summary, series, regret, stops, changes, alerts } = account;
   const page = (): Page => ({
-    title: id,
-    navigation: navigation(id),
-    body: campaignView(account),
+    title: summary.campaign,
+    navigation: navigation(summary.campaign),
+    body: campaignView(account, 'campaign', viewer.mayChange && controlsView(account, randomUUID)),
     refreshSeconds: isOver(summary.status) && summary.regret.value !== null ? undefined : CAMPAIGN_REFRESH_SECONDS,
   });
-  return { status: 200, json: { summary, series, regret, stoppingTimes: stops, changes }, page };
+  return { status: 200, json: { summary, series, regret, stoppingTimes: stops, changes, alerts }, page };
 };
 
-const request: Route = (db, query) => {
+/** A page of its own, since a reload would clear what is being typed. */
+const change: Route = (db, query, viewer) => {
+  if (!viewer.mayChange) throw new HttpError(403, 'Only an admin of paceline serve may change a campaign.');
+  const account = accountIn(db, query, viewer);
+  const { campaign: id } = account.summary;
+  const page = (): Page => ({
+    title: `Change ${id}`,
+    navigation: navigation(id),
+    body: changeView(account, linkTo(id), randomUUID),
+  });
+  return { status: 200, json: null, page };
+};
+
+const request: Route = (db, query, viewer) => {
   const within = query.get('campaign') || undefined;
-  const record = requestOf(db, idIn(query), within);
+  const among =
+    within === undefined ? viewer.campaigns : [within].filter((id) => viewer.campaigns?.includes(id) ?? true);
+  const record = requestOf(db, idIn(query), among);
   const page = (): Page => ({
     title: `Request ${record.id}`,
     navigation: navigation(within),
@@ -103,9 +101,10 @@ const request: Route = (db, query) => {
   return { status: record.decisions.length + record.rejections.length > 0 ? 200 : 404, json: record, page };
 };
 
-export const ROUTES: Record<string, Route> = {
+export const ROUTES: Record<(typeof PAGE_PATHS)[number], Route> = {
   '/': campaigns,
   '/campaigns': campaigns,
   '/campaign': campaign,
   '/request': request,
+  '/change': change,
 };

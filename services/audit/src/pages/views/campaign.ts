@@ -2,15 +2,21 @@
 import type { BenchmarkName } from '@paceline/optima';
 import { type Chart, drawChart } from '../charts/chart.ts';
 import { type Account, progressOf } from '../data/account.ts';
+import { finishOf } from '../data/course.ts';
 import { counted, figure, grouped, moment, percent } from '../figures.ts';
-import { html, type Markup } from '../markup.ts';
+import { type Content, html, type Markup } from '../markup.ts';
 import { basisNote, headline, paragraphs, scoreOf, shareOf } from './answer.ts';
 import { actionChart, frameOf, gapChart, priceCharts, regretChart, spendCharts, voidChart } from './campaign-charts.ts';
+import { alertsView, describeFinish, describeLastRequest } from './course.ts';
 import { capsView, periodsView } from './limits.ts';
 import { bar, table } from './table.ts';
 import { BENCHMARKS, capitalised } from './vocabulary.ts';
 
-function terms({ settings: { feedback, preset, horizon, renewal, labels }, plan: { edges } }: Account): string {
+function terms({
+  settings: { feedback, preset, horizon, renewal, labels },
+  plan: { edges },
+  lastRequest,
+}: Account): string {
   const { timeZone, rounds } = horizon;
   const span =
     timeZone === null
@@ -24,6 +30,7 @@ function terms({ settings: { feedback, preset, horizon, renewal, labels }, plan:
     `${feedback} feedback`,
     `${preset} preset`,
     ...labelled,
+    ...(lastRequest?.time ? [`last request ${describeLastRequest(lastRequest, timeZone)}`] : []),
   ].join(' · ');
 }
 
@@ -92,7 +99,16 @@ function benchmarks(account: Account): Markup | null {
   </section>`;
 }
 
-function budgets({ summary, stops }: Account): Markup {
+function budgets(account: Account): Markup {
+  const { summary, stops, settings } = account;
+  const finish = (name: string): string =>
+    describeFinish(
+      finishOf(
+        account,
+        settings.resources.findIndex((each) => each.name === name),
+      ),
+      settings.horizon.timeZone,
+    );
   const rows = Object.entries(summary.resources).map(([name, balance]) => ({ name, ...balance }));
   const stopOf = (name: string): string => grouped(stops.find(({ resource }) => resource === name)?.round ?? '–');
   return html`<section>
@@ -109,6 +125,9 @@ function budgets({ summary, stops }: Account): Markup {
         cell: ({ drift, pace }) => (pace === false ? 'a ceiling' : percent(drift)),
       },
       { heading: 'Ran low after round', numeric: true, cell: ({ name }) => stopOf(name) },
+      ...(summary.status === 'running'
+        ? [{ heading: 'Projected finish', cell: ({ name }: { name: string }) => finish(name) }]
+        : []),
     ])}
   </section>`;
 }
@@ -128,12 +147,13 @@ function history({ changes, settings }: Account): Markup | null {
   </section>`;
 }
 
-export function campaignView(account: Account, anchor = 'campaign'): Markup {
+export function campaignView(account: Account, anchor = 'campaign', controls?: Content): Markup {
   const { campaign, status, rounds, digest } = account.summary;
   return html`<article id="${anchor}">
     <header>
       <h1>${campaign} <span class="tag">${status.replace('-', ' ')}</span></h1>
       <p class="terms">${terms(account)}</p>
+      ${controls}
     </header>
     <section class="answer">
       <p class="headline">${headline(account)}</p>
@@ -148,7 +168,7 @@ export function campaignView(account: Account, anchor = 'campaign'): Markup {
         )}
       </dl>
     </section>
-    ${charts(account)}${benchmarks(account)}${budgets(account)}${periodsView(account)}${capsView(account)}${history(account)}
+    ${alertsView(account)}${charts(account)}${benchmarks(account)}${budgets(account)}${periodsView(account)}${capsView(account)}${history(account)}
     <p class="caption">Digest of the ledger's entries: <code>${digest}</code></p>
   </article>`;
 }

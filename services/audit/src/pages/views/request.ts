@@ -1,21 +1,44 @@
 /** What was decided for one request id, and why. */
-import { VOID } from '@paceline/campaign';
+import { traitsOf } from '@paceline/campaign';
 import { type DecisionRecord, MOST_MATCHES, type RequestRecord } from '../data/request.ts';
 import { figure, grouped, percent } from '../figures.ts';
 import { html, type Markup } from '../markup.ts';
+import { describeCost, explanation, neededBy, verdict } from './explanation.ts';
 import { table } from './table.ts';
-import { REASON_WORDS } from './vocabulary.ts';
 
-function verdict({ action, wantedAction, reason, limitingResource, limitingCap, bid }: DecisionRecord): string {
-  const outcome = action === VOID ? 'Void' : bid === null ? `Granted ${action}` : `Bid ${grouped(bid)}`;
-  if (reason === 'chosen') return `${outcome}, as the learner wanted.`;
-  const instead = wantedAction === action ? '' : ` in place of ${wantedAction}`;
-  const limit = limitingCap ?? limitingResource;
-  return `${outcome}${instead}, because ${REASON_WORDS[reason]?.because}${limit === null ? '' : ` (${limit})`}.`;
+function actionsView(decision: DecisionRecord): Markup {
+  const { holds, bids } = traitsOf(decision);
+  const prospects = new Map(decision.prospects.map((each) => [each.action, each]));
+  const rows = decision.mixture.map((each) => ({ ...each, prospect: prospects.get(each.action) }));
+  const shown = (value: number | null | undefined): string => (typeof value === 'number' ? figure(value) : '–');
+  const costOf = ({ prospect }: (typeof rows)[0]): string => {
+    if (!prospect) return 'nothing';
+    const { expectedCost, cost } = prospect;
+    return `${holds && !expectedCost ? 'up to ' : ''}${describeCost(expectedCost ?? cost)}`;
+  };
+  return table(
+    rows,
+    [
+      { heading: 'Action', cell: ({ action }) => action },
+      {
+        heading: bids ? 'A win earns' : holds ? 'Expected to earn' : 'Earns',
+        numeric: true,
+        cell: ({ prospect }) => shown(prospect ? prospect.reward : 0),
+      },
+      { heading: holds && !bids ? 'Expected to cost' : 'Costs', numeric: true, cell: costOf },
+      {
+        heading: 'Had to earn',
+        numeric: true,
+        cell: ({ prospect }) => shown(prospect && neededBy(prospect, decision)),
+      },
+      { heading: "Learner's probability", numeric: true, cell: ({ probability }) => percent(probability) },
+    ],
+    'cards',
+  );
 }
 
 function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => string): Markup {
-  const { campaign, round, time, reason, probability, reward, mixture, prices, spend, holds, context } = decision;
+  const { campaign, round, time, reason, probability, reward, spend, holds, context } = decision;
   const money = [...spend, ...holds.map((hold) => ({ ...hold, kind: 'held', time: null }))];
   const facts = [
     time,
@@ -26,16 +49,10 @@ function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => st
   return html`<section>
     <h2>Round ${grouped(round)} of <a href="${linkTo(campaign)}">${campaign}</a></h2>
     <p class="headline">${verdict(decision)}</p>
+    ${explanation(decision).map((text) => html`<p>${text}</p>`)}
     <p class="terms">${facts.filter(Boolean).join(' · ')}</p>
+    ${actionsView(decision)}
     <div class="tables">
-      ${table(mixture, [
-        { heading: 'Action', cell: ({ action }) => action },
-        { heading: "Learner's probability", numeric: true, cell: (each) => percent(each.probability) },
-      ])}
-      ${table(prices, [
-        { heading: 'Resource', cell: ({ resource }) => resource },
-        { heading: 'Price', numeric: true, cell: ({ price }) => figure(price) },
-      ])}
       ${
         context.length > 0 &&
         table(context, [

@@ -22,8 +22,12 @@ code { font: 12px ui-monospace, Menlo, Consolas, monospace; color: var(--muted);
 nav, form { display: flex; flex-wrap: wrap; gap: 8px 12px; align-items: center; }
 nav { justify-content: space-between; }
 .brand { font-size: 13px; font-weight: 700; letter-spacing: 0.08em; text-transform: uppercase; color: var(--link); text-decoration: none; }
-input, button { font: inherit; color: inherit; padding: 4px 10px; border: 1px solid var(--faint); border-radius: 6px; background: var(--card); }
+input, select, button { max-width: 100%; font: inherit; color: inherit; padding: 4px 10px; border: 1px solid var(--faint); border-radius: 6px; background: var(--card); }
 button { cursor: pointer; }
+.controls { display: flex; gap: 16px; align-items: center; margin-top: 10px; }
+.change form { margin-top: 12px; gap: 12px 24px; }
+.notice { margin-top: 12px; padding: 8px 14px; border: 1px solid var(--alarm); border-radius: 10px; color: var(--alarm); }
+.headline ~ p { margin-top: 6px; }
 
 article { display: grid; grid-template-columns: minmax(0, 1fr); gap: 16px; margin-top: 10px; }
 article + article { margin-top: 56px; }
@@ -70,6 +74,8 @@ th, td { padding: 6px 20px 6px 0; text-align: left; }
 th:last-child, td:last-child { padding-right: 0; }
 td { border-top: 1px solid var(--rule); }
 td.text { min-width: 7em; }
+td small { display: block; color: var(--muted); font-size: 12px; }
+.cards td { vertical-align: top; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 .bar { display: block; width: 100%; height: 12px; } .bar rect { fill: var(--c); }
 
@@ -79,7 +85,12 @@ td.text { min-width: 7em; }
   dl, .charts { grid-template-columns: minmax(0, 1fr); }
   .headline { font-size: 19px; }
   .tiles { gap: 12px 16px; } .tiles b { font-size: 22px; }
-  td:has(.bar), th:empty { display: none; }
+  td:has(.bar), th:empty, .cards thead, .cards td:empty { display: none; }
+  .cards table, .cards tbody { display: block; }
+  .cards tr { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 6px 16px; padding: 10px 0; border-top: 1px solid var(--rule); }
+  .cards td { min-width: 0; padding: 0; border: 0; text-align: left; white-space: normal; }
+  .cards td:first-child, .cards td:nth-child(3):last-child { grid-column: 1 / -1; }
+  .cards td + td::before { content: attr(data-heading); display: block; color: var(--muted); font-size: 12px; }
 }
 @media print { body { background: none; padding: 0; } form { display: none; } article + article { break-before: page; } }
 `;

@@ -6,10 +6,10 @@ export interface Column<Row> {
   numeric?: true;
 }
 
-/** A table that scrolls sideways on its own where the page is too narrow. */
-export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]): Markup {
+/** Where the page is too narrow, a table scrolls sideways on its own, or each of its rows becomes a card. */
+export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[], narrow?: 'cards'): Markup {
   const kind = ({ numeric }: Column<Row>): string => (numeric ? 'number' : 'text');
-  return html`<div class="scroll">
+  return html`<div class="scroll ${narrow}">
     <table>
       <thead>
         <tr>
@@ -20,7 +20,7 @@ export function table<Row>(rows: readonly Row[], columns: readonly Column<Row>[]
         ${rows.map(
           (row) =>
             html`<tr>
-              ${columns.map((column) => html`<td class="${kind(column)}">${column.cell(row)}</td>`)}
+              ${columns.map((column) => html`<td class="${kind(column)}" ${narrow && html`data-heading="${column.heading}"`}>${column.cell(row)}</td>`)}
             </tr>`,
         )}
       </tbody>

@@ -1,0 +1,121 @@
+/**
+ * A client's calls to one campaign over HTTP. One request is in flight at a time, which keeps their order, and calls
+ * that come meanwhile go together in the next. Every command has an id, so whatever fails is sent again until its deadline.
+ */
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from '@paceline/schemas';
+import { isObject } from '@paceline/schemas/json';
+import { deadlineError, type Rejection, rejectedError, type Result } from '../results.ts';
+import { HTTP_LIMITS } from './limits.ts';
+import { bodyOf, isBatched, requestOf } from './requests.ts';
+import type { HttpResponse, Server } from './server.ts';
+
+const RETRY_MS = { first: 25, most: 1_000 };
+const PASSING = [408, 429, 502, 503, 504];
+
+interface Call {
+  command: Command;
+  body: string;
+  wasSent: boolean;
+  /** It was in a batch that was refused as a whole, so it goes alone to learn whether it was the cause. */
+  isAlone: boolean;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+  deadline: NodeJS.Timeout;
+}
+
+export class HttpLane {
+  /** In order, until each is settled. */
+  private readonly calls = new Set<Call>();
+  private flight: { calls: Call[]; abort: AbortController } | undefined;
+  private trouble = 'check that the server runs';
+  private sending = false;
+
+  constructor(
+    private readonly server: Server,
+    private readonly onIdle: () => void,
+  ) {}
+
+  call(command: Command, timeoutMs: number): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const body = bodyOf(command);
+      const deadline = setTimeout(() => this.expire(call, timeoutMs), timeoutMs);
+      const call: Call = { command, body, wasSent: false, isAlone: false, resolve, reject, deadline };
+      this.calls.add(call);
+      if (!this.sending) void this.send();
+    });
+  }
+
+  private async send(): Promise<void> {
+    this.sending = true;
+    await nextTurn();
+    for (let waitMs = RETRY_MS.first; this.calls.size > 0;) {
+      const isDone = await this.attempt(this.nextBatch());
+      if (!isDone && this.calls.size > 0) await sleep(waitMs * (0.5 + Math.random() / 2), undefined, { ref: false });
+      waitMs = isDone ? RETRY_MS.first : Math.min(RETRY_MS.most, 2 * waitMs);
+    }
+    this.sending = false;
+    this.onIdle();
+  }
+
+  private nextBatch(): Call[] {
+    const batch: Call[] = [];
+    let bytes = 1;
+    for (const call of this.calls) {
+      const joins = isBatched(call.command) && !call.isAlone;
+      bytes += Buffer.byteLength(call.body) + 1;
+      if (batch.length > 0 && (!joins || bytes > HTTP_LIMITS.bodyBytes)) break;
+      if (batch.push(call) === HTTP_LIMITS.batch || !joins) break;
+    }
+    return batch;
+  }
+
+  /** False if it should be tried again after a wait. */
+  private async attempt(calls: Call[]): Promise<boolean> {
+    const { abort } = (this.flight = { calls, abort: new AbortController() });
+    for (const call of calls) call.wasSent = true;
+    const request = requestOf(
+      calls[0]!.command,
+      calls.map(({ body }) => body),
+    );
+    try {
+      const response = await this.server.send(request, abort.signal);
+      if (!PASSING.includes(response.status)) return (this.deliver(calls, response), true);
+      const { detail = `status ${response.status}` } = isObject(response.json) ? response.json : {};
+      this.trouble = `the server said: ${String(detail)}`;
+    } catch (error) {
+      if (abort.signal.aborted) return true;
+      const { code, message } = error as NodeJS.ErrnoException;
+      this.trouble = `check that ${this.server.origin} can be reached (${code ?? message})`;
+    } finally {
+      this.flight = undefined;
+    }
+    return false;
+  }
+
+  private deliver(calls: Call[], { status, json }: HttpResponse): void {
+    const results = (Array.isArray(json) ? json : [json]) as Result[];
+    const refusal = isObject(json) && typeof json.code === 'string' ? (json as unknown as Rejection) : null;
+    const isAnswer = status < 300 && results.length === calls.length && results.every(isObject);
+    calls.forEach((call, index) => {
+      if (!isAnswer && calls.length > 1 && (status === 400 || status === 413)) call.isAlone = true;
+      else if (isAnswer) this.settled(call).resolve(results[index]!);
+      else if (refusal && status < 500) this.settled(call).reject(rejectedError(call.command, refusal));
+      else
+        this.settled(call).reject(
+          new Error(`${this.server.origin} answered ${status}: ${refusal?.detail ?? 'is it Paceline?'}`),
+        );
+    });
+  }
+
+  private expire(call: Call, timeoutMs: number): void {
+    this.settled(call).reject(deadlineError(call.command, timeoutMs, call.wasSent, this.trouble));
+    if (this.flight?.calls.every((each) => !this.calls.has(each))) this.flight.abort.abort();
+  }
+
+  private settled(call: Call): Call {
+    this.calls.delete(call);
+    clearTimeout(call.deadline);
+    return call;
+  }
+}

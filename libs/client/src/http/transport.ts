@@ -1,0 +1,33 @@
+/** Reaches the services through `paceline serve`, with a lane for each campaign that has a call unfinished. */
+import type { Transport } from '../results.ts';
+import { HttpLane } from './lane.ts';
+import { Server } from './server.ts';
+
+async function checkReachable(server: Server, timeoutMs: number): Promise<void> {
+  const { status, text } = await server
+    .send({ method: 'GET', path: 'healthz' }, AbortSignal.timeout(Math.ceil(timeoutMs)))
+    .catch((cause: NodeJS.ErrnoException) => {
+      throw new Error(`cannot reach ${server.origin} (${cause.code ?? cause.message}); check the url`, { cause });
+    });
+  if (status === 401) throw new Error(`${server.origin} does not know the token`);
+  if (status !== 200 || text !== 'ok\n')
+    throw new Error(`${server.origin} answered ${status}, and not as Paceline does; check the url`);
+}
+
+/** Rejects at once if the server cannot be reached, or does not know the token. */
+export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: number): Promise<Transport> {
+  const server = new Server(url, token);
+  await checkReachable(server, timeoutMs).catch((error: unknown) => {
+    server.close();
+    throw error;
+  });
+  const lanes = new Map<string, HttpLane>();
+  return {
+    call(command, deadlineMs) {
+      const { campaign } = command;
+      if (!lanes.has(campaign)) lanes.set(campaign, new HttpLane(server, () => lanes.delete(campaign)));
+      return lanes.get(campaign)!.call(command, deadlineMs);
+    },
+    finish: async () => server.close(),
+  };
+}

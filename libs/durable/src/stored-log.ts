@@ -1,0 +1,64 @@
+/** Reads the log of a data folder, even while its owner writes. It sees only what is on the disk. */
+import type { ShowProgress } from '@paceline/messages';
+import type { History, Reader, Topic } from '@paceline/runtime';
+import { LogFile } from './log-file.ts';
+import { Partition } from './partition.ts';
+
+export class StoredLog {
+  readonly partitions: number;
+  protected readonly file: LogFile;
+  protected readonly opened = new Map<Topic, Partition[]>();
+
+  constructor(file: string | LogFile) {
+    this.file = typeof file === 'string' ? new LogFile(file) : file;
+    this.partitions = this.file.partitions;
+  }
+
+  /** As of the last `refresh`. */
+  async range(topic: Topic, partition: number): Promise<{ start: number; end: number }> {
+    const { start, end } = this.at(topic, partition);
+    return { start, end };
+  }
+
+  read(topic: Topic, partition: number, from: number): Reader {
+    return this.at(topic, partition).read(from);
+  }
+
+  /** Lets readers see what has been written since. */
+  refresh(): void {
+    for (const partitions of this.opened.values()) for (const partition of partitions) partition.refresh();
+  }
+
+  /** Every command, one partition after another, or the first `counts` of each. */
+  async *commands(progress?: ShowProgress, counts?: readonly number[]): History {
+    for (let partition = 0; partition < this.partitions; partition++) {
+      const stored = this.file.partition('commands', partition)!;
+      const end = Math.min(stored.range().end, counts ? (counts[partition] ?? 0) : Infinity);
+      for (let offset = 0; offset < end;) {
+        const records = stored.read(offset).slice(0, end - offset);
+        offset += records.length;
+        progress?.(offset / end, 'reading commands');
+        yield { partition, records };
+      }
+    }
+  }
+
+  close(): void {
+    for (const partitions of this.opened.values()) for (const partition of partitions) partition.closeReaders();
+    this.file.close();
+  }
+
+  protected at(topic: Topic, partition: number): Partition {
+    let all = this.opened.get(topic);
+    if (!all) {
+      all = Array.from(
+        { length: this.partitions },
+        (_, index) => new Partition(topic, index, this.file.partition(topic, index)),
+      );
+      this.opened.set(topic, all);
+    }
+    const found = all[partition];
+    if (!found) throw new Error(`${topic} has no partition ${partition}`);
+    return found;
+  }
+}

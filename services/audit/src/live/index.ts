@@ -1,0 +1,3 @@
+export { type Reads, readsOf } from '../pages/serving/reads.ts';
+export { LiveAudit } from './live-audit.ts';
+export { checkWebhook } from './webhook.ts';

@@ -1,0 +1,137 @@
+/** The audit of a log that is still being written: it also watches for silence, sends alerts, and knows how far behind it is. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Log, Reader } from '@paceline/runtime';
+import { liveGauge } from '@paceline/runtime/gauge';
+import { Counter, type Registry } from 'prom-client';
+import { EMPTY, exhaustMap, filter, finalize, ignoreElements, interval, merge, type Observable, tap } from 'rxjs';
+import { type Audited, auditService } from '../pipeline.ts';
+import type { Projection } from '../projection/projection.ts';
+import { ALERT_KINDS, raise } from '../store/alerts.ts';
+import { statement } from '../store/lookups.ts';
+import { SilenceWatch } from './silence.ts';
+import { unsentAlerts, webhook } from './webhook.ts';
+
+const LOOK_EVERY_MS = 60_000;
+const CATCH_UP_MS = 5_000;
+const POLL_MS = 5;
+
+const RAISED_SINCE =
+  'SELECT kind, count(*) AS count, max(number) AS last FROM alert_facts WHERE number > ? GROUP BY kind';
+
+export interface LiveOptions {
+  db: string;
+  webhook?: string | undefined;
+  warn(message: string): void;
+  /** Where to read from, if the offsets that the file has saved may be another log's. Repeats are dropped. */
+  from?(partition: number): number;
+}
+
+type Entries = Pick<Log, 'partitions' | 'read' | 'range'>;
+
+export class LiveAudit {
+  /** By partition, the offset before which all is applied. */
+  private readonly applied: number[] = [];
+  private projection: Projection | undefined;
+
+  constructor(
+    private readonly log: Entries,
+    private readonly options: LiveOptions,
+  ) {}
+
+  /** Runs while subscribed, and may be run again after a fault. */
+  run(): Observable<Audited> {
+    const { log, options } = this;
+    const read: Entries['read'] = (_, partition, saved) => this.follow(partition, options.from?.(partition) ?? saved);
+    return auditService(
+      { partitions: log.partitions, read },
+      { db: options.db, beside: (projection) => this.watch(projection) },
+    );
+  }
+
+  /** Waits a while for the file to show all that the log holds now. False if it does not. */
+  async catchUp(mostMs: number): Promise<boolean> {
+    const deadline = performance.now() + mostMs;
+    let ends: number[] | null | undefined;
+    const partitions = Array.from({ length: this.log.partitions }, (_, partition) =>
+      this.log.range('entries', partition),
+    );
+    await Promise.race([
+      Promise.all(partitions).then(
+        (ranges) => (ends = ranges.map(({ end }) => end)),
+        () => (ends = null),
+      ),
+      sleep(mostMs, undefined, { ref: false }),
+    ]);
+    const isThere = (): boolean =>
+      Boolean(this.projection && ends?.every((end, partition) => this.applied[partition]! >= end));
+    while (ends && this.projection && !isThere() && performance.now() < deadline) await sleep(POLL_MS);
+    try {
+      this.projection?.commit();
+      return isThere();
+    } catch {
+      // The projection has failed, and its pipeline says why at its next write.
+      return false;
+    }
+  }
+
+  addMetrics(registry: Registry): void {
+    const counts = new Map<string, number>(ALERT_KINDS.map((kind) => [kind, 0]));
+    let counted = 0;
+    const count = (): void => {
+      if (!this.projection) return;
+      for (const row of statement<{ kind: string; count: number; last: number }>(this.projection.db, RAISED_SINCE).all(
+        counted,
+      )) {
+        counts.set(row.kind, counts.get(row.kind)! + row.count);
+        counted = Math.max(counted, row.last);
+      }
+    };
+    new Counter({
+      name: 'paceline_alerts_total',
+      help: 'Alerts in the audit.',
+      labelNames: ['kind'],
+      registers: [registry],
+      collect(): void {
+        count();
+        this.reset();
+        for (const [kind, raised] of counts) this.inc({ kind }, raised);
+      },
+    });
+    liveGauge(registry, 'paceline_alerts_unsent', 'Alerts that the webhook has not taken yet.', [], () =>
+      this.options.webhook && this.projection ? [[{}, unsentAlerts(this.projection.db)]] : [],
+    );
+  }
+
+  /** The next batch is asked for only once the last is applied. */
+  private follow(partition: number, from: number): Reader {
+    const reader = this.log.read('entries', partition, from);
+    let reached = (this.applied[partition] = from);
+    return {
+      next: async () => {
+        this.applied[partition] = reached;
+        const records = await reader.next();
+        reached = records.length > 0 ? records.at(-1)!.offset + 1 : reached;
+        return records;
+      },
+      close: () => reader.close(),
+    };
+  }
+
+  private watch(projection: Projection): Observable<never> {
+    const { webhook: url, warn } = this.options;
+    const { db } = (this.projection = projection);
+    const silence = new SilenceWatch();
+    const silence$ = interval(LOOK_EVERY_MS).pipe(
+      exhaustMap(() => this.catchUp(CATCH_UP_MS)),
+      filter(Boolean),
+      tap(() => {
+        for (const [campaign, alert] of silence.look(db, Date.now()))
+          projection.write(() => raise(db, campaign, alert));
+      }),
+      ignoreElements(),
+    );
+    return merge(silence$, url ? webhook(projection, url, warn) : EMPTY).pipe(
+      finalize(() => (this.projection = undefined)),
+    );
+  }
+}

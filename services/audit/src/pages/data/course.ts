@@ -1,0 +1,42 @@
+/** Where a campaign's traffic and spend are heading. */
+import { outlookOf } from '@paceline/campaign';
+import type { Database } from '../../store/database.ts';
+import { type StoredCampaign, timeOfRound } from '../../store/lookups.ts';
+
+type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
+
+/** How a budget ends, if spend goes on in the same proportion to the plan. */
+export interface Finish {
+  /** Where it runs out before the end of its period: a time over a clock, and otherwise a round. */
+  exhaustsAt: string | number | null;
+  isExhausted: boolean;
+  /** The share of it that is spent by the end. */
+  finalShare: number;
+}
+
+export interface LastRequest {
+  time: string | null;
+  /** Only on the broker's clock. */
+  agoMs: number | null;
+}
+
+/** Null unless the campaign is running. */
+export function finishOf({ settings, plan, totals }: Omit<Campaign, 'key'>, resource: number): Finish | null {
+  if (totals.status !== 'running') return null;
+  const [budget, spent] = [totals.budget[resource]!, totals.spent[resource]!];
+  const { exhaustsAt, finalShare } = outlookOf(plan, resource, totals.position, budget, spent);
+  const isTime = exhaustsAt !== null && settings.horizon.timeZone !== null;
+  return {
+    exhaustsAt: isTime ? new Date(exhaustsAt).toISOString() : exhaustsAt,
+    isExhausted: spent >= budget,
+    finalShare,
+  };
+}
+
+/** Null if none has come. */
+export function lastRequestOf(db: Database, { key, settings, totals }: Campaign): LastRequest | null {
+  if (totals.rounds === 0) return null;
+  const time = timeOfRound(db, key, totals.rounds);
+  if (time === null) return { time, agoMs: null };
+  return { time: new Date(time).toISOString(), agoMs: settings.clock === 'broker' ? totals.time! - time : null };
+}

@@ -1,0 +1,4 @@
+/** What a server needs in order to show the pages of an audit that another thread reads. It loads no database. */
+export { CHANGE_FIELDS } from '../views/change.ts';
+export { PAGE_HEADERS, PAGE_PATHS, problemPage, type Viewer } from './frame.ts';
+export type { Reads } from './reads.ts';

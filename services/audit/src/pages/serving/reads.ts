@@ -1,0 +1,49 @@
+/** What `paceline serve` asks of an audit. Questions and answers are plain data, so that they can cross threads. */
+import { type Listed, listed } from '../../reading/listing.ts';
+import { campaignNames, presentCampaign, type Summary, summaryOf } from '../../reading/summary.ts';
+import { readAudit } from '../../store/database.ts';
+import { findCampaign } from '../../store/lookups.ts';
+import { html } from '../markup.ts';
+import { renderPage } from '../views/page.ts';
+import { type PAGE_PATHS, problemPage, type Viewer } from './frame.ts';
+import { HttpError, ROUTES } from './routes.ts';
+
+const BEHIND = html`<p class="notice">The audit is behind the ledger, so this page may lack the latest news.</p>`;
+
+export interface Reads {
+  page(path: (typeof PAGE_PATHS)[number], query: string, viewer: Viewer): { status: number; html: string };
+  campaigns(viewer: Viewer): (Listed & { labels: Record<string, string> })[];
+  /** Null for a campaign that the audit does not have. */
+  summary(campaign: string): Summary | null;
+}
+
+export function readsOf(path: string, isBehind: boolean): Reads {
+  return {
+    page(address, query, viewer) {
+      try {
+        const route = ROUTES[address];
+        const { status, page } = readAudit(path, (db) => route(db, new URLSearchParams(query), viewer));
+        const { body, ...rest } = page();
+        return { status, html: renderPage({ ...rest, body: [isBehind && BEHIND, body] }) };
+      } catch (error) {
+        if (!(error instanceof HttpError)) throw error;
+        const caution =
+          isBehind && error.status === 404 ? ' The audit is behind the ledger, so it may yet appear.' : '';
+        return { status: error.status, html: problemPage(error.status, error.message + caution) };
+      }
+    },
+    campaigns: ({ campaigns }) =>
+      readAudit(path, (db) =>
+        (campaigns?.toSorted() ?? campaignNames(db)).flatMap((name) => {
+          const campaign = findCampaign(db, name);
+          return campaign ? { ...listed(campaign, Date.now()), labels: campaign.settings.labels } : [];
+        }),
+      ),
+    summary: (name) =>
+      readAudit(path, (db) => {
+        const campaign = presentCampaign(db, name);
+        // Solving reads every round, which would hold up every other reader.
+        return campaign ? summaryOf(db, campaign, { solve: false }) : null;
+      }),
+  };
+}

@@ -1,0 +1,52 @@
+/** `paceline serve`: decisions over HTTP, from a data folder or from services on Kafka. */
+import type { ServerOptions } from '@paceline/host/serve';
+import { InputError } from '@paceline/messages';
+import { type Command, Option } from 'commander';
+import { setting, webhookSetting, wholeNumber } from '../flags.ts';
+import { kafkaFlagsGiven, withKafkaFlags } from '../kafka-flags.ts';
+
+const DEFAULT_PORT = 7224;
+
+function checkSource({ data, brokers, audit, webhook }: ServerOptions, command: Command): void {
+  const [kafkaFlag] = kafkaFlagsGiven(command);
+  if (data !== undefined && kafkaFlag) throw new InputError(`--data needs no Kafka, so it cannot go with ${kafkaFlag}`);
+  if (data === '' || (data === undefined && !brokers && !process.env.PACELINE_BROKERS)) {
+    throw new InputError(
+      'give --data DIR to run everything here, or --brokers HOST:PORT to be a gateway to services on Kafka',
+    );
+  }
+  if (!audit && webhook !== undefined)
+    throw new InputError('alerts come from the audit, so --webhook cannot go with --no-audit');
+}
+
+export function register(program: Command): void {
+  const serve = program
+    .command('serve')
+    .description('answer requests over HTTP and serve the pages, until stopped')
+    .option('--data <dir>', 'run everything in this process, and keep it in this folder')
+    .option('--host <address>', 'any but loopback needs --tokens-file', '127.0.0.1')
+    .option('--port <n>', '0 takes any free port', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
+    .addOption(setting('--tokens-file <file>', 'a YAML list of { name, token, role, campaigns }'))
+    .addOption(webhookSetting())
+    .addOption(
+      new Option('--db <file>', "on Kafka, where to keep the gateway's audit (default: a temporary file)").conflicts(
+        'data',
+      ),
+    )
+    .addOption(
+      new Option('--no-audit', 'on Kafka, keep no audit, and so serve no list, summary or page').conflicts([
+        'data',
+        'db',
+      ]),
+    )
+    .option('--json', 'print the address as one JSON document');
+  withKafkaFlags(serve).action(async (options: ServerOptions & { json?: boolean }, command: Command) => {
+    checkSource(options, command);
+    const { runServer } = await import('@paceline/host/serve');
+    process.exit(
+      await runServer(options, (url) =>
+        console.log(options.json ? JSON.stringify({ url }) : `Paceline is serving at ${url}`),
+      ),
+    );
+  });
+}

@@ -1,0 +1,104 @@
+/** Turns a request's text into commands, or says what is wrong with it. Nothing is sent unless all of it is well formed. */
+import { checkShape, LIMITS, SettingsError } from '@paceline/campaign';
+import { type CallType, commandOf, HTTP_LIMITS } from '@paceline/client';
+import { parseYaml, settingsJson, tidyDocument, withExactNumbers } from '@paceline/importers/documents';
+import { InputError } from '@paceline/messages';
+import type { Command } from '@paceline/schemas';
+import { isObject, type JsonObject } from '@paceline/schemas/json';
+import type * as z from 'zod';
+import { problem } from '../problems.ts';
+import * as shapes from './shapes.ts';
+
+/** One way to write a command. */
+export interface Form {
+  type: CallType;
+  shape: z.ZodObject;
+  /** Tells it from a body's other forms. The last needs none. */
+  isMeant?(line: JsonObject): boolean;
+}
+
+export interface Body {
+  forms: readonly Form[];
+  /** Whether it may be an array of them, or has to be. */
+  batch?: 'allowed' | 'required';
+}
+
+export interface Received {
+  text: string;
+  mediaType: string;
+}
+
+const JSON_TYPE = /^application\/(.+\+)?json$/;
+const YAML_TYPE = /^(application|text)\/(x-)?yaml$/;
+
+/** The value as JSON reads it, which the shapes check, and with its long numbers exact. */
+function parse({ text, mediaType }: Received, takesYaml: boolean): [plain: unknown, exact: unknown] {
+  if (text === '') return [{}, {}];
+  if (takesYaml && YAML_TYPE.test(mediaType)) {
+    if (text.length > LIMITS.commandBytes)
+      throw problem('too-large', `YAML may have ${LIMITS.commandBytes} characters at most`);
+    const { value } = parseYaml(text, (line) => `line ${line}`);
+    const tidy = isObject(value) ? tidyDocument(value) : value;
+    return [tidy, tidy];
+  }
+  if (!JSON_TYPE.test(mediaType)) {
+    throw problem(
+      'wrong-type',
+      `send the header "Content-Type: application/json"${takesYaml ? ', or application/yaml' : ''}`,
+    );
+  }
+  try {
+    const plain: unknown = JSON.parse(text);
+    return [plain, withExactNumbers(text, plain)];
+  } catch (error) {
+    throw problem('malformed', `the body is not valid JSON: ${(error as Error).message.slice(0, 200)}`);
+  }
+}
+
+function isSettings({ type }: Form): boolean {
+  return type === 'open' || type === 'revise';
+}
+
+function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
+  const isBare = form.shape === shapes.campaign;
+  const { type: _, id, time, actor, note, settings, ...rest } = isBare ? ({ settings: line } as JsonObject) : line;
+  const document = isSettings(form) ? tidyDocument((settings ?? rest) as JsonObject) : null;
+  const { cost, ...others } = rest;
+  const [given, subject] = document ? [{}, document] : form.type === 'adjust' ? [others, cost] : [rest, undefined];
+  const command = commandOf(form.type, form.type === 'open' ? document!.id : campaign, { ...given, id }, subject);
+  if (form.type === 'open') command.settings = settingsJson(document!, true);
+  command.time = typeof time === 'string' && !/^\d+$/.test(time) ? Date.parse(time) : time ? Number(time) : null;
+  command.actor = (actor as string | undefined) ?? null;
+  command.note = (note as string | undefined) ?? null;
+  return command;
+}
+
+function read({ forms }: Body, campaign: string, plain: unknown, exact: unknown, place: string): Command {
+  if (!isObject(plain)) throw problem('malformed', `${place || 'the body '}must be an object`);
+  const form = forms.find(({ isMeant }) => isMeant?.(plain) ?? true)!;
+  try {
+    if (!form.shape.safeParse(plain).success) checkShape(form.shape, plain);
+    return commandFrom(form, campaign, exact as JsonObject);
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof TypeError)) throw error;
+    const isInSettings = error instanceof SettingsError && isSettings(form);
+    throw problem(isInSettings ? 'bad-settings' : 'malformed', place + error.message.replace(/^settings\./, ''));
+  }
+}
+
+/** `campaign` is the one in the path. */
+export function commandsOf(body: Body, campaign: string, received: Received): Command | Command[] {
+  let plain: unknown, exact: unknown;
+  try {
+    [plain, exact] = parse(received, body.forms.every(isSettings));
+  } catch (error) {
+    throw error instanceof InputError ? problem('malformed', error.message) : error;
+  }
+  if (!Array.isArray(plain) || !body.batch) {
+    if (body.batch === 'required') throw problem('malformed', 'the body must be an array');
+    return read(body, campaign, plain, exact, '');
+  }
+  if (plain.length > HTTP_LIMITS.batch)
+    throw problem('too-large', `a batch may have ${HTTP_LIMITS.batch} items at most, and this has ${plain.length}`);
+  return plain.map((item, index) => read(body, campaign, item, (exact as unknown[])[index], `item ${index}: `));
+}

@@ -1,0 +1,22 @@
+/** What the gateway stands in front of. It is the same for a data folder and for Kafka. */
+import type { Reads } from '@paceline/audit/serving';
+import type { Transport } from '@paceline/client';
+
+export interface AuditReader {
+  /** Waits a moment for the audit to have all that the ledger has posted. `isBehind` says that it did not. */
+  read<Name extends keyof Reads>(
+    name: Name,
+    ...values: Parameters<Reads[Name]>
+  ): Promise<{ value: ReturnType<Reads[Name]>; isBehind: boolean }>;
+}
+
+export interface Backend {
+  /** Its outcomes wait for the ledger. */
+  transport: Transport;
+  /** Null for a gateway that keeps none. */
+  audit: AuditReader | null;
+  /** In Prometheus's text format. */
+  metrics(): Promise<string>;
+  /** Why no command can be taken, or null. */
+  unready(): string | null;
+}

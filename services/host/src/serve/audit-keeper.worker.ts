@@ -1,0 +1,97 @@
+/** The thread of audit-keeper.ts. It starts the audit again after any fault, and answers questions meanwhile. */
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parentPort, workerData } from 'node:worker_threads';
+import { LiveAudit, readsOf } from '@paceline/audit/live';
+import { messageOf } from '@paceline/messages';
+import { Registry } from 'prom-client';
+import { lastValueFrom, skip, takeUntil, tap } from 'rxjs';
+import type { FromKeeper, KeeperJob, Question, ToKeeper } from './audit-keeper.ts';
+import { openSource, type Source } from './audit-sources.ts';
+
+/** How long a read, or a stop, waits for the audit to start and then to catch up. */
+const WAIT_MS = { start: 5_000, catchUp: 2_000 };
+const RETRY_MS = { first: 500, most: 10_000 };
+
+const job = workerData as KeeperJob;
+const port = parentPort!;
+const post = (message: FromKeeper): void => port.postMessage(message);
+const warn = (message: string): void => post({ type: 'warning', message });
+const stop = new AbortController();
+const stopped = once(stop.signal, 'abort');
+
+let running: { source: Source; audit: LiveAudit; registry: Registry } | undefined;
+let onFirstTry!: () => void;
+const firstTry = Promise.race([
+  new Promise<void>((resolve) => (onFirstTry = resolve)),
+  sleep(WAIT_MS.start, undefined, { ref: false }),
+]);
+
+async function runOnce(): Promise<void> {
+  const source = await openSource(job, warn, stop.signal);
+  try {
+    const audit = new LiveAudit(source.log, { db: job.db, webhook: job.webhook, warn, from: source.from });
+    const registry = new Registry();
+    audit.addMetrics(registry);
+    const audited$ = audit.run().pipe(
+      tap(() => {
+        if (!running) post({ type: 'state', isRunning: true });
+        running ??= { source, audit, registry };
+        onFirstTry();
+      }),
+      // It first tells of the offsets that the file has saved, which may be another log's.
+      skip(source.log.partitions),
+      tap(({ partition, offset }) => post({ type: 'audited', partition, offset })),
+      takeUntil(stopped),
+    );
+    await lastValueFrom(audited$, { defaultValue: null });
+  } finally {
+    running = undefined;
+    await source.close();
+  }
+}
+
+async function keep(): Promise<void> {
+  let [waitMs, lastFault] = [RETRY_MS.first, ''];
+  while (!stop.signal.aborted) {
+    const beganMs = performance.now();
+    try {
+      await runOnce();
+    } catch (error) {
+      if (stop.signal.aborted) break;
+      if (performance.now() - beganMs > RETRY_MS.most) [waitMs, lastFault] = [RETRY_MS.first, ''];
+      if (messageOf(error) !== lastFault)
+        warn(`the audit has stopped, and will be tried again: ${(lastFault = messageOf(error))}`);
+      post({ type: 'state', isRunning: false });
+      onFirstTry();
+      await sleep(waitMs, undefined, { signal: stop.signal }).catch(() => undefined);
+      waitMs = Math.min(RETRY_MS.most, 2 * waitMs);
+    }
+  }
+}
+
+async function isCaughtUp(): Promise<boolean> {
+  await firstTry;
+  running?.source.refresh?.();
+  return (await running?.audit.catchUp(WAIT_MS.catchUp)) ?? false;
+}
+
+async function answer(question: Question): Promise<unknown> {
+  if (question.name === 'metrics') return firstTry.then(() => running?.registry.metrics() ?? '');
+  const isBehind = !(await isCaughtUp());
+  const read = readsOf(job.db, isBehind)[question.name] as (...values: unknown[]) => unknown;
+  return { value: read(...question.values), isBehind };
+}
+
+port.on('message', (message: ToKeeper) => {
+  if (message.type === 'grew') return running?.source.refresh?.();
+  if (message.type === 'stop') return void isCaughtUp().finally(() => stop.abort());
+  const { id, question } = message;
+  answer(question).then(
+    (answered) => post({ type: 'answer', id, answer: answered }),
+    (error: unknown) => post({ type: 'answer', id, error: messageOf(error) }),
+  );
+});
+
+await keep();
+port.close();

@@ -1,0 +1,76 @@
+/** Where a kept audit gets its entries: a data folder's log, or Kafka. */
+import { existsSync } from 'node:fs';
+import { auditedExtent, rebuild } from '@paceline/audit';
+import { StoredLog } from '@paceline/durable';
+import type { History, Log } from '@paceline/runtime';
+import { postingFrames } from '@paceline/schemas';
+import type { KeeperJob } from './audit-keeper.ts';
+
+export interface Source {
+  log: Pick<Log, 'partitions' | 'read' | 'range'>;
+  /** Where to read from, in place of the offsets in the audit. */
+  from?(partition: number): number;
+  refresh?(): void;
+  close(): void | Promise<void>;
+}
+
+/** The first entry that the log still has in each partition: its offset, and the command that it is for. */
+async function firstEntries(log: StoredLog): Promise<{ offset: number; sequence: number }[]> {
+  const first = async (partition: number): Promise<{ offset: number; sequence: number }> => {
+    const { start } = await log.range('entries', partition);
+    if (start === 0) return { offset: 0, sequence: 0 };
+    const reader = log.read('entries', partition, start);
+    const [record] = await reader.next().finally(() => reader.close());
+    return { offset: start, sequence: postingFrames.decode(record!.value).follows.sequence };
+  };
+  return Promise.all(Array.from({ length: log.partitions }, (_, partition) => first(partition)));
+}
+
+async function* until(stop: AbortSignal, history: History): History {
+  for await (const batch of history) {
+    stop.throwIfAborted();
+    yield batch;
+  }
+}
+
+/**
+ * The folder keeps only the entries that its audit had not committed. An audit that lacks earlier ones is made again
+ * from the commands. It then has other offsets than the log's, so it is always read from the first entry that is kept.
+ */
+async function fromFolder(
+  logFile: string,
+  db: string,
+  warn: (message: string) => void,
+  stop: AbortSignal,
+): Promise<Source> {
+  const log = new StoredLog(logFile);
+  try {
+    const first = await firstEntries(log);
+    const audited = (partition: number): number => (existsSync(db) ? (auditedExtent(db).commands[partition] ?? 0) : 0);
+    if (first.some(({ sequence }, partition) => sequence > 0 && sequence > audited(partition))) {
+      warn(`${db} is missing or out of date, so it is being made again from the commands; decisions go on`);
+      await rebuild({ partitions: log.partitions, batches: until(stop, log.commands()) }, db, true);
+    }
+    log.refresh();
+    return {
+      log,
+      from: (partition) => first[partition]!.offset,
+      refresh: () => log.refresh(),
+      close: () => log.close(),
+    };
+  } catch (error) {
+    log.close();
+    throw error;
+  }
+}
+
+export async function openSource(
+  { source, db }: KeeperJob,
+  warn: (message: string) => void,
+  stop: AbortSignal,
+): Promise<Source> {
+  if ('logFile' in source) return fromFolder(source.logFile, db, warn, stop);
+  const { KafkaLog, kafkaSettings } = await import('@paceline/kafka');
+  const log = await KafkaLog.connect(kafkaSettings(source.kafka), 'audit', { warn });
+  return { log, close: () => log.close() };
+}
