@@ -5,12 +5,13 @@ import { schemaOf, VERSIONS } from '@paceline/schemas';
 import { describe, expect, inject, it } from 'vitest';
 import { HEADERS } from '../../schemas/src/generated.ts';
 import { limitedTrafficOf } from '../support/limited-traffic.ts';
+import { pythonWith } from '../support/python.ts';
 import { randomFrom } from '../support/random.ts';
 import { trafficOf } from '../support/traffic.ts';
 import { brokers, deploy } from './fresh-topics.ts';
-import { python } from './python.ts';
 import { campaignCommands } from './traffic.ts';
 
+const python = pythonWith('confluent-kafka==2.16.1', 'fastavro==1.13.1', 'avro==1.12.2');
 const apacheAvro = async (...args) => JSON.parse((await python(['test/kafka/apache_avro.py', ...args])).stdout);
 const fingerprintOf = (name, version) => HEADERS[name][version - 1].slice('c301'.length);
 

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { httpRows } from './http.ts';
 import { KAFKA_GROUPS, kafkaRows } from './kafka/index.ts';
 import { OFFLINE_GROUPS } from './offline.ts';
 import { formatRow } from './report.ts';
@@ -11,7 +12,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { log: { type: 'string' }, campaign: { type: 'string' } },
 });
-const known = [...Object.keys(OFFLINE_GROUPS), ...KAFKA_GROUPS];
+const known = [...Object.keys(OFFLINE_GROUPS), 'http', ...KAFKA_GROUPS];
 const groups = positionals.length > 0 ? positionals : known;
 if (groups.some((group) => !known.includes(group)) || !values.log !== !values.campaign) {
   console.error(`usage: npm run bench -- [${known.join(' | ')}]... [--log FILE --campaign FILE]`);
@@ -21,6 +22,7 @@ if (groups.some((group) => !known.includes(group)) || !values.log !== !values.ca
 async function* rows(folder) {
   for (const group of groups.filter((name) => name in OFFLINE_GROUPS))
     yield* OFFLINE_GROUPS[group](folder, values.log && values);
+  if (groups.includes('http')) yield* httpRows(folder);
   const onKafka = groups.filter((name) => KAFKA_GROUPS.includes(name));
   if (onKafka.length > 0) yield* kafkaRows(onKafka);
 }

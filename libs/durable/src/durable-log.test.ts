@@ -1,0 +1,104 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { LogUnavailableError } from '@paceline/runtime';
+import { logContract } from '@paceline/runtime/test-kit';
+import Sqlite from 'better-sqlite3';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { DurableLog, filesIn, isInUse, StoredLog } from './index.ts';
+
+const records = (...texts) => texts.map((text) => ({ key: null, value: Buffer.from(text) }));
+const texts = async (reader) => (await reader.next()).map(({ offset, value }) => `${offset}:${value}`);
+
+function newFolder() {
+  const folder = mkdtempSync(join(tmpdir(), 'paceline-log-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+function closing(log) {
+  onTestFinished(() => log.close());
+  return log;
+}
+
+const open = (folder = newFolder(), partitions = 1) => closing(DurableLog.open(folder, partitions));
+
+/** What a crash at this moment would leave. */
+const onDisk = async (folder, topic) => (await closing(new StoredLog(filesIn(folder).log)).range(topic, 0)).end;
+
+logContract('SQLite', async () => open(newFolder(), 3));
+
+it('has a command on the disk before a reader sees it, with one sync for those that come together', async () => {
+  const folder = newFolder();
+  const log = open(folder);
+  const write = vi.spyOn(log.file, 'write');
+  const seen = log.read('commands', 0, 0).next();
+  for (const text of ['a', 'b', 'c']) void log.append('commands', 0, records(text));
+  expect(await seen).toHaveLength(3);
+  expect(await onDisk(folder, 'commands')).toBe(3);
+  expect(write).toHaveBeenCalledOnce();
+});
+
+it('never has a snapshot on the disk without the records that came before it', async () => {
+  const folder = newFolder();
+  const log = open(folder);
+  await log.append('proposals', 0, records('a', 'b'));
+  expect(await onDisk(folder, 'proposals')).toBe(0);
+  await log.append('primal-snapshots', 0, records('state'));
+  expect([await onDisk(folder, 'proposals'), await onDisk(folder, 'primal-snapshots')]).toEqual([2, 1]);
+});
+
+it('carries on from its offsets after a restart, even where all was trimmed', async () => {
+  const folder = newFolder();
+  const first = open(folder, 2);
+  for (const topic of ['entries', 'prices']) await first.append(topic, 1, records('a', 'b', 'c'));
+  await Promise.all([first.trim('entries', 1, 1), first.trim('prices', 1, 3)]);
+  first.close();
+  const log = open(folder);
+  expect(await log.append('prices', 1, records('d'))).toEqual([3]);
+  await log.append('entries', 1, records('d'));
+  const reader = log.read('entries', 1, 1);
+  expect([await texts(reader), await texts(reader)]).toEqual([['1:b', '2:c'], ['3:d']]);
+});
+
+it('refuses commands on a full disk, makes a snapshot wait, and loses nothing', async () => {
+  const folder = newFolder();
+  const log = open(folder);
+  const large = 'x'.repeat(50_000);
+  await log.append('commands', 0, records('kept'));
+  log.file.db.pragma('max_page_count = 1');
+  await expect(log.append('commands', 0, records(large))).rejects.toThrow(
+    new LogUnavailableError('the log cannot be written: the disk is full'),
+  );
+  await log.append('entries', 0, records(large));
+  const snapshot = log.append('dual-snapshots', 0, records('state'));
+  await expect(log.append('commands', 0, records('small'))).rejects.toBeInstanceOf(LogUnavailableError);
+  log.file.db.pragma('max_page_count = 100000');
+  expect(await snapshot).toEqual([0]);
+  expect(await log.append('commands', 0, records('next'))).toEqual([1]);
+  expect([await onDisk(folder, 'commands'), await onDisk(folder, 'entries')]).toEqual([2, 1]);
+});
+
+it('has one owner at a time', () => {
+  const folder = newFolder();
+  const log = open(folder);
+  expect(() => open(folder)).toThrow('is in use by another Paceline');
+  expect(isInUse(folder)).toBe(true);
+  log.close();
+  expect(isInUse(folder)).toBe(false);
+});
+
+it.each([
+  ['another database', (path) => new Sqlite(path).exec('CREATE TABLE mine (a)').close(), 'is not a Paceline log'],
+  ['text', (path) => writeFileSync(path, 'x'.repeat(5000)), 'file is not a database'],
+  [
+    'a newer format',
+    (path, folder) => (open(folder).close(), new Sqlite(path).exec('PRAGMA user_version = 2').close()),
+    'upgrade Paceline',
+  ],
+])('refuses a log.db that is %s', (_, make, words) => {
+  const folder = newFolder();
+  make(filesIn(folder).log, folder);
+  expect(() => open(folder)).toThrow(words);
+  expect(isInUse(folder)).toBe(false);
+});
