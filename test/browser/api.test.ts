@@ -24,7 +24,7 @@ describe('the JSON API', () => {
       ...[open('over'), command('adjust', 'over', { id: 'a', cost: { usd: '11' } })],
     ]);
     const { campaigns, ...counts } = await json(`${url}/api/campaigns`);
-    expect(counts).toEqual({ total: 233, offPlan: 3, page: 1 });
+    expect(counts).toEqual({ total: 233, offPlan: 3, alerting: 2, page: 1, labels: [] });
     expect(campaigns).toHaveLength(100);
     expect(campaigns.slice(0, 4).map(({ campaign, gap }) => [campaign, gap])).toEqual([
       ['over', 1.1],

@@ -25,13 +25,14 @@ export function inBrowser(title, tests) {
 
 export async function visit(url, { width = 1200, ...options } = {}) {
   const browser = await (launched ??= chromium.launch({ executablePath }));
-  const page = await browser.newPage({ viewport: { width, height: 800 }, ...options });
+  const context = await browser.newContext({ viewport: { width, height: 800 }, ...options });
+  const page = await context.newPage();
   const faults = [];
   const home = url.startsWith('file:') ? url : new URL(url).origin;
   page.on('console', (message) => message.text().includes('status of 40') || faults.push(message.text()));
   page.on('request', (request) => request.url().startsWith(home) || faults.push(request.url()));
   onTestFinished(async () => {
-    await page.close();
+    await context.close();
     expect(faults).toEqual([]);
   });
   await page.goto(url);

@@ -93,12 +93,10 @@ class Gateway {
     for (const each of openEndpointsOf(backend, options.tokens !== null))
       route(each, (request, reply) => this.handleOpen(each, request, reply));
     server.setNotFoundHandler((request, reply) => this.refuse(reply, this.missing(request)));
-    server.setErrorHandler((error: { statusCode?: number }, _, reply) =>
-      this.refuse(
-        reply,
-        error.statusCode === 415 ? problem('wrong-type', 'the Content-Type header is not valid') : error,
-      ),
-    );
+    server.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
+      const own = error.statusCode === 415 ? problem('wrong-type', 'the Content-Type header is not valid') : error;
+      this.refuse(reply, request.is404 ? this.missing(request) : own);
+    });
   }
 
   private async handle(endpoint: Endpoint, { raw, params }: FastifyRequest, reply: FastifyReply): Promise<void> {

@@ -35,3 +35,23 @@ it('gives the period and the keys, and no plan for a ceiling', async () => {
     'paceline_campaign_amount{campaign="c",resource="usd",kind="planned"} 4',
   ]);
 });
+
+it('names the budgets that most need attention, and counts the rest', async () => {
+  const [loop, registry] = [new Loop(), new Registry()];
+  const resources = { usd: { budget: 10, maxCost: 1 } };
+  const settings = JSON.stringify({
+    feedback: 'upfront',
+    clock: 'event',
+    maxReward: 1,
+    horizon: { rounds: 9 },
+    resources,
+  });
+  for (let k = 0; k < 250; k++) loop.send(command('open', `c${k}`, { id: 'open', settings }));
+  loop.send(command('adjust', 'c248', { id: 'a', cost: { usd: '5' } }));
+  loop.send(command('adjust', 'c249', { id: 'a', cost: { usd: '11' } }));
+  ledgerMetrics(registry, new Map([[0, loop.ledger]]));
+  const text = await registry.metrics();
+  const named = text.match(/(?<=campaign=")\w+(?=".*"spent")/g);
+  expect([named.length, ...named.slice(0, 3)]).toEqual([200, 'c249', 'c248', 'c0']);
+  expect(text).toContain('\npaceline_unnamed_budgets 50\n');
+});

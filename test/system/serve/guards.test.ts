@@ -38,10 +38,11 @@ describe('bad input', () => {
     ['an unknown key in an option', { options: [{ action: 'a', rewrd: 1 }] }, 400, 'did you mean "reward"?'],
     ['a wrong type', { context: { team: ['a'] } }, 400, 'context.team: must be a string or a number'],
     ['a time in seconds', { time: 1_772_323_200 }, 400, 'epoch milliseconds'],
+    ['a time past any calendar', { time: 2 ** 52 }, 400, 'epoch milliseconds'],
     ['a time with no zone', { time: '2026-03-08 09:00' }, 400, 'with its offset'],
     ['a name that objects have', '{"context":{"__proto__":"x"}}', 400, '__proto__'],
     ['deep nesting', `{"context":{"a":${'['.repeat(200_000)}${']'.repeat(200_000)}}}`, 400, 'context.a'],
-    ['a long batch', Array(1001).fill({}), 413, 'a batch may have 1000 items'],
+    ['a long batch', Array(1001).fill({}), 400, 'a batch may have 1000 items'],
     ['a large command', { note: 'x'.repeat(300_000) }, 413, '262144 bytes'],
     ['a large body', { note: 'x'.repeat(3_000_000) }, 413, '1048576 bytes'],
   ])('%s is refused with its cause', async (_, body, status, words) => {
@@ -51,7 +52,7 @@ describe('bad input', () => {
   it('is refused for its type, method, address or framing', async () => {
     const chunk = `80000\r\n${' '.repeat(0x80000)}\r\n`;
     expect((await server.post(DECIDE, '{}', { headers: { 'content-type': 'text/plain' } })).status).toBe(415);
-    expect((await server.get(DECIDE)).headers.get('allow')).toBe('POST');
+    for (const method of ['GET', 'QUERY']) expect((await server.ask(method, DECIDE)).headers.get('allow')).toBe('POST');
     expect(await raw(head('/v1/nowhere', 'host: localhost'))).toBe('404 not-found');
     expect(await raw(head('/v1/campaigns/%ff/pause', 'host: localhost'))).toBe('400 malformed');
     expect(await raw(head(DECIDE, 'host: localhost', 'transfer-encoding: chunked') + chunk.repeat(3))).toBe(
@@ -59,6 +60,10 @@ describe('bad input', () => {
     );
     expect(await raw(head(DECIDE, 'host: localhost', `cookie: ${'x'.repeat(20_000)}`))).toBe('431 headers-too-large');
     expect(await raw('hello\r\n\r\n')).toBe('400 malformed');
+  });
+
+  it('is not what Python makes of a whole number', async () => {
+    expect((await server.post(at('none', 'decisions'), '{"time":14878063754663.0}')).status).toBe(404);
   });
 
   it('leaves nothing on the log', async () => {

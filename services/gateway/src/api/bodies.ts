@@ -31,6 +31,14 @@ export interface Received {
 const JSON_TYPE = /^application\/(.+\+)?json$/;
 const YAML_TYPE = /^(application|text)\/(x-)?yaml$/;
 
+const MAY_BE_RESERVED = /__proto__|\\u00[5-7]/;
+
+/** The shapes pass over this key, and an object would drop it. */
+function refuseReserved(key: string, value: unknown): unknown {
+  if (key === '__proto__') throw new InputError('the name __proto__ is reserved; choose another');
+  return value;
+}
+
 /** The value as JSON reads it, which the shapes check, and with its long numbers exact. */
 function parse({ text, mediaType }: Received, takesYaml: boolean): [plain: unknown, exact: unknown] {
   if (text === '') return [{}, {}];
@@ -48,9 +56,10 @@ function parse({ text, mediaType }: Received, takesYaml: boolean): [plain: unkno
     );
   }
   try {
-    const plain: unknown = JSON.parse(text);
+    const plain: unknown = JSON.parse(text, MAY_BE_RESERVED.test(text) ? refuseReserved : undefined);
     return [plain, withExactNumbers(text, plain)];
   } catch (error) {
+    if (error instanceof InputError) throw error;
     throw problem('malformed', `the body is not valid JSON: ${(error as Error).message.slice(0, 200)}`);
   }
 }
@@ -61,13 +70,12 @@ function isSettings({ type }: Form): boolean {
 
 function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
   const isBare = form.shape === shapes.campaign;
-  const { type: _, id, time, actor, note, settings, ...rest } = isBare ? ({ settings: line } as JsonObject) : line;
+  const { type: _, time: __, id, actor, note, settings, ...rest } = isBare ? ({ settings: line } as JsonObject) : line;
   const document = isSettings(form) ? tidyDocument((settings ?? rest) as JsonObject) : null;
   const { cost, ...others } = rest;
   const [given, subject] = document ? [{}, document] : form.type === 'adjust' ? [others, cost] : [rest, undefined];
   const command = commandOf(form.type, form.type === 'open' ? document!.id : campaign, { ...given, id }, subject);
   if (form.type === 'open') command.settings = settingsJson(document!, true);
-  command.time = typeof time === 'string' && !/^\d+$/.test(time) ? Date.parse(time) : time ? Number(time) : null;
   command.actor = (actor as string | undefined) ?? null;
   command.note = (note as string | undefined) ?? null;
   return command;
@@ -78,7 +86,10 @@ function read({ forms }: Body, campaign: string, plain: unknown, exact: unknown,
   const form = forms.find(({ isMeant }) => isMeant?.(plain) ?? true)!;
   try {
     if (!form.shape.safeParse(plain).success) checkShape(form.shape, plain);
-    return commandFrom(form, campaign, exact as JsonObject);
+    const command = commandFrom(form, campaign, exact as JsonObject);
+    command.time =
+      typeof plain.time === 'string' ? Date.parse(plain.time) : ((plain.time as number | undefined) ?? null);
+    return command;
   } catch (error) {
     if (!(error instanceof InputError || error instanceof TypeError)) throw error;
     const isInSettings = error instanceof SettingsError && isSettings(form);
@@ -99,6 +110,6 @@ export function commandsOf(body: Body, campaign: string, received: Received): Co
     return read(body, campaign, plain, exact, '');
   }
   if (plain.length > HTTP_LIMITS.batch)
-    throw problem('too-large', `a batch may have ${HTTP_LIMITS.batch} items at most, and this has ${plain.length}`);
+    throw problem('malformed', `a batch may have ${HTTP_LIMITS.batch} items at most, and this has ${plain.length}`);
   return plain.map((item, index) => read(body, campaign, item, (exact as unknown[])[index], `item ${index}: `));
 }

@@ -29,7 +29,7 @@ const PROBLEMS = {
   404: 'The campaign or the request is unknown.',
   408: 'It was sent too slowly.',
   409: 'The ledger rejected the command, which changed nothing.',
-  413: 'The body, the batch or a command is too large.',
+  413: 'The body or a command is too large.',
   415: 'The body is not JSON.',
   429: 'Too much is under way, and nothing was sent. Retry.',
   431: 'The address or the headers are too long.',
@@ -43,11 +43,16 @@ const CONTEXT = {
   description: 'The values that key the caps, each as a parameter of its own, such as ?team=search.',
   style: 'form',
   explode: true,
-  schema: { type: 'object', additionalProperties: { type: 'string' } },
+  schema: inline(shapes.context),
 };
 
+function withoutReserved({ jsonSchema }: { jsonSchema: z.core.JSONSchema.BaseSchema }): void {
+  if (jsonSchema.type !== 'object' || !jsonSchema.additionalProperties) return;
+  jsonSchema.propertyNames = { ...(jsonSchema.propertyNames as object), not: { const: '__proto__' } };
+}
+
 function inline(shape: z.core.$ZodType): object {
-  const { $schema: _, ...schema } = z.toJSONSchema(shape, { io: 'input' });
+  const { $schema: _, ...schema } = z.toJSONSchema(shape, { io: 'input', override: withoutReserved });
   return schema;
 }
 

@@ -7,12 +7,13 @@ import * as z from 'zod';
 
 /** Any smaller number is more likely to be in seconds. */
 const LEAST_EPOCH_MS = 1e11;
+const MOST_EPOCH_MS = Date.UTC(9999, 11, 31);
 const TIME = 'must be a time with its offset, such as 2026-03-08T09:00:00Z, or epoch milliseconds';
 
 const text = z.union([z.string(), z.int()], 'must be a string');
 const amount = z.union([z.string(), z.number()], 'must be an amount, such as "0.12"');
 const amounts = z.record(z.string(), amount).describe('Decimal amounts by resource.');
-const context = z
+export const context = z
   .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()], 'must be a string or a number'))
   .describe('Named texts and numbers. Caps are keyed by them, and the audit keeps them.');
 
@@ -34,7 +35,10 @@ const actions = z.union(
 export const change = z.strictObject({
   id: text.nullish().describe('Sent again with the same id, a command takes effect once. The default is a random one.'),
   time: z
-    .union([z.iso.datetime({ offset: true, error: TIME }), z.int().min(LEAST_EPOCH_MS, TIME)], TIME)
+    .union(
+      [z.iso.datetime({ offset: true, error: TIME }), z.int().min(LEAST_EPOCH_MS, TIME).max(MOST_EPOCH_MS, TIME)],
+      TIME,
+    )
     .nullish()
     .describe('When it happened. Only a campaign on the event clock reads it.'),
   actor: z.string().nullish().describe("Who sends it. A token's name replaces it."),

@@ -5,7 +5,7 @@ import { type Content, html, type Markup } from '../markup.ts';
 import { describeFinish, describeKind, describeLastRequest } from './course.ts';
 import { type Column, table } from './table.ts';
 
-const noted = (main: Content, note: Content): Markup => html`${main}<small>${note}</small>`;
+const noted = (main: Content, note: Content): Markup => html`${main}${note && html`<small>${note}</small>`}`;
 
 function pace({ gap, offPlan, overrun }: Standing): Content {
   const text = Math.abs(gap) < 0.0005 ? 'on plan' : `${percent(Math.abs(gap))} ${gap > 0 ? 'ahead' : 'behind'}`;

@@ -1,0 +1,158 @@
+/** The alerts that follow from entries. */
+import { recordingOf, rerun, verify } from '@paceline/audit';
+import { Loop } from '@paceline/engine';
+import { UPGRADE } from '@paceline/schemas';
+import Database from 'better-sqlite3';
+import { expect, it } from 'vitest';
+import { Projection } from '../../../services/audit/src/projection/projection.ts';
+import { envelopesOf } from '../../support/digests.ts';
+import { limitedTrafficOf } from '../../support/limited-traffic.ts';
+import { randomFrom } from '../../support/random.ts';
+import { auditOf, campaign, cells, iso, newPath, option } from './stories.ts';
+
+const DAY = 1440;
+const DAILY = { horizon: { start: '2026-06-01', every: 'day', expectedRounds: 4 } };
+const BANDIT = {
+  feedback: 'bandit',
+  actions: ['call'],
+  resources: { usd: { budget: 1000, maxCost: 1 } },
+  horizon: { rounds: 1000 },
+};
+const range = (length) => Array.from({ length }, (_, k) => k);
+const alertsOf = async (commands, kind, columns = 'time, detail') =>
+  cells(await auditOf(commands), `SELECT ${columns} FROM alerts WHERE kind = '${kind}' ORDER BY number`);
+
+it('raises each share once in a period, and again only for another period or another budget', async () => {
+  const c = campaign('c', { ...DAILY, alertAt: ['95%', '80%'] });
+  const spend = (minute, usd) => c.adjust(`a${minute}`, minute, { cost: { usd } });
+  const day1 = [spend(1, '7.99'), spend(2, '0.01'), spend(3, '-1'), spend(4, '1'), spend(5, '2')];
+  const topUp = [
+    c.revise('up', 6, { resources: { usd: { budget: 20 } } }),
+    spend(7, '6'),
+    c.revise('less', 8, { resources: { usd: { budget: 19 } } }),
+  ];
+  const later = [spend(DAY + 1, '16'), c.revise('more', DAY + 2, { alertAt: ['50%', '80%'] })];
+  expect(await alertsOf([c.open, ...day1, ...topUp, ...later], 'threshold')).toEqual([
+    [iso(2), 'The usd budget reached 80%: 8 of 10 is spent.'],
+    [iso(5), 'The usd budget reached 95%: 10 of 10 is spent.'],
+    [iso(7), 'The usd budget reached 80%: 16 of 20 is spent.'],
+    [iso(DAY + 1), 'The usd budget reached 80%: 16 of 19 is spent.'],
+    [iso(DAY + 2), 'The usd budget reached 50%: 16 of 19 is spent.'],
+  ]);
+});
+
+it("raises a key's share of its own limit once in each window, and its overrun", async () => {
+  const caps = { team: { resource: 'usd', by: 'team', max: 2, overrides: { big: 8 }, per: 'hour' } };
+  const c = campaign('c', { caps, alertAt: '50%', resources: { usd: { budget: 100, maxCost: 3 } } });
+  const buy = (minute, team, usd) =>
+    c.request(`r${minute}`, minute, { context: { team }, options: [option('a', 1, { usd })] });
+  const commands = [
+    c.open,
+    buy(1, 'big', '3'),
+    buy(2, 'small', '1'),
+    buy(3, 'small', '0.5'),
+    buy(61, 'small', '1'),
+    c.adjust('a', 62, { cost: { usd: '2' }, context: { team: 'small' } }),
+  ];
+  const reached = 'The key "small" of the cap "team" reached 50% of its limit: it has used 1 of 2 usd.';
+  expect(await alertsOf(commands, 'threshold', 'time, resource, cap, key, detail')).toEqual(
+    [2, 61].map((minute) => [iso(minute), 'usd', 'team', 'small', reached]),
+  );
+  expect(await alertsOf(commands, 'overrun', 'time, key')).toEqual([[iso(62), 'small']]);
+});
+
+it('stops at 1,000 alerts for a window of a cap, and says so', async () => {
+  const c = campaign('c', { caps: { once: { by: 'user', max: 1 } }, alertAt: ['100%'], horizon: { rounds: 2000 } });
+  const requests = range(1100).map((user) =>
+    c.request(`r${user}`, 1, { context: { user }, options: [option('a', 1, {})] }),
+  );
+  const details = (await alertsOf([c.open, ...requests], 'threshold', 'detail')).flat();
+  expect(details).toHaveLength(1000);
+  expect(details.findIndex((detail) => detail.includes('no more alerts'))).toBe(999);
+});
+
+it('says once when a budget is on course to run out, and nothing of one that keeps to its plan', async () => {
+  const c = campaign('c', { horizon: { start: '2026-06-01', end: '2026-06-02', expectedRounds: 10 } });
+  const every = (minutes) => [c.open, ...range(9).map((k) => c.offer(`r${k}`, (k + 1) * minutes, 1, '1'))];
+  expect(await alertsOf(every(DAY / 20), 'running-out')).toEqual([
+    [
+      iso(DAY / 20),
+      `The usd budget is on course to run out at ${iso(DAY / 2)}, and should last until ${iso(DAY)}: 1 of 10 is spent.`,
+    ],
+  ]);
+  expect(await alertsOf(every(DAY / 10), 'running-out')).toEqual([]);
+});
+
+it('raises an overrun once for each period, also when the cost comes after that period', async () => {
+  const c = campaign('c', { ...DAILY, feedback: 'bandit', actions: ['call'] });
+  const cost = (id, minute, usd) => c.outcome(id, minute, { cost: { usd } });
+  const commands = [
+    c.open,
+    c.request('late', DAY - 1),
+    c.request('a', DAY + 1),
+    c.request('b', DAY + 1),
+    cost('a', DAY + 2, '11'),
+    cost('b', DAY + 3, '1'),
+    cost('late', DAY + 4, '12'),
+  ];
+  expect(await alertsOf(commands, 'overrun')).toEqual([
+    [iso(DAY + 2), 'Reported costs took spend past the usd budget of period 2 by 1.'],
+    [iso(DAY + 4), 'Reported costs took spend past the usd budget of period 1 by 2.'],
+  ]);
+});
+
+it('says when outcomes stop, but not when they are as rare as they always were', async () => {
+  const c = campaign('c', { ...BANDIT, outcomeTimeout: '1m' });
+  const traffic = (isReported) => [
+    c.open,
+    ...range(300).flatMap((k) => [
+      c.request(`r${k}`, k),
+      ...(isReported(k) ? [c.outcome(`r${k}`, k, { cost: { usd: '1' } })] : []),
+    ]),
+  ];
+  expect(
+    await alertsOf(
+      traffic((k) => k < 50),
+      'outcomes-stopped',
+    ),
+  ).toEqual([[iso(70), 'No cost has been reported since round 50, and 20 holds in a row have timed out.']]);
+  expect(
+    await alertsOf(
+      traffic(() => false),
+      'outcomes-stopped',
+      'time',
+    ),
+  ).toEqual([[iso(20)]]);
+  expect(
+    await alertsOf(
+      traffic((k) => k % 15 === 0),
+      'outcomes-stopped',
+    ),
+  ).toEqual([]);
+});
+
+it('raises the same alerts however often the audit restarts, and verify notices one that is missing', async () => {
+  const keys = { clock: 'event', alertAt: ['10%', '60%'] };
+  const commands = range(6).flatMap((seed) => limitedTrafficOf(randomFrom(seed, 'alerts'), `c${seed}`, 120, keys));
+  const [loop, path] = [new Loop(), newPath()];
+  const envelopes = envelopesOf([UPGRADE, ...commands].map((each) => loop.send(each).posting));
+  for (let first = 0; first < envelopes.length; first += 17) {
+    const [projection, some] = [new Projection(path, 1, () => undefined), envelopes.slice(first, first + 17)];
+    projection.apply(0, some, () => ({ offset: 0, sequence: first + some.length, checksum: some.at(-1).checksum }));
+    projection.close();
+  }
+  const alerts = cells(path, 'SELECT * FROM alerts ORDER BY number');
+  expect(new Set(alerts.map(([, , kind]) => kind)).size).toBeGreaterThan(2);
+  expect(alerts).toEqual(cells(await auditOf(commands), 'SELECT * FROM alerts ORDER BY number'));
+
+  const db = new Database(path);
+  const guard = db.prepare("SELECT sql FROM sqlite_schema WHERE name = 'alert_facts_no_delete'").pluck().get();
+  db.exec(`DROP TRIGGER alert_facts_no_delete; DELETE FROM alert_facts WHERE number = 1; ${guard}`).close();
+  const { differences } = await verify(path, {
+    running: true,
+    rerun: (copy) => rerun(recordingOf([[UPGRADE, ...commands]]), copy),
+  });
+  expect(differences.map(({ message }) => message)).toEqual([
+    expect.stringContaining('a row of alert_facts is missing'),
+  ]);
+});
