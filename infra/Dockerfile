@@ -15,11 +15,11 @@ FROM node:22-bookworm-slim
 COPY --from=build /app /app
 RUN ln -s /app/services/cli/dist/paceline.js /usr/local/bin/paceline \
   && install -d -o 1000 -g 1000 /data
-# The routes ask no password. Inside a container, only a published port exposes them.
+# The services' own routes ask no password. Inside a container, only a published port exposes them.
 ENV NODE_ENV=production PACELINE_HTTP_HOST=0.0.0.0 PACELINE_DB=/data/audit.db
 # By number, so that Kubernetes can tell that it is not root.
 USER 1000:1000
 WORKDIR /data
-EXPOSE 9464
+EXPOSE 7224 9464
 ENTRYPOINT ["paceline"]
 CMD ["--help"]

@@ -19,6 +19,10 @@ tests:
       - { series: paceline_hold_expiries_total, values: 0+1x60 }
       - { series: 'paceline_rejections_total{code="conflict"}', values: 0+1x60 }
       - { series: 'paceline_rejections_total{code="wrong-partition"}', values: 0x60 }
+      - { series: 'paceline_alerts_total{kind="threshold"}', values: 0+1x60 }
+      - { series: paceline_alerts_unsent, values: 0x60 }
+      - { series: 'paceline_http_answers_total{status="200"}', values: 0+1000x60 }
+      - { series: 'paceline_http_answers_total{status="429"}', values: 0+1x60 }
     promql_expr_test:
       - { expr: ALERTS, eval_time: 50m, exp_samples: [] }
 
@@ -38,6 +42,9 @@ tests:
       - { series: 'paceline_decisions_total{reason="chosen"}', values: 0+1000x60 }
       - { series: paceline_hold_expiries_total, values: 0+100x60 }
       - { series: 'paceline_rejections_total{code="wrong-partition"}', values: 0+100x60 }
+      - { series: 'paceline_alerts_total{kind="silent"}', values: 0+1x60 }
+      - { series: paceline_alerts_unsent, values: 3x60 }
+      - { series: 'paceline_http_answers_total{status="503"}', values: 0+100x60 }
     promql_expr_test:
       - expr: group by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 50m
@@ -49,6 +56,9 @@ tests:
           - { labels: '{alertname="PacelineLagGrowing"}', value: 1 }
           - { labels: '{alertname="PacelineSlowDecisions"}', value: 1 }
           - { labels: '{alertname="PacelineOverrun"}', value: 1 }
+          - { labels: '{alertname="PacelineCampaignAlert"}', value: 1 }
+          - { labels: '{alertname="PacelineWebhookBehind"}', value: 1 }
+          - { labels: '{alertname="PacelineShedding"}', value: 1 }
           - { labels: '{alertname="PacelineOffPlan"}', value: 1 }
           - { labels: '{alertname="PacelineHoldsExpiring"}', value: 1 }
           - { labels: '{alertname="PacelineWrongPartition"}', value: 1 }

@@ -53,6 +53,26 @@ groups:
         annotations:
           summary: 'Reported costs have passed the budget of {{ $value }} campaigns.'
 
+      - alert: PacelineCampaignAlert
+        expr: max by (kind) (increase(paceline_alerts_total{kind=~"running-out|silent|outcomes-stopped"}[10m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The audit's alerts view has a new row of the kind {{ $labels.kind }}."
+
+      - alert: PacelineWebhookBehind
+        expr: paceline_alerts_unsent > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: The webhook is not taking alerts.
+
+      - alert: PacelineShedding
+        expr: sum(rate(paceline_http_answers_total{status=~"429|503"}[5m])) > 0.01 * sum(rate(paceline_http_answers_total[5m]))
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: Over 1% of HTTP requests are told to retry.
+
       - alert: PacelineOffPlan
         expr: max by (direction) (paceline_plan_gap_ratio) > 0.1
         for: 30m

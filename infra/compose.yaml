@@ -1,4 +1,4 @@
-# A trial on one machine: one broker with no password, and the four services.
+# A trial on one machine: one broker with no password, the four services and a gateway.
 name: paceline
 
 x-paceline: &paceline
@@ -76,6 +76,21 @@ services:
     # A fixed name stops it from being scaled: a database has one writer.
     container_name: paceline-audit
     volumes: ['audit:/data']
+
+  gateway:
+    <<: *service
+    command: [serve, --host, 0.0.0.0, --tokens-file, /run/secrets/tokens, --db, /data/audit.db]
+    ports: ['127.0.0.1:7224:7224']
+    secrets: [tokens]
+    # Its own copy of the audit, for the pages. It is made again if it is lost.
+    volumes: [/data]
+    healthcheck:
+      test: [CMD, node, -e, "fetch('http://127.0.0.1:7224/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
+      interval: 10s
+      start_period: 60s
+
+secrets:
+  tokens: { file: tokens.yaml }
 
 volumes:
   kafka:

@@ -1,6 +1,6 @@
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
-resources: [topics.yaml, ring.yaml, audit.yaml]
+resources: [topics.yaml, ring.yaml, audit.yaml, gateway.yaml]
 labels:
   - pairs: { app.kubernetes.io/name: paceline }
     includeSelectors: true
@@ -9,6 +9,9 @@ patches:
     target: { kind: Deployment|StatefulSet|Job }
   - path: service.patch.yaml
     target: { kind: Deployment|StatefulSet }
+  # A gateway's metrics need a token, which an annotation cannot give.
+  - patch: '[{ op: remove, path: /spec/template/metadata/annotations }]'
+    target: { kind: Deployment, name: paceline-gateway }
 
 # Set the image and the cluster to your own.
 images:

@@ -1,4 +1,4 @@
-# What the four services share: their routes, and time to leave their group.
+# What the services and the gateway share: their routes, and time to leave their group.
 apiVersion: apps/v1
 kind: Deployment
 metadata: { name: any }

@@ -42,7 +42,7 @@ inBrowser('the pages of paceline serve', () => {
     expect(await page.locator('tbody tr').count()).toBe(11);
     expect(await page.locator('tbody tr').first().locator('td').allInnerTexts()).toEqual([
       ...['sale-hasty\nowner=search', '25.0% ahead', 'running', '5 of 10 usd\n50.0% in period 2'],
-      ...['runs out 2026-06-02 12:00', '2026-06-02 06:00\nround 1', '0', '62.5%\nteam: web', 'running out, threshold'],
+      ...['runs out 2026-06-02 12:00', '2026-06-02 06:00\nround 1', '0', '62.5%\nteam: web', 'running out\nthreshold'],
     ]);
     expect(await page.locator('tbody tr', { hasText: 'sale-57' }).innerText()).toMatch(/just now|minutes? ago/);
     await page.setViewportSize({ width: 360, height: 800 });

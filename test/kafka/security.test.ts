@@ -9,6 +9,7 @@ import { commandCodec, decisionCodec } from '@paceline/schemas';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { startLocalCluster } from '../../infra/broker/local-cluster.ts';
 import { PASSWORD } from '../../infra/broker/security.ts';
+import { at, Served } from '../support/served.ts';
 import { documentedAcls } from './documented-acls.ts';
 import { deploy, record, take, texts } from './fresh-topics.ts';
 import { campaignCommands } from './traffic.ts';
@@ -166,6 +167,12 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
     const [, bid] = await take(client.read('decisions', 0, 0), 2);
     expect(decisionCodec.decode(bid.value).held).not.toEqual({});
 
+    const env = { ...deployment.env, ...signedIn('gateway'), TMPDIR: deployment.folder };
+    const [gateway] = await Promise.all([Served.start([], env), deployment.start('all', signedIn('admin')).ready()]);
+    onTestFinished(() => gateway.stop());
+    await gateway.open('over-http');
+    expect(await gateway.audited(at('over-http'))).toMatchObject({ status: 'running' });
+
     for (const topic of ['decisions', 'entries']) {
       await expect(client.append(topic, 0, [record('forged')])).rejects.toThrow('lacks the ACL');
     }
@@ -202,9 +209,14 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
     const deployment = await deploy(1, cluster.brokers);
     const dual = await deployment.start('dual', { PACELINE_GIVE_UP_AFTER: '6' }).ready();
     const patient = await deployment.start('ledger').ready();
+    const gateway = await Served.start(['--no-audit'], deployment.env);
+    onTestFinished(() => gateway.stop());
     await cluster.nodes[0].stop();
+    const refused = gateway.post(at('c', 'decisions'), { id: 'r' });
     await expect.poll(async () => (await patient.get('/readyz')).text()).toBe('ledger cannot reach Kafka\n');
     expect(await dual.exit()).toEqual({ code: 1, errors: [expect.stringMatching(/cannot use Kafka .*gave up after/)] });
-    expect(await patient.stop('SIGTERM')).toBe(0);
+    expect(await refused).toMatchObject({ status: 503, body: { code: 'no-answer', id: 'r' } });
+    expect((await gateway.get('/readyz')).status).toBe(503);
+    expect(await Promise.all([patient.stop('SIGTERM'), gateway.stop('SIGTERM')])).toEqual([0, 0]);
   });
 });

@@ -38,7 +38,7 @@ function keepAsking(server, untilMs, waits) {
     };
     socket.setEncoding('latin1').on('error', reject).on('connect', ask);
     socket.on('data', (text) => {
-      if (!(received += text).endsWith('}')) return;
+      if (!(received += text).trimEnd().endsWith('}')) return;
       const nowMs = performance.now();
       if (!received.startsWith('HTTP/1.1 200') || !received.includes('"action"')) return reject(new Error(received));
       waits.push(nowMs - sentMs);

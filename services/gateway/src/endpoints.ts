@@ -35,13 +35,15 @@ export interface Endpoint extends Address {
 const JSON_HEADERS = { 'content-type': 'application/json; charset=utf-8', 'cache-control': 'no-store' };
 const HTML_HEADERS = { ...PAGE_HEADERS, 'content-type': 'text/html; charset=utf-8' };
 
+const jsonLine = (value: unknown): string => `${JSON.stringify(value)}\n`;
+
 function text(status: number, body: string, more?: object): Answer {
   return { status, headers: { 'content-type': 'text/plain; charset=utf-8', ...more }, body };
 }
 
 /** `campaign` is one for a page to lead back to. */
 export function problemAnswer({ status, body, headers }: Problem, isPage: boolean, campaign?: string): Answer {
-  if (!isPage) return { status, headers: { ...JSON_HEADERS, ...headers }, body: JSON.stringify(body) };
+  if (!isPage) return { status, headers: { ...JSON_HEADERS, ...headers }, body: jsonLine(body) };
   const sentence = `${status === 409 ? 'Nothing was changed' : 'That did not work'}: ${body.detail}.`;
   return { status, headers: { ...HTML_HEADERS, ...headers }, body: problemPage(status, sentence, campaign) };
 }
@@ -52,7 +54,7 @@ function ofApi({ method, path, right, handle }: ApiRoute): Endpoint {
     answer: async (exchange, campaign) => ({
       status: 200,
       headers: JSON_HEADERS,
-      body: JSON.stringify(await handle(exchange, campaign)),
+      body: jsonLine(await handle(exchange, campaign)),
     }),
   };
 }
@@ -103,7 +105,7 @@ export function openEndpointsOf(backend: Backend, hasTokens: boolean): OpenEndpo
   const describe = (): Answer => ({
     status: 200,
     headers: JSON_HEADERS,
-    body: (document ??= JSON.stringify(openApiDocument(hasTokens))),
+    body: (document ??= jsonLine(openApiDocument(hasTokens))),
   });
   return [
     { method: 'GET', path: '/healthz', answer: () => text(200, 'ok\n') },

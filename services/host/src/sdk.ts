@@ -15,7 +15,6 @@ import { UPGRADE } from '@paceline/schemas';
 export { DeadlineError, OverloadedError, RejectedError } from '@paceline/client';
 export type {
   Amounts,
-  Balance,
   CallOptions,
   CampaignSettings,
   ChangeOptions,
@@ -24,7 +23,6 @@ export type {
   ConnectOptions,
   Decision,
   DecisionRequest,
-  InProcessOptions,
   Option,
   Outcome,
   Revision,

@@ -106,7 +106,7 @@ describe('the in-process client', () => {
     await expect(connect({ brokers: 'no port', topicPrefx: 'p', tls: false })).rejects.toThrow('is not HOST:PORT');
     expect(warning.mock.calls.flat()).toEqual([
       'Paceline ignores the unknown option "timeoutMS"; did you mean "timeoutMs"?',
-      'Paceline ignores the unknown option "brokers"; use one of timeoutMs, maxPending, onRejectedOutcome',
+      'Paceline ignores the unknown option "brokers"; use one of timeoutMs, maxPending, onRejectedOutcome, data',
       'Paceline ignores the unknown option "topicPrefx"; did you mean "topicPrefix"?',
     ]);
   });

@@ -26,10 +26,14 @@ function scriptOf(page) {
     if (title) return `cat > '${title}' <<'END_OF_FILE'\n${text}END_OF_FILE\n`;
     return language === 'sh' ? text : '';
   });
-  return `set -euo pipefail\n${steps.join('')}`;
+  return `set -euo pipefail\ntrap 'jobs -p | xargs -r kill; wait' EXIT\n${steps.join('')}`;
 }
 
-function run(script) {
+/** A script that two tests look at is run once. */
+const results = new Map();
+const run = (script) => results.get(script) ?? results.set(script, runAfresh(script)).get(script);
+
+function runAfresh(script) {
   const cwd = scratchFolder();
   cpSync(join(ROOT, 'docs/examples'), join(cwd, 'examples'), { recursive: true });
   mkdirSync(join(cwd, '.bin'));
@@ -37,7 +41,7 @@ function run(script) {
   return spawnSync('bash', ['-c', script], {
     cwd,
     encoding: 'utf8',
-    env: { ...process.env, PATH: `${join(cwd, '.bin')}:${process.env.PATH}` },
+    env: { ...process.env, no_proxy: '127.0.0.1', PATH: `${join(cwd, '.bin')}:${process.env.PATH}` },
   });
 }
 
@@ -48,18 +52,27 @@ describe('the commands run as written in', () => {
   });
 });
 
+it('the README shows the decision that its curl gets', () => {
+  const { text } = blocksOf('README.md').find(({ language }) => language === 'json');
+  expect(JSON.parse(text)).toMatchObject({ round: 1, reason: 'chosen' });
+  expect(run(scriptOf('README.md')).stdout).toContain(text);
+});
+
 it("the README shows what npm start's replay prints", () => {
   const { start } = JSON.parse(read('package.json')).scripts;
   const { stdout } = run(start.replace(/^node \S+/, 'paceline').replaceAll('docs/', ''));
   expect(blocksOf('README.md').find(({ language }) => language === 'text').text).toBe(stdout);
 });
 
-it.each(['docs/start.md', 'docs/words.md', 'docs/reference/budgets.md'])('%s shows what its commands print', (page) => {
-  const { stdout } = run(scriptOf(page));
-  const shown = blocksOf(page).filter(({ language }) => language === 'text');
-  expect(shown).not.toEqual([]);
-  for (const { text } of shown) expect(stdout).toContain(text);
-});
+it.each(['docs/start.md', 'docs/words.md', 'docs/reference/budgets.md', 'docs/recipes/serving.md'])(
+  '%s shows what its commands print',
+  (page) => {
+    const { stdout } = run(scriptOf(page));
+    const shown = blocksOf(page).filter(({ language }) => language === 'text');
+    expect(shown).not.toEqual([]);
+    for (const { text } of shown) expect(stdout).toContain(text);
+  },
+);
 
 it.each(PAGES)('every link in %s leads somewhere', (page) => {
   const anchorsOf = (path) =>

@@ -9,7 +9,7 @@ const PROGRAM = `
 import { type Decision, inProcess } from 'paceline';
 import { allocator } from 'paceline/learners';
 
-const client = await inProcess();
+const client = await inProcess({ data: 'data' });
 await client.open({ id: 'c', feedback: 'bandit', preset: 'asap', maxReward: 1, actions: ['a'], horizon: { rounds: 9 }, resources: { usd: { budget: 5, maxCost: 1 } } });
 const decision: Decision = await client.decide('c', { id: 'r1' });
 await client.disconnect();
@@ -54,4 +54,5 @@ export function useInstalled(folder: string, bin: string) {
     'program.mts',
   );
   assert.equal(run(folder, process.execPath, 'program.mjs'), 'a function\n');
+  assert.match(run(folder, bin, 'audit', 'verify', '--db', 'data/audit.db'), /1 decisions/);
 }

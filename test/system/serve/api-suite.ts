@@ -35,7 +35,7 @@ export function apiSuite(serverOf) {
       expect(await server.send(at('a/b c', 'decisions'), { id: 'r1' })).toEqual(decision);
       expect(await server.send(at('a/b c', 'decisions'))).toMatchObject({ round: 2 });
       const outcome = { id: 'r1', cost: usd(0.25), reward: 1 };
-      for (const _ of ['first', 'again'])
+      for (let sent = 0; sent < 2; sent++)
         expect(await server.send(at('a/b c', 'outcomes'), outcome)).toEqual({ campaign: 'a/b c', id: 'r1' });
       expect((await server.get(at('a/b c', 'balance'))).body).toEqual({
         ...{ campaign: 'a/b c', status: 'running', period: 1, caps: {} },

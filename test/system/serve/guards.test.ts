@@ -91,7 +91,7 @@ it('sheds commands past its bound, and takes none of what it sheds', async () =>
   );
   let received = '';
   for await (const text of socket)
-    if ((received += text).match(/HTTP\/1.1 \d+/g).length === 14 && received.endsWith('}')) break;
+    if ((received += text).match(/HTTP\/1.1 \d+/g).length === 14 && received.endsWith('}\n')) break;
   const statuses = received.match(/(?<=HTTP\/1.1 )\d+/g);
   expect(statuses).toEqual([...Array(10).fill('200'), ...Array(4).fill('429')]);
   expect(received.match(/retry-after: 1/g)).toHaveLength(4);

@@ -101,7 +101,7 @@ function benchmarks(account: Account): Markup | null {
 
 function budgets(account: Account): Markup {
   const { summary, stops, settings } = account;
-  const finish = (name: string): string =>
+  const finish = (name: string): Content =>
     describeFinish(
       finishOf(
         account,

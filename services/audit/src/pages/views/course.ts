@@ -3,7 +3,7 @@ import type { Account } from '../data/account.ts';
 import { LATEST_ALERTS } from '../data/alerts.ts';
 import type { Finish, LastRequest } from '../data/course.ts';
 import { counted, grouped, moment, percent } from '../figures.ts';
-import { html, type Markup } from '../markup.ts';
+import { type Content, html, type Markup } from '../markup.ts';
 import { table } from './table.ts';
 
 const SPANS: [ms: number, unit: string][] = [
@@ -12,12 +12,12 @@ const SPANS: [ms: number, unit: string][] = [
   [60_000, 'minute'],
 ];
 
-export function describeFinish(finish: Finish | null, zone: string | null): string {
+export function describeFinish(finish: Finish | null, zone: string | null): Content {
   if (!finish) return '–';
   const { exhaustsAt, isExhausted, finalShare } = finish;
   if (isExhausted) return 'has run out';
   if (typeof exhaustsAt === 'number') return `runs out in round ${grouped(exhaustsAt)}`;
-  if (exhaustsAt !== null) return `runs out ${moment(Date.parse(exhaustsAt), zone)}`;
+  if (exhaustsAt !== null) return html`runs out <time>${moment(Date.parse(exhaustsAt), zone)}</time>`;
   return finalShare < 1 ? `ends ${percent(finalShare)} spent` : 'lasts to the end';
 }
 

@@ -23,7 +23,7 @@ const CAP: Column<Standing> = {
 };
 const ALERTS: Column<Standing> = {
   heading: 'Alerts',
-  cell: ({ alerts }) => alerts.length > 0 && html`<b class="alarm">${alerts.map(describeKind).join(', ')}</b>`,
+  cell: ({ alerts }) => alerts.map((kind) => html`<div><b class="alarm">${describeKind(kind)}</b></div>`),
 };
 
 function headline({ total, offPlan, alerting }: Standings): string {

@@ -76,6 +76,9 @@ td { border-top: 1px solid var(--rule); }
 td.text { min-width: 7em; }
 td small { display: block; color: var(--muted); font-size: 12px; }
 .cards td { vertical-align: top; }
+.cards td.text { min-width: 0; overflow-wrap: normal; } .cards td.text:first-child { min-width: 9em; }
+.cards time, .cards td:not(:first-child) b { white-space: nowrap; } .cards td.text:first-child, .cards small { overflow-wrap: anywhere; }
+p + .scroll { margin-top: 10px; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 .bar { display: block; width: 100%; height: 12px; } .bar rect { fill: var(--c); }
 
@@ -88,7 +91,7 @@ td small { display: block; color: var(--muted); font-size: 12px; }
   td:has(.bar), th:empty, .cards thead, .cards td:empty { display: none; }
   .cards table, .cards tbody { display: block; }
   .cards tr { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 6px 16px; padding: 10px 0; border-top: 1px solid var(--rule); }
-  .cards td { min-width: 0; padding: 0; border: 0; text-align: left; white-space: normal; }
+  .cards td, .cards td.text { min-width: 0; overflow-wrap: anywhere; padding: 0; border: 0; text-align: left; white-space: normal; }
   .cards td:first-child, .cards td:nth-child(3):last-child { grid-column: 1 / -1; }
   .cards td + td::before { content: attr(data-heading); display: block; color: var(--muted); font-size: 12px; }
 }
