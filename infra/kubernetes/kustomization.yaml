@@ -10,7 +10,9 @@ patches:
   - path: service.patch.yaml
     target: { kind: Deployment|StatefulSet }
   # A gateway's metrics need a token, which an annotation cannot give.
-  - patch: '[{ op: remove, path: /spec/template/metadata/annotations }]'
+  - patch: |-
+      - op: remove
+        path: /spec/template/metadata/annotations
     target: { kind: Deployment, name: paceline-gateway }
 
 # Set the image and the cluster to your own.

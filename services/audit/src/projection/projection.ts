@@ -38,8 +38,8 @@ export class Projection {
   private readonly partitions: Partition[];
   private uncommitted = 0;
   private restsUntilMs = 0;
-  /** Memory may be ahead of the rows, so nothing more may be committed. */
-  private failed = false;
+  /** After one, memory may be ahead of the rows, so nothing more may be committed. */
+  private failure: unknown;
 
   constructor(
     private readonly path: string,
@@ -82,11 +82,11 @@ export class Projection {
   }
 
   commitIfRested(): void {
-    if (this.failed || performance.now() >= this.restsUntilMs) this.commit();
+    if (this.failure || performance.now() >= this.restsUntilMs) this.commit();
   }
 
   commit(): void {
-    if (!this.db.inTransaction && !this.failed) return;
+    if (!this.db.inTransaction && !this.failure) return;
     const startMs = performance.now();
     const moved = this.write(() => {
       const saved = this.partitions.filter((partition) => partition.save());
@@ -112,7 +112,7 @@ export class Projection {
   /** Keeps what was applied in full. The file stays in WAL mode, so that no reader can hold up the next start. */
   close(): void {
     try {
-      if (!this.failed) this.commit();
+      if (!this.failure) this.commit();
     } finally {
       this.db.close();
     }
@@ -120,14 +120,16 @@ export class Projection {
 
   /** Runs work in the present transaction. */
   write<Result>(work: () => Result): Result {
+    if (this.failure) throw this.failure;
     try {
-      if (this.failed) throw new Error(`${this.path} cannot be written after a failure`);
       if (!this.db.inTransaction) this.begin();
       return work();
     } catch (error) {
-      this.failed = true;
       const fault = storageFault(this.path, error);
-      throw sqliteCode(fault) ? new Error(`${this.path}: ${(fault as Error).message}`, { cause: fault }) : fault;
+      this.failure = sqliteCode(fault)
+        ? new Error(`${this.path}: ${(fault as Error).message}`, { cause: fault })
+        : fault;
+      throw this.failure;
     }
   }
 
