@@ -63,3 +63,25 @@ tests:
           - { labels: '{alertname="PacelineHoldsExpiring"}', value: 1 }
           - { labels: '{alertname="PacelineWrongPartition"}', value: 1 }
           - { labels: '{alertname="PacelineRejections"}', value: 1 }
+
+  - name: under Prometheus Operator, only a real fault fires, and it names its service
+    interval: 1m
+    input_series:
+      - { series: 'paceline_ready{service="paceline",exported_service="primal"}', values: 1x60 }
+      - { series: 'paceline_ready{service="paceline",exported_service="ledger"}', values: 1x60 }
+      - { series: 'paceline_ready{service="paceline",exported_service="dual"}', values: 1x30 0x30 }
+      - { series: 'paceline_ready{service="paceline",exported_service="audit"}', values: 1x60 }
+      - { series: 'paceline_alarm{service="paceline",exported_service="primal",alarm="price-wait"}', values: 0x30 1x30 }
+    promql_expr_test:
+      - { expr: ALERTS, eval_time: 25m, exp_samples: [] }
+      - expr: group by (alertname) (ALERTS{alertstate="firing"})
+        eval_time: 50m
+        exp_samples:
+          - { labels: '{alertname="PacelineServiceDown"}', value: 1 }
+          - { labels: '{alertname="PacelineAlarm"}', value: 1 }
+    alert_rule_test:
+      - alertname: PacelineAlarm
+        eval_time: 50m
+        exp_alerts:
+          - exp_labels: { severity: critical, service: paceline, exported_service: primal, alarm: price-wait }
+            exp_annotations: { summary: The primal has raised price-wait. }

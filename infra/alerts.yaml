@@ -1,19 +1,21 @@
 # Prometheus alert rules. docs/recipes/operating.md says what to do about each.
 # They expect Paceline's processes to be scraped under a job whose name starts with "paceline".
+# Prometheus Operator sets a service label of its own, and Paceline's then becomes exported_service.
 groups:
   - name: paceline
     rules:
       - alert: PacelineServiceDown
         expr: >-
-          absent(paceline_ready{service="primal"} == 1) or absent(paceline_ready{service="ledger"} == 1)
-          or absent(paceline_ready{service="dual"} == 1)
+          absent(paceline_ready{service="primal"} == 1 or paceline_ready{exported_service="primal"} == 1)
+          or absent(paceline_ready{service="ledger"} == 1 or paceline_ready{exported_service="ledger"} == 1)
+          or absent(paceline_ready{service="dual"} == 1 or paceline_ready{exported_service="dual"} == 1)
         for: 1m
         labels: { severity: critical }
         annotations:
           summary: No instance of the primal, the ledger or the dual is ready, so requests go unanswered.
 
       - alert: PacelineAuditDown
-        expr: absent(paceline_ready{service="audit"} == 1)
+        expr: absent(paceline_ready{service="audit"} == 1 or paceline_ready{exported_service="audit"} == 1)
         for: 10m
         labels: { severity: warning }
         annotations:
@@ -31,14 +33,14 @@ groups:
         for: 30s
         labels: { severity: critical }
         annotations:
-          summary: 'The {{ $labels.service }} has raised {{ $labels.alarm }}.'
+          summary: 'The {{ or $labels.exported_service $labels.service }} has raised {{ $labels.alarm }}.'
 
       - alert: PacelineLagGrowing
         expr: paceline_lag_records > 1000 and deriv(paceline_lag_records[5m]) > 0
         for: 5m
         labels: { severity: warning }
         annotations:
-          summary: 'The {{ $labels.service }} is falling behind on {{ $labels.topic }} partition {{ $labels.partition }}.'
+          summary: 'The {{ or $labels.exported_service $labels.service }} is falling behind on {{ $labels.topic }} partition {{ $labels.partition }}.'
 
       - alert: PacelineSlowDecisions
         expr: histogram_quantile(0.99, sum by (le) (rate(paceline_decision_latency_seconds_bucket[5m]))) > 0.25

@@ -28,8 +28,16 @@ describe.skipIf(!brokers)('reading from Kafka', () => {
 
   test.each(['gzip', 'snappy', 'lz4', 'zstd'])("batches that Kafka's own %s compressed are read", async (codec) => {
     const { prefix, connect } = await freshTopics();
+    const pinned = await asAdmin(brokers, (admin) =>
+      admin.describeConfigs({
+        resources: [{ type: 2, name: `${prefix}.commands`, configNames: ['compression.type'] }],
+      }),
+    );
+    expect(pinned.resources[0].configEntries).toMatchObject([{ configValue: 'producer', isDefault: false }]);
     await configureTopic(brokers, `${prefix}.commands`, { 'compression.type': codec });
-    const log = await connect();
+    const warn = vi.fn();
+    const log = await connect('primal', { warn });
+    expect(warn).toHaveBeenCalledWith(expect.stringContaining(`has compression.type=${codec}`));
     const values = Array.from({ length: 5000 }, (_, i) => `command ${i} ${'x'.repeat(i % 200)}`);
     await log.append('commands', 0, values.map(record));
     expect(texts(await take(log.read('commands', 0, 1234), 5000 - 1234))).toEqual(values.slice(1234));
@@ -84,6 +92,20 @@ describe.skipIf(!brokers)('reading from Kafka', () => {
     expect(texts(await take(log.read('commands', 0, 3), 2))).toEqual(['committed', 'last']);
   });
 
+  test('what an open transaction holds back is counted, though it cannot be read', async () => {
+    const { prefix, connect } = await freshTopics();
+    const transaction = await (await otherProducer({ transactionalId: prefix })).transaction();
+    await transaction.send({ topic: `${prefix}.commands`, messages: [{ value: 'open' }] });
+    const log = await connect();
+    const waiting = take(log.read('commands', 0, 0), 2);
+    await log.append('commands', 0, [record('a'), record('b')]);
+    await expect
+      .poll(() => log.progress())
+      .toEqual([{ topic: 'commands', partition: 0, position: 0, end: 0, written: 3 }]);
+    await transaction.abort();
+    expect(texts(await waiting)).toEqual(['a', 'b']);
+  });
+
   test('a reader that is not read holds a bounded amount, blocks no other, and fails if its place is deleted', async () => {
     const log = await (await freshTopics()).connect();
     await log.append('commands', 0, Array(100).fill(record('x'.repeat(100_000))));
@@ -93,7 +115,13 @@ describe.skipIf(!brokers)('reading from Kafka', () => {
     await log.append('prices', 0, [record('a price')]);
     expect(texts(await prices.next())).toEqual(['a price']);
     await sleep(500);
-    expect(await log.progress()).toContainEqual({ topic: 'commands', partition: 0, position: held.length, end: 100 });
+    expect(await log.progress()).toContainEqual({
+      topic: 'commands',
+      partition: 0,
+      position: held.length,
+      end: 100,
+      written: 100,
+    });
 
     await log.trim('commands', 0, 50);
     await expect(take(idle, 30)).rejects.toThrow(InputLostError);

@@ -7,8 +7,10 @@ import { checkTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
 import * as kit from '@paceline/kafka/test-kit';
 import { commandCodec, decisionCodec } from '@paceline/schemas';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
+import { kafkaClasspath, run } from '../../infra/broker/jars.ts';
 import { startLocalCluster } from '../../infra/broker/local-cluster.ts';
 import { PASSWORD } from '../../infra/broker/security.ts';
+import { call } from '../../libs/kafka/src/requests.ts';
 import { at, Served } from '../support/served.ts';
 import { documentedAcls } from './documented-acls.ts';
 import { deploy, record, take, texts } from './fresh-topics.ts';
@@ -76,20 +78,72 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
     ['OAUTHBEARER', () => withToken(unsignedToken(3600))],
   ])('is written and read through %s', (_, env) => expectRoundTrip(env()));
 
-  test('is reached with a token from an OAuth server, which gets the client credentials', async () => {
+  /** Its tokens last so many seconds. */
+  async function oauthServer(lifeSeconds) {
+    const issued = [];
     const server = createServer(async (request, response) => {
       const good = request.headers.authorization === `Basic ${btoa('app:right')}`;
       const asked = (await text(request)) === 'grant_type=client_credentials&scope=kafka';
-      response.writeHead(good && asked ? 200 : 401).end(JSON.stringify({ access_token: unsignedToken(3600) }));
+      issued.push(unsignedToken(lifeSeconds + 1));
+      response
+        .writeHead(good && asked ? 200 : 401)
+        .end(JSON.stringify({ access_token: issued.at(-1), expires_in: lifeSeconds }));
     }).listen(0, '127.0.0.1');
     onTestFinished(() => void server.close());
     await once(server, 'listening');
-    const oauth = {
+    const env = (secret) => ({
+      ...signedIn('app', 'oauthbearer', secret),
       PACELINE_OAUTH_TOKEN_URL: `http://127.0.0.1:${server.address().port}/token`,
       PACELINE_OAUTH_SCOPE: 'kafka',
-    };
-    await expectRoundTrip({ ...signedIn('app', 'oauthbearer', 'right'), ...oauth });
-    await expect(expectRoundTrip({ ...signedIn('app', 'oauthbearer', 'wrong'), ...oauth })).rejects.toThrow('HTTP 401');
+      PACELINE_OAUTH_EXTENSIONS: 'logicalCluster=lkc-1,identityPoolId=pool-2',
+    });
+    return { issued, env };
+  }
+
+  test('is reached with one token from an OAuth server, which gets the client credentials', async () => {
+    const { issued, env } = await oauthServer(3600);
+    await expectRoundTrip(env('right'));
+    expect(issued).toHaveLength(1);
+    await expect(expectRoundTrip(env('wrong'))).rejects.toThrow('HTTP 401');
+  });
+
+  test('is written without a break as tokens of a few seconds come and go', async () => {
+    const { issued, env } = await oauthServer(4);
+    const log = await connect(await deploy(1, cluster.brokers), env('right'));
+    const offsets = [];
+    while (issued.length < 3) offsets.push(...(await log.append('commands', 0, [record('hello')])));
+    expect(offsets.length).toBeGreaterThan(20);
+    expect(offsets).toEqual(offsets.map((_, index) => offsets[0] + index));
+  });
+
+  test('a quota on the client id is named, and its wait is no timeout', async () => {
+    const quota = [
+      '--alter',
+      '--entity-type',
+      'clients',
+      '--entity-name',
+      'slowed',
+      '--add-config',
+      'producer_byte_rate=10000',
+    ];
+    await run('java', [
+      '-cp',
+      await kafkaClasspath(),
+      'kafka.admin.ConfigCommand',
+      '--bootstrap-server',
+      cluster.brokers,
+      ...quota,
+    ]);
+    const [deployment, warnings] = [await deploy(1, cluster.brokers), []];
+    const log = await KafkaLog.connect(kafkaSettings({ clientId: 'slowed' }, deployment.env), 'client', {
+      warn: (text) => warnings.push(text),
+    });
+    onTestFinished(() => log.close());
+    while (!log.throttled) await log.append('commands', 0, [record('x'.repeat(130_000))]);
+    const [, waitMs] = /quota is holding back requests for (\d+) ms.* slowed$/.exec(warnings.at(-1));
+    const leader = log.cluster.leader({ topic: `${deployment.prefix}.commands`, partition: 0 });
+    const { brokers } = await log.cluster.send(leader, 'produce', call('Metadata', { topics: [] }), waitMs / 2);
+    expect(brokers).toHaveLength(1);
   });
 
   test.each([

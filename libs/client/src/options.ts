@@ -17,6 +17,8 @@ export const KAFKA_OPTIONS = Object.keys({
   saslUsername: true,
   oauthTokenUrl: true,
   oauthScope: true,
+  oauthExtensions: true,
+  clientId: true,
 } satisfies Record<Exclude<keyof ConnectOptions, keyof ClientOptions | 'url' | 'token'>, true>);
 
 export function checkedTimeout(timeoutMs: number): number {

@@ -251,4 +251,8 @@ export interface ConnectOptions extends ClientOptions {
   saslUsername?: string;
   oauthTokenUrl?: string;
   oauthScope?: string;
+  /** SASL extensions, as `KEY=VALUE` joined by commas. */
+  oauthExtensions?: string;
+  /** What the brokers' quotas and logs know it by. */
+  clientId?: string;
 }

@@ -36,6 +36,7 @@ async function withCluster<T>(
 async function create(cluster: Cluster, topics: AnyTopic[], numPartitions: number, replicas: number): Promise<void> {
   const shared = {
     'cleanup.policy': 'delete',
+    'compression.type': 'producer',
     'max.message.bytes': '1048588',
     'min.insync.replicas': replicas >= 3 ? '2' : '1',
     'unclean.leader.election.enable': 'false',

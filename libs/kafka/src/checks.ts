@@ -65,6 +65,13 @@ function* checkConfig(topic: AnyTopic, name: string, config: Config): Iterable<F
     const has = `${name} has max.message.bytes=${config['max.message.bytes']}`;
     yield problem('size', `${has}, less than Paceline writes: set it to ${LEAST_MESSAGE_BYTES} or more`);
   }
+  if (!['producer', 'uncompressed'].includes(config['compression.type'] ?? 'producer')) {
+    const has = `${name} has compression.type=${config['compression.type']}`;
+    yield warning(
+      'size',
+      `${has}, so the broker compresses each small batch and every read is slower: set it to producer`,
+    );
+  }
   if (config['unclean.leader.election.enable'] === 'true') {
     yield warning('replication', `${name} may lose acknowledged records: set unclean.leader.election.enable=false`);
   }

@@ -19,6 +19,7 @@ export interface Place {
 }
 
 export const READ_COMMITTED = 1;
+const READ_UNCOMMITTED = 0;
 const EARLIEST = -2;
 const LATEST = -1;
 const LEADER_NOT_AVAILABLE = 5;
@@ -62,7 +63,13 @@ export class Cluster {
     if (this.closing.signal.aborted) throw new KafkaFault('the connection to Kafka was closed', false);
     const key = `${lane} ${formatAddress(address)}`;
     let session = this.sessions.get(key);
-    if (!session || session.failed) this.sessions.set(key, (session = new Session(address, this.settings)));
+    if (!session?.isUsable) {
+      session?.retire();
+      session = new Session(address, this.settings, (waitMs) =>
+        this.tolerance.throttled(waitMs, this.settings.clientId),
+      );
+      this.sessions.set(key, session);
+    }
     return session.send(request, timeoutMs);
   }
 
@@ -138,15 +145,20 @@ export class Cluster {
     return { start, end: await this.offsetAt(place, LATEST) };
   }
 
+  /** The partition's end, and the same with the records that an open transaction holds back. */
+  async ends(place: Place): Promise<{ end: number; written: number }> {
+    return { end: await this.offsetAt(place, LATEST), written: await this.offsetAt(place, LATEST, READ_UNCOMMITTED) };
+  }
+
   close(): void {
     this.closing.abort();
     for (const session of this.sessions.values()) session.close();
   }
 
-  private offsetAt(place: Place, timestamp: number): Promise<number> {
+  private offsetAt(place: Place, timestamp: number, isolationLevel = READ_COMMITTED): Promise<number> {
     const topics = [{ topic: place.topic, partitions: [{ partition: place.partition, timestamp }] }];
     return this.persist(async () => {
-      const request = call('ListOffsets', { isolationLevel: READ_COMMITTED, topics });
+      const request = call('ListOffsets', { isolationLevel, topics });
       const { responses } = await this.send(this.leader(place), 'control', request);
       const { errorCode, offset } = responses[0]!.partitions[0]!;
       failOn(errorCode, `find the offsets of ${describePlace(place)}`);

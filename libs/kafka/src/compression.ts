@@ -68,6 +68,34 @@ async function lz4(compressed: Buffer): Promise<Buffer> {
   return decompressFrameSync(compressed);
 }
 
+const ZSTD_MAGIC = 0xfd2fb528;
+/** The most that a block may hold, as a power of 2. */
+const ZSTD_BLOCK_BITS = 17;
+
+/**
+ * A producer that streams declares a window of megabytes, which the decoder allocates and shifts for each block.
+ * A frame can refer to nothing before its own start, so its window is cut down to what its blocks could hold.
+ */
+function withSmallWindows(compressed: Buffer): Buffer {
+  const frames = Buffer.from(compressed);
+  for (let at = 0; at + 4 < frames.length && frames.readUInt32LE(at) === ZSTD_MAGIC;) {
+    const [flags, window] = [frames[at + 4]!, at + 5];
+    const hasWindow = !(flags & 0x20);
+    const [dictionaryBytes, sizeBytes] = [[0, 1, 2, 4][flags & 3]!, [Number(!hasWindow), 2, 4, 8][flags >> 6]!];
+    let blocks = 0;
+    at = window + Number(hasWindow) + dictionaryBytes + sizeBytes;
+    for (let header = 0; !(header & 1); blocks++) {
+      header = frames.readUIntLE(at, 3);
+      const repeatsOneByte = (header & 6) === 2;
+      at += 3 + (repeatsOneByte ? 1 : header >> 3);
+    }
+    const bits = ZSTD_BLOCK_BITS + 32 - Math.clz32(blocks - 1);
+    if (hasWindow) frames[window] = Math.min(frames[window]!, (bits - 10) << 3);
+    at += flags & 4;
+  }
+  return frames;
+}
+
 async function zstd(compressed: Buffer): Promise<Buffer> {
   const { Decompress } = await import('fzstd');
   const blocks: Uint8Array[] = [];
@@ -75,7 +103,7 @@ async function zstd(compressed: Buffer): Promise<Buffer> {
   new Decompress((block) => {
     bytes = bounded(bytes + block.length);
     blocks.push(block);
-  }).push(compressed, true);
+  }).push(withSmallWindows(compressed), true);
   return Buffer.concat(blocks);
 }
 

@@ -40,6 +40,7 @@ export function failOn(code: number, action: string, detail?: string | null): vo
 }
 
 const WARN_EVERY_MS = 5000;
+const WARN_OF_QUOTA_EVERY_MS = 60_000;
 /** Failures further apart are two outages: nothing was tried in between, as when a reader had no room. */
 const LONGEST_TRY_MS = 100_000;
 
@@ -47,7 +48,10 @@ const LONGEST_TRY_MS = 100_000;
 export class Tolerance {
   /** When a failure that had already lasted was last retried, by `performance.now()`. */
   retriedAtMs = -Infinity;
+  /** When the latest wait that a quota asked for ends. */
+  throttledUntilMs = -Infinity;
   private warnedAtMs = -Infinity;
+  private warnedOfQuotaAtMs = -Infinity;
 
   constructor(
     /** How long one thing may keep failing before that is fatal. */
@@ -62,6 +66,16 @@ export class Tolerance {
     if (this.retriedAtMs - this.warnedAtMs < WARN_EVERY_MS) return;
     this.warnedAtMs = this.retriedAtMs;
     this.warn(`${message}; trying again`);
+  }
+
+  throttled(waitMs: number, clientId: string): void {
+    const now = performance.now();
+    this.throttledUntilMs = Math.max(this.throttledUntilMs, now + waitMs);
+    if (now - this.warnedOfQuotaAtMs < WARN_OF_QUOTA_EVERY_MS) return;
+    this.warnedOfQuotaAtMs = now;
+    this.warn(
+      `a Kafka quota is holding back requests for ${waitMs} ms: raise it for this user, or for the client id ${clientId}`,
+    );
   }
 }
 

@@ -13,6 +13,8 @@ export interface Fetched extends Place {
   errorCode: number;
   /** The offset after the last committed record. */
   end: number;
+  /** The same for all records, which is further on while a transaction is open. */
+  written: number;
   aborted: AbortedTransaction[];
   bytes: Buffer;
 }
@@ -34,14 +36,15 @@ function decodeAnswer(payload: Buffer): FetchAnswer {
     for (let count = int32(); count > 0; count--) {
       const partition = int32();
       const errorCode = payload.readInt16BE(skip(2));
-      const end = readInt64(payload, skip(24) + 8); // between the high watermark and the log's start
+      const [written, end] = [readInt64(payload, skip(8)), readInt64(payload, skip(8))];
+      skip(8); // the log's start
       const aborted: AbortedTransaction[] = [];
       for (let left = int32(); left > 0; left--) {
         aborted.push({ producerId: payload.readBigInt64BE(skip(8)), firstOffset: readInt64(payload, skip(8)) });
       }
       skip(4); // the preferred replica
       const bytes = payload.subarray(skip(Math.max(0, int32())), at);
-      partitions.push({ topic, partition, errorCode, end, aborted, bytes });
+      partitions.push({ topic, partition, errorCode, end, written, aborted, bytes });
     }
   }
   return { clientSideThrottleTime: payload.readInt32BE(0), partitions };

@@ -37,7 +37,10 @@ export interface Progress {
   topic: Topic;
   partition: number;
   position: number;
+  /** How far it may read. */
   end: number;
+  /** How far the partition is written, which is further while a transaction is open. */
+  written: number;
 }
 
 function problemsOf(findings: readonly Finding[]): string | null {
@@ -137,6 +140,11 @@ export class KafkaLog implements Log {
     return performance.now() - this.cluster.tolerance.retriedAtMs < TROUBLE_FADES_MS;
   }
 
+  /** Whether a broker's quota has lately held requests back. */
+  get throttled(): boolean {
+    return performance.now() - this.cluster.tolerance.throttledUntilMs < TROUBLE_FADES_MS;
+  }
+
   /** What would make `connect` refuse if it were called now, or null. */
   async recheck(): Promise<string | null> {
     return problemsOf((await inspectFor(this.cluster, this.role)).findings);
@@ -149,7 +157,7 @@ export class KafkaLog implements Log {
       this.fetcher.readers.map(async (reader) => ({
         topic: reader.topic.slice(prefixLength) as Topic,
         partition: reader.partition,
-        end: reader.hungry ? reader.end : (await this.cluster.range(reader)).end,
+        ...(reader.hungry ? { end: reader.end, written: reader.written } : await this.cluster.ends(reader)),
         position: reader.position,
       })),
     );

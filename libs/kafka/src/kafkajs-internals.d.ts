@@ -24,7 +24,10 @@ declare module 'kafkajs/src/network/connection.js' {
   import type { Exchange, Versions } from 'kafkajs/src/protocol/requests/index.js';
   export default class Connection {
     constructor(options: object);
-    requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void; destroy(): void };
+    /** In milliseconds, and 0 for no limit. */
+    sessionLifetime: { toNumber(): number };
+    isAuthenticated(): boolean;
+    requestQueue: { pending: unknown[]; throttledUntil: number; scheduleCheckPendingRequests(): void; destroy(): void };
     connect(): Promise<unknown>;
     authenticate(): Promise<void>;
     setVersions(versions: Versions): void;

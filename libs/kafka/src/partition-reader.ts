@@ -27,6 +27,8 @@ export class PartitionReader implements Reader, Place {
   nextOffset: number;
   /** The partition's end when it was last fetched. */
   end: number;
+  /** The same, with the records that an open transaction holds back. */
+  written: number;
   /** Set while a failed fetch is being waited out. */
   recovering = false;
   closed = false;
@@ -48,7 +50,7 @@ export class PartitionReader implements Reader, Place {
     this.topic = place.topic;
     this.partition = place.partition;
     this.patience = new Patience(tolerance);
-    this.nextOffset = this.end = from;
+    this.nextOffset = this.end = this.written = from;
   }
 
   /** Where the next fetch starts. */
@@ -92,9 +94,10 @@ export class PartitionReader implements Reader, Place {
     this.changed(this);
   }
 
-  accept({ bytes, aborted, end }: Fetched): void {
+  accept({ bytes, aborted, end, written }: Fetched): void {
     this.patience.succeeded();
     this.end = end;
+    this.written = written;
     if (bytes.length === 0) return;
     try {
       const fetched = splitBatches(bytes);

@@ -4,6 +4,7 @@ import tls from 'node:tls';
 import Connection from 'kafkajs/src/network/connection.js';
 import { diagnose, type Stage } from './diagnosis.ts';
 import { KafkaFault } from './faults.ts';
+import { RENEW_AT } from './oauth.ts';
 import { call, VERSIONS, type Call } from './requests.ts';
 import { saslOptions } from './sasl.ts';
 import { formatAddress, type Address, type KafkaSettings } from './settings.ts';
@@ -40,14 +41,19 @@ export class Session {
   private socket: net.Socket | undefined;
   private stage: Stage = 'connecting';
   private failure: Error | undefined;
+  private renewAtMs = Infinity;
+  private unanswered = 0;
+  private isRetired = false;
 
   constructor(
     private readonly address: Address,
     private readonly settings: KafkaSettings,
+    /** Told how long a quota holds back the next request. */
+    private readonly onThrottled: (waitMs: number) => void,
   ) {
     this.connection = new Connection({
       ...address,
-      clientId: 'paceline',
+      clientId: settings.clientId,
       logger: silence,
       sasl: settings.sasl && saslOptions(settings.sasl),
       socketFactory: ({ onConnect }: { onConnect: () => void }) => this.connect(onConnect),
@@ -60,20 +66,38 @@ export class Session {
     this.opened.catch(ignore);
   }
 
-  get failed(): boolean {
-    return this.failure !== undefined;
+  /** False once it has failed, or its sign-in is near its end. */
+  get isUsable(): boolean {
+    return !this.failure && Date.now() < this.renewAtMs;
   }
 
   /** A broker answers one connection's requests in order, so a long wait needs a session of its own. */
   async send<T>(request: Call<T>, timeoutMs = REQUEST_TIMEOUT_MS): Promise<T> {
-    if (this.stage !== 'working') await this.opened;
-    const answer = await this.within(timeoutMs, this.connection.send(request));
-    this.stage = 'working';
-    return answer as T;
+    this.unanswered++;
+    try {
+      if (this.stage !== 'working') await this.opened;
+      const answer = await this.within(timeoutMs, this.connection.send(request));
+      this.stage = 'working';
+      if (this.throttledMs > 0) this.onThrottled(this.throttledMs);
+      return answer as T;
+    } finally {
+      if (--this.unanswered === 0 && this.isRetired) this.close();
+    }
+  }
+
+  /** Closes it once its requests have their answers. */
+  retire(): void {
+    this.isRetired = true;
+    if (this.unanswered === 0) this.close();
   }
 
   close(): void {
     this.fail(new KafkaFault('the connection to Kafka was closed', true));
+  }
+
+  /** How much longer a broker's quota holds requests back. Below 0, how long ago that ended. */
+  private get throttledMs(): number {
+    return this.connection.requestQueue.throttledUntil - Date.now();
   }
 
   private connect(onConnect: () => void): net.Socket {
@@ -95,13 +119,22 @@ export class Session {
     }
     this.connection.setVersions(versions);
     this.connection.setSupportAuthenticationProtocol(true);
+    const beganMs = Date.now();
     await this.connection.authenticate();
+    this.renewAtMs = beganMs + (RENEW_AT * this.connection.sessionLifetime.toNumber() || Infinity);
+    // Near the end, kafkajs would sign in again before every request, and a broker allows that once a second.
+    this.connection.isAuthenticated = () => true;
   }
 
-  /** Settles as the work does, unless the session fails or the time runs out first. */
+  /** Settles as the work does, unless the session fails or the time runs out first. A quota's wait does not count. */
   private within<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => this.fail({ code: 'ETIMEDOUT', message: '' }), timeoutMs);
+      const expire = (): void => {
+        const leftMs = this.throttledMs + timeoutMs;
+        if (leftMs > 0) timer = setTimeout(expire, leftMs);
+        else this.fail({ code: 'ETIMEDOUT', message: '' });
+      };
+      let timer = setTimeout(expire, timeoutMs);
       const abandon = (error: Error): void => {
         clearTimeout(timer);
         reject(error);

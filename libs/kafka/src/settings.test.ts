@@ -16,6 +16,7 @@ test('options win over variables', () => {
       { host: '::1', port: 2 },
     ],
     topicPrefix: 'flag',
+    clientId: 'paceline',
     tls: null,
     sasl: null,
   });

@@ -10,6 +10,8 @@ export interface KafkaOptions {
   /** `HOST:PORT`, as a list or joined by commas. */
   brokers?: string | readonly string[];
   topicPrefix?: string;
+  /** What the brokers' quotas and logs know it by. */
+  clientId?: string;
   /** Implied by the three files below. */
   tls?: boolean;
   tlsCaFile?: string;
@@ -20,6 +22,8 @@ export interface KafkaOptions {
   /** Where to trade the username and password for an OAuth token, as a client id and secret. */
   oauthTokenUrl?: string;
   oauthScope?: string;
+  /** SASL extensions, as `KEY=VALUE` joined by commas. */
+  oauthExtensions?: string;
 }
 
 export interface Address {
@@ -32,12 +36,20 @@ export type Secret = () => string;
 
 export type SaslSettings =
   | { mechanism: Exclude<Mechanism, 'oauthbearer'>; username: string; password: Secret }
-  | { mechanism: 'oauthbearer'; token: Secret }
-  | { mechanism: 'oauthbearer'; tokenUrl: string; scope?: string; username: string; password: Secret };
+  | { mechanism: 'oauthbearer'; extensions: string[]; token: Secret }
+  | {
+      mechanism: 'oauthbearer';
+      extensions: string[];
+      tokenUrl: string;
+      scope?: string;
+      username: string;
+      password: Secret;
+    };
 
 export interface KafkaSettings {
   brokers: Address[];
   topicPrefix: string;
+  clientId: string;
   tls: { ca?: Secret; cert?: Secret; key?: Secret; passphrase?: Secret } | null;
   sasl: SaslSettings | null;
 }
@@ -90,6 +102,15 @@ function checkedTokenUrl(text: string): string {
   throw new InputError('--oauth-token-url must be an https URL with no credentials in it');
 }
 
+/** RFC 7628 says what a key and a value may hold. */
+function extensionsOf(text: string | undefined): string[] {
+  const pairs = text?.split(',').map((pair) => pair.trim()) ?? [];
+  if (pairs.every((pair) => /^(?!auth=)[A-Za-z]+=[ -~]+$/.test(pair))) return pairs;
+  throw new InputError(
+    '--oauth-extensions must be like logicalCluster=lkc-1,identityPoolId=pool-2, with keys of letters alone',
+  );
+}
+
 function saslSettings(lookup: Lookup, env: Environment): SaslSettings | null {
   const named = lookup('saslMechanism')?.toLowerCase();
   const username = lookup('saslUsername');
@@ -98,10 +119,10 @@ function saslSettings(lookup: Lookup, env: Environment): SaslSettings | null {
   const mechanism = MECHANISMS.find((known) => known === named);
   if (!mechanism) throw new InputError(`unknown SASL mechanism ${quote(named)}: ${suggest(named, MECHANISMS)}`);
 
-  const tokenUrl = lookup('oauthTokenUrl');
+  const [tokenUrl, extensions] = [lookup('oauthTokenUrl'), extensionsOf(lookup('oauthExtensions'))];
   if (mechanism === 'oauthbearer' && !tokenUrl) {
     const token = secret(env, 'PACELINE_OAUTH_TOKEN');
-    if (token) return { mechanism, token };
+    if (token) return { mechanism, extensions, token };
     throw new InputError('oauthbearer needs PACELINE_OAUTH_TOKEN, PACELINE_OAUTH_TOKEN_FILE or --oauth-token-url');
   }
   const password = secret(env, 'PACELINE_SASL_PASSWORD');
@@ -109,7 +130,14 @@ function saslSettings(lookup: Lookup, env: Environment): SaslSettings | null {
     throw new InputError(`${named} needs --sasl-username, and PACELINE_SASL_PASSWORD or PACELINE_SASL_PASSWORD_FILE`);
   }
   if (mechanism !== 'oauthbearer') return { mechanism, username, password };
-  return { mechanism, tokenUrl: checkedTokenUrl(tokenUrl!), scope: lookup('oauthScope'), username, password };
+  return {
+    mechanism,
+    extensions,
+    tokenUrl: checkedTokenUrl(tokenUrl!),
+    scope: lookup('oauthScope'),
+    username,
+    password,
+  };
 }
 
 export function kafkaSettings(options: KafkaOptions = {}, env: Environment = process.env): KafkaSettings {
@@ -123,7 +151,11 @@ export function kafkaSettings(options: KafkaOptions = {}, env: Environment = pro
   if (!/^[\w.-]{1,200}$/.test(topicPrefix)) {
     throw new InputError(`the topic prefix ${quote(topicPrefix)} must be 1 to 200 letters, digits, ".", "_" or "-"`);
   }
+  const clientId = lookup('clientId') ?? 'paceline';
+  if (!/^[!-~]{1,200}$/.test(clientId))
+    throw new InputError(`the client id ${quote(clientId)} must be 1 to 200 ASCII characters with no spaces`);
   return {
+    clientId,
     brokers: (typeof brokers === 'string' ? brokers.split(',') : brokers).map(parseAddress),
     topicPrefix,
     tls: tlsSettings(options.tls, lookup, env),

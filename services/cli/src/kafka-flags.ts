@@ -15,6 +15,7 @@ export function withKafkaFlags(command: Command): Command {
     .optionsGroup(HEADING)
     .option('--brokers <host:port,...>', 'the brokers to ask first')
     .option('--topic-prefix <prefix>', 'what the names of topics and groups start with (default: paceline)')
+    .option('--client-id <id>', "what the brokers' quotas and logs know it by (default: paceline)")
     .option('--tls', 'connect over TLS; implied by the next three')
     .option('--tls-ca-file <file>', "the PEM authority of the brokers' certificates (default: Node's own list)")
     .option('--tls-cert-file <file>', 'a PEM client certificate, for mutual TLS')
@@ -23,6 +24,7 @@ export function withKafkaFlags(command: Command): Command {
     .option('--sasl-username <name>', 'the user, or the OAuth client id')
     .option('--oauth-token-url <url>', 'where to trade the username and password for a token')
     .option('--oauth-scope <scope>', 'the scope to ask that token for')
+    .option('--oauth-extensions <key=value,...>', 'SASL extensions to send with a token')
     .addHelpText('after', VARIABLES);
 }
 

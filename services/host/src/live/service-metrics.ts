@@ -16,6 +16,9 @@ export function serviceMetrics(registry: Registry, services: readonly LiveServic
     ALARMS.map((alarm) => [{ alarm }, Number(watch.alarms.has(alarm))]),
   );
   each('lag_records', 'Records of an input not yet read.', ['topic', 'partition'], ({ watch }) =>
-    watch.progress.map(({ topic, partition, position, end }) => [{ topic, partition }, Math.max(0, end - position)]),
+    watch.progress.map(({ topic, partition, position, written }) => [
+      { topic, partition },
+      Math.max(0, written - position),
+    ]),
   );
 }

@@ -4,11 +4,11 @@ import { Watch } from './watch.ts';
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
 
-const at = (position, end, topic = 'commands') => ({ topic, partition: 3, position, end });
+const at = (position, end, topic = 'commands', written = end) => ({ topic, partition: 3, position, end, written });
 
 /** Watches for some seconds, and gives what came of it. */
-async function watch(seconds, { progress = () => [], waits = [], problems = null }) {
-  const log = { progress: async () => progress(), recheck: async () => problems, troubled: false };
+async function watch(seconds, { progress = () => [], waits = [], problems = null, throttled = false }) {
+  const log = { progress: async () => progress(), recheck: async () => problems, troubled: false, throttled };
   const logger = { info: vi.fn(), warn: vi.fn() };
   const watcher = new Watch({ log, logger, priceWaitsMs: () => new Map(waits), stallMs: 20_000 });
   let failure = null;
@@ -42,4 +42,24 @@ test('a wait for a price is an alarm, logged once, since a restart would not hel
 
 test('topics that change under a running service raise an alarm', async () => {
   expect((await watch(61, { problems: 'commands has retention.ms=1' })).alarms).toEqual(['topics-changed']);
+});
+
+test('a transaction that stays open is an alarm, and a run of short ones is none', async () => {
+  let committed = 0;
+  expect(await watch(100, { progress: () => [at(5, 5, 'commands', 9)] })).toEqual({
+    failure: null,
+    alarms: ['open-transaction'],
+    warnings: 1,
+  });
+  expect((await watch(100, { progress: () => [at(++committed, committed, 'commands', committed + 3)] })).warnings).toBe(
+    0,
+  );
+});
+
+test("a quota's wait is an alarm, and no stall", async () => {
+  expect(await watch(100, { progress: () => [at(5, 9)], throttled: true })).toEqual({
+    failure: null,
+    alarms: ['kafka-quota'],
+    warnings: 1,
+  });
 });
