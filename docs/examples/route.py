@@ -1,6 +1,7 @@
 """Routes model calls through `paceline serve`. Needs httpx. Usage: python route.py URL [TOKEN]"""
 import asyncio
 import sys
+import uuid
 
 import httpx
 
@@ -31,7 +32,7 @@ async def answer(http, question):
 async def main(url, token=None):
     headers = {"Authorization": f"Bearer {token}"} if token else {}
     async with httpx.AsyncClient(base_url=f"{url}/v1/campaigns/routing/", headers=headers, timeout=15) as http:
-        await asyncio.gather(*(answer(http, f"q{n}") for n in range(20)))
+        await asyncio.gather(*(answer(http, str(uuid.uuid4())) for _ in range(20)))
         print("spent", (await http.get("balance")).json()["resources"]["usd"]["spent"])
 
 

@@ -61,14 +61,45 @@ it("raises a key's share of its own limit once in each window, and its overrun",
   expect(await alertsOf(commands, 'overrun', 'time, key')).toEqual([[iso(62), 'small']]);
 });
 
-it('stops at 1,000 alerts for a window of a cap, and says so', async () => {
-  const c = campaign('c', { caps: { once: { by: 'user', max: 1 } }, alertAt: ['100%'], horizon: { rounds: 2000 } });
+it('raises a key whose limit was lowered at its next spend', async () => {
+  const caps = { team: { resource: 'usd', by: 'team', max: 100 } };
+  const c = campaign('c', { caps, alertAt: '80%', resources: { usd: { budget: 1000, maxCost: 3 } } });
+  const spend = (minute, usd) => c.adjust(`a${minute}`, minute, { cost: { usd }, context: { team: 't' } });
+  const commands = [
+    c.open,
+    spend(1, '60'),
+    c.revise('cut', 2, { caps: { team: { max: 50 } } }),
+    spend(3, '30'),
+    spend(4, '1'),
+  ];
+  expect([await alertsOf(commands, 'threshold', 'time'), await alertsOf(commands, 'overrun', 'time')]).toEqual([
+    [[iso(3)]],
+    [[iso(3)]],
+  ]);
+});
+
+it('raises no share of a frequency cap or a rate limit, and 1,000 at most in a window of another cap', async () => {
+  const money = { resource: 'usd', by: 'user', max: '0.01' };
+  const caps = { once: { by: 'user', max: 1 }, rate: { ...money, per: '1m' }, money };
+  const c = campaign('c', {
+    caps,
+    alertAt: ['100%'],
+    resources: { usd: { budget: 99, maxCost: 1 } },
+    horizon: { rounds: 2000 },
+  });
   const requests = range(1100).map((user) =>
-    c.request(`r${user}`, 1, { context: { user }, options: [option('a', 1, {})] }),
+    c.request(`r${user}`, 1, { context: { user }, options: [option('a', 1, { usd: '0.01' })] }),
   );
-  const details = (await alertsOf([c.open, ...requests], 'threshold', 'detail')).flat();
-  expect(details).toHaveLength(1000);
-  expect(details.findIndex((detail) => detail.includes('no more alerts'))).toBe(999);
+  const db = await auditOf([c.open, ...requests, c.adjust('a', 3, { cost: { usd: '0.01' }, context: { user: 7 } })]);
+  expect(
+    cells(
+      db,
+      "SELECT cap, kind, count(*), sum(detail LIKE '%no more alerts%') FROM alerts WHERE cap NOT NULL GROUP BY 1, 2",
+    ),
+  ).toEqual([
+    ['money', 'overrun', 1, 0],
+    ['money', 'threshold', 1000, 1],
+  ]);
 });
 
 it('says once when a budget is on course to run out, and nothing of one that keeps to its plan', async () => {
@@ -128,6 +159,14 @@ it('says when outcomes stop, but not when they are as rare as they always were',
       traffic((k) => k % 15 === 0),
       'outcomes-stopped',
     ),
+  ).toEqual([]);
+});
+
+it('does not take one early win for the rate of wins', async () => {
+  const c = campaign('c', { feedback: 'auction', outcomeTimeout: '1m', horizon: { rounds: 1000 } });
+  const bids = range(100).map((k) => c.request(`r${k}`, k, { reward: 1 }));
+  expect(
+    await alertsOf([c.open, bids[0], c.outcome('r0', 0, { cost: { usd: '1' } }), ...bids.slice(1)], 'outcomes-stopped'),
   ).toEqual([]);
 });
 

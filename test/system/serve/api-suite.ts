@@ -315,7 +315,8 @@ export function apiSuite(serverOf) {
       await admin.revise('faults', { labels: { a: null } }, { time: new Date(5) });
       const results = await Promise.allSettled([
         caller.decide('faults', { id: 'r1' }),
-        caller.report('faults', { id: 'r1', reward: NaN }),
+        caller.decide('faults', { context: { user: NaN } }),
+        caller.decide('faults', { time: new Date(3e14) }),
         caller.report('faults', { id: 'r9', cost: usd(1) }),
         caller.decide('faults', { id: 'r1', maxCost: usd(1) }),
         caller.revise('faults', { resources: { usd: { budget: 99 } } }),
@@ -323,13 +324,14 @@ export function apiSuite(serverOf) {
       ]);
       expect(results.map(({ value, reason }) => reason?.code ?? value?.round)).toEqual([
         1,
+        'bad-context',
         'malformed',
         undefined,
         'conflict',
         'forbidden',
         2,
       ]);
-      expect(results[3].reason).toMatchObject({ name: 'RejectedError', campaign: 'faults', id: 'r1' });
+      expect(results[4].reason).toMatchObject({ name: 'RejectedError', campaign: 'faults', id: 'r1' });
       expect(rejected).toEqual(['unknown-request']);
       await expect(connect({ url: serverOf().url, token: 'not-a-known-token' })).rejects.toThrow(
         'does not know the token',

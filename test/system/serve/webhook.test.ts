@@ -16,7 +16,7 @@ it('posts each alert in order until it is taken, through a restart, and holds up
   }).listen(0, '127.0.0.1');
   onTestFinished(() => void hook.close().closeAllConnections());
   await once(hook, 'listening');
-  const flags = ['--data', scratchFolder(), '--webhook', `http://user:hush@127.0.0.1:${hook.address().port}/hush`];
+  const flags = ['--data', scratchFolder(), '--webhook', `http://user:hush%@127.0.0.1:${hook.address().port}/hush`];
   let server = await Served.start(flags);
   onTestFinished(() => server.stop());
   const metrics = async () => (await server.get('/metrics')).body;
@@ -28,22 +28,22 @@ it('posts each alert in order until it is taken, through a restart, and holds up
   expect(await metrics()).toMatch(/^paceline_alerts_total\{kind="threshold"\} 2$[^]*^paceline_alerts_unsent 2$/m);
   await server.stop('SIGKILL');
 
-  answer = (response) => response.writeHead(posts.length === 2 ? 500 : 204).end();
+  answer = (response) => response.writeHead([2, 4].includes(posts.length) ? 500 : 204).end();
   server = await Served.start(flags);
   await patiently(metrics).toMatch(/^paceline_alerts_unsent 0$/m);
   await server.stop('SIGTERM');
   const first = {
     ...{ id: expect.stringMatching(/^\w{32}$/), campaign: 'c', time: expect.stringMatching(/Z$/), kind: 'threshold' },
     ...{ resource: 'usd', cap: null, key: null, detail: 'The usd budget reached 1%: 0.5 of 10 is spent.' },
-    authorization: `Basic ${btoa('user:hush')}`,
+    authorization: `Basic ${btoa('user:hush%')}`,
   };
-  expect(posts).toEqual([first, posts[0], posts[0], { ...first, detail: expect.stringContaining('2%') }]);
+  expect(posts).toEqual([first, posts[0], posts[0], { ...first, detail: expect.stringContaining('2%') }, posts[3]]);
   expect(posts[3].id).not.toBe(posts[0].id);
-  expect(server.output).toContain('the webhook did not take an alert, since it answered 500');
+  expect(server.output.match(/did not take an alert, since it answered 500; trying again in 0.5 s/g)).toHaveLength(2);
   expect(server.output).not.toContain('hush');
 
   server = await Served.start(flags);
   await server.send(at('c', 'revise'), { alertAt: ['3%'] });
   await patiently(() => posts.at(-1).detail).toContain('3%');
-  expect(posts).toHaveLength(5);
+  expect(posts).toHaveLength(6);
 });

@@ -11,6 +11,8 @@ import { bodyOf, isBatched, requestOf } from './requests.ts';
 import type { HttpResponse, Server } from './server.ts';
 
 const RETRY_MS = { first: 25, most: 1_000 };
+/** Longer than a server takes to answer. A request is awaited even past its calls' deadlines, so that none overtakes it. */
+const ATTEMPT_MS = 20_000;
 const PASSING = [408, 429, 502, 503, 504];
 
 interface Call {
@@ -27,7 +29,6 @@ interface Call {
 export class HttpLane {
   /** In order, until each is settled. */
   private readonly calls = new Set<Call>();
-  private flight: { calls: Call[]; abort: AbortController } | undefined;
   private trouble = 'check that the server runs';
   private sending = false;
 
@@ -72,23 +73,19 @@ export class HttpLane {
 
   /** False if it should be tried again after a wait. */
   private async attempt(calls: Call[]): Promise<boolean> {
-    const { abort } = (this.flight = { calls, abort: new AbortController() });
     for (const call of calls) call.wasSent = true;
     const request = requestOf(
       calls[0]!.command,
       calls.map(({ body }) => body),
     );
     try {
-      const response = await this.server.send(request, abort.signal);
+      const response = await this.server.send(request, ATTEMPT_MS);
       if (!PASSING.includes(response.status)) return (this.deliver(calls, response), true);
       const { detail = `status ${response.status}` } = isObject(response.json) ? response.json : {};
       this.trouble = `the server said: ${String(detail)}`;
     } catch (error) {
-      if (abort.signal.aborted) return true;
       const { code, message } = error as NodeJS.ErrnoException;
       this.trouble = `check that ${this.server.origin} can be reached (${code ?? message})`;
-    } finally {
-      this.flight = undefined;
     }
     return false;
   }
@@ -110,7 +107,6 @@ export class HttpLane {
 
   private expire(call: Call, timeoutMs: number): void {
     this.settled(call).reject(deadlineError(call.command, timeoutMs, call.wasSent, this.trouble));
-    if (this.flight?.calls.every((each) => !this.calls.has(each))) this.flight.abort.abort();
   }
 
   private settled(call: Call): Call {

@@ -1,5 +1,6 @@
 /** Commands as HTTP requests. */
 import type { Command } from '@paceline/schemas';
+import type { Rejection } from '../results.ts';
 
 export interface HttpRequest {
   method: 'GET' | 'POST';
@@ -12,15 +13,20 @@ export function isBatched({ type }: Command): boolean {
   return type === 'request' || type === 'outcome';
 }
 
-/** JSON would turn a number that is not finite into null, which means that none was given. */
-function stated(_: string, value: unknown): unknown {
-  return typeof value === 'number' && !Number.isFinite(value) ? String(value) : (value ?? undefined);
+/** JSON has no such numbers, so they are rejected here, with the codes that the ledger would give. */
+export function checkFinite({ campaign, id, reward, options, context }: Command): Rejection | null {
+  const isWild = (value: unknown): boolean => typeof value === 'number' && !Number.isFinite(value);
+  if (isWild(reward) || options?.some((option) => isWild(option.reward))) {
+    return { campaign, id, code: 'bad-reward', detail: 'a reward must be finite' };
+  }
+  const isBad = context !== null && Object.values(context).some(isWild);
+  return isBad ? { campaign, id, code: 'bad-context', detail: "a context's numbers must be finite" } : null;
 }
 
 export function bodyOf(command: Command): string {
   const { type, campaign: _, time, settings, ...fields } = command;
   const line = { ...fields, type: isBatched(command) ? type : null, time: time === null ? null : new Date(time) };
-  const text = JSON.stringify(line, stated);
+  const text = JSON.stringify(line, (_, value: unknown) => value ?? undefined);
   // A null among the settings removes a key, so they go as they are.
   return settings === null ? text : `${text.slice(0, -1)},"settings":${settings}}`;
 }

@@ -46,14 +46,19 @@ export class Server {
   }
 
   /** The path is sent as it is, since a URL would take a campaign named ".." for a step up. */
-  async send({ method, path, body }: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
+  async send({ method, path, body }: HttpRequest, timeoutMs: number): Promise<HttpResponse> {
     const { base, agent, headers } = this;
-    const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
-      const options = { method, path: base.pathname + path, agent, headers, signal };
-      this.protocol.request(base, options, resolve).on('error', reject).end(body);
-    });
-    const received = await text(response);
-    return { status: response.statusCode!, text: received, json: parsed(received) };
+    const request = this.protocol.request(base, { method, path: base.pathname + path, agent, headers });
+    const timer = setTimeout(() => request.destroy(new Error('it did not answer in time')), timeoutMs);
+    try {
+      const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
+        request.on('response', resolve).on('error', reject).end(body);
+      });
+      const received = await text(response);
+      return { status: response.statusCode!, text: received, json: parsed(received) };
+    } finally {
+      clearTimeout(timer);
+    }
   }
 
   close(): void {

@@ -1,11 +1,12 @@
 /** Reaches the services through `paceline serve`, with a lane for each campaign that has a call unfinished. */
 import type { Transport } from '../results.ts';
 import { HttpLane } from './lane.ts';
+import { checkFinite } from './requests.ts';
 import { Server } from './server.ts';
 
 async function checkReachable(server: Server, timeoutMs: number): Promise<void> {
   const { status, text } = await server
-    .send({ method: 'GET', path: 'healthz' }, AbortSignal.timeout(Math.ceil(timeoutMs)))
+    .send({ method: 'GET', path: 'healthz' }, timeoutMs)
     .catch((cause: NodeJS.ErrnoException) => {
       throw new Error(`cannot reach ${server.origin} (${cause.code ?? cause.message}); check the url`, { cause });
     });
@@ -25,6 +26,8 @@ export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: n
   return {
     call(command, deadlineMs) {
       const { campaign } = command;
+      const rejection = checkFinite(command);
+      if (rejection) return Promise.resolve(rejection);
       if (!lanes.has(campaign)) lanes.set(campaign, new HttpLane(server, () => lanes.delete(campaign)));
       return lanes.get(campaign)!.call(command, deadlineMs);
     },

@@ -1,8 +1,8 @@
 /** The alerts that follow from a campaign's entries. What is kept here follows from its totals, so a rerun raises the same. */
-import { formatUnits, maxOf, outlookOf, plannedBy } from '@paceline/campaign';
+import { formatUnits, GRANTS, HOUR_MS, maxOf, outlookOf, plannedBy } from '@paceline/campaign';
 import { statusOf } from '@paceline/engine';
 import { quote } from '@paceline/messages';
-import type { Entry, Settings } from '@paceline/schemas';
+import type { Cap, Entry, Settings } from '@paceline/schemas';
 import { type Alert, countRaised, raise } from '../store/alerts.ts';
 import type { Book } from './book.ts';
 import type { KeySpend } from './cap-totals.ts';
@@ -11,18 +11,24 @@ import type { KeySpend } from './cap-totals.ts';
 const [FAR_AHEAD, TELLING_SHARE] = [0.05, 0.1];
 /** A cap with a key for each customer could otherwise raise millions. */
 const MOST_IN_A_WINDOW = 1_000;
+const FEW_GRANTS = 10;
 /** Outcomes have stopped once this many should have come. */
 const MISSED_OUTCOMES = 20;
-/** Until a cost has come, where silence is a loss: the grants that are taken to bring one. */
+/** Where silence is a loss, the rate of costs starts from one in this many grants, so one early win says little. */
 const GRANTS_A_WIN = 50;
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
 const shareOf = (spent: number, most: number): number => (spent > 0 ? spent / most : 0);
 
+/** A frequency cap or a rate limit, whose keys reach it as a matter of course. */
+function isMeantToFill({ resource, perMs }: Cap, max: number): boolean {
+  return (resource === GRANTS && max < FEW_GRANTS) || (perMs !== null && perMs < HOUR_MS);
+}
+
 export class Alerts {
   /** By resource, the share of its budget that was spent after the last entry. */
   private readonly shares: number[];
-  /** By cap, the last window whose alerts were counted. */
+  /** By kind and cap, the last window whose alerts were counted. */
   private counted: Map<string, { window: number; alerts: number }> | undefined;
 
   constructor(private readonly book: Book) {
@@ -59,33 +65,33 @@ export class Alerts {
     const { totals, settings } = this.book;
     const { costs } = totals;
     if (!costs || round <= costs.rounds) return;
-    const unheard = settings.onTimeout === 'release' ? GRANTS_A_WIN : 1;
-    const grantsACost = costs.heard > 0 ? Math.max(1, costs.granted / costs.heard) : unheard;
+    const assumed = settings.onTimeout === 'release' ? GRANTS_A_WIN : 1;
+    const grantsACost = Math.max(1, (costs.granted + assumed) / (costs.heard + 1));
     if (++costs.missed !== Math.ceil(MISSED_OUTCOMES * grantsACost)) return;
     const since = costs.heard > 0 ? `since round ${costs.rounds}` : 'yet';
     const detail = `No cost has been reported ${since}, and ${costs.missed} holds in a row have timed out.`;
     this.raise({ kind: 'outcomes-stopped', scope: [costs.heard], detail });
   }
 
-  keySpent({ window, cap: name, key, before, after }: KeySpend): void {
+  /** It goes by where the key stands, and not by what it crossed, since its limit may have been lowered. */
+  keySpent({ window, cap: name, key, spent }: KeySpend): void {
     const { caps, alertAt, resources } = this.book.settings;
     const cap = caps.find((each) => each.name === name);
     if (!cap) return;
     const max = maxOf(cap, key);
-    const marks = alertAt.filter((mark) => shareOf(before, max) < mark && shareOf(after, max) >= mark);
-    const overran = before <= max && after > max;
-    if (marks.length === 0 && !overran) return;
+    const marks = isMeantToFill(cap, max) ? [] : alertAt.filter((mark) => shareOf(spent, max) >= mark);
+    if (marks.length === 0 && spent <= max) return;
     const { name: resource, decimals = 0 } = resources[cap.resource] ?? {};
     const who = cap.by.length > 0 ? `The key ${quote(key)} of the cap ${quote(name)}` : `The cap ${quote(name)}`;
-    const amounts = `${formatUnits(after, decimals)} of ${formatUnits(max, decimals)} ${resource ?? 'grants'}`;
+    const amounts = `${formatUnits(spent, decimals)} of ${formatUnits(max, decimals)} ${resource ?? 'grants'}`;
     const ofKey = (kind: Alert['kind'], mark: number, what: string): void =>
       this.raiseInWindow(window, {
         ...{ kind, resource, cap: name, key },
-        scope: ['window', window, key, max, mark],
+        scope: ['window', window, kind, key, max, mark],
         detail: `${who} ${what}: it has used ${amounts}.`,
       });
     for (const mark of marks) ofKey('threshold', mark, `reached ${percent(mark)} of its limit`);
-    if (overran) ofKey('overrun', 1, 'went past its limit');
+    if (spent > max) ofKey('overrun', 1, 'went past its limit');
   }
 
   private get period(): number {
@@ -122,12 +128,14 @@ export class Alerts {
 
   private raiseInWindow(window: number, alert: Omit<Alert, 'time'> & { cap: string }): void {
     const { desk, key } = this.book;
+    const name = `${alert.kind} ${alert.cap}`;
     this.counted ??= new Map();
-    let count = this.counted.get(alert.cap);
+    let count = this.counted.get(name);
     if (count?.window !== window)
-      this.counted.set(alert.cap, (count = { window, alerts: countRaised(desk.db, key, ['window', window]) }));
+      this.counted.set(name, (count = { window, alerts: countRaised(desk.db, key, ['window', window, alert.kind]) }));
     if (count.alerts >= MOST_IN_A_WINDOW) return;
-    const last = count.alerts === MOST_IN_A_WINDOW - 1 ? ' This cap raises no more alerts in this window.' : '';
+    const last =
+      count.alerts === MOST_IN_A_WINDOW - 1 ? ' This cap raises no more alerts of this kind in this window.' : '';
     if (this.raise({ ...alert, detail: alert.detail + last })) count.alerts++;
   }
 

@@ -9,13 +9,12 @@ import type { Totals } from '../store/records.ts';
 const WINDOW = 'SELECT cap, resource FROM cap_windows WHERE campaign = ? AND number = ?';
 const ACCOUNT = 'SELECT spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
-/** What a key had spent in a window, and has now. */
+/** What a key has spent in a window. */
 export interface KeySpend {
   window: number;
   cap: string;
   key: string;
-  before: number;
-  after: number;
+  spent: number;
 }
 
 interface Changed {
@@ -68,7 +67,7 @@ export class CapTotals {
         statement<CapAccount>(db, ACCOUNT).raw().get(campaign, window, key) ?? [0, 0];
       const account = moved([spent, held], move(resource));
       keys.set(key, [...account, this.totals.step]);
-      if (account[0] > spent) this.onSpent({ window, cap, key, before: spent, after: account[0] });
+      if (account[0] > spent) this.onSpent({ window, cap, key, spent: account[0] });
     }
   }
 

@@ -46,7 +46,8 @@ function obstacle(decision: DecisionRecord): string | null {
   const cap = `the cap ${limitingCap}${limitingKey ? ` for ${limitingKey}` : ''}`;
   const limit = limitingCap === null ? `the ${limitingResource} budget` : cap;
   if (reason === 'chosen') return `The bid was cut from ${describeCost(wanted.cost)} to fit ${limit}.`;
-  const need = `${wantedAction} needed room for ${describeCost(wanted.cost)}`;
+  if (limitingResource === null) return `${wantedAction} was not granted, since ${limit} allowed no more grants.`;
+  const need = `${wantedAction} needed room for ${describeCost(wanted.cost.filter(({ resource }) => resource === limitingResource))}`;
   if (reason === 'held') return `${need}, and what was left of ${limit} was held for earlier grants.`;
   if (reason === 'ahead')
     return `${need}, which would have put ${limit} further ahead of its plan than maxAhead allows.`;

@@ -52,6 +52,7 @@ function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => st
     ${explanation(decision).map((text) => html`<p>${text}</p>`)}
     <p class="terms">${facts.filter(Boolean).join(' · ')}</p>
     ${actionsView(decision)}
+    ${decision.prospects.some(({ expectedCost }) => expectedCost) && html`<p class="caption">These are the learner's own forecasts. For an action that it has not tried yet, it hopes for the top reward.</p>`}
     <div class="tables">
       ${
         context.length > 0 &&
