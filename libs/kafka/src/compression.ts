@@ -19,6 +19,16 @@ function gzip(compressed: Buffer): Buffer {
   }
 }
 
+/** Loads a codec when it is first needed. Asking the module loader again for each batch costs more than decoding it. */
+function onDemand<Codec>(load: () => Promise<Codec>): () => Promise<Codec> {
+  let loaded: Promise<Codec> | undefined;
+  return () => (loaded ??= load());
+}
+
+const snappyCodec = onDemand(() => import('snappyjs'));
+const lz4Codec = onDemand(() => import('lz4-napi'));
+const zstdCodec = onDemand(() => import('fzstd'));
+
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 
 /** Java frames its snappy blocks, and librdkafka sends one bare. */
@@ -41,7 +51,7 @@ function declaredSnappyBytes(block: Buffer): number {
 }
 
 async function snappy(compressed: Buffer): Promise<Buffer> {
-  const { default: codec } = await import('snappyjs');
+  const { default: codec } = await snappyCodec();
   const blocks = snappyBlocks(compressed);
   bounded(blocks.reduce((sum, block) => sum + declaredSnappyBytes(block), 0));
   return Buffer.concat(blocks.map((block) => codec.uncompress(block, MAX_BATCH_BYTES)));
@@ -64,7 +74,7 @@ function mostLz4Bytes(frame: Buffer): number {
 
 async function lz4(compressed: Buffer): Promise<Buffer> {
   bounded(mostLz4Bytes(compressed));
-  const { decompressFrameSync } = await import('lz4-napi');
+  const { decompressFrameSync } = await lz4Codec();
   return decompressFrameSync(compressed);
 }
 
@@ -97,7 +107,7 @@ function withSmallWindows(compressed: Buffer): Buffer {
 }
 
 async function zstd(compressed: Buffer): Promise<Buffer> {
-  const { Decompress } = await import('fzstd');
+  const { Decompress } = await zstdCodec();
   const blocks: Uint8Array[] = [];
   let bytes = 0;
   new Decompress((block) => {
