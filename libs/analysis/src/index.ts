@@ -1,9 +1,12 @@
 export { withHighs } from '@paceline/optima';
 export { type Comparison, runContest } from './compare/contest.ts';
 export { describeComparison } from './compare/table.ts';
+export { evaluate, type Evaluation } from './evaluate/evaluate.ts';
+export { History } from './evaluate/history.ts';
+export { accountOf, describeEvaluation } from './evaluate/text.ts';
 export type { Finding } from './plan/finding.ts';
 export { findingsOf } from './plan/findings.ts';
-export { cautionsOf, readPast, startPricesOf, withSlots } from './plan/fitting.ts';
+export { cautionsOf, readPast, startPricesOf, withoutDates, withSlots } from './plan/fitting.ts';
 export { fitPlan } from './plan/fit/fit.ts';
 export { usualWeekOf } from './plan/usual-week.ts';
 export { planCsv } from './plan/plan-csv.ts';

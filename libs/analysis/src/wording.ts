@@ -1,4 +1,4 @@
-/** Figures and slots as the plan commands say them. */
+/** Figures and slots as the commands say them. */
 import { unitsPerWhole } from '@paceline/campaign';
 import type { Horizon, Resource } from '@paceline/schemas';
 
@@ -40,4 +40,12 @@ export function whereAre(horizon: Horizon, slots: readonly number[]): string {
     .slice(0, RUNS_SHOWN)
     .map((slot, k) => stretch(horizon, horizon.edges[slot]!, horizon.edges[ends[k]! + 1]!));
   return runs.join('; ') + (starts.length > RUNS_SHOWN ? `; and ${figure(starts.length - RUNS_SHOWN)} more` : '');
+}
+
+/** The first and last columns are text, and the others figures. */
+export function aligned(rows: string[][]): string[] {
+  const widths = rows[0]!.map((_, column) => Math.max(...rows.map((row) => row[column]!.length)));
+  const pad = (cell: string, column: number): string =>
+    column === 0 || column === widths.length - 1 ? cell.padEnd(widths[column]!) : cell.padStart(widths[column]!);
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }

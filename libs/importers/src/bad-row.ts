@@ -17,4 +17,14 @@ export class BadRow extends Error {
 /** A value with two readings. It needs a setting, so skipping its row would only hide the question. */
 export class Ambiguous extends BadRow {}
 
+/** What to do with a log that holds only what an earlier policy saw. */
+export const TO_EVALUATE = 'The log holds only what an earlier policy saw, so run paceline evaluate on it as it is';
+
+/** A value that the earlier policy never saw. Skipping its row, or filling it in, would bend the result. */
+export class Incomplete extends BadRow {
+  constructor(problem: string, column: string) {
+    super(`${problem}. ${TO_EVALUATE}`, column);
+  }
+}
+
 export type Warn = (message: string) => void;

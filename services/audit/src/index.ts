@@ -1,5 +1,5 @@
 export { withHighs } from '@paceline/optima';
-export { serveAudit, writeReport } from './pages/index.ts';
+export { evaluationPage, serveAudit, writeReport } from './pages/index.ts';
 export { type Audited, type AuditOptions, auditService } from './pipeline.ts';
 export { type Listed, listCampaigns } from './reading/listing.ts';
 export { query } from './reading/query.ts';

@@ -4,6 +4,7 @@ import { register as audit } from './commands/audit.ts';
 import { register as auditPages } from './commands/audit-pages.ts';
 import { register as campaign } from './commands/campaign.ts';
 import { register as compare } from './commands/compare.ts';
+import { register as evaluate } from './commands/evaluate.ts';
 import { register as init } from './commands/init.ts';
 import { register as plan } from './commands/plan.ts';
 import { register as replay } from './commands/replay.ts';
@@ -21,6 +22,7 @@ export function makeProgram(): Command {
     .exitOverride();
   init(program);
   replay(program);
+  evaluate(program);
   simulate(program);
   compare(program);
   plan(program);

@@ -1,5 +1,5 @@
 /** A comparison as text. */
-import { counted, figure, percent } from '../wording.ts';
+import { aligned, counted, figure, percent } from '../wording.ts';
 import type { Comparison, PacerResult } from './contest.ts';
 
 const HEADINGS = ['pacer', 'reward', 'share', 'budget used', 'drift', 'stopping time', 'tuning'];
@@ -17,14 +17,6 @@ function tuningText({ pacer, tuning, drift }: PacerResult, maxDrift: number): st
   if (!tuning) return UNTUNED[pacer] ?? 'none';
   const gains = Object.entries(tuning.gains).map(([name, gain]) => `${name} ${gain}`);
   return `${gains.join(', ')} (${drift > maxDrift ? 'over the drift limit in all' : 'best of'} ${tuning.runs} runs)`;
-}
-
-/** The first and last columns are text, and the others figures. */
-function aligned(rows: string[][]): string[] {
-  const widths = HEADINGS.map((_, column) => Math.max(...rows.map((row) => row[column]!.length)));
-  const pad = (cell: string, column: number): string =>
-    column === 0 || column === HEADINGS.length - 1 ? cell.padEnd(widths[column]!) : cell.padStart(widths[column]!);
-  return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }
 
 export function describeComparison({ campaign, rounds, seeds, benchmark, maxDrift, pacers }: Comparison): string {

@@ -1,10 +1,11 @@
 /** What goes before and after fitting a plan: choosing its slots, reading the log, and judging the result. */
-import { HOUR_MS, type LoadedCampaign, parseUnits, SettingsError, unitsPerWhole } from '@paceline/campaign';
+import { HOUR_MS, type LoadedCampaign, SettingsError, unitsPerWhole } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
-import type { Settings, StatedOption } from '@paceline/schemas';
+import type { Settings } from '@paceline/schemas';
 import { amountOf, percent } from '../wording.ts';
+import { dateOf, dayOf } from './fit/days.ts';
 import type { FittedPlan } from './fit/fit.ts';
-import { PastLog } from './fit/past-log.ts';
+import { inUnits, type LoggedRound, PastLog } from './fit/past-log.ts';
 import { equalWeights, withPlan } from './plan-csv.ts';
 
 /** A shorter horizon than this has too few hours to plan by. */
@@ -28,27 +29,28 @@ export function withSlots(campaign: LoadedCampaign, slots: number | undefined): 
   }
 }
 
-/** A round of an option log, with its costs as decimal text. */
-interface LoggedRound {
-  time: number | null;
-  options: readonly StatedOption[];
+export async function readPast(batches: AsyncIterable<LoggedRound[]>, settings: Settings): Promise<PastLog> {
+  const past = new PastLog(settings.resources.length);
+  for await (const rounds of batches)
+    for (const { time, options } of rounds) past.add(time, inUnits(options, settings));
+  return past;
 }
 
-export async function readPast(batches: AsyncIterable<LoggedRound[]>, { resources }: Settings): Promise<PastLog> {
-  const past = new PastLog(resources.length);
-  for await (const rounds of batches) {
-    for (const { time, options } of rounds) {
-      const inUnits = options.map(({ action, reward, cost }) => ({
-        action,
-        reward,
-        cost: resources.map(({ name, decimals }) =>
-          Object.hasOwn(cost, name) ? parseUnits(cost[name]!, decimals) : 0,
-        ),
-      }));
-      past.add(time, inUnits);
-    }
+/** Each range is a first and a last local date. One that holds no round is an error, since it is likely mistyped. */
+export function withoutDates(log: PastLog, ranges: readonly [string, string][], { horizon }: Settings): PastLog {
+  if (ranges.length === 0) return log;
+  if (!log.times) throw new InputError('--exclude needs the time of every round; give its header as columns.time');
+  const zone = horizon.timeZone ?? 'UTC';
+  const all = [...new Set(log.times.map((time) => dayOf(time, zone)))];
+  const dates = new Set(all);
+  for (const [first, last] of ranges) {
+    const days = all.filter((day) => first <= dateOf(day) && dateOf(day) <= last);
+    if (days.length === 0)
+      throw new InputError(`--exclude: the log has no round on ${[...new Set([first, last])].join(' to ')} in ${zone}`);
+    for (const day of days) dates.delete(day);
   }
-  return past;
+  if (dates.size === 0) throw new InputError('--exclude leaves no round of the log');
+  return log.during((time) => dates.has(dayOf(time, zone)));
 }
 
 export function cautionsOf({ resources, horizon, caps }: Settings, fitted: FittedPlan): string[] {
@@ -62,6 +64,7 @@ export function cautionsOf({ resources, horizon, caps }: Settings, fitted: Fitte
   const unplaced = horizon.timeZone !== null && fitted.placedBy === 'order';
   return [
     ...short,
+    ...(fitted.oddDates ? [`left out ${fitted.oddDates.join(', ')}, which the log's other days are not like`] : []),
     ...(caps.length > 0
       ? [`the plan is fitted as if there were no caps (${caps.map(({ name }) => name).join(', ')})`]
       : []),

@@ -14,6 +14,7 @@ import {
 import { suggest } from '@paceline/messages';
 import type { Warn } from '../bad-row.ts';
 import { COMMAND_OVERHEAD_BYTES } from '../limits.ts';
+import { TRACE_ROLES } from '../options/trace-columns.ts';
 import { contextNamesOf } from './columns.ts';
 import { Draft } from './draft.ts';
 import { inlinePlans } from './plans.ts';
@@ -23,6 +24,7 @@ const toStandardError: Warn = (message) => void process.stderr.write(`warning: $
 function resolve(document: CampaignDocument): LoadedCampaign {
   const context = contextNamesOf(document);
   const known = [...new Set([...ROLES, ...Object.keys(document.resources), 'context', ...context])];
+  known.push(...TRACE_ROLES);
   const unknown = Object.keys(document.columns ?? {}).find((role) => !known.includes(role));
   if (unknown !== undefined) throw new SettingsError(['columns', unknown], `unknown key; ${suggest(unknown, known)}`);
   const settings = resolveSettings(document);

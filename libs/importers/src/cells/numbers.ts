@@ -16,6 +16,7 @@ const WITH_MARK = {
 };
 /** Beside these, the comma of $1,250 groups thousands. */
 const POINT_CURRENCIES = ['$', '£', '¥', '₹'];
+const BLANK = /^\s*(?:[-–—]{1,3}|#?n\/?a|nan|null|none|\\N)?\s*$/i;
 const MARK_NAMES = { '.': 'point', ',': 'comma' };
 
 interface Written {
@@ -91,6 +92,12 @@ function isCurrency(unit: string): boolean {
   return CURRENCY.test(unit) || Intl.supportedValuesOf('currency').includes(unit.toUpperCase());
 }
 
+/** Whether a cell is empty, or has what a database or a spreadsheet writes for no value. */
+export function isBlank(cell: string): boolean {
+  const first = cell.charCodeAt(0);
+  return !(first >= 48 && first <= 57) && BLANK.test(cell);
+}
+
 /** Whether a cell is a number under either decimal mark. */
 export function isNumber(cell: string): boolean {
   const written = takeApart(cell);
@@ -161,6 +168,6 @@ export class Numbers {
 }
 
 function notNumber(cell: string, column: string): BadRow {
-  if (cell.trim() === '') return new BadRow('is empty; write a number, or 0 for none', column);
+  if (cell.trim() === '') return new BadRow('is empty; write its real value', column);
   return new BadRow(`${quote(cell)} is not a number; write one such as 12.50`, column);
 }

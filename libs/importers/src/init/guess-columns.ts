@@ -1,12 +1,14 @@
 /** Guesses what each column of a log is, from its header and its first rows. */
-import { type CampaignDocument, LIMITS, ROLES } from '@paceline/campaign';
+import { type CampaignDocument, ROLES } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
-import { isNumber } from '../cells/numbers.ts';
+import { isBlank, isNumber } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
 import { wideActions } from '../options/layout.ts';
+import { isTraceHeader, TRACE_ROLES } from '../options/trace-columns.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
 import { bareKey, type Column, headerKey, type Table } from '../tables/table.ts';
+import { guessCosts, guessReward } from './guess-amounts.ts';
 import { rank, ranked, WORDS } from './vocabulary.ts';
 
 export interface GuessedColumns {
@@ -26,8 +28,8 @@ export interface Stated {
   format: CampaignDocument['format'];
 }
 
-function isNumeric(table: Table, column: Column): boolean {
-  const cells = sampleCells(table, [column]).filter((cell) => cell.trim() !== '');
+export function isNumeric(table: Table, column: Column): boolean {
+  const cells = sampleCells(table, [column]).filter((cell) => !isBlank(cell));
   const some = cells.slice(0, 100);
   return some.length > 0 && some.filter(isNumber).length * 2 > some.length;
 }
@@ -63,8 +65,10 @@ function guessGrouping(
   given: (role: string) => Column | undefined,
 ): (Column | undefined)[] {
   const [round, action] = [given('round'), given('action')];
-  const named = ranked(columns, WORDS.action);
-  const isFew = (column: Column): boolean => new Set(sampleCells(table, [column])).size * 2 <= table.sample.length;
+  const valuesOf = (column: Column): number => new Set(sampleCells(table, [column])).size;
+  // A column with one value offers no choice, whatever it is called.
+  const named = ranked(columns, WORDS.action).filter((column) => valuesOf(column) > 1);
+  const isFew = (column: Column): boolean => valuesOf(column) * 2 <= table.sample.length;
   const actions = action
     ? [action]
     : [...named, ...columns.filter((column) => !isNumeric(table, column) && isFew(column))];
@@ -107,29 +111,18 @@ function resourceName(header: string, taken: string[]): string {
   return [...ROLES, ...taken].includes(name) ? `${name}_${taken.length + 1}` : name;
 }
 
-function guessCosts(numbers: Column[]): Column[] {
-  const plausible = numbers.filter(({ name }) => rank(name, WORDS.other) === Infinity && bareKey(name) !== '');
-  const named = plausible.filter(({ name }) => rank(name, WORDS.cost) < Infinity);
-  const unnamed = plausible.filter(({ name }) => rank(name, WORDS.reward) === Infinity);
-  return (named.length > 0 ? named : unnamed).slice(0, LIMITS.resources);
-}
-
-function guessReward(numbers: Column[]): Column | undefined {
-  const notCosts = numbers.filter(({ name }) => rank(name, WORDS.cost) === Infinity);
-  const fallback = notCosts.find(({ name }) => rank(name, WORDS.other) === Infinity && bareKey(name) !== '');
-  return ranked(notCosts, WORDS.reward)[0] ?? ranked(numbers, WORDS.reward)[0] ?? fallback;
-}
-
 function guessAmounts(table: Table, numbers: Column[], stated: Stated): GuessedColumns {
-  const headers = Object.fromEntries(Object.entries(stated.columns).filter(([role]) => !ROLES.includes(role)));
+  const roles = [...ROLES, ...TRACE_ROLES];
+  const headers = Object.fromEntries(Object.entries(stated.columns).filter(([role]) => !roles.includes(role)));
   const isFree = ({ name }: Column): boolean =>
-    !Object.values(headers).some((header) => headerKey(header) === headerKey(name));
+    !isTraceHeader(name) &&
+    !Object.values({ ...stated.columns, ...headers }).some((header) => headerKey(header) === headerKey(name));
   const resources = Object.keys(headers);
-  const reward = stated.columns.reward ?? guessReward(numbers.filter(isFree))?.name;
+  const reward = stated.columns.reward ?? guessReward(table, numbers.filter(isFree))?.name;
   if (reward === undefined)
-    throw missingColumn(table, 'reward', 'name the one to use, with --set columns.reward=HEADER');
+    throw missingColumn(table, 'reward', 'say which one holds what you want more of, with --set columns.reward=HEADER');
   headers.reward = reward;
-  const costs = resources.length > 0 ? [] : guessCosts(numbers.filter(isFree));
+  const costs = resources.length > 0 ? [] : guessCosts(table, numbers.filter(isFree), reward);
   const asked = numbers.filter((column) => isFree(column) && stated.resources.includes(resourceName(column.name, [])));
   for (const { name } of new Set([...costs, ...asked])) {
     resources.push(resourceName(name, resources));

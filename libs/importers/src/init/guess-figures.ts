@@ -43,14 +43,17 @@ export function periodsIn({ rounds, times }: Survey, { every }: CampaignDocument
   return spanMs >= HOUR_MS ? spanMs / Duration.fromObject({ [every]: 1 }).toMillis() : 1;
 }
 
-export function guessResource(name: string, costs: Costs, periods: number): Guess[] {
+/** `paid` is what an earlier policy spent, where the log is of that. It makes the budget to compare at. */
+export function guessResource(name: string, costs: Costs, periods: number, paid?: number): Guess[] {
   const decimals = decimalsFor(costs);
   const maxCost = Math.max(roundUp(costs.largest) || 1, Number(`1e-${decimals}`));
-  const share = Number(((costs.ofBest || costs.ofDearest) * (BUDGET_SHARE / periods)).toPrecision(2));
+  const share = paid
+    ? paid / periods
+    : Number(((costs.ofBest || costs.ofDearest) * (BUDGET_SHARE / periods)).toPrecision(2));
   const total = `the ${shown(costs.ofBest || costs.ofDearest)} that each round's ${costs.ofBest ? 'best' : 'dearest'} option would cost`;
   const basis =
     share >= maxCost
-      ? `about a quarter of ${total}${periods !== 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
+      ? `${paid ? 'what the log spent' : `about a quarter of ${total}`}${periods !== 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
       : 'enough for one round';
   const places = decimals < costs.decimals ? 'finer costs are rounded' : 'enough to keep every cost exact';
   return [

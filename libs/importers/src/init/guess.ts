@@ -13,6 +13,7 @@ import { headerKey, type Table } from '../tables/table.ts';
 import { guessColumns, type GuessedColumns } from './guess-columns.ts';
 import { type Guess, guessActions, guessHorizon, guessMaxReward, guessResource, periodsIn } from './guess-figures.ts';
 import { renderYaml } from './render.ts';
+import { suggestKeys } from './suggestions.ts';
 import { MAX_LISTED, survey, type Survey } from './survey.ts';
 import { WORDS } from './vocabulary.ts';
 
@@ -23,6 +24,9 @@ export interface GuessedCampaign {
   /** Columns of numbers that nothing reads. */
   unused: string[];
   guesses: Guess[];
+  /** Keys that may help, which only the user can judge. The file has them as comments. */
+  suggestions: Guess[];
+  kind: Survey['kind'];
   /** With `schema`, the file tells an editor where the JSON Schema is. */
   toYaml(schema?: string): string;
 }
@@ -31,6 +35,14 @@ const readingShape = campaignShape
   .pick({ columns: true, format: true, horizon: true, feedback: true, caps: true })
   .partial()
   .loose();
+
+const UPFRONT = ['upfront', 'rewards and costs are known before choosing; or full, bandit, auction'] as const;
+const FEEDBACK = {
+  bids: ['auction', 'the log has bids that lost'],
+  choices: ['bandit', 'the log has only the action that was taken'],
+  offers: UPFRONT,
+  whole: UPFRONT,
+} as const;
 
 function idOf(path: string): string {
   const stem = basename(path).replace(/(?:\.(?:gz|csv|tsv|txt|jsonl?|ndjson|parquet))+$/i, '');
@@ -42,11 +54,12 @@ function idOf(path: string): string {
   );
 }
 
-/** Only what a replay would not find by itself. */
+/** Only the headers that differ from their roles by more than case and punctuation. */
 function columnGuesses(table: Table, { headers }: GuessedColumns): Guess[] {
   return Object.entries(headers).flatMap(([role, header]) => {
     const found = findColumn(table, role)?.name;
-    if (found === undefined ? header === '' || headerKey(header) === headerKey(role) : found === header) return [];
+    const isAlike = headerKey(header) === headerKey(role);
+    if (found === undefined ? header === '' || isAlike : found === header && isAlike) return [];
     const why = header === '' ? `${quote(found!)} is not read as the ${role}` : "the log's header for it";
     return [{ path: ['columns', role], value: header, why }];
   });
@@ -56,19 +69,17 @@ function allGuesses(
   path: string,
   resources: string[],
   figures: Survey,
-  { horizon = {}, feedback = 'upfront' }: Partial<CampaignDocument>,
+  { horizon = {}, feedback = FEEDBACK[figures.kind][0] }: Partial<CampaignDocument>,
 ): Guess[] {
+  const [value, why] = FEEDBACK[figures.kind];
+  const paid = figures.kind === 'bids' || figures.kind === 'choices' ? figures.paid : [];
   const listsActions =
     (figures.actions.size > 1 || traitsOf({ feedback }).learnsRewards) && figures.actions.size <= MAX_LISTED;
   return [
     { path: ['id'], value: idOf(path), why: "from the log's name" },
-    {
-      path: ['feedback'],
-      value: 'upfront',
-      why: 'rewards and costs are known before choosing; or full, bandit, auction',
-    },
+    { path: ['feedback'], value, why },
     guessMaxReward(figures),
-    ...resources.flatMap((name, at) => guessResource(name, figures.costs[at]!, periodsIn(figures, horizon))),
+    ...resources.flatMap((name, at) => guessResource(name, figures.costs[at]!, periodsIn(figures, horizon), paid[at])),
     ...(listsActions ? [guessActions(figures, resources)] : []),
     ...guessHorizon(figures, horizon),
     { path: ['plan'], value: 'even', why: 'or { weights: [3, 2, 0, 4] }, { hours: [...] }, { file: plan.csv }' },
@@ -114,14 +125,20 @@ export async function guessCampaign(
     const all = [...allGuesses(path, guessed.resources, figures, stated), ...columnGuesses(table, guessed)];
     const document = await applySets(assemble(all) as CampaignDocument, sets, options.warn);
     const guesses = all.filter((guess) => valueAt(draft.value, guess.path) === undefined);
+    const suggestions = suggestKeys(table, guessed, figures).filter(({ path }) => !valueAt(draft.value, path));
     const heading = `Guessed from ${basename(table.name)} by paceline init. Check the budgets before you rely on it.`;
     return {
       document,
       columns: Object.fromEntries(Object.entries(guessed.headers).filter(([, header]) => header !== '')),
       unused: guessed.unused,
       guesses,
+      suggestions,
+      kind: figures.kind,
       toYaml: (schema) =>
-        renderYaml(document, guesses, [...(schema ? [`yaml-language-server: $schema=${schema}`] : []), heading]),
+        renderYaml(document, guesses, suggestions, [
+          ...(schema ? [`yaml-language-server: $schema=${schema}`] : []),
+          heading,
+        ]),
     };
   } finally {
     table.close();

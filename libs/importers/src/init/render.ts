@@ -1,6 +1,6 @@
 /** A guessed campaign as YAML, with the reason beside each guess. */
 import type { JsonObject } from '@paceline/schemas/json';
-import { Document, isCollection, isMap, isScalar, isSeq, Scalar, visit } from 'yaml';
+import { Document, isCollection, isMap, isScalar, isSeq, Scalar, stringify, visit } from 'yaml';
 import type { Guess } from './guess-figures.ts';
 
 /** A header or a file name must not end its comment's line. */
@@ -20,7 +20,11 @@ const amountTag = {
   stringify: ({ value }: Scalar): string => (value as Amount).text,
 };
 
-export function renderYaml(campaign: JsonObject, guesses: Guess[], heading: string[]): string {
+function inline(value: unknown): string {
+  return stringify(value, { collectionStyle: 'flow', flowCollectionPadding: false, lineWidth: 0 }).trim();
+}
+
+export function renderYaml(campaign: JsonObject, guesses: Guess[], suggestions: Guess[], heading: string[]): string {
   const document = new Document(campaign, { customTags: [amountTag] });
   visit(document, {
     Pair(_, { key, value }, above) {
@@ -39,5 +43,7 @@ export function renderYaml(campaign: JsonObject, guesses: Guess[], heading: stri
     else if (isMap(node)) node.commentBefore = comment(why);
   }
   document.commentBefore = heading.map(comment).join('\n');
+  const lines = suggestions.flatMap(({ path, value, why }) => [why, `${path.join('.')}: ${inline(value)}`]);
+  if (lines.length > 0) document.comment = lines.map(comment).join('\n');
   return document.toString({ lineWidth: 0, singleQuote: true });
 }

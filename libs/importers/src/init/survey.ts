@@ -3,6 +3,7 @@ import { type CampaignDocument, LIMITS, resolveSettings } from '@paceline/campai
 import type { StatedOption } from '@paceline/schemas';
 import type { Round } from '../options/round-builder.ts';
 import { type RowOptions, startRounds } from '../options/rounds.ts';
+import type { Trace } from '../options/traces.ts';
 import type { Table } from '../tables/table.ts';
 import type { GuessedColumns } from './guess-columns.ts';
 
@@ -27,6 +28,12 @@ function placesOf(amount: string): number {
 export class Survey {
   rounds = 0;
   maxReward = 0;
+  /** Rounds with several options, and signs of what an earlier policy left: see `kind`. */
+  private readonly signs = { choices: 0, unpriced: 0, unscored: 0, probabilities: 0, marks: 0 };
+  /** What the earlier policy spent, by resource, if each row is something that it did. */
+  readonly paid: number[];
+  /** Each action's rounds and its total of the first cost, until there are too many to list. */
+  readonly uses = new Map<string, { rounds: number; cost: number }>();
   readonly costs: Costs[];
   /** The largest costs of each action, until there are too many to list. */
   readonly actions = new Map<string, number[]>();
@@ -35,13 +42,25 @@ export class Survey {
 
   constructor(private readonly resources: string[]) {
     this.costs = resources.map(() => ({ largest: 0, decimals: 0, ofBest: 0, ofDearest: 0 }));
+    this.paid = resources.map(() => 0);
   }
 
-  add({ time, options }: Round): void {
+  /** `offers` are single options of several actions: perhaps the choices of a policy, with nothing to prove it. */
+  get kind(): 'bids' | 'choices' | 'offers' | 'whole' {
+    const { choices, unpriced, unscored, probabilities, marks } = this.signs;
+    if (unpriced > 0) return 'bids';
+    if (choices > 0 || marks > 0) return 'whole';
+    if (unscored > 0 || (probabilities > 0 && this.actions.size > 1)) return 'choices';
+    return this.actions.size > 1 ? 'offers' : 'whole';
+  }
+
+  add({ time, options, trace }: Round): void {
     this.rounds++;
     if (time !== null) this.addTime(time);
+    if (options.length === 0) return void this.signs.unscored++;
     const best = options.reduce((a, b) => (b.reward > a.reward ? b : a));
-    this.maxReward = Math.max(this.maxReward, best.reward);
+    this.maxReward = Math.max(this.maxReward, best.reward || 0);
+    this.addSigns(options, trace!);
     for (const { action } of options) {
       if (this.actions.size <= MAX_LISTED && !this.actions.has(action))
         this.actions.set(
@@ -50,6 +69,23 @@ export class Survey {
         );
     }
     for (let at = 0; at < this.costs.length; at++) this.addCosts(options, best, at);
+  }
+
+  private addSigns(options: StatedOption[], { won, probability, chosen }: Trace): void {
+    const { signs, resources } = this;
+    const { reward, cost } = options[0]!;
+    if (options.length > 1) signs.choices++;
+    if (won === false && Number(cost[resources[0]!]) === 0) signs.unpriced++;
+    if (Number.isNaN(reward)) signs.unscored++;
+    if (probability > 0) signs.probabilities++;
+    if (chosen !== null) signs.marks++;
+    if (won !== false) resources.forEach((name, at) => (this.paid[at]! += Number(cost[name])));
+    for (const option of options) {
+      const use = this.uses.get(option.action) ?? { rounds: 0, cost: 0 };
+      use.rounds++;
+      use.cost += Number(option.cost[resources[0]!]);
+      if (this.uses.size <= MAX_LISTED) this.uses.set(option.action, use);
+    }
   }
 
   private addTime(time: number): void {
@@ -78,7 +114,7 @@ export class Survey {
   }
 }
 
-/** Reads the log as a replay would, under a campaign with the widest limits. */
+/** Reads the log as an evaluation would, under a campaign with the widest limits. */
 export async function survey(
   table: Table,
   { resources, headers }: GuessedColumns,
@@ -94,7 +130,11 @@ export async function survey(
     columns: headers,
     format,
   };
-  const { builder, rounds } = startRounds(table, { document, settings: resolveSettings(document) }, options);
+  const { builder, rounds } = startRounds(
+    table,
+    { document, settings: resolveSettings(document) },
+    { ...options, traced: true },
+  );
   const result = new Survey(resources);
   for await (const batch of rounds) for (const round of batch) result.add(round);
   result.times.offsetMs = builder.times.offsetMs;

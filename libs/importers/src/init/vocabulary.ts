@@ -8,13 +8,24 @@ export const WORDS = {
   action: words('action option arm model treatment variant offer coupon choice provider'),
   reward: words(
     'reward value utility payoff profit uplift gain pctr pcvr ctr cvr quality score accuracy revenue margin ' +
-      'conversions conversion clicks click sales correct success',
+      'conversions conversion purchases leads installs results clicks click sales correct success',
   ),
   cost: words(
     'cost costs spend spent payprice winprice marketprice price usd eur gbp cny dollars cash cpm cpc ' +
       'tokens credits stock inventory discount fee amount',
   ),
-  time: words('time timestamp datetime ts date at'),
+  time: words('time timestamp datetime ts date day at'),
+  /** Rewards that are counted. */
+  events: words('conversions purchases leads installs results clicks sales'),
+  /** What is known of a request before it is served, and only after. */
+  beforehand: words('prompt input'),
+  afterwards: words('latency duration ms status error finish completion output response'),
+  /** Costs that are not money, so that they are no part of a total in money. */
+  counts: words('tokens credits stock inventory'),
+  /** They say only that a number is money, so `revenue_usd` is no cost. */
+  money: words('usd eur gbp cny dollars cash amount'),
+  /** A cost for each of something, which cannot be added up. */
+  ratio: words('avg average mean median per rate ratio share percent max min target cpa cpv cpi cpl ecpm ecpc roas'),
   /** Numbers that are no cost, even with a word for one beside them. */
   other: words('id index bid floor reserve budget remaining cumulative hour day weekday week month year'),
 };
@@ -33,9 +44,16 @@ export function rank(header: string, known: readonly string[]): number {
   return part < 0 ? Infinity : 2 * part + 1;
 }
 
+export function has(header: string, known: readonly string[]): boolean {
+  return rank(header, known) < Infinity;
+}
+
+/** Whether the header is one of the words and nothing more, but for a unit in brackets. */
+export function isJust(header: string, known: readonly string[]): boolean {
+  return known.includes(bareKey(header));
+}
+
 /** The columns that have one of the words, likeliest first. */
 export function ranked<T extends { name: string }>(columns: readonly T[], known: readonly string[]): T[] {
-  return columns
-    .filter(({ name }) => rank(name, known) < Infinity)
-    .sort((a, b) => rank(a.name, known) - rank(b.name, known));
+  return columns.filter(({ name }) => has(name, known)).sort((a, b) => rank(a.name, known) - rank(b.name, known));
 }

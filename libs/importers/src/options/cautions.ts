@@ -1,11 +1,14 @@
 /** What is legal in an option log but would make its replay mislead. */
-import { endOf } from '@paceline/campaign';
-import { quote } from '@paceline/messages';
+import { endOf, traitsOf } from '@paceline/campaign';
+import { InputError, quote } from '@paceline/messages';
 import type { Settings, StatedOption } from '@paceline/schemas';
+import { TO_EVALUATE } from '../bad-row.ts';
 import type { Table } from '../tables/table.ts';
 import type { LoggedAction } from './actions.ts';
 
 const ROUNDING_SHARE = 0.001;
+/** A log of what was chosen may still have a few rounds of two rows, such as retries. */
+const FEW_CHOICES = 0.05;
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
@@ -31,6 +34,8 @@ export class Cautions {
   rounds = 0;
   /** The latest time so far. */
   clock: number | null = null;
+  /** Whether the log has bids, and each so far was at least its price. */
+  onlyWins = false;
   private choices = 0;
   private outside = 0;
   private late = 0;
@@ -69,18 +74,39 @@ export class Cautions {
           'placed by the order of the rows; add UTC offsets to be sure',
       );
     }
-    if (this.choices === 0 && actions.filter(({ offers }) => offers > 0).length > 1) {
-      warnings.push(
-        `${name}: every round has a single option, so the log may hold only the actions once chosen, and regret on it ` +
-          'would mislead; log every option, with a round column that groups them',
-      );
-    }
     const alike = this.settings.actions.length === 0 && lookalikes(actions);
     if (alike)
       warnings.push(
         `${name}: ${alike.map(quote).join(' and ')} count as two actions; spell them alike if they are one`,
       );
     return warnings;
+  }
+
+  /** Whether the rounds seem to hold only the one action that was taken, of several. */
+  lacksChoices(actions: LoggedAction[]): boolean {
+    const offered = actions.filter(({ offers }) => offers > 0).length;
+    const listed = traitsOf(this.settings).learnsRewards ? this.settings.actions.length : 0;
+    return this.choices <= FEW_CHOICES * this.rounds && Math.max(offered, listed) > 1;
+  }
+
+  /** A learner that is offered one action learns nothing, so there is no result to give. */
+  refuseIfUnlearnable(actions: LoggedAction[]): void {
+    if (!traitsOf(this.settings).learnsRewards || !this.lacksChoices(actions)) return;
+    const problem = 'its rounds have one action each, and not what the others would have earned';
+    throw new InputError(`${this.table.name}: ${problem}. ${TO_EVALUATE}`);
+  }
+
+  /** Signs that the log is not all that was on offer, in which case its benchmarks mean nothing. */
+  aboutGaps(actions: LoggedAction[]): string[] {
+    const doubts = [
+      this.lacksChoices(actions) &&
+        'its rounds have a single option, so it may hold only the actions once chosen. Each is taken as an offer to ' +
+          'accept or decline; to learn what other choices would have earned, run paceline evaluate with feedback=bandit',
+      this.onlyWins &&
+        'no price is above its bid, so it may hold only the auctions that were won, and not what more budget or ' +
+          'other bids would buy; export the lost ones too, and run paceline evaluate',
+    ];
+    return doubts.flatMap((doubt) => (doubt ? `${this.table.name}: ${doubt}` : []));
   }
 
   aboutHorizon(): string[] {

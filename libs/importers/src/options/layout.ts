@@ -4,9 +4,10 @@ import { InputError, quote } from '@paceline/messages';
 import { contextNamesOf, headersOf, keyNamesOf } from '../campaign/columns.ts';
 import { findColumn, missingColumn, withDate } from '../tables/columns.ts';
 import { type Column, headerKey, type Table } from '../tables/table.ts';
+import { findTraceColumns, type TraceColumns } from './trace-columns.ts';
 
 /** These stand in for `time` only where the campaign needs one. */
-const TIME_NAMES = ['timestamp', 'datetime', 'date'];
+const TIME_NAMES = ['timestamp', 'datetime', 'date', 'day'];
 
 /** Where one option of a row is. A wide log has several. */
 export interface OptionColumns {
@@ -31,6 +32,7 @@ export interface Layout {
   options: OptionColumns[];
   wide: boolean;
   context: ContextColumn[];
+  traces: TraceColumns;
 }
 
 /** What the layout depends on. */
@@ -151,7 +153,8 @@ export function findLayout(table: Table, names: Names): Layout {
     });
   }
   checkDistinct(table, options[0]!, names);
-  return {
+  const layout: Layout = {
+    traces: {},
     round: optional(table, names.columns, 'round'),
     time: timeColumns(table, names),
     options,
@@ -162,6 +165,7 @@ export function findLayout(table: Table, names: Names): Layout {
       isKey: names.keys.includes(name),
     })),
   };
+  return { ...layout, traces: findTraceColumns(table, names, usedColumns(layout)) };
 }
 
 export function numberColumns({ options }: Layout): Column[] {
@@ -175,6 +179,7 @@ export function usedColumns(layout: Layout): number[] {
     ...layout.options.map(({ action }) => action),
     ...numberColumns(layout),
     ...layout.context.map(({ column }) => column),
+    ...Object.values(layout.traces),
   ];
   return columns.flatMap((column) => (typeof column === 'object' ? [column.index] : []));
 }

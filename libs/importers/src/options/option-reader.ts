@@ -1,11 +1,14 @@
 /** Reads the options of a row, and refuses any that the pipeline would reject. */
-import { formatUnits, isNegative, parseUnits, traitsOf, unitsPerWhole } from '@paceline/campaign';
+import { formatUnits, isNegative, parseUnits, traitsOf, unitsPerWhole, VOID } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Resource, Settings, StatedOption } from '@paceline/schemas';
-import { BadRow } from '../bad-row.ts';
-import { type Numbers, toNumber } from '../cells/numbers.ts';
+import { BadRow, Incomplete } from '../bad-row.ts';
+import { isBlank, type Numbers, toNumber } from '../cells/numbers.ts';
 import type { Actions, LoggedAction } from './actions.ts';
 import type { OptionColumns } from './layout.ts';
+
+/** What an empty reward is: a mistake, a sign of a log that cannot be replayed, or a round that nobody scored. */
+export type EmptyReward = 'bad' | 'incomplete' | 'unscored';
 
 export class OptionReader {
   private readonly readReward: (cell: string) => string;
@@ -17,6 +20,7 @@ export class OptionReader {
     private readonly settings: Settings,
     private readonly actions: Actions,
     numbers: Numbers,
+    private readonly emptyReward: EmptyReward,
   ) {
     this.readReward = numbers.reader(columns.reward.name);
     this.readCosts = columns.costs.map(({ name }, at) => numbers.reader(name, [settings.resources[at]!.name]));
@@ -28,12 +32,20 @@ export class OptionReader {
     return !cells[reward.index]?.trim() && costs.every(({ index }) => !cells[index]?.trim());
   }
 
-  read(cells: readonly string[]): StatedOption {
+  /** Whether the row says that nothing was done. */
+  isVoid(cells: readonly string[]): boolean {
+    const { action } = this.columns;
+    return typeof action === 'object' && cells[action.index]?.trim() === VOID;
+  }
+
+  /** An unscored reward is NaN. If the costs are `unseen`, they are given as 0. */
+  read(cells: readonly string[], unseen = false): StatedOption {
     const action = this.actionOf(cells);
     const reward = this.rewardOf(cells);
     const cost: Record<string, string> = {};
     const { resources } = this.settings;
-    for (let at = 0; at < resources.length; at++) cost[resources[at]!.name] = this.costOf(cells, at, action);
+    for (let at = 0; at < resources.length; at++)
+      cost[resources[at]!.name] = unseen ? '0' : this.costOf(cells, at, action);
     action.offers++;
     return { action: action.name, reward, cost, mean: null };
   }
@@ -46,6 +58,10 @@ export class OptionReader {
 
   private rewardOf(cells: readonly string[]): number {
     const { name, index } = this.columns.reward;
+    if (this.emptyReward !== 'bad' && isBlank(cells[index] ?? '')) {
+      if (this.emptyReward === 'unscored') return NaN;
+      throw new Incomplete('this action was never scored, so its reward is unknown', name);
+    }
     // Adding zero turns -0 into 0.
     const reward = toNumber(this.readReward(cells[index] ?? '')) + 0;
     const { maxReward } = this.settings;
@@ -58,6 +74,10 @@ export class OptionReader {
   private costOf(cells: readonly string[], at: number, action: LoggedAction): string {
     const { name, index } = this.columns.costs[at]!;
     const resource = this.settings.resources[at]!;
+    if (cells[index] === '' && traitsOf(this.settings).bids) {
+      const lost = 'if the auction was lost, add the columns "bid" and "won", and run paceline evaluate';
+      throw new BadRow(`is empty; write the price to beat, or ${lost}`, name);
+    }
     const text = this.readCosts[at]!(cells[index] ?? '');
     const units = parseUnits(text, resource.decimals);
     const limit = traitsOf(this.settings).request === 'options' ? action.maxCost[at]! : Number.MAX_VALUE;

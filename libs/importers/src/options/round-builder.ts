@@ -12,13 +12,23 @@ import { Actions } from './actions.ts';
 import { Cautions } from './cautions.ts';
 import { checkSameContext, readContext } from './context.ts';
 import { findLayout, type Layout, namesOf, numberColumns } from './layout.ts';
-import { OptionReader } from './option-reader.ts';
+import { type EmptyReward, OptionReader } from './option-reader.ts';
 import { roundKey, RoundKeys } from './round-keys.ts';
+import { type Trace, TraceReader } from './traces.ts';
 
 export interface Round {
   time: number | null;
   options: StatedOption[];
   context: Context | null;
+  /** Only where the log is read as a policy left it. A round may then have no option, and a reward may be NaN. */
+  trace?: Trace;
+}
+
+export interface Reading {
+  /** The log is of another run, to plan from, so it need not fit the campaign's horizon. */
+  past?: boolean;
+  /** The log is read as a policy left it, with gaps for what that policy never saw. */
+  traced?: boolean;
 }
 
 function optionBytes({ action, cost }: StatedOption): number {
@@ -26,11 +36,29 @@ function optionBytes({ action, cost }: StatedOption): number {
   return texts.reduce((sum, text) => sum + Buffer.byteLength(text) + 2, 12);
 }
 
+/** A reward may be missing where each round is the one action that a policy took, or a bid that it made. */
+function emptyRewardIn(
+  { sample }: Table,
+  { round, wide, options }: Layout,
+  settings: Settings,
+  traced: boolean,
+  isOfBids: boolean,
+): EmptyReward {
+  const namesActions = typeof options[0]!.action === 'object' || traitsOf(settings).learnsRewards;
+  if (traced) return namesActions || wide || isOfBids ? 'unscored' : 'bad';
+  const isRowARound =
+    !wide && (!round || new Set(sample.map(({ cells }) => cells[round.index])).size === sample.length);
+  return isOfBids || (namesActions && isRowARound) ? 'incomplete' : 'bad';
+}
+
 export class RoundBuilder {
   readonly layout: Layout;
   readonly cautions: Cautions;
   readonly actions: Actions;
   readonly times: Times;
+  readonly traces: TraceReader;
+  private readonly past: boolean;
+  private readonly traced: boolean;
   private readonly settings: Settings;
   private readonly readers: OptionReader[];
   private readonly timeColumn: string | undefined;
@@ -42,11 +70,7 @@ export class RoundBuilder {
   /** Up to this many options, a round fits in a command however long its names and amounts are. */
   private readonly surelyFits: number;
 
-  constructor(
-    table: Table,
-    campaign: LoadedCampaign,
-    private readonly past = false,
-  ) {
+  constructor(table: Table, campaign: LoadedCampaign, { past = false, traced = false }: Reading) {
     const { settings, document } = campaign;
     const { timeZone, edges } = settings.horizon;
     const names = namesOf(campaign);
@@ -60,15 +84,23 @@ export class RoundBuilder {
           : 'a clock horizon needs it: give its header as columns.time, or use horizon.rounds',
       );
     }
+    const { bid, probability } = layout.traces;
     const numbers = new Numbers(
       document.format?.decimalMark,
-      sampleCells(table, numberColumns(layout)),
+      sampleCells(table, [...numberColumns(layout), ...[bid, probability].flatMap((column) => column ?? [])]),
       table.usesPoint,
     );
     this.settings = settings;
+    this.past = past;
+    this.traced = traced;
+    this.traces = new TraceReader(table, layout, settings.resources[0]!, numbers);
     this.cautions = new Cautions(table, settings);
+    this.cautions.onlyWins = !traced && this.traces.columns.bid !== undefined;
     this.actions = new Actions(settings);
-    this.readers = layout.options.map((columns) => new OptionReader(columns, settings, this.actions, numbers));
+    const emptyReward = emptyRewardIn(table, layout, settings, traced, this.traces.price !== undefined);
+    this.readers = layout.options.map(
+      (columns) => new OptionReader(columns, settings, this.actions, numbers, emptyReward),
+    );
     this.timeColumn = layout.time.at(-1)?.name;
     this.times = new Times({
       zone: timeZone ?? 'UTC',
@@ -87,12 +119,18 @@ export class RoundBuilder {
   add({ line, cells, fault }: Row): void {
     if (fault !== null) throw new BadRow(fault);
     const options = this.optionsOf(cells);
+    const trace = this.traced ? this.traces.read(cells, options[0]) : undefined;
     const { round, context } = this.layout;
     const key = round ? roundKey(cells[round.index] ?? '') : '';
     if (round && key === '') throw new BadRow('is empty; give every row its round', round.name);
     if (round && this.open && key === this.openKey) {
       checkSameContext(context, cells, this.open.context);
-      return this.extend(this.open, options);
+      const [marked, again] = [this.open.trace?.chosen, trace?.chosen];
+      if (marked && again && marked !== again)
+        throw new BadRow('the round has two chosen actions; mark one', this.layout.traces.chosen!.name);
+      this.extend(this.open, options);
+      if (again) this.open.trace!.chosen = again;
+      return;
     }
     const time = this.timeOf(cells);
     const rounds = endOf(this.settings);
@@ -100,6 +138,7 @@ export class RoundBuilder {
       throw new BadRow(`the log has more rounds than the horizon's ${rounds}; raise horizon.rounds`);
     }
     const next: Round = { time, options: this.layout.wide ? [] : options, context: readContext(context, cells) };
+    if (trace) next.trace = trace;
     if (this.layout.wide) this.extend(next, options);
     if (round && !this.keys.add(key)) {
       throw new BadRow(`round ${quote(key)} came earlier, and other rounds since; sort the log by round`, round.name);
@@ -126,10 +165,19 @@ export class RoundBuilder {
   }
 
   private optionsOf(cells: string[]): StatedOption[] {
-    if (!this.layout.wide) return [this.readers[0]!.read(cells)];
+    if (!this.layout.wide) return this.optionOf(cells);
     const options = this.readers.filter((reader) => !reader.isAbsent(cells)).map((reader) => reader.read(cells));
     if (options.length === 0) throw new BadRow('has no option; fill in an action, or remove the row');
     return options;
+  }
+
+  private optionOf(cells: string[]): StatedOption[] {
+    const [reader, { traces, cautions }] = [this.readers[0]!, this];
+    if (this.traced) return reader.isVoid(cells) ? [] : [reader.read(cells, traces.isCensored(cells))];
+    traces.refuseCensored(cells);
+    const option = reader.read(cells);
+    cautions.onlyWins &&= traces.couldHavePaid(cells, option.cost[this.settings.resources[0]!.name]!);
+    return [option];
   }
 
   private extend({ options }: Round, added: StatedOption[]): void {
@@ -148,6 +196,8 @@ export class RoundBuilder {
     if (options.length > 0 && traitsOf(this.settings).bids) {
       return 'an auction has one option a round; give this one a round of its own';
     }
+    if (options.length > 0 && Number.isNaN(options[0]!.reward + option.reward))
+      return 'the round has several options, and one has no reward; give each its own, or keep only the one that was taken';
     for (const { action } of options) {
       if (action !== option.action) continue;
       const isNamed = this.layout.wide || typeof this.layout.options[0]!.action === 'object';

@@ -1,19 +1,19 @@
 /** Streams the rounds of an option log, stopping at a bad row or skipping it. */
 import type { LoadedCampaign } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
-import { Ambiguous, BadRow, type Warn } from '../bad-row.ts';
+import { Ambiguous, BadRow, Incomplete, type Warn } from '../bad-row.ts';
 import { openTable } from '../tables/open.ts';
 import type { Row, Table } from '../tables/table.ts';
 import { counted } from './cautions.ts';
-import { likelyHeaders, namesOf, usedColumns } from './layout.ts';
-import { type Round, RoundBuilder } from './round-builder.ts';
+import { findLayout, likelyHeaders, namesOf, usedColumns } from './layout.ts';
+import { type Reading, type Round, RoundBuilder } from './round-builder.ts';
 
 const SKIPS_SHOWN = 5;
 
-export interface RowOptions {
+export interface RowOptions extends Reading {
   skipBadRows?: boolean;
-  /** The log is of another run, to plan from, so it need not fit the campaign's horizon. */
-  past?: boolean;
+  /** Called if the log seems to hold only what an earlier policy took. A warning says so too. */
+  onGaps?(): void;
   warn: Warn;
 }
 
@@ -32,7 +32,8 @@ async function* eachRow(
         taken++;
       } catch (error) {
         if (!(error instanceof BadRow)) throw error;
-        if (!skipBadRows || error instanceof Ambiguous) throw new InputError(error.at(table.place(row.line)));
+        if (!skipBadRows || error instanceof Ambiguous || error instanceof Incomplete)
+          throw new InputError(error.at(table.place(row.line)));
         if (skipped++ < SKIPS_SHOWN) warn(`skipped ${error.at(table.place(row.line))}`);
       }
     }
@@ -62,7 +63,7 @@ export function startRounds(
   options: RowOptions,
 ): { builder: RoundBuilder; rounds: AsyncIterable<Round[]> } {
   try {
-    const builder = new RoundBuilder(table, campaign, options.past);
+    const builder = new RoundBuilder(table, campaign, options);
     return { builder, rounds: build(table, builder, options) };
   } catch (error) {
     table.close();
@@ -73,11 +74,18 @@ export function startRounds(
 /** The same, and then the warnings about how the log fits the campaign. */
 export function roundsOf(table: Table, campaign: LoadedCampaign, options: RowOptions): AsyncIterable<Round[]> {
   const { builder, rounds } = startRounds(table, campaign, options);
-  const { cautions, actions } = builder;
+  const { cautions, actions, layout } = builder;
   return (async function* () {
-    yield* rounds;
-    const warnings = [...cautions.aboutRounding(actions.all()), ...(options.past ? [] : cautions.aboutHorizon())];
-    for (const warning of warnings) options.warn(warning);
+    for await (const batch of rounds) {
+      // Where each row is a round, no later row can bring a choice.
+      if (!options.traced && !layout.round && !layout.wide) cautions.refuseIfUnlearnable(actions.all());
+      yield batch;
+    }
+    if (!options.traced) cautions.refuseIfUnlearnable(actions.all());
+    const gaps = options.traced ? [] : cautions.aboutGaps(actions.all());
+    if (gaps.length > 0) options.onGaps?.();
+    const misfits = [...cautions.aboutRounding(actions.all()), ...(options.past ? [] : cautions.aboutHorizon())];
+    for (const warning of [...gaps, ...misfits]) options.warn(warning);
   })();
 }
 
@@ -89,4 +97,21 @@ export async function* readRounds(
 ): AsyncGenerator<Round[]> {
   const table = await openTable(path, { names: likelyHeaders(namesOf(campaign)), warn: options.warn });
   yield* roundsOf(table, campaign, options);
+}
+
+export interface TracedLog {
+  name: string;
+  rounds: AsyncIterable<Round[]>;
+  /** Whether a column marks the option that was taken. */
+  marksChosen: boolean;
+  progress(): number | null;
+}
+
+/** A log as an earlier policy left it. Each round has a `trace`. */
+export async function openTraced(path: string, campaign: LoadedCampaign, options: RowOptions): Promise<TracedLog> {
+  const names = namesOf(campaign);
+  const table = await openTable(path, { names: likelyHeaders(names), warn: options.warn });
+  const rounds = roundsOf(table, campaign, { ...options, traced: true });
+  const marksChosen = findLayout(table, names).traces.chosen !== undefined;
+  return { name: table.name, rounds, marksChosen, progress: table.progress };
 }

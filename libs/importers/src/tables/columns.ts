@@ -55,10 +55,10 @@ export function sampleCells(table: Table, columns: readonly Column[]): string[] 
   return table.sample.flatMap(({ cells, fault }) => (fault ? [] : columns.map(({ index }) => cells[index] ?? '')));
 }
 
-/** A column of times, after the table's `date` column if it holds only times of day. */
+/** A column of times, after the table's `date` or `day` column if it holds only times of day. */
 export function withDate(table: Table, time: Column): Column[] {
   const lacksDate = /^\s*\d\d?:\d\d/.test(sampleCells(table, [time]).find((cell) => cell.trim()) ?? '');
-  const date = lacksDate ? findColumn(table, 'date') : undefined;
+  const date = lacksDate ? (findColumn(table, 'date') ?? findColumn(table, 'day')) : undefined;
   return date && date.index !== time.index ? [date, time] : [time];
 }
 
@@ -66,5 +66,6 @@ export function withDate(table: Table, time: Column): Column[] {
 export function timeCell(time: readonly Column[], cells: readonly string[]): string {
   if (time.length === 0) return '';
   const first = cells[time[0]!.index] ?? '';
-  return time.length === 1 ? first : `${first} ${cells[time[1]!.index] ?? ''}`;
+  // A data frame keeps a date as its midnight.
+  return time.length === 1 ? first : `${first.replace(/[T ]00:00:00(?:\.0+)?$/, '')} ${cells[time[1]!.index] ?? ''}`;
 }

@@ -1,14 +1,16 @@
-/** CSV and TSV as people and spreadsheets save them: the data rows, without titles, units, totals or blanks. */
+/** CSV and TSV as people and spreadsheets save them: the data rows, without titles, units, totals, footers or blanks. */
 import { InputError } from '@paceline/messages';
 import type { Source } from '../input/bytes.ts';
 import { READ_LIMITS } from '../limits.ts';
 import { type Dialect, findDialect, isFiller } from './dialect.ts';
+import { Footers } from './footers.ts';
 import { Splitter } from './splitter.ts';
-import { type Row, type Table, type TableHints, textTable } from './table.ts';
+import { peekRows, type Row, type Table, type TableHints, textTable } from './table.ts';
+import { Totals } from './totals.ts';
 
 /** Few enough rows at a time that they are garbage before the collector has to move them. */
 const PIECE_LENGTH = 8_192;
-const TOTAL = /^(?:grand |sub)?(?:totals?|sum|summe|gesamt|totale|totaal|合计|合計):?$/i;
+const TOTALS_SHOWN = 10;
 const MISSING = /^\s*(?:#.*|n\/?a|nan|null|none|true|false|-?inf\w*)\s*$/i;
 
 async function* split(chunks: AsyncIterable<string>, delimiter: string, name: string): AsyncGenerator<Row[]> {
@@ -51,31 +53,52 @@ function isUnits({ cells }: Row): boolean {
   return cells.length > 1 && !cells.some((cell) => /\p{Nd}/u.test(cell) || MISSING.test(cell));
 }
 
-function isTotals({ cells }: Row): boolean {
-  return TOTAL.test(cells.find((cell) => cell.trim() !== '')?.trim() ?? '');
+/** Rows that could be notes are held back, since only the end of the file shows them to be. */
+async function* aboveFooters(batches: AsyncIterable<Row[]>, dialect: Dialect): AsyncGenerator<Row[]> {
+  const { head, all } = await peekRows(batches);
+  const footers = new Footers(head, dialect.leastWidth);
+  const notes: Row[] = [];
+  let line = dialect.header.line;
+  for await (const batch of all) {
+    const rows: Row[] = [];
+    for (const row of batch) {
+      const isApart = row.line > line + 1 || notes.length > 0;
+      if (notes.length < READ_LIMITS.titleRows && footers.couldBe(row, isApart)) notes.push(row);
+      else if (notes.length > 0) rows.push(...notes.splice(0), row);
+      else rows.push(row);
+      line = row.line;
+    }
+    yield rows;
+  }
 }
 
-/** The last row is held back until the next comes, since only the end of the file shows it to be the totals. */
+async function* belowHeader(batches: AsyncIterable<Row[]>, dialect: Dialect): AsyncGenerator<Row[]> {
+  for await (const batch of batches) yield batch.filter((row) => isData(row, dialect));
+}
+
+/** The last row is held back until the next comes, since totals with no label are known by being first or last. */
 async function* dataRows(
   batches: AsyncIterable<Row[]>,
   dialect: Dialect,
   leaveOut: (row: Row, what: string) => void,
 ): AsyncGenerator<Row[]> {
+  const { head, all, isWhole } = await peekRows(aboveFooters(belowHeader(batches, dialect), dialect));
+  const units = head[0] && isUnits(head[0]) ? head.shift() : undefined;
+  if (units) leaveOut(units, 'units');
+  const totals = new Totals(head, isWhole, dialect.delimiter === ',');
+  function isKept(row: Row, edge: 'last' | null): boolean {
+    if (!totals.has(row, edge ?? (row === head[0] ? 'first' : null))) return true;
+    leaveOut(row, 'totals');
+    return false;
+  }
   let last: Row | undefined;
-  let [atTop, totalIsName] = [true, false];
-  for await (const batch of batches) {
-    const rows = batch.filter((row) => isData(row, dialect));
-    if (atTop && rows.length > 0) {
-      if (isUnits(rows[0]!)) leaveOut(rows.shift()!, 'units');
-      totalIsName = rows.slice(0, -1).some(isTotals);
-      atTop = false;
-    }
+  for await (const batch of all) {
+    const rows = batch.filter((row) => row !== units);
     if (last) rows.unshift(last);
     last = rows.pop();
-    yield rows;
+    yield rows.filter((row) => isKept(row, null));
   }
-  if (last && !totalIsName && isTotals(last)) leaveOut(last, 'totals');
-  else if (last) yield [last];
+  if (last && isKept(last, 'last')) yield [last];
 }
 
 /** `start` is how `chunks` begins. */
@@ -87,9 +110,12 @@ export async function openDelimited(
 ): Promise<Table> {
   const dialect = findDialect(start, names);
   if (!dialect) throw new InputError(`${source.name}:1: found no header; add a first row that names the columns`);
-  const rows = dataRows(split(chunks, dialect.delimiter, source.name), dialect, ({ line }, what) =>
-    warn(`${source.name}:${line}: left out this row, which looks like a row of ${what}`),
-  );
+  let leftOut = 0;
+  const rows = dataRows(split(chunks, dialect.delimiter, source.name), dialect, ({ line }, what) => {
+    const more = ++leftOut === TOTALS_SHOWN ? '; any more like it are left out too' : '';
+    if (leftOut <= TOTALS_SHOWN)
+      warn(`${source.name}:${line}: left out this row, which looks like a row of ${what}${more}`);
+  });
   const header = dialect.header.cells.map((cell) => cell.trim());
   return textTable(source, { header, headerLine: dialect.header.line, usesPoint: dialect.delimiter === ',' }, rows);
 }

@@ -75,5 +75,9 @@ export function findDialect(sample: string, expected: readonly string[]): Dialec
       if (score && beats(score, best.score)) best = { score, dialect: describe(delimiter, header, below) };
     }
   }
-  return best.dialect;
+  // Under the wrong delimiter, a row of data is one long cell, which could pass for a name.
+  const [known, , cells] = best.score;
+  const isUnsplit =
+    known === 0 && cells === 1 && DELIMITERS.some((each) => best.dialect!.header.cells[0]!.includes(each));
+  return isUnsplit ? null : best.dialect;
 }

@@ -5,7 +5,7 @@ import { DAY_MS } from '../cells/calendar.ts';
 export type ToCell = (value: unknown) => string;
 
 const utf8 = new TextDecoder();
-const TIME_TYPES = ['DATE', 'TIMESTAMP', 'TIMESTAMP_MILLIS', 'TIMESTAMP_MICROS', 'INT96'];
+const TIME_TYPES = ['TIMESTAMP', 'TIMESTAMP_MILLIS', 'TIMESTAMP_MICROS', 'INT96'];
 
 /** Times as epoch milliseconds, which take far less of a row group's memory than dates. */
 export const TIME_PARSERS: Partial<ParquetParsers> = {
@@ -55,8 +55,20 @@ function timeCells(zone: 'Z' | ''): ToCell {
   };
 }
 
+function dateCell(value: unknown): string {
+  return typeof value === 'number' ? (new Date(value).toJSON()?.slice(0, -14) ?? 'out of range') : '';
+}
+
+function timeOfDayCells(unit: string, zone: 'Z' | ''): ToCell {
+  const perMs = unit.endsWith('NANOS') ? 1e6 : unit.endsWith('MICROS') ? 1e3 : 1;
+  return (value) => {
+    if (value === null || value === undefined) return '';
+    return `${new Date(Math.floor(Number(value) / perMs)).toJSON()?.slice(11, -1) ?? 'out of range'}${zone}`;
+  };
+}
+
 /** Changes a decimal's schema, so that hyparquet hands over its integer and not a float. */
-export function cellsOf(element: SchemaElement): ToCell {
+export function cellsOf(element: SchemaElement, writer: string): ToCell {
   const { type, converted_type: converted, logical_type: logical } = element;
   if (converted === 'DECIMAL' || logical?.type === 'DECIMAL') {
     const scale = logical?.type === 'DECIMAL' ? logical.scale : (element.scale ?? 0);
@@ -64,7 +76,13 @@ export function cellsOf(element: SchemaElement): ToCell {
     delete element.logical_type;
     return (value) => decimalCell(value, scale);
   }
-  const isLocal = converted === 'DATE' || (logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC);
+  if (converted === 'DATE') return dateCell;
+  if (logical?.type === 'TIME') {
+    // Arrow has no time of day with a zone, yet many of its releases mark every one as UTC.
+    return timeOfDayCells(logical.unit, logical.isAdjustedToUTC && writer.startsWith('DuckDB') ? 'Z' : '');
+  }
+  if (converted?.startsWith('TIME_')) return timeOfDayCells(converted, '');
+  const isLocal = logical?.type === 'TIMESTAMP' && !logical.isAdjustedToUTC;
   if (TIME_TYPES.includes(converted ?? logical?.type ?? type ?? '')) return timeCells(isLocal ? '' : 'Z');
   return type === 'FLOAT' ? floatCell : plainCell;
 }

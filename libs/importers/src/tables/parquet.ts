@@ -1,5 +1,5 @@
 /** A Parquet file as a table, read a row group at a time and only in the columns that are needed. */
-import { InputError } from '@paceline/messages';
+import { InputError, quote } from '@paceline/messages';
 import {
   asyncBufferFromFile,
   parquetMetadataAsync,
@@ -24,26 +24,36 @@ interface Field {
 }
 
 /** A struct's fields are columns of their own, such as `small.reward`. */
-function fieldsOf({ element, children }: SchemaTree): Field[] {
+function fieldsOf({ element, children }: SchemaTree, writer: string): Field[] {
   const column = element.name;
   const isStruct = children.length > 0 && !element.converted_type && !element.logical_type;
-  if (!isStruct) return [{ name: column, column, toCell: cellsOf(element) }];
+  if (!isStruct) return [{ name: column, column, toCell: cellsOf(element, writer) }];
   return children.map(({ element: inner }) => {
-    const toCell = cellsOf(inner);
+    const toCell = cellsOf(inner, writer);
     const pick: ToCell = (value) => toCell((value as Record<string, unknown> | null)?.[inner.name]);
     return { name: `${column}.${inner.name}`, column, toCell: pick };
   });
 }
 
+/** A sample has every column, so there one that cannot be decoded is empty. It is an error only where it is needed. */
 async function* rowsIn(
   scan: ParquetScan,
   fields: Field[],
   needed: readonly number[],
   range: ParquetRowRange,
+  isSample = false,
 ): AsyncGenerator<Row[]> {
-  const columns: ArrayLike<unknown>[] = [];
-  for (const index of needed) columns.push(await scan.readColumn({ column: fields[index]!.column, ...range }));
   const count = range.rowEnd - range.rowStart;
+  const columns: ArrayLike<unknown>[] = [];
+  for (const index of needed) {
+    const { column } = fields[index]!;
+    try {
+      columns.push(await scan.readColumn({ column, ...range }));
+    } catch (cause) {
+      if (!isSample) throw new Error(`column ${quote(column)}: ${(cause as Error).message}`, { cause });
+      columns.push(new Array<undefined>(count));
+    }
+  }
   if (columns.some(({ length }) => length !== count)) throw new Error('a column is cut short');
   for (let from = 0; from < count; from += BATCH_ROWS) {
     yield Array.from({ length: Math.min(BATCH_ROWS, count - from) }, (_, row) => {
@@ -58,7 +68,7 @@ async function sampleOf(scan: ParquetScan, fields: Field[]): Promise<Row[]> {
   const sample: Row[] = [];
   for (const { rowStart, rowEnd } of scan.ranges.filter((range) => range.rowStart < READ_LIMITS.sampleRows)) {
     const range = { rowStart, rowEnd: Math.min(rowEnd, READ_LIMITS.sampleRows) };
-    for await (const rows of rowsIn(scan, fields, [...fields.keys()], range)) sample.push(...rows);
+    for await (const rows of rowsIn(scan, fields, [...fields.keys()], range, true)) sample.push(...rows);
   }
   return sample;
 }
@@ -70,7 +80,7 @@ function unreadable(path: string, error: unknown): InputError {
 async function open(path: string): Promise<Table> {
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file);
-  const fields = parquetSchema(metadata).children.flatMap(fieldsOf);
+  const fields = parquetSchema(metadata).children.flatMap((child) => fieldsOf(child, metadata.created_by ?? ''));
   const scan = await parquetScan({ file, metadata, compressors, parsers: TIME_PARSERS, utf8: false });
   let rowsRead = 0;
   async function* batches(needed: readonly number[]): AsyncGenerator<Row[]> {

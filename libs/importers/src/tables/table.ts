@@ -56,22 +56,31 @@ export function bareKey(name: string): string {
   return headerKey(name.slice(0, HEADER_LENGTH).replace(/[([][^()[\]]*[)\]]\s*$/, ''));
 }
 
-export async function textTable(
-  { name, progress, close }: Source,
-  layout: Pick<Table, 'header' | 'headerLine' | 'usesPoint'>,
+/** Reads a sample's worth of rows ahead. `isWhole` says that there are no more. */
+export async function peekRows(
   rows: AsyncIterable<Row[]>,
-): Promise<Table> {
+): Promise<{ head: Row[]; all: AsyncIterable<Row[]>; isWhole: boolean }> {
   const rowLength = ({ cells }: Row): number => cells.reduce((sum, cell) => sum + cell.length + 1, 0);
   const isMany = atLeast<Row[]>(READ_LIMITS.sampleRows, ({ length }) => length);
   const isLong = atLeast<Row[]>(READ_LIMITS.sampleLength, (batch) =>
     batch.reduce((sum, row) => sum + rowLength(row), 0),
   );
-  const { head, all } = await peek(rows, (batch) => isMany(batch) || isLong(batch));
+  let isEnough = false;
+  const { head, all } = await peek(rows, (batch) => (isEnough = isMany(batch) || isLong(batch)));
+  return { head: head.flat(), all, isWhole: !isEnough };
+}
+
+export async function textTable(
+  { name, progress, close }: Source,
+  layout: Pick<Table, 'header' | 'headerLine' | 'usesPoint'>,
+  rows: AsyncIterable<Row[]>,
+): Promise<Table> {
+  const { head, all } = await peekRows(rows);
   return {
     ...layout,
     header: layout.header.map((cell) => cell.slice(0, HEADER_LENGTH)),
     name,
-    sample: head.flat().slice(0, READ_LIMITS.sampleRows),
+    sample: head.slice(0, READ_LIMITS.sampleRows),
     batches: () => all,
     place: (line) => `${name}:${line}`,
     progress,

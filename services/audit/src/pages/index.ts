@@ -1,6 +1,11 @@
 /** The pages load when they are first wanted, since the writer and the other readers start without them. */
 import { withHighs } from '@paceline/optima';
+import type { EvaluationView } from './evaluation.ts';
 import type { AuditServer, ServeOptions } from './serving/server.ts';
+
+export async function evaluationPage(view: EvaluationView): Promise<string> {
+  return (await import('./evaluation.ts')).renderEvaluation(view);
+}
 
 /** Writes the report of one campaign, or of all that the audit has. */
 export async function writeReport(dbPath: string, htmlPath: string, campaign?: string): Promise<void> {

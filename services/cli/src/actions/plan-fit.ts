@@ -1,5 +1,4 @@
 /** `paceline plan fit`. */
-import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import {
   cautionsOf,
@@ -11,32 +10,24 @@ import {
   startPricesOf,
   usualWeekOf,
   withHighs,
+  withoutDates,
   withSlots,
 } from '@paceline/analysis';
 import type { LoadedCampaign } from '@paceline/campaign';
 import { loadCampaign, readRounds } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
+import { checkOut, writeOut } from '../out-file.ts';
 import { printable, warn } from '../terminal.ts';
 
 export interface FitOptions {
   campaign: string;
   out: string;
   slots?: number;
+  exclude?: [string, string][];
   set?: string[];
   skipBadRows?: boolean;
   force?: boolean;
   json?: boolean;
-}
-
-function checkOut(log: string, { out, campaign, force }: FitOptions): void {
-  if (!existsSync(out)) return;
-  const target = statSync(out);
-  if (target.isDirectory()) throw new InputError(`${out} is a folder; name a file, such as plan.csv`);
-  const inputs = [log, campaign].map((path) => statSync(path, { throwIfNoEntry: false }));
-  if (inputs.some((input) => input?.ino === target.ino && input.dev === target.dev)) {
-    throw new InputError(`${out} is one of the inputs; give another --out`);
-  }
-  if (!force) throw new InputError(`${out} exists; give another --out, or --force to replace it`);
 }
 
 /** A campaign may already name the plan file that is about to be written. */
@@ -50,33 +41,23 @@ async function load({ campaign, out, set = [] }: FitOptions): Promise<LoadedCamp
   }
 }
 
-function write(out: string, text: string): void {
-  try {
-    mkdirSync(dirname(out), { recursive: true });
-    writeFileSync(out, text);
-  } catch (cause) {
-    throw new InputError(`${out} cannot be written (${(cause as NodeJS.ErrnoException).code}); give another --out`, {
-      cause,
-    });
-  }
-}
-
 const yamlText = (text: string): string => (/^[a-z./][\w./-]*$/i.test(text) ? text : JSON.stringify(text));
 
 export async function fit(log: string, options: FitOptions): Promise<void> {
   const { out } = options;
-  checkOut(log, options);
+  checkOut(out, 'plan.csv', [log, options.campaign], options.force);
   const loaded = await load(options);
   const week = options.slots === undefined ? usualWeekOf(loaded) : null;
   const campaign = withSlots(week ?? loaded, options.slots);
   const { settings } = campaign;
-  const past = await readPast(
+  const whole = await readPast(
     readRounds(log, campaign, { skipBadRows: options.skipBadRows, warn, past: true }),
     settings,
   );
+  const past = withoutDates(whole, options.exclude ?? [], settings);
   const fitted = await withHighs(() => fitPlan(past, settings));
   cautionsOf(settings, fitted).forEach((caution) => warn(caution));
-  write(
+  writeOut(
     out,
     planCsv(
       campaign,
@@ -93,6 +74,7 @@ export async function fit(log: string, options: FitOptions): Promise<void> {
     slots,
     logRounds: past.rounds,
     placedBy: fitted.placedBy,
+    oddDates: fitted.oddDates,
     expected,
     startPrices: Object.fromEntries(prices),
   };

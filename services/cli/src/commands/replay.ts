@@ -22,7 +22,9 @@ async function replay(path: string, options: ReplayOptions, command: Command): P
       : import('../actions/replay.ts').then(({ runReplay }) => runReplay),
   ]);
   const campaign = options.campaign === undefined ? undefined : await loadCampaign(options.campaign, options.set);
-  await run(await openLog(path, { campaign, skipBadRows: options.skipBadRows, warn }), options);
+  const gaps = { found: false };
+  const onGaps = (): void => void (gaps.found = true);
+  await run(await openLog(path, { campaign, skipBadRows: options.skipBadRows, warn, onGaps }), { ...options, gaps });
 }
 
 export function register(program: Command): void {

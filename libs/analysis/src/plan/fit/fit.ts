@@ -4,6 +4,7 @@ import { draw, drawKey } from '@paceline/hashing';
 import { sharesAbove, shrink, sum, THIN_MARGIN } from '@paceline/learners';
 import { type Allocation, RoundLog, zeros } from '@paceline/optima';
 import type { Settings } from '@paceline/schemas';
+import { dateOf, dayOf, oddDays, showsWeekdays } from './days.ts';
 import type { PastLog } from './past-log.ts';
 import { place, type Placement } from './placement.ts';
 
@@ -24,6 +25,8 @@ export interface FittedPlan {
   /** What the log's traffic would come to in the open slots. */
   rounds: number;
   reward: number;
+  /** The local dates that were left out for being unlike the others, if any were. */
+  oddDates?: string[];
 }
 
 /** Solves with two slots for each cell, which hold random halves of its rounds. */
@@ -50,10 +53,20 @@ function allocateByHalves(
 
 /** The log needs at least one round. The slots are those of the settings, and the closed ones stay closed. */
 export function fitPlan(log: PastLog, settings: Settings): FittedPlan {
+  const [{ times }, { timeZone: zone }] = [log, settings.horizon];
+  if (!times || zone === null) return fitAll(log, settings, false);
+  const byWeekday = showsWeekdays(times, zone);
+  const odd = oddDays(log, times, zone, byWeekday);
+  if (odd.length === 0) return fitAll(log, settings, byWeekday);
+  const usual = log.during((time) => !odd.includes(dayOf(time, zone)));
+  return { ...fitAll(usual, settings, byWeekday), oddDates: odd.map(dateOf) };
+}
+
+function fitAll(log: PastLog, settings: Settings, byWeekday: boolean): FittedPlan {
   const { horizon, resources } = settings;
   const lengths = lengthsOf(horizon.edges);
   const open = lengths.flatMap((_, slot) => (resources.some(({ weights }) => weights[slot]! > 0) ? [slot] : []));
-  const { by, cells, exposures, pieces } = place(log, settings, open);
+  const { by, cells, exposures, pieces } = place(log, settings, open, byWeekday);
 
   const spans = zeros(exposures.length);
   for (const { cell, length } of pieces) if (exposures[cell]! > 0) spans[cell]! += length;

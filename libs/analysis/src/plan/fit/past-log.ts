@@ -1,6 +1,23 @@
 /** A log held compactly, since where a round falls on a new horizon depends on how long the whole log is. */
 import { GrowingArray } from '@paceline/buffers';
-import type { Option } from '@paceline/schemas';
+import { parseUnits } from '@paceline/campaign';
+import type { Option, Settings, StatedOption } from '@paceline/schemas';
+
+type Offer = Pick<Option, 'action' | 'reward' | 'cost'>;
+
+/** A round of an option log, with its costs as decimal text. */
+export interface LoggedRound {
+  time: number | null;
+  options: readonly StatedOption[];
+}
+
+export function inUnits(options: readonly StatedOption[], { resources }: Settings): Offer[] {
+  return options.map(({ action, reward, cost }) => ({
+    action,
+    reward,
+    cost: resources.map(({ name, decimals }) => (Object.hasOwn(cost, name) ? parseUnits(cost[name]!, decimals) : 0)),
+  }));
+}
 
 export class PastLog {
   private readonly names: string[] = [];
@@ -16,12 +33,17 @@ export class PastLog {
     return this.ends.length;
   }
 
+  /** How many different actions it has. */
+  get actions(): number {
+    return this.names.length;
+  }
+
   /** Each round's time, or null unless they all have one. */
   get times(): Float64Array | null {
     return this.clock.length === this.rounds ? this.clock.values.subarray(0, this.rounds) : null;
   }
 
-  add(time: number | null, options: readonly Pick<Option, 'action' | 'reward' | 'cost'>[]): void {
+  add(time: number | null, options: readonly Offer[]): void {
     if (time !== null) this.clock.push(time);
     for (const { action, reward, cost } of options) {
       if (!this.numbers.has(action)) this.numbers.set(action, this.names.push(action) - 1);
@@ -30,6 +52,13 @@ export class PastLog {
       for (const amount of cost) this.rows.push(amount);
     }
     this.ends.push(this.rows.length);
+  }
+
+  /** The rounds whose times pass a test. They must all have one. */
+  during(isKept: (time: number) => boolean): PastLog {
+    const kept = new PastLog(this.resources);
+    this.times!.forEach((time, round) => isKept(time) && kept.add(time, this.options(round, 1)));
+    return kept;
   }
 
   /** The options of a round, from 0, scaled to stand for `weight` rounds. */

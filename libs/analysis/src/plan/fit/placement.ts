@@ -5,11 +5,11 @@
 import { localHour, slotAt } from '@paceline/campaign';
 import { zeros } from '@paceline/optima';
 import type { Horizon, Settings } from '@paceline/schemas';
+import { DAY_MS, dayOf } from './days.ts';
 import type { PastLog } from './past-log.ts';
 
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
-const DAY_MS = 24 * HOUR_MS;
 const WEEK_MS = 7 * DAY_MS;
 const CELLS_MS = [60, 30, 15, 5, 1].map((minutes) => minutes * MINUTE_MS);
 /** A cell that the log only grazes would be multiplied out of all proportion. */
@@ -44,7 +44,7 @@ class Cycle {
   private hour = { start: Infinity, ofWeek: 0 };
 
   constructor(
-    private readonly zone: string,
+    readonly zone: string,
     readonly periodMs: number,
     readonly cellMs: number,
   ) {}
@@ -76,19 +76,30 @@ function exposuresOf(sorted: Float64Array, cycle: Cycle): number[] {
   let start = sorted[0]!;
   sorted.forEach((time, t) => {
     const next = sorted[t + 1] ?? Infinity;
-    if (next - time <= DAY_MS) return;
+    // A day that is left out may have had only 23 hours.
+    const mostMs =
+      next - time > DAY_MS - HOUR_MS && next < Infinity && dayOf(next, cycle.zone) > dayOf(time, cycle.zone) + 1
+        ? 0
+        : DAY_MS;
+    if (next - time <= mostMs) return;
     cycle.walk(start, time, (cell, length) => (exposures[cell]! += length));
     start = next;
   });
   return exposures.map((exposure) => (exposure >= LEAST_EXPOSURE * cycle.cellMs ? exposure : 0));
 }
 
-function byTime(times: Float64Array, zone: string, { edges }: Horizon, slots: readonly number[]): Placement {
+function byTime(
+  times: Float64Array,
+  zone: string,
+  { edges }: Horizon,
+  slots: readonly number[],
+  byWeekday: boolean,
+): Placement {
   const slotMs = (edges.at(-1)! - edges[0]!) / (edges.length - 1);
   const cellMs = CELLS_MS.find((length) => length <= slotMs) ?? MINUTE_MS;
   const sorted = times.toSorted();
   const week = new Cycle(zone, WEEK_MS, cellMs);
-  const cycle = exposuresOf(sorted, week).includes(0) ? new Cycle(zone, DAY_MS, cellMs) : week;
+  const cycle = byWeekday && !exposuresOf(sorted, week).includes(0) ? week : new Cycle(zone, DAY_MS, cellMs);
   const pieces: Placement['pieces'] = [];
   for (const slot of slots)
     cycle.walk(edges[slot]!, edges[slot + 1]!, (cell, length) => pieces.push({ slot, cell, length }));
@@ -101,8 +112,8 @@ function byTime(times: Float64Array, zone: string, { edges }: Horizon, slots: re
 }
 
 /** Places the log over the given slots: by local time where both have a clock and share some hours, or else by order. */
-export function place(log: PastLog, settings: Placed, slots: readonly number[]): Placement {
+export function place(log: PastLog, settings: Placed, slots: readonly number[], byWeekday: boolean): Placement {
   const [{ times }, { horizon }] = [log, settings];
-  const timed = times && horizon.timeZone !== null ? byTime(times, horizon.timeZone, horizon, slots) : null;
+  const timed = times && horizon.timeZone !== null ? byTime(times, horizon.timeZone, horizon, slots, byWeekday) : null;
   return timed?.pieces.some(({ cell }) => timed.exposures[cell]! > 0) ? timed : byOrder(log, settings, slots);
 }

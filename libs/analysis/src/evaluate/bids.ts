@@ -1,0 +1,114 @@
+/** The model of a log of bids, in which a lost auction hides its price. */
+import { TAKE, traitsOf } from '@paceline/campaign';
+import { draw, drawKey } from '@paceline/hashing';
+import type { Option, Settings } from '@paceline/schemas';
+import type { History } from './history.ts';
+import { type Auctions, Market } from './market.ts';
+import { bootstrapWeights, Doubts, type Model, type World } from './model.ts';
+import { totalsOf } from './whole.ts';
+
+/** A pattern in fewer auctions than this may be chance. */
+const ENOUGH = 20;
+/** The most that a log of wins alone may be outbid, as a share of its rounds. */
+const MOST_OUTBID = 0.02;
+
+function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
+  const auctions = {
+    values: new Float64Array(rounds),
+    bids: bids.values.subarray(0, rounds),
+    wins: wins.values.slice(0, rounds).map((won) => won || 0),
+    prices: new Float64Array(rounds),
+  };
+  for (let round = 0; round < rounds; round++) {
+    const { reward = 0, cost: [price = 0] = [] } = offers.options(round, 1)[0] ?? {};
+    auctions.values[round] = reward;
+    // Some exchanges tell the loser the price. One below the bid is no reason to have lost.
+    auctions.prices[round] = auctions.wins[round] || (price > 0 && !(price < auctions.bids[round]!)) ? price : NaN;
+  }
+  return auctions;
+}
+
+/** Why the log can say nothing of Paceline's bids, if it cannot. */
+function obstacleIn({ values, bids, wins, prices }: Auctions, settings: Settings): string | null {
+  const won = [...wins.keys()].filter((round) => wins[round]);
+  const losses = wins.length - won.length;
+  const most = (test: (round: number) => boolean): boolean =>
+    won.length >= ENOUGH && won.filter(test).length >= 0.99 * won.length;
+  if (!traitsOf(settings).bids)
+    return `The log is of bids, and the campaign has ${settings.feedback} feedback. Use --set feedback=auction.`;
+  if (bids.some(Number.isNaN))
+    return 'The log has no column "bid", so a loss says nothing of its price. Add it, or name it as columns.bid.';
+  if (values.some(Number.isNaN) || (losses >= ENOUGH && values.every((value, round) => wins[round] || value === 0)))
+    return 'The log does not say what its lost auctions were worth. The reward must be the value known before bidding, such as a predicted click rate.';
+  if (losses > 0 && most((round) => prices[round] === bids[round]) && prices.filter(Number.isNaN).length > 0)
+    return 'Every win paid its own bid, as in a first-price auction, so the log shows no price to beat.';
+  if (losses >= won.length && most((round) => prices[round]! < bids[round]! / 50))
+    return 'Every price is under a fiftieth of its bid, yet most bids lost. Are the bids for a thousand, and the prices for one? Give both in one unit.';
+  return null;
+}
+
+/**
+ * An auction beyond the reach of the log is lost in this world. Had it been won, it would have added at most its value
+ * less the worth of the least that it can have cost, and a bid says what the learner takes money to be worth.
+ */
+function bidWorld(auctions: Auctions, market: Market, settings: Settings, number: number): World {
+  const { values, prices, bids, wins } = auctions;
+  const pricer = market.pricer(bootstrapWeights(number, values.length));
+  const [key, doubts] = [drawKey(number, 'prices'), new Doubts()];
+  const action = settings.actions[0]?.name ?? TAKE;
+  const { maxCost } = settings.resources[0]!;
+  const mostBid = Math.min(maxCost, settings.actions[0]?.maxCost[0] ?? maxCost);
+  const hasLosses = wins.includes(0);
+  const optionAt = (round: number, price: number): Option[] => [
+    { action, reward: values[round]!, cost: [price], mean: null },
+  ];
+
+  function priceFor(round: number, bid: number): number {
+    if (!hasLosses && bid > bids[round]!) doubts.blind++;
+    if (!Number.isNaN(prices[round])) return prices[round]!;
+    if (bid <= market.floors[round]!) return market.floors[round]!;
+    const { price, isFloor } = pricer(round, draw(key, round));
+    if (!isFloor || bid <= price) return price;
+    doubts.blind++;
+    doubts.more += values[round]! * (bid >= mostBid ? 1 : 1 - price / bid);
+    return bid;
+  }
+
+  return {
+    doubts,
+    before: (round) => optionAt(round, 0),
+    after: (round, { amounts: [bid = 0] }) => optionAt(round, priceFor(round, bid)),
+  };
+}
+
+export function bidsModel(history: History): Model {
+  const auctions = auctionsOf(history);
+  const { reward, spent } = totalsOf(history, (round, options) => (auctions.wins[round] ? options[0] : undefined));
+  const isUnscored = auctions.values.some((value, round) => auctions.wins[round] && Number.isNaN(value));
+  const model = {
+    log: 'bids',
+    method: 'lost auctions as censored prices, with the learner run on the log',
+    actual: { reward: isUnscored ? null : reward, spent },
+  } as const;
+  const obstacle = obstacleIn(auctions, history.settings);
+  if (obstacle) return { ...model, cautions: [obstacle], worlds: null };
+  const market = new Market(history, auctions);
+  const make = (number: number): World => bidWorld(auctions, market, history.settings, number);
+  if (auctions.wins.includes(0))
+    return {
+      ...model,
+      cautions: [],
+      worlds: { make, blindSpot: 'bid above what the earlier policy bid on such auctions' },
+    };
+  return {
+    ...model,
+    cautions: [
+      'Every bid in the log won. If the lost auctions were left out, export them too: they are what more budget would buy.',
+    ],
+    worlds: {
+      make,
+      blindSpot: 'bid above the logged bid, and win auctions that the log leaves out',
+      mostBlind: MOST_OUTBID,
+    },
+  };
+}

@@ -1,0 +1,153 @@
+/**
+ * What Paceline would have earned on a past log. The log's gaps are filled in several ways that agree with it, the
+ * real learner is run with its budget in each of those worlds, and the spread of its rewards is the interval.
+ */
+import {
+  type CampaignDocument,
+  formatUnits,
+  LIMITS,
+  resolveSettings,
+  SettingsError,
+  traitsOf,
+} from '@paceline/campaign';
+import { InputError, type ShowProgress } from '@paceline/messages';
+import type { Settings } from '@paceline/schemas';
+import { percent } from '../wording.ts';
+import { bidsModel } from './bids.ts';
+import { choicesModel } from './choices.ts';
+import type { History } from './history.ts';
+import { meanOf, predictionInterval } from './interval.ts';
+import type { Interval, Model, Worlds } from './model.ts';
+import { type Run, runIn } from './run.ts';
+import { wholeModel } from './whole.ts';
+
+/** A long log has little noise, so it can afford the wider margin that few worlds call for. */
+const WORLDS = { least: 3, most: 30, rounds: 900_000 };
+/** An estimate is withheld if the rounds that the log cannot speak for could move it by this share, and noted above the second. */
+const MOST_DOUBT = 0.25;
+const NOTED_DOUBT = 0.01;
+/** A log of what was chosen may still have a few rounds of two rows, such as retries. */
+const FEW_CHOICES = 0.05;
+
+type Amounts = Record<string, string>;
+
+export interface Estimate {
+  budgetFactor: number;
+  reward: number | null;
+  low: number | null;
+  high: number | null;
+  spent: Amounts | null;
+  /** For one period, where they renew. */
+  budget: Amounts;
+}
+
+export interface Evaluation {
+  campaign: string;
+  log: Model['log'];
+  rounds: number;
+  method: string;
+  actual: { reward: number | null; spent: Amounts | null; estimate?: Interval };
+  estimates: Estimate[];
+  cautions: string[];
+}
+
+export interface EvaluateOptions {
+  /** The campaign as its `open` command states it. */
+  document: CampaignDocument;
+  budgetFactors: readonly number[];
+  marksChosen: boolean;
+  progress?: ShowProgress;
+}
+
+function modelOf(history: History, marksChosen: boolean): Model {
+  const { counts, rounds, settings, offers } = history;
+  if (counts.bids > 0) return bidsModel(history);
+  const actions = Math.max(offers.actions, traitsOf(settings).learnsRewards ? settings.actions.length : 0);
+  const isPartial = counts.unscored + counts.voids > 0;
+  const lacksChoices = counts.choices <= FEW_CHOICES * rounds && actions > 1;
+  if (!isPartial && (!lacksChoices || (marksChosen && !traitsOf(settings).learnsRewards)))
+    return wholeModel(history, marksChosen);
+  if (counts.choices === 0) return choicesModel(history);
+  throw new InputError(
+    'some rounds of the log have several options, and others only the action that was taken; ' +
+      "if each row is something that was done, set columns.round to ''",
+  );
+}
+
+function amountsOf({ resources }: Settings, units: readonly number[]): Amounts {
+  return Object.fromEntries(
+    resources.map(({ name, decimals }, i) => [name, formatUnits(Math.round(units[i]!), decimals)]),
+  );
+}
+
+function withBudgets(document: CampaignDocument, budget: Amounts, factor: number): CampaignDocument {
+  const resources = Object.entries(document.resources).map(
+    ([name, own]) => [name, { ...own, budget: budget[name]! }] as const,
+  );
+  const scaled = { ...document, resources: Object.fromEntries(resources) };
+  try {
+    resolveSettings(scaled);
+  } catch (error) {
+    throw error instanceof SettingsError ? new InputError(`--budgets ${factor}: ${error.message}`) : error;
+  }
+  return scaled;
+}
+
+/** The figures that some runs give, and what has to be said of them. */
+function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interval | null; caution: string | null } {
+  const mean = (key: 'blind' | 'less' | 'more'): number => meanOf(runs.map(({ doubts }) => doubts[key]));
+  const [own, mirrored] = (['correction', 'mirrored'] as const).map((key) =>
+    runs.map((run) => run.reward + run.doubts[key]),
+  );
+  const reward = Math.max(0, meanOf([...own!, ...mirrored!]));
+  const [doubt, blind] = [mean('less') + mean('more'), mean('blind') / rounds];
+  const where = `in ${percent(blind)} of the rounds, Paceline would ${worlds.blindSpot}`;
+  if (doubt > MOST_DOUBT * reward || blind > (worlds.mostBlind ?? 1))
+    return { interval: null, caution: `the log cannot tell what would be earned: ${where}.` };
+  const ends = [...predictionInterval(own!), ...predictionInterval(mirrored!)];
+  return {
+    interval: { reward, low: Math.max(0, Math.min(...ends) - mean('less')), high: Math.max(...ends) + mean('more') },
+    caution:
+      doubt > NOTED_DOUBT * reward
+        ? `the interval is widened to allow for anything ${where.replace(', P', ' where P')}.`
+        : null,
+  };
+}
+
+export function evaluate(
+  history: History,
+  { document, budgetFactors, marksChosen, progress }: EvaluateOptions,
+): Evaluation {
+  const { settings, rounds } = history;
+  const budgets = budgetFactors.map((factor) =>
+    amountsOf(
+      settings,
+      settings.resources.map(({ budget }) => Math.min(LIMITS.units, budget * factor)),
+    ),
+  );
+  const documents = budgets.map((budget, at) => withBudgets(document, budget, budgetFactors[at]!));
+  progress?.(null, 'sorting the rounds');
+  const { log, method, actual, cautions, worlds } = modelOf(history, marksChosen);
+  const count = Math.max(WORLDS.least, Math.min(WORLDS.most, Math.floor(WORLDS.rounds / rounds)));
+  const isFixed = log === 'whole' && !traitsOf(settings).learnsRewards;
+
+  const estimates = budgetFactors.map((budgetFactor, at): Estimate => {
+    const unknown = { budgetFactor, reward: null, low: null, high: null, spent: null, budget: budgets[at]! };
+    if (!worlds) return unknown;
+    const runs: Run[] = [];
+    let done = at * count * rounds;
+    const onRounds = (more: number): void =>
+      progress?.((done += more) / (budgetFactors.length * count * rounds), `${percent(budgetFactor)} of the budget`);
+    // A learner that draws nothing does the same under every seed.
+    while (runs.length < count && !(isFixed && runs.length === 2 && runs[0]!.reward === runs[1]!.reward)) {
+      const seeded = { ...documents[at]!, seed: settings.seed + runs.length };
+      runs.push(runIn(worlds.make(seeded.seed), history, seeded, onRounds));
+    }
+    const { interval, caution } = judge(runs, worlds, rounds);
+    if (caution) cautions.push(`At ${percent(budgetFactor)} of the budget, ${caution}`);
+    const spent = settings.resources.map((_, i) => meanOf(runs.map((run) => run.spent[i]!)));
+    return interval ? { ...unknown, ...interval, spent: amountsOf(settings, spent) } : unknown;
+  });
+  const spent = actual.spent && amountsOf(settings, actual.spent);
+  return { campaign: settings.id, log, rounds, method, actual: { ...actual, spent }, estimates, cautions };
+}

@@ -1,0 +1,20 @@
+/** A 95% interval for one more draw from what gave a sample. */
+
+/** The 97.5% points of Student's t, from one degree of freedom, until an expansion in 1/ν is as good. */
+const STUDENT = [12.706, 4.303, 3.182, 2.776, 2.571];
+
+export function studentQuantile(freedom: number): number {
+  return STUDENT[freedom - 1] ?? 1.96 + 2.372 / freedom + 2.823 / freedom ** 2 + 2.556 / freedom ** 3;
+}
+
+export function meanOf(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** It takes at least two values. */
+export function predictionInterval(values: readonly number[]): [low: number, high: number] {
+  const [count, mean] = [values.length, meanOf(values)];
+  const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (count - 1);
+  const margin = studentQuantile(count - 1) * Math.sqrt(variance * (1 + 1 / count));
+  return [mean - margin, mean + margin];
+}

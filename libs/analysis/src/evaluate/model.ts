@@ -1,0 +1,65 @@
+/** What each kind of log gives to an evaluation: what happened, and worlds that agree with it. */
+import { draw, drawKey } from '@paceline/hashing';
+import type { Option, RoundDecided } from '@paceline/schemas';
+
+export interface Interval {
+  reward: number;
+  low: number;
+  high: number;
+}
+
+/** What a run's reward has to be corrected by, and how far it rests on nothing. */
+export class Doubts {
+  /** The doubly robust correction, on the weights that made the world and on their mirror image. */
+  correction = 0;
+  mirrored = 0;
+  /** The rounds in which Paceline did something that the log says nothing of. */
+  blind = 0;
+  /** How much less and more those could have earned. */
+  less = 0;
+  more = 0;
+}
+
+/** One way that the log's gaps could have been. It is asked about each round once, in order. */
+export interface World {
+  doubts: Doubts;
+  /** What a request may state of the round. Null where it states nothing. */
+  before(round: number): Option[] | null;
+  /** What an outcome shows of it. */
+  after(round: number, decided: RoundDecided): Option[];
+}
+
+export interface Model {
+  log: 'whole' | 'chosen actions' | 'bids';
+  method: string;
+  /** Amounts are in units. `estimate` is for a log that has the rewards of only some rounds. */
+  actual: { reward: number | null; spent: number[] | null; estimate?: Interval };
+  cautions: string[];
+  /** Null where no estimate can be made. A caution then says why. */
+  worlds: Worlds | null;
+}
+
+export interface Worlds {
+  /** The same number gives the same world. */
+  make(number: number): World;
+  /** Ends the sentence "In 12% of the rounds, Paceline would". */
+  blindSpot: string;
+  /** The share of the rounds that may be blind, where the doubts cannot bound what they would earn. */
+  mostBlind?: number;
+}
+
+/** A world's weight for each round of the log, as in Rubin's Bayesian bootstrap: exponential, with a mean of 1. */
+export function bootstrapWeights(world: number, count: number, name = 'weights'): Float64Array {
+  const key = drawKey(world, name);
+  return new Float64Array(count).map((_, at) => 1e-9 - Math.log(1 - draw(key, at)));
+}
+
+/** The first place in `from` up to `to` where `holds` is true, given that it stays so. `to` if there is none. */
+export function firstWhere(from: number, to: number, holds: (at: number) => boolean): number {
+  while (from < to) {
+    const middle = (from + to) >>> 1;
+    if (holds(middle)) to = middle;
+    else from = middle + 1;
+  }
+  return from;
+}

@@ -1,0 +1,97 @@
+/** An evaluation in words, which its page uses too. */
+import { aligned, counted, figure, percent } from '../wording.ts';
+import type { Estimate, Evaluation } from './evaluate.ts';
+
+const KINDS = { whole: 'with every option', 'chosen actions': 'of chosen actions', bids: 'of bids' };
+
+export interface Line {
+  label: string;
+  /** Null for the earlier policy. */
+  budgetFactor: number | null;
+  value: number | null;
+  reward: string;
+  interval: string;
+  spent: string;
+}
+
+export interface Account {
+  terms: string;
+  headline: string;
+  /** The earlier policy, and then Paceline by rising budget. */
+  lines: Line[];
+}
+
+function spentText(spent: Estimate['spent']): string {
+  return spent
+    ? Object.entries(spent)
+        .map(([name, amount]) => `${figure(Number(amount))} ${name}`)
+        .join(', ')
+    : '';
+}
+
+function intervalText({ low, high }: { low?: number | null; high?: number | null } = {}): string {
+  if (typeof low !== 'number' || typeof high !== 'number') return '';
+  return low === high ? 'exact' : `${figure(low)} to ${figure(high)}`;
+}
+
+/** It calls Paceline better or worse only where the intervals do not meet. */
+function headlineOf({ actual, estimates }: Evaluation): string {
+  const own = estimates.find(({ budgetFactor }) => budgetFactor === 1) ?? estimates[0]!;
+  const budget = own.budgetFactor === 1 ? 'its budget' : `${percent(own.budgetFactor)} of its budget`;
+  if (own.reward === null) return `The log cannot tell what Paceline would have earned with ${budget}.`;
+  const ours = `With ${budget}, Paceline would have earned ${own.low === own.high ? '' : 'about '}${figure(own.reward)} for ${spentText(own.spent)}.`;
+  const past =
+    actual.reward === null ? actual.estimate : { reward: actual.reward, low: actual.reward, high: actual.reward };
+  if (!past) return ours;
+  const theirs = `the ${actual.estimate ? 'estimated ' : ''}${figure(past.reward)} that the earlier policy earned for ${spentText(actual.spent)}`;
+  if (own.low! <= past.high && past.low <= own.high!)
+    return `${ours} ${own.low === own.high ? 'That is the same as' : 'The log cannot tell that from'} ${theirs}.`;
+  const by = past.reward > 0 ? `${percent(Number(Math.abs(own.reward / past.reward - 1).toPrecision(2)))} ` : '';
+  return `${ours} That is ${by}${own.reward > past.reward ? 'more' : 'less'} than ${theirs}.`;
+}
+
+export function accountOf(evaluation: Evaluation): Account {
+  const { actual, estimates, rounds, log, method } = evaluation;
+  const line = (
+    label: string,
+    budgetFactor: number | null,
+    value: number | null,
+    interval: string,
+    spent: Estimate['spent'],
+  ): Line => ({
+    label,
+    budgetFactor,
+    value,
+    reward: value === null ? 'unknown' : figure(value),
+    interval,
+    spent: spentText(spent),
+  });
+  const lines = estimates
+    .toSorted((a, b) => a.budgetFactor - b.budgetFactor)
+    .map((each) =>
+      line(
+        `Paceline, ${percent(each.budgetFactor)} of the budget`,
+        each.budgetFactor,
+        each.reward,
+        intervalText(each),
+        each.spent,
+      ),
+    );
+  const earned = actual.reward ?? actual.estimate?.reward ?? null;
+  return {
+    terms: `${counted(rounds, 'round')} ${KINDS[log]}. Method: ${method}.`,
+    headline: headlineOf(evaluation),
+    lines: [line('The earlier policy', null, earned, intervalText(actual.estimate), actual.spent), ...lines],
+  };
+}
+
+export function describeEvaluation(evaluation: Evaluation): string {
+  const { terms, headline, lines } = accountOf(evaluation);
+  const rows = lines.map(({ label, reward, interval, spent }) => [label, reward, interval, spent]);
+  return [
+    `${evaluation.campaign}: ${terms}`,
+    headline,
+    aligned([['', 'reward', '95% interval', 'spent'], ...rows]).join('\n'),
+    ...evaluation.cautions.map((caution) => `Caution: ${caution}`),
+  ].join('\n\n');
+}

@@ -1,0 +1,87 @@
+/** The page of `paceline evaluate`: what was earned beside what Paceline would have, and reward against budget. */
+import { valueAxis } from './charts/axes.ts';
+import { drawChart, type Series, type XY } from './charts/chart.ts';
+import { figure, percent } from './figures.ts';
+import { html, type Markup } from './markup.ts';
+import { renderPage } from './views/page.ts';
+import { bar, table } from './views/table.ts';
+
+interface Line {
+  label: string;
+  /** Null for the earlier policy. */
+  budgetFactor: number | null;
+  value: number | null;
+  reward: string;
+  interval: string;
+  spent: string;
+}
+
+export interface EvaluationView {
+  campaign: string;
+  terms: string;
+  headline: string;
+  lines: Line[];
+  estimates: { budgetFactor: number; reward: number | null; low: number | null; high: number | null }[];
+  cautions: string[];
+}
+
+function sideBySide({ headline, lines }: EvaluationView): Markup {
+  const most = Math.max(...lines.map(({ value }) => value ?? 0)) || 1;
+  return html`<section>
+    <p class="headline">${headline}</p>
+    ${table(lines, [
+      { heading: 'Policy', cell: ({ label, budgetFactor }) => (budgetFactor === 1 ? html`<b>${label}</b>` : label) },
+      { heading: 'Reward', numeric: true, cell: ({ reward }) => reward },
+      { heading: '95% interval', numeric: true, cell: ({ interval }) => interval },
+      { heading: 'Spent', numeric: true, cell: ({ spent }) => spent },
+      { heading: '', cell: ({ value, budgetFactor }) => bar((value ?? 0) / most, budgetFactor === null ? 'c1' : 'c0') },
+    ])}
+  </section>`;
+}
+
+function rewardByBudget({ estimates, lines: [actual] }: EvaluationView): Markup {
+  const title = 'Reward against budget';
+  const known = estimates.filter(({ reward }) => reward !== null).sort((a, b) => a.budgetFactor - b.budgetFactor);
+  const factors = estimates.map(({ budgetFactor }) => budgetFactor);
+  const x = valueAxis("Share of the campaign's budget", factors, percent, (share) => `${figure(100 * share)}%`);
+  const y = valueAxis('Reward', [actual!.value ?? 0, ...known.map(({ high }) => high!)], figure);
+  // One budget alone is drawn as a short level line.
+  const reach = known.length === 1 ? [-x.to / 40, x.to / 40] : [0];
+  const curve = (key: 'reward' | 'low' | 'high'): XY[] =>
+    known.flatMap((each) => reach.map((by): XY => [each.budgetFactor + by, each[key]!]));
+  const series: Series[] = [{ name: 'Paceline', colour: 'c0', kind: 'line', points: curve('reward') }];
+  if (known.some(({ low, high }) => low !== high)) {
+    series.push(
+      { name: '95% high', colour: 'c6', kind: 'dashed', points: curve('high') },
+      { name: '95% low', colour: 'c2', kind: 'dashed', points: curve('low') },
+    );
+  }
+  if (actual!.value !== null) {
+    const points = [x.from, x.to].map((at): XY => [at, actual!.value!]);
+    series.push({ name: `The earlier policy, for ${actual!.spent}`, colour: 'c1', kind: 'line', points });
+  }
+  if (known.length === 0)
+    return drawChart({ title, caption: 'The log gives no estimate at these budgets.', x, y, series: [], stop: null });
+  const caption = `The line joins the budgets in the table${known.length < estimates.length ? ' that have an estimate' : ''}. For others, give --budgets.`;
+  return drawChart({ title, caption, x, y, series, stop: null });
+}
+
+export function renderEvaluation(view: EvaluationView): string {
+  const { campaign, terms, cautions } = view;
+  const body = html`<article>
+    <header>
+      <h1>${campaign}</h1>
+      <p class="terms">${terms}</p>
+    </header>
+    ${sideBySide(view)}
+    ${
+      cautions.length > 0 &&
+      html`<section>
+        <h2>Cautions</h2>
+        ${table(cautions, [{ heading: '', cell: (caution) => caution }])}
+      </section>`
+    }
+    ${rewardByBudget(view)}
+  </article>`;
+  return renderPage({ title: campaign, navigation: html`<span class="brand">Paceline evaluation</span>`, body });
+}

@@ -1,0 +1,123 @@
+/** Made-up traffic in which everything is known, and the log that an earlier policy would have left of it. */
+import { evaluate, History } from '@paceline/analysis';
+import { resolveSettings } from '@paceline/campaign';
+import { Loop } from '@paceline/engine';
+import { command, UPGRADE } from '@paceline/schemas';
+import { normal } from '../../../libs/scenarios/src/random.ts';
+import { randomFrom } from '../../support/random.ts';
+
+const option = (action, reward, usd) => ({ action, reward, cost: { usd: String(Math.round(usd)) }, mean: null });
+const clip = (value) => Math.min(1, Math.max(0, value));
+const campaign = (feedback, rounds, budget, more = {}) => ({
+  id: 'c',
+  feedback,
+  maxReward: 1,
+  horizon: { rounds },
+  resources: { usd: { budget: Math.round(budget), maxCost: 1000, decimals: 0 } },
+  ...more,
+});
+
+function pick(chances, draw) {
+  const at = chances.findIndex((chance) => (draw -= chance) < 0);
+  return at < 0 ? chances.length - 1 : at;
+}
+
+/** Dearer actions are better. `policy` gives the earlier policy's chances, by the request and the share of the log done. */
+export function calls(
+  seed,
+  { rounds = 3000, actions = 3, step = 0.15, scored = 1, hard = 0, drift = 0, rare = false, logsChances = true, policy },
+) {
+  const { next } = randomFrom(seed, 'calls');
+  const names = Array.from({ length: actions }, (_, at) => `m${at}`);
+  const means = names.map((_, at) => 0.45 + step * (at + next() - 0.5));
+  const prices = names.map((_, at) => 20 * (1 + 8 * step * at) * (0.8 + 0.4 * next()));
+  const weights = names.map(() => 0.3 + next());
+  const usual = weights.map((weight) => weight / weights.reduce((a, b) => a + b));
+  const traffic = Array.from({ length: rounds }, (_, round) => {
+    const [isHard, done, size] = [next() < 0.4, round / rounds, Math.exp(0.5 * normal(next))];
+    const options = names.map((name, at) => {
+      const mean = means[at] - (isHard ? hard : 0) + drift * (done - 0.5) * (at === 0 ? -1 : 1);
+      const reward = rare ? Number(next() < mean / 15) : clip(mean + 0.2 * normal(next));
+      return option(name, reward, Math.min(1000, prices[at] * size * (isHard ? 1 + 2 * hard : 1)));
+    });
+    const chances = policy?.(isHard, done) ?? usual;
+    const at = pick(chances, next());
+    const seen = next() < scored ? options[at] : { ...options[at], reward: NaN };
+    const context = hard && !logsChances ? { task: isHard ? 'hard' : 'easy' } : null;
+    return { options, seen, context, trace: { probability: logsChances ? chances[at] : NaN } };
+  });
+  const budget = rounds * (prices[0] + (0.2 + 0.6 * next()) * (prices.at(-1) - prices[0])) * 1.13;
+  return { document: campaign('bandit', rounds, budget, { actions: names }), traffic };
+}
+
+/** The earlier policy bids in proportion to value, times noise of the given spread. */
+export function auctions(seed, { rounds = 4000, spread = 0.35, link = 0, swing = 0, share = 0.7 }) {
+  const { next } = randomFrom(seed, 'auctions');
+  const multiple = 400 + 400 * next();
+  let paid = 0;
+  const traffic = Array.from({ length: rounds }, (_, round) => {
+    const [quality, wave] = [normal(next), swing * Math.sin((6 * round) / rounds)];
+    const value = Math.min(1, 0.1 * Math.exp(0.5 * quality));
+    const price = Math.min(999, Math.ceil(80 * Math.exp(link * quality + wave + 0.7 * normal(next))));
+    const bid = Math.ceil(multiple * value * Math.exp(wave / 2 + spread * normal(next)));
+    if (bid > price) paid += price;
+    const seen = option('take', value, bid > price ? price : 0);
+    return { options: [option('take', value, price)], seen, context: null, trace: { bid, won: bid > price } };
+  });
+  return { document: campaign('auction', rounds, share * paid), traffic };
+}
+
+const byTask = (isHard) => (isHard ? [0.1, 0.2, 0.7] : [0.7, 0.2, 0.1]);
+const settling = (_, done) => (done < 0.3 ? [0.34, 0.33, 0.33] : [0.1, 0.1, 0.8]);
+
+export const KINDS = {
+  'chosen actions': (seed, rounds) => calls(seed, { rounds }),
+  'a tenth of them scored': (seed, rounds) => calls(seed, { rounds, scored: 0.1 }),
+  'eight actions that are nearly alike, a fifth scored': (seed, rounds) =>
+    calls(seed, { rounds, actions: 8, step: 0.005, scored: 0.2 }),
+  'rewards of 1 in about 4% of rounds, and else 0': (seed, rounds) => calls(seed, { rounds, rare: true }),
+  'a policy that chose by something not in the log': (seed, rounds) => calls(seed, { rounds, hard: 0.3, policy: byTask }),
+  'no probabilities, and a policy that chose by context': (seed, rounds) =>
+    calls(seed, { rounds, hard: 0.3, policy: byTask, logsChances: false }),
+  'no probabilities, and rewards and a policy that change': (seed, rounds) =>
+    calls(seed, { rounds, drift: 0.3, policy: settling, logsChances: false }),
+  bids: (seed, rounds) => auctions(seed, { rounds }),
+  'bids with no noise': (seed, rounds) => auctions(seed, { rounds, spread: 0 }),
+  'bids, where prices follow value and time': (seed, rounds) => auctions(seed, { rounds, link: 0.4, swing: 0.4 }),
+  'bids, and 20% more budget than was spent': (seed, rounds) => auctions(seed, { rounds, share: 1.2 }),
+};
+
+/** What one run on all of the traffic earns, under a seed that the evaluation does not use. */
+export function truthOf({ document, traffic }) {
+  const loop = new Loop();
+  loop.send(UPGRADE);
+  loop.send(command('open', 'c', { id: 'open', settings: JSON.stringify({ ...document, seed: 999 }) }));
+  return traffic.reduce((sum, { options, context }, round) => {
+    const reward = document.feedback === 'auction' ? options[0].reward : null;
+    loop.send(command('request', 'c', { id: `r${round}`, context, reward }));
+    const { entries } = loop.send(command('outcome', 'c', { id: `r${round}`, options })).posting;
+    return sum + (entries.find(({ type }) => type === 'OutcomeRecorded').reward ?? 0);
+  }, 0);
+}
+
+export function evaluationOf({ document, traffic }, budgetFactors = [1]) {
+  const history = new History(resolveSettings(document));
+  for (const { seen, context, trace } of traffic) history.add({ time: null, options: [seen], context, trace });
+  return evaluate(history, { document, budgetFactors, marksChosen: false });
+}
+
+/** Widths and errors are shares of the truth. A withheld estimate counts as a miss. */
+export function study(kind, worlds, rounds) {
+  const results = Array.from({ length: worlds }, (_, seed) => {
+    const world = KINDS[kind](seed + 1, rounds);
+    return { truth: truthOf(world), ...evaluationOf(world).estimates[0] };
+  });
+  const given = results.filter(({ reward }) => reward !== null);
+  const mean = (of) => given.reduce((sum, each) => sum + of(each) / each.truth, 0) / given.length;
+  return {
+    covered: given.filter(({ low, high, truth }) => low <= truth && truth <= high).length,
+    withheld: worlds - given.length,
+    width: mean(({ low, high }) => high - low),
+    bias: mean(({ reward, truth }) => reward - truth),
+  };
+}
