@@ -5,6 +5,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { randomFrom } from '../support/random.ts';
+import { auctions, calls, csvOf } from '../system/evaluate/worlds.ts';
 
 const SHARES = [0.002, 0.001, 0.007, 0.0004, 0.0004, 0.2];
 const spread = (random) => Math.exp(2 * (random.next() + random.next() + random.next() - 1.5));
@@ -50,4 +51,12 @@ export async function makeLog(folder, shape, rounds) {
     JSON.stringify({ id: shape, feedback: 'upfront', horizon: { rounds }, ...campaign(rounds) }),
   );
   return paths;
+}
+
+/** A whole log, and what an earlier policy would have left of it. */
+export function makePolicyLogs(folder, shape, rounds) {
+  const world = (shape === 'bids' ? auctions : calls)(1, { rounds });
+  const files = { ...csvOf(world), campaign: JSON.stringify(world.document) };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  return Object.fromEntries(Object.keys(files).map((name) => [name, join(folder, name)]));
 }

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BIN } from '../support/cli.ts';
-import { makeLog } from './logs.ts';
+import { makeLog, makePolicyLogs } from './logs.ts';
 import { atMost, figure, ratio, spread } from './report.ts';
 import Database from 'better-sqlite3';
 
@@ -92,4 +92,16 @@ async function* scaleRows(folder) {
   }
 }
 
-export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows };
+/** Such a log cannot be replayed itself, so the replay is of the same rounds with their gaps filled. */
+function* evaluateRows(folder) {
+  for (const shape of ['bids', 'choices']) {
+    const { whole, left, campaign } = makePolicyLogs(folder, shape, 1_000_000);
+    const evaluate = () => measure(BIN, 'evaluate', left, '--campaign', campaign, '--json');
+    const [ours, replays] = interleave(3, evaluate, () => replay({ log: whole, campaign }, join(folder, 'run')));
+    if (JSON.parse(ours[0].stdout).estimates[0].reward === null) throw new Error('the estimate was withheld');
+    yield ratio(`Evaluating a million ${shape} against their replay`, seconds(ours), seconds(replays), { most: 5 });
+    yield figure(`Evaluating a million ${shape}`, `${spread(seconds(ours), ' s')}, ${spread(megabytes(ours), ' MB')}`);
+  }
+}
+
+export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows, evaluate: evaluateRows };

@@ -25,7 +25,17 @@ function pick(chances, draw) {
 /** Dearer actions are better. `policy` gives the earlier policy's chances, by the request and the share of the log done. */
 export function calls(
   seed,
-  { rounds = 3000, actions = 3, step = 0.15, scored = 1, hard = 0, drift = 0, rare = false, logsChances = true, policy },
+  {
+    rounds = 2000,
+    actions = 3,
+    step = 0.15,
+    scored = 1,
+    hard = 0,
+    drift = 0,
+    rare = false,
+    logsChances = true,
+    policy,
+  },
 ) {
   const { next } = randomFrom(seed, 'calls');
   const names = Array.from({ length: actions }, (_, at) => `m${at}`);
@@ -51,7 +61,7 @@ export function calls(
 }
 
 /** The earlier policy bids in proportion to value, times noise of the given spread. */
-export function auctions(seed, { rounds = 4000, spread = 0.35, link = 0, swing = 0, share = 0.7 }) {
+export function auctions(seed, { rounds = 2000, spread = 0.35, link = 0, swing = 0, share = 0.7 }) {
   const { next } = randomFrom(seed, 'auctions');
   const multiple = 400 + 400 * next();
   let paid = 0;
@@ -67,6 +77,23 @@ export function auctions(seed, { rounds = 4000, spread = 0.35, link = 0, swing =
   return { document: campaign('auction', rounds, share * paid), traffic };
 }
 
+/** The log of every option, and the one that the earlier policy left. */
+export function csvOf({ document, traffic }) {
+  const cells = ({ action, reward, cost }) => [action, Number.isNaN(reward) ? '' : reward.toFixed(6), cost.usd];
+  const text = (header, rows) => `${header}\n${rows.join('\n')}\n`;
+  const whole = traffic.flatMap(({ options, seen }, round) =>
+    options.map((each) => `${round},${cells(each)},${Number(each.action === seen.action)}`),
+  );
+  const isBids = document.feedback === 'auction';
+  const left = traffic.map(({ seen, trace: { bid, won, probability } }) =>
+    isBids ? `${cells(seen)[1]},${bid},${Number(won)},${won ? seen.cost.usd : ''}` : `${cells(seen)},${probability}`,
+  );
+  return {
+    whole: text('round,action,reward,usd,chosen', whole),
+    left: text(isBids ? 'reward,bid,won,usd' : 'action,reward,usd,probability', left),
+  };
+}
+
 const byTask = (isHard) => (isHard ? [0.1, 0.2, 0.7] : [0.7, 0.2, 0.1]);
 const settling = (_, done) => (done < 0.3 ? [0.34, 0.33, 0.33] : [0.1, 0.1, 0.8]);
 
@@ -76,7 +103,8 @@ export const KINDS = {
   'eight actions that are nearly alike, a fifth scored': (seed, rounds) =>
     calls(seed, { rounds, actions: 8, step: 0.005, scored: 0.2 }),
   'rewards of 1 in about 4% of rounds, and else 0': (seed, rounds) => calls(seed, { rounds, rare: true }),
-  'a policy that chose by something not in the log': (seed, rounds) => calls(seed, { rounds, hard: 0.3, policy: byTask }),
+  'a policy that chose by something not in the log': (seed, rounds) =>
+    calls(seed, { rounds, hard: 0.3, policy: byTask }),
   'no probabilities, and a policy that chose by context': (seed, rounds) =>
     calls(seed, { rounds, hard: 0.3, policy: byTask, logsChances: false }),
   'no probabilities, and rewards and a policy that change': (seed, rounds) =>

@@ -5,7 +5,7 @@ import type { Option, Settings } from '@paceline/schemas';
 import type { History } from './history.ts';
 import { type Auctions, Market } from './market.ts';
 import { bootstrapWeights, Doubts, type Model, type World } from './model.ts';
-import { totalsOf } from './whole.ts';
+import { totalsOf, wholeModel } from './whole.ts';
 
 /** A pattern in fewer auctions than this may be chance. */
 const ENOUGH = 20;
@@ -15,7 +15,7 @@ const MOST_OUTBID = 0.02;
 function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
   const auctions = {
     values: new Float64Array(rounds),
-    bids: bids.values.subarray(0, rounds),
+    bids: bids.values.slice(0, rounds).map((bid, round) => (Number.isNaN(wins.values[round]) ? 0 : bid)),
     wins: wins.values.slice(0, rounds).map((won) => won || 0),
     prices: new Float64Array(rounds),
   };
@@ -40,7 +40,7 @@ function obstacleIn({ values, bids, wins, prices }: Auctions, settings: Settings
     return 'The log has no column "bid", so a loss says nothing of its price. Add it, or name it as columns.bid.';
   if (values.some(Number.isNaN) || (losses >= ENOUGH && values.every((value, round) => wins[round] || value === 0)))
     return 'The log does not say what its lost auctions were worth. The reward must be the value known before bidding, such as a predicted click rate.';
-  if (losses > 0 && most((round) => prices[round] === bids[round]) && prices.filter(Number.isNaN).length > 0)
+  if (losses > 0 && most((round) => prices[round] === bids[round]))
     return 'Every win paid its own bid, as in a first-price auction, so the log shows no price to beat.';
   if (losses >= won.length && most((round) => prices[round]! < bids[round]! / 50))
     return 'Every price is under a fiftieth of its bid, yet most bids lost. Are the bids for a thousand, and the prices for one? Give both in one unit.';
@@ -48,13 +48,15 @@ function obstacleIn({ values, bids, wins, prices }: Auctions, settings: Settings
 }
 
 /**
- * An auction beyond the reach of the log is lost in this world. Had it been won, it would have added at most its value
- * less the worth of the least that it can have cost, and a bid says what the learner takes money to be worth.
+ * Beyond the reach of the log, a world makes prices up, with a Pareto tail of its own, and doubts them in full. A win
+ * adds its value less the worth of its price, and a bid says what the learner takes money to be worth. So such an
+ * auction adds from nothing, if it is lost, up to what it would at the least price that it can have had.
  */
 function bidWorld(auctions: Auctions, market: Market, settings: Settings, number: number): World {
   const { values, prices, bids, wins } = auctions;
   const pricer = market.pricer(bootstrapWeights(number, values.length));
-  const [key, doubts] = [drawKey(number, 'prices'), new Doubts()];
+  const [key, tails, doubts] = [drawKey(number, 'prices'), drawKey(number, 'tails'), new Doubts()];
+  const tailIndex = 1 - draw(tails, 0);
   const action = settings.actions[0]?.name ?? TAKE;
   const { maxCost } = settings.resources[0]!;
   const mostBid = Math.min(maxCost, settings.actions[0]?.maxCost[0] ?? maxCost);
@@ -69,9 +71,12 @@ function bidWorld(auctions: Auctions, market: Market, settings: Settings, number
     if (bid <= market.floors[round]!) return market.floors[round]!;
     const { price, isFloor } = pricer(round, draw(key, round));
     if (!isFloor || bid <= price) return price;
+    const madeUp = Math.min(bid, Math.floor(Math.max(1, price) * (1 - draw(tails, round + 1)) ** (-1 / tailIndex)));
+    const gainAt = (paid: number): number => (paid >= bid ? 0 : values[round]! * (bid >= mostBid ? 1 : 1 - paid / bid));
     doubts.blind++;
-    doubts.more += values[round]! * (bid >= mostBid ? 1 : 1 - price / bid);
-    return bid;
+    doubts.less += gainAt(madeUp);
+    doubts.more += gainAt(price) - gainAt(madeUp);
+    return madeUp;
   }
 
   return {
@@ -90,6 +95,8 @@ export function bidsModel(history: History): Model {
     method: 'lost auctions as censored prices, with the learner run on the log',
     actual: { reward: isUnscored ? null : reward, spent },
   } as const;
+  const isWhole = auctions.wins.includes(0) && !auctions.prices.some(Number.isNaN) && history.counts.unscored === 0;
+  if (isWhole) return { ...wholeModel(history, false), actual: model.actual, cautions: [] };
   const obstacle = obstacleIn(auctions, history.settings);
   if (obstacle) return { ...model, cautions: [obstacle], worlds: null };
   const market = new Market(history, auctions);

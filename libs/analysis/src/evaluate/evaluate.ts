@@ -22,10 +22,12 @@ import { type Run, runIn } from './run.ts';
 import { wholeModel } from './whole.ts';
 
 /** A long log has little noise, so it can afford the wider margin that few worlds call for. */
-const WORLDS = { least: 3, most: 30, rounds: 900_000 };
+const WORLDS = { least: 3, most: 20, rounds: 600_000 };
 /** An estimate is withheld if the rounds that the log cannot speak for could move it by this share, and noted above the second. */
 const MOST_DOUBT = 0.25;
 const NOTED_DOUBT = 0.01;
+/** Rounds of one stratum are not quite alike, which no spread of worlds shows. Each end allows this share for it. */
+const MODEL_ERROR = 0.005;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
 
@@ -104,13 +106,15 @@ function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interva
   const where = `in ${percent(blind)} of the rounds, Paceline would ${worlds.blindSpot}`;
   if (doubt > MOST_DOUBT * reward || blind > (worlds.mostBlind ?? 1))
     return { interval: null, caution: `the log cannot tell what would be earned: ${where}.` };
+  const slack = worlds.isExact ? 0 : MODEL_ERROR * reward;
   const ends = [...predictionInterval(own!), ...predictionInterval(mirrored!)];
   return {
-    interval: { reward, low: Math.max(0, Math.min(...ends) - mean('less')), high: Math.max(...ends) + mean('more') },
-    caution:
-      doubt > NOTED_DOUBT * reward
-        ? `the interval is widened to allow for anything ${where.replace(', P', ' where P')}.`
-        : null,
+    interval: {
+      reward,
+      low: Math.max(0, Math.min(...ends) - mean('less') - slack),
+      high: Math.max(...ends) + mean('more') + slack,
+    },
+    caution: doubt > NOTED_DOUBT * reward ? `${where}. The interval allows for any result there.` : null,
   };
 }
 
@@ -129,7 +133,7 @@ export function evaluate(
   progress?.(null, 'sorting the rounds');
   const { log, method, actual, cautions, worlds } = modelOf(history, marksChosen);
   const count = Math.max(WORLDS.least, Math.min(WORLDS.most, Math.floor(WORLDS.rounds / rounds)));
-  const isFixed = log === 'whole' && !traitsOf(settings).learnsRewards;
+  const isFixed = worlds?.isExact && !traitsOf(settings).learnsRewards;
 
   const estimates = budgetFactors.map((budgetFactor, at): Estimate => {
     const unknown = { budgetFactor, reward: null, low: null, high: null, spent: null, budget: budgets[at]! };

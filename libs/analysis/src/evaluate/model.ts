@@ -42,6 +42,8 @@ export interface Model {
 export interface Worlds {
   /** The same number gives the same world. */
   make(number: number): World;
+  /** The log has no gaps, so every world is the same. */
+  isExact?: true;
   /** Ends the sentence "In 12% of the rounds, Paceline would". */
   blindSpot: string;
   /** The share of the rounds that may be blind, where the doubts cannot bound what they would earn. */

@@ -44,6 +44,6 @@ export function wholeModel(history: History, marksChosen: boolean): Model {
       ? totalsOf(history, (round, options) => markedIn(history, round, options))
       : { reward: null, spent: null },
     cautions: marksChosen ? [] : [unmarked],
-    worlds: { make, blindSpot: '' },
+    worlds: { make, isExact: true, blindSpot: '' },
   };
 }

@@ -49,6 +49,10 @@ test('writes each guess with its reason', async () => {
       round: Request ID # the log's header for it
       action: Model # the log's header for it
       reward: Quality # the log's header for it
+      cost: Cost (USD) # the log's header for it
+
+    # If every request needs an answer, keep enough budget back to serve it with the cheapest action.
+    # fallback: small
     "
   `);
 });
@@ -86,7 +90,7 @@ test.each([
     rows('date,time,value,price', (at) => `${minute(at).replace(' ', ',')},2,1`),
     { time: 'time', reward: 'value', price: 'price' },
   ],
-  ['headers that would break YAML', rows('"a: #x","b\n{y}"', () => '1,2'), { reward: 'a: #x', b_y: 'b\n{y}' }],
+  ['headers that would break YAML', rows('"value: #x","b\n{y}"', () => '1,2'), { reward: 'value: #x', b_y: 'b\n{y}' }],
 ])('finds the columns of %s', async (_, log, columns) => expect((await guess(log)).columns).toEqual(columns));
 
 test('keeps what --set states, and guesses around it', async () => {
@@ -127,3 +131,58 @@ test.each([
 ])('says what it needs when it cannot guess (%#)', async (log, message) =>
   expect(await refusal(guess(log))).toContain(message),
 );
+
+test.each([
+  ['Campaign,Avg. cost,Cost,Cost / conv.,Conversions', 'a,1,100,10,10', 'Cost'],
+  ['Ad,Cost per result,CPM (cost per 1000),Amount spent (EUR),Results', 'a,5,2,30,6', 'Amount spent (EUR)'],
+  ['id,cost_cache,cost_total,cost_search,tokens_prompt,score', 'a,1,3,2,900,1', 'cost_total'],
+  ['id,input_cost,output_cost,billed_cost,score', 'a,1,2,3,1', 'billed_cost'],
+  ['Campaign,Revenue (USD),Avg. CPC,Spend', 'a,90,2,30', 'Spend'],
+])('budgets only the whole cost among %s', async (header, row, cost) => {
+  const { document, columns } = await guess(rows(header, () => row));
+  expect(Object.keys(document.resources).map((name) => columns[name])).toEqual([cost]);
+});
+
+test('keeps a budget for each kind of cost in a log that was written for Paceline', async () => {
+  const { document } = await guess(rows('reward,usd,tokens,avg_cost', () => '1,2,300,4'));
+  expect(Object.keys(document.resources)).toEqual(['usd', 'tokens']);
+});
+
+test('takes a count for the reward of a summed row, Day for its time, and no action from a constant', async () => {
+  const log = rows(
+    'Day,variant,CTR,Optimization score,Clicks,Cost',
+    (at) => `2026-06-${10 + at},standard,2%,71,40,9`,
+    9,
+  );
+  expect((await guess(log)).columns).toEqual({ time: 'Day', reward: 'Clicks', cost: 'Cost' });
+});
+
+test.each([
+  ['Campaign,Impr.,Cost per conversion,Cost', 'columns.reward=HEADER'],
+  ['Campaign,Clicks,Avg. cost,Cost / click', 'columns.cost=HEADER'],
+  ['Campaign,score,input_cost,output_cost', 'none of "input_cost", "output_cost" is plainly the whole cost'],
+])('asks rather than invent, among %s', async (header, message) =>
+  expect(await refusal(guess(rows(header, () => 'a,5,2,7')))).toContain(message),
+);
+
+test.each([
+  ['bids', rows('pctr,bid,won,price', (at) => (at % 2 ? '0.1,9,1,7' : '0.1,9,0,')), 'auction', '210'],
+  ['choices', rows('model,score,cost,propensity', (at) => `m${at % 2},${at % 3 ? '' : 1},2,0.5`), 'bandit', '120'],
+])('knows a log of %s, and budgets what it spent', async (kind, log, feedback, budget) => {
+  const { document, ...guessed } = await guessCampaign(file('log.csv', log), [], { warn: expect.unreachable });
+  expect([guessed.kind, document.feedback, Object.values(document.resources)]).toMatchObject([
+    kind,
+    feedback,
+    [{ budget }],
+  ]);
+});
+
+test('suggests what is known before a round as context, and the cheapest action as the fallback', async () => {
+  const { toYaml } = await guess(
+    rows(
+      'round,action,reward,usd,task,prompt_chars,latency_ms,trace',
+      (at) => `${at >> 1},${at % 2 ? 'cheap,1,1' : 'dear,1,9'},t${(at >> 1) % 3},${at >> 1},${at},x${at >> 1}`,
+    ),
+  );
+  expect(toYaml()).toMatch(/^# learnFrom: \[task, prompt_chars\]\n#.*\n# fallback: cheap$/m);
+});

@@ -34,8 +34,8 @@ export class Cautions {
   rounds = 0;
   /** The latest time so far. */
   clock: number | null = null;
-  /** Whether the log has bids, and each so far was at least its price. */
-  onlyWins = false;
+  /** NaN once a row has had no bid, or one below its price. */
+  leastWinningBid = Infinity;
   private choices = 0;
   private outside = 0;
   private late = 0;
@@ -102,7 +102,8 @@ export class Cautions {
       this.lacksChoices(actions) &&
         'its rounds have a single option, so it may hold only the actions once chosen. Each is taken as an offer to ' +
           'accept or decline; to learn what other choices would have earned, run paceline evaluate with feedback=bandit',
-      this.onlyWins &&
+      // What a bid of maxCost lost, Paceline could not have bought either.
+      this.leastWinningBid < this.settings.resources[0]!.maxCost &&
         'no price is above its bid, so it may hold only the auctions that were won, and not what more budget or ' +
           'other bids would buy; export the lost ones too, and run paceline evaluate',
     ];

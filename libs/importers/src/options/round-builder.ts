@@ -95,7 +95,6 @@ export class RoundBuilder {
     this.traced = traced;
     this.traces = new TraceReader(table, layout, settings.resources[0]!, numbers);
     this.cautions = new Cautions(table, settings);
-    this.cautions.onlyWins = !traced && this.traces.columns.bid !== undefined;
     this.actions = new Actions(settings);
     const emptyReward = emptyRewardIn(table, layout, settings, traced, this.traces.price !== undefined);
     this.readers = layout.options.map(
@@ -176,7 +175,10 @@ export class RoundBuilder {
     if (this.traced) return reader.isVoid(cells) ? [] : [reader.read(cells, traces.isCensored(cells))];
     traces.refuseCensored(cells);
     const option = reader.read(cells);
-    cautions.onlyWins &&= traces.couldHavePaid(cells, option.cost[this.settings.resources[0]!.name]!);
+    if (!Number.isNaN(cautions.leastWinningBid)) {
+      const bid = traces.winningBid(cells, option.cost[this.settings.resources[0]!.name]!);
+      cautions.leastWinningBid = Math.min(cautions.leastWinningBid, bid);
+    }
     return [option];
   }
 

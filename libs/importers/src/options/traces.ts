@@ -75,12 +75,13 @@ export class TraceReader {
     throw new Incomplete('this auction was lost, so its price to beat is unknown', this.price!.name);
   }
 
-  /** Whether the row's bid could have paid this price, as every bid in a log of wins could. */
-  couldHavePaid(cells: readonly string[], price: string): boolean {
+  /** The row's bid, in units, if it could have paid this price, as every bid in a log of wins could. Otherwise NaN. */
+  winningBid(cells: readonly string[], price: string): number {
     try {
-      return this.bidOf(cells) >= parseUnits(price, this.resource.decimals);
+      const bid = this.bidOf(cells);
+      return bid >= parseUnits(price, this.resource.decimals) ? bid : NaN;
     } catch (error) {
-      if (error instanceof BadRow) return false;
+      if (error instanceof BadRow) return NaN;
       throw error;
     }
   }

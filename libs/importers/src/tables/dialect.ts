@@ -66,18 +66,21 @@ export function findDialect(sample: string, expected: readonly string[]): Dialec
   const names = new Set(expected.map(headerKey));
   const stated = /^"?sep=([^"\n])"?\n/i.exec(sample)?.[1];
   const top = `${sample.split('\n', 4 * READ_LIMITS.titleRows).join('\n')}\n`;
+  const data: Row[] = [];
   let best = { score: [-1], dialect: null as Dialect | null };
   for (const delimiter of stated ? [stated] : DELIMITERS.filter((each) => each !== '|' || top.includes(each))) {
     const rows = new Splitter(delimiter).push(top).filter((row) => !isFiller(row) && !(stated && row.line === 1));
     for (const [index, header] of rows.slice(0, READ_LIMITS.titleRows + 1).entries()) {
       const below = rows.slice(index + 1, index + 1 + ROWS_COMPARED);
       const score = likelihood(header, below, names);
+      if (!score) data.push(header);
       if (score && beats(score, best.score)) best = { score, dialect: describe(delimiter, header, below) };
     }
   }
-  // Under the wrong delimiter, a row of data is one long cell, which could pass for a name.
-  const [known, , cells] = best.score;
-  const isUnsplit =
-    known === 0 && cells === 1 && DELIMITERS.some((each) => best.dialect!.header.cells[0]!.includes(each));
-  return isUnsplit ? null : best.dialect;
+  if (!best.dialect || best.score[0]! > 0) return best.dialect;
+  // With no name that is known, it may be a title, or a row of data that was cut at the wrong delimiter.
+  const { line, cells } = best.dialect.header;
+  const isData = (row: Row): boolean =>
+    cells.length === 1 ? row.cells.length > 1 : row.line === line && row.cells.length >= cells.length;
+  return data.some(isData) ? null : best.dialect;
 }

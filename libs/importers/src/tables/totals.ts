@@ -70,6 +70,9 @@ export class Totals {
     if (isLabelled && (SURE.test(label) || (lacksLabels && LIKELY.test(label) && !this.names.has(label)))) return true;
     if (edge === 'last' && BARE.test(label) && !this.names.has(label)) return true;
     if (!edge) return false;
+    // One other row is its own sum, so a mere twin of it must lack more than one label.
+    const blanks = this.labels.filter((at) => isBlank(row.cells[at] ?? '')).length;
+    if (!isLabelled && this.plain.length <= 2 && blanks < 2) return false;
     const enough = Math.min(2, this.amounts.length);
     if (isLabelled || lacksLabels) return this.sums(row, this.plain.length > 2 * LEAST_ROWS ? 1 : enough);
     return this.plain.length > LEAST_ROWS && this.labels.every((at) => this.amounts.includes(at)) && this.sums(row, 2);

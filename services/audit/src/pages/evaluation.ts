@@ -1,7 +1,7 @@
 /** The page of `paceline evaluate`: what was earned beside what Paceline would have, and reward against budget. */
-import { valueAxis } from './charts/axes.ts';
+import { type Axis, valueAxis } from './charts/axes.ts';
 import { drawChart, type Series, type XY } from './charts/chart.ts';
-import { figure, percent } from './figures.ts';
+import { compact, figure, percent } from './figures.ts';
 import { html, type Markup } from './markup.ts';
 import { renderPage } from './views/page.ts';
 import { bar, table } from './views/table.ts';
@@ -39,12 +39,22 @@ function sideBySide({ headline, lines }: EvaluationView): Markup {
   </section>`;
 }
 
+/** Rewards often differ by a few percent, which would not show on an axis from zero. */
+function rewardAxis(values: number[]): Axis {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const step = 10 ** Math.floor(Math.log10(Math.max(most - least, most / 50)));
+  const base = Math.max(0, Math.ceil(least / step) - 1) * step || 0;
+  const above = values.map((value) => value - base);
+  const { ticks, to, ...axis } = valueAxis('Reward', above, figure, (value) => compact(value + base));
+  return { ...axis, from: base, to: to + base, ticks: ticks.map(({ at, label }) => ({ at: at + base, label })) };
+}
+
 function rewardByBudget({ estimates, lines: [actual] }: EvaluationView): Markup {
   const title = 'Reward against budget';
   const known = estimates.filter(({ reward }) => reward !== null).sort((a, b) => a.budgetFactor - b.budgetFactor);
   const factors = estimates.map(({ budgetFactor }) => budgetFactor);
   const x = valueAxis("Share of the campaign's budget", factors, percent, (share) => `${figure(100 * share)}%`);
-  const y = valueAxis('Reward', [actual!.value ?? 0, ...known.map(({ high }) => high!)], figure);
+  const y = rewardAxis([actual!.value ?? [], ...known.map(({ low, high }) => [low!, high!])].flat());
   // One budget alone is drawn as a short level line.
   const reach = known.length === 1 ? [-x.to / 40, x.to / 40] : [0];
   const curve = (key: 'reward' | 'low' | 'high'): XY[] =>

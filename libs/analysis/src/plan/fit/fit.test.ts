@@ -1,6 +1,7 @@
 import { resolveSettings } from '@paceline/campaign';
 import { draw, drawKey } from '@paceline/hashing';
 import { expect, it } from 'vitest';
+import { withoutDates } from '../fitting.ts';
 import { fitPlan } from './fit.ts';
 import { PastLog } from './past-log.ts';
 
@@ -102,16 +103,45 @@ it('matches a winter log to a summer horizon by local time of day', () => {
   expect(fitted.resources[0].shares).toEqual(near([0.75, 0.25], 1.5));
 });
 
-it('matches by day of the week once the log has seen a whole one', () => {
-  const monday = Date.parse('2026-01-05T00:00-05:00');
-  const log = logOf(
-    70_000,
-    (done, u) => (done < 5 / 7 ? u : u / 2),
-    (t) => monday + (t * 168 * HOUR) / 70_000,
+const MONDAY = Date.parse('2026-01-05T00:00-05:00');
+/** Days from a Monday, with 100 rounds an hour. */
+const daysOf = (days, rewardOf) =>
+  logOf(
+    2_400 * days,
+    (done, u) => rewardOf(Math.floor(done * days), (done * days) % 1, u),
+    (t) => MONDAY + (t * HOUR) / 100,
   );
-  const fitted = fitPlan(log, campaign(8_000, clock('2026-02-06 00:00', '2026-02-08 00:00', [1, 1])));
-  expect(fitted.placedBy).toBe('time of week');
-  expect(fitted.resources[0].shares).toEqual(near([0.75, 0.25], 1.2));
+
+it.each([
+  [21, 'time of week', [0.75, 0.25]],
+  [14, 'time of day', [0.5, 0.5]],
+])('with %i days, plans a Friday and a poor Saturday by %s', (days, placedBy, shares) => {
+  const log = daysOf(days, (day, _, u) => (day % 7 < 5 ? u : u / 2));
+  const fitted = fitPlan(log, campaign(1_920, clock('2026-02-06 00:00', '2026-02-08 00:00', [1, 1])));
+  expect([fitted.placedBy, fitted.oddDates]).toEqual([placedBy, undefined]);
+  expect(fitted.resources[0].shares).toEqual(near(shares, 1.2));
+});
+
+it.each([7, 21])('is not led by one odd Saturday in %i days', (days) => {
+  const log = daysOf(days, (day, time, u) => (day === 5 && time < 0.5 ? u : u / 4));
+  const fitted = fitPlan(log, campaign(240, clock('2026-02-07 00:00', '2026-02-08 00:00', [1, 1])));
+  expect(fitted.oddDates).toEqual(['2026-01-10']);
+  expect(fitted.rounds).toBeCloseTo(2_400, -1);
+  expect(fitted.resources[0].shares).toEqual(near([0.5, 0.5], 1));
+});
+
+it('leaves out dates, and takes them for a gap and not for silence, even on a day of 23 hours', () => {
+  const saturday = Date.parse('2026-03-07T00:00-05:00');
+  const log = logOf(
+    7_100,
+    (_, u) => u,
+    (t) => saturday + (t * HOUR) / 100,
+  );
+  const settings = campaign(240, clock('2026-04-01 00:00', '2026-04-02 00:00', [1, 1]));
+  const kept = withoutDates(log, [['2026-03-08', '2026-03-08']], settings);
+  expect(kept.rounds).toBe(4_800);
+  expect(fitPlan(kept, settings).rounds).toBeCloseTo(2_400, -1);
+  expect(() => withoutDates(log, [['2025-03-08', '2025-03-08']], settings)).toThrow('no round on 2025-03-08');
 });
 
 it('plans the hours that the log lacks as average, and says how many they are', () => {
