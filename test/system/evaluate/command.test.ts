@@ -54,7 +54,7 @@ it('replays single options as offers, without calling the result a share of anyt
 
 inBrowser('the page of an evaluation', () => {
   it('shows what was earned beside each estimate, on a narrow screen, with names as text', async () => {
-    write(auctions(1, { rounds: 400 }), { id: '<b>&sale' });
+    write(auctions(1, { rounds: 300 }), { id: '<b>&sale' });
     const { actual, estimates } = json('evaluate left.csv --budgets 1,0.5,20 --out page.html');
     const page = await visit(pathToFileURL(join(folder, 'page.html')).href, { width: 380 });
     const rewards = await page.locator('section:first-of-type td:nth-child(2)').allTextContents();

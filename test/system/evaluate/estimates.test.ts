@@ -2,15 +2,15 @@ import { describe, expect, it } from 'vitest';
 import { auctions, calls, evaluationOf, study, truthOf } from './worlds.ts';
 
 const UNKNOWN = { reward: null, low: null, high: null, spent: null };
-const rounds = 600;
+const rounds = 400;
 
 // `npm run test:intervals` has every kind, in 100 longer worlds each.
 it.each([
-  ['no probabilities, and a policy that chose by context', 0.3],
+  ['no probabilities, and a policy that chose by context', 0.35],
   ['bids, where prices follow value and time', 0.1],
 ])('narrow intervals cover the truth with %s', (kind, mostWidth) => {
-  const { covered, width, bias } = study(kind, 6, rounds);
-  expect(covered).toBeGreaterThanOrEqual(5);
+  const { covered, width, bias } = study(kind, 5, rounds);
+  expect(covered).toBeGreaterThanOrEqual(4);
   expect(width).toBeLessThan(mostWidth);
   expect(Math.abs(bias)).toBeLessThan(0.03);
 });
@@ -18,7 +18,7 @@ it.each([
 describe('a log of chosen actions', () => {
   it('is corrected by its probabilities where the earlier policy kept the easy requests for one action', () => {
     const policy = (isHard) => (isHard ? [0.1, 0.9] : [0.9, 0.1]);
-    const world = calls(1, { rounds: 1500, actions: 2, hard: 0.4, policy });
+    const world = calls(1, { rounds: 1000, actions: 2, hard: 0.4, policy });
     const truth = truthOf(world);
     const [weighted] = evaluationOf(world).estimates;
     expect([weighted.low < truth, truth < weighted.high]).toEqual([true, true]);

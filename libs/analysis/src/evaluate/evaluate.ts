@@ -28,6 +28,8 @@ const MOST_DOUBT = 0.25;
 const NOTED_DOUBT = 0.01;
 /** Rounds of one stratum are not quite alike, which no spread of worlds shows. Each end allows this share for it. */
 const MODEL_ERROR = 0.005;
+/** The earlier policy earned in every round, and Paceline only within its horizon. */
+const MOST_OUTSIDE = 0.1;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
 
@@ -95,8 +97,18 @@ function withBudgets(document: CampaignDocument, budget: Amounts, factor: number
   return scaled;
 }
 
+/** Whether more runs could not bring the doubts down far enough for a figure. */
+function isHopeless(runs: Run[]): boolean {
+  return runs.every(({ reward, doubts }) => doubts.less + doubts.more > 2 * MOST_DOUBT * reward);
+}
+
 /** The figures that some runs give, and what has to be said of them. */
 function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interval | null; caution: string | null } {
+  if (runs[0]!.outside > MOST_OUTSIDE * rounds)
+    return {
+      interval: null,
+      caution: "there is nothing to compare, since much of the log is outside the campaign's horizon.",
+    };
   const mean = (key: 'blind' | 'less' | 'more'): number => meanOf(runs.map(({ doubts }) => doubts[key]));
   const [own, mirrored] = (['correction', 'mirrored'] as const).map((key) =>
     runs.map((run) => run.reward + run.doubts[key]),
@@ -146,6 +158,7 @@ export function evaluate(
     while (runs.length < count && !(isFixed && runs.length === 2 && runs[0]!.reward === runs[1]!.reward)) {
       const seeded = { ...documents[at]!, seed: settings.seed + runs.length };
       runs.push(runIn(worlds.make(seeded.seed), history, seeded, onRounds));
+      if (runs.length === WORLDS.least && isHopeless(runs)) break;
     }
     const { interval, caution } = judge(runs, worlds, rounds);
     if (caution) cautions.push(`At ${percent(budgetFactor)} of the budget, ${caution}`);

@@ -22,6 +22,8 @@ export interface Run {
   reward: number;
   /** In units, over all the periods. */
   spent: number[];
+  /** The rounds that came before the horizon or after it. */
+  outside: number;
   doubts: Doubts;
 }
 
@@ -67,6 +69,7 @@ export function runIn(
     return posting.entries;
   }
 
+  let outside = 0;
   loop.send(UPGRADE);
   send(command('open', settings.id, { id: 'open', settings: JSON.stringify(document) }));
   for (let round = 0; round < history.rounds; round++) {
@@ -75,11 +78,12 @@ export function runIn(
     const request = command('request', settings.id, { id, time, context: history.contextAt(round) });
     if (known) describeRound(request, inUse(known), settings);
     const decided = send(request).find(({ type }) => type === 'RoundDecided') as RoundDecided;
+    if (decided.reason === 'not_started' || decided.reason === 'ended') outside++;
     const shown = holds ? inUse(world.after(round, decided)) : [];
     if (shown.length > 0) send(command('outcome', settings.id, { id, time, options: stated(shown, settings) }));
     if ((round + 1) % REPORT_EVERY === 0) onRounds(REPORT_EVERY);
   }
   onRounds(history.rounds % REPORT_EVERY);
   endPeriod();
-  return { reward: campaign.totals.reward, spent, doubts: world.doubts };
+  return { reward: campaign.totals.reward, spent, outside, doubts: world.doubts };
 }

@@ -7,7 +7,7 @@ import { Times } from '../cells/times.ts';
 import { wideActions } from '../options/layout.ts';
 import { isTraceHeader, TRACE_ROLES } from '../options/trace-columns.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
-import { bareKey, type Column, headerKey, type Table } from '../tables/table.ts';
+import { type Column, headerKey, type Table } from '../tables/table.ts';
 import { guessCosts, guessReward } from './guess-amounts.ts';
 import { rank, ranked, WORDS } from './vocabulary.ts';
 

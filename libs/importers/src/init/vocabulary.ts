@@ -5,7 +5,7 @@ const words = (text: string): string[] => text.split(' ');
 
 export const WORDS = {
   round: words('round request auction impression prompt query question decision event step session user customer id'),
-  action: words('action option arm model treatment variant offer coupon choice provider'),
+  action: words('action option arm model treatment variant offer coupon choice chosenaction provider'),
   reward: words(
     'reward value utility payoff profit uplift gain pctr pcvr ctr cvr quality score accuracy revenue margin ' +
       'conversions conversion purchases leads installs results clicks click sales correct success',

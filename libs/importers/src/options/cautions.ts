@@ -9,6 +9,7 @@ import type { LoggedAction } from './actions.ts';
 const ROUNDING_SHARE = 0.001;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
+const MANY_FREE = { rounds: 20, share: 0.1 };
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
@@ -37,6 +38,7 @@ export class Cautions {
   /** NaN once a row has had no bid, or one below its price. */
   leastWinningBid = Infinity;
   private choices = 0;
+  private free = 0;
   private outside = 0;
   private late = 0;
   private firstLateLine = 0;
@@ -57,6 +59,7 @@ export class Cautions {
 
   noteOptions(options: readonly StatedOption[]): void {
     if (options.length > 1) this.choices++;
+    if (traitsOf(this.settings).bids && Number(options[0]?.cost[this.settings.resources[0]!.name]) === 0) this.free++;
   }
 
   aboutLog(actions: LoggedAction[], repeatedTimes: number): string[] {
@@ -108,6 +111,15 @@ export class Cautions {
           'other bids would buy; export the lost ones too, and run paceline evaluate',
     ];
     return doubts.flatMap((doubt) => (doubt ? `${this.table.name}: ${doubt}` : []));
+  }
+
+  /** For a log that does not say which auctions were won. */
+  aboutFreeAuctions(): string[] {
+    if (this.free < Math.max(MANY_FREE.rounds, MANY_FREE.share * this.rounds)) return [];
+    return [
+      `${this.table.name}: ${counted(this.free, 'auction')} have a price of 0, and are taken to be free. If they were ` +
+        'lost, the result is too high; add the columns "bid" and "won", and run paceline evaluate',
+    ];
   }
 
   aboutHorizon(): string[] {

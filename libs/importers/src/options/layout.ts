@@ -168,6 +168,11 @@ export function findLayout(table: Table, names: Names): Layout {
   return { ...layout, traces: findTraceColumns(table, names, usedColumns(layout)) };
 }
 
+/** Whether the first rows are each a round with one option. */
+export function isRowARound({ sample }: Table, { round, wide }: Layout): boolean {
+  return !wide && (!round || new Set(sample.map(({ cells }) => cells[round.index])).size === sample.length);
+}
+
 export function numberColumns({ options }: Layout): Column[] {
   return options.flatMap(({ reward, costs }) => [reward, ...costs]);
 }

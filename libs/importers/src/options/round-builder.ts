@@ -11,7 +11,7 @@ import type { Row, Table } from '../tables/table.ts';
 import { Actions } from './actions.ts';
 import { Cautions } from './cautions.ts';
 import { checkSameContext, readContext } from './context.ts';
-import { findLayout, type Layout, namesOf, numberColumns } from './layout.ts';
+import { findLayout, isRowARound, type Layout, namesOf, numberColumns } from './layout.ts';
 import { type EmptyReward, OptionReader } from './option-reader.ts';
 import { roundKey, RoundKeys } from './round-keys.ts';
 import { type Trace, TraceReader } from './traces.ts';
@@ -38,17 +38,15 @@ function optionBytes({ action, cost }: StatedOption): number {
 
 /** A reward may be missing where each round is the one action that a policy took, or a bid that it made. */
 function emptyRewardIn(
-  { sample }: Table,
-  { round, wide, options }: Layout,
+  table: Table,
+  layout: Layout,
   settings: Settings,
   traced: boolean,
   isOfBids: boolean,
 ): EmptyReward {
-  const namesActions = typeof options[0]!.action === 'object' || traitsOf(settings).learnsRewards;
-  if (traced) return namesActions || wide || isOfBids ? 'unscored' : 'bad';
-  const isRowARound =
-    !wide && (!round || new Set(sample.map(({ cells }) => cells[round.index])).size === sample.length);
-  return isOfBids || (namesActions && isRowARound) ? 'incomplete' : 'bad';
+  const namesActions = typeof layout.options[0]!.action === 'object' || traitsOf(settings).learnsRewards;
+  if (traced) return namesActions || layout.wide || isOfBids ? 'unscored' : 'bad';
+  return isOfBids || (namesActions && isRowARound(table, layout)) ? 'incomplete' : 'bad';
 }
 
 export class RoundBuilder {
@@ -93,7 +91,7 @@ export class RoundBuilder {
     this.settings = settings;
     this.past = past;
     this.traced = traced;
-    this.traces = new TraceReader(table, layout, settings.resources[0]!, numbers);
+    this.traces = new TraceReader(table, layout, settings, numbers);
     this.cautions = new Cautions(table, settings);
     this.actions = new Actions(settings);
     const emptyReward = emptyRewardIn(table, layout, settings, traced, this.traces.price !== undefined);

@@ -83,6 +83,7 @@ export function roundsOf(table: Table, campaign: LoadedCampaign, options: RowOpt
     }
     if (!options.traced) cautions.refuseIfUnlearnable(actions.all());
     const gaps = options.traced ? [] : cautions.aboutGaps(actions.all());
+    if (!builder.traces.price) gaps.push(...cautions.aboutFreeAuctions());
     if (gaps.length > 0) options.onGaps?.();
     const misfits = [...cautions.aboutRounding(actions.all()), ...(options.past ? [] : cautions.aboutHorizon())];
     for (const warning of [...gaps, ...misfits]) options.warn(warning);

@@ -36,6 +36,17 @@ test('a bid log that has every price is replayed, and one of wins alone comes wi
   ]);
 });
 
+test('auctions that are often free come with a warning, if nothing says that they were won', async () => {
+  const { warnings } = await read(`reward,usd\n${'1,0\n1,5\n'.repeat(20)}`, ['feedback=auction', 'horizon.rounds=40']);
+  expect(warnings).toEqual([expect.stringContaining('20 auctions have a price of 0')]);
+});
+
+test('columns called bid and win beside a choice of actions are not an auction', async () => {
+  const log = 'round,action,reward,usd,bid,win\n1,a,1,0,5,0\n1,b,1,1,5,1\n2,a,1,0,5,0\n';
+  expect((await read(log)).warnings).toEqual([]);
+  expect(await traces(log)).toMatchObject([{ won: null }, { won: null }]);
+});
+
 test.each([
   ['action,reward,usd\na,1,1\nb,1,1\n', 'one action each'],
   ['round,action,reward,usd\n1,a,1,1\n2,a,1,1\n', 'one action each'],

@@ -1,11 +1,11 @@
 /** Reads what an earlier policy did in a round: its bid and whether it won, or its choice and the chance of it. */
-import { isNegative, parseUnits } from '@paceline/campaign';
+import { isNegative, parseUnits, traitsOf } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
-import type { Resource } from '@paceline/schemas';
+import type { Resource, Settings } from '@paceline/schemas';
 import { BadRow, Incomplete } from '../bad-row.ts';
 import { isBlank, type Numbers, toNumber } from '../cells/numbers.ts';
 import type { Column, Table } from '../tables/table.ts';
-import type { Layout } from './layout.ts';
+import { isRowARound, type Layout } from './layout.ts';
 import type { TraceColumns } from './trace-columns.ts';
 
 const YES = /^\s*(?:1(?:[.,]0*)?|true|t|yes|y|x|won|win)\s*$/i;
@@ -38,21 +38,19 @@ export class TraceReader {
   /** Where a log of bids has its price. Undefined for any other log. */
   readonly price: Column | undefined;
   readonly columns: TraceColumns;
+  private readonly resource: Resource;
   private readonly zerosAreLosses: boolean;
   private readonly readBid: (cell: string) => string;
   private readonly readProbability: (cell: string) => string;
 
-  constructor(
-    { sample }: Table,
-    { traces, options, wide }: Layout,
-    private readonly resource: Resource,
-    numbers: Numbers,
-  ) {
-    const { costs, action } = options[0]!;
-    const cellsOf = ({ index }: Column): string[] => sample.map(({ cells }) => cells[index] ?? '');
-    // Beside several actions and no bid, a column called `win` is some outcome of theirs.
-    const isAuction = traces.bid || (traces.won && (typeof action === 'string' || new Set(cellsOf(action)).size < 2));
-    this.price = isAuction && !wide && costs.length === 1 ? costs[0] : undefined;
+  constructor(table: Table, layout: Layout, settings: Settings, numbers: Numbers) {
+    const [{ traces }, { costs, action }] = [layout, layout.options[0]!];
+    const resource = (this.resource = settings.resources[0]!);
+    const cellsOf = ({ index }: Column): string[] => table.sample.map(({ cells }) => cells[index] ?? '');
+    // Beside a choice of actions, a column called `win` is some outcome of theirs, and a bid is what one of them is.
+    const hasActions = typeof action === 'object' && new Set(cellsOf(action)).size > 1;
+    const isAuction = hasActions ? traces.bid && !traitsOf(settings).learnsRewards : (traces.bid ?? traces.won);
+    this.price = isAuction && costs.length === 1 && isRowARound(table, layout) ? costs[0] : undefined;
     this.columns = this.price ? traces : { probability: traces.probability, chosen: traces.chosen };
     const prices = this.price ? cellsOf(this.price) : [];
     this.zerosAreLosses =

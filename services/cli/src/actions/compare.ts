@@ -17,8 +17,12 @@ export interface CompareOptions {
   json?: boolean;
 }
 
-async function readCommands(path: string, { campaign: file, set, skipBadRows }: CompareOptions): Promise<Command[][]> {
-  const log = await openLog(path, { campaign: await loadCampaign(file, set, warn), skipBadRows, warn });
+async function readCommands(
+  path: string,
+  { campaign: file, set, skipBadRows }: CompareOptions,
+  onGaps: () => void,
+): Promise<Command[][]> {
+  const log = await openLog(path, { campaign: await loadCampaign(file, set, warn), skipBadRows, warn, onGaps });
   if (log.kind !== 'options') {
     throw new InputError(
       `${path}: is a command log, which does not show what other choices would have earned; give an option log`,
@@ -43,8 +47,13 @@ function showProgress(pacer: string, run: number): void {
 }
 
 export async function compare(path: string, options: CompareOptions): Promise<void> {
-  const batches = await readCommands(path, options);
+  let hasGaps = false;
+  const batches = await readCommands(path, options, () => (hasGaps = true));
   const comparison = await runContest(batches, { maxDrift: options.maxDrift, onRun: showProgress });
+  if (hasGaps) {
+    comparison.benchmark.value = null;
+    for (const pacer of comparison.pacers) pacer.share = null;
+  }
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
   console.log(options.json ? JSON.stringify(comparison) : printable(describeComparison(comparison)));
 }
