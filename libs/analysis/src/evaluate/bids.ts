@@ -2,6 +2,7 @@
 import { TAKE, traitsOf } from '@paceline/campaign';
 import { draw, drawKey } from '@paceline/hashing';
 import type { Option, Settings } from '@paceline/schemas';
+import { figure } from '../wording.ts';
 import type { History } from './history.ts';
 import { type Auctions, Market } from './market.ts';
 import { bootstrapWeights, Doubts, type Model, type World } from './model.ts';
@@ -11,6 +12,8 @@ import { totalsOf, wholeModel } from './whole.ts';
 const ENOUGH = 20;
 /** The most that a log of wins alone may be outbid, as a share of its rounds. */
 const MOST_OUTBID = 0.02;
+
+const VALUE_FIRST = 'Each auction needs the value that was known before bidding, such as a predicted click rate.';
 
 function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
   const auctions = {
@@ -38,8 +41,10 @@ function obstacleIn({ values, bids, wins, prices }: Auctions, settings: Settings
     return `The log is of bids, and the campaign has ${settings.feedback} feedback. Use --set feedback=auction.`;
   if (bids.some(Number.isNaN))
     return 'The log has no column "bid", so a loss says nothing of its price. Add it, or name it as columns.bid.';
-  if (values.some(Number.isNaN) || (losses >= ENOUGH && values.every((value, round) => wins[round] || value === 0)))
-    return 'The log does not say what its lost auctions were worth. The reward must be the value known before bidding, such as a predicted click rate.';
+  const unvalued = values.findIndex(Number.isNaN);
+  if (unvalued >= 0) return `Round ${figure(unvalued + 1)} has no reward. ${VALUE_FIRST}`;
+  if (losses >= ENOUGH && values.every((value, round) => wins[round] || value === 0))
+    return `Every lost auction has a reward of 0. ${VALUE_FIRST}`;
   if (losses > 0 && most((round) => prices[round] === bids[round]))
     return 'Every win paid its own bid, as in a first-price auction, so the log shows no price to beat.';
   if (losses >= won.length && most((round) => prices[round]! < bids[round]! / 50))

@@ -1,5 +1,5 @@
 /** One run of a campaign through the real steps, in one world. It sends what a replay of that world's log would. */
-import { formatUnits, resolveSettings, traitsOf } from '@paceline/campaign';
+import { type CampaignDocument, formatUnits, resolveSettings, traitsOf } from '@paceline/campaign';
 import { addAmounts, foldPosting, Loop, openFold } from '@paceline/engine';
 import { InputError } from '@paceline/messages';
 import {
@@ -12,7 +12,6 @@ import {
   type StatedOption,
   UPGRADE,
 } from '@paceline/schemas';
-import type { CampaignDocument } from '@paceline/campaign';
 import type { History } from './history.ts';
 import type { Doubts, World } from './model.ts';
 

@@ -42,6 +42,11 @@ test.each([
   ['a named row that happens to be the sum', ['2026-06-01,Big,4,3003', ...ROWS]],
 ])('%s is data', async (_, lines) => expect(await kept(HEADER, ...lines)).toEqual([4]));
 
+test('the last row of a long log is data, however high its counters have run', async () => {
+  const rows = Array.from({ length: 3_000 }, (_, at) => `${at},${at},1,1`);
+  expect(await kept('index,round,reward,usd', ...rows, '9000000,9000000,1,1')).toEqual([3_001]);
+});
+
 test('a note between rows, or a last row that is cut short, is no footer', async () => {
   expect(await refusal(kept(HEADER, ROWS[0], 'see the other sheet', ROWS[1]))).toContain(':3: has 1 of');
   expect(await refusal(kept('Campaign,reward,usd', 'Ad one,1,5', 'Ad one,1,6', 'Ad on'))).toContain(':4: has 1 of');

@@ -21,6 +21,7 @@ export class Footers {
   couldBe({ cells }: Row, isApart: boolean): boolean {
     let filled = 0;
     for (const cell of cells) if (cell !== '' && ++filled > NOTE_CELLS) return false;
+    if (cells.length > 2 && !cells.at(-1)!.startsWith(' ') && isNumber(cells.at(-1)!)) return false;
     const first = cells[0]!.trim();
     if (filled >= this.filled && !first.endsWith(':')) return false;
     if (!/^[^\p{L}\d]*\p{L}|^[©*#-]/u.test(first) || this.starts.some((start) => start.startsWith(first))) return false;

@@ -107,7 +107,10 @@ export class Totals {
       const sum = values.reduce((a, b) => a + b, 0);
       // One click in a column of zeros is the sum of any other click.
       if (!(sum > 0) || values.filter(Boolean).length < Math.min(2, values.length)) return false;
-      return this.isWhole ? Math.abs(total - sum) <= ROUNDING * sum : total >= (1 - ROUNDING) * sum;
+      if (this.isWhole) return Math.abs(total - sum) <= ROUNDING * sum;
+      // A counter, such as a row number, passes the sum of its first values in the end.
+      const isCounter = values.at(-1)! > values[0]! && values.every((value, k) => !(value < values[k - 1]!));
+      return !isCounter && total >= (1 - ROUNDING) * sum;
     });
     return summed.length >= Math.max(1, columns);
   }
