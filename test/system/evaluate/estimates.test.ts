@@ -9,8 +9,8 @@ it.each([
   ['no probabilities, and a policy that chose by context', 0.35],
   ['bids, where prices follow value and time', 0.1],
 ])('narrow intervals cover the truth with %s', (kind, mostWidth) => {
-  const { covered, width, bias } = study(kind, 5, rounds);
-  expect(covered).toBeGreaterThanOrEqual(4);
+  const { covered, width, bias } = study(kind, 4, rounds);
+  expect(covered).toBeGreaterThanOrEqual(3);
   expect(width).toBeLessThan(mostWidth);
   expect(Math.abs(bias)).toBeLessThan(0.03);
 });

@@ -52,7 +52,7 @@ function rewardAxis(values: number[]): Axis {
 function rewardByBudget({ estimates, lines: [actual] }: EvaluationView): Markup {
   const title = 'Reward against budget';
   const known = estimates.filter(({ reward }) => reward !== null).sort((a, b) => a.budgetFactor - b.budgetFactor);
-  const factors = estimates.map(({ budgetFactor }) => budgetFactor);
+  const factors = estimates.map(({ budgetFactor }) => budgetFactor * (estimates.length === 1 ? 1.2 : 1));
   const x = valueAxis("Share of the campaign's budget", factors, percent, (share) => `${figure(100 * share)}%`);
   const y = rewardAxis([actual!.value ?? [], ...known.map(({ low, high }) => [low!, high!])].flat());
   // One budget alone is drawn as a short level line.
