@@ -1,7 +1,12 @@
 /** The pages load when they are first wanted, since the writer and the other readers start without them. */
 import type { Listening } from '@paceline/http';
 import { withHighs } from '@paceline/optima';
+import type { EvaluationView } from './evaluation.ts';
 import type { ServeOptions } from './serving/server.ts';
+
+export async function evaluationPage(view: EvaluationView): Promise<string> {
+  return (await import('./evaluation.ts')).renderEvaluation(view);
+}
 
 /** Writes the report of one campaign, or of all that the audit has. */
 export async function writeReport(dbPath: string, htmlPath: string, campaign?: string): Promise<void> {
