@@ -7,8 +7,8 @@ import { Tap } from './tap.ts';
 import type { WireType } from './types.ts';
 
 /** The oldest version that can say all that a command says. */
-export function versionFor({ type, context }: Command): Version {
-  return type === 'upgrade' || type === 'balance' || context ? 2 : 1;
+export function versionFor({ type, context, taken }: Command): Version {
+  return type === 'upgrade' || type === 'balance' || context || taken !== null ? 2 : 1;
 }
 
 export const commandCodec = singleObjectCodec<Command>('Command', versionFor);
@@ -31,6 +31,7 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
     actor: fields.actor ?? null,
     note: fields.note ?? null,
     context: fields.context ?? null,
+    taken: fields.taken ?? null,
   };
 }
 

@@ -10,7 +10,7 @@ const CHANGE = [...CALL, 'actor', 'note'];
 const KEYS: Partial<Record<CallType, string[]>> = {
   request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context'],
   adjust: [...CHANGE, 'context'],
-  outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won'],
+  outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won', 'taken'],
 };
 
 /** The id of an open that names none. It is fixed, so that every instance of a program can open its campaign. */
@@ -42,6 +42,7 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     reward: optional(fields.number, stated.reward, 'reward'),
     cost: type === 'adjust' ? amounts(subject, 'cost') : optional(amounts, stated.cost, 'cost'),
     action: optional(text, stated.action, 'action'),
+    taken: optional(text, stated.taken, 'taken'),
     won: optional(fields.flag, stated.won, 'won'),
     context: optional(fields.context, stated.context, 'context'),
     actor: optional(text, stated.actor, 'actor'),

@@ -137,6 +137,8 @@ export interface Outcome extends CallOptions {
   reward?: number;
   /** If given, it must be the action granted. */
   action?: string;
+  /** What was done instead of what was granted. Either may be `'void'`. */
+  taken?: string;
   /** In an auction. */
   won?: boolean;
   /** Every option of the round: required with full feedback. */

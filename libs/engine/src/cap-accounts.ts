@@ -1,6 +1,6 @@
 /** How entries move one key of a cap. The ledger, the dual and the audit all do their sums with this. */
 import { GRANTS, LIMITS, unitsOf } from '@paceline/campaign';
-import type { OutcomeRecorded, Settings } from '@paceline/schemas';
+import type { CapUse, OutcomeRecorded, Settings } from '@paceline/schemas';
 
 /** In units, or in grants. */
 export type CapAccount = [spent: number, held: number];
@@ -17,11 +17,37 @@ export function onTimeout(amounts: readonly number[], charged: boolean): CapMove
 }
 
 /** A lost auction gives its count back, and a late cost takes again the count of a hold that was released. */
-export function onSettlement({ settlement, won }: OutcomeRecorded, { onTimeout }: Settings): CapMove {
+function onSettlement({ settlement, won }: OutcomeRecorded, { onTimeout }: Settings): CapMove {
   const { booked, released, late } = settlement!;
   const counted = Number(won !== false) - Number(late && onTimeout === 'charge');
   return (resource) =>
     resource === GRANTS ? [counted, late ? 0 : -1] : [booked[resource]!, -(released[resource] ?? 0)];
+}
+
+/**
+ * How a settlement moves the keys that its grant `held`. Where another action was taken, a key that only the grant
+ * touched gets back what it took, and one that only that action touches bears the whole cost.
+ */
+export function settlementMoves(
+  held: readonly CapUse[],
+  outcome: OutcomeRecorded,
+  settings: Settings,
+): [uses: readonly CapUse[], move: CapMove][] {
+  const { caps: taken, settlement, won } = outcome;
+  const settled = onSettlement(outcome, settings);
+  if (!taken) return [[held, settled]];
+  const isIn = (uses: readonly CapUse[], { window, key }: CapUse): boolean =>
+    uses.some((use) => use.window === window && use.key === key);
+  const costOf = (resource: number): number =>
+    resource === GRANTS ? Number(won !== false) : settlement!.cost[resource]!;
+  return [
+    [held.filter((use) => isIn(taken, use)), settled],
+    [
+      held.filter((use) => !isIn(taken, use)),
+      (resource) => [settled(resource)[0] - costOf(resource), settled(resource)[1]],
+    ],
+    [taken.filter((use) => !isIn(held, use)), (resource) => [costOf(resource), 0]],
+  ];
 }
 
 export function onAdjustment(amounts: readonly number[]): CapMove {

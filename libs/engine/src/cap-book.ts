@@ -11,8 +11,8 @@ import {
   moved,
   onAdjustment,
   onGrant,
-  onSettlement,
   onTimeout,
+  settlementMoves,
 } from './cap-accounts.ts';
 
 export interface OpenWindow extends WindowBegan {
@@ -66,10 +66,11 @@ export class CapBook {
       case 'RoundDecided':
         return this.grant(entry, traitsOf(settings).holds);
       case 'OutcomeRecorded': {
-        const row = entry.settlement ? this.unsettled.rowOf(entry.round) : -1;
-        if (row < 0) return;
-        this.move(this.usesIn(row), onSettlement(entry, settings));
-        return this.unsettled.remove(row);
+        if (!entry.settlement) return;
+        const row = this.unsettled.rowOf(entry.round);
+        for (const [uses, move] of settlementMoves(row < 0 ? [] : this.usesIn(row), entry, settings))
+          this.move(uses, move);
+        return row < 0 ? undefined : this.unsettled.remove(row);
       }
       case 'HoldsExpired':
         return this.expire(entry);

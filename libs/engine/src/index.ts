@@ -4,8 +4,8 @@ export {
   moved,
   onAdjustment,
   onGrant,
-  onSettlement,
   onTimeout,
+  settlementMoves,
 } from './cap-accounts.ts';
 export { Dual, type SavedDual } from './dual/dual.ts';
 export {

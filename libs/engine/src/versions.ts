@@ -26,6 +26,8 @@ export interface Rules {
   abridgesRevisions: boolean;
   /** A request or an adjustment may carry a context. */
   takesContext: boolean;
+  /** An outcome may say what was done instead. So any round may yet teach, a void one too. */
+  takesTaken: boolean;
   /** A revision may change what an action may cost, so a request is known again by what it states alone. */
   revisesLimits: boolean;
   /** A round may carry what the learner expected of each action. */
@@ -53,6 +55,7 @@ const RULES: Record<Version, Rules> = {
     recordsRejectedCost: false,
     abridgesRevisions: false,
     takesContext: false,
+    takesTaken: false,
     revisesLimits: false,
     recordsForecasts: false,
     unknownSchema: ({ fingerprint }) =>
@@ -69,6 +72,7 @@ const RULES: Record<Version, Rules> = {
     recordsRejectedCost: true,
     abridgesRevisions: true,
     takesContext: true,
+    takesTaken: true,
     revisesLimits: true,
     recordsForecasts: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,

@@ -5,6 +5,7 @@
 import { traitsOf, VOID } from '@paceline/campaign';
 import type { DualLearner, Pace, SeenRound } from '@paceline/learners';
 import type { HoldsExpired, Lesson, Option, OutcomeRecorded, Reason } from '@paceline/schemas';
+import { rulesOf } from '../versions.ts';
 import { type OpenRound, type SavedWaiting, Waiting } from './waiting.ts';
 
 /** Reasons for which the draw played no part, so that a bandit has nothing to learn from the round. */
@@ -38,17 +39,17 @@ export class OpenRounds {
     const { decision, planned } = seen;
     const holding = decision.granted >= 0;
     if (!holds) return;
-    if (holding || showsAll) {
+    if (holding || showsAll || (showsGranted && rulesOf(this.pace.settings.rules).takesTaken)) {
       const taught = !learnsRewards;
       this.waiting.add({ decision, planned, holding, cost: null, reward: null, taught });
-    } else if (showsGranted && !IDLE.has(decision.reason)) {
-      this.learn(seen, []);
     }
+    if (!holding && showsGranted && !IDLE.has(decision.reason)) this.learn(seen, []);
   }
 
-  recorded({ round: number, settlement, reward, won, options }: OutcomeRecorded): void {
+  recorded({ round: number, action, settlement, reward, won, options, taken }: OutcomeRecorded): void {
     const round = this.waiting.find(number);
     if (!round) return;
+    if (taken !== null && taken !== action) round.taken = taken;
     if (settlement) this.pay(round, settlement.cost, won);
     round.reward ??= reward;
     if (options && !round.taught && traitsOf(this.pace.settings).showsAll) {
@@ -80,6 +81,7 @@ export class OpenRounds {
       const round = this.waiting.find(number)!;
       if (countsAsZero) round.reward ??= 0;
       else round.taught ||= round.reward === null;
+      round.taught ||= !round.holding && !round.cost;
       this.conclude(round);
     }
   }
@@ -93,18 +95,20 @@ export class OpenRounds {
 
   /** Teaches a bandit round once both its cost and its reward are known, and lets go of a round that is done. */
   private conclude(round: OpenRound): void {
-    const { cost, reward, decision } = round;
+    const { cost, reward, decision, taken } = round;
     if (!round.taught && cost && reward !== null && traitsOf(this.pace.settings).showsGranted) {
       round.taught = true;
-      this.learn(round, [{ action: decision.choice.candidates[decision.granted]!.action, reward, cost, mean: null }]);
+      const action = taken ?? decision.choice.candidates[decision.granted]!.action;
+      if (action !== VOID) this.learn(round, [{ action, reward, cost, mean: null }], taken);
     }
     this.waiting.update(round);
   }
 
-  private learn(seen: SeenRound, options: Option[]): void {
+  /** An action that was `taken` instead was not drawn, so it has no chance. */
+  private learn(seen: SeenRound, options: Option[], taken?: string): void {
     const { round, granted, probability, choice } = seen.decision;
-    const action = granted < 0 ? VOID : choice.candidates[granted]!.action;
-    const lesson = { round, action, probability, prices: choice.prices, options };
+    const action = taken ?? (granted < 0 ? VOID : choice.candidates[granted]!.action);
+    const lesson = { round, action, probability: taken ? 0 : probability, prices: choice.prices, options };
     this.learner.learned?.(seen, lesson);
     this.teach(lesson);
   }

@@ -1,6 +1,6 @@
 /** What the dual keeps of each round that it waits to hear of: one row, however many actions the round had. */
 import { type SavedSparseTable, SparseTable } from '@paceline/buffers';
-import { traitsOf } from '@paceline/campaign';
+import { traitsOf, VOID } from '@paceline/campaign';
 import type { SeenRound } from '@paceline/learners';
 import { REASONS, type RoundDecided, type Settings } from '@paceline/schemas';
 
@@ -11,6 +11,8 @@ export interface OpenRound extends SeenRound {
   reward: number | null;
   /** No lesson is to come, or none any more. */
   taught: boolean;
+  /** What the client did instead of what was granted. */
+  taken?: string | undefined;
 }
 
 export interface SavedWaiting {
@@ -21,7 +23,7 @@ export interface SavedWaiting {
 /** A row's numbers are these, then a list by resource for each of the next. NaN stands for null. */
 const [HOLDING, TAUGHT, REWARD, REASON, PROBABILITY, VALUE, LISTS] = [0, 1, 2, 3, 4, 5, 6];
 const [COST, PLANNED, AMOUNTS, MOST, PRICES, LIST_COUNT] = [0, 1, 2, 3, 4, 5];
-const [ID, ACTION, TEXTS] = [0, 1, 2];
+const [ID, ACTION, TAKEN, TEXTS] = [0, 1, 2, 3];
 
 const orNull = (cell: number): number | null => (Number.isNaN(cell) ? null : cell);
 
@@ -57,7 +59,7 @@ export class Waiting {
     const row = this.table.rowOf(round);
     if (row < 0) return undefined;
     const { numbers, width } = this.table;
-    const cost = this.readList(row, COST);
+    const [cost, taken] = [this.readList(row, COST), this.table.texts[row * TEXTS + TAKEN]];
     return {
       decision: this.keepsWhole ? this.decisions.get(round)! : this.readGrant(row, round),
       planned: this.readList(row, PLANNED),
@@ -65,6 +67,7 @@ export class Waiting {
       cost: Number.isNaN(cost[0]) ? null : cost,
       reward: orNull(numbers[row * width + REWARD]!),
       taught: numbers[row * width + TAUGHT] === 1,
+      ...(taken && { taken }),
     };
   }
 
@@ -80,8 +83,9 @@ export class Waiting {
     return { table: this.table.save(), decisions: this.decisions };
   }
 
-  private writeNews(row: number, { holding, taught, reward, cost }: OpenRound): void {
-    const { numbers, width } = this.table;
+  private writeNews(row: number, { holding, taught, reward, cost, taken = '' }: OpenRound): void {
+    const { numbers, texts, width } = this.table;
+    texts[row * TEXTS + TAKEN] = taken;
     numbers[row * width + HOLDING] = Number(holding);
     numbers[row * width + TAUGHT] = Number(taught);
     numbers[row * width + REWARD] = reward ?? NaN;
@@ -90,18 +94,18 @@ export class Waiting {
 
   private writeGrant(row: number, { id, choice, granted, reason, probability, amounts }: RoundDecided): void {
     const { numbers, texts, width } = this.table;
-    const { action, reward, cost } = choice.candidates[granted]!;
+    const { action, reward, cost } = choice.candidates[granted] ?? { action: VOID, reward: null, cost: null };
     texts[row * TEXTS + ID] = id;
     texts[row * TEXTS + ACTION] = action;
     numbers[row * width + REASON] = REASONS.indexOf(reason);
     numbers[row * width + PROBABILITY] = probability;
     numbers[row * width + VALUE] = reward ?? NaN;
-    this.writeList(row, AMOUNTS, amounts);
+    this.writeList(row, AMOUNTS, granted < 0 ? null : amounts);
     this.writeList(row, MOST, cost);
     this.writeList(row, PRICES, choice.prices);
   }
 
-  /** The decision as if the granted candidate had been the only one. */
+  /** The decision as if the granted candidate had been the only one. For a void round, that candidate stands for void. */
   private readGrant(row: number, round: number): RoundDecided {
     const { numbers, texts, width } = this.table;
     const probability = numbers[row * width + PROBABILITY]!;

@@ -20,7 +20,7 @@ import { checkBooking, room } from './account.ts';
 import { accepted, decisionOf, refuse, rejectionOf } from './answers.ts';
 import { balanceOf } from './balance.ts';
 import { type Books, review } from './books.ts';
-import { adjustedKeys } from './caps.ts';
+import { adjustedKeys, takenKeys } from './caps.ts';
 import { decide } from './decide.ts';
 import { describeAmounts, keepBill, readNews, readUnmatched, settle } from './outcomes.ts';
 import { isEarlier, renew, withCarried } from './periods.ts';
@@ -190,7 +190,7 @@ export class LedgerCampaign {
     if (news instanceof Refusal)
       return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', news, outcome.cost, entries));
     const { cost, reward, won, options } = news;
-    if (!cost && !options && reward === null) return null;
+    if (!cost && !options && reward === null && news.taken === null) return null;
     this.advance(proposal, entries);
     // The outcome's own time may just have timed its hold out.
     const round = rounds.find(outcome.round, outcome.id) ?? { ...found, hold: expiredHold(books) };
@@ -198,6 +198,9 @@ export class LedgerCampaign {
     if (cost) keepBill(books, outcome, cost);
     round.cost ??= cost;
     round.reward ??= reward;
+    round.taken ??= news.taken ?? undefined;
+    const { taken = null } = round;
+    const isElsewhere = settlement && taken !== null && taken !== round.action;
     round.optionsHash ??= options && hashOptions(options);
     rounds.update(round, cost ? 'none' : round.hold);
     entries.push({
@@ -210,6 +213,8 @@ export class LedgerCampaign {
       won,
       options,
       earlier: isEarlier(books, round.round),
+      taken,
+      caps: isElsewhere && outcome.keying ? takenKeys(books.settings, outcome.keying, taken) : null,
     });
     return null;
   }

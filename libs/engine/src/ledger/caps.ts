@@ -1,6 +1,6 @@
 /** Whether a grant fits the caps, and which keys it or an adjustment counts against. */
-import { actionIn, countsAction, GRANTS, keyOf, LIMITS, maxOf, unitsOf } from '@paceline/campaign';
-import type { Cap, CapUse, Context, Settings } from '@paceline/schemas';
+import { actionIn, countsAction, GRANTS, keyOf, LIMITS, maxOf, unitsOf, VOID } from '@paceline/campaign';
+import type { Cap, CapUse, Context, Keying, Settings } from '@paceline/schemas';
 import type { CapBook } from '../cap-book.ts';
 
 /** A key that an action would count against, and what is left of it. */
@@ -31,6 +31,15 @@ export function refuses({ cap, room }: Touch, amounts: readonly number[]): boole
 
 export function usesOf(touches: readonly Touch[]): CapUse[] | null {
   return touches.length > 0 ? touches.map(({ window, key }) => ({ window, key })) : null;
+}
+
+/** What an action that was taken instead counts against, in the windows of its request. */
+export function takenKeys({ caps }: Settings, { windows, context }: Keying, action: string): CapUse[] {
+  return caps.flatMap((cap) => {
+    const counts = action !== VOID && Object.hasOwn(windows, cap.name) && countsAction(cap, action);
+    const key = counts ? keyOf(cap, context, action) : null;
+    return key === null ? [] : [{ window: windows[cap.name]!, key }];
+  });
 }
 
 /** Spend outside any round counts against each cap on money that its context keys. That may name an action. */

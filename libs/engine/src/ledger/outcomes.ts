@@ -18,7 +18,10 @@ export interface News {
   reward: number | null;
   won: boolean | null;
   options: Option[] | null;
+  taken: string | null;
 }
+
+type Facts = Omit<News, 'taken'>;
 
 /** Amounts as a command would state them, to put them on record in a rejection. */
 export function describeAmounts({ resources }: Settings, amounts: readonly number[]): string {
@@ -28,9 +31,9 @@ export function describeAmounts({ resources }: Settings, amounts: readonly numbe
 }
 
 /** A logged cost is the price to beat, and a bid above it wins. A win earns what the request said it was worth. */
-function readAuction(round: Round, { cost, reward, won: stated, options }: OutcomeReported): News {
+function readAuction(round: Round, { cost, reward, won: stated, options }: OutcomeReported): Facts {
   const price = cost ?? options?.[0]!.cost ?? null;
-  const won = stated ?? (cost ? true : price && round.amounts[0]! > price[0]!);
+  const won = stated ?? (cost ? true : price && round.action !== VOID ? round.amounts[0]! > price[0]! : null);
   if (won === null) return { cost: null, reward, won, options };
   return won
     ? { cost: price, reward: reward ?? round.reward ?? round.value, won, options }
@@ -38,19 +41,23 @@ function readAuction(round: Round, { cost, reward, won: stated, options }: Outco
 }
 
 /** An action that the options lack earned nothing and cost nothing. */
-function readActions(round: Round, { cost, reward, options }: OutcomeReported): News {
+function readActions(done: string, nothing: number[], { cost, reward, options }: OutcomeReported): Facts {
   if (!options) return { cost, reward, won: null, options };
-  const own = options.find(({ action }) => action === round.action);
+  const own = options.find(({ action }) => action === done);
   return {
-    cost: cost ?? own?.cost ?? round.amounts.map(() => 0),
+    cost: cost ?? own?.cost ?? nothing,
     reward: reward ?? own?.reward ?? 0,
     won: null,
     options,
   };
 }
 
-function readVoid({ cost, reward, won, options }: OutcomeReported): News | Refusal {
-  if (!won && !reward && !cost?.some((units) => units > 0)) return { cost: null, reward: null, won: null, options };
+/** A grant that was not used is settled at nothing. */
+function readVoid(round: Round, nothing: number[], { cost, reward, won, options }: OutcomeReported): Facts | Refusal {
+  const isUnused = round.action !== VOID;
+  if (!won && !reward && !cost?.some((units) => units > 0))
+    return { cost: isUnused ? nothing : null, reward: isUnused ? 0 : null, won: null, options };
+  if (isUnused) return new Refusal('wrong-action', 'void was taken, which costs and earns nothing');
   return new Refusal(
     'wrong-action',
     'the decision was void, which costs and earns nothing; book other spend with adjust',
@@ -87,14 +94,27 @@ export function keepBill(books: Books, { id, round }: OutcomeReported, cost: rea
   if (needed && cost.some((units) => units > 0)) addBill((books.bills ??= newBills()), id, cost, settings, books.clock);
 }
 
+/** What was done is said once, and no later than its cost. */
+function checkTaken({ taken: known, action, cost }: Round, taken: string | null): Refusal | null {
+  const settled = known ?? (cost ? action : taken);
+  if (taken === null || taken === settled) return null;
+  return new Refusal('conflict', `${quote(settled!)} is already on record as taken; correct its cost with adjust`);
+}
+
+function readFacts({ settings }: Books, round: Round, outcome: OutcomeReported): Facts | Refusal {
+  const [done, nothing] = [outcome.taken ?? round.taken ?? round.action, settings.resources.map(() => 0)];
+  if (done === VOID) return readVoid(round, nothing, outcome);
+  return traitsOf(settings).bids ? readAuction(round, outcome) : readActions(done, nothing, outcome);
+}
+
 /** Checks an outcome against its round, and changes nothing. */
 export function readNews(books: Books, round: Round, outcome: OutcomeReported): News | Refusal {
   if (outcome.action !== null && outcome.action !== round.action) {
     return new Refusal('wrong-action', `${quote(round.action)} was granted, not ${quote(outcome.action)}`);
   }
-  const read = traitsOf(books.settings).bids ? readAuction : readActions;
-  const news = round.action === VOID ? readVoid(outcome) : read(round, outcome);
-  if (news instanceof Refusal) return news;
+  const facts = checkTaken(round, outcome.taken) ?? readFacts(books, round, outcome);
+  if (facts instanceof Refusal) return facts;
+  const news: News = Object.assign(facts, { taken: round.taken === undefined ? outcome.taken : null });
   if (news.cost && round.cost) {
     const conflict = checkSameCost(books.settings, round.cost, news.cost);
     if (conflict) return conflict;
@@ -128,5 +148,5 @@ export function settle(books: Books, round: Round, cost: number[]): Settlement {
     accounts[i]!.spent += booked[i]!;
     accounts[i]!.held -= released[i] ?? 0;
   }
-  return { cost, booked, released, late: hold !== 'open' };
+  return { cost, booked, released, late: hold === 'charged' || hold === 'released' };
 }

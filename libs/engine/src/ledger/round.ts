@@ -22,6 +22,8 @@ export interface Round {
   optionsHash: number | null;
   /** What winning an auction is worth. */
   value: number | null;
+  /** What the client said that it did, if it has. No row has room for it, so `Rounds` keeps it apart. */
+  taken?: string | undefined;
 }
 
 /** Either kind of table. */

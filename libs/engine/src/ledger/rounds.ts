@@ -7,6 +7,7 @@ export interface SavedRounds {
   table: SavedTable;
   lingering: SavedSparseTable;
   openHolds: number;
+  taken?: Map<number, string>;
 }
 
 /** A round that it gives out is a copy: hand it to `update` after changing it. */
@@ -14,6 +15,7 @@ export class Rounds {
   openHolds: number;
   private readonly table: RoundTable;
   private readonly lingering: Lingering;
+  private readonly taken: Map<number, string>;
   /** No round in the table before this one has an open hold. */
   private holdCursor = 0;
 
@@ -21,6 +23,7 @@ export class Rounds {
     this.table = new RoundTable(rowWidth(resources), TEXTS, saved?.table);
     this.lingering = new Lingering(resources, saved?.lingering);
     this.openHolds = saved?.openHolds ?? 0;
+    this.taken = saved?.taken ?? new Map();
   }
 
   get count(): number {
@@ -37,8 +40,9 @@ export class Rounds {
 
   /** By the round that the primal knows the id as, or else among the holds that outlived it. */
   find(round: number, id: string): Round | undefined {
-    if (round > 0) return readRound(this.table, round);
-    return this.lingering.find(id);
+    const found = round > 0 ? readRound(this.table, round) : this.lingering.find(id);
+    if (found && this.taken.size > 0) found.taken = this.taken.get(found.round);
+    return found;
   }
 
   add(round: Round): void {
@@ -52,8 +56,10 @@ export class Rounds {
   update(round: Round, hold: Round['hold']): void {
     if (round.hold === 'open' && hold !== 'open') this.openHolds--;
     round.hold = hold;
-    if (round.round > this.table.dropped) writeRound(this.table, round);
-    else this.lingering.update(round);
+    if (round.taken !== undefined) this.taken.set(round.round, round.taken);
+    if (round.round > this.table.dropped) return writeRound(this.table, round);
+    this.lingering.update(round);
+    if (hold !== 'open') this.taken.delete(round.round);
   }
 
   oldestHold(): Round | undefined {
@@ -83,6 +89,7 @@ export class Rounds {
     const oldest = this.table.dropped + 1;
     const round = awaits || hasOpenHold(this.table, oldest) ? readRound(this.table, oldest) : undefined;
     if (round?.hold === 'open') this.lingering.add(round);
+    else this.taken.delete(oldest);
     this.table.drop();
     return awaits?.(round!) ?? false;
   }
@@ -96,6 +103,7 @@ export class Rounds {
   }
 
   save(): SavedRounds {
-    return { table: this.table.save(), lingering: this.lingering.save(), openHolds: this.openHolds };
+    const { openHolds, taken } = this;
+    return { table: this.table.save(), lingering: this.lingering.save(), openHolds, ...(taken.size > 0 && { taken }) };
   }
 }

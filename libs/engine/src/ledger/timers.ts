@@ -1,6 +1,6 @@
 /** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
-import { nextPeriodAt, type Traits, traitsOf, VOID } from '@paceline/campaign';
-import type { Entry } from '@paceline/schemas';
+import { nextPeriodAt, traitsOf, VOID } from '@paceline/campaign';
+import type { Entry, Settings } from '@paceline/schemas';
 import { addAmounts } from '../money.ts';
 import { rulesOf } from '../versions.ts';
 import type { Account } from './account.ts';
@@ -62,14 +62,17 @@ export function accountsAt(books: Books, rounds: Rounds, time: number | null): A
 }
 
 /** Whether a learner is still waiting to hear of a round. Undefined where no learner ever does. */
-function awaitsOutcome({ showsAll, showsGranted }: Traits): ((round: Round) => boolean) | undefined {
+function awaitsOutcome(settings: Settings): ((round: Round) => boolean) | undefined {
+  const { showsAll, showsGranted } = traitsOf(settings);
   if (showsAll) return ({ optionsHash }) => optionsHash === null;
-  return showsGranted ? ({ action, reward }) => action !== VOID && reward === null : undefined;
+  if (!showsGranted) return undefined;
+  if (rulesOf(settings.rules).takesTaken) return ({ cost, reward }) => cost === null || reward === null;
+  return ({ action, reward }) => action !== VOID && reward === null;
 }
 
 export function forget({ settings }: Books, rounds: Rounds, throughRound: number, entries: Entry[]): void {
   if (rounds.forgottenThrough >= throughRound) return;
-  const awaits = awaitsOutcome(traitsOf(settings));
+  const awaits = awaitsOutcome(settings);
   let awaited = false;
   while (rounds.forgottenThrough < throughRound) awaited = rounds.forget(awaits) || awaited;
   if (awaited) entries.push({ type: 'RequestsForgotten', throughRound });

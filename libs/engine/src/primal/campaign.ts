@@ -15,6 +15,7 @@ import { checkRoom, type Controls, knownControl, rememberControl } from './contr
 import { Course, type CourseFacts } from './course.ts';
 import { fingerprintOf } from './documents.ts';
 import { checkFields } from './fields.ts';
+import { packKeying, unpackKeying } from './keying.ts';
 import { Lag, type SavedLag } from './lag.ts';
 import { readOutcome } from './outcomes.ts';
 import { RequestMemory } from './request-memory.ts';
@@ -148,7 +149,7 @@ export class PrimalCampaign {
     const { prices } = facts;
     course.offer(request.candidates, context, prices, present, firstUnseen);
     const position = positionOf(facts.settings, requests.rounds, now);
-    requests.add(id, present.time, request.hash);
+    requests.add(id, present.time, request.hash, packKeying(facts.settings, facts.windows, context));
     const round = requests.rounds;
     const { candidates, voidRank, voidProbability } = this.learner.choose({
       round,
@@ -169,7 +170,9 @@ export class PrimalCampaign {
     const known = this.requests.find(command.id);
     if (known && this.requests.isStale(known, now)) this.advance(now);
     else outcome.round = known;
-    if (outcome.round > 0) this.requests.hear(known, outcome, later(this.facts.latest, now));
+    if (outcome.round === 0) return outcome;
+    this.requests.hear(known, outcome, later(this.facts.latest, now));
+    outcome.keying = unpackKeying(this.requests.keyingOf(known));
     return outcome;
   }
 

@@ -5,24 +5,44 @@ import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
 import { checkContext } from './context.ts';
 
-const FIELDS = ['settings', 'options', 'actions', 'maxCost', 'reward', 'cost', 'action', 'won', 'context'] as const;
+const FIELDS = [
+  'settings',
+  'options',
+  'actions',
+  'maxCost',
+  'reward',
+  'cost',
+  'action',
+  'won',
+  'context',
+  'taken',
+] as const;
 const mask = (...fields: (typeof FIELDS)[number][]): number =>
   fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
 
 const REQUEST = { options: mask('options'), actions: mask('actions', 'maxCost'), value: mask('reward', 'maxCost') };
 const OUTCOME = mask('options', 'reward', 'cost', 'action');
-const [SETTINGS, COST, WON, CONTEXT] = [mask('settings'), mask('cost'), mask('won'), mask('context')];
+const [SETTINGS, COST, WON, CONTEXT, TAKEN] = [
+  mask('settings'),
+  mask('cost'),
+  mask('won'),
+  mask('context'),
+  mask('taken'),
+];
 
 function allowed({ type }: Command, settings: Settings | null): number {
   if (type === 'request') return REQUEST[traitsOf(settings!).request] | CONTEXT;
-  if (type === 'outcome') return traitsOf(settings!).bids ? OUTCOME | WON : OUTCOME;
+  if (type === 'outcome') {
+    const { bids, holds } = traitsOf(settings!);
+    return OUTCOME | (bids ? WON : 0) | (holds ? TAKEN : 0);
+  }
   if (type === 'open' || type === 'revise') return SETTINGS;
   if (type === 'balance') return CONTEXT;
   return type === 'adjust' ? COST | CONTEXT : 0;
 }
 
 /** A bit for each of `FIELDS` that is set. Spelled out, as it runs for every command. */
-function present({ settings, options, actions, maxCost, reward, cost, action, won, context }: Command): number {
+function present({ settings, options, actions, maxCost, reward, cost, action, won, context, taken }: Command): number {
   const bit = (value: unknown, index: number): number => (value === null ? 0 : 1 << index);
   return (
     bit(settings, 0) |
@@ -33,7 +53,8 @@ function present({ settings, options, actions, maxCost, reward, cost, action, wo
     bit(cost, 5) |
     bit(action, 6) |
     bit(won, 7) |
-    bit(context, 8)
+    bit(context, 8) |
+    bit(taken, 9)
   );
 }
 

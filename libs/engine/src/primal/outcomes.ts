@@ -1,10 +1,11 @@
 /** Reads an outcome into units. Whether it fits its round is for the ledger to say. */
-import { LIMITS, traitsOf } from '@paceline/campaign';
+import { LIMITS, TAKE, traitsOf, VOID } from '@paceline/campaign';
 import type { Command, OutcomeReported } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
+import { rulesOf } from '../versions.ts';
 import type { Catalog } from './catalog.ts';
 
-function checkComplete({ settings }: Catalog, { cost, reward, won, options, action }: Command): Refusal | null {
+function checkComplete({ settings }: Catalog, { cost, reward, won, options, action, taken }: Command): Refusal | null {
   if (action !== null && action.length > LIMITS.nameLength)
     return new Refusal('bad-action', 'no action has so long a name');
   if (traitsOf(settings).showsAll && !options) {
@@ -14,10 +15,21 @@ function checkComplete({ settings }: Catalog, { cost, reward, won, options, acti
   if (traitsOf(settings).bids && options && options.length !== 1) {
     return new Refusal('bad-action', 'an auction has exactly one option, whose cost is the price to beat');
   }
-  if (!cost && !options && reward === null && won === null) {
+  if (!cost && !options && reward === null && won === null && taken === null) {
     return new Refusal('missing-field', 'an outcome needs "cost", "reward", "options" or "won"');
   }
   return null;
+}
+
+function checkTaken(catalog: Catalog, taken: string): Refusal | null {
+  const { settings } = catalog;
+  if (!rulesOf(settings.rules).takesTaken)
+    return new Refusal('unexpected-field', '"taken" needs a campaign under rules 2');
+  if (taken === VOID) return null;
+  if (traitsOf(settings).bids && settings.actions.length === 0 && taken !== TAKE)
+    return new Refusal('bad-action', `in an auction, "taken" is "${TAKE}" for a bid or "${VOID}" for none`);
+  const limit = catalog.limitOf(taken);
+  return limit instanceof Refusal ? limit : null;
 }
 
 /** The round is left at 0 for the caller to fill in. */
@@ -25,8 +37,11 @@ export function readOutcome(
   catalog: Catalog,
   command: Command,
 ): ({ type: 'OutcomeReported' } & OutcomeReported) | Refusal {
-  const { id, reward, action, won } = command;
-  const refusal = checkComplete(catalog, command) ?? (reward === null ? null : catalog.checkReward(reward));
+  const { id, reward, action, won, taken } = command;
+  const refusal =
+    checkComplete(catalog, command) ??
+    (taken === null ? null : checkTaken(catalog, taken)) ??
+    (reward === null ? null : catalog.checkReward(reward));
   if (refusal) return refusal;
   const cost = command.cost && catalog.amounts(command.cost, catalog.zeros);
   if (cost instanceof Refusal) return cost;
@@ -34,5 +49,5 @@ export function readOutcome(
     return new Refusal('bad-amount', 'a lost auction costs nothing');
   const options = command.options && catalog.options(command.options);
   if (options instanceof Refusal) return options;
-  return { type: 'OutcomeReported', id, round: 0, cost, reward, action, won, options };
+  return { type: 'OutcomeReported', id, round: 0, cost, reward, action, won, options, taken, keying: null };
 }

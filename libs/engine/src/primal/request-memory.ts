@@ -12,6 +12,11 @@ import { rulesOf } from '../versions.ts';
 /** The numbers of a row. The time is NaN until the campaign has one. Only rules that count from news have the last. */
 const [TIME, CONTENT, EARLIER, NEWS] = [0, 1, 2, 3];
 
+/** The texts of a row. Only rules that take `taken` have the second. */
+const [ID, KEYING] = [0, 1];
+/** The kinds of news, as bits. */
+const [OF_COST, OF_REWARD, OF_OPTIONS, OF_TAKEN] = [1, 2, 4, 8];
+
 /** Keeps anybody from choosing ids that share a bucket. No result depends on it. */
 const SALT = randomInt(2 ** 30);
 
@@ -23,13 +28,15 @@ export class RequestMemory {
   memoryMs: number;
   private readonly most: number;
   private readonly fromNews: boolean;
+  private readonly texts: number;
 
   constructor(settings: Settings, saved?: SavedTable) {
     const rules = rulesOf(settings.rules);
     this.memoryMs = rules.memoryMs(settings);
     this.most = settings.rememberCount;
     this.fromNews = rules.remembersFromNews;
-    this.table = new RoundTable(this.fromNews ? NEWS + 1 : NEWS, 1, saved);
+    this.texts = rules.takesTaken ? KEYING + 1 : KEYING;
+    this.table = new RoundTable(this.fromNews ? NEWS + 1 : NEWS, this.texts, saved);
     this.reindex();
   }
 
@@ -45,7 +52,7 @@ export class RequestMemory {
   find(id: string): number {
     const { table } = this;
     for (let round = this.buckets[this.bucketOf(id)]!; round > table.dropped; round = this.cell(round, EARLIER)) {
-      if (table.texts[table.rowOf(round)] === id) return round;
+      if (this.text(round, ID) === id) return round;
     }
     return 0;
   }
@@ -64,11 +71,12 @@ export class RequestMemory {
     return true;
   }
 
-  add(id: string, time: number | null, content: number): void {
+  add(id: string, time: number | null, content: number, keying: string): void {
     const { table } = this;
     if (table.size === this.most) table.drop();
     const row = table.add();
-    table.texts[row] = id;
+    table.texts[row * this.texts + ID] = id;
+    if (this.texts > KEYING) table.texts[row * this.texts + KEYING] = keying;
     table.numbers[row * table.width + TIME] = time ?? NaN;
     table.numbers[row * table.width + CONTENT] = content;
     if (this.fromNews) table.numbers[row * table.width + NEWS] = 0;
@@ -77,14 +85,24 @@ export class RequestMemory {
   }
 
   /** Starts a known round's age again, the first time that each kind of news comes. So a repeat changes nothing. */
-  hear(round: number, { cost, reward, won, options }: OutcomeReported, time: number | null): void {
+  hear(round: number, { cost, reward, won, options, taken }: OutcomeReported, time: number | null): void {
     const { table } = this;
     if (!this.fromNews) return;
     const at = table.rowOf(round) * table.width;
     const heard = table.numbers[at + NEWS]!;
-    const news = heard | (cost || won !== null ? 1 : 0) | (reward === null ? 0 : 2) | (options ? 4 : 0);
+    const news =
+      heard |
+      (cost || won !== null ? OF_COST : 0) |
+      (reward === null ? 0 : OF_REWARD) |
+      (options ? OF_OPTIONS : 0) |
+      (taken === null ? 0 : OF_TAKEN);
     table.numbers[at + NEWS] = news;
     if (news !== heard && time !== null && time > table.numbers[at + TIME]!) table.numbers[at + TIME] = time;
+  }
+
+  /** As it was added, once some outcome has said what was taken. Until then it is empty. */
+  keyingOf(round: number): string {
+    return this.texts > KEYING && this.cell(round, NEWS) & OF_TAKEN ? this.text(round, KEYING) : '';
   }
 
   /** Forgets what is stale, up to the first round that is not. Requests from before the campaign's first time take that time. */
@@ -109,13 +127,17 @@ export class RequestMemory {
     return this.table.numbers[this.table.rowOf(round) * this.table.width + column]!;
   }
 
+  private text(round: number, column: number): string {
+    return this.table.texts[this.table.rowOf(round) * this.texts + column]!;
+  }
+
   private bucketOf(id: string): number {
     return hashText(SALT, id) & (this.buckets.length - 1);
   }
 
   private link(round: number): void {
     const row = this.table.rowOf(round);
-    const bucket = this.bucketOf(this.table.texts[row]!);
+    const bucket = this.bucketOf(this.text(round, ID));
     this.table.numbers[row * this.table.width + EARLIER] = this.buckets[bucket]!;
     this.buckets[bucket] = round;
   }

@@ -38,6 +38,7 @@ const KEYS_1 = new Map<string, string[]>([
 const KEYS = new Map([
   ...KEYS_1,
   ...['request', 'adjust'].map((type): [string, string[]] => [type, [...KEYS_1.get(type)!, 'context']]),
+  ['outcome', [...KEYS_1.get('outcome')!, 'taken']],
   ['revise', [...COMMON, ...CHANGES, 'settings']],
 ]);
 /** The campaigns whose time zones are kept. */
@@ -110,6 +111,7 @@ export class LineReader {
       reward: optional(number, stated.reward, 'reward'),
       cost: optional(amounts, stated.cost, 'cost'),
       action: optional(text, stated.action, 'action'),
+      taken: optional(text, stated.taken, 'taken'),
       won: optional(flag, stated.won, 'won'),
       context: optional(context, stated.context, 'context'),
       actor: optional(text, stated.actor, 'actor'),

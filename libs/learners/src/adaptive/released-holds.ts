@@ -73,7 +73,7 @@ export function withReleasedHolds(
     if (!option || option.cost.some((units) => units > 0)) return;
     const followed = grants.amendSilent(lesson.round, (grant) => {
       if (isTakenAsFree(grant)) return;
-      grant.reward = option.reward;
+      [grant.action, grant.reward] = [option.action, option.reward];
       lesson.options = [];
     });
     if (!followed && grants.stride > 1) lesson.options = [];

@@ -92,7 +92,9 @@ export class PaperPrimal implements PrimalLearner {
     for (const lacked of options) if (arms.has(lacked.action)) minimiser.play(this.armOf(lacked.action), 1);
   }
 
+  /** EXP3-IX weighs a payoff by its chance, so an action that was not drawn teaches it nothing. */
   private takePayoffs({ prices, probability, options }: Lesson): void {
+    if (probability === 0 && this.tuned.minimiser instanceof Exp3Ix) return;
     const { arms, minimiser, settings } = this.tuned;
     for (const { action, reward, cost } of options) {
       const arm = arms.get(action);

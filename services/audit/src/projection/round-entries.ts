@@ -1,6 +1,6 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
 import { traitsOf } from '@paceline/campaign';
-import { addAmounts, onGrant, onSettlement, onTimeout } from '@paceline/engine';
+import { addAmounts, onGrant, onTimeout, settlementMoves } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
 import { statement } from '../store/lookups.ts';
@@ -72,11 +72,11 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
   if (granted >= 0) grant(book, tally, decision);
 }
 
-type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options'>>;
+type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options' | 'taken'>>;
 
 function addOutcome(book: Book, round: number, booking: number, booked: number[] | null, facts: Facts): void {
   const { step, rounds, time } = book.totals;
-  const { reward = null, won = null, options = null } = facts;
+  const { reward = null, won = null, options = null, taken = null } = facts;
   book.offsets.note(time);
   book.desk.rows.outcomes.add(
     book.key,
@@ -89,6 +89,7 @@ function addOutcome(book: Book, round: number, booking: number, booked: number[]
     reward,
     won === null ? null : Number(won),
     options && encodeOptions(options),
+    taken,
   );
 }
 
@@ -98,13 +99,12 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
   addOutcome(book, round, booking, settlement && settlement.booked, outcome);
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;
   const tally = book.tallies.ofRound(round);
-  if (!tally) return;
-  if (settlement && !settlement.late) tally.openHolds--;
-  learnOf(book, tally, reward ?? 0, settlement?.booked ?? [], settlement?.released ?? []);
-  if (!settlement || !tally.hasCaps) return;
+  if (tally && settlement?.released.length) tally.openHolds--;
+  if (tally) learnOf(book, tally, reward ?? 0, settlement?.booked ?? [], settlement?.released ?? []);
+  if (!settlement || !(tally?.hasCaps || outcome.caps)) return;
   book.desk.rows.rounds.flush();
   const extra = statement<string | null>(book.desk.db, EXTRA).pluck().get(book.key, round) ?? null;
-  book.caps.move(capsIn(extra), onSettlement(outcome, book.settings));
+  for (const [uses, move] of settlementMoves(capsIn(extra), outcome, book.settings)) book.caps.move(uses, move);
 }
 
 /** The entry names only a range, and the rows say which of its holds were open. */

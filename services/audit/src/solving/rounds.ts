@@ -15,12 +15,13 @@ const upfront = (keys: string): string =>
   `SELECT count(visit(action, reward, cost, options${keys})) FROM rounds WHERE ${IN_SLOT}`;
 
 // A correction books the cost less what the timeout charged, so the cost is the sum of all that was booked.
+// An action that was taken instead was not drawn, so it is no sample.
 // The OFFSET keeps SQLite from looking up `shown` once for each use.
 const withOutcomes = (keys: string): string => `
   SELECT count(iif(shown IS NULL,
     visit(NULL, action, options, probability,
       (SELECT reward FROM outcome_facts o WHERE ${KNOWN} AND reward IS NOT NULL),
-      (SELECT group_concat(booked) FROM outcome_facts o WHERE ${KNOWN})),
+      (SELECT iif(r.amounts IS NULL OR max(taken <> r.action), NULL, group_concat(booked)) FROM outcome_facts o WHERE ${KNOWN})),
     visit(shown, NULL, NULL, NULL, NULL, NULL${keys})))
   FROM (SELECT *, (SELECT options FROM outcome_facts o WHERE ${KNOWN} AND options IS NOT NULL) AS shown
     FROM rounds r WHERE ${IN_SLOT} LIMIT -1 OFFSET 0) r`;

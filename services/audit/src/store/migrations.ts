@@ -67,6 +67,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.regrets, added: { period: '1' }, corrected: MARKED },
       { table: TABLES.resources, added: { paced: '1' } },
       { table: TABLES.rounds, added: { extra: 'NULL' } },
+      { table: TABLES.outcomes, added: { taken: 'NULL' } },
       { table: TABLES.controls, added: { extra: 'NULL' } },
     ],
     missing: [
@@ -75,7 +76,7 @@ const OLDER: Record<number, OlderFormat> = {
     ],
     lacks: [
       ...['periods', 'caps', 'context', 'labels'],
-      ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'spend.local_date'],
+      ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'decisions.taken_action', 'spend.local_date'],
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
     ],
   },

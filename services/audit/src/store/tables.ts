@@ -73,7 +73,7 @@ export const TABLES = {
     'outcome_facts',
     'campaign, round, step',
     `campaign INTEGER, round INTEGER, step INTEGER, latest_round INTEGER, time INTEGER, booking INTEGER, booked TEXT,
-     reward REAL, won INTEGER, options TEXT`,
+     reward REAL, won INTEGER, options TEXT, taken TEXT`,
   ),
   /** Control commands, and unmatched costs. */
   controls: table(

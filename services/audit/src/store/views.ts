@@ -21,6 +21,7 @@ import {
   periodOf,
   RESOURCES,
   ROUNDS,
+  TAKEN,
   tallied,
   total,
   TOTALS,
@@ -64,10 +65,10 @@ export const VIEWS = {
     (SELECT name FROM resources WHERE campaign = c.campaign AND position = r.limiting) AS limiting_resource,
     CASE WHEN c.feedback = 'auction' THEN
       json_extract(r.amounts, '$[0]') / (SELECT scale FROM resources WHERE campaign = c.campaign) END AS bid,
-    CASE WHEN r.amounts IS NULL THEN 0.0 WHEN c.feedback = 'upfront' THEN r.reward
+    CASE WHEN r.amounts IS NULL AND coalesce(${TAKEN}, '${VOID}') = '${VOID}' THEN 0.0 WHEN c.feedback = 'upfront' THEN r.reward
       ELSE ${fromOutcomes('reward')} END AS reward,
     CASE WHEN c.feedback = 'auction' THEN ${fromOutcomes('won')} END AS won, r.draw,
-    ${periodOf('r')} AS period, ${field('r.extra', 'limitingCap')} AS limiting_cap
+    ${periodOf('r')} AS period, ${field('r.extra', 'limitingCap')} AS limiting_cap, ${TAKEN} AS taken_action
   FROM ${ROUNDS}`,
 
   mixtures: `

@@ -1,6 +1,6 @@
 /** Every booking of money: spent at once, reported for a round, or outside any round. */
 import { BOOKING } from '../tables.ts';
-import { field, iso, item, money, named, OUTCOMES, periodOf, RESOURCES, ROUNDS } from './sql.ts';
+import { field, iso, item, money, named, OUTCOMES, periodOf, RESOURCES, ROUNDS, TAKEN } from './sql.ts';
 
 /** SQL for each thing that is known of a booking. `row` is the round or the control. */
 export type Booking = Record<
@@ -21,6 +21,7 @@ const BOOKINGS: Booking[] = [
   },
   {
     ...OF_A_ROUND,
+    action: `coalesce(${TAKEN}, r.action)`,
     time: 'o.time',
     amounts: 'o.booked',
     kind: named('o.booking', Object.keys(BOOKING)),
