@@ -57,6 +57,8 @@ export function checkEffect(document: CampaignDocument, revision: Revision): voi
   const empty = parts.find(([, part]) => part && Object.keys(part).length === 0);
   if (empty) throw new SettingsError(empty[0], 'is empty, so it changes nothing; give a key, or leave it out');
   if (actions) checkActions(document, actions);
+  if (revision.fallback === null && document.fallback === undefined)
+    throw new SettingsError(['fallback'], 'is not there to remove');
   checkFeedback(document, revision);
   checkTemporary(document, revision);
 }

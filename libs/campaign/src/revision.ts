@@ -51,6 +51,7 @@ export function reviseDocument(
     actions,
     caps,
     labels,
+    fallback,
     thisPeriodOnly: _,
     ...rest
   } = format.readRevision(changes, document);
@@ -71,6 +72,7 @@ export function reviseDocument(
     ...withActions(document, actions, format),
     ...reviseCaps(document, caps),
     ...(labels && { labels: patched(document.labels ?? {}, labels, ['labels']) }),
+    ...(fallback !== undefined && { fallback: fallback ?? undefined }),
     resources: Object.fromEntries(revised),
     horizon: { ...document.horizon, ...horizon },
   };

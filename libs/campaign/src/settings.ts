@@ -7,6 +7,7 @@ import { checkName, exactUnits } from './checks.ts';
 import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
 import { quote, suggest } from '@paceline/messages';
 import { traitsOf } from './feedback.ts';
+import { resolveLearning } from './learning.ts';
 import { SettingsError } from './settings-error.ts';
 import { LIMITS, ROLES, VOID } from './limits.ts';
 import { type ResolvedSlots, resolveSlots } from './slots.ts';
@@ -154,7 +155,7 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
   const { horizon, weights, renewal } = slots ?? resolveSlots(document);
   const resources = resolveResources(document, weights);
   const learners = resolveLearners(document);
-  const settings: Settings = {
+  const settings: Omit<Settings, keyof ReturnType<typeof resolveLearning>> = {
     rules: document.rules ?? format.rules,
     id: String(document.id),
     feedback: document.feedback,
@@ -177,7 +178,7 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     renewal,
     alertAt: resolveAlertAt(document.alertAt),
   };
-  const capped = { ...settings, caps: resolveCaps(document, settings) };
+  const capped = { ...settings, caps: resolveCaps(document, settings), ...resolveLearning(document, settings) };
   return { ...capped, lag: document.lag ?? usualLag(capped) };
 }
 
@@ -191,6 +192,6 @@ export function inPeriod({ document, settings }: LoadedCampaign, period: number)
 /** Settings that release 0.1.0 saved, with the keys that they have gained since. */
 export function liftSettings(saved: Settings): Settings {
   const resources = saved.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
-  const { labels = {}, retired = [], caps = [], renewal = null, alertAt = [] } = saved;
-  return { ...saved, resources, labels, retired, caps, renewal, alertAt };
+  const { labels = {}, retired = [], caps = [], renewal = null, alertAt = [], fallback = null } = saved;
+  return { ...saved, resources, labels, retired, caps, renewal, alertAt, fallback };
 }

@@ -65,6 +65,7 @@ export const campaignShape = v1.campaignShape.extend({
     .optional()
     .describe('How much of a budget that is left goes to the next period: none, all, or a share such as 25%.'),
   caps: z.record(name, cap).optional().describe('Further limits that a grant must fit, by name.'),
+  fallback: label.optional().describe('The action that is granted in place of void, while it fits.'),
   alertAt: z
     .union(
       [share, z.array(share).max(LIMITS.alertShares)],
@@ -86,6 +87,7 @@ export const revisionShape = v1.revisionShape.extend({
   resources: z.record(name, resource.pick({ budget: true, plan: true, maxCost: true }).partial()).optional(),
   caps: z.record(name, cap.partial().nullable()).optional(),
   labels: z.record(name, labelText.nullable()).optional(),
+  fallback: label.nullable().optional(),
   thisPeriodOnly: z.boolean().optional(),
 });
 

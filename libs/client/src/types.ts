@@ -77,6 +77,8 @@ export interface CampaignSettings {
   rememberFor?: string;
   rememberCount?: number;
   onMissingReward?: 'zero' | 'ignore';
+  /** The action that is granted in place of void, while it fits. */
+  fallback?: string;
   rules?: number;
   /** Shares of a budget or a cap, such as `['80%', '95%']`. */
   alertAt?: readonly string[];
@@ -96,6 +98,8 @@ export interface Revision {
   rememberFor?: string;
   onMissingReward?: 'zero' | 'ignore';
   alertAt?: readonly string[];
+  /** Null removes it. */
+  fallback?: string | null;
   /** The change is undone when the period ends. */
   thisPeriodOnly?: boolean;
 }

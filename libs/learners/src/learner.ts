@@ -13,6 +13,8 @@ export interface Offer {
   prices: readonly number[];
   /** In the order listed, each with probability 0. The learner may change and reorder them in place. */
   candidates: Candidate[];
+  /** The campaign's fallback is among them, so void is no choice. */
+  mustServe: boolean;
 }
 
 export type Ranking = Pick<Choice, 'candidates' | 'voidRank' | 'voidProbability'>;

@@ -34,9 +34,9 @@ export function rank(
   return { candidates: order.map((index) => candidates[index]!), voidRank, voidProbability };
 }
 
-/** Wants the best score for certain, or void if none is above zero. */
-export function wantBest(candidates: Candidate[], scores: readonly number[]): Ranking {
-  const ranking = rank(candidates, scores, 0, 1);
+/** Wants the best score for certain, or void if it may and none is above zero. */
+export function wantBest(candidates: Candidate[], scores: readonly number[], mustServe = false): Ranking {
+  const ranking = rank(candidates, scores, mustServe ? -Infinity : 0, 1);
   if (ranking.voidRank > 0) {
     ranking.candidates[0]!.probability = 1;
     ranking.voidProbability = 0;
@@ -45,10 +45,11 @@ export function wantBest(candidates: Candidate[], scores: readonly number[]): Ra
 }
 
 /** The best response to known options: argmax f − λ·c. */
-export function bestResponse({ candidates, prices }: Offer): Ranking {
+export function bestResponse({ candidates, prices, mustServe }: Offer): Ranking {
   return wantBest(
     candidates,
     candidates.map(({ reward, cost, toll }) => reward! - charge(prices, cost) - tollOn(toll, cost)),
+    mustServe,
   );
 }
 

@@ -141,6 +141,7 @@ export class Waiting {
       limitingCap: null,
       caps: null,
       capped: null,
+      keptBack: null,
     };
   }
 

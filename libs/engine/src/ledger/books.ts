@@ -3,6 +3,7 @@ import { type Plan, planOf } from '@paceline/campaign';
 import type { CommandRejected, Entry, Settings } from '@paceline/schemas';
 import { type Account, openAccount, reckonOverrun } from './account.ts';
 import type { Bills } from './bills.ts';
+import type { FallbackCosts } from './reserve.ts';
 
 export interface Books {
   settings: Settings;
@@ -22,6 +23,8 @@ export interface Books {
   /** From the second period on: what the present one got from the one before, and the rounds of all those before. */
   carried?: number[];
   roundsBefore?: number;
+  /** Once a fallback has had a cost. */
+  fallbackCosts?: FallbackCosts;
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {

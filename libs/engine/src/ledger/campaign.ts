@@ -24,6 +24,7 @@ import { adjustedKeys, takenKeys } from './caps.ts';
 import { decide } from './decide.ts';
 import { describeAmounts, keepBill, readNews, readUnmatched, settle } from './outcomes.ts';
 import { isEarlier, renew, withCarried } from './periods.ts';
+import { noteCost } from './reserve.ts';
 import type { Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
 import { accountsAt, expiredHold, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
@@ -150,10 +151,12 @@ export class LedgerCampaign {
       review(books, rounds.count, entries);
     }
     books.bills?.byId.delete(proposed.id);
+    const { holds } = traitsOf(books.settings);
+    if (!holds && proposed.toCome)
+      for (const { action, cost } of proposed.choice.candidates) noteCost(books, action, cost);
     const decided = decide(books, this.capsAfter(entries), proposed, rounds.openHolds);
     const { id, amounts, reason, probability } = decided;
     const candidate = decided.granted < 0 ? null : decided.choice.candidates[decided.granted]!;
-    const { holds } = traitsOf(books.settings);
     for (let resource = 0; resource < amounts.length; resource++) {
       const [account, units] = [books.accounts[resource]!, amounts[resource]!];
       if (units !== 0 && !(units > 0 && units <= room(account)))
@@ -200,6 +203,7 @@ export class LedgerCampaign {
     round.reward ??= reward;
     round.taken ??= news.taken ?? undefined;
     const { taken = null } = round;
+    if (cost) noteCost(books, taken ?? round.action, cost);
     const isElsewhere = settlement && taken !== null && taken !== round.action;
     round.optionsHash ??= options && hashOptions(options);
     rounds.update(round, cost ? 'none' : round.hold);

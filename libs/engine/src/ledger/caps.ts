@@ -7,6 +7,7 @@ import type { CapBook } from '../cap-book.ts';
 export interface Touch extends CapUse {
   cap: Cap;
   room: number;
+  held: number;
 }
 
 /** The primal has seen to it that every cap has a window, and the request every name. */
@@ -20,7 +21,7 @@ export function touchesOf({ caps }: Settings, book: CapBook, context: Context | 
     // A cap with no `by` has one key, which is never the one too many.
     const isOneTooMany = !account && cap.by.length > 0 && spareKeys-- <= 0;
     const room = isOneTooMany ? -Infinity : Math.max(0, maxOf(cap, key) - (account ? account[0] + account[1] : 0));
-    touches.push({ cap, window, key, room });
+    touches.push({ cap, window, key, room, held: account?.[1] ?? 0 });
   }
   return touches;
 }

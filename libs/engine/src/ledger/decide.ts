@@ -1,6 +1,6 @@
-/** Grants what the learner drew if it fits, else the best action that does, else void. */
-import { GRANTS, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
-import type { Choice, Reason, RoundDecided, RoundProposed } from '@paceline/schemas';
+/** Grants what the learner drew if it fits, else the best action that does, else the fallback, else void. */
+import { BY_ACTION, GRANTS, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
+import type { Choice, Reason, RoundDecided, RoundProposed, ToCome } from '@paceline/schemas';
 import type { CapBook } from '../cap-book.ts';
 import { drawn } from '../drawn.ts';
 import { statusAt } from '../status.ts';
@@ -8,6 +8,7 @@ import { rulesOf } from '../versions.ts';
 import { room } from './account.ts';
 import type { Books } from './books.ts';
 import { refuses, type Touch, touchesOf, usesOf } from './caps.ts';
+import { reserveFor } from './reserve.ts';
 
 const VOID_INDEX = -1;
 const NOTHING: number[] = [];
@@ -27,6 +28,11 @@ interface Moment {
   choice: Choice;
   /** By candidate, where the campaign has caps. */
   touches: Touch[][] | null;
+  /** The candidate that is the campaign's fallback, or void. */
+  fallback: number;
+  /** Both are null unless money is kept back for it. */
+  toCome: ToCome | null;
+  keptBack: number[] | null;
 }
 
 /** Why the campaign's state forbids any grant, if it does. */
@@ -53,11 +59,29 @@ function isClosed({ books, round }: Moment, resource: number): boolean {
 
 const PRECEDENCE: Reason[] = ['closed_slot', 'budget', 'cap', 'held', 'ahead'];
 
-function reasonAgainst(moment: Moment, resource: number, units: number): Reason | null {
+/** What is kept for the fallback is not kept from it, nor from an option that is known to cost no more. */
+function mayUseReserve({ books, choice: { candidates }, fallback }: Moment, index: number, resource: number): boolean {
+  if (index === fallback || candidates[index]!.cost[resource] === 0) return true;
+  const isKnown = fallback !== VOID_INDEX && !traitsOf(books.settings).holds;
+  return isKnown && candidates[index]!.cost[resource]! <= candidates[fallback]!.cost[resource]!;
+}
+
+function reasonAgainst(moment: Moment, index: number, resource: number, units: number): Reason | null {
   const account = moment.books.accounts[resource]!;
   if (isClosed(moment, resource)) return 'closed_slot';
   if (units > room(account)) return units > account.budget - account.spent ? 'budget' : 'held';
-  return units > roomAhead(moment, resource) ? 'ahead' : null;
+  if (moment.keptBack && units > room(account) - moment.keptBack[resource]! && !mayUseReserve(moment, index, resource))
+    return 'budget';
+  return index !== moment.fallback && units > roomAhead(moment, resource) ? 'ahead' : null;
+}
+
+/** A key keeps back for the fallback only if the fallback counts against that very key. */
+function isRefusedBy(moment: Moment, index: number, touch: Touch, amounts: readonly number[]): boolean {
+  if (refuses(touch, amounts)) return true;
+  const [{ toCome, books }, { name, resource, by }] = [moment, touch.cap];
+  if (!toCome || !Object.hasOwn(toCome.caps, name) || by.includes(BY_ACTION)) return false;
+  const reserve = reserveFor(books, resource, toCome.caps[name]!, touch.held);
+  return amounts[resource]! > touch.room - reserve && !mayUseReserve(moment, index, resource);
 }
 
 function touchedBy({ touches }: Moment, index: number): Touch[] {
@@ -82,11 +106,11 @@ function obstacleTo(moment: Moment, index: number): Obstacle | null {
   const amounts = amountsFor(moment, index);
   let found: Obstacle | null = null;
   for (let resource = 0; resource < amounts.length; resource++) {
-    const reason = amounts[resource]! > 0 ? reasonAgainst(moment, resource, amounts[resource]!) : null;
+    const reason = amounts[resource]! > 0 ? reasonAgainst(moment, index, resource, amounts[resource]!) : null;
     if (reason) found = first(found, { reason, resource });
   }
   for (const touch of touchedBy(moment, index)) {
-    if (refuses(touch, amounts))
+    if (isRefusedBy(moment, index, touch, amounts))
       found = first(found, { reason: 'cap', resource: touch.cap.resource, cap: touch.cap.name });
   }
   const { settings } = moment.books;
@@ -99,7 +123,7 @@ function obstacleTo(moment: Moment, index: number): Obstacle | null {
 /** A cap that steers a resource is left out: what it refuses today is still there to buy tomorrow. */
 function cappedIn(moment: Moment): number[] | null {
   const isFull = (touch: Touch, index: number): boolean =>
-    refuses(touch, amountsFor(moment, index)) && !steers(touch.cap, moment.books.settings);
+    isRefusedBy(moment, index, touch, amountsFor(moment, index)) && !steers(touch.cap, moment.books.settings);
   const capped = moment.touches?.flatMap((touches, index) =>
     touches.some((touch) => isFull(touch, index)) ? [index] : [],
   );
@@ -107,28 +131,33 @@ function cappedIn(moment: Moment): number[] | null {
 }
 
 /** The stand-in for any draw that does not fit, and the total chance of such a draw. */
-function fallbackOf(moment: Moment, { candidates, voidRank }: Choice): { index: number; probability: number } {
-  const fallback = { index: VOID_INDEX, probability: 0 };
+function standInOf(moment: Moment, lastResort: number): { index: number; probability: number } {
+  const { candidates, voidRank } = moment.choice;
+  const standIn = { index: VOID_INDEX, probability: 0 };
   for (let index = 0; index < candidates.length; index++) {
     const { probability } = candidates[index]!;
-    const couldStandIn = fallback.index === VOID_INDEX && index < voidRank;
+    const couldStandIn = standIn.index === VOID_INDEX && index < voidRank;
     if (probability === 0 && !couldStandIn) continue;
-    if (obstacleTo(moment, index)) fallback.probability += probability;
-    else if (couldStandIn) fallback.index = index;
+    if (obstacleTo(moment, index)) standIn.probability += probability;
+    else if (couldStandIn) standIn.index = index;
   }
-  return fallback;
+  if (standIn.index === VOID_INDEX) standIn.index = lastResort;
+  return standIn;
 }
 
 /** Changes nothing: the caller books the amounts. */
 export function decide(
   books: Books,
   capBook: CapBook | null,
-  { id, round, choice, context }: RoundProposed,
+  { id, round, choice, context, toCome }: RoundProposed,
   openHolds: number,
 ): { type: 'RoundDecided' } & RoundDecided {
   const { candidates } = choice;
   const touches = capBook && candidates.map(({ action }) => touchesOf(books.settings, capBook, context, action));
-  const moment = { books, round, openHolds, choice, touches };
+  const fallback = candidates.findIndex(({ action }) => action === books.settings.fallback);
+  const keptBack =
+    toCome && books.accounts.map(({ held }, resource) => reserveFor(books, resource, toCome.rounds, held));
+  const moment = { books, round, openHolds, choice, touches, fallback, toCome, keptBack };
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
   let limitingCap: string | null = null;
@@ -136,11 +165,12 @@ export function decide(
   if (reason === 'stopped') limitingResource = books.accounts.findIndex(({ exhausted }) => exhausted);
   if (!reason) {
     const obstacle = wanted === VOID_INDEX ? null : obstacleTo(moment, wanted);
-    const fallback = fallbackOf(moment, choice);
-    granted = obstacle ? fallback.index : wanted;
+    const lastResort = fallback === VOID_INDEX || obstacleTo(moment, fallback) ? VOID_INDEX : fallback;
+    const standIn = standInOf(moment, lastResort);
+    granted = obstacle ? standIn.index : wanted === VOID_INDEX ? lastResort : wanted;
     reason = obstacle?.reason ?? (wanted === VOID_INDEX ? 'declined' : 'chosen');
-    const own = granted === VOID_INDEX ? choice.voidProbability : candidates[granted]!.probability;
-    probability = Math.min(1, granted === fallback.index ? own + fallback.probability : own);
+    const own = (candidates[granted]?.probability ?? 0) + (granted === lastResort ? choice.voidProbability : 0);
+    probability = Math.min(1, granted === standIn.index ? own + standIn.probability : own);
     if (granted !== VOID_INDEX) amounts = amountsFor(moment, granted);
     const bidShrank = granted !== VOID_INDEX && amounts[0]! < candidates[granted]!.cost[0]!;
     limitingResource = obstacle?.resource ?? (bidShrank ? 0 : -1);
@@ -165,5 +195,6 @@ export function decide(
     limitingCap,
     caps,
     capped,
+    keptBack,
   };
 }

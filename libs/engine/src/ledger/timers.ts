@@ -6,6 +6,7 @@ import { rulesOf } from '../versions.ts';
 import type { Account } from './account.ts';
 import type { Books } from './books.ts';
 import { isEarlier } from './periods.ts';
+import { noteCost } from './reserve.ts';
 import type { Round } from './round.ts';
 import type { Rounds } from './rounds.ts';
 
@@ -22,6 +23,7 @@ export function expireHolds(books: Books, rounds: Rounds, next: () => Round | un
   const entry: Entry = { type: 'HoldsExpired', fromRound: round.round, throughRound: round.round, charged, amounts };
   for (; round; round = next()) {
     if (!isEarlier(books, round.round)) addAmounts(amounts, round.amounts);
+    if (charged) noteCost(books, round.action, round.amounts);
     rounds.update(round, expiredHold(books));
     entry.throughRound = round.round;
   }

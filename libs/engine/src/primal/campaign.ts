@@ -1,6 +1,6 @@
 /** One campaign in the primal: it numbers rounds, knows repeated ids, and asks the learner what to do. */
 import type { SavedTable } from '@paceline/buffers';
-import { abridge, actionIn, LIMITS, positionOf } from '@paceline/campaign';
+import { abridge, actionIn, LIMITS, offersFallback, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
@@ -9,6 +9,7 @@ import { NO_UPDATE } from '../dual/dual.ts';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
+import { type Arrivals, countArrival } from './arrivals.ts';
 import { checkHasTime, checkTime } from './clock.ts';
 import { checkKeyValues } from './context.ts';
 import { checkRoom, type Controls, knownControl, rememberControl } from './controls.ts';
@@ -36,6 +37,7 @@ export interface Facts extends CourseFacts, Controls {
   prices: number[];
   /** The latest that the dual has sent for a next period. */
   opening?: PriceUpdate['opening'];
+  arrivals?: Arrivals;
 }
 
 export interface SavedCampaign {
@@ -156,9 +158,17 @@ export class PrimalCampaign {
       position,
       prices,
       candidates: request.candidates,
+      mustServe: offersFallback(facts.settings, request.candidates),
     });
     const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
-    const proposed = { type: 'RoundProposed', id, round, choice, context } as const;
+    const proposed = {
+      type: 'RoundProposed',
+      id,
+      round,
+      choice,
+      context,
+      toCome: countArrival(facts, context, present),
+    } as const;
     course.proposed(proposed, present);
     return proposed;
   }

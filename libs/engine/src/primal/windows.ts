@@ -9,6 +9,8 @@ export interface Window extends WindowBegan {
   /** Where its keys' plans begin, if the cap came into force during it: a time if it is timed, or else a position. */
   since: number | null;
   prices?: KeyPrices;
+  /** Where money is kept back for a fallback: each key's requests, and when the first of all came. */
+  arrivals?: { counts: Map<string, number>; since: number };
 }
 
 /** Plain data. */

@@ -1,5 +1,5 @@
 /** What caps mean for a resource's own price: less to buy, and at times less to spend. */
-import { endOf, plannedBetween, traitsOf } from '@paceline/campaign';
+import { endOf, offersFallback, plannedBetween, traitsOf } from '@paceline/campaign';
 import type { Candidate, RoundDecided, Settings } from '@paceline/schemas';
 import type { Pace } from '../learner.ts';
 import { tollOn } from '../ranking.ts';
@@ -22,13 +22,16 @@ export function withinCaps(decision: RoundDecided, settings: Settings): RoundDec
   if (settings.caps.length === 0) return decision;
   const { learnsRewards, bids } = traitsOf(settings);
   const capped = new Set(decision.capped);
-  const candidates = learnsRewards
-    ? choice.candidates.filter((_, index) => !capped.has(index))
+  // Where void is no choice, a worth of nothing may still be the best.
+  const leavesOut = learnsRewards || offersFallback(settings, choice.candidates);
+  const charged = learnsRewards
+    ? choice.candidates
     : choice.candidates.map((each, index) => ({
         ...each,
         reward: capped.has(index) ? 0 : netReward(each, choice.prices, bids),
       }));
-  const at = learnsRewards && granted >= 0 ? candidates.indexOf(choice.candidates[granted]!) : granted;
+  const candidates = leavesOut ? charged.filter((_, index) => !capped.has(index)) : charged;
+  const at = leavesOut && granted >= 0 ? candidates.indexOf(charged[granted]!) : granted;
   return { ...decision, granted: at, choice: { ...choice, candidates } };
 }
 

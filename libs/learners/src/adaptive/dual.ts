@@ -44,7 +44,7 @@ interface State {
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
   const { request, bids } = traitsOf(pace.settings);
-  if (request === 'options') return upfrontDemand(pace.settings, saved);
+  if (request === 'options') return upfrontDemand(pace, saved);
   if (bids) return auctionDemand(pace, saved);
   if (pace.settings.onTimeout === 'charge') return mixtureDemand(pace, saved);
   return withReleasedHolds(pace, mixtureDemand, saved);

@@ -65,11 +65,11 @@ function weight(gap: number, doubt: number, scale: number): number {
 }
 
 /** Turns payoffs into probabilities, in place, and returns void's. */
-export function mix(payoffs: number[], prospects: readonly Prospect[], scale: number): number {
+export function mix(payoffs: number[], prospects: readonly Prospect[], scale: number, mustServe: boolean): number {
   let leader = 0;
   for (let i = 1; i < payoffs.length; i++) if (payoffs[i]! > payoffs[leader]!) leader = i;
-  const best = Math.max(0, payoffs[leader] ?? 0);
-  const ofVoid = weight(best, prospects[leader]?.doubt ?? scale, scale);
+  const best = mustServe ? payoffs[leader]! : Math.max(0, payoffs[leader] ?? 0);
+  const ofVoid = mustServe ? 0 : weight(best, prospects[leader]?.doubt ?? scale, scale);
   let total = ofVoid;
   for (let i = 0; i < payoffs.length; i++) total += payoffs[i] = weight(best - payoffs[i]!, prospects[i]!.doubt, scale);
   for (let i = 0; i < payoffs.length; i++) payoffs[i]! /= total;

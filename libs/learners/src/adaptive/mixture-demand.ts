@@ -1,4 +1,5 @@
 /** Demand with full or bandit feedback: what the primal's own mixture would spend, worked out from the same estimates. */
+import { offersFallback } from '@paceline/campaign';
 import type { Pace } from '../learner.ts';
 import { charge, tollOn } from '../ranking.ts';
 import { type Demand, fits, type Goal } from './demand.ts';
@@ -9,18 +10,23 @@ import { type Search, searchPrice } from './price-search.ts';
 
 /** Each price is solved with the others fixed. With several resources, this many passes at most follow one another. */
 const PASSES = 3;
+/** The aim stays this far above the least that can be spent, which only an infinite price would reach. */
+const ABOVE_LEAST = 1.03;
 
 interface State {
   estimates: Estimates;
   menus: Menus;
   searches: Search[];
   room: number[];
+  /** What the ledger last kept back for the fallback. */
+  keptBack: number[] | null;
 }
 
 /** A kind of request: its actions, and the share of requests like it. */
 interface Kind {
   prospects: Prospect[];
   share: number;
+  mustServe: boolean;
 }
 
 /** What a round spends of one resource, as a function of its price. */
@@ -31,12 +37,19 @@ function spendCurve(kinds: Kind[], resource: number, searches: Search[], scale: 
     costs: prospects.map(({ cost }) => cost[resource]!),
   }));
   return (price) =>
-    kinds.reduce((sum, { prospects, share }, kind) => {
+    kinds.reduce((sum, { prospects, share, mustServe }, kind) => {
       const { worths, costs } = terms[kind]!;
       const mixture = worths.map((worth, i) => worth - price * costs[i]!);
-      mix(mixture, prospects, scale);
+      mix(mixture, prospects, scale, mustServe);
       return sum + share * charge(mixture, costs);
     }, 0);
+}
+
+/** No price spends less than the cheapest way to serve the requests that must be served. */
+function leastSpend(kinds: Kind[], resource: number): number {
+  const least = ({ prospects }: Kind): number =>
+    prospects.reduce((low, { cost }) => Math.min(low, cost[resource]!), Infinity);
+  return kinds.reduce((sum, kind) => sum + (kind.mustServe ? kind.share * least(kind) : 0), 0);
 }
 
 /** Returns whether any price moved. */
@@ -46,7 +59,8 @@ function solveEach(searches: Search[], goals: readonly Goal[], kinds: Kind[], sc
     if (allowance === 0) return;
     const search = searches[resource]!;
     const before = search.price;
-    searchPrice(search, spendCurve(kinds, resource, searches, scale), allowance, scale / allowance);
+    const wanted = Math.max(allowance, ABOVE_LEAST * leastSpend(kinds, resource));
+    searchPrice(search, spendCurve(kinds, resource, searches, scale), wanted, scale / wanted);
     moved ||= search.price !== before;
   });
   return moved;
@@ -58,27 +72,31 @@ export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     menus: { narrowed: [], narrowedShare: 0 },
     searches: pace.settings.resources.map(() => ({ price: 0, step: 1 })),
     room: [],
+    keptBack: null,
   };
   const { estimates, menus, searches } = state;
 
   /** As in the primal, actions that cannot fit are left out unless none can. */
   function kindsOfRequest(): Kind[] {
     return weighMenus(menus, pace.settings).map(({ menu, share }) => {
-      const fitting = menu.filter(({ cost }) => fits(cost, state.room));
+      const fitting = menu.filter(({ action, cost }) => action === pace.settings.fallback || fits(cost, state.room));
       const actions = fitting.length > 0 ? fitting : menu;
       const prospects = actions.map((action) => {
         const prospect = prospectOf(action, estimates, pace.settings);
         return action.toll ? { ...prospect, reward: prospect.reward - tollOn(action.toll, prospect.cost) } : prospect;
       });
-      return { prospects, share };
+      return { prospects, share, mustServe: offersFallback(pace.settings, actions) };
     });
   }
 
   return {
-    decided: ({ choice, round }) => noteMenu(menus, choice.candidates, round, pace.settings),
+    decided({ choice, round, keptBack }) {
+      state.keptBack = keptBack;
+      noteMenu(menus, choice.candidates, round, pace.settings);
+    },
     learned: (lesson) => learn(estimates, lesson, pace.settings),
     aim(goals) {
-      state.room = goals.map(({ room }) => room);
+      state.room = goals.map(({ room }, i) => Math.max(0, room - (state.keptBack?.[i] ?? 0)));
       const [kinds, scale] = [kindsOfRequest(), rewardScale(estimates, pace.settings)];
       let passes = goals.length > 1 ? PASSES : 1;
       while (solveEach(searches, goals, kinds, scale) && --passes > 0);

@@ -9,7 +9,7 @@ import { mix, prospectOf, rewardScale } from './inverse-gap.ts';
 
 interface State {
   estimates: Estimates;
-  /** The most that the ledger would grant of each resource, as the dual last saw it. */
+  /** The most that the ledger would grant of each resource to any action but the fallback, as the dual last saw it. */
   room: number[];
 }
 
@@ -17,21 +17,20 @@ interface State {
  * An action that cannot fit is left out of the mixture: it would never be tried, so it would look best for ever.
  * If none fits they all stay in, so that the ledger says why it refuses.
  */
-function mixActions({ candidates, prices }: Offer, { estimates, room }: State, settings: Settings): Ranking {
+function mixActions({ candidates, prices, mustServe }: Offer, { estimates, room }: State, settings: Settings): Ranking {
   const prospects = candidates.map((candidate) => prospectOf(candidate, estimates, settings));
-  const someFit = candidates.some(({ cost }) => fits(cost, room));
+  const open = candidates.map(({ action, cost }) => action === settings.fallback || fits(cost, room));
+  const someFit = open.includes(true);
   const payoffs = prospects.map(({ reward, cost }, i) =>
-    someFit && !fits(candidates[i]!.cost, room)
-      ? -Number.MAX_VALUE
-      : reward - charge(prices, cost) - tollOn(candidates[i]!.toll, cost),
+    someFit && !open[i] ? -Number.MAX_VALUE : reward - charge(prices, cost) - tollOn(candidates[i]!.toll, cost),
   );
   const mixture = [...payoffs];
-  const voidProbability = mix(mixture, prospects, rewardScale(estimates, settings));
+  const voidProbability = mix(mixture, prospects, rewardScale(estimates, settings), mustServe);
   candidates.forEach((candidate, i) => {
     candidate.probability = mixture[i]!;
     candidate.expected = { reward: prospects[i]!.reward, cost: [...prospects[i]!.cost] };
   });
-  return rank(candidates, payoffs, 0, voidProbability);
+  return rank(candidates, payoffs, mustServe ? -Infinity : 0, voidProbability);
 }
 
 /** A bid is rounded up to a unit, and may have to pay it. So no bid is made for what is worth less than one. */

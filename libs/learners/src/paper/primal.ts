@@ -75,11 +75,12 @@ export class PaperPrimal implements PrimalLearner {
     return [...this.tuned.arms].map(([name, arm]) => [name, this.tuned.minimiser.state[arm]!]);
   }
 
-  private mix({ candidates }: Offer): Ranking {
+  private mix({ candidates, mustServe }: Offer): Ranking {
     const { minimiser, settings } = this.tuned;
     const open = candidates.filter(({ toll, cost }) => tollOn(toll, cost) < settings.maxReward);
-    const mixture = minimiser.mixture([VOID_ARM, ...open.map(({ action }) => this.armOf(action))]);
-    const voidProbability = mixture.shift()!;
+    const [arms, hasVoid] = [open.map(({ action }) => this.armOf(action)), !mustServe || open.length === 0];
+    const mixture = minimiser.mixture(hasVoid ? [VOID_ARM, ...arms] : arms);
+    const voidProbability = hasVoid ? mixture.shift()! : 0;
     open.forEach((candidate, index) => (candidate.probability = mixture[index]!));
     const scores = candidates.map(({ probability }) => probability);
     return rank(candidates, scores, voidProbability, voidProbability);
