@@ -2,6 +2,7 @@
 import { quote, suggest } from '@paceline/messages';
 import type { CampaignDocument, Revision } from './document.ts';
 import { traitsOf } from './feedback.ts';
+import { awaitsRewards } from './learning.ts';
 import { SettingsError } from './settings-error.ts';
 
 const RETIRE = 'to stop granting an action, give it { retired: true }';
@@ -29,9 +30,10 @@ function checkActions(document: CampaignDocument, actions: NonNullable<Revision[
 }
 
 function checkFeedback(document: CampaignDocument, { outcomeTimeout, onMissingReward }: Revision): void {
-  const { holds, learnsRewards } = traitsOf(document);
+  const { holds } = traitsOf(document);
   const idle =
-    (outcomeTimeout && !holds && 'outcomeTimeout') || (onMissingReward && !learnsRewards && 'onMissingReward');
+    (outcomeTimeout && !holds && 'outcomeTimeout') ||
+    (onMissingReward && !awaitsRewards(document) && 'onMissingReward');
   if (idle) throw new SettingsError([idle], `has no effect with ${document.feedback} feedback; leave it out`);
 }
 

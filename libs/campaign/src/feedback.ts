@@ -14,15 +14,18 @@ export interface Traits {
   showsAll: boolean;
   /** An outcome shows only the action that was granted. */
   showsGranted: boolean;
+  /** A request's options are only estimates, which outcomes correct. */
+  estimates: boolean;
 }
 
-const NONE = { bids: false, learnsRewards: false, showsAll: false, showsGranted: false };
+const NONE = { bids: false, learnsRewards: false, showsAll: false, showsGranted: false, estimates: false };
 
 const TRAITS: Record<Feedback, Readonly<Traits>> = {
   upfront: { request: 'options', holds: false, ...NONE },
   full: { request: 'actions', holds: true, ...NONE, learnsRewards: true, showsAll: true },
   bandit: { request: 'actions', holds: true, ...NONE, learnsRewards: true, showsGranted: true },
   auction: { request: 'value', holds: true, ...NONE, bids: true },
+  estimated: { request: 'options', holds: true, ...NONE, estimates: true },
 };
 
 export function traitsOf({ feedback }: { feedback: Feedback }): Readonly<Traits> {

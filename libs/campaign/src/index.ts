@@ -31,7 +31,7 @@ export {
 } from './document.ts';
 export { SettingsError } from './settings-error.ts';
 export { type Traits, traitsOf } from './feedback.ts';
-export { offersFallback } from './learning.ts';
+export { awaitsRewards, forecastsEachRequest, offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, type Outlook, outlookOf } from './outlook.ts';
 export { carriedOver, endOf, nextPeriodAt, periodsUpTo, startOf } from './periods.ts';

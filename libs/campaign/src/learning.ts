@@ -1,10 +1,11 @@
 /** Resolves the keys of a campaign file that say how it chooses and learns. */
 import { quote, suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
+import { namesOf } from './cap-settings.ts';
 import { checkName } from './checks.ts';
 import type { CampaignDocument } from './document.ts';
 import { traitsOf } from './feedback.ts';
-import { VOID } from './limits.ts';
+import { LIMITS, VOID } from './limits.ts';
 import { SettingsError } from './settings-error.ts';
 
 type Known = Pick<Settings, 'actions' | 'retired' | 'resources'>;
@@ -21,11 +22,39 @@ function resolveFallback(document: CampaignDocument, { actions, retired }: Known
   throw new SettingsError(path, `unknown action ${quote(name)}; ${suggest(name, names)}`);
 }
 
-export function resolveLearning(document: CampaignDocument, known: Known): Pick<Settings, 'fallback'> {
-  return { fallback: resolveFallback(document, known) };
+function resolveLearnFrom(document: CampaignDocument, { actions, resources }: Known): string[] {
+  const [names, path] = [namesOf(document.learnFrom), ['learnFrom']];
+  if (names.length > 0 && !traitsOf(document).learnsRewards) {
+    throw new SettingsError(
+      path,
+      `needs bandit or full feedback, since a request states its worth with ${document.feedback} feedback`,
+    );
+  }
+  if (names.length > LIMITS.contextValues)
+    throw new SettingsError(path, `has over ${LIMITS.contextValues} names; keep fewer`);
+  const twice = names.find((name, index) => names.indexOf(name) < index);
+  if (twice !== undefined) throw new SettingsError(path, `${quote(twice)} is listed twice; remove one`);
+  for (const name of names) checkName(name, path);
+  if (names.length * actions.length * (resources.length + 1) <= LIMITS.contextEffects) return names;
+  throw new SettingsError(path, `names × actions × (resources + 1) is over ${LIMITS.contextEffects}; use fewer`);
+}
+
+export function resolveLearning(document: CampaignDocument, known: Known): Pick<Settings, 'fallback' | 'learnFrom'> {
+  return { fallback: resolveFallback(document, known), learnFrom: resolveLearnFrom(document, known) };
 }
 
 /** A request that offers the fallback is served with some action, so void is no choice. */
 export function offersFallback({ fallback }: Settings, offered: readonly { action: string }[]): boolean {
   return fallback !== null && offered.some(({ action }) => action === fallback);
+}
+
+/** Each request has forecasts of its own, from its context or its estimates. */
+export function forecastsEachRequest(settings: Pick<Settings, 'feedback' | 'learnFrom'>): boolean {
+  return settings.learnFrom.length > 0 || traitsOf(settings).estimates;
+}
+
+/** A reward is only known from an outcome, which may never bring one. */
+export function awaitsRewards(settings: Pick<Settings, 'feedback'>): boolean {
+  const { learnsRewards, estimates } = traitsOf(settings);
+  return learnsRewards || estimates;
 }

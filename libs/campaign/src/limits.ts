@@ -33,6 +33,8 @@ export const LIMITS = {
   contextValues: 128,
   contextText: 1_024,
   contextBytes: 16_384,
+  /** Names in `learnFrom`, times actions, times one more than the resources. */
+  contextEffects: 20_000,
   /** How far one command may move a campaign's clock. */
   timeJumpMs: 366 * 86_400_000,
   /** Squares and sums of rewards stay finite below this. */

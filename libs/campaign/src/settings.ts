@@ -169,7 +169,7 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     onTimeout: document.onTimeout ?? (traitsOf(document).bids ? 'release' : 'charge'),
     rememberForMs: parseDuration(document.rememberFor ?? '1h', ['rememberFor']),
     rememberCount: document.rememberCount ?? 200_000,
-    onMissingReward: document.onMissingReward ?? 'zero',
+    onMissingReward: document.onMissingReward ?? (traitsOf(document).estimates ? 'ignore' : 'zero'),
     resources,
     ...resolveActions(document, resources),
     horizon,
@@ -192,6 +192,6 @@ export function inPeriod({ document, settings }: LoadedCampaign, period: number)
 /** Settings that release 0.1.0 saved, with the keys that they have gained since. */
 export function liftSettings(saved: Settings): Settings {
   const resources = saved.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
-  const { labels = {}, retired = [], caps = [], renewal = null, alertAt = [], fallback = null } = saved;
-  return { ...saved, resources, labels, retired, caps, renewal, alertAt, fallback };
+  const { labels = {}, retired = [], caps = [], renewal = null, alertAt = [], fallback = null, learnFrom = [] } = saved;
+  return { ...saved, resources, labels, retired, caps, renewal, alertAt, fallback, learnFrom };
 }

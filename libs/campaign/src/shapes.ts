@@ -21,7 +21,7 @@ const action = v1.parts.action.extend({
 });
 const actions = z
   .union([z.array(label), z.record(name, action.nullable())], 'must be a list of names, or a map from name to limits')
-  .describe('What can be done. Optional with upfront or auction feedback.');
+  .describe('What can be done. Needed with full or bandit feedback.');
 const horizon = v1.parts.horizon.extend({
   every: z
     .union([z.enum(['day', 'week', 'month']), rounds], 'must be day, week, month or a number of rounds')
@@ -44,6 +44,7 @@ const labelText = z.union(
 );
 
 export const campaignShape = v1.campaignShape.extend({
+  feedback: z.enum(['upfront', 'full', 'bandit', 'auction', 'estimated']).describe('What the learners get to see.'),
   resources: z.record(name, resource).describe('The budgets, by name.'),
   actions: actions.optional(),
   horizon: horizon.describe('Either rounds, or start, end and expectedRounds. With every, the end is optional.'),
@@ -66,6 +67,7 @@ export const campaignShape = v1.campaignShape.extend({
     .describe('How much of a budget that is left goes to the next period: none, all, or a share such as 25%.'),
   caps: z.record(name, cap).optional().describe('Further limits that a grant must fit, by name.'),
   fallback: label.optional().describe('The action that is granted in place of void, while it fits.'),
+  learnFrom: names.optional().describe('The context names that rewards and costs are learned from.'),
   alertAt: z
     .union(
       [share, z.array(share).max(LIMITS.alertShares)],

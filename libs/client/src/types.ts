@@ -50,7 +50,7 @@ export interface ResourceSettings {
 /** The keys of a campaign file. */
 export interface CampaignSettings {
   id: string;
-  feedback: 'upfront' | 'full' | 'bandit' | 'auction';
+  feedback: 'upfront' | 'full' | 'bandit' | 'auction' | 'estimated';
   maxReward: number;
   resources: Readonly<Record<string, ResourceSettings>>;
   actions?: Actions;
@@ -79,6 +79,8 @@ export interface CampaignSettings {
   onMissingReward?: 'zero' | 'ignore';
   /** The action that is granted in place of void, while it fits. */
   fallback?: string;
+  /** The context names that rewards and costs are learned from. */
+  learnFrom?: string | readonly string[];
   rules?: number;
   /** Shares of a budget or a cap, such as `['80%', '95%']`. */
   alertAt?: readonly string[];
@@ -121,7 +123,7 @@ export interface CallOptions {
 }
 
 export interface DecisionRequest extends CallOptions {
-  /** With upfront feedback: what is on offer. */
+  /** With upfront or estimated feedback: what is on offer. */
   options?: readonly Option[];
   /** With full or bandit feedback: narrows the actions. */
   actions?: Actions;

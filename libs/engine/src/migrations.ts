@@ -68,9 +68,14 @@ type DualCampaign1 = Omit<SavedDualCampaign, 'open'> & {
 export const dualFormat1: Conversion<DualCampaign1[], SavedDual> = {
   lift: (saved) =>
     saved.map(({ open: { rounds, forgottenThrough }, ...rest }) => {
-      const waiting = new Waiting(rest.pace.settings);
+      const pace = lifted(rest.pace);
+      const lessons = rest.lessons && {
+        ...rest.lessons,
+        items: rest.lessons.items.map((lesson) => ({ ...lesson, grounds: null })),
+      };
+      const waiting = new Waiting(pace.settings);
       for (const round of rounds.values()) waiting.add(round);
-      return { ...rest, pace: lifted(rest.pace), open: { waiting: waiting.save(), forgottenThrough } };
+      return { ...rest, pace, lessons, open: { waiting: waiting.save(), forgottenThrough } };
     }),
   lower: (saved) =>
     saved.map(({ open, ...rest }) => {

@@ -9,6 +9,7 @@ export {
   noteSeen,
   roomOf,
 } from './key-prices.ts';
+export { codesOf } from './adaptive/context/codes.ts';
 export { exp, ln } from './math.ts';
 export { endPeriod, newPlanner, observe, type Planner, withLearnedPlan } from './planner.ts';
 export { presets, presets1 } from './presets.ts';

@@ -3,7 +3,7 @@
  * A learner is deterministic: no clock, no `Math.random`, and `exp` and `ln` from math.ts.
  */
 import type { Plan } from '@paceline/campaign';
-import type { Candidate, Choice, Lesson, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import type { Candidate, Choice, Context, Lesson, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 
 /** One request, as the primal learner sees it. */
 export interface Offer {
@@ -13,6 +13,7 @@ export interface Offer {
   prices: readonly number[];
   /** In the order listed, each with probability 0. The learner may change and reorder them in place. */
   candidates: Candidate[];
+  context: Context | null;
   /** The campaign's fallback is among them, so void is no choice. */
   mustServe: boolean;
 }
@@ -71,7 +72,7 @@ export interface DualLearner extends Resumable {
   paid?(round: SeenRound, cost: readonly number[], won: boolean | null): void;
   /** A cost was reported, however late. This comes before any `paid` or `learned` that it brings about. */
   reported?(report: CostReport): void;
-  /** With full or bandit feedback, a round's lesson is complete. The primal gets the same one. */
+  /** A round has a lesson. The primal gets the same one. */
   learned?(round: SeenRound, lesson: Lesson): void;
   /** The settings and the plan changed. */
   revised?(): void;

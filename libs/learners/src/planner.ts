@@ -6,6 +6,7 @@ import { HOUR_MS, lengthsOf, localHour, slotAt, traitsOf } from '@paceline/campa
 import type { Candidate, Settings } from '@paceline/schemas';
 import { findBreakpoints } from './adaptive/breakpoints.ts';
 import { ln } from './math.ts';
+import { asExpected } from './ranking.ts';
 import { sharesAbove, shrink, sum, THIN_MARGIN } from './smoothing.ts';
 
 /** Each period counts this much of the one after it. */
@@ -53,7 +54,7 @@ function cellIn(cells: Planner['cells'], number: number, resources: number): Cel
   return cell;
 }
 
-/** Only upfront options show what a request would cost. Otherwise spend is taken to follow the traffic, or its worth. */
+/** Only stated options show what a request would cost. Otherwise spend is taken to follow the traffic, or its worth. */
 export function observe(
   planner: Planner,
   settings: Settings,
@@ -76,7 +77,7 @@ export function observe(
   };
   const market = { prices, room: resources.map(({ budget }) => budget) };
   for (let resource = 0; resource < resources.length; resource++) {
-    if (traitsOf(settings).request === 'options') findBreakpoints(candidates, resource, market, add);
+    if (traitsOf(settings).request === 'options') findBreakpoints(candidates.map(asExpected), resource, market, add);
     else if (candidates.length > 0) add(resource, 1, candidates[0]!.reward ?? 1);
   }
 }

@@ -44,11 +44,22 @@ export function wantBest(candidates: Candidate[], scores: readonly number[], mus
   return ranking;
 }
 
+/** An option at what it is expected to bring, or else at its word. Its `cost` is then no longer what is held. */
+export function asExpected(candidate: Candidate): Candidate {
+  const { estimate, expected } = candidate;
+  return estimate
+    ? { ...candidate, reward: expected?.reward ?? candidate.reward, cost: expected?.cost ?? estimate }
+    : candidate;
+}
+
 /** The best response to known options: argmax f − λ·c. */
 export function bestResponse({ candidates, prices, mustServe }: Offer): Ranking {
   return wantBest(
     candidates,
-    candidates.map(({ reward, cost, toll }) => reward! - charge(prices, cost) - tollOn(toll, cost)),
+    candidates.map((candidate) => {
+      const { reward, cost, toll } = asExpected(candidate);
+      return reward! - charge(prices, cost) - tollOn(toll, cost);
+    }),
     mustServe,
   );
 }

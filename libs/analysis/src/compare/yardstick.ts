@@ -85,7 +85,7 @@ export class YardstickBuilder {
     const outside = reason === 'not_started' || reason === 'ended';
     this.rounds = round;
     this.latest = outside ? null : { slot: slotAt(plan, positionOf(settings, round - 1, time)), keying };
-    if (traitsOf(settings).request === 'options') this.addRound(choice.candidates as Option[]);
+    if (!traitsOf(settings).holds) this.addRound(choice.candidates as Option[]);
   }
 
   private addRound(options: readonly Option[]): void {

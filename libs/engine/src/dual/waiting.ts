@@ -1,7 +1,7 @@
 /** What the dual keeps of each round that it waits to hear of: one row, however many actions the round had. */
 import { type SavedSparseTable, SparseTable } from '@paceline/buffers';
 import { traitsOf, VOID } from '@paceline/campaign';
-import type { SeenRound } from '@paceline/learners';
+import { codesOf, type SeenRound } from '@paceline/learners';
 import { REASONS, type RoundDecided, type Settings } from '@paceline/schemas';
 
 export interface OpenRound extends SeenRound {
@@ -13,6 +13,8 @@ export interface OpenRound extends SeenRound {
   taught: boolean;
   /** What the client did instead of what was granted. */
   taken?: string | undefined;
+  /** Where each request has its own forecasts, its cost is still to be taught, with or without its reward. */
+  owesCost?: boolean;
 }
 
 export interface SavedWaiting {
@@ -20,10 +22,12 @@ export interface SavedWaiting {
   decisions: Map<number, RoundDecided>;
 }
 
-/** A row's numbers are these, then a list by resource for each of the next. NaN stands for null. */
-const [HOLDING, TAUGHT, REWARD, REASON, PROBABILITY, VALUE, LISTS] = [0, 1, 2, 3, 4, 5, 6];
+/** A row's numbers are these, then a list by resource for each of the next, then the context's codes. NaN stands for null. */
+const [HOLDING, TAUGHT, OWES_COST, REWARD, REASON, PROBABILITY, VALUE, LISTS] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [COST, PLANNED, AMOUNTS, MOST, PRICES, LIST_COUNT] = [0, 1, 2, 3, 4, 5];
-const [ID, ACTION, TAKEN, TEXTS] = [0, 1, 2, 3];
+const [ID, ACTION, TAKEN, ESTIMATES, TEXTS] = [0, 1, 2, 3, 4];
+/** Estimates are kept for the granted option and this many of the best, in case one of those is taken instead. */
+const ESTIMATES_KEPT = 8;
 
 const orNull = (cell: number): number | null => (Number.isNaN(cell) ? null : cell);
 
@@ -34,10 +38,12 @@ export class Waiting {
   /** Whole decisions, only where an outcome shows every option, since a learner then weighs them all. */
   private readonly decisions: Map<number, RoundDecided>;
   private readonly keepsWhole: boolean;
+  private readonly learnFrom: readonly string[];
 
   constructor(settings: Settings, saved?: SavedWaiting) {
     this.resources = settings.resources.length;
-    this.table = new SparseTable(LISTS + LIST_COUNT * this.resources, TEXTS, saved?.table);
+    this.learnFrom = settings.learnFrom;
+    this.table = new SparseTable(LISTS + LIST_COUNT * this.resources + this.learnFrom.length, TEXTS, saved?.table);
     this.decisions = saved?.decisions ?? new Map();
     this.keepsWhole = traitsOf(settings).showsAll;
   }
@@ -51,6 +57,7 @@ export class Waiting {
     const row = this.table.add(decision.round);
     this.writeNews(row, round);
     this.writeList(row, PLANNED, planned);
+    this.writeInputs(row, decision);
     if (this.keepsWhole) this.decisions.set(decision.round, decision);
     else this.writeGrant(row, decision);
   }
@@ -68,13 +75,23 @@ export class Waiting {
       reward: orNull(numbers[row * width + REWARD]!),
       taught: numbers[row * width + TAUGHT] === 1,
       ...(taken && { taken }),
+      owesCost: numbers[row * width + OWES_COST] === 1,
     };
+  }
+
+  /** What a round's forecast for an action rested on, if that was kept. */
+  inputsOf(round: number, action: string): number[] | undefined {
+    const { numbers, texts, width } = this.table;
+    const row = this.table.rowOf(round);
+    if (this.learnFrom.length > 0)
+      return [...numbers.subarray((row + 1) * width - this.learnFrom.length, (row + 1) * width)];
+    return new Map(JSON.parse(texts[row * TEXTS + ESTIMATES]!) as [string, number[]][]).get(action);
   }
 
   /** Keeps a round's changes, or lets it go once it has nothing more to tell. */
   update(round: OpenRound): void {
     const row = this.table.rowOf(round.decision.round);
-    if (round.holding || !round.taught) return this.writeNews(row, round);
+    if (round.holding || !round.taught || round.owesCost) return this.writeNews(row, round);
     this.table.remove(row);
     this.decisions.delete(round.decision.round);
   }
@@ -83,13 +100,26 @@ export class Waiting {
     return { table: this.table.save(), decisions: this.decisions };
   }
 
-  private writeNews(row: number, { holding, taught, reward, cost, taken = '' }: OpenRound): void {
+  private writeNews(row: number, { holding, taught, reward, cost, taken = '', owesCost = false }: OpenRound): void {
     const { numbers, texts, width } = this.table;
     texts[row * TEXTS + TAKEN] = taken;
     numbers[row * width + HOLDING] = Number(holding);
     numbers[row * width + TAUGHT] = Number(taught);
+    numbers[row * width + OWES_COST] = Number(owesCost);
     numbers[row * width + REWARD] = reward ?? NaN;
     this.writeList(row, COST, cost);
+  }
+
+  private writeInputs(row: number, { context, choice: { candidates }, granted }: RoundDecided): void {
+    const { numbers, texts, width } = this.table;
+    if (this.learnFrom.length > 0)
+      return numbers.set(codesOf(this.learnFrom, context), (row + 1) * width - this.learnFrom.length);
+    const kept = candidates[0]?.estimate
+      ? candidates.filter((_, index) => index < ESTIMATES_KEPT || index === granted)
+      : null;
+    texts[row * TEXTS + ESTIMATES] = kept
+      ? JSON.stringify(kept.map(({ action, reward, estimate }) => [action, [reward, ...estimate!]]))
+      : '[]';
   }
 
   private writeGrant(row: number, { id, choice, granted, reason, probability, amounts }: RoundDecided): void {
@@ -119,6 +149,7 @@ export class Waiting {
         mean: null,
         toll: null,
         expected: null,
+        estimate: null,
       },
     ];
     return {

@@ -151,7 +151,7 @@ export class LedgerCampaign {
       review(books, rounds.count, entries);
     }
     books.bills?.byId.delete(proposed.id);
-    const { holds } = traitsOf(books.settings);
+    const { holds, bids } = traitsOf(books.settings);
     if (!holds && proposed.toCome)
       for (const { action, cost } of proposed.choice.candidates) noteCost(books, action, cost);
     const decided = decide(books, this.capsAfter(entries), proposed, rounds.openHolds);
@@ -176,7 +176,7 @@ export class LedgerCampaign {
       cost: candidate && !holds ? amounts : null,
       reward: candidate && !holds ? candidate.reward : null,
       optionsHash: null,
-      value: candidate && holds ? candidate.reward : null,
+      value: candidate && bids ? candidate.reward : null,
     };
     rounds.add(round);
     entries.push(decided);

@@ -65,9 +65,9 @@ export function accountsAt(books: Books, rounds: Rounds, time: number | null): A
 
 /** Whether a learner is still waiting to hear of a round. Undefined where no learner ever does. */
 function awaitsOutcome(settings: Settings): ((round: Round) => boolean) | undefined {
-  const { showsAll, showsGranted } = traitsOf(settings);
+  const { showsAll, showsGranted, estimates } = traitsOf(settings);
   if (showsAll) return ({ optionsHash }) => optionsHash === null;
-  if (!showsGranted) return undefined;
+  if (!showsGranted && !estimates) return undefined;
   if (rulesOf(settings.rules).takesTaken) return ({ cost, reward }) => cost === null || reward === null;
   return ({ action, reward }) => action !== VOID && reward === null;
 }

@@ -158,6 +158,7 @@ export class PrimalCampaign {
       position,
       prices,
       candidates: request.candidates,
+      context,
       mustServe: offersFallback(facts.settings, request.candidates),
     });
     const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import {
   type CampaignDocument,
+  LIMITS,
   listActions,
   type LoadedCampaign,
   resolveRevised,
@@ -23,6 +24,8 @@ const MAX_EVENT_BYTES = 800_000;
 /** The longest key as JSON, and the start of every day from 1970 to 2070. */
 const KEY_BYTES = 3_100;
 const SKIPPED_BYTES = 260_000;
+/** An estimated option has its limits, its forecast, its toll and its mean. */
+const ESTIMATE_LISTS = 4;
 
 /** The value with every object's keys in order, so that equal content has equal text. */
 function sorted(value: unknown, depth = 0): unknown {
@@ -66,11 +69,12 @@ export function fingerprintOf(
 
 /** What rules 2 add to a campaign's largest event: a round's keys, tolls and forecasts, or a period's start with a revision. */
 function bytesSince1(settings: Settings): number {
-  const { caps, retired, labels, renewal, actions, resources, horizon } = settings;
+  const { caps, retired, labels, renewal, actions, resources, horizon, learnFrom } = settings;
   const forecasts = rulesOf(settings.rules).recordsForecasts && traitsOf(settings).learnsRewards;
-  const listed = [caps, retired, Object.entries(labels)].filter((list) => list.length > 0);
+  const listed = [caps, retired, learnFrom, Object.entries(labels)].filter((list) => list.length > 0);
   const numbers =
-    (Number(caps.length > 0) + Number(forecasts)) * actions.length +
+    (Number(caps.length > 0) + Number(forecasts) * (learnFrom.length > 0 ? 2 : 1)) * actions.length +
+    (traitsOf(settings).estimates ? ESTIMATE_LISTS * (actions.length || LIMITS.actions) : 0) +
     (renewal ? horizon.edges.length + actions.length : 0);
   const text = listed.reduce((sum, list) => sum + Buffer.byteLength(JSON.stringify(list)), 0);
   return 8 * numbers * (resources.length + 1) + (renewal ? 2 * text + SKIPPED_BYTES : text) + caps.length * KEY_BYTES;

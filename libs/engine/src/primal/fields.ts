@@ -20,7 +20,8 @@ const FIELDS = [
 const mask = (...fields: (typeof FIELDS)[number][]): number =>
   fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
 
-const REQUEST = { options: mask('options'), actions: mask('actions', 'maxCost'), value: mask('reward', 'maxCost') };
+const REQUEST = { options: mask('options'), actions: mask('actions'), value: mask('reward') };
+const MAX_COST = mask('maxCost');
 const OUTCOME = mask('options', 'reward', 'cost', 'action');
 const [SETTINGS, COST, WON, CONTEXT, TAKEN] = [
   mask('settings'),
@@ -31,7 +32,10 @@ const [SETTINGS, COST, WON, CONTEXT, TAKEN] = [
 ];
 
 function allowed({ type }: Command, settings: Settings | null): number {
-  if (type === 'request') return REQUEST[traitsOf(settings!).request] | CONTEXT;
+  if (type === 'request') {
+    const { request, holds } = traitsOf(settings!);
+    return REQUEST[request] | (holds ? MAX_COST : 0) | CONTEXT;
+  }
   if (type === 'outcome') {
     const { bids, holds } = traitsOf(settings!);
     return OUTCOME | (bids ? WON : 0) | (holds ? TAKEN : 0);

@@ -16,7 +16,7 @@ export interface Request {
 }
 
 function candidate(action: string, cost: number[], reward: number | null, mean: Option['mean'] = null): Candidate {
-  return { action, probability: 0, cost, reward, mean, toll: null, expected: null };
+  return { action, probability: 0, cost, reward, mean, toll: null, expected: null, estimate: null };
 }
 
 function lowest(limit: number[], cap: number[] | null): number[] {
@@ -41,14 +41,25 @@ function asStated(catalog: Catalog, stated: Record<string, string>, filled: numb
     : filled;
 }
 
-function readUpfront(catalog: Catalog, command: Command): Request | Refusal {
-  if (!command.options) return new Refusal('missing-field', 'a request needs "options" with upfront feedback');
+/** An estimate may be wrong, so what is held for it is the most that its action may cost. */
+function holdTheMost(catalog: Catalog, candidates: Candidate[], cap: number[] | null): void {
+  for (const each of candidates) {
+    each.estimate = each.cost;
+    each.cost = lowest(catalog.limitOf(each.action) as number[], cap);
+  }
+}
+
+function readOptions(catalog: Catalog, command: Command, cap: number[] | null): Request | Refusal {
+  const { settings } = catalog;
+  if (!command.options)
+    return new Refusal('missing-field', `a request needs "options" with ${settings.feedback} feedback`);
   const options = catalog.options(command.options);
   if (options instanceof Refusal) return options;
   let objection: Refusal | null = null;
   for (const { action, cost } of options) objection ??= checkLimit(catalog, action, cost);
   if (objection && !revisesLimits(catalog)) return objection;
   const candidates = options.map(({ action, cost, reward, mean }) => candidate(action, cost, reward, mean));
+  if (traitsOf(settings).estimates) holdTheMost(catalog, candidates, cap);
   return { candidates, hash: hashOptions(options), objection };
 }
 
@@ -87,12 +98,12 @@ function readActions(catalog: Catalog, { actions }: Command, cap: number[] | nul
   return { candidates, hash: hashNumber(1, hashOptions(narrowed)), objection };
 }
 
+const READ = { options: readOptions, value: readAuction, actions: readActions };
+
 function readStated(catalog: Catalog, command: Command): Request | Refusal {
-  const states = traitsOf(catalog.settings).request;
-  if (states === 'options') return readUpfront(catalog, command);
   const cap = command.maxCost && catalog.amounts(command.maxCost, catalog.maxCost);
   if (cap instanceof Refusal) return cap;
-  const request = states === 'value' ? readAuction(catalog, command, cap) : readActions(catalog, command, cap);
+  const request = READ[traitsOf(catalog.settings).request](catalog, command, cap);
   if (cap && !(request instanceof Refusal))
     request.hash = asStated(catalog, command.maxCost!, cap).reduce(hashNumber, request.hash);
   return request;

@@ -54,8 +54,8 @@ export class Tolls {
       const [prices, elapsed] = [(window.prices ??= newKeyPrices()), this.elapsed(cap, window, now)];
       noteSeen(prices, firstUnseen);
       const counted = candidates.filter(({ action }) => countsAction(cap, action));
-      for (const { reward, cost } of counted)
-        noteOffer(prices, reward ?? settings.maxReward, unitsOf(cap.resource, cost));
+      for (const { reward, cost, estimate } of counted)
+        noteOffer(prices, reward ?? settings.maxReward, unitsOf(cap.resource, estimate ?? cost));
       for (const candidate of counted) {
         const key = keyOf(cap, context, candidate.action)!;
         const units = traitsOf(settings).bids ? 1 : unitsOf(cap.resource, candidate.cost);

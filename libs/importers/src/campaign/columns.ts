@@ -1,7 +1,7 @@
 /** What a campaign file says of a log's columns. */
 import { BY_ACTION, type CampaignDocument, namesOf } from '@paceline/campaign';
 
-type Stated = Partial<Pick<CampaignDocument, 'columns' | 'caps' | 'resources'>>;
+type Stated = Partial<Pick<CampaignDocument, 'columns' | 'caps' | 'resources' | 'learnFrom'>>;
 
 /** `columns.context` is a header like any other where a resource has that name. */
 function listsContext({ resources = {} }: Stated): boolean {
@@ -22,5 +22,11 @@ export function keyNamesOf({ caps = {} }: Stated): string[] {
 }
 
 export function contextNamesOf(document: Stated): string[] {
-  return [...new Set([...keyNamesOf(document), ...(listsContext(document) ? namesOf(document.columns?.context) : [])])];
+  return [
+    ...new Set([
+      ...keyNamesOf(document),
+      ...namesOf(document.learnFrom),
+      ...(listsContext(document) ? namesOf(document.columns?.context) : []),
+    ]),
+  ];
 }

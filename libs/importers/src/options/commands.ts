@@ -17,13 +17,12 @@ function addCommands(
     retired.length === 0 || traitsOf(settings).bids ? logged : logged.filter(({ action }) => !retired.includes(action));
   const request = command('request', settings.id, { id, time, context });
   batch.push(request);
-  if (traitsOf(settings).request === 'options') {
-    request.options = options;
-    return;
-  }
-  if (traitsOf(settings).request === 'value') request.reward = options[0]!.reward;
+  const { request: states, holds } = traitsOf(settings);
+  if (states === 'options') request.options = options;
+  else if (states === 'value') request.reward = options[0]!.reward;
   else if (options.length < settings.actions.length)
     request.actions = options.map(({ action }) => ({ action, maxCost: {} }));
+  if (!holds) return;
   const outcome = command('outcome', settings.id, { id, time });
   outcome.options = options;
   batch.push(outcome);

@@ -22,6 +22,7 @@ export interface ContextColumn {
   column: Column;
   /** A cap is keyed by it, so no round may lack it. */
   isKey: boolean;
+  isLearned?: boolean;
 }
 
 export interface Layout {
@@ -40,6 +41,7 @@ export interface Names {
   columns: Readonly<Record<string, string>>;
   context: readonly string[];
   keys: readonly string[];
+  learned?: readonly string[];
   needsTime: boolean;
 }
 
@@ -50,6 +52,7 @@ export function namesOf({ document, settings }: LoadedCampaign): Names {
     columns: headersOf(document),
     context: contextNamesOf(document),
     keys: keyNamesOf(document),
+    learned: settings.learnFrom,
     needsTime: settings.horizon.timeZone !== null || settings.caps.some(isTimed),
   };
 }
@@ -160,6 +163,7 @@ export function findLayout(table: Table, names: Names): Layout {
       name,
       column: contextColumn(table, names, name),
       isKey: names.keys.includes(name),
+      isLearned: names.learned?.includes(name),
     })),
   };
 }

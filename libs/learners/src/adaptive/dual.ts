@@ -5,6 +5,7 @@
 import { startOf, traitsOf } from '@paceline/campaign';
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
+import { asExpected } from '../ranking.ts';
 import { auctionDemand } from './auction-demand.ts';
 import { mostThatCapsAllow, withinCaps } from './caps.ts';
 import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './coarse-times.ts';
@@ -43,17 +44,21 @@ interface State {
 }
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
-  const { request, bids } = traitsOf(pace.settings);
-  if (request === 'options') return upfrontDemand(pace, saved);
+  const { request, bids, holds } = traitsOf(pace.settings);
   if (bids) return auctionDemand(pace, saved);
-  if (pace.settings.onTimeout === 'charge') return mixtureDemand(pace, saved);
-  return withReleasedHolds(pace, mixtureDemand, saved);
+  const model = request === 'options' ? upfrontDemand : mixtureDemand;
+  return holds && pace.settings.onTimeout === 'release' ? withReleasedHolds(pace, model, saved) : model(pace, saved);
+}
+
+/** Estimates are priced as upfront options are, once the primal has corrected them. */
+function asCorrected(decision: RoundDecided): RoundDecided {
+  return { ...decision, choice: { ...decision.choice, candidates: decision.choice.candidates.map(asExpected) } };
 }
 
 export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner {
   const [restored, savedDemand] = (saved ?? []) as [State?, unknown?];
   const { resources, horizon } = pace.settings;
-  const { holds } = traitsOf(pace.settings);
+  const { holds, estimates } = traitsOf(pace.settings);
   const accounts = resources.map(({ startPrice }) => newAccount(startPrice));
   const state = restored ?? {
     accounts,
@@ -151,7 +156,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
         countRequest(state.traffic, pace.position, length());
         joinCrowd(state.ticks, pace.position, startOf(pace.settings));
       }
-      demand.decided(withinCaps(decision, pace.settings));
+      demand.decided(withinCaps(estimates ? asCorrected(decision) : decision, pace.settings));
       if (!holds) book(decision, decision.amounts);
       if (pace.rounds >= state.solveAt) solve();
     },
@@ -166,6 +171,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       demand.reported?.(report);
     },
     learned(_, lesson) {
+      if (estimates) return;
       for (const { action, reward, cost } of lesson.options) if (action === lesson.action) credit(reward, cost);
       demand.learned?.(lesson);
       // One of the first lessons can overturn the estimates, and the primal must not get it without a price to match.

@@ -4,7 +4,8 @@
  * gap in that action's own standard errors, which needs no learning rate and stops exploring what is already known.
  */
 import { traitsOf } from '@paceline/campaign';
-import type { Candidate, Settings } from '@paceline/schemas';
+import type { Candidate, Expected, Lesson, Settings } from '@paceline/schemas';
+import type { Offer } from '../learner.ts';
 import type { Estimates } from './estimates.ts';
 
 /** Weights are (1 + z²/this)⁻³ at z standard errors: like a normal curve, with a tail that forgives bad luck. */
@@ -20,14 +21,22 @@ const WIDEST_DOUBT = 0.5;
 const LEAST_SCALE = 1e-100;
 
 /** What an action is expected to bring. */
-export interface Prospect {
-  reward: number;
-  cost: readonly number[];
-  /** The standard error of its payoff. */
-  doubt: number;
+export type Prospect = Expected;
+
+/** What the primal learns rewards and costs with. */
+export interface Forecaster {
+  prospects(offer: Offer, settings: Settings): Prospect[];
+  scale(settings: Settings): number;
+  learn(lesson: Lesson, settings: Settings): void;
+  save(): unknown;
 }
 
-export function rewardScale({ topReward }: Estimates, { maxReward }: Settings): number {
+export function doubtOf(error: number, reward: number, scale: number, settings: Settings): number {
+  const bounded = Math.min(WIDEST_DOUBT * scale, error);
+  return Math.max(traitsOf(settings).showsAll ? FULL_FEEDBACK_DOUBT * bounded : bounded, LEAST_DOUBT * reward);
+}
+
+export function rewardScale({ topReward }: Pick<Estimates, 'topReward'>, { maxReward }: Settings): number {
   return Math.max(LEAST_SCALE, topReward > 0 ? topReward : maxReward);
 }
 
@@ -43,15 +52,15 @@ export function prospectOf(
   if (!known) {
     const { limitsUsed, limitsTried } = estimates;
     const cost = limit.map((most, i) => (limitsTried[i]! > 0 ? (most * limitsUsed[i]!) / limitsTried[i]! : most));
-    return { reward: scale, cost, doubt: widest };
+    return { reward: scale, cost, doubt: widest, usual: null };
   }
-  const error = Math.min(widest, Math.sqrt(known.squaredError + widest * widest) / known.count);
-  const doubt = traitsOf(settings).showsAll ? FULL_FEEDBACK_DOUBT * error : error;
+  const error = Math.sqrt(known.squaredError + widest * widest) / known.count;
   const narrowed = known.cost.some((mean, i) => mean > limit[i]!);
   return {
     reward: known.reward,
     cost: narrowed ? known.cost.map((mean, i) => Math.min(mean, limit[i]!)) : known.cost,
-    doubt: Math.max(doubt, LEAST_DOUBT * known.reward),
+    doubt: doubtOf(error, known.reward, scale, settings),
+    usual: null,
   };
 }
 

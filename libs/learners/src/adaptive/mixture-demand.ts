@@ -1,11 +1,10 @@
-/** Demand with full or bandit feedback: what the primal's own mixture would spend, worked out from the same estimates. */
+/** Demand with full or bandit feedback: what the primal's own mixture would spend. */
 import { offersFallback } from '@paceline/campaign';
 import type { Pace } from '../learner.ts';
 import { charge, tollOn } from '../ranking.ts';
 import { type Demand, fits, type Goal } from './demand.ts';
-import { type Estimates, learn, newEstimates } from './estimates.ts';
-import { mix, type Prospect, prospectOf, rewardScale } from './inverse-gap.ts';
-import { type Menus, noteMenu, weighMenus } from './menus.ts';
+import { mix, type Prospect } from './inverse-gap.ts';
+import { outlookOnForecasts, outlookOnMeans } from './outlooks.ts';
 import { type Search, searchPrice } from './price-search.ts';
 
 /** Each price is solved with the others fixed. With several resources, this many passes at most follow one another. */
@@ -14,8 +13,6 @@ const PASSES = 3;
 const ABOVE_LEAST = 1.03;
 
 interface State {
-  estimates: Estimates;
-  menus: Menus;
   searches: Search[];
   room: number[];
   /** What the ledger last kept back for the fallback. */
@@ -67,37 +64,33 @@ function solveEach(searches: Search[], goals: readonly Goal[], kinds: Kind[], sc
 }
 
 export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
-  const state = (saved as State | undefined) ?? {
-    estimates: newEstimates(pace.settings),
-    menus: { narrowed: [], narrowedShare: 0 },
-    searches: pace.settings.resources.map(() => ({ price: 0, step: 1 })),
-    room: [],
-    keptBack: null,
-  };
-  const { estimates, menus, searches } = state;
+  const [restored, savedOutlook] = (saved ?? []) as [State?, unknown?];
+  const { resources, learnFrom } = pace.settings;
+  const state = restored ?? { searches: resources.map(() => ({ price: 0, step: 1 })), room: [], keptBack: null };
+  const { searches } = state;
+  const outlook = (learnFrom.length > 0 ? outlookOnForecasts : outlookOnMeans)(pace, savedOutlook);
 
   /** As in the primal, actions that cannot fit are left out unless none can. */
   function kindsOfRequest(): Kind[] {
-    return weighMenus(menus, pace.settings).map(({ menu, share }) => {
+    return outlook.kinds().map(({ menu, share }) => {
       const fitting = menu.filter(({ action, cost }) => action === pace.settings.fallback || fits(cost, state.room));
       const actions = fitting.length > 0 ? fitting : menu;
-      const prospects = actions.map((action) => {
-        const prospect = prospectOf(action, estimates, pace.settings);
-        return action.toll ? { ...prospect, reward: prospect.reward - tollOn(action.toll, prospect.cost) } : prospect;
-      });
+      const prospects = actions.map(({ expected, toll }) =>
+        toll ? { ...expected!, reward: expected!.reward - tollOn(toll, expected!.cost) } : expected!,
+      );
       return { prospects, share, mustServe: offersFallback(pace.settings, actions) };
     });
   }
 
   return {
-    decided({ choice, round, keptBack }) {
-      state.keptBack = keptBack;
-      noteMenu(menus, choice.candidates, round, pace.settings);
+    decided(decision) {
+      state.keptBack = decision.keptBack;
+      outlook.decided(decision);
     },
-    learned: (lesson) => learn(estimates, lesson, pace.settings),
+    learned: outlook.learned,
     aim(goals) {
       state.room = goals.map(({ room }, i) => Math.max(0, room - (state.keptBack?.[i] ?? 0)));
-      const [kinds, scale] = [kindsOfRequest(), rewardScale(estimates, pace.settings)];
+      const [kinds, scale] = [kindsOfRequest(), outlook.scale()];
       let passes = goals.length > 1 ? PASSES : 1;
       while (solveEach(searches, goals, kinds, scale) && --passes > 0);
     },
@@ -105,6 +98,6 @@ export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     annotate(update) {
       update.room = state.room;
     },
-    save: () => state,
+    save: () => [state, outlook.save()],
   };
 }

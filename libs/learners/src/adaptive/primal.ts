@@ -3,32 +3,40 @@ import { traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import type { Offer, PrimalLearner, Ranking } from '../learner.ts';
 import { bestBid, bestResponse, charge, rank, tollOn, wantBest, worthOf } from '../ranking.ts';
+import { calibrate, type Calibration, correctEstimate, newCalibration } from './calibration.ts';
+import { contextForecaster } from './context/forecaster.ts';
 import { fits } from './demand.ts';
 import { type Estimates, learn, newEstimates } from './estimates.ts';
-import { mix, prospectOf, rewardScale } from './inverse-gap.ts';
+import { type Forecaster, mix, prospectOf, rewardScale } from './inverse-gap.ts';
 
-interface State {
-  estimates: Estimates;
-  /** The most that the ledger would grant of each resource to any action but the fallback, as the dual last saw it. */
-  room: number[];
+/** Each action's means, whatever the request. */
+function meansForecaster(opened: Settings, saved?: unknown): Forecaster {
+  const estimates = (saved as Estimates | undefined) ?? newEstimates(opened);
+  return {
+    prospects: ({ candidates }, settings) => candidates.map((candidate) => prospectOf(candidate, estimates, settings)),
+    scale: (settings) => rewardScale(estimates, settings),
+    learn: (lesson, settings) => learn(estimates, lesson, settings),
+    save: () => estimates,
+  };
 }
 
 /**
  * An action that cannot fit is left out of the mixture: it would never be tried, so it would look best for ever.
  * If none fits they all stay in, so that the ledger says why it refuses.
  */
-function mixActions({ candidates, prices, mustServe }: Offer, { estimates, room }: State, settings: Settings): Ranking {
-  const prospects = candidates.map((candidate) => prospectOf(candidate, estimates, settings));
+function mixActions(offer: Offer, forecaster: Forecaster, room: readonly number[], settings: Settings): Ranking {
+  const { candidates, prices, mustServe } = offer;
+  const prospects = forecaster.prospects(offer, settings);
   const open = candidates.map(({ action, cost }) => action === settings.fallback || fits(cost, room));
   const someFit = open.includes(true);
   const payoffs = prospects.map(({ reward, cost }, i) =>
     someFit && !open[i] ? -Number.MAX_VALUE : reward - charge(prices, cost) - tollOn(candidates[i]!.toll, cost),
   );
   const mixture = [...payoffs];
-  const voidProbability = mix(mixture, prospects, rewardScale(estimates, settings), mustServe);
+  const voidProbability = mix(mixture, prospects, forecaster.scale(settings), mustServe);
   candidates.forEach((candidate, i) => {
     candidate.probability = mixture[i]!;
-    candidate.expected = { reward: prospects[i]!.reward, cost: [...prospects[i]!.cost] };
+    candidate.expected = { ...prospects[i]!, cost: [...prospects[i]!.cost] };
   });
   return rank(candidates, payoffs, mustServe ? -Infinity : 0, voidProbability);
 }
@@ -43,22 +51,38 @@ function bidOrAbstain(offer: Offer): Ranking {
 
 function learningPrimal(opened: Settings, saved?: unknown): PrimalLearner {
   let settings = opened;
-  const state = (saved as State | undefined) ?? { estimates: newEstimates(settings), room: [] };
+  const [savedRoom = [], learned] = (saved ?? []) as [number[]?, unknown?];
+  /** The most that the ledger would grant of each resource to any action but the fallback, as the dual last saw it. */
+  let room = savedRoom;
+  const forecaster = (opened.learnFrom.length > 0 ? contextForecaster : meansForecaster)(opened, learned);
   return {
-    choose: (offer) => mixActions(offer, state, settings),
-    learn({ lessons, room }) {
-      state.room = room;
-      for (const lesson of lessons) learn(state.estimates, lesson, settings);
+    choose: (offer) => mixActions(offer, forecaster, room, settings),
+    learn(update) {
+      room = update.room;
+      for (const lesson of update.lessons) forecaster.learn(lesson, settings);
     },
     revise(revised) {
       settings = revised;
     },
-    save: () => state,
+    save: () => [room, forecaster.save()],
+  };
+}
+
+function estimatingPrimal(settings: Settings, saved?: unknown): PrimalLearner {
+  const calibration = (saved as Calibration | undefined) ?? newCalibration(settings);
+  return {
+    choose(offer) {
+      for (const candidate of offer.candidates) candidate.expected = correctEstimate(calibration, candidate, settings);
+      return bestResponse(offer);
+    },
+    learn: ({ lessons }) => lessons.forEach((lesson) => calibrate(calibration, lesson, settings)),
+    save: () => calibration,
   };
 }
 
 export function adaptivePrimal(settings: Settings, saved?: unknown): PrimalLearner {
   if (traitsOf(settings).learnsRewards) return learningPrimal(settings, saved);
+  if (traitsOf(settings).estimates) return estimatingPrimal(settings, saved);
   return {
     choose: traitsOf(settings).bids ? bidOrAbstain : bestResponse,
     learn: () => undefined,

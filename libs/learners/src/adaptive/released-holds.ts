@@ -1,5 +1,5 @@
 /**
- * Full or bandit feedback where a hold that times out is released. The ledger then takes the round to be free, but its
+ * Any feedback but an auction's, where a hold that times out is released. The ledger then takes the round to be free, but its
  * cost may only be late. So a grant is still expected to cost its usual share of its hold, and a bandit's lesson is
  * kept back, until the cost comes or later ones show that it will not (grants.ts).
  */
@@ -45,7 +45,14 @@ export function withReleasedHolds(
     const { round, action, reward } = grant;
     if (Number.isNaN(reward)) return;
     const prices = cost.map((_, resource) => demand.price(resource, pace.rounds) ?? 0);
-    ready.push({ round, action, probability: 1, prices, options: [{ action, reward, cost, mean: null }] });
+    ready.push({
+      round,
+      action,
+      probability: 1,
+      prices,
+      options: [{ action, reward, cost, mean: null }],
+      grounds: null,
+    });
     grant.reward = NaN;
   }
 
@@ -94,7 +101,7 @@ export function withReleasedHolds(
       if (typeof grant !== 'number') teach(grant, [...report.cost]);
     },
     learned(lesson) {
-      if (traitsOf(pace.settings).showsGranted) keepBack(lesson);
+      if (traitsOf(pace.settings).showsGranted && !lesson.grounds) keepBack(lesson);
       demand.learned?.(lesson);
     },
     unpaid(resource) {

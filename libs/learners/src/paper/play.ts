@@ -16,7 +16,7 @@ function lackedActions({ choice: { candidates } }: RoundDecided, { actions }: Se
 export function playOf(decision: RoundDecided, settings: Settings): Lesson {
   const { round, choice, granted, probability } = decision;
   const action = choice.candidates[granted]?.action ?? VOID;
-  return { round, action, probability, prices: [], options: lackedActions(decision, settings) };
+  return { round, action, probability, prices: [], options: lackedActions(decision, settings), grounds: null };
 }
 
 export function isPlay({ prices }: Lesson): boolean {

@@ -94,7 +94,8 @@ export class PaperPrimal implements PrimalLearner {
   }
 
   /** EXP3-IX weighs a payoff by its chance, so an action that was not drawn teaches it nothing. */
-  private takePayoffs({ prices, probability, options }: Lesson): void {
+  private takePayoffs({ prices, probability, options, grounds }: Lesson): void {
+    if (grounds?.shows === 'cost') return;
     if (probability === 0 && this.tuned.minimiser instanceof Exp3Ix) return;
     const { arms, minimiser, settings } = this.tuned;
     for (const { action, reward, cost } of options) {

@@ -51,6 +51,8 @@ function objection(settings: Settings, constants: PaperConstants, facts: RunFact
     [settings.renewal !== null, 'budgets that renew'],
     [settings.caps.length > 0, 'caps'],
     [resources.some(({ pace }) => !pace), 'a resource with pace: false'],
+    [settings.fallback !== null, 'a fallback'],
+    [traitsOf(settings).estimates, 'estimated feedback'],
     [facts.revised, 'a revised campaign'],
     [facts.paused, 'a campaign that was paused'],
     [facts.adjusted, 'adjusted spend'],
@@ -105,7 +107,7 @@ function toleranceTerm({ resources, horizon }: Settings, { scales, rhoMin }: Pap
   return (horizon.rounds * perRound) / rhoMin;
 }
 
-const SOURCES = {
+const SOURCES: Partial<Record<Settings['feedback'], string[]>> = {
   upfront: ['Section 3.1', 'Section 5.1'],
   auction: ['Section 3.1', 'Section 5.1'],
   full: ['Section 4.1', 'Appendix C.2'],
@@ -125,7 +127,7 @@ export function theoryOf(settings: Settings, facts: RunFacts = {}): Theory {
   }
   const bound = maxReward * scaledBound(settings, constants);
   const vacuous = bound >= (facts.benchmarks?.[against] ?? maxReward * horizon.rounds);
-  const source = `the theorem in the paper's ${SOURCES[feedback][variant === 'meta' ? 1 : 0]}`;
+  const source = `the theorem in the paper's ${SOURCES[feedback]![variant === 'meta' ? 1 : 0]}`;
   return {
     variant,
     rhoMin,

@@ -1,5 +1,5 @@
 /** Counts the grants whose reward was reported, for a campaign that ignores the others. */
-import { traitsOf } from '@paceline/campaign';
+import { awaitsRewards } from '@paceline/campaign';
 import { type Coverage, coverageOf, type Reported } from '@paceline/optima';
 import type { Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
@@ -13,7 +13,7 @@ const REPORTED = `
 
 /** An upfront option and a bid state their reward, so it cannot go missing. */
 export function samplesRewards(settings: Settings): boolean {
-  return settings.onMissingReward === 'ignore' && traitsOf(settings).learnsRewards;
+  return settings.onMissingReward === 'ignore' && awaitsRewards(settings);
 }
 
 /** The slots count from the task's first. */

@@ -12,11 +12,13 @@ export const HARMLESS: Record<string, string> = {
 /** Matches `FILE NAME` for the constants that only later rules use. They are not tried either. */
 export const LATER = [
   /campaign\/src\/(caps|outlook|periods)\.ts/,
-  /engine\/src\/(cap-book|dual\/caps|ledger\/bills)\.ts/,
+  /engine\/src\/(cap-book|dual\/caps|ledger\/(bills|reserve)|primal\/arrivals)\.ts/,
   /learners\/src\/(key-prices|planner|smoothing)\.ts/,
   /adaptive\/(auction-demand|dual|inverse-gap|mixture-demand)\.ts/,
   /adaptive\/(far-ratios|grants|lateness|released-holds|reward-scale|surge|trial-bids|usual-price)\.ts/,
   / LIMITS\.(heldAmounts|caps|keyNames|overrides|liveKeys|labels|alertShares|context\w+)$/,
+  /adaptive\/(calibration|outlooks|upfront-demand|context\/\w+|first-price\/[\w-]+)\.ts/,
+  / (ESTIMATE_LISTS|ESTIMATES_KEPT)$/,
   / LATEST_VERSION$/,
   /documents\.ts (KEY|SKIPPED)_BYTES$/,
 ];
