@@ -39,8 +39,16 @@ function resolveLearnFrom(document: CampaignDocument, { actions, resources }: Kn
   throw new SettingsError(path, `names × actions × (resources + 1) is over ${LIMITS.contextEffects}; use fewer`);
 }
 
-export function resolveLearning(document: CampaignDocument, known: Known): Pick<Settings, 'fallback' | 'learnFrom'> {
-  return { fallback: resolveFallback(document, known), learnFrom: resolveLearnFrom(document, known) };
+export function resolveLearning(
+  document: CampaignDocument,
+  known: Known,
+): Pick<Settings, 'fallback' | 'learnFrom' | 'firstPrice'> {
+  if (document.auction && !traitsOf(document).bids) throw new SettingsError(['auction'], 'needs feedback: auction');
+  return {
+    fallback: resolveFallback(document, known),
+    learnFrom: resolveLearnFrom(document, known),
+    firstPrice: document.auction === 'first-price',
+  };
 }
 
 /** A request that offers the fallback is served with some action, so void is no choice. */

@@ -192,6 +192,15 @@ export function inPeriod({ document, settings }: LoadedCampaign, period: number)
 /** Settings that release 0.1.0 saved, with the keys that they have gained since. */
 export function liftSettings(saved: Settings): Settings {
   const resources = saved.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
-  const { labels = {}, retired = [], caps = [], renewal = null, alertAt = [], fallback = null, learnFrom = [] } = saved;
-  return { ...saved, resources, labels, retired, caps, renewal, alertAt, fallback, learnFrom };
+  const {
+    labels = {},
+    retired = [],
+    caps = [],
+    renewal = null,
+    alertAt = [],
+    fallback = null,
+    learnFrom = [],
+    firstPrice = false,
+  } = saved;
+  return { ...saved, resources, labels, retired, caps, renewal, alertAt, fallback, learnFrom, firstPrice };
 }

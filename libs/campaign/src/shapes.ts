@@ -68,6 +68,10 @@ export const campaignShape = v1.campaignShape.extend({
   caps: z.record(name, cap).optional().describe('Further limits that a grant must fit, by name.'),
   fallback: label.optional().describe('The action that is granted in place of void, while it fits.'),
   learnFrom: names.optional().describe('The context names that rewards and costs are learned from.'),
+  auction: z
+    .enum(['second-price', 'first-price'])
+    .optional()
+    .describe('What a win pays: the price to beat, or its bid. Default second-price.'),
   alertAt: z
     .union(
       [share, z.array(share).max(LIMITS.alertShares)],

@@ -9,7 +9,8 @@ export {
   noteSeen,
   roomOf,
 } from './key-prices.ts';
-export { codesOf } from './adaptive/context/codes.ts';
+export { codesOf, isText } from './adaptive/context/codes.ts';
+export { shade, shadingAmong } from './adaptive/first-price/win-curve.ts';
 export { exp, ln } from './math.ts';
 export { endPeriod, newPlanner, observe, type Planner, withLearnedPlan } from './planner.ts';
 export { presets, presets1 } from './presets.ts';

@@ -9,11 +9,28 @@ export const BENCHMARK_NAMES = [
   'fixed',
   'dynamicWithTolerance',
   'fixedWithTolerance',
+  'contextual',
+  'rule',
 ] as const;
 
 export type BenchmarkName = (typeof BENCHMARK_NAMES)[number];
-export type Kind = Exclude<BenchmarkName, `${string}WithTolerance`>;
+export type Kind = Exclude<BenchmarkName, `${string}WithTolerance` | 'contextual' | 'rule'>;
 export type Basis = 'exact' | 'log' | 'estimate';
+
+/** Those of some names that a campaign has. */
+export function benchmarksOf(
+  { resources, learnFrom, firstPrice }: Pick<Settings, 'resources' | 'learnFrom' | 'firstPrice'>,
+  names: readonly BenchmarkName[] = BENCHMARK_NAMES,
+): BenchmarkName[] {
+  const tolerant = resources.some(({ tolerance }) => tolerance !== null);
+  const has = {
+    contextual: learnFrom.length > 0,
+    rule: firstPrice,
+    dynamicWithTolerance: tolerant,
+    fixedWithTolerance: tolerant,
+  };
+  return names.filter((name) => has[name as keyof typeof has] ?? true);
+}
 
 export interface Limits {
   budgets: readonly number[];
@@ -38,7 +55,7 @@ export type Benchmark = Optimum | Unknown;
 
 export interface Benchmarks {
   basis: Basis;
-  /** Those asked for. The two with a tolerance appear only where some resource sets one. */
+  /** Those asked for. The two with a tolerance appear only where some resource sets one, `contextual` only with `learnFrom`, and `rule` only at first price. */
   optima: Partial<Record<BenchmarkName, Benchmark>>;
   /** The share of the grants that they cover, where it is not all. */
   coverage?: number;

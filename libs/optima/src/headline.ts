@@ -4,13 +4,15 @@ import type { Settings } from '@paceline/schemas';
 import type { BenchmarkName, Limits } from './benchmarks.ts';
 
 /**
- * The benchmark that regret is quoted against. One thin slot holds `fixed` near zero, so `dynamic` then stands in.
+ * The benchmark that regret is quoted against: one that knows as much as the learners may. One thin slot holds `fixed` near zero, so `dynamic` then stands in.
  * It does where budgets renew too, so that every period has the same one. `left` gives the slots' amounts after charges.
  */
 export function headlineOf(
   { settings, plan }: { settings: Settings; plan: Plan },
   left = (): Limits['amounts'] => plan.amounts,
 ): BenchmarkName {
+  if (settings.firstPrice) return 'rule';
+  if (settings.learnFrom.length > 0) return 'contextual';
   if (!traitsOf(settings).learnsRewards) return 'plan';
   if (settings.renewal) return 'dynamic';
   // A revision or a charge can leave a slot with next to nothing, which the latest settings alone do not show.

@@ -8,12 +8,15 @@ import {
   BENCHMARK_NAMES,
   type BenchmarkName,
   type Benchmarks,
+  benchmarksOf,
   type Kind,
   type Limits,
   optimumOf,
   slotCount,
   withCeilings,
 } from './benchmarks.ts';
+import { AuctionLog } from './best-rule.ts';
+import { ContextLog } from './contexts.ts';
 import { type Coverage, coveredBenchmark, coveredLimits } from './coverage.ts';
 import { Estimator, type Sample } from './estimates.ts';
 import type { JointLog, Keying } from './joint/joint-log.ts';
@@ -24,7 +27,10 @@ import { OneResourceStore } from './one-resource.ts';
 import type { OptionStore } from './option-store.ts';
 import { Unsolved } from './proof.ts';
 
-type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward' | 'caps'>;
+type Campaign = Pick<
+  Settings,
+  'feedback' | 'resources' | 'actions' | 'maxReward' | 'caps' | 'learnFrom' | 'firstPrice'
+>;
 
 const UNKEYED: Keying = { context: null, windows: [] };
 
@@ -39,10 +45,16 @@ function unlessUnsolved(solve: () => Benchmark): Benchmark {
   }
 }
 
+function newStore({ resources }: Campaign): OptionStore {
+  return resources.length === 1 ? new OneResourceStore() : new ManyResourceStore();
+}
+
 export class RoundLog {
   private readonly options: OptionStore;
   private readonly means: Means;
   private readonly estimator: Estimator | null;
+  private readonly contexts: ContextLog | null;
+  private readonly auctions: AuctionLog | null;
   private slot = 0;
   private wholeRounds = 0;
   private partialRounds = 0;
@@ -54,7 +66,9 @@ export class RoundLog {
     private readonly joint: JointLog | null = null,
   ) {
     const { length } = settings.resources;
-    this.options = length === 1 ? new OneResourceStore() : new ManyResourceStore();
+    this.options = newStore(settings);
+    this.contexts = settings.learnFrom.length > 0 ? new ContextLog(settings.learnFrom, length) : null;
+    this.auctions = settings.firstPrice ? new AuctionLog() : null;
     this.means = new Means(length);
     this.estimator = traitsOf(settings).showsGranted ? new Estimator(settings) : null;
   }
@@ -66,6 +80,8 @@ export class RoundLog {
     this.options.add(slot, options);
     this.means.add(slot, options);
     this.estimator?.addWhole(slot, options);
+    this.contexts?.add(slot, options, keying.context);
+    if (options[0]) this.auctions?.add(slot, options[0].reward, options[0].cost[0]!);
     this.joint?.add(slot, options, keying);
   }
 
@@ -91,12 +107,13 @@ export class RoundLog {
     if (this.slot >= slotCount(limits) && this.wholeRounds + this.partialRounds > 0) {
       throw new Error(`a round is in slot ${this.slot}, past the plan's last`);
     }
-    const tolerant = this.settings.resources.some(({ tolerance }) => tolerance !== null);
-    const asked = names.filter((name) => tolerant || !name.endsWith('WithTolerance'));
+    const asked = benchmarksOf(this.settings, names);
+    const isUncapped = (name: BenchmarkName): boolean => name === 'contextual' || name === 'rule';
     const part = coverage && coverage.overall < 1 ? coverage : null;
     const joint = part || this.isCensored ? null : this.joint?.pose(limits);
     const solve = (name: BenchmarkName): Benchmark => {
-      if (!joint?.solve) return part ? this.solvePart(name, limits, part) : this.solveOne(name, limits);
+      if (!joint?.solve || isUncapped(name))
+        return part ? this.solvePart(name, limits, part) : this.solveOne(name, limits);
       return name.endsWith('WithTolerance')
         ? unknown('a tolerance has no meaning for caps and ceilings')
         : optimumOf(joint.solve(name as Kind));
@@ -107,7 +124,9 @@ export class RoundLog {
       optima: Object.fromEntries(asked.map((name) => [name, unlessUnsolved(() => solve(name))])),
       ...(part && { coverage: part.overall }),
       ...(caps.length > 0 && {
-        capsLeftOut: caps.filter((cap) => !joint?.honoured.includes(cap)).map(({ name }) => name),
+        capsLeftOut: caps
+          .filter((cap) => !joint?.honoured.includes(cap) || asked.some(isUncapped))
+          .map(({ name }) => name),
       }),
     };
   }
@@ -153,6 +172,14 @@ export class RoundLog {
       if (!this.estimator) return unknown('no outcome has listed the options of its round');
       if (kind === 'dynamic' || kind === 'fixed') return this.estimator[kind](limits, tolerance);
       return unknown('it needs every option of each round, and bandit outcomes show only the one granted');
+    }
+    if (name === 'contextual') return optimumOf(this.contexts!.fill(newStore(this.settings)).withinSlots(limits));
+    if (name === 'rule') {
+      const planned = Math.min(
+        limits.budgets[0]!,
+        limits.amounts[0]!.reduce((sum, amount) => sum + amount, 0),
+      );
+      return optimumOf(this.auctions!.bestRule(planned, this.settings.resources[0]!.maxCost, slotCount(limits)));
     }
     if (kind === 'hindsight') return optimumOf(this.options.withinBudgets(limits).rewards);
     if (kind === 'plan') return optimumOf(this.options.withinSlots(limits));

@@ -63,6 +63,7 @@ export class DualCampaign {
       room: [],
       opening: renewal && { after: renewal.period, prices: this.paced(learner.openingPrices?.() ?? prices) },
       keys: this.caps?.takeChanged() ?? null,
+      shadings: null,
     };
     this.learner.annotate?.(update);
     return update;

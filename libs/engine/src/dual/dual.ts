@@ -5,7 +5,15 @@ import { DualCampaign, type SavedCampaign, startingPace } from './campaign.ts';
 
 export type SavedDual = SavedCampaign[];
 
-export const NO_UPDATE: PriceUpdate = { prices: [], lessons: [], campaign: '', room: [], opening: null, keys: null };
+export const NO_UPDATE: PriceUpdate = {
+  prices: [],
+  lessons: [],
+  campaign: '',
+  room: [],
+  opening: null,
+  keys: null,
+  shadings: null,
+};
 
 export class Dual {
   readonly campaigns: Map<string, DualCampaign>;

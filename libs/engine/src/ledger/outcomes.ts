@@ -30,14 +30,22 @@ export function describeAmounts({ resources }: Settings, amounts: readonly numbe
   );
 }
 
-/** A logged cost is the price to beat, and a bid above it wins. A win earns what the request said it was worth. */
-function readAuction(round: Round, { cost, reward, won: stated, options }: OutcomeReported): Facts {
+/**
+ * A logged cost is the price to beat, and a bid above it wins. Unless the outcome says otherwise, a win earns what the
+ * request said it was worth, and pays that price, or at first price its bid.
+ */
+function readAuction(
+  { firstPrice }: Settings,
+  round: Round,
+  { cost, reward, won: stated, options }: OutcomeReported,
+): Facts | Refusal {
   const price = cost ?? options?.[0]!.cost ?? null;
   const won = stated ?? (cost ? true : price && round.action !== VOID ? round.amounts[0]! > price[0]! : null);
   if (won === null) return { cost: null, reward, won, options };
-  return won
-    ? { cost: price, reward: reward ?? round.reward ?? round.value, won, options }
-    : { cost: [0], reward: 0, won, options };
+  if (!won) return { cost: [0], reward: 0, won, options };
+  const paid = firstPrice ? (cost ?? (round.cost?.[0] ? round.cost : round.amounts)) : price!;
+  if (paid.length === 0) return new Refusal('missing-field', 'a win needs its "cost", since no bid was granted');
+  return { cost: paid, reward: reward ?? round.reward ?? round.value, won, options };
 }
 
 /** An action that the options lack earned nothing and cost nothing. */
@@ -104,7 +112,7 @@ function checkTaken({ taken: known, action, cost }: Round, taken: string | null)
 function readFacts({ settings }: Books, round: Round, outcome: OutcomeReported): Facts | Refusal {
   const [done, nothing] = [outcome.taken ?? round.taken ?? round.action, settings.resources.map(() => 0)];
   if (done === VOID) return readVoid(round, nothing, outcome);
-  return traitsOf(settings).bids ? readAuction(round, outcome) : readActions(done, nothing, outcome);
+  return traitsOf(settings).bids ? readAuction(settings, round, outcome) : readActions(done, nothing, outcome);
 }
 
 /** Checks an outcome against its round, and changes nothing. */

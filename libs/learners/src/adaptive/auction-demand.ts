@@ -9,12 +9,12 @@ import { ln } from '../math.ts';
 import type { Demand, Goal } from './demand.ts';
 import { keptAfter } from './fading.ts';
 import { aimOrRestart, type FarRatios, noteRatio } from './far-ratios.ts';
-import { FORECAST_MARGIN, Grants, type SavedGrants } from './grants.ts';
+import { changePending, FORECAST_MARGIN, Grants, type SavedGrants } from './grants.ts';
 import { BIN_WIDTH, LEAST_RATIO, priceAt, spendByPrice } from './margin.ts';
 import { prohibitivePrice } from './opening.ts';
 import { newRewardScale, noteReward, noteUnpaid, type RewardScale } from './reward-scale.ts';
 import { addRound, addSpend, newSpendCurve, onGrid, type SpendCurve } from './spend-curve.ts';
-import { isTrusted, trialBid } from './trial-bids.ts';
+import { breakSilence, newTrials, trialPrice, type Trials } from './trial-bids.ts';
 
 /** Bids are taken to cost this share of themselves until this many count. Fewer could all lose by chance. */
 const PAID_SHARE = 0.2;
@@ -23,26 +23,13 @@ const FIRST_BIDS = 30;
 const FIRST_PRICE_MOVE = 1;
 /** The weight of the latest bid in the share that a lower price would raise. */
 const RAISABLE_STEP = 0.05;
-/** While it is not known what silence means, only trial bids are made once silent ones pass this share of the budget. */
-const BLIND_SHARE = 0.01;
-/** They add up to this multiple of the allowance. They count in full, so the allowance falls if that runs ahead. */
-const BLIND_STAKE = 1.5;
-/**
- * A long silence may be a stall, or a market in which the price wins nothing. Trial bids for this share of the
- * allowance tell which. They begin once it has lasted for this many usual payments, and this many recent silences.
- */
-const QUIET_STAKE = 0.15;
-const QUIET_PAYMENTS = 5;
-const QUIET_SILENCES = 2;
-/** The longest silence is forgotten over this many times its length. */
-const SILENCE_MEMORY = 8;
 /** The later wins are, the less a swing in them says about today. So a grain is at least this share of what is unpaid. */
 const UNPAID_GRAIN = 0.025;
 
 const FADING = ['requests', 'worthwhile', 'reward'] as const;
 
 /** The fading sums are of all requests, those worth a bid, and their rewards. */
-interface State extends Record<(typeof FADING)[number], number> {
+interface State extends Trials, Record<(typeof FADING)[number], number> {
   /** Spend for each bid. Null until one is made. */
   curve: SpendCurve | null;
   hasWon: boolean;
@@ -57,12 +44,6 @@ interface State extends Record<(typeof FADING)[number], number> {
   /** Those that are: in all, and since the last solve. */
   counted: number;
   newlyCounted: number;
-  /** The rounds since a bid last became evidence, and the most that this has lately been. */
-  silence: number;
-  longestSilence: number;
-  /** From the latest goal that had an allowance, for each request worth a bid. */
-  allowance: number;
-  usualPayment: number;
 }
 
 function newState(): State {
@@ -79,10 +60,7 @@ function newState(): State {
     pending: new Map(),
     counted: 0,
     newlyCounted: 0,
-    silence: 0,
-    longestSilence: 0,
-    allowance: 0,
-    usualPayment: 0,
+    ...newTrials(),
   };
 }
 
@@ -100,15 +78,9 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
   const grants = new Grants(
     1,
     {
-      expect({ level }, change) {
-        const bids = (state.pending.get(level) ?? 0) + change;
-        if (bids > 0) state.pending.set(level, bids);
-        else state.pending.delete(level);
-      },
+      expect: ({ level }, change) => changePending(state.pending, level, change),
       count({ reward, level }, weight) {
-        const kept = keptAfter(state.silence, SILENCE_MEMORY * state.longestSilence + 1);
-        state.longestSilence = Math.max(state.silence, kept * state.longestSilence);
-        state.silence = 0;
+        breakSilence(state);
         if (reward === 0) return;
         state.counted += weight;
         state.newlyCounted += weight;
@@ -188,12 +160,6 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     state.newlyCounted = 0;
   }
 
-  function trialPrice(round: number, share: number): number | null {
-    const { allowance } = state;
-    const bid = trialBid(round, share * allowance, allowance, pace.settings.resources[0]!.maxCost);
-    return bid === null ? null : priceOfBid(bid);
-  }
-
   return {
     decided(decision) {
       const reward = decision.choice.candidates[0]!.reward!;
@@ -228,16 +194,7 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
       for (const sum of FADING) state[sum] *= kept;
     },
     price: (_, round) => price(round),
-    trialPrice(round) {
-      const { allowance, silence, longestSilence, usualPayment } = state;
-      if (allowance === 0) return null;
-      if (grants.atStake(0) > BLIND_SHARE * pace.settings.resources[0]!.budget && !isTrusted(round, grants.trust)) {
-        return trialPrice(round, BLIND_STAKE) ?? prohibitivePrice(pace.settings);
-      }
-      const quiet = silence > Math.max(QUIET_SILENCES * longestSilence, (QUIET_PAYMENTS * usualPayment) / allowance);
-      const trial = quiet ? trialPrice(round, QUIET_STAKE) : null;
-      return trial !== null && trial < price(round)! ? trial : null;
-    },
+    trialPrice: (round) => trialPrice(state, grants, pace.settings, round, price(round), priceOfBid),
     save: () => [state, grants.save()],
   };
 }

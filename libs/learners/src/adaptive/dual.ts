@@ -10,6 +10,7 @@ import { auctionDemand } from './auction-demand.ts';
 import { mostThatCapsAllow, withinCaps } from './caps.ts';
 import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './coarse-times.ts';
 import type { Demand, Goal } from './demand.ts';
+import { firstPriceDemand } from './first-price/demand.ts';
 import { type Account, newAccount, setGoal } from './goals.ts';
 import { mixtureDemand } from './mixture-demand.ts';
 import { blindPrice, prohibitivePrice } from './opening.ts';
@@ -45,7 +46,7 @@ interface State {
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
   const { request, bids, holds } = traitsOf(pace.settings);
-  if (bids) return auctionDemand(pace, saved);
+  if (bids) return (pace.settings.firstPrice ? firstPriceDemand : auctionDemand)(pace, saved);
   const model = request === 'options' ? upfrontDemand : mixtureDemand;
   return holds && pace.settings.onTimeout === 'release' ? withReleasedHolds(pace, model, saved) : model(pace, saved);
 }

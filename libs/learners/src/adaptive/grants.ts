@@ -27,6 +27,13 @@ export interface Follower {
   count(grant: Grant, weight: number): void;
 }
 
+/** Keeps a count, by level, of the grants that a follower is told to expect. */
+export function changePending(pending: Map<number, number>, level: number, change: number): void {
+  const grants = (pending.get(level) ?? 0) + change;
+  if (grants > 0) pending.set(level, grants);
+  else pending.delete(level);
+}
+
 interface State {
   lateness: Lateness;
   /** For each slice, the last grant that it has counted. */

@@ -7,6 +7,7 @@ import { calibrate, type Calibration, correctEstimate, newCalibration } from './
 import { contextForecaster } from './context/forecaster.ts';
 import { fits } from './demand.ts';
 import { type Estimates, learn, newEstimates } from './estimates.ts';
+import { shadingPrimal } from './first-price/primal.ts';
 import { type Forecaster, mix, prospectOf, rewardScale } from './inverse-gap.ts';
 
 /** Each action's means, whatever the request. */
@@ -82,6 +83,7 @@ function estimatingPrimal(settings: Settings, saved?: unknown): PrimalLearner {
 
 export function adaptivePrimal(settings: Settings, saved?: unknown): PrimalLearner {
   if (traitsOf(settings).learnsRewards) return learningPrimal(settings, saved);
+  if (settings.firstPrice) return shadingPrimal(settings, saved);
   if (traitsOf(settings).estimates) return estimatingPrimal(settings, saved);
   return {
     choose: traitsOf(settings).bids ? bidOrAbstain : bestResponse,

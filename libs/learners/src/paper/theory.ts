@@ -53,6 +53,7 @@ function objection(settings: Settings, constants: PaperConstants, facts: RunFact
     [resources.some(({ pace }) => !pace), 'a resource with pace: false'],
     [settings.fallback !== null, 'a fallback'],
     [traitsOf(settings).estimates, 'estimated feedback'],
+    [settings.firstPrice, 'a first-price auction'],
     [facts.revised, 'a revised campaign'],
     [facts.paused, 'a campaign that was paused'],
     [facts.adjusted, 'adjusted spend'],

@@ -6,6 +6,8 @@ const MEANINGS: Record<string, string> = {
   plan: 'the best that keeps to the plan, knowing every round',
   dynamic: 'the best mixture of actions for each slot',
   fixed: 'the best single mixture of actions',
+  contextual: 'the best mixture of actions for each kind of context',
+  rule: 'the best rule from reward to bid',
 };
 
 const BASES = { exact: 'from true means', log: 'from the log', estimate: 'estimated' };

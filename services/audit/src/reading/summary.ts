@@ -2,7 +2,7 @@
 import { formatUnits, traitsOf } from '@paceline/campaign';
 import { measureDrift, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
-import { type Basis, type BenchmarkName, headlineOf } from '@paceline/optima';
+import { type Basis, type BenchmarkName, benchmarksOf, headlineOf } from '@paceline/optima';
 import { Digest } from '../projection/digest.ts';
 import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
@@ -73,7 +73,12 @@ function noAnswer({ settings, totals }: StoredCampaign): Answer {
   const none = { value: null, reason: `not worked out ${until}` };
   return {
     basis: traitsOf(settings).learnsRewards ? 'estimate' : 'log',
-    optima: { hindsight: none, plan: none, dynamic: none, fixed: none },
+    optima: Object.fromEntries(
+      benchmarksOf(settings, ['hindsight', 'plan', 'dynamic', 'fixed', 'contextual', 'rule']).map((name) => [
+        name,
+        none,
+      ]),
+    ),
   };
 }
 

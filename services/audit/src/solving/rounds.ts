@@ -1,10 +1,10 @@
 /** Reads a task's rounds back from the database, as they were known at its step. */
-import type { RoundLog, Sample } from '@paceline/optima';
+import type { Keying, RoundLog, Sample } from '@paceline/optima';
 import { traitsOf, VOID } from '@paceline/campaign';
 import type { Option, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
-import type { StoredOption, Task } from '../store/records.ts';
+import type { Extra, StoredOption, Task } from '../store/records.ts';
 import type { Joint } from './caps.ts';
 
 const IN_SLOT = 'campaign = @campaign AND round BETWEEN @firstRound AND @lastRound';
@@ -78,6 +78,10 @@ function sampleOf(action: string, probability: number, reward: number, booked: s
   return { action, probability, reward, cost };
 }
 
+function contextIn(extra: string | null | undefined): Keying | undefined {
+  return extra ? { context: (JSON.parse(extra) as Extra).context ?? null, windows: [] } : undefined;
+}
+
 /** A reward that has not come counts as the campaign's learners count it: as zero, or not at all. */
 function outcomeVisitor({ log, joint, settings: { onMissingReward } }: Reading, slot: number): Visitor {
   return (
@@ -90,7 +94,8 @@ function outcomeVisitor({ log, joint, settings: { onMissingReward } }: Reading, 
     round: number,
     extra: string | null,
   ) => {
-    if (shown !== null) return log.addRound(slot, decodeOptions(shown), joint?.keying(round, extra));
+    if (shown !== null)
+      return log.addRound(slot, decodeOptions(shown), joint?.keying(round, extra) ?? contextIn(extra));
     const offered = offers === null ? [action] : decodeOptions(offers).map((offer) => offer.action);
     const known = booked !== null && (reward !== null || onMissingReward === 'zero');
     log.addPartialRound(slot, offered, known ? sampleOf(action, probability, reward ?? 0, booked) : null);
@@ -110,7 +115,7 @@ export function readRounds(db: Database, reading: Reading): void {
   const { joint, settings, task, onRound } = reading;
   const { campaign, step, fromSlot, slots } = task;
   const [select, visitor] = traitsOf(settings).holds ? [withOutcomes, outcomeVisitor] : [upfront, upfrontVisitor];
-  const sql = select(joint ? ', round, extra' : '');
+  const sql = select(joint || settings.learnFrom.length > 0 ? ', round, extra' : '');
   for (const { slot, firstRound, lastRound } of slots) {
     const visit = visitor(reading, slot - fromSlot);
     visitRows(db, sql, { campaign, step, firstRound, lastRound }, (...columns) => {

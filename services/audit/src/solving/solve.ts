@@ -1,4 +1,4 @@
-import { BENCHMARK_NAMES, type BenchmarkName, type Benchmarks, HighsNeeded, RoundLog } from '@paceline/optima';
+import { type BenchmarkName, type Benchmarks, benchmarksOf, HighsNeeded, RoundLog } from '@paceline/optima';
 import type { Database } from '../store/database.ts';
 import { sqliteCode } from '../store/faults.ts';
 import { termsAt } from '../store/lookups.ts';
@@ -30,9 +30,9 @@ function failure(names: readonly BenchmarkName[], error: unknown): Benchmarks {
  * inside `withHighs`.
  */
 export function pose(db: Database, task: Task, onRound?: () => void): () => Benchmarks {
-  const names = task.whole ? BENCHMARK_NAMES : SLOT_BY_SLOT;
-  if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);
   const terms = termsAt(db, task.campaign, stepsOf(task)[1]);
+  const names = task.whole ? benchmarksOf(terms.settings) : SLOT_BY_SLOT;
+  if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);
   const joint = jointOf(db, terms.settings, task);
   const log = new RoundLog(terms.settings, joint?.log);
   try {

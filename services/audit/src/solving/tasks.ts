@@ -24,7 +24,7 @@ export function slotsTask(
       : [{ slot: Math.min(slot - (period?.firstSlot ?? 0), throughSlot), firstRound, lastRound: lastRound!, reward }],
   );
   const rounds = slots.reduce((sum, { firstRound, lastRound }) => sum + lastRound - firstRound + 1, 0);
-  const size = rounds * settings.resources.length * Math.max(1, settings.actions.length);
+  const size = rounds * (settings.resources.length * Math.max(1, settings.actions.length) + settings.learnFrom.length);
   return { campaign: key, step: totals.step, whole: false, fromSlot, throughSlot, position: null, slots, size, period };
 }
 

@@ -17,7 +17,7 @@ export const LATER = [
   /adaptive\/(auction-demand|dual|inverse-gap|mixture-demand)\.ts/,
   /adaptive\/(far-ratios|grants|lateness|released-holds|reward-scale|surge|trial-bids|usual-price)\.ts/,
   / LIMITS\.(heldAmounts|caps|keyNames|overrides|liveKeys|labels|alertShares|context\w+)$/,
-  /adaptive\/(calibration|outlooks|upfront-demand|context\/\w+|first-price\/[\w-]+)\.ts/,
+  /adaptive\/(bursts|calibration|outlooks|upfront-demand|context\/\w+|first-price\/[\w-]+)\.ts/,
   / (ESTIMATE_LISTS|ESTIMATES_KEPT)$/,
   / LATEST_VERSION$/,
   /documents\.ts (KEY|SKIPPED)_BYTES$/,

@@ -7,6 +7,8 @@ export const BENCHMARKS: Record<BenchmarkName, string> = {
   plan: 'the best possible under the plan',
   dynamic: 'the best mix of actions for each slot',
   fixed: 'the best single mix of actions',
+  contextual: 'the best mix of actions for each kind of context',
+  rule: 'the best rule from reward to bid',
   dynamicWithTolerance: 'the best mix for each slot, within the tolerance',
   fixedWithTolerance: 'the best single mix, within the tolerance',
 };

@@ -1,6 +1,6 @@
 /** Each period's money and regret. A campaign that does not renew has one. */
 import { PLAN_END, PLAN_START } from './pacing.ts';
-import { field, iso, item, RESOURCES, total, TOTALS } from './sql.ts';
+import { field, iso, item, LATEST_SETTINGS, RESOURCES, total, TOTALS } from './sql.ts';
 
 const AMOUNTS = ['budget', 'carried', 'spent', 'held', 'overrun'];
 
@@ -13,7 +13,9 @@ function select(from: string, start: string, reward: string, granted: string, la
   const units = (name: string): string => own[name] ?? item('t.totals', `.${name}`);
   const timeOf = (round: string): string =>
     `(SELECT time FROM rounds WHERE campaign = c.campaign AND round = ${round} AND ${rounds} > ${before})`;
-  const benchmark = "iif(c.feedback IN ('full', 'bandit'), 'dynamic', 'plan')";
+  const benchmark = `CASE WHEN ${field(LATEST_SETTINGS, 'firstPrice')} THEN 'rule'
+    WHEN json_array_length(${LATEST_SETTINGS}, '$.learnFrom') THEN 'contextual'
+    WHEN c.feedback IN ('full', 'bandit') THEN 'dynamic' ELSE 'plan' END`;
   return `
   SELECT c.name AS campaign, ${began('number', 1)} AS period,
     ${iso(`iif(c.time_zone IS NULL, ${timeOf(`${before} + 1`)}, ${began('start', start ? PLAN_START : 'NULL')})`)} AS start_time,
