@@ -15,6 +15,8 @@ export interface Goal {
   grain: number;
   /** How many rounds back evidence should count. */
   memory: number;
+  /** Where bursts have lengthened those two, what they would have been. The edge of the band stays as quick as that. */
+  calm?: { grain: number; memory: number };
 }
 
 export interface Demand {

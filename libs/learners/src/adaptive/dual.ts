@@ -7,6 +7,7 @@ import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { asExpected } from '../ranking.ts';
 import { auctionDemand } from './auction-demand.ts';
+import { type Bursts, newBursts } from './bursts.ts';
 import { mostThatCapsAllow, withinCaps } from './caps.ts';
 import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './coarse-times.ts';
 import type { Demand, Goal } from './demand.ts';
@@ -32,6 +33,7 @@ const LEAST_PAYMENTS_KEPT = 3000;
 
 interface State {
   accounts: Account[];
+  bursts: Bursts[];
   /** By resource, whether costs that are still to be reported will take the rest of the budget. */
   spokenFor: boolean[];
   traffic: Traffic;
@@ -63,6 +65,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   const accounts = resources.map(({ startPrice }) => newAccount(startPrice));
   const state = restored ?? {
     accounts,
+    bursts: resources.map(newBursts),
     spokenFor: resources.map(() => false),
     traffic: newTraffic(horizon),
     surge: newSurge(),
@@ -126,7 +129,10 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const price = demand.price(i, rounds);
       const share = (position - moment.elapsed / density - pace.plan.edges[0]!) / length();
       if (state.periods && price !== null) notePrice(state.periods.usual[i]!, price, moment.elapsed, share);
-      return limited(setGoal(account, i, price ?? 0, { ...moment, unpaid }), i, moment);
+      const bursts = state.bursts[i]!;
+      const goal = limited(setGoal(account, i, price ?? 0, { ...moment, unpaid, bursts }), i, moment);
+      bursts.allowance = goal.allowance;
+      return goal;
     });
     demand.aim(goals, moment.elapsed);
     state.solvedAt = rounds;
@@ -183,6 +189,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const periods = state.periods!;
       for (const usual of periods.usual) fadeUsualPrice(usual, pace.rounds - periods.roundsBefore);
       for (const account of state.accounts) account.earned = account.earnedSquared = 0;
+      for (const bursts of state.bursts) Object.assign(bursts, { from: 0, allowed: 0, allowance: 0, last: null });
       periods.roundsBefore = pace.rounds;
       solve();
     },

@@ -3,6 +3,7 @@ import { LAG_RAMP_ROUNDS, plannedBy, slotAt, traitsOf } from '@paceline/campaign
 import type { Pace } from '../learner.ts';
 import { exp } from '../math.ts';
 import { allowance, bandsBehind, type ResourceState } from './allowance.ts';
+import { type Bursts, watchBursts } from './bursts.ts';
 import type { Progress } from './coarse-times.ts';
 import type { Goal } from './demand.ts';
 import { mostThatHoldsAllow, type TiedUp } from './holds.ts';
@@ -49,6 +50,8 @@ export interface Moment extends Progress {
   elapsed: number;
   /** See `Demand.unpaid`. */
   unpaid: number | undefined;
+  /** From rules 2, what has been seen of the resource's bursts. */
+  bursts?: Bursts;
 }
 
 export function newAccount(startPrice: number | null): Account {
@@ -89,6 +92,18 @@ function roomFor(
   return Math.max(0, most - committed);
 }
 
+/** How soon a gap is closed, as a share of the plan, and for how many rounds evidence counts. */
+function scalesOf(
+  grain: number,
+  budget: number,
+  lag: number,
+  { allRounds, pace }: Moment,
+): Record<'grain' | 'catchUp' | 'memory', number> {
+  const byChance = Math.min(LONGEST_CATCH_UP, CATCH_UP * Math.sqrt(grain / budget));
+  const catchUp = Math.max(byChance, (CATCH_UP_LAGS * lag) / allRounds);
+  return { grain, catchUp, memory: LEAST_MEMORY + Math.min(MEMORY * catchUp * allRounds, pace.rounds) };
+}
+
 /** Also brings the account up to date. `price` is the one in force. */
 export function setGoal(account: Account, resource: number, price: number, moment: Moment): Goal {
   const { pace, position, density, allRounds } = moment;
@@ -106,10 +121,15 @@ export function setGoal(account: Account, resource: number, price: number, momen
       })
     : Infinity;
   const usualPayment = usualPaymentOf(account.payments, maxCost);
-  const grain = Math.max(usualPayment, FINEST_GRAIN * budget);
+  if (moment.bursts) watchBursts(moment.bursts, committed, budget, moment.elapsed);
   const lag = Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS);
-  const byChance = Math.min(LONGEST_CATCH_UP, CATCH_UP * Math.sqrt(grain / budget));
-  const catchUp = Math.max(byChance, (CATCH_UP_LAGS * lag) / allRounds);
+  const calm = scalesOf(Math.max(usualPayment, FINEST_GRAIN * budget), budget, lag, moment);
+  const { grain, catchUp, memory } = scalesOf(
+    Math.max(calm.grain, (moment.bursts?.grain ?? 0) * budget),
+    budget,
+    lag,
+    moment,
+  );
   const state = {
     resource,
     budget,
@@ -126,7 +146,6 @@ export function setGoal(account: Account, resource: number, price: number, momen
   };
   const progress = Math.max(committed, state.planned);
   account.starting &&= !outgrowsStartPrice(progress, budget, usualPayment);
-  const memory = LEAST_MEMORY + Math.min(MEMORY * catchUp * allRounds, rounds);
   const room = roomFor(pace, state);
   return {
     allowance: allowance(plan, state),
@@ -135,5 +154,6 @@ export function setGoal(account: Account, resource: number, price: number, momen
     usualPayment,
     grain,
     memory,
+    ...(grain > calm.grain && { calm }),
   };
 }

@@ -19,12 +19,8 @@ export interface SpendCheck {
 }
 
 /** Takes in the latest `elapsed` rounds, and returns the factor by which the curve should be taken to be low. */
-export function levelOf(
-  recent: SpendCheck,
-  latest: SpendCheck,
-  elapsed: number,
-  { memory, grain, bandsBehind }: Goal,
-): number {
+export function levelOf(recent: SpendCheck, latest: SpendCheck, elapsed: number, goal: Goal): number {
+  const [{ bandsBehind }, { memory, grain }] = [goal, goal.calm ?? goal];
   const kept = keptAfter(elapsed, RECENT * memory);
   recent.seen = recent.seen * kept + latest.seen;
   recent.expected = recent.expected * kept + latest.expected;
