@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BIN } from '../support/cli.ts';
+import { decisionRows } from './decisions.ts';
 import { makeLog } from './logs.ts';
 import { atMost, figure, ratio, spread } from './report.ts';
 import Database from 'better-sqlite3';
@@ -92,4 +93,4 @@ async function* scaleRows(folder) {
   }
 }
 
-export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows };
+export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows, decisions: decisionRows };

@@ -50,7 +50,7 @@ export interface ResourceSettings {
 /** The keys of a campaign file. */
 export interface CampaignSettings {
   id: string;
-  feedback: 'upfront' | 'full' | 'bandit' | 'auction' | 'estimated';
+  feedback: 'upfront' | 'full' | 'bandit' | 'auction';
   maxReward: number;
   resources: Readonly<Record<string, ResourceSettings>>;
   actions?: Actions;
@@ -85,6 +85,11 @@ export interface CampaignSettings {
   rules?: number;
   /** Shares of a budget or a cap, such as `['80%', '95%']`. */
   alertAt?: readonly string[];
+}
+
+/** The same, for a campaign whose requests state estimates. */
+export interface EstimatedSettings extends Omit<CampaignSettings, 'feedback'> {
+  feedback: 'estimated';
 }
 
 /** The keys that change. Actions are added to those that the campaign has. */
@@ -210,6 +215,7 @@ export interface Balance {
 export interface Client {
   /** Opening a campaign again with the same settings, actor and note changes nothing. */
   open(settings: CampaignSettings, options?: ChangeOptions): Promise<void>;
+  open(settings: EstimatedSettings, options?: ChangeOptions): Promise<void>;
   decide(campaign: string, request?: DecisionRequest): Promise<Decision>;
   /** Resolves once the outcome is on the log. If the ledger then rejects it, `onRejectedOutcome` hears. */
   report(campaign: string, outcome: Outcome): Promise<void>;

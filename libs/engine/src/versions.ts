@@ -32,6 +32,8 @@ export interface Rules {
   revisesLimits: boolean;
   /** A round may carry what the learner expected of each action. */
   recordsForecasts: boolean;
+  /** The audit counts wins and rewards as they come. Older files lack those counts, and must still verify. */
+  countsOutcomes: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
 }
@@ -58,6 +60,7 @@ const RULES: Record<Version, Rules> = {
     takesTaken: false,
     revisesLimits: false,
     recordsForecasts: false,
+    countsOutcomes: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
   },
@@ -75,6 +78,7 @@ const RULES: Record<Version, Rules> = {
     takesTaken: true,
     revisesLimits: true,
     recordsForecasts: true,
+    countsOutcomes: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },
 };

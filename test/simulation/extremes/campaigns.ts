@@ -18,6 +18,7 @@ export interface Extreme {
   actions: string[];
   /** The context names that its caps are keyed by. */
   keyNames: string[];
+  learnFrom: string[];
 }
 
 export const YEAR = { start: Date.UTC(2027, 0, 1), end: Date.UTC(2028, 0, 1) };
@@ -67,11 +68,23 @@ function limitsOf(random: Random, resource: Resource, keyNames: string[], byCloc
   };
 }
 
+/** What a campaign learns from, and falls back on. The largest have no room for more in an event. */
+function learningOf(random: Random, feedback: string, actions: string[], isLarge: boolean) {
+  if (feedback === 'auction') return { auction: random.pick(['first-price', 'second-price']) };
+  const learns = (feedback === 'bandit' || feedback === 'full') && !isLarge && random.chance(0.5);
+  return {
+    fallback: random.pick([undefined, actions[0]]),
+    learnFrom: learns ? range(random.pick([1, 8])).map((index) => `x${index}`) : undefined,
+  };
+}
+
 export function extremeCampaign(random: Random): Extreme {
-  const feedback = random.pick(['upfront', 'full', 'bandit', 'auction']);
-  const isAuction = feedback === 'auction';
+  const kind = random.pick(['upfront', 'full', 'bandit', 'auction']);
+  const isAuction = kind === 'auction';
   const resourceCount = isAuction ? 1 : random.pick([1, 1, 2, LIMITS.resources]);
   const actionCount = isAuction ? 1 : random.pick([1, 2, 2, 5, 5, 40, LIMITS.actions]);
+  const isLarge = actionCount * resourceCount >= LIMITS.actions;
+  const feedback = kind === 'upfront' && !isLarge && random.chance(0.5) ? 'estimated' : kind;
   // The most actions, each with the longest name, would not fit in a command.
   const nameOf = (prefix: string, isLong: boolean) => (index: number) =>
     isLong ? longName(index) : `${prefix}${index}`;
@@ -101,6 +114,7 @@ export function extremeCampaign(random: Random): Extreme {
     horizon: byClock ? { start: '2027-01-01 00:00', end: '2028-01-01 00:00', expectedRounds: rounds } : { rounds },
     plan: planOf(random, Math.min(byClock ? Infinity : rounds, Math.floor(LIMITS.planEntries / resourceCount))),
     ...learnersOf(random),
+    ...learningOf(random, feedback, actions, isLarge),
     clock: 'event',
     seed: random.pick([0, LIMITS.units]),
     lag: random.pick([0, 1, LIMITS.lag]),
@@ -109,8 +123,7 @@ export function extremeCampaign(random: Random): Extreme {
     onMissingReward: random.pick(['zero', 'ignore']),
     rememberCount: random.pick([1, LIMITS.rememberCount, LIMITS.rememberCount]),
   };
-  const keyNames =
-    random.chance(0.35) && actionCount * resourceCount < LIMITS.actions ? range(LIMITS.keyNames).map(longName) : [];
+  const keyNames = random.chance(0.35) && !isLarge ? range(LIMITS.keyNames).map(longName) : [];
   if (keyNames.length > 0) Object.assign(document, limitsOf(random, resources[0], keyNames, byClock));
-  return { document, feedback, maxReward, resources, actions, keyNames };
+  return { document, feedback, maxReward, resources, actions, keyNames, learnFrom: document.learnFrom ?? [] };
 }

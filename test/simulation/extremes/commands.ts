@@ -20,7 +20,7 @@ export function* extremeCommands(
   rounds: number,
   wasGranted: () => boolean,
 ): Iterable<Command> {
-  const { document, feedback, maxReward, resources, actions, keyNames } = campaign;
+  const { document, feedback, maxReward, resources, actions, keyNames, learnFrom } = campaign;
   const name = random.pick(['c', longName('c')]);
   const idOf = random.pick([(id: string) => id, longName]);
   let time = YEAR.start;
@@ -43,10 +43,17 @@ export function* extremeCommands(
   }
 
   const keyValue = () => random.pick(['', -Number.MIN_VALUE, '\0'.repeat(LIMITS.nameLength)]);
-  const context = () => (keyNames.length > 0 ? Object.fromEntries(keyNames.map((each) => [each, keyValue()])) : null);
+  const learnedValue = () => random.pick([0, 1, Number.MIN_VALUE, Number.MAX_VALUE, -Number.MAX_VALUE, '', 'text']);
+  function context() {
+    const values = [
+      ...keyNames.map((each) => [each, keyValue()]),
+      ...learnFrom.filter(() => random.chance(0.8)).map((each) => [each, learnedValue()]),
+    ];
+    return values.length > 0 ? Object.fromEntries(values) : null;
+  }
 
   function request(): Partial<Command> {
-    if (feedback === 'upfront') return { options: options() };
+    if (feedback === 'upfront' || feedback === 'estimated') return { options: options() };
     return { maxCost: random.chance(0.1) ? cost() : null, reward: feedback === 'auction' ? reward() : null };
   }
 
@@ -54,7 +61,11 @@ export function* extremeCommands(
     if (feedback === 'full') return { options: options() };
     const paid = random.chance(0.02) ? amounts(() => LIMITS.units) : cost();
     if (feedback === 'auction') return random.pick([{ cost: paid }, { won: false }]);
-    return { cost: paid, reward: random.chance(0.7) ? reward() : null };
+    return {
+      cost: paid,
+      reward: random.chance(0.7) ? reward() : null,
+      taken: random.chance(0.2) ? random.pick(actions) : null,
+    };
   }
 
   function* disturbance(id: string): Iterable<Command> {

@@ -14,9 +14,9 @@ export interface Contract {
   campaign: Partial<CampaignDocument>;
   /** For learners that no preset selects. */
   learners?: Learners;
-  /** Left out, all four. */
+  /** Left out, all but `estimated`. */
   feedbacks?: Feedback[];
-  /** False for learners that do no pacing, which are then not asked to learn. */
+  /** False for learners that do no pacing, or whose own tests ask them to learn. */
   learns?: boolean;
 }
 

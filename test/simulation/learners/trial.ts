@@ -108,8 +108,10 @@ class Trial {
     const offered = this.actions.filter((action) => offers(round, action));
     const fields = { id: String(round) };
     if (feedback === 'auction') fields.reward = optionOf(feedback, this.actions[0], round).reward;
-    else if (feedback === 'upfront') fields.options = offered.map((action) => optionOf(feedback, action, round));
+    else if (feedback === 'upfront' || feedback === 'estimated')
+      fields.options = offered.map((action) => optionOf(feedback, action, round));
     else if (offered.length < this.actions.length) fields.actions = offered.map((action) => ({ action, maxCost: {} }));
+    if (this.conditions.campaign?.learnFrom) fields.context = { kind: `kind ${round % 3}`, size: round % 17 };
     const decision = this.send('request', fields).find(({ type }) => type === 'RoundDecided');
     if (feedback === 'upfront') this.result.reward += decision.choice.candidates[decision.granted]?.reward ?? 0;
     this.result.decisions.push(decision);

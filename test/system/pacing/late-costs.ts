@@ -18,6 +18,7 @@ export interface Day {
   arrives(time: number): number;
   /** A bandit's reward is reported at once, apart from its cost. */
   promptRewards?: boolean;
+  auction?: 'first-price';
 }
 
 export interface Bill {
@@ -36,11 +37,11 @@ function outcomeOf(feedback: Feedback, options: Offered[], { action, reward, cos
 }
 
 /** The dual is restarted from its saved state every hour. */
-export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewards }: Day): Bill {
+export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewards, auction }: Day): Bill {
   const loop = new Loop();
   const send = (type: Command['type'], fields: Partial<Command>) => loop.send(command(type, 'c', fields)).posting;
   const horizon = { ...DAY, expectedRounds: rounds.length };
-  const document = campaignOf(rounds, { feedback, budget, maxCost, horizon, onTimeout: 'release' });
+  const document = campaignOf(rounds, { feedback, budget, maxCost, horizon, onTimeout: 'release', auction });
   loop.send(UPGRADE);
   send('open', { id: 'open', time: MIDNIGHT, settings: JSON.stringify(document) });
   const gapMs = (24 * HOUR) / rounds.length;
@@ -54,8 +55,9 @@ export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewar
     for (const outcome of due[index] ?? []) send('outcome', { ...outcome, time });
     const { entries } = send('request', { id, time, reward: feedback === 'auction' ? options[0].reward : null });
     const { granted, choice, amounts } = entries.find(({ type }) => type === 'RoundDecided') as RoundDecided;
-    const taken = options.find(({ action }) => action === choice.candidates[granted]?.action);
-    if (!taken || (feedback === 'auction' && amounts[0] <= taken.cost)) return;
+    const option = options.find(({ action }) => action === choice.candidates[granted]?.action);
+    if (!option || (feedback === 'auction' && amounts[0] <= option.cost)) return;
+    const taken = auction ? { ...option, cost: amounts[0] } : option;
     bill.reward += taken.reward;
     bill.paid += taken.cost / budget;
     bill.hours[Math.floor(elapsed / HOUR)] += (24 * taken.cost) / budget;

@@ -155,6 +155,15 @@ describe('plan check', () => {
     expect(paceline('plan check --campaign c.json').stdout).toContain('closed     No slot is closed.');
   });
 
+  it('warns where rewards that are sampled or late would be learned as zeros', () => {
+    const bandit = { feedback: 'bandit', actions: ['a'] };
+    const busyDay = { start: '2026-06-01', end: '2026-06-02', expectedRounds: 14_400_000 };
+    expect(about('rewards', bandit)).toMatch(/^note: .*within 60 minutes is learned as 0/);
+    expect(about('rewards', { ...bandit, rememberFor: '6h' })).toMatch(/^warning: .*onMissingReward: ignore/);
+    expect(about('rewards', { ...bandit, rememberFor: '6h', onMissingReward: 'ignore' })).toMatch(/^note: .*left out/);
+    expect(about('rewards', { ...bandit, horizon: busyDay })).toMatch(/^warning: .*within 20 minutes.*rememberCount/);
+  });
+
   it('says where the plan is closed and thin, and what that does to the paper preset', () => {
     const more = { preset: 'paper', plan: { weights: [10, 0, 0, 0.1, 10] } };
     expect(about('closed', more)).toContain('usd is closed in 2 slots: rounds 2,001 to 6,000.');

@@ -2,7 +2,7 @@
 export interface Finding {
   /** A warning is something that will probably cost reward or leave budget unspent. */
   level: 'note' | 'warning';
-  subject: 'plan' | 'periods' | 'caps' | 'closed' | 'thin' | 'variant' | 'spendable' | 'holds' | 'bound';
+  subject: 'plan' | 'periods' | 'caps' | 'closed' | 'thin' | 'variant' | 'spendable' | 'holds' | 'rewards' | 'bound';
   message: string;
 }
 

@@ -6,6 +6,7 @@ import type { Settings } from '@paceline/schemas';
 import { amountOf, counted, figure, percent, stretch, whereAre } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
 import { capFindings, periodFindings } from './limit-findings.ts';
+import { rewardFindings } from './reward-findings.ts';
 
 /** Holds that can take more than this share of a budget get in the way before its end. */
 const HOLDS_WORRY = 0.05;
@@ -172,6 +173,7 @@ export function findingsOf(settings: Settings, asPaper: Settings): Finding[] {
     ...(traitsOf(settings).holds
       ? [...settings.resources.flatMap((_, i) => holds(settings, i)), holdLimit(settings)]
       : [note('holds', 'Costs are known upfront, so nothing is held.')]),
+    ...rewardFindings(settings),
     bounds(settings, asPaper),
   ];
 }

@@ -31,6 +31,15 @@ const ESTIMATES_KEPT = 8;
 
 const orNull = (cell: number): number | null => (Number.isNaN(cell) ? null : cell);
 
+function withoutForecasts(decision: RoundDecided): RoundDecided {
+  const { choice } = decision;
+  if (!choice.candidates[0]?.expected) return decision;
+  return {
+    ...decision,
+    choice: { ...choice, candidates: choice.candidates.map((each) => ({ ...each, expected: null })) },
+  };
+}
+
 /** A round that it gives out is a copy: hand it to `update` after changing it. */
 export class Waiting {
   private readonly table: SparseTable;
@@ -58,7 +67,7 @@ export class Waiting {
     this.writeNews(row, round);
     this.writeList(row, PLANNED, planned);
     this.writeInputs(row, decision);
-    if (this.keepsWhole) this.decisions.set(decision.round, decision);
+    if (this.keepsWhole) this.decisions.set(decision.round, withoutForecasts(decision));
     else this.writeGrant(row, decision);
   }
 

@@ -14,6 +14,13 @@ it('reads the columns that caps and columns.context name, as text', async () => 
   ]);
 });
 
+it('reads numbers in the columns that are learned from, but not codes, nor keys that would change', async () => {
+  const log = 'action,reward,usd,size,team\na,1,1,1.50,1.50\na,1,1,007,7\na,1,1,,x\n';
+  expect(
+    await contexts(log, [BY_TEAM, 'feedback=bandit', 'actions=[a]', 'learnFrom=[size, team]', 'horizon.rounds=3']),
+  ).toEqual([{ size: 1.5, team: '1.50' }, { size: '007', team: 7 }, { team: 'x' }]);
+});
+
 it('reads a context that JSON Lines nest', async () => {
   expect(await contexts('{"reward":1,"usd":1,"context":{"team":"a"}}\n', [BY_TEAM])).toEqual([{ team: 'a' }]);
 });

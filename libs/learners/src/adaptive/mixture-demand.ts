@@ -15,6 +15,8 @@ const ABOVE_LEAST = 1.03;
 interface State {
   searches: Search[];
   room: number[];
+  /** The rounds since the prices were solved. */
+  waited: number;
   /** What the ledger last kept back for the fallback. */
   keptBack: number[] | null;
 }
@@ -66,7 +68,12 @@ function solveEach(searches: Search[], goals: readonly Goal[], kinds: Kind[], sc
 export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
   const [restored, savedOutlook] = (saved ?? []) as [State?, unknown?];
   const { resources, learnFrom } = pace.settings;
-  const state = restored ?? { searches: resources.map(() => ({ price: 0, step: 1 })), room: [], keptBack: null };
+  const state = restored ?? {
+    searches: resources.map(() => ({ price: 0, step: 1 })),
+    room: [],
+    waited: 0,
+    keptBack: null,
+  };
   const { searches } = state;
   const outlook = (learnFrom.length > 0 ? outlookOnForecasts : outlookOnMeans)(pace, savedOutlook);
 
@@ -88,8 +95,11 @@ export function mixtureDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
       outlook.decided(decision);
     },
     learned: outlook.learned,
-    aim(goals) {
+    aim(goals, elapsed) {
       state.room = goals.map(({ room }, i) => Math.max(0, room - (state.keptBack?.[i] ?? 0)));
+      // With no round in between, something else has changed, such as the budget.
+      if (elapsed > 0 && (state.waited += elapsed) < outlook.roundsApart()) return;
+      state.waited = 0;
       const [kinds, scale] = [kindsOfRequest(), outlook.scale()];
       let passes = goals.length > 1 ? PASSES : 1;
       while (solveEach(searches, goals, kinds, scale) && --passes > 0);

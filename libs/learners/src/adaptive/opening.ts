@@ -7,10 +7,14 @@ const START_SHARE = 0.01;
 /** Knowing nothing, one request may take this share of the budget, or two rounds' worth. */
 const BLIND_SHARE = 0.005;
 
+export function blindStake({ budget }: Resource, { horizon }: Settings): number {
+  return budget * Math.max(BLIND_SHARE, 2 / horizon.rounds);
+}
+
 /** Zero, unless one request could take more than that stake: then even the top reward pays only for the stake. */
-export function blindPrice({ budget, maxCost }: Resource, { maxReward, horizon }: Settings): number {
-  const stake = budget * Math.max(BLIND_SHARE, 2 / horizon.rounds);
-  return maxCost <= stake ? 0 : maxReward / stake;
+export function blindPrice(resource: Resource, settings: Settings): number {
+  const stake = blindStake(resource, settings);
+  return resource.maxCost <= stake ? 0 : settings.maxReward / stake;
 }
 
 /** A price at which no reward is worth one unit. */

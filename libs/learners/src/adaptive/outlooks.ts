@@ -8,6 +8,7 @@ import { type Menus, noteMenu, weighMenus } from './menus.ts';
 /** At most this many of the latest requests stand for those to come, with about this many forecasts in all. */
 const MOST_REQUESTS = 256;
 const MOST_FORECASTS = 4096;
+const FORECASTS_A_ROUND = 100;
 /** Early forecasts are soon out of date, so they are also no more than this share of all so far. */
 const LATEST_SHARE = 1 / 8;
 
@@ -18,6 +19,8 @@ export interface Outlook {
   learned(lesson: Lesson): void;
   /** Each kind of request, with the share of them that it stands for. */
   kinds(): { menu: readonly Offered[]; share: number }[];
+  /** The fewest rounds between two solves, which keeps their cost a round small. */
+  roundsApart(): number;
   scale(): number;
   save(): unknown;
 }
@@ -37,6 +40,7 @@ export function outlookOnMeans(pace: Readonly<Pace>, saved?: unknown): Outlook {
         menu: menu.map((offer) => ({ ...offer, expected: prospectOf(offer, estimates, pace.settings) })),
         share,
       })),
+    roundsApart: () => 0,
     scale: () => rewardScale(estimates, pace.settings),
     save: () => state,
   };
@@ -79,6 +83,8 @@ export function outlookOnForecasts(pace: Readonly<Pace>, saved?: unknown): Outlo
         share,
       }));
     },
+    roundsApart: () =>
+      (latest.length * pace.settings.actions.length * pace.settings.resources.length) / FORECASTS_A_ROUND,
     scale: () => rewardScale(state, pace.settings),
     save: () => state,
   };

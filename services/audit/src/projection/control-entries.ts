@@ -10,6 +10,7 @@ import type {
 } from '@paceline/schemas';
 import { encodeTerms, type StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
+import { countOutcome } from './round-entries.ts';
 import { encodeAmounts, encodeExtra } from './round-rows.ts';
 
 export function recordTerms(book: Book, before: StoredTerms, remainder: Remainder | null, leastSlots: number): void {
@@ -93,6 +94,7 @@ export function adjusted(book: Book, type: 'adjust' | 'unmatched', entry: SpendA
   recordControl(book, type, entry, detail, entry);
   book.caps.move(entry.caps ?? [], onAdjustment(entry.amounts));
   addAmounts(book.tallyAt(book.totals.position).spent, entry.amounts);
+  if (type === 'unmatched') countOutcome(book, false, entry.amounts[0]!);
   book.totals.facts.adjusted = true;
 }
 

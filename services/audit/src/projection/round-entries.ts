@@ -1,6 +1,6 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
-import { traitsOf } from '@paceline/campaign';
-import { addAmounts, onGrant, onTimeout, settlementMoves } from '@paceline/engine';
+import { traitsOf, VOID } from '@paceline/campaign';
+import { addAmounts, onGrant, onTimeout, rulesOf, settlementMoves } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
 import { statement } from '../store/lookups.ts';
@@ -93,8 +93,23 @@ function addOutcome(book: Book, round: number, booking: number, booked: number[]
   );
 }
 
+/** `winningCost` is null for anything but a win. An unmatched cost in an auction is a win too. */
+export function countOutcome({ totals, settings }: Book, isRewarded: boolean, winningCost: number | null): void {
+  if (!rulesOf(settings.rules).countsOutcomes) return;
+  const counts = (totals.outcomes ??= { rewards: 0, wins: 0, paid: 0 });
+  counts.rewards += Number(isRewarded);
+  if (winningCost === null || !traitsOf(settings).bids) return;
+  counts.wins++;
+  counts.paid += winningCost;
+}
+
 export function recorded(book: Book, outcome: OutcomeRecorded): void {
   const { round, settlement, reward, options } = outcome;
+  countOutcome(
+    book,
+    reward !== null && outcome.action !== VOID,
+    outcome.won && settlement ? settlement.cost[0]! : null,
+  );
   const booking = !settlement ? BOOKING.none : settlement.late ? BOOKING.correction : BOOKING.settle;
   addOutcome(book, round, booking, settlement && settlement.booked, outcome);
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;

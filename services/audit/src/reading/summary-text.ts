@@ -52,6 +52,13 @@ function coverageText({ rewardCoverage = null }: Summary): string | false {
   return `${percent(rewardCoverage)} of grants have a reward; the benchmarks and regret cover the same share`;
 }
 
+function winsText({ auction, resources }: Summary): string | false {
+  if (!auction) return false;
+  const { wins, winRate, meanPrice } = auction;
+  const price = meanPrice === null ? '' : `, at a mean price of ${figure(meanPrice)} ${Object.keys(resources)[0]}`;
+  return `${grouped(wins)}${winRate === null ? '' : `, ${percent(winRate)} of the bids`}${price}`;
+}
+
 function regretText({ regret: { against, value, basis, interval, reason } }: Summary): string {
   if (value === null) return `unknown against ${against}: ${reason}`;
   const range = interval ? ` (95%: ${figure(interval[0])} to ${figure(interval[1])})` : '';
@@ -83,6 +90,7 @@ export function describeSummary(summary: Summary): string {
   );
   const lines = [
     ['Reward', rewardText(summary)],
+    ['Wins', winsText(summary)],
     ['Coverage', coverageText(summary)],
     ['Regret', regretText(summary)],
     ['Period', period !== undefined && `${grouped(period)}; the reward and regret above cover every period so far`],
@@ -95,9 +103,10 @@ export function describeSummary(summary: Summary): string {
         `${capsLeftOut.join(', ')}: the benchmarks may pass these, so the regret may be too high`,
     ],
     ['Regret bound', theory.bound !== null && `${figure(theory.bound)} against ${theory.against}: ${theory.note}`],
+    ...(summary.warnings ?? []).map((warning) => ['Warning', warning]),
   ];
   return [
-    `${campaign} (${status}): ${counted(rounds, 'round')}, ${grouped(granted)} granted, ${counted(rejected, 'command')} rejected`,
+    `${campaign} (${status}): ${counted(rounds, 'round')}, ${summary.auction ? counted(granted, 'bid') : `${grouped(granted)} granted`}, ${counted(rejected, 'command')} rejected`,
     ...lines.flatMap(([label, text]) => (text ? `  ${String(label).padEnd(15)}${text}` : [])),
   ]
     .map(printableLine)

@@ -11,6 +11,7 @@ import { findCampaign, statement, type StoredCampaign } from '../store/lookups.t
 import type { Answer } from '../store/records.ts';
 import { answerFor } from './answers.ts';
 import { bringToPresent } from './present.ts';
+import { type AuctionFigures, auctionOf, warningsOf } from './summary-outcomes.ts';
 
 /** Exact decimal amounts, in the user's units. */
 export interface Balance {
@@ -41,6 +42,8 @@ export interface Summary {
   status: Status;
   rounds: number;
   granted: number;
+  /** In an auction, where `granted` counts the bids. */
+  auction?: AuctionFigures;
   rejected: number;
   reward: number;
   /**
@@ -59,6 +62,8 @@ export interface Summary {
   regret: Regret;
   theory: Theory;
   digest: string;
+  /** Only where rewards look sampled or late. */
+  warnings?: string[];
 }
 
 export interface SummaryOptions {
@@ -125,11 +130,13 @@ export function summaryOf(db: Database, campaign: StoredCampaign, { solve = true
   const answer = solved ?? noAnswer(campaign);
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
+  const [auction, warnings] = [auctionOf(campaign), warningsOf(db, campaign)];
   return {
     campaign: name,
     status: totals.status,
     rounds: totals.rounds,
     granted: totals.granted,
+    ...(auction && { auction }),
     rejected: statement<number>(db, 'SELECT count(*) FROM refusals WHERE name = ?').pluck().get(name)!,
     reward: totals.reward,
     ...(samplesRewards(settings) && { rewardCoverage: solved && totals.granted > 0 ? (solved.coverage ?? 1) : null }),
@@ -142,6 +149,7 @@ export function summaryOf(db: Database, campaign: StoredCampaign, { solve = true
     regret: regretOf(db, campaign, answer),
     theory: theoryOf(settings, { ...totals.facts, ...(ranInFull && { benchmarks }) }),
     digest: Digest.restore(campaign.hash).hex(),
+    ...(warnings.length > 0 && { warnings }),
   };
 }
 

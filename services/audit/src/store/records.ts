@@ -21,6 +21,8 @@ export interface Totals extends Figures {
   /** The task that solves the whole campaign, as long as nothing has been learned since. */
   finalTask: number | null;
   awaitsOutcome: boolean;
+  /** From rules 2, over all periods: the grants whose reward has come, and an auction's wins with what they paid. */
+  outcomes?: Record<'rewards' | 'wins' | 'paid', number>;
   facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean>;
   /** Only where budgets renew. */
   period?: PeriodStart;

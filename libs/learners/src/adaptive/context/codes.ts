@@ -10,11 +10,16 @@ const LARGEST = 2 ** 200;
 export function codesOf(names: readonly string[], context: Context | null): number[] {
   return names.map((name) => {
     const value = valueIn(context, name);
-    if (typeof value === 'string') return (2 + (hashText(0, value) >>> 0)) * LARGEST;
+    if (typeof value === 'string') return (2 + (hashText(0, value) >>> 2)) * LARGEST;
     return value === undefined ? NaN : Math.max(-LARGEST, Math.min(LARGEST, value));
   });
 }
 
 export function isText(code: number): boolean {
   return code > LARGEST;
+}
+
+/** A small whole number, which a map finds sooner than the code. */
+export function keyOfText(code: number): number {
+  return (code / LARGEST) | 0;
 }

@@ -3,7 +3,7 @@
  * those seen, so its scale does not matter, nor does a huge one: it is a slope, and also a level, for what is not a line.
  */
 import { ln } from '../../math.ts';
-import { isText } from './codes.ts';
+import { isText, keyOfText } from './codes.ts';
 
 /** Ranks are read off a sample of this many numbers. */
 const SAMPLE = 63;
@@ -44,9 +44,18 @@ export interface Column {
 
 export interface Term {
   family: Family;
+  /** A band's is below zero, and a text's above. */
   key: number;
   /** 1 for a level. */
   size: number;
+  /** Its cell's, or none. */
+  sums: Float64Array;
+}
+
+const NO_SUMS = new Float64Array();
+
+function termOf(family: Family, key: number, size: number): Term {
+  return { family, key, size, sums: family.cells.get(key)?.sums ?? NO_SUMS };
 }
 
 export function newColumn(signals: number): Column {
@@ -56,7 +65,8 @@ export function newColumn(signals: number): Column {
 
 /** How many of the sample are below a number, or with `orEqual` not above it. */
 function countBelow(sample: readonly number[], value: number, orEqual: boolean): number {
-  let [low, high] = [0, sample.length];
+  let low = 0;
+  let high = sample.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if (sample[middle]! < value || (orEqual && sample[middle] === value)) low = middle + 1;
@@ -78,14 +88,15 @@ export function noteCode(column: Column, code: number): void {
 export function termsOf(columns: readonly Column[], codes: readonly number[]): Term[] {
   const terms: Term[] = [];
   for (let index = 0; index < columns.length; index++) {
-    const [{ sample, levels, slope }, code] = [columns[index]!, codes[index]!];
-    if (isText(code)) terms.push({ family: levels, key: code, size: 1 });
+    const { sample, levels, slope } = columns[index]!;
+    const code = codes[index]!;
+    if (isText(code)) terms.push(termOf(levels, keyOfText(code), 1));
     if (isText(code) || Number.isNaN(code)) continue;
     const below = countBelow(sample, code, false);
     const rank =
       (below + (sample[below] === code ? countBelow(sample, code, true) : below) + 1) / (2 * sample.length + 2);
-    terms.push({ family: slope, key: 0, size: SCORES[Math.round(2 * SAMPLE * rank)]! });
-    terms.push({ family: levels, key: Math.floor(BANDS * rank), size: 1 });
+    terms.push(termOf(slope, 0, SCORES[Math.round(2 * SAMPLE * rank)]!));
+    terms.push(termOf(levels, ~Math.floor(BANDS * rank), 1));
   }
   return terms;
 }

@@ -73,17 +73,17 @@ export function fitTerms(
   const parts = weights.length;
   effects.fill(0, from, to);
   variances.fill(0, from, to);
-  for (const { family, key, size } of terms) {
-    const sums = family.cells.get(key)?.sums;
-    const known = Math.min(to, (sums?.length ?? 0) / 2);
+  for (const { family, sums, size } of terms) {
+    const known = Math.min(to, sums.length >> 1);
     for (let part = 0; part < parts; part++) {
       const signal = family.signal[part * SIGNAL_WIDTH + SIGNAL]!;
       if (signal === 0) continue;
-      const [ridge, spread] = [weights[part]! / signal, size * weights[part]!];
+      const ridge = weights[part]! / signal;
+      const spread = size * weights[part]!;
       let base = from + part;
       for (; base < known; base += parts) {
-        const share = size / (sums![2 * base]! + ridge);
-        effects[base]! += share * sums![2 * base + 1]!;
+        const share = size / (sums[base << 1]! + ridge);
+        effects[base]! += share * sums[(base << 1) + 1]!;
         variances[base]! += share * spread;
       }
       for (; base < to; base += parts) variances[base]! += size * size * signal;
@@ -116,14 +116,7 @@ function noteSignal(
 }
 
 /** One lesson on one part of one action. Each effect takes the share of the error that its own variance has of all. */
-function learnPart(
-  model: Model,
-  terms: readonly Term[],
-  cells: readonly Float64Array[],
-  fit: Fit,
-  index: number,
-  value: number,
-): void {
+function learnPart(model: Model, terms: readonly Term[], fit: Fit, index: number, value: number): void {
   const part = index % model.weights.length;
   const [base, weight, effect] = [model.bases[index]!, model.weights[part]!, fit.effects[index]!];
   const [factor, isNew] = [part === 0 ? 1 : costFactor(effect), base.count === 0];
@@ -134,15 +127,10 @@ function learnPart(
   updateBase(base, part === 0 ? value - effect : value / factor, factor, error, deviation, weight);
   if (isNew || !(deviation > 0)) return;
   const [at, prior] = [part * SIGNAL_WIDTH, PRIOR_SIGNAL / model.columns.length];
-  for (let k = 0; k < terms.length; k++) {
-    const [
-      {
-        family: { signal },
-        size,
-      },
-      sums,
-    ] = [terms[k]!, cells[k]!];
-    const [count, sum] = [sums[2 * index]!, sums[2 * index + 1]!];
+  for (const { family, sums, size } of terms) {
+    const { signal } = family;
+    const count = sums[2 * index]!;
+    const sum = sums[2 * index + 1]!;
     const share = size / (count + weight / signal[at + SIGNAL]!);
     const residual = share * sum + shared * (1 + share * size * weight);
     const trust = count / (count + HALF_KNOWN * weight);
@@ -171,13 +159,13 @@ export function learnContext(model: Model, { options, grounds }: Lesson, fit: Fi
   const starts = options.map(({ action }) => placeOf(model, action) * weights.length);
   const most = Math.max(8, Math.min(MOST_LEVELS, Math.floor(MOST_NUMBERS / (2 * bases.length * columns.length))));
   const terms = termsOf(columns, grounds.inputs);
-  const cells = terms.map((term) => cellFor(term, 2 * bases.length, most).sums);
+  for (const term of terms) term.sums = cellFor(term, 2 * bases.length, most).sums;
   options.forEach(({ reward, cost }, option) => {
     const start = starts[option]!;
     model.topReward = Math.max(model.topReward, reward);
     fitTerms(model, terms, roomFor(fit, bases.length), start, start + weights.length);
     for (let part = first; part <= last; part++)
-      learnPart(model, terms, cells, fit, start + part, part === 0 ? reward : cost[part - 1]!);
+      learnPart(model, terms, fit, start + part, part === 0 ? reward : cost[part - 1]!);
   });
 }
 

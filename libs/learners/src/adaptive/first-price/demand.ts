@@ -54,11 +54,7 @@ export function firstPriceDemand(pace: Readonly<Pace>, saved?: unknown): Demand 
       band: wins.band(bandOf(reward)),
     }));
     return (at) =>
-      factor *
-      bins.reduce(
-        (sum, { count, reward, band }) => sum + count * wins.spendOf(band, shade(band.shading, reward / at)),
-        0,
-      );
+      factor * bins.reduce((sum, { count, reward, band }) => sum + count * wins.spendAt(band, reward / at), 0);
   }
 
   function priceOfBid(bid: number): number {

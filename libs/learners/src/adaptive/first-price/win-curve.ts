@@ -1,7 +1,7 @@
 /**
  * The chance that a bid wins, from wins and losses alone. Bids are counted on a logarithmic grid, and neighbours are
  * pooled until the chance rises with the bid (centred isotonic regression: Oron and Flournoy, 2017). Between the pools
- * it is a line, from no chance at zero to certainty at `maxCost`, so bids that have not been tried look worth a try.
+ * it is interpolated, from no chance at zero to certainty at the highest bid allowed, so bids that have not been tried look worth a try.
  */
 import type { Shading as BandShading } from '@paceline/schemas';
 import { exp, ln } from '../../math.ts';
@@ -42,7 +42,7 @@ export function fadeTallies(tallies: Tallies, kept: number): void {
 }
 
 /** A win may be heard before its bid counts in full. */
-export function fitCurve(tallies: Tallies, maxCost: number): WinCurve {
+export function fitCurve(tallies: Tallies, most: number): WinCurve {
   const pools: { bids: number; wins: number; sum: number }[] = [];
   for (const [level, [counted, wins]] of [...tallies].sort(([a], [b]) => a - b)) {
     const bids = Math.max(counted, wins);
@@ -60,8 +60,8 @@ export function fitCurve(tallies: Tallies, maxCost: number): WinCurve {
     bids: [0, ...pools.map(({ sum, bids }) => sum / bids)],
     chances: [0, ...pools.map(({ wins, bids }) => wins / bids)],
   };
-  if (curve.bids.at(-1)! >= maxCost * (1 - LEVEL_WIDTH) && curve.chances.at(-1)! > 0) return curve;
-  return { bids: [...curve.bids, Math.max(maxCost, curve.bids.at(-1)! + 1)], chances: [...curve.chances, 1] };
+  if (curve.bids.at(-1)! >= most * (1 - LEVEL_WIDTH) && curve.chances.at(-1)! > 0) return curve;
+  return { bids: [...curve.bids, Math.max(most, curve.bids.at(-1)! + 1)], chances: [...curve.chances, 1] };
 }
 
 /** How many of some rising numbers are not above a value. */
@@ -96,13 +96,11 @@ export function shadingAmong(chances: Iterable<[bid: number, chance: number]>): 
   return { bids: hull.slice(1).map(({ bid }) => bid), worths: hull.slice(1).map(({ worth }) => worth) };
 }
 
-export function shadingOf(curve: WinCurve, maxCost: number): Shading {
+export function shadingOf(curve: WinCurve, most: number): Shading {
   const bottom = Math.max(0, levelOfBid(Math.max(1, curve.bids[1]!)) - UNTRIED_LEVELS);
-  const length = Math.max(0, (levelOfBid(maxCost) - bottom) / UNTRIED_STEP);
+  const length = Math.max(0, (levelOfBid(most) - bottom) / UNTRIED_STEP);
   const untried = Array.from({ length }, (_, step) => bidAt(bottom + step * UNTRIED_STEP));
-  const bids = [...untried, ...curve.bids.map(Math.round), maxCost]
-    .filter((bid) => bid <= maxCost)
-    .sort((a, b) => a - b);
+  const bids = [...untried, ...curve.bids.map(Math.round), most].filter((bid) => bid <= most).sort((a, b) => a - b);
   return shadingAmong(bids.map((bid) => [bid, chanceOf(curve, bid)]));
 }
 

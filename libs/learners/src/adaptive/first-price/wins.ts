@@ -3,11 +3,13 @@ import type { PriceUpdate, RoundDecided } from '@paceline/schemas';
 import type { CostReport, Pace } from '../../learner.ts';
 import { keptAfter } from '../fading.ts';
 import { changePending, Grants, type SavedGrants } from '../grants.ts';
+import { blindStake } from '../opening.ts';
 import { breakSilence, newTrials, type Trials } from '../trial-bids.ts';
 import { bandOf } from './bands.ts';
 import {
   bidAt,
   chanceOf,
+  countUpTo,
   fadeTallies,
   fitCurve,
   levelOfBid,
@@ -23,6 +25,8 @@ const MEMORY = 3000;
 /** A band's curve is fitted again once this share of its bids is new, or this many. */
 const NEW_SHARE = 1 / 32;
 const MOST_NEW = 128;
+/** It is also fitted again once the highest bid allowed has grown by this factor. */
+const REFIT_AT = 1.25;
 /** At each level, the bids of all bands count for at most this many of a band's own. */
 const BORROWED = 0.2;
 
@@ -43,6 +47,10 @@ interface Band extends Evidence {
   pending: Map<number, number>;
   curve: WinCurve;
   shading: Shading;
+  /** For each of its bids, the bid times its chance. */
+  spends: number[];
+  /** The highest bid that it was fitted for. */
+  most: number;
 }
 
 interface State extends Trials {
@@ -52,6 +60,9 @@ interface State extends Trials {
   unsent: Set<number>;
   /** What a win costs over its bid: above 1 where it pays a fee. */
   markup: number;
+  /** The rounds of bidding since the latest win, and the most that these have been. */
+  drought: number;
+  longestDrought: number;
 }
 
 export type SavedWins = [State, SavedGrants];
@@ -79,7 +90,15 @@ export class Wins {
     private readonly pace: Readonly<Pace>,
     saved?: SavedWins,
   ) {
-    this.state = saved?.[0] ?? { ...newTrials(), all: newEvidence(), bands: new Map(), unsent: new Set(), markup: 1 };
+    this.state = saved?.[0] ?? {
+      ...newTrials(),
+      all: newEvidence(),
+      bands: new Map(),
+      unsent: new Set(),
+      markup: 1,
+      drought: 0,
+      longestDrought: 0,
+    };
     this.grants = new Grants(
       1,
       {
@@ -104,6 +123,12 @@ export class Wins {
     return bid * chanceOf(curve, bid) * this.state.markup;
   }
 
+  /** The same, for the best bid on a win of this worth. */
+  spendAt({ shading, spends }: Band, worth: number): number {
+    const best = countUpTo(shading.worths, worth) - 1;
+    return best < 0 ? 0 : spends[best]! * this.state.markup;
+  }
+
   /** What the bids that are not evidence yet are expected to cost. */
   forecast(): number {
     let sum = 0;
@@ -121,7 +146,9 @@ export class Wins {
     if (reward === 0) return;
     const number = bandOf(reward);
     const band = this.band(number);
-    if (ripens(band)) Object.assign(band, this.fit(number, band.tallies));
+    if (decision.granted >= 0 || decision.reason === 'declined')
+      state.longestDrought = Math.max(state.longestDrought, ++state.drought);
+    if (ripens(band) || this.mostBid() > REFIT_AT * band.most) Object.assign(band, this.fit(number, band.tallies));
     if (decision.granted < 0) return;
     grants.add(decision, { action: '', reward: number, level: levelOfBid(decision.amounts[0]!) });
     state.silence++;
@@ -130,6 +157,7 @@ export class Wins {
   hear(report: Omit<CostReport, 'late'>): void {
     const [grant, cost] = [this.grants.hear(report, this.pace.rounds), report.cost[0]!];
     if (typeof grant !== 'object' || cost === 0) return;
+    this.state.drought = 0;
     this.note(grant.reward, grant.level, 0, grant.weight);
     this.state.markup += (Math.min(MOST_MARKUP, cost / grant.amounts[0]!) - this.state.markup) * MARKUP_STEP;
   }
@@ -157,15 +185,24 @@ export class Wins {
     }
   }
 
-  private fit(band: number, own: Tallies): Pick<Band, 'curve' | 'shading'> {
-    const { maxCost } = this.pace.settings.resources[0]!;
+  /** A win pays all of a bid, however far above the market. So only a long drought lets bids pass a small stake. */
+  private mostBid(): number {
+    const { settings } = this.pace;
+    const resource = settings.resources[0]!;
+    const unspent = (this.state.longestDrought * resource.budget) / settings.horizon.rounds;
+    return Math.min(resource.maxCost, Math.ceil(Math.max(1, blindStake(resource, settings), unspent)));
+  }
+
+  private fit(band: number, own: Tallies): Pick<Band, 'curve' | 'shading' | 'spends' | 'most'> {
+    const most = this.mostBid();
     const tallies = new Map(own);
     for (const [level, [bids, wins]] of this.state.all.tallies) {
       const share = Math.min(1, BORROWED / Math.max(bids, wins));
       tally(tallies, level, share * bids, share * wins);
     }
-    const curve = fitCurve(tallies, maxCost);
+    const curve = fitCurve(tallies, most);
     this.state.unsent.add(band);
-    return { curve, shading: shadingOf(curve, maxCost) };
+    const shading = shadingOf(curve, most);
+    return { curve, shading, most, spends: shading.bids.map((bid) => bid * chanceOf(curve, bid)) };
   }
 }

@@ -31,7 +31,9 @@ export function scoreOf({ summary, regret }: Account): Score | null {
   const { against, basis } = summary.regret;
   const optimum = summary.benchmarks[against] ?? null;
   if (optimum !== null) return { against, optimum, reward: summary.reward, basis, note: null, partial: false };
-  const row = regret.findLast(({ benchmark }) => benchmark === against) ?? regret.at(-1);
+  // The benchmarks that are solved slot by slot know nothing of context or of shading, and would flatter.
+  const ownOnly = against === 'contextual' || against === 'rule';
+  const row = regret.findLast(({ benchmark }) => benchmark === against) ?? (ownOnly ? undefined : regret.at(-1));
   return row ? { ...row, against: row.benchmark, partial: true } : null;
 }
 
@@ -71,7 +73,7 @@ function spending({ summary, totals: { period } }: Account): Paragraph {
   const away = `${percent(drift)} of ${balances.length > 1 ? 'a' : 'the'} budget away from the plan`;
   const kept =
     rounds > 0
-      ? ` It granted ${granted}${balances.some(([, { pace }]) => pace !== false) ? `, and was at most ${away}` : ''}.`
+      ? ` It ${summary.auction ? 'bid on' : 'granted'} ${granted}${balances.some(([, { pace }]) => pace !== false) ? `, and was at most ${away}` : ''}.`
       : drift > 0 && ` It has been up to ${away}.`;
   return {
     topic: 'Spend',
@@ -163,6 +165,16 @@ function learningCost(account: Account): string {
   return verdict + range + rough + uncapped + (score.note ? ` Note that ${score.note}.` : '') + foresight;
 }
 
+function wins({ summary: { auction, granted, resources, period = 1 } }: Account): Paragraph[] {
+  if (!auction || auction.winRate === null) return [];
+  const price =
+    auction.meanPrice === null
+      ? ''
+      : `, and paid ${figure(auction.meanPrice)} ${Object.keys(resources)[0]} a win on average`;
+  const text = `${period > 1 ? 'Over all periods it' : 'It'} won ${grouped(auction.wins)} of ${counted(granted, 'bid')}, or ${percent(auction.winRate)}${price}.`;
+  return [{ topic: 'Wins', text }];
+}
+
 function coverage(account: Account): Paragraph[] {
   if (!isSampled(account)) return [];
   const text = `A reward came for ${percent(account.summary.rewardCoverage!)} of the grants. The reward here is the sum of those, and each benchmark is cut down to the same share.`;
@@ -181,6 +193,7 @@ function alarms({ summary }: Account): Paragraph[] {
       text: `Costs beyond what was held took spend past the budget by ${overrun}.`,
       alarming: true,
     },
+    summary.warnings && { topic: 'Rewards missed', text: summary.warnings.join(' '), alarming: true },
     held && { topic: 'On hold', text: `Grants whose cost has not come hold ${held}.` },
     summary.rejected > 0 && {
       topic: 'Rejected',
@@ -195,6 +208,7 @@ export function paragraphs(account: Account): Paragraph[] {
   if (account.summary.rounds === 0) return [spending(account), ...alarms(account)];
   return [
     spending(account),
+    ...wins(account),
     { topic: 'When spending stopped', text: stopping(account) },
     { topic: 'What the plan cost', text: planCost(account) },
     { topic: 'What learning cost', text: learningCost(account) },
