@@ -30,8 +30,6 @@ export interface Rules {
   takesTaken: boolean;
   /** A revision may change what an action may cost, so a request is known again by what it states alone. */
   revisesLimits: boolean;
-  /** A round may carry what the learner expected of each action. */
-  recordsForecasts: boolean;
   /** The audit counts wins and rewards as they come. Older files lack those counts, and must still verify. */
   countsOutcomes: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
@@ -59,7 +57,6 @@ const RULES: Record<Version, Rules> = {
     takesContext: false,
     takesTaken: false,
     revisesLimits: false,
-    recordsForecasts: false,
     countsOutcomes: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
@@ -77,7 +74,6 @@ const RULES: Record<Version, Rules> = {
     takesContext: true,
     takesTaken: true,
     revisesLimits: true,
-    recordsForecasts: true,
     countsOutcomes: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },

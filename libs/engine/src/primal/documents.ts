@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import {
   type CampaignDocument,
+  forecastsEachRequest,
   LIMITS,
   listActions,
   type LoadedCampaign,
@@ -24,8 +25,8 @@ const MAX_EVENT_BYTES = 800_000;
 /** The longest key as JSON, and the start of every day from 1970 to 2070. */
 const KEY_BYTES = 3_100;
 const SKIPPED_BYTES = 260_000;
-/** An estimated option has its limits, its forecast, its toll and its mean. */
-const ESTIMATE_LISTS = 4;
+/** An estimated option also has its estimate and its mean. */
+const ESTIMATE_LISTS = 2;
 
 /** The value with every object's keys in order, so that equal content has equal text. */
 function sorted(value: unknown, depth = 0): unknown {
@@ -67,17 +68,25 @@ export function fingerprintOf(
   });
 }
 
-/** What rules 2 add to a campaign's largest event: a round's keys, tolls and forecasts, or a period's start with a revision. */
-function bytesSince1(settings: Settings): number {
-  const { caps, retired, labels, renewal, actions, resources, horizon, learnFrom } = settings;
-  const forecasts = rulesOf(settings.rules).recordsForecasts && traitsOf(settings).learnsRewards;
+/** What rules 2 add to a campaign's largest event: a round's keys and tolls, or a period's start with a revision. */
+function bytesSince1({ caps, retired, labels, renewal, actions, resources, horizon, learnFrom }: Settings): number {
   const listed = [caps, retired, learnFrom, Object.entries(labels)].filter((list) => list.length > 0);
-  const numbers =
-    (Number(caps.length > 0) + Number(forecasts) * (learnFrom.length > 0 ? 2 : 1)) * actions.length +
-    (traitsOf(settings).estimates ? ESTIMATE_LISTS * (actions.length || LIMITS.actions) : 0) +
-    (renewal ? horizon.edges.length + actions.length : 0);
+  const numbers = (caps.length > 0 ? actions.length : 0) + (renewal ? horizon.edges.length + actions.length : 0);
   const text = listed.reduce((sum, list) => sum + Buffer.byteLength(JSON.stringify(list)), 0);
   return 8 * numbers * (resources.length + 1) + (renewal ? 2 * text + SKIPPED_BYTES : text) + caps.length * KEY_BYTES;
+}
+
+/** A round with forecasts of its own has no settings in it, so it is sized apart. Each option has some lists of amounts. */
+function fitsForecasts(settings: Settings, nameBytes: number): boolean {
+  const { actions, resources, caps, learnFrom } = settings;
+  if (!forecastsEachRequest(settings)) return true;
+  const [limit, forecast, usual, toll] = [1, 1, Number(learnFrom.length > 0), Number(caps.length > 0)];
+  const lists = limit + forecast + usual + toll + (traitsOf(settings).estimates ? ESTIMATE_LISTS : 0);
+  const names = actions.length > 0 ? nameBytes : LIMITS.commandBytes;
+  return (
+    8 * lists * (actions.length || LIMITS.actions) * (resources.length + 1) + names + caps.length * KEY_BYTES <=
+    MAX_EVENT_BYTES
+  );
 }
 
 /** `load` gives the campaign that the JSON stands for. */
@@ -87,8 +96,9 @@ function resolve(json: string | null, load: (value: unknown) => LoadedCampaign):
     const { document, settings } = load(JSON.parse(json));
     const { actions, resources, horizon } = settings;
     const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
-    const text = Buffer.byteLength(json) + Buffer.byteLength(actions.map(({ name }) => name).join());
-    if (8 * numbers + text + bytesSince1(settings) <= MAX_EVENT_BYTES) return { document, settings };
+    const names = Buffer.byteLength(actions.map(({ name }) => name).join());
+    const bytes = 8 * numbers + Buffer.byteLength(json) + names + bytesSince1(settings);
+    if (bytes <= MAX_EVENT_BYTES && fitsForecasts(settings, names)) return { document, settings };
     return new Refusal('too-large', 'the slots, actions and resources together are too many for one event; use fewer');
   });
 }

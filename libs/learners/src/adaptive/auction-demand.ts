@@ -64,8 +64,14 @@ function newState(): State {
   };
 }
 
+/** A typed array takes less room in a snapshot than a list does. */
+function withBins<Bins>(curve: SpendCurve | null, convert: (bins: Iterable<number>) => Bins): unknown {
+  return curve && { ...curve, spend: convert(curve.spend), roundsFrom: convert(curve.roundsFrom!) };
+}
+
 export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
   const [state = newState(), savedGrants] = (saved ?? []) as [State?, SavedGrants?];
+  state.curve = withBins(state.curve, (bins) => [...bins]) as SpendCurve | null;
   const isKnown = (): boolean => state.counted >= FIRST_BIDS;
 
   /** The lowest bin that a bid shows, or −1 for all. */
@@ -195,6 +201,6 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     },
     price: (_, round) => price(round),
     trialPrice: (round) => trialPrice(state, grants, pace.settings, round, price(round), priceOfBid),
-    save: () => [state, grants.save()],
+    save: () => [{ ...state, curve: withBins(state.curve, (bins) => Float64Array.from(bins)) }, grants.save()],
   };
 }

@@ -3,7 +3,7 @@ import { LAG_RAMP_ROUNDS, plannedBy, slotAt, traitsOf } from '@paceline/campaign
 import type { Pace } from '../learner.ts';
 import { exp } from '../math.ts';
 import { allowance, bandsBehind, type ResourceState } from './allowance.ts';
-import { type Bursts, watchBursts } from './bursts.ts';
+import { type Bursts, burstyGrain, watchBursts } from './bursts.ts';
 import type { Progress } from './coarse-times.ts';
 import type { Goal } from './demand.ts';
 import { mostThatHoldsAllow, type TiedUp } from './holds.ts';
@@ -121,11 +121,11 @@ export function setGoal(account: Account, resource: number, price: number, momen
       })
     : Infinity;
   const usualPayment = usualPaymentOf(account.payments, maxCost);
-  if (moment.bursts) watchBursts(moment.bursts, committed, budget, moment.elapsed);
+  if (moment.bursts) watchBursts(moment.bursts, committed, expected, budget, moment.elapsed);
   const lag = Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS);
   const calm = scalesOf(Math.max(usualPayment, FINEST_GRAIN * budget), budget, lag, moment);
   const { grain, catchUp, memory } = scalesOf(
-    Math.max(calm.grain, (moment.bursts?.grain ?? 0) * budget),
+    moment.bursts ? burstyGrain(moment.bursts, calm.grain, budget) : calm.grain,
     budget,
     lag,
     moment,

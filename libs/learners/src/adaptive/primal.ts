@@ -10,6 +10,9 @@ import { type Estimates, learn, newEstimates } from './estimates.ts';
 import { shadingPrimal } from './first-price/primal.ts';
 import { type Forecaster, mix, prospectOf, rewardScale } from './inverse-gap.ts';
 
+/** Without context, forecasts are only shown. A round with more amounts than this has no room for them in its record. */
+const MOST_SHOWN = 4096;
+
 /** Each action's means, whatever the request. */
 function meansForecaster(opened: Settings, saved?: unknown): Forecaster {
   const estimates = (saved as Estimates | undefined) ?? newEstimates(opened);
@@ -35,9 +38,10 @@ function mixActions(offer: Offer, forecaster: Forecaster, room: readonly number[
   );
   const mixture = [...payoffs];
   const voidProbability = mix(mixture, prospects, forecaster.scale(settings), mustServe);
+  const isSent = settings.learnFrom.length > 0 || candidates.length * prices.length <= MOST_SHOWN;
   candidates.forEach((candidate, i) => {
     candidate.probability = mixture[i]!;
-    candidate.expected = { ...prospects[i]!, cost: [...prospects[i]!.cost] };
+    if (isSent) candidate.expected = { ...prospects[i]!, cost: [...prospects[i]!.cost] };
   });
   return rank(candidates, payoffs, mustServe ? -Infinity : 0, voidProbability);
 }

@@ -58,6 +58,7 @@ export const outcome = change.extend({
   cost: amounts.nullish(),
   reward: z.number().nullish(),
   action: text.nullish().describe('If given, it must be the action granted.'),
+  taken: text.nullish().describe('What was done instead of what was granted. Either may be void.'),
   won: z.boolean().nullish().describe('In an auction.'),
   options: z.array(option).nullish().describe('Every option of the round, with full feedback.'),
 });

@@ -18,7 +18,7 @@ export const LATER = [
   /adaptive\/(far-ratios|grants|lateness|released-holds|reward-scale|surge|trial-bids|usual-price)\.ts/,
   / LIMITS\.(heldAmounts|caps|keyNames|overrides|liveKeys|labels|alertShares|context\w+)$/,
   /adaptive\/(bursts|calibration|outlooks|upfront-demand|context\/\w+|first-price\/[\w-]+)\.ts/,
-  / (ESTIMATE_LISTS|ESTIMATES_KEPT)$/,
+  / (ESTIMATE_LISTS|MOST_SHOWN|ESTIMATES_KEPT)$/,
   / LATEST_VERSION$/,
   /documents\.ts (KEY|SKIPPED)_BYTES$/,
 ];
