@@ -19,6 +19,16 @@ function gzip(compressed: Buffer): Buffer {
   }
 }
 
+/** Loads a codec when it is first needed. Asking the module loader again for each batch costs more than decoding it. */
+function onDemand<Codec>(load: () => Promise<Codec>): () => Promise<Codec> {
+  let loaded: Promise<Codec> | undefined;
+  return () => (loaded ??= load());
+}
+
+const snappyCodec = onDemand(() => import('snappyjs'));
+const lz4Codec = onDemand(() => import('lz4-napi'));
+const zstdCodec = onDemand(() => import('fzstd'));
+
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1');
 
 /** Java frames its snappy blocks, and librdkafka sends one bare. */
@@ -41,7 +51,7 @@ function declaredSnappyBytes(block: Buffer): number {
 }
 
 async function snappy(compressed: Buffer): Promise<Buffer> {
-  const { default: codec } = await import('snappyjs');
+  const { default: codec } = await snappyCodec();
   const blocks = snappyBlocks(compressed);
   bounded(blocks.reduce((sum, block) => sum + declaredSnappyBytes(block), 0));
   return Buffer.concat(blocks.map((block) => codec.uncompress(block, MAX_BATCH_BYTES)));
@@ -64,18 +74,46 @@ function mostLz4Bytes(frame: Buffer): number {
 
 async function lz4(compressed: Buffer): Promise<Buffer> {
   bounded(mostLz4Bytes(compressed));
-  const { decompressFrameSync } = await import('lz4-napi');
+  const { decompressFrameSync } = await lz4Codec();
   return decompressFrameSync(compressed);
 }
 
+const ZSTD_MAGIC = 0xfd2fb528;
+/** The most that a block may hold, as a power of 2. */
+const ZSTD_BLOCK_BITS = 17;
+
+/**
+ * A producer that streams declares a window of megabytes, which the decoder allocates and shifts for each block.
+ * A frame can refer to nothing before its own start, so its window is cut down to what its blocks could hold.
+ */
+function withSmallWindows(compressed: Buffer): Buffer {
+  const frames = Buffer.from(compressed);
+  for (let at = 0; at + 4 < frames.length && frames.readUInt32LE(at) === ZSTD_MAGIC;) {
+    const [flags, window] = [frames[at + 4]!, at + 5];
+    const hasWindow = !(flags & 0x20);
+    const [dictionaryBytes, sizeBytes] = [[0, 1, 2, 4][flags & 3]!, [Number(!hasWindow), 2, 4, 8][flags >> 6]!];
+    let blocks = 0;
+    at = window + Number(hasWindow) + dictionaryBytes + sizeBytes;
+    for (let header = 0; !(header & 1); blocks++) {
+      header = frames.readUIntLE(at, 3);
+      const repeatsOneByte = (header & 6) === 2;
+      at += 3 + (repeatsOneByte ? 1 : header >> 3);
+    }
+    const bits = ZSTD_BLOCK_BITS + 32 - Math.clz32(blocks - 1);
+    if (hasWindow) frames[window] = Math.min(frames[window]!, (bits - 10) << 3);
+    at += flags & 4;
+  }
+  return frames;
+}
+
 async function zstd(compressed: Buffer): Promise<Buffer> {
-  const { Decompress } = await import('fzstd');
+  const { Decompress } = await zstdCodec();
   const blocks: Uint8Array[] = [];
   let bytes = 0;
   new Decompress((block) => {
     bytes = bounded(bytes + block.length);
     blocks.push(block);
-  }).push(compressed, true);
+  }).push(withSmallWindows(compressed), true);
   return Buffer.concat(blocks);
 }
 
