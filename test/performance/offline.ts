@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { BIN } from '../support/cli.ts';
+import { decisionRows } from './decisions.ts';
 import { makeLog, makePolicyLogs } from './logs.ts';
 import { atMost, figure, ratio, spread } from './report.ts';
 import Database from 'better-sqlite3';
@@ -104,4 +105,4 @@ function* evaluateRows(folder) {
   }
 }
 
-export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows, evaluate: evaluateRows };
+export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows, decisions: decisionRows, evaluate: evaluateRows };

@@ -2,6 +2,7 @@
 import { quote, suggest } from '@paceline/messages';
 import type { CampaignDocument, Revision } from './document.ts';
 import { traitsOf } from './feedback.ts';
+import { awaitsRewards } from './learning.ts';
 import { SettingsError } from './settings-error.ts';
 
 const RETIRE = 'to stop granting an action, give it { retired: true }';
@@ -29,9 +30,10 @@ function checkActions(document: CampaignDocument, actions: NonNullable<Revision[
 }
 
 function checkFeedback(document: CampaignDocument, { outcomeTimeout, onMissingReward }: Revision): void {
-  const { holds, learnsRewards } = traitsOf(document);
+  const { holds } = traitsOf(document);
   const idle =
-    (outcomeTimeout && !holds && 'outcomeTimeout') || (onMissingReward && !learnsRewards && 'onMissingReward');
+    (outcomeTimeout && !holds && 'outcomeTimeout') ||
+    (onMissingReward && !awaitsRewards(document) && 'onMissingReward');
   if (idle) throw new SettingsError([idle], `has no effect with ${document.feedback} feedback; leave it out`);
 }
 
@@ -57,6 +59,8 @@ export function checkEffect(document: CampaignDocument, revision: Revision): voi
   const empty = parts.find(([, part]) => part && Object.keys(part).length === 0);
   if (empty) throw new SettingsError(empty[0], 'is empty, so it changes nothing; give a key, or leave it out');
   if (actions) checkActions(document, actions);
+  if (revision.fallback === null && document.fallback === undefined)
+    throw new SettingsError(['fallback'], 'is not there to remove');
   checkFeedback(document, revision);
   checkTemporary(document, revision);
 }

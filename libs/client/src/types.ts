@@ -77,9 +77,19 @@ export interface CampaignSettings {
   rememberFor?: string;
   rememberCount?: number;
   onMissingReward?: 'zero' | 'ignore';
+  /** The action that is granted in place of void, while it fits. */
+  fallback?: string;
+  /** The context names that rewards and costs are learned from. */
+  learnFrom?: string | readonly string[];
+  auction?: 'second-price' | 'first-price';
   rules?: number;
   /** Shares of a budget or a cap, such as `['80%', '95%']`. */
   alertAt?: readonly string[];
+}
+
+/** The same, for a campaign whose requests state estimates. */
+export interface EstimatedSettings extends Omit<CampaignSettings, 'feedback'> {
+  feedback: 'estimated';
 }
 
 /** The keys that change. Actions are added to those that the campaign has. */
@@ -96,6 +106,8 @@ export interface Revision {
   rememberFor?: string;
   onMissingReward?: 'zero' | 'ignore';
   alertAt?: readonly string[];
+  /** Null removes it. */
+  fallback?: string | null;
   /** The change is undone when the period ends. */
   thisPeriodOnly?: boolean;
 }
@@ -117,7 +129,7 @@ export interface CallOptions {
 }
 
 export interface DecisionRequest extends CallOptions {
-  /** With upfront feedback: what is on offer. */
+  /** With upfront or estimated feedback: what is on offer. */
   options?: readonly Option[];
   /** With full or bandit feedback: narrows the actions. */
   actions?: Actions;
@@ -137,6 +149,8 @@ export interface Outcome extends CallOptions {
   reward?: number;
   /** If given, it must be the action granted. */
   action?: string;
+  /** What was done instead of what was granted. Either may be `'void'`. */
+  taken?: string;
   /** In an auction. */
   won?: boolean;
   /** Every option of the round: required with full feedback. */
@@ -201,6 +215,7 @@ export interface Balance {
 export interface Client {
   /** Opening a campaign again with the same settings, actor and note changes nothing. */
   open(settings: CampaignSettings, options?: ChangeOptions): Promise<void>;
+  open(settings: EstimatedSettings, options?: ChangeOptions): Promise<void>;
   decide(campaign: string, request?: DecisionRequest): Promise<Decision>;
   /** Resolves once the outcome is on the log. If the ledger then rejects it, `onRejectedOutcome` hears. */
   report(campaign: string, outcome: Outcome): Promise<void>;

@@ -26,10 +26,12 @@ export interface Rules {
   abridgesRevisions: boolean;
   /** A request or an adjustment may carry a context. */
   takesContext: boolean;
+  /** An outcome may say what was done instead. So any round may yet teach, a void one too. */
+  takesTaken: boolean;
   /** A revision may change what an action may cost, so a request is known again by what it states alone. */
   revisesLimits: boolean;
-  /** A round may carry what the learner expected of each action. */
-  recordsForecasts: boolean;
+  /** The audit counts wins and rewards as they come. Older files lack those counts, and must still verify. */
+  countsOutcomes: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
 }
@@ -53,8 +55,9 @@ const RULES: Record<Version, Rules> = {
     recordsRejectedCost: false,
     abridgesRevisions: false,
     takesContext: false,
+    takesTaken: false,
     revisesLimits: false,
-    recordsForecasts: false,
+    countsOutcomes: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
   },
@@ -69,8 +72,9 @@ const RULES: Record<Version, Rules> = {
     recordsRejectedCost: true,
     abridgesRevisions: true,
     takesContext: true,
+    takesTaken: true,
     revisesLimits: true,
-    recordsForecasts: true,
+    countsOutcomes: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },
 };

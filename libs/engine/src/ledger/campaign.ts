@@ -20,10 +20,11 @@ import { checkBooking, room } from './account.ts';
 import { accepted, decisionOf, refuse, rejectionOf } from './answers.ts';
 import { balanceOf } from './balance.ts';
 import { type Books, review } from './books.ts';
-import { adjustedKeys } from './caps.ts';
+import { adjustedKeys, takenKeys } from './caps.ts';
 import { decide } from './decide.ts';
 import { describeAmounts, keepBill, readNews, readUnmatched, settle } from './outcomes.ts';
 import { isEarlier, renew, withCarried } from './periods.ts';
+import { noteCost } from './reserve.ts';
 import type { Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
 import { accountsAt, expiredHold, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
@@ -150,10 +151,12 @@ export class LedgerCampaign {
       review(books, rounds.count, entries);
     }
     books.bills?.byId.delete(proposed.id);
+    const { holds, bids } = traitsOf(books.settings);
+    if (!holds && proposed.toCome)
+      for (const { action, cost } of proposed.choice.candidates) noteCost(books, action, cost);
     const decided = decide(books, this.capsAfter(entries), proposed, rounds.openHolds);
     const { id, amounts, reason, probability } = decided;
     const candidate = decided.granted < 0 ? null : decided.choice.candidates[decided.granted]!;
-    const { holds } = traitsOf(books.settings);
     for (let resource = 0; resource < amounts.length; resource++) {
       const [account, units] = [books.accounts[resource]!, amounts[resource]!];
       if (units !== 0 && !(units > 0 && units <= room(account)))
@@ -173,7 +176,7 @@ export class LedgerCampaign {
       cost: candidate && !holds ? amounts : null,
       reward: candidate && !holds ? candidate.reward : null,
       optionsHash: null,
-      value: candidate && holds ? candidate.reward : null,
+      value: candidate && bids ? candidate.reward : null,
     };
     rounds.add(round);
     entries.push(decided);
@@ -190,7 +193,7 @@ export class LedgerCampaign {
     if (news instanceof Refusal)
       return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', news, outcome.cost, entries));
     const { cost, reward, won, options } = news;
-    if (!cost && !options && reward === null) return null;
+    if (!cost && !options && reward === null && news.taken === null) return null;
     this.advance(proposal, entries);
     // The outcome's own time may just have timed its hold out.
     const round = rounds.find(outcome.round, outcome.id) ?? { ...found, hold: expiredHold(books) };
@@ -198,6 +201,10 @@ export class LedgerCampaign {
     if (cost) keepBill(books, outcome, cost);
     round.cost ??= cost;
     round.reward ??= reward;
+    round.taken ??= news.taken ?? undefined;
+    const { taken = null } = round;
+    if (cost) noteCost(books, taken ?? round.action, cost);
+    const isElsewhere = settlement && taken !== null && taken !== round.action;
     round.optionsHash ??= options && hashOptions(options);
     rounds.update(round, cost ? 'none' : round.hold);
     entries.push({
@@ -210,6 +217,8 @@ export class LedgerCampaign {
       won,
       options,
       earlier: isEarlier(books, round.round),
+      taken,
+      caps: isElsewhere && outcome.keying ? takenKeys(books.settings, outcome.keying, taken) : null,
     });
     return null;
   }

@@ -1,11 +1,12 @@
 /** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
-import { nextPeriodAt, type Traits, traitsOf, VOID } from '@paceline/campaign';
-import type { Entry } from '@paceline/schemas';
+import { nextPeriodAt, traitsOf, VOID } from '@paceline/campaign';
+import type { Entry, Settings } from '@paceline/schemas';
 import { addAmounts } from '../money.ts';
 import { rulesOf } from '../versions.ts';
 import type { Account } from './account.ts';
 import type { Books } from './books.ts';
 import { isEarlier } from './periods.ts';
+import { noteCost } from './reserve.ts';
 import type { Round } from './round.ts';
 import type { Rounds } from './rounds.ts';
 
@@ -22,6 +23,7 @@ export function expireHolds(books: Books, rounds: Rounds, next: () => Round | un
   const entry: Entry = { type: 'HoldsExpired', fromRound: round.round, throughRound: round.round, charged, amounts };
   for (; round; round = next()) {
     if (!isEarlier(books, round.round)) addAmounts(amounts, round.amounts);
+    if (charged) noteCost(books, round.action, round.amounts);
     rounds.update(round, expiredHold(books));
     entry.throughRound = round.round;
   }
@@ -62,14 +64,17 @@ export function accountsAt(books: Books, rounds: Rounds, time: number | null): A
 }
 
 /** Whether a learner is still waiting to hear of a round. Undefined where no learner ever does. */
-function awaitsOutcome({ showsAll, showsGranted }: Traits): ((round: Round) => boolean) | undefined {
+function awaitsOutcome(settings: Settings): ((round: Round) => boolean) | undefined {
+  const { showsAll, showsGranted, estimates } = traitsOf(settings);
   if (showsAll) return ({ optionsHash }) => optionsHash === null;
-  return showsGranted ? ({ action, reward }) => action !== VOID && reward === null : undefined;
+  if (!showsGranted && !estimates) return undefined;
+  if (rulesOf(settings.rules).takesTaken) return ({ cost, reward }) => cost === null || reward === null;
+  return ({ action, reward }) => action !== VOID && reward === null;
 }
 
 export function forget({ settings }: Books, rounds: Rounds, throughRound: number, entries: Entry[]): void {
   if (rounds.forgottenThrough >= throughRound) return;
-  const awaits = awaitsOutcome(traitsOf(settings));
+  const awaits = awaitsOutcome(settings);
   let awaited = false;
   while (rounds.forgottenThrough < throughRound) awaited = rounds.forget(awaits) || awaited;
   if (awaited) entries.push({ type: 'RequestsForgotten', throughRound });

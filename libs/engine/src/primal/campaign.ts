@@ -1,6 +1,6 @@
 /** One campaign in the primal: it numbers rounds, knows repeated ids, and asks the learner what to do. */
 import type { SavedTable } from '@paceline/buffers';
-import { abridge, actionIn, LIMITS, positionOf } from '@paceline/campaign';
+import { abridge, actionIn, LIMITS, offersFallback, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import type { Learners, PrimalLearner } from '@paceline/learners';
 import { quote } from '@paceline/messages';
@@ -9,12 +9,14 @@ import { NO_UPDATE } from '../dual/dual.ts';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
 import { rulesOf } from '../versions.ts';
+import { type Arrivals, countArrival } from './arrivals.ts';
 import { checkHasTime, checkTime } from './clock.ts';
 import { checkKeyValues } from './context.ts';
 import { checkRoom, type Controls, knownControl, rememberControl } from './controls.ts';
 import { Course, type CourseFacts } from './course.ts';
 import { fingerprintOf } from './documents.ts';
 import { checkFields } from './fields.ts';
+import { packKeying, unpackKeying } from './keying.ts';
 import { Lag, type SavedLag } from './lag.ts';
 import { readOutcome } from './outcomes.ts';
 import { RequestMemory } from './request-memory.ts';
@@ -35,6 +37,7 @@ export interface Facts extends CourseFacts, Controls {
   prices: number[];
   /** The latest that the dual has sent for a next period. */
   opening?: PriceUpdate['opening'];
+  arrivals?: Arrivals;
 }
 
 export interface SavedCampaign {
@@ -148,16 +151,25 @@ export class PrimalCampaign {
     const { prices } = facts;
     course.offer(request.candidates, context, prices, present, firstUnseen);
     const position = positionOf(facts.settings, requests.rounds, now);
-    requests.add(id, present.time, request.hash);
+    requests.add(id, present.time, request.hash, packKeying(facts.settings, facts.windows, context));
     const round = requests.rounds;
     const { candidates, voidRank, voidProbability } = this.learner.choose({
       round,
       position,
       prices,
       candidates: request.candidates,
+      context,
+      mustServe: offersFallback(facts.settings, request.candidates),
     });
     const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
-    const proposed = { type: 'RoundProposed', id, round, choice, context } as const;
+    const proposed = {
+      type: 'RoundProposed',
+      id,
+      round,
+      choice,
+      context,
+      toCome: countArrival(facts, context, present),
+    } as const;
     course.proposed(proposed, present);
     return proposed;
   }
@@ -169,7 +181,9 @@ export class PrimalCampaign {
     const known = this.requests.find(command.id);
     if (known && this.requests.isStale(known, now)) this.advance(now);
     else outcome.round = known;
-    if (outcome.round > 0) this.requests.hear(known, outcome, later(this.facts.latest, now));
+    if (outcome.round === 0) return outcome;
+    this.requests.hear(known, outcome, later(this.facts.latest, now));
+    outcome.keying = unpackKeying(this.requests.keyingOf(known));
     return outcome;
   }
 

@@ -5,10 +5,13 @@
 import { startOf, traitsOf } from '@paceline/campaign';
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
+import { asExpected } from '../ranking.ts';
 import { auctionDemand } from './auction-demand.ts';
+import { type Bursts, newBursts } from './bursts.ts';
 import { mostThatCapsAllow, withinCaps } from './caps.ts';
 import { joinCrowd, newTicks, type Progress, spreadCrowd, type Ticks } from './coarse-times.ts';
 import type { Demand, Goal } from './demand.ts';
+import { firstPriceDemand } from './first-price/demand.ts';
 import { type Account, newAccount, setGoal } from './goals.ts';
 import { mixtureDemand } from './mixture-demand.ts';
 import { blindPrice, prohibitivePrice } from './opening.ts';
@@ -30,6 +33,7 @@ const LEAST_PAYMENTS_KEPT = 3000;
 
 interface State {
   accounts: Account[];
+  bursts: Bursts[];
   /** By resource, whether costs that are still to be reported will take the rest of the budget. */
   spokenFor: boolean[];
   traffic: Traffic;
@@ -43,20 +47,25 @@ interface State {
 }
 
 function demandOf(pace: Readonly<Pace>, saved: unknown): Demand {
-  const { request, bids } = traitsOf(pace.settings);
-  if (request === 'options') return upfrontDemand(pace.settings, saved);
-  if (bids) return auctionDemand(pace, saved);
-  if (pace.settings.onTimeout === 'charge') return mixtureDemand(pace, saved);
-  return withReleasedHolds(pace, mixtureDemand, saved);
+  const { request, bids, holds } = traitsOf(pace.settings);
+  if (bids) return (pace.settings.firstPrice ? firstPriceDemand : auctionDemand)(pace, saved);
+  const model = request === 'options' ? upfrontDemand : mixtureDemand;
+  return holds && pace.settings.onTimeout === 'release' ? withReleasedHolds(pace, model, saved) : model(pace, saved);
+}
+
+/** Estimates are priced as upfront options are, once the primal has corrected them. */
+function asCorrected(decision: RoundDecided): RoundDecided {
+  return { ...decision, choice: { ...decision.choice, candidates: decision.choice.candidates.map(asExpected) } };
 }
 
 export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner {
   const [restored, savedDemand] = (saved ?? []) as [State?, unknown?];
   const { resources, horizon } = pace.settings;
-  const { holds } = traitsOf(pace.settings);
+  const { holds, estimates } = traitsOf(pace.settings);
   const accounts = resources.map(({ startPrice }) => newAccount(startPrice));
   const state = restored ?? {
     accounts,
+    bursts: resources.map(newBursts),
     spokenFor: resources.map(() => false),
     traffic: newTraffic(horizon),
     surge: newSurge(),
@@ -120,7 +129,10 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const price = demand.price(i, rounds);
       const share = (position - moment.elapsed / density - pace.plan.edges[0]!) / length();
       if (state.periods && price !== null) notePrice(state.periods.usual[i]!, price, moment.elapsed, share);
-      return limited(setGoal(account, i, price ?? 0, { ...moment, unpaid }), i, moment);
+      const bursts = state.bursts[i]!;
+      const goal = limited(setGoal(account, i, price ?? 0, { ...moment, unpaid, bursts }), i, moment);
+      bursts.allowance = goal.allowance;
+      return goal;
     });
     demand.aim(goals, moment.elapsed);
     state.solvedAt = rounds;
@@ -151,7 +163,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
         countRequest(state.traffic, pace.position, length());
         joinCrowd(state.ticks, pace.position, startOf(pace.settings));
       }
-      demand.decided(withinCaps(decision, pace.settings));
+      demand.decided(withinCaps(estimates ? asCorrected(decision) : decision, pace.settings));
       if (!holds) book(decision, decision.amounts);
       if (pace.rounds >= state.solveAt) solve();
     },
@@ -166,6 +178,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       demand.reported?.(report);
     },
     learned(_, lesson) {
+      if (estimates) return;
       for (const { action, reward, cost } of lesson.options) if (action === lesson.action) credit(reward, cost);
       demand.learned?.(lesson);
       // One of the first lessons can overturn the estimates, and the primal must not get it without a price to match.
@@ -176,6 +189,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const periods = state.periods!;
       for (const usual of periods.usual) fadeUsualPrice(usual, pace.rounds - periods.roundsBefore);
       for (const account of state.accounts) account.earned = account.earnedSquared = 0;
+      for (const bursts of state.bursts) Object.assign(bursts, { from: 0, allowed: 0, allowance: 0, last: null });
       periods.roundsBefore = pace.rounds;
       solve();
     },

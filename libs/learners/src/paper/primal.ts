@@ -75,11 +75,12 @@ export class PaperPrimal implements PrimalLearner {
     return [...this.tuned.arms].map(([name, arm]) => [name, this.tuned.minimiser.state[arm]!]);
   }
 
-  private mix({ candidates }: Offer): Ranking {
+  private mix({ candidates, mustServe }: Offer): Ranking {
     const { minimiser, settings } = this.tuned;
     const open = candidates.filter(({ toll, cost }) => tollOn(toll, cost) < settings.maxReward);
-    const mixture = minimiser.mixture([VOID_ARM, ...open.map(({ action }) => this.armOf(action))]);
-    const voidProbability = mixture.shift()!;
+    const [arms, hasVoid] = [open.map(({ action }) => this.armOf(action)), !mustServe || open.length === 0];
+    const mixture = minimiser.mixture(hasVoid ? [VOID_ARM, ...arms] : arms);
+    const voidProbability = hasVoid ? mixture.shift()! : 0;
     open.forEach((candidate, index) => (candidate.probability = mixture[index]!));
     const scores = candidates.map(({ probability }) => probability);
     return rank(candidates, scores, voidProbability, voidProbability);
@@ -92,7 +93,10 @@ export class PaperPrimal implements PrimalLearner {
     for (const lacked of options) if (arms.has(lacked.action)) minimiser.play(this.armOf(lacked.action), 1);
   }
 
-  private takePayoffs({ prices, probability, options }: Lesson): void {
+  /** EXP3-IX weighs a payoff by its chance, so an action that was not drawn teaches it nothing. */
+  private takePayoffs({ prices, probability, options, grounds }: Lesson): void {
+    if (grounds?.shows === 'cost') return;
+    if (probability === 0 && this.tuned.minimiser instanceof Exp3Ix) return;
     const { arms, minimiser, settings } = this.tuned;
     for (const { action, reward, cost } of options) {
       const arm = arms.get(action);

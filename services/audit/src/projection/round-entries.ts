@@ -1,6 +1,6 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
-import { traitsOf } from '@paceline/campaign';
-import { addAmounts, onGrant, onSettlement, onTimeout } from '@paceline/engine';
+import { traitsOf, VOID } from '@paceline/campaign';
+import { addAmounts, onGrant, onTimeout, rulesOf, settlementMoves } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
 import { statement } from '../store/lookups.ts';
@@ -72,11 +72,11 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
   if (granted >= 0) grant(book, tally, decision);
 }
 
-type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options'>>;
+type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options' | 'taken'>>;
 
 function addOutcome(book: Book, round: number, booking: number, booked: number[] | null, facts: Facts): void {
   const { step, rounds, time } = book.totals;
-  const { reward = null, won = null, options = null } = facts;
+  const { reward = null, won = null, options = null, taken = null } = facts;
   book.offsets.note(time);
   book.desk.rows.outcomes.add(
     book.key,
@@ -89,22 +89,37 @@ function addOutcome(book: Book, round: number, booking: number, booked: number[]
     reward,
     won === null ? null : Number(won),
     options && encodeOptions(options),
+    taken,
   );
+}
+
+/** `winningCost` is null for anything but a win. An unmatched cost in an auction is a win too. */
+export function countOutcome({ totals, settings }: Book, isRewarded: boolean, winningCost: number | null): void {
+  if (!rulesOf(settings.rules).countsOutcomes) return;
+  const counts = (totals.outcomes ??= { rewards: 0, wins: 0, paid: 0 });
+  counts.rewards += Number(isRewarded);
+  if (winningCost === null || !traitsOf(settings).bids) return;
+  counts.wins++;
+  counts.paid += winningCost;
 }
 
 export function recorded(book: Book, outcome: OutcomeRecorded): void {
   const { round, settlement, reward, options } = outcome;
+  countOutcome(
+    book,
+    reward !== null && outcome.action !== VOID,
+    outcome.won && settlement ? settlement.cost[0]! : null,
+  );
   const booking = !settlement ? BOOKING.none : settlement.late ? BOOKING.correction : BOOKING.settle;
   addOutcome(book, round, booking, settlement && settlement.booked, outcome);
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;
   const tally = book.tallies.ofRound(round);
-  if (!tally) return;
-  if (settlement && !settlement.late) tally.openHolds--;
-  learnOf(book, tally, reward ?? 0, settlement?.booked ?? [], settlement?.released ?? []);
-  if (!settlement || !tally.hasCaps) return;
+  if (tally && settlement?.released.length) tally.openHolds--;
+  if (tally) learnOf(book, tally, reward ?? 0, settlement?.booked ?? [], settlement?.released ?? []);
+  if (!settlement || !(tally?.hasCaps || outcome.caps)) return;
   book.desk.rows.rounds.flush();
   const extra = statement<string | null>(book.desk.db, EXTRA).pluck().get(book.key, round) ?? null;
-  book.caps.move(capsIn(extra), onSettlement(outcome, book.settings));
+  for (const [uses, move] of settlementMoves(capsIn(extra), outcome, book.settings)) book.caps.move(uses, move);
 }
 
 /** The entry names only a range, and the rows say which of its holds were open. */
