@@ -13,6 +13,7 @@ import { openContent } from './tables/open.ts';
 import type { Table } from './tables/table.ts';
 
 const MALFORMED_SHOWN = 5;
+const PARTIAL = 'the log may hold only what an earlier policy took; see paceline evaluate';
 
 export interface LogOptions extends RowOptions {
   /** An option log needs it. In a command log, it is the campaign of lines that name none. */
@@ -26,6 +27,8 @@ export interface OpenedLog {
   batches: AsyncIterable<Command[]>;
   /** It is a commands.avro, which holds its own upgrade if it had one. */
   recorded?: boolean;
+  /** Once it is read, why benchmarks on it would mislead, if they would. */
+  doubt?: string;
   /** The share read so far, or null where that is unknown. */
   progress(): number | null;
 }
@@ -66,8 +69,10 @@ function optionLog(table: Table, options: LogOptions): OpenedLog {
     table.close();
     throw new InputError(`${table.name}: an option log needs --campaign FILE; paceline init writes one from the log`);
   }
-  const batches = commandsOf(openCommand(campaign, live), campaign.settings, roundsOf(table, campaign, options));
-  return { kind: 'options', batches, progress: table.progress };
+  const rounds = roundsOf(table, campaign, options, () => (log.doubt = PARTIAL));
+  const batches = commandsOf(openCommand(campaign, live), campaign.settings, rounds);
+  const log: OpenedLog = { kind: 'options', batches, progress: table.progress };
+  return log;
 }
 
 /** `-` is standard input. */

@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeEach, expect, it } from 'vitest';
@@ -50,6 +50,9 @@ it('replays single options as offers, without calling the result a share of anyt
   expect([status, stderr]).toEqual([0, expect.stringContaining('paceline evaluate')]);
   expect(stdout).toMatch(/Regret +unknown/);
   expect(stdout).not.toContain('benchmark');
+  const report = readFileSync(join(folder, 'run/report.html'), 'utf8');
+  expect([report.includes('of the best'), report.includes('see paceline evaluate')]).toEqual([false, true]);
+  expect(json('replay left.csv --out run --force').warnings).toEqual([expect.stringContaining('paceline evaluate')]);
 });
 
 inBrowser('the page of an evaluation', () => {

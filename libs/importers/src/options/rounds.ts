@@ -12,8 +12,6 @@ const SKIPS_SHOWN = 5;
 
 export interface RowOptions extends Reading {
   skipBadRows?: boolean;
-  /** Called if the log seems to hold only what an earlier policy took. A warning says so too. */
-  onGaps?(): void;
   warn: Warn;
 }
 
@@ -71,8 +69,13 @@ export function startRounds(
   }
 }
 
-/** The same, and then the warnings about how the log fits the campaign. */
-export function roundsOf(table: Table, campaign: LoadedCampaign, options: RowOptions): AsyncIterable<Round[]> {
+/** The same, and then the warnings. `onGaps` is called if the log seems to hold only what an earlier policy took. */
+export function roundsOf(
+  table: Table,
+  campaign: LoadedCampaign,
+  options: RowOptions,
+  onGaps?: () => void,
+): AsyncIterable<Round[]> {
   const { builder, rounds } = startRounds(table, campaign, options);
   const { cautions, actions, layout } = builder;
   return (async function* () {
@@ -84,7 +87,7 @@ export function roundsOf(table: Table, campaign: LoadedCampaign, options: RowOpt
     if (!options.traced) cautions.refuseIfUnlearnable(actions.all());
     const gaps = options.traced ? [] : cautions.aboutGaps(actions.all());
     if (!builder.traces.price) gaps.push(...cautions.aboutFreeAuctions());
-    if (gaps.length > 0) options.onGaps?.();
+    if (gaps.length > 0) onGaps?.();
     const misfits = [...cautions.aboutRounding(actions.all()), ...(options.past ? [] : cautions.aboutHorizon())];
     for (const warning of [...gaps, ...misfits]) options.warn(warning);
   })();

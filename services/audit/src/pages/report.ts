@@ -2,7 +2,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError, quote, suggest } from '@paceline/messages';
-import { campaignNames } from '../reading/summary.ts';
+import { campaignNames, type SummaryOptions } from '../reading/summary.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { accountOf } from './data/account.ts';
 import { standingsOf } from './data/standings.ts';
@@ -18,8 +18,13 @@ const MOST_CAMPAIGNS = 20;
 
 type Content = Pick<Page, 'title' | 'body'>;
 
-function oneCampaign(db: Database, name: string): Content {
-  const account = accountOf(db, name, { solve: true });
+export interface ReportOptions extends Pick<SummaryOptions, 'withheld'> {
+  /** Left out, all that the audit has. */
+  campaign?: string;
+}
+
+function oneCampaign(db: Database, name: string, withheld?: string): Content {
+  const account = accountOf(db, name, { withheld });
   if (account) return { title: name, body: campaignView(account) };
   const names = campaignNames(db);
   throw new InputError(
@@ -28,15 +33,15 @@ function oneCampaign(db: Database, name: string): Content {
 }
 
 /** The list, then the campaigns in its order for as long as there is room. */
-function allCampaigns(db: Database): Content {
+function allCampaigns(db: Database, withheld?: string): Content {
   const standings = standingsOf(db);
-  if (standings.total === 1) return oneCampaign(db, standings.campaigns[0]!.campaign);
+  if (standings.total === 1) return oneCampaign(db, standings.campaigns[0]!.campaign, withheld);
   const views: Markup[] = [];
   const anchors = new Map<string, string>();
   let bytes = 0;
   for (const { campaign } of standings.campaigns.slice(0, MOST_CAMPAIGNS)) {
     const anchor = `campaign-${views.length + 1}`;
-    const view = campaignView(accountOf(db, campaign, { solve: true })!, anchor);
+    const view = campaignView(accountOf(db, campaign, { withheld })!, anchor);
     bytes += Buffer.byteLength(view.text);
     if (bytes > CAMPAIGN_BYTES) break;
     views.push(view);
@@ -62,8 +67,10 @@ function checkReplaceable(path: string): void {
   throw new InputError(`${path} exists and is not a web page; give another --out`);
 }
 
-export function writeReport(dbPath: string, htmlPath: string, campaign?: string): void {
-  const content = readAudit(dbPath, (db) => (campaign === undefined ? allCampaigns(db) : oneCampaign(db, campaign)));
+export function writeReport(dbPath: string, htmlPath: string, { campaign, withheld }: ReportOptions): void {
+  const content = readAudit(dbPath, (db) =>
+    campaign === undefined ? allCampaigns(db, withheld) : oneCampaign(db, campaign, withheld),
+  );
   const page = renderPage({ ...content, navigation: html`<span class="brand">Paceline report</span>` });
   try {
     checkReplaceable(htmlPath);

@@ -71,11 +71,13 @@ export interface SummaryOptions {
   solve?: boolean;
   /** The present, for a campaign on the broker's clock. */
   nowMs?: number;
+  /** Why the benchmarks would mislead. They are then null, with this as the reason. */
+  withheld?: string;
 }
 
-function noAnswer({ settings, totals }: StoredCampaign): Answer {
+function noAnswer({ settings, totals }: StoredCampaign, withheld?: string): Answer {
   const until = totals.status === 'closed' ? 'here yet; paceline audit summary does so' : 'until the campaign closes';
-  const none = { value: null, reason: `not worked out ${until}` };
+  const none = { value: null, reason: withheld ?? `not worked out ${until}` };
   return {
     basis: traitsOf(settings).learnsRewards ? 'estimate' : 'log',
     optima: Object.fromEntries(
@@ -123,11 +125,15 @@ export function presentCampaign(db: Database, name: string, nowMs = Date.now()):
 }
 
 /** Call it inside a transaction if the file is being written. */
-export function summaryOf(db: Database, campaign: StoredCampaign, { solve = true }: SummaryOptions = {}): Summary {
+export function summaryOf(
+  db: Database,
+  campaign: StoredCampaign,
+  { solve = true, withheld }: SummaryOptions = {},
+): Summary {
   const { settings, totals } = campaign;
   const name = settings.id;
-  const solved = answerFor(db, campaign, solve);
-  const answer = solved ?? noAnswer(campaign);
+  const solved = withheld ? undefined : answerFor(db, campaign, solve);
+  const answer = solved ?? noAnswer(campaign, withheld);
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
   const [auction, warnings] = [auctionOf(campaign), warningsOf(db, campaign)];

@@ -20,9 +20,8 @@ export interface CompareOptions {
 async function readCommands(
   path: string,
   { campaign: file, set, skipBadRows }: CompareOptions,
-  onGaps: () => void,
-): Promise<Command[][]> {
-  const log = await openLog(path, { campaign: await loadCampaign(file, set, warn), skipBadRows, warn, onGaps });
+): Promise<{ batches: Command[][]; doubt?: string }> {
+  const log = await openLog(path, { campaign: await loadCampaign(file, set, warn), skipBadRows, warn });
   if (log.kind !== 'options') {
     throw new InputError(
       `${path}: is a command log, which does not show what other choices would have earned; give an option log`,
@@ -37,7 +36,7 @@ async function readCommands(
       `${path}: is too long to keep in memory; compare a part of it, or raise --max-old-space-size in NODE_OPTIONS`,
     );
   }
-  return batches;
+  return { batches, doubt: log.doubt };
 }
 
 /** A terminal sees every run go by on one line, and anything else gets a line for each pacer. */
@@ -47,10 +46,9 @@ function showProgress(pacer: string, run: number): void {
 }
 
 export async function compare(path: string, options: CompareOptions): Promise<void> {
-  let hasGaps = false;
-  const batches = await readCommands(path, options, () => (hasGaps = true));
+  const { batches, doubt } = await readCommands(path, options);
   const comparison = await runContest(batches, { maxDrift: options.maxDrift, onRun: showProgress });
-  if (hasGaps) {
+  if (doubt) {
     comparison.benchmark.value = null;
     for (const pacer of comparison.pacers) pacer.share = null;
   }

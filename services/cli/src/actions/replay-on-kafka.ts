@@ -1,12 +1,12 @@
 /** `paceline replay --brokers`. */
 import { SilenceError } from '@paceline/client';
 import { LiveFollower } from '@paceline/host/remote';
-import type { CommandSource } from '@paceline/host/replay';
+import type { CommandSource, ReplayOptions } from '@paceline/host/replay';
 import { warn } from '../terminal.ts';
 import { onKafka, type RemoteOptions, unanswered } from './kafka.ts';
-import { type RunOptions, runReplay } from './replay.ts';
+import { runReplay } from './replay.ts';
 
-export function replayOnKafka(source: CommandSource, options: RunOptions & RemoteOptions): Promise<void> {
+export function replayOnKafka(source: CommandSource, options: ReplayOptions & RemoteOptions): Promise<void> {
   return onKafka(options, 'client', (log) => {
     const follower = new LiveFollower(log, log.version, options.timeout * 1000, warn);
     return runReplay(source, options, follower).finally(() => follower.stop());

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { type CampaignDocument, resolveSettings } from '@paceline/campaign';
-import type { CommandSource } from '@paceline/host/replay';
+import type { CommandSource, ReplayOptions } from '@paceline/host/replay';
 import { applySets } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
 import {
@@ -16,9 +16,8 @@ import {
   type Simulation,
 } from '@paceline/scenarios';
 import type { Command } from '@paceline/schemas';
-import type { RunOptions } from './replay.ts';
 
-export interface SimulateOptions extends Partial<RunOptions> {
+export interface SimulateOptions extends Partial<ReplayOptions> {
   rounds: number;
   seed: number;
   set?: string[];
@@ -52,7 +51,7 @@ function sourceOf(simulation: Simulation, campaign: CampaignDocument): CommandSo
 async function exportScenario(
   simulation: Simulation,
   campaign: CampaignDocument,
-  { out, force, json }: RunOptions,
+  { out, force, json }: ReplayOptions,
 ): Promise<void> {
   const files = { log: join(out, 'log.csv'), campaign: join(out, 'campaign.json') };
   const earlier = Object.values(files).find((path) => existsSync(path));

@@ -20,7 +20,7 @@ async function report({
   json,
 }: Shared & { out?: string; campaign?: string }): Promise<void> {
   const { writeReport } = await import('@paceline/audit');
-  await writeReport(db, out, campaign);
+  await writeReport(db, out, { campaign });
   console.log(json ? JSON.stringify({ file: out }) : printable(`Wrote ${out}`));
 }
 

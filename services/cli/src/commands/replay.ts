@@ -1,18 +1,18 @@
 /** `paceline replay`: a log in; decisions, balances, regret and stopping time out. */
+import type { ReplayOptions } from '@paceline/host/replay';
 import type { Command } from 'commander';
 import { runOptions, setOption, skipOption } from '../flags.ts';
 import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
 import type { RemoteOptions } from '../actions/kafka.ts';
-import type { RunOptions } from '../actions/replay.ts';
 import { warn } from '../terminal.ts';
 
-interface ReplayOptions extends RunOptions, RemoteOptions {
+interface ReplayFlags extends ReplayOptions, RemoteOptions {
   campaign?: string;
   set?: string[];
   skipBadRows?: boolean;
 }
 
-async function replay(path: string, options: ReplayOptions, command: Command): Promise<void> {
+async function replay(path: string, options: ReplayFlags, command: Command): Promise<void> {
   if (options.set && !options.campaign) command.error('error: --set changes the campaign file, so it needs --campaign');
   const [{ loadCampaign, openLog }, run] = await Promise.all([
     import('@paceline/importers'),
@@ -22,9 +22,7 @@ async function replay(path: string, options: ReplayOptions, command: Command): P
       : import('../actions/replay.ts').then(({ runReplay }) => runReplay),
   ]);
   const campaign = options.campaign === undefined ? undefined : await loadCampaign(options.campaign, options.set);
-  const gaps = { found: false };
-  const onGaps = (): void => void (gaps.found = true);
-  await run(await openLog(path, { campaign, skipBadRows: options.skipBadRows, warn, onGaps }), { ...options, gaps });
+  await run(await openLog(path, { campaign, skipBadRows: options.skipBadRows, warn }), options);
 }
 
 export function register(program: Command): void {

@@ -12,6 +12,8 @@ export interface CommandSource {
   batches: AsyncIterable<Command[]>;
   /** They are an earlier run's, so they say themselves if they begin with an upgrade. Any others get one. */
   recorded?: boolean;
+  /** Once it is read, why benchmarks on it would mislead, if they would. */
+  doubt?: string;
   /** The share read so far, where it is known. */
   progress(): number | null;
 }
@@ -100,18 +102,24 @@ async function runServices(
 export interface ReplayOptions {
   out: string;
   force?: boolean;
+  /** The summaries are for a program, which may know that the log is whole. A doubt is then only a warning. */
+  json?: boolean;
 }
 
 /** Writes audit.db, commands.avro and report.html, and gives each campaign's summary. */
 export function replay(
   source: CommandSource,
-  { out, force = false }: ReplayOptions,
+  { out, force = false, json }: ReplayOptions,
   reporter: Reporter,
   follower?: Follower,
 ): Promise<Summary[]> {
   return inRunFolder(out, force, async (files) => {
     await runServices(source, files, reporter, follower);
-    await writeReport(files['audit.db'], files['report.html']);
-    return await withHighs(() => summarize(files['audit.db']));
+    const { doubt } = source;
+    await writeReport(files['audit.db'], files['report.html'], { withheld: doubt });
+    const summaries = await withHighs(() => summarize(files['audit.db'], { withheld: json ? undefined : doubt }));
+    return json && doubt
+      ? summaries.map((each) => ({ ...each, warnings: [...(each.warnings ?? []), doubt] }))
+      : summaries;
   });
 }

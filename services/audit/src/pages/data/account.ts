@@ -70,11 +70,13 @@ export function accountOf(db: Database, name: string, options: SummaryOptions): 
     totals,
     summary,
     series: seriesOf(db, campaign),
-    regret: statement<RegretRow>(db, REGRET).all({
-      name,
-      against: summary.regret.against,
-      firstSlot: totals.period?.firstSlot ?? 0,
-    }),
+    regret: options.withheld
+      ? []
+      : statement<RegretRow>(db, REGRET).all({
+          name,
+          against: summary.regret.against,
+          firstSlot: totals.period?.firstSlot ?? 0,
+        }),
     stops: statement<Stop>(db, STOPS).all(name, summary.period ?? 1),
     changes: statement<Change>(db, CHANGES).all(key),
     periods: latestPeriods(db, campaign),
