@@ -125,4 +125,23 @@ inBrowser('the pages of paceline serve', () => {
     await page.goto(`${server.url}/request?id=forecast`);
     expect(await page.locator('section').innerText()).toContain('call was expected to earn 0.75 and cost 2 usd');
   });
+
+  it('explain corrected estimates, money kept for a fallback, and another action taken', async () => {
+    const resources = { usd: { budget: 21, maxCost: 3, startPrice: 0.01 } };
+    const actions = { large: {}, small: { maxCost: { usd: 1 } } };
+    const keys = { feedback: 'estimated', preset: 'adaptive', fallback: 'small', horizon: { rounds: 20 } };
+    await server.open('kept', { ...keys, actions, resources });
+    const options = [
+      { action: 'large', reward: 0.9, cost: { usd: 2 } },
+      { action: 'small', reward: 0.1, cost: { usd: 1 } },
+    ];
+    await server.send(at('kept', 'decisions'), { id: 'failover', options });
+    await server.send(at('kept', 'outcomes'), { id: 'failover', taken: 'large', cost: { usd: 2 } });
+    await server.audited('/v1/campaigns');
+
+    const text = await (await visit(`${server.url}/request?id=failover`, as('reader'))).locator('section').innerText();
+    expect(text).toContain('the usd budget had too little left, beyond anything kept back for small.');
+    expect(text).toContain('The caller took large instead.');
+    expect(text).toContain("These are the request's estimates");
+  });
 });

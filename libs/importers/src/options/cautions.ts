@@ -96,7 +96,9 @@ export class Cautions {
   refuseIfUnlearnable(actions: LoggedAction[]): void {
     if (!traitsOf(this.settings).learnsRewards || !this.lacksChoices(actions)) return;
     const problem = 'its rounds have one action each, and not what the others would have earned';
-    throw new InputError(`${this.table.name}: ${problem}. ${TO_EVALUATE}`);
+    throw new InputError(
+      `${this.table.name}: ${problem}. ${TO_EVALUATE}. Or, if a column groups its rows into rounds, name it as columns.round`,
+    );
   }
 
   /** Signs that the log is not all that was on offer, in which case its benchmarks mean nothing. */

@@ -32,12 +32,16 @@ export interface DecisionRecord {
   probability: number;
   reason: string;
   wantedAction: string;
+  takenAction: string | null;
   limitingResource: string | null;
   limitingCap: string | null;
   /** The key of that cap, if the campaign still has it. */
   limitingKey: string | null;
   feedback: Feedback;
   hasPacedCaps: boolean;
+  /** The campaign's present one. */
+  fallback: string | null;
+  firstPrice: boolean;
   /** Best first. */
   prospects: Prospect[];
   bid: number | null;
@@ -56,7 +60,7 @@ export interface RequestRecord {
 }
 
 const DECISION = `campaign, round, time, action, probability, reason, wanted_action AS wantedAction,
-  limiting_resource AS limitingResource, limiting_cap AS limitingCap, bid, reward`;
+  limiting_resource AS limitingResource, limiting_cap AS limitingCap, taken_action AS takenAction, bid, reward`;
 
 const OPTIONS = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost))))
   FROM rounds WHERE campaign = ? AND round = ?`;
@@ -97,6 +101,8 @@ export function requestOf(db: Database, id: string, among: readonly string[] | n
       limitingKey: cap ? keyOf(cap, values, decision.wantedAction) : null,
       feedback: settings.feedback,
       hasPacedCaps: settings.caps.some(({ pace }) => pace),
+      fallback: settings.fallback,
+      firstPrice: settings.firstPrice,
       prospects: prospectsOf(db, key, decision.round, settings),
       mixture: ofRound('action, probability', 'mixtures'),
       prices: ofRound('resource, price', 'prices'),

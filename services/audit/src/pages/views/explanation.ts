@@ -31,7 +31,8 @@ export function verdict({ action, wantedAction, reason, limitingResource, limiti
 
 function prospect(decision: DecisionRecord, each: Prospect): string {
   const { action, reward, expectedCost, cost } = each;
-  if (traitsOf(decision).bids) return `A win was worth a reward of ${figure(reward!)}.`;
+  if (traitsOf(decision).bids)
+    return `A win was worth a reward of ${figure(reward!)}${decision.firstPrice ? ', and would pay its whole bid' : ''}.`;
   if (reward === null) return `${action} could cost up to ${describeCost(cost)}. This learner makes no forecast.`;
   const needed = neededBy(each, decision);
   const bar = needed ? `, so it had to earn ${figure(needed)} to be worth its cost` : '';
@@ -40,7 +41,7 @@ function prospect(decision: DecisionRecord, each: Prospect): string {
 }
 
 function obstacle(decision: DecisionRecord): string | null {
-  const { reason, limitingCap, limitingKey, limitingResource, wantedAction, prospects } = decision;
+  const { reason, limitingCap, limitingKey, limitingResource, wantedAction, prospects, fallback } = decision;
   const wanted = prospects.find(({ action }) => action === wantedAction);
   if (!wanted || (limitingCap === null && limitingResource === null)) return null;
   const cap = `the cap ${limitingCap}${limitingKey ? ` for ${limitingKey}` : ''}`;
@@ -51,7 +52,8 @@ function obstacle(decision: DecisionRecord): string | null {
   if (reason === 'held') return `${need}, and what was left of ${limit} was held for earlier grants.`;
   if (reason === 'ahead')
     return `${need}, which would have put ${limit} further ahead of its plan than maxAhead allows.`;
-  return reason === 'budget' || reason === 'cap' ? `${need}, and ${limit} had too little left.` : null;
+  const kept = fallback !== null && fallback !== wantedAction ? `, beyond anything kept back for ${fallback}` : '';
+  return reason === 'budget' || reason === 'cap' ? `${need}, and ${limit} had too little left${kept}.` : null;
 }
 
 function pricing({ prices, hasPacedCaps }: DecisionRecord): string {
@@ -63,7 +65,7 @@ function pricing({ prices, hasPacedCaps }: DecisionRecord): string {
 }
 
 export function explanation(decision: DecisionRecord): string[] {
-  const { action, wantedAction, prospects, mixture, reason } = decision;
+  const { action, wantedAction, takenAction, prospects, mixture, reason } = decision;
   const named = new Set([wantedAction, action].filter((name) => name !== VOID));
   const told = named.size > 0 ? prospects.filter((each) => named.has(each.action)) : prospects.slice(0, 1);
   const drawn = mixture.findIndex((each) => each.action === wantedAction);
@@ -75,5 +77,8 @@ export function explanation(decision: DecisionRecord): string[] {
       `${best} looked better. The learner also tries the others, in order to learn, and gave this one a chance of ${percent(mixture[drawn]!.probability)}.`,
     obstacle(decision),
     pricing(decision),
+    takenAction !== null &&
+      takenAction !== action &&
+      `The caller took ${takenAction} instead. The reward and the cost here are for that.`,
   ].filter((text): text is string => Boolean(text));
 }

@@ -6,6 +6,10 @@ import { html, type Markup } from '../markup.ts';
 import { describeCost, explanation, neededBy, verdict } from './explanation.ts';
 import { table } from './table.ts';
 
+const FORECAST =
+  "These are the learner's own forecasts. For an action that it has not tried yet, it hopes for the top reward.";
+const CORRECTED = "These are the request's estimates, corrected by how far earlier ones ran from the truth.";
+
 function actionsView(decision: DecisionRecord): Markup {
   const { holds, bids } = traitsOf(decision);
   const prospects = new Map(decision.prospects.map((each) => [each.action, each]));
@@ -52,7 +56,7 @@ function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => st
     ${explanation(decision).map((text) => html`<p>${text}</p>`)}
     <p class="terms">${facts.filter(Boolean).join(' · ')}</p>
     ${actionsView(decision)}
-    ${decision.prospects.some(({ expectedCost }) => expectedCost) && html`<p class="caption">These are the learner's own forecasts. For an action that it has not tried yet, it hopes for the top reward.</p>`}
+    ${decision.prospects.some(({ expectedCost }) => expectedCost) && html`<p class="caption">${traitsOf(decision).estimates ? CORRECTED : FORECAST}</p>`}
     <div class="tables">
       ${
         context.length > 0 &&
