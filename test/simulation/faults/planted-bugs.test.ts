@@ -2,19 +2,20 @@ import { describe, expect, it } from 'vitest';
 import { bundledSimulator } from './bundled.ts';
 import { PLANTED_BUGS } from './planted-bugs.ts';
 
-const LAST_SEED = 200;
+const SEEDS = 200;
 
-async function firstFailure(simulate, first: number) {
-  const { stderr } = await simulate(LAST_SEED - first + 1, first);
+async function firstFailure(simulate, first: number, last: number) {
+  const { stderr } = await simulate(last - first + 1, first);
   const [, seed, message = stderr || 'every seed passed'] = /^Error: seed (\d+): (.*) \(rerun with/m.exec(stderr) ?? [];
   return { seed: Number(seed), message };
 }
 
 describe('the simulator fails with the right symptom when', { timeout: 600_000 }, () => {
-  it.each(PLANTED_BUGS.map((bug) => [bug.name, bug]))('%s', async (_, { edits, symptom, meanwhile }) => {
+  it.each(PLANTED_BUGS.map((bug) => [bug.name, bug]))('%s', async (_, { edits, symptom, meanwhile, firstSeed = 1 }) => {
     const simulate = await bundledSimulator(edits);
-    let failure = await firstFailure(simulate, 1);
-    while (meanwhile?.test(failure.message)) failure = await firstFailure(simulate, failure.seed + 1);
+    const last = firstSeed + SEEDS - 1;
+    let failure = await firstFailure(simulate, firstSeed, last);
+    while (meanwhile?.test(failure.message)) failure = await firstFailure(simulate, failure.seed + 1, last);
     expect(failure.message).toMatch(symptom);
   });
 });

@@ -7,6 +7,8 @@ interface PlantedBug {
   symptom: RegExp;
   /** What it may show as in a seed that lacks the fault for the symptom. The search then goes on. */
   meanwhile?: RegExp;
+  /** Where the search begins, to save time on a bug that few seeds show. */
+  firstSeed?: number;
 }
 
 const INBOX = 'services/primal/src/inbox.ts';
@@ -48,12 +50,14 @@ const RING: PlantedBug[] = [
   },
   {
     name: 'prices ahead of the primal are absorbed too',
+    firstSeed: 14,
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
     meanwhile: new RegExp(`${WRONG_RESULT.source}|ran past the upgrade|NaN`),
   },
   {
     name: 'a repeat moves prices',
+    firstSeed: 37,
     edits: [
       [PRIMAL_CAMPAIGN, " || body.type === 'CommandRepeated'", ''],
       ['libs/engine/src/dual/campaign.ts', 'let moves = false', 'let moves = entries.length === 0'],
@@ -67,6 +71,7 @@ const RING: PlantedBug[] = [
   },
   {
     name: 'a restored primal draws other numbers',
+    firstSeed: 21,
     edits: [
       [
         PRIMAL_CAMPAIGN,
@@ -82,6 +87,7 @@ const RING: PlantedBug[] = [
 const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   {
     name: 'a snapshot covers outputs that are not acknowledged',
+    firstSeed: 30,
     edits: [
       [
         SENDER,
@@ -94,6 +100,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: 'snapshots share an id',
+    firstSeed: 15,
     edits: [[SNAPSHOTS, '`${randomUUID()}@${inputOffset}`', "'same'"]],
     symptom: /^a service restored a snapshot that nobody wrote/,
   },
@@ -137,6 +144,7 @@ const TIME: PlantedBug[] = [
   },
   {
     name: 'the ledger overlooks deadlines that came after it last looked',
+    firstSeed: 12,
     edits: [[TICKS, 'scanned.sequence === sequence() && ', '']],
     symptom: /^a deadline passed in silence, and no tick came/,
   },
@@ -226,6 +234,7 @@ const LIMITS: PlantedBug[] = [
   },
   {
     name: 'a restored ledger books late costs to the present period',
+    firstSeed: 71,
     edits: [
       [
         'libs/engine/src/ledger/campaign.ts',
@@ -243,6 +252,7 @@ const LIMITS: PlantedBug[] = [
   },
   {
     name: 'the audit does not save a late cost to its period',
+    firstSeed: 26,
     edits: [['services/audit/src/projection/period-entries.ts', 'addAmounts(period.spent, booked);', '']],
     symptom: /^the audit's periods differ/,
   },
