@@ -17,9 +17,12 @@ export type BenchmarkName = (typeof BENCHMARK_NAMES)[number];
 export type Kind = Exclude<BenchmarkName, `${string}WithTolerance` | 'contextual' | 'rule'>;
 export type Basis = 'exact' | 'log' | 'estimate';
 
+/** The keys that give a campaign a benchmark of its own. */
+export type Learning = Partial<Pick<Settings, 'learnFrom' | 'firstPrice'>>;
+
 /** Those of some names that a campaign has. */
 export function benchmarksOf(
-  { resources, learnFrom, firstPrice }: Pick<Settings, 'resources' | 'learnFrom' | 'firstPrice'>,
+  { resources, learnFrom = [], firstPrice = false }: Pick<Settings, 'resources'> & Learning,
   names: readonly BenchmarkName[] = BENCHMARK_NAMES,
 ): BenchmarkName[] {
   const tolerant = resources.some(({ tolerance }) => tolerance !== null);

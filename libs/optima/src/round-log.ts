@@ -10,6 +10,7 @@ import {
   type Benchmarks,
   benchmarksOf,
   type Kind,
+  type Learning,
   type Limits,
   optimumOf,
   slotCount,
@@ -67,7 +68,7 @@ export class RoundLog {
   ) {
     const { length } = settings.resources;
     this.options = newStore(settings);
-    this.contexts = settings.learnFrom.length > 0 ? new ContextLog(settings.learnFrom, length) : null;
+    this.contexts = settings.learnFrom?.length ? new ContextLog(settings.learnFrom, length) : null;
     this.auctions = settings.firstPrice ? new AuctionLog() : null;
     this.means = new Means(length);
     this.estimator = traitsOf(settings).showsGranted ? new Estimator(settings) : null;
