@@ -28,10 +28,7 @@ import { OneResourceStore } from './one-resource.ts';
 import type { OptionStore } from './option-store.ts';
 import { Unsolved } from './proof.ts';
 
-type Campaign = Pick<
-  Settings,
-  'feedback' | 'resources' | 'actions' | 'maxReward' | 'caps' | 'learnFrom' | 'firstPrice'
->;
+type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward' | 'caps'> & Learning;
 
 const UNKEYED: Keying = { context: null, windows: [] };
 

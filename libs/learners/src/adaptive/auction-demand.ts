@@ -10,7 +10,7 @@ import type { Demand, Goal } from './demand.ts';
 import { keptAfter } from './fading.ts';
 import { aimOrRestart, type FarRatios, noteRatio } from './far-ratios.ts';
 import { changePending, FORECAST_MARGIN, Grants, type SavedGrants } from './grants.ts';
-import { BIN_WIDTH, LEAST_RATIO, priceAt, spendByPrice } from './margin.ts';
+import { BIN_WIDTH, BINS, LEAST_RATIO, priceAt, spendByPrice } from './margin.ts';
 import { prohibitivePrice } from './opening.ts';
 import { newRewardScale, noteReward, noteUnpaid, type RewardScale } from './reward-scale.ts';
 import { addRound, addSpend, newSpendCurve, onGrid, type SpendCurve } from './spend-curve.ts';
@@ -64,14 +64,35 @@ function newState(): State {
   };
 }
 
-/** A typed array takes less room in a snapshot than a list does. */
-function withBins<Bins>(curve: SpendCurve | null, convert: (bins: Iterable<number>) => Bins): unknown {
-  return curve && { ...curve, spend: convert(curve.spend), roundsFrom: convert(curve.roundsFrom!) };
+/** A curve's bins in a snapshot: where the first that is not empty lies, and those from there to the last. */
+type PackedBins = [first: number, bins: Float64Array];
+type SavedState = Omit<State, 'curve'> & {
+  curve: (Omit<SpendCurve, 'spend' | 'roundsFrom'> & Record<'spend' | 'roundsFrom', PackedBins>) | null;
+};
+
+function pack(bins: readonly number[]): PackedBins {
+  const first = Math.max(
+    0,
+    bins.findIndex((amount) => amount !== 0),
+  );
+  return [first, Float64Array.from(bins.slice(first, bins.findLastIndex((amount) => amount !== 0) + 1))];
+}
+
+function unpack([first, bins]: PackedBins): number[] {
+  return Array.from({ length: BINS }, (_, bin) => bins[bin - first] ?? 0);
+}
+
+function packed({ curve, ...rest }: State): SavedState {
+  return { ...rest, curve: curve && { ...curve, spend: pack(curve.spend), roundsFrom: pack(curve.roundsFrom!) } };
+}
+
+function unpacked({ curve, ...rest }: SavedState): State {
+  return { ...rest, curve: curve && { ...curve, spend: unpack(curve.spend), roundsFrom: unpack(curve.roundsFrom) } };
 }
 
 export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
-  const [state = newState(), savedGrants] = (saved ?? []) as [State?, SavedGrants?];
-  state.curve = withBins(state.curve, (bins) => [...bins]) as SpendCurve | null;
+  const [restored, savedGrants] = (saved ?? []) as [SavedState?, SavedGrants?];
+  const state = restored ? unpacked(restored) : newState();
   const isKnown = (): boolean => state.counted >= FIRST_BIDS;
 
   /** The lowest bin that a bid shows, or −1 for all. */
@@ -201,6 +222,6 @@ export function auctionDemand(pace: Readonly<Pace>, saved?: unknown): Demand {
     },
     price: (_, round) => price(round),
     trialPrice: (round) => trialPrice(state, grants, pace.settings, round, price(round), priceOfBid),
-    save: () => [{ ...state, curve: withBins(state.curve, (bins) => Float64Array.from(bins)) }, grants.save()],
+    save: () => [packed(state), grants.save()],
   };
 }
