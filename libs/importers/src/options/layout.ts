@@ -4,9 +4,10 @@ import { InputError, quote } from '@paceline/messages';
 import { contextNamesOf, headersOf, keyNamesOf } from '../campaign/columns.ts';
 import { findColumn, missingColumn, withDate } from '../tables/columns.ts';
 import { type Column, headerKey, type Table } from '../tables/table.ts';
+import { findTraceColumns, type TraceColumns } from './trace-columns.ts';
 
 /** These stand in for `time` only where the campaign needs one. */
-const TIME_NAMES = ['timestamp', 'datetime', 'date'];
+const TIME_NAMES = ['timestamp', 'datetime', 'date', 'day'];
 
 /** Where one option of a row is. A wide log has several. */
 export interface OptionColumns {
@@ -32,6 +33,7 @@ export interface Layout {
   options: OptionColumns[];
   wide: boolean;
   context: ContextColumn[];
+  traces: TraceColumns;
 }
 
 /** What the layout depends on. */
@@ -154,7 +156,8 @@ export function findLayout(table: Table, names: Names): Layout {
     });
   }
   checkDistinct(table, options[0]!, names);
-  return {
+  const layout: Layout = {
+    traces: {},
     round: optional(table, names.columns, 'round'),
     time: timeColumns(table, names),
     options,
@@ -166,6 +169,12 @@ export function findLayout(table: Table, names: Names): Layout {
       isLearned: names.learned?.includes(name),
     })),
   };
+  return { ...layout, traces: findTraceColumns(table, names, usedColumns(layout)) };
+}
+
+/** Whether the first rows are each a round with one option. */
+export function isRowARound({ sample }: Table, { round, wide }: Layout): boolean {
+  return !wide && (!round || new Set(sample.map(({ cells }) => cells[round.index])).size === sample.length);
 }
 
 export function numberColumns({ options }: Layout): Column[] {
@@ -179,6 +188,7 @@ export function usedColumns(layout: Layout): number[] {
     ...layout.options.map(({ action }) => action),
     ...numberColumns(layout),
     ...layout.context.map(({ column }) => column),
+    ...Object.values(layout.traces),
   ];
   return columns.flatMap((column) => (typeof column === 'object' ? [column.index] : []));
 }

@@ -17,7 +17,10 @@ export interface CompareOptions {
   json?: boolean;
 }
 
-async function readCommands(path: string, { campaign: file, set, skipBadRows }: CompareOptions): Promise<Command[][]> {
+async function readCommands(
+  path: string,
+  { campaign: file, set, skipBadRows }: CompareOptions,
+): Promise<{ batches: Command[][]; doubt?: string }> {
   const log = await openLog(path, { campaign: await loadCampaign(file, set, warn), skipBadRows, warn });
   if (log.kind !== 'options') {
     throw new InputError(
@@ -33,7 +36,7 @@ async function readCommands(path: string, { campaign: file, set, skipBadRows }: 
       `${path}: is too long to keep in memory; compare a part of it, or raise --max-old-space-size in NODE_OPTIONS`,
     );
   }
-  return batches;
+  return { batches, doubt: log.doubt };
 }
 
 /** A terminal sees every run go by on one line, and anything else gets a line for each pacer. */
@@ -43,8 +46,12 @@ function showProgress(pacer: string, run: number): void {
 }
 
 export async function compare(path: string, options: CompareOptions): Promise<void> {
-  const batches = await readCommands(path, options);
+  const { batches, doubt } = await readCommands(path, options);
   const comparison = await runContest(batches, { maxDrift: options.maxDrift, onRun: showProgress });
+  if (doubt) {
+    comparison.benchmark.value = null;
+    for (const pacer of comparison.pacers) pacer.share = null;
+  }
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
   console.log(options.json ? JSON.stringify(comparison) : printable(describeComparison(comparison)));
 }
