@@ -17,11 +17,17 @@ import { VIEWS } from '../../../services/audit/src/store/views.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 const rows = (db, sql) => JSON.parse([...query(db, sql, 'json')].join(''));
-const everyView = (db) => Object.keys(VIEWS).map((view) => rows(db, `SELECT * FROM ${view}`));
+const everyView = (db) =>
+  Object.keys(VIEWS)
+    .filter((view) => view !== 'alerts')
+    .map((view) => rows(db, `SELECT * FROM ${view}`));
 
 const MARKED = "SELECT DISTINCT campaign FROM regret WHERE note LIKE 'an earlier release%' ORDER BY 1";
 
-/** Every row is the same, but for the optima of the campaigns named, which the older file marks as not to be trusted. */
+/**
+ * Every row is the same, but for the optima of the campaigns named, which the older file marks as not to be trusted.
+ * Release 0.1.0 raised no alerts, and none is made up for it afterwards.
+ */
 function expectSameViews(db, fresh, marked) {
   const trusted = (path) =>
     everyView(path).map((view) =>
@@ -31,6 +37,7 @@ function expectSameViews(db, fresh, marked) {
       }),
     );
   expect(rows(db, MARKED).map(({ campaign }) => campaign)).toEqual(marked);
+  expect(rows(db, 'SELECT * FROM alerts')).toEqual([]);
   expect(trusted(db)).toEqual(trusted(fresh));
 }
 
