@@ -9,5 +9,6 @@ export { describeSummary } from './reading/summary-text.ts';
 export { type Balance, type Regret, summarize, type Summary, type SummaryOptions } from './reading/summary.ts';
 export { rebuild } from './rebuilding/rebuild.ts';
 export { type Recording, recordingOf, rerun } from './rebuilding/rerun.ts';
+export { type Share, shareOf } from './store/shares.ts';
 export { makeWorkFolder, type WorkFolder } from './store/work-folder.ts';
 export { auditedExtent, type Extent, type Verdict, verify, type VerifyOptions } from './verifying/verify.ts';

@@ -16,10 +16,12 @@ import {
 } from 'rxjs';
 import { Projection } from './projection/projection.ts';
 import { Solver } from './solving/solver.ts';
+import { type Share, takenOf } from './store/shares.ts';
 
 export interface AuditOptions {
   /** The database file, which is made if need be. No other service may write it. */
   db: string;
+  share?: Share;
   /** The time between commits, unless they are slow. An entry shows in the views once it is committed. */
   commitMs?: number;
   slicing?: Slicing;
@@ -47,15 +49,15 @@ function consume(log: Pick<Log, 'read'>, projection: Projection, partition: numb
 }
 
 /**
- * Reads every partition of `entries` from the database's checkpoints on, while subscribed, and errors on a fatal fault.
+ * Reads its share of `entries` from the database's checkpoints on, while subscribed, and errors on a fatal fault.
  * If the readers end, it solves what is outstanding, leaves the database as a single file and completes.
  */
 export function auditService(log: Pick<Log, 'partitions' | 'read'>, options: AuditOptions): Observable<Audited> {
   return new Observable((subscriber) => {
     const tell = (partition: number, cursor: Cursor): void => subscriber.next({ partition, ...cursor });
-    const projection = new Projection(options.db, log.partitions, tell);
+    const projection = new Projection(options.db, log.partitions, tell, options.share);
     const solver = new Solver(projection);
-    const partitions = Array.from({ length: log.partitions }, (_, partition) => partition);
+    const partitions = takenOf(log.partitions, options.share);
     const ended$ = merge(
       ...partitions.map((partition) => consume(log, projection, partition, new Slicer(options.slicing))),
     ).pipe(endWith('ended'));

@@ -197,8 +197,10 @@ it('refuses update, delete and replace of every table, on any connection', async
     b.outcome('x', 2),
     b.close(3),
   ]);
-  const before = contentsOf(path);
   const db = new Sqlite(path);
+  // Commands alone put no row in these, and a guard needs one to refuse.
+  db.exec("INSERT INTO deliveries VALUES ('webhook', 0, 0); INSERT INTO shares VALUES (0, 2, 'ours')");
+  const before = contentsOf(path);
   const names = db.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().all();
   expect(names).toEqual(Object.keys(before));
   for (const { name, key } of Object.values(TABLES)) {

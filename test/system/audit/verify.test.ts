@@ -124,7 +124,12 @@ it.each([
   expect(await firstFault(tampered(sql))).toContain(message);
 });
 
-it.each(Object.values(TABLES))('catches a changed, a removed and an added row in $name', async (table) => {
+/** The commands imply no delivery and no share, and only some of an alert. Alerts and shares have tests of their own. */
+const IMPLIED = Object.values(TABLES).filter(
+  (table) => ![TABLES.alerts, TABLES.deliveries, TABLES.shares].includes(table),
+);
+
+it.each(IMPLIED)('catches a changed, a removed and an added row in $name', async (table) => {
   const { name, key } = table;
   const one = `(${key.join()}) = (SELECT ${key.join()} FROM ${name} LIMIT 1)`;
   const last = table.columns

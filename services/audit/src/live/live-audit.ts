@@ -8,6 +8,7 @@ import { type Audited, auditService } from '../pipeline.ts';
 import type { Projection } from '../projection/projection.ts';
 import { ALERT_KINDS, raise } from '../store/alerts.ts';
 import { statement } from '../store/lookups.ts';
+import { type Share, takenOf } from '../store/shares.ts';
 import { SilenceWatch } from './silence.ts';
 import { unsentAlerts, webhook } from './webhook.ts';
 
@@ -20,6 +21,7 @@ const RAISED_SINCE =
 
 export interface LiveOptions {
   db: string;
+  share?: Share;
   webhook?: string | undefined;
   warn(message: string): void;
   /** Where to read from, if the offsets that the file has saved may be another log's. Repeats are dropped. */
@@ -29,6 +31,8 @@ export interface LiveOptions {
 type Entries = Pick<Log, 'partitions' | 'read' | 'range'>;
 
 export class LiveAudit {
+  /** Those that it reads. */
+  readonly partitions: readonly number[];
   /** By partition, the offset before which all is applied. */
   private readonly applied: number[] = [];
   private projection: Projection | undefined;
@@ -36,7 +40,9 @@ export class LiveAudit {
   constructor(
     private readonly log: Entries,
     private readonly options: LiveOptions,
-  ) {}
+  ) {
+    this.partitions = takenOf(log.partitions, options.share);
+  }
 
   /** Runs while subscribed, and may be run again after a fault. */
   run(): Observable<Audited> {
@@ -44,26 +50,24 @@ export class LiveAudit {
     const read: Entries['read'] = (_, partition, saved) => this.follow(partition, options.from?.(partition) ?? saved);
     return auditService(
       { partitions: log.partitions, read },
-      { db: options.db, beside: (projection) => this.watch(projection) },
+      { db: options.db, share: options.share, beside: (projection) => this.watch(projection) },
     );
   }
 
-  /** Waits a while for the file to show all that the log holds now. False if it does not. */
+  /** Waits a while for the file to show all that its partitions hold now. False if it does not. */
   async catchUp(mostMs: number): Promise<boolean> {
     const deadline = performance.now() + mostMs;
     let ends: number[] | null | undefined;
-    const partitions = Array.from({ length: this.log.partitions }, (_, partition) =>
-      this.log.range('entries', partition),
-    );
+    const { log, partitions } = this;
     await Promise.race([
-      Promise.all(partitions).then(
+      Promise.all(partitions.map((partition) => log.range('entries', partition))).then(
         (ranges) => (ends = ranges.map(({ end }) => end)),
         () => (ends = null),
       ),
       sleep(mostMs, undefined, { ref: false }),
     ]);
     const isThere = (): boolean =>
-      Boolean(this.projection && ends?.every((end, partition) => this.applied[partition]! >= end));
+      Boolean(this.projection && ends?.every((end, at) => this.applied[partitions[at]!]! >= end));
     while (ends && this.projection && !isThere() && performance.now() < deadline) await sleep(POLL_MS);
     try {
       this.projection?.commit();

@@ -38,6 +38,8 @@ export class Partition implements Desk {
     readonly rows: Rows,
     readonly partition: number,
     private readonly partitions: number,
+    /** How many partitions this audit takes, which share its memory. */
+    private readonly taken: number,
   ) {
     const { offset, sequence, checksum, ...counts } = this.readSaved();
     this.cursor = { offset, sequence, checksum };
@@ -89,7 +91,7 @@ export class Partition implements Desk {
     this.rows.checkpoints.add(this.partition, sequence, this.partitions, openings, tasks, checksum, offset);
     this.savedSequence = sequence;
     for (const name of this.books.keys()) {
-      if (this.books.size <= BOOKS_IN_MEMORY / this.partitions) break;
+      if (this.books.size <= BOOKS_IN_MEMORY / this.taken) break;
       this.books.delete(name);
     }
     return true;

@@ -7,6 +7,7 @@ import { closeAsOneFile, type Database, openForWriting } from '../store/database
 import { secondWriter, sqliteCode, storageFault } from '../store/faults.ts';
 import { statement } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
+import type { Share } from '../store/shares.ts';
 import { Partition } from './partition.ts';
 
 /** Bounds a transaction when entries come faster than timers get their turn. */
@@ -45,15 +46,20 @@ export class Projection {
     private readonly path: string,
     partitions: number,
     private readonly onCommit: OnCommit,
+    share?: Share,
   ) {
-    const db = (this.db = openForWriting(path));
+    const db = (this.db = openForWriting(path, share));
     const pinned = statement<number>(db, 'SELECT partitions FROM checkpoints').pluck().get() ?? partitions;
     if (pinned !== partitions) {
       db.close();
       throw new InputError(`${path} audits a log of ${pinned} partitions, and this has ${partitions}; name a new file`);
     }
     this.rows = rowsOf(db);
-    this.partitions = Array.from({ length: partitions }, (_, index) => new Partition(db, this.rows, index, partitions));
+    const taken = share?.taken.length ?? partitions;
+    this.partitions = Array.from(
+      { length: partitions },
+      (_, index) => new Partition(db, this.rows, index, partitions, taken),
+    );
   }
 
   /** Where to read on from. */

@@ -1,16 +1,18 @@
 /** Exact spend, grouped by campaign, local day, period, action, label or context. */
 import { InputError, quote, suggest } from '@paceline/messages';
 import { DateTime } from 'luxon';
-import { type Database, openAudit } from '../store/database.ts';
+import { openAudit, readAudit } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
 import { statement as prepared } from '../store/lookups.ts';
 import { type Booking, bookings, localDate } from '../store/views/spend.ts';
 import { item, LATEST_SETTINGS, periodOf } from '../store/views/sql.ts';
+import { checkedPaths, type CoverageOptions, type Files } from './coverage.ts';
+import { interleave } from './interleave.ts';
 import { type Cell, FORMATS, inPieces, type QueryFormat } from './query-formats.ts';
 
 const MOST_NAMES = 16;
 
-export interface StatementOptions {
+export interface StatementOptions extends CoverageOptions {
   by: readonly string[];
   /** Local dates. Both days count. */
   from?: string;
@@ -35,7 +37,7 @@ function stated(name: string): (booking: Booking) => string {
   return ({ row }) => `coalesce(${valueIn(`${row}.extra`, 'context')}, ${valueIn(LATEST_SETTINGS, 'labels')})`;
 }
 
-function checkOptions(db: Database, { by, from, to }: StatementOptions): void {
+function checkOptions(paths: readonly string[], { by, from, to }: StatementOptions): void {
   for (const [flag, date] of Object.entries({ from, to })) {
     if (date === undefined || (/^\d{4}-\d\d-\d\d$/.test(date) && DateTime.fromISO(date).isValid)) continue;
     throw new InputError(`--${flag}: ${quote(date)} is not a date; write one such as 2026-03-31`);
@@ -43,11 +45,19 @@ function checkOptions(db: Database, { by, from, to }: StatementOptions): void {
   if (from !== undefined && to !== undefined && to < from)
     throw new InputError(`--to ${to} is before --from ${from}; swap them`);
   if (by.length > MOST_NAMES) throw new InputError(`--by has over ${MOST_NAMES} names; give fewer`);
+  const namesIn = (sql: string, ...values: string[]): string[] =>
+    paths.flatMap((path) =>
+      readAudit(path, (db) =>
+        prepared<string>(db, sql)
+          .pluck()
+          .all(...values),
+      ),
+    );
   const unknown = by.find(
-    (name) => !OWN.has(name) && !prepared(db, `SELECT 1 FROM (${TEXTS}) WHERE name = ? LIMIT 1`).get(name),
+    (name) => !OWN.has(name) && namesIn(`SELECT name FROM (${TEXTS}) WHERE name = ? LIMIT 1`, name).length === 0,
   );
   if (unknown === undefined) return;
-  const known = prepared<string>(db, `SELECT DISTINCT name FROM (${TEXTS} LIMIT 100000)`).pluck().all();
+  const known = new Set(namesIn(`SELECT DISTINCT name FROM (${TEXTS} LIMIT 100000)`));
   throw new InputError(
     `--by: no label or context has the name ${quote(unknown)}; ${suggest(unknown, [...OWN.keys(), ...known])}`,
   );
@@ -85,24 +95,31 @@ function selectOf({ by, from, to }: StatementOptions): string {
   return `SELECT ${groups}, sum(units) FROM (${rows}) ${days} GROUP BY ${groups} ORDER BY ${groups}`;
 }
 
-/** As text, a piece at a time. Spend that lacks a name has an empty cell for it, so the rows always add up. */
-export function* statement(path: string, options: StatementOptions): Generator<string> {
-  const { by, from = null, to = null, format } = options;
+function* rowsIn(path: string, options: StatementOptions): Iterable<Cell[]> {
+  const { by, from = null, to = null } = options;
+  const names = Object.fromEntries(by.map((name, at) => [`name${at}`, name]));
   const db = openAudit(path);
-  let rows: IterableIterator<Cell[]> | undefined;
   try {
-    checkOptions(db, options);
-    const names = Object.fromEntries(by.map((name, at) => [`name${at}`, name]));
-    rows = db
+    yield* db
       .prepare<[object], Cell[]>(selectOf(options))
       .raw()
       .safeIntegers()
       .iterate({ ...names, from, to });
-    yield* inPieces(FORMATS[format]([...by, 'resource', 'spent'], merged(rows)));
   } catch (error) {
     throw storageFault(path, error);
   } finally {
-    rows?.return?.();
     db.close();
+  }
+}
+
+/** As text, a piece at a time. Spend that lacks a name has an empty cell for it, so the rows always add up. */
+export function* statement(files: Files, options: StatementOptions): Generator<string> {
+  const paths = checkedPaths(files, options);
+  checkOptions(paths, options);
+  const rows = merged(paths.map((path) => rowsIn(path, options)).reduce(interleave));
+  try {
+    yield* inPieces(FORMATS[options.format]([...options.by, 'resource', 'spent'], rows));
+  } finally {
+    rows.return(undefined);
   }
 }

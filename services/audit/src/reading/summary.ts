@@ -10,6 +10,7 @@ import { type Database, readAudit } from '../store/database.ts';
 import { findCampaign, statement, type StoredCampaign } from '../store/lookups.ts';
 import type { Answer } from '../store/records.ts';
 import { answerFor } from './answers.ts';
+import { checkedPaths, type CoverageOptions, type Files } from './coverage.ts';
 import { bringToPresent } from './present.ts';
 import { type AuctionFigures, auctionOf, warningsOf } from './summary-outcomes.ts';
 
@@ -117,6 +118,10 @@ function balancesOf(campaign: StoredCampaign): Record<string, Balance> {
   return Object.fromEntries(balances);
 }
 
+function rejectedIn(db: Database, name: string): number {
+  return statement<number>(db, 'SELECT count(*) FROM refusals WHERE name = ?').pluck().get(name)!;
+}
+
 /** Undefined for a campaign that never opened. */
 export function presentCampaign(db: Database, name: string, nowMs = Date.now()): StoredCampaign | undefined {
   const campaign = findCampaign(db, name);
@@ -143,7 +148,7 @@ export function summaryOf(
     rounds: totals.rounds,
     granted: totals.granted,
     ...(auction && { auction }),
-    rejected: statement<number>(db, 'SELECT count(*) FROM refusals WHERE name = ?').pluck().get(name)!,
+    rejected: rejectedIn(db, name),
     reward: totals.reward,
     ...(samplesRewards(settings) && { rewardCoverage: solved && totals.granted > 0 ? (solved.coverage ?? 1) : null }),
     ...(totals.period && { period: totals.period.number }),
@@ -164,8 +169,17 @@ export function campaignNames(db: Database): string[] {
 }
 
 /** Every campaign, by id. Unless `solve` is false, call it inside `withHighs`. */
-export function summarize(path: string, options?: SummaryOptions): Summary[] {
-  return readAudit(path, (db) =>
-    campaignNames(db).map((name) => summaryOf(db, presentCampaign(db, name, options?.nowMs)!, options)),
+export function summarize(files: Files, options: SummaryOptions & CoverageOptions = {}): Summary[] {
+  const paths = checkedPaths(files, options);
+  const byFile = paths.map((path) =>
+    readAudit(path, (db) =>
+      campaignNames(db).map((name) => summaryOf(db, presentCampaign(db, name, options.nowMs)!, options)),
+    ),
   );
+  // A command sent to the wrong partition is rejected there, which may be in another file than its campaign.
+  for (const [at, path] of paths.entries()) {
+    const others = byFile.filter((_, other) => other !== at).flat();
+    readAudit(path, (db) => others.forEach((summary) => (summary.rejected += rejectedIn(db, summary.campaign))));
+  }
+  return byFile.flat().sort((a, b) => Buffer.compare(Buffer.from(a.campaign), Buffer.from(b.campaign)));
 }

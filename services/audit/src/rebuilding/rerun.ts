@@ -4,10 +4,13 @@ import { Loop } from '@paceline/engine';
 import { EmbeddedLog, route, Sender, stampedRecordOf } from '@paceline/runtime';
 import { type Command, postingFrames } from '@paceline/schemas';
 import { auditService } from '../pipeline.ts';
+import type { Share } from '../store/shares.ts';
 
 /** The commands topic as the primal saw it: each record's own bytes, partition and append time. */
 export interface Recording {
   partitions: number;
+  /** The batches of any other partition are passed over. */
+  share?: Share;
   batches: AsyncIterable<{ partition: number; records: readonly { value: Buffer; timestamp: number | null }[] }>;
 }
 
@@ -22,16 +25,17 @@ export function recordingOf(commands: AsyncIterable<Command[]> | Iterable<Comman
 }
 
 /** Writes to a new file. */
-export async function rerun({ partitions, batches }: Recording, db: string): Promise<void> {
+export async function rerun({ partitions, share, batches }: Recording, db: string): Promise<void> {
   const log = new EmbeddedLog({ partitions });
   const lanes = Array.from({ length: partitions }, (_, partition) => ({
     loop: new Loop({ place: { partition, partitions } }),
     entries: new Sender(postingFrames, { log, topic: 'entries', partition }),
   }));
   let fault: Error | undefined;
-  const auditing = auditService(log, { db }).subscribe({ error: (error: Error) => (fault = error) });
+  const auditing = auditService(log, { db, share }).subscribe({ error: (error: Error) => (fault = error) });
   try {
     for await (const { partition, records } of batches) {
+      if (share && !share.taken.includes(partition)) continue;
       const { loop, entries } = lanes[partition]!;
       const postings = records.map(({ value, timestamp }) => {
         const offset = loop.primal.proposed;

@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { InputError } from '@paceline/messages';
 import { sqliteCode, storageFault } from './faults.ts';
 import { FORMAT, formatOf, migrate, readAsToday } from './migrations.ts';
+import { checkShare, type Share, storeShare } from './shares.ts';
 import { tableDefinitions } from './tables.ts';
 import { createViews } from './views.ts';
 import Sqlite from 'better-sqlite3';
@@ -69,15 +70,16 @@ export function readAudit<Result>(path: string, read: (db: Database) => Result):
   }
 }
 
-function create(db: Database): void {
+function create(db: Database, share?: Share): void {
   for (const definition of tableDefinitions()) db.exec(definition);
   createViews(db, 'main');
+  if (share) storeShare(db, share);
   db.pragma(`application_id = ${APPLICATION_ID}`);
   db.pragma(`user_version = ${FORMAT}`);
 }
 
-/** The writer's connection, to a new file or to an audit that it migrates and continues. */
-export function openForWriting(path: string): Database {
+/** The writer's connection, to a new file or to an audit that it migrates and continues, if that has the same share. */
+export function openForWriting(path: string, share?: Share): Database {
   mkdirSync(dirname(path), { recursive: true });
   return open(path, {}, (db) => {
     if (!isBlank(db)) checkFormat(db, path);
@@ -87,7 +89,11 @@ export function openForWriting(path: string): Database {
     db.pragma('temp_store = MEMORY');
     db.pragma('wal_autocheckpoint = 4000');
     db.pragma(`journal_size_limit = ${64 << 20}`);
-    db.transaction(() => (isBlank(db) ? create(db) : migrate(db))).immediate();
+    db.transaction(() => {
+      if (isBlank(db)) create(db, share);
+      else migrate(db);
+      checkShare(db, path, share);
+    }).immediate();
   });
 }
 

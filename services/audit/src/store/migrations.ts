@@ -72,7 +72,7 @@ const OLDER: Record<number, OlderFormat> = {
     ],
     missing: [
       ...[TABLES.periodTotals, TABLES.capWindows, TABLES.capLimits, TABLES.capTotals].map((table) => ({ table })),
-      ...[TABLES.alerts, TABLES.deliveries].map((table) => ({ table })),
+      ...[TABLES.alerts, TABLES.deliveries, TABLES.shares].map((table) => ({ table })),
       { table: TABLES.offsets, rows: OFFSETS },
     ],
     lacks: [

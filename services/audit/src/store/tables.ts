@@ -161,6 +161,8 @@ export const TABLES = {
     'campaign INTEGER, number INTEGER, key TEXT, step INTEGER, spent INTEGER, held INTEGER',
     true,
   ),
+  /** The partitions that the file takes. With no rows, it takes them all. */
+  shares: table('shares', 'part', 'part INTEGER, partitions INTEGER, deployment TEXT'),
   checkpoints: table(
     'checkpoints',
     'part, sequence',

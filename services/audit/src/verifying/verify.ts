@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Database, openAudit, readAudit } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
+import { type Share, storedShare } from '../store/shares.ts';
 import { type Table, TABLES } from '../store/tables.ts';
 import { makeWorkFolder, type WorkFolder } from '../store/work-folder.ts';
 import { prepareAgreement } from './agreement.ts';
@@ -16,6 +17,7 @@ export interface Extent {
   partitions: number;
   /** How many commands, by partition. */
   commands: number[];
+  share?: Share;
 }
 
 export interface Verdict {
@@ -28,7 +30,7 @@ export interface Verdict {
 }
 
 export interface VerifyOptions {
-  /** Writes the audit of the recorded commands to a new file, using as many partitions as the extent has. */
+  /** Writes the audit of the recorded commands to a new file, with the extent's count of partitions and its share. */
   rerun(db: string, extent: Extent): Promise<void>;
   /** The audit service is still running, so benchmarks that have fallen due may not be solved yet. */
   running?: boolean;
@@ -39,15 +41,19 @@ const MAX_PARTITIONS = 10_000;
 const SOLVED: Table[] = [TABLES.answers, TABLES.regrets];
 
 function extentOf(db: Database): Extent {
-  const hasCheckpoints = db.prepare("SELECT 1 FROM pragma_table_info('checkpoints') WHERE name = 'partitions'").get();
+  const has = ({ name }: Table): unknown =>
+    db.prepare("SELECT 1 FROM pragma_table_info(?) WHERE name = 'partitions'").get(name);
   const sql = `SELECT part, sequence, partitions FROM checkpoints WHERE partitions BETWEEN 1 AND ${MAX_PARTITIONS}`;
-  const rows = hasCheckpoints ? db.prepare<[], Record<'part' | 'sequence' | 'partitions', number>>(sql).all() : [];
-  const partitions = rows[0]?.partitions ?? 1;
+  const rows = has(TABLES.checkpoints)
+    ? db.prepare<[], Record<'part' | 'sequence' | 'partitions', number>>(sql).all()
+    : [];
+  const share = has(TABLES.shares) ? storedShare(db) : undefined;
+  const partitions = rows[0]?.partitions ?? Math.min(share?.partitions ?? 1, MAX_PARTITIONS);
   const commands = Array.from(
     { length: partitions },
     (_, part) => rows.find((row) => row.part === part)?.sequence ?? 0,
   );
-  return { partitions, commands };
+  return { partitions, commands, share };
 }
 
 export function auditedExtent(path: string): Extent {

@@ -5,12 +5,17 @@ import { dirname, resolve } from 'node:path';
 import * as audit from '@paceline/audit';
 import { filesIn, isInUse } from '@paceline/durable';
 import { InputError } from '@paceline/messages';
-import { printable, withProgress } from '../terminal.ts';
+import { printable, warn, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
 import { commandsAt, commandsBeside, fromFile, fromKafka, isLog, type UseRecording } from './recordings.ts';
 
 export interface AuditFlags {
   db: string;
+  json?: boolean;
+}
+
+export interface FilesFlags {
+  db: string[];
   json?: boolean;
 }
 
@@ -22,8 +27,8 @@ function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
-export async function summary({ db, json }: AuditFlags): Promise<void> {
-  const summaries = await audit.withHighs(() => audit.summarize(db));
+export async function summary({ db, json }: FilesFlags): Promise<void> {
+  const summaries = await audit.withHighs(() => audit.summarize(db, { warn }));
   if (json) printJson(summaries);
   else process.stdout.write(`${summaries.map(audit.describeSummary).join('\n\n') || 'No campaign has been opened.'}\n`);
 }
@@ -32,8 +37,8 @@ async function print(pieces: Iterable<string>): Promise<void> {
   for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
 }
 
-export async function statement({ db, json, format, ...options }: AuditFlags & audit.StatementOptions): Promise<void> {
-  await print(audit.statement(db, { ...options, format: json ? 'json' : format }));
+export async function statement({ db, json, format, ...options }: FilesFlags & audit.StatementOptions): Promise<void> {
+  await print(audit.statement(db, { ...options, warn, format: json ? 'json' : format }));
 }
 
 export async function query(
@@ -48,12 +53,15 @@ function exitOnSignals(): void {
   process.once('SIGINT', () => process.exit(130)).once('SIGTERM', () => process.exit(143));
 }
 
-export async function rebuild(flags: RerunFlags & { force?: boolean }): Promise<void> {
-  const { db, brokers, force = false } = flags;
+export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?: number[] }): Promise<void> {
+  const { db, json, brokers, partitions, force = false } = flags;
   const own = !brokers && isLog(commandsBeside(db)) ? dirname(db) : undefined;
   const from = flags.from ?? own;
   if (from === undefined && !brokers && !process.env.PACELINE_BROKERS) {
     throw new InputError('name the commands with --from FILE or --brokers HOST:PORT');
+  }
+  if (partitions && from !== undefined) {
+    throw new InputError('--partitions applies to Kafka, so it needs --brokers');
   }
   if (resolve(db) === filesIn(dirname(db)).log && existsSync(db))
     throw new InputError(`${db} is the log itself; give another --db`);
@@ -63,9 +71,11 @@ export async function rebuild(flags: RerunFlags & { force?: boolean }): Promise<
   const write: UseRecording = (recording) => audit.rebuild(recording, db, force);
   exitOnSignals();
   await withProgress(({ progress }) =>
-    from === undefined ? fromKafka(flags, progress, write) : fromFile(commandsAt(from), progress, write),
+    from === undefined
+      ? fromKafka(flags, progress, write, { taken: partitions })
+      : fromFile(commandsAt(from), progress, write),
   );
-  await summary(flags);
+  await summary({ db: [db], json });
 }
 
 function printVerdict(db: string, { verified, campaigns, rounds, differences }: audit.Verdict): void {
@@ -84,8 +94,8 @@ export async function verify(flags: RerunFlags, onKafka: boolean): Promise<void>
     audit.verify(db, {
       running: onKafka || isLog(commands),
       rerun(copy, extent) {
-        const use: UseRecording = (recording) => audit.rerun(recording, copy);
-        if (onKafka) return fromKafka(flags, progress, use, extent);
+        const use: UseRecording = (recording) => audit.rerun({ ...recording, share: extent.share }, copy);
+        if (onKafka) return fromKafka(flags, progress, use, { extent });
         if (!from && !existsSync(commands))
           throw new InputError(`${commands} does not exist; name the commands with --from`);
         return fromFile(commands, progress, use, extent);

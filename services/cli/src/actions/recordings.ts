@@ -46,26 +46,33 @@ export async function fromFile(
   }
 }
 
-/** Plays the commands topic: all of it, or as much as an audit covers. */
+/** Plays the commands topic: all of it, as much as an audit covers, or all of some partitions. */
 export async function fromKafka(
   flags: RemoteOptions,
   progress: ShowProgress,
   use: UseRecording,
-  extent?: audit.Extent,
+  { extent, taken }: { extent?: audit.Extent; taken?: readonly number[] },
 ): Promise<void> {
-  const [{ onKafka }, { checkVersion, historyOf }] = await Promise.all([
+  const [{ onKafka }, { checkVersion, deploymentOf, historyOf, kafkaSettings }] = await Promise.all([
     import('./kafka.ts'),
     import('@paceline/kafka'),
   ]);
-  await onKafka(flags, 'client', (log) => {
+  await onKafka(flags, 'client', async (log) => {
     const { level, message } = checkVersion(log);
     if (level === 'problem') throw new Error(message);
-    // An audit that has seen no command does not know its partitions yet.
-    if (extent && extent.partitions !== log.partitions && extent.commands.some((count) => count > 0)) {
+    // A whole audit that has seen no command does not know its partitions yet.
+    if (
+      extent &&
+      extent.partitions !== log.partitions &&
+      (extent.share || extent.commands.some((count) => count > 0))
+    ) {
       throw new InputError(
         `the database audits a log of ${extent.partitions} partitions, and these topics have ${log.partitions}`,
       );
     }
-    return use({ partitions: log.partitions, batches: historyOf(log, 'commands', progress, extent?.commands) });
+    const { partitions } = log;
+    const share = taken && audit.shareOf(await deploymentOf(log, kafkaSettings(flags).topicPrefix), partitions, taken);
+    const counts = taken && Array.from({ length: partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
+    return use({ partitions, share, batches: historyOf(log, 'commands', progress, counts ?? extent?.commands) });
   });
 }

@@ -1,21 +1,34 @@
 /** `paceline audit summary | query | statement | verify | rebuild`. */
 import type { QueryFormat, StatementOptions } from '@paceline/audit';
 import { type Command, Option } from 'commander';
-import type { AuditFlags, RerunFlags } from '../actions/audit.ts';
+import type { AuditFlags, FilesFlags, RerunFlags } from '../actions/audit.ts';
 import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
+import { partitionList } from '../partitions-flag.ts';
 
 const actions = (): Promise<typeof import('../actions/audit.ts')> => import('../actions/audit.ts');
 
 export function register(program: Command): void {
   const audit = program.command('audit').description('read, check or rebuild an audit database');
-  const subcommand = (name: string, description: string): Command =>
+  const subcommand = (
+    name: string,
+    description: string,
+    db = new Option('--db <file>', 'the audit database'),
+  ): Command =>
     audit
       .command(name)
       .description(description)
-      .requiredOption('--db <file>', 'the audit database')
+      .addOption(db.makeOptionMandatory())
       .option('--json', 'print one JSON document');
-  subcommand('summary', "each campaign's reward, spend, regret and stopping time").action(async (flags: AuditFlags) =>
-    (await actions()).summary(flags),
+  const acrossFiles = (name: string, description: string): Command =>
+    subcommand(
+      name,
+      description,
+      new Option('--db <file>', 'the audit database, or each of those that share a deployment (repeatable)').argParser(
+        (file: string, earlier: string[] = []) => [...earlier, file],
+      ),
+    ).argument('[files...]', 'more databases, so that --db audit-*.db works');
+  acrossFiles('summary', "each campaign's reward, spend, regret and stopping time").action(
+    async (more: string[], flags: FilesFlags) => (await actions()).summary({ ...flags, db: [...flags.db, ...more] }),
   );
   const format = (): Option =>
     new Option('--format <format>', 'how to print rows').choices(['table', 'csv', 'json']).default('table');
@@ -23,7 +36,7 @@ export function register(program: Command): void {
     .argument('<sql>', 'such as "SELECT * FROM balances"')
     .addOption(format())
     .action(async (sql: string, flags: AuditFlags & { format: QueryFormat }) => (await actions()).query(sql, flags));
-  subcommand('statement', 'exact spend, grouped as you choose')
+  acrossFiles('statement', 'exact spend, grouped as you choose')
     .requiredOption(
       '--by <names>',
       'campaign, day, period, action, labels or context names, joined by commas',
@@ -32,7 +45,9 @@ export function register(program: Command): void {
     .option('--from <date>', "the first day, in each campaign's time zone")
     .option('--to <date>', 'the last day, which counts too')
     .addOption(format())
-    .action(async (flags: AuditFlags & StatementOptions) => (await actions()).statement(flags));
+    .action(async (more: string[], flags: FilesFlags & StatementOptions) =>
+      (await actions()).statement({ ...flags, db: [...flags.db, ...more] }),
+    );
   const from = (description: string): Option => new Option('--from <file>', description).conflicts('brokers');
   withClientFlags(
     subcommand('verify', 'rerun the recorded commands, and compare every row with the database').addOption(
@@ -42,6 +57,7 @@ export function register(program: Command): void {
   withClientFlags(
     subcommand('rebuild', 'make the database again from the recorded commands')
       .addOption(from('a commands.avro or a data folder, unless --brokers has the commands'))
+      .option('--partitions <list>', 'take only these partitions on Kafka, such as 0-2,5', partitionList)
       .option('--force', 'replace the database if it exists'),
   ).action(async (flags: RerunFlags) => (await actions()).rebuild(flags));
 }

@@ -1,6 +1,6 @@
 /** One service running on Kafka, and what an operator may ask about it. */
 import type { Ledger } from '@paceline/engine';
-import type { KafkaLog } from '@paceline/kafka';
+import { deploymentOf, type KafkaLog } from '@paceline/kafka';
 import { ledgerMetrics } from '@paceline/ledger/metrics';
 import type { Inbox } from '@paceline/primal';
 import { priceWaitsMs, primalMetrics } from '@paceline/primal/metrics';
@@ -15,6 +15,9 @@ export interface Surroundings {
   registry: Registry;
   db: string;
   webhook: string | undefined;
+  /** The partitions that the audit is to read, or else all. */
+  taken: readonly number[] | undefined;
+  topicPrefix: string;
   stallMs: number;
   stop: Promise<unknown>;
 }
@@ -72,12 +75,13 @@ export class LiveService {
         return ledger$.pipe(tap((activity) => (activity.type === 'published' ? count(activity) : follow(activity))));
       }
       case 'audit': {
-        // Each audit keeps a whole database, so it reads every partition and joins no group.
-        this.partitions = Array.from({ length: log.partitions }, (_, partition) => partition);
-        const { checkWebhook, LiveAudit } = await import('@paceline/audit/live');
-        const { db, webhook, logger } = around;
+        const { checkWebhook, LiveAudit, shareOf } = await import('@paceline/audit/live');
+        const { db, webhook, taken, topicPrefix, logger } = around;
         if (webhook !== undefined) checkWebhook(webhook);
-        const audit = new LiveAudit(log, { db, webhook, warn: (message) => logger.warn(message) });
+        const share = taken && shareOf(await deploymentOf(log, topicPrefix), log.partitions, taken);
+        const audit = new LiveAudit(log, { db, share, webhook, warn: (message) => logger.warn(message) });
+        // A partition's rows cannot move to another file, so an audit joins no group.
+        this.partitions = audit.partitions;
         audit.addMetrics(around.registry);
         return audit.run().pipe(
           tap(({ partition }) => this.steps.set(partition, null)),

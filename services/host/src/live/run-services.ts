@@ -16,6 +16,8 @@ const LAST_SNAPSHOT_MS = 10_000;
 export interface RunOptions extends KafkaOptions {
   db: string;
   webhook?: string;
+  /** The audit's, if it takes only some. */
+  partitions?: readonly number[];
   httpHost: string;
   httpPort: number;
   sessionTimeout: number;
@@ -54,6 +56,8 @@ async function start(
       registry,
       db: options.db,
       webhook: options.webhook,
+      taken: options.partitions,
+      topicPrefix: settings.topicPrefix,
       stallMs: 2 * outageMs,
       stop,
     });
