@@ -23,6 +23,7 @@ export async function startContainer(port: number): Promise<{ brokers: string; s
   const container = await new LoopbackKafka(port)
     .withEnvironment({
       KAFKA_AUTO_CREATE_TOPICS_ENABLE: 'false',
+      KAFKA_LOG_RETENTION_CHECK_INTERVAL_MS: '1000',
       KAFKA_GROUP_MIN_SESSION_TIMEOUT_MS: '1000',
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: '1',
     })

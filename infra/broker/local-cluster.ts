@@ -51,6 +51,8 @@ function serverProperties(id: number, all: readonly Ports[]): Record<string, str
     'transaction.state.log.min.isr': 1,
     'group.initial.rebalance.delay.ms': 0,
     'group.min.session.timeout.ms': 1000,
+    'log.retention.check.interval.ms': 1000,
+    'log.initial.task.delay.ms': 1000,
     'log.cleaner.dedupe.buffer.size': 8 * 2 ** 20,
   };
 }

@@ -8,7 +8,7 @@ import type { WireType } from './types.ts';
 
 /** The oldest version that can say all that a command says. */
 export function versionFor({ type, context, taken }: Command): Version {
-  return type === 'upgrade' || type === 'balance' || context || taken !== null ? 2 : 1;
+  return type === 'upgrade' || type === 'balance' || type === 'checkpoint' || context || taken !== null ? 2 : 1;
 }
 
 export const commandCodec = singleObjectCodec<Command>('Command', versionFor);
@@ -37,6 +37,9 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
 
 /** Moves the partition that it is written to up to this release's version. With no id, it gets no answer. */
 export const UPGRADE: Command = command('upgrade', '');
+
+/** Has every service save the state of the partition that it is written to. It gets no answer. */
+export const CHECKPOINT: Command = command('checkpoint', '');
 
 /** Only the type, campaign and id of a record, as far as they can be read: enough to answer one that is refused. */
 export function peekCommand(bytes: Buffer, newest?: Version): Command {

@@ -3,14 +3,14 @@ import type { Command, Decision, Posting, PriceUpdate, Proposal, Reason, Snapsho
 import { singleObjectCodec } from './single-object.ts';
 import { symbolsOf } from './types.ts';
 
-export { command, commandCodec, peekCommand, UPGRADE, versionFor } from './command.ts';
+export { CHECKPOINT, command, commandCodec, peekCommand, UPGRADE, versionFor } from './command.ts';
 export type { ChainLink, Envelope, FrameCodec, Outgoing } from './frames.ts';
 export type * from './generated.ts';
 export { LATEST_VERSION, VERSIONS } from './generated.ts';
 export { HEADER_BYTES, UnknownSchemaError } from './headers.ts';
 export type { Codec } from './single-object.ts';
 export { Tap, writeGrowing } from './tap.ts';
-export { schemaOf } from './types.ts';
+export { schemaOf, type WireType, wireTypes } from './types.ts';
 
 /** A decision as a command log's sender sees it: apart from where its command stood on the log, and with no balance. */
 export type Answer = Omit<Decision, 'offset' | 'balance'>;

@@ -27,7 +27,7 @@ describe.skipIf(!brokers)('paceline topics', () => {
     expect(JSON.parse(made.stdout)).toEqual({
       partitions: 2,
       version: 2,
-      created: expect.objectContaining({ length: 9 }),
+      created: expect.objectContaining({ length: 10 }),
     });
     const asked = JSON.parse(made.stdout).created.map((name) => ({ type: 2, name, configNames: [UNCLEAN] }));
     const { resources } = await asAdmin(brokers, (admin) => admin.describeConfigs({ resources: asked }));
@@ -52,14 +52,14 @@ describe.skipIf(!brokers)('paceline topics', () => {
     });
     await configureTopic(brokers, `${prefix}.prices`, { 'cleanup.policy': 'compact', 'max.message.bytes': '1000' });
     expect(await problems(deployment)).toEqual([
-      expect.stringMatching(/^retention: P.commands has retention.ms=1000, .*set retention.ms=-1$/),
+      expect.stringMatching(/^retention: P.commands has retention.ms=1000, too short for a checkpoint/),
       expect.stringMatching(/^timestamps: P.commands .*set message.timestamp.type=LogAppendTime$/),
       expect.stringMatching(/^retention: P.prices is compacted/),
       expect.stringMatching(/^size: P.prices has max.message.bytes=1000/),
     ]);
     expect(await deployment.start('primal').exit()).toEqual({
       code: 1,
-      errors: [expect.stringMatching(/retention.ms=-1.*LogAppendTime/)],
+      errors: [expect.stringMatching(/retention.ms=1000.*LogAppendTime/)],
     });
   });
 

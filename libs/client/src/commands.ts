@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import * as fields from '@paceline/schemas/json';
 import { type Command, command } from '@paceline/schemas';
 
-export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade'>;
+export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade' | 'checkpoint'>;
 
 const CALL = ['id', 'time', 'timeoutMs'];
 const CHANGE = [...CALL, 'actor', 'note'];

@@ -1,6 +1,5 @@
 /** Reads the log of a data folder, even while its owner writes. It sees only what is on the disk. */
-import type { ShowProgress } from '@paceline/messages';
-import type { History, Reader, Topic } from '@paceline/runtime';
+import type { Reader, Topic } from '@paceline/runtime';
 import { LogFile } from './log-file.ts';
 import { Partition } from './partition.ts';
 
@@ -27,20 +26,6 @@ export class StoredLog {
   /** Lets readers see what has been written since. */
   refresh(): void {
     for (const partitions of this.opened.values()) for (const partition of partitions) partition.refresh();
-  }
-
-  /** Every command, one partition after another, or the first `counts` of each. */
-  async *commands(progress?: ShowProgress, counts?: readonly number[]): History {
-    for (let partition = 0; partition < this.partitions; partition++) {
-      const stored = this.file.partition('commands', partition)!;
-      const end = Math.min(stored.range().end, counts ? (counts[partition] ?? 0) : Infinity);
-      for (let offset = 0; offset < end;) {
-        const records = stored.read(offset).slice(0, end - offset);
-        offset += records.length;
-        progress?.(offset / end, 'reading commands');
-        yield { partition, records };
-      }
-    }
   }
 
   close(): void {

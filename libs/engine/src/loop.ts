@@ -1,25 +1,28 @@
 /** The three steps of one partition in a plain loop, with no log between them. Every run of the services equals it. */
 import type { Learners } from '@paceline/learners';
 import { type Command, versionFor } from '@paceline/schemas';
-import { Dual } from './dual/dual.ts';
-import { Ledger, type Posted } from './ledger/ledger.ts';
+import { Dual, type SavedDual } from './dual/dual.ts';
+import { Ledger, type Posted, type SavedLedger } from './ledger/ledger.ts';
 import { type Arrival, decodeCommand } from './primal/decode.ts';
-import { type Place, Primal } from './primal/primal.ts';
+import { type Place, Primal, type SavedPrimal } from './primal/primal.ts';
 import { learnersByRules } from './versions.ts';
 
 export interface LoopOptions {
   place?: Place;
   learners?: Learners;
+  /** The state to go on from, with every update absorbed. */
+  saved?: { primal: SavedPrimal; ledger: SavedLedger; dual: SavedDual };
 }
 
 export class Loop {
   readonly primal: Primal;
-  readonly ledger = new Ledger();
+  readonly ledger: Ledger;
   readonly dual: Dual;
 
-  constructor({ place = { partition: 0, partitions: 1 }, learners = learnersByRules }: LoopOptions = {}) {
-    this.primal = new Primal(learners, place);
-    this.dual = new Dual(learners);
+  constructor({ place = { partition: 0, partitions: 1 }, learners = learnersByRules, saved }: LoopOptions = {}) {
+    this.primal = new Primal(learners, place, saved?.primal);
+    this.ledger = new Ledger(saved?.ledger);
+    this.dual = new Dual(learners, saved?.dual);
   }
 
   /** Takes a record of the commands topic, with the time at which it was appended. */

@@ -6,8 +6,9 @@ import { Cluster } from './cluster.ts';
 import { failOn, KafkaFault } from './faults.ts';
 import { type Layout, readLayout, writeLayout } from './layout.ts';
 import { call } from './requests.ts';
+import { configsOf, hasCheckpoints, limitIn } from './retention.ts';
 import { formatAddress, type KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, type AnyTopic, prefixed, TOPIC_CONFIGS } from './topics.ts';
+import { ALL_TOPICS, type AnyTopic, configOf, OPTIONAL_TOPIC, prefixed } from './topics.ts';
 import { appendUpgrades, olderServices, upgrade, type Upgraded } from './upgrade.ts';
 
 const DEFAULT_PARTITIONS = 6;
@@ -19,6 +20,8 @@ export interface TopicPlan {
   partitions?: number;
   /** By default 3, or as many as there are brokers. */
   replicationFactor?: number;
+  /** The longest that a topic is kept. By default as long as `commands` is, or for ever. */
+  retentionMs?: number;
   /** `false` leaves new topics at version 1. */
   upgrade?: boolean;
   warn?(message: string): void;
@@ -33,7 +36,13 @@ async function withCluster<T>(
   return work(cluster).finally(() => cluster.close());
 }
 
-async function create(cluster: Cluster, topics: AnyTopic[], numPartitions: number, replicas: number): Promise<void> {
+async function create(
+  cluster: Cluster,
+  topics: AnyTopic[],
+  numPartitions: number,
+  replicas: number,
+  retentionMs: number,
+): Promise<void> {
   const shared = {
     'cleanup.policy': 'delete',
     'compression.type': 'producer',
@@ -45,7 +54,10 @@ async function create(cluster: Cluster, topics: AnyTopic[], numPartitions: numbe
     topic: prefixed(cluster, topic),
     numPartitions,
     replicationFactor: replicas,
-    configEntries: Object.entries({ ...shared, ...TOPIC_CONFIGS[topic] }).map(([name, value]) => ({ name, value })),
+    configEntries: Object.entries({ ...shared, ...configOf(topic, retentionMs) }).map(([name, value]) => ({
+      name,
+      value,
+    })),
   }));
   await cluster.persist(async () => {
     const request = call('CreateTopics', { topics: wanted, timeout: 15_000 });
@@ -86,8 +98,18 @@ async function begin(cluster: Cluster, partitions: number, madeCommands: boolean
   return 1;
 }
 
+async function commandsKeptMs(cluster: Cluster): Promise<number> {
+  const [config] = await configsOf(cluster, ['commands'], true);
+  return limitIn(config!, 'retention.ms');
+}
+
+const describeRetention = (ms: number): string => (ms === Infinity ? 'for ever' : `for ${ms} ms`);
+
 /** Makes the topics that are missing, and changes none that exists. */
-export function createTopics(settings: KafkaSettings, plan: TopicPlan = {}): Promise<Layout & { created: string[] }> {
+export function createTopics(
+  settings: KafkaSettings,
+  plan: TopicPlan = {},
+): Promise<Omit<Layout, 'madeAt'> & { created: string[] }> {
   return withCluster(settings, 60_000, async (cluster) => {
     const found = await cluster.describe(ALL_TOPICS.map((topic) => prefixed(cluster, topic)));
     for (const { topic, topicErrorCode } of found) {
@@ -107,9 +129,14 @@ export function createTopics(settings: KafkaSettings, plan: TopicPlan = {}): Pro
       throw new KafkaFault(`${lost}: restore it, or delete them all, or use another --topic-prefix`, false);
     }
     const replicas = plan.replicationFactor ?? Math.min(3, cluster.brokers.length);
-    if (missing.length > 0) await create(cluster, missing, partitions, replicas);
+    const retentionMs = missing.includes('commands') ? (plan.retentionMs ?? Infinity) : await commandsKeptMs(cluster);
+    if (retentionMs !== (plan.retentionMs ?? retentionMs)) {
+      const remedy = "change retention.ms on each topic with Kafka's own tools, or leave --retention out";
+      throw new InputError(`the topics exist, and commands are kept ${describeRetention(retentionMs)}: ${remedy}`);
+    }
+    if (missing.length > 0) await create(cluster, missing, partitions, replicas, retentionMs);
     const version = pinned?.version ?? (await begin(cluster, partitions, missing.includes('commands'), plan));
-    if (pinned === null) await writeLayout(cluster, { partitions, version });
+    if (pinned === null) await writeLayout(cluster, { partitions, version, madeAt: Date.now() });
     return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };
   });
 }
@@ -134,14 +161,18 @@ async function checkBrokers(cluster: Cluster): Promise<Finding[]> {
   return failures.flat();
 }
 
-function soundFindings({ brokers, settings: { tls, sasl } }: Cluster, partitions: number | null): Finding[] {
+async function soundFindings(cluster: Cluster, topics: number, partitions: number | null): Promise<Finding[]> {
+  const {
+    brokers,
+    settings: { tls, sasl },
+  } = cluster;
   const identity = sasl ? `${sasl.mechanism} was accepted` : tls?.cert ? 'the certificate was accepted' : 'none needed';
   const sound: [Finding['subject'], string][] = [
     ['connection', `reached ${brokers.map(formatAddress).join(', ')} ${tls ? 'over TLS' : 'in plaintext'}`],
     ['credentials', identity],
-    ['topics', `all ${ALL_TOPICS.length} exist`],
+    ['topics', `all ${topics} exist`],
     ['partitions', `every topic has the ${partitions} that were pinned`],
-    ['retention', 'commands are kept for ever'],
+    ['retention', `commands are kept ${describeRetention(await commandsKeptMs(cluster))}`],
     ['timestamps', "commands carry the broker's time"],
   ];
   return sound
@@ -156,11 +187,16 @@ export function checkTopics(settings: KafkaSettings): Promise<Finding[]> {
       await cluster.describe([prefixed(cluster, 'layout')]);
       const unreachable = await checkBrokers(cluster);
       if (unreachable.length > 0) return unreachable;
-      const { layout, findings } = await inspect(cluster, ALL_TOPICS, true);
+      const topics = (await hasCheckpoints(cluster))
+        ? ALL_TOPICS
+        : ALL_TOPICS.filter((topic) => topic !== OPTIONAL_TOPIC);
+      const { layout, findings } = await inspect(cluster, topics, true);
       if (layout) findings.push(checkVersion(layout));
       const faulted = new Set(findings.filter(({ level }) => level === 'problem').map(({ subject }) => subject));
       return [
-        ...soundFindings(cluster, layout?.partitions ?? null).filter(({ subject }) => !faulted.has(subject)),
+        ...(await soundFindings(cluster, topics.length, layout?.partitions ?? null)).filter(
+          ({ subject }) => !faulted.has(subject),
+        ),
         ...findings,
       ];
     } catch (error) {

@@ -1,11 +1,12 @@
 /** Compares a cluster's topics with what Paceline needs, and says in plain words what differs. */
-import { MAX_RECORD_BYTES } from '@paceline/runtime';
+import { LEAST_RETENTION_MS, MAX_RECORD_BYTES } from '@paceline/runtime';
 import { LATEST_VERSION } from '@paceline/schemas';
 import type { Cluster } from './cluster.ts';
-import { failOn, refusal } from './faults.ts';
+import { refusal } from './faults.ts';
 import { type Layout, readLayout } from './layout.ts';
-import { call, type TopicMetadata } from './requests.ts';
-import { prefixed, type AnyTopic } from './topics.ts';
+import type { TopicMetadata } from './requests.ts';
+import { type Config, configsOf, hasCheckpoints, limitIn } from './retention.ts';
+import { type AnyTopic, KEPT_TOPICS, OPTIONAL_TOPIC, prefixed } from './topics.ts';
 
 export interface Finding {
   /** A `problem` keeps services from starting. */
@@ -23,9 +24,6 @@ export interface Finding {
   message: string;
 }
 
-type Config = Record<string, string>;
-
-const TOPIC_RESOURCE = 2;
 const UNKNOWN_TOPIC = 3;
 const LEAST_MESSAGE_BYTES = MAX_RECORD_BYTES + 10_000;
 const DAY_MS = 86_400_000;
@@ -33,27 +31,29 @@ const DAY_MS = 86_400_000;
 const problem = (subject: Finding['subject'], message: string): Finding => ({ level: 'problem', subject, message });
 const warning = (subject: Finding['subject'], message: string): Finding => ({ level: 'warning', subject, message });
 
-function* checkRetention(topic: AnyTopic, name: string, config: Config): Iterable<Finding> {
+/** `obstacle` says what to do before checkpoints can be made, or is null if they can. */
+function* checkRetention(topic: AnyTopic, name: string, config: Config, obstacle: string | null): Iterable<Finding> {
   if (config['cleanup.policy']?.includes('compact')) {
     yield problem('retention', `${name} is compacted, which drops records: set cleanup.policy=delete`);
   }
-  for (const key of ['retention.ms', 'retention.bytes']) {
-    if (Number(config[key] ?? -1) < 0) continue;
-    const has = `${name} has ${key}=${config[key]}`;
-    if (topic === 'commands') {
-      yield problem('retention', `${has}, but everything is rebuilt from it: set ${key}=-1`);
-    } else if (topic === 'entries') {
-      yield warning('retention', `${has}, so a new audit cannot be built once its start is gone: set ${key}=-1`);
-    } else if (topic === 'layout' || topic.endsWith('-snapshots')) {
-      yield warning('retention', `${has}, so it may lose what services need to start: set ${key}=-1`);
-    } else if (topic !== 'decisions' && (key === 'retention.bytes' || Number(config[key]) < DAY_MS)) {
-      yield warning('retention', `${has}, so a service that falls behind may lose its input: keep a day or more`);
-    }
+  if (topic === 'decisions') return;
+  const flag = topic === 'commands' ? problem : warning;
+  const [ms, bytes] = [limitIn(config, 'retention.ms'), limitIn(config, 'retention.bytes')];
+  const has = `${name} has retention.ms=${ms}`;
+  if (bytes < Infinity) {
+    const risk = 'so it may lose records that are still needed, at a time that cannot be foreseen';
+    yield flag('retention', `${name} has retention.bytes=${bytes}, ${risk}: set retention.bytes=-1`);
+  }
+  if (ms < Infinity && obstacle && KEPT_TOPICS.includes(topic)) {
+    yield flag('retention', `${has}, and no checkpoint can be made: ${obstacle}, or set retention.ms=-1`);
+  } else if (ms < LEAST_RETENTION_MS) {
+    yield flag('retention', `${has}, too short for a checkpoint to be made in time: keep a day or more`);
+  } else if (ms < DAY_MS) {
+    yield warning('retention', `${has}, so an outage of that length loses what is needed: keep a day or more`);
   }
 }
 
 function* checkConfig(topic: AnyTopic, name: string, config: Config): Iterable<Finding> {
-  yield* checkRetention(topic, name, config);
   if (topic === 'commands' && config['message.timestamp.type'] !== 'LogAppendTime') {
     const remedy = 'set message.timestamp.type=LogAppendTime';
     yield problem(
@@ -92,20 +92,28 @@ function* checkReplicas(
   }
 }
 
-async function checkConfigs(cluster: Cluster, topics: readonly AnyTopic[], found: TopicMetadata[]): Promise<Finding[]> {
-  const resources = found.map(({ topic }) => ({ type: TOPIC_RESOURCE, name: topic }));
-  const described = await cluster.persist(async () => {
-    const answer = await cluster.ask(call('DescribeConfigs', { resources }));
-    for (const { errorCode, resourceName } of answer.resources) {
-      failOn(errorCode, `read the configuration of ${resourceName}`);
-    }
-    return answer.resources;
-  });
-  return found.flatMap((metadata, i) => {
-    const { configEntries } = described.find(({ resourceName }) => resourceName === metadata.topic)!;
-    const config = Object.fromEntries(configEntries.map(({ configName, configValue }) => [configName, configValue]));
-    return [...checkConfig(topics[i]!, metadata.topic, config), ...checkReplicas(topics[i]!, metadata, config)];
-  });
+async function checkpointObstacle(cluster: Cluster, layout: Layout | null): Promise<string | null> {
+  if (layout?.version === 1) return 'run "paceline topics upgrade"';
+  if (await hasCheckpoints(cluster)) return null;
+  return `run "paceline topics create", and let the services use ${prefixed(cluster, OPTIONAL_TOPIC)}`;
+}
+
+async function checkConfigs(
+  cluster: Cluster,
+  topics: readonly AnyTopic[],
+  found: TopicMetadata[],
+  layout: Layout | null,
+): Promise<Finding[]> {
+  const configs = await configsOf(cluster, topics);
+  const deletes = topics.some(
+    (topic, i) => KEPT_TOPICS.includes(topic) && limitIn(configs[i]!, 'retention.ms') < Infinity,
+  );
+  const obstacle = deletes ? await checkpointObstacle(cluster, layout) : null;
+  return found.flatMap((metadata, i) => [
+    ...checkRetention(topics[i]!, metadata.topic, configs[i]!, obstacle),
+    ...checkConfig(topics[i]!, metadata.topic, configs[i]!),
+    ...checkReplicas(topics[i]!, metadata, configs[i]!),
+  ]);
 }
 
 function checkExistence(found: readonly TopicMetadata[]): Finding[] {
@@ -128,7 +136,7 @@ function checkCounts(found: readonly TopicMetadata[], pinned: number | null): Fi
 }
 
 /** Services and tools must know the deployment's version. A client need not: it is answered in its own. */
-export function checkVersion({ version }: Layout): Finding {
+export function checkVersion({ version }: Pick<Layout, 'version'>): Finding {
   if (version > LATEST_VERSION) {
     return problem(
       'version',
@@ -154,7 +162,7 @@ export async function inspect(cluster: Cluster, topics: readonly AnyTopic[], con
   const layout = await readLayout(cluster);
   const findings = [
     ...checkCounts(found, layout?.partitions ?? null),
-    ...(configs ? await checkConfigs(cluster, topics, found) : []),
+    ...(configs ? await checkConfigs(cluster, topics, found, layout) : []),
   ];
   return { layout, findings };
 }

@@ -15,11 +15,13 @@ import { Cluster, describePlace, type ClusterOptions, type Place } from './clust
 import { failOn, KafkaFault } from './faults.ts';
 import { Fetcher } from './fetcher.ts';
 import { GroupMember } from './group-member.ts';
+import { type Layout, readLayout, writeLayout } from './layout.ts';
 import type { Losses } from './partition-reader.ts';
 import { Producer } from './producer.ts';
 import { call } from './requests.ts';
+import { hasCheckpoints, shortestRetentionMs } from './retention.ts';
 import type { KafkaSettings } from './settings.ts';
-import { INPUTS, prefixed, TOPICS_USED, type Role } from './topics.ts';
+import { INPUTS, OPTIONAL_TOPIC, prefixed, TOPICS_USED, type Role } from './topics.ts';
 
 /** How long closing waits for writes in flight and for groups to be left. */
 const CLOSE_TIMEOUT_MS = 5000;
@@ -54,6 +56,11 @@ async function inspectFor(cluster: Cluster, role: Role): Promise<Inspection> {
 }
 
 export class KafkaLog implements Log {
+  readonly partitions: number;
+  /** The deployment's, when this log connected. */
+  readonly version: number;
+  /** Tells the deployment from any other, since two clusters may use one prefix. */
+  readonly deployment: string;
   private readonly producer: Producer;
   private readonly fetcher: Fetcher;
   private readonly members = new Set<GroupMember>();
@@ -62,11 +69,11 @@ export class KafkaLog implements Log {
   private constructor(
     private readonly cluster: Cluster,
     private readonly role: Role,
-    readonly partitions: number,
-    /** The deployment's, when this log connected. */
-    readonly version: number,
+    private readonly layout: Layout,
     private readonly sessionTimeoutMs: number,
   ) {
+    ({ partitions: this.partitions, version: this.version } = layout);
+    this.deployment = `the topics "${cluster.settings.topicPrefix}" made at ${new Date(layout.madeAt).toISOString()}`;
     // Each command stands alone, while the records of every other topic are numbered.
     this.producer = new Producer(cluster, (topic) => topic === prefixed(cluster, 'commands'));
     this.fetcher = new Fetcher(cluster, role === 'audit' ? AUDIT_LINGER_MS : 0);
@@ -80,7 +87,7 @@ export class KafkaLog implements Log {
       const problems = problemsOf(findings);
       if (problems) throw new KafkaFault(problems, false);
       for (const { message } of findings) options.warn?.(message);
-      return new KafkaLog(cluster, role, layout!.partitions, layout!.version, options.sessionTimeoutMs ?? 10_000);
+      return new KafkaLog(cluster, role, layout!, options.sessionTimeoutMs ?? 10_000);
     } catch (error) {
       cluster.close();
       throw error;
@@ -89,6 +96,10 @@ export class KafkaLog implements Log {
 
   async append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]> {
     const place = this.place(topic, partition);
+    if (topic === OPTIONAL_TOPIC && !(await hasCheckpoints(this.cluster))) {
+      const remedy = 'run "paceline topics create", and check the ACLs';
+      throw new KafkaFault(`there is no topic ${place.topic} to be seen: ${remedy}`, false);
+    }
     return records.length === 0 ? [] : this.track(this.producer.append(place, records));
   }
 
@@ -103,6 +114,7 @@ export class KafkaLog implements Log {
 
   /** Transaction markers take offsets too, so on `commands` no record need have the offset before `end`. */
   async range(topic: Topic, partition: number): Promise<{ start: number; end: number }> {
+    if (topic === OPTIONAL_TOPIC && !(await hasCheckpoints(this.cluster))) return { start: 0, end: 0 };
     return this.cluster.range(this.place(topic, partition));
   }
 
@@ -148,6 +160,16 @@ export class KafkaLog implements Log {
   /** What would make `connect` refuse if it were called now, or null. */
   async recheck(): Promise<string | null> {
     return problemsOf((await inspectFor(this.cluster, this.role)).findings);
+  }
+
+  /** How soon the cluster deletes what checkpoints make up for. Infinite too where none can be stored. */
+  async retentionMs(): Promise<number> {
+    return (await hasCheckpoints(this.cluster)) ? shortestRetentionMs(this.cluster) : Infinity;
+  }
+
+  /** Writes the layout again, so that retention leaves it. */
+  async renewLayout(): Promise<void> {
+    await writeLayout(this.cluster, (await readLayout(this.cluster)) ?? this.layout);
   }
 
   /** Where each open reader stands. Asks the brokers only about those that have stopped fetching. */

@@ -13,7 +13,7 @@ const FOR_A_WEEK = { 'retention.ms': `${WEEK_MS}`, 'retention.bytes': '-1' };
 /** Services trim their own snapshots, and a broker frees only whole segments. */
 const SNAPSHOTS = { ...FOR_EVER, 'segment.bytes': `${64 * 2 ** 20}` };
 
-export const TOPIC_CONFIGS: Record<AnyTopic, Record<string, string>> = {
+const TOPIC_CONFIGS: Record<AnyTopic, Record<string, string>> = {
   commands: { ...FOR_EVER, 'message.timestamp.type': 'LogAppendTime' },
   proposals: FOR_A_WEEK,
   entries: FOR_EVER,
@@ -22,10 +22,28 @@ export const TOPIC_CONFIGS: Record<AnyTopic, Record<string, string>> = {
   'primal-snapshots': SNAPSHOTS,
   'ledger-snapshots': SNAPSHOTS,
   'dual-snapshots': SNAPSHOTS,
+  checkpoints: SNAPSHOTS,
   layout: FOR_EVER,
 };
 
 export const ALL_TOPICS = Object.keys(TOPIC_CONFIGS) as AnyTopic[];
+
+/** Release 0.1.0 made no such topic. Only a deployment that deletes its history needs it. */
+export const OPTIONAL_TOPIC: AnyTopic = 'checkpoints';
+
+/** What is lost for good with any of these, unless a checkpoint or a renewal comes first. */
+export const KEPT_TOPICS = ALL_TOPICS.filter((topic) => TOPIC_CONFIGS[topic]['retention.ms'] === '-1');
+
+/** A broker deletes only whole segments, so a finite retention gets this many. */
+const SEGMENTS = 8;
+
+/** `retentionMs` is the longest that any topic is kept. */
+export function configOf(topic: AnyTopic, retentionMs: number): Record<string, string> {
+  const usual = TOPIC_CONFIGS[topic];
+  if (retentionMs === Infinity) return usual;
+  const keptMs = KEPT_TOPICS.includes(topic) ? retentionMs : Math.min(retentionMs, WEEK_MS);
+  return { ...usual, 'retention.ms': `${keptMs}`, 'segment.ms': `${Math.ceil(keptMs / SEGMENTS)}` };
+}
 
 export const INPUTS: Record<Service, readonly Topic[]> = {
   primal: ['commands', 'prices'],

@@ -53,7 +53,7 @@ export async function upgrade(cluster: Cluster): Promise<Upgraded> {
   if (from < LATEST_VERSION) {
     await checkNoneOlder(cluster);
     await appendUpgrades(cluster, partitions);
-    await writeLayout(cluster, { partitions, version: LATEST_VERSION });
+    await writeLayout(cluster, { ...layout!, version: LATEST_VERSION });
   }
   return { from, version: LATEST_VERSION, partitions };
 }

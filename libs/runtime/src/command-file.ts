@@ -1,140 +1,15 @@
-/** commands.avro: a run's commands as an Avro container file, which any Avro library reads. */
-import { closeSync, fstatSync, fsyncSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { inflateRawSync } from 'node:zlib';
-import {
-  type Command,
-  commandCodec,
-  LATEST_VERSION,
-  schemaOf,
-  Tap,
-  type Version,
-  VERSIONS,
-  writeGrowing,
-} from '@paceline/schemas';
+/** commands.avro: a run's commands. Only an `upgrade` among them says under which version they run. */
+import type { Command } from '@paceline/schemas';
+import { ContainerWriter, type Contents, readContainer } from './container-file.ts';
 
-const MAGIC = Buffer.from('Obj\x01', 'latin1');
-/** Fixed rather than random, so that the same commands make the same file. */
-const SYNC = Buffer.from('paceline.command');
-const MAX_HEADER_BYTES = 1 << 20;
-const MAX_BLOCK_BYTES = 1 << 26;
-const BLOCK_BYTES = 1 << 20;
+const COMMANDS: Contents = { name: 'Command', since: 1 };
 
-/** A commands.avro that cannot be read: bad input, rather than a fault. */
-export class CommandFileError extends Error {}
-
-function bytesOf(write: (tap: Tap) => void, room: number): Buffer {
-  const tap = new Tap(Buffer.allocUnsafe(room));
-  write(tap);
-  return tap.buf.subarray(0, tap.pos);
-}
-
-export class CommandFileWriter {
-  private readonly file: number;
-  private readonly block = new Tap(Buffer.allocUnsafeSlow(BLOCK_BYTES));
-
+export class CommandFileWriter extends ContainerWriter<Command> {
   constructor(path: string) {
-    this.file = openSync(path, 'wx');
-    const metadata = {
-      'avro.schema': JSON.stringify(schemaOf('Command', LATEST_VERSION)),
-      'avro.codec': 'null',
-      'paceline.format': `${LATEST_VERSION}`,
-    };
-    const map = bytesOf((tap) => {
-      tap.writeLong(Object.keys(metadata).length);
-      for (const text of Object.entries(metadata).flat()) tap.writeString(text);
-      tap.writeLong(0);
-    }, 1 << 16);
-    writeFileSync(this.file, Buffer.concat([MAGIC, map, SYNC]));
-  }
-
-  /** Each is written in today's schema. Only an `upgrade` among them says under which version they run. */
-  write(commands: readonly Command[]): void {
-    const { block } = this;
-    const type = commandCodec.typeOf(LATEST_VERSION);
-    for (let next = 0; next < commands.length;) {
-      const first = next;
-      const writeNext = (tap: Tap): void => type._write(tap, commands[next]!);
-      for (block.pos = 0; next < commands.length && block.pos < BLOCK_BYTES; next++) writeGrowing(block, writeNext, 0);
-      const head = bytesOf((tap) => [next - first, block.pos].forEach((long) => tap.writeLong(long)), 20);
-      writeFileSync(this.file, Buffer.concat([head, block.buf.subarray(0, block.pos), SYNC]));
-    }
-  }
-
-  close(): void {
-    fsyncSync(this.file);
-    closeSync(this.file);
+    super(path, COMMANDS);
   }
 }
 
-/** The parts of a schema that decide its bytes. */
-function layoutOf(schema: unknown): string {
-  const layout = JSON.stringify(schema, ['name', 'type', 'fields', 'symbols', 'items', 'values']);
-  return layout.replaceAll('"paceline.', '"');
-}
-
-function readHeader(tap: Tap): { sync: Buffer; deflated: boolean; version: Version } {
-  if (!tap.buf.subarray(0, MAGIC.length).equals(MAGIC)) throw new Error('it is not an Avro container file');
-  tap.pos = MAGIC.length;
-  const metadata = new Map<string, string>();
-  for (let left = tap.readLong(); left > 0 && tap.isValid(); left = left > 1 ? left - 1 : tap.readLong()) {
-    metadata.set(tap.readString(), tap.readString());
-  }
-  const sync = tap.buf.subarray(tap.pos, (tap.pos += SYNC.length));
-  if (!tap.isValid()) throw new Error('its header is cut short');
-  const format = Number(metadata.get('paceline.format') ?? 1);
-  if (!(format <= LATEST_VERSION))
-    throw new Error(`it has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`);
-  const layout = layoutOf(JSON.parse(metadata.get('avro.schema') ?? 'null'));
-  const version = VERSIONS.find((each) => layoutOf(schemaOf('Command', each)) === layout);
-  if (!version) throw new Error('its schema is not a Command schema that this release knows');
-  const codec = metadata.get('avro.codec') ?? 'null';
-  if (codec !== 'null' && codec !== 'deflate') throw new Error('its codec is neither null nor deflate');
-  return { sync, deflated: codec === 'deflate', version };
-}
-
-function decodeBlock(bytes: Buffer, count: number, version: Version): Command[] {
-  const commandType = commandCodec.typeOf(version);
-  const tap = new Tap(bytes);
-  const commands: Command[] = [];
-  while (commands.length < count && tap.isValid()) commands.push(commandType._read(tap));
-  if (tap.pos !== bytes.length) throw new Error('a block is damaged');
-  return commands;
-}
-
-/** The commands in a file, a block at a time. `onProgress` hears the share read. Throws `CommandFileError`. */
-export async function* readCommandFile(path: string, onProgress?: (share: number) => void): AsyncGenerator<Command[]> {
-  let file: number | undefined;
-  let at = 0;
-  const readAt = (position: number, length: number): Buffer => {
-    const bytes = Buffer.allocUnsafe(length);
-    return bytes.subarray(0, readSync(file!, bytes, 0, length, position));
-  };
-  try {
-    file = openSync(path, 'r');
-    const { size } = fstatSync(file);
-    const header = new Tap(readAt(0, Math.min(size, MAX_HEADER_BYTES)));
-    const { sync, deflated, version } = readHeader(header);
-    for (at = header.pos; at < size;) {
-      const head = new Tap(readAt(at, 20));
-      const [count, length] = [head.readLong(), head.readLong()];
-      if (!(length >= 0 && length <= MAX_BLOCK_BYTES)) throw new Error('a block is damaged, or over 64 MiB');
-      const block = readAt(at + head.pos, length + sync.length);
-      if (!block.subarray(length).equals(sync)) throw new Error('a block is cut short or damaged');
-      const body = block.subarray(0, length);
-      const commands = decodeBlock(
-        deflated ? inflateRawSync(body, { maxOutputLength: MAX_BLOCK_BYTES }) : body,
-        count,
-        version,
-      );
-      at += head.pos + block.length;
-      onProgress?.(at / size);
-      yield commands;
-    }
-  } catch (cause) {
-    const missing = (cause as NodeJS.ErrnoException).code === 'ENOENT';
-    const why = missing ? 'there is no such file' : (cause as Error).message;
-    throw new CommandFileError(`${path} cannot be read${at > 0 ? ` at byte ${at}` : ''}: ${why}`, { cause });
-  } finally {
-    if (file !== undefined) closeSync(file);
-  }
+export function readCommandFile(path: string, onProgress?: (share: number) => void): AsyncGenerator<Command[]> {
+  return readContainer(path, COMMANDS, onProgress);
 }

@@ -51,7 +51,10 @@ export class EmbeddedLog implements Log {
   private at(topic: Topic, partition: number): EmbeddedPartition {
     let all = this.topics.get(topic);
     if (!all) {
-      const limits = topic.endsWith('-snapshots') ? { ...this.limits, retain: 'all' as const } : this.limits;
+      const limits =
+        topic.endsWith('-snapshots') || topic === 'checkpoints'
+          ? { ...this.limits, retain: 'all' as const }
+          : this.limits;
       all = Array.from({ length: this.partitions }, (_, index) => new EmbeddedPartition(topic, index, limits));
       this.topics.set(topic, all);
     }

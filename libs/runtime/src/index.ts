@@ -1,20 +1,31 @@
+export { Archive, isArchive } from './archive/archive.ts';
+export { type Archived, copyToArchive } from './archive/copy.ts';
 export { Bookmark } from './bookmark.ts';
-export { CommandFileError, CommandFileWriter, readCommandFile } from './command-file.ts';
+export { commandsOf, entriesAfter, entriesOf, type History, type Span } from './checkpoints/history.ts';
+export { askForCheckpoint, keepCheckpoints, type Keeping, LEAST_RETENTION_MS } from './checkpoints/keeper.ts';
+export {
+  type Checkpoint,
+  isComplete,
+  latestCheckpoint,
+  type Marker,
+  type NewPart,
+  noteArchived,
+  readCheckpoints,
+  writePart,
+} from './checkpoints/store.ts';
+export { makeCheckpoint, needlessBefore, trimTo } from './checkpoints/trim.ts';
+export { CommandFileWriter, readCommandFile } from './command-file.ts';
+export { CommandFileError } from './container-file.ts';
 export { Conditions } from './conditions.ts';
 export { EmbeddedLog } from './embedded-log.ts';
 export type { StampedRecord } from './embedded-partition.ts';
-export { Intake, type SavedIntake } from './intake.ts';
+export { ENTRIES, Intake, intakeFrom, PROPOSALS, type SavedIntake } from './intake.ts';
 export * from './log.ts';
 export { pull, type Source } from './pull.ts';
 export { type Cursor, Receiver, START } from './receiver.ts';
 export { route, stampedRecordOf } from './routing.ts';
 export { Sender } from './sender.ts';
-export {
-  type Activity,
-  type PartitionRun,
-  type Published,
-  serve,
-  type ServiceOptions,
-  type SnapshotPolicy,
-} from './service.ts';
+export { decodeState, type Snapshot } from './saved-state.ts';
+export type { PartitionRun, Published, SnapshotPolicy } from './saving.ts';
+export { type Activity, type Definition, serve, type ServiceOptions } from './service.ts';
 export { Slicer, type Slicing } from './slicer.ts';

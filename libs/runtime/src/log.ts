@@ -4,7 +4,8 @@ import type { Observable } from 'rxjs';
 /** The services of the ring. Each keeps its snapshots in a topic of its own. */
 export type RingService = 'primal' | 'ledger' | 'dual';
 export type Service = RingService | 'audit';
-export type Topic = 'commands' | 'proposals' | 'entries' | 'prices' | 'decisions' | `${RingService}-snapshots`;
+export type Topic =
+  'commands' | 'proposals' | 'entries' | 'prices' | 'decisions' | 'checkpoints' | `${RingService}-snapshots`;
 
 /** No record that Paceline writes is larger, so every one fits a broker's default limit. */
 export const MAX_RECORD_BYTES = 900_000;
@@ -20,9 +21,6 @@ export interface LogRecord {
   timestamp: number | null;
   value: Buffer;
 }
-
-/** A topic from its start, in batches. Each partition's come in order. */
-export type History = AsyncIterable<{ partition: number; records: LogRecord[] }>;
 
 export interface Reader {
   /**
@@ -42,8 +40,11 @@ export interface Log {
    * A retry may repeat records, but never skips one. The offset given is then that of the copy that was acknowledged.
    */
   append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]>;
-  /** Reads from an offset, buffering a bounded amount ahead. */
-  read(topic: Topic, partition: number, from: number): Reader;
+  /**
+   * Reads from an offset, buffering a bounded amount ahead. On a log whose offsets have holes, the reader ends once it
+   * has passed `until`.
+   */
+  read(topic: Topic, partition: number, from: number, until?: number): Reader;
   /** The first offset still held, and the one after the last. */
   range(topic: Topic, partition: number): Promise<{ start: number; end: number }>;
   /** Deletes the records before an offset. */
@@ -51,6 +52,8 @@ export interface Log {
   /** Joins a service's group while subscribed, and emits the partitions that this member has after each rebalance. */
   assignments(service: Service): Observable<readonly number[]>;
 }
+
+export type ReadOnlyLog = Pick<Log, 'partitions' | 'read' | 'range'>;
 
 /** The log no longer holds records that a reader needs. Skipping them would lose money, so this is fatal. */
 export class InputLostError extends Error {

@@ -6,6 +6,7 @@ import { command, priceFrames, snapshotCodec } from '@paceline/schemas';
 import { afterAll, describe, expect, it } from 'vitest';
 import { CommandFileWriter, EmbeddedLog, readCommandFile, Receiver } from './index.ts';
 import { logContract } from './log-contract.test-kit.ts';
+import { decodeState, encodeState } from './saved-state.ts';
 import { SnapshotStore } from './snapshot-store.ts';
 
 logContract('the embedded log', async () => new EmbeddedLog({ partitions: 3, retain: 'all', now: Date.now }));
@@ -63,7 +64,10 @@ describe('a receiver', () => {
 });
 
 describe('snapshots', () => {
-  const storeOn = (log) => new SnapshotStore(log, 'ledger', 0, migrations, 20);
+  const storeOn = (log, store = new SnapshotStore(log, 'ledger', 0, 20)) => ({
+    write: (progress, saved) => store.write(progress, encodeState({ ...saved, version: progress.format }, migrations)),
+    restore: async () => decodeState(await store.findFurthest(), migrations, store.topic),
+  });
   const at = (sequence, format = 2, inputOffset = 0) => ({ format, sequence, inputOffset });
   const migrations = { 1: { lift: (state) => ({ lifted: state }), lower: (state) => ({ lowered: state }) } };
   const state = (name) => ({ version: 2, state: { name, held: new Map([['a'.repeat(50), -0]]) } });
@@ -148,7 +152,7 @@ describe('commands.avro', () => {
   it.each([
     ['cut short', (bytes) => bytes.subarray(0, -100), 'a block is cut short'],
     ['of a newer format', replacing('paceline.format\x022', 'paceline.format\x023'), 'upgrade Paceline'],
-    ['of another schema', replacing('"name":"won"', '"name":"new"'), 'not a Command schema'],
+    ['of another schema', replacing('"name":"won"', '"name":"new"'), 'no Command schema'],
     ['not Avro', () => 'hello', 'not an Avro container file'],
   ])('is refused when %s', async (_, change, message) => {
     await expect(read(change)).rejects.toThrow(message);

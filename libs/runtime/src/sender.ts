@@ -1,7 +1,7 @@
 /** The sending end of a hop: numbers and chains envelopes, and appends them as frames to the input's partition. */
 import type { ChainLink, FrameCodec, Outgoing } from '@paceline/schemas';
 import type { Log, Topic } from './log.ts';
-import type { Published } from './service.ts';
+import type { Published } from './saving.ts';
 
 export class Sender<Event> {
   /** Just past the last envelope handed to `publish`. */

@@ -1,12 +1,12 @@
 /** The audit service: entries in, rows out. */
-import { type Cursor, Intake, type Log, pull, Slicer, type Slicing } from '@paceline/runtime';
-import { postingFrames } from '@paceline/schemas';
+import { type Cursor, ENTRIES, Intake, type Log, type NewPart, pull, Slicer, type Slicing } from '@paceline/runtime';
 import {
   concat,
   defer,
   EMPTY,
   endWith,
   exhaustMap,
+  finalize,
   ignoreElements,
   interval,
   merge,
@@ -14,6 +14,7 @@ import {
   takeUntil,
   tap,
 } from 'rxjs';
+import { partOf } from './checkpoints/carry.ts';
 import { Projection } from './projection/projection.ts';
 import { Solver } from './solving/solver.ts';
 import { type Share, takenOf } from './store/shares.ts';
@@ -25,6 +26,8 @@ export interface AuditOptions {
   /** The time between commits, unless they are slow. An entry shows in the views once it is committed. */
   commitMs?: number;
   slicing?: Slicing;
+  /** Hears of each checkpoint while the file stands exactly there. The part is null if the ledger could not list its rounds. */
+  onCheckpoint?: ((partition: number, part: NewPart | null) => void) | undefined;
   /** Runs beside the projection for as long as entries are read. */
   beside?(projection: Projection): Observable<never>;
 }
@@ -36,20 +39,34 @@ export interface Audited extends Cursor {
 
 const COMMIT_MS = 200;
 
-function consume(log: Pick<Log, 'read'>, projection: Projection, partition: number, slicer: Slicer): Observable<never> {
+function consume(
+  log: Pick<Log, 'read'>,
+  projection: Projection,
+  partition: number,
+  { slicing, onCheckpoint }: AuditOptions,
+): Observable<never> {
   const input = projection.cursorOf(partition);
-  const entries = new Intake(postingFrames, `entries partition ${partition}`, slicer, { input });
-  return pull(
+  const entries = new Intake(ENTRIES, `entries partition ${partition}`, new Slicer(slicing), { input });
+  const parts$ = entries.checkpoints$.pipe(
+    tap(({ event, ...marker }) => {
+      if (!onCheckpoint) return;
+      projection.commit();
+      onCheckpoint(partition, partOf(projection.db, partition, marker, event, entries.cursor.offset));
+    }),
+    ignoreElements(),
+  );
+  const applied$ = pull(
     () => log.read('entries', partition, input.offset),
     entries.inSlices((slice) => {
       projection.apply(partition, slice, () => entries.cursor);
       return EMPTY;
     }),
   );
+  return merge(parts$, applied$.pipe(finalize(() => entries.checkpoints$.complete())));
 }
 
 /**
- * Reads its share of `entries` from the database's checkpoints on, while subscribed, and errors on a fatal fault.
+ * Reads its share of `entries` from where the database stands, while subscribed, and errors on a fatal fault.
  * If the readers end, it solves what is outstanding, leaves the database as a single file and completes.
  */
 export function auditService(log: Pick<Log, 'partitions' | 'read'>, options: AuditOptions): Observable<Audited> {
@@ -58,9 +75,9 @@ export function auditService(log: Pick<Log, 'partitions' | 'read'>, options: Aud
     const projection = new Projection(options.db, log.partitions, tell, options.share);
     const solver = new Solver(projection);
     const partitions = takenOf(log.partitions, options.share);
-    const ended$ = merge(
-      ...partitions.map((partition) => consume(log, projection, partition, new Slicer(options.slicing))),
-    ).pipe(endWith('ended'));
+    const ended$ = merge(...partitions.map((partition) => consume(log, projection, partition, options))).pipe(
+      endWith('ended'),
+    );
     const running$ = merge(interval(options.commitMs ?? COMMIT_MS), options.beside?.(projection) ?? EMPTY).pipe(
       takeUntil(ended$),
       tap(() => projection.commitIfRested()),

@@ -1,5 +1,6 @@
 /** The command line. Each command loads what it needs when it runs, so that start-up stays short. */
 import { Command } from 'commander';
+import { register as archive } from './commands/archive.ts';
 import { register as audit } from './commands/audit.ts';
 import { register as auditPages } from './commands/audit-pages.ts';
 import { register as campaign } from './commands/campaign.ts';
@@ -31,6 +32,7 @@ export function makeProgram(): Command {
   audit(program);
   auditPages(program);
   topics(program);
+  archive(program);
   run(program);
   campaign(program);
   send(program);

@@ -2,7 +2,10 @@
 import type { Learners } from '@paceline/learners';
 import {
   type Activity,
+  type Definition,
+  ENTRIES,
   Intake,
+  intakeFrom,
   type Log,
   pull,
   type SavedIntake,
@@ -10,7 +13,7 @@ import {
   serve,
   type ServiceOptions,
 } from '@paceline/runtime';
-import { type ChainLink, postingFrames, priceFrames, type PriceUpdate } from '@paceline/schemas';
+import { type ChainLink, priceFrames, type PriceUpdate } from '@paceline/schemas';
 import type { Observable } from 'rxjs';
 import { Dual, dualFormat1, learnersByRules, type SavedDual } from '@paceline/engine';
 
@@ -23,10 +26,12 @@ interface Saved extends SavedIntake {
   output: ChainLink;
 }
 
+const DUAL: Definition<Saved> = { service: 'dual', migrations: { 1: dualFormat1 }, readingFrom: intakeFrom };
+
 export function dualService(log: Log, options: DualOptions = {}): Observable<Activity<Dual, PriceUpdate>> {
-  return serve<Dual, PriceUpdate, Saved>(log, 'dual', options, { 1: dualFormat1 }, (partition, saved, slicer) => {
+  return serve<Dual, PriceUpdate, Saved>(log, DUAL, options, (partition, saved, slicer) => {
     const dual = new Dual(options.learners ?? learnersByRules, saved?.state);
-    const entries = new Intake(postingFrames, `entries partition ${partition}`, slicer, saved);
+    const entries = new Intake(ENTRIES, `entries partition ${partition}`, slicer, saved);
     const prices = new Sender(priceFrames, { log, topic: 'prices', partition }, saved?.output);
     return {
       step: dual,
@@ -41,6 +46,7 @@ export function dualService(log: Log, options: DualOptions = {}): Observable<Act
       sequence: () => entries.cursor.sequence,
       version: () => entries.version,
       inputOffset: () => entries.cursor.offset,
+      checkpoints$: entries.checkpoints$,
       save: () => ({ ...entries.save(), state: dual.save(), output: prices.link }),
     };
   });

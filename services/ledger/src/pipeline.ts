@@ -1,7 +1,12 @@
 /** The ledger service: proposals in, entries and decisions out. */
 import {
   type Activity,
+  type Definition,
   Intake,
+  intakeFrom,
+  keepCheckpoints,
+  type Keeping,
+  PROPOSALS,
   type Log,
   type NewRecord,
   type Published,
@@ -19,7 +24,6 @@ import {
   type Posting,
   postingFrames,
   type Proposal,
-  proposalFrames,
   type Version,
 } from '@paceline/schemas';
 import { EMPTY, merge, type Observable } from 'rxjs';
@@ -29,12 +33,16 @@ import { ticks } from './ticks.ts';
 export interface LedgerOptions extends ServiceOptions {
   /** `false` for a replay, where the wall clock means nothing. */
   ticks?: boolean;
+  /** For a log that deletes its old records. */
+  checkpoints?: Keeping | undefined;
 }
 
 interface Saved extends SavedIntake {
   state: SavedLedger;
   output: ChainLink;
 }
+
+const LEDGER: Definition<Saved> = { service: 'ledger', migrations: { 1: ledgerFormat1 }, readingFrom: intakeFrom };
 
 interface Batch {
   postings: Outgoing<Posting>[];
@@ -54,9 +62,9 @@ function stepAll(ledger: Ledger, envelopes: Iterable<Envelope<Proposal>>): Batch
 }
 
 export function ledgerService(log: Log, options: LedgerOptions = {}): Observable<Activity<Ledger, Posting>> {
-  return serve<Ledger, Posting, Saved>(log, 'ledger', options, { 1: ledgerFormat1 }, (partition, saved, slicer) => {
+  return serve<Ledger, Posting, Saved>(log, LEDGER, options, (partition, saved, slicer) => {
     const ledger = new Ledger(saved?.state);
-    const proposals = new Intake(proposalFrames, `proposals partition ${partition}`, slicer, saved);
+    const proposals = new Intake(PROPOSALS, `proposals partition ${partition}`, slicer, saved);
     const entries = new Sender(postingFrames, { log, topic: 'entries', partition }, saved?.output);
 
     /** No client may act on a decision that the entries do not yet record. */
@@ -71,12 +79,22 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
       proposals.inSlices((slice) => publish(stepAll(ledger, slice))),
     );
     const sequence = (): number => proposals.cursor.sequence;
+    const keeping = options.checkpoints && {
+      ...options.checkpoints,
+      // Version 1 would reject a checkpoint.
+      retentionMs: (): number => (proposals.version > 1 ? options.checkpoints!.retentionMs() : Infinity),
+    };
     return {
       step: ledger,
-      pipeline: merge(entries$, options.ticks === false ? EMPTY : ticks(log, partition, ledger, sequence)),
+      pipeline: merge(
+        entries$,
+        options.ticks === false ? EMPTY : ticks(log, partition, ledger, sequence),
+        keeping ? keepCheckpoints(log, partition, keeping) : EMPTY,
+      ),
       sequence,
       version: () => proposals.version,
       inputOffset: () => proposals.cursor.offset,
+      checkpoints$: proposals.checkpoints$,
       save: () => ({ ...proposals.save(), state: ledger.save(), output: entries.link }),
     };
   });

@@ -5,6 +5,7 @@ import {
   type Cursor,
   type Log,
   type LogRecord,
+  type Marker,
   type Reader,
   Receiver,
   type Slicer,
@@ -12,6 +13,7 @@ import {
   START,
 } from '@paceline/runtime';
 import { type Envelope, type Outgoing, priceFrames, type PriceUpdate, type Proposal } from '@paceline/schemas';
+import { Subject } from 'rxjs';
 
 const MISSED_UPGRADE =
   'was restored from the snapshot of an older instance, which ran past the upgrade. ' +
@@ -28,6 +30,9 @@ export interface InboxOffsets {
 export class Inbox {
   /** When the request at the head began to wait for its price, by `performance.now()`. Null if none waits. */
   waitingSinceMs: number | null = null;
+  /** Emits once a checkpoint has gone round the ring. No later command is stepped until then. */
+  readonly checkpoints$ = new Subject<Marker>();
+  private checkpoint: Marker | null = null;
   private records: LogRecord[] = [];
   private stepped = 0;
   /** The next record as a command. It is read only in its turn, since the one before may be an upgrade. */
@@ -77,30 +82,41 @@ export class Inbox {
   }
 
   private async nextProposals(commands: Reader): Promise<Outgoing<Proposal>[]> {
+    if (this.checkpoint) await this.finishCheckpoint(this.checkpoint);
     await this.slicer.rest();
     if (this.stepped === this.records.length) {
       this.records = await commands.next();
       this.stepped = 0;
     }
     const outgoing: Outgoing<Proposal>[] = [];
-    while (this.stepInto(outgoing) === 'waits' && outgoing.length === 0) {
-      this.waitingSinceMs ??= performance.now();
-      await new Promise<void>((resolve) => (this.onAbsorbed = resolve));
-    }
+    while (this.stepInto(outgoing) === 'waits' && outgoing.length === 0) await this.nextPrice();
     this.waitingSinceMs = null;
     return outgoing;
+  }
+
+  private nextPrice(): Promise<void> {
+    this.waitingSinceMs ??= performance.now();
+    return new Promise((resolve) => (this.onAbsorbed = resolve));
+  }
+
+  private async finishCheckpoint(marker: Marker): Promise<void> {
+    while (this.primal.absorbed < marker.sequence) await this.nextPrice();
+    [this.waitingSinceMs, this.checkpoint] = [null, null];
+    this.checkpoints$.next(marker);
   }
 
   private stepInto(outgoing: Outgoing<Proposal>[]): 'waits' | 'done' {
     const { slicer } = this;
     slicer.begin();
-    for (; this.stepped < this.records.length && !slicer.isSpent; this.stepped++) {
+    for (; this.stepped < this.records.length && !slicer.isSpent && !this.checkpoint; this.stepped++) {
       const record = this.records[this.stepped]!;
       const event = this.primal.step((this.head ??= decodeCommand(record, this.primal.version)));
       if (!event) return 'waits';
       this.head = null;
       outgoing.push({ offset: record.offset, version: this.primal.version, event });
       this.bookmark.pass(record);
+      if (event.body.type === 'CheckpointAsked')
+        this.checkpoint = { sequence: this.primal.proposed, offset: record.offset, time: event.time ?? 0 };
       if (this.ahead.length > 0) this.absorb();
       slicer.stepped();
     }

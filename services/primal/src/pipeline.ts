@@ -1,6 +1,6 @@
 /** The primal service: commands and prices in, proposals out. */
 import type { Learners } from '@paceline/learners';
-import { type Activity, type Log, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
+import { type Activity, type Definition, type Log, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
 import { type ChainLink, type Proposal, proposalFrames, type Version } from '@paceline/schemas';
 import { concatMap, ignoreElements, merge, type Observable } from 'rxjs';
 import { Inbox, type InboxOffsets } from './inbox.ts';
@@ -17,8 +17,14 @@ interface Saved {
   output: ChainLink;
 }
 
+const PRIMAL: Definition<Saved> = {
+  service: 'primal',
+  migrations: { 1: primalFormat1 },
+  readingFrom: (saved, offset) => ({ ...saved, input: { ...saved.input, prices: { ...saved.input.prices, offset } } }),
+};
+
 export function primalService(log: Log, options: PrimalOptions = {}): Observable<Activity<Inbox, Proposal>> {
-  return serve<Inbox, Proposal, Saved>(log, 'primal', options, { 1: primalFormat1 }, (partition, saved, slicer) => {
+  return serve<Inbox, Proposal, Saved>(log, PRIMAL, options, (partition, saved, slicer) => {
     const primal = new Primal(
       options.learners ?? learnersByRules,
       { partition, partitions: log.partitions },
@@ -41,6 +47,7 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
       sequence: () => primal.proposed,
       version: () => primal.version,
       inputOffset: () => inbox.priceOffset,
+      checkpoints$: inbox.checkpoints$,
       save: () => ({ version: primal.version, state: primal.save(), input: inbox.offsets, output: proposals.link }),
     };
   });

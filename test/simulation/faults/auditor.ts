@@ -4,7 +4,9 @@ import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { auditService, query, summarize } from '@paceline/audit';
-import type { Subscription } from 'rxjs';
+import { writePart } from '@paceline/runtime';
+import { concatMap, defer, type Subscription } from 'rxjs';
+import { beginFile, latestBeginning } from '../../../services/audit/src/checkpoints/begin.ts';
 import { Process } from './scheduler.ts';
 import type { World } from './world.ts';
 
@@ -25,9 +27,13 @@ export class Auditor {
     const crashes = this.world.random.chance(0.7);
     this.world.counts[crashes ? 'audit crashes' : 'audit stops']++;
     if (crashes) this.keepWhatIsOnDisk();
-    this.world.scheduler.kill(this.process);
-    this.subscription.unsubscribe();
-    this.start();
+    this.restart();
+  }
+
+  /** Its successor begins a new file, from the latest checkpoints. */
+  loseFile(): void {
+    this.crashes++;
+    this.restart(true);
   }
 
   /** For when it has had time to commit all that it has read. */
@@ -65,11 +71,22 @@ export class Auditor {
     return join(this.folder, `${this.crashes}.db`);
   }
 
-  private start(): void {
+  private restart(isNew = false): void {
+    this.world.scheduler.kill(this.process);
+    this.subscription.unsubscribe();
+    this.start(isNew);
+  }
+
+  private start(isNew = false): void {
     const { broker, fail } = this.world;
     this.process = new Process();
-    const options = { db: this.db, slicing: this.world.slicingOf(this.process) };
-    this.subscription = auditService(broker.connect(this.process), options).subscribe({ error: fail });
+    const [log, db] = [broker.connect(this.process), this.db];
+    const onCheckpoint = (partition, part) => void writePart(log, partition, part);
+    const audit$ = auditService(log, { db, onCheckpoint, slicing: this.world.slicingOf(this.process) });
+    const begun$ = defer(() =>
+      beginFile(db, log.partitions, undefined, (partition) => latestBeginning(log, partition)),
+    );
+    this.subscription = (isNew ? begun$.pipe(concatMap(() => audit$)) : audit$).subscribe({ error: fail });
   }
 
   /** The service commits as it ends, which a killed one cannot. So its successor gets the files as they are before. */

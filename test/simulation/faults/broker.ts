@@ -13,12 +13,15 @@ export interface Landed {
 
 /** The topics that a deployment keeps for a week only. */
 const EXPIRING = ['proposals', 'prices', 'decisions'] as const;
+const SNAPSHOTS = ['primal-snapshots', 'ledger-snapshots', 'dual-snapshots'] as const;
 
 export class Broker {
   /** How many records have landed. */
   landed = 0;
   /** While it is, no snapshot is lost. */
   calm = false;
+  /** The step at which history was last trimmed. */
+  trimmedAt = -Infinity;
   private readonly log: EmbeddedLog;
 
   constructor(
@@ -41,8 +44,15 @@ export class Broker {
     return {
       partitions: log.partitions,
       assignments: () => log.assignments(),
-      range: (topic, partition) => turn().then(() => log.range(topic, partition)),
-      trim: (topic, partition, before) => turn().then(() => log.trim(topic, partition, before)),
+      range: (topic, partition) =>
+        topic === 'checkpoints' && !this.weather.trimmed
+          ? log.range(topic, partition)
+          : turn().then(() => log.range(topic, partition)),
+      trim: (topic, partition, before) =>
+        turn().then(() => {
+          if (!topic.endsWith('-snapshots')) this.trimmedAt = this.scheduler.steps;
+          return log.trim(topic, partition, before);
+        }),
       append: (topic, partition, records) => {
         const key = `${topic} ${partition}`;
         const appended = Promise.resolve(queues.get(key)).then(() => this.append(process, topic, partition, records));
@@ -56,10 +66,10 @@ export class Broker {
     };
   }
 
-  /** Deletes all that a week of quiet would. */
-  async expire(): Promise<void> {
-    for (const topic of EXPIRING) {
-      for (let partition = 0; partition < this.log.partitions; partition++) {
+  /** Deletes all that a week of quiet would, and the snapshots too of the partitions named. */
+  async expire(checkpointed: number[]): Promise<void> {
+    for (let partition = 0; partition < this.log.partitions; partition++) {
+      for (const topic of checkpointed.includes(partition) ? [...EXPIRING, ...SNAPSHOTS] : EXPIRING) {
         await this.log.trim(topic, partition, (await this.log.range(topic, partition)).end);
       }
     }

@@ -3,12 +3,16 @@ import assert from 'node:assert/strict';
 import { dualService } from '@paceline/dual';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
+import { InputLostError } from '@paceline/runtime';
 import type { Subscription } from 'rxjs';
 import { Process } from './scheduler.ts';
 import type { World } from './world.ts';
 
 const SERVICES = { primal: primalService, ledger: ledgerService, dual: dualService };
 const MOST_INSTANCES = 3;
+const RETENTION_MS = 4 * 3_600_000;
+/** A trim's deletions are at most about this many steps apart. */
+const TRIM_STEPS = 20;
 
 class Instance extends Process {
   subscription: Subscription;
@@ -60,20 +64,23 @@ export class Fleet {
   }
 
   private start(service: string): void {
-    const { broker, weather, fail } = this.world;
-    const instance = new Instance(service);
+    const { broker, weather, scheduler, fail } = this.world;
+    const [instance, startedAt] = [new Instance(service), scheduler.steps];
     const stop = new Promise((resolve) => (instance.stop = resolve));
     this.running.push(instance);
     instance.subscription = SERVICES[service](broker.connect(instance), {
       snapshots: weather.snapshots,
       stop,
+      checkpoints: weather.trimmed ? { retentionMs: () => (broker.calm ? Infinity : RETENTION_MS) } : undefined,
       slicing: this.world.slicingOf(instance),
     }).subscribe({
       next: ({ type, step, partition, outgoing }) => {
         if (type === 'restored' && (step.primal ?? step).campaigns.size > 0) this.restored(service, partition);
         if (type === 'published' && outgoing.length > 0) instance.published.set(partition, outgoing.at(-1).offset + 1);
       },
-      error: fail,
+      // A trim may pass an instance that another has overtaken, but never one that starts after it.
+      error: (error) =>
+        error instanceof InputLostError && broker.trimmedAt >= startedAt ? this.replace(instance) : fail(error),
       complete: () => this.stopped(instance),
     });
   }
@@ -114,7 +121,10 @@ export class Fleet {
   }
 
   private crash(instance: Instance): void {
+    const { counts, witnesses, broker, scheduler } = this.world;
     this.count('crashes', instance);
+    if (witnesses.some((witness) => witness.owesPart(instance.service))) counts['crashes during a checkpoint']++;
+    if (!broker.calm && scheduler.steps - broker.trimmedAt < TRIM_STEPS) counts['crashes during a trim']++;
     this.replace(instance);
   }
 

@@ -16,6 +16,7 @@ const LEDGER = 'services/ledger/src/pipeline.ts';
 const PRIMAL_STEP = 'libs/engine/src/primal/primal.ts';
 const PRIMAL_CAMPAIGN = 'libs/engine/src/primal/campaign.ts';
 const SENDER = 'libs/runtime/src/sender.ts';
+const SAVING = 'libs/runtime/src/saving.ts';
 const SERVICE = 'libs/runtime/src/service.ts';
 const SNAPSHOTS = 'libs/runtime/src/snapshot-store.ts';
 const TICKS = 'services/ledger/src/ticks.ts';
@@ -106,18 +107,18 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: 'age brings no snapshot',
-    edits: [[SERVICE, 'merge(published$, interval(policy.ageMs / 4))', 'published$']],
+    edits: [[SAVING, 'merge(published$, interval(policy.ageMs / 4))', 'published$']],
     symptom: /^the \w+ rests on an old snapshot/,
     meanwhile: /must be read from offset/,
   },
   {
     name: 'a graceful stop writes no last snapshot',
-    edits: [[SERVICE, 'hasMoved() ? write() : EMPTY', 'EMPTY']],
+    edits: [[SAVING, 'hasMoved() ? write() : EMPTY', 'EMPTY']],
     symptom: /^a graceful stop left the next \w+ work to redo/,
   },
   {
     name: 'a graceful stop waits for another command',
-    edits: [[SERVICE, 'published$.pipe(startWith(null))', 'published$']],
+    edits: [[SAVING, 'published$.pipe(startWith(null))', 'published$']],
     symptom: /^a graceful stop never ended/,
   },
 ];
@@ -132,6 +133,30 @@ const RETENTION: PlantedBug[] = [
     name: 'the ledger never saves that it has read past repeats',
     edits: [[LEDGER, 'inputOffset: () => proposals.cursor.offset', 'inputOffset: () => 0']],
     symptom: /^proposals partition \d must be read from offset/,
+  },
+];
+
+const CHECKPOINTS: PlantedBug[] = [
+  {
+    name: 'a checkpoint can be complete before its snapshots are',
+    edits: [[SERVICE, 'await store.write(progress, bytes);', 'if (!marker) await store.write(progress, bytes);']],
+    symptom: /^\w+ partition \d must be read from offset/,
+  },
+  {
+    name: 'the primal saves its part before the prices have come round',
+    edits: [[INBOX, 'this.primal.absorbed < marker.sequence', 'false']],
+    symptom: /^prices partition \d has a gap|^the ring hung/,
+  },
+  {
+    name: 'a trim deletes the command after a checkpoint',
+    edits: [['libs/runtime/src/checkpoints/trim.ts', "['commands', offset]", "['commands', offset + 2]"]],
+    symptom: /^commands partition \d must be read from offset/,
+  },
+  {
+    name: 'a new audit lacks the rounds that may still get news',
+    edits: [['services/audit/src/checkpoints/carry.ts', 'fromRounds.get(name) ?? ', '']],
+    symptom: /^the holds of .* differ from the ledger's|^the audit's (periods|caps) differ/,
+    meanwhile: /^Cannot read properties of undefined/,
   },
 ];
 
@@ -199,7 +224,7 @@ const UPGRADES: PlantedBug[] = [
   },
   {
     name: 'snapshots have the new format before the upgrade',
-    edits: [[SERVICE, 'format: run.version()', 'format: 2']],
+    edits: [[SAVING, 'format: run.version()', 'format: 2']],
     symptom: /^a format 2 snapshot is on the wrong side of the upgrade/,
   },
   {
@@ -258,4 +283,13 @@ const LIMITS: PlantedBug[] = [
   },
 ];
 
-export const PLANTED_BUGS = [...RING, ...LIMITS, ...SNAPSHOTS_AND_STOPS, ...RETENTION, ...TIME, ...AUDIT, ...UPGRADES];
+export const PLANTED_BUGS = [
+  ...RING,
+  ...LIMITS,
+  ...SNAPSHOTS_AND_STOPS,
+  ...RETENTION,
+  ...CHECKPOINTS,
+  ...TIME,
+  ...AUDIT,
+  ...UPGRADES,
+];

@@ -3,6 +3,7 @@ import { HighsNeeded, withHighs } from '@paceline/optima';
 import { Auditor } from './auditor.ts';
 import { type Counts, noCounts } from './counts.ts';
 import { Fleet } from './fleet.ts';
+import { Operator } from './operator.ts';
 import { type Burst, burstsOf } from './workload.ts';
 import { World } from './world.ts';
 
@@ -16,10 +17,12 @@ const WEEK = 7 * 24 * HOUR;
 class Simulation {
   private readonly fleet: Fleet;
   private readonly auditor: Auditor | null;
+  private readonly operator: Operator | null;
 
   constructor(private readonly world: World) {
     this.fleet = new Fleet(world);
     this.auditor = world.weather.audited ? new Auditor(world) : null;
+    this.operator = world.weather.trimmed ? new Operator(world) : null;
   }
 
   async run(): Promise<void> {
@@ -62,6 +65,7 @@ class Simulation {
       if (scheduler.steps > stormEnd) continue;
       if (random.chance(weather.faultRate)) this.fleet.disturb();
       if (random.chance(weather.faultRate / 3)) this.auditor?.disturb();
+      if (this.operator && random.chance(0.02)) this.operator.act();
     }
   }
 
@@ -80,12 +84,15 @@ class Simulation {
     const { world } = this;
     await this.rest();
     for (const witness of world.witnesses) witness.checkAtRest();
+    const checkpointed = (await this.operator?.trimAll()) ?? [];
     world.pass(WEEK);
-    await world.broker.expire();
+    await world.broker.expire(checkpointed);
     world.counts['quiet weeks']++;
     if (world.weather.faultRate === 0) return;
     this.fleet.crashAll();
+    if (checkpointed.length > 0) this.auditor.loseFile();
     await world.drain();
+    world.counts['restarts from a checkpoint alone'] += checkpointed.length;
     world.counts['restarts after retention']++;
   }
 

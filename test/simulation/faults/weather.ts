@@ -4,7 +4,7 @@ import type { Random } from '../../support/random.ts';
 export function weatherOf(random: Random) {
   // Only the embedded log bounds a topic, and there nothing restarts, so the runs with tiny topics have no crashes.
   const cramped = random.chance(0.1);
-  return {
+  const weather = {
     partitions: 1 + random.below(3),
     batchRecords: random.pick([1, 2, 5, 50]),
     capacityBytes: cramped ? 1 : Infinity,
@@ -23,6 +23,8 @@ export function weatherOf(random: Random) {
     },
     audited: random.chance(0.25),
   };
+  // A checkpoint needs the audit's part.
+  return { ...weather, trimmed: weather.audited && !cramped };
 }
 
 export type Weather = ReturnType<typeof weatherOf>;

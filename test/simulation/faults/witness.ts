@@ -17,6 +17,9 @@ export class Witness {
   /** By topic, how many commands the furthest snapshot that has landed in full covers. */
   private readonly saved = new Map<string, number>();
 
+  /** How many commands there are up to the last checkpoint's, and the services whose part of it has landed. */
+  private checkpoint = { sequence: 0, stored: new Set<string>() };
+
   constructor(
     place,
     private readonly counts: Counts,
@@ -30,6 +33,7 @@ export class Witness {
     if (topic === 'commands') this.seeCommand(value, timestamp, byClient);
     else if (topic in FRAMES) this.seeFrame(topic, value);
     else if (topic === 'decisions') this.seeDecision(value);
+    else if (topic === 'checkpoints') this.seePart(snapshotCodec.decode(value));
     else this.seeChunk(topic, snapshotCodec.decode(value));
   }
 
@@ -40,6 +44,10 @@ export class Witness {
   /** The upgrade is on the log, and the service has no snapshot that covers it. */
   isUpgrading(service: string): boolean {
     return this.reference.upgradedAt < Infinity && this.savedBy(service) <= this.reference.upgradedAt;
+  }
+
+  owesPart(service: string): boolean {
+    return this.checkpoint.sequence > 0 && !this.checkpoint.stored.has(service);
   }
 
   /** For when nothing is left that could move. */
@@ -70,6 +78,10 @@ export class Witness {
     const { campaign, entries } = reference.feed(value, timestamp);
     const { upgradedAt } = reference;
     const rules = reference.campaigns.get(campaign)?.rules;
+    if (entries[0]?.type === 'CheckpointReached') {
+      this.checkpoint = { sequence: offset + 1, stored: new Set() };
+      return void counts.checkpoints++;
+    }
     counts[byClient ? 'commands' : 'ticks from the ledger']++;
     if (offset === upgradedAt && reference.campaigns.size > 0) counts['upgrades in mid-run']++;
     if (offset > upgradedAt && rules === 1) counts['commands for rules 1 after an upgrade']++;
@@ -103,6 +115,12 @@ export class Witness {
     assert.equal(given, asked, `a client that asked in version ${asked} was answered in version ${given}`);
     assert.ok(expected?.equals(value), 'a client saw a decision that the plain loop never made');
     this.answered.add(offset);
+  }
+
+  private seePart({ id, sequence, index, count }): void {
+    const isAtOne = this.reference.postings[sequence - 1].entries[0]?.type === 'CheckpointReached';
+    assert.ok(isAtOne, 'a part was stored where there is no checkpoint');
+    if (sequence === this.checkpoint.sequence && index === count - 1) this.checkpoint.stored.add(id.split(' ')[0]);
   }
 
   /** Chunks land in order, so the last completes its snapshot. */

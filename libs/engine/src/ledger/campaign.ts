@@ -131,7 +131,8 @@ export class LedgerCampaign {
         return { ...accepted(campaign, body.id, 'balance'), balance };
       }
       case 'PartitionUpgraded':
-        throw new Error('an upgrade came for a campaign');
+      case 'CheckpointAsked':
+        throw new Error(`${body.type} came for a campaign`);
     }
   }
 

@@ -1,10 +1,13 @@
 /** The ledger's step for one partition: a proposal in, a posting and perhaps an answer out. Pure. */
-import type { Decision, Entry, Posting, Proposal } from '@paceline/schemas';
+import type { Decision, Entry, Posting, Proposal, Remembered } from '@paceline/schemas';
 import { accepted, refuse } from './answers.ts';
 import { openBooks } from './books.ts';
 import { LedgerCampaign, type SavedCampaign } from './campaign.ts';
 
 export type SavedLedger = SavedCampaign[];
+
+/** What a checkpoint's entry may take of a record, and the most that a campaign adds to it beside its name. */
+const [CHECKPOINT_BYTES, BYTES_A_CAMPAIGN] = [800_000, 10];
 
 export interface Posted {
   posting: Posting;
@@ -30,6 +33,10 @@ export class Ledger {
 
   step(proposal: Proposal): Posted {
     const { campaign: id, body, time, rules } = proposal;
+    if (body.type === 'CheckpointAsked') {
+      const entries: Entry[] = [{ type: 'CheckpointReached', remembered: this.remembered() }];
+      return { posting: { campaign: id, time, entries, rules }, answer: null };
+    }
     if (body.type === 'CampaignOpened') {
       if (this.campaigns.has(id)) throw new Error('a campaign was proposed for opening twice');
       this.campaigns.set(id, new LedgerCampaign({ books: openBooks(body.settings, time) }));
@@ -47,5 +54,13 @@ export class Ledger {
 
   save(): SavedLedger {
     return Array.from(this.campaigns.values(), (campaign) => campaign.save());
+  }
+
+  private remembered(): Remembered[] | null {
+    const remembered = [...this.campaigns]
+      .filter(([, { rounds }]) => rounds.firstKnown <= rounds.count)
+      .map(([campaign, { rounds }]) => ({ campaign, fromRound: rounds.firstKnown }));
+    const bytes = remembered.reduce((sum, { campaign }) => sum + Buffer.byteLength(campaign) + BYTES_A_CAMPAIGN, 0);
+    return bytes <= CHECKPOINT_BYTES ? remembered : null;
   }
 }

@@ -34,6 +34,11 @@ export class Rounds {
     return this.table.dropped;
   }
 
+  /** The first round that may still get news. It is past `count` if none may. */
+  get firstKnown(): number {
+    return this.lingering.oldest?.round ?? this.table.dropped + 1;
+  }
+
   get newest(): Round | undefined {
     return this.table.size > 0 ? readRound(this.table, this.count) : undefined;
   }

@@ -112,6 +112,10 @@ export class Primal {
     if (arrival.oversized) return new Refusal('too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
     if (command.type === 'malformed') return new Refusal('malformed', command.note ?? 'the command could not be read');
     if (command.type === 'upgrade') return checkUpgrade(command) ?? this.upgrade(arrival, proposal);
+    if (command.type === 'checkpoint') {
+      proposal.time = timestamp;
+      return checkUpgrade({ ...command, type: 'upgrade' }) ?? { type: 'CheckpointAsked' };
+    }
     if (!campaign) return this.proposeUnknown(arrival, proposal);
     proposal.time = campaign.facts.settings.clock === 'event' ? command.time : timestamp;
     const body = campaign.step(command, proposal, this.proposed);

@@ -1,9 +1,23 @@
 /** The audit of a log that is still being written: it also watches for silence, sends alerts, and knows how far behind it is. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Log, Reader } from '@paceline/runtime';
+import type { NewPart, Reader, ReadOnlyLog } from '@paceline/runtime';
+import { messageOf } from '@paceline/messages';
 import { liveGauge } from '@paceline/runtime/gauge';
 import { Counter, type Registry } from 'prom-client';
-import { EMPTY, exhaustMap, filter, finalize, ignoreElements, interval, merge, type Observable, tap } from 'rxjs';
+import {
+  concatMap,
+  defer,
+  EMPTY,
+  exhaustMap,
+  filter,
+  finalize,
+  ignoreElements,
+  interval,
+  merge,
+  type Observable,
+  tap,
+} from 'rxjs';
+import { beginFile, latestBeginning } from '../checkpoints/begin.ts';
 import { type Audited, auditService } from '../pipeline.ts';
 import type { Projection } from '../projection/projection.ts';
 import { ALERT_KINDS, raise } from '../store/alerts.ts';
@@ -26,9 +40,9 @@ export interface LiveOptions {
   warn(message: string): void;
   /** Where to read from, if the offsets that the file has saved may be another log's. Repeats are dropped. */
   from?(partition: number): number;
+  /** Stores its part of each checkpoint. A deployment needs one audit that does, for each partition. */
+  storePart?(partition: number, part: NewPart): Promise<void>;
 }
-
-type Entries = Pick<Log, 'partitions' | 'read' | 'range'>;
 
 export class LiveAudit {
   /** Those that it reads. */
@@ -38,19 +52,26 @@ export class LiveAudit {
   private projection: Projection | undefined;
 
   constructor(
-    private readonly log: Entries,
+    private readonly log: ReadOnlyLog,
     private readonly options: LiveOptions,
   ) {
     this.partitions = takenOf(log.partitions, options.share);
   }
 
-  /** Runs while subscribed, and may be run again after a fault. */
+  /** Runs while subscribed, and may be run again after a fault. A new file begins at the latest checkpoint. */
   run(): Observable<Audited> {
     const { log, options } = this;
-    const read: Entries['read'] = (_, partition, saved) => this.follow(partition, options.from?.(partition) ?? saved);
-    return auditService(
-      { partitions: log.partitions, read },
-      { db: options.db, share: options.share, beside: (projection) => this.watch(projection) },
+    const read: ReadOnlyLog['read'] = (_, partition, saved) =>
+      this.follow(partition, options.from?.(partition) ?? saved);
+    const { db, share } = options;
+    const onCheckpoint = options.storePart && this.store.bind(this);
+    return defer(() => beginFile(db, log.partitions, share, (partition) => latestBeginning(log, partition))).pipe(
+      concatMap(() =>
+        auditService(
+          { partitions: log.partitions, read },
+          { db, share, onCheckpoint, beside: (projection) => this.watch(projection) },
+        ),
+      ),
     );
   }
 
@@ -104,6 +125,13 @@ export class LiveAudit {
     liveGauge(registry, 'paceline_alerts_unsent', 'Alerts that the webhook has not taken yet.', [], () =>
       this.options.webhook && this.projection ? [[{}, unsentAlerts(this.projection.db)]] : [],
     );
+  }
+
+  private store(partition: number, part: NewPart | null): void {
+    const lost = (why: string): void =>
+      this.options.warn(`a checkpoint of partition ${partition} was not stored: ${why}`);
+    if (part) this.options.storePart!(partition, part).catch((error: unknown) => lost(messageOf(error)));
+    else lost('too many of its campaigns remember requests');
   }
 
   /** The next batch is asked for only once the last is applied. */

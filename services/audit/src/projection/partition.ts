@@ -5,6 +5,7 @@ import { addRegrets, answerOf } from '../solving/regret-rows.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { findCampaign, parsedRows, statement } from '../store/lookups.ts';
+import { lacksRounds } from '../store/origins.ts';
 import type { Task } from '../store/records.ts';
 import { Book, type Desk } from './book.ts';
 import { applyPosting } from './postings.ts';
@@ -15,7 +16,8 @@ const BOOKS_IN_MEMORY = 20_000;
 const SAVED = `
   SELECT ${['sequence', 'checksum', 'openings', 'tasks'].map((name) => `coalesce(${name}, 0) AS ${name}`).join()},
     coalesce(next_offset, 0) AS "offset",
-    (SELECT coalesce(max(number) + 1, 0) FROM solver_answers WHERE part = @partition) AS answers
+    coalesce((SELECT max(number) + 1 FROM solver_answers WHERE part = @partition),
+      (SELECT tasks FROM beginnings WHERE part = @partition), 0) AS answers
   FROM (SELECT 1) LEFT JOIN checkpoints ON part = @partition`;
 
 /** How many of each the partition has had. */
@@ -78,7 +80,7 @@ export class Partition implements Desk {
 
   answer(task: Task, solution: Benchmarks): void {
     this.rows.answers.add(this.partition, this.counts.answers++, JSON.stringify(answerOf(solution)));
-    addRegrets(this.db, this.rows, task, solution);
+    if (!lacksRounds(this.db, task)) addRegrets(this.db, this.rows, task, solution);
   }
 
   /** Adds the totals that changed and the checkpoint. Whether there was anything to add. */
@@ -119,7 +121,7 @@ export class Partition implements Desk {
           rules,
           entry.cost,
         );
-      } else if (!book)
+      } else if (!book && entry.type !== 'CheckpointReached')
         throw new Error(`an entry of partition ${this.partition} is for ${campaign}, which never opened`);
     }
     if (!book || !applyPosting(book, posting)) return;

@@ -41,6 +41,7 @@ function enter(book: Book, entry: Entry): void {
       return book.solveWhole();
     case 'OverrunChanged':
     case 'RequestsForgotten':
+    case 'CheckpointReached':
     case 'CommandRejected':
   }
 }

@@ -1,11 +1,9 @@
-import { InputError } from '@paceline/messages';
 import type { Benchmarks } from '@paceline/optima';
 import type { Cursor } from '@paceline/runtime';
 import type { Envelope, Posting } from '@paceline/schemas';
 import { type Rows, rowsOf } from '../store/appender.ts';
-import { closeAsOneFile, type Database, openForWriting } from '../store/database.ts';
+import { closeAsOneFile, type Database, openForLog } from '../store/database.ts';
 import { secondWriter, sqliteCode, storageFault } from '../store/faults.ts';
-import { statement } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
 import type { Share } from '../store/shares.ts';
 import { Partition } from './partition.ts';
@@ -48,12 +46,7 @@ export class Projection {
     private readonly onCommit: OnCommit,
     share?: Share,
   ) {
-    const db = (this.db = openForWriting(path, share));
-    const pinned = statement<number>(db, 'SELECT partitions FROM checkpoints').pluck().get() ?? partitions;
-    if (pinned !== partitions) {
-      db.close();
-      throw new InputError(`${path} audits a log of ${pinned} partitions, and this has ${partitions}; name a new file`);
-    }
+    const db = (this.db = openForLog(path, partitions, share));
     this.rows = rowsOf(db);
     const taken = share?.taken.length ?? partitions;
     this.partitions = Array.from(

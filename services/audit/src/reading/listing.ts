@@ -1,9 +1,12 @@
-/** Where each campaign stands, from one pass over the ledger's entries and with no database. */
+/** Where each campaign stands, from the latest checkpoint and one pass over the entries since, with no audit's file. */
 import { formatUnits } from '@paceline/campaign';
 import { type Folded, foldPosting, openFold, type Status } from '@paceline/engine';
-import { type History, Receiver } from '@paceline/runtime';
-import { type Posting, postingFrames } from '@paceline/schemas';
+import { type Cursor, type History, Receiver } from '@paceline/runtime';
+import { postingFrames } from '@paceline/schemas';
+import { readCarry } from '../checkpoints/begin.ts';
+import { findCampaign } from '../store/lookups.ts';
 import { bringToPresent } from './present.ts';
+import { campaignNames } from './summary.ts';
 
 export interface Listed {
   campaign: string;
@@ -26,12 +29,19 @@ export function listed(campaign: Folded, nowMs: number): Listed {
 }
 
 /** In the order of their ids. */
-export async function listCampaigns(entries: History, now: () => number = Date.now): Promise<Listed[]> {
+export async function listCampaigns({ origins, batches }: History, now: () => number = Date.now): Promise<Listed[]> {
   const campaigns = new Map<string, Folded>();
-  const receivers: Receiver<Posting>[] = [];
-  for await (const { partition, records } of entries) {
-    const receiver = (receivers[partition] ??= new Receiver(postingFrames, `entries partition ${partition}`));
-    for (const { event: posting } of receiver.accept(records)) {
+  const cursorAfter = (bytes: Buffer): Cursor =>
+    readCarry(bytes, (carry) => {
+      for (const name of campaignNames(carry)) campaigns.set(name, findCampaign(carry, name)!);
+      return carry.prepare<[], Cursor>('SELECT sequence, checksum, 0 AS "offset" FROM checkpoints').get()!;
+    });
+  const receivers = origins.map(
+    (origin, partition) =>
+      new Receiver(postingFrames, `entries partition ${partition}`, origin && cursorAfter(origin.parts.audit.bytes())),
+  );
+  for await (const { partition, records } of batches) {
+    for (const { event: posting } of receivers[partition]!.accept(records)) {
       const [first] = posting.entries;
       if (first?.type === 'CampaignOpened') campaigns.set(posting.campaign, openFold(first.settings, posting.time));
       const campaign = campaigns.get(posting.campaign);

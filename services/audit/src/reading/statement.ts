@@ -4,9 +4,10 @@ import { DateTime } from 'luxon';
 import { openAudit, readAudit } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
 import { statement as prepared } from '../store/lookups.ts';
-import { type Booking, bookings, localDate } from '../store/views/spend.ts';
-import { item, LATEST_SETTINGS, periodOf } from '../store/views/sql.ts';
-import { checkedPaths, type CoverageOptions, type Files } from './coverage.ts';
+import { beganAt } from '../store/origins.ts';
+import { type Booking, bookings, BROUGHT_FORWARD, localDate } from '../store/views/spend.ts';
+import { item, LATEST_SETTINGS } from '../store/views/sql.ts';
+import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
 import { interleave } from './interleave.ts';
 import { type Cell, FORMATS, inPieces, type QueryFormat } from './query-formats.ts';
 
@@ -23,7 +24,7 @@ export interface StatementOptions extends CoverageOptions {
 const OWN = new Map<string, (booking: Booking) => string>([
   ['campaign', () => 'c.name'],
   ['day', ({ time }) => localDate(time)],
-  ['period', ({ row }) => periodOf(row)],
+  ['period', ({ period }) => period],
   ['action', ({ action }) => action],
 ]);
 
@@ -34,7 +35,7 @@ const TEXTS = `SELECT name FROM labels UNION ALL SELECT name FROM context
 function stated(name: string): (booking: Booking) => string {
   const valueIn = (json: string, path: string): string =>
     `(SELECT CAST(value AS TEXT) FROM json_each(${json}, '$.${path}') WHERE key = ${name})`;
-  return ({ row }) => `coalesce(${valueIn(`${row}.extra`, 'context')}, ${valueIn(LATEST_SETTINGS, 'labels')})`;
+  return ({ extra }) => `coalesce(${valueIn(extra, 'context')}, ${valueIn(LATEST_SETTINGS, 'labels')})`;
 }
 
 function checkOptions(paths: readonly string[], { by, from, to }: StatementOptions): void {
@@ -88,14 +89,17 @@ function selectOf({ by, from, to }: StatementOptions): string {
     [
       ...keys.map((key, at) => `${key(booking)} AS key${at}`),
       `u.name AS resource, u.decimals, ${item(booking.amounts)} AS units, ${dated ? localDate(booking.time) : 'NULL'} AS day`,
+      `${booking.kind} AS kind`,
     ].join(),
   );
   const groups = [...by.map((_, at) => `key${at}`), 'resource', 'decimals'].join();
-  const days = dated ? 'WHERE day BETWEEN coalesce(@from, day) AND coalesce(@to, day)' : '';
-  return `SELECT ${groups}, sum(units) FROM (${rows}) ${days} GROUP BY ${groups} ORDER BY ${groups}`;
+  const days = dated ? 'AND day BETWEEN coalesce(@from, day) AND coalesce(@to, day)' : '';
+  return `SELECT ${groups}, sum(units) FROM (${rows})
+    WHERE (@isFirst OR kind <> ${BROUGHT_FORWARD}) ${days} GROUP BY ${groups} ORDER BY ${groups}`;
 }
 
-function* rowsIn(path: string, options: StatementOptions): Iterable<Cell[]> {
+/** A file that follows another of those given brings nothing forward, since that one has it in full. */
+function* rowsIn(path: string, options: StatementOptions, isFirst: boolean): Iterable<Cell[]> {
   const { by, from = null, to = null } = options;
   const names = Object.fromEntries(by.map((name, at) => [`name${at}`, name]));
   const db = openAudit(path);
@@ -104,7 +108,7 @@ function* rowsIn(path: string, options: StatementOptions): Iterable<Cell[]> {
       .prepare<[object], Cell[]>(selectOf(options))
       .raw()
       .safeIntegers()
-      .iterate({ ...names, from, to });
+      .iterate({ ...names, from, to, isFirst: Number(isFirst) });
   } catch (error) {
     throw storageFault(path, error);
   } finally {
@@ -112,11 +116,25 @@ function* rowsIn(path: string, options: StatementOptions): Iterable<Cell[]> {
   }
 }
 
+function warnOfEarlierSpend(path: string, { from, to, warn }: StatementOptions): void {
+  const time = readAudit(path, beganAt);
+  // No time zone begins a day earlier than this.
+  if (time === null || (from !== undefined && Date.parse(`${from}T00:00+14:00`) > time)) return;
+  const fate =
+    from === undefined && to === undefined
+      ? 'is one sum for each period, with no day, action or context'
+      : 'is left out';
+  warn?.(
+    `${path} began at a checkpoint at ${new Date(time).toISOString()}, so earlier spend ${fate}; the file before it has the rest`,
+  );
+}
+
 /** As text, a piece at a time. Spend that lacks a name has an empty cell for it, so the rows always add up. */
 export function* statement(files: Files, options: StatementOptions): Generator<string> {
-  const paths = checkedPaths(files, options);
+  const { paths, first } = coverageOf(files, options);
   checkOptions(paths, options);
-  const rows = merged(paths.map((path) => rowsIn(path, options)).reduce(interleave));
+  for (const path of first) warnOfEarlierSpend(path, options);
+  const rows = merged(paths.map((path) => rowsIn(path, options, first.includes(path))).reduce(interleave));
   try {
     yield* inPieces(FORMATS[options.format]([...options.by, 'resource', 'spent'], rows));
   } finally {

@@ -8,9 +8,10 @@ import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { findCampaign, statement, type StoredCampaign } from '../store/lookups.ts';
+import { BEFORE_CHECKPOINT, originOf } from '../store/origins.ts';
 import type { Answer } from '../store/records.ts';
 import { answerFor } from './answers.ts';
-import { checkedPaths, type CoverageOptions, type Files } from './coverage.ts';
+import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
 import { bringToPresent } from './present.ts';
 import { type AuctionFigures, auctionOf, warningsOf } from './summary-outcomes.ts';
 
@@ -130,11 +131,9 @@ export function presentCampaign(db: Database, name: string, nowMs = Date.now()):
 }
 
 /** Call it inside a transaction if the file is being written. */
-export function summaryOf(
-  db: Database,
-  campaign: StoredCampaign,
-  { solve = true, withheld }: SummaryOptions = {},
-): Summary {
+export function summaryOf(db: Database, campaign: StoredCampaign, options: SummaryOptions = {}): Summary {
+  const origin = originOf(db, campaign.key);
+  const { solve = true, withheld = origin && BEFORE_CHECKPOINT } = options;
   const { settings, totals } = campaign;
   const name = settings.id;
   const solved = withheld ? undefined : answerFor(db, campaign, solve);
@@ -148,7 +147,7 @@ export function summaryOf(
     rounds: totals.rounds,
     granted: totals.granted,
     ...(auction && { auction }),
-    rejected: rejectedIn(db, name),
+    rejected: rejectedIn(db, name) + (origin?.rejected ?? 0),
     reward: totals.reward,
     ...(samplesRewards(settings) && { rewardCoverage: solved && totals.granted > 0 ? (solved.coverage ?? 1) : null }),
     ...(totals.period && { period: totals.period.number }),
@@ -170,7 +169,7 @@ export function campaignNames(db: Database): string[] {
 
 /** Every campaign, by id. Unless `solve` is false, call it inside `withHighs`. */
 export function summarize(files: Files, options: SummaryOptions & CoverageOptions = {}): Summary[] {
-  const paths = checkedPaths(files, options);
+  const paths = coverageOf(files, options).latest;
   const byFile = paths.map((path) =>
     readAudit(path, (db) =>
       campaignNames(db).map((name) => summaryOf(db, presentCampaign(db, name, options.nowMs)!, options)),

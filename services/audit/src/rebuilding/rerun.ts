@@ -1,8 +1,27 @@
 /** Makes the audit of recorded commands, by running them through the steps again. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Loop } from '@paceline/engine';
-import { EmbeddedLog, route, Sender, stampedRecordOf } from '@paceline/runtime';
-import { type Command, postingFrames } from '@paceline/schemas';
+import {
+  dualFormat1,
+  ledgerFormat1,
+  Loop,
+  primalFormat1,
+  type SavedDual,
+  type SavedLedger,
+  type SavedPrimal,
+} from '@paceline/engine';
+import {
+  type Checkpoint,
+  decodeState,
+  EmbeddedLog,
+  type History,
+  type Log,
+  route,
+  Sender,
+  type Snapshot,
+  stampedRecordOf,
+} from '@paceline/runtime';
+import { type ChainLink, type Command, type Posting, postingFrames } from '@paceline/schemas';
+import { beginFile } from '../checkpoints/begin.ts';
 import { auditService } from '../pipeline.ts';
 import type { Share } from '../store/shares.ts';
 
@@ -11,6 +30,7 @@ export interface Recording {
   partitions: number;
   /** The batches of any other partition are passed over. */
   share?: Share;
+  origins?: History['origins'];
   batches: AsyncIterable<{ partition: number; records: readonly { value: Buffer; timestamp: number | null }[] }>;
 }
 
@@ -24,13 +44,29 @@ export function recordingOf(commands: AsyncIterable<Command[]> | Iterable<Comman
   return { partitions, batches: batches() };
 }
 
+type Saved<State> = Snapshot & { state: State; output: ChainLink };
+
+function laneOf(log: Log, partition: number, origin: Checkpoint | undefined): { loop: Loop; entries: Sender<Posting> } {
+  const [place, to] = [{ partition, partitions: log.partitions }, { log, topic: 'entries', partition } as const];
+  if (!origin) return { loop: new Loop({ place }), entries: new Sender(postingFrames, to) };
+  const { parts } = origin;
+  const primal = decodeState<Saved<SavedPrimal>>(parts.primal, { 1: primalFormat1 }, 'a checkpoint');
+  const ledger = decodeState<Saved<SavedLedger>>(parts.ledger, { 1: ledgerFormat1 }, 'a checkpoint');
+  const dual = decodeState<Saved<SavedDual>>(parts.dual, { 1: dualFormat1 }, 'a checkpoint');
+  const saved = { primal: primal.state, ledger: ledger.state, dual: dual.state };
+  return { loop: new Loop({ place, saved }), entries: new Sender(postingFrames, to, ledger.output) };
+}
+
 /** Writes to a new file. */
-export async function rerun({ partitions, share, batches }: Recording, db: string): Promise<void> {
+export async function rerun({ partitions, share, origins = [], batches }: Recording, db: string): Promise<void> {
   const log = new EmbeddedLog({ partitions });
-  const lanes = Array.from({ length: partitions }, (_, partition) => ({
-    loop: new Loop({ place: { partition, partitions } }),
-    entries: new Sender(postingFrames, { log, topic: 'entries', partition }),
-  }));
+  const lanes = Array.from({ length: partitions }, (_, partition) => laneOf(log, partition, origins[partition]));
+  await beginFile(
+    db,
+    partitions,
+    share,
+    (partition) => origins[partition] && { bytes: origins[partition].parts.audit.bytes(), offset: 0 },
+  );
   let fault: Error | undefined;
   const auditing = auditService(log, { db, share }).subscribe({ error: (error: Error) => (fault = error) });
   try {

@@ -2,6 +2,7 @@ import { type BenchmarkName, type Benchmarks, benchmarksOf, HighsNeeded, RoundLo
 import type { Database } from '../store/database.ts';
 import { sqliteCode } from '../store/faults.ts';
 import { termsAt } from '../store/lookups.ts';
+import { BEFORE_CHECKPOINT, lacksRounds } from '../store/origins.ts';
 import type { Task } from '../store/records.ts';
 import { jointOf } from './caps.ts';
 import { limitsFor } from './limits.ts';
@@ -30,6 +31,7 @@ function failure(names: readonly BenchmarkName[], error: unknown): Benchmarks {
  * inside `withHighs`.
  */
 export function pose(db: Database, task: Task, onRound?: () => void): () => Benchmarks {
+  if (lacksRounds(db, task)) return () => unsolved(SLOT_BY_SLOT, BEFORE_CHECKPOINT);
   const terms = termsAt(db, task.campaign, stepsOf(task)[1]);
   const names = task.whole ? benchmarksOf(terms.settings) : SLOT_BY_SLOT;
   if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);

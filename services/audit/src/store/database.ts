@@ -12,13 +12,13 @@ import Sqlite from 'better-sqlite3';
 export type Database = Sqlite.Database;
 
 /** "PACE", kept in `application_id`. */
-const APPLICATION_ID = 0x50414345;
+export const APPLICATION_ID = 0x50414345;
 
 function isBlank(db: Database): boolean {
   return db.prepare('SELECT count(*) FROM sqlite_schema').pluck().get() === 0;
 }
 
-function checkFormat(db: Database, path: string): void {
+export function checkFormat(db: Database, path: string): void {
   if (db.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
     throw new InputError(`${path} is not a Paceline audit; name the audit.db of a run`);
   }
@@ -95,6 +95,15 @@ export function openForWriting(path: string, share?: Share): Database {
       checkShare(db, path, share);
     }).immediate();
   });
+}
+
+/** The same, if the file is of a log with that many partitions. */
+export function openForLog(path: string, partitions: number, share?: Share): Database {
+  const db = openForWriting(path, share);
+  const pinned = db.prepare<[], number>('SELECT partitions FROM checkpoints').pluck().get() ?? partitions;
+  if (pinned === partitions) return db;
+  db.close();
+  throw new InputError(`${path} audits a log of ${pinned} partitions, and this has ${partitions}; name a new file`);
 }
 
 /** Closes the writer's connection, leaving a single file that can be read even from a folder that cannot be written. */

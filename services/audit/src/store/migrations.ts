@@ -73,6 +73,7 @@ const OLDER: Record<number, OlderFormat> = {
     missing: [
       ...[TABLES.periodTotals, TABLES.capWindows, TABLES.capLimits, TABLES.capTotals].map((table) => ({ table })),
       ...[TABLES.alerts, TABLES.deliveries, TABLES.shares].map((table) => ({ table })),
+      ...[TABLES.beginnings, TABLES.origins, TABLES.broughtForward].map((table) => ({ table })),
       { table: TABLES.offsets, rows: OFFSETS },
     ],
     lacks: [

@@ -161,6 +161,20 @@ export const TABLES = {
     'campaign INTEGER, number INTEGER, key TEXT, step INTEGER, spent INTEGER, held INTEGER',
     true,
   ),
+  /** Where a partition began at a checkpoint: the commands and tasks before it, its checksum and its time. */
+  beginnings: table(
+    'beginnings',
+    'part',
+    'part INTEGER, sequence INTEGER, tasks INTEGER, checksum INTEGER, time INTEGER',
+  ),
+  /** Where each campaign stood then. `windows` is the number of its latest one. */
+  origins: table(
+    'origins',
+    'campaign',
+    'campaign INTEGER, step INTEGER, rounds INTEGER, period INTEGER, time INTEGER, windows INTEGER, rejected INTEGER',
+  ),
+  /** What each period that was carried had spent then. */
+  broughtForward: table('brought_forward', 'campaign, period', 'campaign INTEGER, period INTEGER, amounts TEXT'),
   /** The partitions that the file takes. With no rows, it takes them all. */
   shares: table('shares', 'part', 'part INTEGER, partitions INTEGER, deployment TEXT'),
   checkpoints: table(

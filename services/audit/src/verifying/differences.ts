@@ -2,6 +2,7 @@
 import type { Database } from '../store/database.ts';
 import { columnNames, type Table } from '../store/tables.ts';
 import { agreement, implied } from './agreement.ts';
+import { mustHave } from './reach.ts';
 
 export type Row = Record<string, unknown>;
 
@@ -15,11 +16,14 @@ export interface RowDifference {
 /** The first row by key that differs. With `mayLack`, the audit may lack rows. */
 export function firstDifference(db: Database, table: Table, mayLack: boolean): RowDifference | undefined {
   const { name, key } = table;
-  const unmatched = (from: string, other: string, columns: readonly string[]): string => `
-    SELECT * FROM (SELECT ${key.join()} FROM ${from} WHERE ${implied(table)} AND NOT EXISTS (SELECT 1 FROM ${other}
+  const unmatched = (from: string, other: string, columns: readonly string[], reach: string): string => `
+    SELECT * FROM (SELECT ${key.join()} FROM ${from} WHERE ${implied(table)} AND ${reach} AND NOT EXISTS (SELECT 1 FROM ${other}
       WHERE ${columns.map((column) => agreement(table, column)).join(' AND ')}) ORDER BY ${key.join()} LIMIT 1)`;
   const [stored, rerun] = [`${name} a`, `rerun.${name} b`];
-  const sides = [unmatched(stored, rerun, columnNames(table)), ...(mayLack ? [] : [unmatched(rerun, stored, key)])];
+  const sides = [
+    unmatched(stored, rerun, columnNames(table), mustHave('rerun.', table, 'a')),
+    ...(mayLack ? [] : [unmatched(rerun, stored, key, mustHave('', table, 'b'))]),
+  ];
   const first = db.prepare<[], Row>(`${sides.join(' UNION ALL ')} ORDER BY ${key.join()} LIMIT 1`).get();
   if (!first) return undefined;
   const where = key.map((column) => `${column} = @${column}`).join(' AND ');

@@ -1,6 +1,7 @@
 /** Checks an audit against a second one, made afresh from the recorded commands. */
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { quote } from '@paceline/messages';
 import { type Database, openAudit, readAudit } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
 import { type Share, storedShare } from '../store/shares.ts';
@@ -9,6 +10,7 @@ import { makeWorkFolder, type WorkFolder } from '../store/work-folder.ts';
 import { prepareAgreement } from './agreement.ts';
 import { firstDifference, type RowDifference } from './differences.ts';
 import { prepareOlderPlans } from './older-plans.ts';
+import { unbalancedCampaign } from './reach.ts';
 import { schemaDifferences } from './schema.ts';
 import { describe, type Difference } from './wording.ts';
 
@@ -25,6 +27,8 @@ export interface Verdict {
   /** What the commands give. */
   campaigns: number;
   rounds: number;
+  /** Only where the commands were run from a checkpoint, at this time. Of what came before, only the sums are checked. */
+  since?: string;
   /** The first for each kind of record, with the earliest round's first. */
   differences: Difference[];
 }
@@ -39,6 +43,9 @@ export interface VerifyOptions {
 /** Beyond this a checkpoint was tampered with, and comparing will say so. */
 const MAX_PARTITIONS = 10_000;
 const SOLVED: Table[] = [TABLES.answers, TABLES.regrets];
+
+const COUNTS = `SELECT count(*) AS campaigns, total(rounds) - (SELECT total(rounds) FROM rerun.origins) AS rounds,
+  (SELECT max(time) FROM rerun.beginnings) AS time FROM rerun.campaigns`;
 
 function extentOf(db: Database): Extent {
   const has = ({ name }: Table): unknown =>
@@ -78,8 +85,17 @@ function differencesOf(db: Database, running: boolean): Difference[] {
     .sort((a, b) => roundOf(a) - roundOf(b))
     .map((difference) => describe(db, difference));
   const integrity = db.pragma('main.integrity_check(1)', { simple: true }) as string;
+  const unbalanced = intact && rows.length === 0 ? unbalancedCampaign(db) : undefined;
   const all = [
     ...rows,
+    ...(unbalanced === undefined
+      ? []
+      : [
+          {
+            ...general(`campaign ${quote(unbalanced)}: its spend does not add up to its periods`),
+            campaign: unbalanced,
+          },
+        ]),
     ...schema.map(({ type, name, fault }) => general(`the ${type} ${name} ${fault}`)),
     ...(integrity === 'ok' ? [] : [general(`the file is damaged: ${integrity}`)]),
   ];
@@ -95,9 +111,16 @@ export async function verify(path: string, options: VerifyOptions): Promise<Verd
     prepareAgreement(db);
     await options.rerun(copy, extentOf(db));
     db.prepare('ATTACH ? AS rerun').run(copy);
-    const counts = db.prepare('SELECT count(*) AS campaigns, total(rounds) AS rounds FROM rerun.campaigns').get();
+    const { time, ...counts } = db
+      .prepare<[], Pick<Verdict, 'campaigns' | 'rounds'> & { time: number | null }>(COUNTS)
+      .get()!;
     const differences = differencesOf(db, options.running ?? false);
-    return { verified: differences.length === 0, ...(counts as Pick<Verdict, 'campaigns' | 'rounds'>), differences };
+    return {
+      verified: differences.length === 0,
+      ...counts,
+      ...(time !== null && { since: new Date(time).toISOString() }),
+      differences,
+    };
   } catch (cause) {
     throw storageFault(path, cause);
   } finally {

@@ -4,6 +4,7 @@ import type { Database } from '../store/database.ts';
 import { sqliteCode } from '../store/faults.ts';
 import { TABLES } from '../store/tables.ts';
 import type { Row, RowDifference } from './differences.ts';
+import { isWhole } from './reach.ts';
 
 export interface Difference {
   campaign: string | null;
@@ -90,7 +91,9 @@ export function describe(db: Database, { table, recorded, rerun }: RowDifference
       : inEither('name', 'openings WHERE campaign = ?', row.campaign ?? null);
   const round = table.key.includes('round') ? (row.round as number) : null;
   const requestId = inEither('request_id', 'rounds WHERE campaign = ? AND round = ?', row.campaign ?? null, round);
-  const what = inViews(db, SHOWN_IN.get(table) ?? [], campaign, round) ?? compare(table.name, recorded, rerun);
+  // Views of files that began at different points differ anyway.
+  const what =
+    inViews(db, (isWhole(db) && SHOWN_IN.get(table)) || [], campaign, round) ?? compare(table.name, recorded, rerun);
   const where = [
     campaign !== null && `campaign ${quote(campaign)}`,
     round !== null && `round ${round}`,

@@ -21,6 +21,7 @@ export interface FilesFlags {
 
 export interface RerunFlags extends AuditFlags, RemoteOptions {
   from?: string;
+  earliest?: boolean;
 }
 
 function printJson(value: unknown): void {
@@ -54,7 +55,7 @@ function exitOnSignals(): void {
 }
 
 export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?: number[] }): Promise<void> {
-  const { db, json, brokers, partitions, force = false } = flags;
+  const { db, json, brokers, partitions, earliest, force = false } = flags;
   const own = !brokers && isLog(commandsBeside(db)) ? dirname(db) : undefined;
   const from = flags.from ?? own;
   if (from === undefined && !brokers && !process.env.PACELINE_BROKERS) {
@@ -72,22 +73,22 @@ export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?
   exitOnSignals();
   await withProgress(({ progress }) =>
     from === undefined
-      ? fromKafka(flags, progress, write, { taken: partitions })
-      : fromFile(commandsAt(from), progress, write),
+      ? fromKafka(flags, write, { progress, earliest, taken: partitions })
+      : fromFile(commandsAt(from), write, { progress, earliest }),
   );
   await summary({ db: [db], json });
 }
 
-function printVerdict(db: string, { verified, campaigns, rounds, differences }: audit.Verdict): void {
+function printVerdict(db: string, { verified, campaigns, rounds, since, differences }: audit.Verdict): void {
   const counts = `${rounds.toLocaleString('en-US')} decisions in ${campaigns} campaign${campaigns === 1 ? '' : 's'}`;
   const text = verified
-    ? `${db} matches its commands: ${counts}, with their spend, balances and benchmarks.`
+    ? `${db} matches its commands${since ? ` since the checkpoint of ${since}` : ''}: ${counts}, with their spend, balances and benchmarks.`
     : [`${db} differs from its commands:`, ...differences.map(({ message }) => `  ${message}`)].join('\n');
   process.stdout.write(`${printable(text)}\n`);
 }
 
 export async function verify(flags: RerunFlags, onKafka: boolean): Promise<void> {
-  const { db, json, from } = flags;
+  const { db, json, from, earliest } = flags;
   const commands = from === undefined ? commandsBeside(db) : commandsAt(from);
   exitOnSignals();
   const verdict = await withProgress(({ progress }) =>
@@ -95,10 +96,10 @@ export async function verify(flags: RerunFlags, onKafka: boolean): Promise<void>
       running: onKafka || isLog(commands),
       rerun(copy, extent) {
         const use: UseRecording = (recording) => audit.rerun({ ...recording, share: extent.share }, copy);
-        if (onKafka) return fromKafka(flags, progress, use, { extent });
+        if (onKafka) return fromKafka(flags, use, { progress, earliest, extent });
         if (!from && !existsSync(commands))
           throw new InputError(`${commands} does not exist; name the commands with --from`);
-        return fromFile(commands, progress, use, extent);
+        return fromFile(commands, use, { progress, earliest, extent });
       },
     }),
   );

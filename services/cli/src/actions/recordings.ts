@@ -1,17 +1,24 @@
-/** Where the commands behind an audit are: in a run's file, in a data folder's log, or on Kafka. */
+/** Where the commands behind an audit are: in a run's file, in a data folder's log, in an archive, or on Kafka. */
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as audit from '@paceline/audit';
 import { LOG_FILE, StoredLog } from '@paceline/durable';
 import { InputError, type ShowProgress } from '@paceline/messages';
-import { readCommandFile } from '@paceline/runtime';
+import { Archive, commandsOf, isArchive, readCommandFile, type ReadOnlyLog } from '@paceline/runtime';
 import type { RemoteOptions } from './kafka.ts';
 
 export type UseRecording = (recording: audit.Recording) => Promise<void>;
 
-/** The file that a path stands for. A folder stands for its commands.avro, or else for its log. */
+export interface Reading {
+  progress: ShowProgress;
+  earliest?: boolean | undefined;
+  /** Stops where this audit does. */
+  extent?: audit.Extent;
+}
+
+/** The file that a path stands for. A folder that is no archive stands for its commands.avro, or else for its log. */
 export function commandsAt(path: string): string {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path;
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory() || isArchive(path)) return path;
   return join(
     path,
     existsSync(join(path, LOG_FILE)) && !existsSync(join(path, 'commands.avro')) ? LOG_FILE : 'commands.avro',
@@ -21,58 +28,56 @@ export function commandsAt(path: string): string {
 export const commandsBeside = (db: string): string => commandsAt(dirname(db));
 
 /** A log goes on growing, where a run's file is complete. */
-export const isLog = (path: string): boolean => basename(path).endsWith('.db');
+export const isLog = (path: string): boolean => basename(path).endsWith('.db') || isArchive(path);
 
-/** Plays a file: all of it, or as much of a log as an audit covers. */
-export async function fromFile(
-  path: string,
-  progress: ShowProgress,
-  use: UseRecording,
-  extent?: audit.Extent,
-): Promise<void> {
-  if (!isLog(path)) {
-    return use(
-      audit.recordingOf(
-        readCommandFile(path, (share) => progress(share, 'rerunning the commands')),
-        extent?.partitions,
-      ),
+function checkPartitions({ partitions }: ReadOnlyLog, theyHave: string, extent?: audit.Extent): void {
+  // A whole audit that has seen no command does not know its partitions yet.
+  if (!extent || extent.partitions === partitions || !(extent.share || extent.commands.some(Boolean))) return;
+  throw new InputError(`the database audits a log of ${extent.partitions} partitions, and ${theyHave} ${partitions}`);
+}
+
+/** An audit that is further on than its archive would seem to have rows that no command gives. */
+async function checkReaches(archive: Archive, { commands }: audit.Extent): Promise<void> {
+  for (const [partition, count] of commands.entries()) {
+    if (count <= (await archive.range('commands', partition)).end) continue;
+    throw new InputError(
+      `the database is further on than ${archive.folder}; run "paceline archive" again, and check a copy or a stopped audit`,
     );
-  }
-  const log = new StoredLog(path);
-  try {
-    await use({ partitions: log.partitions, batches: log.commands(progress, extent?.commands) });
-  } finally {
-    log.close();
   }
 }
 
-/** Plays the commands topic: all of it, as much as an audit covers, or all of some partitions. */
+export async function fromFile(
+  path: string,
+  use: UseRecording,
+  { progress, earliest, extent }: Reading,
+): Promise<void> {
+  if (!isLog(path)) {
+    const commands = readCommandFile(path, (share) => progress(share, 'rerunning the commands'));
+    return use(audit.recordingOf(commands, extent?.partitions));
+  }
+  const log = isArchive(path) ? new Archive(path) : new StoredLog(path);
+  try {
+    checkPartitions(log, `${path} has`, extent);
+    if (extent && log instanceof Archive) await checkReaches(log, extent);
+    await use(await commandsOf(log, { earliest, commands: extent?.commands, progress }));
+  } finally {
+    if (log instanceof StoredLog) log.close();
+  }
+}
+
+/** With `taken`, it plays only those partitions. */
 export async function fromKafka(
   flags: RemoteOptions,
-  progress: ShowProgress,
   use: UseRecording,
-  { extent, taken }: { extent?: audit.Extent; taken?: readonly number[] },
+  { progress, earliest, extent, taken }: Reading & { taken?: readonly number[] },
 ): Promise<void> {
-  const [{ onKafka }, { checkVersion, deploymentOf, historyOf, kafkaSettings }] = await Promise.all([
-    import('./kafka.ts'),
-    import('@paceline/kafka'),
-  ]);
+  const [{ onKafka }, { checkVersion }] = await Promise.all([import('./kafka.ts'), import('@paceline/kafka')]);
   await onKafka(flags, 'client', async (log) => {
     const { level, message } = checkVersion(log);
     if (level === 'problem') throw new Error(message);
-    // A whole audit that has seen no command does not know its partitions yet.
-    if (
-      extent &&
-      extent.partitions !== log.partitions &&
-      (extent.share || extent.commands.some((count) => count > 0))
-    ) {
-      throw new InputError(
-        `the database audits a log of ${extent.partitions} partitions, and these topics have ${log.partitions}`,
-      );
-    }
-    const { partitions } = log;
-    const share = taken && audit.shareOf(await deploymentOf(log, kafkaSettings(flags).topicPrefix), partitions, taken);
-    const counts = taken && Array.from({ length: partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
-    return use({ partitions, share, batches: historyOf(log, 'commands', progress, counts ?? extent?.commands) });
+    checkPartitions(log, 'these topics have', extent);
+    const share = taken && audit.shareOf(log.deployment, log.partitions, taken);
+    const counts = taken && Array.from({ length: log.partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
+    return use({ ...(await commandsOf(log, { earliest, commands: counts ?? extent?.commands, progress })), share });
   });
 }

@@ -48,15 +48,21 @@ export function register(program: Command): void {
     .action(async (more: string[], flags: FilesFlags & StatementOptions) =>
       (await actions()).statement({ ...flags, db: [...flags.db, ...more] }),
     );
+  const earliest = 'begin as early as the log allows, instead of at its latest checkpoint';
   const from = (description: string): Option => new Option('--from <file>', description).conflicts('brokers');
   withClientFlags(
-    subcommand('verify', 'rerun the recorded commands, and compare every row with the database').addOption(
-      from('a commands.avro or a data folder (default: beside the database), unless --brokers has the commands'),
-    ),
+    subcommand('verify', 'rerun the recorded commands, and compare every row with the database')
+      .addOption(
+        from(
+          'a commands.avro, a data folder or an archive (default: beside the database), unless --brokers has the commands',
+        ),
+      )
+      .option('--earliest', earliest),
   ).action(async (flags: RerunFlags, command: Command) => (await actions()).verify(flags, wantsKafka(command)));
   withClientFlags(
     subcommand('rebuild', 'make the database again from the recorded commands')
-      .addOption(from('a commands.avro or a data folder, unless --brokers has the commands'))
+      .addOption(from('a commands.avro, a data folder or an archive, unless --brokers has the commands'))
+      .option('--earliest', earliest)
       .option('--partitions <list>', 'take only these partitions on Kafka, such as 0-2,5', partitionList)
       .option('--force', 'replace the database if it exists'),
   ).action(async (flags: RerunFlags) => (await actions()).rebuild(flags));

@@ -2,7 +2,7 @@
 import type { ServerOptions } from '@paceline/host/serve';
 import { InputError } from '@paceline/messages';
 import { type Command, Option } from 'commander';
-import { setting, webhookSetting, wholeNumber } from '../flags.ts';
+import { retentionMsOf, setting, webhookSetting, wholeNumber } from '../flags.ts';
 import { kafkaFlagsGiven, withKafkaFlags } from '../kafka-flags.ts';
 
 const DEFAULT_PORT = 7224;
@@ -24,6 +24,10 @@ export function register(program: Command): void {
     .command('serve')
     .description('answer requests over HTTP and serve the pages, until stopped')
     .option('--data <dir>', 'run everything in this process, and keep it in this folder')
+    .option(
+      '--retention <duration>',
+      'with --data, how long commands and audit rows are kept, such as 90d (default: for ever)',
+    )
     .option('--host <address>', 'any but loopback needs --tokens-file', '127.0.0.1')
     .option('--port <n>', '0 takes any free port', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
     .addOption(setting('--tokens-file <file>', 'a YAML list of { name, token, role, campaigns }'))
@@ -40,13 +44,18 @@ export function register(program: Command): void {
       ]),
     )
     .option('--json', 'print the address as one JSON document');
-  withKafkaFlags(serve).action(async (options: ServerOptions & { json?: boolean }, command: Command) => {
-    checkSource(options, command);
-    const { runServer } = await import('@paceline/host/serve');
-    process.exit(
-      await runServer(options, (url) =>
-        console.log(options.json ? JSON.stringify({ url }) : `Paceline is serving at ${url}`),
-      ),
-    );
-  });
+  withKafkaFlags(serve).action(
+    async (options: ServerOptions & { json?: boolean; retention?: string }, command: Command) => {
+      checkSource(options, command);
+      const retentionMs = await retentionMsOf(options.retention);
+      if (retentionMs && options.data === undefined)
+        throw new InputError('--retention applies to --data; on Kafka, give it to "topics create"');
+      const { runServer } = await import('@paceline/host/serve');
+      process.exit(
+        await runServer({ ...options, retentionMs }, (url) =>
+          console.log(options.json ? JSON.stringify({ url }) : `Paceline is serving at ${url}`),
+        ),
+      );
+    },
+  );
 }

@@ -1,15 +1,20 @@
-/** `paceline topics create | upgrade | check`. */
+/** `paceline topics create | upgrade | check | checkpoint`. */
 import type { KafkaOptions } from '@paceline/kafka';
 import type { Command } from 'commander';
-import { wholeNumber } from '../flags.ts';
-import { withKafkaFlags } from '../kafka-flags.ts';
+import type { CheckpointFlags } from '../actions/checkpoint.ts';
+import { retentionMsOf, wholeNumber } from '../flags.ts';
+import { withClientFlags, withKafkaFlags } from '../kafka-flags.ts';
 import { warn } from '../terminal.ts';
 
-type Options = KafkaOptions & { json?: boolean; partitions?: number; replicationFactor?: number };
+type Options = KafkaOptions & { json?: boolean; partitions?: number; replicationFactor?: number; retention?: string };
 
 async function create(options: Options): Promise<void> {
   const { createTopics, kafkaSettings } = await import('@paceline/kafka');
-  const result = await createTopics(kafkaSettings(options), { ...options, warn });
+  const result = await createTopics(kafkaSettings(options), {
+    ...options,
+    retentionMs: await retentionMsOf(options.retention),
+    warn,
+  });
   const lines = result.created.map((topic) => `created ${topic}`);
   const summary = `${lines.length > 0 ? 'The topics have' : 'The topics exist, with'} ${result.partitions} partitions.`;
   console.log(options.json ? JSON.stringify(result) : [...lines, summary].join('\n'));
@@ -36,7 +41,7 @@ async function check(options: Options): Promise<void> {
 }
 
 export function register(program: Command): void {
-  const topics = program.command('topics').description("make, upgrade or examine Paceline's Kafka topics");
+  const topics = program.command('topics').description("make, upgrade, examine or trim Paceline's Kafka topics");
   withKafkaFlags(
     topics
       .command('create')
@@ -47,6 +52,7 @@ export function register(program: Command): void {
         'copies of each partition (default: 3, or as many as there are brokers)',
         wholeNumber('--replication-factor', 1, 100),
       )
+      .option('--retention <duration>', 'the longest that any topic is kept, such as 30d (default: for ever)')
       .option('--json', 'print one JSON document'),
   ).action(create);
   withKafkaFlags(
@@ -61,4 +67,13 @@ export function register(program: Command): void {
       .description('diagnose the connection, credentials, retention, timestamps and partition counts')
       .option('--json', 'print one JSON document'),
   ).action(check);
+  withClientFlags(
+    topics
+      .command('checkpoint')
+      .description('have the running services make a point to rebuild from')
+      .option('--trim', 'then delete the records before it')
+      .option('--archive <dir>', 'bring this archive up to date before that')
+      .option('--force', 'trim even what an archive lacks')
+      .option('--json', 'print one JSON document'),
+  ).action(async (flags: CheckpointFlags) => (await import('../actions/checkpoint.ts')).checkpoint(flags));
 }

@@ -1,13 +1,14 @@
 /** One service running on Kafka, and what an operator may ask about it. */
 import type { Ledger } from '@paceline/engine';
-import { deploymentOf, type KafkaLog } from '@paceline/kafka';
+import type { KafkaLog } from '@paceline/kafka';
 import { ledgerMetrics } from '@paceline/ledger/metrics';
 import type { Inbox } from '@paceline/primal';
 import { priceWaitsMs, primalMetrics } from '@paceline/primal/metrics';
-import type { Activity, Service } from '@paceline/runtime';
+import { type Activity, type Service, writePart } from '@paceline/runtime';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { merge, type Observable, takeUntil, tap } from 'rxjs';
+import { Retention } from './retention.ts';
 import { Watch } from './watch.ts';
 
 export interface Surroundings {
@@ -17,13 +18,14 @@ export interface Surroundings {
   webhook: string | undefined;
   /** The partitions that the audit is to read, or else all. */
   taken: readonly number[] | undefined;
-  topicPrefix: string;
   stallMs: number;
   stop: Promise<unknown>;
 }
 
 export class LiveService {
   readonly watch: Watch;
+  /** Only the ledger runs it. */
+  private readonly retention: Retention;
   /** Null until the group has answered. */
   partitions: readonly number[] | null = null;
   /** The live state of each partition that is restored. */
@@ -35,7 +37,9 @@ export class LiveService {
     private readonly around: Surroundings,
   ) {
     const { logger, stallMs } = around;
+    this.retention = new Retention(log, (message) => logger.warn(message));
     this.watch = new Watch({
+      lateCheckpoints: this.retention.late,
       log,
       logger,
       stallMs,
@@ -62,24 +66,37 @@ export class LiveService {
   private async pipeline(): Promise<Observable<unknown>> {
     const { log, around } = this;
     const { stop } = around;
+    const warn = (message: string): void => around.logger.warn(message);
     const follow = (activity: Activity<unknown, unknown>): void => this.follow(activity);
     switch (this.name) {
       case 'primal':
         primalMetrics(around.registry, this.inboxes);
-        return (await import('@paceline/primal')).primalService(log, { stop }).pipe(tap(follow));
+        return (await import('@paceline/primal')).primalService(log, { stop, warn }).pipe(tap(follow));
       case 'dual':
-        return (await import('@paceline/dual')).dualService(log, { stop }).pipe(tap(follow));
+        return (await import('@paceline/dual')).dualService(log, { stop, warn }).pipe(tap(follow));
       case 'ledger': {
         const count = ledgerMetrics(around.registry, this.steps as Map<number, Ledger>);
-        const ledger$ = (await import('@paceline/ledger')).ledgerService(log, { stop });
-        return ledger$.pipe(tap((activity) => (activity.type === 'published' ? count(activity) : follow(activity))));
+        const ledger$ = (await import('@paceline/ledger')).ledgerService(log, {
+          stop,
+          warn,
+          checkpoints: this.retention,
+        });
+        return merge(ledger$, this.retention.run().pipe(takeUntil(stop))).pipe(
+          tap((activity) => (activity.type === 'published' ? count(activity) : follow(activity))),
+        );
       }
       case 'audit': {
         const { checkWebhook, LiveAudit, shareOf } = await import('@paceline/audit/live');
-        const { db, webhook, taken, topicPrefix, logger } = around;
+        const { db, webhook, taken } = around;
         if (webhook !== undefined) checkWebhook(webhook);
-        const share = taken && shareOf(await deploymentOf(log, topicPrefix), log.partitions, taken);
-        const audit = new LiveAudit(log, { db, share, webhook, warn: (message) => logger.warn(message) });
+        const share = taken && shareOf(log.deployment, log.partitions, taken);
+        const audit = new LiveAudit(log, {
+          db,
+          share,
+          webhook,
+          warn,
+          storePart: (partition, part) => writePart(log, partition, part),
+        });
         // A partition's rows cannot move to another file, so an audit joins no group.
         this.partitions = audit.partitions;
         audit.addMetrics(around.registry);

@@ -57,7 +57,6 @@ async function start(
       db: options.db,
       webhook: options.webhook,
       taken: options.partitions,
-      topicPrefix: settings.topicPrefix,
       stallMs: 2 * outageMs,
       stop,
     });

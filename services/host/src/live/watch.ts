@@ -3,7 +3,14 @@ import type { KafkaLog, Progress } from '@paceline/kafka';
 import type { Logger } from 'pino';
 import { catchError, defer, EMPTY, exhaustMap, ignoreElements, interval, merge, type Observable, tap } from 'rxjs';
 
-export const ALARMS = ['price-wait', 'kafka-trouble', 'kafka-quota', 'open-transaction', 'topics-changed'] as const;
+export const ALARMS = [
+  'price-wait',
+  'kafka-trouble',
+  'kafka-quota',
+  'open-transaction',
+  'topics-changed',
+  'checkpoint-late',
+] as const;
 type Alarm = (typeof ALARMS)[number];
 
 const LOOK_EVERY_MS = 1000;
@@ -16,6 +23,8 @@ export interface Watched {
   logger: Pick<Logger, 'info' | 'warn'>;
   /** How long each partition that waits for a price has done so. */
   priceWaitsMs(): Map<number, number>;
+  /** The partitions that have one. */
+  lateCheckpoints?: ReadonlySet<number>;
   stallMs: number;
 }
 
@@ -61,6 +70,12 @@ export class Watch {
     this.set('price-wait', waiting.length > 0 ? cause : null);
     this.set('kafka-trouble', log.troubled ? 'requests to Kafka are failing, and are being retried' : null);
     this.set('kafka-quota', log.throttled ? "a broker's quota is holding requests back" : null);
+    const late = [...(this.watched.lateCheckpoints ?? [])].join(', ');
+    const remedy = 'run "paceline topics checkpoint" to see which service holds it up';
+    this.set(
+      'checkpoint-late',
+      late ? `partition ${late} needs a checkpoint before retention deletes its last: ${remedy}` : null,
+    );
   }
 
   /** Nothing after an open transaction's first record can be read, and only its producer or its timeout ends it. */

@@ -2,12 +2,12 @@
 import { existsSync } from 'node:fs';
 import { auditedExtent, rebuild } from '@paceline/audit';
 import { StoredLog } from '@paceline/durable';
-import type { History, Log } from '@paceline/runtime';
+import { commandsOf, type History, type ReadOnlyLog } from '@paceline/runtime';
 import { postingFrames } from '@paceline/schemas';
 import type { KeeperJob } from './audit-keeper.ts';
 
 export interface Source {
-  log: Pick<Log, 'partitions' | 'read' | 'range'>;
+  log: ReadOnlyLog;
   /** Where to read from, in place of the offsets in the audit. */
   from?(partition: number): number;
   refresh?(): void;
@@ -26,7 +26,7 @@ async function firstEntries(log: StoredLog): Promise<{ offset: number; sequence:
   return Promise.all(Array.from({ length: log.partitions }, (_, partition) => first(partition)));
 }
 
-async function* until(stop: AbortSignal, history: History): History {
+async function* until(stop: AbortSignal, history: History['batches']): History['batches'] {
   for await (const batch of history) {
     stop.throwIfAborted();
     yield batch;
@@ -49,7 +49,8 @@ async function fromFolder(
     const audited = (partition: number): number => (existsSync(db) ? (auditedExtent(db).commands[partition] ?? 0) : 0);
     if (first.some(({ sequence }, partition) => sequence > 0 && sequence > audited(partition))) {
       warn(`${db} is missing or out of date, so it is being made again from the commands; decisions go on`);
-      await rebuild({ partitions: log.partitions, batches: until(stop, log.commands()) }, db, true);
+      const history = await commandsOf(log, { earliest: true });
+      await rebuild({ ...history, batches: until(stop, history.batches) }, db, true);
     }
     log.refresh();
     return {

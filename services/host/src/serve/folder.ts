@@ -16,6 +16,8 @@ const LAST_SNAPSHOT_MS = 5_000;
 
 export interface FolderOptions {
   webhook?: string | undefined;
+  /** How long commands and audit rows are kept. The default is for ever. */
+  retentionMs?: number | undefined;
   warn(message: string): void;
 }
 

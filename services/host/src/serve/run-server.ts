@@ -8,6 +8,7 @@ import { clusterBackend, folderBackend } from './backends.ts';
 export interface ServerOptions extends KafkaOptions {
   /** With none, it is a gateway to services on Kafka. */
   data?: string;
+  retentionMs?: number | undefined;
   host: string;
   port: number;
   tokensFile?: string;
@@ -18,7 +19,7 @@ export interface ServerOptions extends KafkaOptions {
 
 /** Gives the exit code, and throws if it cannot start. `onReady` hears the address. */
 export async function runServer(options: ServerOptions, onReady: (url: string) => void): Promise<number> {
-  const { data, host, port, tokensFile, webhook, db, audit, ...kafka } = options;
+  const { data, retentionMs, host, port, tokensFile, webhook, db, audit, ...kafka } = options;
   const tokens = tokensFile === undefined ? null : readTokens(tokensFile);
   checkExposure(host, tokens);
   if (webhook !== undefined) checkWebhook(webhook);
@@ -26,7 +27,7 @@ export async function runServer(options: ServerOptions, onReady: (url: string) =
   const warn = (message: string): void => logger.warn(message);
   const backend = await (data === undefined
     ? clusterBackend({ kafka, db: audit && db, webhook, warn })
-    : folderBackend(data, { webhook, warn }));
+    : folderBackend(data, { webhook, retentionMs, warn }));
   try {
     const server = await serveGateway(backend, { host, port, tokens, warn });
     const stop = stopSignal(logger);

@@ -1,14 +1,25 @@
-/** Every booking of money: spent at once, reported for a round, or outside any round. */
+/** Every booking of money: spent at once, reported for a round, outside any round, or before a checkpoint. */
 import { BOOKING } from '../tables.ts';
 import { field, iso, item, money, named, OUTCOMES, periodOf, RESOURCES, ROUNDS, TAKEN } from './sql.ts';
 
-/** SQL for each thing that is known of a booking. `row` is the round or the control. */
+/** SQL for each thing that is known of a booking. */
 export type Booking = Record<
-  'row' | 'round' | 'id' | 'time' | 'amounts' | 'kind' | 'action' | 'from' | 'where',
+  'extra' | 'period' | 'round' | 'id' | 'time' | 'amounts' | 'kind' | 'action' | 'from' | 'where',
   string
 >;
 
-const OF_A_ROUND = { row: 'r', round: 'r.round', id: 'r.request_id', action: 'r.action' };
+const OF_A_ROUND = {
+  extra: 'r.extra',
+  period: periodOf('r'),
+  round: 'r.round',
+  id: 'r.request_id',
+  action: 'r.action',
+};
+
+/** A file that began at a checkpoint has some rounds from before it, whose earlier spend is in what it brought forward. */
+const since = (column: string): string => `coalesce((SELECT ${column} FROM origins WHERE campaign = c.campaign), 0)`;
+
+export const BROUGHT_FORWARD = "'brought-forward'";
 
 const BOOKINGS: Booking[] = [
   {
@@ -17,7 +28,7 @@ const BOOKINGS: Booking[] = [
     amounts: 'r.amounts',
     kind: "'settle'",
     from: ROUNDS,
-    where: "c.feedback = 'upfront' AND r.amounts IS NOT NULL",
+    where: `c.feedback = 'upfront' AND r.amounts IS NOT NULL AND r.round > ${since('rounds')}`,
   },
   {
     ...OF_A_ROUND,
@@ -26,10 +37,11 @@ const BOOKINGS: Booking[] = [
     amounts: 'o.booked',
     kind: named('o.booking', Object.keys(BOOKING)),
     from: OUTCOMES,
-    where: 'TRUE',
+    where: `o.step > ${since('step')}`,
   },
   {
-    row: 'k',
+    extra: 'k.extra',
+    period: periodOf('k'),
     round: 'NULL',
     id: 'k.id',
     action: field('k.extra', 'context.action'),
@@ -37,6 +49,14 @@ const BOOKINGS: Booking[] = [
     amounts: 'k.amounts',
     kind: 'k.type',
     from: 'openings c JOIN controls k ON k.campaign = c.campaign',
+    where: 'TRUE',
+  },
+  {
+    ...{ extra: 'NULL', round: 'NULL', id: 'NULL', action: 'NULL', time: 'NULL' },
+    period: 'b.period',
+    amounts: 'b.amounts',
+    kind: BROUGHT_FORWARD,
+    from: 'openings c JOIN brought_forward b ON b.campaign = c.campaign',
     where: 'TRUE',
   },
 ];
@@ -55,12 +75,12 @@ export function bookings(columns: (booking: Booking) => string): string {
 
 export const SPEND = bookings(
   ({
-    row,
+    period,
     round,
     id,
     time,
     amounts,
     kind,
   }) => `c.name AS campaign, ${round} AS round, ${id} AS request_id, ${iso(time)} AS time,
-    ${money(item(amounts))}, ${kind} AS kind, ${periodOf(row)} AS period, ${localDate(time)} AS local_date`,
+    ${money(item(amounts))}, ${kind} AS kind, ${period} AS period, ${localDate(time)} AS local_date`,
 );

@@ -1,0 +1,151 @@
+/**
+ * An archive: a folder that reads as a log. It has archive.json, and PARTITION/TOPIC-START-END.avro for each stretch
+ * of offsets. Its topics are `commands`, and `checkpoints` if it does not begin at offset 0.
+ */
+import { randomUUID } from 'node:crypto';
+import {
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '@paceline/messages';
+import type { ArchivedRecord } from '@paceline/schemas';
+import { ContainerWriter, type Contents, readContainer } from '../container-file.ts';
+import type { LogRecord, Reader, ReadOnlyLog, Topic } from '../log.ts';
+
+const FORMAT = 1;
+const MANIFEST = 'archive.json';
+const RECORDS: Contents = { name: 'ArchivedRecord', since: 2 };
+const FILE_BYTES = 256 << 20;
+const UNFINISHED = '.unfinished-';
+
+type Range = { start: number; end: number };
+
+export function isArchive(folder: string): boolean {
+  return existsSync(join(folder, MANIFEST));
+}
+
+function sync(path: string): void {
+  if (process.platform === 'win32') return;
+  const file = openSync(path, 'r');
+  fsyncSync(file);
+  closeSync(file);
+}
+
+function readManifest(folder: string): { format?: unknown; partitions?: unknown } {
+  try {
+    return { ...(JSON.parse(readFileSync(join(folder, MANIFEST), 'utf8')) as object) };
+  } catch {
+    return {};
+  }
+}
+
+export class Archive implements ReadOnlyLog {
+  readonly partitions: number;
+
+  constructor(readonly folder: string) {
+    const { format, partitions } = readManifest(folder);
+    const path = join(folder, MANIFEST);
+    if (typeof format !== 'number' || !Number.isInteger(partitions)) throw new InputError(`${path} is damaged`);
+    if (format > FORMAT)
+      throw new InputError(`${path} has format ${format}, newer than this release reads (${FORMAT}): upgrade Paceline`);
+    this.partitions = partitions as number;
+  }
+
+  /** Makes it if need be, and clears away what a killed writer left. */
+  static forWriting(folder: string, partitions: number): Archive {
+    mkdirSync(folder, { recursive: true });
+    for (const name of readdirSync(folder)) if (name.startsWith(UNFINISHED)) rmSync(join(folder, name));
+    if (!isArchive(folder)) {
+      if (readdirSync(folder).length > 0)
+        throw new InputError(`${folder} has other files; name an empty folder, or an archive`);
+      const aside = join(folder, UNFINISHED + randomUUID());
+      writeFileSync(aside, `${JSON.stringify({ format: FORMAT, partitions })}\n`, { flush: true });
+      renameSync(aside, join(folder, MANIFEST));
+    }
+    const archive = new Archive(folder);
+    if (archive.partitions === partitions) return archive;
+    throw new InputError(
+      `${folder} archives a log of ${archive.partitions} partitions, and this has ${partitions}; name another folder`,
+    );
+  }
+
+  async range(topic: Topic, partition: number): Promise<Range> {
+    const files = this.filesOf(topic, partition);
+    return { start: files[0]?.start ?? 0, end: files.reduce((last, { end }) => Math.max(last, end), 0) };
+  }
+
+  /** The reader ends with the last file. */
+  read(topic: Topic, partition: number, from: number): Reader {
+    const batches = this.batchesOf(topic, partition, from);
+    return {
+      next: async () => ((await batches.next()).value as LogRecord[] | undefined) ?? [],
+      close: () => void batches.return(undefined),
+    };
+  }
+
+  /** Stores all the records of a range. Each file appears whole or not at all, and is on the disk when this resolves. */
+  async add(
+    topic: Topic,
+    partition: number,
+    range: Range,
+    batches: AsyncIterable<readonly LogRecord[]>,
+  ): Promise<void> {
+    const [aside, folder] = [join(this.folder, UNFINISHED + randomUUID()), join(this.folder, `${partition}`)];
+    let writer: ContainerWriter<ArchivedRecord> | undefined;
+    let [{ start }, bytes] = [range, 0];
+    const opened = (): ContainerWriter<ArchivedRecord> => (writer ??= new ContainerWriter(aside, RECORDS));
+    const finish = (end: number): void => {
+      opened().close();
+      mkdirSync(folder, { recursive: true });
+      renameSync(
+        aside,
+        join(folder, `${topic}-${[start, end].map((offset) => `${offset}`.padStart(16, '0')).join('-')}.avro`),
+      );
+      for (const each of [folder, this.folder]) sync(each);
+      [writer, start, bytes] = [undefined, end, 0];
+    };
+    try {
+      for await (const records of batches) {
+        opened().write(records.map((record) => ({ partition, ...record })));
+        for (const { value } of records) bytes += value.length;
+        if (bytes >= FILE_BYTES) finish(records.at(-1)!.offset + 1);
+      }
+      if (start < range.end) finish(range.end);
+    } finally {
+      rmSync(aside, { force: true });
+    }
+  }
+
+  private filesOf(topic: Topic, partition: number): (Range & { path: string })[] {
+    const folder = join(this.folder, `${partition}`);
+    return (existsSync(folder) ? readdirSync(folder).sort() : []).flatMap((name) => {
+      const [, of, start, end] = /^(\w+)-(\d{16})-(\d{16})\.avro$/.exec(name) ?? [];
+      return of === topic ? [{ path: join(folder, name), start: Number(start), end: Number(end) }] : [];
+    });
+  }
+
+  private async *batchesOf(topic: Topic, partition: number, from: number): AsyncGenerator<LogRecord[]> {
+    let next = from;
+    for (const { path, start, end } of this.filesOf(topic, partition)) {
+      if (end <= next) continue;
+      if (start > next)
+        throw new InputError(
+          `${this.folder} lacks the file with ${topic} ${next} to ${start - 1} of partition ${partition}`,
+        );
+      for await (const batch of readContainer<ArchivedRecord>(path, RECORDS)) {
+        const records = batch.filter(({ offset }) => offset >= next);
+        if (records.length > 0) yield records;
+      }
+      next = end;
+    }
+  }
+}

@@ -1,0 +1,110 @@
+/** A log's past, from the points at which it can be read. It needs no running service. */
+import { InputError, type ShowProgress } from '@paceline/messages';
+import { postingFrames } from '@paceline/schemas';
+import type { LogRecord, ReadOnlyLog, Topic } from '../log.ts';
+import { stretchOf } from '../stretch.ts';
+import { type Checkpoint, isComplete, latestCheckpoint, type Marker, readCheckpoints } from './store.ts';
+
+export interface History {
+  partitions: number;
+  /** By partition, the checkpoint that its records follow. With none, they begin at its very start. */
+  origins: readonly (Checkpoint | undefined)[];
+  /** Each partition's come in order. */
+  batches: AsyncIterable<{ partition: number; records: readonly LogRecord[] }>;
+}
+
+export interface Span {
+  /** Begins as early as the log allows, instead of at the latest checkpoint. */
+  earliest?: boolean | undefined;
+  /** By partition, how many commands it ends after. The default is all that there are. */
+  commands?: readonly number[] | undefined;
+  progress?: ShowProgress;
+}
+
+/** Where to read a partition from, and how many records at most. */
+interface Start {
+  origin?: Checkpoint | undefined;
+  offset: number;
+  most: number;
+}
+
+/** The checkpoint from which the first `count` commands of a partition can be run again. Undefined for offset 0. */
+export async function originOf(
+  log: ReadOnlyLog,
+  partition: number,
+  earliest = false,
+  count = Infinity,
+): Promise<Checkpoint | undefined> {
+  const { start } = await log.range('commands', partition);
+  if (earliest && start === 0) return undefined;
+  const suits = ({ sequence, offset }: Marker): boolean => offset + 1 >= start && sequence <= count;
+  const found = earliest
+    ? (await readCheckpoints(log, partition)).begun.filter(isComplete).find(suits)
+    : await latestCheckpoint(log, partition, suits);
+  if (found || start === 0) return found;
+  const lack =
+    count < Infinity ? 'the audit ends before every checkpoint that is kept' : 'no checkpoint is kept after them';
+  throw new InputError(
+    `the commands of partition ${partition} before offset ${start} are deleted, and ${lack}; an archive that has them would do`,
+  );
+}
+
+/** Where to read the entries that follow a checkpoint: where its audit stood, unless the topic was made again since. */
+export async function entriesAfter(
+  log: ReadOnlyLog,
+  partition: number,
+  { sequence, parts }: Checkpoint,
+): Promise<number> {
+  const { start, end } = await log.range('entries', partition);
+  const stood = parts.audit.inputOffset;
+  if (stood <= start || stood > end) return start;
+  for await (const [before] of stretchOf(log, 'entries', partition, { start: stood - 1, end: stood })) {
+    const { follows, envelopes } = postingFrames.decode(before!.value);
+    if (follows.sequence + envelopes.length <= sequence) return stood;
+  }
+  return start;
+}
+
+/** Reads up to the present end, one partition after another. */
+async function historyOf(
+  log: ReadOnlyLog,
+  topic: Topic,
+  startOf: (partition: number) => Promise<Start>,
+  progress?: ShowProgress,
+): Promise<History> {
+  const stretches: (Start & { end: number })[] = [];
+  for (let partition = 0; partition < log.partitions; partition++)
+    stretches.push({ ...(await startOf(partition)), end: (await log.range(topic, partition)).end });
+  const total = stretches.reduce((sum, { offset, end, most }) => sum + Math.min(most, end - offset), 0);
+  async function* batches(): History['batches'] {
+    let read = 0;
+    for (const [partition, { offset, end, most }] of stretches.entries()) {
+      let left = most;
+      for await (const batch of stretchOf(log, topic, partition, { start: offset, end: left > 0 ? end : 0 })) {
+        const records = batch.slice(0, left);
+        progress?.((read += records.length) / total, `reading ${topic}`);
+        yield { partition, records };
+        if ((left -= records.length) === 0) break;
+      }
+    }
+  }
+  return { partitions: log.partitions, origins: stretches.map(({ origin }) => origin), batches: batches() };
+}
+
+export function commandsOf(log: ReadOnlyLog, { earliest, commands, progress }: Span = {}): Promise<History> {
+  async function startOf(partition: number): Promise<Start> {
+    const count = commands ? (commands[partition] ?? 0) : Infinity;
+    const origin = count > 0 ? await originOf(log, partition, earliest, count) : undefined;
+    return { origin, offset: origin ? origin.offset + 1 : 0, most: count - (origin?.sequence ?? 0) };
+  }
+  return historyOf(log, 'commands', startOf, progress);
+}
+
+/** After a checkpoint, they may begin with repeats. */
+export function entriesOf(log: ReadOnlyLog, progress?: ShowProgress): Promise<History> {
+  async function startOf(partition: number): Promise<Start> {
+    const origin = await latestCheckpoint(log, partition);
+    return { origin, offset: origin ? await entriesAfter(log, partition, origin) : 0, most: Infinity };
+  }
+  return historyOf(log, 'entries', startOf, progress);
+}

@@ -1,0 +1,76 @@
+/** Begins a file's partitions from the audit's parts of checkpoints. */
+import { entriesAfter, latestCheckpoint, type ReadOnlyLog } from '@paceline/runtime';
+import Sqlite from 'better-sqlite3';
+import { checkFormat, type Database, openForLog } from '../store/database.ts';
+import { storageFault } from '../store/faults.ts';
+import { type Share, takenOf } from '../store/shares.ts';
+import { columnNames, TABLES } from '../store/tables.ts';
+import { CARRIED_TABLES } from './carry.ts';
+
+/** The columns that mean something only in the file that wrote them, and what takes their place. */
+const OWN = new Map([
+  [`${TABLES.checkpoints.name}.next_offset`, '@offset'],
+  [`${TABLES.alerts.name}.number`, '(SELECT coalesce(max(number), 0) + 1 FROM alert_facts)'],
+]);
+
+/** The audit's part of a checkpoint, and the offset in `entries` to read on from. */
+export interface Beginning {
+  bytes: Buffer;
+  offset: number;
+}
+
+export function readCarry<Result>(bytes: Buffer, read: (carry: Database) => Result): Result {
+  const carry = new Sqlite(bytes);
+  try {
+    checkFormat(carry, "the audit's part of a checkpoint");
+    carry.exec('CREATE INDEX openings_by_name ON openings (name)');
+    return read(carry);
+  } finally {
+    carry.close();
+  }
+}
+
+function hasBegun(db: Database, partition: number): boolean {
+  return db.prepare('SELECT 1 FROM checkpoints WHERE part = ?').get(partition) !== undefined;
+}
+
+function bringForward(db: Database, { bytes, offset }: Beginning): void {
+  const copy = (carry: Database): void => {
+    for (const table of CARRIED_TABLES) {
+      const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
+      const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
+      for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())
+        insert.run({ ...row, offset });
+    }
+  };
+  try {
+    readCarry(bytes, (carry) => db.transaction(copy).immediate(carry));
+  } catch (error) {
+    throw storageFault(db.name, error);
+  }
+}
+
+/** Begins each partition of which the file has nothing yet, if `find` gives it a beginning. */
+export async function beginFile(
+  path: string,
+  partitions: number,
+  share: Share | undefined,
+  find: (partition: number) => Promise<Beginning | undefined> | Beginning | undefined,
+): Promise<void> {
+  const db = openForLog(path, partitions, share);
+  try {
+    for (const partition of takenOf(partitions, share)) {
+      const beginning = hasBegun(db, partition) ? undefined : await find(partition);
+      if (beginning) bringForward(db, beginning);
+    }
+  } finally {
+    db.close();
+  }
+}
+
+export async function latestBeginning(log: ReadOnlyLog, partition: number): Promise<Beginning | undefined> {
+  const checkpoint = await latestCheckpoint(log, partition);
+  return (
+    checkpoint && { bytes: checkpoint.parts.audit.bytes(), offset: await entriesAfter(log, partition, checkpoint) }
+  );
+}

@@ -1,0 +1,120 @@
+/**
+ * The audit's part of a checkpoint: a small database with the rows of one partition that later entries can still touch.
+ * Those are each campaign's totals and terms, the rounds that may get news, and the periods and windows of those rounds.
+ */
+import type { Marker, NewPart } from '@paceline/runtime';
+import type { CheckpointReached, Posting, Remembered } from '@paceline/schemas';
+import { APPLICATION_ID, type Database } from '../store/database.ts';
+import { parsedRows } from '../store/lookups.ts';
+import { FORMAT } from '../store/migrations.ts';
+import type { PeriodTotals, Totals } from '../store/records.ts';
+import { type Table, TABLES } from '../store/tables.ts';
+
+/** Each campaign `k` of the partition, with the first of its rounds, periods, slots and steps that are carried. */
+const CUTS = 'carry.cuts (campaign INTEGER PRIMARY KEY, name, from_round, from_period, from_slot, from_step)';
+
+const CAMPAIGNS = 'SELECT campaign, name, totals FROM openings JOIN totals USING (campaign) WHERE part = ?';
+const FIRST_PERIOD = `SELECT totals FROM period_totals
+  WHERE campaign = ? AND (totals ->> 'rounds' >= ? OR period = ?) ORDER BY period LIMIT 1`;
+
+const where = ({ name }: Table, condition = 'TRUE'): string =>
+  `SELECT x.* FROM carry.cuts k CROSS JOIN main.${name} x ON x.campaign = k.campaign WHERE ${condition}`;
+
+const scope = (index: number): string => `x.scope ->> '$[${index}]'`;
+
+/** In the order in which they are filled. An alert is carried while it could be raised again. */
+const CARRIED: [Table, string][] = [
+  ...[TABLES.openings, TABLES.resources, TABLES.totals, TABLES.capLimits, TABLES.offsets].map(
+    (table): [Table, string] => [table, where(table)],
+  ),
+  ...[TABLES.rounds, TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
+    table,
+    where(table, 'x.round >= k.from_round'),
+  ]),
+  ...[TABLES.plans, TABLES.exhaustions].map((table): [Table, string] => [table, where(table, 'x.step >= k.from_step')]),
+  [TABLES.slotTotals, where(TABLES.slotTotals, 'x.slot >= k.from_slot')],
+  [TABLES.periodTotals, where(TABLES.periodTotals, 'x.period >= k.from_period')],
+  [
+    TABLES.capWindows,
+    `SELECT x.* FROM (SELECT campaign, cap, max(iif(after_round < from_round, number, 0)) AS first
+        FROM carry.cuts CROSS JOIN main.cap_windows USING (campaign) GROUP BY 1, 2) k
+      CROSS JOIN main.cap_windows x ON x.campaign = k.campaign AND x.number >= k.first AND x.cap = k.cap`,
+  ],
+  [TABLES.capTotals, 'SELECT x.* FROM carry.cap_windows CROSS JOIN main.cap_totals x USING (campaign, number)'],
+  [
+    TABLES.alerts,
+    where(
+      TABLES.alerts,
+      `CASE WHEN x.cap IS NOT NULL THEN (x.campaign, ${scope(1)}) IN (SELECT campaign, number FROM carry.cap_windows)
+        WHEN x.kind = 'outcomes-stopped' THEN ${scope(0)} = (SELECT totals ->> '$.costs.heard' FROM main.totals WHERE campaign = k.campaign)
+        ELSE x.kind <> 'silent' AND ${scope(0)} >= k.from_period END`,
+    ),
+  ],
+  [TABLES.checkpoints, 'SELECT * FROM main.checkpoints WHERE part = @partition'],
+  [TABLES.beginnings, 'SELECT part, sequence, tasks, checksum, @time FROM carry.checkpoints'],
+  [
+    TABLES.origins,
+    `SELECT t.campaign, t.step, t.totals ->> 'rounds', coalesce(t.totals ->> '$.period.number', 1), t.totals ->> 'time',
+      (SELECT coalesce(max(number), -1) FROM main.cap_windows WHERE campaign = k.campaign),
+      (SELECT count(*) FROM main.refusals WHERE name = k.name)
+        + coalesce((SELECT rejected FROM main.origins WHERE campaign = k.campaign), 0)
+    FROM carry.cuts k CROSS JOIN main.totals t USING (campaign)`,
+  ],
+  [
+    TABLES.broughtForward,
+    `SELECT campaign, period, totals -> 'spent' FROM carry.period_totals
+    UNION ALL SELECT campaign, coalesce(totals ->> '$.period.number', 1), totals -> 'spent' FROM carry.totals`,
+  ],
+];
+
+export const CARRIED_TABLES: readonly Table[] = CARRIED.map(([table]) => table);
+
+function addCuts(db: Database, partition: number, remembered: readonly Remembered[]): void {
+  const fromRounds = new Map(remembered.map(({ campaign, fromRound }) => [campaign, fromRound]));
+  const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?)');
+  for (const [key, name, totals] of db.prepare<[number], [number, string, string]>(CAMPAIGNS).raw().all(partition)) {
+    const { rounds, period } = JSON.parse(totals) as Totals;
+    const fromRound = fromRounds.get(name) ?? rounds + 1;
+    // A period that waits to be solved again is looked up too.
+    const first =
+      period && (parsedRows<PeriodTotals>(db, FIRST_PERIOD, key, fromRound, Math.min(...period.stale))[0] ?? period);
+    add.run(key, name, fromRound, first?.number ?? 1, first?.firstSlot ?? 0, first?.firstStep ?? 0);
+  }
+}
+
+function carryOf(db: Database, partition: number, { time }: Marker, remembered: readonly Remembered[]): Buffer {
+  db.exec("ATTACH ':memory:' AS carry");
+  try {
+    addCuts(db, partition, remembered);
+    for (const [{ name, columns, key }, select] of CARRIED) {
+      db.exec(`CREATE TABLE carry.${name} (${columns.join()}, PRIMARY KEY (${key.join()})) WITHOUT ROWID`);
+      db.prepare(`INSERT INTO carry.${name} ${select}`).run({ partition, time });
+    }
+    db.exec(
+      `DROP TABLE carry.cuts; PRAGMA carry.application_id = ${APPLICATION_ID}; PRAGMA carry.user_version = ${FORMAT}`,
+    );
+    return db.serialize({ attached: 'carry' });
+  } finally {
+    db.exec('DETACH carry');
+  }
+}
+
+/** Call it between transactions, with the partition committed up to the checkpoint and no further. */
+export function partOf(
+  db: Database,
+  partition: number,
+  marker: Marker,
+  { entries }: Posting,
+  inputOffset: number,
+): NewPart | null {
+  const { remembered } = entries[0] as CheckpointReached;
+  return (
+    remembered && {
+      service: 'audit',
+      marker,
+      format: FORMAT,
+      inputOffset,
+      bytes: carryOf(db, partition, marker, remembered),
+    }
+  );
+}

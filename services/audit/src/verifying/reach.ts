@@ -1,0 +1,66 @@
+/** Which rows a file must have, where it began at a checkpoint. It may have carried some of the others too. */
+import type { Database } from '../store/database.ts';
+import { columnNames, type Table, TABLES } from '../store/tables.ts';
+
+/** `''` is the audit, and `'rerun.'` the file that it is compared with. */
+export type Side = '' | 'rerun.';
+
+const origin = (side: Side, column: string, campaign: string): string =>
+  `coalesce((SELECT o.${column} FROM ${side}origins o WHERE o.campaign = ${campaign}), -1)`;
+const beginning = (side: Side, column: string, row: string): string =>
+  `coalesce((SELECT o.${column} FROM ${side}beginnings o WHERE o.part = ${row}.part), 0)`;
+const inBoth = (condition: (side: Side) => string): string => `${condition('')} AND ${condition('rerun.')}`;
+
+/** SQL that is true if the file on one side must have the other's `row`, and agree with it. */
+export function mustHave(side: Side, table: Table, row: string): string {
+  const after = (column: string, mark = column, of = side): string =>
+    `${row}.${column} > ${origin(of, mark, `${row}.campaign`)}`;
+  const sameOrigin = (part: string): string =>
+    `(SELECT sequence FROM beginnings WHERE part = ${part}) = (SELECT sequence FROM rerun.beginnings WHERE part = ${part})`;
+  switch (table) {
+    case TABLES.totals:
+    case TABLES.checkpoints:
+      return 'TRUE';
+    case TABLES.rounds:
+    case TABLES.morePrices:
+      return after('round', 'rounds');
+    case TABLES.capWindows:
+      return after('number', 'windows');
+    case TABLES.alerts:
+      return `(${after('time')} OR ${origin(side, 'step', `${row}.campaign`)} < 0)`;
+    case TABLES.refusals:
+      return `${row}.sequence >= ${beginning(side, 'sequence', row)}`;
+    case TABLES.tasks:
+      return `${row}.number >= ${beginning(side, 'tasks', row)}`;
+    // Neither file solves a period that had begun by its checkpoint.
+    case TABLES.regrets:
+      return inBoth((each) => after('period', 'period', each));
+    case TABLES.answers:
+      return `coalesce((SELECT ${inBoth((each) => `coalesce(k.task ->> '$.period.number', 1) > ${origin(each, 'period', "k.task ->> 'campaign'")}`)}
+        FROM ${side ? '' : 'rerun.'}solver_tasks k WHERE k.part = ${row}.part AND k.number = ${row}.number), TRUE)`;
+    case TABLES.beginnings:
+      return sameOrigin(`${row}.part`);
+    case TABLES.origins:
+    case TABLES.broughtForward:
+      return sameOrigin(`(SELECT part FROM rerun.openings WHERE campaign = ${row}.campaign)`);
+    default:
+      return columnNames(table).includes('step') ? after('step') : 'TRUE';
+  }
+}
+
+/** Whether both files begin at offset 0. */
+export function isWhole(db: Database): boolean {
+  return !db.prepare('SELECT 1 FROM beginnings UNION ALL SELECT 1 FROM rerun.beginnings').get();
+}
+
+const UNBALANCED = `SELECT campaign FROM (
+    SELECT campaign, period, resource, units FROM spend UNION ALL SELECT campaign, period, resource, -spent_units FROM periods)
+  GROUP BY campaign, period, resource HAVING sum(units) <> 0 LIMIT 1`;
+
+/**
+ * A campaign whose spend does not add up to its periods. Where a rerun begins at another point than the file did,
+ * this is what checks the spend before that point.
+ */
+export function unbalancedCampaign(db: Database): string | undefined {
+  return isWhole(db) ? undefined : db.prepare<[], string>(UNBALANCED).pluck().get();
+}

@@ -1,0 +1,225 @@
+/** An audit that begins at a checkpoint, and the archive that keeps what came before. */
+import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { listCampaigns, rerun, statement, summarize, verify, writeReport } from '@paceline/audit';
+import { LiveAudit } from '@paceline/audit/live';
+import {
+  Archive,
+  commandsOf,
+  copyToArchive,
+  EmbeddedLog,
+  entriesOf,
+  makeCheckpoint,
+  trimTo,
+  writePart,
+} from '@paceline/runtime';
+import { UPGRADE } from '@paceline/schemas';
+import Sqlite from 'better-sqlite3';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { Ring } from '../../../services/host/src/ring.ts';
+import { limitedTrafficOf } from '../../support/limited-traffic.ts';
+import { randomFrom } from '../../support/random.ts';
+import { scratchFolder } from '../../support/scratch.ts';
+import { trafficOf } from '../../support/traffic.ts';
+import { campaign, cells, newPath, rows } from './stories.ts';
+
+/** The four services on a log in memory. */
+async function deployed(partitions = 1) {
+  const log = new EmbeddedLog({ partitions, retain: 'all', capacityBytes: Infinity, now: Date.now });
+  const [ring, db] = [new Ring(log, { ticks: false }), newPath()];
+  const audit = new LiveAudit(log, {
+    db,
+    warn: expect.fail,
+    storePart: (partition, part) => writePart(log, partition, part),
+  });
+  const auditing = audit.run().subscribe();
+  onTestFinished(() => (ring.stop(), auditing.unsubscribe()));
+  const send = async (commands) => {
+    await ring.send(commands);
+    await ring.drained();
+    await expect.poll(() => audit.catchUp(5_000)).toBe(true);
+  };
+  const checkpoint = () => Promise.all(audit.partitions.map((partition) => makeCheckpoint(log, partition, 20_000)));
+  const trim = async () => Promise.all((await checkpoint()).map((each, partition) => trimTo(log, partition, each)));
+  await send([UPGRADE]);
+  return { log, db, send, checkpoint, trim };
+}
+
+async function rebuilt(log, span = {}) {
+  const db = newPath();
+  await rerun(await commandsOf(log, span), db);
+  return db;
+}
+
+async function faults(db, log, span = {}) {
+  const write = async (copy, { commands }) => rerun(await commandsOf(log, { ...span, commands }), copy);
+  return (await verify(db, { running: true, rerun: write })).differences.map(({ message }) => message);
+}
+
+const lines = (files, options) => [...statement(files, { format: 'csv', ...options })].join('').trim().split(/\r?\n/);
+const FROM_ROUNDS = ['benchmarks', 'capsLeftOut', 'regret', 'theory', 'warnings', 'rewardCoverage'];
+const figures = (db) =>
+  summarize(db, { solve: false, nowMs: 0 }).map((each) =>
+    Object.entries(each).filter(([key]) => !FROM_ROUNDS.includes(key)),
+  );
+
+function tampered(db, table, sql) {
+  const copy = newPath();
+  copyFileSync(db, copy);
+  new Sqlite(copy).exec(`DROP TRIGGER ${table}_no_update; ${sql}`).close();
+  return copy;
+}
+
+const SEEDS = Number(process.env.CHECKPOINT_SEEDS ?? 6);
+
+it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
+  'goes on as a whole audit does, with seed %i',
+  async (seed) => {
+    const random = randomFrom(seed, 'checkpoints');
+    const streams = Array.from({ length: 6 }, (_, at) =>
+      at < 4
+        ? limitedTrafficOf(random, `c${at}`, 120, { clock: 'event' })
+        : trafficOf(random, `c${at}`, 60, { clock: 'event', rules: at - 3 }),
+    );
+    const { log, db, send, checkpoint } = await deployed(2);
+    for (const share of [random.next() / 2, random.next(), 1]) {
+      await send(streams.flatMap((stream) => stream.splice(0, Math.ceil(share * stream.length))));
+      if (share < 1) await checkpoint();
+    }
+    const later = await rebuilt(log);
+    expect(figures(later)).toEqual(figures(db));
+    for (const view of ['balances', 'holds'])
+      expect(rows(later, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
+    expect(lines(db, { by: ['campaign', 'period'] })).toEqual(
+      expect.arrayContaining(lines(later, { by: ['campaign', 'period'] }).filter((line) => !/,-?0(\.0+)?$/.test(line))),
+    );
+    expect([await faults(db, log), await faults(later, log), await faults(later, log, { earliest: true })]).toEqual([
+      [],
+      [],
+      [],
+    ]);
+    const whole = {
+      partitions: 2,
+      range: async (topic, partition) => (topic === 'checkpoints' ? { start: 0, end: 0 } : log.range(topic, partition)),
+      read: log.read.bind(log),
+    };
+    expect(await listCampaigns(await entriesOf(log), () => 0)).toEqual(
+      await listCampaigns(await entriesOf(whole), () => 0),
+    );
+    await writeReport(later, join(scratchFolder(), 'report.html'));
+  },
+);
+
+describe('with periods of two rounds, and ids remembered for ten minutes', () => {
+  const c = campaign('c', {
+    feedback: 'bandit',
+    actions: ['call'],
+    horizon: { every: 2 },
+    outcomeTimeout: '10m',
+    rememberFor: '10m',
+  });
+  const paid = (id, minute, usd) => [c.request(id, minute), c.outcome(id, minute, { cost: { usd }, reward: 1 })];
+  const BEFORE = [
+    c.open,
+    ...paid('old-1', 1, '1'),
+    ...paid('old-2', 2, '1'),
+    ...paid('known', 30, '2'),
+    c.request('held', 31),
+    c.request('', 31),
+  ];
+  const AFTER = [
+    c.outcome('held', 32, { cost: { usd: '0.5' }, reward: 1 }),
+    ...paid('new-1', 33, '3'),
+    ...paid('new-2', 34, '1'),
+    c.close(35),
+  ];
+
+  async function trimmed() {
+    const deployment = await deployed();
+    await deployment.send(BEFORE);
+    await deployment.trim();
+    await deployment.send(AFTER);
+    return { ...deployment, later: await rebuilt(deployment.log) };
+  }
+
+  it('a new file brings the balance forward, settles an earlier hold, and has no forgotten id', async () => {
+    const { later } = await trimmed();
+    expect(cells(later, 'SELECT period, kind, request_id, amount FROM spend ORDER BY 1, 2, 3')).toEqual([
+      [2, 'brought-forward', null, 2],
+      [2, 'settle', 'held', 0.5],
+      [3, 'settle', 'new-1', 3],
+      [3, 'settle', 'new-2', 1],
+    ]);
+    expect(cells(later, 'SELECT request_id FROM decisions').flat()).toEqual(['known', 'held', 'new-1', 'new-2']);
+  });
+
+  it('its regret is unknown but for the periods that begin in it', async () => {
+    const { db, later } = await trimmed();
+    const regrets = (path) => cells(path, 'SELECT period, regret FROM periods WHERE period > 1');
+    await expect.poll(() => regrets(db)[1][1]).toEqual(expect.any(Number));
+    expect(regrets(later)).toEqual([[2, null], regrets(db)[1]]);
+    expect(summarize(later)).toMatchObject([
+      { rejected: 1, regret: { value: null, reason: expect.stringContaining('began at a checkpoint') } },
+    ]);
+  });
+
+  it('its statement says what it lacks', async () => {
+    const { later } = await trimmed();
+    const warnings = [];
+    const warn = (message) => warnings.push(message);
+    expect(lines(later, { by: ['day'], warn })).toEqual(['day,resource,spent', ',usd,2.00', '2026-06-01,usd,4.50']);
+    expect(lines(later, { by: ['day'], from: '2026-06-01', warn })).toEqual([
+      'day,resource,spent',
+      '2026-06-01,usd,4.50',
+    ]);
+    expect(warnings).toEqual([
+      expect.stringContaining('is one sum for each period'),
+      expect.stringContaining('is left out'),
+    ]);
+  });
+
+  it('verify finds a change on either side of the checkpoint', async () => {
+    const { log, send, checkpoint, later } = await trimmed();
+    const forward = tampered(later, 'brought_forward', "UPDATE brought_forward SET amounts = '[100]'");
+    const booked = tampered(later, 'outcome_facts', "UPDATE outcome_facts SET booked = '[1]' WHERE round = 5");
+    expect(await faults(forward, log)).toContainEqual(expect.stringContaining('brought_forward.amounts is "[100]"'));
+    expect(await faults(booked, log)).toContainEqual(expect.stringContaining('request "new-1": outcome_facts.booked'));
+    await send([c.tick(36)]);
+    await checkpoint();
+    expect(await faults(later, log)).toEqual([]);
+  });
+
+  it('an archive made before each trim gives every row again', async () => {
+    const { log, db, send, checkpoint } = await deployed();
+    const archive = Archive.forWriting(scratchFolder(), 1);
+    for (const commands of [BEFORE, AFTER]) {
+      await send(commands);
+      const [made] = await checkpoint();
+      expect(await copyToArchive(log, archive)).toMatchObject([{ start: 0, end: made.offset + 1 }]);
+      await trimTo(log, 0, made);
+    }
+    const again = await rebuilt(archive);
+    for (const view of ['decisions', 'spend', 'rejections'])
+      expect(rows(again, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
+    expect(await faults(db, archive)).toEqual([]);
+    const [first] = readdirSync(join(archive.folder, '0'));
+    writeFileSync(join(archive.folder, '0', first), 'torn');
+    await expect(rebuilt(archive)).rejects.toThrow('not an Avro container file');
+    rmSync(join(archive.folder, '0', first));
+    await expect(rebuilt(archive)).rejects.toThrow('no checkpoint is kept after them');
+  });
+
+  it('an archive that starts late begins at a checkpoint, and refuses a gap or another log', async () => {
+    const { log, later, send, trim } = await trimmed();
+    const archive = Archive.forWriting(scratchFolder(), 1);
+    await copyToArchive(log, archive);
+    expect(rows(await rebuilt(archive), 'SELECT * FROM spend')).toEqual(rows(later, 'SELECT * FROM spend'));
+    const other = await deployed();
+    await other.send([...BEFORE, ...AFTER, ...AFTER]);
+    await expect(copyToArchive(other.log, archive)).rejects.toThrow("so it is another log's");
+    await send([c.tick(36)]);
+    await trim();
+    await expect(copyToArchive(log, archive)).rejects.toThrow(/were deleted before .* had them/);
+    expect(() => Archive.forWriting(join(archive.folder, '0'), 1)).toThrow('has other files');
+  });
+});
