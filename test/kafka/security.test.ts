@@ -213,6 +213,8 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
       await send(campaignCommands(campaign, 'stationary', 100));
       await deployment.closedInAudit(index + 1);
       await deployment.until('a tick', () => deployment.query('SELECT 1 FROM holds').length === 0);
+      const trim = ['topics', 'checkpoint', '--trim', '--archive', 'archive'];
+      expect(await deployment.cli(trim, signedIn('archivist'))).toMatchObject({ code: 0, stderr: '' });
       expect(await Promise.all(Object.values(services).map((each) => each.stop('SIGTERM')))).toEqual([0, 0, 0, 0]);
     }
     for (const service of ['primal', 'ledger', 'dual']) {

@@ -21,7 +21,10 @@ test.skipIf(!brokers)('two audits that share a deployment give the summary and s
   expect(Math.min(closedIn(ends), closedIn(middle))).toBeGreaterThan(0);
 
   await first.ready();
-  const lags = async () => Object.keys(await first.metrics()).filter((series) => series.includes('lag_records'));
+  const lags = async () =>
+    Object.keys(await first.metrics())
+      .filter((series) => series.includes('lag_records'))
+      .sort();
   await expect.poll(lags).toEqual([0, 2].map((each) => expect.stringContaining(`partition="${each}"`)));
   expect(await first.metrics()).toMatchObject({ 'paceline_partitions{service="audit"}': 2 });
   await second.stop('SIGTERM');

@@ -17,6 +17,7 @@ const STORED_TOPICS: readonly Topic[] = [
   'primal-snapshots',
   'ledger-snapshots',
   'dual-snapshots',
+  'checkpoints',
 ];
 
 const tableOf = (topic: Topic, partition: number): string => `${topic.replace('-', '_')}_${partition}`;

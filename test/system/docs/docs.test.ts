@@ -98,3 +98,12 @@ it('the ledger page lists every rejection code and every reason', async () => {
     [...codes, ...REASONS.map(reasonText)].filter((name) => !read('docs/reference/ledger.md').includes(`\`${name}\``)),
   ).toEqual([]);
 });
+
+it('the wire page gives the bytes that each version of a record begins with', async () => {
+  const { commandCodec, decisionCodec, VERSIONS } = await import('@paceline/schemas');
+  const headers = [commandCodec, decisionCodec].flatMap(({ headers }) =>
+    VERSIONS.map((version) => headers.of(version)),
+  );
+  const shown = [...read('docs/reference/wire.md').matchAll(/`((?:[0-9a-f]{2} ?){10})`/g)];
+  expect(shown.map(([, bytes]) => bytes.replaceAll(' ', ''))).toEqual(headers.map((header) => header.toString('hex')));
+});

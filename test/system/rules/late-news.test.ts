@@ -1,6 +1,7 @@
 /** Outcomes that come late, again, or after their request is forgotten. */
+import { CHECKPOINT } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
-import { given, outcome, paid, request, tick } from './story.ts';
+import { given, outcome, paid, request, revise, tick } from './story.ts';
 
 const auction = (keys = {}) => given({ feedback: 'auction', actions: undefined, ...keys });
 const bid = (id, at?) => request(id, { reward: 1, at });
@@ -19,6 +20,17 @@ describe('an id is known', () => {
     const rewardAt = (at) =>
       given().when(request('1'), paid('1', 1, { at: 50 }), paid('1', 1, { at: 100 }), outcome('1', { reward: 1, at }));
     expect([rewardAt(109), rewardAt(110)]).toEqual([['1 a chosen'], ['1 a chosen', '1 rejected unknown-request']]);
+  });
+
+  it('no longer for a later revision, whether or not a checkpoint came first', () => {
+    const spent = (...between) => {
+      const story = auction();
+      story.when(bid('1', 0), paid('1', 1, { at: 1 }), tick(100));
+      for (const each of between) story.ring.send(each);
+      story.when(revise('r', { rememberFor: '10h' }), paid('1', 1, { at: 101 }));
+      return story.balance().spent;
+    };
+    expect([spent(), spent(CHECKPOINT)]).toEqual([2, 2]);
   });
 
   it('from its request alone under rules 1', () => {

@@ -30,7 +30,13 @@ export function billedCost(bills: Bills, id: string, settings: Settings, now: nu
   return bill && isKept(bills, bill, settings, now) ? (bill.slice(2) as number[]) : undefined;
 }
 
-/** Old bills are swept out each time that their number has doubled, which no result depends on. */
+/** No result depends on when this is done, as long as it is also done before a revision lets bills be kept for longer. */
+export function sweepBills(bills: Bills, settings: Settings, now: number | null): void {
+  const { byId } = bills;
+  for (const [id, bill] of byId) if (!isKept(bills, bill, settings, now)) byId.delete(id);
+  bills.sweepAt = Math.max(FIRST_SWEEP, 2 * byId.size);
+}
+
 export function addBill(
   bills: Bills,
   id: string,
@@ -38,9 +44,6 @@ export function addBill(
   settings: Settings,
   now: number | null,
 ): void {
-  const { byId } = bills;
-  byId.set(id, [++bills.count, now, ...cost]);
-  if (byId.size < bills.sweepAt) return;
-  for (const [each, bill] of byId) if (!isKept(bills, bill, settings, now)) byId.delete(each);
-  bills.sweepAt = Math.max(FIRST_SWEEP, 2 * byId.size);
+  bills.byId.set(id, [++bills.count, now, ...cost]);
+  if (bills.byId.size >= bills.sweepAt) sweepBills(bills, settings, now);
 }

@@ -19,6 +19,7 @@ import { rulesOf } from '../versions.ts';
 import { checkBooking, room } from './account.ts';
 import { accepted, decisionOf, refuse, rejectionOf } from './answers.ts';
 import { balanceOf } from './balance.ts';
+import { sweepBills } from './bills.ts';
 import { type Books, review } from './books.ts';
 import { adjustedKeys, takenKeys } from './caps.ts';
 import { decide } from './decide.ts';
@@ -275,6 +276,9 @@ export class LedgerCampaign {
     const position = positionOf(settings, this.rounds.count, books.clock);
     const spent = books.accounts.map((account) => account.spent);
     books.plan = revisePlan(books.plan, settings, position, spent);
+    const { memoryMs } = rulesOf(settings.rules);
+    if (books.bills && memoryMs(settings) > memoryMs(books.settings))
+      sweepBills(books.bills, books.settings, books.clock);
     books.settings = settings;
     books.accounts.forEach((account, i) => (account.budget = settings.resources[i]!.budget));
     return { ...revision, type: 'CampaignRevised', position, spent };

@@ -1,6 +1,7 @@
 /** The ledger's step for one partition: a proposal in, a posting and perhaps an answer out. Pure. */
 import type { Decision, Entry, Posting, Proposal, Remembered } from '@paceline/schemas';
 import { accepted, refuse } from './answers.ts';
+import { sweepBills } from './bills.ts';
 import { openBooks } from './books.ts';
 import { LedgerCampaign, type SavedCampaign } from './campaign.ts';
 
@@ -34,6 +35,9 @@ export class Ledger {
   step(proposal: Proposal): Posted {
     const { campaign: id, body, time, rules } = proposal;
     if (body.type === 'CheckpointAsked') {
+      // A checkpoint is what outlives the log, so it keeps no id that is forgotten.
+      for (const { books } of this.campaigns.values())
+        if (books.bills) sweepBills(books.bills, books.settings, books.clock);
       const entries: Entry[] = [{ type: 'CheckpointReached', remembered: this.remembered() }];
       return { posting: { campaign: id, time, entries, rules }, answer: null };
     }

@@ -3,10 +3,13 @@ import { Worker } from 'node:worker_threads';
 import type { Reads } from '@paceline/audit/serving';
 import type { AuditReader } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
+import type { NewPart } from '@paceline/runtime';
 
 export interface KeeperJob {
   db: string;
   webhook: string | undefined;
+  /** A folder's, which bounds its audit too. */
+  retentionMs?: number | undefined;
   source: { logFile: string } | { kafka: KafkaOptions };
 }
 
@@ -18,6 +21,7 @@ export type ToKeeper = { type: 'ask'; id: number; question: Question } | { type:
 export type FromKeeper =
   | { type: 'answer'; id: number; answer?: unknown; error?: string }
   | { type: 'audited'; partition: number; offset: number }
+  | { type: 'part'; partition: number; part: NewPart }
   | { type: 'warning'; message: string }
   | { type: 'state'; isRunning: boolean };
 
@@ -25,6 +29,8 @@ export interface KeeperListener {
   warn(message: string): void;
   /** The audit has committed all the entries before an offset. */
   onAudited?(partition: number, offset: number): void;
+  /** Only the log's owner can store the audit's part of a checkpoint. */
+  onPart?(partition: number, part: NewPart): void;
   /** Called before a read, to make the latest entries readable. */
   beforeRead?(): void;
 }
@@ -83,6 +89,8 @@ export class AuditKeeper implements AuditReader {
 
   private hear(message: FromKeeper): void {
     if (message.type === 'audited') this.listener.onAudited?.(message.partition, message.offset);
+    else if (message.type === 'part')
+      this.listener.onPart?.(message.partition, { ...message.part, bytes: Buffer.from(message.part.bytes) });
     else if (message.type === 'warning') this.listener.warn(message.message);
     else if (message.type === 'state') this.isRunning = message.isRunning;
     else {

@@ -4,9 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { LiveAudit, readsOf } from '@paceline/audit/live';
 import { messageOf } from '@paceline/messages';
+import type { NewPart } from '@paceline/runtime';
 import { Registry } from 'prom-client';
-import { lastValueFrom, skip, takeUntil, tap } from 'rxjs';
+import { lastValueFrom, skip, Subject, takeUntil, tap } from 'rxjs';
 import type { FromKeeper, KeeperJob, Question, ToKeeper } from './audit-keeper.ts';
+import { beganBy, beginNextFile, deleteFilesEndedBy } from './audit-retention.ts';
 import { openSource, type Source } from './audit-sources.ts';
 
 /** How long a read, or a stop, waits for the audit to start and then to catch up. */
@@ -27,10 +29,29 @@ const firstTry = Promise.race([
   sleep(WAIT_MS.start, undefined, { ref: false }),
 ]);
 
+/** Ends at a stop, or at the checkpoint where a new file is to begin. */
 async function runOnce(): Promise<void> {
+  const { db, webhook, retentionMs } = job;
+  const ended$ = new Subject<void>();
+  let last: NewPart | undefined;
+  async function storePart(partition: number, part: NewPart): Promise<void> {
+    post({ type: 'part', partition, part });
+    const oldest = part.marker.time - retentionMs!;
+    if (beganBy(db, oldest)) {
+      last = part;
+      ended$.next();
+    }
+    deleteFilesEndedBy(db, oldest);
+  }
   const source = await openSource(job, warn, stop.signal);
   try {
-    const audit = new LiveAudit(source.log, { db: job.db, webhook: job.webhook, warn, from: source.from });
+    const audit = new LiveAudit(source.log, {
+      db,
+      webhook,
+      warn,
+      from: source.from,
+      ...(retentionMs && { storePart }),
+    });
     const registry = new Registry();
     audit.addMetrics(registry);
     const audited$ = audit.run().pipe(
@@ -43,8 +64,10 @@ async function runOnce(): Promise<void> {
       skip(source.log.partitions),
       tap(({ partition, offset }) => post({ type: 'audited', partition, offset })),
       takeUntil(stopped),
+      takeUntil(ended$),
     );
     await lastValueFrom(audited$, { defaultValue: null });
+    if (last) await beginNextFile(db, last);
   } finally {
     running = undefined;
     await source.close();

@@ -1,15 +1,17 @@
 /** The whole product on a data folder: the durable log, the ring and the audit. */
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { auditedExtent } from '@paceline/audit';
 import type { Connection } from '@paceline/client';
 import { DurableLog, filesIn } from '@paceline/durable';
-import { InputError } from '@paceline/messages';
-import type { RingService } from '@paceline/runtime';
+import { InputError, messageOf } from '@paceline/messages';
+import { type NewPart, type RingService, writePart } from '@paceline/runtime';
 import { UPGRADE } from '@paceline/schemas';
 import { distinctUntilChanged, skip } from 'rxjs';
 import { Ring } from '../ring.ts';
 import { AuditKeeper } from './audit-keeper.ts';
+import { trimOlderThan } from './log-retention.ts';
 
 /** How long a stop waits for last snapshots. Without them, the next start only redoes some work. */
 const LAST_SNAPSHOT_MS = 5_000;
@@ -59,32 +61,43 @@ function trimmer(log: DurableLog): (reader: RingService | 'audit', partition: nu
   };
 }
 
-export async function openFolder(folder: string, { webhook, warn }: FolderOptions): Promise<OpenFolder> {
+export async function openFolder(folder: string, { webhook, retentionMs, warn }: FolderOptions): Promise<OpenFolder> {
   const files = filesIn(folder);
   const log = DurableLog.open(folder);
   const trim = trimmer(log);
-  let stopRing!: () => void;
+  const stop = new AbortController();
   let ring: Ring | undefined;
   try {
     const { end } = await log.range('commands', 0);
     checkAudit(files.audit, end);
-    ring = new Ring(log, { ticks: true, stop: new Promise<void>((resolve) => (stopRing = resolve)), onSnapshot: trim });
+    ring = new Ring(log, {
+      ticks: true,
+      stop: once(stop.signal, 'abort'),
+      onSnapshot: trim,
+      checkpoints: retentionMs ? { retentionMs: () => retentionMs } : undefined,
+      warn,
+    });
     await (end === 0 ? ring.send([UPGRADE]) : ring.ready);
   } catch (error) {
     ring?.stop();
     log.close();
     throw error;
   }
+  function onPart(partition: number, part: NewPart): void {
+    writePart(log, partition, part)
+      .then(() => trimOlderThan(log, part.marker.time - retentionMs!, stop.signal))
+      .catch((error: unknown) => stop.signal.aborted || warn(`old commands were not deleted: ${messageOf(error)}`));
+  }
   const audit = new AuditKeeper(
-    { db: files.audit, webhook, source: { logFile: files.log } },
-    { warn, onAudited: (partition, offset) => trim('audit', partition, offset), beforeRead: () => log.save() },
+    { db: files.audit, webhook, retentionMs, source: { logFile: files.log } },
+    { warn, onPart, onAudited: (partition, offset) => trim('audit', partition, offset), beforeRead: () => log.save() },
   );
   log.saved$.subscribe(() => audit.grew());
   log.trouble$
     .pipe(distinctUntilChanged(), skip(1))
     .subscribe((trouble) => warn(trouble?.message ?? 'the log can be written again'));
   async function release(running: Ring): Promise<void> {
-    stopRing();
+    stop.abort();
     const waited = new AbortController();
     const patience = sleep(log.trouble$.value ? 0 : LAST_SNAPSHOT_MS, undefined, { signal: waited.signal });
     await Promise.race([running.ended(), patience]).catch(() => undefined);

@@ -1,0 +1,20 @@
+/** Deletes the commands of a data folder that are older than its retention, back to a checkpoint. */
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { DurableLog } from '@paceline/durable';
+import { isComplete, needlessBefore, readCheckpoints } from '@paceline/runtime';
+
+/** A deletion holds up decisions, so it goes this many commands at a time, with a pause between. */
+const [STEP, PAUSE_MS] = [2_000, 20];
+
+/** The log's other topics are trimmed at each snapshot. */
+export async function trimOlderThan(log: DurableLog, time: number, stop: AbortSignal): Promise<void> {
+  const checkpoint = (await readCheckpoints(log, 0)).begun.filter(isComplete).findLast((each) => each.time <= time);
+  if (!checkpoint) return;
+  const before = needlessBefore(checkpoint);
+  await log.trim('checkpoints', 0, before.get('checkpoints')!);
+  const end = before.get('commands')!;
+  for (let { start } = await log.range('commands', 0); start < end && !stop.aborted; await sleep(PAUSE_MS)) {
+    await log.trim('commands', 0, (start = Math.min(end, start + STEP)));
+    log.save();
+  }
+}
