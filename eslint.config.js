@@ -28,6 +28,7 @@ const HOSTS = {
   'services/audit': ['campaign', 'learners', 'engine', 'optima', 'runtime', 'http'],
   'services/gateway': ['campaign', 'runtime', 'client', 'http', 'importers', 'audit'],
   'services/host': ['engine', 'runtime', 'kafka', 'durable', 'client', 'audit', 'gateway', ...RING],
+  'services/bridge': ['runtime', 'kafka', 'client', 'importers', 'host'],
   'services/cli': [
     'campaign',
     'learners',
@@ -40,6 +41,7 @@ const HOSTS = {
     'importers',
     'audit',
     'host',
+    'bridge',
   ],
 };
 const ALLOWED = {
@@ -55,7 +57,7 @@ const DRIVERS = {
   kafkajs: ['libs/kafka'],
   'better-sqlite3': ['services/audit', 'libs/durable'],
   commander: ['services/cli'],
-  avsc: ['schemas'],
+  avsc: ['schemas', 'services/bridge'],
 };
 
 const COMPARES_FEEDBACK = {

@@ -19,10 +19,10 @@ export interface Place {
 }
 
 export const READ_COMMITTED = 1;
-const READ_UNCOMMITTED = 0;
-const EARLIEST = -2;
-const LATEST = -1;
-const LEADER_NOT_AVAILABLE = 5;
+export const READ_UNCOMMITTED = 0;
+export const EARLIEST = -2;
+export const LATEST = -1;
+export const LEADER_NOT_AVAILABLE = 5;
 const UNKNOWN_TOPIC_OR_PARTITION = 3;
 
 /** How long one broker has to answer before the next is asked as well. */

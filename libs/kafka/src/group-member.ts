@@ -14,13 +14,17 @@ import { REQUEST_TIMEOUT_MS } from './session.ts';
 
 const { MemberAssignment, MemberMetadata } = protocol;
 const MEMBER_ID_REQUIRED = 79;
-const REJOIN_ON = new Set(['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID']);
+export const REJOIN_ON = new Set(['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID']);
 const COMMIT_EVERY_MS = 5000;
 
 export interface Membership {
   groupId: string;
   topics: readonly string[];
   partitions: number;
+  /** Each topic's own count, where some have fewer. */
+  counts?: ReadonlyMap<string, number>;
+  /** By default, those of the ring's services. */
+  protocols?: readonly string[];
   sessionTimeoutMs: number;
   /** How far this member has read each of its inputs. */
   positions(): (Place & { offset: number })[];
@@ -36,6 +40,8 @@ export class GroupMember {
   private memberId = '';
   /** Null while this member has to join. */
   private generation: number | null = null;
+  /** The generation that gave it `owned`. A broker takes its commits until the next has formed. */
+  private ownedIn = 0;
   private owned: readonly number[] = [];
   private announced = '';
   private committedAt = 0;
@@ -70,6 +76,13 @@ export class GroupMember {
     await this.cluster.send(this.coordinator, 'control', call('LeaveGroup', this.identity)).catch(() => {});
   }
 
+  /** For a member that keeps its own offsets. Call it once it has been assigned something. */
+  async ask<Api extends 'OffsetCommit' | 'OffsetFetch'>(api: Api, topics: object[]): Promise<Answers[Api]> {
+    if (!this.coordinator) throw new KafkaFault(`cannot ${this.action}: its coordinator is not known`, true);
+    const request = call(api, { ...this.identity, groupGenerationId: this.ownedIn, topics });
+    return this.cluster.send(this.coordinator, 'offsets', request);
+  }
+
   private get identity(): object {
     const { groupId } = this.membership;
     return { groupId, memberId: this.memberId, groupGenerationId: this.generation, generationId: this.generation };
@@ -95,7 +108,7 @@ export class GroupMember {
   }
 
   private async join(): Promise<void> {
-    const { topics, sessionTimeoutMs } = this.membership;
+    const { topics, sessionTimeoutMs, protocols = PROTOCOLS } = this.membership;
     const userData = Buffer.from(JSON.stringify(this.owned));
     const metadata = MemberMetadata.encode({ version: 0, topics: [...topics], userData });
     const timeoutMs = sessionTimeoutMs + REQUEST_TIMEOUT_MS;
@@ -104,7 +117,7 @@ export class GroupMember {
       sessionTimeout: sessionTimeoutMs,
       rebalanceTimeout: sessionTimeoutMs,
       protocolType: 'consumer',
-      groupProtocols: PROTOCOLS.map((name) => ({ name, metadata })),
+      groupProtocols: protocols.map((name) => ({ name, metadata })),
     });
     const joined = await this.send(request, timeoutMs);
     if (joined.errorCode !== MEMBER_ID_REQUIRED) failOn(joined.errorCode, this.action);
@@ -115,8 +128,8 @@ export class GroupMember {
     const sync = call('SyncGroup', { ...this.identity, generationId: joined.generationId, groupAssignment });
     const synced = await this.send(sync, timeoutMs);
     failOn(synced.errorCode, this.action);
-    this.generation = joined.generationId;
-    this.owned = MemberAssignment.decode(synced.memberAssignment)?.assignment[topics[0]!] ?? [];
+    this.generation = this.ownedIn = joined.generationId;
+    this.owned = [...new Set(Object.values(MemberAssignment.decode(synced.memberAssignment)?.assignment ?? {}).flat())];
     // A rebalance that leaves this member as it was is no reason to restore.
     const assignment = `${this.memberId} ${this.owned.join()}`;
     if (assignment !== this.announced) this.membership.assigned(this.owned);
@@ -128,8 +141,10 @@ export class GroupMember {
       memberId,
       owned: JSON.parse(MemberMetadata.decode(memberMetadata)!.userData.toString()) as number[],
     }));
-    return Array.from(assign(claims, this.membership.partitions), ([memberId, partitions]) => {
-      const assignment = Object.fromEntries(this.membership.topics.map((topic) => [topic, partitions]));
+    const { topics, partitions, counts } = this.membership;
+    return Array.from(assign(claims, partitions), ([memberId, share]) => {
+      const shareOf = (topic: string): number[] => share.filter((each) => each < (counts?.get(topic) ?? partitions));
+      const assignment = Object.fromEntries(topics.map((topic) => [topic, shareOf(topic)]));
       const memberAssignment = MemberAssignment.encode({ version: 0, assignment, userData: Buffer.alloc(0) });
       return { memberId, memberAssignment };
     });

@@ -1,11 +1,11 @@
 /** What waits to be written to one partition, in order. Appends that pile up share a batch, and a large one is split. */
-import { MAX_RECORD_BYTES, type NewRecord } from '@paceline/runtime';
+import { MAX_RECORD_BYTES } from '@paceline/runtime';
 import type { Place } from './cluster.ts';
 import type { Patience } from './faults.ts';
-import { encodeBatch, mostRecordBytes } from './record-batch.ts';
+import { encodeBatch, mostRecordBytes, type Outgoing } from './record-batch.ts';
 
 interface Append {
-  records: readonly NewRecord[];
+  records: readonly Outgoing[];
   /** Of the records that are durable. */
   offsets: number[];
   resolve(offsets: number[]): void;
@@ -29,7 +29,7 @@ export class Outbox implements Place {
     return this.appends.length === 0;
   }
 
-  add(records: readonly NewRecord[]): Promise<number[]> {
+  add(records: readonly Outgoing[]): Promise<number[]> {
     return new Promise((resolve, reject) => this.appends.push({ records, offsets: [], resolve, reject }));
   }
 
@@ -57,8 +57,8 @@ export class Outbox implements Place {
     this.patience.succeeded();
   }
 
-  private firstRecords(): NewRecord[] {
-    const batch: NewRecord[] = [];
+  private firstRecords(): Outgoing[] {
+    const batch: Outgoing[] = [];
     let bytes = 0;
     for (const { records, offsets } of this.appends) {
       for (let i = offsets.length; i < records.length; i++) {

@@ -2,10 +2,10 @@
  * Writes with one request in flight a broker and one batch in flight a partition, and reads each partition's own
  * result. kafkajs's producer does neither, and can lose or reorder records while it reports success.
  */
-import type { NewRecord } from '@paceline/runtime';
 import { describePlace, type Cluster, type Place } from './cluster.ts';
 import { Patience, refusal } from './faults.ts';
 import { Outbox } from './outbox.ts';
+import type { Outgoing } from './record-batch.ts';
 import { PARTITION_BYTES, RequestBody } from './request-body.ts';
 import { call, type Answers, type Call, type Node } from './requests.ts';
 import { REQUEST_TIMEOUT_MS } from './session.ts';
@@ -50,7 +50,7 @@ export class Producer {
     private readonly allowsGaps: (topic: string) => boolean,
   ) {}
 
-  append(place: Place, records: readonly NewRecord[]): Promise<number[]> {
+  append(place: Place, records: readonly Outgoing[]): Promise<number[]> {
     const key = describePlace(place);
     let outbox = this.outboxes.get(key);
     if (!outbox) {

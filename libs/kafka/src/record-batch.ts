@@ -1,5 +1,5 @@
 /** Kafka's record batch, format 2. kafkajs's own codec costs about 20 µs a record, and checks no checksum. */
-import type { LogRecord, NewRecord } from '@paceline/runtime';
+import type { LogRecord } from '@paceline/runtime';
 import { decompress } from './compression.ts';
 import { crc32c } from './crc32c.ts';
 
@@ -26,6 +26,14 @@ const CONTROL = 0x20;
 /** A record's length, attributes, timestamp, offset, key length, value length and header count, at their longest. */
 const RECORD_OVERHEAD = 23;
 
+/** A record of the log, or one for a user's topic, which may have any key and headers. */
+export interface Outgoing {
+  key: string | Buffer | null;
+  value: Buffer;
+  /** As `encodeHeaders` gives them. */
+  headers?: Buffer;
+}
+
 export function readInt64(bytes: Buffer, at: number): number {
   return bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
 }
@@ -42,14 +50,25 @@ function writeVarint(bytes: Buffer, start: number, value: number): number {
   return at;
 }
 
-export function mostRecordBytes({ key, value }: NewRecord): number {
-  return RECORD_OVERHEAD + 3 * (key?.length ?? 0) + value.length;
+export function encodeHeaders(headers: Record<string, string>): Buffer {
+  const varint = (value: number): Buffer => {
+    const bytes = Buffer.alloc(varintBytes(value));
+    writeVarint(bytes, 0, value);
+    return bytes;
+  };
+  const texts = Object.entries(headers).flatMap((pair) => pair.map((text) => Buffer.from(text)));
+  return Buffer.concat([varint(texts.length / 2), ...texts.flatMap((text) => [varint(text.length), text])]);
 }
 
-function writeRecord(batch: Buffer, start: number, index: number, key: Buffer | null, value: Buffer): number {
+export function mostRecordBytes({ key, value, headers }: Outgoing): number {
+  return RECORD_OVERHEAD + 3 * (key?.length ?? 0) + value.length + (headers?.length ?? 0);
+}
+
+function writeRecord(batch: Buffer, start: number, index: number, key: Buffer | null, record: Outgoing): number {
+  const { value, headers } = record;
   const keyLength = key?.length ?? -1;
   const sizes = varintBytes(index) + varintBytes(keyLength) + varintBytes(value.length);
-  let at = writeVarint(batch, start, 3 + sizes + (key?.length ?? 0) + value.length);
+  let at = writeVarint(batch, start, 2 + sizes + (key?.length ?? 0) + value.length + (headers?.length ?? 1));
   batch[at++] = 0; // attributes
   batch[at++] = 0; // timestamp delta
   at = writeVarint(batch, writeVarint(batch, at, index), keyLength);
@@ -57,20 +76,22 @@ function writeRecord(batch: Buffer, start: number, index: number, key: Buffer | 
   at = writeVarint(batch, at + (key?.length ?? 0), value.length);
   batch.set(value, at);
   at += value.length;
-  batch[at++] = 0; // headers
+  if (headers) return at + headers.copy(batch, at);
+  batch[at++] = 0; // no headers
   return at;
 }
 
 /** A plain batch, with no producer id: the ring's own sequence numbers already cover repeats. */
-export function encodeBatch(records: readonly NewRecord[], timestamp: number): Buffer {
+export function encodeBatch(records: readonly Outgoing[], timestamp: number): Buffer {
   const batch = Buffer.allocUnsafe(records.reduce<number>((sum, record) => sum + mostRecordBytes(record), AT.records));
   let end: number = AT.records;
-  let lastKey: string | null = null;
+  let lastKey: Outgoing['key'] = null;
   let keyBytes: Buffer | null = null;
-  records.forEach(({ key, value }, index) => {
+  records.forEach((record, index) => {
+    const { key } = record;
     if (key !== lastKey) keyBytes = key === null ? null : Buffer.from(key);
     lastKey = key;
-    end = writeRecord(batch, end, index, keyBytes, value);
+    end = writeRecord(batch, end, index, keyBytes, record);
   });
   batch.fill(0, 0, AT.producerId).fill(0xff, AT.producerId, AT.count);
   batch.writeInt32BE(end - AT.leaderEpoch, AT.length);
@@ -165,7 +186,7 @@ export function batchBody({ bytes }: Batch): Buffer | Promise<Buffer> {
 }
 
 /** Adds the records at or after an offset to a list. A null value is read as an empty one. */
-export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[]): void {
+export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[], withKeys = false): void {
   const appendTime = batch.bytes.readInt16BE(AT.attributes) & LOG_APPEND_TIME ? batchTimestamp(batch) : null;
   const firstTimestamp = readInt64(batch.bytes, AT.firstTimestamp);
   const cursor = new VarintCursor(body);
@@ -174,12 +195,15 @@ export function readRecords(batch: Batch, body: Buffer, from: number, records: L
     cursor.at++; // attributes
     const createTime = firstTimestamp + cursor.next();
     const offset = batch.firstOffset + cursor.next();
-    const keyLength = Math.max(0, cursor.next());
-    cursor.at += keyLength;
+    const keyLength = cursor.next();
+    const keyStart = cursor.at;
+    cursor.at += Math.max(0, keyLength);
     const valueEnd = Math.max(0, cursor.next()) + cursor.at;
     if (valueEnd > end || end > body.length) throw new Error('a record is cut short');
     if (offset >= from) {
-      records.push({ offset, timestamp: appendTime ?? createTime, value: body.subarray(cursor.at, valueEnd) });
+      const record = { offset, timestamp: appendTime ?? createTime, value: body.subarray(cursor.at, valueEnd) };
+      if (withKeys && keyLength >= 0) Object.assign(record, { key: body.subarray(keyStart, keyStart + keyLength) });
+      records.push(record);
     }
     cursor.at = end;
   }

@@ -17,12 +17,16 @@ export interface TopicMetadata {
   partitionMetadata: { partitionId: number; leader: number; replicas: number[]; isr: number[] }[];
 }
 
+export interface Offsets {
+  responses: { topic: string; partitions: (Coded & { partition: number; offset: string })[] }[];
+}
+
 type Explained = Coded & { errorMessage: string | null };
 
 export interface Answers {
   ApiVersions: { apiVersions: { apiKey: number; minVersion: number; maxVersion: number }[] };
   Metadata: { brokers: Node[]; controllerId: number; topicMetadata: TopicMetadata[] };
-  ListOffsets: { responses: { partitions: (Coded & { offset: string })[] }[] };
+  ListOffsets: Offsets;
   DeleteRecords: { topics: { partitions: Coded[] }[] };
   CreateTopics: { topicErrors: (Explained & { topic: string })[] };
   DescribeConfigs: {
@@ -40,6 +44,7 @@ export interface Answers {
   Heartbeat: Coded;
   LeaveGroup: Coded;
   OffsetCommit: { responses: { partitions: Coded[] }[] };
+  OffsetFetch: Coded & Offsets;
   Produce: { topics: { topicName: string; partitions: (Coded & { partition: number; baseOffset: string })[] }[] };
 }
 
@@ -57,6 +62,7 @@ export const VERSIONS: Record<keyof Answers | 'Fetch', number> = {
   Heartbeat: 3,
   LeaveGroup: 2,
   OffsetCommit: 5,
+  OffsetFetch: 4,
   Produce: 7,
   Fetch: 11,
 };

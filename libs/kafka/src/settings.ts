@@ -80,7 +80,7 @@ function fileSecret(path: string | undefined): Secret | undefined {
   return read;
 }
 
-function secret(env: Environment, name: string): Secret | undefined {
+export function secret(env: Environment, name: string): Secret | undefined {
   const value = env[name];
   if (value && env[`${name}_FILE`]) throw new InputError(`set ${name} or ${name}_FILE, not both`);
   return value ? () => value : fileSecret(env[`${name}_FILE`]);

@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { register as audit } from './commands/audit.ts';
 import { register as auditPages } from './commands/audit-pages.ts';
+import { register as bridge } from './commands/bridge.ts';
 import { register as campaign } from './commands/campaign.ts';
 import { register as compare } from './commands/compare.ts';
 import { register as evaluate } from './commands/evaluate.ts';
@@ -34,5 +35,6 @@ export function makeProgram(): Command {
   run(program);
   campaign(program);
   send(program);
+  bridge(program);
   return program;
 }

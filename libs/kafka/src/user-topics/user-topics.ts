@@ -1,0 +1,105 @@
+/** Topics that are the user's and not Paceline's: any names, any partition counts, and records with keys. */
+import { partitionOf } from '@paceline/hashing';
+import { InputError } from '@paceline/messages';
+import type { LogRecord } from '@paceline/runtime';
+import { Cluster, type ClusterOptions, describePlace, LEADER_NOT_AVAILABLE, type Place } from '../cluster.ts';
+import { failOn } from '../faults.ts';
+import { Fetcher } from '../fetcher.ts';
+import type { PartitionReader } from '../partition-reader.ts';
+import { Producer } from '../producer.ts';
+import type { Outgoing } from '../record-batch.ts';
+import type { KafkaSettings } from '../settings.ts';
+import { ALL_TOPICS, prefixed } from '../topics.ts';
+
+const TROUBLE_FADES_MS = 5000;
+const isRecent = (atMs: number): boolean => performance.now() - atMs < TROUBLE_FADES_MS;
+
+export interface UserRecord extends LogRecord {
+  key?: Buffer;
+}
+
+export class UserTopics {
+  /** Each topic's partition count, as last heard of. */
+  readonly counts = new Map<string, number>();
+  private readonly fetcher: Fetcher;
+  private readonly producer: Producer;
+
+  private constructor(
+    readonly cluster: Cluster,
+    private readonly names: readonly string[],
+  ) {
+    this.fetcher = new Fetcher(cluster);
+    this.producer = new Producer(cluster, () => true);
+  }
+
+  /** Fails at once, with the cause, if Kafka or one of the topics cannot be used. */
+  static async connect(
+    settings: KafkaSettings,
+    names: readonly string[],
+    options: ClusterOptions,
+  ): Promise<UserTopics> {
+    const topics = new UserTopics(new Cluster(settings, options), names);
+    const own = ALL_TOPICS.map((topic) => prefixed(topics.cluster, topic)).find((name) => names.includes(name));
+    if (own) throw new InputError(`${own} is one of Paceline's own topics; name one of yours`);
+    await topics.recount().catch((error: unknown) => {
+      topics.close();
+      throw error;
+    });
+    return topics;
+  }
+
+  /** Whether something has been failing for a while, and is still being retried. */
+  get troubled(): boolean {
+    return isRecent(this.cluster.tolerance.retriedAtMs);
+  }
+
+  /** Whether a broker's quota has lately held requests back. */
+  get throttled(): boolean {
+    return isRecent(this.cluster.tolerance.throttledUntilMs);
+  }
+
+  async recount(): Promise<void> {
+    for (const { topic, topicErrorCode, partitionMetadata } of await this.cluster.describe(this.names)) {
+      if (topicErrorCode !== LEADER_NOT_AVAILABLE) failOn(topicErrorCode, `use the topic ${topic}`);
+      // A broker that is behind may know of fewer, and a count never falls.
+      this.counts.set(topic, Math.max(partitionMetadata.length, this.counts.get(topic) ?? 1));
+    }
+  }
+
+  placesOf(topic: string): Place[] {
+    return Array.from({ length: this.counts.get(topic)! }, (_, partition) => ({ topic, partition }));
+  }
+
+  read(place: Place, from: number): PartitionReader {
+    const lost = (what: string): Error =>
+      new Error(`${describePlace(place)} ${what}. To go on without those records, reset the group's offsets`);
+    const reader = this.fetcher.read(place, from, {
+      gone: (offset, { start, end }) => lost(`must be read from offset ${offset}, but holds only ${start} to ${end}`),
+      rewritten: (offset) => new Error(`${describePlace(place)} no longer has the record read at offset ${offset}`),
+    });
+    return Object.assign(reader, { withKeys: true });
+  }
+
+  /** The oldest records of a partition, up to a count. */
+  async oldest(place: Place, count: number): Promise<UserRecord[]> {
+    const { start, end } = await this.cluster.range(place);
+    const reader = Object.assign(this.read(place, start), { until: end });
+    let records: UserRecord[] = [];
+    while (records.length < count && reader.position < end) records = records.concat(await reader.next());
+    reader.close();
+    return records.slice(0, count);
+  }
+
+  /** Resolves once all are durable. Each goes to the partition that Java's partitioner gives its text. */
+  async write(topic: string, records: readonly [partitionBy: string, record: Outgoing][]): Promise<void> {
+    const count = this.counts.get(topic)!;
+    const append = ([by, record]: [string, Outgoing]): Promise<unknown> =>
+      this.producer.append({ topic, partition: partitionOf(by, count) }, [record]);
+    await Promise.all(records.map(append));
+  }
+
+  close(): void {
+    for (const reader of this.fetcher.readers) reader.close();
+    this.cluster.close();
+  }
+}

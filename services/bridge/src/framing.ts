@@ -1,0 +1,13 @@
+/** Confluent's framing: a zero byte and a schema's id, before the value. */
+export const FRAME_BYTES = 5;
+
+/** Null if the bytes are not framed. */
+export function schemaIdOf(bytes: Buffer): number | null {
+  return bytes.length >= FRAME_BYTES && bytes[0] === 0 && bytes[1]! < 0x80 ? bytes.readInt32BE(1) : null;
+}
+
+export function framed(schemaId: number, value: Buffer): Buffer {
+  const frame = Buffer.alloc(FRAME_BYTES);
+  frame.writeInt32BE(schemaId, 1);
+  return Buffer.concat([frame, value]);
+}
