@@ -11,7 +11,7 @@ import { trafficOf } from '../support/traffic.ts';
 import { brokers, deploy } from './fresh-topics.ts';
 import { campaignCommands } from './traffic.ts';
 
-const python = pythonWith('confluent-kafka==2.16.1', 'fastavro==1.13.1', 'avro==1.12.2');
+const python = pythonWith('confluent-kafka[avro]==2.16.1', 'fastavro==1.13.1', 'avro==1.12.2');
 const apacheAvro = async (...args) => JSON.parse((await python(['test/kafka/apache_avro.py', ...args])).stdout);
 const fingerprintOf = (name, version) => HEADERS[name][version - 1].slice('c301'.length);
 
