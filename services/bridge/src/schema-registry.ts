@@ -26,9 +26,7 @@ function credentials(env: NodeJS.ProcessEnv): (() => Record<string, string>) | u
 }
 
 /** Never the answer's own words, which a proxy may fill with what it was sent. */
-function causeOf(error: Failure): string {
-  const { status, message } = error;
-  if (error instanceof InputError) return message;
+function causeOf({ status, message }: Failure): string {
   if (status === 401 || status === 403) return `it refused the credentials (${status})`;
   if (status === undefined || status === NOT_FOUND) return 'it does not answer as a registry does; check its URL';
   if (status !== BAD_REQUEST) return `it answered ${status}`;
@@ -43,15 +41,12 @@ function inTime<Value>(work: Promise<Value>): Promise<Value> {
 }
 
 export class SchemaRegistry {
+  private readonly auth = credentials(process.env);
   private readonly client: confluent.SchemaRegistry;
   /** The client's own `register` would also set the subject's compatibility, which is the user's to choose. */
   private readonly api: SchemaRegistryAPIClient;
 
-  constructor(
-    private readonly url: string,
-    env: NodeJS.ProcessEnv = process.env,
-  ) {
-    const auth = credentials(env);
+  constructor(private readonly url: string) {
     this.client = new confluent.SchemaRegistry(
       {
         host: url,
@@ -59,7 +54,7 @@ export class SchemaRegistry {
         retry: { retries: 0 },
         middlewares: [
           () => ({
-            request: (request) => request.enhance({ auth: auth?.(), timeout: TIMEOUT_MS }),
+            request: (request) => request.enhance({ auth: this.auth?.(), timeout: TIMEOUT_MS }),
             response: (next) => inTime(next()),
           }),
         ],
@@ -111,6 +106,8 @@ export class SchemaRegistry {
   }
 
   private unavailable(error: Failure): RegistryUnavailableError {
+    // The client hides why a password's file could not be read, so this throws that again.
+    this.auth?.();
     return new RegistryUnavailableError(`cannot use the schema registry at ${this.url}: ${causeOf(error)}`);
   }
 }

@@ -26,7 +26,7 @@ function field(text: string): Template {
   return (value, key) => {
     const found = (path === '$key' ? keyText(key) : names.reduce(child, value)) ?? undefined;
     if (found !== undefined || optional) return found;
-    throw new Error(`${path} is missing or null; if it may be, write ${path}?`);
+    throw new Error(`${path} is missing or null, and has no "?" to make it optional`);
   };
 }
 

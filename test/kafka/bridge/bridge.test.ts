@@ -225,6 +225,7 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     const topic = site.topic('requests');
     await site.admin.createPartitions({ topicPartitions: [{ topic, count: 2 }] });
     await shared.until('the partition', async () => (await site.topics.recount(), site.topics.counts.get(topic) > 1));
+    // The text "d" hashes to the new partition.
     await site.topics.write(topic, [['d', { key: null, value: Buffer.from('{"id":"new"}') }]]);
 
     expect(await site.start(site.configure({ outcomes: { id: '$.id' } })).exit()).toEqual({
