@@ -43,7 +43,7 @@ export class Relay {
     if (source.type === 'outcome') await this.letRequestsPass(claim, records);
     claim.ended.throwIfAborted();
 
-    const calls = Promise.all(translated.map((each) => ('code' in each ? null : this.call(each))));
+    const calls = Promise.all(translated.map(async (each) => ('code' in each ? null : this.call(each))));
     const results = await alarms.ifSlow(
       'no-answer',
       'no answers come: check the primal, the ledger and the dual',
