@@ -85,3 +85,15 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical, service: paceline, exported_service: primal, alarm: price-wait }
             exp_annotations: { summary: The primal has raised price-wait. }
+
+  - name: one dead letter fires
+    interval: 1m
+    input_series:
+      - { series: 'paceline_bridge_dead_letters_total{topic="bills"}', values: 0x30 1x30 }
+    alert_rule_test:
+      - { alertname: PacelineDeadLetters, eval_time: 25m, exp_alerts: [] }
+      - alertname: PacelineDeadLetters
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: { severity: warning, topic: bills }
+            exp_annotations: { summary: The bridge is setting records of bills aside. }

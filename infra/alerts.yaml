@@ -101,3 +101,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'Over 1% as many commands are rejected with {{ $labels.code }} as are decided.'
+
+      - alert: PacelineDeadLetters
+        expr: increase(paceline_bridge_dead_letters_total[10m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: 'The bridge is setting records of {{ $labels.topic }} aside.'
