@@ -1,4 +1,4 @@
-# Prometheus alert rules. docs/recipes/operating.md says what to do about each.
+# Prometheus alert rules. docs/reference/operating.md says what to do about each.
 # They expect Paceline's processes to be scraped under a job whose name starts with "paceline".
 # Prometheus Operator sets a service label of its own, and Paceline's then becomes exported_service.
 groups:

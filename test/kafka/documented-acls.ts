@@ -1,4 +1,4 @@
-/** The table of least ACLs in docs/recipes/deploying.md, as bindings that a broker takes. */
+/** The table of least ACLs in docs/reference/deploying.md, as bindings that a broker takes. */
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
@@ -21,7 +21,7 @@ const COLUMNS = [
 ];
 
 export function documentedAcls(prefix) {
-  const page = readFileSync(join(import.meta.dirname, '../../docs/recipes/deploying.md'), 'utf8');
+  const page = readFileSync(join(import.meta.dirname, '../../docs/reference/deploying.md'), 'utf8');
   const rows = page.slice(page.indexOf('| Principal')).split('\n\n')[0].split('\n').slice(2);
   return rows.flatMap((row) => {
     const [user, ...cells] = row.split('|').slice(1, -1);

@@ -91,7 +91,7 @@ describe.skipIf(!brokers)('paceline run', () => {
     await deployment.send(second);
     await deployment.until('the audit', () => rounds() === requests(first, second));
 
-    // The recovery in docs/recipes/operating.md.
+    // The recovery in docs/reference/operating.md.
     await all.stop('SIGTERM');
     const derived = [
       'proposals',

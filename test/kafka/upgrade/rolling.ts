@@ -1,6 +1,6 @@
 /**
  * `npm run test:upgrade -- RELEASE_FOLDER [FROZEN_SECONDS]`: a deployment of release 0.1.0 is replaced instance by
- * instance under its own client's traffic, and then upgraded, as docs/recipes/upgrading.md says. An old primal is frozen
+ * instance under its own client's traffic, and then upgraded, as docs/reference/upgrading.md says. An old primal is frozen
  * through the upgrade. Past 300 more seconds, it wakes with a snapshot due.
  */
 import assert from 'node:assert/strict';

@@ -4,7 +4,7 @@ import { beforeAll, expect, it } from 'vitest';
 import { auditOf, campaign, cells, iso } from './stories.ts';
 
 const page = (name) => readFileSync(new URL(`../../../docs/${name}.md`, import.meta.url), 'utf8');
-const queries = [...page('recipes/audit-queries').matchAll(/^## (.+)$[^]*?```sql\n([^]*?)```/gm)].map(
+const queries = [...page('reference/audit-queries').matchAll(/^## (.+)$[^]*?```sql\n([^]*?)```/gm)].map(
   ([, title, sql]) => ({
     title,
     sql,
