@@ -1,5 +1,7 @@
 // Builds the workspace with turbo. With --install, it first installs the dependencies if they are missing or stale.
 // Plain JavaScript, since it has to run before anything is installed.
+// An install in a clone, or from a git URL, runs it as `postprepare`. As `prepare` it would also count as an install
+// script of the built package, which npm warns about.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
