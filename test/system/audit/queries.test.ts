@@ -59,6 +59,7 @@ const ANSWERS = {
     ['chosen', null, 3],
     ['held', 'usd', 1],
   ],
+  'Why did spending stop?': [['usd', 4, iso(15)]],
   'What was spent each day?': [
     ['routing', '2026-06-01', 'usd', 'adjust', -50, -0.5],
     ['routing', '2026-06-01', 'usd', 'correction', -200, -2],
@@ -73,7 +74,7 @@ const ANSWERS = {
   ],
   'Which requests cost more than was held?': [['routing', 'r1', 'usd', 3, 3.5]],
   'Which charges still rest on a timeout?': [['routing', 'r3', 'usd', 3]],
-  'Which outcomes were turned away?': [['routing', 'r9', 'unknown-request', expect.stringContaining('0.2')]],
+  'Which outcomes were rejected?': [['routing', 'r9', 'unknown-request', expect.stringContaining('0.2')]],
   'Who changed what?': [[iso(6), 'adjust', 'finance', 'billing error', '{"cost":{"usd":"-0.5"}}']],
   'What did the plan cost, and what did learning cost?': [['shop', expect.closeTo(2, 9), expect.closeTo(5, 9)]],
 };

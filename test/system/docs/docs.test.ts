@@ -1,78 +1,59 @@
-import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { BIN, ROOT } from '../../support/cli.ts';
-import { scratchFolder } from '../../support/scratch.ts';
+import { ROOT } from '../../support/cli.ts';
+import {
+  blocksOf,
+  expectShownOutput,
+  KAFKA_RECIPES,
+  PAGES,
+  proseOf,
+  read,
+  RECIPES,
+  runBlocks,
+} from '../../support/manual-pages.ts';
 
-const PAGES = [
-  'README.md',
-  'infra/README.md',
-  ...readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
-const read = (page) => readFileSync(join(ROOT, page), 'utf8');
-const blocksOf = (page) =>
-  [...read(page).matchAll(/^```(\w*)(?: title="(.+?)")?\n([^]*?)^```$/gm)].map(([, language, title, text]) => ({
-    language,
-    title,
-    text,
-  }));
+const FIRST_READING = ['docs/start.md', 'docs/words.md', ...RECIPES];
+const WITH_OUTPUT = [...FIRST_READING, 'docs/reference/budgets.md', 'docs/reference/ledger.md'];
+const firstBlock = (page, language) => blocksOf(page).find((block) => block.language === language);
 
-/** A block with a title is written to that file, and an `sh` block is run, all in the order of the page. */
-function scriptOf(page) {
-  const steps = blocksOf(page).map(({ language, title, text }) => {
-    if (title) return `cat > '${title}' <<'END_OF_FILE'\n${text}END_OF_FILE\n`;
-    return language === 'sh' ? text : '';
-  });
-  return `set -euo pipefail\ntrap 'jobs -p | xargs -r kill; wait' EXIT\n${steps.join('')}`;
-}
-
-/** A script that two tests look at is run once. */
-const results = new Map();
-const run = (script) => results.get(script) ?? results.set(script, runAfresh(script)).get(script);
-
-function runAfresh(script) {
-  const cwd = scratchFolder();
-  cpSync(join(ROOT, 'docs/examples'), join(cwd, 'examples'), { recursive: true });
-  mkdirSync(join(cwd, '.bin'));
-  symlinkSync(BIN, join(cwd, '.bin/paceline'));
-  return spawnSync('bash', ['-c', script], {
-    cwd,
-    encoding: 'utf8',
-    env: { ...process.env, no_proxy: '127.0.0.1', PATH: `${join(cwd, '.bin')}:${process.env.PATH}` },
-  });
-}
-
-describe('the commands run as written in', () => {
-  it.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => language === 'sh')))('%s', (page) => {
-    const { status, stderr } = run(scriptOf(page));
-    expect(status, stderr).toBe(0);
-  });
-});
-
-it('the README shows the decision that its curl gets', () => {
-  const { text } = blocksOf('README.md').find(({ language }) => language === 'json');
-  expect(JSON.parse(text)).toMatchObject({ round: 1, reason: 'chosen' });
-  expect(run(scriptOf('README.md')).stdout).toContain(text);
-});
-
-it("the README shows what npm start's replay prints", () => {
-  const { start } = JSON.parse(read('package.json')).scripts;
-  const { stdout } = run(start.replace(/^node \S+/, 'paceline').replaceAll('docs/', ''));
-  expect(blocksOf('README.md').find(({ language }) => language === 'text').text).toBe(stdout);
-});
-
-it.each(['docs/start.md', 'docs/words.md', 'docs/reference/budgets.md', 'docs/recipes/serving.md'])(
+it.each(WITH_OUTPUT.filter((page) => !Object.values(KAFKA_RECIPES).includes(page)))(
   '%s shows what its commands print',
-  (page) => {
-    const { stdout } = run(scriptOf(page));
-    const shown = blocksOf(page).filter(({ language }) => language === 'text');
-    expect(shown).not.toEqual([]);
-    for (const { text } of shown) expect(stdout).toContain(text);
-  },
+  (page) => expectShownOutput(page),
 );
+
+it.each(PAGES.filter((page) => page !== 'README.md' && !WITH_OUTPUT.includes(page) && firstBlock(page, 'sh')))(
+  'the commands of %s run as written',
+  (page) => runBlocks(blocksOf(page)),
+);
+
+describe('the README', () => {
+  it('shows the decision that its curl gets', async () => {
+    const { text } = firstBlock('README.md', 'json');
+    expect(JSON.parse(text)).toMatchObject({ round: 1, reason: 'chosen' });
+    expect((await runBlocks(blocksOf('README.md'))).join('')).toContain(text);
+  });
+
+  it("shows what npm start's replay prints", async () => {
+    const { start } = JSON.parse(read('package.json')).scripts;
+    const text = `${start.replace(/^node \S+/, 'paceline').replaceAll('docs/', '')}\n`;
+    const [printed] = await runBlocks([{ language: 'sh', text }]);
+    expect(firstBlock('README.md', 'text').text).toBe(printed);
+  });
+
+  it('links to every page', () => {
+    expect(PAGES.filter((page) => !read('README.md').includes(`](${page})`))).toEqual(['README.md']);
+  });
+});
+
+it('the start, the words and the recipes are under 5,000 words together', () => {
+  expect(FIRST_READING.flatMap((page) => read(page).match(/\S+/g)).length).toBeLessThan(5_000);
+});
+
+// A rendered page does not show a block's title.
+it.each(FIRST_READING)('%s names each file that the reader must save', (page) => {
+  expect(blocksOf(page).filter(({ title }) => title && !proseOf(page).includes(`\`${title}\``))).toEqual([]);
+});
 
 it.each(PAGES)('every link in %s leads somewhere', (page) => {
   const anchorsOf = (path) =>
@@ -82,8 +63,7 @@ it.each(PAGES)('every link in %s leads somewhere', (page) => {
         .replace(/[^\p{L}\p{N}_ -]/gu, '')
         .replaceAll(' ', '-'),
     );
-  const prose = read(page).replace(/^```[^]*?^```$/gm, '');
-  const broken = [...prose.matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+  const broken = [...proseOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
     const path = join(ROOT, file ? join(dirname(page), file) : page);
     return !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor));
   });
