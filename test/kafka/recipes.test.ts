@@ -23,5 +23,8 @@ test.skipIf(!brokers)('the upgrade goes as its recipe says, from what release 0.
 
   await follow(KAFKA_RECIPES.upgrade, deployment);
 
-  expect(await deployment.query('SELECT DISTINCT rules FROM campaigns ORDER BY 1')).toEqual([{ rules: 1 }, { rules: 2 }]);
+  expect(await deployment.query('SELECT DISTINCT rules FROM campaigns ORDER BY 1')).toEqual([
+    { rules: 1 },
+    { rules: 2 },
+  ]);
 });

@@ -1,8 +1,10 @@
 /** Uses an installed copy of the package from a folder outside the checkout. Throws at the first thing that fails. */
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { ROOT } from '../../support/cli.ts';
 
 const PROGRAM = `
@@ -24,7 +26,28 @@ export function run(cwd: string, command: string, ...args: string[]) {
   return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
 }
 
-export function useInstalled(folder: string, bin: string) {
+async function serveOneDecision(folder: string, bin: string, campaignFile: string) {
+  const server = spawn(bin, ['serve', '--data', 'served', '--port', '0', '--json'], {
+    cwd: folder,
+    stdio: ['ignore', 'pipe', 'ignore'],
+  });
+  const exited = once(server, 'exit');
+  try {
+    const { value: line } = await createInterface(server.stdout)[Symbol.asyncIterator]().next();
+    assert.ok(line, 'serve ended before it was ready');
+    const { url } = JSON.parse(line);
+    const post = (path: string, type: string, body: string) =>
+      fetch(`${url}/v1/campaigns${path}`, { method: 'POST', headers: { 'Content-Type': type }, body });
+    await post('', 'application/yaml', readFileSync(campaignFile, 'utf8'));
+    assert.match(await (await post('/routing/decisions', 'application/json', '{"id":"q1"}')).text(), /"round":1,/);
+    assert.match(await (await fetch(url)).text(), /routing/);
+  } finally {
+    server.kill();
+    await exited;
+  }
+}
+
+export async function useInstalled(folder: string, bin: string) {
   const examples = join(ROOT, 'docs/examples');
   const summary = run(
     folder,
@@ -39,6 +62,7 @@ export function useInstalled(folder: string, bin: string) {
   );
   assert.equal(JSON.parse(summary).rounds, 10_000);
   run(folder, bin, 'audit', 'verify', '--db', 'run/audit.db');
+  await serveOneDecision(folder, bin, join(examples, 'routing.yaml'));
 
   writeFileSync(join(folder, 'program.mts'), PROGRAM);
   run(
