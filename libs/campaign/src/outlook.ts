@@ -1,7 +1,7 @@
 /** Where spending is heading, if it goes on in the same proportion to its plan as so far. */
 import { type Plan, plannedBy } from './plan.ts';
 
-/** A pacer soon makes good a gap below this share of the budget, so one that small foretells nothing. */
+/** A pacer soon closes a gap below this share of the budget, so one that small predicts nothing. */
 const TELLING_GAP = 0.02;
 
 export interface Outlook {

@@ -228,7 +228,7 @@ export interface Client {
   adjust(campaign: string, cost: Amounts, options: AdjustOptions): Promise<void>;
   pause(campaign: string, options?: ChangeOptions): Promise<void>;
   resume(campaign: string, options?: ChangeOptions): Promise<void>;
-  /** Closes a campaign for good. Its outcomes still settle. */
+  /** Closes a campaign permanently. Its outcomes still settle. */
   close(campaign: string, options?: ChangeOptions): Promise<void>;
   /** Lets the calls already made finish, and releases all that keeps the process alive. */
   disconnect(): Promise<void>;

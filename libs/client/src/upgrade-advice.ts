@@ -26,7 +26,7 @@ function isNewerFile(settings: string | null, detail: string): boolean {
   return words !== null && detail.includes(words) && refusal(FILE_FORMAT) === null;
 }
 
-/** False for keys, rules or a schema that this release does not know either, which no upgrade of the topics would mend. */
+/** False for keys, rules or a schema that this release does not know either, which no upgrade of the topics would fix. */
 export function needsUpgrade(
   { settings }: Pick<Command, 'settings'>,
   { code, detail }: Pick<Answer, 'code' | 'detail'>,

@@ -1,6 +1,6 @@
 import { quote } from '@paceline/messages';
 
-/** What is wrong with one row and how to mend it. Whoever catches it knows the file and the line. */
+/** What is wrong with one row and how to fix it. Whoever catches it knows the file and the line. */
 export class BadRow extends Error {
   constructor(
     problem: string,

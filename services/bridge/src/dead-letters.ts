@@ -7,7 +7,7 @@ const DETAIL_LENGTH = 1000;
 
 export function deadLetter(topic: string, partition: number, record: UserRecord, { code, detail }: Cause): Outgoing {
   const { key = null, value, offset } = record;
-  // A letter that the broker refused would hold up its partition for good.
+  // A letter that the broker refused would hold up its partition forever.
   const fits = (key?.length ?? 0) + value.length <= MAX_RECORD_BYTES;
   const headers = encodeHeaders({
     'paceline.code': code,

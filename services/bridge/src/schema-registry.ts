@@ -15,7 +15,7 @@ const REFUSED_SCHEMA = [409, 422];
 
 type Failure = Error & { status?: number };
 
-/** Says nothing of the record in hand, so that is tried again. */
+/** It is no fault of the record, so the record is retried. */
 export class RegistryUnavailableError extends Error {}
 
 function credentials(env: NodeJS.ProcessEnv): (() => Record<string, string>) | undefined {

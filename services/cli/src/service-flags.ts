@@ -16,10 +16,14 @@ export function withServiceFlags(command: Command): Command {
       numberSetting('--session-timeout <seconds>', 'how long a silent instance keeps its partitions', [1, 10, 1800]),
     )
     .addOption(
-      numberSetting('--give-up-after <seconds>', 'how long to bear a Kafka outage before exiting', [1, 120, 86_400]),
+      numberSetting(
+        '--give-up-after <seconds>',
+        'how long to retry during a Kafka outage before exiting',
+        [1, 120, 86_400],
+      ),
     )
     .addOption(
-      setting('--log-level <level>', 'the least that is logged').choices(['info', 'warn', 'error']).default('info'),
+      setting('--log-level <level>', 'the lowest level to log').choices(['info', 'warn', 'error']).default('info'),
     );
   return withKafkaFlags(command);
 }

@@ -16,7 +16,7 @@ if (!folder || !existsSync(join(folder, 'services/cli/dist/paceline.js'))) {
   refuse('give the folder of a built checkout of release 0.1.0');
 }
 if (existsSync(PINS_FILE)) {
-  refuse(`${PINS_FILE} exists. If a run differs from it, mend the code. Delete it only to record added runs.`);
+  refuse(`${PINS_FILE} exists. If a run differs from it, fix the code. Delete it only to record added runs.`);
 }
 const steps = await releasedSteps(folder);
 writePins(Object.fromEntries(RUNS.map((run) => [run.name, play(run, steps)])));

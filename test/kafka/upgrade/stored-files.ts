@@ -41,7 +41,7 @@ function fromJson(bytes: Buffer) {
 
 export function refuseIfStored(): void {
   if (!existsSync(FOLDER)) return;
-  console.error(`${FOLDER} exists. If a test differs from it, mend the code.`);
+  console.error(`${FOLDER} exists. If a test differs from it, fix the code.`);
   process.exit(2);
 }
 

@@ -22,7 +22,7 @@ function pick(chances, draw) {
   return at < 0 ? chances.length - 1 : at;
 }
 
-/** Dearer actions are better. `policy` gives the earlier policy's chances, by the request and the share of the log done. */
+/** More expensive actions are better. `policy` gives the earlier policy's chances, by the request and the share of the log done. */
 export function calls(
   seed,
   {

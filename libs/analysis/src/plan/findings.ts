@@ -81,9 +81,9 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
   const { name, budget, maxCost } = resource;
   if (budget === 0)
     return [warning('spendable', `The budget of ${name} is zero, so nothing that costs it is granted.`)];
-  const dearest = Math.max(...maxCostsOf(settings, i));
+  const mostCost = Math.max(...maxCostsOf(settings, i));
   const excess = plan.amounts[i]!.map((amount, slot) =>
-    Math.max(0, resource.pace ? amount * (1 - 1e-9) - dearest * roundsIn(settings, slot) : 0),
+    Math.max(0, resource.pace ? amount * (1 - 1e-9) - mostCost * roundsIn(settings, slot) : 0),
   );
   const slots = excess.flatMap((units, slot) => (units > 0 ? [slot] : []));
   const total = excess.reduce((sum, units) => sum + units, 0);
@@ -91,21 +91,21 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
   if (slots.length > 0) {
     const assuming = horizon.timeZone === null ? '' : ', if the expected rounds come evenly';
     findings.push(
-      `${amountOf(resource, total)} (${percent(total / budget)} of the budget) cannot be spent where it is planned, even at ${amountOf(resource, dearest)} in every round${assuming}: ${whereAre(horizon, slots)}.`,
+      `${amountOf(resource, total)} (${percent(total / budget)} of the budget) cannot be spent where it is planned, even at ${amountOf(resource, mostCost)} in every round${assuming}: ${whereAre(horizon, slots)}.`,
     );
   }
   if (preset === 'paper' && maxCost > 0.01 * budget) {
     findings.push(
       `The paper preset stops once less than ${amountOf(resource, maxCost)} is left, which can strand ${percent(Math.min(1, maxCost / budget))} of the budget.`,
     );
-  } else if (!traitsOf(settings).bids && dearest > budget) {
+  } else if (!traitsOf(settings).bids && mostCost > budget) {
     findings.push(
-      `One round may cost ${amountOf(resource, dearest)}, which is more than the whole budget, so the dearest actions are never granted.`,
+      `One round may cost ${amountOf(resource, mostCost)}, which is more than the whole budget, so the most expensive actions are never granted.`,
     );
   }
-  if (resource.pace && maxAhead !== null && maxAhead * budget < dearest) {
+  if (resource.pace && maxAhead !== null && maxAhead * budget < mostCost) {
     findings.push(
-      `maxAhead allows ${amountOf(resource, maxAhead * budget)}, less than one round may cost, so the dearest actions wait until spend is behind the plan.`,
+      `maxAhead allows ${amountOf(resource, maxAhead * budget)}, less than one round may cost, so the most expensive actions wait until spend is behind the plan.`,
     );
   }
   return findings.map((message) => warning('spendable', message));
@@ -114,17 +114,17 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
 function holds(settings: Settings, i: number): Finding[] {
   const { horizon, outcomeTimeoutMs, onTimeout } = settings;
   const resource = settings.resources[i]!;
-  const dearest = Math.max(...maxCostsOf(settings, i));
-  if (dearest === 0 || resource.budget === 0) return [];
-  const filling = Math.ceil(resource.budget / dearest);
-  const each = `A grant holds up to ${amountOf(resource, dearest)} until its cost comes, so ${counted(filling, 'open hold')} could tie up the whole budget.`;
+  const mostCost = Math.max(...maxCostsOf(settings, i));
+  if (mostCost === 0 || resource.budget === 0) return [];
+  const filling = Math.ceil(resource.budget / mostCost);
+  const each = `A grant holds up to ${amountOf(resource, mostCost)} until its cost comes, so ${counted(filling, 'open hold')} could tie up the whole budget.`;
   if (horizon.timeZone === null) return [(filling < 1 / HOLDS_WORRY ? warning : note)('holds', each)];
   const lengthMs = horizon.edges.at(-1)! - horizon.edges[0]!;
   const open = Math.min(
     rulesOf(settings.rules).mostOpenHolds(settings),
     Math.ceil(horizon.rounds * Math.min(1, outcomeTimeoutMs / lengthMs)),
   );
-  const share = Math.min(1, (open * dearest) / resource.budget);
+  const share = Math.min(1, (open * mostCost) / resource.budget);
   const worst = `If outcomes stop coming, the requests of one outcomeTimeout could hold ${percent(share)} of it, and each hold is then ${onTimeout === 'charge' ? 'charged in full' : 'released'}.`;
   const advice =
     ' Prompt outcomes or a lower maxCost lessen that. Keep outcomeTimeout above the time that costs take to come.';

@@ -71,7 +71,7 @@ export class HttpLane {
     return batch;
   }
 
-  /** False if it should be tried again after a wait. */
+  /** False if it should be retried after a wait. */
   private async attempt(calls: Call[]): Promise<boolean> {
     for (const call of calls) call.wasSent = true;
     const request = requestOf(

@@ -31,8 +31,8 @@ function amount(value: number, decimals: number): string {
   return formatUnits(Math.min(LIMITS.units, parseUnits(String(value), decimals)), decimals);
 }
 
-function decimalsFor({ decimals, ofDearest }: Costs): number {
-  const room = Math.floor(Math.log10(LIMITS.units / (10 * Math.max(ofDearest, 1))));
+function decimalsFor({ decimals, ofCostliest }: Costs): number {
+  const room = Math.floor(Math.log10(LIMITS.units / (10 * Math.max(ofCostliest, 1))));
   return Math.max(0, Math.min(decimals === 1 ? 2 : decimals, MOST_DECIMALS, room));
 }
 
@@ -49,8 +49,8 @@ export function guessResource(name: string, costs: Costs, periods: number, paid?
   const maxCost = Math.max(roundUp(costs.largest) || 1, Number(`1e-${decimals}`));
   const share = paid
     ? paid / periods
-    : Number(((costs.ofBest || costs.ofDearest) * (BUDGET_SHARE / periods)).toPrecision(2));
-  const total = `the ${shown(costs.ofBest || costs.ofDearest)} that each round's ${costs.ofBest ? 'best' : 'dearest'} option would cost`;
+    : Number(((costs.ofBest || costs.ofCostliest) * (BUDGET_SHARE / periods)).toPrecision(2));
+  const total = `the ${shown(costs.ofBest || costs.ofCostliest)} that each round's ${costs.ofBest ? 'best' : 'most expensive'} option would cost`;
   const basis =
     share >= maxCost
       ? `${paid ? 'what the log spent' : `about a quarter of ${total}`}${periods !== 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
@@ -75,7 +75,7 @@ export function guessMaxReward({ maxReward }: Survey): Guess {
   return { path: ['maxReward'], value: roundUp(maxReward) || 1, why: `the largest reward is ${shown(maxReward)}` };
 }
 
-/** A cheap action gets its own limit, so that it does not hold the budget of a dear one. */
+/** A cheap action gets its own limit, so that it does not hold the budget of an expensive one. */
 export function guessActions({ actions, costs }: Survey, resources: string[]): Guess {
   const limits = [...actions].map(([action, largest]) => {
     const own = resources.flatMap((name, at): [string, string][] => {

@@ -15,8 +15,8 @@ export interface Costs {
   decimals: number;
   /** Of the option with the best reward in each round. */
   ofBest: number;
-  /** Of a round's dearest option. */
-  ofDearest: number;
+  /** Of a round's most expensive option. */
+  ofCostliest: number;
 }
 
 function placesOf(amount: string): number {
@@ -41,7 +41,7 @@ export class Survey {
   readonly times = { count: 0, first: Infinity, last: -Infinity, steps: 0, late: 0, offsetMs: null as number | null };
 
   constructor(private readonly resources: string[]) {
-    this.costs = resources.map(() => ({ largest: 0, decimals: 0, ofBest: 0, ofDearest: 0 }));
+    this.costs = resources.map(() => ({ largest: 0, decimals: 0, ofBest: 0, ofCostliest: 0 }));
     this.paid = resources.map(() => 0);
   }
 
@@ -99,7 +99,7 @@ export class Survey {
 
   private addCosts(options: StatedOption[], best: StatedOption, at: number): void {
     const costs = this.costs[at]!;
-    let dearest = 0;
+    let costliest = 0;
     for (const option of options) {
       const text = option.cost[this.resources[at]!]!;
       const cost = Number(text);
@@ -107,10 +107,10 @@ export class Survey {
       if (largest) largest[at] = Math.max(largest[at]!, cost);
       if (option === best) costs.ofBest += cost;
       if (cost > 0) costs.decimals = Math.max(costs.decimals, placesOf(text));
-      dearest = Math.max(dearest, cost);
+      costliest = Math.max(costliest, cost);
     }
-    costs.ofDearest += dearest;
-    costs.largest = Math.max(costs.largest, dearest);
+    costs.ofCostliest += costliest;
+    costs.largest = Math.max(costs.largest, costliest);
   }
 }
 

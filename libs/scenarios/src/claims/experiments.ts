@@ -60,7 +60,7 @@ function earn(
   return learner.progress.reward;
 }
 
-/** Mean reward and cost of a cheap action, a dear one and a dud. The best use of 0.4 a round is half of each of the first two. */
+/** Mean reward and cost of a cheap action, an expensive one and a dud. The best use of 0.4 a round is half of each of the first two. */
 const TIERS = [
   [0.4, 0.1],
   [0.8, 0.7],

@@ -1,4 +1,4 @@
-/** Six phases. In each, the action that was best just before becomes the dearest and the worst. */
+/** Six phases. In each, the action that was best just before becomes the most expensive and the worst. */
 import { type RewardAndCost, partOf, resource, scattered, type Scenario } from '../scenario.ts';
 
 const PHASES = 6;

@@ -64,8 +64,8 @@ export function register(program: Command): void {
     .command('serve')
     .description('serve live pages and a read-only JSON API')
     .requiredOption('--db <file>', 'the audit database')
-    .option('--host <address>', 'any but loopback needs a token', '127.0.0.1')
-    .option('--port <n>', '0 takes any free port', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
+    .option('--host <address>', 'the address to listen on; any but loopback needs a token', '127.0.0.1')
+    .option('--port <n>', 'the port to listen on; 0 takes a free one', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
     .option('--token-file <file>', 'holds the token that readers must send (default: PACELINE_AUDIT_TOKEN)')
     .option('--json', 'print the address as one JSON document')
     .action(serve);

@@ -26,7 +26,7 @@ export function register(program: Command): void {
       new Option('--db <file>', 'the audit database, or each of those that share a deployment (repeatable)').argParser(
         (file: string, earlier: string[] = []) => [...earlier, file],
       ),
-    ).argument('[files...]', 'more databases, so that --db audit-*.db works');
+    ).argument('[files...]', 'more databases, so that a shell pattern can follow --db');
   acrossFiles('summary', "each campaign's reward, spend, regret and stopping time").action(
     async (more: string[], flags: FilesFlags) => (await actions()).summary({ ...flags, db: [...flags.db, ...more] }),
   );

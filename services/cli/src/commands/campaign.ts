@@ -7,7 +7,7 @@ import type { ControlFlags } from '../actions/campaign-control.ts';
 const STATUS_COMMANDS = [
   ['pause', 'answer every request with void until resumed'],
   ['resume', 'grant again after a pause'],
-  ['close', 'end a campaign for good; its outcomes still settle'],
+  ['close', 'end a campaign permanently; its outcomes still settle'],
 ] as const;
 
 const control = (): Promise<typeof import('../actions/campaign-control.ts')> =>
@@ -18,14 +18,17 @@ function withChangeFlags(command: Command): Command {
     command
       .option('--actor <name>', 'who makes the change, for the audit')
       .option('--note <text>', 'why, for the audit')
-      .option('--id <id>', "the command's id: repeated with the same one, it takes effect once")
+      .option('--id <id>', "the command's id, so that a retry takes effect only once")
       .option('--json', "print the ledger's answer as JSON"),
   );
 }
 
 export function register(program: Command): void {
   const campaign = program.command('campaign').description('open, change or list campaigns on running services');
-  const open = campaign.command('open').description('open a campaign for each file').argument('<file...>');
+  const open = campaign
+    .command('open')
+    .description('open a campaign for each file')
+    .argument('<file...>', 'campaign files');
   withChangeFlags(open.addOption(setOption())).action(async (files: string[], flags: ControlFlags) =>
     (await control()).open(files, flags),
   );

@@ -17,7 +17,7 @@ export function register(program: Command): void {
     .requiredOption('--campaign <file>', 'the campaign file')
     .option(
       '--max-drift <share>',
-      "tune the rivals to drift no more than this, such as 2% (default: twice adaptive's)",
+      "tune the other pacers to stay this close to the plan, such as 2% (default: twice adaptive's drift)",
       share,
     )
     .addOption(setOption())

@@ -15,7 +15,7 @@ export function register(program: Command): void {
     .addArgument(new Argument('<service>', 'which to run').choices([...SERVICES, 'all']))
     .addOption(setting('--db <file>', "the audit's database, made if it is missing").default('audit.db'))
     .addOption(
-      setting('--partitions <list>', 'those that the audit takes, such as 0-2,5 (default: all)').argParser(
+      setting('--partitions <list>', 'the partitions that the audit reads, such as 0-2,5 (default: all)').argParser(
         partitionList,
       ),
     )

@@ -26,10 +26,10 @@ export function register(program: Command): void {
     .option('--data <dir>', 'run everything in this process, and keep it in this folder')
     .option(
       '--retention <duration>',
-      'with --data, how long commands and audit rows are kept, such as 90d (default: for ever)',
+      'with --data, how long commands and audit rows are kept, such as 90d (default: forever)',
     )
-    .option('--host <address>', 'any but loopback needs --tokens-file', '127.0.0.1')
-    .option('--port <n>', '0 takes any free port', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
+    .option('--host <address>', 'the address to listen on; any but loopback needs --tokens-file', '127.0.0.1')
+    .option('--port <n>', 'the port to listen on; 0 takes a free one', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
     .addOption(setting('--tokens-file <file>', 'a YAML list of { name, token, role, campaigns }'))
     .addOption(webhookSetting())
     .addOption(

@@ -24,7 +24,7 @@ export function register(program: Command): void {
     .argument('[scenario]', 'leave it out to list them')
     // Fewer rounds would leave some scenario's plan with more slots than rounds.
     .option('--rounds <n>', 'how many rounds', wholeNumber(24, 1e9), 10_000)
-    .option('--seed <n>', "keys the world's draws and the learners'", wholeNumber(0, 2 ** 32), 1)
+    .option('--seed <n>', 'the seed of all random draws', wholeNumber(0, 2 ** 32), 1)
     .addOption(setOption())
     .option('--export', 'write the scenario as log.csv and campaign.json instead of running it');
   runOptions(command).action(simulate);

@@ -46,13 +46,17 @@ export function register(program: Command): void {
     topics
       .command('create')
       .description('make the topics that are missing')
-      .option('--partitions <n>', 'fixed for good once made (default: 6)', wholeNumber('--partitions', 1, 10_000))
+      .option(
+        '--partitions <n>',
+        'how many partitions, which can never change (default: 6)',
+        wholeNumber('--partitions', 1, 10_000),
+      )
       .option(
         '--replication-factor <n>',
         'copies of each partition (default: 3, or as many as there are brokers)',
         wholeNumber('--replication-factor', 1, 100),
       )
-      .option('--retention <duration>', 'the longest that any topic is kept, such as 30d (default: for ever)')
+      .option('--retention <duration>', 'the longest that any topic is kept, such as 30d (default: forever)')
       .option('--json', 'print one JSON document'),
   ).action(create);
   withKafkaFlags(
@@ -71,8 +75,8 @@ export function register(program: Command): void {
     topics
       .command('checkpoint')
       .description('have the running services make a point to rebuild from')
-      .option('--trim', 'then delete the records before it')
-      .option('--archive <dir>', 'bring this archive up to date before that')
+      .option('--trim', 'then delete the records before the checkpoint')
+      .option('--archive <dir>', 'bring this archive up to date before trimming')
       .option('--force', 'trim even what an archive lacks')
       .option('--json', 'print one JSON document'),
   ).action(async (flags: CheckpointFlags) => (await import('../actions/checkpoint.ts')).checkpoint(flags));
