@@ -14,7 +14,7 @@ import {
 } from '../../support/manual-pages.ts';
 
 const FIRST_READING = ['docs/start.md', 'docs/words.md', ...RECIPES];
-const WITH_OUTPUT = [...FIRST_READING, 'docs/reference/budgets.md', 'docs/reference/ledger.md'];
+const WITH_OUTPUT = [...FIRST_READING, ...['budgets', 'ledger', 'planning'].map((name) => `docs/reference/${name}.md`)];
 const firstBlock = (page, language) => blocksOf(page).find((block) => block.language === language);
 
 it.each(WITH_OUTPUT.filter((page) => !Object.values(KAFKA_RECIPES).includes(page)))(
