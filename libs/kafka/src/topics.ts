@@ -31,7 +31,7 @@ export const ALL_TOPICS = Object.keys(TOPIC_CONFIGS) as AnyTopic[];
 /** Release 0.1.0 made no such topic. Only a deployment that deletes its history needs it. */
 export const OPTIONAL_TOPIC: AnyTopic = 'checkpoints';
 
-/** What is lost for good with any of these, unless a checkpoint or a renewal comes first. */
+/** What is lost permanently with any of these, unless a checkpoint or a renewal comes first. */
 export const KEPT_TOPICS = ALL_TOPICS.filter((topic) => TOPIC_CONFIGS[topic]['retention.ms'] === '-1');
 
 /** A broker deletes only whole segments, so a finite retention gets this many. */

@@ -66,7 +66,7 @@ export function bestResponse({ candidates, prices, mustServe }: Offer): Ranking 
 
 /**
  * Bids reward ÷ price, rounded up to a unit. A bid wins when it is above the price to beat, so this wins exactly the
- * auctions that are worth their cost. Rounding down would lose the dearest of them, which matters when units are coarse.
+ * auctions that are worth their cost. Rounding down would lose the most expensive of them, which matters when units are coarse.
  */
 export function bestBid({ candidates, prices }: Offer): Ranking {
   const candidate = candidates[0]!;

@@ -6,7 +6,7 @@ import { Refusal } from '../refusal.ts';
 
 const LAST_TIME = Date.UTC(9999, 11, 31);
 
-/** A wild time is refused, since the clock never runs backwards and would end the campaign for good. */
+/** A wild time is refused, since the clock never runs backwards and would end the campaign permanently. */
 export function checkTime({ horizon, clock }: Settings, now: number | null, time: number | null): Refusal | null {
   if (time === null) return null;
   if (time < 0 || time > LAST_TIME) return new Refusal('bad-time', `${time} ms is not a time from 1970 to 9999`);

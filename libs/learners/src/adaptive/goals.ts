@@ -24,7 +24,7 @@ const CATCH_UP_LAGS = 3;
 /** Evidence counts for this many times as long as a gap takes to close, and for no longer than the campaign's age. */
 const MEMORY = 1.5;
 const LEAST_MEMORY = 8;
-/** A dear request costs this many usual payments. */
+/** An expensive request costs this many usual payments. */
 const DEAR_PAYMENT = 10;
 /** The reserve may cost this share of the reward, at the average price, and this share of the reward that it insures. */
 const RESERVE_COST = 0.001;
@@ -67,7 +67,7 @@ export function newAccount(startPrice: number | null): Account {
 
 /**
  * Running dry just before the end loses whatever comes then, which may be the best request of all. So aim to end with
- * one dear request in hand, and what chance may add while the last price is on its way, as far as that is cheap.
+ * one expensive request in hand, and what chance may add while the last price is on its way, as far as that is cheap.
  * What it insures is the request that a random unit of reward came from: little, unless rewards are very uneven.
  */
 function reserveFor({ payments, history, earned, earnedSquared }: Account, maxCost: number, inFlight: number): number {

@@ -1,5 +1,5 @@
 /**
- * Notices when spend has left its forecast for good: Page's CUSUM test, with grains of spend taken as Poisson.
+ * Notices when spend has left its forecast and stays away: Page's CUSUM test, with grains of spend taken as Poisson.
  * It looks only for spend several times the forecast, or a fraction of it. Real traffic swings by half and back all
  * the time, and chasing that costs more than riding it out. A mild change that lasts is for level.ts.
  */

@@ -65,7 +65,7 @@ async function post(address: string, body: object, stop: AbortSignal): Promise<s
   }
 }
 
-/** An alert that is refused is tried again for good, and the later ones wait behind it. */
+/** An alert that is refused is retried until it is accepted, and the later ones wait behind it. */
 async function deliver(url: string, alert: object, warn: (message: string) => void, stop: AbortSignal): Promise<void> {
   for (let waitMs = RETRY_MS.first; ; waitMs = Math.min(RETRY_MS.most, 2 * waitMs)) {
     const failure = await post(url, alert, stop);

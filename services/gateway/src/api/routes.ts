@@ -103,7 +103,7 @@ export const API_ROUTES: readonly ApiRoute[] = [
   }),
   switching('pause', 'Answer every request with void until resumed.'),
   switching('resume', 'Grant again after a pause.'),
-  switching('close', 'End a campaign for good. Its outcomes still settle.'),
+  switching('close', 'End a campaign permanently. Its outcomes still settle.'),
   {
     name: 'balance',
     method: 'GET',

@@ -84,7 +84,7 @@ async function keep(): Promise<void> {
       if (stop.signal.aborted) break;
       if (performance.now() - beganMs > RETRY_MS.most) [waitMs, lastFault] = [RETRY_MS.first, ''];
       if (messageOf(error) !== lastFault)
-        warn(`the audit has stopped, and will be tried again: ${(lastFault = messageOf(error))}`);
+        warn(`the audit has stopped, and will be retried: ${(lastFault = messageOf(error))}`);
       post({ type: 'state', isRunning: false });
       onFirstTry();
       await sleep(waitMs, undefined, { signal: stop.signal }).catch(() => undefined);

@@ -19,7 +19,7 @@ const PRIOR_LESSONS = 10;
 /** A name's signal counts only beyond this many standard errors. */
 const SCEPTICISM = 1;
 const MOST_SIGNAL = 4;
-/** A level foretells half as well as it ever will once it has this many lessons. */
+/** A level predicts half as well as it ever will once it has this many lessons. */
 const HALF_KNOWN = 5;
 /** One lesson counts for at most this many deviations of a signal, and a cost for this many times its forecast. */
 const MOST_DEVIATIONS = 4;
@@ -134,7 +134,7 @@ function learnPart(model: Model, terms: readonly Term[], fit: Fit, index: number
     const share = size / (count + weight / signal[at + SIGNAL]!);
     const residual = share * sum + shared * (1 + share * size * weight);
     const trust = count / (count + HALF_KNOWN * weight);
-    // A level that is met for the first time foretells nothing, and counts against its name as a lesson would.
+    // A level that is met for the first time predicts nothing, and counts against its name as a lesson would.
     signal[at + WEIGHT]! += weight * size * size * (count > 0 ? trust : 1 / HALF_KNOWN);
     noteSignal(signal, at, count > 0 ? sum / count / deviation : 0, residual / deviation, size * trust, weight, prior);
     sums[2 * index] = count + weight * size * size;

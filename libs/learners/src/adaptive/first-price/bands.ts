@@ -1,5 +1,5 @@
 /**
- * Requests that are worth more are often dearer to win. One curve for all would read that as high bids winning little,
+ * Requests that are worth more often cost more to win. One curve for all would read that as high bids winning little,
  * and shade too far. So each band of rewards has its own curve, and borrows a little from the others where it has no bids.
  */
 import { ln } from '../../math.ts';

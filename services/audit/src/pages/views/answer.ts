@@ -105,7 +105,7 @@ function stopping(account: Account): string {
     const at = when(first.round, first.time === null ? null : Date.parse(first.time));
     const through = percent(progressOf(account, positionOfStop(account, first)));
     const ranLow = `The ${first.resource} budget ran low after ${at}, ${through} of the way through: less was left than one request may cost.`;
-    if (settings.preset === 'paper') return `${ranLow} The paper preset stops there for good.`;
+    if (settings.preset === 'paper') return `${ranLow} The paper preset grants nothing after that.`;
     return `${ranLow} ${last > first.round ? `What still fitted was granted, up to ${lastGrant}.` : 'Nothing was granted after that.'}`;
   }
   if (!isOver(status))

@@ -31,7 +31,7 @@ export const REASON_WORDS: Record<string, { label: string; because: string; colo
   'not-started': { label: 'Not started', because: 'the campaign had not started', colour: 'c6' },
   ended: { label: 'Horizon ended', because: 'the horizon had ended', colour: 'c7' },
   closed: { label: 'Campaign closed', because: 'the campaign was closed', colour: 'muted' },
-  stopped: { label: 'Stopped for good', because: 'the paper preset had stopped for good', colour: 'c0' },
+  stopped: { label: 'Stopped', because: 'the paper preset had reached its stopping time', colour: 'c0' },
 };
 
 export function capitalised(text: string): string {
