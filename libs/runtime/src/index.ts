@@ -28,4 +28,5 @@ export { Sender } from './sender.ts';
 export { decodeState, type Snapshot } from './saved-state.ts';
 export type { PartitionRun, Published, SnapshotPolicy } from './saving.ts';
 export { type Activity, type Definition, serve, type ServiceOptions } from './service.ts';
+export { firstFrameOf } from './stretch.ts';
 export { Slicer, type Slicing } from './slicer.ts';

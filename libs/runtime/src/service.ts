@@ -1,5 +1,6 @@
 /** The shell around a service's pipeline: assignment, and where its state is restored from and saved to. */
 import { messageOf } from '@paceline/messages';
+import type { FrameCodec } from '@paceline/schemas';
 import {
   concatWith,
   defer,
@@ -26,6 +27,7 @@ import {
 } from './saving.ts';
 import { Slicer, type Slicing } from './slicer.ts';
 import { SnapshotStore } from './snapshot-store.ts';
+import { firstFrameOf } from './stretch.ts';
 
 export interface ServiceOptions {
   /** `false` suits a log that does not outlive the process. */
@@ -56,6 +58,8 @@ export const INNER_INPUT = {
 export interface Definition<Saved extends Snapshot> {
   service: RingService;
   migrations: Migrations<Saved['state']>;
+  /** What its inner input holds. */
+  input: FrameCodec<unknown>;
   /** The same state, reading its inner input from another offset. It drops the repeats that it meets there. */
   readingFrom(saved: Saved, offset: number): Saved;
 }
@@ -63,17 +67,20 @@ export interface Definition<Saved extends Snapshot> {
 /** From the furthest snapshot, or else from the latest checkpoint. A checkpoint's state is also saved as a snapshot. */
 async function restore<Saved extends Snapshot>(
   log: Log,
-  { service, migrations, readingFrom }: Definition<Saved>,
+  { service, migrations, input, readingFrom }: Definition<Saved>,
   partition: number,
   store: SnapshotStore,
 ): Promise<Saved | undefined> {
   const snapshot = await store.findFurthest();
   if (snapshot) return decodeState<Saved>(snapshot, migrations, store.topic);
-  const checkpoint = await latestCheckpoint(log, partition);
-  if (!checkpoint) return undefined;
-  const saved = decodeState<Saved>(checkpoint.parts[service], migrations, 'checkpoints');
-  // The input may have been made again since, with other offsets.
-  return readingFrom(saved, (await log.range(INNER_INPUT[service], partition)).start);
+  const latest = await latestCheckpoint(log, partition);
+  if (!latest) return undefined;
+  // The input may have been made again, with other offsets. The others then began where it does, even if they have
+  // completed a later checkpoint since.
+  const first = await firstFrameOf(log, INNER_INPUT[service], partition, input);
+  const begun =
+    first.sequence && (await latestCheckpoint(log, partition, ({ sequence }) => sequence === first.sequence));
+  return readingFrom(decodeState<Saved>((begun || latest).parts[service], migrations, 'checkpoints'), first.offset);
 }
 
 /** Runs a service while subscribed. Each assignment restores its partitions afresh, and any fault is an error. */

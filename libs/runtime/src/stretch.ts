@@ -1,4 +1,5 @@
 /** Reads what a log already holds. */
+import type { FrameCodec } from '@paceline/schemas';
 import { InputLostError, type LogRecord, type ReadOnlyLog, type Topic } from './log.ts';
 
 /** The records of a partition from one offset up to another, which it must have reached. */
@@ -37,4 +38,18 @@ export async function lookThrough<Found>(
       if (!(error instanceof InputLostError && (await log.range(topic, partition)).start > range.start)) throw error;
     }
   }
+}
+
+/** The first frame that a topic between services still holds: its offset, and how many commands came before it, if there is one. */
+export function firstFrameOf(
+  log: ReadOnlyLog,
+  topic: Topic,
+  partition: number,
+  frames: FrameCodec<unknown>,
+): Promise<{ offset: number; sequence: number | null }> {
+  return lookThrough(log, topic, partition, async (range) => {
+    for await (const [first] of stretchOf(log, topic, partition, range))
+      return { offset: range.start, sequence: frames.decode(first!.value).follows.sequence };
+    return { offset: range.start, sequence: null };
+  });
 }

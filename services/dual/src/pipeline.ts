@@ -26,7 +26,12 @@ interface Saved extends SavedIntake {
   output: ChainLink;
 }
 
-const DUAL: Definition<Saved> = { service: 'dual', migrations: { 1: dualFormat1 }, readingFrom: intakeFrom };
+const DUAL: Definition<Saved> = {
+  service: 'dual',
+  migrations: { 1: dualFormat1 },
+  input: ENTRIES.frames,
+  readingFrom: intakeFrom,
+};
 
 export function dualService(log: Log, options: DualOptions = {}): Observable<Activity<Dual, PriceUpdate>> {
   return serve<Dual, PriceUpdate, Saved>(log, DUAL, options, (partition, saved, slicer) => {

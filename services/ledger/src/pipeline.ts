@@ -42,7 +42,12 @@ interface Saved extends SavedIntake {
   output: ChainLink;
 }
 
-const LEDGER: Definition<Saved> = { service: 'ledger', migrations: { 1: ledgerFormat1 }, readingFrom: intakeFrom };
+const LEDGER: Definition<Saved> = {
+  service: 'ledger',
+  migrations: { 1: ledgerFormat1 },
+  input: PROPOSALS.frames,
+  readingFrom: intakeFrom,
+};
 
 interface Batch {
   postings: Outgoing<Posting>[];

@@ -1,7 +1,7 @@
 /** The primal service: commands and prices in, proposals out. */
 import type { Learners } from '@paceline/learners';
 import { type Activity, type Definition, type Log, pull, Sender, serve, type ServiceOptions } from '@paceline/runtime';
-import { type ChainLink, type Proposal, proposalFrames, type Version } from '@paceline/schemas';
+import { type ChainLink, priceFrames, type Proposal, proposalFrames, type Version } from '@paceline/schemas';
 import { concatMap, ignoreElements, merge, type Observable } from 'rxjs';
 import { Inbox, type InboxOffsets } from './inbox.ts';
 import { learnersByRules, Primal, primalFormat1, type SavedPrimal } from '@paceline/engine';
@@ -20,6 +20,7 @@ interface Saved {
 const PRIMAL: Definition<Saved> = {
   service: 'primal',
   migrations: { 1: primalFormat1 },
+  input: priceFrames,
   readingFrom: (saved, offset) => ({ ...saved, input: { ...saved.input, prices: { ...saved.input.prices, offset } } }),
 };
 

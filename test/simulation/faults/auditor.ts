@@ -13,6 +13,8 @@ import type { World } from './world.ts';
 const UNBALANCED = `SELECT campaign, period FROM periods p WHERE spent_units <> (SELECT total(units) FROM spend s
   WHERE s.campaign = p.campaign AND s.period = p.period AND s.resource = p.resource)`;
 
+const COMMIT_WAIT_MS = 10_000;
+
 export class Auditor {
   private readonly folder = mkdtempSync(join(tmpdir(), 'paceline-test-'));
   private crashes = 0;
@@ -31,9 +33,13 @@ export class Auditor {
   }
 
   /** Its successor begins a new file, from the latest checkpoints. */
-  loseFile(): void {
+  async loseFile(): Promise<void> {
+    this.check();
     this.crashes++;
     this.restart(true);
+    await this.world.drain();
+    this.world.pass(COMMIT_WAIT_MS);
+    await this.world.drain();
   }
 
   /** For when it has had time to commit all that it has read. */

@@ -139,6 +139,7 @@ const RETENTION: PlantedBug[] = [
 const CHECKPOINTS: PlantedBug[] = [
   {
     name: 'a checkpoint can be complete before its snapshots are',
+    firstSeed: 10,
     edits: [[SERVICE, 'await store.write(progress, bytes);', 'if (!marker) await store.write(progress, bytes);']],
     symptom: /^\w+ partition \d must be read from offset/,
   },
@@ -149,12 +150,13 @@ const CHECKPOINTS: PlantedBug[] = [
   },
   {
     name: 'a trim deletes the command after a checkpoint',
+    firstSeed: 26,
     edits: [['libs/runtime/src/checkpoints/trim.ts', "['commands', offset]", "['commands', offset + 2]"]],
     symptom: /^commands partition \d must be read from offset/,
   },
   {
     name: 'a new audit lacks the rounds that may still get news',
-    edits: [['services/audit/src/checkpoints/carry.ts', 'fromRounds.get(name) ?? ', '']],
+    edits: [['services/audit/src/checkpoints/carry.ts', 'byName.get(name) ?? ', '']],
     symptom: /^the holds of .* differ from the ledger's|^the audit's (periods|caps) differ/,
     meanwhile: /^Cannot read properties of undefined/,
   },

@@ -90,8 +90,8 @@ class Simulation {
     world.counts['quiet weeks']++;
     if (world.weather.faultRate === 0) return;
     this.fleet.crashAll();
-    if (checkpointed.length > 0) this.auditor.loseFile();
     await world.drain();
+    if (checkpointed.length > 0) await this.auditor.loseFile();
     world.counts['restarts from a checkpoint alone'] += checkpointed.length;
     world.counts['restarts after retention']++;
   }

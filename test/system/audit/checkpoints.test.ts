@@ -1,8 +1,11 @@
 /** An audit that begins at a checkpoint, and the archive that keeps what came before. */
-import { copyFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listCampaigns, rerun, statement, summarize, verify, writeReport } from '@paceline/audit';
 import { LiveAudit } from '@paceline/audit/live';
+import { dualService } from '@paceline/dual';
+import { ledgerService } from '@paceline/ledger';
+import { primalService } from '@paceline/primal';
 import {
   Archive,
   commandsOf,
@@ -10,10 +13,11 @@ import {
   EmbeddedLog,
   entriesOf,
   makeCheckpoint,
+  stampedRecordOf,
   trimTo,
   writePart,
 } from '@paceline/runtime';
-import { UPGRADE } from '@paceline/schemas';
+import { decisionCodec, snapshotCodec, UPGRADE } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Ring } from '../../../services/host/src/ring.ts';
@@ -65,7 +69,7 @@ const figures = (db) =>
 
 function tampered(db, table, sql) {
   const copy = newPath();
-  copyFileSync(db, copy);
+  new Sqlite(db).exec(`VACUUM INTO '${copy}'`).close();
   new Sqlite(copy).exec(`DROP TRIGGER ${table}_no_update; ${sql}`).close();
   return copy;
 }
@@ -90,9 +94,8 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
     expect(figures(later)).toEqual(figures(db));
     for (const view of ['balances', 'holds'])
       expect(rows(later, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
-    expect(lines(db, { by: ['campaign', 'period'] })).toEqual(
-      expect.arrayContaining(lines(later, { by: ['campaign', 'period'] }).filter((line) => !/,-?0(\.0+)?$/.test(line))),
-    );
+    const sums = (path) => lines(path, { by: ['campaign'] }).filter((line) => !/,0(\.0+)?$/.test(line));
+    expect(sums(later)).toEqual(sums(db));
     expect([await faults(db, log), await faults(later, log), await faults(later, log, { earliest: true })]).toEqual([
       [],
       [],
@@ -145,6 +148,7 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
   it('a new file brings the balance forward, settles an earlier hold, and has no forgotten id', async () => {
     const { later } = await trimmed();
     expect(cells(later, 'SELECT period, kind, request_id, amount FROM spend ORDER BY 1, 2, 3')).toEqual([
+      [null, 'brought-forward', null, 2],
       [2, 'brought-forward', null, 2],
       [2, 'settle', 'held', 0.5],
       [3, 'settle', 'new-1', 3],
@@ -167,26 +171,67 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     const { later } = await trimmed();
     const warnings = [];
     const warn = (message) => warnings.push(message);
-    expect(lines(later, { by: ['day'], warn })).toEqual(['day,resource,spent', ',usd,2.00', '2026-06-01,usd,4.50']);
+    expect(lines(later, { by: ['day'], warn })).toEqual(['day,resource,spent', ',usd,4.00', '2026-06-01,usd,4.50']);
     expect(lines(later, { by: ['day'], from: '2026-06-01', warn })).toEqual([
       'day,resource,spent',
       '2026-06-01,usd,4.50',
     ]);
-    expect(warnings).toEqual([
-      expect.stringContaining('is one sum for each period'),
-      expect.stringContaining('is left out'),
-    ]);
+    expect(warnings).toEqual([expect.stringContaining('has no day'), expect.stringContaining('is left out')]);
   });
 
   it('verify finds a change on either side of the checkpoint', async () => {
-    const { log, send, checkpoint, later } = await trimmed();
+    const { log, db, send, checkpoint, later } = await trimmed();
     const forward = tampered(later, 'brought_forward', "UPDATE brought_forward SET amounts = '[100]'");
     const booked = tampered(later, 'outcome_facts', "UPDATE outcome_facts SET booked = '[1]' WHERE round = 5");
     expect(await faults(forward, log)).toContainEqual(expect.stringContaining('brought_forward.amounts is "[100]"'));
     expect(await faults(booked, log)).toContainEqual(expect.stringContaining('request "new-1": outcome_facts.booked'));
+    const erased = tampered(
+      db,
+      'outcome_facts',
+      `UPDATE outcome_facts SET booked = '[0]' WHERE round < 3; DROP TRIGGER period_totals_no_update;
+      UPDATE period_totals SET totals = json_set(totals, '$.spent[0]', 0) WHERE period = 1`,
+    );
+    expect(await faults(erased, log)).toContainEqual(expect.stringContaining('before the checkpoint does not add up'));
     await send([c.tick(36)]);
     await checkpoint();
     expect(await faults(later, log)).toEqual([]);
+  });
+
+  it('a live audit carries on from a rebuilt file', async () => {
+    const { log, db, send, later } = await trimmed();
+    const audit = new LiveAudit(log, { db: later, warn: expect.fail });
+    const auditing = audit.run().subscribe();
+    onTestFinished(() => auditing.unsubscribe());
+    await send([c.request('after-the-close', 36)]);
+    await expect.poll(() => figures(later), { timeout: 20_000 }).toEqual(figures(db));
+  });
+
+  it('a dual that starts late in a rebuild begins where the others did, though they complete a later checkpoint', async () => {
+    const { log, send, checkpoint } = await deployed();
+    await send(BEFORE);
+    await checkpoint();
+    await checkpoint();
+    const again = new EmbeddedLog({ retain: 'all' });
+    const held = async (topic) => log.read(topic, 0, 0).next();
+    const parts = await held('checkpoints');
+    const lastOfAudit = parts.findLast(({ value }) => snapshotCodec.decode(value).id.startsWith('audit'));
+    await again.append('commands', 0, await held('commands'));
+    await again.append(
+      'checkpoints',
+      0,
+      parts.filter((part) => part !== lastOfAudit),
+    );
+    const start = (service) => {
+      const running = service(again, { ticks: false }).subscribe();
+      onTestFinished(() => running.unsubscribe());
+    };
+    [primalService, ledgerService].forEach(start);
+    await again.read('entries', 0, 0).next();
+    await again.append('checkpoints', 0, [lastOfAudit]);
+    start(dualService);
+    await again.append('commands', 0, [stampedRecordOf(c.request('next', 32))]);
+    const [answer] = await again.read('decisions', 0, 0).next();
+    expect(decisionCodec.decode(answer.value)).toMatchObject({ id: 'next', round: 5 });
   });
 
   it('an archive made before each trim gives every row again', async () => {
@@ -202,11 +247,14 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     for (const view of ['decisions', 'spend', 'rejections'])
       expect(rows(again, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
     expect(await faults(db, archive)).toEqual([]);
-    const [first] = readdirSync(join(archive.folder, '0'));
-    writeFileSync(join(archive.folder, '0', first), 'torn');
-    await expect(rebuilt(archive)).rejects.toThrow('not an Avro container file');
-    rmSync(join(archive.folder, '0', first));
-    await expect(rebuilt(archive)).rejects.toThrow('no checkpoint is kept after them');
+    const first = join(archive.folder, '0', readdirSync(join(archive.folder, '0'))[0]);
+    writeFileSync(first, readFileSync(first, 'latin1').replace('old-1', 'old-7'), 'latin1');
+    await expect(rebuilt(archive)).rejects.toThrow('is damaged');
+    rmSync(first);
+    await expect(rebuilt(archive)).rejects.toThrow('lacks the file with commands 0 to');
+    await expect(copyToArchive(log, archive)).rejects.toThrow('lacks the file with commands 0 to');
+    rmSync(join(archive.folder, '0'), { recursive: true });
+    await expect(rebuilt(archive)).rejects.toThrow('lacks the folder of partition 0');
   });
 
   it('an archive that starts late begins at a checkpoint, and refuses a gap or another log', async () => {

@@ -124,10 +124,26 @@ it.each([
   expect(await firstFault(tampered(sql))).toContain(message);
 });
 
-/** The commands imply no delivery and no share, and only some of an alert. Alerts and shares have tests of their own. */
+/** The commands imply no delivery and no share, and only some of an alert. Those, and checkpoints, have tests of their own. */
 const IMPLIED = Object.values(TABLES).filter(
-  (table) => ![TABLES.alerts, TABLES.deliveries, TABLES.shares].includes(table),
+  (table) =>
+    ![
+      TABLES.alerts,
+      TABLES.deliveries,
+      TABLES.shares,
+      TABLES.beginnings,
+      TABLES.origins,
+      TABLES.broughtForward,
+    ].includes(table),
 );
+
+it.each([
+  "INSERT INTO brought_forward VALUES (0, 1, '[5]')",
+  'INSERT INTO origins VALUES (0, 1000000, 1000000, 1, NULL, -1, 0)',
+  'INSERT INTO origins VALUES (0, 1000000, 1000000, 1, NULL, -1, 0); INSERT INTO beginnings VALUES (0, 5, 0, 0, 0)',
+])('catches a whole file that claims a checkpoint: %s', async (sql) => {
+  expect((await check(tampered(sql))).verified).toBe(false);
+});
 
 it.each(IMPLIED)('catches a changed, a removed and an added row in $name', async (table) => {
   const { name, key } = table;

@@ -71,6 +71,16 @@ it('keeps a folder to its retention through a kill, and loses no spend', async (
   rmSync(join(data, 'audit.db'));
   server = await serve();
   expect((await server.audited(at('c'))).resources.usd).toMatchObject(balance);
+  expect(
+    json(
+      'audit',
+      'statement',
+      '--by',
+      'campaign',
+      '--db',
+      ...[...formerFiles(), 'audit.db'].map((name) => join(data, name)),
+    ),
+  ).toMatchObject([{ spent: `${rounds + 2}.000000` }]);
   expect(json('audit', 'rebuild', '--from', archive, '--db', join(scratchFolder(), 'first.db'))).toMatchObject([
     { rounds: 101 },
   ]);

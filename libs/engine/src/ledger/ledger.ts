@@ -8,7 +8,7 @@ import { LedgerCampaign, type SavedCampaign } from './campaign.ts';
 export type SavedLedger = SavedCampaign[];
 
 /** What a checkpoint's entry may take of a record, and the most that a campaign adds to it beside its name. */
-const [CHECKPOINT_BYTES, BYTES_A_CAMPAIGN] = [800_000, 10];
+const [CHECKPOINT_BYTES, BYTES_A_CAMPAIGN] = [800_000, 16];
 
 export interface Posted {
   posting: Posting;
@@ -63,7 +63,11 @@ export class Ledger {
   private remembered(): Remembered[] | null {
     const remembered = [...this.campaigns]
       .filter(([, { rounds }]) => rounds.firstKnown <= rounds.count)
-      .map(([campaign, { rounds }]) => ({ campaign, fromRound: rounds.firstKnown }));
+      .map(([campaign, { rounds }]) => ({
+        campaign,
+        fromRound: rounds.firstKnown,
+        forgottenThrough: rounds.forgottenThrough,
+      }));
     const bytes = remembered.reduce((sum, { campaign }) => sum + Buffer.byteLength(campaign) + BYTES_A_CAMPAIGN, 0);
     return bytes <= CHECKPOINT_BYTES ? remembered : null;
   }

@@ -1,10 +1,11 @@
 /**
- * An archive: a folder that reads as a log. It has archive.json, and PARTITION/TOPIC-START-END.avro for each stretch
- * of offsets. Its topics are `commands`, and `checkpoints` if it does not begin at offset 0.
+ * An archive: a folder that reads as a log. It has archive.json, and PARTITION/TOPIC-START-END-SHA256.avro for each
+ * stretch of offsets. Its topics are `commands`, and `checkpoints` if it does not begin at offset 0.
  */
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import {
   closeSync,
+  createReadStream,
   existsSync,
   fsyncSync,
   mkdirSync,
@@ -40,6 +41,12 @@ function sync(path: string): void {
   closeSync(file);
 }
 
+async function hashOf(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const bytes of createReadStream(path)) hash.update(bytes as Buffer);
+  return hash.digest('hex');
+}
+
 function readManifest(folder: string): { format?: unknown; partitions?: unknown } {
   try {
     return { ...(JSON.parse(readFileSync(join(folder, MANIFEST), 'utf8')) as object) };
@@ -65,11 +72,14 @@ export class Archive implements ReadOnlyLog {
     mkdirSync(folder, { recursive: true });
     for (const name of readdirSync(folder)) if (name.startsWith(UNFINISHED)) rmSync(join(folder, name));
     if (!isArchive(folder)) {
-      if (readdirSync(folder).length > 0)
+      if (readdirSync(folder).some((name) => !/^\d+$/.test(name)))
         throw new InputError(`${folder} has other files; name an empty folder, or an archive`);
       const aside = join(folder, UNFINISHED + randomUUID());
       writeFileSync(aside, `${JSON.stringify({ format: FORMAT, partitions })}\n`, { flush: true });
+      for (let partition = 0; partition < partitions; partition++)
+        mkdirSync(join(folder, `${partition}`), { recursive: true });
       renameSync(aside, join(folder, MANIFEST));
+      sync(folder);
     }
     const archive = new Archive(folder);
     if (archive.partitions === partitions) return archive;
@@ -103,44 +113,56 @@ export class Archive implements ReadOnlyLog {
     let writer: ContainerWriter<ArchivedRecord> | undefined;
     let [{ start }, bytes] = [range, 0];
     const opened = (): ContainerWriter<ArchivedRecord> => (writer ??= new ContainerWriter(aside, RECORDS));
-    const finish = (end: number): void => {
+    const finish = async (end: number): Promise<void> => {
       opened().close();
-      mkdirSync(folder, { recursive: true });
-      renameSync(
-        aside,
-        join(folder, `${topic}-${[start, end].map((offset) => `${offset}`.padStart(16, '0')).join('-')}.avro`),
-      );
-      for (const each of [folder, this.folder]) sync(each);
+      const offsets = [start, end].map((offset) => `${offset}`.padStart(16, '0'));
+      renameSync(aside, join(folder, `${[topic, ...offsets, await hashOf(aside)].join('-')}.avro`));
+      sync(folder);
       [writer, start, bytes] = [undefined, end, 0];
     };
     try {
       for await (const records of batches) {
         opened().write(records.map((record) => ({ partition, ...record })));
         for (const { value } of records) bytes += value.length;
-        if (bytes >= FILE_BYTES) finish(records.at(-1)!.offset + 1);
+        if (bytes >= FILE_BYTES) await finish(records.at(-1)!.offset + 1);
       }
-      if (start < range.end) finish(range.end);
+      if (start < range.end) await finish(range.end);
     } finally {
       rmSync(aside, { force: true });
     }
   }
 
-  private filesOf(topic: Topic, partition: number): (Range & { path: string })[] {
+  private filesOf(topic: Topic, partition: number): (Range & { path: string; hash: string })[] {
     const folder = join(this.folder, `${partition}`);
-    return (existsSync(folder) ? readdirSync(folder).sort() : []).flatMap((name) => {
-      const [, of, start, end] = /^(\w+)-(\d{16})-(\d{16})\.avro$/.exec(name) ?? [];
-      return of === topic ? [{ path: join(folder, name), start: Number(start), end: Number(end) }] : [];
-    });
+    if (!existsSync(folder)) throw new InputError(`${this.folder} lacks the folder of partition ${partition}`);
+    const files = readdirSync(folder)
+      .sort()
+      .flatMap((name) => {
+        const [, of, start, end, hash] = /^(\w+)-(\d{16})-(\d{16})-(\w{64})\.avro$/.exec(name) ?? [];
+        return of === topic ? [{ path: join(folder, name), start: Number(start), end: Number(end), hash: hash! }] : [];
+      });
+    if (topic === 'commands') this.checkJoined(partition, files);
+    return files;
+  }
+
+  /** The commands begin at offset 0 or at a stored checkpoint, and have no hole. */
+  private checkJoined(partition: number, files: readonly Range[]): void {
+    let next = this.filesOf('checkpoints', partition).length > 0 ? (files[0]?.start ?? 0) : 0;
+    for (const { start, end } of files) {
+      if (start > next)
+        throw new InputError(
+          `${this.folder} lacks the file with commands ${next} to ${start - 1} of partition ${partition}`,
+        );
+      next = Math.max(next, end);
+    }
   }
 
   private async *batchesOf(topic: Topic, partition: number, from: number): AsyncGenerator<LogRecord[]> {
     let next = from;
-    for (const { path, start, end } of this.filesOf(topic, partition)) {
+    for (const { path, end, hash } of this.filesOf(topic, partition)) {
       if (end <= next) continue;
-      if (start > next)
-        throw new InputError(
-          `${this.folder} lacks the file with ${topic} ${next} to ${start - 1} of partition ${partition}`,
-        );
+      if ((await hashOf(path)) !== hash)
+        throw new InputError(`${path} is damaged: its SHA-256 is not the one in its name`);
       for await (const batch of readContainer<ArchivedRecord>(path, RECORDS)) {
         const records = batch.filter(({ offset }) => offset >= next);
         if (records.length > 0) yield records;

@@ -40,7 +40,7 @@ async function checkFollows(log: ReadOnlyLog, archive: Archive, partition: numbe
 
 /** A new archive of a log whose start is gone begins with the earliest checkpoint. Gives the offset that follows. */
 async function begin(log: ReadOnlyLog, archive: Archive, partition: number): Promise<number> {
-  const origin = await originOf(log, partition, true);
+  const origin = await originOf(log, partition, { earliest: true });
   if (!origin) return 0;
   const parts = Object.values(origin.parts);
   const range = { start: Math.min(...parts.map(({ start }) => start)), end: Math.max(...parts.map(({ end }) => end)) };

@@ -16,6 +16,8 @@ export interface History {
 export interface Span {
   /** Begins as early as the log allows, instead of at the latest checkpoint. */
   earliest?: boolean | undefined;
+  /** Begins after this many commands, if there is a checkpoint there. */
+  preferred?: number | undefined;
   /** By partition, how many commands it ends after. The default is all that there are. */
   commands?: readonly number[] | undefined;
   progress?: ShowProgress;
@@ -32,15 +34,16 @@ interface Start {
 export async function originOf(
   log: ReadOnlyLog,
   partition: number,
-  earliest = false,
+  { earliest, preferred }: Span,
   count = Infinity,
 ): Promise<Checkpoint | undefined> {
   const { start } = await log.range('commands', partition);
-  if (earliest && start === 0) return undefined;
   const suits = ({ sequence, offset }: Marker): boolean => offset + 1 >= start && sequence <= count;
-  const found = earliest
-    ? (await readCheckpoints(log, partition)).begun.filter(isComplete).find(suits)
-    : await latestCheckpoint(log, partition, suits);
+  let found = preferred
+    ? await latestCheckpoint(log, partition, (marker) => suits(marker) && marker.sequence === preferred)
+    : undefined;
+  if (!earliest) found ??= await latestCheckpoint(log, partition, suits);
+  else if (start > 0) found ??= (await readCheckpoints(log, partition)).begun.filter(isComplete).find(suits);
   if (found || start === 0) return found;
   const lack =
     count < Infinity ? 'the audit ends before every checkpoint that is kept' : 'no checkpoint is kept after them';
@@ -91,10 +94,11 @@ async function historyOf(
   return { partitions: log.partitions, origins: stretches.map(({ origin }) => origin), batches: batches() };
 }
 
-export function commandsOf(log: ReadOnlyLog, { earliest, commands, progress }: Span = {}): Promise<History> {
+export function commandsOf(log: ReadOnlyLog, span: Span = {}): Promise<History> {
+  const { commands, progress } = span;
   async function startOf(partition: number): Promise<Start> {
     const count = commands ? (commands[partition] ?? 0) : Infinity;
-    const origin = count > 0 ? await originOf(log, partition, earliest, count) : undefined;
+    const origin = count > 0 ? await originOf(log, partition, span, count) : undefined;
     return { origin, offset: origin ? origin.offset + 1 : 0, most: count - (origin?.sequence ?? 0) };
   }
   return historyOf(log, 'commands', startOf, progress);

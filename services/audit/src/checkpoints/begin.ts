@@ -30,8 +30,8 @@ export function readCarry<Result>(bytes: Buffer, read: (carry: Database) => Resu
   }
 }
 
-function hasBegun(db: Database, partition: number): boolean {
-  return db.prepare('SELECT 1 FROM checkpoints WHERE part = ?').get(partition) !== undefined;
+function commandsIn(db: Database, partition: number): number {
+  return db.prepare<[number], number>('SELECT sequence FROM checkpoints WHERE part = ?').pluck().get(partition) ?? 0;
 }
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
@@ -50,19 +50,23 @@ function bringForward(db: Database, { bytes, offset }: Beginning): void {
   }
 }
 
-/** Begins each partition of which the file has nothing yet, if `find` gives it a beginning. */
+/**
+ * Begins each partition of which the file has nothing yet, if `find` gives it a beginning.
+ * Gives how many commands of each partition the file then covers.
+ */
 export async function beginFile(
   path: string,
   partitions: number,
   share: Share | undefined,
   find: (partition: number) => Promise<Beginning | undefined> | Beginning | undefined,
-): Promise<void> {
+): Promise<Map<number, number>> {
   const db = openForLog(path, partitions, share);
   try {
     for (const partition of takenOf(partitions, share)) {
-      const beginning = hasBegun(db, partition) ? undefined : await find(partition);
+      const beginning = commandsIn(db, partition) > 0 ? undefined : await find(partition);
       if (beginning) bringForward(db, beginning);
     }
+    return new Map(takenOf(partitions, share).map((partition) => [partition, commandsIn(db, partition)]));
   } finally {
     db.close();
   }

@@ -8,10 +8,11 @@ import { APPLICATION_ID, type Database } from '../store/database.ts';
 import { parsedRows } from '../store/lookups.ts';
 import { FORMAT } from '../store/migrations.ts';
 import type { PeriodTotals, Totals } from '../store/records.ts';
-import { type Table, TABLES } from '../store/tables.ts';
+import { BOOKING, type Table, TABLES } from '../store/tables.ts';
 
 /** Each campaign `k` of the partition, with the first of its rounds, periods, slots and steps that are carried. */
-const CUTS = 'carry.cuts (campaign INTEGER PRIMARY KEY, name, from_round, from_period, from_slot, from_step)';
+const CUTS =
+  'carry.cuts (campaign INTEGER PRIMARY KEY, name, from_round, forgotten, from_period, from_slot, from_step)';
 
 const CAMPAIGNS = 'SELECT campaign, name, totals FROM openings JOIN totals USING (campaign) WHERE part = ?';
 const FIRST_PERIOD = `SELECT totals FROM period_totals
@@ -20,6 +21,9 @@ const FIRST_PERIOD = `SELECT totals FROM period_totals
 const where = ({ name }: Table, condition = 'TRUE'): string =>
   `SELECT x.* FROM carry.cuts k CROSS JOIN main.${name} x ON x.campaign = k.campaign WHERE ${condition}`;
 
+const HAS_OPEN_HOLD = `x.amounts NOT NULL AND NOT EXISTS (SELECT 1 FROM main.outcome_facts o
+  WHERE o.campaign = x.campaign AND o.round = x.round AND booking <> ${BOOKING.none})`;
+
 const scope = (index: number): string => `x.scope ->> '$[${index}]'`;
 
 /** In the order in which they are filled. An alert is carried while it could be raised again. */
@@ -27,9 +31,10 @@ const CARRIED: [Table, string][] = [
   ...[TABLES.openings, TABLES.resources, TABLES.totals, TABLES.capLimits, TABLES.offsets].map(
     (table): [Table, string] => [table, where(table)],
   ),
-  ...[TABLES.rounds, TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
+  [TABLES.rounds, where(TABLES.rounds, `x.round >= k.from_round AND (x.round > k.forgotten OR ${HAS_OPEN_HOLD})`)],
+  ...[TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
     table,
-    where(table, 'x.round >= k.from_round'),
+    `SELECT x.* FROM carry.rounds CROSS JOIN main.${table.name} x USING (campaign, round)`,
   ]),
   ...[TABLES.plans, TABLES.exhaustions].map((table): [Table, string] => [table, where(table, 'x.step >= k.from_step')]),
   [TABLES.slotTotals, where(TABLES.slotTotals, 'x.slot >= k.from_slot')],
@@ -63,22 +68,28 @@ const CARRIED: [Table, string][] = [
   [
     TABLES.broughtForward,
     `SELECT campaign, period, totals -> 'spent' FROM carry.period_totals
-    UNION ALL SELECT campaign, coalesce(totals ->> '$.period.number', 1), totals -> 'spent' FROM carry.totals`,
+    UNION ALL SELECT campaign, coalesce(totals ->> '$.period.number', 1), totals -> 'spent' FROM carry.totals
+    UNION ALL SELECT campaign, 0, json_group_array(units ORDER BY resource) FROM (
+      SELECT campaign, j.key AS resource, sum(j.value) AS units FROM (
+        SELECT campaign, totals -> 'spent' AS amounts FROM carry.cuts CROSS JOIN main.period_totals USING (campaign)
+          WHERE period < from_period
+        UNION ALL SELECT campaign, amounts FROM carry.cuts CROSS JOIN main.brought_forward USING (campaign) WHERE period = 0
+      ), json_each(amounts) j GROUP BY 1, 2) GROUP BY campaign`,
   ],
 ];
 
 export const CARRIED_TABLES: readonly Table[] = CARRIED.map(([table]) => table);
 
 function addCuts(db: Database, partition: number, remembered: readonly Remembered[]): void {
-  const fromRounds = new Map(remembered.map(({ campaign, fromRound }) => [campaign, fromRound]));
-  const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?)');
+  const byName = new Map(remembered.map((each) => [each.campaign, each]));
+  const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?, ?)');
   for (const [key, name, totals] of db.prepare<[number], [number, string, string]>(CAMPAIGNS).raw().all(partition)) {
     const { rounds, period } = JSON.parse(totals) as Totals;
-    const fromRound = fromRounds.get(name) ?? rounds + 1;
+    const { fromRound = rounds + 1, forgottenThrough = rounds } = byName.get(name) ?? {};
     // A period that waits to be solved again is looked up too.
     const first =
       period && (parsedRows<PeriodTotals>(db, FIRST_PERIOD, key, fromRound, Math.min(...period.stale))[0] ?? period);
-    add.run(key, name, fromRound, first?.number ?? 1, first?.firstSlot ?? 0, first?.firstStep ?? 0);
+    add.run(key, name, fromRound, forgottenThrough, first?.number ?? 1, first?.firstSlot ?? 0, first?.firstStep ?? 0);
   }
 }
 

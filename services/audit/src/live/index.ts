@@ -1,6 +1,6 @@
 export { type Reads, readsOf } from '../pages/serving/reads.ts';
 export { LiveAudit } from './live-audit.ts';
-export { checkWebhook } from './webhook.ts';
+export { checkWebhook, unsentAlerts } from './webhook.ts';
 export { shareOf } from '../store/shares.ts';
 export { beginFile } from '../checkpoints/begin.ts';
 export { beganAt } from '../store/origins.ts';

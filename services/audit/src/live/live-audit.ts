@@ -1,8 +1,9 @@
 /** The audit of a log that is still being written: it also watches for silence, sends alerts, and knows how far behind it is. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { NewPart, Reader, ReadOnlyLog } from '@paceline/runtime';
+import { firstFrameOf, type NewPart, type Reader, type ReadOnlyLog } from '@paceline/runtime';
 import { messageOf } from '@paceline/messages';
 import { liveGauge } from '@paceline/runtime/gauge';
+import { postingFrames } from '@paceline/schemas';
 import { Counter, type Registry } from 'prom-client';
 import {
   concatMap,
@@ -61,11 +62,21 @@ export class LiveAudit {
   /** Runs while subscribed, and may be run again after a fault. A new file begins at the latest checkpoint. */
   run(): Observable<Audited> {
     const { log, options } = this;
+    const firstOffsets = new Map<number, number>();
     const read: ReadOnlyLog['read'] = (_, partition, saved) =>
-      this.follow(partition, options.from?.(partition) ?? saved);
+      this.follow(partition, options.from?.(partition) ?? Math.max(saved, firstOffsets.get(partition) ?? 0));
     const { db, share } = options;
     const onCheckpoint = options.storePart && this.store.bind(this);
-    return defer(() => beginFile(db, log.partitions, share, (partition) => latestBeginning(log, partition))).pipe(
+    const prepare = async (): Promise<void> => {
+      const audited = await beginFile(db, log.partitions, share, (partition) => latestBeginning(log, partition));
+      // A rebuilt file has offsets of its own, which may be below all that the topic still holds.
+      for (const [partition, count] of audited) {
+        if ((await log.range('entries', partition)).start === 0) continue;
+        const { offset, sequence } = await firstFrameOf(log, 'entries', partition, postingFrames);
+        if ((sequence ?? count) <= count) firstOffsets.set(partition, offset);
+      }
+    };
+    return defer(prepare).pipe(
       concatMap(() =>
         auditService(
           { partitions: log.partitions, read },

@@ -122,10 +122,10 @@ function warnOfEarlierSpend(path: string, { from, to, warn }: StatementOptions):
   if (time === null || (from !== undefined && Date.parse(`${from}T00:00+14:00`) > time)) return;
   const fate =
     from === undefined && to === undefined
-      ? 'is one sum for each period, with no day, action or context'
+      ? 'has no day, action or context, and the oldest has no period'
       : 'is left out';
   warn?.(
-    `${path} began at a checkpoint at ${new Date(time).toISOString()}, so earlier spend ${fate}; the file before it has the rest`,
+    `${path} began at a checkpoint at ${new Date(time).toISOString()}, so earlier spend ${fate}; only an earlier file or an archive has it in full`,
   );
 }
 

@@ -173,7 +173,7 @@ export const TABLES = {
     'campaign',
     'campaign INTEGER, step INTEGER, rounds INTEGER, period INTEGER, time INTEGER, windows INTEGER, rejected INTEGER',
   ),
-  /** What each period that was carried had spent then. */
+  /** What each period that was carried had spent then. Period 0 stands for all the earlier ones. */
   broughtForward: table('brought_forward', 'campaign, period', 'campaign INTEGER, period INTEGER, amounts TEXT'),
   /** The partitions that the file takes. With no rows, it takes them all. */
   shares: table('shares', 'part', 'part INTEGER, partitions INTEGER, deployment TEXT'),

@@ -46,6 +46,20 @@ export interface TermsRow {
 type Slot = [from: number, to: number, amounts: number[], before: number[], closed: boolean[]];
 type Cell = [from: number, to: number, weights: number[]];
 
+/** The keys that `liftSettings` fills in, with their values as JSON. */
+const USUAL = new Map(
+  Object.entries(liftSettings({ resources: [] } as never)).map(([key, value]) => [key, JSON.stringify(value)]),
+);
+
+/** Leaves out what is usual, since SQLite gives a row of over a kilobyte a whole page more. */
+function settingsText(settings: Settings): string {
+  return JSON.stringify(
+    Object.fromEntries(
+      Object.entries(settings).filter(([key, value]) => !USUAL.has(key) || USUAL.get(key) !== JSON.stringify(value)),
+    ),
+  );
+}
+
 function range(from: number, to: number): number[] {
   return Array.from({ length: to - from }, (_, index) => from + index);
 }
@@ -83,7 +97,7 @@ export function encodeTerms(
   const keptGrid = Math.max(0, Math.min(kept.edges - 1, ...kept.weights));
   const slots = range(keptSlots, remainder ? listedSlots : Math.max(listedSlots, leastSlots));
   const row: TermsRow = {
-    settings: JSON.stringify(abridge(settings, settings).settings),
+    settings: settingsText(abridge(settings, settings).settings),
     slots: JSON.stringify(slots.map((slot) => slotOf(plan, slot))),
     kept_slots: keptSlots,
     grid: JSON.stringify(range(keptGrid, cells).map((slot) => cellOf(settings, slot))),
@@ -113,7 +127,7 @@ function changeOf<Item>(
 }
 
 function settingsOf(before: Settings | undefined, rows: readonly TermsRow[]): Settings {
-  const settings = JSON.parse(rows.at(-1)!.settings) as Settings;
+  const settings = liftSettings(JSON.parse(rows.at(-1)!.settings) as Settings);
   const [grid, actions, caps] = [
     changeOf<Cell>(rows, 'grid'),
     changeOf<Action>(rows, 'actions'),

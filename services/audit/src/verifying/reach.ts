@@ -16,7 +16,7 @@ export function mustHave(side: Side, table: Table, row: string): string {
   const after = (column: string, mark = column, of = side): string =>
     `${row}.${column} > ${origin(of, mark, `${row}.campaign`)}`;
   const sameOrigin = (part: string): string =>
-    `(SELECT sequence FROM beginnings WHERE part = ${part}) = (SELECT sequence FROM rerun.beginnings WHERE part = ${part})`;
+    `(SELECT sequence FROM beginnings WHERE part = ${part}) IS (SELECT sequence FROM rerun.beginnings WHERE part = ${part})`;
   switch (table) {
     case TABLES.totals:
     case TABLES.checkpoints:
@@ -53,13 +53,16 @@ export function isWhole(db: Database): boolean {
   return !db.prepare('SELECT 1 FROM beginnings UNION ALL SELECT 1 FROM rerun.beginnings').get();
 }
 
-const UNBALANCED = `SELECT campaign FROM (
-    SELECT campaign, period, resource, units FROM spend UNION ALL SELECT campaign, period, resource, -spent_units FROM periods)
-  GROUP BY campaign, period, resource HAVING sum(units) <> 0 LIMIT 1`;
+/** A campaign for which two lists of amounts have different sums, in some group. */
+const unequal = (groups: string, ours: string, theirs: string): string => `SELECT campaign FROM (
+  SELECT ${groups}, units FROM ${ours} UNION ALL SELECT ${groups}, -units FROM ${theirs}) GROUP BY ${groups} HAVING sum(units) <> 0`;
+
+const UNBALANCED = `${unequal('campaign, resource', 'spend', 'rerun.spend')}
+  UNION ALL ${unequal('campaign, period, resource', 'spend WHERE period NOT NULL', '(SELECT *, spent_units AS units FROM periods)')}`;
 
 /**
- * A campaign whose spend does not add up to its periods. Where a rerun begins at another point than the file did,
- * this is what checks the spend before that point.
+ * A campaign whose spend does not add up to what the commands give in all, or to its own periods. Where a rerun begins
+ * at another point than the file did, this is what checks the spend before that point.
  */
 export function unbalancedCampaign(db: Database): string | undefined {
   return isWhole(db) ? undefined : db.prepare<[], string>(UNBALANCED).pluck().get();

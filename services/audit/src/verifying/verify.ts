@@ -27,7 +27,7 @@ export interface Verdict {
   /** What the commands give. */
   campaigns: number;
   rounds: number;
-  /** Only where the commands were run from a checkpoint, at this time. Of what came before, only the sums are checked. */
+  /** Only where the file or the rerun began at a checkpoint, at this time. Of what came before, only the sums are checked. */
   since?: string;
   /** The first for each kind of record, with the earliest round's first. */
   differences: Difference[];
@@ -45,7 +45,7 @@ const MAX_PARTITIONS = 10_000;
 const SOLVED: Table[] = [TABLES.answers, TABLES.regrets];
 
 const COUNTS = `SELECT count(*) AS campaigns, total(rounds) - (SELECT total(rounds) FROM rerun.origins) AS rounds,
-  (SELECT max(time) FROM rerun.beginnings) AS time FROM rerun.campaigns`;
+  (SELECT max(time) FROM (SELECT time FROM beginnings UNION ALL SELECT time FROM rerun.beginnings)) AS time FROM rerun.campaigns`;
 
 function extentOf(db: Database): Extent {
   const has = ({ name }: Table): unknown =>
@@ -92,7 +92,7 @@ function differencesOf(db: Database, running: boolean): Difference[] {
       ? []
       : [
           {
-            ...general(`campaign ${quote(unbalanced)}: its spend does not add up to its periods`),
+            ...general(`campaign ${quote(unbalanced)}: its spend before the checkpoint does not add up`),
             campaign: unbalanced,
           },
         ]),

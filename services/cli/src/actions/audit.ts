@@ -81,8 +81,11 @@ export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?
 
 function printVerdict(db: string, { verified, campaigns, rounds, since, differences }: audit.Verdict): void {
   const counts = `${rounds.toLocaleString('en-US')} decisions in ${campaigns} campaign${campaigns === 1 ? '' : 's'}`;
+  const match = since
+    ? `${db} matches its commands since the checkpoint of ${since}: ${counts}. Of earlier spend only the sums were checked; --earliest or an archive checks more.`
+    : `${db} matches its commands: ${counts}, with their spend, balances and benchmarks.`;
   const text = verified
-    ? `${db} matches its commands${since ? ` since the checkpoint of ${since}` : ''}: ${counts}, with their spend, balances and benchmarks.`
+    ? match
     : [`${db} differs from its commands:`, ...differences.map(({ message }) => `  ${message}`)].join('\n');
   process.stdout.write(`${printable(text)}\n`);
 }

@@ -8,7 +8,7 @@ import type { NewPart } from '@paceline/runtime';
 import { Registry } from 'prom-client';
 import { lastValueFrom, skip, Subject, takeUntil, tap } from 'rxjs';
 import type { FromKeeper, KeeperJob, Question, ToKeeper } from './audit-keeper.ts';
-import { beganBy, beginNextFile, deleteFilesEndedBy } from './audit-retention.ts';
+import { beginNextFile, deleteFilesEndedBy, isOld } from './audit-retention.ts';
 import { openSource, type Source } from './audit-sources.ts';
 
 /** How long a read, or a stop, waits for the audit to start and then to catch up. */
@@ -36,12 +36,12 @@ async function runOnce(): Promise<void> {
   let last: NewPart | undefined;
   async function storePart(partition: number, part: NewPart): Promise<void> {
     post({ type: 'part', partition, part });
-    const oldest = part.marker.time - retentionMs!;
-    if (beganBy(db, oldest)) {
+    const { time } = part.marker;
+    if (isOld(db, time, retentionMs!, webhook !== undefined)) {
       last = part;
       ended$.next();
     }
-    deleteFilesEndedBy(db, oldest);
+    deleteFilesEndedBy(db, time - retentionMs!);
   }
   const source = await openSource(job, warn, stop.signal);
   try {

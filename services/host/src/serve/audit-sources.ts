@@ -2,9 +2,10 @@
 import { existsSync } from 'node:fs';
 import { auditedExtent, rebuild } from '@paceline/audit';
 import { StoredLog } from '@paceline/durable';
-import { commandsOf, type History, type ReadOnlyLog } from '@paceline/runtime';
+import { commandsOf, firstFrameOf, type History, type ReadOnlyLog } from '@paceline/runtime';
 import { postingFrames } from '@paceline/schemas';
 import type { KeeperJob } from './audit-keeper.ts';
+import { formerFilesEnd } from './audit-retention.ts';
 
 export interface Source {
   log: ReadOnlyLog;
@@ -12,18 +13,6 @@ export interface Source {
   from?(partition: number): number;
   refresh?(): void;
   close(): void | Promise<void>;
-}
-
-/** The first entry that the log still has in each partition: its offset, and the command that it is for. */
-async function firstEntries(log: StoredLog): Promise<{ offset: number; sequence: number }[]> {
-  const first = async (partition: number): Promise<{ offset: number; sequence: number }> => {
-    const { start } = await log.range('entries', partition);
-    if (start === 0) return { offset: 0, sequence: 0 };
-    const reader = log.read('entries', partition, start);
-    const [record] = await reader.next().finally(() => reader.close());
-    return { offset: start, sequence: postingFrames.decode(record!.value).follows.sequence };
-  };
-  return Promise.all(Array.from({ length: log.partitions }, (_, partition) => first(partition)));
 }
 
 async function* until(stop: AbortSignal, history: History['batches']): History['batches'] {
@@ -45,11 +34,13 @@ async function fromFolder(
 ): Promise<Source> {
   const log = new StoredLog(logFile);
   try {
-    const first = await firstEntries(log);
+    const first = await Promise.all(
+      Array.from({ length: log.partitions }, (_, partition) => firstFrameOf(log, 'entries', partition, postingFrames)),
+    );
     const audited = (partition: number): number => (existsSync(db) ? (auditedExtent(db).commands[partition] ?? 0) : 0);
-    if (first.some(({ sequence }, partition) => sequence > 0 && sequence > audited(partition))) {
+    if (first.some(({ sequence }, partition) => sequence && sequence > audited(partition))) {
       warn(`${db} is missing or out of date, so it is being made again from the commands; decisions go on`);
-      const history = await commandsOf(log, { earliest: true });
+      const history = await commandsOf(log, { earliest: true, preferred: formerFilesEnd(db) });
       await rebuild({ ...history, batches: until(stop, history.batches) }, db, true);
     }
     log.refresh();

@@ -53,7 +53,7 @@ const BOOKINGS: Booking[] = [
   },
   {
     ...{ extra: 'NULL', round: 'NULL', id: 'NULL', action: 'NULL', time: 'NULL' },
-    period: 'b.period',
+    period: 'nullif(b.period, 0)',
     amounts: 'b.amounts',
     kind: BROUGHT_FORWARD,
     from: 'openings c JOIN brought_forward b ON b.campaign = c.campaign',
