@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LogUnavailableError } from '@paceline/runtime';
 import { logContract } from '@paceline/runtime/test-kit';
 import Sqlite from 'better-sqlite3';
@@ -37,6 +38,23 @@ it('has a command on the disk before a reader sees it, with one sync for those t
   expect(await seen).toHaveLength(3);
   expect(await onDisk(folder, 'commands')).toBe(3);
   expect(write).toHaveBeenCalledOnce();
+});
+
+it('lets entries gather for the dual, but only while the primal keeps up with the commands', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const log = open();
+  const [primal, dual] = [log.read('commands', 0, 0), log.read('entries', 0, 0)];
+  void primal.next();
+  const gathered = texts(dual);
+  for (const text of ['a', 'b']) await log.append('entries', 0, records(text)).then(() => nextTurn());
+  vi.advanceTimersByTime(10);
+  expect(await gathered).toEqual(['0:a', '1:b']);
+
+  const needed = texts(dual);
+  await log.append('entries', 0, records('c')).then(() => nextTurn());
+  await log.append('commands', 0, records('waits for a price'));
+  expect(await needed).toEqual(['2:c']);
 });
 
 it('never has a snapshot on the disk without the records that came before it', async () => {

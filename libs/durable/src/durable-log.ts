@@ -6,6 +6,7 @@
 import { isDiskFull } from '@paceline/messages';
 import { type Log, type LogRecord, LogUnavailableError, type NewRecord, type Topic } from '@paceline/runtime';
 import { BehaviorSubject, type Observable, Subject } from 'rxjs';
+import { DualWaker } from './dual-waker.ts';
 import { claimFolder, filesIn } from './folder.ts';
 import { LogFile } from './log-file.ts';
 import type { Partition } from './partition.ts';
@@ -31,6 +32,10 @@ export class DurableLog extends StoredLog implements Log {
   readonly saved$ = new Subject<void>();
   /** Why nothing can be written at present. No command is taken until a save succeeds, which bounds memory. */
   readonly trouble$ = new BehaviorSubject<LogUnavailableError | null>(null);
+  private readonly dualWakers = Array.from(
+    { length: this.partitions },
+    (_, number) => new DualWaker(this.at('commands', number), this.at('entries', number)),
+  );
   private commandsWaiting: WaitingCommands[] = [];
   private snapshotsWaiting: (() => void)[] = [];
   private timer: NodeJS.Timeout | undefined;
@@ -64,7 +69,9 @@ export class DurableLog extends StoredLog implements Log {
       });
     }
     const added = numbered(records, partition.end, Date.now());
-    partition.publish(added, false);
+    partition.add(added, false);
+    if (topic === 'entries') this.dualWakers[number]!.entriesAdded();
+    else partition.wake();
     if (!topic.endsWith('-snapshots')) {
       this.saveSoon();
       return offsetsOf(added);
@@ -125,21 +132,22 @@ export class DurableLog extends StoredLog implements Log {
     const waiting = this.commandsWaiting.splice(0);
     if (waiting.length === 0) return;
     const now = Date.now();
-    const ends = new Map<Partition, number>();
-    const appends = waiting.map((each) => {
-      const added = numbered(each.records, ends.get(each.partition) ?? each.partition.end, now);
-      ends.set(each.partition, (ends.get(each.partition) ?? each.partition.end) + added.length);
-      return { ...each, added };
+    const ends: number[] = [];
+    const batches = waiting.map(({ partition: { number, end }, records }) => {
+      const first = ends[number] ?? end;
+      ends[number] = first + records.length;
+      return numbered(records, first, now);
     });
-    const addAll = (): void => {
-      for (const { partition, added } of appends) for (const record of added) partition.stored!.add(record);
-    };
+    const addAll = (): void =>
+      waiting.forEach(({ partition }, index) => batches[index]!.forEach((record) => partition.stored!.add(record)));
     const isStored = !this.trouble$.value && this.tryToWrite(addAll);
-    for (const { partition, added, resolve, reject } of appends) {
-      if (isStored) partition.publish(added, true);
-      if (isStored) resolve(offsetsOf(added));
-      else reject(this.trouble$.value!);
-    }
+    waiting.forEach(({ partition, resolve, reject }, index) => {
+      if (!isStored) return reject(this.trouble$.value!);
+      partition.add(batches[index]!, true);
+      partition.wake();
+      this.dualWakers[partition.number]!.watchPrimal();
+      resolve(offsetsOf(batches[index]!));
+    });
     this.saveSoon();
   }
 

@@ -19,19 +19,24 @@ export class Partition {
   /** With nothing `stored`, a record is kept only until the open readers have passed it. */
   constructor(
     private readonly topic: Topic,
-    private readonly number: number,
+    readonly number: number,
     readonly stored: StoredPartition | null,
   ) {
     this.saved = stored?.range() ?? { start: 0, end: 0 };
     ({ start: this.start, end: this.end } = this.saved);
   }
 
-  /** Shows records to the readers. `isSaved` says that the disk has them already. */
-  publish(records: readonly LogRecord[], isSaved: boolean): void {
+  /** Whether a reader has had every record, and waits for more. */
+  get isAwaited(): boolean {
+    for (const { offset, wake } of this.readers) if (wake && offset === this.end) return true;
+    return false;
+  }
+
+  /** A reader that waits sees them after `wake`. `isSaved` says that the disk has them already. */
+  add(records: readonly LogRecord[], isSaved: boolean): void {
     for (const record of records) this.recent.push(record);
     this.end += records.length;
     if (isSaved) this.saved.end = this.end;
-    this.wake();
   }
 
   /** The disk has grown under another connection. */
@@ -83,7 +88,7 @@ export class Partition {
     this.readers.clear();
   }
 
-  private wake(): void {
+  wake(): void {
     for (const reader of this.readers) reader.wake?.();
   }
 
