@@ -1,6 +1,6 @@
 /** Checks a command's context. */
 import { BY_ACTION, LIMITS, valueIn } from '@paceline/campaign';
-import { hashText } from '@paceline/hashing';
+import { hashNumber, hashText } from '@paceline/hashing';
 import { quote } from '@paceline/messages';
 import type { Context, Settings } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
@@ -51,9 +51,23 @@ export function checkKeyValues({ caps }: Settings, context: Context | null, need
   return null;
 }
 
-/** The order of the names does not count, and a number is the same as its text. */
+/** FNV-1a, which is quicker than `hashText`. The value's hash then mixes it. */
+function hashName(name: string): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let i = 0; i < name.length; i++) hash = Math.imul(hash ^ name.charCodeAt(i), 0x01000193);
+  return hash;
+}
+
+/** A number is the same as its text. Printing one is slow, so it is the text that is read, if it may be a number. */
+function hashValue(hash: number, value: Context[string]): number {
+  // Adding 0 turns -0 into 0, which is how it prints.
+  if (typeof value === 'number') return hashNumber(hash, value + 0);
+  return value[0]! <= '9' && String(Number(value)) === value ? hashNumber(hash, Number(value)) : hashText(hash, value);
+}
+
+/** The order of the names does not count. */
 export function hashContext(context: Context): number {
   let sum = 0;
-  for (const name in context) sum = (sum + hashText(hashText(0, name), String(context[name]))) | 0;
+  for (const name in context) sum = (sum + hashValue(hashName(name), context[name]!)) | 0;
   return sum;
 }

@@ -45,9 +45,10 @@ function allowed({ type }: Command, settings: Settings | null): number {
   return type === 'adjust' ? COST | CONTEXT : 0;
 }
 
+const bit = (value: unknown, index: number): number => (value === null ? 0 : 1 << index);
+
 /** A bit for each of `FIELDS` that is set. Spelled out, as it runs for every command. */
 function present({ settings, options, actions, maxCost, reward, cost, action, won, context, taken }: Command): number {
-  const bit = (value: unknown, index: number): number => (value === null ? 0 : 1 << index);
   return (
     bit(settings, 0) |
     bit(options, 1) |

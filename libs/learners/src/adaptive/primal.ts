@@ -41,7 +41,8 @@ function mixActions(offer: Offer, forecaster: Forecaster, room: readonly number[
   const isSent = settings.learnFrom.length > 0 || candidates.length * prices.length <= MOST_SHOWN;
   candidates.forEach((candidate, i) => {
     candidate.probability = mixture[i]!;
-    if (isSent) candidate.expected = { ...prospects[i]!, cost: [...prospects[i]!.cost] };
+    const { reward, cost, doubt, usual } = prospects[i]!;
+    if (isSent) candidate.expected = { reward, cost: cost.slice(), doubt, usual };
   });
   return rank(candidates, payoffs, mustServe ? -Infinity : 0, voidProbability);
 }

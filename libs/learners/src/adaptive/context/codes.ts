@@ -1,17 +1,16 @@
 /** Packs the context values that are learned from into one number each, so that an open round stays small. */
-import { valueIn } from '@paceline/campaign';
 import { hashText } from '@paceline/hashing';
 import type { Context } from '@paceline/schemas';
 
 /** A number is its own code, cut to this size. A text's is a multiple of it, from its hash. */
 const LARGEST = 2 ** 200;
 
-/** NaN stands for a value that is missing. */
+/** NaN stands for a value that is missing. What an object inherits is neither a text nor a number. */
 export function codesOf(names: readonly string[], context: Context | null): number[] {
   return names.map((name) => {
-    const value = valueIn(context, name);
+    const value = context?.[name];
     if (typeof value === 'string') return (2 + (hashText(0, value) >>> 2)) * LARGEST;
-    return value === undefined ? NaN : Math.max(-LARGEST, Math.min(LARGEST, value));
+    return typeof value === 'number' ? Math.max(-LARGEST, Math.min(LARGEST, value)) : NaN;
   });
 }
 

@@ -1,119 +1,145 @@
 /**
  * Turns a context into the terms of a model. A text is a level of its name. A number counts only by its rank among
  * those seen, so its scale does not matter, nor does a huge one: it is a slope, and also a level, for what is not a line.
+ *
+ * The evidence on each level or slope is a cell. All cells share one array, as a decision reads over a hundred of them.
  */
 import { ln } from '../../math.ts';
 import { isText, keyOfText } from './codes.ts';
+import { newSample, offerNumber, rankIn, SAMPLE, type Sample } from './ranks.ts';
 
-/** Ranks are read off a sample of this many numbers. */
-const SAMPLE = 63;
 /** Numbers fall in this many levels, by rank. */
 const BANDS = 6;
+/** A name's numbers have a cell for the slope, and then one for each band. */
+const NUMBER_CELLS = 1 + BANDS;
 /** The log-odds of a rank, times this, have a variance of about 1. */
 const UNIT_VARIANCE = 0.57;
-/** Steps through the sample's places so that each is replaced in turn, in no order of size. */
-const STRIDE = 38;
 /** By twice the rank in a full sample. */
-const SCORES = Array.from(
+const SCORES = Float64Array.from(
   { length: 2 * SAMPLE + 1 },
   (_, twice) => UNIT_VARIANCE * ln((twice + 1) / (2 * SAMPLE + 1 - twice)),
 );
+/** The cell of whatever has had no lesson. It stays empty. */
+const UNSEEN = 0;
+/** When the cells are moved, they get this many times the room that they need. */
+const SLACK = 1.25;
 
-/** The evidence on one level or slope. Its `sums` are the model's to lay out. */
-export interface Cell {
-  seen: number;
-  sums: Float64Array;
-}
-
-/** The cells of one kind of one name, which are taken to have effects of a like size. */
-export interface Family {
-  cells: Map<number, Cell>;
-  /** The model's evidence on that size. */
-  signal: Float64Array;
+interface Column {
+  sample: Sample;
+  /** The first of its numbers' cells. */
+  numbers: number;
+  texts: Map<number, { cell: number; seen: number }>;
 }
 
 /** Plain data. */
-export interface Column {
-  /** In order of size. */
-  sample: number[];
-  numbers: number;
-  replaced: number;
-  levels: Family;
-  slope: Family;
-}
-
-export interface Term {
-  family: Family;
-  /** A band's is below zero, and a text's above. */
-  key: number;
-  /** 1 for a level. */
-  size: number;
-  /** Its cell's, or none. */
+export interface Table {
+  columns: Column[];
+  /** Each cell has `width` of them, which are the model's to lay out. */
   sums: Float64Array;
+  width: number;
+  /** How many cells have been given out, with those of texts that were let go since the last move. */
+  cells: number;
 }
 
-const NO_SUMS = new Float64Array();
-
-function termOf(family: Family, key: number, size: number): Term {
-  return { family, key, size, sums: family.cells.get(key)?.sums ?? NO_SUMS };
+/** Scratch space, by term. A family is the levels of one name, or its slope, whose effects are of a like size. */
+export interface Terms {
+  count: number;
+  families: Int32Array;
+  /** Where its cell begins in the sums. */
+  starts: Int32Array;
+  /** 1 for a level. */
+  sizes: Float64Array;
 }
 
-export function newColumn(signals: number): Column {
-  const family = (): Family => ({ cells: new Map(), signal: new Float64Array(signals) });
-  return { sample: [], numbers: 0, replaced: 0, levels: family(), slope: family() };
+export const familiesOf = ({ columns }: Table): number => 2 * columns.length;
+
+export function newTable(names: number): Table {
+  const columns = Array.from({ length: names }, (): Column => ({
+    sample: newSample(),
+    numbers: UNSEEN,
+    texts: new Map(),
+  }));
+  return { columns, sums: new Float64Array(), width: 0, cells: 1 };
 }
 
-/** How many of the sample are below a number, or with `orEqual` not above it. */
-function countBelow(sample: readonly number[], value: number, orEqual: boolean): number {
-  let low = 0;
-  let high = sample.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (sample[middle]! < value || (orEqual && sample[middle] === value)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+export function newTerms(most: number): Terms {
+  return { count: 0, families: new Int32Array(most), starts: new Int32Array(most), sizes: new Float64Array(most) };
 }
 
-/** Once the sample is full, ever fewer numbers enter it, so that ranks settle and can still follow a trend. */
-export function noteCode(column: Column, code: number): void {
-  if (Number.isNaN(code) || isText(code)) return;
-  const { sample } = column;
-  if (++column.numbers % Math.ceil(column.numbers / SAMPLE) !== 0) return;
-  if (sample.length === SAMPLE) sample.splice((++column.replaced * STRIDE) % SAMPLE, 1);
-  sample.splice(countBelow(sample, code, false), 0, code);
+function addTerm(terms: Terms, family: number, start: number, size: number): void {
+  terms.families[terms.count] = family;
+  terms.starts[terms.count] = start;
+  terms.sizes[terms.count++] = size;
 }
 
 /** A missing value has no term, so it is forecast as the average. */
-export function termsOf(columns: readonly Column[], codes: readonly number[]): Term[] {
-  const terms: Term[] = [];
+export function findTerms({ columns, width }: Table, codes: readonly number[], terms: Terms): void {
+  terms.count = 0;
   for (let index = 0; index < columns.length; index++) {
-    const { sample, levels, slope } = columns[index]!;
+    const { sample, numbers, texts } = columns[index]!;
     const code = codes[index]!;
-    if (isText(code)) terms.push(termOf(levels, keyOfText(code), 1));
-    if (isText(code) || Number.isNaN(code)) continue;
-    const below = countBelow(sample, code, false);
-    const rank =
-      (below + (sample[below] === code ? countBelow(sample, code, true) : below) + 1) / (2 * sample.length + 2);
-    terms.push(termOf(slope, 0, SCORES[Math.round(2 * SAMPLE * rank)]!));
-    terms.push(termOf(levels, ~Math.floor(BANDS * rank), 1));
+    if (isText(code)) addTerm(terms, 2 * index, width * (texts.get(keyOfText(code))?.cell ?? UNSEEN), 1);
+    else if (!Number.isNaN(code)) {
+      const rank = rankIn(sample, code);
+      const band = numbers === UNSEEN ? UNSEEN : numbers + 1 + Math.floor(BANDS * rank);
+      addTerm(terms, 2 * index + 1, width * numbers, SCORES[Math.floor(2 * SAMPLE * rank + 0.5)]!);
+      addTerm(terms, 2 * index, width * band, 1);
+    }
   }
-  return terms;
 }
 
-/** Makes a term's cell if need be. A family that has `most` lets go of the half that was seen least. */
-export function cellFor({ family: { cells }, key }: Term, length: number, most: number): Cell {
-  let cell = cells.get(key);
-  if (!cell && cells.size >= most) {
-    const byUse = [...cells].sort(([, a], [, b]) => a.seen - b.seen);
-    byUse.forEach(([each, other], place) => (place < byUse.length - most / 2 ? cells.delete(each) : (other.seen /= 2)));
+/** Moves the cells that are in use to a new array, with room for more. */
+function moveCells(table: Table, width: number): void {
+  const { columns, sums: old, width: oldWidth } = table;
+  const used = columns.reduce(
+    (sum, { numbers, texts }) => sum + texts.size + (numbers === UNSEEN ? 0 : NUMBER_CELLS),
+    1,
+  );
+  Object.assign(table, { sums: new Float64Array(width * Math.ceil(SLACK * used + NUMBER_CELLS)), width, cells: 1 });
+  const move = (first: number, count: number): number => {
+    for (let cell = first; cell < first + count; cell++)
+      table.sums.set(old.subarray(cell * oldWidth, (cell + 1) * oldWidth), width * table.cells++);
+    return table.cells - count;
+  };
+  for (const column of columns) {
+    if (column.numbers !== UNSEEN) column.numbers = move(column.numbers, NUMBER_CELLS);
+    for (const text of column.texts.values()) text.cell = move(text.cell, 1);
   }
-  if (!cell) cells.set(key, (cell = { seen: 0, sums: new Float64Array(length) }));
-  if (cell.sums.length < length) {
-    const longer = new Float64Array(length);
-    longer.set(cell.sums);
-    cell.sums = longer;
+}
+
+/** Gives the first. */
+function newCells(table: Table, count: number): number {
+  if ((table.cells + count) * table.width > table.sums.length) moveCells(table, table.width);
+  return (table.cells += count) - count;
+}
+
+/** Keeps half of `most`: the texts that were seen most. */
+function letGo({ texts }: Column, most: number): void {
+  const byUse = [...texts].sort(([, a], [, b]) => a.seen - b.seen);
+  byUse.forEach(([key, text], place) => (place < byUse.length - most / 2 ? texts.delete(key) : (text.seen /= 2)));
+}
+
+function noteText(table: Table, column: Column, key: number, most: number): void {
+  const text = column.texts.get(key);
+  if (text) return void text.seen++;
+  if (column.texts.size >= most) letGo(column, most);
+  column.texts.set(key, { cell: newCells(table, 1), seen: 1 });
+}
+
+/** Gives a lesson's context its cells, of `width` sums each. A name keeps `most` texts at most. */
+export function noteCodes(table: Table, codes: readonly number[], width: number, most: number): void {
+  const { columns } = table;
+  if (width > table.width) {
+    for (const column of columns) if (column.texts.size > most) letGo(column, most);
+    moveCells(table, width);
   }
-  cell.seen++;
-  return cell;
+  for (let index = 0; index < columns.length; index++) {
+    const column = columns[index]!;
+    const code = codes[index]!;
+    if (isText(code)) noteText(table, column, keyOfText(code), most);
+    else if (!Number.isNaN(code)) {
+      if (column.numbers === UNSEEN) column.numbers = newCells(table, NUMBER_CELLS);
+      offerNumber(column.sample, code);
+    }
+  }
 }
