@@ -10,6 +10,8 @@ export class DualWaker {
   /** Set while there are entries that the dual has not heard of. */
   private timer: NodeJS.Timeout | undefined;
   private look: NodeJS.Immediate | undefined;
+  /** As of the last look. With a small lag, a turn for each round would also mean a sync for each command. */
+  private isPrimalWaiting = false;
 
   constructor(
     private readonly commands: Partition,
@@ -17,7 +19,8 @@ export class DualWaker {
   ) {}
 
   entriesAdded(): void {
-    this.timer ??= setTimeout(() => this.wake(), GATHER_MS);
+    if (this.isPrimalWaiting) this.wake();
+    else this.timer ??= setTimeout(() => this.wake(), GATHER_MS);
     this.watchPrimal();
   }
 
@@ -25,7 +28,8 @@ export class DualWaker {
   watchPrimal(): void {
     this.look ??= setImmediate(() => {
       this.look = undefined;
-      if (!this.commands.isAwaited) this.wake();
+      this.isPrimalWaiting = !this.commands.isAwaited;
+      if (this.isPrimalWaiting) this.wake();
     });
   }
 
