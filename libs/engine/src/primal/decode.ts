@@ -10,7 +10,7 @@ import {
   type Version,
 } from '@paceline/schemas';
 import { rulesOf } from '../versions.ts';
-import { checkUpgrade } from './fields.ts';
+import { checkForPartition } from './fields.ts';
 
 interface CommandRecord {
   /** When the log appended it. */
@@ -49,5 +49,5 @@ export function decodeCommand(record: CommandRecord, version: Version): Arrival 
   const arrival = read(record, version);
   if (arrival.command.type !== 'malformed' || version === LATEST_VERSION) return arrival;
   const newer = read(record, LATEST_VERSION);
-  return newer.command.type === 'upgrade' && !newer.oversized && !checkUpgrade(newer.command) ? newer : arrival;
+  return newer.command.type === 'upgrade' && !newer.oversized && !checkForPartition(newer.command) ? newer : arrival;
 }

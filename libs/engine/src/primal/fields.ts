@@ -71,7 +71,7 @@ function checkContextOf(context: Context, { rules }: Settings): Refusal | null {
 /** `settings` is null for an open, which has no campaign yet. */
 export function checkFields(command: Command, settings: Settings | null): Refusal | null {
   const { type, id, actor, note } = command;
-  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'upgrade')) {
+  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'upgrade' && type !== 'checkpoint')) {
     return new Refusal('bad-id', `an id needs 1 to ${LIMITS.nameLength} characters`);
   }
   if ((actor?.length ?? 0) > LIMITS.noteLength || (note?.length ?? 0) > LIMITS.noteLength) {
@@ -84,7 +84,11 @@ export function checkFields(command: Command, settings: Settings | null): Refusa
   return new Refusal('unexpected-field', `"${field}" does not apply to ${type} commands${context}`);
 }
 
-export function checkUpgrade(command: Command): Refusal | null {
+/** For an upgrade or a checkpoint. */
+export function checkForPartition(command: Command): Refusal | null {
   if (command.campaign === '') return checkFields(command, null);
-  return new Refusal('unexpected-field', 'an upgrade applies to its whole partition, so it names no campaign');
+  return new Refusal(
+    'unexpected-field',
+    `this ${command.type} applies to its whole partition, so it may name no campaign`,
+  );
 }

@@ -10,7 +10,7 @@ import { type Body, type Facts, PrimalCampaign, repeated, type SavedCampaign } f
 import { checkTime } from './clock.ts';
 import type { Arrival } from './decode.ts';
 import { fingerprintOf, readOpening } from './documents.ts';
-import { checkFields, checkUpgrade } from './fields.ts';
+import { checkFields, checkForPartition } from './fields.ts';
 
 /** All that is left of a retired campaign: enough that a retried open gets no fresh budget, and its digest goes on. */
 type Tombstone = [openId: string, fingerprint: string, rules: number];
@@ -111,10 +111,10 @@ export class Primal {
     const { command, timestamp } = arrival;
     if (arrival.oversized) return new Refusal('too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
     if (command.type === 'malformed') return new Refusal('malformed', command.note ?? 'the command could not be read');
-    if (command.type === 'upgrade') return checkUpgrade(command) ?? this.upgrade(arrival, proposal);
+    if (command.type === 'upgrade') return checkForPartition(command) ?? this.upgrade(arrival, proposal);
     if (command.type === 'checkpoint') {
       proposal.time = timestamp;
-      return checkUpgrade({ ...command, type: 'upgrade' }) ?? { type: 'CheckpointAsked' };
+      return checkForPartition(command) ?? { type: 'CheckpointAsked' };
     }
     if (!campaign) return this.proposeUnknown(arrival, proposal);
     proposal.time = campaign.facts.settings.clock === 'event' ? command.time : timestamp;
