@@ -103,7 +103,7 @@ async function commandsKeptMs(cluster: Cluster): Promise<number> {
   return limitIn(config!, 'retention.ms');
 }
 
-const describeRetention = (ms: number): string => (ms === Infinity ? 'for ever' : `for ${ms} ms`);
+const describeRetention = (ms: number): string => (ms === Infinity ? 'forever' : `for ${ms} ms`);
 
 /** Makes the topics that are missing, and changes none that exists. */
 export function createTopics(
