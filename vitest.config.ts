@@ -1,10 +1,22 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
+
+/** These take longest. If one started last, a core would wait idle for it. */
+const SLOW = /\/(faults|planted-bugs|model|docs|chaos|retention|clients|security|serve\/python)\.test\.ts$/;
+
+class SlowFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const isSlow = ({ moduleId }: TestSpecification): number => Number(SLOW.test(moduleId));
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    sequence: { sequencer: SlowFirst },
     projects: [
       { test: { name: 'unit', include: ['{schemas,libs,services,infra}/**/*.test.ts'], ...patience } },
       { test: { name: 'system', include: ['test/**/*.test.ts'], exclude: ['test/kafka/**'], ...patience } },
@@ -13,8 +25,7 @@ export default defineConfig({
           name: 'kafka',
           include: ['test/kafka/**/*.test.ts'],
           globalSetup: 'test/kafka/global-setup.ts',
-          // These tests start processes of their own, so they run one file at a time, after the others.
-          fileParallelism: false,
+          // These have sessions that time out, so they run after the tests that keep a core busy for minutes.
           sequence: { groupOrder: 1 },
           expect: { poll: { timeout: 90_000, interval: 100 } },
           testTimeout: 400_000,

@@ -14,7 +14,7 @@ export const SERVICES = ['primal', 'ledger', 'dual', 'audit'];
 
 const encoded = (command) => ({ key: command.campaign, value: commandCodec.encode(command), timestamp: command.time });
 
-function builtCli(scratch) {
+export function builtCli(scratch) {
   const cli = join(scratch, 'dist/paceline.js');
   const bundle = ['--import', 'tsx', 'infra/build/bundle.ts', join(scratch, 'dist')];
   if (!existsSync(cli)) execFileSync(process.execPath, bundle, { cwd: join(import.meta.dirname, '../..') });

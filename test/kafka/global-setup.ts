@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { missingForJars } from '../../infra/broker/jars.ts';
 import { NoBrokerError, provideBroker } from '../../infra/broker/provide.ts';
+import { builtCli } from './deployment.ts';
 
 function skipLoudly(what, why) {
   if (process.env.CI) throw new Error(`${what} cannot run, and CI may not skip them: ${why}`);
@@ -22,6 +23,8 @@ export default async function setup(project) {
   if (broker && missing) skipLoudly('the tests that restart or secure a broker', `they need ${missing}`);
 
   const scratch = mkdtempSync(join(tmpdir(), 'paceline-kafka-tests-'));
+  // Two test files would otherwise build it at once.
+  builtCli(scratch);
 
   project.provide('brokers', broker?.brokers ?? '');
   project.provide('canStartBroker', !missing);

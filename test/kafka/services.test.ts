@@ -150,7 +150,10 @@ describe.skipIf(!brokers)('paceline run', () => {
     expect(Object.keys(await all.metrics()).filter((series) => series.includes('kind="spent"'))).toHaveLength(200);
     const exposed = await (await all.get('/metrics')).text();
     const alerted = readFileSync(new URL('../../infra/alerts.yaml', import.meta.url), 'utf8').match(/paceline_\w+/g);
-    expect(alerted.filter((metric) => !new RegExp(`^${metric}[{ ]`, 'm').test(exposed))).toEqual([]);
+    // The gateway and the bridge have the others, and their own tests look for them.
+    expect(new Set(alerted.filter((metric) => !new RegExp(`^${metric}[{ ]`, 'm').test(exposed)))).toEqual(
+      new Set(['paceline_http_answers_total', 'paceline_bridge_dead_letters_total']),
+    );
     expect([(await all.get('/healthz')).status, (await all.get('/other')).status]).toEqual([200, 404]);
     expect(all.logs).toContainEqual(expect.objectContaining({ msg: 'started', httpHost: '127.0.0.1' }));
     expect(await deployment.start('dual', { PACELINE_HTTP_PORT: all.port }).exit()).toEqual({

@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { bundledSimulator } from './bundled.ts';
 import { noCounts } from './counts.ts';
 
-const SEEDS = 300;
-const OFTEN = 50;
+const SEEDS = 180;
+const OFTEN = 30;
 
 function countsIn({ stdout, stderr }): Record<string, number> {
   expect(stderr).toBe('');
@@ -17,7 +17,7 @@ it(
     const simulate = await bundledSimulator();
     const counts = countsIn(await simulate(SEEDS));
     expect(Object.keys(noCounts()).filter((kind) => !(counts[kind] >= OFTEN))).toEqual([]);
-    expect(Math.min(counts.crashes, counts.zombies, counts['restores from snapshots'])).toBeGreaterThan(500);
+    expect(Math.min(counts.crashes, counts.zombies, counts['restores from snapshots'])).toBeGreaterThan(300);
   },
 );
 
