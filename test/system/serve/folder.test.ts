@@ -107,6 +107,7 @@ it.runIf(spawnSync('prlimit', ['--version']).status === 0)(
     expect(answer.headers.get('retry-after')).toBe('1');
     expect((await server.get('/readyz')).status).toBe(503);
     expect((await server.get('/metrics')).body).toContain('alarm="log-unwritable"} 1');
+    expect((await server.get('/metrics')).body).toMatch(/^paceline_http_answers_total\{status="503"\} [1-9]/m);
     // Holds fall due meanwhile, and the ledger's ticks cannot be written either.
     await new Promise((resolve) => setTimeout(resolve, 2_200));
 
