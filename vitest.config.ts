@@ -3,8 +3,11 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 
+/** These leave nothing behind, so they share a process, and load and compile the code once. */
+const PURE = ['test/system/pacing/*.test.ts', 'test/simulation/learners/*.test.ts'];
+
 /** These take longest. If one started last, a core would wait idle for it. */
-const SLOW = /\/(faults|planted-bugs|model|docs|chaos|retention|clients|security|serve\/python)\.test\.ts$/;
+const SLOW = /\/(faults\/.*|model|docs|chaos|retention|clients|security|serve\/(python|folder))\.test\.ts$/;
 
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
@@ -15,11 +18,13 @@ class SlowFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than CI has cores, since many tests wait for a timer or another process.
+    maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
     projects: [
       { test: { name: 'unit', include: ['{schemas,libs,services,infra}/**/*.test.ts'], ...patience } },
-      { test: { name: 'system', include: ['test/**/*.test.ts'], exclude: ['test/kafka/**'], ...patience } },
+      { test: { name: 'pacing', include: PURE, isolate: false, ...patience } },
+      { test: { name: 'system', include: ['test/**/*.test.ts'], exclude: ['test/kafka/**', ...PURE], ...patience } },
       {
         test: {
           name: 'kafka',

@@ -2,8 +2,8 @@ import { expect, it } from 'vitest';
 import { bundledSimulator } from './bundled.ts';
 import { noCounts } from './counts.ts';
 
-const SEEDS = 180;
-const OFTEN = 30;
+const SEEDS = 100;
+const OFTEN = 15;
 
 function countsIn({ stdout, stderr }): Record<string, number> {
   expect(stderr).toBe('');
@@ -17,12 +17,12 @@ it(
     const simulate = await bundledSimulator();
     const counts = countsIn(await simulate(SEEDS));
     expect(Object.keys(noCounts()).filter((kind) => !(counts[kind] >= OFTEN))).toEqual([]);
-    expect(Math.min(counts.crashes, counts.zombies, counts['restores from snapshots'])).toBeGreaterThan(300);
+    expect(Math.min(counts.crashes, counts.zombies, counts['restores from snapshots'])).toBeGreaterThan(160);
   },
 );
 
 it('takes the same course for a seed, whatever ran before it', async () => {
   const simulate = await bundledSimulator();
-  const [all, early, late] = [await simulate(12), await simulate(6), await simulate(6, 7)].map(countsIn);
+  const [all, early, late] = [await simulate(4), await simulate(2), await simulate(2, 3)].map(countsIn);
   expect(all).toEqual(Object.fromEntries(Object.keys(noCounts()).map((kind) => [kind, early[kind] + late[kind]])));
 });

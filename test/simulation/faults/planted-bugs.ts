@@ -126,11 +126,13 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
 const RETENTION: PlantedBug[] = [
   {
     name: 'the primal never saves the prices that came after its last command',
+    firstSeed: 3,
     edits: [['services/primal/src/pipeline.ts', '() => inbox.priceOffset,', '() => 0,']],
     symptom: /^prices partition \d must be read from offset/,
   },
   {
     name: 'the ledger never saves that it has read past repeats',
+    firstSeed: 7,
     edits: [[LEDGER, 'inputOffset: () => proposals.cursor.offset', 'inputOffset: () => 0']],
     symptom: /^proposals partition \d must be read from offset/,
   },
@@ -145,6 +147,7 @@ const CHECKPOINTS: PlantedBug[] = [
   },
   {
     name: 'the primal saves its part before the prices have come round',
+    firstSeed: 2,
     edits: [[INBOX, 'this.primal.absorbed < marker.sequence', 'false']],
     symptom: /^prices partition \d has a gap|^the ring hung/,
   },
@@ -156,6 +159,7 @@ const CHECKPOINTS: PlantedBug[] = [
   },
   {
     name: 'a new audit lacks the rounds that may still get news',
+    firstSeed: 2,
     edits: [['services/audit/src/checkpoints/carry.ts', 'byName.get(name) ?? ', '']],
     symptom: /^the holds of .* differ from the ledger's|^the audit's (periods|caps) differ/,
     meanwhile: /^Cannot read properties of undefined/,
@@ -274,6 +278,7 @@ const LIMITS: PlantedBug[] = [
   },
   {
     name: 'a restarted audit forgets what keys have used',
+    firstSeed: 2,
     edits: [['services/audit/src/projection/cap-totals.ts', 'AND key = ?', 'AND key = ? AND FALSE']],
     symptom: /^the audit's caps differ/,
   },

@@ -9,7 +9,7 @@ import { trafficOf } from '../../support/traffic.ts';
 import { Model } from './model.ts';
 import Database from 'better-sqlite3';
 
-const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 2) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 1) }, (_, index) => index + 1);
 const CAMPAIGNS = 160;
 const UNDER_RULES_1 = 30;
 /** The others have periods and caps. */

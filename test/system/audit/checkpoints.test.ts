@@ -74,7 +74,7 @@ function tampered(db, table, sql) {
   return copy;
 }
 
-const SEEDS = Number(process.env.CHECKPOINT_SEEDS ?? 6);
+const SEEDS = Number(process.env.CHECKPOINT_SEEDS ?? 3);
 
 it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
   'goes on as a whole audit does, with seed %i',

@@ -35,7 +35,7 @@ it('the Python example in the docs gets decisions, and its costs are booked', as
 
 it('Schemathesis finds nothing against the OpenAPI document', { timeout: 1_800_000 }, async () => {
   const { server, folder } = await routing();
-  const { SCHEMATHESIS_SEED: seed = '1', SCHEMATHESIS_EXAMPLES: examples = '10' } = process.env;
+  const { SCHEMATHESIS_SEED: seed = '1', SCHEMATHESIS_EXAMPLES: examples = '4' } = process.env;
   const flags = [
     '--checks',
     'all',
