@@ -7,7 +7,7 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 const PURE = ['test/system/pacing/*.test.ts', 'test/simulation/learners/*.test.ts'];
 
 /** These take longest. If one started last, a core would wait idle for it. */
-const SLOW = /\/(faults\/.*|model|docs|chaos|retention|clients|security|serve\/(python|folder))\.test\.ts$/;
+const SLOW = /\/(faults\/.*|model|docs|chaos|retention.*|clients|security|schemathesis|folder)\.test\.ts$/;
 
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
@@ -16,19 +16,36 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+/** CI has 20 minutes, so only `npm run test:all` runs these. */
+const LONG = [
+  'test/kafka/{chaos,retention-soak}.test.ts',
+  'test/simulation/{faults/planted-bugs,extremes/extremes,fuzz/fuzz}.test.ts',
+  'test/system/{serve/schemathesis,planning/periods,pacing/periods-and-caps,pacing/compare}.test.ts',
+];
+
+const left = (mode: string): string[] => (mode === 'all' ? [] : LONG);
+
+export default defineConfig(({ mode }) => ({
   test: {
     // One more than CI has cores, since many tests wait for a timer or another process.
     maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
     projects: [
       { test: { name: 'unit', include: ['{schemas,libs,services,infra}/**/*.test.ts'], ...patience } },
-      { test: { name: 'pacing', include: PURE, isolate: false, ...patience } },
-      { test: { name: 'system', include: ['test/**/*.test.ts'], exclude: ['test/kafka/**', ...PURE], ...patience } },
+      { test: { name: 'pacing', include: PURE, exclude: left(mode), isolate: false, ...patience } },
+      {
+        test: {
+          name: 'system',
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/kafka/**', ...PURE, ...left(mode)],
+          ...patience,
+        },
+      },
       {
         test: {
           name: 'kafka',
           include: ['test/kafka/**/*.test.ts'],
+          exclude: left(mode),
           globalSetup: 'test/kafka/global-setup.ts',
           // These have sessions that time out, so they run after the tests that keep a core busy for minutes.
           sequence: { groupOrder: 1 },
@@ -39,4 +56,4 @@ export default defineConfig({
       },
     ],
   },
-});
+}));

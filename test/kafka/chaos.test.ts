@@ -14,7 +14,7 @@ test.runIf(inject('canStartBroker'))(
 
     const { repeatedDecisions } = await survive(deployment, {
       campaigns: 50,
-      rounds: 1200,
+      rounds: 2400,
       script: (faults) => [
         [2000, everyService((service) => faults.kill(service))],
         [3000, everyService((service) => faults.add(service))],

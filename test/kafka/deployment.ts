@@ -11,6 +11,7 @@ import { Instance, until } from './instance.ts';
 import Sqlite from 'better-sqlite3';
 
 export const SERVICES = ['primal', 'ledger', 'dual', 'audit'];
+export const SNAPSHOTS = ['primal', 'ledger', 'dual'].map((service) => `${service}-snapshots`);
 
 const encoded = (command) => ({ key: command.campaign, value: commandCodec.encode(command), timestamp: command.time });
 

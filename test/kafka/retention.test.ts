@@ -1,92 +1,15 @@
-/** Deployments whose history is deleted. RETENTION_SECONDS=180 makes the first test a long one. */
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { configureTopic, deleteTopics } from '@paceline/kafka/test-kit';
 import { CHECKPOINT, commandCodec } from '@paceline/schemas';
 import { describe, expect, test } from 'vitest';
-import { Faults } from './chaos.ts';
-import { SERVICES } from './deployment.ts';
+import { SERVICES, SNAPSHOTS } from './deployment.ts';
 import { brokers, deploy } from './fresh-topics.ts';
-import { campaignCommands } from './traffic.ts';
-
-const SECONDS = Number(process.env.RETENTION_SECONDS ?? 15);
-const TOPICS = ['commands', 'proposals', 'entries', 'prices', 'decisions', 'checkpoints', 'layout'];
-const SNAPSHOTS = ['primal', 'ledger', 'dual'].map((service) => `${service}-snapshots`);
-const BALANCES = 'SELECT * FROM balances ORDER BY 1, 2';
-
-/** Campaigns with periods and a cap, which remember few requests. Their commands take turns. */
-function trafficOf(rounds) {
-  const changes = { horizon: { every: 50 }, rememberCount: 100, lag: 10, caps: { each: { by: 'action', max: 30 } } };
-  const streams = ['stationary', 'daily-cycle', 'first-price', 'posted-price'].map((scenario, at) =>
-    campaignCommands(`c${at}`, scenario, rounds, changes, at + 1),
-  );
-  const placed = streams.flatMap((stream) => stream.map((each, index) => ({ each, at: index / stream.length })));
-  return placed.sort((a, b) => a.at - b.at).map(({ each }) => each);
-}
-
-async function sizesOf(deployment) {
-  const sizeOf = async (topic) => {
-    // Retention may overtake the reading.
-    const records = await deployment.records(topic).catch(() => deployment.records(topic));
-    return records.flat().reduce((bytes, { value }) => bytes + value.length, 0);
-  };
-  return Object.fromEntries(
-    await Promise.all([...TOPICS, ...SNAPSHOTS].map(async (topic) => [topic, await sizeOf(topic)])),
-  );
-}
+import { campaignCommands, forgetfulTraffic } from './traffic.ts';
 
 describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
-  test('stays the same size through kills, with the digests of a replay', { timeout: 20_000 * SECONDS }, async () => {
-    const [RETENTIONS, STEPS] = [4, 16];
-    const deployment = await deploy(null);
-    await deployment.succeed(['topics', 'create', '--partitions', '2', '--retention', `${SECONDS}s`]);
-    await deployment.connect();
-    const commands = trafficOf(40 * SECONDS);
-    const [faults, archive] = [new Faults(deployment), join(deployment.folder, 'archive')];
-    const expected = await deployment.embeddedDigests(commands);
-    await deployment.log.renewLayout();
-    const [{ db }] = await Promise.all(SERVICES.toReversed().map((service) => faults.add(service)));
-    const [size, stepMs, sizes] = [Math.ceil(commands.length / STEPS), (1000 * SECONDS * RETENTIONS) / STEPS, []];
-    for (let step = 0; step < STEPS; step++) {
-      await Promise.all([
-        deployment.send(commands.slice(step * size, (step + 1) * size)),
-        step % 4 === 1 && faults.kill(SERVICES[(step - 1) / 4]),
-        step % 2 === 0 && deployment.succeed(['archive', '--out', archive]),
-        sleep(stepMs),
-      ]);
-      sizes.push(await sizesOf(deployment));
-    }
-    await deployment.closedInAudit(4, db);
-    expect(await deployment.digests(db)).toEqual(expected);
-    // The second retention is the first with full topics. With nothing deleted, the fourth would end at twice its size.
-    const most = (from, topic) => Math.max(...sizes.slice(from, from + 4).map((each) => each[topic]));
-    for (const topic of TOPICS) expect((await deployment.log.range(topic, 0)).start, topic).toBeGreaterThan(0);
-    for (const topic of TOPICS.slice(0, -2)) expect(most(12, topic), topic).toBeLessThan(1.6 * most(4, topic));
-    if (process.env.RETENTION_SECONDS) console.table(sizes);
-
-    const [fromCheckpoint, fromArchive] = ['later.db', 'whole.db'].map((name) => join(deployment.folder, name));
-    await deployment.succeed(['archive', '--out', archive]);
-    const [verified, listed] = await Promise.all([
-      deployment.succeed(['audit', 'verify', '--db', db, '--brokers', brokers, '--json']),
-      deployment.succeed(['campaign', 'list', '--json']),
-      deployment.succeed(['audit', 'rebuild', '--db', fromCheckpoint]),
-      deployment.succeed(['audit', 'rebuild', '--db', fromArchive, '--from', archive]),
-    ]);
-    expect(JSON.parse(verified)).toMatchObject({ verified: true, since: expect.any(String) });
-    expect(JSON.parse(listed).map(({ status, rounds }) => [status, rounds])).toEqual(
-      Array(4).fill(['closed', 40 * SECONDS]),
-    );
-    expect(deployment.query(BALANCES, fromCheckpoint)).toEqual(deployment.query(BALANCES, db));
-    expect(await deployment.digests(fromCheckpoint)).toEqual(expected);
-    for (const view of ['decisions', 'spend', 'caps', 'changes'])
-      expect(deployment.query(`SELECT * FROM ${view}`, fromArchive)).toEqual(
-        deployment.query(`SELECT * FROM ${view}`, db),
-      );
-  });
-
   test('is trimmed only when nothing is needed, and is rebuilt from the checkpoint alone', async () => {
     const deployment = await deploy(2);
-    const commands = trafficOf(200);
+    const commands = forgetfulTraffic(200);
     const [archive, half] = [join(deployment.folder, 'archive'), commands.length / 2];
     const start = async () =>
       (await deployment.log.range('commands', 0)).start + (await deployment.log.range('commands', 1)).start;

@@ -24,3 +24,13 @@ export function mixedTraffic(campaigns, rounds, limited = false) {
     .sort((a, b) => a.at - b.at)
     .map(({ command }) => command);
 }
+
+/** Campaigns with periods and a cap, which remember few requests. Their commands take turns. */
+export function forgetfulTraffic(rounds) {
+  const changes = { horizon: { every: 50 }, rememberCount: 100, lag: 10, caps: { each: { by: 'action', max: 30 } } };
+  const streams = ['stationary', 'daily-cycle', 'first-price', 'posted-price'].map((scenario, at) =>
+    campaignCommands(`c${at}`, scenario, rounds, changes, at + 1),
+  );
+  const placed = streams.flatMap((stream) => stream.map((each, index) => ({ each, at: index / stream.length })));
+  return placed.sort((a, b) => a.at - b.at).map(({ each }) => each);
+}
