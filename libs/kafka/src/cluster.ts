@@ -27,6 +27,7 @@ const UNKNOWN_TOPIC_OR_PARTITION = 3;
 
 /** How long one broker has to answer before the next is asked as well. */
 const HEDGE_MS = 1000;
+const TROUBLE_FADES_MS = 5000;
 
 export function describePlace({ topic, partition }: Place): string {
   return `${topic} partition ${partition}`;
@@ -52,6 +53,16 @@ export class Cluster {
 
   get brokers(): readonly Node[] {
     return this.metadata.brokers;
+  }
+
+  /** Whether something has been failing for a while, and is still being retried. */
+  get troubled(): boolean {
+    return performance.now() - this.tolerance.retriedAtMs < TROUBLE_FADES_MS;
+  }
+
+  /** Whether a broker's quota has lately held requests back. */
+  get throttled(): boolean {
+    return performance.now() - this.tolerance.throttledUntilMs < TROUBLE_FADES_MS;
   }
 
   get controller(): Node {

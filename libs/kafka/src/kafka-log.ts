@@ -27,7 +27,6 @@ import { INPUTS, OPTIONAL_TOPIC, prefixed, TOPICS_USED, type Role } from './topi
 const CLOSE_TIMEOUT_MS = 5000;
 /** No decision waits for the audit, and each poll that it saves is CPU for those that do. */
 const AUDIT_LINGER_MS = 50;
-const TROUBLE_FADES_MS = 5000;
 
 export interface KafkaLogOptions extends ClusterOptions {
   /** How long a silent instance keeps its partitions. */
@@ -147,14 +146,12 @@ export class KafkaLog implements Log {
     });
   }
 
-  /** Whether something has been failing for a while, and is still being retried. */
   get troubled(): boolean {
-    return performance.now() - this.cluster.tolerance.retriedAtMs < TROUBLE_FADES_MS;
+    return this.cluster.troubled;
   }
 
-  /** Whether a broker's quota has lately held requests back. */
   get throttled(): boolean {
-    return performance.now() - this.cluster.tolerance.throttledUntilMs < TROUBLE_FADES_MS;
+    return this.cluster.throttled;
   }
 
   /** What would make `connect` refuse if it were called now, or null. */

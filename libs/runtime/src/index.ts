@@ -26,7 +26,7 @@ export { type Cursor, Receiver, START } from './receiver.ts';
 export { route, stampedRecordOf } from './routing.ts';
 export { Sender } from './sender.ts';
 export { decodeState, type Snapshot } from './saved-state.ts';
-export type { PartitionRun, Published, SnapshotPolicy } from './saving.ts';
+export type { Published } from './saving.ts';
 export { type Activity, type Definition, serve, type ServiceOptions } from './service.ts';
 export { firstFrameOf } from './stretch.ts';
 export { Slicer, type Slicing } from './slicer.ts';

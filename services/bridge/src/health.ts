@@ -56,10 +56,10 @@ export class Health implements Status {
       progress: () => Promise.all(reading()) as Promise<Progress[]>,
       recheck: () => log.recheck(),
       get troubled(): boolean {
-        return log.troubled || topics.troubled;
+        return log.troubled || topics.cluster.troubled;
       },
       get throttled(): boolean {
-        return log.throttled || topics.throttled;
+        return log.throttled || topics.cluster.throttled;
       },
     };
     // The bridge waits for as long as the registry or the services are away, so standing still is no fault.

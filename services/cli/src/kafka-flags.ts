@@ -34,7 +34,7 @@ export function withClientFlags(command: Command): Command {
   return withKafkaFlags(command).option('--timeout <seconds>', description, wholeNumber('--timeout', 1, 86_400), 30);
 }
 
-export function kafkaFlagsGiven(command: Command): string[] {
+function kafkaFlagsGiven(command: Command): string[] {
   return command.options
     .filter(
       (option) => option.helpGroupHeading === HEADING && command.getOptionValueSource(option.attributeName()) === 'cli',
@@ -49,4 +49,10 @@ export function wantsKafka(command: Command): boolean {
     throw new InputError(`${given[0]!} applies to Kafka, so it needs --brokers`);
   }
   return given.length > 0;
+}
+
+/** For a command that uses a data folder instead of Kafka when `--data` names one. */
+export function checkDataAlone(data: string | undefined, command: Command): void {
+  const [kafkaFlag] = kafkaFlagsGiven(command);
+  if (data !== undefined && kafkaFlag) throw new InputError(`--data needs no Kafka, so it cannot go with ${kafkaFlag}`);
 }

@@ -11,9 +11,6 @@ import type { Outgoing } from '../record-batch.ts';
 import type { KafkaSettings } from '../settings.ts';
 import { ALL_TOPICS, prefixed } from '../topics.ts';
 
-const TROUBLE_FADES_MS = 5000;
-const isRecent = (atMs: number): boolean => performance.now() - atMs < TROUBLE_FADES_MS;
-
 export interface UserRecord extends LogRecord {
   key?: Buffer;
 }
@@ -46,16 +43,6 @@ export class UserTopics {
       throw error;
     });
     return topics;
-  }
-
-  /** Whether something has been failing for a while, and is still being retried. */
-  get troubled(): boolean {
-    return isRecent(this.cluster.tolerance.retriedAtMs);
-  }
-
-  /** Whether a broker's quota has lately held requests back. */
-  get throttled(): boolean {
-    return isRecent(this.cluster.tolerance.throttledUntilMs);
   }
 
   async recount(): Promise<void> {

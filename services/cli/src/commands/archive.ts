@@ -1,8 +1,7 @@
 /** `paceline archive`. */
-import { InputError } from '@paceline/messages';
 import type { Command } from 'commander';
 import type { archive } from '../actions/archive.ts';
-import { kafkaFlagsGiven, withClientFlags } from '../kafka-flags.ts';
+import { checkDataAlone, withClientFlags } from '../kafka-flags.ts';
 
 export function register(program: Command): void {
   withClientFlags(
@@ -13,9 +12,7 @@ export function register(program: Command): void {
       .option('--data <dir>', 'copy from the folder of serve --data, instead of from Kafka')
       .option('--json', 'print one JSON document'),
   ).action(async (flags: Parameters<typeof archive>[0], command: Command) => {
-    const [kafkaFlag] = kafkaFlagsGiven(command);
-    if (flags.data !== undefined && kafkaFlag)
-      throw new InputError(`--data needs no Kafka, so it cannot go with ${kafkaFlag}`);
+    checkDataAlone(flags.data, command);
     await (await import('../actions/archive.ts')).archive(flags);
   });
 }

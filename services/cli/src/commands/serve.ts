@@ -3,13 +3,12 @@ import type { ServerOptions } from '@paceline/host/serve';
 import { InputError } from '@paceline/messages';
 import { type Command, Option } from 'commander';
 import { retentionMsOf, setting, webhookSetting, wholeNumber } from '../flags.ts';
-import { kafkaFlagsGiven, withKafkaFlags } from '../kafka-flags.ts';
+import { checkDataAlone, withKafkaFlags } from '../kafka-flags.ts';
 
 const DEFAULT_PORT = 7224;
 
 function checkSource({ data, brokers, audit, webhook }: ServerOptions, command: Command): void {
-  const [kafkaFlag] = kafkaFlagsGiven(command);
-  if (data !== undefined && kafkaFlag) throw new InputError(`--data needs no Kafka, so it cannot go with ${kafkaFlag}`);
+  checkDataAlone(data, command);
   if (data === '' || (data === undefined && !brokers && !process.env.PACELINE_BROKERS)) {
     throw new InputError(
       'give --data DIR to run everything here, or --brokers HOST:PORT to be a gateway to services on Kafka',
