@@ -9,6 +9,7 @@ import { wireTypes } from './types.ts';
 
 /** A frame is cut before the envelope that would take it past this. */
 const FRAME_BYTES = 200_000;
+const CHECKSUM_BYTES = 4;
 
 /** A place in a partition's chain of envelopes: the next sequence number, and the checksum before it. */
 export interface ChainLink {
@@ -36,11 +37,20 @@ export interface Envelope<Event> extends Outgoing<Event> {
   proseEnd: number;
 }
 
+/** What a frame's bytes hold. */
+export interface Frame<Event> {
+  version: Version;
+  follows: ChainLink;
+  envelopes: Envelope<Event>[];
+}
+
 export interface FrameCodec<Event> {
   readonly headers: Headers;
   /** Encodes events that follow a link, and moves the link past them. */
   encode(link: ChainLink, outgoing: readonly Outgoing<Event>[]): Buffer[];
-  decode(frame: Buffer): { version: Version; follows: ChainLink; envelopes: Envelope<Event>[] };
+  /** The same, and beside each frame's bytes what `decode` would give, made of the very events that were written. */
+  write(link: ChainLink, outgoing: readonly Outgoing<Event>[]): { value: Buffer; decoded: Frame<Event> }[];
+  decode(frame: Buffer): Frame<Event>;
 }
 
 /** FNV-1a, carried on from the envelope before. */
@@ -63,22 +73,33 @@ function knownVersion(number: number): Version {
 }
 
 function readChecksum(tap: Tap): number {
-  tap.pos += 4;
-  return tap.isValid() ? tap.buf.readInt32LE(tap.pos - 4) : 0;
+  tap.pos += CHECKSUM_BYTES;
+  return tap.isValid() ? tap.buf.readInt32LE(tap.pos - CHECKSUM_BYTES) : 0;
 }
 
 const scratch = new Tap(Buffer.allocUnsafeSlow(2 * FRAME_BYTES));
 
-function seal(header: Buffer, version: Version, follows: ChainLink, count: number, end: number): Buffer {
-  const tap = new Tap(Buffer.allocUnsafe(header.length + 32 + end));
+/** Copies a frame's envelopes out of the scratch buffer, and moves their places with them. */
+function seal(header: Buffer, { version, follows, envelopes }: Frame<unknown>): Buffer {
+  const length = envelopes.at(-1)!.end + CHECKSUM_BYTES;
+  const tap = new Tap(Buffer.allocUnsafe(header.length + 32 + length));
   tap.pos = header.copy(tap.buf);
   if (version > 1) tap.writeLong(version);
   tap.writeLong(follows.sequence);
   tap.pos = tap.buf.writeInt32LE(follows.checksum, tap.pos);
-  tap.writeLong(count);
-  tap.pos += scratch.buf.copy(tap.buf, tap.pos, 0, end);
+  tap.writeLong(envelopes.length);
+  const shift = tap.pos;
+  tap.pos += scratch.buf.copy(tap.buf, shift, 0, length);
   tap.writeLong(0);
-  return tap.buf.subarray(0, tap.pos);
+  const frame = tap.buf.subarray(0, tap.pos);
+  for (const envelope of envelopes) {
+    envelope.frame = frame;
+    envelope.start += shift;
+    envelope.end += shift;
+    envelope.proseStart += shift;
+    envelope.proseEnd += shift;
+  }
+  return frame;
 }
 
 /** With `rulesOf`, each event is written in the version of its own rules, which may be older than its frame's. */
@@ -89,8 +110,8 @@ export function frameCodec<Event>(
   const typeOf = wireTypes<Event>(name);
   const headers = new Headers(`${name}Frame`);
 
-  /** Writes one envelope to the scratch buffer, and gives its checksum. */
-  function writeEnvelope(previous: number, { offset, version, event }: Outgoing<Event>): number {
+  /** Writes the envelope that follows a link to the scratch buffer. */
+  function writeEnvelope(link: ChainLink, { offset, version, event }: Outgoing<Event>): Envelope<Event> {
     const branch = rulesOf && version > 1 ? knownVersion(rulesOf(event)) : null;
     const type = typeOf(branch ?? version);
     let start = 0;
@@ -103,14 +124,34 @@ export function frameCodec<Event>(
         tap.proseEnd = 0;
         type._write(tap, event);
         placeProse(tap, start);
-        tap.pos += 4;
+        tap.pos += CHECKSUM_BYTES;
       },
       0,
     );
-    const checksum = chain(previous, scratch, start, scratch.pos - 4);
-    scratch.buf.writeInt32LE(checksum, scratch.pos - 4);
-    return checksum;
+    const { buf: frame, proseStart, proseEnd } = scratch;
+    const end = scratch.pos - CHECKSUM_BYTES;
+    const checksum = chain(link.checksum, scratch, start, end);
+    frame.writeInt32LE(checksum, end);
+    return { offset, version, event, sequence: link.sequence, checksum, frame, start, end, proseStart, proseEnd };
   }
+
+  const write: FrameCodec<Event>['write'] = (link, outgoing) => {
+    const frames = [];
+    for (let next = 0; next < outgoing.length;) {
+      const { version } = outgoing[next]!;
+      const decoded: Frame<Event> = { version, follows: { ...link }, envelopes: [] };
+      scratch.pos = 0;
+      for (; next < outgoing.length && outgoing[next]!.version === version; next++) {
+        const envelope = writeEnvelope(link, outgoing[next]!);
+        if (scratch.pos > FRAME_BYTES && decoded.envelopes.length > 0) break;
+        decoded.envelopes.push(envelope);
+        link.checksum = envelope.checksum;
+        link.sequence++;
+      }
+      frames.push({ value: seal(headers.of(version), decoded), decoded });
+    }
+    return frames;
+  };
 
   function readEnvelope(tap: Tap, version: Version, sequence: number): Envelope<Event> {
     const offset = tap.readLong();
@@ -124,24 +165,8 @@ export function frameCodec<Event>(
 
   return {
     headers,
-    encode(link, outgoing) {
-      const frames: Buffer[] = [];
-      for (let next = 0; next < outgoing.length;) {
-        const follows = { ...link };
-        const { version } = outgoing[next]!;
-        let end = (scratch.pos = 0);
-        while (next < outgoing.length && outgoing[next]!.version === version) {
-          const checksum = writeEnvelope(link.checksum, outgoing[next]!);
-          if (scratch.pos > FRAME_BYTES && end > 0) break;
-          end = scratch.pos;
-          link.checksum = checksum;
-          link.sequence++;
-          next++;
-        }
-        frames.push(seal(headers.of(version), version, follows, link.sequence - follows.sequence, end));
-      }
-      return frames;
-    },
+    write,
+    encode: (link, outgoing) => write(link, outgoing).map(({ value }) => value),
     decode(frame) {
       const tap = new Tap(frame, HEADER_BYTES);
       const version = headers.versionOf(frame) === 1 ? 1 : knownVersion(tap.readLong());

@@ -4,7 +4,7 @@ import { singleObjectCodec } from './single-object.ts';
 import { symbolsOf } from './types.ts';
 
 export { CHECKPOINT, command, commandCodec, peekCommand, UPGRADE, versionFor } from './command.ts';
-export type { ChainLink, Envelope, FrameCodec, Outgoing } from './frames.ts';
+export type { ChainLink, Envelope, Frame, FrameCodec, Outgoing } from './frames.ts';
 export type * from './generated.ts';
 export { LATEST_VERSION, VERSIONS } from './generated.ts';
 export { HEADER_BYTES, UnknownSchemaError } from './headers.ts';

@@ -53,7 +53,7 @@ async function* replayRows(folder, own) {
   const [ours, theirs] = interleave(7, () => replay(input, out), script);
   yield figure(`Replay of ${rounds} rounds, with benchmarks and report`, spread(seconds(ours), ' s'));
   yield figure('The plain script on the same log', spread(seconds(theirs), ' s'));
-  yield ratio('Replay against the script', seconds(ours), seconds(theirs), { most: 2 });
+  yield ratio('Replay against the script', seconds(ours), seconds(theirs), { most: 1.5 });
   yield atMost('audit.db, a round', statSync(join(out, 'audit.db')).size / rounds, ' bytes', 200);
 }
 

@@ -52,6 +52,7 @@ export {
 export { resolveRevised, reviseDocument } from './revision.ts';
 export {
   inPeriod,
+  earlyLag,
   LAG_RAMP_ROUNDS,
   liftSettings,
   listActions,

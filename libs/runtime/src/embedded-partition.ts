@@ -49,10 +49,12 @@ export class EmbeddedPartition {
 
   append(records: readonly StampedRecord[], now: number | null): number[] | Promise<number[]> {
     const offsets: number[] = [];
-    for (const { value, timestamp = now } of records) {
+    // Events take many times the memory of their bytes, so they go only with records that are soon dropped.
+    const isBrief = this.limits.retain === 'unread';
+    for (const { value, timestamp = now, decoded } of records) {
       const offset = this.start + this.records.length;
       offsets.push(offset);
-      this.records.push({ offset, timestamp, value, bytesBefore: this.bytes });
+      this.records.push({ offset, timestamp, value, decoded: isBrief ? decoded : undefined, bytesBefore: this.bytes });
       this.bytes += value.length + RECORD_OVERHEAD;
     }
     for (const reader of this.readers) reader.wake?.();

@@ -1,4 +1,5 @@
 /** The log port: all that a service needs from Kafka or from the embedded log. */
+import type { Frame } from '@paceline/schemas';
 import type { Observable } from 'rxjs';
 
 /** The services of the ring. Each keeps its snapshots in a topic of its own. */
@@ -13,13 +14,14 @@ export const MAX_RECORD_BYTES = 900_000;
 export interface NewRecord {
   key: string | null;
   value: Buffer;
+  /** What a frame's bytes hold. A log in memory may hand it to its readers, who then need not parse them. */
+  decoded?: Frame<unknown> | undefined;
 }
 
-export interface LogRecord {
+export interface LogRecord extends Omit<NewRecord, 'key'> {
   offset: number;
   /** When the log appended it, in epoch milliseconds. Null on a log that has no clock. */
   timestamp: number | null;
-  value: Buffer;
 }
 
 export interface Reader {

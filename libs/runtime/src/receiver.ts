@@ -1,5 +1,5 @@
 /** The receiving end of a hop: decodes frames, drops what it has seen, and refuses a gap or a changed repeat. */
-import type { ChainLink, Envelope, FrameCodec, Version } from '@paceline/schemas';
+import type { ChainLink, Envelope, Frame, FrameCodec, Version } from '@paceline/schemas';
 import type { LogRecord } from './log.ts';
 
 /** How many recent checksums are kept to compare repeats with. An older change shows once its chain catches up. */
@@ -82,9 +82,9 @@ export class Receiver<Event> {
     return repeated >= Math.max(this.firstSeen, next - REMEMBERED) ? this.checksums[repeated % REMEMBERED] : undefined;
   }
 
-  private decode({ value, offset }: LogRecord): ReturnType<FrameCodec<Event>['decode']> {
+  private decode({ value, offset, decoded }: LogRecord): Frame<Event> {
     try {
-      return this.frames.decode(value);
+      return (decoded as Frame<Event> | undefined) ?? this.frames.decode(value);
     } catch (cause) {
       throw new Error(`${this.where} has an unreadable record at offset ${offset}: ${(cause as Error).message}`, {
         cause,

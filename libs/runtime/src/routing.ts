@@ -5,7 +5,7 @@ import type { StampedRecord } from './embedded-partition.ts';
 import type { NewRecord } from './log.ts';
 
 /** A command's own time stands in for the broker's, so that a rerun of recorded commands sees the same clock. */
-export function stampedRecordOf(command: Command): Required<StampedRecord> {
+export function stampedRecordOf(command: Command): StampedRecord & { timestamp: number | null } {
   const key = command.type === 'upgrade' || command.type === 'checkpoint' ? null : command.campaign;
   return { key, value: commandCodec.encode(command), timestamp: command.time };
 }

@@ -17,7 +17,7 @@ export class Sender<Event> {
 
   async publish(outgoing: readonly Outgoing<Event>[]): Promise<Published<Event>> {
     const { log, topic, partition } = this.to;
-    const records = this.frames.encode(this.link, outgoing).map((value) => ({ key: null, value }));
+    const records = this.frames.write(this.link, outgoing).map(({ value, decoded }) => ({ key: null, value, decoded }));
     if (records.length > 0) await log.append(topic, partition, records);
     return { type: 'published', partition, outgoing };
   }

@@ -77,6 +77,7 @@ export function auditService(log: Pick<Log, 'partitions' | 'read'>, options: Aud
     const partitions = takenOf(log.partitions, options.share);
     const ended$ = merge(...partitions.map((partition) => consume(log, projection, partition, options))).pipe(
       endWith('ended'),
+      tap(() => solver.endInput()),
     );
     const running$ = merge(interval(options.commitMs ?? COMMIT_MS), options.beside?.(projection) ?? EMPTY).pipe(
       takeUntil(ended$),

@@ -33,6 +33,8 @@ import { ticks } from './ticks.ts';
 export interface LedgerOptions extends ServiceOptions {
   /** `false` for a replay, where the wall clock means nothing. */
   ticks?: boolean;
+  /** `false` where no client reads the decisions topic. The entries record every decision either way. */
+  answers?: boolean;
   /** For a log that deletes its old records. */
   checkpoints?: Keeping | undefined;
 }
@@ -54,12 +56,12 @@ interface Batch {
   decisions: NewRecord[];
 }
 
-function stepAll(ledger: Ledger, envelopes: Iterable<Envelope<Proposal>>): Batch {
+function stepAll(ledger: Ledger, envelopes: Iterable<Envelope<Proposal>>, answers = true): Batch {
   const batch: Batch = { postings: [], decisions: [] };
   for (const { offset, version, event } of envelopes) {
     const { posting, answer } = ledger.step(event);
     batch.postings.push({ offset, version, event: posting });
-    if (!answer) continue;
+    if (!answer || !answers) continue;
     answer.offset = offset;
     batch.decisions.push({ key: answer.campaign, value: decisionCodec.encode(answer, event.asked as Version) });
   }
@@ -81,7 +83,7 @@ export function ledgerService(log: Log, options: LedgerOptions = {}): Observable
 
     const entries$ = pull(
       () => log.read('proposals', partition, proposals.cursor.offset),
-      proposals.inSlices((slice) => publish(stepAll(ledger, slice))),
+      proposals.inSlices((slice) => publish(stepAll(ledger, slice, options.answers))),
     );
     const sequence = (): number => proposals.cursor.sequence;
     const keeping = options.checkpoints && {

@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { startLocalCluster } from '../../../infra/broker/local-cluster.ts';
 import { neighbours } from './neighbours.ts';
 import { overload, stopped } from './overload.ts';
-import { campaigns, idle, restart } from './scale.ts';
+import { campaigns, caps, idle, restart } from './scale.ts';
 import { latency, throughput } from './speed.ts';
 import { Bench } from './systems.ts';
 
 /** Latency comes first: its warm-up is the broker's too. */
-const GROUPS = { latency, throughput, campaigns, restart, idle, overload, stopped, neighbours };
+const GROUPS = { latency, throughput, campaigns, caps, restart, idle, overload, stopped, neighbours };
 
 export const KAFKA_GROUPS = Object.keys(GROUPS);
 

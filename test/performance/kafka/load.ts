@@ -10,7 +10,7 @@ const COST = ['0.1', '0.25', '0.4', '0.55', '0.7', '0.85', '1'];
 export function openCommand(id, changes = {}) {
   const horizon = { rounds: changes.rounds ?? 1_000_000 };
   const resources = { usd: { budget: horizon.rounds / 10, maxCost: 1 } };
-  const settings = { id, feedback: 'upfront', maxReward: 1, resources, horizon, lag: changes.lag };
+  const settings = { id, feedback: 'upfront', maxReward: 1, resources, horizon, lag: changes.lag, caps: changes.caps };
   return command('open', id, { id: 'open', settings: JSON.stringify(settings) });
 }
 
@@ -22,7 +22,8 @@ export class Load {
   onDrained = () => {};
 
   /** `codec` reads the decisions topic, on which a relay leaves the commands as they were. */
-  constructor(deployment, codec, campaigns) {
+  constructor(deployment, codec, campaigns, contextOf = () => null) {
+    this.contextOf = contextOf;
     this.deployment = deployment;
     this.campaigns = campaigns.map((id) => ({ id, partition: partitionOf(id, deployment.log.partitions) }));
     for (let partition = 0; partition < deployment.log.partitions; partition++) void this.listen(partition, codec);
@@ -53,7 +54,9 @@ export class Load {
       const options = [
         { action: 'take', reward: random(1), cost: { usd: COST[Math.floor(random(2) * 7)] }, mean: null },
       ];
-      const value = commandCodec.encode(command('request', key, { id: `${this.sent}`, options }));
+      const value = commandCodec.encode(
+        command('request', key, { id: `${this.sent}`, options, context: this.contextOf(this.sent) }),
+      );
       if (!routed.get(partition)?.push({ key, value })) routed.set(partition, [{ key, value }]);
     }
     return { first, count, routed };

@@ -1,5 +1,6 @@
-/** What many campaigns, a long history and no traffic at all cost. */
+/** What many campaigns, many keys, a long history and no traffic at all cost. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { draw, drawKey } from '@paceline/hashing';
 import { SERVICES } from '../../kafka/deployment.ts';
 import { atMost, figure, ratio, spread } from '../report.ts';
 import { interleave, liveBytes, ofEach } from './systems.ts';
@@ -33,16 +34,34 @@ export async function* campaigns(bench) {
   }
 
   const systems = { few: await bench.paceline({ campaigns: 10, partitions: 6 }), many };
-  // A campaign's lag grows from 0 by one every 16 rounds, so young campaigns keep their partition waiting for prices.
+  // A young campaign has a shorter lag, and solves its price more often.
   for (const warmUp of [80_000, 240_000]) {
     await interleave(systems, 1, ({ load }) => load.burst(warmUp));
     const age = `from about round ${Math.round(many.load.sent / MANY)} of each`;
     const runs = await interleave(systems, REPEATS, ({ load }) => load.burst(60_000));
     yield figure('rounds a second, 10 campaigns', spread(runs.few, ''));
     yield figure(`rounds a second, 10,000 campaigns ${age}`, spread(runs.many, ''));
-    yield ratio(`10,000 campaigns ${age}, against 10`, runs.many, runs.few, { least: 0.5 });
+    yield ratio(`10,000 campaigns ${age}, against 10`, runs.many, runs.few, { least: 0.6 });
   }
   yield* idleRows(many.services, '10,000 campaigns');
+}
+
+const KEYS = 5_000;
+/** A frequency cap, and a paced budget for each site. */
+const CAPS = { customer: { by: 'customer', max: 60 }, site: { resource: 'usd', by: 'site', max: 30, pace: true } };
+
+function contextOf(request) {
+  const pick = (name, among) => Math.floor(among * draw(drawKey(1, name), request));
+  return { customer: `customer-${pick('customer', KEYS)}`, site: `site-${pick('site', KEYS)}`, hour: pick('hour', 24) };
+}
+
+export async function* caps(bench) {
+  const systems = { plain: await bench.paceline(), capped: await bench.paceline({ caps: CAPS, contextOf }) };
+  await interleave(systems, 1, ({ load }) => load.burst(100_000));
+  const runs = await interleave(systems, 5, ({ load }) => load.burst(60_000));
+  yield figure('rounds a second, no caps or context', spread(runs.plain, ''));
+  yield figure('rounds a second, two caps of 5,000 keys and three context values', spread(runs.capped, ''));
+  yield ratio('with caps and context, against none', runs.capped, runs.plain, { least: 0.6 });
 }
 
 const SESSION_SECONDS = 2;

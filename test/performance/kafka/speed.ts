@@ -16,7 +16,7 @@ export async function* latency(bench) {
   for (const rate of [100, 1000]) {
     const runs = await interleave(systems, REPEATS, ({ load }) => load.latency(rate, 5));
     const of = (name, statistic) => runs[name].map((run) => run[statistic]);
-    for (const [statistic, most] of Object.entries({ median: 0.5, p99: 1 })) {
+    for (const [statistic, most] of Object.entries({ median: 0.25, p99: 0.5 })) {
       const what = `${statistic} latency at ${rate} a second`;
       for (const name of Object.keys(systems)) yield figure(`${what}: ${name}`, spread(of(name, statistic), ' ms'));
       const ours = of('Paceline', statistic);

@@ -23,7 +23,7 @@ export class Bench {
   }
 
   /** `before` runs once the services are up, before any campaign is open. */
-  async paceline({ campaigns = 1, partitions = 1, before = () => {}, env = PATIENT, ...changes } = {}) {
+  async paceline({ campaigns = 1, partitions = 1, before = () => {}, env = PATIENT, contextOf, ...changes } = {}) {
     const deployment = await this.deploy(partitions);
     this.stops.push(() => deployment.stop());
     const services = await deployment.startAll(() => env, PROBED);
@@ -37,7 +37,7 @@ export class Bench {
     await before(services);
     const ids = Array.from({ length: campaigns }, (_, i) => `campaign-${i}`);
     await open(ids);
-    const load = new Load(deployment, decisionCodec, ids);
+    const load = new Load(deployment, decisionCodec, ids, contextOf);
     const settled = () => audited('rounds', 'SELECT sum(rounds) AS n FROM campaigns', load.sent);
     const processes = () => Object.values(services).map(({ child }) => child);
     return { deployment, services, load, settled, processes };

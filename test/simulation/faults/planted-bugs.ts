@@ -33,8 +33,8 @@ const RING: PlantedBug[] = [
     edits: [
       [
         SENDER,
-        'encode(this.link, outgoing)',
-        "encode(this.link, outgoing.filter(({ event }) => event.body?.code !== 'malformed'))",
+        'write(this.link, outgoing)',
+        "write(this.link, outgoing.filter(({ event }) => event.body?.code !== 'malformed'))",
       ],
     ],
     symptom: /^command \d+ has no envelope in proposals/,

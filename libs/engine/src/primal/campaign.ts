@@ -67,7 +67,7 @@ export class PrimalCampaign {
     const { settings } = saved.facts;
     this.facts = saved.facts;
     this.requests = new RequestMemory(settings, saved.requests);
-    this.lag = new Lag(settings.lag, saved.lag);
+    this.lag = new Lag(settings.lag, rulesOf(settings.rules).earlyLag, saved.lag);
     this.course = new Course(saved.facts, (revised) => {
       this.requests.memoryMs = rulesOf(revised.rules).memoryMs(revised);
       this.learner.revise?.(revised);

@@ -1,10 +1,12 @@
 /**
  * The lag rule: round t is decided with the updates from every command that came before request t − L(t),
- * where L(t) = min(lag, ⌊(t − 1)/16⌋). Exactly those: fresher ones wait here, so timing never changes a decision.
+ * where L(t) = min(lag, ⌊(t − 1)/16⌋), or the rules' early lag if that is more. Exactly those: fresher ones wait here,
+ * so timing never changes a decision.
  */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
 import { LAG_RAMP_ROUNDS } from '@paceline/campaign';
 import type { PriceUpdate } from '@paceline/schemas';
+import type { Rules } from '../versions.ts';
 
 interface Waiting {
   sequence: number;
@@ -26,6 +28,7 @@ export class Lag {
 
   constructor(
     private readonly lag: number,
+    private readonly earlyLag: Rules['earlyLag'],
     saved?: SavedLag,
   ) {
     this.lastMover = saved?.lastMover ?? -1;
@@ -58,6 +61,6 @@ export class Lag {
   /** t − L(t), for the next round: the first whose decision that round does not see. */
   anchor(): number {
     const done = this.moverBefore.last;
-    return done + 1 - Math.min(this.lag, Math.floor(done / LAG_RAMP_ROUNDS));
+    return done + 1 - Math.max(Math.min(this.lag, Math.floor(done / LAG_RAMP_ROUNDS)), this.earlyLag(this.lag, done));
   }
 }

@@ -15,7 +15,7 @@ const ENVELOPES_A_TRANSACTION = 500_000;
  * A commit costs in proportion to the campaigns that changed. With thousands, a fixed period would leave no time for
  * anything else, so the next one waits this many times as long as the last took.
  */
-const REST_FACTOR = 5;
+const REST_FACTOR = 10;
 /** A process that was frozen during a commit must not take that for a slow one. */
 const LONGEST_REST_MS = 5_000;
 

@@ -36,8 +36,11 @@ export class Solver {
   }
 
   /** With no consumer left to hold up, the rest is solved in this thread. */
-  async finish(): Promise<void> {
+  endInput(): void {
     this.inputEnded = true;
+  }
+
+  async finish(): Promise<void> {
     this.thread.stop();
     await this.catchUp();
   }

@@ -4,7 +4,7 @@ import { summarize, withHighs, type Summary, writeReport } from '@paceline/audit
 import { InputError, type Reporter } from '@paceline/messages';
 import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
 import { type Command, type CommandRejected, type Outgoing, type Posting, UPGRADE } from '@paceline/schemas';
-import { Ring } from '../ring.ts';
+import { REPLAY, Ring } from '../ring.ts';
 import { AuditThread } from './audit-thread.ts';
 import { inRunFolder, type RunFiles } from './run-folder.ts';
 
@@ -64,7 +64,7 @@ async function runServices(
 ): Promise<void> {
   const log = new EmbeddedLog();
   const audit = new AuditThread(log, files['audit.db']);
-  const ring = new Ring(log);
+  const ring = new Ring(log, { ...REPLAY, answers: false });
   const commands = new CommandFileWriter(files['commands.avro']);
   const counts = new PostingCounts();
   audit.finished.catch((error: Error) => ring.fail(error));
