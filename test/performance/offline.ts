@@ -2,11 +2,12 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { CommandFileWriter, readCommandFile } from '@paceline/runtime';
+import Database from 'better-sqlite3';
 import { BIN } from '../support/cli.ts';
 import { decisionRows } from './decisions.ts';
 import { makeLog, makePolicyLogs } from './logs.ts';
 import { atMost, figure, ratio, spread } from './report.ts';
-import Database from 'better-sqlite3';
 
 const ROUNDS = 300_000;
 const here = (name) => join(import.meta.dirname, name);
@@ -93,6 +94,32 @@ async function* scaleRows(folder) {
   }
 }
 
+/** An audit of a campaign that is still open, with a tenth of its horizon to go. */
+async function openAudit(folder, rounds) {
+  const { log, campaign } = await makeLog(folder, 'ads', rounds);
+  const [out, commands] = [join(folder, `open-${rounds}`), join(folder, `open-${rounds}.avro`)];
+  replay({ log, campaign }, out);
+  const writer = new CommandFileWriter(commands);
+  let left = 0.9 * rounds;
+  for await (const batch of readCommandFile(join(out, 'commands.avro'))) {
+    writer.write(batch.slice(0, Math.max(0, left)));
+    left -= batch.length;
+  }
+  writer.close();
+  measure(BIN, 'replay', commands, '--out', out, '--force');
+  return join(out, 'audit.db');
+}
+
+async function* summaryRows(folder) {
+  const dbs = [await openAudit(folder, 10 * ROUNDS), await openAudit(folder, ROUNDS)];
+  for (const [flags, most] of [[[], 2], [['--solve']]]) {
+    const runs = interleave(5, ...dbs.map((db) => () => measure(BIN, 'audit', 'summary', '--db', db, ...flags)));
+    const what = ['audit summary', ...flags].join(' ');
+    yield figure(`${what} of an open campaign of 2.7 million rounds`, spread(seconds(runs[0]), ' s'));
+    yield ratio(`Ten times the rounds of an open campaign: ${what}`, ...runs.map(seconds), { most });
+  }
+}
+
 /** Such a log cannot be replayed itself, so the replay is of the same rounds with their gaps filled. */
 function* evaluateRows(folder) {
   for (const shape of ['bids', 'choices']) {
@@ -105,4 +132,10 @@ function* evaluateRows(folder) {
   }
 }
 
-export const OFFLINE_GROUPS = { replay: replayRows, scale: scaleRows, decisions: decisionRows, evaluate: evaluateRows };
+export const OFFLINE_GROUPS = {
+  replay: replayRows,
+  scale: scaleRows,
+  summary: summaryRows,
+  decisions: decisionRows,
+  evaluate: evaluateRows,
+};

@@ -34,6 +34,8 @@ export interface Rules {
   revisesLimits: boolean;
   /** The audit counts wins and rewards as they come. Older files lack those counts, and must still verify. */
   countsOutcomes: boolean;
+  /** `audit summary` of a long running campaign stops at its last ended slot, unless it is told to solve. */
+  summarizesSoFar: boolean;
   /** Why a record whose fingerprint the partition does not know is rejected. */
   unknownSchema(error: UnknownSchemaError): string;
 }
@@ -61,6 +63,7 @@ const RULES: Record<Version, Rules> = {
     takesTaken: false,
     revisesLimits: false,
     countsOutcomes: false,
+    summarizesSoFar: false,
     unknownSchema: ({ fingerprint }) =>
       `fingerprint ${fingerprint} is no Command schema that this release knows; a newer one may have written it`,
   },
@@ -79,6 +82,7 @@ const RULES: Record<Version, Rules> = {
     takesTaken: true,
     revisesLimits: true,
     countsOutcomes: true,
+    summarizesSoFar: true,
     unknownSchema: ({ message }) => `${message}, then run paceline topics upgrade`,
   },
 };

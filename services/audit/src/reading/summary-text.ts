@@ -59,12 +59,14 @@ function winsText({ auction, resources }: Summary): string | false {
   return `${grouped(wins)}${winRate === null ? '' : `, ${percent(winRate)} of the bids`}${price}`;
 }
 
-function regretText({ regret: { against, value, basis, interval, reason } }: Summary): string {
+function regretText({ regret: { against, value, basis, interval, throughRound, reason } }: Summary): string {
   if (value === null) return `unknown against ${against}: ${reason}`;
   const range = interval ? ` (95%: ${figure(interval[0])} to ${figure(interval[1])})` : '';
   // The plan benchmark takes each round's options as drawn, even where their means are known.
   const source = BASES[basis === 'exact' && against === 'plan' ? 'log' : basis];
-  return `${figure(value)}${range} against ${against}, ${MEANINGS[against]} (${source})`;
+  const extent =
+    throughRound === undefined ? '' : `, through round ${grouped(throughRound)}; --solve covers every round`;
+  return `${figure(value)}${range} against ${against}, ${MEANINGS[against]} (${source})${extent}`;
 }
 
 function stoppingText({ stoppingTime, rounds, lastGrantedRound }: Summary): string {

@@ -1,18 +1,20 @@
 /** A campaign's figures in brief. A closed campaign's are all stored, so they cost the same however long it ran. */
 import { formatUnits, traitsOf } from '@paceline/campaign';
-import { measureDrift, type Status } from '@paceline/engine';
+import { measureDrift, rulesOf, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
-import { type Basis, type BenchmarkName, benchmarksOf, headlineOf } from '@paceline/optima';
+import { type BenchmarkName, benchmarksOf, headlineOf } from '@paceline/optima';
 import { Digest } from '../projection/digest.ts';
 import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
+import { sizeOf } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
-import { findCampaign, statement, type StoredCampaign } from '../store/lookups.ts';
+import { findCampaign, periodsBetween, statement, type StoredCampaign } from '../store/lookups.ts';
 import { BEFORE_CHECKPOINT, originOf } from '../store/origins.ts';
 import type { Answer } from '../store/records.ts';
 import { answerFor } from './answers.ts';
 import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
 import { bringToPresent } from './present.ts';
+import { type Regret, regretSoFar } from './regret-so-far.ts';
 import { type AuctionFigures, auctionOf, warningsOf } from './summary-outcomes.ts';
 
 /** Exact decimal amounts, in the user's units. */
@@ -27,16 +29,6 @@ export interface Balance {
   carried?: string;
   /** Only for a ceiling, which has no plan to drift from. */
   pace?: false;
-}
-
-export interface Regret {
-  against: BenchmarkName;
-  value: number | null;
-  basis: Basis;
-  /** 95%, where the basis is `estimate`. */
-  interval?: [low: number, high: number];
-  /** Why there is no value. */
-  reason?: string;
 }
 
 export interface Summary {
@@ -69,12 +61,26 @@ export interface Summary {
 }
 
 export interface SummaryOptions {
-  /** False leaves the benchmarks of a running campaign null, which saves reading all its rounds. */
-  solve?: boolean;
+  /**
+   * False leaves the benchmarks of a running campaign null, which saves reading all its rounds. `if-quick` does so only
+   * for a long one, and gives its regret through the slots that have ended.
+   */
+  solve?: boolean | 'if-quick';
   /** The present, for a campaign on the broker's clock. */
   nowMs?: number;
   /** Why the benchmarks would mislead. They are then null, with this as the reason. */
   withheld?: string;
+}
+
+/** Reading this many numbers and solving takes about as long as the command takes to start. */
+const QUICK_SIZE = 100_000;
+const TOO_LONG = 'no slot has ended yet, and there are many rounds to read; add --solve';
+
+function isLong(db: Database, { key, settings, totals }: StoredCampaign): boolean {
+  if (totals.status === 'closed' || !rulesOf(settings.rules).summarizesSoFar) return false;
+  const solved = periodsBetween(db, key, 1, Infinity).filter(({ finalTask }) => finalTask !== null);
+  const unsolved = solved.reduce((left, { rounds, roundsBefore }) => left - (rounds - roundsBefore), totals.rounds);
+  return sizeOf(settings, unsolved) > QUICK_SIZE;
 }
 
 function noAnswer({ settings, totals }: StoredCampaign, withheld?: string): Answer {
@@ -136,8 +142,13 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
   const { solve = true, withheld = origin && BEFORE_CHECKPOINT } = options;
   const { settings, totals } = campaign;
   const name = settings.id;
-  const solved = withheld ? undefined : answerFor(db, campaign, solve);
-  const answer = solved ?? noAnswer(campaign, withheld);
+  const isCut = solve === 'if-quick' && !withheld && isLong(db, campaign);
+  const solved = withheld || isCut ? undefined : answerFor(db, campaign, solve !== false);
+  const answer = solved ?? noAnswer(campaign, isCut ? TOO_LONG : withheld);
+  const regret = regretOf(db, campaign, answer);
+  const soFar = isCut ? regretSoFar(db, campaign, regret.against) : undefined;
+  // A cap reaches across slots.
+  const capsLeftOut = soFar && settings.caps.length > 0 ? settings.caps.map((cap) => cap.name) : answer.capsLeftOut;
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
   const [auction, warnings] = [auctionOf(campaign), warningsOf(db, campaign)];
@@ -155,8 +166,8 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
     stoppingTime: totals.stoppingTime ?? totals.rounds,
     lastGrantedRound: totals.lastGrantedRound,
     benchmarks,
-    ...(answer.capsLeftOut && { capsLeftOut: answer.capsLeftOut }),
-    regret: regretOf(db, campaign, answer),
+    ...(capsLeftOut && { capsLeftOut }),
+    regret: soFar ?? regret,
     theory: theoryOf(settings, { ...totals.facts, ...(ranInFull && { benchmarks }) }),
     digest: Digest.restore(campaign.hash).hex(),
     ...(warnings.length > 0 && { warnings }),

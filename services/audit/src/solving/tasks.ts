@@ -9,6 +9,11 @@ function presentPeriod({ totals: { period, step } }: Campaign): Task['period'] {
   return period && { number: period.number, firstSlot: period.firstSlot, firstStep: period.firstStep, lastStep: step };
 }
 
+/** About how many numbers a solver has to read. */
+export function sizeOf({ resources, actions, learnFrom }: Campaign['settings'], rounds: number): number {
+  return rounds * (resources.length * Math.max(1, actions.length) + learnFrom.length);
+}
+
 /** `plan` and `dynamic` for slots that have ended. */
 export function slotsTask(
   campaign: Campaign,
@@ -24,7 +29,7 @@ export function slotsTask(
       : [{ slot: Math.min(slot - (period?.firstSlot ?? 0), throughSlot), firstRound, lastRound: lastRound!, reward }],
   );
   const rounds = slots.reduce((sum, { firstRound, lastRound }) => sum + lastRound - firstRound + 1, 0);
-  const size = rounds * (settings.resources.length * Math.max(1, settings.actions.length) + settings.learnFrom.length);
+  const size = sizeOf(settings, rounds);
   return { campaign: key, step: totals.step, whole: false, fromSlot, throughSlot, position: null, slots, size, period };
 }
 

@@ -37,8 +37,9 @@ class Appender {
   private insert(rows: number): Statement {
     let statement = this.statements.get(rows);
     if (!statement) {
+      // After any error the whole transaction is dropped, so SQLite need not be able to undo one statement.
       const row = `(${this.table.columns.map(() => '?').join()})`;
-      statement = this.db.prepare(`INSERT INTO ${this.table.name} VALUES ${Array(rows).fill(row).join()}`);
+      statement = this.db.prepare(`INSERT OR FAIL INTO ${this.table.name} VALUES ${Array(rows).fill(row).join()}`);
       this.statements.set(rows, statement);
     }
     return statement;

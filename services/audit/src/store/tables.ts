@@ -195,9 +195,10 @@ export function columnNames({ columns }: Table): string[] {
   return columns.map((column) => column.split(' ')[0]!);
 }
 
+/** FAIL keeps a statement's earlier rows, which passed the guard. To undo them, ABORT has SQLite copy each page first. */
 function trigger({ name }: Table, event: string, condition: string): string {
   return `CREATE TRIGGER ${name}_no_${event.toLowerCase()} BEFORE ${event} ON ${name} WHEN ${condition}
-  BEGIN SELECT RAISE(ABORT, 'the audit is append-only: a row of ${name} cannot be changed, deleted or replaced'); END`;
+  BEGIN SELECT RAISE(FAIL, 'the audit is append-only: a row of ${name} cannot be changed, deleted or replaced'); END`;
 }
 
 function sameKey(columns: readonly string[], row: 'NEW' | 'OLD'): string {

@@ -43,9 +43,15 @@ function showsTheSame(db: Database, { name, stored, wanted }: Definition): boole
   return !differs(theirs, ours) && !differs(ours, theirs);
 }
 
-/** A guard cannot be tried on a file that is only read, so its logic is compared, without its spacing and words. */
+/**
+ * A guard cannot be tried on a file that is only read, so its logic is compared, without its spacing and words.
+ * Those of format 1 refuse with ABORT.
+ */
 function logicOf(sql: string): string {
-  return sql.replace(/'[^']*'|\s+/g, '').toLowerCase();
+  return sql
+    .replace(/'[^']*'|\s+/g, '')
+    .toLowerCase()
+    .replace('raise(abort', 'raise(fail');
 }
 
 function actsTheSame(db: Database, definition: Definition): boolean {

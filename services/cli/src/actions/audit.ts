@@ -28,8 +28,8 @@ function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
 }
 
-export async function summary({ db, json }: FilesFlags): Promise<void> {
-  const summaries = await audit.withHighs(() => audit.summarize(db, { warn }));
+export async function summary({ db, json, solve }: FilesFlags & { solve?: boolean }): Promise<void> {
+  const summaries = await audit.withHighs(() => audit.summarize(db, { warn, solve: solve || 'if-quick' }));
   if (json) printJson(summaries);
   else process.stdout.write(`${summaries.map(audit.describeSummary).join('\n\n') || 'No campaign has been opened.'}\n`);
 }

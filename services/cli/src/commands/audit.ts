@@ -27,9 +27,11 @@ export function register(program: Command): void {
         (file: string, earlier: string[] = []) => [...earlier, file],
       ),
     ).argument('[files...]', 'more databases, so that a shell pattern can follow --db');
-  acrossFiles('summary', "each campaign's reward, spend, regret and stopping time").action(
-    async (more: string[], flags: FilesFlags) => (await actions()).summary({ ...flags, db: [...flags.db, ...more] }),
-  );
+  acrossFiles('summary', "each campaign's reward, spend, regret and stopping time")
+    .option('--solve', 'read every round of a long running campaign, for all its benchmarks')
+    .action(async (more: string[], flags: FilesFlags) =>
+      (await actions()).summary({ ...flags, db: [...flags.db, ...more] }),
+    );
   const format = (): Option =>
     new Option('--format <format>', 'how to print rows').choices(['table', 'csv', 'json']).default('table');
   subcommand('query', 'run one read-only SQL statement')
