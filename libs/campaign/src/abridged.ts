@@ -1,4 +1,4 @@
-/** Revised settings without what their long lists share with the settings before, so that an event stays small. */
+/** Keeps the event of a revision small: each long list of its settings leaves out the start that did not change. */
 import type { Action, Cap, Kept, Settings } from '@paceline/schemas';
 
 export interface Abridged {

@@ -1,36 +1,30 @@
-/** Resolves a campaign file's caps, and applies a revision's changes to them. */
+/** Resolves a campaign file's caps. */
 import { quote, suggest } from '@paceline/messages';
 import type { Cap, Override, Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { BY_ACTION, GRANTS, keyFrom } from './caps.ts';
-import { checkName, exactUnits } from './checks.ts';
-import type { CampaignDocument, CapDocument, Revision } from './document.ts';
+import { checkDistinctNames, checkName, exactUnits, namesOf } from './checks.ts';
+import type { CampaignDocument, CapDocument } from './document.ts';
 import { LIMITS } from './limits.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { parseDuration } from './time.ts';
 
 type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'renewal'>;
 
-const CALENDAR = ['hour', 'day', 'week', 'month', 'ever'];
-
-export function namesOf(stated: string | readonly string[] = []): string[] {
-  return typeof stated === 'string' ? [stated] : [...stated];
-}
+const NAMED_WINDOWS = ['hour', 'day', 'week', 'month', 'ever'];
 
 function resolveBy(stated: CapDocument['by'], path: Path): string[] {
   const by = namesOf(stated);
   if (by.length > LIMITS.keyNames)
     throw new SettingsError(path, `has over ${LIMITS.keyNames} names; join some into one`);
-  const twice = by.find((name, index) => by.indexOf(name) < index);
-  if (twice !== undefined) throw new SettingsError(path, `${quote(twice)} is listed twice; remove one`);
-  for (const name of by) checkName(name, path);
+  checkDistinctNames(by, path);
   return by;
 }
 
 function resolveWindow(per: string | undefined, path: Path): Pick<Cap, 'per' | 'perMs'> {
-  if (per === undefined || CALENDAR.includes(per)) return { per: per ?? null, perMs: null };
+  if (per === undefined || NAMED_WINDOWS.includes(per)) return { per: per ?? null, perMs: null };
   if (/^\d/.test(per)) return { per: null, perMs: parseDuration(per, path) };
-  throw new SettingsError(path, `unknown value; ${suggest(per, CALENDAR)}, or a duration such as 10m`);
+  throw new SettingsError(path, `unknown value; ${suggest(per, NAMED_WINDOWS)}, or a duration such as 10m`);
 }
 
 function checkActions(names: readonly string[], { actions, retired }: Known, path: Path): void {
@@ -95,25 +89,4 @@ export function resolveCaps({ caps = {} }: CampaignDocument, known: Known): Cap[
     ['caps'],
     `has over ${LIMITS.overrides} overrides in all; put keys of one size in a cap of their own`,
   );
-}
-
-/** A map with another's changes, at any depth. Null removes a key, which must be there. */
-export function patched<Value>(
-  before: Record<string, Value>,
-  changes: Record<string, unknown>,
-  path: Path,
-): Record<string, Value> {
-  const after = new Map<string, unknown>(Object.entries(before));
-  for (const [key, change] of Object.entries(changes)) {
-    const old = after.get(key);
-    if (change === null && !after.delete(key)) throw new SettingsError([...path, key], 'is not there to remove');
-    if (change !== null)
-      after.set(key, isObject(change) ? patched(isObject(old) ? old : {}, change, [...path, key]) : change);
-  }
-  return Object.fromEntries(after) as Record<string, Value>;
-}
-
-/** A change gives only the keys of a cap that change, and only the overrides that do. */
-export function reviseCaps({ caps = {} }: CampaignDocument, changes: Revision['caps']): Pick<CampaignDocument, 'caps'> {
-  return changes ? { caps: patched(caps, changes, ['caps']) } : {};
 }

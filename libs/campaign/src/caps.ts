@@ -14,7 +14,7 @@ export function keyFrom(values: readonly string[]): string {
   return values.length > 1 ? JSON.stringify(values) : (values[0] ?? '');
 }
 
-/** Never one that every object inherits, such as `constructor`. */
+/** A context's own value, and never a property that every object inherits, such as `constructor`. */
 export function valueIn(context: Context | null, name: string): Context[string] | undefined {
   return context && Object.hasOwn(context, name) ? context[name] : undefined;
 }
@@ -28,7 +28,7 @@ export function needsContext({ by }: Cap): boolean {
   return by.some((name) => name !== BY_ACTION);
 }
 
-/** A number and its text are one key. Null if a value is missing. */
+/** The key that a grant counts against, or null if a value is missing. The number 7 and the text "7" give the same key. */
 export function keyOf({ by }: Pick<Cap, 'by'>, context: Context | null, action: string | null): string | null {
   const values: string[] = [];
   for (const name of by) {
@@ -39,9 +39,14 @@ export function keyOf({ by }: Pick<Cap, 'by'>, context: Context | null, action: 
   return keyFrom(values);
 }
 
-const indexes = new WeakMap<Cap, { overrides: Map<string, number>; actions: Set<string> | null }>();
+interface CapIndex {
+  overrides: Map<string, number>;
+  actions: Set<string> | null;
+}
 
-function indexOf(cap: Cap): NonNullable<ReturnType<typeof indexes.get>> {
+const indexes = new WeakMap<Cap, CapIndex>();
+
+function indexOf(cap: Cap): CapIndex {
   let index = indexes.get(cap);
   if (!index) {
     const overrides = new Map(cap.overrides.map(({ key, max }) => [key, max]));

@@ -10,6 +10,17 @@ export function checkName(name: string, path: Path): void {
     throw new SettingsError(path, `${quote(name)} has half of a Unicode character; choose another name`);
 }
 
+/** A key that takes one name or a list of them, as a list. */
+export function namesOf(stated: string | readonly string[] = []): string[] {
+  return typeof stated === 'string' ? [stated] : [...stated];
+}
+
+export function checkDistinctNames(names: readonly string[], path: Path): void {
+  const twice = names.find((name, index) => names.indexOf(name) < index);
+  if (twice !== undefined) throw new SettingsError(path, `${quote(twice)} is listed twice; remove one`);
+  for (const name of names) checkName(name, path);
+}
+
 export function exactUnits(amount: string | number, decimals: number, path: Path): number {
   const text = String(amount);
   const units = parseUnits(text, decimals);

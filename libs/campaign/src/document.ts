@@ -1,8 +1,8 @@
 /** How each version of the rules reads a campaign file and a revision. */
 import { LATEST_VERSION } from '@paceline/schemas';
 import type * as z from 'zod';
-import { checkEffect } from './effect.ts';
-import { SettingsError } from './settings-error.ts';
+import { refuseIdleChanges } from './idle-changes.ts';
+import { type Path, SettingsError } from './settings-error.ts';
 import { campaignShape, keysAt, revisionShape } from './shapes.ts';
 import { checkShape as checkWith } from './v1/check-shape.ts';
 import * as v1 from './v1/shapes.ts';
@@ -36,8 +36,8 @@ export const FILE_FORMAT_1: FileFormat = {
   readRevision: (value) => checkWith(v1.revisionShape, value, v1.keysAt),
 };
 
-/** The key of a good campaign file that rules 1 lack, if it has one. */
-export function keyAfterRules1(document: CampaignDocument): SettingsError['path'] | undefined {
+/** The first key of a valid campaign file that rules 1 would refuse, if there is one. */
+function keyAfterRules1(document: CampaignDocument): Path | undefined {
   try {
     FILE_FORMAT_1.readCampaign({ ...document, rules: 1, columns: undefined });
     return undefined;
@@ -47,7 +47,7 @@ export function keyAfterRules1(document: CampaignDocument): SettingsError['path'
   }
 }
 
-/** Today's. */
+/** The latest version's. */
 export const FILE_FORMAT: FileFormat = {
   rules: LATEST_VERSION,
   changesActions: true,
@@ -59,7 +59,7 @@ export const FILE_FORMAT: FileFormat = {
   },
   readRevision(value, document) {
     const revision = checkShape(revisionShape, value);
-    checkEffect(document, revision);
+    refuseIdleChanges(document, revision);
     return revision;
   },
 };

@@ -1,5 +1,5 @@
 /** What each kind of feedback implies. Code asks for a trait, and never compares the kind itself. */
-import type { Feedback } from '@paceline/schemas';
+import type { Feedback, Settings } from '@paceline/schemas';
 
 export interface Traits {
   /** What a request states: options with their rewards and costs, the actions that it allows, or what a win is worth. */
@@ -30,4 +30,15 @@ const TRAITS: Record<Feedback, Readonly<Traits>> = {
 
 export function traitsOf({ feedback }: { feedback: Feedback }): Readonly<Traits> {
   return TRAITS[feedback];
+}
+
+/** Each request has forecasts of its own, from its context or its estimates. */
+export function forecastsEachRequest(settings: Pick<Settings, 'feedback' | 'learnFrom'>): boolean {
+  return settings.learnFrom.length > 0 || traitsOf(settings).estimates;
+}
+
+/** A reward is only known from an outcome, which may never bring one. */
+export function awaitsRewards(settings: Pick<Settings, 'feedback'>): boolean {
+  const { learnsRewards, estimates } = traitsOf(settings);
+  return learnsRewards || estimates;
 }

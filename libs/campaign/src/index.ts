@@ -1,6 +1,6 @@
 export { abridge, keptOf, settingsAfter } from './abridged.ts';
+export { listActions } from './actions.ts';
 export { formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
-export { namesOf } from './cap-settings.ts';
 export {
   actionIn,
   BY_ACTION,
@@ -17,6 +17,7 @@ export {
   valueIn,
   windowAt,
 } from './caps.ts';
+export { namesOf } from './checks.ts';
 export {
   type CampaignDocument,
   campaignShape,
@@ -24,19 +25,19 @@ export {
   FILE_FORMAT,
   FILE_FORMAT_1,
   type FileFormat,
-  keyAfterRules1,
   type PlanDocument,
   type Revision,
   revisionShape,
 } from './document.ts';
 export { SettingsError } from './settings-error.ts';
-export { type Traits, traitsOf } from './feedback.ts';
-export { awaitsRewards, forecastsEachRequest, offersFallback } from './learning.ts';
+export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
+export { offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
-export { evenPlan, type Outlook, outlookOf } from './outlook.ts';
+export { evenPlan, outlookOf } from './outlook.ts';
 export { carriedOver, endOf, nextPeriodAt, periodsUpTo, startOf } from './periods.ts';
 export {
   joinPlans,
+  lengthOf,
   lengthsOf,
   type Plan,
   plannedBetween,
@@ -50,14 +51,6 @@ export {
   spread,
 } from './plan.ts';
 export { resolveRevised, reviseDocument } from './revision.ts';
-export {
-  inPeriod,
-  earlyLag,
-  LAG_RAMP_ROUNDS,
-  liftSettings,
-  listActions,
-  type LoadedCampaign,
-  resolveSettings,
-} from './settings.ts';
+export { inPeriod, earlyLag, LAG_RAMP_ROUNDS, liftSettings, type LoadedCampaign, resolveSettings } from './settings.ts';
 export { HOUR_MS, localHour } from './time.ts';
 export { offsetOf } from './zones.ts';

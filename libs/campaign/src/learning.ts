@@ -1,8 +1,7 @@
 /** Resolves the keys of a campaign file that say how it chooses and learns. */
 import { quote, suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
-import { namesOf } from './cap-settings.ts';
-import { checkName } from './checks.ts';
+import { checkDistinctNames, checkName, namesOf } from './checks.ts';
 import type { CampaignDocument } from './document.ts';
 import { traitsOf } from './feedback.ts';
 import { LIMITS, VOID } from './limits.ts';
@@ -32,9 +31,7 @@ function resolveLearnFrom(document: CampaignDocument, { actions, resources }: Kn
   }
   if (names.length > LIMITS.contextValues)
     throw new SettingsError(path, `has over ${LIMITS.contextValues} names; keep fewer`);
-  const twice = names.find((name, index) => names.indexOf(name) < index);
-  if (twice !== undefined) throw new SettingsError(path, `${quote(twice)} is listed twice; remove one`);
-  for (const name of names) checkName(name, path);
+  checkDistinctNames(names, path);
   if (names.length * actions.length * (resources.length + 1) <= LIMITS.contextEffects) return names;
   throw new SettingsError(path, `names × actions × (resources + 1) is over ${LIMITS.contextEffects}; use fewer`);
 }
@@ -54,15 +51,4 @@ export function resolveLearning(
 /** A request that offers the fallback is served with some action, so void is no choice. */
 export function offersFallback({ fallback }: Settings, offered: readonly { action: string }[]): boolean {
   return fallback !== null && offered.some(({ action }) => action === fallback);
-}
-
-/** Each request has forecasts of its own, from its context or its estimates. */
-export function forecastsEachRequest(settings: Pick<Settings, 'feedback' | 'learnFrom'>): boolean {
-  return settings.learnFrom.length > 0 || traitsOf(settings).estimates;
-}
-
-/** A reward is only known from an outcome, which may never bring one. */
-export function awaitsRewards(settings: Pick<Settings, 'feedback'>): boolean {
-  const { learnsRewards, estimates } = traitsOf(settings);
-  return learnsRewards || estimates;
 }

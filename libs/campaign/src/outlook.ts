@@ -2,7 +2,7 @@
 import { type Plan, plannedBy } from './plan.ts';
 
 /** A pacer soon closes a gap below this share of the budget, so one that small predicts nothing. */
-const TELLING_GAP = 0.02;
+const NEGLIGIBLE_GAP = 0.02;
 
 export interface Outlook {
   /** The position at which the budget runs out, if that is before the plan's end. */
@@ -33,7 +33,7 @@ export function outlookOf(plan: Plan, resource: number, position: number, budget
     return { exhaustsAt: position < end ? position : null, finalShare: budget > 0 ? spent / budget : 0 };
   if (position >= end) return { exhaustsAt: null, finalShare: spent / budget };
   const planned = plannedBy(plan, resource, position);
-  if (Math.abs(spent - planned) < TELLING_GAP * budget || planned <= 0) return { exhaustsAt: null, finalShare: 1 };
+  if (Math.abs(spent - planned) < NEGLIGIBLE_GAP * budget || planned <= 0) return { exhaustsAt: null, finalShare: 1 };
   if (spent < planned) return { exhaustsAt: null, finalShare: spent / planned };
   return {
     exhaustsAt: Math.ceil(positionOfPlanned(plan, resource, (budget * planned) / spent, position)),

@@ -26,8 +26,8 @@ export function nextPeriodAt(settings: Spanning): number {
 }
 
 /**
- * Each is counted from the first, so months that start on the 31st return to it. A time of day that the clocks skip
- * moves on with them, and one that they repeat is taken the first time.
+ * Where a period begins. It is counted from the first period, so months that start on the 31st return to it. A time of
+ * day that the clocks skip moves on with them, and one that they repeat is taken the first time.
  */
 export function periodStart(
   { unit, rounds, origin }: Pick<Renewal, 'unit' | 'rounds' | 'origin'>,

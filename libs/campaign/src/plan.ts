@@ -145,6 +145,12 @@ export function revisePlan(plan: Plan, settings: Settings, at: number, spent: re
   return joinPlans(plan, last, rest ? joinPlans(cut, 1, rest) : cut);
 }
 
+/** In rounds, or in milliseconds over a clock. */
+export function lengthOf({ edges }: Pick<Plan, 'edges'>): number {
+  return edges.at(-1)! - edges[0]!;
+}
+
+/** The length of each slot. */
 export function lengthsOf(edges: readonly number[]): number[] {
   return edges.slice(1).map((edge, slot) => edge - edges[slot]!);
 }

@@ -1,42 +1,27 @@
 /** Applies a revision to a campaign file, and resolves what it changed. */
-import { patched, reviseCaps } from './cap-settings.ts';
-import { checkName } from './checks.ts';
-import { type CampaignDocument, FILE_FORMAT, type FileFormat, type Revision } from './document.ts';
-import { quote, suggest } from '@paceline/messages';
+import { suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
-import { SettingsError } from './settings-error.ts';
-import { listActions, type LoadedCampaign, resolveSettings, retiredIn } from './settings.ts';
+import { isObject } from '@paceline/schemas/json';
+import { reviseActions } from './actions.ts';
+import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
+import { type Path, SettingsError } from './settings-error.ts';
+import { type LoadedCampaign, resolveSettings } from './settings.ts';
 import { resolveSlots } from './slots.ts';
 
-function withActions(
-  document: CampaignDocument,
-  stated: Revision['actions'],
-  format: FileFormat,
-): Pick<CampaignDocument, 'actions'> {
-  if (stated === undefined) return {};
-  const actions = new Map(listActions(document.actions));
-  const retired = new Set(retiredIn(document.actions));
-  const takesAny = actions.size === retired.size;
-  const given = listActions(stated);
-  const retiring = (name: string): boolean | undefined => (Array.isArray(stated) ? undefined : stated[name]?.retired);
-  if (takesAny && (given.length === 0 || given.some(([name]) => retiring(name) === undefined)))
-    throw new SettingsError(['actions'], 'this campaign already takes any action; leave them out');
-  for (const [name, maxCost] of given) {
-    checkName(name, ['actions']);
-    if (!actions.has(name) || format.changesActions) actions.set(name, { ...actions.get(name), ...maxCost });
-    else if (Object.keys(maxCost).length > 0 && JSON.stringify(maxCost) !== JSON.stringify(actions.get(name))) {
-      throw new SettingsError(['actions', name], `${quote(name)} exists and cannot change; add it under a new name`);
-    }
-    if (retiring(name)) retired.add(name);
-    if (retiring(name) === false) retired.delete(name);
-    if (retiring(name) === false && takesAny) actions.delete(name);
+/** A map with another's changes, at any depth. Null removes a key, which must be there. */
+function patched<Value>(
+  before: Record<string, Value>,
+  changes: Record<string, unknown>,
+  path: Path,
+): Record<string, Value> {
+  const after = new Map<string, unknown>(Object.entries(before));
+  for (const [key, change] of Object.entries(changes)) {
+    const old = after.get(key);
+    if (change === null && !after.delete(key)) throw new SettingsError([...path, key], 'is not there to remove');
+    if (change !== null)
+      after.set(key, isObject(change) ? patched(isObject(old) ? old : {}, change, [...path, key]) : change);
   }
-  if (!takesAny && actions.size === retired.size)
-    throw new SettingsError(['actions'], 'would all be retired; keep one, or pause the campaign');
-  const listed = [...actions].map(
-    ([name, maxCost]) => [name, retired.has(name) ? { maxCost, retired: true } : { maxCost }] as const,
-  );
-  return { actions: Object.fromEntries(listed) };
+  return Object.fromEntries(after) as Record<string, Value>;
 }
 
 /** The campaign file as it stands after the changes. A new shared plan replaces the resources' own. */
@@ -69,8 +54,8 @@ export function reviseDocument(
   return {
     ...document,
     ...rest,
-    ...withActions(document, actions, format),
-    ...reviseCaps(document, caps),
+    ...(actions && { actions: reviseActions(document, actions, format) }),
+    ...(caps && { caps: patched(document.caps ?? {}, caps, ['caps']) }),
     ...(labels && { labels: patched(document.labels ?? {}, labels, ['labels']) }),
     ...(fallback !== undefined && { fallback: fallback ?? undefined }),
     resources: Object.fromEntries(revised),
@@ -78,7 +63,7 @@ export function reviseDocument(
   };
 }
 
-/** A revised file shares each plan that the revision left alone with the file before it. */
+/** Plans are compared by identity, since `reviseDocument` does not copy those that it leaves alone. */
 function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolean {
   return (
     JSON.stringify(after.horizon) === JSON.stringify(before.horizon) &&

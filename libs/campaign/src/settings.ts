@@ -1,15 +1,16 @@
 /** Resolves a campaign file into settings: defaults filled in, amounts in units, plans in slots. */
-import type { Action, Resource, Settings } from '@paceline/schemas';
+import type { Resource, Settings } from '@paceline/schemas';
+import { resolveActions } from './actions.ts';
 import { unitsPerWhole } from './amounts.ts';
 import { resolveCaps } from './cap-settings.ts';
 import { isTimed, windowAt } from './caps.ts';
 import { checkName, exactUnits } from './checks.ts';
 import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
-import { quote, suggest } from '@paceline/messages';
 import { traitsOf } from './feedback.ts';
 import { resolveLearning } from './learning.ts';
+import { LIMITS, ROLES } from './limits.ts';
+import { lengthOf } from './plan.ts';
 import { SettingsError } from './settings-error.ts';
-import { LIMITS, ROLES, VOID } from './limits.ts';
 import { type ResolvedSlots, resolveSlots } from './slots.ts';
 import { parseDuration } from './time.ts';
 
@@ -46,48 +47,6 @@ function resolveResources(document: CampaignDocument, weights: number[][]): Reso
   });
 }
 
-/** Actions in either of their two forms, as names with their limits. */
-export function listActions(actions: CampaignDocument['actions'] = []): [string, Record<string, string | number>][] {
-  if (Array.isArray(actions)) return actions.map((name) => [String(name), {}]);
-  return Object.entries(actions).map(([name, action]) => [name, action?.maxCost ?? {}]);
-}
-
-export function retiredIn(actions: CampaignDocument['actions'] = []): string[] {
-  return Array.isArray(actions) ? [] : Object.keys(actions).filter((name) => actions[name]?.retired);
-}
-
-function resolveActions(document: CampaignDocument, resources: Resource[]): Pick<Settings, 'actions' | 'retired'> {
-  const retired = new Set(retiredIn(document.actions));
-  const listed = listActions(document.actions).filter(([name]) => !retired.has(name));
-  if (listed.length > LIMITS.actions) throw new SettingsError(['actions'], `has over ${LIMITS.actions}; list fewer`);
-  for (const name of retired) checkName(name, ['actions']);
-  if (listed.length === 0 && traitsOf(document).learnsRewards) {
-    throw new SettingsError(['actions'], `${document.feedback} feedback needs them; list at least one`);
-  }
-  if (listed.length > 1 && traitsOf(document).bids) {
-    throw new SettingsError(['actions'], 'an auction has one action, the bid; list one or none');
-  }
-  const names = resources.map(({ name }) => name);
-  const seen = new Set<string>();
-  const actions = listed.map(([name, limits]): Action => {
-    checkName(name, ['actions']);
-    if (name === VOID)
-      throw new SettingsError(['actions'], `"${VOID}" always means doing nothing; choose another name`);
-    if (seen.has(name)) throw new SettingsError(['actions'], `${quote(name)} is listed twice; remove one`);
-    seen.add(name);
-    const maxCost = resources.map((resource) => resource.maxCost);
-    for (const [key, amount] of Object.entries(limits)) {
-      const [path, at] = [['actions', name, 'maxCost', key], names.indexOf(key)];
-      if (at < 0) throw new SettingsError(path, `unknown resource; ${suggest(key, names)}`);
-      const limit = exactUnits(amount, resources[at]!.decimals, path);
-      if (limit > maxCost[at]!) throw new SettingsError(path, `is above the resource's maxCost; raise that one too`);
-      maxCost[at] = limit;
-    }
-    return { name, maxCost };
-  });
-  return { actions, retired: [...retired] };
-}
-
 function resolveLabels({ labels = {} }: CampaignDocument): Settings['labels'] {
   const stated = Object.entries(labels).map(([name, text]): [string, string] => [name, String(text)]);
   if (stated.length > LIMITS.labels) throw new SettingsError(['labels'], `has over ${LIMITS.labels}; keep fewer`);
@@ -107,11 +66,11 @@ export function earlyLag(lag: number, rounds: number): number {
 }
 
 /** Prices must not trail by much of the shortest span that they pace: the horizon, or a cap's window. */
-function usualLag(settings: Settings): number {
+function defaultLag(settings: Settings): number {
   const { edges, timeZone, rounds } = settings.horizon;
   const paced = timeZone === null ? [] : settings.caps.filter((cap) => cap.pace && isTimed(cap));
   const windows = paced.map((cap) => windowAt(cap, timeZone!, edges[0]!, edges[0]!));
-  const share = Math.min(1, ...windows.map(([start, end]) => (end - start) / (edges.at(-1)! - edges[0]!)));
+  const share = Math.min(1, ...windows.map(([start, end]) => (end - start) / lengthOf(settings.horizon)));
   return settings.preset === 'paper' ? 0 : Math.min(LIMITS.lag, Math.floor(Math.sqrt(rounds * share) / 2));
 }
 
@@ -187,7 +146,7 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
     alertAt: resolveAlertAt(document.alertAt),
   };
   const capped = { ...settings, caps: resolveCaps(document, settings), ...resolveLearning(document, settings) };
-  return { ...capped, lag: document.lag ?? usualLag(capped) };
+  return { ...capped, lag: document.lag ?? defaultLag(capped) };
 }
 
 /** A campaign's settings for one of its periods. */

@@ -27,6 +27,10 @@ function equalEdges({ start, end }: Span, count: number): number[] {
   return Array.from({ length: count + 1 }, (_, slot) => start + Number((BigInt(slot) * length + slots - 1n) / slots));
 }
 
+function evenPlanEdges(span: Span): number[] {
+  return equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));
+}
+
 function hourlySlots(span: Span, hours: number[], path: Path): Slots {
   if (span.timeZone === null) throw new SettingsError(path, 'needs a clock horizon; use weights over rounds');
   if (hours.length !== 24 && hours.length !== 168) {
@@ -88,7 +92,7 @@ function slotsOf(span: Span, { weights, starts, hours, file }: Exclude<PlanDocum
 function learnedSlots(span: Span, path: Path): Slots {
   if (!span.renewal) throw new SettingsError(path, 'learned needs horizon.every, since it learns from past periods');
   if (span.timeZone !== null) return hourlySlots(span, new Array<number>(24).fill(1), path);
-  const edges = equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));
+  const edges = evenPlanEdges(span);
   return { edges, weights: lengthsOf(edges) };
 }
 
@@ -112,8 +116,8 @@ function cutAt(end: number, { horizon, weights, renewal }: ResolvedSlots): Resol
 export function resolveSlots(document: CampaignDocument, period = 1): ResolvedSlots {
   const span = spanOf(document, period);
   const resources = Object.entries(document.resources);
-  let shared: number[] | undefined;
-  let common: Slots | undefined;
+  let sharedEdges: number[] | undefined;
+  let campaignSlots: Slots | undefined;
   const stated = resources.map(([name, resource]) => {
     const plan = resource.plan ?? document.plan ?? 'even';
     if (resource.plan && document.plan === 'learned') {
@@ -122,18 +126,18 @@ export function resolveSlots(document: CampaignDocument, period = 1): ResolvedSl
     if (plan === 'even' || resource.pace === false) return null;
     const path = resource.plan ? ['resources', name, 'plan'] : ['plan'];
     const resolve = (): Slots => (plan === 'learned' ? learnedSlots(span, path) : slotsOf(span, plan, path));
-    const { edges, weights } = resource.plan ? resolve() : (common ??= resolve());
+    const { edges, weights } = resource.plan ? resolve() : (campaignSlots ??= resolve());
     if (weights.length * resources.length > LIMITS.planEntries) {
       throw new SettingsError(path, `slots times resources is over ${LIMITS.planEntries}; use fewer slots`);
     }
     // A week of hours may close a whole day, and so a whole period.
     const open = (span.renewal && plan !== 'learned' && plan.hours) || weights;
     if (!open.some((weight) => weight > 0)) throw new SettingsError(path, 'every slot has weight zero; open one');
-    shared ??= edges;
-    if (edges.length === shared.length && edges.every((edge, slot) => edge === shared![slot])) return weights;
+    sharedEdges ??= edges;
+    if (edges.length === sharedEdges.length && edges.every((edge, slot) => edge === sharedEdges![slot])) return weights;
     throw new SettingsError(path, "its slots differ from another resource's; give every resource the same slots");
   });
-  const edges = shared ?? equalEdges(span, Math.min(EVEN_SLOTS, span.end - span.start));
+  const edges = sharedEdges ?? evenPlanEdges(span);
   const { rounds, timeZone, renewal } = span;
   const even = lengthsOf(edges);
   const slots = { horizon: { rounds, timeZone, edges }, weights: stated.map((weights) => weights ?? even), renewal };

@@ -1,4 +1,4 @@
-/** Time zones that are quick to ask. Luxon formats a date for every offset, which is most of what an hour costs. */
+/** Time zones that remember their offsets. Luxon formats a date to find each one, which is slow. */
 import { type DateTime, IANAZone, Info, type Zone } from 'luxon';
 
 const DAY_MS = 86_400_000;

@@ -1,14 +1,14 @@
 /** Refuses the parts of a revision that would do nothing, since whoever sent them expects something. */
 import { quote, suggest } from '@paceline/messages';
+import { listActions } from './actions.ts';
 import type { CampaignDocument, Revision } from './document.ts';
-import { traitsOf } from './feedback.ts';
-import { awaitsRewards } from './learning.ts';
+import { awaitsRewards, traitsOf } from './feedback.ts';
 import { SettingsError } from './settings-error.ts';
 
 const RETIRE = 'to stop granting an action, give it { retired: true }';
 
-function namesIn(actions: CampaignDocument['actions'] = []): string[] {
-  return Array.isArray(actions) ? actions.map(String) : Object.keys(actions);
+function namesIn(actions: CampaignDocument['actions']): string[] {
+  return listActions(actions).map(([name]) => name);
 }
 
 /** Stating all the actions again is harmless. Stating some of them, and nothing new, reads as dropping the rest. */
@@ -45,7 +45,7 @@ function checkTemporary({ horizon }: CampaignDocument, { thisPeriodOnly, ...chan
   if (changes.horizon) throw new SettingsError(['horizon'], 'cannot change for one period only; revise it apart');
 }
 
-export function checkEffect(document: CampaignDocument, revision: Revision): void {
+export function refuseIdleChanges(document: CampaignDocument, revision: Revision): void {
   const { resources, horizon, actions, caps, labels } = revision;
   type Part = [path: string[], part: object | null | undefined];
   const parts: Part[] = [
