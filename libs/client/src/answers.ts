@@ -1,6 +1,6 @@
 /** The ledger's answers, as they are read from `decisions`. */
 import { type Answer, type Command, type Decision, decisionCodec } from '@paceline/schemas';
-import type { Results } from './matcher.ts';
+import type { ResultTopic } from './matcher.ts';
 import { needsUpgrade, UPGRADE_ADVICE } from './upgrade-advice.ts';
 
 /** As much of a command as it takes to explain its answer. */
@@ -8,7 +8,7 @@ export type Named = Pick<Command, 'type' | 'campaign' | 'id' | 'settings'>;
 
 let warned = false;
 
-export const DECISIONS: Results<Decision> = {
+export const DECISIONS: ResultTopic<Decision> = {
   topic: 'decisions',
   /** A record that is no decision must not stop the answers behind it. */
   decode({ offset, value }) {
@@ -20,7 +20,7 @@ export const DECISIONS: Results<Decision> = {
       return [];
     }
   },
-  /** The others are answered only if they are rejected. */
+  /** An outcome, or a tick with no id, is answered only if it is rejected. */
   isAlwaysGiven: ({ type, id }) => type !== 'outcome' && (type !== 'tick' || id !== ''),
 };
 

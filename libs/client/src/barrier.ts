@@ -4,7 +4,7 @@ import { LIMITS } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import { command, type Command } from '@paceline/schemas';
 
-/** A tick for a real campaign could move its clock, and so its digest. This one's id is too long for any to have. */
+/** A tick for a real campaign could move its clock, and so its digest. So this one names a campaign too long to exist. */
 export function barrier(partition: number, partitions: number): Command {
   for (let attempt = 0; ; attempt++) {
     const campaign = `barrier-${attempt}`.padEnd(LIMITS.nameLength + 1, '.');

@@ -29,7 +29,7 @@ function idOf(type: CallType, id: unknown): string {
 }
 
 /** An empty context is none, which a campaign under rules 1 takes too. */
-function keysOf(context: unknown): Command['context'] {
+function contextOrNull(context: unknown): Command['context'] {
   const read = fields.context(context ?? {}, 'context');
   return Object.keys(read).length > 0 ? read : null;
 }
@@ -51,7 +51,7 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     action: optional(text, stated.action, 'action'),
     taken: optional(text, stated.taken, 'taken'),
     won: optional(fields.flag, stated.won, 'won'),
-    context: type === 'balance' ? keysOf(subject) : optional(fields.context, stated.context, 'context'),
+    context: type === 'balance' ? contextOrNull(subject) : optional(fields.context, stated.context, 'context'),
     actor: optional(text, stated.actor, 'actor'),
     note: optional(text, stated.note, 'note'),
   });

@@ -15,7 +15,7 @@ export class RejectedError extends Error {
   }
 }
 
-/** The deadline passed. The command may yet take effect; calling again with this `id` is safe, and tells. */
+/** The deadline passed. The command may yet take effect; calling again with this `id` is safe, and gives its answer. */
 export class DeadlineError extends Error {
   override readonly name = 'DeadlineError';
 

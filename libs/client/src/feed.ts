@@ -2,13 +2,13 @@
 import { Conditions, type Log } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
 import { barrier } from './barrier.ts';
-import { Matcher, type Result, type Results } from './matcher.ts';
+import { type AtOffset, Matcher, type ResultTopic } from './matcher.ts';
 import { Watchdog } from './watchdog.ts';
 import { Window } from './window.ts';
 import { recordOf } from './wire.ts';
 
-export interface FeedOptions<Item extends Result> {
-  results: Results<Item>;
+export interface FeedOptions<Item extends AtOffset> {
+  results: ResultTopic<Item>;
   /** How long the results may stay silent while one is awaited. */
   timeoutMs: number;
   /** A partition's results come in order, and reading them waits for this. */
@@ -22,7 +22,7 @@ export interface FeedOptions<Item extends Result> {
 /** The services, or Kafka itself, did not answer in time. */
 export class SilenceError extends Error {}
 
-export class Feed<Item extends Result> {
+export class Feed<Item extends AtOffset> {
   /** A barrier is kept as null, since its result is of no interest. */
   private readonly matcher: Matcher<Command | null, Item>;
   private readonly conditions = new Conditions();
@@ -59,7 +59,8 @@ export class Feed<Item extends Result> {
 
   async send(commands: readonly Command[]): Promise<void> {
     for (let at = 0; at < commands.length;) {
-      const part = commands.slice(at, (at += await this.room()));
+      const part = commands.slice(at, at + (await this.room()));
+      at += part.length;
       this.options.onSending?.(part.length);
       await this.append(part, part);
     }
@@ -114,6 +115,7 @@ export class Feed<Item extends Result> {
     this.conditions.recheck();
   }
 
+  /** The same work, but it rejects as soon as the feed fails, and the watchdog counts the wait. */
   private async watched<Value>(work: Promise<Value>): Promise<Value> {
     let done = false;
     const finish = (): void => {

@@ -3,7 +3,7 @@ import { partitionOf } from '@paceline/hashing';
 import type { Log } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
 import { Feed, type FeedOptions } from './feed.ts';
-import type { Result } from './matcher.ts';
+import type { AtOffset } from './matcher.ts';
 
 /** A batch split by partition, each part in order. */
 function byPartition(commands: readonly Command[], partitions: number): Map<number, Command[]> {
@@ -19,7 +19,7 @@ function byPartition(commands: readonly Command[], partitions: number): Map<numb
   return parts;
 }
 
-export class Feeds<Item extends Result> {
+export class Feeds<Item extends AtOffset> {
   private readonly feeds = new Map<number, Feed<Item>>();
   private stopped = false;
 

@@ -11,7 +11,7 @@ import { deadlineError, isRejection, rejectedError, type Result, resultOf } from
 import { recordOf } from './wire.ts';
 
 /** How many outcomes are remembered while nothing shows that the ledger has passed them. */
-const OUTCOMES = 100_000;
+const REMEMBERED_OUTCOMES = 100_000;
 
 interface Call {
   command: Named;
@@ -23,7 +23,7 @@ interface Call {
   deadline: NodeJS.Timeout;
 }
 
-/** Where an outcome's call is over once it is on the log, only its name is kept. So too for a barrier. */
+/** Only the name is kept of a barrier, and of an outcome whose call ended when it reached the log. */
 type Sent = Call | Pick<Call, 'command'>;
 
 export class Lane {
@@ -119,7 +119,7 @@ export class Lane {
       for (const call of batch) this.settle(call, null, error);
     }
     for (const [offset, { command }] of matcher.unsettled) {
-      if (matcher.unsettled.size <= OUTCOMES + this.unanswered.size) break;
+      if (matcher.unsettled.size <= REMEMBERED_OUTCOMES + this.unanswered.size) break;
       if (command.type === 'outcome') matcher.unsettled.delete(offset);
     }
   }

@@ -9,15 +9,17 @@ import type { Command } from '@paceline/schemas';
 /** Reading pauses once this many results of other writers wait for an append to be acknowledged. */
 const EARLY_RESULTS = 10_000;
 
-export interface Result {
+/** A decision or a posting. */
+export interface AtOffset {
   /** The command's offset. */
   offset: number;
 }
 
 /** A topic on which the ledger tells what became of commands. */
-export interface Results<Item extends Result> {
+export interface ResultTopic<Item extends AtOffset> {
   topic: 'decisions' | 'entries';
   decode(record: LogRecord): Item[];
+  /** Whether this command is sure to have a result there. */
   isAlwaysGiven(command: Command): boolean;
 }
 
@@ -29,7 +31,7 @@ export interface MatchListener<Sent, Item> {
   onFault(error: Error): void;
 }
 
-export class Matcher<Sent, Item extends Result> {
+export class Matcher<Sent, Item extends AtOffset> {
   /** By offset, in order: the commands whose result may still come. Deleting one gives up on it. */
   readonly unsettled = new Map<number, Sent>();
   private acknowledged = -1;
@@ -41,7 +43,7 @@ export class Matcher<Sent, Item extends Result> {
   constructor(
     private readonly log: Log,
     private readonly partition: number,
-    private readonly results: Results<Item>,
+    private readonly results: ResultTopic<Item>,
     private readonly listener: MatchListener<Sent, Item>,
   ) {}
 

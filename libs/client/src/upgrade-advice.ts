@@ -1,6 +1,6 @@
 /**
  * A partition that is not upgraded rejects what is newer in version 1's words, which blame the release. Those words
- * never change, so the client can tell them and name the real remedy.
+ * never change, so the client can recognise them and name the real remedy.
  */
 import { FILE_FORMAT, FILE_FORMAT_1, type FileFormat } from '@paceline/campaign';
 import { type Answer, type Command, commandCodec, VERSIONS } from '@paceline/schemas';

@@ -2,7 +2,7 @@
 
 const CHECK_MS = 250;
 
-/** It counts its own checks and not the time, so a process that was blocked or suspended blames nobody else. */
+/** It counts its own checks and not the time, so a stall of this process is not taken for silence. */
 export class Watchdog {
   private silentMs = 0;
   private readonly timer: NodeJS.Timeout;

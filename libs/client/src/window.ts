@@ -25,6 +25,7 @@ export class Window {
     return Math.floor(this.exact);
   }
 
+  /** A write that fills the window counts as its exact size, fraction included. */
   sent(mark: Mark): void {
     this.marks.push(mark.queued === this.size ? { ...mark, queued: this.exact } : mark);
   }

@@ -4,7 +4,7 @@ import type { NewRecord } from '@paceline/runtime';
 import { type Command, commandCodec } from '@paceline/schemas';
 
 /** UTF-8 cannot hold half a surrogate pair. */
-function wellFormed(name: string): string {
+export function wellFormed(name: string): string {
   return name.replace(/\p{Surrogate}/gu, '\ufffd');
 }
 

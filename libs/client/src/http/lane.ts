@@ -13,7 +13,7 @@ import type { HttpResponse, Server } from './server.ts';
 const RETRY_MS = { first: 25, most: 1_000 };
 /** Longer than a server takes to answer. A request is awaited even past its calls' deadlines, so that none overtakes it. */
 const ATTEMPT_MS = 20_000;
-const PASSING = [408, 429, 502, 503, 504];
+const RETRIED_STATUSES = [408, 429, 502, 503, 504];
 
 interface Call {
   command: Command;
@@ -29,6 +29,7 @@ interface Call {
 export class HttpLane {
   /** In order, until each is settled. */
   private readonly calls = new Set<Call>();
+  /** What the last attempt met, for the message of a deadline. */
   private trouble = 'check that the server runs';
   private sending = false;
 
@@ -80,7 +81,10 @@ export class HttpLane {
     );
     try {
       const response = await this.server.send(request, ATTEMPT_MS);
-      if (!PASSING.includes(response.status)) return (this.deliver(calls, response), true);
+      if (!RETRIED_STATUSES.includes(response.status)) {
+        this.deliver(calls, response);
+        return true;
+      }
       const { detail = `status ${response.status}` } = isObject(response.json) ? response.json : {};
       this.trouble = `the server said: ${String(detail)}`;
     } catch (error) {
@@ -94,14 +98,14 @@ export class HttpLane {
     const results = (Array.isArray(json) ? json : [json]) as Result[];
     const refusal = isObject(json) && typeof json.code === 'string' ? (json as unknown as Rejection) : null;
     const isAnswer = status < 300 && results.length === calls.length && results.every(isObject);
+    const errorFor = ({ command }: Call): Error =>
+      refusal && status < 500
+        ? rejectedError(command, refusal)
+        : new Error(`${this.server.origin} answered ${status}: ${refusal?.detail ?? 'is it Paceline?'}`);
     calls.forEach((call, index) => {
-      if (!isAnswer && calls.length > 1 && (status === 400 || status === 413)) call.isAlone = true;
-      else if (isAnswer) this.settled(call).resolve(results[index]!);
-      else if (refusal && status < 500) this.settled(call).reject(rejectedError(call.command, refusal));
-      else
-        this.settled(call).reject(
-          new Error(`${this.server.origin} answered ${status}: ${refusal?.detail ?? 'is it Paceline?'}`),
-        );
+      if (isAnswer) this.settled(call).resolve(results[index]!);
+      else if (calls.length > 1 && (status === 400 || status === 413)) call.isAlone = true;
+      else this.settled(call).reject(errorFor(call));
     });
   }
 

@@ -1,6 +1,7 @@
 /** Commands as HTTP requests. */
 import type { Command } from '@paceline/schemas';
 import type { Rejection } from '../results.ts';
+import { wellFormed } from '../wire.ts';
 
 export interface HttpRequest {
   method: 'GET' | 'POST';
@@ -13,13 +14,13 @@ export function isBatched({ type }: Command): boolean {
   return type === 'request' || type === 'outcome';
 }
 
-/** JSON has no such numbers, so they are rejected here, with the codes that the ledger would give. */
-export function checkFinite({ campaign, id, reward, options, context }: Command): Rejection | null {
-  const isWild = (value: unknown): boolean => typeof value === 'number' && !Number.isFinite(value);
-  if (isWild(reward) || options?.some((option) => isWild(option.reward))) {
+/** JSON has no NaN or Infinity, so they are rejected here, with the codes that the ledger would give. */
+export function nonFiniteRejection({ campaign, id, reward, options, context }: Command): Rejection | null {
+  const isNonFinite = (value: unknown): boolean => typeof value === 'number' && !Number.isFinite(value);
+  if (isNonFinite(reward) || options?.some((option) => isNonFinite(option.reward))) {
     return { campaign, id, code: 'bad-reward', detail: 'a reward must be finite' };
   }
-  const isBad = context !== null && Object.values(context).some(isWild);
+  const isBad = context !== null && Object.values(context).some(isNonFinite);
   return isBad ? { campaign, id, code: 'bad-context', detail: "a context's numbers must be finite" } : null;
 }
 
@@ -34,7 +35,7 @@ export function bodyOf(command: Command): string {
 /** `bodies` are those of the command and of any that are batched with it. */
 export function requestOf(command: Command, bodies: readonly string[]): HttpRequest {
   const { type, campaign, context } = command;
-  const at = `v1/campaigns/${encodeURIComponent(Buffer.from(campaign).toString())}`;
+  const at = `v1/campaigns/${encodeURIComponent(wellFormed(campaign))}`;
   if (isBatched(command)) return { method: 'POST', path: `${at}/commands`, body: `[${bodies.join()}]` };
   if (type !== 'balance')
     return { method: 'POST', path: type === 'open' ? 'v1/campaigns' : `${at}/${type}`, body: bodies[0]! };

@@ -1,7 +1,7 @@
 /** Reaches the services through `paceline serve`, with a lane for each campaign that has a call unfinished. */
 import type { Transport } from '../results.ts';
 import { HttpLane } from './lane.ts';
-import { checkFinite } from './requests.ts';
+import { nonFiniteRejection } from './requests.ts';
 import { Server } from './server.ts';
 
 async function checkReachable(server: Server, timeoutMs: number): Promise<void> {
@@ -26,7 +26,7 @@ export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: n
   return {
     call(command, deadlineMs) {
       const { campaign } = command;
-      const rejection = checkFinite(command);
+      const rejection = nonFiniteRejection(command);
       if (rejection) return Promise.resolve(rejection);
       if (!lanes.has(campaign)) lanes.set(campaign, new HttpLane(server, () => lanes.delete(campaign)));
       return lanes.get(campaign)!.call(command, deadlineMs);
