@@ -7,7 +7,7 @@ import { scenarioCampaign, type Simulation } from './catalogue.ts';
 /** A campaign key, and what the scenario needs of it. */
 type Misfit = [key: string, need: string];
 
-/** The values that a scenario needs at least its own of, by key. */
+/** By key, the values that a change may raise but not lower. */
 function limitsOf({ maxReward, resources, actions }: Settings): Map<string, number> {
   const limits = new Map([['maxReward', maxReward]]);
   resources.forEach(({ name, decimals, maxCost }, index) => {

@@ -1,5 +1,5 @@
 /** A scenario as a campaign's traffic, or as an option log. */
-import { type CampaignDocument, formatUnits, resolveSettings, traitsOf } from '@paceline/campaign';
+import { type CampaignDocument, formatUnits, lengthOf, resolveSettings, traitsOf } from '@paceline/campaign';
 import { type Command, command, type Settings, type StatedOption } from '@paceline/schemas';
 import { scenarioCampaign, scenarioRounds, type Simulation } from './catalogue.ts';
 import { DECIMALS, type DrawnOption, UNITS } from './scenario.ts';
@@ -21,7 +21,7 @@ function stated({ action, reward, cost, mean }: DrawnOption, resources: readonly
 
 /** Over a clock, the rounds are spread evenly in time. */
 function timeOf({ horizon: { rounds, timeZone, edges } }: Settings, round: number): number | null {
-  return timeZone === null ? null : edges[0]! + Math.floor(((round - 1) / rounds) * (edges.at(-1)! - edges[0]!));
+  return timeZone === null ? null : edges[0]! + Math.floor(((round - 1) / rounds) * lengthOf({ edges }));
 }
 
 function commandsOf(settings: Settings, round: number, options: StatedOption[]): Command[] {
@@ -45,13 +45,8 @@ export function* scenarioCommands(
   ];
   let round = 0;
   for (const options of scenarioRounds(simulation)) {
-    batch.push(
-      ...commandsOf(
-        settings,
-        ++round,
-        options.map((option) => stated(option, resources)),
-      ),
-    );
+    const offered = options.map((option) => stated(option, resources));
+    batch.push(...commandsOf(settings, ++round, offered));
     if (batch.length < BATCH) continue;
     yield batch;
     batch = [];
@@ -67,11 +62,10 @@ export function* scenarioLog(simulation: Simulation, settings: Settings): Genera
   for (const options of scenarioRounds(simulation)) {
     const time = timeOf(settings, ++round);
     const start = time === null ? round : `${round},${new Date(time).toISOString()}`;
-    yield options
-      .map(
-        ({ action, reward, cost }) =>
-          `${start},${action},${reward},${cost.map((amount) => formatUnits(amount, DECIMALS)).join()}\n`,
-      )
-      .join('');
+    const rows = options.map(({ action, reward, cost }) => {
+      const amounts = cost.map((units) => formatUnits(units, DECIMALS));
+      return `${start},${action},${reward},${amounts.join()}\n`;
+    });
+    yield rows.join('');
   }
 }

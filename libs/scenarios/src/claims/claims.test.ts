@@ -11,8 +11,8 @@ const QUICK = {
   ],
   fixed: [20_000, 1],
 };
-const slopes = (claim, tweak, effort = QUICK) =>
-  Object.fromEntries(claim.measure(effort, tweak).map(({ name, points }) => [name, slopeOf(points)]));
+const slopes = (claim, tweak) =>
+  Object.fromEntries(claim.measure(QUICK, tweak).map(({ name, points }) => [name, slopeOf(points)]));
 
 /** Overspending lowers the price. */
 const flipped = (problem) => ({
@@ -43,13 +43,11 @@ describe('regret grows like √T', () => {
   });
 });
 
-describe('under meta', () => {
-  // EXP3-IX is still near its linear start at these sizes, so its slope would say nothing here.
-  it('regret grows like T^¾ with upfront and full feedback', () => {
-    const { upfront, full } = slopes(CLAIMS.meta);
-    expect(upfront).toBeLessThan(0.8);
-    expect(full).toBeLessThan(0.87);
-  });
+// EXP3-IX is still near its linear start at these sizes, so its slope would say nothing here.
+it('under meta, regret grows like T^¾ with upfront and full feedback', () => {
+  const { upfront, full } = slopes(CLAIMS.meta);
+  expect(upfront).toBeLessThan(0.8);
+  expect(full).toBeLessThan(0.87);
 });
 
 it('loses half of ε in every other round against the benchmark with tolerance', () => {

@@ -74,15 +74,15 @@ const SLOTS = 10;
 export interface Tiers {
   setting: Setting;
   rounds: number;
-  /** The first tenth of the rounds has its rewards, costs and plan scaled by this, which sets ρ_min. Default 1. */
-  quiet?: number;
+  /** The first tenth of the rounds has its rewards, costs and plan scaled by this, which sets ρ_min. */
+  quiet: number;
 }
 
 /**
  * Regret on three steady actions. All of a round's options share their noise, so seeing it first is worth nothing,
  * and one mixture is best throughout, so OPT_D and OPT_H are equal.
  */
-export function tiersRegret({ setting, rounds, quiet = 1 }: Tiers, seed: number, tweak: Tweak): number {
+export function tiersRegret({ setting, rounds, quiet }: Tiers, seed: number, tweak: Tweak): number {
   const quietRounds = Math.ceil(rounds / SLOTS);
   const volume = quiet * quietRounds + rounds - quietRounds;
   const plan = Array.from({ length: SLOTS }, (_, slot) => (slot === 0 ? quiet : 1));
