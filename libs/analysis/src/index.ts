@@ -1,5 +1,5 @@
 export { withHighs } from '@paceline/optima';
-export { type Comparison, runContest } from './compare/contest.ts';
+export { runContest } from './compare/contest.ts';
 export { describeComparison } from './compare/table.ts';
 export { evaluate, type Evaluation } from './evaluate/evaluate.ts';
 export { History } from './evaluate/history.ts';
@@ -10,4 +10,3 @@ export { cautionsOf, readPast, startPricesOf, withoutDates, withSlots } from './
 export { fitPlan } from './plan/fit/fit.ts';
 export { usualWeekOf } from './plan/usual-week.ts';
 export { planCsv } from './plan/plan-csv.ts';
-export { counted, figure } from './wording.ts';

@@ -1,22 +1,12 @@
 /** Figures and slots as the commands say them. */
 import { unitsPerWhole } from '@paceline/campaign';
+import { figure } from '@paceline/messages';
 import type { Horizon, Resource } from '@paceline/schemas';
 
 const RUNS_SHOWN = 4;
 
-export function figure(value: number): string {
-  return value.toLocaleString(
-    'en-US',
-    Math.abs(value) < 1000 ? { maximumSignificantDigits: 4 } : { maximumFractionDigits: 0 },
-  );
-}
-
 export function percent(share: number): string {
   return `${(100 * share).toLocaleString('en-US', { maximumSignificantDigits: 3 })}%`;
-}
-
-export function counted(count: number, noun: string): string {
-  return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function amountOf({ name, decimals }: Resource, units: number): string {

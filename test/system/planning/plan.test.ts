@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { findingsOf } from '@paceline/analysis';
 import { resolveSettings } from '@paceline/campaign';
 import { loadCampaign } from '@paceline/importers';
 import { scenarioCampaign, scenarioLog } from '@paceline/scenarios';
 import { beforeEach, describe, expect, it } from 'vitest';
-import { findingsOf } from '../../../libs/analysis/src/plan/findings.ts';
 import { paceline as run } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
@@ -159,6 +159,7 @@ describe('plan check', () => {
     const bandit = { feedback: 'bandit', actions: ['a'] };
     const busyDay = { start: '2026-06-01', end: '2026-06-02', expectedRounds: 14_400_000 };
     expect(about('rewards', bandit)).toMatch(/^note: .*within 60 minutes is learned as 0/);
+    expect(about('rewards', { ...bandit, rememberFor: '1m', outcomeTimeout: '1m' })).toContain('within 1 minute is');
     expect(about('rewards', { ...bandit, rememberFor: '6h' })).toMatch(/^warning: .*onMissingReward: ignore/);
     expect(about('rewards', { ...bandit, rememberFor: '6h', onMissingReward: 'ignore' })).toMatch(/^note: .*left out/);
     expect(about('rewards', { ...bandit, horizon: busyDay })).toMatch(/^warning: .*within 20 minutes.*rememberCount/);

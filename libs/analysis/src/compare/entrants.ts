@@ -74,10 +74,8 @@ function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, sc
   function fold(posting: Posting): void {
     foldPosting(campaign, posting, ({ carriedOut }) => {
       measureDrift(campaign);
-      addAmounts(
-        ended.budget,
-        totals.budget.map((units, i) => units - carriedOut[i]!),
-      );
+      const kept = totals.budget.map((units, i) => units - carriedOut[i]!);
+      addAmounts(ended.budget, kept);
       addAmounts(ended.spent, totals.spent);
       ended.drift = Math.max(ended.drift, ...totals.drift);
     });

@@ -1,16 +1,17 @@
 /** A comparison as text. */
-import { aligned, counted, figure, percent } from '../wording.ts';
+import { counted, figure } from '@paceline/messages';
+import { aligned, percent } from '../wording.ts';
 import type { Comparison, PacerResult } from './contest.ts';
 
 const HEADINGS = ['pacer', 'reward', 'share', 'budget used', 'drift', 'stopping time', 'tuning'];
 const UNTUNED: Record<string, string> = { asap: 'none (no pacing)' };
 
-const points = (share: number): string => `${(100 * share).toFixed(2)}%`;
+const exactPercent = (share: number): string => `${(100 * share).toFixed(2)}%`;
 
 /** With several resources, from the least used to the most. */
 function usedText({ budgetUsed }: PacerResult): string {
   const shares = Object.values(budgetUsed);
-  return [...new Set([points(Math.min(...shares)), points(Math.max(...shares))])].join(' to ');
+  return [...new Set([exactPercent(Math.min(...shares)), exactPercent(Math.max(...shares))])].join(' to ');
 }
 
 function tuningText({ pacer, tuning, drift }: PacerResult, maxDrift: number): string {
@@ -23,9 +24,9 @@ export function describeComparison({ campaign, rounds, seeds, benchmark, maxDrif
   const rows = pacers.map((result) => [
     result.pacer,
     figure(result.reward),
-    result.share === null ? '-' : points(result.share),
+    result.share === null ? '-' : exactPercent(result.share),
     usedText(result),
-    points(result.drift),
+    exactPercent(result.drift),
     figure(result.stoppingTime),
     tuningText(result, maxDrift),
   ]);

@@ -1,12 +1,12 @@
 /** The model of a log of bids, in which a lost auction hides its price. */
 import { TAKE, traitsOf } from '@paceline/campaign';
 import { draw, drawKey } from '@paceline/hashing';
+import { figure } from '@paceline/messages';
 import type { Option, Settings } from '@paceline/schemas';
-import { figure } from '../wording.ts';
 import type { History } from './history.ts';
 import { type Auctions, Market } from './market.ts';
 import { bootstrapWeights, Doubts, type Model, type World } from './model.ts';
-import { totalsOf, wholeModel } from './whole.ts';
+import { wholeModel } from './whole.ts';
 
 /** A pattern in fewer auctions than this may be chance. */
 const ENOUGH = 20;
@@ -14,6 +14,8 @@ const ENOUGH = 20;
 const MOST_OUTBID = 0.02;
 
 const VALUE_FIRST = 'Each auction needs the value that was known before bidding, such as a predicted click rate.';
+const ONLY_WINS =
+  'Every bid in the log won. If the lost auctions were left out, export them too: they are what more budget would buy.';
 
 function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
   const auctions = {
@@ -23,7 +25,7 @@ function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
     prices: new Float64Array(rounds),
   };
   for (let round = 0; round < rounds; round++) {
-    const { reward = 0, cost: [price = 0] = [] } = offers.options(round, 1)[0] ?? {};
+    const { reward = 0, cost: [price = 0] = [] } = offers.options(round)[0] ?? {};
     auctions.values[round] = reward;
     // Some exchanges tell the loser the price. One below the bid is no reason to have lost.
     auctions.prices[round] = auctions.wins[round] || (price > 0 && !(price < auctions.bids[round]!)) ? price : NaN;
@@ -35,7 +37,7 @@ function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
 function obstacleIn({ values, bids, wins, prices }: Auctions, settings: Settings): string | null {
   const won = [...wins.keys()].filter((round) => wins[round]);
   const losses = wins.length - won.length;
-  const most = (test: (round: number) => boolean): boolean =>
+  const nearlyEveryWin = (test: (round: number) => boolean): boolean =>
     won.length >= ENOUGH && won.filter(test).length >= 0.99 * won.length;
   if (!traitsOf(settings).bids)
     return `The log is of bids, and the campaign has ${settings.feedback} feedback. Use --set feedback=auction.`;
@@ -45,17 +47,17 @@ function obstacleIn({ values, bids, wins, prices }: Auctions, settings: Settings
   if (unvalued >= 0) return `Round ${figure(unvalued + 1)} has no reward. ${VALUE_FIRST}`;
   if (losses >= ENOUGH && values.every((value, round) => wins[round] || value === 0))
     return `Every lost auction has a reward of 0. ${VALUE_FIRST}`;
-  if (losses > 0 && most((round) => prices[round] === bids[round]))
+  if (losses > 0 && nearlyEveryWin((round) => prices[round] === bids[round]))
     return 'Every win paid its own bid, as in a first-price auction, so the log shows no price to beat.';
-  if (losses >= won.length && most((round) => prices[round]! < bids[round]! / 50))
+  if (losses >= won.length && nearlyEveryWin((round) => prices[round]! < bids[round]! / 50))
     return 'Every price is under a fiftieth of its bid, yet most bids lost. Are the bids for a thousand, and the prices for one? Give both in one unit.';
   return null;
 }
 
 /**
- * Beyond the reach of the log, a world makes prices up, with a Pareto tail of its own, and doubts them in full. A win
- * adds its value less the worth of its price, and a bid says what the learner takes money to be worth. So such an
- * auction adds from nothing, if it is lost, up to what it would at the least price that it can have had.
+ * Where Paceline bids above every price that the log shows, a world makes the price up from a Pareto tail, and counts
+ * all of the gain as doubtful. The gain of a win is its value less its price, at the rate of value to money that the
+ * bid implies. So it lies between nothing, if the auction is lost, and the gain at the lowest price that it can have had.
  */
 function bidWorld(auctions: Auctions, market: Market, settings: Settings, number: number): World {
   const { values, prices, bids, wins } = auctions;
@@ -93,34 +95,24 @@ function bidWorld(auctions: Auctions, market: Market, settings: Settings, number
 
 export function bidsModel(history: History): Model {
   const auctions = auctionsOf(history);
-  const { reward, spent } = totalsOf(history, (round, options) => (auctions.wins[round] ? options[0] : undefined));
+  const { reward, spent } = history.totals((round, options) => (auctions.wins[round] ? options[0] : undefined));
   const isUnscored = auctions.values.some((value, round) => auctions.wins[round] && Number.isNaN(value));
   const model = {
     log: 'bids',
     method: 'lost auctions as censored prices, with the learner run on the log',
     actual: { reward: isUnscored ? null : reward, spent },
   } as const;
-  const isWhole = auctions.wins.includes(0) && !auctions.prices.some(Number.isNaN) && history.counts.unscored === 0;
+  const hasLosses = auctions.wins.includes(0);
+  const isWhole = hasLosses && !auctions.prices.some(Number.isNaN) && history.counts.unscored === 0;
   if (isWhole) return { ...wholeModel(history, false), actual: model.actual, cautions: [] };
   const obstacle = obstacleIn(auctions, history.settings);
   if (obstacle) return { ...model, cautions: [obstacle], worlds: null };
   const market = new Market(history, auctions);
   const make = (number: number): World => bidWorld(auctions, market, history.settings, number);
-  if (auctions.wins.includes(0))
-    return {
-      ...model,
-      cautions: [],
-      worlds: { make, blindSpot: 'bid above what the earlier policy bid on such auctions' },
-    };
-  return {
-    ...model,
-    cautions: [
-      'Every bid in the log won. If the lost auctions were left out, export them too: they are what more budget would buy.',
-    ],
-    worlds: {
-      make,
-      blindSpot: 'bid above the logged bid, and win auctions that the log leaves out',
-      mostBlind: MOST_OUTBID,
-    },
-  };
+  if (hasLosses) {
+    const blindSpot = 'bid above what the earlier policy bid on such auctions';
+    return { ...model, cautions: [], worlds: { make, blindSpot } };
+  }
+  const blindSpot = 'bid above the logged bid, and win auctions that the log leaves out';
+  return { ...model, cautions: [ONLY_WINS], worlds: { make, blindSpot, mostBlind: MOST_OUTBID } };
 }

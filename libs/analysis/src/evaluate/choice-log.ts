@@ -8,7 +8,7 @@ const LEAST_STRATUM = 50;
 /** With fewer rewards than this, nothing is known of an action. */
 export const LEAST_SCORED = 5;
 /** Standard errors by which logged probabilities may miss the counts of their actions. */
-const CHANCE = 4;
+const MOST_ERRORS = 4;
 
 export interface LoggedAction {
   name: string;
@@ -39,7 +39,7 @@ export class ChoiceLog {
     const rewards = (this.rewards = new Float64Array(rounds));
     this.costs = settings.resources.map(() => new Float64Array(rounds));
     for (let round = 0; round < rounds; round++) {
-      const [option] = history.offers.options(round, 1);
+      const [option] = history.offers.options(round);
       taken[round] = numbers.get(option?.action ?? '') ?? names.length;
       rewards[round] = option?.reward ?? 0;
       option?.cost.forEach((units, i) => (this.costs[i]![round] = units));
@@ -87,7 +87,7 @@ export class ChoiceLog {
     return to - from;
   }
 
-  /** A stratum is blind to an action that it would have shown, had it been open to it. */
+  /** A stratum is blind to an action if it has far fewer rewards of it than the action's chance would have given. */
   private blindSharesOf(action: LoggedAction): number[] {
     const { taken, scored } = action;
     if (scored.rounds.length < LEAST_SCORED) return scored.counts.map(() => 1);
@@ -115,5 +115,5 @@ function gapOf({ taken }: LoggedAction, chances: Float64Array, rounds: number): 
     covered += 1 / chances[round]!;
     variance += (1 - chances[round]!) / chances[round]! ** 2;
   }
-  return Math.abs(rounds - covered) > CHANCE * Math.sqrt(variance) + 0.01 * rounds ? rounds - covered : 0;
+  return Math.abs(rounds - covered) > MOST_ERRORS * Math.sqrt(variance) + 0.01 * rounds ? rounds - covered : 0;
 }

@@ -44,11 +44,14 @@ export function choiceWorld(log: ChoiceLog, settings: Settings, number: number):
   const numbers = new Map(actions.map(({ name }, at) => [name, at]));
   const sources = actions.map((action, at): Source => {
     const odds = Array.from(action.scored.rounds, (round) => oddsAgainst(scoredChances[round]!));
-    const worth = odds.reduce((a, b) => a + b, 0) ** 2 / odds.reduce((sum, each) => sum + each * each, 0);
+    const effectiveDonors = odds.reduce((a, b) => a + b, 0) ** 2 / odds.reduce((sum, each) => sum + each * each, 0);
     return {
       costs: action.taken.lender((round) => weights[round]! * oddsAgainst(chances[round]!)),
       rewards: action.scored.lender((round) => weights[round]! * oddsAgainst(scoredChances[round]!), rewards),
-      surprise: { chance: surprises[at]! / (worth + surprises[at]!), reward: draw(ends, at) < 0.5 ? 0 : best },
+      surprise: {
+        chance: surprises[at]! / (effectiveDonors + surprises[at]!),
+        reward: draw(ends, at) < 0.5 ? 0 : best,
+      },
     };
   });
   const isScored = (round: number, at: number): boolean => taken[round] === at && !Number.isNaN(rewards[round]);

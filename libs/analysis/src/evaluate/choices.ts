@@ -1,13 +1,12 @@
 /** The model of a log that has only the action that was taken in each round. */
 import { traitsOf } from '@paceline/campaign';
-import { quote } from '@paceline/messages';
-import { counted, percent } from '../wording.ts';
+import { counted, quote } from '@paceline/messages';
+import { percent } from '../wording.ts';
 import { ChoiceLog, LEAST_SCORED } from './choice-log.ts';
 import { choiceWorld } from './choice-world.ts';
 import type { History } from './history.ts';
-import { studentQuantile } from './interval.ts';
+import { meanOf, studentQuantile, varianceOf } from './interval.ts';
 import type { Interval, Model } from './model.ts';
-import { totalsOf } from './whole.ts';
 
 const NAMES_SHOWN = 5;
 
@@ -23,10 +22,8 @@ function actualEstimate(log: ChoiceLog, scoredTotal: number): Interval | undefin
     for (const { pool, rounds } of lent.values()) {
       const values = Array.from(scored.rounds.subarray(...pool), (round) => log.rewards[round]!);
       if (values.length < LEAST_SCORED) return undefined;
-      const mean = values.reduce((a, b) => a + b) / values.length;
-      const spread = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1);
-      reward += rounds * mean;
-      variance += spread * (rounds ** 2 / values.length + rounds);
+      reward += rounds * meanOf(values);
+      variance += varianceOf(values) * (rounds ** 2 / values.length + rounds);
       freedom += values.length - 1;
     }
   }
@@ -71,7 +68,7 @@ function aboutUnknown({ actions }: ChoiceLog): string[] {
 
 export function choicesModel(history: History): Model {
   const { settings, counts } = history;
-  const totals = totalsOf(history, (_, options) => options[0]);
+  const totals = history.totals((_, options) => options[0]);
   const model: Model = {
     log: 'chosen actions',
     method: 'doubly robust, with the learner run on the log',

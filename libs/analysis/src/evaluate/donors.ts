@@ -1,5 +1,5 @@
 /** The rounds that show one action, from which a round that does not show it borrows a result. */
-import { firstWhere } from './model.ts';
+import { firstWhere } from './search.ts';
 import type { Part, Strata } from './strata.ts';
 
 /** A stratum with fewer donors than this borrows from the part that it was cut from. */

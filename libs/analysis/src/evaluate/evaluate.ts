@@ -23,12 +23,13 @@ import { wholeModel } from './whole.ts';
 
 /** A long log has little noise, so it can afford the wider margin that few worlds call for. */
 const WORLDS = { least: 3, most: 20, rounds: 600_000 };
-/** An estimate is withheld if the rounds that the log cannot speak for could move it by this share, and noted above the second. */
+/** An estimate is withheld if the rounds that the log cannot speak for could move it by over this share. */
 const MOST_DOUBT = 0.25;
+/** Over this share, it comes with a caution. */
 const NOTED_DOUBT = 0.01;
 /** Rounds of one stratum are not quite alike, which no spread of worlds shows. Each end allows this share for it. */
 const MODEL_ERROR = 0.005;
-/** The earlier policy earned in every round, and Paceline only within its horizon. */
+/** The share of the rounds that may be outside the horizon, where only the earlier policy could earn. */
 const MOST_OUTSIDE = 0.1;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
@@ -135,12 +136,9 @@ export function evaluate(
   { document, budgetFactors, marksChosen, progress }: EvaluateOptions,
 ): Evaluation {
   const { settings, rounds } = history;
-  const budgets = budgetFactors.map((factor) =>
-    amountsOf(
-      settings,
-      settings.resources.map(({ budget }) => Math.min(LIMITS.units, budget * factor)),
-    ),
-  );
+  const unitsAt = (factor: number): number[] =>
+    settings.resources.map(({ budget }) => Math.min(LIMITS.units, budget * factor));
+  const budgets = budgetFactors.map((factor) => amountsOf(settings, unitsAt(factor)));
   const documents = budgets.map((budget, at) => withBudgets(document, budget, budgetFactors[at]!));
   progress?.(null, 'sorting the rounds');
   const { log, method, actual, cautions, worlds } = modelOf(history, marksChosen);

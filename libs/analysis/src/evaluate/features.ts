@@ -1,6 +1,6 @@
 /** What tells rounds apart before anything is chosen, cut into at most 256 bins. */
 import type { History } from './history.ts';
-import { firstWhere } from './model.ts';
+import { firstWhere } from './search.ts';
 
 export const BINS = 256;
 const SAMPLED = 20_000;

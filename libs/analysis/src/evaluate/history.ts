@@ -1,7 +1,7 @@
 /** A log as an earlier policy left it, held compactly, since it is run many times. */
 import { GrowingArray } from '@paceline/buffers';
-import type { Context, Settings } from '@paceline/schemas';
-import { inUnits, type LoggedRound, PastLog } from '../plan/fit/past-log.ts';
+import type { Context, Option, Settings } from '@paceline/schemas';
+import { inUnits, type LoggedRound, PastLog } from '../past-log.ts';
 
 export interface TracedRound extends LoggedRound {
   context: Context | null;
@@ -9,8 +9,8 @@ export interface TracedRound extends LoggedRound {
   trace?: { bid: number; won: boolean | null; probability: number; chosen: string | null };
 }
 
-/** Values that repeat, kept as their numbers. */
-export class Coded<Value> {
+/** A value for each round. Each different value is stored once. */
+class CodedColumn<Value> {
   readonly values: Value[] = [];
   private readonly numbers = new Map<Value, number>();
   /** By round, from 1, with 0 for none. */
@@ -30,8 +30,8 @@ export class Coded<Value> {
 
 export class History {
   readonly offers: PastLog;
-  readonly context = new Map<string, Coded<Context[string]>>();
-  readonly chosen = new Coded<string>();
+  readonly context = new Map<string, CodedColumn<Context[string]>>();
+  readonly chosen = new CodedColumn<string>();
   /** By round, with NaN for none. `wins` are 1 or 0. */
   readonly times = new GrowingArray();
   readonly bids = new GrowingArray();
@@ -58,13 +58,24 @@ export class History {
     this.probabilities.push(probability);
     if (chosen !== null) this.chosen.set(round, chosen);
     for (const name in context) {
-      if (!this.context.has(name)) this.context.set(name, new Coded());
+      if (!this.context.has(name)) this.context.set(name, new CodedColumn());
       this.context.get(name)!.set(round, context[name]!);
     }
     if (options.length > 1) counts.choices++;
     if (options.length === 0) counts.voids++;
     if (options.some(({ reward }) => Number.isNaN(reward))) counts.unscored++;
     if (won !== null) counts.bids++;
+  }
+
+  /** What the earlier policy earned in its scored rounds, and spent. */
+  totals(takenIn: (round: number, options: Option[]) => Option | undefined): { reward: number; spent: number[] } {
+    const totals = { reward: 0, spent: this.settings.resources.map(() => 0) };
+    for (let round = 0; round < this.rounds; round++) {
+      const option = takenIn(round, this.offers.options(round));
+      totals.reward += option?.reward || 0;
+      option?.cost.forEach((units, i) => (totals.spent[i]! += units));
+    }
+    return totals;
   }
 
   contextAt(round: number): Context | null {

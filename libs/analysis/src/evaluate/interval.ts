@@ -11,10 +11,14 @@ export function meanOf(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
-/** It takes at least two values. */
+/** The sample variance, of at least two values. */
+export function varianceOf(values: readonly number[]): number {
+  const mean = meanOf(values);
+  return values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1);
+}
+
 export function predictionInterval(values: readonly number[]): [low: number, high: number] {
   const [count, mean] = [values.length, meanOf(values)];
-  const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (count - 1);
-  const margin = studentQuantile(count - 1) * Math.sqrt(variance * (1 + 1 / count));
+  const margin = studentQuantile(count - 1) * Math.sqrt(varianceOf(values) * (1 + 1 / count));
   return [mean - margin, mean + margin];
 }

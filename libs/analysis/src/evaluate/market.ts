@@ -4,7 +4,7 @@
  */
 import { featuresOf, numericFeature } from './features.ts';
 import type { History } from './history.ts';
-import { firstWhere } from './model.ts';
+import { firstWhere } from './search.ts';
 import { type Strata, stratify } from './strata.ts';
 
 const LEAST_STRATUM = 100;

@@ -55,13 +55,3 @@ export function bootstrapWeights(world: number, count: number, name = 'weights')
   const key = drawKey(world, name);
   return new Float64Array(count).map((_, at) => 1e-9 - Math.log(1 - draw(key, at)));
 }
-
-/** The first place in `from` up to `to` where `holds` is true, given that it stays so. `to` if there is none. */
-export function firstWhere(from: number, to: number, holds: (at: number) => boolean): number {
-  while (from < to) {
-    const middle = (from + to) >>> 1;
-    if (holds(middle)) to = middle;
-    else from = middle + 1;
-  }
-  return from;
-}

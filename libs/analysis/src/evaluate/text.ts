@@ -1,5 +1,6 @@
 /** An evaluation in words, which its page uses too. */
-import { aligned, counted, figure, percent } from '../wording.ts';
+import { counted, figure } from '@paceline/messages';
+import { aligned, percent } from '../wording.ts';
 import type { Estimate, Evaluation } from './evaluate.ts';
 
 const KINDS = { whole: 'with every option', 'chosen actions': 'of chosen actions', bids: 'of bids' };
@@ -21,17 +22,24 @@ export interface Account {
   lines: Line[];
 }
 
+type Figures = Pick<Estimate, 'reward' | 'spent'> &
+  Partial<Pick<Estimate, 'low' | 'high'>> &
+  Pick<Line, 'budgetFactor'>;
+
 function spentText(spent: Estimate['spent']): string {
-  return spent
-    ? Object.entries(spent)
-        .map(([name, amount]) => `${figure(Number(amount))} ${name}`)
-        .join(', ')
-    : '';
+  const amounts = Object.entries(spent ?? {}).map(([name, amount]) => `${figure(Number(amount))} ${name}`);
+  return amounts.join(', ');
 }
 
-function intervalText({ low, high }: { low?: number | null; high?: number | null } = {}): string {
-  if (typeof low !== 'number' || typeof high !== 'number') return '';
+function intervalText({ low = null, high = null }: Figures): string {
+  if (low === null || high === null) return '';
   return low === high ? 'exact' : `${figure(low)} to ${figure(high)}`;
+}
+
+function lineOf(label: string, figures: Figures): Line {
+  const { budgetFactor, reward: value, spent } = figures;
+  const reward = value === null ? 'unknown' : figure(value);
+  return { label, budgetFactor, value, reward, interval: intervalText(figures), spent: spentText(spent) };
 }
 
 /** It calls Paceline better or worse only where the intervals do not meet. */
@@ -52,36 +60,20 @@ function headlineOf({ actual, estimates }: Evaluation): string {
 
 export function accountOf(evaluation: Evaluation): Account {
   const { actual, estimates, rounds, log, method } = evaluation;
-  const line = (
-    label: string,
-    budgetFactor: number | null,
-    value: number | null,
-    interval: string,
-    spent: Estimate['spent'],
-  ): Line => ({
-    label,
-    budgetFactor,
-    value,
-    reward: value === null ? 'unknown' : figure(value),
-    interval,
-    spent: spentText(spent),
-  });
-  const lines = estimates
-    .toSorted((a, b) => a.budgetFactor - b.budgetFactor)
-    .map((each) =>
-      line(
-        `Paceline, ${percent(each.budgetFactor)} of the budget`,
-        each.budgetFactor,
-        each.reward,
-        intervalText(each),
-        each.spent,
-      ),
-    );
   const earned = actual.reward ?? actual.estimate?.reward ?? null;
+  const earlier = lineOf('The earlier policy', {
+    ...actual.estimate,
+    budgetFactor: null,
+    reward: earned,
+    spent: actual.spent,
+  });
+  const ours = estimates
+    .toSorted((a, b) => a.budgetFactor - b.budgetFactor)
+    .map((each) => lineOf(`Paceline, ${percent(each.budgetFactor)} of the budget`, each));
   return {
     terms: `${counted(rounds, 'round')} ${KINDS[log]}. Method: ${method}.`,
     headline: headlineOf(evaluation),
-    lines: [line('The earlier policy', null, earned, intervalText(actual.estimate), actual.spent), ...lines],
+    lines: [earlier, ...ours],
   };
 }
 

@@ -1,24 +1,9 @@
 /** The model of a log that has every option of every round, and so only one world. */
 import { VOID } from '@paceline/campaign';
-import { InputError, quote } from '@paceline/messages';
+import { figure, InputError, quote } from '@paceline/messages';
 import type { Option } from '@paceline/schemas';
-import { figure } from '../wording.ts';
 import type { History } from './history.ts';
 import { Doubts, type Model, type World } from './model.ts';
-
-/** What the earlier policy earned in its scored rounds, and spent. */
-export function totalsOf(
-  { rounds, offers, settings }: History,
-  takenIn: (round: number, options: Option[]) => Option | undefined,
-): { reward: number; spent: number[] } {
-  const totals = { reward: 0, spent: settings.resources.map(() => 0) };
-  for (let round = 0; round < rounds; round++) {
-    const option = takenIn(round, offers.options(round, 1));
-    totals.reward += option?.reward || 0;
-    option?.cost.forEach((units, i) => (totals.spent[i]! += units));
-  }
-  return totals;
-}
 
 function markedIn({ chosen }: History, round: number, options: Option[]): Option | undefined {
   const name = chosen.at(round);
@@ -33,7 +18,7 @@ function markedIn({ chosen }: History, round: number, options: Option[]): Option
 }
 
 export function wholeModel(history: History, marksChosen: boolean): Model {
-  const optionsAt = (round: number): Option[] => history.offers.options(round, 1);
+  const optionsAt = (round: number): Option[] => history.offers.options(round);
   const make = (): World => ({ doubts: new Doubts(), before: optionsAt, after: optionsAt });
   const unmarked =
     'The log does not say what was chosen, so what was really earned is unknown. A column "chosen" would say.';
@@ -41,7 +26,7 @@ export function wholeModel(history: History, marksChosen: boolean): Model {
     log: 'whole',
     method: 'a replay of the whole log',
     actual: marksChosen
-      ? totalsOf(history, (round, options) => markedIn(history, round, options))
+      ? history.totals((round, options) => markedIn(history, round, options))
       : { reward: null, spent: null },
     cautions: marksChosen ? [] : [unmarked],
     worlds: { make, isExact: true, blindSpot: '' },

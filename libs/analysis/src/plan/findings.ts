@@ -1,9 +1,10 @@
 /** What a campaign's settings imply, in plain words. */
-import { type Plan, planOf, traitsOf } from '@paceline/campaign';
+import { lengthOf, type Plan, planOf, traitsOf } from '@paceline/campaign';
 import { rulesOf } from '@paceline/engine';
 import { paperConstants, type PaperConstants, type Theory, theoryOf } from '@paceline/learners';
+import { counted, figure } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
-import { amountOf, counted, figure, percent, stretch, whereAre } from '../wording.ts';
+import { amountOf, percent, stretch, whereAre } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
 import { capFindings, periodFindings } from './limit-findings.ts';
 import { rewardFindings } from './reward-findings.ts';
@@ -12,13 +13,14 @@ import { rewardFindings } from './reward-findings.ts';
 const HOLDS_WORRY = 0.05;
 
 /** Over a clock, the expected rounds are spread evenly in time. */
-function roundsIn({ horizon: { rounds, edges } }: Settings, slot: number): number {
-  return (rounds * (edges[slot + 1]! - edges[slot]!)) / (edges.at(-1)! - edges[0]!);
+function roundsIn({ horizon }: Settings, slot: number): number {
+  return (horizon.rounds * (horizon.edges[slot + 1]! - horizon.edges[slot]!)) / lengthOf(horizon);
 }
 
-/** What each action may cost of a resource. */
-function maxCostsOf({ actions, resources }: Settings, resource: number): number[] {
-  return actions.length > 0 ? actions.map(({ maxCost }) => maxCost[resource]!) : [resources[resource]!.maxCost];
+/** The most that any action may cost of a resource. */
+function mostCostOf({ actions, resources }: Settings, resource: number): number {
+  if (actions.length === 0) return resources[resource]!.maxCost;
+  return Math.max(...actions.map(({ maxCost }) => maxCost[resource]!));
 }
 
 function overview(settings: Settings, plan: Plan): Finding[] {
@@ -81,7 +83,7 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
   const { name, budget, maxCost } = resource;
   if (budget === 0)
     return [warning('spendable', `The budget of ${name} is zero, so nothing that costs it is granted.`)];
-  const mostCost = Math.max(...maxCostsOf(settings, i));
+  const mostCost = mostCostOf(settings, i);
   const excess = plan.amounts[i]!.map((amount, slot) =>
     Math.max(0, resource.pace ? amount * (1 - 1e-9) - mostCost * roundsIn(settings, slot) : 0),
   );
@@ -114,22 +116,21 @@ function unspendable(settings: Settings, plan: Plan, i: number): Finding[] {
 function holds(settings: Settings, i: number): Finding[] {
   const { horizon, outcomeTimeoutMs, onTimeout } = settings;
   const resource = settings.resources[i]!;
-  const mostCost = Math.max(...maxCostsOf(settings, i));
+  const mostCost = mostCostOf(settings, i);
   if (mostCost === 0 || resource.budget === 0) return [];
   const filling = Math.ceil(resource.budget / mostCost);
   const each = `A grant holds up to ${amountOf(resource, mostCost)} until its cost comes, so ${counted(filling, 'open hold')} could tie up the whole budget.`;
   if (horizon.timeZone === null) return [(filling < 1 / HOLDS_WORRY ? warning : note)('holds', each)];
-  const lengthMs = horizon.edges.at(-1)! - horizon.edges[0]!;
   const open = Math.min(
     rulesOf(settings.rules).mostOpenHolds(settings),
-    Math.ceil(horizon.rounds * Math.min(1, outcomeTimeoutMs / lengthMs)),
+    Math.ceil(horizon.rounds * Math.min(1, outcomeTimeoutMs / lengthOf(horizon))),
   );
   const share = Math.min(1, (open * mostCost) / resource.budget);
   const worst = `If outcomes stop coming, the requests of one outcomeTimeout could hold ${percent(share)} of it, and each hold is then ${onTimeout === 'charge' ? 'charged in full' : 'released'}.`;
-  const advice =
-    ' Prompt outcomes or a lower maxCost lessen that. Keep outcomeTimeout above the time that costs take to come.';
-  const remedy = share > HOLDS_WORRY ? advice : '';
-  return [(remedy ? warning : note)('holds', `${each} ${worst}${remedy}`)];
+  if (share <= HOLDS_WORRY) return [note('holds', `${each} ${worst}`)];
+  const remedy =
+    'Prompt outcomes or a lower maxCost lessen that. Keep outcomeTimeout above the time that costs take to come.';
+  return [warning('holds', `${each} ${worst} ${remedy}`)];
 }
 
 function holdLimit(settings: Settings): Finding {
@@ -137,7 +138,7 @@ function holdLimit(settings: Settings): Finding {
   const most = rulesOf(settings.rules).mostOpenHolds(settings);
   const rate = figure((1000 * most) / outcomeTimeoutMs);
   const limit = `At most ${counted(most, 'hold')} may be open, which is ${rate} grants a second if each waits for its timeout.`;
-  const expected = horizon.timeZone === null ? 0 : horizon.rounds / (horizon.edges.at(-1)! - horizon.edges[0]!);
+  const expected = horizon.timeZone === null ? 0 : horizon.rounds / lengthOf(horizon);
   if (expected * outcomeTimeoutMs <= most) return note('holds', limit);
   const remedy = 'Report every outcome, lost auctions too, or split the campaign.';
   return warning('holds', `${limit} Requests are expected at ${figure(1000 * expected)} a second. ${remedy}`);
@@ -150,7 +151,6 @@ function boundIn({ maxReward, horizon }: Settings, { bound, against, confidence,
   return `${claim}, ${vacuous ? `which says nothing, since ${most}` : `and ${most}`}`;
 }
 
-/** `asPaper` is the same campaign under the paper preset. */
 function bounds(settings: Settings, asPaper: Settings): Finding {
   const own = `As it is set, ${boundIn(settings, theoryOf(settings))}.`;
   const paper = theoryOf(asPaper);
@@ -158,6 +158,7 @@ function bounds(settings: Settings, asPaper: Settings): Finding {
   return note('bound', other ? `${own} Under the paper preset, ${boundIn(asPaper, paper)}.` : own);
 }
 
+/** `asPaper` is the same campaign under the paper preset. */
 export function findingsOf(settings: Settings, asPaper: Settings): Finding[] {
   const plan = planOf(settings);
   const constants = paperConstants(settings);

@@ -5,6 +5,7 @@ import {
   GRANTS,
   isPriced,
   isTimed,
+  lengthOf,
   LIMITS,
   needsContext,
   startOf,
@@ -12,43 +13,37 @@ import {
   traitsOf,
   windowAt,
 } from '@paceline/campaign';
+import { counted, figure } from '@paceline/messages';
 import type { Cap, Settings } from '@paceline/schemas';
-import { amountOf, counted, figure, percent } from '../wording.ts';
+import { amountOf, percent } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
+
+function carriedText(rollover: number | null): string {
+  if (rollover === null) return 'All that is left is carried over.';
+  return rollover === 0 ? 'Nothing is carried over.' : `Up to ${percent(rollover / 1e6)} of a budget is carried over.`;
+}
 
 export function periodFindings({ renewal }: Settings): Finding[] {
   if (!renewal) return [];
   const { unit, rounds, rollover, learned } = renewal;
-  const carried =
-    rollover === null
-      ? 'All that is left is'
-      : rollover === 0
-        ? 'Nothing is'
-        : `Up to ${percent(rollover / 1e6)} of a budget is`;
+  const renews = `The budgets renew every ${unit ?? counted(rounds!, 'round')}.`;
   const plan = learned ? ' Its plan is even, and later ones are fitted to the periods before them.' : '';
-  return [
-    note(
-      'periods',
-      `The budgets renew every ${unit ?? counted(rounds!, 'round')}. ${carried} carried over. These findings are for the first period.${plan}`,
-    ),
-  ];
+  return [note('periods', `${renews} ${carriedText(rollover)} These findings are for the first period.${plan}`)];
 }
 
 function amountIn({ resources }: Settings, { resource }: Cap, units: number): string {
   return resource === GRANTS ? counted(units, 'grant') : amountOf(resources[resource]!, units);
 }
 
+function windowText({ renewal }: Settings, { per, perMs }: Cap): string {
+  if (perMs !== null) return `every ${counted(perMs / 1000, 'second')}`;
+  if (per !== null) return per === 'ever' ? 'in all' : `each ${per}`;
+  return renewal ? 'in each period' : 'over the horizon';
+}
+
 function describe(settings: Settings, cap: Cap): Finding {
-  const { name, by, per, perMs, actions, overrides, max } = cap;
-  const whole = settings.renewal ? 'in each period' : 'over the horizon';
-  const window =
-    perMs !== null
-      ? `every ${counted(perMs / 1000, 'second')}`
-      : per === 'ever'
-        ? 'in all'
-        : per
-          ? `each ${per}`
-          : whole;
+  const { name, by, actions, overrides, max } = cap;
+  const window = windowText(settings, cap);
   const keys = by.length > 0 ? ` for each ${by.join(' and ')}` : '';
   const own = overrides.length > 0 ? `, with ${counted(overrides.length, 'override')}` : '';
   const only = actions ? ` It counts only ${actions.join(', ')}.` : '';
@@ -65,17 +60,10 @@ function tooSmall(settings: Settings, cap: Cap): Finding[] {
     ({ name, maxCost }) => countsAction(cap, name) && maxCost[cap.resource]! > least,
   );
   if (refused.length === 0) return [];
-  const names =
-    refused
-      .slice(0, 3)
-      .map(({ name }) => name)
-      .join(', ') + (refused.length > 3 ? ' and others' : '');
-  return [
-    warning(
-      'caps',
-      `A limit of ${amountIn(settings, cap, least)} in ${cap.name} is below the maxCost of ${names}. Such an action is granted there only if the request states a lower maxCost.`,
-    ),
-  ];
+  const shown = refused.slice(0, 3).map(({ name }) => name);
+  const names = shown.join(', ') + (refused.length > 3 ? ' and others' : '');
+  const found = `A limit of ${amountIn(settings, cap, least)} in ${cap.name} is below the maxCost of ${names}.`;
+  return [warning('caps', `${found} Such an action is granted there only if the request states a lower maxCost.`)];
 }
 
 function windowsIn(settings: Settings, cap: Cap): number {
@@ -83,34 +71,28 @@ function windowsIn(settings: Settings, cap: Cap): number {
   if (!isTimed(cap)) return 1;
   if (timeZone === null) return Infinity;
   const [start, end] = windowAt(cap, timeZone, startOf(settings), edges[0]!);
-  if (settings.renewal) return (edges.at(-1)! - edges[0]!) / (end - start);
+  if (settings.renewal) return lengthOf(settings.horizon) / (end - start);
   return Math.max(1, Math.ceil((edges.at(-1)! - start) / (end - start) - 0.05));
 }
 
-function strands(settings: Settings, cap: Cap): Finding[] {
+/** Warns of a cap on all spend that leaves part of the budget unspendable. */
+function stranding(settings: Settings, cap: Cap): Finding[] {
   const resource = settings.resources[cap.resource];
   if (!resource?.pace || cap.by.length > 0 || cap.actions) return [];
   const most = cap.max * windowsIn(settings, cap);
   if (!(most < 0.95 * resource.budget)) return [];
-  return [
-    warning(
-      'caps',
-      `${cap.name} lets only about ${amountOf(resource, most)} be spent, which is ${percent(most / resource.budget)} of the budget.`,
-    ),
-  ];
+  const share = `${percent(most / resource.budget)} of the budget`;
+  return [warning('caps', `${cap.name} lets only about ${amountOf(resource, most)} be spent, which is ${share}.`)];
 }
 
 export function capFindings(settings: Settings): Finding[] {
   const { caps } = settings;
-  return [
-    ...caps.flatMap((cap) => [describe(settings, cap), ...tooSmall(settings, cap), ...strands(settings, cap)]),
-    ...(caps.some(needsContext)
-      ? [
-          note(
-            'caps',
-            `The caps may count ${figure(LIMITS.liveKeys)} keys at once. Past that, a request with a new key is refused until a window ends.`,
-          ),
-        ]
-      : []),
-  ];
+  const findings = caps.flatMap((cap) => [
+    describe(settings, cap),
+    ...tooSmall(settings, cap),
+    ...stranding(settings, cap),
+  ]);
+  if (!caps.some(needsContext)) return findings;
+  const limit = `The caps may count ${figure(LIMITS.liveKeys)} keys at once.`;
+  return [...findings, note('caps', `${limit} Past that, a request with a new key is refused until a window ends.`)];
 }

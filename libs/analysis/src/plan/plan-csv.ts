@@ -1,6 +1,7 @@
 /** A plan file, as `plan: { file }` reads it back. */
 import { type LoadedCampaign, resolveSettings, unitsPerWhole } from '@paceline/campaign';
 import type { Horizon } from '@paceline/schemas';
+import type { FittedPlan } from './fit/fit.ts';
 
 const digits = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 8, useGrouping: false });
 
@@ -31,10 +32,10 @@ function startOf({ timeZone, edges }: Horizon, slot: number): string {
 }
 
 /** Equal slots need no `start`, and without one the file serves any other horizon too. */
-export function planCsv(campaign: LoadedCampaign, shares: readonly number[][], isWeek = false): string {
+export function planCsv(campaign: LoadedCampaign, fitted: FittedPlan, isWeek: boolean): string {
   const { horizon } = campaign.settings;
   const resources = campaign.settings.resources.flatMap((resource, i) =>
-    resource.pace ? { ...resource, shares: shares[i]! } : [],
+    resource.pace ? { ...resource, shares: fitted.resources[i]!.shares } : [],
   );
   const slots = horizon.edges.length - 1;
   const equal =

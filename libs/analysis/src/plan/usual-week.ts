@@ -2,6 +2,7 @@
 import {
   formatUnits,
   HOUR_MS,
+  lengthOf,
   LIMITS,
   type LoadedCampaign,
   localHour,
@@ -26,19 +27,13 @@ export function usualWeekOf({ document, settings }: LoadedCampaign): LoadedCampa
   const { timeZone, edges, rounds } = settings.horizon;
   const plans = [document.plan, ...Object.values(document.resources).map(({ plan }) => plan)];
   if (!settings.renewal?.unit || plans.some((plan) => typeof plan === 'object' && !plan.hours)) return null;
-  const [start, share] = [steadyMonday(edges[0]!, timeZone!), WEEK_MS / (edges.at(-1)! - edges[0]!)];
+  const [start, share] = [steadyMonday(edges[0]!, timeZone!), WEEK_MS / lengthOf(settings.horizon)];
   const resources = settings.resources.map(({ name, budget, decimals, pace }) => {
     const own = document.resources[name]!;
     const plan = own.plan ?? document.plan;
     const hours = typeof plan === 'object' ? plan : { hours: equalWeights(24) };
-    return [
-      name,
-      {
-        ...own,
-        budget: formatUnits(Math.min(LIMITS.units, Math.round(budget * share)), decimals),
-        plan: pace ? hours : undefined,
-      },
-    ] as const;
+    const weekly = formatUnits(Math.min(LIMITS.units, Math.round(budget * share)), decimals);
+    return [name, { ...own, budget: weekly, plan: pace ? hours : undefined }] as const;
   });
   const [from, to] = [start, start + WEEK_MS].map((time) => new Date(time).toISOString());
   const horizon = {

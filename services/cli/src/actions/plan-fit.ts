@@ -2,8 +2,6 @@
 import { basename, dirname, relative, resolve } from 'node:path';
 import {
   cautionsOf,
-  counted,
-  figure,
   fitPlan,
   planCsv,
   readPast,
@@ -15,7 +13,7 @@ import {
 } from '@paceline/analysis';
 import type { LoadedCampaign } from '@paceline/campaign';
 import { loadCampaign, readRounds } from '@paceline/importers';
-import { InputError } from '@paceline/messages';
+import { counted, figure, InputError } from '@paceline/messages';
 import { checkOut, writeOut } from '../out-file.ts';
 import { printable, warn } from '../terminal.ts';
 
@@ -35,8 +33,8 @@ async function load({ campaign, out, set = [] }: FitOptions): Promise<LoadedCamp
   try {
     return await loadCampaign(campaign, set, warn);
   } catch (error) {
-    const awaited = error instanceof InputError && error.message.includes(`${basename(out)}: no such file`);
-    if (!awaited) throw error;
+    const lacksOut = error instanceof InputError && error.message.includes(`${basename(out)}: no such file`);
+    if (!lacksOut) throw error;
     return loadCampaign(campaign, [...set, 'plan=even'], warn);
   }
 }
@@ -56,15 +54,8 @@ export async function fit(log: string, options: FitOptions): Promise<void> {
   );
   const past = withoutDates(whole, options.exclude ?? [], settings);
   const fitted = await withHighs(() => fitPlan(past, settings));
-  cautionsOf(settings, fitted).forEach((caution) => warn(caution));
-  writeOut(
-    out,
-    planCsv(
-      campaign,
-      fitted.resources.map(({ shares }) => shares),
-      week !== null,
-    ),
-  );
+  for (const caution of cautionsOf(settings, fitted)) warn(caution);
+  writeOut(out, planCsv(campaign, fitted, week !== null));
 
   const slots = settings.horizon.edges.length - 1;
   const prices = startPricesOf(settings, fitted);

@@ -1,6 +1,6 @@
 /** The local days of a past log, and which of them are unlike the rest. */
 import { HOUR_MS, offsetOf } from '@paceline/campaign';
-import type { PastLog } from './past-log.ts';
+import type { PastLog } from '../../past-log.ts';
 
 export const DAY_MS = 24 * HOUR_MS;
 /** With two of a weekday, nothing says which of them is the odd one. */
@@ -10,8 +10,8 @@ const ODD = { distance: 0.1, times: 3 };
 /** Rounds, reward and cost. */
 const MEASURES = 3;
 
-/** Local time, as milliseconds since 1970 on the wall. */
-export function wallTime(time: number, zone: string): number {
+/** What a local clock shows, as milliseconds since 1970. */
+function wallTime(time: number, zone: string): number {
   return time + offsetOf(zone, time);
 }
 
@@ -43,7 +43,7 @@ function profilesOf(log: PastLog, times: Float64Array, zone: string): Map<number
     if (!profiles.has(day)) profiles.set(day, new Float64Array(24 * MEASURES));
     const [profile, at] = [profiles.get(day)!, (hour - 24 * day) * MEASURES];
     profile[at]!++;
-    for (const { reward, cost } of log.options(round, 1)) {
+    for (const { reward, cost } of log.options(round)) {
       profile[at + 1]! += reward;
       profile[at + 2]! += cost[0]!;
     }

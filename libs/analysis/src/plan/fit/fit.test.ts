@@ -3,9 +3,10 @@ import { draw, drawKey } from '@paceline/hashing';
 import { expect, it } from 'vitest';
 import { withoutDates } from '../fitting.ts';
 import { fitPlan } from './fit.ts';
-import { PastLog } from './past-log.ts';
+import { PastLog } from '../../past-log.ts';
 
 const HOUR = 3_600_000;
+const MONDAY = Date.parse('2026-01-05T00:00-05:00');
 const near = (values, digits = 2) => values.map((value) => expect.closeTo(value, digits));
 
 function campaign(budget, more) {
@@ -55,10 +56,8 @@ it('plans on the means for a learner that chooses before it sees the options', (
 
 it('does not take chance for a pattern', () => {
   // Thirty purchases in 24 slots leave several slots with none.
-  const [{ shares }] = fitPlan(
-    logOf(40_000, (_, u) => u),
-    campaign(30),
-  ).resources;
+  const log = logOf(40_000, (_, u) => u);
+  const [{ shares }] = fitPlan(log, campaign(30)).resources;
   expect(Math.min(...shares)).toBeGreaterThan(0.5 / 24);
 });
 
@@ -71,39 +70,28 @@ it('keeps a worthless slot above thin, and a closed one closed', () => {
 });
 
 it('gives a price of zero where the budget cannot be spent, and an even plan where nothing is worth buying', () => {
-  expect(
-    fitPlan(
-      logOf(100, () => 1),
-      campaign(90_000, halves),
-    ).resources,
-  ).toEqual([{ shares: [0.5, 0.5], price: 0, spend: 40_000 }]);
-  expect(
-    fitPlan(
-      logOf(100, () => 0),
-      campaign(9, halves),
-    ).resources,
-  ).toEqual([{ shares: [0.5, 0.5], price: 0, spend: 0 }]);
+  const [good, worthless] = [1, 0].map((reward) => logOf(100, () => reward));
+  expect(fitPlan(good, campaign(90_000, halves)).resources).toEqual([{ shares: [0.5, 0.5], price: 0, spend: 40_000 }]);
+  expect(fitPlan(worthless, campaign(9, halves)).resources).toEqual([{ shares: [0.5, 0.5], price: 0, spend: 0 }]);
 });
 
-const clock = (start, end, weights) => ({
+const clock = (start, end) => ({
   horizon: { start, end, timeZone: 'America/New_York', expectedRounds: 1e8 },
-  plan: { weights },
+  ...halves,
 });
 
 it('matches a winter log to a summer horizon by local time of day', () => {
-  const midnight = Date.parse('2026-01-05T00:00-05:00');
   const log = logOf(
     48_000,
     (done, u) => ((done * 2) % 1 < 0.5 ? u / 2 : u),
-    (t) => midnight + t * 3_600,
+    (t) => MONDAY + t * 3_600,
   );
-  const fitted = fitPlan(log, campaign(9_600, clock('2026-07-01 12:00', '2026-07-02 12:00', [1, 1])));
+  const fitted = fitPlan(log, campaign(9_600, clock('2026-07-01 12:00', '2026-07-02 12:00')));
   expect(fitted.placedBy).toBe('time of day');
   expect(fitted.rounds).toBeCloseTo(24_000, -1);
   expect(fitted.resources[0].shares).toEqual(near([0.75, 0.25], 1.5));
 });
 
-const MONDAY = Date.parse('2026-01-05T00:00-05:00');
 /** Days from a Monday, with 100 rounds an hour. */
 const daysOf = (days, rewardOf) =>
   logOf(
@@ -117,14 +105,14 @@ it.each([
   [14, 'time of day', [0.5, 0.5]],
 ])('with %i days, plans a Friday and a poor Saturday by %s', (days, placedBy, shares) => {
   const log = daysOf(days, (day, _, u) => (day % 7 < 5 ? u : u / 2));
-  const fitted = fitPlan(log, campaign(1_920, clock('2026-02-06 00:00', '2026-02-08 00:00', [1, 1])));
+  const fitted = fitPlan(log, campaign(1_920, clock('2026-02-06 00:00', '2026-02-08 00:00')));
   expect([fitted.placedBy, fitted.oddDates]).toEqual([placedBy, undefined]);
   expect(fitted.resources[0].shares).toEqual(near(shares, 1.2));
 });
 
 it.each([7, 21])('is not led by one odd Saturday in %i days', (days) => {
   const log = daysOf(days, (day, time, u) => (day === 5 && time < 0.5 ? u : u / 4));
-  const fitted = fitPlan(log, campaign(240, clock('2026-02-07 00:00', '2026-02-08 00:00', [1, 1])));
+  const fitted = fitPlan(log, campaign(240, clock('2026-02-07 00:00', '2026-02-08 00:00')));
   expect(fitted.oddDates).toEqual(['2026-01-10']);
   expect(fitted.rounds).toBeCloseTo(2_400, -1);
   expect(fitted.resources[0].shares).toEqual(near([0.5, 0.5], 1));
@@ -137,7 +125,7 @@ it('leaves out dates, and takes them for a gap and not for silence, even on a da
     (_, u) => u,
     (t) => saturday + (t * HOUR) / 100,
   );
-  const settings = campaign(240, clock('2026-04-01 00:00', '2026-04-02 00:00', [1, 1]));
+  const settings = campaign(240, clock('2026-04-01 00:00', '2026-04-02 00:00'));
   const kept = withoutDates(log, [['2026-03-08', '2026-03-08']], settings);
   expect(kept.rounds).toBe(4_800);
   expect(fitPlan(kept, settings).rounds).toBeCloseTo(2_400, -1);
@@ -145,13 +133,12 @@ it('leaves out dates, and takes them for a gap and not for silence, even on a da
 });
 
 it('plans the hours that the log lacks as average, and says how many they are', () => {
-  const midnight = Date.parse('2026-01-05T00:00-05:00');
   const log = logOf(
     12_000,
     (_, u) => u,
-    (t) => midnight + t * 3_600,
+    (t) => MONDAY + t * 3_600,
   );
-  const fitted = fitPlan(log, campaign(6_000, clock('2026-02-06 00:00', '2026-02-07 00:00', [1, 1])));
+  const fitted = fitPlan(log, campaign(6_000, clock('2026-02-06 00:00', '2026-02-07 00:00')));
   expect(fitted.unseen).toBe(0.5);
   expect([...fitted.resources[0].shares, fitted.resources[0].price]).toEqual(near([0.5, 0.5, 0.75], 1.5));
 });

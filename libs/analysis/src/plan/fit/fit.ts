@@ -5,7 +5,7 @@ import { sharesAbove, shrink, sum, THIN_MARGIN } from '@paceline/learners';
 import { type Allocation, RoundLog, zeros } from '@paceline/optima';
 import type { Settings } from '@paceline/schemas';
 import { dateOf, dayOf, oddDays, showsWeekdays } from './days.ts';
-import type { PastLog } from './past-log.ts';
+import type { PastLog } from '../../past-log.ts';
 import { place, type Placement } from './placement.ts';
 
 interface FittedResource {
@@ -83,13 +83,9 @@ function fitAll(log: PastLog, settings: Settings, byWeekday: boolean): FittedPla
     return amounts;
   };
 
-  const best = allocateByHalves(
-    log,
-    settings,
-    cells,
-    weights,
-    resources.map(({ budget }) => budget * seen),
-  );
+  const budgets = resources.map(({ budget }) => budget * seen);
+  const best = allocateByHalves(log, settings, cells, weights, budgets);
+  const whole = (part: number): number => (seen > 0 ? part / seen : 0);
   const floor = (THIN_MARGIN * horizon.rounds ** -0.25) / sum(lengths);
   const fitted = resources.map((resource, i): FittedResource => {
     const spend = best.spend[i]!;
@@ -99,9 +95,8 @@ function fitAll(log: PastLog, settings: Settings, byWeekday: boolean): FittedPla
     const wanted = sum(spend) > 0 ? ifOpen(bySlot(shrink([half(0), half(1)], traffic))) : [];
     const floors = ifOpen(lengths.map((length) => length * Math.min(floor, 1 / sum(lengths))));
     const shares = sharesAbove(sum(wanted) > 0 ? wanted : ifOpen(lengths), floors);
-    return { shares, price: best.prices[i]!, spend: seen > 0 ? sum(spend) / seen : 0 };
+    return { shares, price: best.prices[i]!, spend: whole(sum(spend)) };
   });
-  const whole = (part: number): number => (seen > 0 ? part / seen : 0);
   return {
     resources: fitted,
     placedBy: by,

@@ -2,14 +2,13 @@
  * Lays a past log over a horizon. Both are cut into cells, such as the hours of the day, and what the log shows in a
  * cell stands for every piece of the horizon in that cell. Lengths are in rounds or milliseconds, as the horizon is.
  */
-import { localHour, slotAt } from '@paceline/campaign';
+import { HOUR_MS, lengthOf, localHour, slotAt } from '@paceline/campaign';
 import { zeros } from '@paceline/optima';
 import type { Horizon, Settings } from '@paceline/schemas';
 import { DAY_MS, dayOf } from './days.ts';
-import type { PastLog } from './past-log.ts';
+import type { PastLog } from '../../past-log.ts';
 
 const MINUTE_MS = 60_000;
-const HOUR_MS = 60 * MINUTE_MS;
 const WEEK_MS = 7 * DAY_MS;
 const CELLS_MS = [60, 30, 15, 5, 1].map((minutes) => minutes * MINUTE_MS);
 /** A cell that the log only grazes would be multiplied out of all proportion. */
@@ -26,10 +25,10 @@ export interface Placement {
   pieces: { slot: number; cell: number; length: number }[];
 }
 
-/** The log, stretched or squeezed to the length of the horizon. One of several periods is laid over it period by period. */
+/** The log, stretched or squeezed to the length of the horizon. A log of several periods is laid over it one at a time. */
 function byOrder({ rounds }: PastLog, { horizon, renewal }: Placed, slots: readonly number[]): Placement {
   const { edges, rounds: expected } = horizon;
-  const [length, cycle] = [edges.at(-1)! - edges[0]!, Math.min(rounds, renewal?.rounds ?? Infinity)];
+  const [length, cycle] = [lengthOf(horizon), Math.min(rounds, renewal?.rounds ?? Infinity)];
   const cells = new Uint32Array(rounds).map((_, t) =>
     slotAt({ edges }, edges[0]! + (((t % cycle) + 0.5) * length) / cycle),
   );
@@ -70,18 +69,18 @@ class Cycle {
   }
 }
 
-/** How long the log watched each cell. A silence of over a day is a gap in the log, not a lack of traffic. */
+/** A silence of over a day, or of a whole date of 23 hours, is a gap in the log and not a lack of traffic. */
+function isGap(from: number, to: number, zone: string): boolean {
+  return to - from > DAY_MS || (to - from > DAY_MS - HOUR_MS && dayOf(to, zone) > dayOf(from, zone) + 1);
+}
+
+/** How long the log watched each cell. */
 function exposuresOf(sorted: Float64Array, cycle: Cycle): number[] {
   const exposures = zeros(cycle.periodMs / cycle.cellMs);
   let start = sorted[0]!;
   sorted.forEach((time, t) => {
     const next = sorted[t + 1] ?? Infinity;
-    // A day that is left out may have had only 23 hours.
-    const mostMs =
-      next - time > DAY_MS - HOUR_MS && next < Infinity && dayOf(next, cycle.zone) > dayOf(time, cycle.zone) + 1
-        ? 0
-        : DAY_MS;
-    if (next - time <= mostMs) return;
+    if (!isGap(time, next, cycle.zone)) return;
     cycle.walk(start, time, (cell, length) => (exposures[cell]! += length));
     start = next;
   });
@@ -95,7 +94,7 @@ function byTime(
   slots: readonly number[],
   byWeekday: boolean,
 ): Placement {
-  const slotMs = (edges.at(-1)! - edges[0]!) / (edges.length - 1);
+  const slotMs = lengthOf({ edges }) / (edges.length - 1);
   const cellMs = CELLS_MS.find((length) => length <= slotMs) ?? MINUTE_MS;
   const sorted = times.toSorted();
   const week = new Cycle(zone, WEEK_MS, cellMs);

@@ -1,4 +1,4 @@
-/** A log held compactly, since where a round falls on a new horizon depends on how long the whole log is. */
+/** A whole log in memory, held compactly, for fitting a plan or evaluating. */
 import { GrowingArray } from '@paceline/buffers';
 import { parseUnits } from '@paceline/campaign';
 import type { Option, Settings, StatedOption } from '@paceline/schemas';
@@ -57,12 +57,12 @@ export class PastLog {
   /** The rounds whose times pass a test. They must all have one. */
   during(isKept: (time: number) => boolean): PastLog {
     const kept = new PastLog(this.resources);
-    this.times!.forEach((time, round) => isKept(time) && kept.add(time, this.options(round, 1)));
+    this.times!.forEach((time, round) => isKept(time) && kept.add(time, this.options(round)));
     return kept;
   }
 
   /** The options of a round, from 0, scaled to stand for `weight` rounds. */
-  options(round: number, weight: number): Option[] {
+  options(round: number, weight = 1): Option[] {
     const { values } = this.rows;
     const options: Option[] = [];
     for (let at = this.ends.values[round - 1] ?? 0; at < this.ends.values[round]!; at += this.resources + 2) {
