@@ -16,7 +16,7 @@ export function headersOf(document: Stated): Record<string, string> {
   return Object.fromEntries(stated.map(([name, header]) => [name, String(header)]));
 }
 
-/** The context that key caps, which every round needs. */
+/** The context names that caps are keyed by, which every round needs. */
 export function keyNamesOf({ caps = {} }: Stated): string[] {
   return [...new Set(Object.values(caps).flatMap(({ by }) => namesOf(by)))].filter((name) => name !== BY_ACTION);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { CAMPAIGN, CLOCK, file, refusal, withoutFolder } from '../scratch.fixture.ts';
+import { CAMPAIGN, CLOCK, file, refusal } from '../scratch.fixture.ts';
 import { applySets, loadCampaign, loadRevision } from './load.ts';
 
 const load = (text: string | Buffer, ...sets: string[]) => loadCampaign(file('c.yaml', text), sets);
@@ -167,8 +167,6 @@ test('a revision inlines its plan file, and leaves local times to the running ca
       usd: { budget: '300', plan: { weights: [1, 2], starts: ['2026-03-01T00:00:00', '2026-03-09T12:00:00'] } },
     },
   });
-  expect(withoutFolder(await refusal(loadRevision(undefined, ['seed=1'])))).toContain(
-    '--set seed=1: seed: unknown key',
-  );
+  expect(await refusal(loadRevision(undefined, ['seed=1']))).toContain('--set seed=1: seed: unknown key');
   await expect(loadRevision(undefined)).rejects.toThrow('changes nothing');
 });

@@ -23,8 +23,7 @@ const toStandardError: Warn = (message) => void process.stderr.write(`warning: $
 
 function resolve(document: CampaignDocument): LoadedCampaign {
   const context = contextNamesOf(document);
-  const known = [...new Set([...ROLES, ...Object.keys(document.resources), 'context', ...context])];
-  known.push(...TRACE_ROLES);
+  const known = [...new Set([...ROLES, ...Object.keys(document.resources), 'context', ...context]), ...TRACE_ROLES];
   const unknown = Object.keys(document.columns ?? {}).find((role) => !known.includes(role));
   if (unknown !== undefined) throw new SettingsError(['columns', unknown], `unknown key; ${suggest(unknown, known)}`);
   const settings = resolveSettings(document);

@@ -22,8 +22,10 @@ const START_NAMES = ['start', 'start time', 'start date', 'from', 'time', 'date'
 const HOUR_OF_WEEK = 'hour of week';
 const LABELS = ['slot', 'hour', 'day', 'week', 'end', 'endtime', 'enddate', 'to', 'note', 'notes', 'comment', ''];
 
-function firstOf(table: Table, names: string[]): Column | undefined {
-  return names.reduce<Column | undefined>((found, name) => found ?? findColumn(table, name), undefined);
+/** The column of the first name that the table has, and that no resource has. */
+function firstOf(table: Table, names: string[], resources: string[] = []): Column | undefined {
+  const free = names.filter((name) => !resources.includes(name));
+  return free.reduce<Column | undefined>((found, name) => found ?? findColumn(table, name), undefined);
 }
 
 async function rowsOf(table: Table): Promise<Row[]> {
@@ -51,14 +53,8 @@ export class PlanFile {
     private readonly context: PlanContext,
   ) {
     const named = context.campaign && Object.keys(context.campaign.resources);
-    this.start = firstOf(
-      table,
-      START_NAMES.filter((name) => !named?.includes(name)),
-    );
-    this.shared = firstOf(
-      table,
-      SHARED_NAMES.filter((name) => !named?.includes(name)),
-    );
+    this.start = firstOf(table, START_NAMES, named);
+    this.shared = firstOf(table, SHARED_NAMES, named);
     const mayRenew = context.campaign ? context.campaign.horizon.every !== undefined : !this.shared;
     this.isByHour = mayRenew && findColumn(table, HOUR_OF_WEEK) !== undefined;
     const others = table.header.filter(
@@ -95,6 +91,7 @@ export class PlanFile {
     const read = this.numbers.reader(column.name, [resource]);
     const weights = this.eachRow((cells) => {
       const cell = cells[column.index] ?? '';
+      // Adding 0 turns -0 into 0.
       const weight = Number(read(cell)) + 0;
       if (weight >= 0 && weight <= LIMITS.reward) return weight;
       throw new BadRow(

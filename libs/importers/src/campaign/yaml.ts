@@ -47,7 +47,7 @@ function tooDeepAt(text: string): number {
 }
 
 /** Keeps numbers as typed, and finds a repeated key, which the parser would take quadratic time to do. */
-function settle(document: Document, refuse: (offset: number, problem: string) => never): void {
+function keepDigitsAndCheckKeys(document: Document, refuse: (offset: number, problem: string) => never): void {
   visit(document, {
     Map(_, { items }) {
       const keys = new Set<unknown>();
@@ -79,7 +79,7 @@ export function parseYaml(typed: string, place: (line: number) => string): Parse
     );
   }
   try {
-    settle(document, refuse);
+    keepDigitsAndCheckKeys(document, refuse);
     return { value: document.toJS(), lineOf: (path) => lineAt(offsetOf(document, path)) };
   } catch (error) {
     if (error instanceof InputError) throw error;

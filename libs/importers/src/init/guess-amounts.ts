@@ -23,8 +23,7 @@ export function guessReward(table: Table, numbers: Column[]): Column | undefined
   // Where a row counts many clicks, it is a sum, and a rate or a score beside that is not what was earned.
   const counts = named.filter(({ name }) => has(name, WORDS.events) && !isRatio(name));
   const isSummed = counts.some((column) => sizesOf(table, column).some((size) => size > 1));
-  const fit = named.filter(({ name }) => !isSummed || !(isRatio(name) || has(name, [...RATES, 'score', 'quality'])));
-  return fit[0];
+  return named.find(({ name }) => !isSummed || !(isRatio(name) || has(name, [...RATES, 'score', 'quality'])));
 }
 
 /** The column that the others are parts of, by its name or by its values. */
@@ -38,7 +37,7 @@ function totalOf(table: Table, costs: Column[]): Column | undefined {
   return costs.length > 2 ? costs.find((_, at) => isSum(at)) : undefined;
 }
 
-/** Of costs of one kind, likeliest first. */
+/** The one to budget, among costs of one kind that come likeliest first. */
 function oneOf(table: Table, costs: Column[]): Column[] {
   const [first, second] = costs;
   const plain = first && isJust(first.name, WORDS.cost) ? first : undefined;

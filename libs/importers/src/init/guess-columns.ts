@@ -9,7 +9,7 @@ import { isTraceHeader, TRACE_ROLES } from '../options/trace-columns.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
 import { type Column, headerKey, type Table } from '../tables/table.ts';
 import { guessCosts, guessReward } from './guess-amounts.ts';
-import { rank, ranked, WORDS } from './vocabulary.ts';
+import { has, ranked, WORDS } from './vocabulary.ts';
 
 export interface GuessedColumns {
   resources: string[];
@@ -47,7 +47,7 @@ function holdsTimes(table: Table, column: Column, { format }: Stated): boolean {
 }
 
 /** Whether the rows come in runs of one `round`, within which no action repeats. */
-function groups({ sample }: Table, round: Column, action: Column): boolean {
+function groupsRows({ sample }: Table, round: Column, action: Column): boolean {
   const runs = new Map<string | undefined, Set<string | undefined>>();
   let previous: string | undefined;
   for (const { cells } of sample) {
@@ -56,14 +56,14 @@ function groups({ sample }: Table, round: Column, action: Column): boolean {
     runs.set(key, (runs.get(key) ?? new Set()).add(name));
     previous = key;
   }
-  return runs.size < sample.length && (runs.size > 1 || rank(round.name, WORDS.round) < Infinity);
+  return runs.size < sample.length && (runs.size > 1 || has(round.name, WORDS.round));
 }
 
 function guessGrouping(
   table: Table,
   columns: Column[],
   given: (role: string) => Column | undefined,
-): (Column | undefined)[] {
+): [round: Column | undefined, action: Column | undefined] {
   const [round, action] = [given('round'), given('action')];
   const valuesOf = (column: Column): number => new Set(sampleCells(table, [column])).size;
   // A column with one value offers no choice, whatever it is called.
@@ -76,9 +76,8 @@ function guessGrouping(
     ? [round]
     : [...ranked(columns, WORDS.round), ...ranked(columns, WORDS.time), ...columns.slice(0, 1)];
   for (const each of actions) {
-    const likely =
-      action || named.includes(each) ? rounds : rounds.filter(({ name }) => rank(name, WORDS.round) < Infinity);
-    const grouping = likely.find((other) => other.index !== each.index && groups(table, other, each));
+    const likely = action || named.includes(each) ? rounds : rounds.filter(({ name }) => has(name, WORDS.round));
+    const grouping = likely.find((other) => other.index !== each.index && groupsRows(table, other, each));
     if (grouping) return [grouping, each];
   }
   return [round, action ?? named.find(({ name }) => WORDS.action.includes(headerKey(name)))];

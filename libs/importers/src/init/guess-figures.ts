@@ -1,8 +1,7 @@
 /** Turns a survey of a log into a campaign's horizon, maxima and budgets, each with its reason. */
 import { type CampaignDocument, formatUnits, HOUR_MS, LIMITS, parseUnits } from '@paceline/campaign';
-import { InputError } from '@paceline/messages';
+import { counted, InputError } from '@paceline/messages';
 import { DateTime, Duration, IANAZone } from 'luxon';
-import { counted } from '../options/cautions.ts';
 import type { Costs, Survey } from './survey.ts';
 
 const MINUTE_MS = 60_000;
@@ -43,23 +42,22 @@ export function periodsIn({ rounds, times }: Survey, { every }: CampaignDocument
   return spanMs >= HOUR_MS ? spanMs / Duration.fromObject({ [every]: 1 }).toMillis() : 1;
 }
 
-/** `paid` is what an earlier policy spent, where the log is of that. It makes the budget to compare at. */
+/** `paid` is what an earlier policy spent, if the log shows that. It becomes the budget, so that the two compare. */
 export function guessResource(name: string, costs: Costs, periods: number, paid?: number): Guess[] {
   const decimals = decimalsFor(costs);
   const maxCost = Math.max(roundUp(costs.largest) || 1, Number(`1e-${decimals}`));
-  const share = paid
+  const budget = paid
     ? paid / periods
     : Number(((costs.ofBest || costs.ofCostliest) * (BUDGET_SHARE / periods)).toPrecision(2));
   const total = `the ${shown(costs.ofBest || costs.ofCostliest)} that each round's ${costs.ofBest ? 'best' : 'most expensive'} option would cost`;
-  const basis =
-    share >= maxCost
-      ? `${paid ? 'what the log spent' : `about a quarter of ${total}`}${periods !== 1 ? `, over ${shown(Number(periods.toPrecision(3)))} periods` : ''}`
-      : 'enough for one round';
+  const source = paid ? 'what the log spent' : `about a quarter of ${total}`;
+  const spread = periods === 1 ? '' : `, over ${shown(Number(periods.toPrecision(3)))} periods`;
+  const basis = budget >= maxCost ? source + spread : 'enough for one round';
   const places = decimals < costs.decimals ? 'finer costs are rounded' : 'enough to keep every cost exact';
   return [
     {
       path: ['resources', name, 'budget'],
-      value: amount(Math.max(share, maxCost), decimals),
+      value: amount(Math.max(budget, maxCost), decimals),
       why: `${basis}; put your own here`,
     },
     {
@@ -77,7 +75,7 @@ export function guessMaxReward({ maxReward }: Survey): Guess {
 
 /** A cheap action gets its own limit, so that it does not hold the budget of an expensive one. */
 export function guessActions({ actions, costs }: Survey, resources: string[]): Guess {
-  const limits = [...actions].map(([action, largest]) => {
+  const limits = [...actions].map(([action, { largest }]) => {
     const own = resources.flatMap((name, at): [string, string][] => {
       const limit = roundUp(largest[at]!);
       return limit > 0 && limit <= costs[at]!.largest / 2 ? [[name, amount(limit, decimalsFor(costs[at]!))]] : [];

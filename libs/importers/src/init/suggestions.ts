@@ -22,8 +22,8 @@ function describesRounds(table: Table, column: Column, round: number): boolean {
   });
 }
 
-export function suggestKeys(table: Table, { headers }: GuessedColumns, { uses }: Survey): Guess[] {
-  if (uses.size < 2 || uses.size > MAX_LISTED) return [];
+export function suggestKeys(table: Table, { headers }: GuessedColumns, { actions }: Survey): Guess[] {
+  if (actions.size < 2 || actions.size > MAX_LISTED) return [];
   const taken = Object.values(headers);
   const results = [...WORDS.reward, ...WORDS.cost, ...WORDS.time, ...WORDS.action, ...WORDS.afterwards, 'id', 'index'];
   const round = headers.round ? table.header.indexOf(headers.round) : -1;
@@ -32,7 +32,7 @@ export function suggestKeys(table: Table, { headers }: GuessedColumns, { uses }:
     .filter((name) => !has(name, results) || has(name, WORDS.beforehand))
     .filter((name) => describesRounds(table, { name, index: table.header.indexOf(name) }, round))
     .slice(0, MOST_SUGGESTED);
-  const [cheapest] = [...uses].reduce((a, b) => (b[1].cost / b[1].rounds < a[1].cost / a[1].rounds ? b : a));
+  const [cheapest] = [...actions].reduce((a, b) => (b[1].cost / b[1].rounds < a[1].cost / a[1].rounds ? b : a));
   const learnFrom = {
     path: ['learnFrom'],
     value: context,

@@ -32,11 +32,9 @@ export class Survey {
   private readonly signs = { choices: 0, unpriced: 0, unscored: 0, probabilities: 0, marks: 0 };
   /** What the earlier policy spent, by resource, if each row is something that it did. */
   readonly paid: number[];
-  /** Each action's rounds and its total of the first cost, until there are too many to list. */
-  readonly uses = new Map<string, { rounds: number; cost: number }>();
   readonly costs: Costs[];
-  /** The largest costs of each action, until there are too many to list. */
-  readonly actions = new Map<string, number[]>();
+  /** Each action's rounds, its total of the first cost and its largest costs, until there are too many to list. */
+  readonly actions = new Map<string, { rounds: number; cost: number; largest: number[] }>();
   /** `steps` counts the rounds that moved the clock on, and `late` those that came after a later one. */
   readonly times = { count: 0, first: Infinity, last: -Infinity, steps: 0, late: 0, offsetMs: null as number | null };
 
@@ -61,13 +59,7 @@ export class Survey {
     const best = options.reduce((a, b) => (b.reward > a.reward ? b : a));
     this.maxReward = Math.max(this.maxReward, best.reward || 0);
     this.addSigns(options, trace!);
-    for (const { action } of options) {
-      if (this.actions.size <= MAX_LISTED && !this.actions.has(action))
-        this.actions.set(
-          action,
-          this.costs.map(() => 0),
-        );
-    }
+    for (const option of options) this.addAction(option);
     for (let at = 0; at < this.costs.length; at++) this.addCosts(options, best, at);
   }
 
@@ -80,12 +72,16 @@ export class Survey {
     if (probability > 0) signs.probabilities++;
     if (chosen !== null) signs.marks++;
     if (won !== false) resources.forEach((name, at) => (this.paid[at]! += Number(cost[name])));
-    for (const option of options) {
-      const use = this.uses.get(option.action) ?? { rounds: 0, cost: 0 };
-      use.rounds++;
-      use.cost += Number(option.cost[resources[0]!]);
-      if (this.uses.size <= MAX_LISTED) this.uses.set(option.action, use);
-    }
+  }
+
+  private addAction({ action, cost }: StatedOption): void {
+    const { actions, resources } = this;
+    if (actions.size <= MAX_LISTED && !actions.has(action))
+      actions.set(action, { rounds: 0, cost: 0, largest: resources.map(() => 0) });
+    const use = actions.get(action);
+    if (!use) return;
+    use.rounds++;
+    use.cost += Number(cost[resources[0]!]);
   }
 
   private addTime(time: number): void {
@@ -103,7 +99,7 @@ export class Survey {
     for (const option of options) {
       const text = option.cost[this.resources[at]!]!;
       const cost = Number(text);
-      const largest = this.actions.get(option.action);
+      const largest = this.actions.get(option.action)?.largest;
       if (largest) largest[at] = Math.max(largest[at]!, cost);
       if (option === best) costs.ofBest += cost;
       if (cost > 0) costs.decimals = Math.max(costs.decimals, placesOf(text));

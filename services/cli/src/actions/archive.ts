@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { filesIn, StoredLog } from '@paceline/durable';
 import type { KafkaLog } from '@paceline/kafka';
-import { InputError, isDiskFull, messageOf } from '@paceline/messages';
+import { counted, InputError, isDiskFull, messageOf } from '@paceline/messages';
 import { Archive, type Archived, copyToArchive, noteArchived, type ReadOnlyLog } from '@paceline/runtime';
 import { warn, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
@@ -51,6 +51,6 @@ export async function archive(flags: RemoteOptions & { out: string; data?: strin
   console.log(
     json
       ? JSON.stringify({ added, partitions })
-      : `Added ${added.toLocaleString('en-US')} command${added === 1 ? '' : 's'} to ${out}. It has every command from ${start}.`,
+      : `Added ${counted(added, 'command')} to ${out}. It has every command from ${start}.`,
   );
 }

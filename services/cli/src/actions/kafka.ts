@@ -1,6 +1,6 @@
 /** A command's use of Kafka, from connecting to letting go. */
-import { warn } from '../terminal.ts';
 import { KafkaLog, type KafkaOptions, kafkaSettings } from '@paceline/kafka';
+import { warn } from '../terminal.ts';
 
 export interface RemoteOptions extends KafkaOptions {
   /** In seconds: how long Kafka or the services may stay silent. */

@@ -11,7 +11,7 @@ export type UseRecording = (recording: audit.Recording) => Promise<void>;
 
 export interface Reading {
   progress: ShowProgress;
-  earliest?: boolean | undefined;
+  earliest?: boolean;
   /** Stops where this audit does. */
   extent?: audit.Extent;
 }
@@ -19,10 +19,8 @@ export interface Reading {
 /** The file that a path stands for. A folder that is no archive stands for its commands.avro, or else for its log. */
 export function commandsAt(path: string): string {
   if (!statSync(path, { throwIfNoEntry: false })?.isDirectory() || isArchive(path)) return path;
-  return join(
-    path,
-    existsSync(join(path, LOG_FILE)) && !existsSync(join(path, 'commands.avro')) ? LOG_FILE : 'commands.avro',
-  );
+  const [log, file] = [join(path, LOG_FILE), join(path, 'commands.avro')];
+  return existsSync(log) && !existsSync(file) ? log : file;
 }
 
 export const commandsBeside = (db: string): string => commandsAt(dirname(db));

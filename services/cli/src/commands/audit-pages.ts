@@ -3,28 +3,22 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '@paceline/messages';
 import type { Command } from 'commander';
+import type { AuditFlags } from '../actions/audit.ts';
 import { wholeNumber } from '../flags.ts';
 import { printable, warn } from '../terminal.ts';
 
 const DEFAULT_PORT = 7223;
 
-interface Shared {
-  db: string;
-  json?: boolean;
-}
+type ReportFlags = AuditFlags & { out?: string; campaign?: string };
+type ServeFlags = AuditFlags & { host: string; port: number; tokenFile?: string };
 
-async function report({
-  db,
-  out = join(dirname(db), 'report.html'),
-  campaign,
-  json,
-}: Shared & { out?: string; campaign?: string }): Promise<void> {
+async function report({ db, out = join(dirname(db), 'report.html'), campaign, json }: ReportFlags): Promise<void> {
   const { writeReport } = await import('@paceline/audit');
   await writeReport(db, out, { campaign });
   console.log(json ? JSON.stringify({ file: out }) : printable(`Wrote ${out}`));
 }
 
-async function tokenFrom(file: string | undefined): Promise<string | undefined> {
+function tokenFrom(file: string | undefined): string | undefined {
   try {
     return (file === undefined ? process.env.PACELINE_AUDIT_TOKEN || undefined : readFileSync(file, 'utf8'))?.trim();
   } catch (cause) {
@@ -34,15 +28,9 @@ async function tokenFrom(file: string | undefined): Promise<string | undefined> 
   }
 }
 
-async function serve({
-  db,
-  host,
-  port,
-  tokenFile,
-  json,
-}: Shared & { host: string; port: number; tokenFile?: string }): Promise<void> {
+async function serve({ db, host, port, tokenFile, json }: ServeFlags): Promise<void> {
   const { serveAudit } = await import('@paceline/audit');
-  const server = await serveAudit(db, { host, port, token: await tokenFrom(tokenFile), warn });
+  const server = await serveAudit(db, { host, port, token: tokenFrom(tokenFile), warn });
   const interrupted = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   console.log(json ? JSON.stringify({ url: server.url }) : printable(`Serving ${db} at ${server.url}`));
   await interrupted;

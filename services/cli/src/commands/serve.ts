@@ -18,8 +18,19 @@ function checkSource({ data, brokers, audit, webhook }: ServerOptions, command: 
     throw new InputError('alerts come from the audit, so --webhook cannot go with --no-audit');
 }
 
+async function serve(options: ServerOptions & { json?: boolean; retention?: string }, command: Command): Promise<void> {
+  checkSource(options, command);
+  const retentionMs = await retentionMsOf(options.retention);
+  if (retentionMs && options.data === undefined)
+    throw new InputError('--retention applies to --data; on Kafka, give it to "topics create"');
+  const { runServer } = await import('@paceline/host/serve');
+  const announce = (url: string): void =>
+    console.log(options.json ? JSON.stringify({ url }) : `Paceline is serving at ${url}`);
+  process.exit(await runServer({ ...options, retentionMs }, announce));
+}
+
 export function register(program: Command): void {
-  const serve = program
+  const command = program
     .command('serve')
     .description('answer requests over HTTP and serve the pages, until stopped')
     .option('--data <dir>', 'run everything in this process, and keep it in this folder')
@@ -43,18 +54,5 @@ export function register(program: Command): void {
       ]),
     )
     .option('--json', 'print the address as one JSON document');
-  withKafkaFlags(serve).action(
-    async (options: ServerOptions & { json?: boolean; retention?: string }, command: Command) => {
-      checkSource(options, command);
-      const retentionMs = await retentionMsOf(options.retention);
-      if (retentionMs && options.data === undefined)
-        throw new InputError('--retention applies to --data; on Kafka, give it to "topics create"');
-      const { runServer } = await import('@paceline/host/serve');
-      process.exit(
-        await runServer({ ...options, retentionMs }, (url) =>
-          console.log(options.json ? JSON.stringify({ url }) : `Paceline is serving at ${url}`),
-        ),
-      );
-    },
-  );
+  withKafkaFlags(command).action(serve);
 }
