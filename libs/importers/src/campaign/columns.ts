@@ -4,8 +4,8 @@ import { BY_ACTION, type CampaignDocument, namesOf } from '@paceline/campaign';
 type Stated = Partial<Pick<CampaignDocument, 'columns' | 'caps' | 'resources' | 'learnFrom'>>;
 
 /** `columns.context` is a header like any other where a resource has that name. */
-function listsContext({ resources = {} }: Stated): boolean {
-  return !Object.hasOwn(resources, 'context');
+function listsContext({ resources }: Stated): boolean {
+  return !Object.hasOwn(resources ?? {}, 'context');
 }
 
 /** The log's own header for each role, resource or context name that has one. */

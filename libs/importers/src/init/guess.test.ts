@@ -107,15 +107,16 @@ test('keeps what --set states, and guesses around it', async () => {
   expect(guesses.map(({ path }) => path.join('.'))).not.toContain('resources.gb.budget');
 });
 
+test.each([
+  ['learnFrom=5', '--set learnFrom=5: learnFrom: must be a name, or a list of names'],
+  ['resources=null', '--set resources=null: resources: expected record, received null'],
+])('blames --set %s for its own fault', async (set, message) =>
+  expect(await refusal(guess('reward,usd\n1,1', set))).toBe(message),
+);
+
 test('lists even a single action for feedback that needs a list', async () => {
-  expect(
-    (
-      await guess(
-        rows('reward,usd', () => '1,1'),
-        'feedback=bandit',
-      )
-    ).document.actions,
-  ).toEqual(['take']);
+  const log = rows('reward,usd', () => '1,1');
+  expect((await guess(log, 'feedback=bandit')).document.actions).toEqual(['take']);
 });
 
 test('chooses decimals that keep the budget exact, whatever noise the costs have', async () => {

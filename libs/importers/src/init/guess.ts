@@ -32,7 +32,7 @@ export interface GuessedCampaign {
 }
 
 const readingShape = campaignShape
-  .pick({ columns: true, format: true, horizon: true, feedback: true, caps: true })
+  .pick({ columns: true, format: true, horizon: true, feedback: true, caps: true, learnFrom: true })
   .partial()
   .loose();
 
