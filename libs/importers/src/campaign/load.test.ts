@@ -31,6 +31,13 @@ describe('a campaign file', () => {
     );
   });
 
+  test('takes a number as the name of an action wherever one is named', async () => {
+    const { settings } = await load(
+      `${CAMPAIGN}actions: [3.5, 4.1]\nfallback: 3.5\ncaps: { c: { max: 1, actions: [4.1] } }`,
+    );
+    expect([settings.fallback, settings.caps[0]!.actions]).toEqual(['3.5', ['4.1']]);
+  });
+
   test.each([
     [CAMPAIGN.replace('maxCost', 'maxcost'), 'c.yaml:5: resources.usd.maxcost: unknown key; did you mean "maxCost"?'],
     [CAMPAIGN.replace(', maxCost: 4000', ''), 'c.yaml:5: resources.usd.maxCost: is missing'],

@@ -10,7 +10,7 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const AMOUNT = /^(?:resources\.\*\.(?:budget|maxCost)|actions\.\*\.maxCost\.\*|caps\.\*\.(?:max|overrides(?:\.\*)+))$/;
 const NUMBER =
   /^(?:maxReward|seed|lag|maxAhead|rememberCount|rules|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
-const NAME = /^(?:id|actions\.#|columns\.\*)$/;
+const NAME = /^(?:id|fallback|(?:caps\.\*\.)?actions\.#|columns\.\*)$/;
 
 function patternOf(path: Path): string {
   const named = ['resources', 'actions', 'columns', 'caps', 'labels'].includes(String(path[0]));
