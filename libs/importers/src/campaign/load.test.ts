@@ -160,6 +160,19 @@ describe('a plan file', () => {
     expect(await refusal(planned(plan))).toContain(message),
   );
 
+  test.each([
+    ['end: 2026-03-02', 0],
+    ['end: 2026-03-20', 1],
+    ['end: 2026-03-20, every: day', 0],
+    ['every: week', 1],
+  ])('of 24 hours, from March 1 with %s, draws %i warnings that its slots are not hours', async (keys, count) => {
+    const plan = file('hours.csv', ['hour,usd', ...Array.from({ length: 24 }, (_, hour) => `${hour},1`)].join('\n'));
+    const sets = [`plan.file=${plan}`, `horizon={ start: 2026-03-01, expectedRounds: 9, ${keys} }`];
+    const warnings: string[] = [];
+    await loadCampaign(file('c.yaml', CAMPAIGN), sets, (warning) => warnings.push(warning));
+    expect(warnings).toEqual(Array(count).fill(expect.stringContaining('are not hours')));
+  });
+
   test('that is missing is blamed on the line that names it', async () => {
     expect(await refusal(load(`${CAMPAIGN}plan: { file: gone.csv }`))).toBe(
       'c.yaml:7: plan.file: gone.csv: no such file; check the path',

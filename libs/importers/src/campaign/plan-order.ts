@@ -40,6 +40,14 @@ export function checkHours(table: Table, column: string): void {
   );
 }
 
+/** Whether a plan covers a stretch of time that is not one day. Where budgets renew, it covers one period. */
+function plansOtherThanADay(campaign: CampaignDocument | undefined): boolean {
+  const every = campaign?.horizon.every;
+  if (typeof every === 'string') return every !== 'day';
+  const [start, end] = wallSpan(campaign);
+  return !Number.isNaN(end - start) && end - start !== 24 * HOUR_MS;
+}
+
 export function checkOrder(table: Table, campaign: CampaignDocument | undefined, warn: Warn): void {
   if (table.header.length === 1) return checkNoBlank(table);
   const label = ['slot', 'hour'].find(
@@ -54,8 +62,7 @@ export function checkOrder(table: Table, campaign: CampaignDocument | undefined,
       `${where}: ${numbers[uneven]} follows ${numbers[uneven - 1]}; give every slot a row in order, or add a start column`,
     );
   }
-  const [start, end] = wallSpan(campaign);
-  if (label === 'hour' && numbers.length === 24 && Math.abs(end - start - 24 * HOUR_MS) > 0) {
+  if (label === 'hour' && numbers.length === 24 && plansOtherThanADay(campaign)) {
     warn(
       `${table.name}: its 24 rows cut the horizon into equal slots, which are not hours; use plan.hours for hours of the day`,
     );
