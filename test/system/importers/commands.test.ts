@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
@@ -39,10 +39,11 @@ test('init points an editor at the schema, and replaces a file only when told to
     status: 2,
     stderr: expect.stringContaining('--force'),
   });
-  expect(run('init log.csv --out log.csv --force')).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining('is the log'),
-  });
+  linkSync(join(cwd, 'log.csv'), join(cwd, 'link.csv'));
+  for (const out of ['log.csv', 'link.csv']) {
+    const stderr = `paceline: ${out} is one of the inputs; give another --out\n`;
+    expect(run(`init log.csv --out ${out} --force`)).toMatchObject({ status: 2, stderr });
+  }
   expect(['c.json', 'log.csv'].map((name) => readFileSync(join(cwd, name), 'utf8'))).toEqual([written, CLEAN]);
   expect(JSON.parse(run('init log.csv --out c.json --set seed=2 --force --json').stdout).campaign.seed).toBe(2);
 });

@@ -1,9 +1,10 @@
 /** Writes a campaign file guessed from a log, and says what was guessed. */
-import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { traitsOf } from '@paceline/campaign';
 import { guessCampaign, type GuessedCampaign } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
+import { checkOut } from '../out-file.ts';
 import { printable, warn } from '../terminal.ts';
 
 export interface InitOptions {
@@ -16,13 +17,6 @@ export interface InitOptions {
 
 /** Seen from the bundle, in services/cli/dist. */
 const SCHEMA = resolve(import.meta.dirname, '../../../schemas/campaign.schema.json');
-
-function checkOut(log: string, { out, force }: InitOptions): void {
-  if (!existsSync(out)) return;
-  if (existsSync(log) && realpathSync(log) === realpathSync(out))
-    throw new InputError(`${out} is the log; give another --out`);
-  if (!force) throw new InputError(`${out} exists; give another --out, or --force to replace it`);
-}
 
 function write(guessed: GuessedCampaign, { out, force }: InitOptions): void {
   const schema = existsSync(SCHEMA) ? relative(dirname(out), SCHEMA).replaceAll(sep, '/') : undefined;
@@ -78,7 +72,7 @@ function describe(guessed: GuessedCampaign, log: string, options: InitOptions): 
 }
 
 export async function initCampaign(log: string, options: InitOptions): Promise<void> {
-  checkOut(log, options);
+  checkOut(options.out, 'campaign.yaml', [log], options.force);
   const guessed = await guessCampaign(log, options.set ?? [], { skipBadRows: options.skipBadRows, warn });
   write(guessed, options);
   const { document, columns, unused } = guessed;
