@@ -78,5 +78,5 @@ export async function useInstalled(folder: string, bin: string) {
     'program.mts',
   );
   assert.equal(run(folder, process.execPath, 'program.mjs'), 'a function\n');
-  assert.match(run(folder, bin, 'audit', 'verify', '--db', 'data/audit.db'), /1 decisions/);
+  assert.match(run(folder, bin, 'audit', 'verify', '--db', 'data/audit.db'), /: 1 decision in 1 campaign,/);
 }

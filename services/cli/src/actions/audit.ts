@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import * as audit from '@paceline/audit';
 import { filesIn, isInUse } from '@paceline/durable';
-import { InputError } from '@paceline/messages';
+import { counted, InputError } from '@paceline/messages';
 import { printable, warn, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
 import { commandsAt, commandsBeside, fromFile, fromKafka, isLog, type UseRecording } from './recordings.ts';
@@ -80,7 +80,7 @@ export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?
 }
 
 function printVerdict(db: string, { verified, campaigns, rounds, since, differences }: audit.Verdict): void {
-  const counts = `${rounds.toLocaleString('en-US')} decisions in ${campaigns} campaign${campaigns === 1 ? '' : 's'}`;
+  const counts = `${counted(rounds, 'decision')} in ${counted(campaigns, 'campaign')}`;
   const match = since
     ? `${db} matches its commands since the checkpoint of ${since}: ${counts}. Of earlier spend only the sums were checked; --earliest or an archive checks more.`
     : `${db} matches its commands: ${counts}, with their spend, balances and benchmarks.`;
