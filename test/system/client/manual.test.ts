@@ -1,11 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { commandCodec, decisionCodec, VERSIONS } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { BIN } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
-import { pageOf, programOf } from './manual.ts';
+import { programOf } from './manual.ts';
 import { settingsOf, Stage } from './stage.ts';
 
 it("runs the manual's program on the built package, and the process ends by itself", () => {
@@ -26,11 +25,4 @@ it("releases the hold of a late grant with the manual's recipe", async () => {
   expect(await decideOrSkip(client, 'c')).toBeNull();
   stage.start();
   expect(await client.decide('c')).toMatchObject({ round: 2, reason: 'chosen' });
-});
-
-it('states the bytes that records begin with', () => {
-  for (const [name, { headers }] of Object.entries({ Command: commandCodec, Decision: decisionCodec })) {
-    const cells = VERSIONS.map((version) => `\`${headers.of(version).toString('hex').match(/../g).join(' ')}\``);
-    expect(pageOf('reference/wire.md')).toContain(`| \`${name}\` | ${cells.join(' | ')} |`);
-  }
 });

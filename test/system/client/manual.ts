@@ -1,10 +1,8 @@
 /** The programs in the client's manual. */
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { read } from '../../support/manual-pages.ts';
 
-export const pageOf = (name) => readFileSync(join(import.meta.dirname, '../../../docs', name), 'utf8');
-export const MANUAL = pageOf('reference/client.md');
+export const MANUAL = read('docs/reference/client.md');
 
 /** A program's text, with `paceline` meaning the given module. */
 export function programOf(title, entry) {

@@ -1,9 +1,11 @@
 /** The real ring on an embedded log, which a test can start late, restart, or cut off from its clients. */
-import { createClient } from '@paceline/client';
+import { createClient, sendAll } from '@paceline/client';
 import { REPLAY, Ring } from '@paceline/host/ring';
 import { EmbeddedLog } from '@paceline/runtime';
 import { commandCodec } from '@paceline/schemas';
 import { onTestFinished } from 'vitest';
+
+export const PATIENT_MS = 100_000;
 
 export const settingsOf = (id, changes = {}) => ({
   id,
@@ -54,6 +56,13 @@ export class Stage {
   get sent() {
     const commands = this.appends.flat().map(({ value }) => commandCodec.decode(value));
     return commands.filter(({ campaign }) => !campaign.startsWith('barrier-'));
+  }
+
+  /** Sends batches of commands as `paceline send` does, and gives their answers. */
+  async send(batches, timeoutMs = PATIENT_MS) {
+    const answers = [];
+    await sendAll(this.port, batches, { timeoutMs, onAnswers: (some) => void answers.push(...some) });
+    return answers;
   }
 
   async client(options = {}) {

@@ -1,14 +1,13 @@
 /** `send` and a replay on running services, against an undisturbed run of the same commands. */
-import { sendAll, SilenceError } from '@paceline/client';
+import { SilenceError } from '@paceline/client';
 import { LiveFollower } from '@paceline/host/remote';
 import { Receiver, stampedRecordOf } from '@paceline/runtime';
 import { command, decisionCodec, postingFrames } from '@paceline/schemas';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { randomFrom } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
-import { settingsOf, Stage } from './stage.ts';
+import { PATIENT_MS, settingsOf, Stage } from './stage.ts';
 
-const PATIENT = 100_000;
 const open = (id, changes) =>
   command('open', id, { id: 'open', settings: JSON.stringify(settingsOf(id, { clock: 'event', ...changes })) });
 const request = (campaign, id) => command('request', campaign, { id });
@@ -40,14 +39,8 @@ async function undisturbed(batches) {
   return { postings, answers };
 }
 
-async function answersTo(stage, batches, timeoutMs = PATIENT) {
-  const answers = [];
-  await sendAll(stage.port, batches, { timeoutMs, onAnswers: (some) => void answers.push(...some) });
-  return answers;
-}
-
 /** Runs the batches on a ring of their own, followed on the stage. Gives the follower's warnings. */
-async function replayOn(stage, batches, timeoutMs = PATIENT) {
+async function replayOn(stage, batches, timeoutMs = PATIENT_MS) {
   const [{ ring }, postings, warnings] = [new Stage().start(), [], []];
   const follower = new LiveFollower(stage.port, 1, timeoutMs, (warning) => warnings.push(warning));
   onTestFinished(() => follower.stop());
@@ -86,23 +79,23 @@ describe('send', () => {
   it('gives each of its own answers once, beside other senders', async () => {
     const stage = new Stage(3).start();
     const theirs = batchesOf(10, 'other').map((batch) => batch.filter(({ campaign }) => campaign !== ''));
-    const [answers] = await Promise.all([answersTo(stage, batchesOf(1)), answersTo(stage, theirs)]);
+    const [answers] = await Promise.all([stage.send(batchesOf(1)), stage.send(theirs)]);
     expect(byCampaign(answers)).toEqual(byCampaign((await undisturbed(batchesOf(1))).answers));
   });
 
   it.each([2, 3])('gives each answer once through restarts (seed %i)', async (seed) => {
     const stage = new Stage(3).start();
-    const answers = await answersTo(stage, restarting(stage, batchesOf(seed)));
+    const answers = await stage.send(restarting(stage, batchesOf(seed)));
     const wanted = (await undisturbed(batchesOf(seed))).answers;
     expect(byCampaign(answers)).toEqual(byCampaign(wanted));
   });
 
   it('takes no answer to an earlier run for its own', async () => {
     const stage = new Stage().start();
-    expect(await answersTo(stage, [[request('c', 'r1')]])).toMatchObject([{ code: 'unknown-campaign' }]);
-    await answersTo(stage, [[open('c')]]);
+    expect(await stage.send([[request('c', 'r1')]])).toMatchObject([{ code: 'unknown-campaign' }]);
+    await stage.send([[open('c')]]);
     stage.stop();
-    const again = answersTo(stage, [[request('c', 'r1')]]);
+    const again = stage.send([[request('c', 'r1')]]);
     await expect.poll(() => stage.appends.length).toBe(5);
     stage.start();
     expect(await again).toMatchObject([{ round: 1, reason: 'chosen' }]);
@@ -110,7 +103,7 @@ describe('send', () => {
 
   it('sends nothing to services that are away', async () => {
     const stage = new Stage();
-    await expect(answersTo(stage, [[open('c')]], 50)).rejects.toBeInstanceOf(SilenceError);
+    await expect(stage.send([[open('c')]], 50)).rejects.toBeInstanceOf(SilenceError);
     expect(stage.sent).toEqual([]);
   });
 
@@ -121,7 +114,7 @@ describe('send', () => {
       stage.stop();
       for (;;) yield Array.from({ length: 1000 }, () => command('tick', 'c'));
     }
-    await expect(answersTo(stage, endless(), 1000)).rejects.toBeInstanceOf(SilenceError);
+    await expect(stage.send(endless(), 1000)).rejects.toBeInstanceOf(SilenceError);
     expect(stage.sent.length).toBeLessThan(10);
   });
 
@@ -133,7 +126,7 @@ describe('send', () => {
       yield [request('c', 'r1')];
       await new Promise(() => {});
     }
-    await expect(answersTo(stage, idle(), 1000)).rejects.toBeInstanceOf(SilenceError);
+    await expect(stage.send(idle(), 1000)).rejects.toBeInstanceOf(SilenceError);
   });
 });
 
@@ -156,7 +149,7 @@ describe('a replay on running services', () => {
     const stage = new Stage().start();
     async function* disturbed() {
       yield [open('a'), open('b')];
-      await answersTo(stage, [[command('adjust', 'b', { id: 'theirs', cost: { usd: '0.01' } })]]);
+      await stage.send([[command('adjust', 'b', { id: 'theirs', cost: { usd: '0.01' } })]]);
       yield [request('a', 'r1'), request('b', 'r1')];
     }
     expect(await replayOn(stage, disturbed())).toEqual([expect.stringMatching(/OTHER RESULTS for "b".*own audit/)]);
@@ -204,7 +197,7 @@ describe('a replay on running services', () => {
     ['another command id', {}, 'again'],
   ])('refuses a used campaign id with %s before it sends a request', async (_, changes, id = 'open') => {
     const stage = new Stage().start();
-    await answersTo(stage, [[open('c')]]);
+    await stage.send([[open('c')]]);
     const batch = [open('new'), request('new', 'r1'), { ...open('c', changes), id }, request('c', 'r1')];
     await expect(replayOn(stage, [batch])).rejects.toThrow('"c" was already used');
     expect(stage.sent.map(({ type }) => type)).toEqual(['open', 'open', 'open']);
@@ -212,7 +205,7 @@ describe('a replay on running services', () => {
 
   it('sends nothing to a live campaign that its log names but does not open', async () => {
     const stage = new Stage().start();
-    await answersTo(stage, [[open('live')]]);
+    await stage.send([[open('live')]]);
     await replayOn(stage, [[open('c'), open('live', { maxReward: -1 }), request('live', 'r1')]]);
     expect(stage.sent.map(({ campaign }) => campaign)).toEqual(['live', 'c']);
   });

@@ -1,17 +1,10 @@
 /** Clients of a partition that is not upgraded yet. */
-import { sendAll } from '@paceline/client';
 import { command, commandCodec, UPGRADE } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { settingsOf, Stage } from './stage.ts';
 
 const ADVICE = '"paceline topics upgrade" is needed';
 const open = (rules) => command('open', 'c', { id: 'open', settings: JSON.stringify(settingsOf('c', { rules })) });
-
-async function answersTo(stage, commands) {
-  const answers = [];
-  await sendAll(stage.port, [commands], { timeoutMs: 100_000, onAnswers: (some) => void answers.push(...some) });
-  return answers;
-}
 
 /** Has the stage's clients write each command, but for barriers, as `encode` does. */
 function writingWith(stage, encode) {
@@ -28,7 +21,7 @@ it('says that newer rules need topics upgrade, after which the same call works',
     code: 'bad-settings',
     message: expect.stringContaining(ADVICE),
   });
-  expect(await answersTo(stage, [open(2)])).toMatchObject([{ detail: expect.stringContaining(ADVICE) }]);
+  expect(await stage.send([[open(2)]])).toMatchObject([{ detail: expect.stringContaining(ADVICE) }]);
   await stage.ring.send([UPGRADE]);
   await client.open(settings);
   expect(await client.decide('c')).toMatchObject({ round: 1 });
@@ -58,19 +51,19 @@ it('says that a newer schema needs topics upgrade, and names the command that wa
   const named = { code: 'malformed', campaign: 'c', id: 'open' };
   const advice = expect.stringContaining(ADVICE);
   await expect((await stage.client()).open(settingsOf('c'))).rejects.toMatchObject({ ...named, message: advice });
-  expect(await answersTo(stage, [open(1)])).toMatchObject([{ ...named, command: 'open', detail: advice }]);
+  expect(await stage.send([[open(1)]])).toMatchObject([{ ...named, command: 'open', detail: advice }]);
 });
 
 it.each([
   ['rules', 'bad-settings', () => commandCodec.encode(open(99))],
   ['a schema', 'malformed', (each) => commandCodec.encode(each).fill(7, 2, 10)],
 ])('gives no such advice for %s that this release does not know', async (_, code, encode) => {
-  const answers = await answersTo(writingWith(new Stage().start(), encode), [open(99)]);
+  const answers = await writingWith(new Stage().start(), encode).send([[open(99)]]);
   expect(answers).toMatchObject([{ code, detail: expect.not.stringContaining('topics upgrade') }]);
 });
 
 it('never sends the upgrade of a recorded log', async () => {
   const stage = new Stage().start();
-  await answersTo(stage, [UPGRADE, open(1), { ...UPGRADE, id: 'named' }]);
+  await stage.send([[UPGRADE, open(1), { ...UPGRADE, id: 'named' }]]);
   expect(stage.sent.map(({ type }) => type)).toEqual(['open']);
 });

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { commandCodec, decisionCodec, REASONS, reasonText, VERSIONS } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
 import { ROOT } from '../../support/cli.ts';
 import {
@@ -70,8 +71,7 @@ it.each(PAGES)('every link in %s leads somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-it('the ledger page lists every rejection code and every reason', async () => {
-  const { REASONS, reasonText } = await import('@paceline/schemas');
+it('the ledger page lists every rejection code and every reason', () => {
   const codes = [...read('libs/engine/src/refusal.ts').matchAll(/\| '(.+)'/g)].map(([, code]) => code);
   expect(codes.length).toBeGreaterThan(10);
   expect(
@@ -79,11 +79,11 @@ it('the ledger page lists every rejection code and every reason', async () => {
   ).toEqual([]);
 });
 
-it('the wire page gives the bytes that each version of a record begins with', async () => {
-  const { commandCodec, decisionCodec, VERSIONS } = await import('@paceline/schemas');
-  const headers = [commandCodec, decisionCodec].flatMap(({ headers }) =>
-    VERSIONS.map((version) => headers.of(version)),
-  );
-  const shown = [...read('docs/reference/wire.md').matchAll(/`((?:[0-9a-f]{2} ?){10})`/g)];
-  expect(shown.map(([, bytes]) => bytes.replaceAll(' ', ''))).toEqual(headers.map((header) => header.toString('hex')));
+it('the wire page gives the bytes that each version of a record begins with, and no others', () => {
+  const page = read('docs/reference/wire.md');
+  for (const [name, { headers }] of Object.entries({ Command: commandCodec, Decision: decisionCodec })) {
+    const cells = VERSIONS.map((version) => `\`${headers.of(version).toString('hex').match(/../g).join(' ')}\``);
+    expect(page).toContain(`| \`${name}\` | ${cells.join(' | ')} |`);
+  }
+  expect(page.match(/`(?:[0-9a-f]{2} ?){10}`/g)).toHaveLength(2 * VERSIONS.length);
 });

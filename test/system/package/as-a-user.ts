@@ -48,35 +48,15 @@ async function serveOneDecision(folder: string, bin: string, campaignFile: strin
 }
 
 export async function useInstalled(folder: string, bin: string) {
-  const examples = join(ROOT, 'docs/examples');
-  const summary = run(
-    folder,
-    bin,
-    'replay',
-    join(examples, 'routing.csv'),
-    '--campaign',
-    join(examples, 'routing.yaml'),
-    '--out',
-    'run',
-    '--json',
-  );
+  const [log, campaign] = ['csv', 'yaml'].map((kind) => join(ROOT, `docs/examples/routing.${kind}`));
+  const summary = run(folder, bin, 'replay', log, '--campaign', campaign, '--out', 'run', '--json');
   assert.equal(JSON.parse(summary).rounds, 10_000);
   run(folder, bin, 'audit', 'verify', '--db', 'run/audit.db');
-  await serveOneDecision(folder, bin, join(examples, 'routing.yaml'));
+  await serveOneDecision(folder, bin, campaign);
 
   writeFileSync(join(folder, 'program.mts'), PROGRAM);
-  run(
-    folder,
-    join(ROOT, 'node_modules/.bin/tsc'),
-    '--strict',
-    '--module',
-    'nodenext',
-    '--target',
-    'es2022',
-    '--lib',
-    'es2022,dom',
-    'program.mts',
-  );
+  const flags = '--strict --module nodenext --target es2022 --lib es2022,dom'.split(' ');
+  run(folder, join(ROOT, 'node_modules/.bin/tsc'), ...flags, 'program.mts');
   assert.equal(run(folder, process.execPath, 'program.mjs'), 'a function\n');
   assert.match(run(folder, bin, 'audit', 'verify', '--db', 'data/audit.db'), /: 1 decision in 1 campaign,/);
 }

@@ -1,21 +1,17 @@
 /** The package as npm leaves it when it skips install scripts: better-sqlite3 is there, but was never built. */
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { paceline, ROOT } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
+import { MANIFEST, unpackInto } from './packed.ts';
 
 function installWithoutScripts(folder: string): string {
-  const { bin, dependencies, files } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  const installed = join(folder, 'node_modules/paceline');
-  mkdirSync(installed, { recursive: true });
-  for (const path of ['package.json', ...files]) cpSync(join(ROOT, path), join(installed, path), { recursive: true });
   for (const path of ['node_modules/better-sqlite3/package.json', 'node_modules/better-sqlite3/lib'])
     cpSync(join(ROOT, path), join(folder, path), { recursive: true });
-  for (const name of [...Object.keys(dependencies), 'bindings'].filter((name) => name !== 'better-sqlite3'))
-    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
-  return join(installed, bin.paceline);
+  const others = Object.keys(MANIFEST.dependencies).filter((name) => name !== 'better-sqlite3');
+  return unpackInto(folder, [...others, 'bindings']);
 }
 
 it.each([

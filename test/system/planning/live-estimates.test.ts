@@ -8,9 +8,9 @@ import { expect, it } from 'vitest';
 const SEEDS = 8;
 
 /** Runs the real learners on outcomes that show only the granted action, and solves from that and from the truth. */
-function run(scenario, preset, seed) {
+function run(scenario, seed) {
   const simulation = { scenario, rounds: 3000, seed };
-  const document = { ...scenarioCampaign(simulation), feedback: 'bandit', preset };
+  const document = { ...scenarioCampaign(simulation), feedback: 'bandit' };
   const settings = resolveSettings(document);
   const plan = planOf(settings);
   const loop = new Loop();
@@ -39,11 +39,8 @@ function run(scenario, preset, seed) {
   return { estimate, truth };
 }
 
-it.each([
-  ['stationary', 'adaptive'],
-  ['phases', 'adaptive'],
-])('covers the true benchmarks of %s from what the %s preset logs', (scenario, preset) => {
-  const runs = Array.from({ length: SEEDS }, (_, seed) => run(scenario, preset, seed));
+it.each(['stationary', 'phases'])('covers the true benchmarks of %s from what the default preset logs', (scenario) => {
+  const runs = Array.from({ length: SEEDS }, (_, seed) => run(scenario, seed));
   for (const name of ['dynamic', 'fixed']) {
     const covered = runs.filter(({ estimate, truth }) => {
       const [low, high] = estimate[name].interval;

@@ -7,10 +7,11 @@ import { randomFrom } from '../../support/random.ts';
 import { suiteFolder } from '../../support/scratch.ts';
 
 const cwd = suiteFolder();
-const sets = (...changes) => changes.flatMap((change) => ['--set', change]);
 
-function run(...args) {
-  const { status, stdout, stderr } = paceline([...args, '--json'], { cwd });
+/** Each of `changes` is given with `--set`. */
+function run(line, ...changes) {
+  const args = [...line.split(' '), ...changes.flatMap((change) => ['--set', change]), '--json'];
+  const { status, stdout, stderr } = paceline(args, { cwd });
   expect(status, stderr).toBe(0);
   return { result: JSON.parse(stdout), stderr };
 }
@@ -30,8 +31,8 @@ beforeAll(() => {
     ].join();
   });
   writeFileSync(join(cwd, 'log.csv'), ['time,reward,usd,team', ...rows].join('\n'));
-  const stated = sets('horizon.every=day', 'caps.team={ resource: usd, by: team, max: 220, pace: true }');
-  guessed = run('init', 'log.csv', '--out', 'c.yaml', ...stated).result.campaign;
+  const cap = 'caps.team={ resource: usd, by: team, max: 220, pace: true }';
+  guessed = run('init log.csv --out c.yaml', 'horizon.every=day', cap).result.campaign;
 });
 
 it("guesses one period's budget and rounds, and leaves a cap's column alone", () => {
@@ -40,52 +41,37 @@ it("guesses one period's budget and rounds, and leaves a cap's column alone", ()
 });
 
 it('scales part of a period up', () => {
-  const { horizon, resources } = run('init', 'log.csv', '--out', 'month.yaml', ...sets('horizon.every=month')).result
-    .campaign;
+  const { horizon, resources } = run('init log.csv --out month.yaml', 'horizon.every=month').result.campaign;
   expect([horizon.expectedRounds, resources.usd.budget]).toEqual([7203, '18000']);
 });
 
 it('sets a cap that is longer than a period against all the periods in it', () => {
-  const warnings = (max) =>
-    run(
-      'plan',
-      'check',
-      '--campaign',
-      'c.yaml',
-      ...sets(`caps.long={ resource: usd, max: ${max}, per: week }`),
-    ).result.findings.filter(({ level }) => level === 'warning');
+  function warnings(max) {
+    const { result } = run('plan check --campaign c.yaml', `caps.long={ resource: usd, max: ${max}, per: week }`);
+    return result.findings.filter(({ level }) => level === 'warning');
+  }
   expect(warnings(4200)).toEqual([]);
   expect(warnings(2100)).toMatchObject([{ message: expect.stringContaining('50% of the budget') }]);
 });
 
 it('fits the hours of a week, which serve periods of any length', () => {
-  const { stderr } = run('plan', 'fit', 'log.csv', '--campaign', 'c.yaml', '--out', 'plan.csv');
+  const { stderr } = run('plan fit log.csv --campaign c.yaml --out plan.csv');
   expect(stderr).toContain('as if there were no caps (team)');
   expect(readFileSync(join(cwd, 'plan.csv'), 'utf8')).toMatch(/^hour of week,usd\n0,[^]*\n167,[\d.]+\n$/);
-  const reward = (...changes) =>
-    run('replay', 'log.csv', '--campaign', 'c.yaml', '--out', 'run', '--force', ...sets(...changes)).result.reward;
+  const reward = (...changes) => run('replay log.csv --campaign c.yaml --out run --force', ...changes).result.reward;
   const monthly = ['horizon.every=month', 'horizon.expectedRounds=7440', 'resources.usd.budget=18600', 'caps='];
   expect(reward('plan.file=plan.csv')).toBeGreaterThan(1.4 * reward());
   reward(...monthly, 'plan.file=plan.csv');
   const evenings =
     "SELECT total(planned) / 18600 AS share, count(*) AS hours FROM pacing WHERE substr(start_time, 12) >= '18'";
-  const [{ share, hours }] = run('audit', 'query', evenings, '--db', 'run/audit.db').result;
+  const [{ share, hours }] = JSON.parse(
+    paceline(['audit', 'query', evenings, '--db', 'run/audit.db', '--json'], { cwd }).stdout,
+  );
   expect([share > 0.85, hours]).toEqual([true, 31 * 6]);
 });
 
 it('lays a log over periods of rounds one at a time', () => {
-  run(
-    'plan',
-    'fit',
-    'log.csv',
-    '--campaign',
-    'c.yaml',
-    '--out',
-    'rounds.csv',
-    '--slots',
-    '4',
-    ...sets('horizon={ every: 240 }'),
-  );
+  run('plan fit log.csv --campaign c.yaml --out rounds.csv --slots 4', 'horizon={ every: 240 }');
   const amounts = readFileSync(join(cwd, 'rounds.csv'), 'utf8')
     .trim()
     .split('\n')
@@ -95,14 +81,14 @@ it('lays a log over periods of rounds one at a time', () => {
 });
 
 it('explains periods and ceilings, and warns of caps that strand money or refuse an action', () => {
-  const changes = sets(
+  const changes = [
     'rollover=25%',
     'feedback=bandit',
     'actions=[big]',
     'caps.hourly={ resource: usd, max: 5, per: hour }',
     'resources.gb={ budget: 1e6, maxCost: 1, pace: false }',
-  );
-  const text = run('plan', 'check', '--campaign', 'c.yaml', ...changes)
+  ];
+  const text = run('plan check --campaign c.yaml', ...changes)
     .result.findings.map(({ level, message }) => `${level}: ${message}`)
     .join('\n');
   expect(text).toContain('note: The budgets renew every day. Up to 25% of a budget is carried over.');
@@ -114,8 +100,8 @@ it('explains periods and ceilings, and warns of caps that strand money or refuse
 });
 
 it("compares pacers over every period, against the audit's benchmark", () => {
-  const { benchmark, pacers } = run('compare', 'log.csv', '--campaign', 'c.yaml').result;
-  const summary = run('replay', 'log.csv', '--campaign', 'c.yaml', '--out', 'run', '--force').result;
+  const { benchmark, pacers } = run('compare log.csv --campaign c.yaml').result;
+  const summary = run('replay log.csv --campaign c.yaml --out run --force').result;
   expect(benchmark).toEqual({ name: 'plan', value: expect.closeTo(summary.benchmarks.plan, 4), capsLeftOut: [] });
   expect(pacers[0].reward).toBe(summary.reward);
   expect(pacers.find(({ pacer }) => pacer === 'asap').budgetUsed.usd).toBe(1);

@@ -32,7 +32,8 @@ const campaign = (more) => ({
 });
 
 describe('plan fit', () => {
-  const log = (header, row, rows = 400) => [header, ...Array.from({ length: rows }, (_, t) => row(t))].join('\n');
+  const writeLog = (header, row, rows = 400) =>
+    write('log.csv', [header, ...Array.from({ length: rows }, (_, t) => row(t))].join('\n'));
   const loadFitted = async () =>
     (await loadCampaign(join(folder, 'c.json'), [`plan={ file: ${join(folder, 'plan.csv')} }`])).settings;
 
@@ -60,10 +61,7 @@ describe('plan fit', () => {
         plan: { file: 'plan.csv' },
       }),
     );
-    write(
-      'log.csv',
-      log('reward,usd', (t) => `${(t % 100) / 100},1`),
-    );
+    writeLog('reward,usd', (t) => `${(t % 100) / 100},1`);
     expect(json('plan fit log.csv --campaign c.json --out plan.csv --slots 4')).toMatchObject({
       slots: 4,
       logRounds: 400,
@@ -82,14 +80,8 @@ describe('plan fit', () => {
     };
     write('c.json', campaign({ horizon }));
     const midnight = Date.parse('2020-01-06T00:00-05:00');
-    write(
-      'log.csv',
-      log(
-        'time,reward,usd',
-        (t) => `${new Date(midnight + t * 36_000).toISOString()},${t >= 2000 && t < 2100 ? 1 : 0.1},1`,
-        2400,
-      ),
-    );
+    const row = (t) => `${new Date(midnight + t * 36_000).toISOString()},${t >= 2000 && t < 2100 ? 1 : 0.1},1`;
+    writeLog('time,reward,usd', row, 2400);
     expect(json('plan fit log.csv --campaign c.json --out plan.csv')).toMatchObject({
       slots: 23,
       placedBy: 'time of day',
@@ -105,10 +97,7 @@ describe('plan fit', () => {
   it('writes names that a spreadsheet leaves alone, and the decimal mark of the campaign', async () => {
     const resources = { '=cost': { budget: 1, maxCost: 1 }, 'a;b': { budget: 3, maxCost: 1 } };
     write('c.json', campaign({ resources, format: { decimalMark: 'comma' } }));
-    write(
-      'log.csv',
-      log('reward;=cost;"a;b"', () => '0;1;1'),
-    );
+    writeLog('reward;=cost;"a;b"', () => '0;1;1');
     const { status, stderr } = paceline('plan fit log.csv --campaign c.json --out plan.csv --slots 2');
     expect(status).toBe(0);
     expect(stderr).toContain('has use for only 0 =cost');
