@@ -7,8 +7,7 @@ export { CHECKPOINT, command, commandCodec, peekCommand, UPGRADE, versionFor } f
 export type { ChainLink, Envelope, Frame, FrameCodec, Outgoing } from './frames.ts';
 export type * from './generated.ts';
 export { LATEST_VERSION, VERSIONS } from './generated.ts';
-export { HEADER_BYTES, UnknownSchemaError } from './headers.ts';
-export type { Codec } from './single-object.ts';
+export { UnknownSchemaError } from './headers.ts';
 export { Tap, writeGrowing } from './tap.ts';
 export { schemaOf, type WireType, wireTypes } from './types.ts';
 

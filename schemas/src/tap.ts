@@ -6,26 +6,11 @@ import avscUtils from 'avsc/lib/utils.js';
 /** Below this, a string's length is one byte, and a loop is quicker than a call into Node. */
 const SHORT = 40;
 
-/** Campaigns, actions and resources recur in every event, so a string read lately is given again rather than made. */
-const recent = new Array<string>(1024).fill('');
-
 const doubleBytes = new Uint8Array(8);
 const double = new DataView(doubleBytes.buffer);
 
-function spells(text: string, bytes: Buffer, start: number, length: number): boolean {
-  if (text.length !== length) return false;
-  for (let i = length - 1; i >= 0; i--) if (text.charCodeAt(i) !== bytes[start + i]) return false;
-  return true;
-}
-
 /** Arrays of each length, to spell short strings from: a call into Node costs more than that. */
 const codes = Array.from({ length: SHORT }, (_, length) => new Array<number>(length).fill(0));
-
-function ascii(bytes: Buffer, start: number, length: number): string {
-  const spelled = codes[length]!;
-  for (let i = 0; i < length; i++) spelled[i] = bytes[start + i]!;
-  return String.fromCharCode.apply(null, spelled);
-}
 
 export class Tap extends avscUtils.Tap {
   /** Where the last prose that was read or written lies. An event has at most one such field. */
@@ -38,16 +23,10 @@ export class Tap extends avscUtils.Tap {
     const start = this.pos + 1;
     const length = zigzag >> 1;
     if (zigzag & 1 || length >= SHORT || start + length > buf.length) return super.readString();
-    let hash = length;
-    let bits = 0;
-    for (let i = start; i < start + length; i++) {
-      hash = (hash * 31 + buf[i]!) & 1023;
-      bits |= buf[i]!;
-    }
-    if (bits > 0x7f) return super.readString();
+    const spelled = codes[length]!;
+    for (let i = 0; i < length; i++) if ((spelled[i] = buf[start + i]!) > 0x7f) return super.readString();
     this.pos = start + length;
-    const known = recent[hash]!;
-    return spells(known, buf, start, length) ? known : (recent[hash] = ascii(buf, start, length));
+    return String.fromCharCode.apply(null, spelled);
   }
 
   override writeString(text: string): void {
@@ -61,28 +40,6 @@ export class Tap extends avscUtils.Tap {
     }
     buf[pos] = length << 1;
     this.pos = pos + 1 + length;
-  }
-
-  override writeLong(value: number): void {
-    if (value >= 0 && value < 64) this.buf[this.pos++] = value << 1;
-    else this.writeLongerLong(value);
-  }
-
-  /** A large value is split in two, so that each half takes integer arithmetic. */
-  private writeLongerLong(value: number): void {
-    const { buf } = this;
-    let { pos } = this;
-    const sign = value < 0 ? 1 : 0;
-    const size = value < 0 ? -value - 1 : value;
-    const high = Math.floor(size / 2 ** 27) | 0;
-    let rest = ((size - high * 2 ** 27) << 1) | sign;
-    if (high > 0) {
-      for (let i = 0; i < 4; i++, rest >>= 7) buf[pos++] = rest | 0x80;
-      rest = high;
-    }
-    for (; rest > 0x7f; rest >>= 7) buf[pos++] = rest | 0x80;
-    buf[pos] = rest;
-    this.pos = pos + 1;
   }
 
   readDouble(): number {
@@ -99,7 +56,7 @@ export class Tap extends avscUtils.Tap {
     this.pos = pos + 8;
   }
 
-  /** The commonest case is kept small enough to inline. */
+  /** avsc rounds a long past 2^52 in another way, and version 1's digests cover the rejection that quotes it. */
   override readLong(): number {
     const byte = this.buf[this.pos]!;
     if (!(byte <= 0x7f)) return this.readLongerLong();

@@ -13,7 +13,7 @@ export function listActions(actions: CampaignDocument['actions'] = []): [string,
   return Object.entries(actions).map(([name, action]) => [name, action?.maxCost ?? {}]);
 }
 
-function retiredIn(actions: CampaignDocument['actions'] = []): string[] {
+export function retiredIn(actions: CampaignDocument['actions'] = []): string[] {
   return Array.isArray(actions) ? [] : Object.keys(actions).filter((name) => actions[name]?.retired);
 }
 

@@ -69,3 +69,10 @@ export function formatUnits(units: number, decimals: number): string {
   while (end > point && digits.charCodeAt(end - 1) === 48) end--;
   return `${units < 0 ? '-' : ''}${digits.slice(0, point)}${end > point ? `.${digits.slice(point, end)}` : ''}`;
 }
+
+/** With every decimal place, and for any size. */
+export function formatBigUnits(units: bigint, decimals: number): string {
+  const digits = String(units < 0n ? -units : units).padStart(decimals + 1, '0');
+  const point = digits.length - decimals;
+  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? `.${digits.slice(point)}` : ''}`;
+}

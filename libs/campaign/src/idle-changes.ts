@@ -1,6 +1,6 @@
 /** Refuses the parts of a revision that would do nothing, since whoever sent them expects something. */
 import { quote, suggest } from '@paceline/messages';
-import { listActions } from './actions.ts';
+import { listActions, retiredIn } from './actions.ts';
 import type { CampaignDocument, Revision } from './document.ts';
 import { awaitsRewards, traitsOf } from './feedback.ts';
 import { SettingsError } from './settings-error.ts';
@@ -17,8 +17,7 @@ function checkActions(document: CampaignDocument, actions: NonNullable<Revision[
   const given = Array.isArray(actions) ? [] : Object.entries(actions);
   const nulled = given.find(([name, action]) => action === null && known.has(name));
   if (nulled) throw new SettingsError(['actions', nulled[0]], `null does not remove it; ${RETIRE}`);
-  const listsActions =
-    Array.isArray(document.actions) || Object.values(document.actions ?? {}).some((each) => !each?.retired);
+  const listsActions = known.size > retiredIn(document.actions).length;
   const stranger = given.find(([name, action]) => action?.retired !== undefined && !known.has(name));
   if (stranger && listsActions)
     throw new SettingsError(['actions', stranger[0]], `unknown action; ${suggest(stranger[0], [...known])}`);

@@ -1,6 +1,6 @@
 export { abridge, keptOf, settingsAfter } from './abridged.ts';
 export { listActions } from './actions.ts';
-export { formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
+export { formatBigUnits, formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
 export {
   actionIn,
   BY_ACTION,
@@ -52,5 +52,5 @@ export {
 } from './plan.ts';
 export { resolveRevised, reviseDocument } from './revision.ts';
 export { inPeriod, earlyLag, LAG_RAMP_ROUNDS, liftSettings, type LoadedCampaign, resolveSettings } from './settings.ts';
-export { HOUR_MS, localHour } from './time.ts';
+export { durationMsOf, HOUR_MS, localHour } from './time.ts';
 export { offsetOf } from './zones.ts';

@@ -118,3 +118,10 @@ describe('a revision', () => {
     expect(() => reviseDocument(original, changes)).toThrow(message);
   });
 });
+
+it.each([undefined, [], {}])('retires any name where the actions are %j, since requests may name any', (actions) => {
+  const resources = { usd: { budget: 1, maxCost: 1 } };
+  const document = { id: 'c', feedback: 'upfront', maxReward: 1, resources, horizon: { rounds: 9 }, actions };
+  const revised = reviseDocument(document, { actions: { old: { retired: true } } });
+  expect(resolveSettings(revised)).toMatchObject({ actions: [], retired: ['old'] });
+});

@@ -7,9 +7,14 @@ import { zoneNamed } from './zones.ts';
 export const HOUR_MS = 3_600_000;
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1_000, m: 60_000, h: HOUR_MS, d: 24 * HOUR_MS };
 
-export function parseDuration(text: string, path: Path): number {
+/** NaN if the text is no duration. */
+export function durationMsOf(text: string): number {
   const [, size, unit = ''] = /^(\d{1,12}(?:\.\d{1,6})?) ?(ms|s|m|h|d)$/.exec(text) ?? [];
-  const durationMs = Math.round(Number(size) * (UNIT_MS[unit] ?? NaN));
+  return Math.round(Number(size) * (UNIT_MS[unit] ?? NaN));
+}
+
+export function parseDuration(text: string, path: Path): number {
+  const durationMs = durationMsOf(text);
   if (durationMs >= 1 && durationMs <= 366 * 24 * HOUR_MS) return durationMs;
   throw new SettingsError(path, `${quote(text)} is not a duration from 1ms to 366d; write one such as 90s, 10m or 2h`);
 }

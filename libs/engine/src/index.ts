@@ -20,7 +20,7 @@ export {
   statusOf,
 } from './fold.ts';
 export type { LedgerCampaign } from './ledger/campaign.ts';
-export { Ledger, type Posted, type SavedLedger } from './ledger/ledger.ts';
+export { Ledger, type SavedLedger } from './ledger/ledger.ts';
 export { Loop } from './loop.ts';
 export { dualFormat1, ledgerFormat1, primalFormat1 } from './migrations.ts';
 export { addAmounts } from './money.ts';

@@ -1,4 +1,4 @@
-export type { CostReport, DualLearner, Learners, Offer, Pace, PrimalLearner, Ranking, SeenRound } from './learner.ts';
+export type { DualLearner, Learners, Pace, PrimalLearner, SeenRound } from './learner.ts';
 export {
   keyPrice,
   type KeyPrices,
@@ -14,7 +14,7 @@ export { shade, shadingAmong } from './adaptive/first-price/win-curve.ts';
 export { exp, ln } from './math.ts';
 export { endPeriod, newPlanner, observe, type Planner, withLearnedPlan } from './planner.ts';
 export { presets, presets1 } from './presets.ts';
-export { type PaperConstants, paperConstants, type Variant } from './paper/constants.ts';
-export { type RunFacts, type Theory, theoryOf } from './paper/theory.ts';
+export { type PaperConstants, paperConstants } from './paper/constants.ts';
+export { type Theory, theoryOf } from './paper/theory.ts';
 export { type Rival, RIVALS } from './rivals/index.ts';
 export { sharesAbove, shrink, sum, THIN_MARGIN } from './smoothing.ts';

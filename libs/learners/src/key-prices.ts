@@ -3,7 +3,7 @@
  * million, most of them silent. So its price is not solved and sent: it is a function of what the key has used and of
  * the time. Its logarithm is a push that grows with the gap to plan, plus a level that follows the push.
  */
-import { exp, ln } from './math.ts';
+import { exp, ln, within } from './math.ts';
 
 /**
  * A gap is measured in what chance would make it: 1/√n for a key of n grants. Each of those pushes by the first of
@@ -46,8 +46,6 @@ export function newKeyPrices(before?: KeyPrices): KeyPrices {
   const usual = before ?? { offers: 0, meanLogRatio: 0, meanLogCost: 0, varianceOfLogRatio: 0, paidShare: 1 };
   return { ...usual, keys: new Map(), before: before?.keys ?? new Map(), asked: [], unseen: new Map() };
 }
-
-const within = (most: number, value: number): number => Math.max(-most, Math.min(most, value));
 
 /** Where a reward is not known yet, or a cost, the most that it could be stands in. */
 export function noteOffer(prices: KeyPrices, reward: number, cost: number): void {

@@ -7,8 +7,6 @@ export {
   benchmarksOf,
   type Limits,
   limitsOf,
-  type Optimum,
-  type Unknown,
   zeros,
 } from './benchmarks.ts';
 export { afterCharges, type Charges } from './charges.ts';

@@ -42,9 +42,8 @@ export function webhookSetting(): Option {
 /** Reads `--retention`. */
 export async function retentionMsOf(text: string | undefined): Promise<number | undefined> {
   if (text === undefined) return undefined;
-  const [, size, unit] = /^(\d{1,5})(s|m|h|d)$/.exec(text) ?? [];
-  const retentionMs = Number(size) * 1000 * ({ s: 1, m: 60, h: 3_600, d: 86_400 }[unit ?? ''] ?? NaN);
+  const retentionMs = (await import('@paceline/campaign')).durationMsOf(text);
   const { LEAST_RETENTION_MS } = await import('@paceline/runtime');
-  if (retentionMs >= LEAST_RETENTION_MS) return retentionMs;
+  if (retentionMs >= LEAST_RETENTION_MS && Number.isSafeInteger(retentionMs)) return retentionMs;
   throw new InputError(`--retention must be a duration of ${LEAST_RETENTION_MS / 1000}s or more, such as 12h or 30d`);
 }

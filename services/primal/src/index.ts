@@ -1,2 +1,2 @@
 export type { Inbox } from './inbox.ts';
-export { type PrimalOptions, primalService } from './pipeline.ts';
+export { primalService } from './pipeline.ts';

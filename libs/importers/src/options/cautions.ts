@@ -1,6 +1,6 @@
 /** What is legal in an option log but would make its replay mislead. */
 import { endOf, traitsOf } from '@paceline/campaign';
-import { InputError, quote } from '@paceline/messages';
+import { counted, InputError, quote } from '@paceline/messages';
 import type { Settings, StatedOption } from '@paceline/schemas';
 import { TO_EVALUATE } from '../bad-row.ts';
 import type { Table } from '../tables/table.ts';
@@ -10,10 +10,6 @@ const ROUNDING_SHARE = 0.001;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
 const MANY_FREE = { rounds: 20, share: 0.1 };
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 function roundingShare(actions: LoggedAction[], at: number): number {
   const sum = (key: 'logged' | 'rounded'): number => actions.reduce((total, action) => total + action[key][at]!, 0);

@@ -1,10 +1,9 @@
 /** Streams the rounds of an option log, stopping at a bad row or skipping it. */
 import type { LoadedCampaign } from '@paceline/campaign';
-import { InputError } from '@paceline/messages';
+import { counted, InputError } from '@paceline/messages';
 import { Ambiguous, BadRow, Incomplete, type Warn } from '../bad-row.ts';
 import { openTable } from '../tables/open.ts';
 import type { Row, Table } from '../tables/table.ts';
-import { counted } from './cautions.ts';
 import { findLayout, likelyHeaders, namesOf, usedColumns } from './layout.ts';
 import { type Reading, type Round, RoundBuilder } from './round-builder.ts';
 

@@ -1,4 +1,5 @@
 /** Parquet values as the text that a CSV export of them would hold, with no digit lost or invented. */
+import { formatBigUnits } from '@paceline/campaign';
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { DAY_MS } from '../cells/calendar.ts';
 
@@ -38,9 +39,7 @@ function decimalCell(value: unknown, scale: number): string {
     value instanceof Uint8Array
       ? BigInt.asIntN(8 * value.length, BigInt(`0x0${Buffer.from(value).toString('hex')}`))
       : BigInt(value as number | bigint);
-  const digits = String(units < 0n ? -units : units).padStart(scale + 1, '0');
-  const point = digits.length - scale;
-  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
+  return formatBigUnits(units, scale);
 }
 
 /** Rows come in runs of one minute, which is formatted once. */

@@ -2,7 +2,7 @@
  * The adaptive dual. Where the paper climbs a gradient towards the price, this solves for it: it works out what a
  * round should spend (goals.ts), and asks a model of demand which price spends that. There is no step size.
  */
-import { earlyLag, startOf, traitsOf } from '@paceline/campaign';
+import { earlyLag, lengthOf, startOf, traitsOf } from '@paceline/campaign';
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { asExpected } from '../ranking.ts';
@@ -76,7 +76,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   };
   const demand = demandOf(pace, savedDemand);
   const onClock = horizon.timeZone !== null;
-  const length = (): number => pace.plan.edges.at(-1)! - pace.plan.edges[0]!;
+  const length = (): number => lengthOf(pace.plan);
 
   /** A budget of zero is free, so that the ledger gives the true reason for refusing. */
   function priceOf(resource: Resource, index: number): number {

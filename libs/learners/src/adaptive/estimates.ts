@@ -3,25 +3,18 @@
  * relearning. The primal and the dual each keep a copy, and feed it the same lessons.
  */
 import type { Lesson, Option, Settings } from '@paceline/schemas';
+import { type ChangeSums, hasChanged, KEPT_AFTER_CHANGE } from './change.ts';
 
 /** Evidence fades over as many lessons as there have been, and at least this many, so a written-off action is retried. */
 const LEAST_MEMORY = 200;
-/** Errors that add up to this many standard deviations, each less the slack, mean that the action changed. */
-const CHANGE = 25;
-const CHANGE_SLACK = 0.2;
-/** Evidence of a changed action is cut to this many lessons. */
-const KEPT_AFTER_CHANGE = 8;
 
-export interface Estimate {
+export interface Estimate extends ChangeSums {
   /** How many lessons it rests on, after fading. */
   count: number;
   reward: number;
   cost: number[];
   /** Σ (payoff − its forecast)², faded like `count`. */
   squaredError: number;
-  /** Page's cumulative sums, for a rise and a fall in the payoff. */
-  rise: number;
-  fall: number;
 }
 
 export interface Estimates {
@@ -50,15 +43,6 @@ function addAction(estimates: Estimates, { action, reward, cost }: Option, { act
     });
 }
 
-/** Page's CUSUM test. One outlier cannot set it off, as each lesson counts for at most three deviations. */
-function hasChanged(estimate: Estimate, error: number, scale: number): boolean {
-  const deviation = Math.sqrt((estimate.squaredError + (scale * scale) / 4) / estimate.count);
-  const step = Math.max(-3, Math.min(3, error / deviation)) || 0;
-  estimate.rise = Math.max(0, estimate.rise + step - CHANGE_SLACK);
-  estimate.fall = Math.max(0, estimate.fall - step - CHANGE_SLACK);
-  return Math.max(estimate.rise, estimate.fall) > CHANGE;
-}
-
 function fade(estimate: Estimate, kept: number): void {
   estimate.count *= kept;
   estimate.squaredError *= kept;
@@ -68,10 +52,8 @@ function update(estimate: Estimate, { reward, cost }: Option, prices: readonly n
   let overcharge = 0;
   for (let i = 0; i < cost.length; i++) overcharge += prices[i]! * (cost[i]! - estimate.cost[i]!);
   const error = reward - estimate.reward - Math.max(-scale, Math.min(scale, overcharge));
-  if (hasChanged(estimate, error, scale)) {
-    fade(estimate, Math.min(1, KEPT_AFTER_CHANGE / estimate.count));
-    estimate.rise = estimate.fall = 0;
-  }
+  const deviation = Math.sqrt((estimate.squaredError + (scale * scale) / 4) / estimate.count);
+  if (hasChanged(estimate, error / deviation)) fade(estimate, Math.min(1, KEPT_AFTER_CHANGE / estimate.count));
   const step = 1 / ++estimate.count;
   estimate.squaredError += error * error * (1 - step);
   estimate.reward += step * (reward - estimate.reward);

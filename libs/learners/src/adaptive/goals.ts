@@ -25,7 +25,7 @@ const CATCH_UP_LAGS = 3;
 const MEMORY = 1.5;
 const LEAST_MEMORY = 8;
 /** An expensive request costs this many usual payments. */
-const DEAR_PAYMENT = 10;
+const EXPENSIVE_PAYMENT = 10;
 /** The reserve may cost this share of the reward, at the average price, and this share of the reward that it insures. */
 const RESERVE_COST = 0.001;
 const PREMIUM = 0.5;
@@ -72,7 +72,7 @@ export function newAccount(startPrice: number | null): Account {
  */
 function reserveFor({ payments, history, earned, earnedSquared }: Account, maxCost: number, inFlight: number): number {
   const usual = usualPaymentOf(payments, maxCost);
-  const wanted = Math.min(maxCost, DEAR_PAYMENT * usual) + 2 * Math.sqrt(usual * inFlight);
+  const wanted = Math.min(maxCost, EXPENSIVE_PAYMENT * usual) + 2 * Math.sqrt(usual * inFlight);
   if (history.rounds === 0 || earned === 0) return 0;
   return Math.min(wanted, Math.min(RESERVE_COST * earned, (PREMIUM * earnedSquared) / earned) / exp(history.meanLog));
 }

@@ -1,4 +1,5 @@
 /** Exact spend, grouped by campaign, local day, period, action, label or context. */
+import { formatBigUnits } from '@paceline/campaign';
 import { InputError, quote, suggest } from '@paceline/messages';
 import { DateTime } from 'luxon';
 import { openAudit, readAudit } from '../store/database.ts';
@@ -64,22 +65,16 @@ function checkOptions(paths: readonly string[], { by, from, to }: StatementOptio
   );
 }
 
-function decimalText(units: bigint, decimals: number): string {
-  const digits = String(units < 0n ? -units : units).padStart(decimals + 1, '0');
-  const point = digits.length - decimals;
-  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? `.${digits.slice(point)}` : ''}`;
-}
-
 /** Campaigns may keep one resource to different decimals. Their rows come in a run, finest last, and are added exactly. */
 function* merged(rows: Iterable<Cell[]>): Generator<Cell[]> {
   let open: { keys: Cell[]; units: bigint; decimals: number } | undefined;
   for (const row of rows) {
     const [keys, decimals, units] = [row.slice(0, -2), Number(row.at(-2)), row.at(-1) as bigint];
     const before = open?.keys.every((key, at) => key === keys[at]) ? open : undefined;
-    if (open && !before) yield [...open.keys, decimalText(open.units, open.decimals)];
+    if (open && !before) yield [...open.keys, formatBigUnits(open.units, open.decimals)];
     open = { keys, decimals, units: units + (before ? before.units * 10n ** BigInt(decimals - before.decimals) : 0n) };
   }
-  if (open) yield [...open.keys, decimalText(open.units, open.decimals)];
+  if (open) yield [...open.keys, formatBigUnits(open.units, open.decimals)];
 }
 
 function selectOf({ by, from, to }: StatementOptions): string {

@@ -1,5 +1,5 @@
 /** A summary as a person reads it. */
-import { printableLine } from '@paceline/messages';
+import { counted, printableLine } from '@paceline/messages';
 import type { Balance, Summary } from './summary.ts';
 
 const MEANINGS: Record<string, string> = {
@@ -26,10 +26,6 @@ function percent(share: number): string {
   return share > 0.999 && share < 1 - 1e-9
     ? `${(Math.floor(share * 1e4) / 100).toFixed(2)}%`
     : `${(share * 100).toFixed(1)}%`;
-}
-
-function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function spendText(name: string, { budget, spent, held, overrun, drift, carried = '0', pace }: Balance): string {

@@ -7,7 +7,7 @@
  * So a name that predicts nothing, or has a new value every time, drops out.
  */
 import type { Lesson, Settings } from '@paceline/schemas';
-import { exp } from '../../math.ts';
+import { exp, within } from '../../math.ts';
 import { familiesOf, findTerms, newTable, newTerms, noteCodes, type Table, type Terms } from './columns.ts';
 import { type Base, newBase, noiseOf, updateBase } from './base.ts';
 
@@ -143,10 +143,8 @@ export function fitContext(model: Model, codes: readonly number[], fit: Fit): vo
 }
 
 export function costFactor(effect: number): number {
-  return effect === 0 ? 1 : exp(Math.max(-MOST_LOG, Math.min(MOST_LOG, effect)));
+  return effect === 0 ? 1 : exp(within(MOST_LOG, effect));
 }
-
-const within = (most: number, value: number): number => Math.max(-most, Math.min(most, value));
 
 /** `foretold` and `came` are in deviations of the noise. */
 function noteSignal(
