@@ -20,6 +20,9 @@ function readBlockLength(tap: Tap): number {
   throw new Error('an array or map runs past the end of the bytes');
 }
 
+/** Source that writes a long below 64, which is one byte. Most of an event's longs are, and a call would cost more. */
+const writeSmall = (long: number): string => `tap.buf[tap.pos++] = ${long << 1};`;
+
 let compiled = 0;
 
 /** The inner types are in scope as t0, t1 and so on. The counter keeps the engine from sharing code between types. */
@@ -36,9 +39,10 @@ export function boundedArray(items: Wire<unknown>): Wire<unknown> {
      const array = new Array(left);
      for (let i = 0; left > 0; left = readBlockLength(tap)) while (left-- > 0) array[i++] = t0._read(tap);
      return array;`,
-    `if (value.length > 0) tap.writeLong(value.length);
+    `if (value.length === 1) ${writeSmall(1)}
+     else if (value.length > 1) tap.writeLong(value.length);
      for (let i = 0; i < value.length; i++) t0._write(tap, value[i]);
-     tap.writeLong(0);`,
+     ${writeSmall(0)}`,
   );
 }
 
@@ -60,7 +64,7 @@ export function boundedMap(values: Wire<unknown>): Wire<unknown> {
        tap.writeString(keys[i]);
        t0._write(tap, value[keys[i]]);
      }
-     tap.writeLong(0);`,
+     ${writeSmall(0)}`,
   );
 }
 
@@ -71,8 +75,8 @@ export function nullable(present: Wire<unknown>): Wire<unknown> {
      if (index === 0) return null;
      if (index === 1) return t0._read(tap);
      throw new Error('invalid union index: ' + index);`,
-    `tap.writeLong(value === null ? 0 : 1);
-     if (value !== null) t0._write(tap, value);`,
+    `if (value === null) ${writeSmall(0)}
+     else { ${writeSmall(1)} t0._write(tap, value); }`,
   );
 }
 

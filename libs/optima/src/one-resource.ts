@@ -36,25 +36,21 @@ function swap(steps: Float64Array, a: number, b: number): void {
 }
 
 function split({ steps, low, high }: Span, price: number): Split {
-  let aboveReward = 0;
-  let aboveCost = 0;
-  let tiedCost = 0;
-  let tiedFrom = low;
-  let belowFrom = low;
+  const found = { tiedFrom: low, belowFrom: low, aboveReward: 0, aboveCost: 0, tiedCost: 0 };
   for (let at = low; at < high; at += 2) {
     const rate = steps[at]!;
     if (rate < price) continue;
     const cost = steps[at + 1]!;
-    swap(steps, at, belowFrom);
+    swap(steps, at, found.belowFrom);
     if (rate > price) {
-      aboveReward += rate * cost;
-      aboveCost += cost;
-      swap(steps, belowFrom, tiedFrom);
-      tiedFrom += 2;
-    } else tiedCost += cost;
-    belowFrom += 2;
+      found.aboveReward += rate * cost;
+      found.aboveCost += cost;
+      swap(steps, found.belowFrom, found.tiedFrom);
+      found.tiedFrom += 2;
+    } else found.tiedCost += cost;
+    found.belowFrom += 2;
   }
-  return { tiedFrom, belowFrom, aboveReward, aboveCost, tiedCost };
+  return found;
 }
 
 /** The median rate of a few steps from across the spans, which keeps sorted logs from taking quadratic time. */

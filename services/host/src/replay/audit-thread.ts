@@ -5,7 +5,7 @@ import { Conditions, type Log, type Reader } from '@paceline/runtime';
 /** How far the audit may trail before the ring waits for it. */
 const IN_FLIGHT_BYTES = 4 << 20;
 /** Waking the other thread is expensive, and nobody reads the audit before the run ends, so parcels wait to be this full. */
-const PARCEL_BYTES = 32 << 10;
+const PARCEL_BYTES = 96 << 10;
 
 /** Consecutive records of the entries topic, end to end. */
 interface Parcel {
