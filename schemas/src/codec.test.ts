@@ -1,11 +1,11 @@
 import avro from 'avsc';
 import { describe, expect, it } from 'vitest';
 import { FILES } from './generated.ts';
+import { HEADER_BYTES } from './headers.ts';
 import {
   command,
   commandCodec,
   decisionCodec,
-  HEADER_BYTES,
   peekCommand,
   postingFrames,
   schemaOf,
