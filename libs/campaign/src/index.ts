@@ -51,6 +51,6 @@ export {
   spread,
 } from './plan.ts';
 export { resolveRevised, reviseDocument } from './revision.ts';
-export { inPeriod, earlyLag, LAG_RAMP_ROUNDS, liftSettings, type LoadedCampaign, resolveSettings } from './settings.ts';
+export { inPeriod, LAG_RAMP_ROUNDS, liftSettings, type LoadedCampaign, resolveSettings } from './settings.ts';
 export { durationMsOf, HOUR_MS, localHour } from './time.ts';
 export { offsetOf } from './zones.ts';

@@ -57,14 +57,6 @@ function resolveLabels({ labels = {} }: CampaignDocument): Settings['labels'] {
 /** The lag grows by one for this many rounds, so that a cold start is not decided blind. */
 export const LAG_RAMP_ROUNDS = 16;
 
-/**
- * From rules 2, the least lag after so many rounds. A campaign whose lag is long can afford a small part of it almost
- * at once. Without that, each young campaign would make its whole partition wait for its prices.
- */
-export function earlyLag(lag: number, rounds: number): number {
-  return Math.floor(Math.min(rounds / 2, lag / 64));
-}
-
 /** Prices must not trail by much of the shortest span that they pace: the horizon, or a cap's window. */
 function defaultLag(settings: Settings): number {
   const { edges, timeZone, rounds } = settings.horizon;

@@ -2,7 +2,7 @@
  * What differs between versions of the rules, apart from the schemas. A partition has a version, which an `upgrade`
  * command raises, and a campaign keeps the one that it opened with. No other code compares version numbers to decide.
  */
-import { earlyLag, FILE_FORMAT, FILE_FORMAT_1, type FileFormat, LIMITS, traitsOf } from '@paceline/campaign';
+import { FILE_FORMAT, FILE_FORMAT_1, type FileFormat, LIMITS, traitsOf } from '@paceline/campaign';
 import { type Learners, presets, presets1 } from '@paceline/learners';
 import type { Settings, UnknownSchemaError, Version } from '@paceline/schemas';
 import { checked } from './checked-learners.ts';
@@ -11,7 +11,7 @@ export interface Rules {
   /** Which keys a campaign file and a revision may have. */
   files: FileFormat;
   learners: Learners;
-  /** The least lag after so many rounds, where the ramp has not got that far. */
+  /** The least lag after so many rounds. With none, each young campaign makes its partition wait for its prices. */
   earlyLag(lag: number, rounds: number): number;
   /** How long a request id is known. */
   memoryMs(settings: Settings): number;
@@ -70,7 +70,7 @@ const RULES: Record<Version, Rules> = {
   2: {
     files: FILE_FORMAT,
     learners: checked(presets),
-    earlyLag,
+    earlyLag: (lag, rounds) => Math.floor(Math.min(rounds / 2, lag / 64)),
     memoryMs: ({ rememberForMs, outcomeTimeoutMs }) => Math.max(rememberForMs, outcomeTimeoutMs),
     remembersFromNews: true,
     booksUnmatched: true,

@@ -2,7 +2,7 @@
  * The adaptive dual. Where the paper climbs a gradient towards the price, this solves for it: it works out what a
  * round should spend (goals.ts), and asks a model of demand which price spends that. There is no step size.
  */
-import { earlyLag, lengthOf, startOf, traitsOf } from '@paceline/campaign';
+import { lengthOf, startOf, traitsOf } from '@paceline/campaign';
 import type { Resource, RoundDecided } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { asExpected } from '../ranking.ts';
@@ -136,8 +136,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     });
     demand.aim(goals, moment.elapsed);
     state.solvedAt = rounds;
-    const whileYoung = Math.max(rounds / YOUNG_SOLVES, earlyLag(pace.settings.lag, rounds));
-    state.solveAt = rounds + Math.min(MOST_ROUNDS_APART, whileYoung, moment.allRounds / SOLVES);
+    state.solveAt = rounds + Math.min(MOST_ROUNDS_APART, rounds / YOUNG_SOLVES, moment.allRounds / SOLVES);
   }
 
   function credit(reward: number, cost: readonly number[]): void {
