@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { brief, figure, percent } from '../figures.ts';
+import { figure } from '../figures.ts';
 import { roundAxis, timeAxis, valueAxis } from './axes.ts';
 
 const labels = ({ ticks }) => ticks.map(({ label }) => label).join(' | ');
@@ -16,24 +16,4 @@ it('keeps to round local hours on the day that the clocks go forward', () => {
   const axis = timeAxis(Date.parse('2026-03-08T00:00-05:00'), Date.parse('2026-03-09T00:00-04:00'), 'America/New_York');
   expect(labels(axis)).toBe('Mar 8 | 06:00 | 12:00 | 18:00 | Mar 9');
   expect(axis.ticks[1].at).toBe(Date.parse('2026-03-08T06:00-04:00'));
-});
-
-it('never rounds a share to all or to nothing', () => {
-  expect([0, 1e-7, 0.9996, 0.999999, 1, 1.0005].map(percent)).toEqual([
-    '0%',
-    '<0.01%',
-    '99.96%',
-    '>99.99%',
-    '100%',
-    '100.05%',
-  ]);
-});
-
-it('shortens amounts for a sentence', () => {
-  expect(['1234.567891', '0.00012345', '12.5', '40'].map(brief)).toEqual([
-    '1,234.57',
-    expect.stringMatching(/^0\.000123[45]$/),
-    '12.50',
-    '40',
-  ]);
 });

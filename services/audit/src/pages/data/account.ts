@@ -4,11 +4,14 @@ import { type Point, seriesOf } from '../../reading/series.ts';
 import { presentCampaign, type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';
 import { statement, type StoredCampaign } from '../../store/lookups.ts';
+import { iso } from '../../store/views/sql.ts';
 import { type AlertRow, latestAlerts } from './alerts.ts';
 import { type LastRequest, lastRequestOf } from './course.ts';
 import { type KeyRow, latestPeriods, nearestKeys, type PeriodRow } from './limits.ts';
 
 const LATEST_CHANGES = 20;
+/** What comes after this share of a horizon, or of the rounds, counts as at the end. */
+export const THE_END = 0.99;
 
 /** Cumulative, from the start of the latest period to the end of one of its slots. */
 interface RegretRow {
@@ -55,7 +58,7 @@ const REGRET = `SELECT benchmark, slot - @firstSlot AS slot, optimum, reward, ba
   WHERE campaign = @name AND slot >= @firstSlot AND benchmark IN (@against, 'dynamic') AND optimum IS NOT NULL ORDER BY benchmark, slot`;
 const STOPS = `SELECT resource, min(round) AS round, time FROM stopping_times
   WHERE campaign = ? AND period = ? GROUP BY resource ORDER BY 2, 1`;
-const CHANGES = `SELECT strftime('%Y-%m-%dT%H:%M:%fZ', time / 1000.0, 'unixepoch') AS time, round, type, actor, note,
+const CHANGES = `SELECT ${iso('time')} AS time, round, type, actor, note,
     iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail
   FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT ${LATEST_CHANGES}`;
 
@@ -89,6 +92,14 @@ export function accountOf(db: Database, name: string, options: SummaryOptions): 
 /** How much of the horizon has passed at a position. */
 export function progressOf({ plan: { edges } }: Pick<Account, 'plan'>, position: number): number {
   return Math.min(1, Math.max(0, (position - edges[0]!) / (edges.at(-1)! - edges[0]!)));
+}
+
+/** The requests of the latest period, or of the campaign if it does not renew. */
+export function requestsOf({ summary, totals: { period } }: Account): { rounds: number; granted: number } {
+  return {
+    rounds: summary.rounds - (period?.roundsBefore ?? 0),
+    granted: summary.granted - (period?.grantedBefore ?? 0),
+  };
 }
 
 export function positionOfStop({ settings, plan }: Account, { round, time }: Stop): number {

@@ -1,9 +1,10 @@
 /** Where a campaign's traffic and spend are heading. */
 import { outlookOf } from '@paceline/campaign';
+import type { Status } from '@paceline/engine';
 import type { Database } from '../../store/database.ts';
 import { type StoredCampaign, timeOfRound } from '../../store/lookups.ts';
 
-type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
+export type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
 
 /** How a budget ends, if spend goes on in the same proportion to the plan. */
 export interface Finish {
@@ -18,6 +19,10 @@ export interface LastRequest {
   time: string | null;
   /** Only on the broker's clock. */
   agoMs: number | null;
+}
+
+export function isOver(status: Status): boolean {
+  return status === 'closed' || status === 'ended';
 }
 
 /** Null unless the campaign is running. */

@@ -1,14 +1,12 @@
 /** What happened, in words. */
 import type { Basis, BenchmarkName } from '@paceline/optima';
-import { type Account, positionOfStop, progressOf } from '../data/account.ts';
-import { isOver } from '../data/standings.ts';
+import { type Account, positionOfStop, progressOf, requestsOf, THE_END } from '../data/account.ts';
+import { isOver } from '../data/course.ts';
 import { brief, counted, figure, grouped, moment, percent } from '../figures.ts';
-import { BASES, BENCHMARKS, REASON_WORDS } from './vocabulary.ts';
+import { BASES, BENCHMARKS, inWords, REASON_WORDS } from './vocabulary.ts';
 
 /** Sentences name this many resources, and the table has them all. */
 const RESOURCES_NAMED = 3;
-/** The last grant counts as at the end if it is in this share of the rounds. */
-const THE_END = 0.99;
 
 export interface Score {
   against: BenchmarkName;
@@ -57,8 +55,9 @@ export function headline(account: Account): string {
     : `${earned}, which is ${share}.`;
 }
 
-function spending({ summary, totals: { period } }: Account): Paragraph {
-  const rounds = summary.rounds - (period?.roundsBefore ?? 0);
+function spending(account: Account): Paragraph {
+  const { summary, totals } = account;
+  const { rounds, granted } = requestsOf(account);
   const balances = Object.entries(summary.resources);
   const shares = balances.flatMap(([, { spent, budget }]) =>
     Number(budget) > 0 ? Number(spent) / Number(budget) : [],
@@ -69,15 +68,15 @@ function spending({ summary, totals: { period } }: Account): Paragraph {
       ? `${least === most ? least : `between ${least} and ${most}`} of each of its ${shares.length} budgets`
       : balances.map(([name, each]) => `${brief(each.spent)} of ${brief(each.budget)} ${name}`).join(' and ');
   const drift = Math.max(...balances.map(([, each]) => each.drift));
-  const granted = `${grouped(summary.granted - (period?.grantedBefore ?? 0))} of ${counted(rounds, 'request')}`;
+  const share = `${grouped(granted)} of ${counted(rounds, 'request')}`;
   const away = `${percent(drift)} of ${balances.length > 1 ? 'a' : 'the'} budget away from the plan`;
   const kept =
     rounds > 0
-      ? ` It ${summary.auction ? 'bid on' : 'granted'} ${granted}${balances.some(([, { pace }]) => pace !== false) ? `, and was at most ${away}` : ''}.`
+      ? ` It ${summary.auction ? 'bid on' : 'granted'} ${share}${balances.some(([, { pace }]) => pace !== false) ? `, and was at most ${away}` : ''}.`
       : drift > 0 && ` It has been up to ${away}.`;
   return {
     topic: 'Spend',
-    text: `${period ? `In period ${grouped(period.number)} it` : 'It'} spent ${spent}.${kept || ''}`,
+    text: `${totals.period ? `In period ${grouped(totals.period.number)} it` : 'It'} spent ${spent}.${kept || ''}`,
   };
 }
 
@@ -97,9 +96,8 @@ function stopping(account: Account): string {
   const when = (round: number, time: number | null): string =>
     `round ${grouped(round)}${time === null ? '' : ` (${moment(time, settings.horizon.timeZone)})`}`;
   if (last === null) return `Nothing was granted, mostly because ${reasonAfter(account, 0)}.`;
-  if (last <= (totals.period?.roundsBefore ?? 0))
-    return `Nothing has been granted in this period. The last grant was in ${when(last, totals.lastGrantedTime)}.`;
-  const lastGrant = when(last, totals.lastGrantedTime);
+  const [lastGrant, before] = [when(last, totals.lastGrantedTime), totals.period?.roundsBefore ?? 0];
+  if (last <= before) return `Nothing has been granted in this period. The last grant was in ${lastGrant}.`;
   const [first] = stops;
   if (first) {
     const at = when(first.round, first.time === null ? null : Date.parse(first.time));
@@ -109,10 +107,9 @@ function stopping(account: Account): string {
     return `${ranLow} ${last > first.round ? `What still fitted was granted, up to ${lastGrant}.` : 'Nothing was granted after that.'}`;
   }
   if (!isOver(status))
-    return `No budget has run low. The campaign is ${status.replace('-', ' ')}, and its latest grant was in ${lastGrant}.`;
+    return `No budget has run low. The campaign is ${inWords(status)}, and its latest grant was in ${lastGrant}.`;
   const progress = progressOf(account, totals.position);
   const end = progress < THE_END ? `the campaign was closed, ${percent(progress)} of the way through` : 'the end';
-  const before = totals.period?.roundsBefore ?? 0;
   if (last - before >= THE_END * (rounds - before))
     return `No budget ran low. Spending went on until ${end}, with the last grant in ${lastGrant}.`;
   return `No budget ran low. The last grant was in ${lastGrant}; after it, most requests were void because ${reasonAfter(account, last)}.`;

@@ -3,8 +3,8 @@ import { plannedBy, unitsPerWhole } from '@paceline/campaign';
 import type { Point } from '../../reading/series.ts';
 import { type Axis, roundAxis, timeAxis, valueAxis } from '../charts/axes.ts';
 import type { Chart, Series, XY } from '../charts/chart.ts';
-import { type Account, positionOfStop } from '../data/account.ts';
-import { isOver } from '../data/standings.ts';
+import { type Account, positionOfStop, requestsOf } from '../data/account.ts';
+import { isOver } from '../data/course.ts';
 import { compact, counted, figure, percent } from '../figures.ts';
 import { basisNote } from './answer.ts';
 import { BENCHMARKS, REASON_WORDS } from './vocabulary.ts';
@@ -210,9 +210,7 @@ export function actionChart(account: Account, frame: Frame): Chart {
     ...named,
     { name: 'All others', colour: 'muted', count: others },
   ]);
-  const { period } = account.totals;
-  const granted = account.summary.granted - (period?.grantedBefore ?? 0);
-  const rounds = account.summary.rounds - (period?.roundsBefore ?? 0);
+  const { rounds, granted } = requestsOf(account);
   if (granted === rounds) return chart;
   return { ...chart, caption: granted > 0 ? 'The rest were void.' : 'Nothing was granted.' };
 }

@@ -1,7 +1,7 @@
 /** A campaign's page: the answer, then the charts, then the figures behind them. */
 import type { BenchmarkName } from '@paceline/optima';
 import { type Chart, drawChart } from '../charts/chart.ts';
-import { type Account, progressOf } from '../data/account.ts';
+import { type Account, progressOf, THE_END } from '../data/account.ts';
 import { finishOf } from '../data/course.ts';
 import { counted, figure, grouped, moment, percent } from '../figures.ts';
 import { type Content, html, type Markup } from '../markup.ts';
@@ -10,7 +10,7 @@ import { actionChart, frameOf, gapChart, priceCharts, regretChart, spendCharts, 
 import { alertsView, describeFinish, describeLastRequest } from './course.ts';
 import { capsView, periodsView } from './limits.ts';
 import { bar, table } from './table.ts';
-import { BENCHMARKS, capitalised } from './vocabulary.ts';
+import { BENCHMARKS, capitalised, inWords } from './vocabulary.ts';
 
 function terms({
   settings: { feedback, preset, horizon, renewal, labels },
@@ -81,7 +81,7 @@ function benchmarks(account: Account): Markup | null {
     theory.bound === null
       ? `There is no regret bound: ${theory.note}`
       : `Regret against ${theory.against} is bounded by ${figure(theory.bound)}: ${theory.note}`;
-  const early = progressOf(account, account.totals.position) < 0.99 && optima.hindsight !== null;
+  const early = progressOf(account, account.totals.position) < THE_END && optima.hindsight !== null;
   return html`<section>
     <h2>Benchmarks</h2>
     ${table(rows, [
@@ -151,7 +151,7 @@ export function campaignView(account: Account, anchor = 'campaign', controls?: C
   const { campaign, status, rounds, digest } = account.summary;
   return html`<article id="${anchor}">
     <header>
-      <h1>${campaign} <span class="tag">${status.replace('-', ' ')}</span></h1>
+      <h1>${campaign} <span class="tag">${inWords(status)}</span></h1>
       <p class="terms">${terms(account)}</p>
       ${controls}
     </header>

@@ -5,6 +5,7 @@ import type { Finish, LastRequest } from '../data/course.ts';
 import { counted, grouped, moment, percent } from '../figures.ts';
 import { type Content, html, type Markup } from '../markup.ts';
 import { table } from './table.ts';
+import { inWords } from './vocabulary.ts';
 
 const SPANS: [ms: number, unit: string][] = [
   [86_400_000, 'day'],
@@ -30,8 +31,6 @@ export function describeLastRequest(last: LastRequest | null, zone: string | nul
   return span ? `${counted(Math.floor(agoMs / span[0]), span[1])} ago` : 'just now';
 }
 
-export const describeKind = (kind: string): string => kind.replace('-', ' ');
-
 export function alertsView({ alerts, settings }: Account): Markup | null {
   if (alerts.length === 0) return null;
   return html`<section>
@@ -40,7 +39,7 @@ export function alertsView({ alerts, settings }: Account): Markup | null {
       alerts,
       [
         { heading: 'Time', cell: ({ time }) => time && moment(Date.parse(time), settings.horizon.timeZone) },
-        { heading: 'Alert', cell: ({ kind }) => html`<b class="alarm">${describeKind(kind)}</b>` },
+        { heading: 'Alert', cell: ({ kind }) => html`<b class="alarm">${inWords(kind)}</b>` },
         { heading: 'What happened', cell: ({ detail }) => detail },
       ],
       'cards',

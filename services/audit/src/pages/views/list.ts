@@ -2,8 +2,9 @@
 import { labelTexts, OFF_PLAN, type Standing, type Standings } from '../data/standings.ts';
 import { brief, counted, figure, grouped, percent } from '../figures.ts';
 import { type Content, html, type Markup } from '../markup.ts';
-import { describeFinish, describeKind, describeLastRequest } from './course.ts';
+import { describeFinish, describeLastRequest } from './course.ts';
 import { type Column, table } from './table.ts';
+import { inWords } from './vocabulary.ts';
 
 const noted = (main: Content, note: Content): Markup => html`${main}${note && html`<small>${note}</small>`}`;
 
@@ -23,7 +24,7 @@ const CAP: Column<Standing> = {
 };
 const ALERTS: Column<Standing> = {
   heading: 'Alerts',
-  cell: ({ alerts }) => alerts.map((kind) => html`<div><b class="alarm">${describeKind(kind)}</b></div>`),
+  cell: ({ alerts }) => alerts.map((kind) => html`<div><b class="alarm">${inWords(kind)}</b></div>`),
 };
 
 function headline({ total, offPlan, alerting }: Standings): string {
@@ -48,7 +49,7 @@ export function listView(standings: Standings, linkTo: (campaign: string) => str
     [
       { heading: 'Campaign', cell: named },
       { heading: 'Against plan', cell: pace },
-      { heading: 'Status', cell: ({ status }) => status.replace('-', ' ') },
+      { heading: 'Status', cell: ({ status }) => inWords(status) },
       { heading: 'Spent', numeric: true, cell: spend },
       { heading: 'Projected finish', cell: ({ finish, timeZone }) => describeFinish(finish, timeZone) },
       {

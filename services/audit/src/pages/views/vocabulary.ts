@@ -37,3 +37,8 @@ export const REASON_WORDS: Record<string, { label: string; because: string; colo
 export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** A status or a kind of alert, such as `not-started`. */
+export function inWords(name: string): string {
+  return name.replaceAll('-', ' ');
+}
