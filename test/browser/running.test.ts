@@ -58,6 +58,16 @@ inBrowser('the pages of paceline serve', () => {
     expect(await page.locator('.controls').count()).toBe(0);
   });
 
+  it('show readers who ask at once only what their own tokens and filters allow', async () => {
+    await Promise.all(['own', 'owned-by-another'].map((id) => server.open(id)));
+    await server.audited('/v1/campaigns');
+    const asks = ['/?q=own', '/?q=owned', '/v1/campaigns'].flatMap((path) =>
+      [TOKENS.reader, TOKENS.tenant].map((token) => server.get(path, { token })),
+    );
+    const showsOther = ({ body }) => JSON.stringify(body).includes('owned-by-another');
+    expect((await Promise.all(asks)).map(showsOther)).toEqual([true, false, true, false, true, false]);
+  });
+
   it('let an admin pause, resume and change a budget, under their own name', async () => {
     await server.open(ODD, { horizon: { every: 1000 } });
     const page = await visit(`${server.url}/campaign?${new URLSearchParams({ id: ODD })}`, as('root', { width: 360 }));

@@ -2,7 +2,7 @@
 import { summarize } from '@paceline/audit';
 import { expect, it } from 'vitest';
 import { accountOf } from '../../../services/audit/src/pages/data/account.ts';
-import { standingsOf } from '../../../services/audit/src/pages/data/standings.ts';
+import { rankingOf } from '../../../services/audit/src/pages/data/standings.ts';
 import { campaignView } from '../../../services/audit/src/pages/views/campaign.ts';
 import { readAudit } from '../../../services/audit/src/store/database.ts';
 import { at, auditOf, campaign } from './stories.ts';
@@ -13,7 +13,7 @@ const silent = (clock) => campaign('c', { horizon, clock, plan: { weights: [1, 1
 function seenAt(path, minute) {
   const nowMs = at(minute);
   const [{ status, resources }] = summarize(path, { nowMs });
-  const [listed] = readAudit(path, (db) => standingsOf(db, '', 1, nowMs)).campaigns;
+  const [listed] = readAudit(path, (db) => rankingOf(db, null, nowMs)).standings;
   expect([listed.status, Math.abs(listed.gap)]).toEqual([status, resources.usd.drift]);
   return [status, resources.usd.drift, listed.offPlan];
 }

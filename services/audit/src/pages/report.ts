@@ -5,7 +5,7 @@ import { InputError, quote, suggest } from '@paceline/messages';
 import { campaignNames, type SummaryOptions } from '../reading/summary.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { accountOf } from './data/account.ts';
-import { standingsOf } from './data/standings.ts';
+import { pageOf, rankingOf } from './data/standings.ts';
 import { grouped } from './figures.ts';
 import { html, type Markup } from './markup.ts';
 import { campaignView } from './views/campaign.ts';
@@ -34,7 +34,7 @@ function oneCampaign(db: Database, name: string, withheld?: string): Content {
 
 /** The list, then the campaigns in its order for as long as there is room. */
 function allCampaigns(db: Database, withheld?: string): Content {
-  const standings = standingsOf(db);
+  const standings = pageOf(rankingOf(db));
   if (standings.total === 1) return oneCampaign(db, standings.campaigns[0]!.campaign, withheld);
   const views: Markup[] = [];
   const anchors = new Map<string, string>();

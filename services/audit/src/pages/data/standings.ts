@@ -4,10 +4,10 @@ import type { Status } from '@paceline/engine';
 import { bringToPresent } from '../../reading/present.ts';
 import { presentCampaign } from '../../reading/summary.ts';
 import type { Database } from '../../store/database.ts';
-import { statement, type StoredCampaign, termsAt } from '../../store/lookups.ts';
+import { statement, termsAt } from '../../store/lookups.ts';
 import type { Totals } from '../../store/records.ts';
 import { recentKinds } from './alerts.ts';
-import { type Finish, finishOf, type LastRequest, lastRequestOf } from './course.ts';
+import { type Campaign, type Finish, finishOf, isOver, type LastRequest, lastRequestOf } from './course.ts';
 import { type KeyRow, nearestKeys } from './limits.ts';
 
 /** A campaign is off plan once a resource is this share of its budget ahead or behind. */
@@ -41,15 +41,22 @@ export interface Standing {
   cap: KeyRow | null;
 }
 
-export interface Standings {
+/** All the campaigns that a reader may see, most urgent first. It lasts as long as its connection. */
+export interface Ranking {
+  standings: readonly Standing[];
+  /** The commonest, as `NAME=VALUE`. */
+  labels: string[];
+  /** Fills in `cap`, which takes too long to find for every campaign. */
+  withCap: (standing: Standing) => Standing;
+}
+
+export interface Standings extends Pick<Ranking, 'labels'> {
   /** Of all that match, on any page. */
   total: number;
   offPlan: number;
   alerting: number;
   page: number;
   campaigns: Standing[];
-  /** The commonest labels of all the campaigns that the reader may see, as `NAME=VALUE`. */
-  labels: string[];
 }
 
 /** An empty one lets every campaign through. */
@@ -59,8 +66,6 @@ export interface Filters {
   label: string;
   status: string;
 }
-
-type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
 
 const CAMPAIGNS = `SELECT c.campaign AS key, t.totals FROM openings c JOIN totals t ON t.campaign = c.campaign
   WHERE @among IS NULL OR c.name IN (SELECT value FROM json_each(@among)) ORDER BY c.name`;
@@ -80,7 +85,6 @@ export function labelTexts(labels: Record<string, string>): string[] {
   return Object.entries(labels).map(([name, text]) => `${name}=${text}`);
 }
 
-/** Without the key nearest to its cap, which takes longer to find. */
 function standingOf(db: Database, campaign: Campaign): Standing {
   const { settings, plan, totals } = campaign;
   const { status, rounds, reward, position, budget, spent, overrun } = totals;
@@ -115,52 +119,53 @@ function standingOf(db: Database, campaign: Campaign): Standing {
   };
 }
 
-export function isOver(status: Status): boolean {
-  return status === 'closed' || status === 'ended';
-}
-
 /** What can still be put right comes before what is over. */
 function urgency({ offPlan, status, overrun, alerts }: Standing): number {
   const alerting = alerts.length > 0;
   return 8 * Number(offPlan || alerting) + 4 * Number(!isOver(status)) + 2 * Number(overrun) + Number(alerting);
 }
 
-function matches({ settings, totals }: Campaign, { q = '', label = '', status = '' }: Partial<Filters>): boolean {
-  return (
-    settings.id.toLowerCase().includes(q.toLowerCase()) &&
-    (label === '' || labelTexts(settings.labels).includes(label)) &&
-    (status === '' || totals.status === status)
-  );
-}
-
-/** One page, from 1, of the campaigns that match. `among` names the only ones that may. */
-export function standingsOf(
-  db: Database,
-  filters: Partial<Filters> & { among?: readonly string[] | null } = {},
-  page = 1,
-  nowMs = Date.now(),
-): Standings {
-  const all: Standing[] = [];
+/** Reads every campaign, or only those that `among` names. */
+export function rankingOf(db: Database, among: readonly string[] | null = null, nowMs = Date.now()): Ranking {
+  const standings: Standing[] = [];
   const labels = new Map<string, number>();
-  const capped = new Set<string>();
-  for (const campaign of campaignsOf(db, filters.among ?? null, nowMs)) {
-    for (const text of labelTexts(campaign.settings.labels)) labels.set(text, (labels.get(text) ?? 0) + 1);
-    if (campaign.settings.caps.length > 0) capped.add(campaign.settings.id);
-    if (matches(campaign, filters)) all.push(standingOf(db, campaign));
-  }
-  all.sort((a, b) => urgency(b) - urgency(a) || Math.abs(b.gap) - Math.abs(a.gap));
-  const campaigns = all.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE);
-  for (const standing of campaigns.filter(({ campaign }) => capped.has(campaign))) {
-    const keys = nearestKeys(db, presentCampaign(db, standing.campaign, nowMs)!);
-    standing.cap = keys.sort((a, b) => b.share - a.share)[0] ?? null;
+  const lackingCap = new Set<Standing>();
+  for (const campaign of campaignsOf(db, among, nowMs)) {
+    const standing = standingOf(db, campaign);
+    standings.push(standing);
+    for (const text of labelTexts(standing.labels)) labels.set(text, (labels.get(text) ?? 0) + 1);
+    if (campaign.settings.caps.length > 0) lackingCap.add(standing);
   }
   const commonest = [...labels].sort(([, a], [, b]) => b - a).slice(0, MOST_LABELS);
   return {
-    total: all.length,
-    offPlan: all.filter(({ offPlan }) => offPlan).length,
-    alerting: all.filter(({ alerts }) => alerts.length > 0).length,
-    page,
-    campaigns,
+    standings: standings.sort((a, b) => urgency(b) - urgency(a) || Math.abs(b.gap) - Math.abs(a.gap)),
     labels: commonest.map(([text]) => text).sort(),
+    withCap(standing) {
+      if (!lackingCap.delete(standing)) return standing;
+      const keys = nearestKeys(db, presentCampaign(db, standing.campaign, nowMs)!);
+      standing.cap = keys.sort((a, b) => b.share - a.share)[0] ?? null;
+      return standing;
+    },
+  };
+}
+
+function matches(standing: Standing, { q = '', label = '', status = '' }: Partial<Filters>): boolean {
+  return (
+    standing.campaign.toLowerCase().includes(q.toLowerCase()) &&
+    (label === '' || labelTexts(standing.labels).includes(label)) &&
+    (status === '' || standing.status === status)
+  );
+}
+
+/** One page, from 1, of the campaigns that match. */
+export function pageOf({ standings, labels, withCap }: Ranking, filters: Partial<Filters> = {}, page = 1): Standings {
+  const matching = standings.filter((standing) => matches(standing, filters));
+  return {
+    total: matching.length,
+    offPlan: matching.filter(({ offPlan }) => offPlan).length,
+    alerting: matching.filter(({ alerts }) => alerts.length > 0).length,
+    page,
+    campaigns: matching.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE).map(withCap),
+    labels,
   };
 }

@@ -1,12 +1,13 @@
 /** What `paceline serve` asks of an audit. Questions and answers are plain data, so that they can cross threads. */
 import { type Listed, listed } from '../../reading/listing.ts';
 import { campaignNames, presentCampaign, type Summary, summaryOf } from '../../reading/summary.ts';
-import { readAudit } from '../../store/database.ts';
+import type { Database } from '../../store/database.ts';
 import { findCampaign } from '../../store/lookups.ts';
 import { html } from '../markup.ts';
 import { renderPage } from '../views/page.ts';
 import { type PAGE_PATHS, problemPage, type Viewer } from './frame.ts';
 import { HttpError, ROUTES } from './routes.ts';
+import type { Reading } from './shared-reader.ts';
 
 const BEHIND = html`<p class="notice">The audit is behind the ledger, so this page may lack the latest news.</p>`;
 
@@ -17,12 +18,19 @@ export interface Reads {
   summary(campaign: string): Summary | null;
 }
 
-export function readsOf(path: string, isBehind: boolean): Reads {
+function listOf(db: Database, among: Viewer['campaigns']): ReturnType<Reads['campaigns']> {
+  return (among?.toSorted() ?? campaignNames(db)).flatMap((name) => {
+    const campaign = findCampaign(db, name);
+    return campaign ? { ...listed(campaign, Date.now()), labels: campaign.settings.labels } : [];
+  });
+}
+
+export function readsOf(reading: Reading, isBehind: boolean): Reads {
+  const { db } = reading;
   return {
     page(address, query, viewer) {
       try {
-        const route = ROUTES[address];
-        const { status, page } = readAudit(path, (db) => route(db, new URLSearchParams(query), viewer));
+        const { status, page } = ROUTES[address](reading, new URLSearchParams(query), viewer);
         const { body, ...rest } = page();
         return { status, html: renderPage({ ...rest, body: [isBehind && BEHIND, body] }) };
       } catch (error) {
@@ -32,18 +40,11 @@ export function readsOf(path: string, isBehind: boolean): Reads {
         return { status: error.status, html: problemPage(error.status, error.message + caution) };
       }
     },
-    campaigns: ({ campaigns }) =>
-      readAudit(path, (db) =>
-        (campaigns?.toSorted() ?? campaignNames(db)).flatMap((name) => {
-          const campaign = findCampaign(db, name);
-          return campaign ? { ...listed(campaign, Date.now()), labels: campaign.settings.labels } : [];
-        }),
-      ),
-    summary: (name) =>
-      readAudit(path, (db) => {
-        const campaign = presentCampaign(db, name);
-        // Solving reads every round, which would hold up every other reader.
-        return campaign ? summaryOf(db, campaign, { solve: false }) : null;
-      }),
+    campaigns: ({ campaigns: among }) => reading.once(`list ${JSON.stringify(among)}`, () => listOf(db, among)),
+    summary(name) {
+      const campaign = presentCampaign(db, name);
+      // Solving reads every round, which would hold up every other reader.
+      return campaign ? summaryOf(db, campaign, { solve: false }) : null;
+    },
   };
 }

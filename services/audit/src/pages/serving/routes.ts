@@ -3,8 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { quote } from '@paceline/messages';
 import type { Database } from '../../store/database.ts';
 import { type Account, accountOf } from '../data/account.ts';
+import { isOver } from '../data/course.ts';
 import { requestOf } from '../data/request.ts';
-import { isOver, standingsOf } from '../data/standings.ts';
+import { pageOf, rankingOf } from '../data/standings.ts';
 import { campaignView } from '../views/campaign.ts';
 import { changeView, controlsView } from '../views/change.ts';
 import { filtersView } from '../views/filters.ts';
@@ -12,6 +13,7 @@ import { listView } from '../views/list.ts';
 import type { Page } from '../views/page.ts';
 import { requestView } from '../views/request.ts';
 import { linkTo, navigation, type PAGE_PATHS, type Viewer } from './frame.ts';
+import type { Reading } from './shared-reader.ts';
 
 const CAMPAIGN_REFRESH_SECONDS = 10;
 const LIST_REFRESH_SECONDS = 30;
@@ -31,7 +33,7 @@ export interface Answer {
   page: () => Page;
 }
 
-type Route = (db: Database, query: URLSearchParams, viewer: Viewer) => Answer;
+type Route = (reading: Reading, query: URLSearchParams, viewer: Viewer) => Answer;
 
 function idIn(query: URLSearchParams): string {
   const id = query.get('id');
@@ -49,11 +51,13 @@ function accountIn(db: Database, query: URLSearchParams, { campaigns }: Viewer):
   return account;
 }
 
-const campaigns: Route = (db, query, viewer) => {
+const campaigns: Route = (reading, query, viewer) => {
   const number = query.get('page') ?? '1';
   if (!/^[1-9]\d{0,8}$/.test(number)) throw new HttpError(400, 'The page must be a whole number from 1.');
   const filters = { q: query.get('q') ?? '', label: query.get('label') ?? '', status: query.get('status') ?? '' };
-  const standings = standingsOf(db, { ...filters, among: viewer.campaigns }, Number(number));
+  const among = viewer.campaigns;
+  const ranking = reading.once(`ranking ${JSON.stringify(among)}`, () => rankingOf(reading.db, among));
+  const standings = pageOf(ranking, filters, Number(number));
   const page = (): Page => ({
     title: 'Campaigns',
     navigation: navigation(),
@@ -63,7 +67,7 @@ const campaigns: Route = (db, query, viewer) => {
   return { status: 200, json: standings, page };
 };
 
-const campaign: Route = (db, query, viewer) => {
+const campaign: Route = ({ db }, query, viewer) => {
   const account = accountIn(db, query, viewer);
   const { summary, series, regret, stops, changes, alerts } = account;
   const page = (): Page => ({
@@ -76,7 +80,7 @@ const campaign: Route = (db, query, viewer) => {
 };
 
 /** A page of its own, since a reload would clear what is being typed. */
-const change: Route = (db, query, viewer) => {
+const change: Route = ({ db }, query, viewer) => {
   if (!viewer.mayChange) throw new HttpError(403, 'Only an admin of paceline serve may change a campaign.');
   const account = accountIn(db, query, viewer);
   const { campaign: id } = account.summary;
@@ -88,7 +92,7 @@ const change: Route = (db, query, viewer) => {
   return { status: 200, json: null, page };
 };
 
-const request: Route = (db, query, viewer) => {
+const request: Route = ({ db }, query, viewer) => {
   const within = query.get('campaign') || undefined;
   const among =
     within === undefined ? viewer.campaigns : [within].filter((id) => viewer.campaigns?.includes(id) ?? true);

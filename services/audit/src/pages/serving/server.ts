@@ -6,6 +6,7 @@ import { renderPage } from '../views/page.ts';
 import { checkExposure, refusalOf } from './access.ts';
 import { PAGE_HEADERS, problemPage, type Viewer } from './frame.ts';
 import { HttpError, ROUTES } from './routes.ts';
+import { SharedReader } from './shared-reader.ts';
 
 export interface ServeOptions {
   host: string;
@@ -16,7 +17,7 @@ export interface ServeOptions {
   warn(message: string): void;
 }
 
-const READER: Viewer = { campaigns: null, mayChange: false };
+const ANYONE: Viewer = { campaigns: null, mayChange: false };
 
 function send(
   request: FastifyRequest,
@@ -34,6 +35,7 @@ function refuse(request: FastifyRequest, reply: FastifyReply, status: number, er
 }
 
 function addRoutes(server: FastifyInstance, dbPath: string, options: ServeOptions): void {
+  const reader = new SharedReader(dbPath);
   server.addHook('onRequest', async (request, reply) => {
     const refusal = refusalOf(request.headers, options.token);
     if (refusal?.status === 401) reply.header('www-authenticate', 'Basic realm="Paceline audit"');
@@ -43,10 +45,9 @@ function addRoutes(server: FastifyInstance, dbPath: string, options: ServeOption
   });
   for (const [path, route] of Object.entries(ROUTES)) {
     for (const prefix of ['', '/api']) {
-      server.get(prefix + path, (request, reply) => {
+      server.get(prefix + path, async (request, reply) => {
         const query = new URLSearchParams(request.url.replace(/^[^?]*/, ''));
-        // A connection for each request holds no lock between them, and follows a file that was rebuilt.
-        const { status, json, page } = readAudit(dbPath, (db) => route(db, query, READER));
+        const { status, json, page } = await reader.read((reading) => route(reading, query, ANYONE));
         return send(request, reply, status, json, () => renderPage(page()));
       });
     }
