@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { LiveAudit, readsOf } from '@paceline/audit/live';
+import { LiveAudit, readsOf, SharedReader } from '@paceline/audit/live';
 import { messageOf } from '@paceline/messages';
 import type { NewPart } from '@paceline/runtime';
 import { Registry } from 'prom-client';
@@ -19,6 +19,7 @@ const job = workerData as KeeperJob;
 const port = parentPort!;
 const post = (message: FromKeeper): void => port.postMessage(message);
 const warn = (message: string): void => post({ type: 'warning', message });
+const reader = new SharedReader(job.db);
 const stop = new AbortController();
 const stopped = once(stop.signal, 'abort');
 
@@ -102,8 +103,10 @@ async function isCaughtUp(): Promise<boolean> {
 async function answer(question: Question): Promise<unknown> {
   if (question.name === 'metrics') return firstTry.then(() => running?.registry.metrics() ?? '');
   const isBehind = !(await isCaughtUp());
-  const read = readsOf(job.db, isBehind)[question.name] as (...values: unknown[]) => unknown;
-  return { value: read(...question.values), isBehind };
+  return reader.read((reading) => {
+    const read = readsOf(reading, isBehind)[question.name] as (...values: unknown[]) => unknown;
+    return { value: read(...question.values), isBehind };
+  });
 }
 
 port.on('message', (message: ToKeeper) => {
