@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { httpRows } from './http.ts';
 import { KAFKA_GROUPS, kafkaRows } from './kafka/index.ts';
+import { listRows } from './list.ts';
 import { OFFLINE_GROUPS } from './offline.ts';
 import { formatRow } from './report.ts';
 
@@ -12,7 +13,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { log: { type: 'string' }, campaign: { type: 'string' } },
 });
-const known = [...Object.keys(OFFLINE_GROUPS), 'http', ...KAFKA_GROUPS];
+const known = [...Object.keys(OFFLINE_GROUPS), 'http', 'list', ...KAFKA_GROUPS];
 const groups = positionals.length > 0 ? positionals : known;
 if (groups.some((group) => !known.includes(group)) || !values.log !== !values.campaign) {
   console.error(`usage: npm run bench -- [${known.join(' | ')}]... [--log FILE --campaign FILE]`);
@@ -23,6 +24,7 @@ async function* rows(folder) {
   for (const group of groups.filter((name) => name in OFFLINE_GROUPS))
     yield* OFFLINE_GROUPS[group](folder, values.log && values);
   if (groups.includes('http')) yield* httpRows(folder);
+  if (groups.includes('list')) yield* listRows(folder);
   const onKafka = groups.filter((name) => KAFKA_GROUPS.includes(name));
   if (onKafka.length > 0) yield* kafkaRows(onKafka);
 }
