@@ -1,15 +1,13 @@
 /** Random traffic for a campaign with periods, caps and context. */
 import type { Command } from '@paceline/schemas';
 import type { Random } from './random.ts';
-import { START, trafficOf } from './traffic.ts';
+import { cents, START, trafficOf } from './traffic.ts';
 
 const DAY = 86_400_000;
 /** The four hours of the plain traffic become days, so that holds and late costs cross the ends of periods. */
 const STRETCH = 24;
 const TEAMS = ['a', 'a/b', '__proto__'];
 const USERS = ['c', 'b/c', 7];
-
-const cents = (count: number) => (count / 100).toFixed(2);
 
 function capOf(random: Random, { horizon, actions }) {
   const money = random.chance(0.7);

@@ -5,7 +5,7 @@ import type { Random } from './random.ts';
 export const START = Date.UTC(2026, 5, 1);
 const MINUTE = 60_000;
 const ACTIONS = ['a', 'b', 'c'];
-const cents = (count: number) => (count / 100).toFixed(2);
+export const cents = (count: number) => (count / 100).toFixed(2);
 
 function documentOf(random: Random, id: string, length: number) {
   const feedback = random.pick(['upfront', 'full', 'bandit', 'bandit', 'auction']);

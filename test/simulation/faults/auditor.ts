@@ -17,7 +17,7 @@ const COMMIT_WAIT_MS = 10_000;
 
 export class Auditor {
   private readonly folder = mkdtempSync(join(tmpdir(), 'paceline-test-'));
-  private crashes = 0;
+  private fileNumber = 0;
   private process: Process;
   private subscription: Subscription;
 
@@ -35,7 +35,7 @@ export class Auditor {
   /** Its successor begins a new file, from the latest checkpoints. */
   async loseFile(): Promise<void> {
     this.check();
-    this.crashes++;
+    this.fileNumber++;
     this.restart(true);
     await this.world.drain();
     this.world.pass(COMMIT_WAIT_MS);
@@ -74,7 +74,7 @@ export class Auditor {
   }
 
   private get db(): string {
-    return join(this.folder, `${this.crashes}.db`);
+    return join(this.folder, `${this.fileNumber}.db`);
   }
 
   private restart(isNew = false): void {
@@ -98,7 +98,7 @@ export class Auditor {
   /** The service commits as it ends, which a killed one cannot. So its successor gets the files as they are before. */
   private keepWhatIsOnDisk(): void {
     const before = this.db;
-    this.crashes++;
+    this.fileNumber++;
     for (const suffix of ['', '-wal']) copyFileSync(before + suffix, this.db + suffix);
   }
 }

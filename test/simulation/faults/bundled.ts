@@ -6,15 +6,16 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { expect } from 'vitest';
+import { ROOT } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 /** `file` is a path from the root of the repository. */
 export type Edit = [file: string, from: string, to: string];
 
-const ROOT = join(import.meta.dirname, '../../..');
 const require = createRequire(import.meta.url);
 
-function rewritten(edits: Edit[]): Map<string, string> {
+/** By path, the source with the edits made. Each must apply in exactly one place. */
+export function rewritten(edits: Edit[]): Map<string, string> {
   const sources = new Map();
   for (const [file, from, to] of edits) {
     const path = join(ROOT, file);

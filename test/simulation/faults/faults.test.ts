@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
-import { bundledSimulator } from './bundled.ts';
+import { bundledSimulator, rewritten } from './bundled.ts';
 import { noCounts } from './counts.ts';
+import { PLANTED_BUGS } from './planted-bugs.ts';
 
 const SEEDS = 100;
 const OFTEN = 15;
@@ -26,3 +27,6 @@ it('takes the same course for a seed, whatever ran before it', async () => {
   const [all, early, late] = [await simulate(4), await simulate(2), await simulate(2, 3)].map(countsIn);
   expect(all).toEqual(Object.fromEntries(Object.keys(noCounts()).map((kind) => [kind, early[kind] + late[kind]])));
 });
+
+// Only `npm run test:all` plants them, so a change to the source could otherwise strand one unnoticed.
+it.each(PLANTED_BUGS)('can still plant the bug that $name', ({ edits }) => void rewritten(edits));

@@ -1,6 +1,6 @@
 /** Runs a pair of learners in the real steps, as a client in the steady world would drive them, under the newest rules. */
 import { type CampaignDocument, resolveSettings, type Revision } from '@paceline/campaign';
-import { Dual, learnersByRules, Ledger, Loop, Primal } from '@paceline/engine';
+import { learnersByRules, Loop } from '@paceline/engine';
 import type { Learners } from '@paceline/learners';
 import { type Command, command, type Entry, type Feedback, type RoundDecided, UPGRADE } from '@paceline/schemas';
 import { campaignFor, optionOf, ROUNDS } from './world.ts';
@@ -29,7 +29,6 @@ export interface TrialResult {
 
 const TIMEOUT_ROUNDS = 60;
 const REMEMBERED_ROUNDS = 120;
-const PLACE = { partition: 0, partitions: 1 };
 
 /** Rounds come evenly over a clock horizon, and otherwise each second. */
 function timingOf(document: CampaignDocument): { startMs: number; gapMs: number } {
@@ -42,7 +41,7 @@ function timingOf(document: CampaignDocument): { startMs: number; gapMs: number 
 class Trial {
   readonly result: TrialResult = { decisions: [], reward: 0 };
   private readonly conditions: Required<Conditions>;
-  private readonly loop: Loop;
+  private loop: Loop;
   private readonly id: string;
   private readonly gapMs: number;
   private nowMs: number;
@@ -56,7 +55,7 @@ class Trial {
     const document = { ...campaignFor(conditions.feedback, conditions.rounds), ...conditions.campaign };
     const { startMs, gapMs } = timingOf(document);
     [this.id, this.nowMs, this.gapMs] = [document.id, startMs, gapMs];
-    this.loop = new Loop({ place: PLACE, learners: this.conditions.learners });
+    this.loop = new Loop({ learners: this.conditions.learners });
     this.loop.send(UPGRADE);
     const lasting = (rounds: number) => `${rounds * gapMs}ms`;
     const times = { clock: 'event', outcomeTimeout: lasting(TIMEOUT_ROUNDS), rememberFor: lasting(REMEMBERED_ROUNDS) };
@@ -94,13 +93,13 @@ class Trial {
   }
 
   private restart(): void {
-    const { learners } = this.conditions;
-    const { loop } = this;
-    Object.assign(loop, {
-      primal: new Primal(learners, PLACE, structuredClone(loop.primal.save())),
-      ledger: new Ledger(structuredClone(loop.ledger.save())),
-      dual: new Dual(learners, structuredClone(loop.dual.save())),
-    });
+    const { primal, ledger, dual } = this.loop;
+    const saved = {
+      primal: structuredClone(primal.save()),
+      ledger: structuredClone(ledger.save()),
+      dual: structuredClone(dual.save()),
+    };
+    this.loop = new Loop({ learners: this.conditions.learners, saved });
   }
 
   private request(round: number): RoundDecided {

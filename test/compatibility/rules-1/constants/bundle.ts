@@ -2,9 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { build } from 'esbuild';
+import { ROOT } from '../../../support/cli.ts';
 import { findSites, type Site, wrapSites } from './sites.ts';
-
-const ROOT = join(import.meta.dirname, '../../../..');
 
 const BANNER = `
   import { createRequire } from 'node:module';
