@@ -13,6 +13,7 @@ import {
 } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { makeProgram } from '../../../services/cli/src/program.ts';
+import { endpointsOf, openEndpointsOf } from '../../../services/gateway/src/endpoints.ts';
 import { paceline, ROOT } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import Database from 'better-sqlite3';
@@ -57,6 +58,9 @@ it.each(['index', 'learners'])('the exports of %s, and their types', async (entr
     ...types.split('\n').filter(Boolean),
   ]);
 });
+
+it('HTTP routes', () =>
+  pin('routes', [...endpointsOf(), ...openEndpointsOf()].map(({ method, path }) => `${method} ${path}`).sort()));
 
 it('the fingerprints of the schemas', () => {
   const codecs = { commandCodec, decisionCodec, proposalFrames, postingFrames, priceFrames, snapshotCodec };
