@@ -13,3 +13,10 @@ export function paceline(args: string[], options = {}) {
   });
   return { status, stdout, stderr };
 }
+
+/** What a command that must succeed prints with `--json`. */
+export function printedBy(args: string[]) {
+  const { status, stdout, stderr } = paceline([...args, '--json']);
+  if (status !== 0) throw new Error(`paceline ${args.join(' ')} exited ${status}: ${stdout}${stderr}`);
+  return JSON.parse(stdout);
+}

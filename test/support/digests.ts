@@ -19,3 +19,7 @@ export function envelopesOf(postings: Posting[]): Envelope<Posting>[] {
     .encode({ sequence: 0, checksum: 0 }, outgoing)
     .flatMap((frame) => postingFrames.decode(frame).envelopes);
 }
+
+export function digestsIn(summaries: { campaign: string; digest: string }[]): Record<string, string> {
+  return Object.fromEntries(summaries.map(({ campaign, digest }) => [campaign, digest]));
+}

@@ -14,6 +14,7 @@ import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { openForWriting } from '../../../services/audit/src/store/database.ts';
 import { VIEWS } from '../../../services/audit/src/store/views.ts';
+import { commandsIn } from '../../support/command-file.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 
 const rows = (db, sql) => JSON.parse([...query(db, sql, 'json')].join(''));
@@ -140,10 +141,7 @@ describe.each([
 
 it('withholds the slots that build on a wrong one, until the close solves them all', async () => {
   const { db } = storedIn('v1-benchmarks');
-  const commands = [];
-  for await (const batch of readCommandFile(join(import.meta.dirname, 'v1-benchmarks/commands.avro'))) {
-    commands.push(...batch);
-  }
+  const commands = await commandsIn(join(import.meta.dirname, 'v1-benchmarks/commands.avro'));
   const offset = directly(db, (own) => own.prepare('SELECT next_offset FROM checkpoints').pluck().get());
   async function carryOn(more) {
     const [loop, log] = [new Loop(), new EmbeddedLog({ retain: 'all' })];

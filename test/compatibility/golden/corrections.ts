@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 const near = (value) => expect.closeTo(value, 9);
 
 const CORRECTIONS = {
-  v1: {
+  1: {
     // One reward in seven was reported.
     c7: {
       benchmarks: { dynamic: near(2.308851252970706) },

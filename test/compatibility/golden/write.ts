@@ -1,72 +1,53 @@
-/**
- * Writes the golden files of the latest version, as it is released: what a deployment stopped half way leaves in its
- * topics, and what a whole replay leaves on disk. Usage: tsx test/compatibility/golden/write.ts
- */
-import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+/** Writes the golden files of the latest version, as it is released. Usage: npx tsx test/compatibility/golden/write.ts */
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setImmediate as settle } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { Ring } from '@paceline/host/ring';
-import { CommandFileWriter, EmbeddedLog } from '@paceline/runtime';
-import { LATEST_VERSION, UPGRADE } from '@paceline/schemas';
-import { paceline } from '../../support/cli.ts';
-import { interleave, streams } from './streams.ts';
+import { recordingOf, rerun } from '@paceline/audit';
+import { CommandFileWriter } from '@paceline/runtime';
+import { type Command, LATEST_VERSION } from '@paceline/schemas';
+import { printedBy, ROOT } from '../../support/cli.ts';
+import { RUNS } from '../rules-2/inputs/index.ts';
+import { playMarked } from '../rules-2/play.ts';
+import { folderOf, pack, SHARE } from './files.ts';
+import { goldenCommands } from './writing/commands.ts';
+import { writeDataFolder } from './writing/data-folder.ts';
+import { topicsAfter } from './writing/topics.ts';
 
-const LENGTH = 70;
-/** How many commands of each older campaign come before the upgrade. */
-const EARLY = 10;
-const TOPICS = [
-  'commands',
-  'proposals',
-  'entries',
-  'prices',
-  'decisions',
-  'primal-snapshots',
-  'ledger-snapshots',
-  'dual-snapshots',
-];
+/** The deployments stop after this share of the commands, and the tests send them the rest. */
+const STOP = 0.65;
 
-async function topicsAfter(commands) {
-  const log = new EmbeddedLog({ retain: 'all', batchRecords: Infinity });
-  // With no pauses, the dual and the snapshots are done one turn after the ledger.
-  const slicing = { ms: Infinity, pause: settle };
-  const ring = new Ring(log, { ticks: false, slicing, snapshots: { commands: 100, bytesPerCommand: Infinity } });
-  await ring.send(commands);
-  await ring.drained();
-  await settle();
-  ring.stop();
-  const topics = {};
-  for (const topic of TOPICS) {
-    const { start, end } = await log.range(topic, 0);
-    const [reader, values] = [log.read(topic, 0, start), (topics[topic] = [])];
-    while (values.length < end - start)
-      values.push(...(await reader.next()).map(({ value }) => value.toString('base64')));
-  }
-  return topics;
+function writeReplay(files: string, commands: Command[]): void {
+  const [log, run] = [join(files, 'commands.avro'), join(files, 'run')];
+  const writer = new CommandFileWriter(log);
+  writer.write(commands);
+  writer.close();
+  writeFileSync(join(files, 'summaries.json'), JSON.stringify(printedBy(['replay', log, '--out', run])));
+  renameSync(join(run, 'audit.db'), join(files, 'audit.db'));
+  rmSync(run, { recursive: true });
 }
 
-// This fails if the folder exists, so a released version's files are never rewritten.
-const folder = join(import.meta.dirname, `v${LATEST_VERSION}`);
-mkdirSync(folder);
-// Campaigns that opened before the upgrade keep their rules, so the files hold those of both.
-const [older, newer] = [streams('older-', LENGTH + EARLY), streams('newer-', LENGTH)];
-const commands = [
-  ...interleave(older, 0, EARLY),
-  UPGRADE,
-  ...interleave([...older.map((stream) => stream.slice(EARLY)), ...newer], 0, LENGTH),
-];
-const writer = new CommandFileWriter(join(folder, 'commands.avro'));
-writer.write(commands);
-writer.close();
-writeFileSync(
-  join(folder, 'topics.json.gz'),
-  gzipSync(JSON.stringify(await topicsAfter(commands.slice(0, commands.length >> 1)))),
-);
+const folder = folderOf(LATEST_VERSION);
+if (existsSync(folder)) {
+  console.error(`${folder} exists. If a test differs from it, fix the code.`);
+  process.exit(2);
+}
+execFileSync(process.execPath, [join(ROOT, 'infra/build/build.js')], { stdio: 'inherit' });
+const files = mkdtempSync(join(tmpdir(), 'paceline-golden-'));
+process.on('exit', () => rmSync(files, { recursive: true }));
 
-const run = mkdtempSync(join(folder, 'run-'));
-writeFileSync(
-  join(folder, 'summaries.json'),
-  paceline(['replay', join(folder, 'commands.avro'), '--out', run, '--json']).stdout,
-);
-renameSync(join(run, 'audit.db'), join(folder, 'audit.db'));
-rmSync(run, { recursive: true });
+const commands = goldenCommands();
+const beforeStop = commands.slice(0, Math.floor(STOP * commands.length));
+writeReplay(files, commands);
+await writeDataFolder(files, beforeStop);
+const { share } = SHARE;
+await rerun({ ...recordingOf([commands.slice(0, SHARE.commands)], share.partitions), share }, join(files, 'share.db'));
+const topics = await topicsAfter(beforeStop);
+const runs = Object.fromEntries(RUNS.map((run) => [run.name, playMarked(run)]));
+
+mkdirSync(folder);
+pack(files, folder);
+writeFileSync(join(folder, 'topics.json.gz'), gzipSync(JSON.stringify(topics), { level: 9 }));
+writeFileSync(join(folder, 'runs.json.gz'), gzipSync(JSON.stringify(runs, null, 1), { level: 9 }));
+console.log(`wrote ${folder}: ${commands.length} stored commands, and ${RUNS.length} long runs`);
