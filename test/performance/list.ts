@@ -6,38 +6,40 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { DurableLog } from '@paceline/durable';
+import { stampedRecordOf } from '@paceline/runtime';
+import { command, UPGRADE } from '@paceline/schemas';
 import { BIN } from '../support/cli.ts';
 import { at, campaignFile, Served } from '../support/served.ts';
 import { figure, ratio, spread } from './report.ts';
 
 const [CAMPAIGNS, READERS, PAIRS] = [10_000, 20, 5];
 const REQUEST_GAP_MS = 10;
+const CONTEXT = { team: 'web' };
 
 const idOf = (index) => `sale-${index % CAMPAIGNS}`;
 
-async function openCampaigns(server) {
+/** Opens the campaigns and gives each a request, straight on the log, which is far quicker than asking a server. */
+async function fillFolder(data) {
   const resources = { usd: { budget: 1_000, maxCost: 1 } };
   const caps = { team: { resource: 'usd', by: 'team', max: 500 } };
-  let next = 0;
-  async function keepOpening() {
-    for (let index; (index = next++) < CAMPAIGNS;) {
-      const labels = { owner: `team-${index % 50}` };
-      await server.send('/v1/campaigns', campaignFile(idOf(index), { resources, caps, labels }));
-      await decide(server, index);
-    }
-  }
-  await Promise.all(Array.from({ length: 32 }, keepOpening));
-}
-
-function decide(server, index) {
-  return server.send(at(idOf(index), 'decisions'), { context: { team: 'web' } });
+  const commands = Array.from({ length: CAMPAIGNS }, (_, index) => {
+    const file = campaignFile(idOf(index), { resources, caps, labels: { owner: `team-${index % 50}` } });
+    return [
+      command('open', file.id, { id: 'open', settings: JSON.stringify(file) }),
+      command('request', file.id, { id: 'first', context: CONTEXT }),
+    ];
+  });
+  const log = DurableLog.open(data);
+  await log.append('commands', 0, [UPGRADE, ...commands.flat()].map(stampedRecordOf)).finally(() => log.close());
 }
 
 /** Sends requests to one campaign after another, until the function that it gives is called. */
 function keepDeciding(server) {
   let isStopped = false;
   const done = (async () => {
-    for (let index = 0; !isStopped; index++) await Promise.all([decide(server, index), sleep(REQUEST_GAP_MS)]);
+    for (let index = 0; !isStopped; index++)
+      await Promise.all([server.send(at(idOf(index), 'decisions'), { context: CONTEXT }), sleep(REQUEST_GAP_MS)]);
   })();
   return () => ((isStopped = true), done);
 }
@@ -73,11 +75,11 @@ async function* compare(name, addressOf) {
 
 export async function* listRows(folder) {
   const data = join(folder, 'list');
+  await fillFolder(data);
   const server = await Served.start(['--data', data]);
   let [auditServer, stopDeciding] = [];
   try {
-    await openCampaigns(server);
-    await server.audited(at(idOf(0)));
+    while ((await server.get(at(idOf(CAMPAIGNS - 1)))).body.rounds !== 1) await sleep(500);
     auditServer = await startAuditServer(join(data, 'audit.db'));
     const lists = {
       'audit serve, the page': (page) => new URL(`campaigns?page=${page}`, auditServer.url),
