@@ -1,15 +1,20 @@
 /** Really installs the package, from a tarball and from a git URL of the last commit. Each install may compile SQLite. */
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from '../../support/cli.ts';
 import { run, useInstalled } from './as-a-user.ts';
 
 const SOURCES = {
-  tarball: (folder) =>
-    join(folder, JSON.parse(run(ROOT, 'npm', 'pack', '--json', '--pack-destination', folder))[0].filename),
+  tarball(folder) {
+    run(ROOT, 'npm', 'pack', '--pack-destination', folder);
+    return join(
+      folder,
+      readdirSync(folder).find((name) => name.endsWith('.tgz')),
+    );
+  },
   git: () => `git+file://${ROOT}`,
 };
 
