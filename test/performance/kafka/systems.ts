@@ -3,14 +3,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { commandCodec, decisionCodec } from '@paceline/schemas';
 import { kafkaClasspath } from '../../../infra/broker/jars.ts';
 import { Deployment } from '../../kafka/deployment.ts';
 import { until } from '../../kafka/instance.ts';
+import { PROBED, readMemory } from '../heap.ts';
 import { Load, openCommand } from './load.ts';
-
-const PROBED = ['--expose-gc', '--import', pathToFileURL(join(import.meta.dirname, 'heap-probe.mjs')).href];
 
 /** Long enough to outlast being frozen while another system is measured. */
 const PATIENT = { PACELINE_SESSION_TIMEOUT: '300' };
@@ -94,7 +92,5 @@ export async function ofEach(services, read) {
 
 /** The memory that a service's heap and buffers hold after a collection. */
 export async function liveBytes(instance) {
-  const seen = instance.lines.length;
-  instance.child.kill('SIGUSR2');
-  return until('a heap reading', () => instance.logs.slice(seen).find((line) => line.liveBytes)?.liveBytes);
+  return (await readMemory(instance))[0].liveBytes;
 }

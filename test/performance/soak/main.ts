@@ -1,0 +1,95 @@
+/** `npm run soak -- [serve|kafka] [--minutes N]`: prints memory by minute under steady load, and exits 1 unless it is flat. */
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import Sqlite from 'better-sqlite3';
+import { readMemory } from '../heap.ts';
+import { atMost, figure, formatRow, median } from '../report.ts';
+import { growthOf, MOST_GROWTH_MB } from './flatness.ts';
+import { SYSTEMS } from './systems.ts';
+import { REQUESTS_A_SECOND, Traffic } from './traffic.ts';
+
+const READINGS_A_MINUTE = 3;
+const MOST_UNDECIDED_PERCENT = 2;
+
+/** Megabytes by series: what each thread holds after a collection, and what each process has resident. */
+async function measure(processes) {
+  const series = [];
+  for (const { name, ...probed } of processes) {
+    const readings = await readMemory(probed, probed.threads);
+    for (const { thread, liveBytes } of readings)
+      series.push([`${name}${thread === 'main' ? '' : "'s audit"} live`, liveBytes / 1e6]);
+    series.push([`${name} resident`, readings.at(-1).residentBytes / 1e6]);
+  }
+  return series;
+}
+
+/** Prints the median of each minute, and gives every reading by series. */
+async function watchMemory(processes, minutes) {
+  const [beganMs, series] = [performance.now(), {}];
+  for (let count = 1; count <= minutes * READINGS_A_MINUTE; count++) {
+    await sleep(Math.max(0, beganMs + (60_000 * count) / READINGS_A_MINUTE - performance.now()));
+    for (const [name, megabytes] of await measure(processes)) (series[name] ??= []).push(megabytes);
+    if (count === 1) console.log(['minute', ...Object.keys(series)].join('  '));
+    if (count % READINGS_A_MINUTE !== 0) continue;
+    const cell = ([name, readings]) => median(readings.slice(-READINGS_A_MINUTE)).toFixed(1).padStart(name.length);
+    console.log(
+      [`${count / READINGS_A_MINUTE}`.padStart('minute'.length), ...Object.entries(series).map(cell)].join('  '),
+    );
+  }
+  return series;
+}
+
+function auditedRows(path) {
+  const db = new Sqlite(path, { readonly: true });
+  const count = (view) => db.prepare(`SELECT count(*) FROM ${view}`).pluck().get();
+  const rows = ['decisions', 'periods', 'caps', 'alerts'].map((view) =>
+    figure(`audit rows in ${view}`, `${count(view)}`),
+  );
+  db.close();
+  return rows;
+}
+
+async function soak(name, minutes, scratch) {
+  const { server, processes, db, stop } = await SYSTEMS[name](scratch);
+  try {
+    console.log(`${name}: memory in MB, at ${REQUESTS_A_SECOND} requests a second`);
+    const traffic = new Traffic(server);
+    const [series] = await Promise.all([watchMemory(processes, minutes), traffic.run(minutes * 60_000)]);
+    const undecided = 100 * Math.max(0, 1 - traffic.decided / (60 * minutes * REQUESTS_A_SECOND));
+    return [
+      ...Object.entries(traffic.results)
+        .sort()
+        .map(([result, count]) => figure(result, `${count}`)),
+      ...auditedRows(db),
+      atMost('requests that were not decided', undecided, '%', MOST_UNDECIDED_PERCENT),
+      ...Object.entries(series).map(([what, readings]) =>
+        atMost(`growth of ${what}`, growthOf(readings), ' MB', MOST_GROWTH_MB[what.split(' ').at(-1)]),
+      ),
+    ];
+  } finally {
+    await stop();
+  }
+}
+
+const { values, positionals } = parseArgs({
+  options: { minutes: { type: 'string', default: '30' } },
+  allowPositionals: true,
+});
+const [names, minutes] = [positionals.length > 0 ? positionals : Object.keys(SYSTEMS), Number(values.minutes)];
+if (!names.every((name) => Object.hasOwn(SYSTEMS, name)) || !Number.isInteger(minutes) || minutes < 1) {
+  console.error('usage: npm run soak -- [serve|kafka] [--minutes N]');
+  process.exit(2);
+}
+
+// Only an exit runs the hooks that kill the child processes.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+const scratch = mkdtempSync(join(tmpdir(), 'paceline-soak-'));
+process.once('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
+for (const name of names) {
+  const rows = await soak(name, minutes, scratch);
+  for (const row of rows) console.log(formatRow(row));
+  if (rows.some(({ met }) => met === false)) process.exitCode = 1;
+}
