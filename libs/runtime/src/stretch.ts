@@ -23,6 +23,11 @@ export async function* stretchOf(
   }
 }
 
+export async function firstRecordOf(...stretch: Parameters<typeof stretchOf>): Promise<LogRecord | undefined> {
+  for await (const [first] of stretchOf(...stretch)) return first;
+  return undefined;
+}
+
 /** Looks through what a partition holds, and begins again if its start is deleted meanwhile. */
 export async function lookThrough<Found>(
   log: ReadOnlyLog,
@@ -48,8 +53,7 @@ export function firstFrameOf(
   frames: FrameCodec<unknown>,
 ): Promise<{ offset: number; sequence: number | null }> {
   return lookThrough(log, topic, partition, async (range) => {
-    for await (const [first] of stretchOf(log, topic, partition, range))
-      return { offset: range.start, sequence: frames.decode(first!.value).follows.sequence };
-    return { offset: range.start, sequence: null };
+    const first = await firstRecordOf(log, topic, partition, range);
+    return { offset: range.start, sequence: first ? frames.decode(first.value).follows.sequence : null };
   });
 }

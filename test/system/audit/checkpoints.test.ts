@@ -19,6 +19,7 @@ import {
 } from '@paceline/runtime';
 import { decisionCodec, snapshotCodec, UPGRADE } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
+import { lastValueFrom } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Ring } from '../../../services/host/src/ring.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
@@ -204,6 +205,38 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     onTestFinished(() => auditing.unsubscribe());
     await send([c.request('after-the-close', 36)]);
     await expect.poll(() => figures(later), { timeout: 20_000 }).toEqual(figures(db));
+  });
+
+  it.each([
+    ['past what it covers', (end) => end - 1, []],
+    [
+      'past the end of the topic',
+      (end) => end + 100,
+      [expect.stringContaining('is further on than entries partition 0')],
+    ],
+  ])('a live audit carries on from a file whose offset is %s', async (_, offsetOf, expected) => {
+    const { log, db, send } = await deployed();
+    await send(BEFORE);
+    const earlier = await rebuilt(log);
+    for (const command of AFTER) await send([command]);
+    const offset = offsetOf((await log.range('entries', 0)).end);
+    const moved = tampered(earlier, 'checkpoints', `UPDATE checkpoints SET next_offset = ${offset}`);
+    const warnings = [];
+    const auditing = new LiveAudit(log, { db: moved, warn: (text) => warnings.push(text) }).run().subscribe();
+    onTestFinished(() => auditing.unsubscribe());
+    await expect.poll(() => figures(moved), { timeout: 20_000 }).toEqual(figures(db));
+    expect(warnings).toEqual(expected);
+  });
+
+  it('a live audit stops if entries that its file lacks were deleted', async () => {
+    const { log, send, trim } = await deployed();
+    const earlier = await rebuilt(log);
+    await send(BEFORE);
+    await trim();
+    await send(AFTER);
+    await expect(lastValueFrom(new LiveAudit(log, { db: earlier, warn: expect.fail }).run())).rejects.toThrow(
+      'entries partition 0 must be read from offset 1',
+    );
   });
 
   it('a dual that starts late in a rebuild begins where the others did, though they complete a later checkpoint', async () => {

@@ -1,8 +1,9 @@
 /** A log's past, from the points at which it can be read. It needs no running service. */
 import { InputError, type ShowProgress } from '@paceline/messages';
 import { postingFrames } from '@paceline/schemas';
-import type { LogRecord, ReadOnlyLog, Topic } from '../log.ts';
-import { stretchOf } from '../stretch.ts';
+import { InputLostError, type LogRecord, type ReadOnlyLog, type Topic } from '../log.ts';
+import type { Cursor } from '../receiver.ts';
+import { firstRecordOf, lookThrough, stretchOf } from '../stretch.ts';
 import { type Checkpoint, isComplete, latestCheckpoint, type Marker, readCheckpoints } from './store.ts';
 
 export interface History {
@@ -52,20 +53,25 @@ export async function originOf(
   );
 }
 
-/** Where to read the entries that follow a checkpoint: where its audit stood, unless the topic was made again since. */
-export async function entriesAfter(
+/**
+ * Where to read the entries that follow some commands. The offset that was saved with them may be another log's, since
+ * an audit can be rebuilt and a topic made again. It is used if the record before it has no later command. Otherwise
+ * reading begins at the first record that is kept, and the reader drops the repeats.
+ */
+export function entriesAfter(
   log: ReadOnlyLog,
   partition: number,
-  { sequence, parts }: Checkpoint,
+  { sequence, offset }: Pick<Cursor, 'sequence' | 'offset'>,
 ): Promise<number> {
-  const { start, end } = await log.range('entries', partition);
-  const stood = parts.audit.inputOffset;
-  if (stood <= start || stood > end) return start;
-  for await (const [before] of stretchOf(log, 'entries', partition, { start: stood - 1, end: stood })) {
-    const { follows, envelopes } = postingFrames.decode(before!.value);
-    if (follows.sequence + envelopes.length <= sequence) return stood;
-  }
-  return start;
+  return lookThrough(log, 'entries', partition, async ({ start, end }) => {
+    if (offset === start || offset > end) return start;
+    const record = await firstRecordOf(log, 'entries', partition, { start: Math.max(start, offset - 1), end });
+    if (!record) return start;
+    const { follows, envelopes } = postingFrames.decode(record.value);
+    if (offset > start) return follows.sequence + envelopes.length <= sequence ? offset : start;
+    if (follows.sequence <= sequence) return start;
+    throw new InputLostError('entries', partition, offset, { start, end });
+  });
 }
 
 /** Reads up to the present end, one partition after another. */
@@ -108,7 +114,9 @@ export function commandsOf(log: ReadOnlyLog, span: Span = {}): Promise<History> 
 export function entriesOf(log: ReadOnlyLog, progress?: ShowProgress): Promise<History> {
   async function startOf(partition: number): Promise<Start> {
     const origin = await latestCheckpoint(log, partition);
-    return { origin, offset: origin ? await entriesAfter(log, partition, origin) : 0, most: Infinity };
+    if (!origin) return { offset: 0, most: Infinity };
+    const saved = { sequence: origin.sequence, offset: origin.parts.audit.inputOffset };
+    return { origin, offset: await entriesAfter(log, partition, saved), most: Infinity };
   }
   return historyOf(log, 'entries', startOf, progress);
 }

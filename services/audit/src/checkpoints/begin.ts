@@ -1,5 +1,5 @@
 /** Begins a file's partitions from the audit's parts of checkpoints. */
-import { entriesAfter, latestCheckpoint, type ReadOnlyLog } from '@paceline/runtime';
+import { type Cursor, latestCheckpoint, type ReadOnlyLog } from '@paceline/runtime';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, type Database, openForLog } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
@@ -13,7 +13,7 @@ const OWN = new Map([
   [`${TABLES.alerts.name}.number`, '(SELECT coalesce(max(number), 0) + 1 FROM alert_facts)'],
 ]);
 
-/** The audit's part of a checkpoint, and the offset in `entries` to read on from. */
+/** The audit's part of a checkpoint, and the offset in `entries` at which it was made. */
 export interface Beginning {
   bytes: Buffer;
   offset: number;
@@ -30,8 +30,11 @@ export function readCarry<Result>(bytes: Buffer, read: (carry: Database) => Resu
   }
 }
 
-function commandsIn(db: Database, partition: number): number {
-  return db.prepare<[number], number>('SELECT sequence FROM checkpoints WHERE part = ?').pluck().get(partition) ?? 0;
+type Place = Pick<Cursor, 'sequence' | 'offset'>;
+
+function placeIn(db: Database, partition: number): Place {
+  const sql = 'SELECT sequence, next_offset AS "offset" FROM checkpoints WHERE part = ?';
+  return db.prepare<[number], Place>(sql).get(partition) ?? { sequence: 0, offset: 0 };
 }
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
@@ -52,29 +55,27 @@ function bringForward(db: Database, { bytes, offset }: Beginning): void {
 
 /**
  * Begins each partition of which the file has nothing yet, if `find` gives it a beginning.
- * Gives how many commands of each partition the file then covers.
+ * Gives where the file then stands in each partition.
  */
 export async function beginFile(
   path: string,
   partitions: number,
   share: Share | undefined,
   find: (partition: number) => Promise<Beginning | undefined> | Beginning | undefined,
-): Promise<Map<number, number>> {
+): Promise<Map<number, Place>> {
   const db = openForLog(path, partitions, share);
   try {
     for (const partition of takenOf(partitions, share)) {
-      const beginning = commandsIn(db, partition) > 0 ? undefined : await find(partition);
+      const beginning = placeIn(db, partition).sequence > 0 ? undefined : await find(partition);
       if (beginning) bringForward(db, beginning);
     }
-    return new Map(takenOf(partitions, share).map((partition) => [partition, commandsIn(db, partition)]));
+    return new Map(takenOf(partitions, share).map((partition) => [partition, placeIn(db, partition)]));
   } finally {
     db.close();
   }
 }
 
 export async function latestBeginning(log: ReadOnlyLog, partition: number): Promise<Beginning | undefined> {
-  const checkpoint = await latestCheckpoint(log, partition);
-  return (
-    checkpoint && { bytes: checkpoint.parts.audit.bytes(), offset: await entriesAfter(log, partition, checkpoint) }
-  );
+  const part = (await latestCheckpoint(log, partition))?.parts.audit;
+  return part && { bytes: part.bytes(), offset: part.inputOffset };
 }

@@ -1,9 +1,8 @@
 /** The audit of a log that is still being written: it also watches for silence, sends alerts, and knows how far behind it is. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { firstFrameOf, type NewPart, type Reader, type ReadOnlyLog } from '@paceline/runtime';
+import { entriesAfter, type NewPart, type Reader, type ReadOnlyLog } from '@paceline/runtime';
 import { messageOf } from '@paceline/messages';
 import { liveGauge } from '@paceline/runtime/gauge';
-import { postingFrames } from '@paceline/schemas';
 import { Counter, type Registry } from 'prom-client';
 import {
   concatMap,
@@ -39,8 +38,6 @@ export interface LiveOptions {
   share?: Share;
   webhook?: string | undefined;
   warn(message: string): void;
-  /** Where to read from, if the offsets that the file has saved may be another log's. Repeats are dropped. */
-  from?(partition: number): number;
   /** Stores its part of each checkpoint. A deployment needs one audit that does, for each partition. */
   storePart?(partition: number, part: NewPart): Promise<void>;
 }
@@ -62,24 +59,12 @@ export class LiveAudit {
   /** Runs while subscribed, and may be run again after a fault. A new file begins at the latest checkpoint. */
   run(): Observable<Audited> {
     const { log, options } = this;
-    const firstOffsets = new Map<number, number>();
-    const read: ReadOnlyLog['read'] = (_, partition, saved) =>
-      this.follow(partition, options.from?.(partition) ?? Math.max(saved, firstOffsets.get(partition) ?? 0));
     const { db, share } = options;
     const onCheckpoint = options.storePart && this.store.bind(this);
-    const prepare = async (): Promise<void> => {
-      const audited = await beginFile(db, log.partitions, share, (partition) => latestBeginning(log, partition));
-      // A rebuilt file has offsets of its own, which may be below all that the topic still holds.
-      for (const [partition, count] of audited) {
-        if ((await log.range('entries', partition)).start === 0) continue;
-        const { offset, sequence } = await firstFrameOf(log, 'entries', partition, postingFrames);
-        if ((sequence ?? count) <= count) firstOffsets.set(partition, offset);
-      }
-    };
-    return defer(prepare).pipe(
-      concatMap(() =>
+    return defer(() => this.begin()).pipe(
+      concatMap((offsets) =>
         auditService(
-          { partitions: log.partitions, read },
+          { partitions: log.partitions, read: (_, partition) => this.follow(partition, offsets.get(partition)!) },
           { db, share, onCheckpoint, beside: (projection) => this.watch(projection) },
         ),
       ),
@@ -136,6 +121,21 @@ export class LiveAudit {
     liveGauge(registry, 'paceline_alerts_unsent', 'Alerts that the webhook has not taken yet.', [], () =>
       this.options.webhook && this.projection ? [[{}, unsentAlerts(this.projection.db)]] : [],
     );
+  }
+
+  /** Gives the offset to read each partition from. */
+  private async begin(): Promise<Map<number, number>> {
+    const { log } = this;
+    const { db, share, warn } = this.options;
+    const offsets = new Map<number, number>();
+    for (const [partition, saved] of await beginFile(db, log.partitions, share, (each) => latestBeginning(log, each))) {
+      offsets.set(partition, await entriesAfter(log, partition, saved));
+      if (saved.offset <= (await log.range('entries', partition)).end) continue;
+      warn(
+        `${db} is further on than entries partition ${partition}, and gets no rows until that passes command ${saved.sequence}`,
+      );
+    }
+    return offsets;
   }
 
   private store(partition: number, part: NewPart | null): void {

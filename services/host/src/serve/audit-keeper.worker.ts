@@ -46,13 +46,7 @@ async function runOnce(): Promise<void> {
   }
   const source = await openSource(job, warn, stop.signal);
   try {
-    const audit = new LiveAudit(source.log, {
-      db,
-      webhook,
-      warn,
-      from: source.from,
-      ...(retentionMs && { storePart }),
-    });
+    const audit = new LiveAudit(source.log, { db, webhook, warn, ...(retentionMs && { storePart }) });
     const registry = new Registry();
     audit.addMetrics(registry);
     const audited$ = audit.run().pipe(

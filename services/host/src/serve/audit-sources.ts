@@ -9,8 +9,6 @@ import { formerFilesEnd } from './audit-retention.ts';
 
 export interface Source {
   log: ReadOnlyLog;
-  /** Where to read from, in place of the offsets in the audit. */
-  from?(partition: number): number;
   refresh?(): void;
   close(): void | Promise<void>;
 }
@@ -22,10 +20,7 @@ async function* until(stop: AbortSignal, history: History['batches']): History['
   }
 }
 
-/**
- * The folder keeps only the entries that its audit had not committed. An audit that lacks earlier ones is made again
- * from the commands. It then has other offsets than the log's, so it is always read from the first entry that is kept.
- */
+/** The folder keeps only the entries that its audit had not committed. An audit that lacks earlier ones is rebuilt. */
 async function fromFolder(
   logFile: string,
   db: string,
@@ -44,12 +39,7 @@ async function fromFolder(
       await rebuild({ ...history, batches: until(stop, history.batches) }, db, true);
     }
     log.refresh();
-    return {
-      log,
-      from: (partition) => first[partition]!.offset,
-      refresh: () => log.refresh(),
-      close: () => log.close(),
-    };
+    return { log, refresh: () => log.refresh(), close: () => log.close() };
   } catch (error) {
     log.close();
     throw error;
