@@ -79,6 +79,21 @@ it('carries on from its offsets after a restart, even where all was trimmed', as
   expect([await texts(reader), await texts(reader)]).toEqual([['1:b', '2:c'], ['3:d']]);
 });
 
+it('is read from outside as it was when opened, though its owner trims it to a checkpoint meanwhile', async () => {
+  const folder = newFolder();
+  const log = open(folder);
+  await log.append('checkpoints', 0, records('part'));
+  await log.append('commands', 0, records('a', 'b', 'c'));
+  log.save();
+  const outside = closing(new StoredLog(filesIn(folder).log));
+  const { start } = await outside.range('commands', 0);
+  await log.trim('commands', 0, 2);
+  log.save();
+  expect(await texts(outside.read('commands', 0, start))).toEqual(['0:a', '1:b', '2:c']);
+  outside.refresh();
+  expect(await outside.range('commands', 0)).toEqual({ start: 2, end: 3 });
+});
+
 it('refuses commands on a full disk, makes a snapshot wait, and loses nothing', async () => {
   const folder = newFolder();
   const log = open(folder);

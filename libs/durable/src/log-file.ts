@@ -122,6 +122,15 @@ export class LogFile {
     return STORED_TOPICS.includes(topic) ? new StoredPartition(this.db, tableOf(topic, partition)) : null;
   }
 
+  /** Until `thaw`, this connection sees the file as it is now, and the owner's write-ahead log cannot be emptied. */
+  freeze(): void {
+    this.db.exec('BEGIN; SELECT count(*) FROM starts');
+  }
+
+  thaw(): void {
+    if (this.db.inTransaction) this.db.exec('COMMIT');
+  }
+
   /** Writes a page, and changes nothing. */
   touch(): void {
     this.db.pragma(`user_version = ${FORMAT}`);

@@ -11,6 +11,8 @@ export class StoredLog {
   constructor(file: string | LogFile) {
     this.file = typeof file === 'string' ? new LogFile(file) : file;
     this.partitions = this.file.partitions;
+    // The owner of a log that has checkpoints may delete old records while they are being read.
+    if (typeof file === 'string' && this.file.partition('checkpoints', 0)!.range().end > 0) this.file.freeze();
   }
 
   /** As of the last `refresh`. */
@@ -23,8 +25,9 @@ export class StoredLog {
     return this.at(topic, partition).read(from);
   }
 
-  /** Lets readers see what has been written since. */
+  /** Lets readers see what has been written or deleted since. */
   refresh(): void {
+    this.file.thaw();
     for (const partitions of this.opened.values()) for (const partition of partitions) partition.refresh();
   }
 
