@@ -1,7 +1,7 @@
 export { Archive, isArchive } from './archive/archive.ts';
 export { type Archived, copyToArchive } from './archive/copy.ts';
 export { Bookmark } from './bookmark.ts';
-export { commandsOf, entriesAfter, entriesOf, type History, type Span } from './checkpoints/history.ts';
+export { commandsOf, entriesAfter, entriesOf, type History } from './checkpoints/history.ts';
 export { askForCheckpoint, keepCheckpoints, type Keeping, LEAST_RETENTION_MS } from './checkpoints/keeper.ts';
 export {
   type Checkpoint,
@@ -10,6 +10,7 @@ export {
   type Marker,
   type NewPart,
   noteArchived,
+  partNotStored,
   readCheckpoints,
   writePart,
 } from './checkpoints/store.ts';

@@ -1,5 +1,4 @@
 /** The shell around a service's pipeline: assignment, and where its state is restored from and saved to. */
-import { messageOf } from '@paceline/messages';
 import type { FrameCodec } from '@paceline/schemas';
 import {
   concatWith,
@@ -14,7 +13,7 @@ import {
   takeUntil,
   takeWhile,
 } from 'rxjs';
-import { latestCheckpoint, writePart } from './checkpoints/store.ts';
+import { latestCheckpoint, partNotStored, writePart } from './checkpoints/store.ts';
 import type { Log, RingService, Topic } from './log.ts';
 import { decodeState, encodeState, type Migrations, type Snapshot } from './saved-state.ts';
 import {
@@ -107,7 +106,7 @@ export function serve<Step, Event, Saved extends Snapshot>(
           // Without it this checkpoint stays incomplete, which is no reason to stop deciding.
           if (marker) {
             await writePart(log, partition, { ...progress, service, marker, bytes }, policy.chunkBytes).catch(
-              (error: unknown) => warn?.(`a checkpoint of partition ${partition} was not stored: ${messageOf(error)}`),
+              (error: unknown) => warn?.(partNotStored(partition, error)),
             );
           }
           return bytes.length;

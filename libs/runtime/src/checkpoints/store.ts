@@ -3,6 +3,7 @@
  * part. Once all four parts are stored, nothing needs the commands before it.
  */
 import { randomUUID } from 'node:crypto';
+import { messageOf } from '@paceline/messages';
 import { chunksOf, type Whole, wholesIn } from '../chunks.ts';
 import type { Log, ReadOnlyLog, Service } from '../log.ts';
 import { lookThrough } from '../stretch.ts';
@@ -46,6 +47,10 @@ export async function writePart(
 ): Promise<void> {
   const id = [service, offset, time, inputOffset, randomUUID()].join(' ');
   await log.append('checkpoints', partition, chunksOf({ format, id, sequence }, bytes, chunkBytes));
+}
+
+export function partNotStored(partition: number, cause: unknown): string {
+  return `a checkpoint of partition ${partition} was not stored: ${messageOf(cause)}`;
 }
 
 /** Says that an archive has a partition's commands before an offset. */

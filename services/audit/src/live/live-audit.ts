@@ -1,9 +1,7 @@
 /** The audit of a log that is still being written: it also watches for silence, sends alerts, and knows how far behind it is. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { entriesAfter, type NewPart, type Reader, type ReadOnlyLog } from '@paceline/runtime';
-import { messageOf } from '@paceline/messages';
-import { liveGauge } from '@paceline/runtime/gauge';
-import { Counter, type Registry } from 'prom-client';
+import { entriesAfter, type NewPart, partNotStored, type Reader, type ReadOnlyLog } from '@paceline/runtime';
+import type { Registry } from 'prom-client';
 import {
   concatMap,
   defer,
@@ -20,18 +18,15 @@ import {
 import { beginFile, latestBeginning } from '../checkpoints/begin.ts';
 import { type Audited, auditService } from '../pipeline.ts';
 import type { Projection } from '../projection/projection.ts';
-import { ALERT_KINDS, raise } from '../store/alerts.ts';
-import { statement } from '../store/lookups.ts';
+import { raise } from '../store/alerts.ts';
 import { type Share, takenOf } from '../store/shares.ts';
+import { alertMetrics } from './metrics.ts';
 import { SilenceWatch } from './silence.ts';
-import { unsentAlerts, webhook } from './webhook.ts';
+import { webhook } from './webhook.ts';
 
 const LOOK_EVERY_MS = 60_000;
 const CATCH_UP_MS = 5_000;
 const POLL_MS = 5;
-
-const RAISED_SINCE =
-  'SELECT kind, count(*) AS count, max(number) AS last FROM alert_facts WHERE number > ? GROUP BY kind';
 
 export interface LiveOptions {
   db: string;
@@ -96,31 +91,7 @@ export class LiveAudit {
   }
 
   addMetrics(registry: Registry): void {
-    const counts = new Map<string, number>(ALERT_KINDS.map((kind) => [kind, 0]));
-    let counted = 0;
-    const count = (): void => {
-      if (!this.projection) return;
-      for (const row of statement<{ kind: string; count: number; last: number }>(this.projection.db, RAISED_SINCE).all(
-        counted,
-      )) {
-        counts.set(row.kind, counts.get(row.kind)! + row.count);
-        counted = Math.max(counted, row.last);
-      }
-    };
-    new Counter({
-      name: 'paceline_alerts_total',
-      help: 'Alerts in the audit.',
-      labelNames: ['kind'],
-      registers: [registry],
-      collect(): void {
-        count();
-        this.reset();
-        for (const [kind, raised] of counts) this.inc({ kind }, raised);
-      },
-    });
-    liveGauge(registry, 'paceline_alerts_unsent', 'Alerts that the webhook has not taken yet.', [], () =>
-      this.options.webhook && this.projection ? [[{}, unsentAlerts(this.projection.db)]] : [],
-    );
+    alertMetrics(registry, () => this.projection?.db, Boolean(this.options.webhook));
   }
 
   /** Gives the offset to read each partition from. */
@@ -139,9 +110,8 @@ export class LiveAudit {
   }
 
   private store(partition: number, part: NewPart | null): void {
-    const lost = (why: string): void =>
-      this.options.warn(`a checkpoint of partition ${partition} was not stored: ${why}`);
-    if (part) this.options.storePart!(partition, part).catch((error: unknown) => lost(messageOf(error)));
+    const lost = (cause: unknown): void => this.options.warn(partNotStored(partition, cause));
+    if (part) this.options.storePart!(partition, part).catch(lost);
     else lost('too many of its campaigns remember requests');
   }
 
