@@ -2,7 +2,7 @@
 import { InputError, type ShowProgress } from '@paceline/messages';
 import { originOf } from '../checkpoints/history.ts';
 import type { LogRecord, ReadOnlyLog } from '../log.ts';
-import { stretchOf } from '../stretch.ts';
+import { firstRecordOf, stretchOf } from '../stretch.ts';
 import type { Archive } from './archive.ts';
 
 export interface Archived {
@@ -14,9 +14,9 @@ export interface Archived {
   added: number;
 }
 
-async function recordAt(log: ReadOnlyLog, partition: number, offset: number): Promise<LogRecord | undefined> {
-  for await (const [record] of stretchOf(log, 'commands', partition, { start: offset, end: offset + 1 })) return record;
-  return undefined;
+/** An offset that a transaction marker took has no record. */
+function isSame(a: LogRecord | undefined, b: LogRecord | undefined): boolean {
+  return a && b ? a.timestamp === b.timestamp && a.value.equals(b.value) : a === b;
 }
 
 /** The log must go on from where the archive ends. Their last common record, if there is one, shows that it is the same log. */
@@ -28,11 +28,10 @@ async function checkFollows(log: ReadOnlyLog, archive: Archive, partition: numbe
     throw new InputError(`${lost}; ${remedy}`);
   }
   if (next === start) return;
-  const [ours, theirs] = [
-    await recordAt(archive, partition, next - 1),
-    next <= end && (await recordAt(log, partition, next - 1)),
-  ];
-  if (theirs !== false && ours?.timestamp === theirs?.timestamp && (!ours || ours.value.equals(theirs!.value))) return;
+  const last = { start: next - 1, end: next };
+  const lastOf = (each: ReadOnlyLog): Promise<LogRecord | undefined> =>
+    firstRecordOf(each, 'commands', partition, last);
+  if (next <= end && isSame(await lastOf(archive), await lastOf(log))) return;
   throw new InputError(
     `${archive.folder} has other commands than partition ${partition} does, so it is another log's; ${remedy}`,
   );

@@ -18,7 +18,7 @@ const CAMPAIGNS = 'SELECT campaign, name, totals FROM openings JOIN totals USING
 const FIRST_PERIOD = `SELECT totals FROM period_totals
   WHERE campaign = ? AND (totals ->> 'rounds' >= ? OR period = ?) ORDER BY period LIMIT 1`;
 
-const where = ({ name }: Table, condition = 'TRUE'): string =>
+const rowsOf = ({ name }: Table, condition = 'TRUE'): string =>
   `SELECT x.* FROM carry.cuts k CROSS JOIN main.${name} x ON x.campaign = k.campaign WHERE ${condition}`;
 
 const HAS_OPEN_HOLD = `x.amounts NOT NULL AND NOT EXISTS (SELECT 1 FROM main.outcome_facts o
@@ -29,16 +29,19 @@ const scope = (index: number): string => `x.scope ->> '$[${index}]'`;
 /** In the order in which they are filled. An alert is carried while it could be raised again. */
 const CARRIED: [Table, string][] = [
   ...[TABLES.openings, TABLES.resources, TABLES.totals, TABLES.capLimits, TABLES.offsets].map(
-    (table): [Table, string] => [table, where(table)],
+    (table): [Table, string] => [table, rowsOf(table)],
   ),
-  [TABLES.rounds, where(TABLES.rounds, `x.round >= k.from_round AND (x.round > k.forgotten OR ${HAS_OPEN_HOLD})`)],
+  [TABLES.rounds, rowsOf(TABLES.rounds, `x.round >= k.from_round AND (x.round > k.forgotten OR ${HAS_OPEN_HOLD})`)],
   ...[TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
     table,
     `SELECT x.* FROM carry.rounds CROSS JOIN main.${table.name} x USING (campaign, round)`,
   ]),
-  ...[TABLES.plans, TABLES.exhaustions].map((table): [Table, string] => [table, where(table, 'x.step >= k.from_step')]),
-  [TABLES.slotTotals, where(TABLES.slotTotals, 'x.slot >= k.from_slot')],
-  [TABLES.periodTotals, where(TABLES.periodTotals, 'x.period >= k.from_period')],
+  ...[TABLES.plans, TABLES.exhaustions].map((table): [Table, string] => [
+    table,
+    rowsOf(table, 'x.step >= k.from_step'),
+  ]),
+  [TABLES.slotTotals, rowsOf(TABLES.slotTotals, 'x.slot >= k.from_slot')],
+  [TABLES.periodTotals, rowsOf(TABLES.periodTotals, 'x.period >= k.from_period')],
   [
     TABLES.capWindows,
     `SELECT x.* FROM (SELECT campaign, cap, max(iif(after_round < from_round, number, 0)) AS first
@@ -48,7 +51,7 @@ const CARRIED: [Table, string][] = [
   [TABLES.capTotals, 'SELECT x.* FROM carry.cap_windows CROSS JOIN main.cap_totals x USING (campaign, number)'],
   [
     TABLES.alerts,
-    where(
+    rowsOf(
       TABLES.alerts,
       `CASE WHEN x.cap IS NOT NULL THEN (x.campaign, ${scope(1)}) IN (SELECT campaign, number FROM carry.cap_windows)
         WHEN x.kind = 'outcomes-stopped' THEN ${scope(0)} = (SELECT totals ->> '$.costs.heard' FROM main.totals WHERE campaign = k.campaign)

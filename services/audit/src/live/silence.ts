@@ -12,12 +12,14 @@ const [GAPS, LATEST_REQUESTS] = [20, 100];
 const ACTIVE = `SELECT name, totals ->> 'rounds' AS rounds, totals ->> 'time' AS time
   FROM openings JOIN totals USING (campaign) WHERE totals ->> 'status' <> 'closed' AND NOT totals ->> 'paused'`;
 
+type Active = { name: string; rounds: number; time: number | null };
+
 interface Quiet {
   rounds: number;
   /** When this watch first saw it with so many rounds. */
   seenMs: number;
   /** For one that was quiet before the watch began, the time of its last entry. */
-  earlier: number | null;
+  lastEntryMs: number | null;
   isRaised: boolean;
 }
 
@@ -45,18 +47,17 @@ export class SilenceWatch {
   *look(db: Database, nowMs: number): Iterable<[campaign: number, alert: Alert]> {
     const before = this.quiet;
     this.quiet = new Map();
-    for (const { name, rounds, time } of statement<{ name: string; rounds: number; time: number | null }>(
-      db,
-      ACTIVE,
-    ).all()) {
+    for (const { name, rounds, time } of statement<Active>(db, ACTIVE).all()) {
       const known = before?.get(name);
       const quiet =
-        known?.rounds === rounds ? known : { rounds, seenMs: nowMs, earlier: before ? null : time, isRaised: false };
+        known?.rounds === rounds
+          ? known
+          : { rounds, seenMs: nowMs, lastEntryMs: before ? null : time, isRaised: false };
       this.quiet.set(name, quiet);
-      if (quiet !== known || quiet.isRaised || (quiet.earlier === null && nowMs - quiet.seenMs < LEAST_SILENCE_MS))
+      if (quiet !== known || quiet.isRaised || (quiet.lastEntryMs === null && nowMs - quiet.seenMs < LEAST_SILENCE_MS))
         continue;
       const campaign = presentCampaign(db, name, nowMs)!;
-      const silentMs = nowMs - ((campaign.settings.clock === 'broker' ? quiet.earlier : null) ?? quiet.seenMs);
+      const silentMs = nowMs - ((campaign.settings.clock === 'broker' ? quiet.lastEntryMs : null) ?? quiet.seenMs);
       const tooLongMs = Math.max(LEAST_SILENCE_MS, GAPS * usualGapMs(db, campaign));
       if (silentMs < tooLongMs || !expectsRequests(campaign, tooLongMs)) continue;
       quiet.isRaised = true;

@@ -46,6 +46,7 @@ export function recordingOf(commands: AsyncIterable<Command[]> | Iterable<Comman
 
 type Saved<State> = Snapshot & { state: State; output: ChainLink };
 
+/** The steps of one partition, and the sender of their entries. */
 function laneOf(log: Log, partition: number, origin: Checkpoint | undefined): { loop: Loop; entries: Sender<Posting> } {
   const [place, to] = [{ partition, partitions: log.partitions }, { log, topic: 'entries', partition } as const];
   if (!origin) return { loop: new Loop({ place }), entries: new Sender(postingFrames, to) };

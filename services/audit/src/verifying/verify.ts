@@ -40,7 +40,7 @@ export interface VerifyOptions {
   running?: boolean;
 }
 
-/** Beyond this a checkpoint was tampered with, and comparing will say so. */
+/** A larger count in `checkpoints` was tampered with. It is ignored, and the comparison then reports it. */
 const MAX_PARTITIONS = 10_000;
 const SOLVED: Table[] = [TABLES.answers, TABLES.regrets];
 
@@ -67,35 +67,33 @@ export function auditedExtent(path: string): Extent {
   return readAudit(path, extentOf);
 }
 
-function general(message: string): Difference {
-  return { campaign: null, round: null, requestId: null, message };
+function general(message: string, campaign: string | null = null): Difference {
+  return { campaign, round: null, requestId: null, message };
 }
 
-/** A changed decision comes before the totals that it upsets. */
+/** For sorting: a changed decision is reported before the totals that it changes. */
 function roundOf({ table, recorded, rerun }: RowDifference): number {
   return table.key.includes('round') ? ((rerun ?? recorded)!.round as number) : Number.MAX_VALUE;
 }
 
-function differencesOf(db: Database, running: boolean): Difference[] {
-  const schema = schemaDifferences(db);
-  const intact = Object.values(TABLES).every((table) => !schema.some(({ name }) => name === table.name));
-  if (intact) prepareOlderPlans(db);
-  const rows = (intact ? Object.values(TABLES) : [])
+function rowDifferences(db: Database, running: boolean): Difference[] {
+  prepareOlderPlans(db);
+  const rows = Object.values(TABLES)
     .flatMap((table) => firstDifference(db, table, running && SOLVED.includes(table)) ?? [])
     .sort((a, b) => roundOf(a) - roundOf(b))
     .map((difference) => describe(db, difference));
+  const campaign = rows.length === 0 ? unbalancedCampaign(db) : undefined;
+  if (campaign === undefined) return rows;
+  return [general(`campaign ${quote(campaign)}: its spend before the checkpoint does not add up`, campaign)];
+}
+
+function differencesOf(db: Database, running: boolean): Difference[] {
+  const schema = schemaDifferences(db);
+  const hasItsTables = Object.values(TABLES).every((table) => !schema.some(({ name }) => name === table.name));
+  const rows = hasItsTables ? rowDifferences(db, running) : [];
   const integrity = db.pragma('main.integrity_check(1)', { simple: true }) as string;
-  const unbalanced = intact && rows.length === 0 ? unbalancedCampaign(db) : undefined;
   const all = [
     ...rows,
-    ...(unbalanced === undefined
-      ? []
-      : [
-          {
-            ...general(`campaign ${quote(unbalanced)}: its spend before the checkpoint does not add up`),
-            campaign: unbalanced,
-          },
-        ]),
     ...schema.map(({ type, name, fault }) => general(`the ${type} ${name} ${fault}`)),
     ...(integrity === 'ok' ? [] : [general(`the file is damaged: ${integrity}`)]),
   ];
