@@ -50,7 +50,9 @@ export function problemAnswer({ status, body, headers }: Problem, isPage: boolea
 
 function ofApi({ method, path, right, handle }: ApiRoute): Endpoint {
   return {
-    ...{ method, path, right },
+    method,
+    path,
+    right,
     answer: async (exchange, campaign) => ({
       status: 200,
       headers: JSON_HEADERS,
@@ -61,7 +63,10 @@ function ofApi({ method, path, right, handle }: ApiRoute): Endpoint {
 
 function ofPage(path: (typeof PAGE_PATHS)[number]): Endpoint {
   return {
-    ...{ method: 'GET', path, right: 'read', isPage: true },
+    method: 'GET',
+    path,
+    right: 'read',
+    isPage: true,
     async answer(exchange) {
       const { value } = await exchange.read('page', path, exchange.query.toString(), exchange.viewer);
       return { status: value.status, headers: HTML_HEADERS, body: value.html };
@@ -70,7 +75,10 @@ function ofPage(path: (typeof PAGE_PATHS)[number]): Endpoint {
 }
 
 const FORM: Endpoint = {
-  ...{ method: 'POST', path: '/change', right: 'change', isPage: true },
+  method: 'POST',
+  path: '/change',
+  right: 'change',
+  isPage: true,
   async answer(exchange) {
     const command = commandOfForm(await exchange.body());
     checkCampaign(exchange.holder, command.campaign);
@@ -86,7 +94,9 @@ const FORM: Endpoint = {
 
 export function endpointsOf(backend: Backend, metrics: () => Promise<string>): Endpoint[] {
   const scrape: Endpoint = {
-    ...{ method: 'GET', path: '/metrics', right: 'read' },
+    method: 'GET',
+    path: '/metrics',
+    right: 'read',
     async answer({ holder }) {
       if (holder.campaigns) throw problem('forbidden', 'the metrics cover every campaign, and the token does not');
       const body = `${await metrics()}${await backend.metrics()}`;

@@ -8,7 +8,7 @@ import type { Command } from '@paceline/schemas';
 import { hasRight } from './access.ts';
 import type { Received } from './api/bodies.ts';
 import type { Backend } from './backend.ts';
-import type { Share } from './load.ts';
+import type { RequestLoad } from './load.ts';
 import { Problem, problem, type ProblemBody, rejected, STATUSES } from './problems.ts';
 import type { Holder } from './tokens.ts';
 
@@ -35,7 +35,7 @@ export class Exchange {
     readonly holder: Holder,
     private readonly message: IncomingMessage,
     private readonly backend: Backend,
-    private readonly share: Share,
+    private readonly load: RequestLoad,
   ) {}
 
   get query(): URLSearchParams {
@@ -49,7 +49,7 @@ export class Exchange {
   async body(): Promise<Received> {
     const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = this.message.headers;
     if (encoding !== 'identity') throw problem('wrong-type', 'a body cannot be compressed');
-    const bytes = await this.share.receive(this.message);
+    const bytes = await this.load.receive(this.message);
     if (!isUtf8(bytes)) throw problem('malformed', 'the body is not UTF-8');
     const text = bytes.toString();
     return {
@@ -60,7 +60,7 @@ export class Exchange {
 
   /** Resolves once the ledger has taken the command. */
   async send(command: Command): Promise<Result> {
-    this.share.take('commands', 1);
+    this.load.take('commands', 1);
     const result = await this.call(command);
     if (isRejection(result)) throw rejected(result);
     return result;
@@ -68,7 +68,7 @@ export class Exchange {
 
   /** A rejection is one item's answer. If any has no answer, the whole batch fails. */
   async sendBatch(commands: readonly Command[]): Promise<(Result | ProblemBody)[]> {
-    this.share.take('commands', commands.length);
+    this.load.take('commands', commands.length);
     const settled = await Promise.allSettled(commands.map((command) => this.call(command)));
     return settled.map((each) => {
       if (each.status === 'fulfilled') return each.value;
@@ -83,7 +83,7 @@ export class Exchange {
   ): Promise<{ value: ReturnType<Reads[Name]>; isBehind: boolean }> {
     const { audit } = this.backend;
     if (!audit) throw problem('not-found', 'this gateway keeps no audit; ask one that was started without --no-audit');
-    this.share.take('reads', 1);
+    this.load.take('reads', 1);
     const answer = await audit.read(name, ...values);
     if (answer.isBehind) this.headers = { 'paceline-audit': 'behind' };
     return answer;

@@ -19,20 +19,20 @@ export const noLoad = (): Load => ({ requests: 0, commands: 0, bodyBytes: 0, rea
 const tooLarge = (): Error => problem('too-large', `a body may have ${HTTP_LIMITS.bodyBytes} bytes at most`);
 
 /** One request's part of the load. */
-export class Share {
+export class RequestLoad {
   private readonly own = noLoad();
 
-  constructor(private readonly load: Load) {}
+  constructor(private readonly total: Load) {}
 
   take(kind: keyof Load, amount: number): void {
-    if (this.load[kind] + amount > MOST[kind])
+    if (this.total[kind] + amount > MOST[kind])
       throw problem('overloaded', `over ${MOST[kind]} ${WORDS[kind]} would be under way; nothing was sent`);
-    this.load[kind] += amount;
+    this.total[kind] += amount;
     this.own[kind] += amount;
   }
 
   release(): void {
-    for (const kind in this.own) this.load[kind as keyof Load] -= this.own[kind as keyof Load];
+    for (const kind in this.own) this.total[kind as keyof Load] -= this.own[kind as keyof Load];
   }
 
   /** What follows a refusal is read and dropped, since closing the connection could lose the answer. */

@@ -17,7 +17,7 @@ import {
   problemAnswer,
 } from './endpoints.ts';
 import { Exchange } from './exchange.ts';
-import { noLoad, Share } from './load.ts';
+import { noLoad, RequestLoad } from './load.ts';
 import { Problem, problem } from './problems.ts';
 import type { Tokens } from './tokens.ts';
 
@@ -102,20 +102,20 @@ class Gateway {
   private async handle(endpoint: Endpoint, { raw, params }: FastifyRequest, reply: FastifyReply): Promise<void> {
     const { method, right, isPage = false } = endpoint;
     const { campaign } = params as { campaign?: string };
-    const share = new Share(this.load);
+    const own = new RequestLoad(this.load);
     try {
       if (method !== 'GET' || !isPage) checkSameSite(raw.headers);
       const holder = identify(raw.headers, this.options.tokens, isPage ? 'Basic' : 'Bearer');
       checkRight(holder, right);
       if (campaign !== undefined) checkCampaign(holder, campaign);
-      share.take('requests', 1);
-      const exchange = new Exchange(holder, raw, this.backend, share);
+      own.take('requests', 1);
+      const exchange = new Exchange(holder, raw, this.backend, own);
       const answer = await endpoint.answer(exchange, campaign ?? '');
       this.send(exchange.headers ? reply.headers(exchange.headers) : reply, answer);
     } catch (error) {
       this.refuse(reply, error, isPage);
     } finally {
-      share.release();
+      own.release();
     }
   }
 

@@ -7,7 +7,7 @@ import { parseYaml } from '@paceline/importers/documents';
 import { InputError } from '@paceline/messages';
 import * as z from 'zod';
 
-export const ROLES = ['caller', 'viewer', 'admin'] as const;
+const ROLES = ['caller', 'viewer', 'admin'] as const;
 
 export interface Holder {
   /** Null where there are no tokens. */
@@ -40,7 +40,9 @@ export class Tokens {
 
   /** False if the token is taken. */
   add(token: string, holder: Holder): boolean {
-    return this.holders.size < this.holders.set(hashOf(token), holder).size;
+    if (this.holderOf(token)) return false;
+    this.holders.set(hashOf(token), holder);
+    return true;
   }
 
   holderOf(token: string): Holder | undefined {

@@ -31,9 +31,10 @@ export interface Received {
 const JSON_TYPE = /^application\/(.+\+)?json$/;
 const YAML_TYPE = /^(application|text)\/(x-)?yaml$/;
 
+/** The name, or an escape that could spell one of its letters. Only such a text is parsed the slow way. */
 const MAY_BE_RESERVED = /__proto__|\\u00[5-7]/;
 
-/** The shapes pass over this key, and an object would drop it. */
+/** The shapes do not check this key, and copying an object would drop it. */
 function refuseReserved(key: string, value: unknown): unknown {
   if (key === '__proto__') throw new InputError('the name __proto__ is reserved; choose another');
   return value;
@@ -68,14 +69,20 @@ function isSettings({ type }: Form): boolean {
   return type === 'open' || type === 'revise';
 }
 
+function settingsCommand(type: CallType, campaign: string, id: unknown, stated: JsonObject): Command {
+  const document = tidyDocument(stated);
+  if (type !== 'open') return commandOf(type, campaign, { id }, document);
+  return { ...commandOf(type, document.id, { id }, document), settings: settingsJson(document, true) };
+}
+
 function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
+  // The `id` of a bare campaign file is the campaign's, and not the command's.
   const isBare = form.shape === shapes.campaign;
   const { type: _, time: __, id, actor, note, settings, ...rest } = isBare ? ({ settings: line } as JsonObject) : line;
-  const document = isSettings(form) ? tidyDocument((settings ?? rest) as JsonObject) : null;
-  const { cost, ...others } = rest;
-  const [given, subject] = document ? [{}, document] : form.type === 'adjust' ? [others, cost] : [rest, undefined];
-  const command = commandOf(form.type, form.type === 'open' ? document!.id : campaign, { ...given, id }, subject);
-  if (form.type === 'open') command.settings = settingsJson(document!, true);
+  let command: Command;
+  if (isSettings(form)) command = settingsCommand(form.type, campaign, id, (settings ?? rest) as JsonObject);
+  else if (form.type === 'adjust') command = commandOf('adjust', campaign, { id, context: rest.context }, rest.cost);
+  else command = commandOf(form.type, campaign, { ...rest, id });
   command.actor = (actor as string | undefined) ?? null;
   command.note = (note as string | undefined) ?? null;
   return command;

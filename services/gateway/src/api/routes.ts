@@ -42,7 +42,11 @@ function post(
 ): ApiRoute {
   const batch = z.array(z.union([each, answers.problem]));
   return {
-    ...{ name, path, right, summary, body },
+    name,
+    path,
+    right,
+    summary,
+    body,
     method: 'POST',
     answer: body.batch === 'required' ? batch : body.batch ? z.union([each, batch]) : each,
     async handle(exchange, campaign) {
