@@ -1,10 +1,10 @@
 /** What an operator may ask of a running bridge: whether it is ready, its alarms and its metrics. */
+import { serviceMetrics, type ServiceState } from '@paceline/host/metrics';
 import { processMetrics } from '@paceline/host/process';
 import type { Status } from '@paceline/host/status';
 import { ALARMS, Watch } from '@paceline/host/watch';
 import type { KafkaLog, Progress } from '@paceline/kafka';
 import type { Consumer, UserTopics } from '@paceline/kafka/user-topics';
-import { liveGauge, type Sample } from '@paceline/runtime/gauge';
 import type { Logger } from 'pino';
 import { Counter, Registry } from 'prom-client';
 import type { Observable } from 'rxjs';
@@ -24,20 +24,7 @@ export class Health implements Status {
   constructor(private readonly logger: Logger) {
     this.alarms = new Alarms(logger);
     processMetrics(this.registry);
-    this.gauge('ready', 'Whether the service is ready.', [], () => [[{}, Number(this.unready().length === 0)]]);
-    this.gauge('partitions', 'Partitions that this instance has.', [], () => [
-      [{}, this.running?.consumer.claims?.length ?? 0],
-    ]);
-    this.gauge('alarm', 'Whether the alarm is raised.', ['alarm'], () => [
-      ...ALARMS.map((alarm): Sample => [{ alarm }, Number(this.running?.watch.alarms.has(alarm) ?? false)]),
-      ...BRIDGE_ALARMS.map((alarm): Sample => [{ alarm }, Number(this.alarms.causeOf(alarm) !== undefined)]),
-    ]);
-    this.gauge('lag_records', 'Records of an input not yet committed.', ['topic', 'partition'], () =>
-      (this.running?.watch.progress ?? []).map(({ position, written, topic, partition }) => [
-        { topic, partition },
-        Math.max(0, written - position),
-      ]),
-    );
+    serviceMetrics(this.registry, () => [this.state]);
   }
 
   readonly unready = (): string[] => {
@@ -77,14 +64,22 @@ export class Health implements Status {
     this.logger.warn({ topic, code: causes[0]!.code }, 'records are going to the dead-letter topic');
   }
 
+  private get state(): ServiceState {
+    const { consumer, watch } = this.running ?? {};
+    return {
+      name: 'bridge',
+      isReady: this.unready().length === 0,
+      partitions: consumer?.claims?.length ?? 0,
+      alarms: [
+        ...ALARMS.map((alarm): [string, boolean] => [alarm, watch?.alarms.has(alarm) ?? false]),
+        ...BRIDGE_ALARMS.map((alarm): [string, boolean] => [alarm, this.alarms.causeOf(alarm) !== undefined]),
+      ],
+      progress: watch?.progress ?? [],
+    };
+  }
+
   private counter(name: string, help: string): Counter {
     const registers = [this.registry];
     return new Counter({ name: `paceline_bridge_${name}_total`, help, labelNames: ['topic'], registers });
-  }
-
-  private gauge(name: string, help: string, labels: string[], read: () => Sample[]): void {
-    liveGauge(this.registry, `paceline_${name}`, help, ['service', ...labels], () =>
-      read().map(([own, value]) => [{ service: 'bridge', ...own }, value]),
-    );
   }
 }

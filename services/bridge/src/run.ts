@@ -45,12 +45,12 @@ async function serve(options: BridgeOptions, logger: Logger, stop: Promise<void>
   const health = new Health(logger);
   const httpPort = await serveStatus(options.httpHost, options.httpPort, health);
 
-  const bearing = { outageMs: options.giveUpAfter * 1000, warn: (text: string) => logger.warn(text) };
-  const log = await KafkaLog.connect(settings, 'client', bearing);
+  const clusterOptions = { outageMs: options.giveUpAfter * 1000, warn: (text: string) => logger.warn(text) };
+  const log = await KafkaLog.connect(settings, 'client', clusterOptions);
   if (log.version < 2 && config.sources.some(({ needsVersion2 }) => needsVersion2)) {
     throw new InputError(`context and taken cannot be sent: ${UPGRADE_ADVICE}`);
   }
-  const topics = await UserTopics.connect(settings, topicsOf(config), bearing);
+  const topics = await UserTopics.connect(settings, topicsOf(config), clusterOptions);
   const groupId = config.group ?? `${settings.topicPrefix}.bridge`;
   const consumer = new Consumer(topics, {
     groupId,

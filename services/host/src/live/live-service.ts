@@ -9,7 +9,8 @@ import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { merge, type Observable, takeUntil, tap } from 'rxjs';
 import { Retention } from './retention.ts';
-import { Watch } from './watch.ts';
+import type { ServiceState } from './service-metrics.ts';
+import { ALARMS, Watch } from './watch.ts';
 
 export interface Surroundings {
   logger: Logger;
@@ -52,6 +53,12 @@ export class LiveService {
     if (this.log.troubled) return `${this.name} cannot reach Kafka`;
     if (!this.partitions) return `${this.name} is joining its group`;
     return this.steps.size < this.partitions.length ? `${this.name} is restoring` : null;
+  }
+
+  get state(): ServiceState {
+    const { name, unready, partitions, watch } = this;
+    const alarms = ALARMS.map((alarm): [string, boolean] => [alarm, watch.alarms.has(alarm)]);
+    return { name, isReady: unready === null, partitions: partitions?.length ?? 0, alarms, progress: watch.progress };
   }
 
   /** Loads the service's code alone. It runs while subscribed, completes once stopped, and errors on a fatal fault. */

@@ -35,7 +35,7 @@ async function start(
 ): Promise<Observable<never>> {
   const settings = kafkaSettings(options);
   const registry = new Registry();
-  serviceMetrics(registry, services);
+  serviceMetrics(registry, () => services.map(({ state }) => state));
   processMetrics(registry);
   const unready = (): string[] =>
     names.flatMap((name, i) => (services[i] ? (services[i].unready ?? []) : `${name} is connecting`));

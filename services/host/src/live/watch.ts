@@ -23,7 +23,7 @@ export interface Watched {
   logger: Pick<Logger, 'info' | 'warn'>;
   /** How long each partition that waits for a price has done so. */
   priceWaitsMs(): Map<number, number>;
-  /** The partitions that have one. */
+  /** The partitions whose checkpoint is late. */
   lateCheckpoints?: ReadonlySet<number>;
   stallMs: number;
 }
@@ -31,8 +31,8 @@ export interface Watched {
 export class Watch {
   readonly alarms = new Set<Alarm>();
   progress: Progress[] = [];
-  /** By partition: where its readers stood, and for how many looks they have stood there with input waiting. */
-  private standing = new Map<number, { positions: string; looks: number }>();
+  /** By partition: its readers' positions, and for how many looks those have not moved though input was waiting. */
+  private stuck = new Map<number, { positions: string; looks: number }>();
 
   /** By topic and partition: the offset at which a transaction is open, and for how many looks it has been. */
   private heldBack = new Map<string, { end: number; looks: number }>();
@@ -97,14 +97,14 @@ export class Watch {
   /** Counts looks and not time, so that a process that was frozen is not taken for one that is stuck. */
   private reviewProgress(progress: Progress[]): void {
     const { log, priceWaitsMs, stallMs } = this.watched;
-    const [before, excused] = [this.standing, priceWaitsMs()];
+    const [before, awaitingPrice] = [this.stuck, priceWaitsMs()];
     this.progress = progress;
-    this.standing = new Map();
+    this.stuck = new Map();
     for (const { topic, partition, position, end } of progress) {
-      if (position >= end || excused.has(partition) || log.throttled) continue;
+      if (position >= end || awaitingPrice.has(partition) || log.throttled) continue;
       const positions = progress.flatMap((each) => (each.partition === partition ? [each.position] : [])).join();
       const looks = before.get(partition)?.positions === positions ? before.get(partition)!.looks + 1 : 0;
-      this.standing.set(partition, { positions, looks });
+      this.stuck.set(partition, { positions, looks });
       if (looks * LOOK_EVERY_MS < stallMs) continue;
       throw new Error(
         `stalled: ${topic} partition ${partition} has stood at offset ${position} of ${end} for ${looks} s`,
