@@ -2,7 +2,7 @@
 import { LEAST_RETENTION_MS, MAX_RECORD_BYTES } from '@paceline/runtime';
 import { LATEST_VERSION } from '@paceline/schemas';
 import type { Cluster } from './cluster.ts';
-import { refusal } from './faults.ts';
+import { refusal, UNKNOWN_TOPIC } from './faults.ts';
 import { type Layout, readLayout } from './layout.ts';
 import type { TopicMetadata } from './requests.ts';
 import { type Config, configsOf, hasCheckpoints, limitIn } from './retention.ts';
@@ -24,7 +24,6 @@ export interface Finding {
   message: string;
 }
 
-const UNKNOWN_TOPIC = 3;
 const LEAST_MESSAGE_BYTES = MAX_RECORD_BYTES + 10_000;
 const DAY_MS = 86_400_000;
 
@@ -120,7 +119,7 @@ function checkExistence(found: readonly TopicMetadata[]): Finding[] {
   const missing = found.filter(({ topicErrorCode }) => topicErrorCode === UNKNOWN_TOPIC).map(({ topic }) => topic);
   const findings = found
     .map(({ topic, topicErrorCode }) => topicErrorCode !== 0 && refusal(topicErrorCode, `see the topic ${topic}`))
-    .flatMap((fault) => (fault && !fault.passing ? [problem('credentials', fault.message)] : []));
+    .flatMap((fault) => (fault && !fault.retriable ? [problem('credentials', fault.message)] : []));
   if (missing.length === 0) return findings;
   const remedy = 'check --topic-prefix, or run "paceline topics create"';
   return [...findings, problem('topics', `there is no topic ${missing.join(', ')}: ${remedy}`)];

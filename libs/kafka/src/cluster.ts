@@ -1,14 +1,14 @@
 /** Knows the brokers and who leads each partition, and keeps the sessions to them. */
 import { setMaxListeners } from 'node:events';
-import { failOn, KafkaFault, Patience, refusal, Tolerance } from './faults.ts';
-import { call, type Answers, type Call, type Node, type TopicMetadata } from './requests.ts';
+import { failOn, KafkaFault, LEADER_NOT_AVAILABLE, Patience, refusal, Tolerance, UNKNOWN_TOPIC } from './faults.ts';
+import { byTopic, call, type Answers, type Call, type Node, type Offsets, type TopicMetadata } from './requests.ts';
 import { Session } from './session.ts';
 import { formatAddress, type Address, type KafkaSettings } from './settings.ts';
 
 export interface ClusterOptions {
   /** How long to retry while Kafka is away, before failing. */
   outageMs?: number;
-  /** Told of trouble that is being borne. */
+  /** Told of failures that are being retried, and of quotas. */
   warn?: (message: string) => void;
 }
 
@@ -19,11 +19,9 @@ export interface Place {
 }
 
 export const READ_COMMITTED = 1;
-export const READ_UNCOMMITTED = 0;
+const READ_UNCOMMITTED = 0;
 export const EARLIEST = -2;
 export const LATEST = -1;
-export const LEADER_NOT_AVAILABLE = 5;
-const UNKNOWN_TOPIC_OR_PARTITION = 3;
 
 /** How long one broker has to answer before the next is asked as well. */
 const HEDGE_MS = 1000;
@@ -31,6 +29,17 @@ const TROUBLE_FADES_MS = 5000;
 
 export function describePlace({ topic, partition }: Place): string {
   return `${topic} partition ${partition}`;
+}
+
+export function inOrderOf(places: readonly Place[], answers: readonly Offsets[], action: string): number[] {
+  const offsets = new Map<string, number>();
+  for (const { topic, partitions } of answers.flatMap(({ responses }) => responses)) {
+    for (const { partition, offset, errorCode } of partitions) {
+      failOn(errorCode, `${action} of ${describePlace({ topic, partition })}`);
+      offsets.set(describePlace({ topic, partition }), Number(offset));
+    }
+  }
+  return places.map((place) => offsets.get(describePlace(place))!);
 }
 
 export class Cluster {
@@ -99,7 +108,7 @@ export class Cluster {
         if (!address) return;
         timer = setTimeout(tryNext, HEDGE_MS);
         this.send(address, 'control', request).then(resolve, (error: KafkaFault) =>
-          --unanswered === 0 || !error.passing ? reject(error) : tryNext(),
+          --unanswered === 0 || !error.retriable ? reject(error) : tryNext(),
         );
       };
       tryNext();
@@ -128,7 +137,7 @@ export class Cluster {
     this.wanted.add(place.topic);
     const known = this.metadata.topicMetadata.find(({ topic }) => topic === place.topic);
     const missing = known && place.partition >= known.partitionMetadata.length;
-    const code = known?.topicErrorCode || (missing ? UNKNOWN_TOPIC_OR_PARTITION : LEADER_NOT_AVAILABLE);
+    const code = known?.topicErrorCode || (missing ? UNKNOWN_TOPIC : LEADER_NOT_AVAILABLE);
     throw refusal(code, `reach ${describePlace(place)}`);
   }
 
@@ -136,10 +145,11 @@ export class Cluster {
   async recover(patience: Patience, error: unknown): Promise<void> {
     await patience.failed(error);
     await this.refresh().catch((next: KafkaFault) => {
-      if (!next.passing) throw next;
+      if (!next.retriable) throw next;
     });
   }
 
+  /** Retries until the attempt succeeds, or fails for good. */
   async persist<T>(attempt: () => Promise<T>): Promise<T> {
     const patience = new Patience(this.tolerance);
     for (;;) {
@@ -152,29 +162,34 @@ export class Cluster {
   }
 
   async range(place: Place): Promise<{ start: number; end: number }> {
-    const start = await this.offsetAt(place, EARLIEST);
-    return { start, end: await this.offsetAt(place, LATEST) };
+    const [start] = await this.offsetsAt([place], EARLIEST, READ_COMMITTED);
+    const [end] = await this.offsetsAt([place], LATEST, READ_COMMITTED);
+    return { start: start!, end: end! };
   }
 
   /** The partition's end, and the same with the records that an open transaction holds back. */
   async ends(place: Place): Promise<{ end: number; written: number }> {
-    return { end: await this.offsetAt(place, LATEST), written: await this.offsetAt(place, LATEST, READ_UNCOMMITTED) };
+    const [end] = await this.offsetsAt([place], LATEST, READ_COMMITTED);
+    const [written] = await this.offsetsAt([place], LATEST);
+    return { end: end!, written: written! };
+  }
+
+  /** For each place, the first offset stamped at a time or later, or that of `EARLIEST` or `LATEST`. */
+  offsetsAt(places: readonly Place[], timestamp: number, isolationLevel = READ_UNCOMMITTED): Promise<number[]> {
+    return this.persist(async () => {
+      const leaders = places.map((place) => this.leader(place));
+      const answers = [...new Set(leaders)].map((leader) => {
+        const own = places.filter((_, i) => leaders[i] === leader);
+        const topics = byTopic(own.map(({ topic, partition }) => ({ topic, partition, timestamp })));
+        return this.send(leader, 'control', call('ListOffsets', { isolationLevel, topics }));
+      });
+      return inOrderOf(places, await Promise.all(answers), 'find the offsets');
+    });
   }
 
   close(): void {
     this.closing.abort();
     for (const session of this.sessions.values()) session.close();
-  }
-
-  private offsetAt(place: Place, timestamp: number, isolationLevel = READ_COMMITTED): Promise<number> {
-    const topics = [{ topic: place.topic, partitions: [{ partition: place.partition, timestamp }] }];
-    return this.persist(async () => {
-      const request = call('ListOffsets', { isolationLevel, topics });
-      const { responses } = await this.send(this.leader(place), 'control', request);
-      const { errorCode, offset } = responses[0]!.partitions[0]!;
-      failOn(errorCode, `find the offsets of ${describePlace(place)}`);
-      return Number(offset);
-    });
   }
 
   private async loadMetadata(): Promise<void> {
@@ -190,4 +205,14 @@ export class Cluster {
       this.leaders.set(topic, leaders);
     }
   }
+}
+
+/** Connects for as long as some work takes. */
+export async function withCluster<T>(
+  settings: KafkaSettings,
+  outageMs: number,
+  work: (cluster: Cluster) => Promise<T>,
+): Promise<T> {
+  const cluster = new Cluster(settings, { outageMs });
+  return work(cluster).finally(() => cluster.close());
 }

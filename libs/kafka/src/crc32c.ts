@@ -1,4 +1,4 @@
-/** CRC-32C, eight bytes a step. kafkajs's takes one byte a step, and led every service's profile. */
+/** CRC-32C, eight bytes a step. kafkajs's takes one byte a step, and would be every service's largest cost. */
 
 const POLYNOMIAL = 0x82f63b78;
 

@@ -1,4 +1,4 @@
-/** What can go wrong with a cluster, in plain words, and how long to bear it. */
+/** What can go wrong with a cluster, in plain words, and how long to keep retrying. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import errors from 'kafkajs/src/protocol/error.js';
 
@@ -6,13 +6,17 @@ export class KafkaFault extends Error {
   constructor(
     message: string,
     /** Whether trying again may help. */
-    readonly passing: boolean,
+    readonly retriable: boolean,
     /** Kafka's name for the error, where a broker gave one. */
     readonly type?: string,
   ) {
     super(message);
   }
 }
+
+/** The error codes that callers tell apart. */
+export const UNKNOWN_TOPIC = 3;
+export const LEADER_NOT_AVAILABLE = 5;
 
 const PLAIN_WORDS: Record<string, string> = {
   TOPIC_AUTHORIZATION_FAILED: 'this user lacks the ACL for that',
@@ -24,15 +28,15 @@ const PLAIN_WORDS: Record<string, string> = {
 };
 
 /** kafkajs takes these for final, though a broker that is starting or stopping gives them. */
-const ALSO_PASSING = new Set(['UNKNOWN', 'BROKER_NOT_AVAILABLE']);
+const ALSO_RETRIABLE = new Set(['UNKNOWN', 'BROKER_NOT_AVAILABLE']);
 
 /** The fault for a broker's error code. `action` completes "cannot …". */
 export function refusal(code: number, action: string, detail?: string | null): KafkaFault {
   const known = errors.errorCodes.find((entry) => entry.code === code);
   if (!known) return new KafkaFault(`cannot ${action}: Kafka error ${code}`, true);
   const words = PLAIN_WORDS[known.type] ?? detail ?? known.message;
-  const passing = known.retriable || ALSO_PASSING.has(known.type);
-  return new KafkaFault(`cannot ${action}: ${words} (${known.type})`, passing, known.type);
+  const retriable = known.retriable || ALSO_RETRIABLE.has(known.type);
+  return new KafkaFault(`cannot ${action}: ${words} (${known.type})`, retriable, known.type);
 }
 
 export function failOn(code: number, action: string, detail?: string | null): void {
@@ -44,7 +48,7 @@ const WARN_OF_QUOTA_EVERY_MS = 60_000;
 /** Failures further apart are two outages: nothing was tried in between, as when a reader had no room. */
 const LONGEST_TRY_MS = 100_000;
 
-/** What all the activities of one log share in bearing trouble. */
+/** What the retries of one log share: the longest outage, and when they last warned. */
 export class Tolerance {
   /** When a failure that had already lasted was last retried, by `performance.now()`. */
   retriedAtMs = -Infinity;
@@ -93,7 +97,7 @@ export class Patience {
   /** Waits before the next try, or throws if there is to be none. */
   async failed(error: unknown): Promise<void> {
     const { outageMs, signal } = this.tolerance;
-    if (!(error instanceof KafkaFault) || !error.passing || signal.aborted) throw error;
+    if (!(error instanceof KafkaFault) || !error.retriable || signal.aborted) throw error;
     const now = performance.now();
     if (this.since === null || now - this.lastAtMs > Math.max(outageMs, LONGEST_TRY_MS)) this.since = now;
     this.lastAtMs = now;

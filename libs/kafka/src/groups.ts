@@ -30,7 +30,7 @@ export function hasOlderMember(cluster: Cluster, groupId: string): Promise<boole
   });
   return asked.catch((error: unknown) => {
     if (!(error instanceof KafkaFault && error.type === 'GROUP_AUTHORIZATION_FAILED')) throw error;
-    // A member needs Read, which the usual words ask for. Looking on needs less.
+    // The usual message asks for Read, which a member needs. Describing the group needs only Describe.
     throw new KafkaFault(`cannot ${action}: this user lacks the Describe ACL on it (${error.type})`, false, error.type);
   });
 }

@@ -33,8 +33,8 @@ async function request({ tokenUrl, scope, username, password }: Grant): Promise<
   if (response.ok && typeof body?.access_token === 'string') {
     return { token: body.access_token, lifeS: Number(body.expires_in) || ASSUMED_LIFE_S };
   }
-  const passing = response.status >= 500 || response.status === 429;
-  throw new KafkaFault(`${server} gave no token (HTTP ${response.status}): check the client id and secret`, passing);
+  const retriable = response.status >= 500 || response.status === 429;
+  throw new KafkaFault(`${server} gave no token (HTTP ${response.status}): check the client id and secret`, retriable);
 }
 
 /** `isNew` is false for a token that was at hand, which may have been revoked since. */

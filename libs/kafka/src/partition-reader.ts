@@ -141,7 +141,7 @@ export class PartitionReader implements Reader, Place {
   }
 
   /**
-   * A batch past the bound is so for every reader, and becomes one junk record, which the ring rejects on the record.
+   * A batch that is too large is so for every reader, and becomes one empty record, which the ring rejects as malformed.
    * Any other failure might not happen the next time, and skipping the batch could then change decisions.
    */
   private standIn(batch: Batch, error: Error): LogRecord {

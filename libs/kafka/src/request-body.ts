@@ -3,7 +3,7 @@
  * for each topic and partition, and goes through BigInt for each offset.
  */
 import type { Exchange } from 'kafkajs/src/protocol/requests/index.js';
-import { byTopic, VERSIONS } from './requests.ts';
+import { byTopic, API_VERSIONS } from './requests.ts';
 
 const API_KEYS = { Produce: 0, Fetch: 1 } as const;
 
@@ -67,6 +67,6 @@ export class RequestBody {
   }
 
   as(api: keyof typeof API_KEYS): Exchange['request'] {
-    return { apiKey: API_KEYS[api], apiVersion: VERSIONS[api], apiName: api, encode: () => Promise.resolve(this) };
+    return { apiKey: API_KEYS[api], apiVersion: API_VERSIONS[api], apiName: api, encode: () => Promise.resolve(this) };
   }
 }

@@ -1,7 +1,7 @@
 /** The requests that kafkajs encodes and decodes for us, at versions that Kafka 2.4 to 4 all accept. */
 import protocol, { type Exchange } from 'kafkajs/src/protocol/requests/index.js';
 
-export interface Coded {
+interface Coded {
   errorCode: number;
 }
 
@@ -14,7 +14,7 @@ export interface Node {
 export interface TopicMetadata {
   topic: string;
   topicErrorCode: number;
-  partitionMetadata: { partitionId: number; leader: number; replicas: number[]; isr: number[] }[];
+  partitionMetadata: { partitionId: number; leader: number; replicas: number[] }[];
 }
 
 export interface Offsets {
@@ -48,7 +48,7 @@ export interface Answers {
   Produce: { topics: { topicName: string; partitions: (Coded & { partition: number; baseOffset: string })[] }[] };
 }
 
-export const VERSIONS: Record<keyof Answers | 'Fetch', number> = {
+export const API_VERSIONS: Record<keyof Answers | 'Fetch', number> = {
   ApiVersions: 2,
   Metadata: 6,
   ListOffsets: 3,
@@ -74,7 +74,7 @@ export interface Call<T> extends Exchange {
 
 /** Error codes are left in the answer: kafkajs would throw at the first, and hide the partitions that did well. */
 export function call<Api extends keyof Answers>(api: Api, parameters: object): Call<Answers[Api]> {
-  const { request, response } = protocol.requests[api]!.protocol({ version: VERSIONS[api] })(parameters);
+  const { request, response } = protocol.requests[api]!.protocol({ version: API_VERSIONS[api] })(parameters);
   return { request, response: { decode: (payload) => response.decode(payload) as Answers[Api], parse: (all) => all } };
 }
 

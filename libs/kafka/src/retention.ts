@@ -37,3 +37,10 @@ export async function shortestRetentionMs(cluster: Cluster): Promise<number> {
   const configs = await configsOf(cluster, KEPT_TOPICS, true);
   return Math.min(...configs.map((config) => limitIn(config, 'retention.ms')));
 }
+
+export async function commandsKeptMs(cluster: Cluster): Promise<number> {
+  const [config] = await configsOf(cluster, ['commands'], true);
+  return limitIn(config!, 'retention.ms');
+}
+
+export const describeRetention = (ms: number): string => (ms === Infinity ? 'forever' : `for ${ms} ms`);

@@ -5,7 +5,7 @@ import Connection from 'kafkajs/src/network/connection.js';
 import { diagnose, type Stage } from './diagnosis.ts';
 import { KafkaFault } from './faults.ts';
 import { RENEW_AT } from './oauth.ts';
-import { call, VERSIONS, type Call } from './requests.ts';
+import { call, API_VERSIONS, type Call } from './requests.ts';
 import { saslOptions } from './sasl.ts';
 import { formatAddress, type Address, type KafkaSettings } from './settings.ts';
 
@@ -114,7 +114,7 @@ export class Session {
     const { apiVersions } = await (this.connection.send(greeting) as ReturnType<typeof greeting.response.decode>);
     this.stage = 'greeted';
     const versions = Object.fromEntries(apiVersions.map((api) => [api.apiKey, api]));
-    if ((versions[FETCH_API_KEY]?.maxVersion ?? 0) < VERSIONS.Fetch) {
+    if ((versions[FETCH_API_KEY]?.maxVersion ?? 0) < API_VERSIONS.Fetch) {
       throw new KafkaFault(`Kafka at ${formatAddress(this.address)} is too old: Paceline needs 2.4 or later`, false);
     }
     this.connection.setVersions(versions);

@@ -2,11 +2,12 @@
 import type { RingService } from '@paceline/runtime';
 import { commandCodec, LATEST_VERSION, UPGRADE } from '@paceline/schemas';
 import { checkVersion, inspect } from './checks.ts';
-import type { Cluster } from './cluster.ts';
+import { type Cluster, withCluster } from './cluster.ts';
 import { KafkaFault } from './faults.ts';
 import { hasOlderMember } from './groups.ts';
 import { writeLayout } from './layout.ts';
 import { Producer } from './producer.ts';
+import type { KafkaSettings } from './settings.ts';
 import { prefixed } from './topics.ts';
 
 const RING: readonly RingService[] = ['primal', 'ledger', 'dual'];
@@ -45,7 +46,7 @@ async function checkNoneOlder(cluster: Cluster): Promise<void> {
 }
 
 /** The layout is written last, so an upgrade that was cut short is done again. A partition ignores a second one. */
-export async function upgrade(cluster: Cluster): Promise<Upgraded> {
+async function upgrade(cluster: Cluster): Promise<Upgraded> {
   const { layout, findings } = await inspect(cluster, ['layout', 'commands'], false);
   const problem = [...findings, ...(layout ? [checkVersion(layout)] : [])].find(({ level }) => level === 'problem');
   if (problem) throw new KafkaFault(problem.message, false);
@@ -56,4 +57,8 @@ export async function upgrade(cluster: Cluster): Promise<Upgraded> {
     await writeLayout(cluster, { ...layout!, version: LATEST_VERSION });
   }
   return { from, version: LATEST_VERSION, partitions };
+}
+
+export function upgradeTopics(settings: KafkaSettings): Promise<Upgraded> {
+  return withCluster(settings, 60_000, upgrade);
 }

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EARLIEST, LATEST, type Place } from '../cluster.ts';
 import type { PartitionReader } from '../partition-reader.ts';
-import { type GroupOffsets, NONE, offsetsAt } from './offsets.ts';
+import { type GroupOffsets, NONE } from './offsets.ts';
 import type { UserRecord, UserTopics } from './user-topics.ts';
 
 /** The most records between two commits, and so the most that a crash can repeat. */
@@ -46,8 +46,8 @@ export class Claim {
   async groupPassed(topics: readonly string[], timeMs: number): Promise<void> {
     const { cluster } = this.topics;
     const places = topics.flatMap((topic) => this.topics.placesOf(topic));
-    const ends = await offsetsAt(cluster, places, LATEST);
-    const later = timeMs < Date.now() ? await offsetsAt(cluster, places, timeMs + 1) : ends;
+    const ends = await cluster.offsetsAt(places, LATEST);
+    const later = timeMs < Date.now() ? await cluster.offsetsAt(places, timeMs + 1) : ends;
     const isPassed = (offset: number, i: number): boolean => offset >= (later[i] === NONE ? ends : later)[i]!;
     while (!(await this.offsets.committed(places)).every(isPassed)) await this.pause();
   }
@@ -109,7 +109,7 @@ export class Claim {
   }
 
   private async begin(places: readonly Place[], at: number): Promise<void> {
-    const offsets = await offsetsAt(this.topics.cluster, places, at);
+    const offsets = await this.topics.cluster.offsetsAt(places, at);
     const starts = places.map((place, i) => ({ ...place, offset: offsets[i]! }));
     await this.offsets.commit(starts, this.revoking.signal);
   }

@@ -33,7 +33,7 @@ export class Consumer {
   assignments(): Observable<readonly Claim[]> {
     const { topics, subscription } = this;
     return interval(RECOUNT_EVERY_MS).pipe(
-      // The readers meet any fault too, and bear it or end the process.
+      // The readers meet any fault too, and retry or end the process.
       exhaustMap(() => topics.recount().catch(() => undefined)),
       startWith(undefined),
       map(() => subscription.topics.map((topic) => topics.counts.get(topic)).join()),

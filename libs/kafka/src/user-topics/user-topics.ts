@@ -2,8 +2,8 @@
 import { partitionOf } from '@paceline/hashing';
 import { InputError } from '@paceline/messages';
 import type { LogRecord } from '@paceline/runtime';
-import { Cluster, type ClusterOptions, describePlace, LEADER_NOT_AVAILABLE, type Place } from '../cluster.ts';
-import { failOn } from '../faults.ts';
+import { Cluster, type ClusterOptions, describePlace, type Place } from '../cluster.ts';
+import { failOn, LEADER_NOT_AVAILABLE } from '../faults.ts';
 import { Fetcher } from '../fetcher.ts';
 import type { PartitionReader } from '../partition-reader.ts';
 import { Producer } from '../producer.ts';

@@ -1,18 +1,17 @@
-/** Makes a deployment's topics, upgrades them and examines them. */
+/** Makes a deployment's topics. */
 import { InputError } from '@paceline/messages';
 import { LATEST_VERSION } from '@paceline/schemas';
-import { checkVersion, type Finding, inspect } from './checks.ts';
-import { Cluster } from './cluster.ts';
-import { failOn, KafkaFault } from './faults.ts';
+import { checkVersion } from './checks.ts';
+import { type Cluster, LATEST, withCluster } from './cluster.ts';
+import { failOn, KafkaFault, UNKNOWN_TOPIC } from './faults.ts';
 import { type Layout, readLayout, writeLayout } from './layout.ts';
 import { call } from './requests.ts';
-import { configsOf, hasCheckpoints, limitIn } from './retention.ts';
-import { formatAddress, type KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, type AnyTopic, configOf, OPTIONAL_TOPIC, prefixed } from './topics.ts';
-import { appendUpgrades, olderServices, upgrade, type Upgraded } from './upgrade.ts';
+import { commandsKeptMs, describeRetention } from './retention.ts';
+import type { KafkaSettings } from './settings.ts';
+import { ALL_TOPICS, type AnyTopic, configOf, prefixed } from './topics.ts';
+import { appendUpgrades, olderServices } from './upgrade.ts';
 
 const DEFAULT_PARTITIONS = 6;
-const UNKNOWN_TOPIC = 3;
 const TOPIC_ALREADY_EXISTS = 36;
 
 export interface TopicPlan {
@@ -27,13 +26,11 @@ export interface TopicPlan {
   warn?(message: string): void;
 }
 
-async function withCluster<T>(
-  settings: KafkaSettings,
-  outageMs: number,
-  work: (cluster: Cluster) => Promise<T>,
-): Promise<T> {
-  const cluster = new Cluster(settings, { outageMs });
-  return work(cluster).finally(() => cluster.close());
+function endsOf(cluster: Cluster, topic: string, partitions: number): Promise<number[]> {
+  return cluster.offsetsAt(
+    Array.from({ length: partitions }, (_, partition) => ({ topic, partition })),
+    LATEST,
+  );
 }
 
 async function create(
@@ -67,18 +64,13 @@ async function create(
     }
   });
   // A topic exists before its leaders serve it.
-  for (const { topic } of wanted) {
-    await Promise.all(Array.from({ length: numPartitions }, (_, partition) => cluster.range({ topic, partition })));
-  }
+  for (const { topic } of wanted) await endsOf(cluster, topic, numPartitions);
 }
 
 /** Why topics that were there already may not be upgraded unasked, or null if nothing has used them. */
 async function signOfUse(cluster: Cluster, partitions: number): Promise<string | null> {
   const topic = prefixed(cluster, 'commands');
-  const ranges = await Promise.all(
-    Array.from({ length: partitions }, (_, partition) => cluster.range({ topic, partition })),
-  );
-  if (ranges.some(({ end }) => end > 0)) return `${topic} already has commands`;
+  if ((await endsOf(cluster, topic, partitions)).some((end) => end > 0)) return `${topic} already has commands`;
   return (await olderServices(cluster)).length > 0 ? 'an older release is running' : null;
 }
 
@@ -97,13 +89,6 @@ async function begin(cluster: Cluster, partitions: number, madeCommands: boolean
   plan.warn?.(`${obstacle}, so the topics count as version 1 until "paceline topics upgrade" is run`);
   return 1;
 }
-
-async function commandsKeptMs(cluster: Cluster): Promise<number> {
-  const [config] = await configsOf(cluster, ['commands'], true);
-  return limitIn(config!, 'retention.ms');
-}
-
-const describeRetention = (ms: number): string => (ms === Infinity ? 'forever' : `for ${ms} ms`);
 
 /** Makes the topics that are missing, and changes none that exists. */
 export function createTopics(
@@ -138,71 +123,5 @@ export function createTopics(
     const version = pinned?.version ?? (await begin(cluster, partitions, missing.includes('commands'), plan));
     if (pinned === null) await writeLayout(cluster, { partitions, version, madeAt: Date.now() });
     return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };
-  });
-}
-
-export function upgradeTopics(settings: KafkaSettings): Promise<Upgraded> {
-  return withCluster(settings, 60_000, upgrade);
-}
-
-/** A client is sent on to the address that each broker advertises, which is often not the one that it was given. */
-async function checkBrokers(cluster: Cluster): Promise<Finding[]> {
-  const failures = await Promise.all(
-    cluster.brokers.map((broker) =>
-      cluster.send(broker, 'control', call('ApiVersions', {})).then(
-        (): Finding[] => [],
-        ({ message }: Error): Finding[] => {
-          const hint = `broker ${broker.nodeId} gives that address in its advertised.listeners`;
-          return [{ level: 'problem', subject: 'connection', message: `${message} (${hint})` }];
-        },
-      ),
-    ),
-  );
-  return failures.flat();
-}
-
-async function soundFindings(cluster: Cluster, topics: number, partitions: number | null): Promise<Finding[]> {
-  const {
-    brokers,
-    settings: { tls, sasl },
-  } = cluster;
-  const identity = sasl ? `${sasl.mechanism} was accepted` : tls?.cert ? 'the certificate was accepted' : 'none needed';
-  const sound: [Finding['subject'], string][] = [
-    ['connection', `reached ${brokers.map(formatAddress).join(', ')} ${tls ? 'over TLS' : 'in plaintext'}`],
-    ['credentials', identity],
-    ['topics', `all ${topics} exist`],
-    ['partitions', `every topic has the ${partitions} that were pinned`],
-    ['retention', `commands are kept ${describeRetention(await commandsKeptMs(cluster))}`],
-    ['timestamps', "commands carry the broker's time"],
-  ];
-  return sound
-    .slice(0, partitions === null ? 2 : undefined)
-    .map(([subject, message]) => ({ level: 'ok', subject, message }));
-}
-
-/** Everything that can be said of a deployment, good and bad. */
-export function checkTopics(settings: KafkaSettings): Promise<Finding[]> {
-  return withCluster(settings, 5000, async (cluster) => {
-    try {
-      await cluster.describe([prefixed(cluster, 'layout')]);
-      const unreachable = await checkBrokers(cluster);
-      if (unreachable.length > 0) return unreachable;
-      const topics = (await hasCheckpoints(cluster))
-        ? ALL_TOPICS
-        : ALL_TOPICS.filter((topic) => topic !== OPTIONAL_TOPIC);
-      const { layout, findings } = await inspect(cluster, topics, true);
-      if (layout) findings.push(checkVersion(layout));
-      const faulted = new Set(findings.filter(({ level }) => level === 'problem').map(({ subject }) => subject));
-      return [
-        ...(await soundFindings(cluster, topics.length, layout?.partitions ?? null)).filter(
-          ({ subject }) => !faulted.has(subject),
-        ),
-        ...findings,
-      ];
-    } catch (error) {
-      if (!(error instanceof KafkaFault)) throw error;
-      const subject = /AUTHORIZATION|AUTHENTICATION/.test(error.type ?? '') ? 'credentials' : 'connection';
-      return [{ level: 'problem', subject, message: error.message }];
-    }
   });
 }
