@@ -1,6 +1,7 @@
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { startLocalCluster } from '../../infra/broker/local-cluster.ts';
-import { RING, survive } from './chaos.ts';
+import { everyService, survive } from './chaos.ts';
+import { SNAPSHOTS } from './deployment.ts';
 import { deploy } from './fresh-topics.ts';
 
 test.runIf(inject('canStartBroker'))(
@@ -9,7 +10,6 @@ test.runIf(inject('canStartBroker'))(
     const cluster = await startLocalCluster();
     onTestFinished(() => cluster.stop());
     const deployment = await deploy(6, cluster.brokers);
-    const everyService = (fault) => () => Promise.all([...RING, 'audit'].map(fault));
     const [broker] = cluster.nodes;
 
     const { repeatedDecisions } = await survive(deployment, {
@@ -27,8 +27,8 @@ test.runIf(inject('canStartBroker'))(
 
     // The faults did make services redo work, and there were snapshots for them to restore.
     expect(repeatedDecisions).toBeGreaterThan(0);
-    for (const service of RING) {
-      const ranges = await Promise.all([0, 1, 2, 3, 4, 5].map((p) => deployment.log.range(`${service}-snapshots`, p)));
+    for (const topic of SNAPSHOTS) {
+      const ranges = await Promise.all([0, 1, 2, 3, 4, 5].map((p) => deployment.log.range(topic, p)));
       expect(ranges.some(({ end }) => end > 0)).toBe(true);
     }
   },

@@ -2,9 +2,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SERVICES } from './deployment.ts';
 import { mixedTraffic } from './traffic.ts';
-
-export const RING = ['primal', 'ledger', 'dual'];
 
 const SESSION_SECONDS = 3;
 const ENV = { PACELINE_SESSION_TIMEOUT: `${SESSION_SECONDS}` };
@@ -52,6 +51,9 @@ export class Faults {
   }
 }
 
+/** An action that strikes all four services at once. */
+export const everyService = (fault) => () => Promise.all(SERVICES.map(fault));
+
 async function trickle(deployment, commands, spanMs) {
   const size = Math.ceil(commands.length / PARTS);
   for (let at = 0; at < commands.length; at += size) {
@@ -81,7 +83,7 @@ export async function survive(deployment, { campaigns, rounds, script }) {
   assert.equal(new Set(Object.values(expected)).size, campaigns);
 
   const faults = new Faults(deployment);
-  await Promise.all([...RING, 'audit'].map((service) => faults.add(service)));
+  await Promise.all(SERVICES.map((service) => faults.add(service)));
   const steps = script(faults);
   const share = Math.ceil(commands.length / steps.length);
   for (const [index, [spanMs, strike]] of steps.entries()) {

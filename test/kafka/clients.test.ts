@@ -7,14 +7,13 @@ import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { partitionOf } from '@paceline/hashing';
 import { connect } from '@paceline/host';
-import { otherClient } from '@paceline/kafka/test-kit';
 import { CommandFileWriter, readCommandFile } from '@paceline/runtime';
 import { command, commandCodec, UPGRADE } from '@paceline/schemas';
 import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished } from 'vitest';
 import { MANUAL, programOf } from '../system/client/manual.ts';
 import { settingsOf } from '../system/client/stage.ts';
 import { Deployment } from './deployment.ts';
-import { brokers, deploy } from './fresh-topics.ts';
+import { brokers, deploy, otherProducer } from './fresh-topics.ts';
 import { campaignCommands, mixedTraffic } from './traffic.ts';
 
 const lines = (text) => text.trim().split('\n');
@@ -33,11 +32,7 @@ function writeCommands({ folder }, name, ...batches) {
 
 describe.skipIf(!brokers)('with the services running', () => {
   let live;
-  const ok = async (...args) => {
-    const { code, stdout, stderr } = await live.cli(args);
-    expect(code, stderr).toBe(0);
-    return stdout;
-  };
+  const ok = (...args) => live.succeed(args);
   const node = (args) => {
     const child = spawn(process.execPath, args, {
       env: live.env,
@@ -184,13 +179,7 @@ describe.skipIf(!brokers)('with the services running', () => {
     const request = (id) => ({ key: 'piped', value: commandCodec.encode(command('request', 'piped', { id })) });
     const home = partitionOf('piped', 3);
     await live.log.append('commands', (home + 1) % 3, [request('stray'), { key: null, value: Buffer.from('junk') }]);
-    const producer = otherClient(brokers).producer({
-      transactionalId: live.prefix,
-      idempotent: true,
-      maxInFlightRequests: 1,
-    });
-    await producer.connect();
-    onTestFinished(() => producer.disconnect());
+    const producer = await otherProducer({ transactionalId: live.prefix, idempotent: true, maxInFlightRequests: 1 });
     for (const ending of ['commit', 'abort']) {
       const transaction = await producer.transaction();
       await transaction.send({ topic: `${live.prefix}.commands`, messages: [{ ...request(ending), partition: home }] });
@@ -211,7 +200,7 @@ describe.skipIf(!brokers)('with the services running', () => {
     expect(await live.digests('again.db')).toEqual(await live.digests());
     const other = await deploy(3);
     await other.send(campaignCommands('elsewhere', 'stationary', 20));
-    await other.cli(['audit', 'rebuild', '--db', other.db]);
+    await other.succeed(['audit', 'rebuild', '--db', other.db]);
     const strange = await live.cli(['audit', 'verify', '--db', other.db, '--brokers', brokers]);
     expect(strange).toMatchObject({ code: 1, stderr: expect.stringContaining('does not verify') });
   });

@@ -1,15 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { asAdmin, CompressionTypes, configureTopic, otherClient } from '@paceline/kafka/test-kit';
+import { asAdmin, CompressionTypes, configureTopic } from '@paceline/kafka/test-kit';
 import { InputLostError } from '@paceline/runtime';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { brokers, freshTopics, record, take, texts } from './fresh-topics.ts';
-
-async function otherProducer(options = {}) {
-  const producer = otherClient(brokers).producer(options);
-  await producer.connect();
-  onTestFinished(() => producer.disconnect());
-  return producer;
-}
+import { describe, expect, test, vi } from 'vitest';
+import { brokers, freshTopics, otherProducer, record, take, texts } from './fresh-topics.ts';
 
 describe.skipIf(!brokers)('reading from Kafka', () => {
   test("records get the broker's time, and keys, headers and null values do no harm", async () => {

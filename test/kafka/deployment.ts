@@ -7,11 +7,14 @@ import { partitionOf } from '@paceline/hashing';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
 import { CommandFileWriter } from '@paceline/runtime';
 import { commandCodec, decisionCodec, postingFrames, UPGRADE } from '@paceline/schemas';
-import { Instance, until } from './instance.ts';
 import Sqlite from 'better-sqlite3';
+import { Instance, until } from './instance.ts';
 
-export const SERVICES = ['primal', 'ledger', 'dual', 'audit'];
-export const SNAPSHOTS = ['primal', 'ledger', 'dual'].map((service) => `${service}-snapshots`);
+export const RING = ['primal', 'ledger', 'dual'];
+export const SERVICES = [...RING, 'audit'];
+export const SNAPSHOTS = RING.map((service) => `${service}-snapshots`);
+/** The topics that can be made again from `commands`. */
+export const DERIVED = ['proposals', 'entries', 'prices', 'decisions', 'layout', ...SNAPSHOTS];
 
 const encoded = (command) => ({ key: command.campaign, value: commandCodec.encode(command), timestamp: command.time });
 

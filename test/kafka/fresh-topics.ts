@@ -1,6 +1,7 @@
 /** Topics of a test's own on the shared broker, and logs on them that close when the test ends. */
 import { randomUUID } from 'node:crypto';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
+import { otherClient } from '@paceline/kafka/test-kit';
 import { inject, onTestFinished } from 'vitest';
 import { Deployment } from './deployment.ts';
 
@@ -18,6 +19,14 @@ export async function freshTopics(partitions = 1) {
     return log;
   };
   return { prefix, settings, connect };
+}
+
+/** A producer that is not Paceline's, until the test ends. */
+export async function otherProducer(options = {}) {
+  const producer = otherClient(brokers).producer(options);
+  await producer.connect();
+  onTestFinished(() => producer.disconnect());
+  return producer;
 }
 
 export const record = (value) => ({ key: 'k', value: Buffer.from(value) });

@@ -1,10 +1,9 @@
 import { statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { otherClient } from '@paceline/kafka/test-kit';
 import { command, commandCodec, proposalFrames } from '@paceline/schemas';
 import { describe, expect, inject, onTestFinished, test } from 'vitest';
 import { startLocalCluster } from '../../infra/broker/local-cluster.ts';
-import { brokers, deploy } from './fresh-topics.ts';
+import { brokers, deploy, otherProducer } from './fresh-topics.ts';
 
 const pause = (id: string) => command('pause', 'sale', { id });
 
@@ -17,9 +16,7 @@ async function proposedIds(deployment): Promise<string> {
 describe.skipIf(!brokers)('the tail of commands', () => {
   test('may be a transaction marker or an aborted command when the primal restarts', async () => {
     const deployment = await deploy();
-    const producer = otherClient(brokers).producer({ transactionalId: deployment.prefix });
-    await producer.connect();
-    onTestFinished(() => producer.disconnect());
+    const producer = await otherProducer({ transactionalId: deployment.prefix });
     async function send(id: string, ending: 'commit' | 'abort'): Promise<void> {
       const transaction = await producer.transaction();
       const messages = [{ value: commandCodec.encode(pause(id)) }];

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { configureTopic, deleteTopics } from '@paceline/kafka/test-kit';
 import { CHECKPOINT, commandCodec } from '@paceline/schemas';
 import { describe, expect, test } from 'vitest';
-import { SERVICES, SNAPSHOTS } from './deployment.ts';
+import { RING, SNAPSHOTS } from './deployment.ts';
 import { brokers, deploy } from './fresh-topics.ts';
 import { campaignCommands, forgetfulTraffic } from './traffic.ts';
 
@@ -14,7 +14,7 @@ describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
     const start = async () =>
       (await deployment.log.range('commands', 0)).start + (await deployment.log.range('commands', 1)).start;
     const trim = (...flags) => deployment.cli(['topics', 'checkpoint', '--trim', ...flags]);
-    await Promise.all(SERVICES.slice(0, 3).map((service) => deployment.start(service).ready()));
+    await Promise.all(RING.map((service) => deployment.start(service).ready()));
     await deployment.succeed(['archive', '--out', archive]);
     await deployment.send(commands.slice(0, half));
     expect(await trim('--timeout', '3')).toMatchObject({

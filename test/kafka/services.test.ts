@@ -3,6 +3,7 @@ import { partitionOf } from '@paceline/hashing';
 import { deleteTopics } from '@paceline/kafka/test-kit';
 import { command, commandCodec } from '@paceline/schemas';
 import { describe, expect, test } from 'vitest';
+import { DERIVED } from './deployment.ts';
 import { brokers, deploy, record } from './fresh-topics.ts';
 import { campaignCommands, mixedTraffic } from './traffic.ts';
 
@@ -93,21 +94,11 @@ describe.skipIf(!brokers)('paceline run', () => {
 
     // The recovery in docs/reference/operating.md.
     await all.stop('SIGTERM');
-    const derived = [
-      'proposals',
-      'entries',
-      'prices',
-      'decisions',
-      'layout',
-      'primal-snapshots',
-      'ledger-snapshots',
-      'dual-snapshots',
-    ];
     await deleteTopics(
       brokers,
-      derived.map((topic) => `${deployment.prefix}.${topic}`),
+      DERIVED.map((topic) => `${deployment.prefix}.${topic}`),
     );
-    expect((await deployment.cli(['topics', 'create'])).code).toBe(0);
+    await deployment.succeed(['topics', 'create']);
     const rebuilt = `${deployment.db}.rebuilt`;
     deployment.start('all', { PACELINE_DB: rebuilt });
     await deployment.send(third);

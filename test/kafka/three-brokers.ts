@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { asAdmin } from '@paceline/kafka/test-kit';
 import { startLocalCluster } from '../../infra/broker/local-cluster.ts';
-import { RING, survive } from './chaos.ts';
+import { everyService, survive } from './chaos.ts';
 import { Deployment } from './deployment.ts';
 
 const scratch = mkdtempSync(join(tmpdir(), 'paceline-cluster-'));
@@ -32,7 +32,6 @@ async function killLeader(topic, signal) {
 
 try {
   await deployment.createTopics(6);
-  const everyService = (fault) => () => Promise.all([...RING, 'audit'].map(fault));
   const result = await survive(deployment, {
     campaigns: 50,
     rounds: 5000,

@@ -6,31 +6,32 @@ export function campaignCommands(id, scenario, rounds, changes = {}, seed = 1) {
   return [...scenarioCommands(simulation, { ...scenarioCampaign(simulation), id, ...changes })].flat();
 }
 
-/** Each campaign's commands are spread over the whole, so all are running at any moment. `limited` gives some periods and a cap. */
+/** Spreads each campaign's commands over the whole, so that all are running at any moment. */
+function spread(streams) {
+  const placed = streams.flatMap((stream) => stream.map((command, index) => ({ command, at: index / stream.length })));
+  return placed.sort((a, b) => a.at - b.at).map(({ command }) => command);
+}
+
+/** `limited` gives some periods and a cap. */
 export function mixedTraffic(campaigns, rounds, limited = false) {
   const names = [...SCENARIOS.keys()];
-  const placed = Array.from({ length: campaigns }, (_, i) => {
+  const streams = Array.from({ length: campaigns }, (_, i) => {
     const renewing = {
       horizon: { every: rounds / 4 },
       rollover: 'all',
       caps: { each: { by: 'action', max: rounds / 16, pace: true } },
     };
     const changes = [{}, {}, {}, limited ? renewing : {}, { preset: 'paper', lag: 40 }][i % 5];
-    const commands = campaignCommands(`campaign-${i}`, names[i % names.length], rounds, changes, i + 1);
-    return commands.map((command, index) => ({ command, at: index / commands.length }));
+    return campaignCommands(`campaign-${i}`, names[i % names.length], rounds, changes, i + 1);
   });
-  return placed
-    .flat()
-    .sort((a, b) => a.at - b.at)
-    .map(({ command }) => command);
+  return spread(streams);
 }
 
-/** Campaigns with periods and a cap, which remember few requests. Their commands take turns. */
+/** Campaigns with periods and a cap, which remember few requests. */
 export function forgetfulTraffic(rounds) {
   const changes = { horizon: { every: 50 }, rememberCount: 100, lag: 10, caps: { each: { by: 'action', max: 30 } } };
   const streams = ['stationary', 'daily-cycle', 'first-price', 'posted-price'].map((scenario, at) =>
     campaignCommands(`c${at}`, scenario, rounds, changes, at + 1),
   );
-  const placed = streams.flatMap((stream) => stream.map((each, index) => ({ each, at: index / stream.length })));
-  return placed.sort((a, b) => a.at - b.at).map(({ each }) => each);
+  return spread(streams);
 }

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { partitionOf } from '@paceline/hashing';
 import type { CampaignSettings, Client } from '@paceline/host';
 import { postingFrames, priceFrames, proposalFrames } from '@paceline/schemas';
-import { RING } from '../chaos.ts';
+import { RING } from '../deployment.ts';
 import type { Instance } from '../instance.ts';
 import { Callers, KINDS, settingsOf } from './callers.ts';
 import { Fleet } from './fleet.ts';

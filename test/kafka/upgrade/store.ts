@@ -2,15 +2,13 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { commandCodec, UPGRADE } from '@paceline/schemas';
-import { RING } from '../chaos.ts';
-import type { Deployment } from '../deployment.ts';
+import { type Deployment, RING, SNAPSHOTS } from '../deployment.ts';
 import { withRelease } from './release.ts';
 import { lastSnapshots } from './snapshots.ts';
 import { NEW_CAMPAIGNS, PARTS, RUNNING } from './stored-commands.ts';
 import { PARTITIONS, refuseIfStored, type Topics, writeStored } from './stored-files.ts';
-import { append, decisionsBar, settle } from './stored-run.ts';
+import { append, decisionsExcept, settle } from './stored-run.ts';
 
-const SNAPSHOTS = RING.map((service) => `${service}-snapshots`);
 const TOPICS = ['layout', 'commands', 'proposals', 'entries', 'prices', 'decisions', ...SNAPSHOTS];
 
 /** A ring that is killed writes no last snapshots. The audit always stops cleanly, which leaves it one file. */
@@ -52,7 +50,7 @@ await withRelease(PARTITIONS, async ({ released }) => {
   await append(released, 'commands', Array(PARTITIONS).fill([commandCodec.encode(UPGRADE)]));
   await run(released, afterUpgrade);
 
-  const decisions = await decisionsBar(released, NEW_CAMPAIGNS);
+  const decisions = await decisionsExcept(released, NEW_CAMPAIGNS);
   const digests = await released.digests();
   for (const campaign of NEW_CAMPAIGNS) delete digests[campaign];
   const sequel = { beforeUpgrade, afterUpgrade, snapshots, newCampaigns: NEW_CAMPAIGNS, decisions, digests };

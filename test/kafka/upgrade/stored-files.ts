@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { LogRecord } from '@paceline/runtime';
 
-export const FOLDER = join(import.meta.dirname, '../../compatibility/golden/v1-deployment');
+const FOLDER = join(import.meta.dirname, '../../compatibility/golden/v1-deployment');
 export const PARTITIONS = 2;
 
 /** By topic, and then by partition. */

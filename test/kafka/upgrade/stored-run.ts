@@ -1,8 +1,10 @@
 /** The steps that the release takes when its files are stored, and that today's build takes again from them. */
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
 import { asAdmin } from '@paceline/kafka/test-kit';
 import { decisionCodec, priceFrames } from '@paceline/schemas';
 import type { Deployment } from '../deployment.ts';
+import { PARTITIONS, type Stored } from './stored-files.ts';
 
 /** Takes records by partition. */
 export async function append(deployment: Deployment, topic: string, values: readonly Buffer[][]): Promise<void> {
@@ -10,6 +12,17 @@ export async function append(deployment: Deployment, topic: string, values: read
     const records = some.map((value) => ({ key: null, value }));
     await deployment.log.append(topic, partition, records);
   }
+}
+
+/** Makes a deployment's topics at version 1, and gives it the stored records and audit. */
+export async function restore(deployment: Deployment, { topics, audit }: Omit<Stored, 'sequel'>): Promise<Deployment> {
+  await deployment.createTopics(PARTITIONS, { upgrade: false });
+  for (const [topic, partitions] of Object.entries(topics)) {
+    const values = partitions.map((records) => records.map(({ value }) => value));
+    await append(deployment, topic, values);
+  }
+  writeFileSync(deployment.db, audit);
+  return deployment;
 }
 
 /** Waits until the audit has every command and the primal every price, so that snapshots do not depend on timing. */
@@ -27,8 +40,8 @@ export async function settle(deployment: Deployment): Promise<void> {
   await deployment.until('the primal to have every price', look, { everyMs: 250 });
 }
 
-/** The bytes of each decision once, by partition, bar those of some campaigns. A repeat must be identical. */
-export async function decisionsBar(deployment: Deployment, campaigns: readonly string[]): Promise<Buffer[][]> {
+/** The bytes of each decision once, by partition, except those of some campaigns. A repeat must be identical. */
+export async function decisionsExcept(deployment: Deployment, campaigns: readonly string[]): Promise<Buffer[][]> {
   return (await deployment.records('decisions')).map((records: { value: Buffer }[]) => {
     const byOffset = new Map<number, Buffer>();
     for (const { value } of records) {

@@ -1,13 +1,12 @@
 /** A broker stamps the stored commands anew, so their campaigns are on the event clock. rolling.ts covers the other. */
-import { writeFileSync } from 'node:fs';
 import { upgradeTopics } from '@paceline/kafka';
 import { decisionCodec } from '@paceline/schemas';
 import { expect, test } from 'vitest';
-import { RING } from '../chaos.ts';
+import { RING } from '../deployment.ts';
 import { brokers, deploy } from '../fresh-topics.ts';
 import { lastSnapshot, lastSnapshots } from './snapshots.ts';
 import { PARTITIONS, readStored } from './stored-files.ts';
-import { append, decisionsBar, settle } from './stored-run.ts';
+import { append, decisionsExcept, restore, settle } from './stored-run.ts';
 
 /** Where a record of an inner topic lies depends on how its writer batched. */
 const BY_BATCHING = /^\.input(\.prices)?\.offset$/;
@@ -42,18 +41,13 @@ function dropUnread(saved) {
   }
 }
 
-async function load({ topics, audit }) {
-  const deployment = await (await deploy(null)).createTopics(PARTITIONS, { upgrade: false });
-  for (const [topic, partitions] of Object.entries(topics)) {
-    const values = partitions.map((records) => records.map(({ value }) => value));
-    await append(deployment, topic, values);
-  }
+async function load(stored) {
+  const deployment = await restore(await deploy(null), stored);
   // That leaves the release's own layout, and services that can start from nothing but its snapshots.
   await deployment.log.trim('layout', 0, 1);
   for (let partition = 0; partition < PARTITIONS; partition++) {
     for (const topic of ['proposals', 'entries', 'prices']) await deployment.log.trim(topic, partition, 1);
   }
-  writeFileSync(deployment.db, audit);
   return deployment;
 }
 
@@ -87,7 +81,7 @@ test.skipIf(!brokers)(
 
     const readable = (partitions) =>
       partitions.flat().map((bytes) => [decisionCodec.decode(bytes), bytes.toString('hex')]);
-    expect(readable(await decisionsBar(deployment, sequel.newCampaigns))).toEqual(readable(sequel.decisions));
+    expect(readable(await decisionsExcept(deployment, sequel.newCampaigns))).toEqual(readable(sequel.decisions));
     expect(await deployment.digests()).toMatchObject(sequel.digests);
     const withRules2 = Object.entries(await deployment.rules()).filter(([, rules]) => rules === 2);
     expect(withRules2.map(([campaign]) => campaign).sort()).toEqual(sequel.newCampaigns.toSorted());

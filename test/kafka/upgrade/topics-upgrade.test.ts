@@ -2,12 +2,9 @@ import { checkTopics, createTopics, KafkaLog, upgradeTopics } from '@paceline/ka
 import { configureTopic, deleteTopics, joinOffering } from '@paceline/kafka/test-kit';
 import { commandCodec } from '@paceline/schemas';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { DERIVED } from '../deployment.ts';
 import { brokers, deploy, freshTopics, record } from '../fresh-topics.ts';
 import { campaignCommands } from '../traffic.ts';
-
-const DERIVED = ['proposals', 'entries', 'prices', 'decisions', 'layout'].concat(
-  ['primal', 'ledger', 'dual'].map((service) => `${service}-snapshots`),
-);
 
 const lengths = (log) =>
   Promise.all(Array.from({ length: log.partitions }, async (_, each) => (await log.range('commands', each)).end));
