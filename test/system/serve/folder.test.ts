@@ -8,7 +8,8 @@ import { connect, inProcess } from '../../../services/cli/dist/index.js';
 import { paceline } from '../../support/cli.ts';
 import { randomFrom } from '../../support/random.ts';
 import { scratchFolder } from '../../support/scratch.ts';
-import { at, campaignFile, Served } from '../../support/served.ts';
+import { at, campaignFile } from '../../support/served.ts';
+import { serve } from './running.ts';
 
 const LEARNING = {
   preset: 'adaptive',
@@ -17,12 +18,6 @@ const LEARNING = {
   horizon: { rounds: 30_000 },
   caps: { team: { resource: 'cents', by: 'team', max: 120_000 } },
 };
-
-async function serve(data, ...flags) {
-  const server = await Served.start(['--data', data, ...flags]);
-  onTestFinished(() => server.stop());
-  return server;
-}
 
 const verdictOn = (data) => JSON.parse(paceline(['audit', 'verify', '--db', join(data, 'audit.db'), '--json']).stdout);
 

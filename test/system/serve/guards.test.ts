@@ -62,7 +62,7 @@ describe('bad input', () => {
     expect(await raw('hello\r\n\r\n')).toBe('400 malformed');
   });
 
-  it('is not what Python makes of a whole number', async () => {
+  it('does not include a whole number with a decimal point, as Python writes one', async () => {
     expect((await server.post(at('none', 'decisions'), '{"time":14878063754663.0}')).status).toBe(404);
   });
 

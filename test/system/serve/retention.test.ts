@@ -2,21 +2,18 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { paceline } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
-import { at, Served } from '../../support/served.ts';
+import { at } from '../../support/served.ts';
+import { serve } from './running.ts';
 
 it('keeps a folder to its retention through a kill, and loses no spend', async () => {
   const [data, archive] = [scratchFolder(), scratchFolder()];
-  const serve = async () => {
-    const started = await Served.start(['--data', data, '--retention', '10s']);
-    onTestFinished(() => started.stop());
-    return started;
-  };
+  const start = () => serve(data, '--retention', '10s');
   const formerFiles = () => readdirSync(data).filter((name) => /^audit-.*\.db$/.test(name));
   const json = (...words) => JSON.parse(paceline([...words, '--json']).stdout);
-  let server = await serve();
+  let server = await start();
   await server.open('c', {
     resources: { usd: { budget: 1_000_000, maxCost: 3 } },
     rememberCount: 10,
@@ -55,7 +52,7 @@ it('keeps a folder to its retention through a kill, and loses no spend', async (
   ]);
 
   await server.stop('SIGKILL');
-  server = await serve();
+  server = await start();
   await callUntil(() => !formerFiles().includes(first));
   const balance = { spent: `${rounds + 2}`, held: '0' };
   expect(await server.audited(at('c'))).toMatchObject({ rounds: rounds + 1, resources: { usd: balance } });
@@ -69,7 +66,7 @@ it('keeps a folder to its retention through a kill, and loses no spend', async (
   log.close();
 
   rmSync(join(data, 'audit.db'));
-  server = await serve();
+  server = await start();
   expect((await server.audited(at('c'))).resources.usd).toMatchObject(balance);
   expect(
     json(

@@ -8,26 +8,10 @@ const python = pythonWith('schemathesis==4.32.5');
 it('Schemathesis finds nothing against the OpenAPI document', { timeout: 1_800_000 }, async () => {
   const { server, folder } = await routing();
   const { SCHEMATHESIS_SEED: seed = '1', SCHEMATHESIS_EXAMPLES: examples = '10' } = process.env;
-  const flags = [
-    '--checks',
-    'all',
-    '--seed',
-    seed,
-    '--max-examples',
-    examples,
-    '--suppress-health-check',
-    'all',
-    '--no-color',
-  ];
-  const run = [
-    '-m',
-    'schemathesis.cli',
-    'run',
-    `${server.url}/openapi.json`,
-    '-H',
-    `Authorization: Bearer ${TOKENS.root}`,
-  ];
-  const { code = 0, stdout } = await python([...run, ...flags], env, folder).catch((error) => error);
+  const flags = `--checks all --seed ${seed} --max-examples ${examples} --suppress-health-check all --no-color`;
+  const run = ['-m', 'schemathesis.cli', 'run', `${server.url}/openapi.json`, ...flags.split(' ')];
+  const token = ['-H', `Authorization: Bearer ${TOKENS.root}`];
+  const { code = 0, stdout } = await python([...run, ...token], env, folder).catch((error) => error);
   expect(code, stdout).toBe(0);
   expect(stdout).toMatch(/Tested: 12/);
   expect(server.output).not.toContain('"level"');

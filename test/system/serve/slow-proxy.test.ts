@@ -5,11 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, onTestFinished } from 'vitest';
 import { connect, DeadlineError } from '../../../services/cli/dist/index.js';
 import { scratchFolder } from '../../support/scratch.ts';
-import { Served } from '../../support/served.ts';
+import { serve } from './running.ts';
 
 it('a report does not overtake a request that missed its deadline in a proxy', async () => {
-  const server = await Served.start(['--data', scratchFolder()]);
-  onTestFinished(() => server.stop());
+  const server = await serve(scratchFolder());
   await server.open('c');
   const proxy = createServer(async (request, response) => {
     const body = await text(request);

@@ -3,7 +3,8 @@ import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
 import { scratchFolder } from '../../support/scratch.ts';
-import { at, Served } from '../../support/served.ts';
+import { at } from '../../support/served.ts';
+import { serve } from './running.ts';
 
 const patiently = (look) => expect.poll(look, { timeout: 60_000 });
 
@@ -16,9 +17,8 @@ it('posts each alert in order until it is taken, through a restart, and holds up
   }).listen(0, '127.0.0.1');
   onTestFinished(() => void hook.close().closeAllConnections());
   await once(hook, 'listening');
-  const flags = ['--data', scratchFolder(), '--webhook', `http://user:hush%@127.0.0.1:${hook.address().port}/hush`];
-  let server = await Served.start(flags);
-  onTestFinished(() => server.stop());
+  const flags = [scratchFolder(), '--webhook', `http://user:hush%@127.0.0.1:${hook.address().port}/hush`];
+  let server = await serve(...flags);
   const metrics = async () => (await server.get('/metrics')).body;
 
   await server.open('c', { alertAt: ['1%', '2%'] });
@@ -29,7 +29,7 @@ it('posts each alert in order until it is taken, through a restart, and holds up
   await server.stop('SIGKILL');
 
   answer = (response) => response.writeHead([2, 4].includes(posts.length) ? 500 : 204).end();
-  server = await Served.start(flags);
+  server = await serve(...flags);
   await patiently(metrics).toMatch(/^paceline_alerts_unsent 0$/m);
   await server.stop('SIGTERM');
   const first = {
@@ -42,7 +42,7 @@ it('posts each alert in order until it is taken, through a restart, and holds up
   expect(server.output.match(/did not take an alert, since it answered 500; trying again in 0.5 s/g)).toHaveLength(2);
   expect(server.output).not.toContain('hush');
 
-  server = await Served.start(flags);
+  server = await serve(...flags);
   await server.send(at('c', 'revise'), { alertAt: ['3%'] });
   await patiently(() => posts.at(-1).detail).toContain('3%');
   expect(posts).toHaveLength(6);
