@@ -15,15 +15,10 @@ const READINGS_A_MINUTE = 3;
 const MOST_UNDECIDED_PERCENT = 2;
 
 /** Megabytes by series: what each thread holds after a collection, and what each process has resident. */
-async function measure(processes) {
-  const series = [];
-  for (const { name, ...probed } of processes) {
-    const readings = await readMemory(probed, probed.threads);
-    for (const { thread, liveBytes } of readings)
-      series.push([`${name}${thread === 'main' ? '' : "'s audit"} live`, liveBytes / 1e6]);
-    series.push([`${name} resident`, readings.at(-1).residentBytes / 1e6]);
-  }
-  return series;
+async function measure({ name, ...probed }) {
+  const readings = await readMemory(probed, probed.threads);
+  const live = ({ thread, liveBytes }) => [`${name}${thread === 'main' ? '' : "'s audit"} live`, liveBytes / 1e6];
+  return [...readings.map(live), [`${name} resident`, readings.at(-1).residentBytes / 1e6]];
 }
 
 /** Prints the median of each minute, and gives every reading by series. */
@@ -31,7 +26,8 @@ async function watchMemory(processes, minutes) {
   const [beganMs, series] = [performance.now(), {}];
   for (let count = 1; count <= minutes * READINGS_A_MINUTE; count++) {
     await sleep(Math.max(0, beganMs + (60_000 * count) / READINGS_A_MINUTE - performance.now()));
-    for (const [name, megabytes] of await measure(processes)) (series[name] ??= []).push(megabytes);
+    const measured = await Promise.all(processes.map(measure));
+    for (const [name, megabytes] of measured.flat()) (series[name] ??= []).push(megabytes);
     if (count === 1) console.log(['minute', ...Object.keys(series)].join('  '));
     if (count % READINGS_A_MINUTE !== 0) continue;
     const cell = ([name, readings]) => median(readings.slice(-READINGS_A_MINUTE)).toFixed(1).padStart(name.length);
@@ -84,12 +80,19 @@ if (!names.every((name) => Object.hasOwn(SYSTEMS, name)) || !Number.isInteger(mi
   process.exit(2);
 }
 
-// Only an exit runs the hooks that kill the child processes.
-for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
-const scratch = mkdtempSync(join(tmpdir(), 'paceline-soak-'));
-process.once('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
-for (const name of names) {
-  const rows = await soak(name, minutes, scratch);
-  for (const row of rows) console.log(formatRow(row));
-  if (rows.some(({ met }) => met === false)) process.exitCode = 1;
+const scratch = (process.env.TMPDIR = mkdtempSync(join(tmpdir(), 'paceline-soak-')));
+
+/** An exit runs the hooks that kill the child processes, and the folder goes after them. */
+function exit(code) {
+  process.once('exit', () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
+  process.exit(code);
 }
+
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => exit(1));
+let isFlat = true;
+for (const name of names) {
+  const rows = await soak(name, minutes, scratch).catch((error) => (console.error(error), exit(1)));
+  for (const row of rows) console.log(formatRow(row));
+  isFlat &&= rows.every(({ met }) => met !== false);
+}
+exit(isFlat ? 0 : 1);
