@@ -63,3 +63,10 @@ it('still counts costs that come after their grants were let go', () => {
   });
   expect(totals.heard / (25_000 + 15_000)).toBeCloseTo(1, 1);
 });
+
+it('stops growing at a sixteenth of its room when costs are prompt and most grants stay silent', () => {
+  const { grants, totals, hear, play } = story();
+  play(30_000, (round) => round % 5 === 0 && hear(round, 7));
+  expect(grants.save()[1].texts.length).toBeLessThanOrEqual(4096);
+  expect(totals).toMatchObject({ heard: 6000, counted: 29_995 });
+});

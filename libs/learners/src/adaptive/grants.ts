@@ -14,8 +14,10 @@ import { type Lateness, newLateness, noteCost, passRound, SLICES } from './laten
 
 /** The most that are followed, with one resource. */
 const MOST_GRANTS = 65_536;
-/** A silent grant is kept for at least this many times the slowest slice's lateness, in case its cost is slower yet. */
+/** A silent grant is kept for this many times the slowest slice's lateness, in case its cost is slower yet. */
 const KEPT_FOR = 3;
+/** It is also kept while no more than this share of the most are followed, which takes little memory. */
+const LEAST_KEPT = 1 / 16;
 /** A forecast of costs to come is raised by this factor, since no later round can make up for an error at the end. */
 export const FORECAST_MARGIN = 1.15;
 
@@ -96,7 +98,7 @@ export class Grants {
     { id, round, amounts }: RoundDecided,
     { action, reward, level }: Pick<Grant, 'action' | 'reward' | 'level'>,
   ): void {
-    if (this.table.last - this.table.dropped >= this.most) this.makeRoom();
+    this.makeRoom();
     const [key, weight] = [keyOf(id), this.state.stride];
     if (key % weight !== 0) return;
     const grant = { round, key, weight, slices: 0, silent: amounts.length > 0, amounts, action, reward, level };
@@ -207,15 +209,22 @@ export class Grants {
     if (eighth <= table.dropped || !this.isKept(eighth)) state.stride /= 2;
   }
 
-  /** Lets the oldest grant go, or else halves the sample. */
   private makeRoom(): void {
+    const { table, most } = this;
+    const followed = table.last - table.dropped;
+    if (followed >= LEAST_KEPT * most && !this.isKept(table.dropped + 1)) this.letOldestGo();
+    else if (followed >= most) this.halveSample();
+  }
+
+  private letOldestGo(): void {
     const { table, state } = this;
-    if (!this.isKept(table.dropped + 1)) {
-      this.tally(table.read(table.dropped + 1), -1);
-      table.dropOldest();
-      state.gaveUp = true;
-      return;
-    }
+    this.tally(table.read(table.dropped + 1), -1);
+    table.dropOldest();
+    state.gaveUp = true;
+  }
+
+  private halveSample(): void {
+    const { table, state } = this;
     state.stride *= 2;
     this.table = new GrantTable(this.resources);
     const counted = state.counted.map(() => 0);
