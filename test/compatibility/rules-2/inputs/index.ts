@@ -4,6 +4,7 @@ import { BAD_SETTINGS } from '../../rules-1/inputs/bad-settings.ts';
 import type { Answer, Command, Run, Script } from '../../rules-1/inputs/commands.ts';
 import { EXTREMES } from '../../rules-1/inputs/extremes.ts';
 import { MATRIX } from '../../rules-1/inputs/matrix.ts';
+import { runOf } from '../../rules-1/inputs/sketch.ts';
 import { withContext } from './client.ts';
 import { CHECKPOINT, UPGRADE } from './commands.ts';
 import { featuresOf } from './features.ts';
@@ -37,10 +38,19 @@ const FEATURES = Object.entries(featuresOf(2_000)).map(([name, sketch]) => ({
   script: () => withContext(name, sketch),
 }));
 
+/** Long enough for the dual to let go of silent bids. A few wins come after that. */
+const SILENT_LOSSES = runOf('silent-losses', {
+  feedback: 'auction',
+  requests: 12_000,
+  missing: () => 0.3,
+  delay: (_, random) => (random.chance(0.01) ? 7_000 : random.below(6)),
+});
+
 export const RUNS: Run[] = [
   ...FEATURES,
   ...MATRIX.filter(({ name }) => OF_MATRIX.test(name)),
   ...EXTREMES,
   ...BAD_SETTINGS,
   ...BAD_COMMANDS.filter(({ name }) => /bandit|auction|turn|partition/.test(name)),
+  SILENT_LOSSES,
 ].map(upgraded);
