@@ -3,6 +3,9 @@
 /** How far above the paper's threshold for a thin slot the least amount lies. */
 export const THIN_MARGIN = 1.1;
 
+/** Amounts below this are scaled up first, since dividing by them may overflow. Old evidence fades that far. */
+const TINY = 1e-200;
+
 export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
@@ -25,6 +28,12 @@ export function shrink([first, second]: readonly [number[], number[]], shape: re
 
 /** Shares in proportion to the amounts, except that none is below its floor. The floors add up to at most 1. */
 export function sharesAbove(amounts: readonly number[], floors: readonly number[]): number[] {
+  const total = sum(amounts);
+  if (total > 0 && total < TINY)
+    return sharesAbove(
+      amounts.map((amount) => amount / TINY),
+      floors,
+    );
   let raised = amounts.map(() => false);
   for (;;) {
     const free = sum(amounts.filter((_, k) => !raised[k]));
