@@ -47,6 +47,8 @@ export class SchemaRegistry {
   private readonly api: SchemaRegistryAPIClient;
 
   constructor(private readonly url: string) {
+    // The client calls url.parse. Node 24 warns of that, though only in a checkout, and no user can act on it.
+    process.noDeprecation ||= true;
     this.client = new confluent.SchemaRegistry(
       {
         host: url,
