@@ -18,12 +18,25 @@ describe('outcomes that are late by 1% of the horizon', () => {
     expect(run.spent(0, 2 * LATE)).toBeLessThan(0.035);
   });
 
-  it('leave room near the end for the few requests that bring most of the reward', () => {
-    const rounds = ads(20_000, { rewardOf: (random) => (random.chance(0.005) ? 1 : 0.001 * (0.5 + random.next())) });
+  /** The bids in the last tenth of the rounds, for the few requests that are worth a thousand times the rest. */
+  function lastBestBids(seed) {
+    const rewardOf = (random) => (random.chance(0.005) ? 1 : 0.001 * (0.5 + random.next()));
+    const rounds = ads(20_000, { seed, rewardOf });
     const { decisions } = pace(rounds, { ...TERMS, budget: 50_000 }, { late: LATE });
-    const best = decisions.filter((_, round) => round > 18_000 && rounds[round][0].reward === 1);
-    expect(best.length).toBeGreaterThan(5);
-    expect(best.map(({ amounts }) => amounts)).toEqual(best.map(() => [101]));
+    return decisions
+      .filter((_, round) => round > 18_000 && rounds[round][0].reward === 1)
+      .map(({ amounts }) => amounts);
+  }
+
+  it('leave room near the end for the few requests that bring most of the reward', () => {
+    const bids = lastBestBids(1);
+    expect(bids.length).toBeGreaterThan(5);
+    expect(bids).toEqual(bids.map(() => [101]));
+  });
+
+  it('leave that room on other traffic too, for all but 3% of those requests', () => {
+    const bids = Array.from({ length: 12 }, (_, index) => lastBestBids(index + 2)).flat();
+    expect(bids.filter(([bid]) => bid !== 101).length / bids.length).toBeLessThan(0.03);
   });
 });
 

@@ -50,6 +50,8 @@ export interface Moment extends Progress {
   elapsed: number;
   /** See `Demand.unpaid`. */
   unpaid: number | undefined;
+  /** See `Crowding.headroom`. */
+  headroom: number;
   /** From rules 2, what has been seen of the resource's bursts. */
   bursts?: Bursts;
 }
@@ -118,6 +120,7 @@ export function setGoal(account: Account, resource: number, price: number, momen
         left: budget - committed,
         marginalShare: marginalShareOf(account, spent),
         elapsedShare: moment.elapsed / allRounds,
+        headroom: moment.headroom,
       })
     : Infinity;
   const usualPayment = usualPaymentOf(account.payments, maxCost);

@@ -3,8 +3,6 @@
  * alike, so the price has to choose first. Other holds are for requests that all look alike, and need no such care.
  */
 
-/** Spending slows once the free budget is under this share of what holds tie up. */
-const HEADROOM = 0.5;
 /**
  * Holds fall only as the root of spend, and a delay after it. So the rate also stays under the square of what is left
  * over this multiple of their recent peak. Otherwise each dip in the holds would bring the full rate back.
@@ -33,13 +31,16 @@ export interface Crowding {
   marginalShare: number;
   /** The share of the horizon since the last call. */
   elapsedShare: number;
+  /** Spending slows once the free budget is under this share of what holds tie up. */
+  headroom: number;
 }
 
 /** The most that holds allow, as a multiple of the plan's rate. Also brings the peak up to date. */
-export function mostThatHoldsAllow(tiedUp: TiedUp, { now, left, marginalShare, elapsedShare }: Crowding): number {
+export function mostThatHoldsAllow(tiedUp: TiedUp, crowding: Crowding): number {
+  const { now, left, marginalShare, elapsedShare, headroom } = crowding;
   tiedUp.peak = Math.max(now, tiedUp.peak / (1 + elapsedShare / PEAK_MEMORY));
   if (now <= 0) return Infinity;
   const byPeak = left / (PEAK_MARGIN * tiedUp.peak);
   const least = LEAST_FACTOR * Math.max(LEAST_MARGINAL_SHARE, Math.min(1, marginalShare));
-  return Math.max(least, Math.min((left - now) / (HEADROOM * now), byPeak * byPeak));
+  return Math.max(least, Math.min((left - now) / (headroom * now), byPeak * byPeak));
 }

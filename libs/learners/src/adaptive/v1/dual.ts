@@ -19,6 +19,7 @@ import { upfrontDemand } from './upfront-demand.ts';
 const SOLVES = 4000;
 const MOST_ROUNDS_APART = 64;
 const YOUNG_SOLVES = 32;
+const HEADROOM = 0.5;
 
 interface State {
   accounts: Account[];
@@ -75,6 +76,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       allRounds: length() * density,
       elapsed: rounds - state.solvedAt,
       unpaid: demand.unpaid?.(0),
+      headroom: HEADROOM,
     };
     const goals = state.accounts.map((account, i) => setGoal(account, i, demand.price(i, rounds) ?? 0, moment));
     demand.aim(goals, moment.elapsed);
