@@ -19,7 +19,7 @@ class SlowFirst extends BaseSequencer {
 /** CI has 20 minutes, so only `npm run test:all` runs these. */
 const LONG = [
   'test/kafka/{chaos,retention-soak}.test.ts',
-  'test/simulation/{faults/planted-bugs,extremes/extremes,fuzz/fuzz}.test.ts',
+  'test/simulation/{faults/planted-bugs,fuzz/fuzz}.test.ts',
   'test/system/{serve/schemathesis,planning/periods,pacing/periods-and-caps,pacing/compare}.test.ts',
 ];
 
