@@ -38,8 +38,8 @@ it('comes back from kills under load with every answer that it gave, and the bal
   const [answers, tally] = [new Map(), { spent: 0, held: 0 }];
   let [onAnswer, isOver] = [() => undefined, false];
 
-  async function keepCalling(name) {
-    const [client, own] = [await connect({ url, timeoutMs: 100_000 }), randomFrom(1, name)];
+  async function keepCalling(client, name) {
+    const own = randomFrom(1, name);
     const oneRound = async (id) => {
       const context = { team: own.pick(['a', 'b', 'c']) };
       const decision = await client.decide('c', { id, context });
@@ -56,7 +56,9 @@ it('comes back from kills under load with every answer that it gave, and the bal
     await client.disconnect();
   }
 
-  const callers = Array.from({ length: 8 }, (_, index) => keepCalling(`caller${index}`));
+  // A client that is still connecting does not retry, so all connect before the first kill.
+  const clients = await Promise.all(Array.from({ length: 8 }, () => connect({ url, timeoutMs: 100_000 })));
+  const callers = clients.map((client, index) => keepCalling(client, `caller${index}`));
   // Together they pass the first snapshots, and the trims that follow those.
   for (const rounds of [0, 6_000, 0, 8_000, 0].map((least) => least + 1 + random.below(2_000))) {
     const moment = answers.size + rounds;
