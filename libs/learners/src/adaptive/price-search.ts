@@ -34,7 +34,7 @@ export function searchPrice(
     else price = low === 0 ? high / (1 + step) : Math.sqrt(low) * Math.sqrt(high);
     excess = excessAt(price);
   }
-  // No change from a price of zero is small, and zero over zero is no number.
+  // A change from zero has no relative size, so it counts as the largest.
   search.step = search.price === 0 ? 1 : Math.max(1e-6, Math.min(1, Math.abs(price / search.price - 1)));
   search.price = price;
 }
