@@ -1,6 +1,7 @@
 /** A server over an audit that the real services are still writing. */
 import { join } from 'node:path';
-import { auditService, serveAudit } from '@paceline/audit';
+import { auditService } from '@paceline/audit';
+import { serveAudit } from '@paceline/console/server';
 import { EmbeddedLog } from '@paceline/runtime';
 import { filter, firstValueFrom, ReplaySubject } from 'rxjs';
 import { onTestFinished } from 'vitest';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { writeReport } from '@paceline/audit';
+import { writeReport } from '@paceline/console/report';
 import { command, UPGRADE } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../support/audited-run.ts';

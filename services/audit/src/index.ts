@@ -1,5 +1,4 @@
 export { withHighs } from '@paceline/optima';
-export { evaluationPage, serveAudit, writeReport } from './pages/index.ts';
 export { type Audited, type AuditOptions, auditService } from './pipeline.ts';
 export { type Listed, listCampaigns } from './reading/listing.ts';
 export { query } from './reading/query.ts';

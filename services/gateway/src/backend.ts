@@ -1,5 +1,5 @@
 /** What the gateway stands in front of. It is the same for a data folder and for Kafka. */
-import type { Reads } from '@paceline/audit/serving';
+import type { Reads } from '@paceline/console/serving';
 import type { Transport } from '@paceline/client';
 
 export interface AuditReader {

@@ -1,5 +1,5 @@
 /** Every address that the gateway answers: the API, the pages, and what an orchestrator asks. */
-import { PAGE_HEADERS, PAGE_PATHS, problemPage } from '@paceline/audit/serving';
+import { PAGE_HEADERS, PAGE_PATHS, problemPage } from '@paceline/console/serving';
 import { checkCampaign, type Right } from './access.ts';
 import { openApiDocument } from './api/openapi.ts';
 import { API_ROUTES, type ApiRoute } from './api/routes.ts';

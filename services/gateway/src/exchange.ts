@@ -1,7 +1,7 @@
 /** One request that has been let in: what it carries, and the ways to act for it. */
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import type { Reads, Viewer } from '@paceline/audit/serving';
+import type { Reads, Viewer } from '@paceline/console/serving';
 import { DeadlineError, isRejection, RejectedError, type Result } from '@paceline/client';
 import { LogUnavailableError } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';

@@ -1,5 +1,5 @@
 /** Turns what an admin's form posts into a command. */
-import { CHANGE_FIELDS } from '@paceline/audit/serving';
+import { CHANGE_FIELDS } from '@paceline/console/serving';
 import { commandOf } from '@paceline/client';
 import { tidyDocument } from '@paceline/importers/documents';
 import { InputError, quote } from '@paceline/messages';

@@ -1,7 +1,8 @@
 /** An audit that begins at a checkpoint, and the archive that keeps what came before. */
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listCampaigns, rerun, statement, summarize, verify, writeReport } from '@paceline/audit';
+import { listCampaigns, rerun, statement, summarize, verify } from '@paceline/audit';
+import { writeReport } from '@paceline/console/report';
 import { LiveAudit } from '@paceline/audit/live';
 import { dualService } from '@paceline/dual';
 import { ledgerService } from '@paceline/ledger';

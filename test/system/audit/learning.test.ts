@@ -1,6 +1,7 @@
 /** What the audit says of contextual campaigns, auctions, and rewards that are missed. */
 import { readFileSync } from 'node:fs';
-import { describeSummary, summarize, writeReport } from '@paceline/audit';
+import { describeSummary, summarize } from '@paceline/audit';
+import { writeReport } from '@paceline/console/report';
 import { describe, expect, it } from 'vitest';
 import { auditOf, campaign, cells, newPath, option } from './stories.ts';
 

@@ -1,9 +1,9 @@
 /** On the broker's clock, readers judge a silent campaign by the wall clock. */
 import { summarize } from '@paceline/audit';
 import { expect, it } from 'vitest';
-import { accountOf } from '../../../services/audit/src/pages/data/account.ts';
-import { rankingOf } from '../../../services/audit/src/pages/data/standings.ts';
-import { campaignView } from '../../../services/audit/src/pages/views/campaign.ts';
+import { accountOf } from '../../../services/console/src/data/account.ts';
+import { rankingOf } from '../../../services/console/src/data/standings.ts';
+import { campaignView } from '../../../services/console/src/views/campaign.ts';
 import { readAudit } from '../../../services/audit/src/store/database.ts';
 import { at, auditOf, campaign } from './stories.ts';
 

@@ -1,6 +1,7 @@
 /** A campaign that can do no better shows no regret, however few of its rewards are reported. */
 import { readFileSync } from 'node:fs';
-import { describeSummary, summarize, writeReport } from '@paceline/audit';
+import { describeSummary, summarize } from '@paceline/audit';
+import { writeReport } from '@paceline/console/report';
 import { expect, it } from 'vitest';
 import { auditOf, campaign, cells, option } from './stories.ts';
 

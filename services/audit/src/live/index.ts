@@ -1,5 +1,3 @@
-export { type Reads, readsOf } from '../pages/serving/reads.ts';
-export { SharedReader } from '../pages/serving/shared-reader.ts';
 export { LiveAudit } from './live-audit.ts';
 export { checkWebhook, unsentAlerts } from './webhook.ts';
 export { shareOf } from '../store/shares.ts';

@@ -43,8 +43,8 @@ export async function evaluateLog(path: string, flags: EvaluateFlags): Promise<v
   if (out !== undefined) checkOut(out, 'evaluation.html', [path, flags.campaign], flags.force);
   const evaluation = await withProgress((reporter) => evaluateFile(path, flags, reporter));
   if (out !== undefined) {
-    const { evaluationPage } = await import('@paceline/audit');
-    writeOut(out, await evaluationPage({ ...evaluation, ...accountOf(evaluation) }));
+    const { evaluationPage } = await import('@paceline/console/evaluation');
+    writeOut(out, evaluationPage({ ...evaluation, ...accountOf(evaluation) }));
   }
   const text = `${describeEvaluation(evaluation)}${out === undefined ? '' : `\n\nPage: ${out}`}`;
   console.log(flags.json ? JSON.stringify(evaluation) : printable(text));

@@ -13,7 +13,7 @@ type ReportFlags = AuditFlags & { out?: string; campaign?: string };
 type ServeFlags = AuditFlags & { host: string; port: number; tokenFile?: string };
 
 async function report({ db, out = join(dirname(db), 'report.html'), campaign, json }: ReportFlags): Promise<void> {
-  const { writeReport } = await import('@paceline/audit');
+  const { writeReport } = await import('@paceline/console/report');
   await writeReport(db, out, { campaign });
   console.log(json ? JSON.stringify({ file: out }) : printable(`Wrote ${out}`));
 }
@@ -29,7 +29,7 @@ function tokenFrom(file: string | undefined): string | undefined {
 }
 
 async function serve({ db, host, port, tokenFile, json }: ServeFlags): Promise<void> {
-  const { serveAudit } = await import('@paceline/audit');
+  const { serveAudit } = await import('@paceline/console/server');
   const server = await serveAudit(db, { host, port, token: tokenFrom(tokenFile), warn });
   const interrupted = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   console.log(json ? JSON.stringify({ url: server.url }) : printable(`Serving ${db} at ${server.url}`));

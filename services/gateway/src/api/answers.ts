@@ -1,5 +1,5 @@
 /** The answers of the routes, for the OpenAPI document. The compiler holds each to the type that is really sent. */
-import type { Reads } from '@paceline/audit/serving';
+import type { Reads } from '@paceline/console/serving';
 import type { Balance, Decision } from '@paceline/client';
 import * as z from 'zod';
 import type { ProblemBody } from '../problems.ts';

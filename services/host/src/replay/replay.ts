@@ -1,6 +1,7 @@
 /** Runs commands through all four services on the embedded log, into an output folder. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { summarize, withHighs, type Summary, writeReport } from '@paceline/audit';
+import { summarize, withHighs, type Summary } from '@paceline/audit';
+import { writeReport } from '@paceline/console/report';
 import { InputError, type Reporter } from '@paceline/messages';
 import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
 import { type Command, type CommandRejected, type Outgoing, type Posting, UPGRADE } from '@paceline/schemas';

@@ -1,6 +1,6 @@
 /** Keeps a live audit on a thread of its own, so that neither its writes, its readers nor its faults hold up a decision. */
 import { Worker } from 'node:worker_threads';
-import type { Reads } from '@paceline/audit/serving';
+import type { Reads } from '@paceline/console/serving';
 import type { AuditReader } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
 import type { NewPart } from '@paceline/runtime';

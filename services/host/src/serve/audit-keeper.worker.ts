@@ -2,7 +2,9 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
-import { LiveAudit, readsOf, SharedReader } from '@paceline/audit/live';
+import { LiveAudit } from '@paceline/audit/live';
+import { SharedReader } from '@paceline/audit/reading';
+import { readsOf } from '@paceline/console/reads';
 import { messageOf } from '@paceline/messages';
 import type { NewPart } from '@paceline/runtime';
 import { Registry } from 'prom-client';

@@ -76,7 +76,7 @@ function rewardByBudget({ estimates, lines: [actual] }: EvaluationView): Markup 
   return drawChart({ title, caption, x, y, series, stop: null });
 }
 
-export function renderEvaluation(view: EvaluationView): string {
+export function evaluationPage(view: EvaluationView): string {
   const { campaign, terms, cautions } = view;
   const body = html`<article>
     <header>

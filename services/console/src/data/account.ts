@@ -1,10 +1,17 @@
 /** All that a campaign's page shows. It comes from the roll-ups, so its cost does not grow with the rounds. */
+import {
+  type Database,
+  iso,
+  type Point,
+  presentCampaign,
+  seriesOf,
+  statement,
+  type StoredCampaign,
+  type Summary,
+  summaryOf,
+  type SummaryOptions,
+} from '@paceline/audit/reading';
 import type { Basis, BenchmarkName } from '@paceline/optima';
-import { type Point, seriesOf } from '../../reading/series.ts';
-import { presentCampaign, type Summary, summaryOf, type SummaryOptions } from '../../reading/summary.ts';
-import type { Database } from '../../store/database.ts';
-import { statement, type StoredCampaign } from '../../store/lookups.ts';
-import { iso } from '../../store/views/sql.ts';
 import { type AlertRow, latestAlerts } from './alerts.ts';
 import { type LastRequest, lastRequestOf } from './course.ts';
 import { type KeyRow, latestPeriods, nearestKeys, type PeriodRow } from './limits.ts';

@@ -1,7 +1,5 @@
 /** A campaign's alerts, latest first. */
-import type { Database } from '../../store/database.ts';
-import { statement, type StoredCampaign } from '../../store/lookups.ts';
-import { iso } from '../../store/views/sql.ts';
+import { type Database, iso, statement, type StoredCampaign } from '@paceline/audit/reading';
 
 export const LATEST_ALERTS = 20;
 const RECENT_MS = 86_400_000;

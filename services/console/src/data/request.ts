@@ -1,9 +1,7 @@
 /** Everything on record about one request id. */
+import { type Database, findCampaign, parsedRows, statement, type StoredOption } from '@paceline/audit/reading';
 import { keyOf, unitsPerWhole, VOID } from '@paceline/campaign';
 import type { Feedback, Settings } from '@paceline/schemas';
-import type { Database } from '../../store/database.ts';
-import { findCampaign, parsedRows, statement } from '../../store/lookups.ts';
-import type { StoredOption } from '../../store/records.ts';
 
 /** Campaigns may share ids, and one campaign may use an id again once it is forgotten. */
 export const MOST_MATCHES = 20;

@@ -1,13 +1,19 @@
 /** What `paceline serve` asks of an audit. Questions and answers are plain data, so that they can cross threads. */
-import { type Listed, listed } from '../../reading/listing.ts';
-import { campaignNames, presentCampaign, type Summary, summaryOf } from '../../reading/summary.ts';
-import type { Database } from '../../store/database.ts';
-import { findCampaign } from '../../store/lookups.ts';
+import {
+  campaignNames,
+  type Database,
+  findCampaign,
+  type Listed,
+  listed,
+  presentCampaign,
+  type Reading,
+  type Summary,
+  summaryOf,
+} from '@paceline/audit/reading';
 import { html } from '../markup.ts';
 import { renderPage } from '../views/page.ts';
 import { type PAGE_PATHS, problemPage, type Viewer } from './frame.ts';
 import { HttpError, ROUTES } from './routes.ts';
-import type { Reading } from './shared-reader.ts';
 
 const BEHIND = html`<p class="notice">The audit is behind the ledger, so this page may lack the latest news.</p>`;
 

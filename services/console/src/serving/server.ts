@@ -1,12 +1,11 @@
 /** The live pages and their JSON, read-only, over an audit that may be being written. */
+import { readAudit, SharedReader } from '@paceline/audit/reading';
 import { listen, type Listening } from '@paceline/http';
 import { fastify, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { readAudit } from '../../store/database.ts';
 import { renderPage } from '../views/page.ts';
 import { checkExposure, refusalOf } from './access.ts';
 import { PAGE_HEADERS, problemPage, type Viewer } from './frame.ts';
 import { HttpError, ROUTES } from './routes.ts';
-import { SharedReader } from './shared-reader.ts';
 
 export interface ServeOptions {
   host: string;

@@ -1,7 +1,7 @@
 /** What the server can be asked. Each address is a page, and the same under /api is its JSON. */
 import { randomUUID } from 'node:crypto';
+import type { Database, Reading } from '@paceline/audit/reading';
 import { quote } from '@paceline/messages';
-import type { Database } from '../../store/database.ts';
 import { type Account, accountOf } from '../data/account.ts';
 import { isOver } from '../data/course.ts';
 import { requestOf } from '../data/request.ts';
@@ -13,7 +13,6 @@ import { listView } from '../views/list.ts';
 import type { Page } from '../views/page.ts';
 import { requestView } from '../views/request.ts';
 import { linkTo, navigation, type PAGE_PATHS, type Viewer } from './frame.ts';
-import type { Reading } from './shared-reader.ts';
 
 const CAMPAIGN_REFRESH_SECONDS = 10;
 const LIST_REFRESH_SECONDS = 30;

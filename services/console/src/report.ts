@@ -1,9 +1,9 @@
 /** `report.html`: one file that works offline. */
 import { closeSync, existsSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { campaignNames, type Database, readAudit, type SummaryOptions } from '@paceline/audit/reading';
 import { InputError, quote, suggest } from '@paceline/messages';
-import { campaignNames, type SummaryOptions } from '../reading/summary.ts';
-import { type Database, readAudit } from '../store/database.ts';
+import { withHighs } from '@paceline/optima';
 import { accountOf } from './data/account.ts';
 import { pageOf, rankingOf } from './data/standings.ts';
 import { grouped } from './figures.ts';
@@ -67,9 +67,12 @@ function checkReplaceable(path: string): void {
   throw new InputError(`${path} exists and is not a web page; give another --out`);
 }
 
-export function writeReport(dbPath: string, htmlPath: string, { campaign, withheld }: ReportOptions): void {
-  const content = readAudit(dbPath, (db) =>
-    campaign === undefined ? allCampaigns(db, withheld) : oneCampaign(db, campaign, withheld),
+export async function writeReport(dbPath: string, htmlPath: string, options: ReportOptions = {}): Promise<void> {
+  const { campaign, withheld } = options;
+  const content = await withHighs(() =>
+    readAudit(dbPath, (db) =>
+      campaign === undefined ? allCampaigns(db, withheld) : oneCampaign(db, campaign, withheld),
+    ),
   );
   const page = renderPage({ ...content, navigation: html`<span class="brand">Paceline report</span>` });
   try {

@@ -1,11 +1,14 @@
 /** Where every campaign stands against its plan, with those that need attention first. */
+import {
+  bringToPresent,
+  type Database,
+  presentCampaign,
+  statement,
+  termsAt,
+  type Totals,
+} from '@paceline/audit/reading';
 import { formatUnits, plannedBy } from '@paceline/campaign';
 import type { Status } from '@paceline/engine';
-import { bringToPresent } from '../../reading/present.ts';
-import { presentCampaign } from '../../reading/summary.ts';
-import type { Database } from '../../store/database.ts';
-import { statement, termsAt } from '../../store/lookups.ts';
-import type { Totals } from '../../store/records.ts';
 import { recentKinds } from './alerts.ts';
 import { type Campaign, type Finish, finishOf, isOver, type LastRequest, lastRequestOf } from './course.ts';
 import { type KeyRow, nearestKeys } from './limits.ts';

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { openForWriting } from '../../store/database.ts';
+import { openForWriting } from '../store/database.ts';
 import { SharedReader } from './shared-reader.ts';
 
 function countedRows() {

@@ -1,6 +1,6 @@
 /** The charts of a campaign. They all share one horizontal axis: its horizon. */
+import type { Point } from '@paceline/audit/reading';
 import { plannedBy, unitsPerWhole } from '@paceline/campaign';
-import type { Point } from '../../reading/series.ts';
 import { type Axis, roundAxis, timeAxis, valueAxis } from '../charts/axes.ts';
 import type { Chart, Series, XY } from '../charts/chart.ts';
 import { type Account, positionOfStop, requestsOf } from '../data/account.ts';

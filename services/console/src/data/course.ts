@@ -1,8 +1,7 @@
 /** Where a campaign's traffic and spend are heading. */
+import { type Database, type StoredCampaign, timeOfRound } from '@paceline/audit/reading';
 import { outlookOf } from '@paceline/campaign';
 import type { Status } from '@paceline/engine';
-import type { Database } from '../../store/database.ts';
-import { type StoredCampaign, timeOfRound } from '../../store/lookups.ts';
 
 export type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
 

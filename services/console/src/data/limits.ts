@@ -1,8 +1,7 @@
 /** A campaign's latest periods, and the keys that are nearest their caps. */
+import { type Database, latestWindow, statement, type StoredCampaign } from '@paceline/audit/reading';
 import { formatUnits, maxOf } from '@paceline/campaign';
 import type { Cap } from '@paceline/schemas';
-import type { Database } from '../../store/database.ts';
-import { latestWindow, statement, type StoredCampaign } from '../../store/lookups.ts';
 
 export const LATEST_PERIODS = 12;
 export const NEAREST_KEYS = 10;

@@ -2,8 +2,8 @@
  * Lets the readers of an audit share their work, as concurrent writes share a sync. Those that are waiting are all
  * answered from one reading. It begins after the last of them has asked and nothing outlives it, so nothing is stale.
  */
-import { type Database, readAudit } from '../../store/database.ts';
-import { storageFault } from '../../store/faults.ts';
+import { type Database, readAudit } from '../store/database.ts';
+import { storageFault } from '../store/faults.ts';
 
 /** Readers gather for this share of the time that the last reading took, since a server takes them in one by one. */
 const GATHERING = 1 / 20;
