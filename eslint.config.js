@@ -23,12 +23,26 @@ const HOSTS = {
   'libs/durable': ['runtime'],
   'libs/http': [],
   'libs/client': ['campaign', 'runtime'],
-  'libs/importers': ['campaign', 'runtime'],
+  'libs/converter': ['campaign', 'engine', 'runtime'],
+  'libs/history': ['engine', 'runtime', 'converter'],
+  'libs/importers': ['campaign', 'runtime', 'converter'],
   ...Object.fromEntries(RING.map((name) => [`services/${name}`, ['campaign', 'learners', 'engine', 'runtime']])),
-  'services/audit': ['campaign', 'learners', 'engine', 'optima', 'runtime'],
+  'services/audit': ['campaign', 'learners', 'engine', 'optima', 'runtime', 'history'],
   'services/console': ['campaign', 'engine', 'optima', 'http', 'audit'],
+  'services/verifier': ['engine', 'runtime', 'history', 'audit'],
   'services/gateway': ['campaign', 'runtime', 'client', 'http', 'importers', 'console'],
-  'services/host': ['engine', 'runtime', 'kafka', 'durable', 'client', 'audit', 'console', 'gateway', ...RING],
+  'services/host': [
+    'engine',
+    'runtime',
+    'converter',
+    'kafka',
+    'durable',
+    'client',
+    'audit',
+    'console',
+    'gateway',
+    ...RING,
+  ],
   'services/bridge': ['runtime', 'kafka', 'client', 'importers', 'host'],
   'services/cli': [
     'campaign',
@@ -42,6 +56,9 @@ const HOSTS = {
     'importers',
     'audit',
     'console',
+    'converter',
+    'history',
+    'verifier',
     'host',
     'bridge',
   ],
@@ -104,7 +121,7 @@ function importRules([folder, allowed]) {
 const unrepeatable = (object, property) => ({ object, property, message: 'A step gives the same bits everywhere.' });
 
 export default defineConfig(
-  { ignores: ['**/dist/', '**/.turbo/', '.cache/', 'run/', 'schemas/src/generated.ts'] },
+  { ignores: ['**/dist/', '**/.turbo/', '.cache/', 'run/', '**/src/generated.ts', '**/*.generated.js'] },
   eslint.configs.recommended,
   tseslint.configs.recommended,
   {
@@ -125,6 +142,16 @@ export default defineConfig(
     },
   },
   Object.entries(ALLOWED).map(importRules),
+  {
+    files: ['services/verifier/src/books/*.ts'],
+    ignores: TESTS,
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [forbid('^(?!\\./|@paceline/schemas$)', 'The bookkeeper shares no code with the ledger.')] },
+      ],
+    },
+  },
   {
     files: ['libs/{buffers,hashing,campaign,learners,engine,scenarios}/src/**/*.ts'],
     ignores: TESTS,

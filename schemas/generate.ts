@@ -1,7 +1,7 @@
 /** Writes src/generated.ts: today's TypeScript types, and each version's files and fingerprints as data. */
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import avro from 'avsc';
-import { inline, type Named, type RecordSchema, recordsOf, type Schema } from './src/inline.ts';
+import { inline, isTagged, type Named, type RecordSchema, recordsOf, type Schema } from './src/inline.ts';
 
 /** The schemas that a record on a topic can have. */
 const CONTRACTS = ['Command', 'Decision', 'ProposalFrame', 'PostingFrame', 'PriceUpdateFrame', 'SnapshotChunk'];
@@ -9,11 +9,13 @@ const PRIMITIVES: Record<string, string> = { int: 'number', long: 'number', doub
 const CRC_64_AVRO = 0xc15d213aa4d7a795n;
 
 const here = (path: string): URL => new URL(path, import.meta.url);
+const versions = readdirSync(here('stored')).map((_, index) => index + 1);
 const declarations = new Map<string, string>();
 
 /** Version 1's public files stay where its package had them, since users' programs load them by that path. */
 function filesOf(version: number): RecordSchema[] {
-  return [version === 1 ? 'public' : `public/v${version}`, `inner/v${version}`]
+  const ring = version === versions.length ? ['ring'] : [];
+  return [version === 1 ? 'public' : `public/v${version}`, `stored/v${version}`, ...ring]
     .filter((folder) => existsSync(here(folder)))
     .flatMap((folder) => readdirSync(here(folder)).map((file) => `${folder}/${file}`))
     .filter((path) => path.endsWith('.avsc'))
@@ -36,9 +38,9 @@ function typeOf(schema: Schema): string {
   if (typeof schema === 'string') return PRIMITIVES[schema] ?? schema;
   if (Array.isArray(schema)) {
     const branches = schema.map(typeOf);
-    if (branches[0] === 'null' || branches[0] === 'string') return branches.join(' | ');
+    if (!isTagged(schema)) return branches.join(' | ');
     // The codec tells the records of a union apart by a `type` property.
-    return branches.map((name) => `({ type: '${name}' } & ${name})`).join(' | ');
+    return branches.map((name) => (name === 'null' ? name : `({ type: '${name}' } & ${name})`)).join(' | ');
   }
   if (schema.type === 'array') return `Array<${typeOf(schema.items)}>`;
   if (schema.type === 'map') return `Record<string, ${typeOf(schema.values)}>`;
@@ -58,9 +60,11 @@ function headerOf(schema: RecordSchema): string {
   return header.toString('hex');
 }
 
-const versions = readdirSync(here('inner')).map((_, index) => index + 1);
 const files = versions.map(filesOf);
-const headers = CONTRACTS.map((name) => [name, versions.map((version) => headerOf(inline(files, name, version)))]);
+const headers = CONTRACTS.map((name) => [
+  name,
+  versions.map((version) => (recordsOf(files, version).has(name) ? headerOf(inline(files, name, version)) : null)),
+]);
 // Frames are read a field at a time, so they need no types.
 for (const record of recordsOf(files, versions.length).values())
   if (!/(Frame|Envelope)$/.test(record.name)) declare(record);
@@ -75,7 +79,7 @@ export const VERSIONS = [${versions.join(', ')}] as const;
 export const LATEST_VERSION = ${versions.length};
 export type Version = (typeof VERSIONS)[number];
 
-/** How each contract's records begin, from version 1 on. */
+/** How each contract's records begin, from version 1 on. Null for a version that lacks it. */
 export const HEADERS = ${JSON.stringify(Object.fromEntries(headers))};
 
 export const FILES: Files = JSON.parse(${JSON.stringify(JSON.stringify(files))});

@@ -6,7 +6,7 @@ import { singleObjectCodec } from './single-object.ts';
 import { Tap } from './tap.ts';
 import type { WireType } from './types.ts';
 
-/** The oldest version that can say all that a command says. */
+/** The oldest wire version that can say all that a command says. */
 export function versionFor({ type, context, taken }: Command): Version {
   return type === 'upgrade' || type === 'balance' || type === 'checkpoint' || context || taken !== null ? 2 : 1;
 }
@@ -35,16 +35,13 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
   };
 }
 
-/** Moves the partition that it is written to up to this release's version. With no id, it gets no answer. */
-export const UPGRADE: Command = command('upgrade', '');
-
 /** Has every service save the state of the partition that it is written to. It gets no answer. */
 export const CHECKPOINT: Command = command('checkpoint', '');
 
 /** Only the type, campaign and id of a record, as far as they can be read: enough to answer one that is refused. */
-export function peekCommand(bytes: Buffer, newest?: Version): Command {
+export function peekCommand(bytes: Buffer): Command {
   try {
-    const record = commandCodec.typeOf(commandCodec.headers.versionOf(bytes, newest)) as unknown as types.RecordType;
+    const record = commandCodec.typeOf(commandCodec.headers.versionOf(bytes)) as unknown as types.RecordType;
     const tap = new Tap(bytes.subarray(0, 2_048), HEADER_BYTES);
     const type = (record.field('type').type as WireType<CommandType>)._read(tap);
     const [campaign, id] = [tap.readString(), tap.readString()];

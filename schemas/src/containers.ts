@@ -93,16 +93,21 @@ export const textOrNumber: Wire<unknown> = {
   },
 };
 
-/** A union of records, told apart in memory by a `type` property that the wire does not carry. */
-export function tagged(records: readonly (Wire<unknown> & { name: string | undefined })[]): Wire<unknown> {
-  const cases = (write: (index: number, name: string) => string): string =>
-    records.map(({ name }, index) => write(index, name!.replace('paceline.', ''))).join('\n');
+/** A union of records, told apart in memory by a `type` property that the wire does not carry. Null may come first. */
+export function tagged(branches: readonly (Wire<unknown> & { name: string | undefined })[]): Wire<unknown> {
+  const cases = (ofNull: string, ofRecord: (index: number, name: string) => string): string =>
+    branches.map(({ name }, index) => (name ? ofRecord(index, name.replace('paceline.', '')) : ofNull)).join('\n');
+  const reads = cases(
+    'if (index === 0) return null;',
+    (i, name) => `if (index === ${i}) { const value = t${i}._read(tap); value.type = '${name}'; return value; }`,
+  );
+  const writes = cases(
+    `if (value === null) { ${writeSmall(0)} return; }`,
+    (i, name) => `if (value.type === '${name}') { ${writeSmall(i)} return t${i}._write(tap, value); }`,
+  );
   return compile(
-    records,
-    `const index = tap.readLong();
-     ${cases((i, name) => `if (index === ${i}) { const value = t${i}._read(tap); value.type = '${name}'; return value; }`)}
-     throw new Error('invalid union index: ' + index);`,
-    `${cases((i, name) => `if (value.type === '${name}') { tap.writeLong(${i}); return t${i}._write(tap, value); }`)}
-     throw new Error('invalid union branch: ' + value.type);`,
+    branches,
+    `const index = tap.readLong(); ${reads} throw new Error('invalid union index: ' + index);`,
+    `${writes} throw new Error('invalid union branch: ' + value.type);`,
   );
 }

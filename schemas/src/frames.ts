@@ -2,14 +2,16 @@
  * Frames: many envelopes as one record, as the *Frame.avsc schemas lay them out. They are read and written
  * a field at a time, because the checksum and the digest need each event's own bytes.
  */
-import { type Version, VERSIONS } from './generated.ts';
-import { HEADER_BYTES, Headers } from './headers.ts';
+import { LATEST_VERSION, type Version } from './generated.ts';
+import { HEADER_BYTES, Headers, UnknownSchemaError } from './headers.ts';
 import { Tap, writeGrowing } from './tap.ts';
 import { wireTypes } from './types.ts';
 
 /** A frame is cut before the envelope that would take it past this. */
 const FRAME_BYTES = 200_000;
 const CHECKSUM_BYTES = 4;
+/** More than the numbers before a frame's envelopes take. */
+const LABEL_BYTES = 40;
 
 /** A place in a partition's chain of envelopes: the next sequence number, and the checksum before it. */
 export interface ChainLink {
@@ -17,59 +19,68 @@ export interface ChainLink {
   checksum: number;
 }
 
+/** A run of a partition's commands that one engine decided. They are numbered from 1, and older formats count as 0. */
+export interface Stretch {
+  number: number;
+  engine: string;
+}
+
 export interface Outgoing<Event> {
-  /** The command's offset in the commands topic. */
+  /** The command's offset in the commands topic. Among prices, that of its posting in the entries topic. */
   offset: number;
-  /** The partition's version, once the command has taken effect. */
-  version: Version;
+  /** The wire version that the command was written in. */
+  asked: Version;
   event: Event;
 }
 
 export interface Envelope<Event> extends Outgoing<Event> {
+  stretch: number;
   sequence: number;
   checksum: number;
-  /** The event's own bytes are those of the frame from `start` to `end`. */
+  /** The event's own bytes are those of the frame from `start` to `end`, in this format. */
   frame: Buffer;
   start: number;
   end: number;
-  /** The part of them that checksums and digests leave out. Both are `end` if there is none. */
-  proseStart: number;
-  proseEnd: number;
+  format: Version;
 }
 
-/** What a frame's bytes hold. */
-export interface Frame<Event> {
-  version: Version;
+/** What can be read of a frame without its events. */
+export interface Label {
+  stretch: number;
+  /** Only in a frame that marks the start of its stretch, and has no envelopes. */
+  engine: string | null;
   follows: ChainLink;
+  count: number;
+}
+
+export interface Frame<Event> extends Label {
   envelopes: Envelope<Event>[];
 }
 
 export interface FrameCodec<Event> {
-  readonly headers: Headers;
-  /** Encodes events that follow a link, and moves the link past them. */
-  encode(link: ChainLink, outgoing: readonly Outgoing<Event>[]): Buffer[];
-  /** The same, and beside each frame's bytes what `decode` would give, made of the very events that were written. */
-  write(link: ChainLink, outgoing: readonly Outgoing<Event>[]): { value: Buffer; decoded: Frame<Event> }[];
+  /** Encodes events that follow a link, and moves the link past them. Beside each frame's bytes is what they decode to. */
+  write(
+    stretch: number,
+    link: ChainLink,
+    outgoing: readonly Outgoing<Event>[],
+  ): { value: Buffer; decoded: Frame<Event> }[];
+  /** The frame that marks the start of a stretch. */
+  mark(stretch: Stretch, link: ChainLink): Buffer;
+  labelOf(frame: Buffer): Label;
   decode(frame: Buffer): Frame<Event>;
 }
 
+/** Where the chain stands after a frame. The last checksum is just before the byte that ends the envelopes. */
+export function linkAfter(frame: Buffer, { follows, count }: Label): ChainLink {
+  if (count === 0) return follows;
+  return { sequence: follows.sequence + count, checksum: frame.readInt32LE(frame.length - 1 - CHECKSUM_BYTES) };
+}
+
 /** FNV-1a, carried on from the envelope before. */
-function chain(previous: number, { buf, proseStart, proseEnd }: Tap, start: number, end: number): number {
+function chain(previous: number, bytes: Buffer, start: number, end: number): number {
   let checksum = previous ^ 0x811c9dc5;
-  for (let i = start; i < proseStart; i++) checksum = Math.imul(checksum ^ buf[i]!, 0x01000193);
-  for (let i = proseEnd; i < end; i++) checksum = Math.imul(checksum ^ buf[i]!, 0x01000193);
+  for (let i = start; i < end; i++) checksum = Math.imul(checksum ^ bytes[i]!, 0x01000193);
   return checksum;
-}
-
-/** Call it just after an event that began at `start`. One with no prose gets an empty stretch at its end. */
-function placeProse(tap: Tap, start: number): void {
-  if (tap.proseEnd <= start) tap.proseStart = tap.proseEnd = tap.pos;
-}
-
-function knownVersion(number: number): Version {
-  const version = VERSIONS[number - 1];
-  if (version) return version;
-  throw new Error(`it has version ${number}, which this release does not know: upgrade Paceline`);
 }
 
 function readChecksum(tap: Tap): number {
@@ -77,17 +88,26 @@ function readChecksum(tap: Tap): number {
   return tap.isValid() ? tap.buf.readInt32LE(tap.pos - CHECKSUM_BYTES) : 0;
 }
 
+function readLabel(tap: Tap, format: Version): Label {
+  const first = format > 1 ? tap.readLong() : 0;
+  const engine = format > 2 && tap.readLong() === 1 ? tap.readString() : null;
+  const follows = { sequence: tap.readLong(), checksum: readChecksum(tap) };
+  return { stretch: format > 2 ? first : 0, engine, follows, count: tap.readLong() };
+}
+
 const scratch = new Tap(Buffer.allocUnsafeSlow(2 * FRAME_BYTES));
 
 /** Copies a frame's envelopes out of the scratch buffer, and moves their places with them. */
-function seal(header: Buffer, { version, follows, envelopes }: Frame<unknown>): Buffer {
-  const length = envelopes.at(-1)!.end + CHECKSUM_BYTES;
-  const tap = new Tap(Buffer.allocUnsafe(header.length + 32 + length));
+function seal(header: Buffer, { stretch, engine, follows, envelopes }: Frame<unknown>): Buffer {
+  const length = envelopes.length > 0 ? envelopes.at(-1)!.end + CHECKSUM_BYTES : 0;
+  const tap = new Tap(Buffer.allocUnsafe(header.length + LABEL_BYTES + Buffer.byteLength(engine ?? '') + length));
   tap.pos = header.copy(tap.buf);
-  if (version > 1) tap.writeLong(version);
+  tap.writeLong(stretch);
+  tap.writeLong(Number(engine !== null));
+  if (engine !== null) tap.writeString(engine);
   tap.writeLong(follows.sequence);
   tap.pos = tap.buf.writeInt32LE(follows.checksum, tap.pos);
-  tap.writeLong(envelopes.length);
+  if (length > 0) tap.writeLong(envelopes.length);
   const shift = tap.pos;
   tap.pos += scratch.buf.copy(tap.buf, shift, 0, length);
   tap.writeLong(0);
@@ -96,87 +116,86 @@ function seal(header: Buffer, { version, follows, envelopes }: Frame<unknown>): 
     envelope.frame = frame;
     envelope.start += shift;
     envelope.end += shift;
-    envelope.proseStart += shift;
-    envelope.proseEnd += shift;
   }
   return frame;
 }
 
-/** With `rulesOf`, each event is written in the version of its own rules, which may be older than its frame's. */
-export function frameCodec<Event>(
-  name: 'Proposal' | 'Posting' | 'PriceUpdate',
-  rulesOf?: (event: Event) => number,
-): FrameCodec<Event> {
+const OTHER_RELEASE: Label = { stretch: 0, engine: null, follows: { sequence: 0, checksum: 0 }, count: 0 };
+
+/** Postings are read in every format. Proposals and prices last only as long as their stretch, so they are not. */
+export function frameCodec<Event>(name: 'Proposal' | 'Posting' | 'PriceUpdate'): FrameCodec<Event> {
   const typeOf = wireTypes<Event>(name);
   const headers = new Headers(`${name}Frame`);
+  const header = headers.of(LATEST_VERSION);
 
   /** Writes the envelope that follows a link to the scratch buffer. */
-  function writeEnvelope(link: ChainLink, { offset, version, event }: Outgoing<Event>): Envelope<Event> {
-    const branch = rulesOf && version > 1 ? knownVersion(rulesOf(event)) : null;
-    const type = typeOf(branch ?? version);
+  function writeEnvelope(stretch: number, link: ChainLink, { offset, asked, event }: Outgoing<Event>): Envelope<Event> {
+    const format = LATEST_VERSION;
     let start = 0;
     writeGrowing(
       scratch,
       (tap) => {
         tap.writeLong(offset);
-        if (branch) tap.writeLong(branch - 1);
+        tap.writeLong(asked);
         start = tap.pos;
-        tap.proseEnd = 0;
-        type._write(tap, event);
-        placeProse(tap, start);
+        typeOf(format)._write(tap, event);
         tap.pos += CHECKSUM_BYTES;
       },
       0,
     );
-    const { buf: frame, proseStart, proseEnd } = scratch;
-    const end = scratch.pos - CHECKSUM_BYTES;
-    const checksum = chain(link.checksum, scratch, start, end);
+    const [frame, end] = [scratch.buf, scratch.pos - CHECKSUM_BYTES];
+    const checksum = chain(link.checksum, frame, start, end);
     frame.writeInt32LE(checksum, end);
-    return { offset, version, event, sequence: link.sequence, checksum, frame, start, end, proseStart, proseEnd };
+    return { offset, asked, event, stretch, sequence: link.sequence, checksum, frame, start, end, format };
   }
 
-  const write: FrameCodec<Event>['write'] = (link, outgoing) => {
-    const frames = [];
-    for (let next = 0; next < outgoing.length;) {
-      const { version } = outgoing[next]!;
-      const decoded: Frame<Event> = { version, follows: { ...link }, envelopes: [] };
-      scratch.pos = 0;
-      for (; next < outgoing.length && outgoing[next]!.version === version; next++) {
-        const envelope = writeEnvelope(link, outgoing[next]!);
-        if (scratch.pos > FRAME_BYTES && decoded.envelopes.length > 0) break;
-        decoded.envelopes.push(envelope);
-        link.checksum = envelope.checksum;
-        link.sequence++;
-      }
-      frames.push({ value: seal(headers.of(version), decoded), decoded });
-    }
-    return frames;
-  };
-
-  function readEnvelope(tap: Tap, version: Version, sequence: number): Envelope<Event> {
+  /** In a frame of format 2, the number after the offset is a union's branch, which gives the event's own format. */
+  function readEnvelope(tap: Tap, frameFormat: Version, stretch: number, sequence: number): Envelope<Event> {
     const offset = tap.readLong();
-    const type = typeOf(rulesOf && version > 1 ? knownVersion(tap.readLong() + 1) : version);
+    const number = frameFormat > 1 ? tap.readLong() : 0;
+    const format = frameFormat === 2 && number === 0 ? 1 : frameFormat;
+    const asked = frameFormat > 2 ? (number as Version) : 1;
     const start = tap.pos;
-    const event = type._read(tap);
-    placeProse(tap, start);
-    const { buf: frame, pos: end, proseStart, proseEnd } = tap;
-    return { offset, version, event, sequence, checksum: readChecksum(tap), frame, start, end, proseStart, proseEnd };
+    const event = typeOf(format)._read(tap);
+    const { buf: frame, pos: end } = tap;
+    return { offset, asked, event, stretch, sequence, checksum: readChecksum(tap), frame, start, end, format };
   }
 
   return {
-    headers,
-    write,
-    encode: (link, outgoing) => write(link, outgoing).map(({ value }) => value),
-    decode(frame) {
-      const tap = new Tap(frame, HEADER_BYTES);
-      const version = headers.versionOf(frame) === 1 ? 1 : knownVersion(tap.readLong());
-      const follows = { sequence: tap.readLong(), checksum: readChecksum(tap) };
-      const envelopes: Envelope<Event>[] = [];
-      for (let left = tap.readLong(); left > 0 && tap.isValid(); left = left > 1 ? left - 1 : tap.readLong()) {
-        envelopes.push(readEnvelope(tap, version, follows.sequence + envelopes.length));
+    write(stretch, link, outgoing) {
+      const frames = [];
+      for (let next = 0; next < outgoing.length;) {
+        const decoded: Frame<Event> = { stretch, engine: null, follows: { ...link }, count: 0, envelopes: [] };
+        scratch.pos = 0;
+        for (; next < outgoing.length; next++) {
+          const envelope = writeEnvelope(stretch, link, outgoing[next]!);
+          if (scratch.pos > FRAME_BYTES && decoded.count > 0) break;
+          decoded.count = decoded.envelopes.push(envelope);
+          link.checksum = envelope.checksum;
+          link.sequence++;
+        }
+        frames.push({ value: seal(header, decoded), decoded });
       }
+      return frames;
+    },
+    mark: ({ number, engine }, follows) => seal(header, { stretch: number, engine, follows, count: 0, envelopes: [] }),
+    labelOf(frame) {
+      try {
+        return readLabel(new Tap(frame, HEADER_BYTES), headers.versionOf(frame));
+      } catch (error) {
+        if (error instanceof UnknownSchemaError && name !== 'Posting') return OTHER_RELEASE;
+        throw error;
+      }
+    },
+    decode(frame) {
+      const [tap, format] = [new Tap(frame, HEADER_BYTES), headers.versionOf(frame)];
+      const { stretch, engine, follows, count } = readLabel(tap, format);
+      const envelopes: Envelope<Event>[] = [];
+      while (envelopes.length < count && tap.isValid())
+        envelopes.push(readEnvelope(tap, format, stretch, follows.sequence + envelopes.length));
+      if (count > 0) tap.pos++;
       headers.expectEnd(tap);
-      return { version, follows, envelopes };
+      return { stretch, engine, follows, count, envelopes };
     },
   };
 }

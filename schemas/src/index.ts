@@ -1,13 +1,14 @@
 import { frameCodec } from './frames.ts';
-import type { Command, Decision, Posting, PriceUpdate, Proposal, Reason, SnapshotChunk } from './generated.ts';
+import type { Command, Decision, Posting, PriceUpdate, Proposal, Reason, Receipt, SnapshotChunk } from './generated.ts';
 import { singleObjectCodec } from './single-object.ts';
 import { symbolsOf } from './types.ts';
 
-export { CHECKPOINT, command, commandCodec, peekCommand, UPGRADE, versionFor } from './command.ts';
-export type { ChainLink, Envelope, Frame, FrameCodec, Outgoing } from './frames.ts';
+export { CHECKPOINT, command, commandCodec, peekCommand, versionFor } from './command.ts';
+export { digestedBytes } from './digested.ts';
+export type { ChainLink, Envelope, Frame, FrameCodec, Label, Outgoing, Stretch } from './frames.ts';
+export { linkAfter } from './frames.ts';
 export type * from './generated.ts';
 export { LATEST_VERSION, VERSIONS } from './generated.ts';
-export { UnknownSchemaError } from './headers.ts';
 export { Tap, writeGrowing } from './tap.ts';
 export { schemaOf, type WireType, wireTypes } from './types.ts';
 
@@ -20,10 +21,13 @@ export type Context = NonNullable<Command['context']>;
 /** One of the ledger's entries. */
 export type Entry = Posting['entries'][number];
 
+/** What a receipt says of its command. */
+export type Note = Receipt['note'];
+
 export const decisionCodec = singleObjectCodec<Decision>('Decision');
 export const snapshotCodec = singleObjectCodec<SnapshotChunk>('SnapshotChunk');
 export const proposalFrames = frameCodec<Proposal>('Proposal');
-export const postingFrames = frameCodec<Posting>('Posting', ({ rules }) => rules);
+export const postingFrames = frameCodec<Posting>('Posting');
 export const priceFrames = frameCodec<PriceUpdate>('PriceUpdate');
 
 /** In the order of the schema. */

@@ -5,8 +5,6 @@ export interface Field {
   type: Schema;
   doc?: string;
   default?: unknown;
-  /** On the field, since Apache Avro's Python library fingerprints a string with attributes wrongly. */
-  prose?: true;
 }
 export type RecordSchema = { type: 'record'; name: string; namespace?: string; doc: string; fields: Field[] };
 export type Named = RecordSchema | { type: 'enum'; name: string; symbols: string[] } | { type: 'fixed'; name: string };
@@ -16,11 +14,15 @@ export type Schema =
   | Named
   | { type: 'array'; items: Schema }
   | { type: 'map'; values: Schema }
-  | { type: 'string'; prose: true }
   | { type: 'null'; lifted: unknown };
 
 /** The files of version 1, then of version 2, and so on. */
 export type Files = readonly (readonly RecordSchema[])[];
+
+/** A union of several records, and perhaps null. */
+export function isTagged(union: readonly unknown[]): boolean {
+  return union[0] !== 'string' && (union[0] !== 'null' || union.length > 2);
+}
 
 /** A copy of a schema with `change` applied to each type directly inside it. */
 export function mapInner(schema: Schema, change: (inner: Schema) => Schema): Schema {

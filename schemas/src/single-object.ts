@@ -12,8 +12,8 @@ export interface Codec<Value> {
   typeOf(version: Version): WireType<Value>;
   /** By default in the oldest version that holds the value, which the most readers know. */
   encode(value: Value, version?: Version): Buffer;
-  /** Throws on bytes that are not exactly one value, of a version up to `newest`. Safe on any input. */
-  decode(bytes: Buffer, newest?: Version): Value;
+  /** Throws on bytes that are not exactly one value. Safe on any input. */
+  decode(bytes: Buffer): Value;
 }
 
 export function singleObjectCodec<Value>(name: Contract, oldestFor: (value: Value) => Version = () => 1): Codec<Value> {
@@ -35,9 +35,9 @@ export function singleObjectCodec<Value>(name: Contract, oldestFor: (value: Valu
       });
       return slab.buf.subarray(start, slab.pos);
     },
-    decode(bytes, newest) {
+    decode(bytes) {
       const tap = new Tap(bytes, HEADER_BYTES);
-      const value = typeOf(headers.versionOf(bytes, newest))._read(tap);
+      const value = typeOf(headers.versionOf(bytes))._read(tap);
       headers.expectEnd(tap);
       return value;
     },

@@ -13,10 +13,6 @@ const double = new DataView(doubleBytes.buffer);
 const codes = Array.from({ length: SHORT }, (_, length) => new Array<number>(length).fill(0));
 
 export class Tap extends avscUtils.Tap {
-  /** Where the last prose that was read or written lies. An event has at most one such field. */
-  proseStart = 0;
-  proseEnd = 0;
-
   override readString(): string {
     const { buf } = this;
     const zigzag = buf[this.pos]!;
@@ -54,25 +50,6 @@ export class Tap extends avscUtils.Tap {
     double.setFloat64(0, value, true);
     for (let i = 0; i < 8; i++) buf[pos + i] = doubleBytes[i]!;
     this.pos = pos + 8;
-  }
-
-  /** avsc rounds a long past 2^52 in another way, and version 1's digests cover the rejection that quotes it. */
-  override readLong(): number {
-    const byte = this.buf[this.pos]!;
-    if (!(byte <= 0x7f)) return this.readLongerLong();
-    this.pos++;
-    return (byte >> 1) ^ -(byte & 1);
-  }
-
-  private readLongerLong(): number {
-    const { buf } = this;
-    let byte = buf[this.pos++]! | 0;
-    let low = byte & 0x7f;
-    for (let shift = 7; byte > 0x7f && shift < 28; shift += 7) low |= ((byte = buf[this.pos++]! | 0) & 0x7f) << shift;
-    if (byte <= 0x7f) return (low >> 1) ^ -(low & 1);
-    let size = low >> 1;
-    for (let scale = 2 ** 27; byte > 0x7f; scale *= 128) size += ((byte = buf[this.pos++]! | 0) & 0x7f) * scale;
-    return low & 1 ? -size - 1 : size;
   }
 }
 

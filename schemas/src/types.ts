@@ -5,13 +5,12 @@
 import avro from 'avsc';
 import { boundedArray, boundedMap, nullable, tagged, textOrNumber, type Wire } from './containers.ts';
 import { FILES, LATEST_VERSION, type Version } from './generated.ts';
-import { inline, mapInner, type RecordSchema, recordsOf, type Schema } from './inline.ts';
+import { inline, isTagged, mapInner, type RecordSchema, recordsOf, type Schema } from './inline.ts';
 
 export type WireType<Value> = avro.Type & Wire<Value>;
 
 type Options = Partial<avro.ForSchemaOptions>;
-type Kind =
-  'LongType' | 'StringType' | 'NullType' | 'ArrayType' | 'MapType' | 'UnwrappedUnionType' | 'WrappedUnionType';
+type Kind = 'LongType' | 'NullType' | 'ArrayType' | 'MapType' | 'UnwrappedUnionType' | 'WrappedUnionType';
 interface Parts {
   itemsType: Wire<unknown>;
   valuesType: Wire<unknown>;
@@ -36,21 +35,6 @@ function exact(value: number): number {
   throw new Error(`${value} is no long that can be kept exactly`);
 }
 
-/** Notes where its bytes lie, so that checksums and digests can leave them out. */
-const prose: Wire<string> = {
-  _read(tap) {
-    tap.proseStart = tap.pos;
-    const text = tap.readString();
-    tap.proseEnd = tap.pos;
-    return text;
-  },
-  _write(tap, text) {
-    tap.proseStart = tap.pos;
-    tap.writeString(text);
-    tap.proseEnd = tap.pos;
-  },
-};
-
 /** A field that an older version lacks. It takes no bytes, and reads as its default. */
 function absent(value: unknown): Wire<unknown> {
   const _read = typeof value === 'object' && value ? (): unknown => structuredClone(value) : (): unknown => value;
@@ -60,13 +44,12 @@ function absent(value: unknown): Wire<unknown> {
 function typeHook(schema: avro.Schema, options: Options): avro.Type | undefined {
   if (Array.isArray(schema)) {
     if (schema[0] === 'string') return adapt('UnwrappedUnionType', schema, options, () => textOrNumber);
-    return schema[0] === 'null'
-      ? adapt('UnwrappedUnionType', schema, options, ({ types }) => nullable(types[1]!))
-      : adapt('WrappedUnionType', schema, options, ({ types }) => tagged(types));
+    return isTagged(schema)
+      ? adapt('WrappedUnionType', schema, options, ({ types }) => tagged(types))
+      : adapt('UnwrappedUnionType', schema, options, ({ types }) => nullable(types[1]!));
   }
   if (schema === 'long') return adapt('LongType', schema, options, () => exactLong);
   if (typeof schema === 'string') return undefined;
-  if ('prose' in schema) return adapt('StringType', schema, options, () => prose);
   if ('lifted' in schema) return adapt('NullType', schema, options, () => absent(schema.lifted));
   const kind = (schema as { type?: string }).type;
   if (kind === 'array') return adapt('ArrayType', schema, options, ({ itemsType }) => boundedArray(itemsType));
@@ -80,23 +63,26 @@ export function schemaOf(name: string, version: Version): RecordSchema {
 
 const today = recordsOf(FILES, LATEST_VERSION);
 
-/** Gives each record the fields that it has gained since, and its prose a type that the hook can tell. */
-function lifted(schema: Schema): Schema {
-  const copy = mapInner(schema, lifted);
+/** Gives each record the fields that it has gained since, as Avro's schema resolution does. */
+function lifted(schema: Schema, leftOut?: string): Schema {
+  const copy = mapInner(schema, (inner) => lifted(inner, leftOut));
   if (typeof copy !== 'object' || !('fields' in copy)) return copy;
-  for (const field of copy.fields) if (field.prose) field.type = { type: 'string', prose: true };
   const gained = today.get(copy.name)!.fields.filter(({ name }) => !copy.fields.some((field) => field.name === name));
-  copy.fields.push(
+  const fields = [
+    ...copy.fields.filter(({ name }) => `${copy.name}.${name}` !== leftOut),
     ...gained.map((field) => ({ name: field.name, type: { type: 'null', lifted: field.default } as const })),
-  );
-  return copy;
+  ];
+  return { ...copy, fields };
 }
 
-/** Gives the reader and writer of each version of a record. A write leaves out the fields that its version lacks. */
-export function wireTypes<Value>(name: string): (version: Version) => WireType<Value> {
+/**
+ * Gives the reader and writer of each version of a record. A write leaves out the fields that its version lacks, and
+ * any that `leftOut` names as RECORD.FIELD.
+ */
+export function wireTypes<Value>(name: string, leftOut?: string): (version: Version) => WireType<Value> {
   const built: WireType<Value>[] = [];
   const build = (version: Version): avro.Type =>
-    avro.Type.forSchema(lifted(schemaOf(name, version)) as avro.Schema, { typeHook, wrapUnions: false });
+    avro.Type.forSchema(lifted(schemaOf(name, version), leftOut) as avro.Schema, { typeHook, wrapUnions: false });
   return (version) => (built[version] ??= build(version) as WireType<Value>);
 }
 

@@ -2,7 +2,7 @@
 import { quote, suggest } from '@paceline/messages';
 import type { Action, Resource, Settings } from '@paceline/schemas';
 import { checkName, exactUnits } from './checks.ts';
-import type { CampaignDocument, FileFormat, Revision } from './document.ts';
+import type { CampaignDocument, Revision } from './document.ts';
 import { traitsOf } from './feedback.ts';
 import { LIMITS, VOID } from './limits.ts';
 import { SettingsError } from './settings-error.ts';
@@ -55,7 +55,6 @@ export function resolveActions(
 export function reviseActions(
   document: CampaignDocument,
   stated: NonNullable<Revision['actions']>,
-  format: FileFormat,
 ): CampaignDocument['actions'] {
   const actions = new Map(listActions(document.actions));
   const retired = new Set(retiredIn(document.actions));
@@ -67,10 +66,7 @@ export function reviseActions(
     throw new SettingsError(['actions'], 'this campaign already takes any action; leave them out');
   for (const [name, maxCost] of given) {
     checkName(name, ['actions']);
-    if (!actions.has(name) || format.changesActions) actions.set(name, { ...actions.get(name), ...maxCost });
-    else if (Object.keys(maxCost).length > 0 && JSON.stringify(maxCost) !== JSON.stringify(actions.get(name))) {
-      throw new SettingsError(['actions', name], `${quote(name)} exists and cannot change; add it under a new name`);
-    }
+    actions.set(name, { ...actions.get(name), ...maxCost });
     if (retiring(name)) retired.add(name);
     if (retiring(name) === false) retired.delete(name);
     if (retiring(name) === false && takesAny) actions.delete(name);

@@ -17,24 +17,15 @@ export {
   valueIn,
   windowAt,
 } from './caps.ts';
+export { checkShape } from './check-shape.ts';
 export { namesOf } from './checks.ts';
-export {
-  type CampaignDocument,
-  campaignShape,
-  checkShape,
-  FILE_FORMAT,
-  FILE_FORMAT_1,
-  type FileFormat,
-  type PlanDocument,
-  type Revision,
-  revisionShape,
-} from './document.ts';
+export { type CampaignDocument, campaignShape, type PlanDocument, type Revision, revisionShape } from './document.ts';
 export { SettingsError } from './settings-error.ts';
 export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
 export { offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
-export { carriedOver, endOf, nextPeriodAt, periodsUpTo, startOf } from './periods.ts';
+export { carriedOver, endOf, nextPeriodAt, startOf } from './periods.ts';
 export {
   joinPlans,
   lengthOf,
@@ -50,7 +41,8 @@ export {
   slotAt,
   spread,
 } from './plan.ts';
-export { resolveRevised, reviseDocument } from './revision.ts';
-export { inPeriod, LAG_RAMP_ROUNDS, liftSettings, type LoadedCampaign, resolveSettings } from './settings.ts';
+export { patchDocument, resolveRevised, reviseDocument } from './revision.ts';
+export { inPeriod, LAG_RAMP_ROUNDS, type LoadedCampaign, resolveSettings } from './settings.ts';
+export { periodsUpTo } from './span.ts';
 export { durationMsOf, HOUR_MS, localHour } from './time.ts';
-export { offsetOf } from './zones.ts';
+export { offsetOf, QUARTER_MS } from './zones.ts';

@@ -14,10 +14,10 @@ export const LIMITS = {
   rounds: 1e11,
   lag: 10_000,
   rememberCount: 2_000_000,
-  /** Any campaign may have `openHolds`. From rules 2 it may have more, while they keep at most `heldAmounts` in all. */
+  /** Any campaign may have `openHolds`. It may have more, while they keep at most `heldAmounts` in all. */
   openHolds: 100_000,
   heldAmounts: 1_500_000,
-  /** Control commands of one campaign whose ids are known. From rules 2, as many adjustments again. */
+  /** Control commands of one campaign whose ids are known, and as many adjustments again. */
   changes: 100_000,
   revisions: 10_000,
   caps: 32,

@@ -41,17 +41,6 @@ export function periodStart(
   return firstTimeOf(wall.plus({ [unit!]: period - 1 }).setZone(zone, { keepLocalTime: true }));
 }
 
-/** Where each period after the present one begins, up to a position. */
-export function periodsUpTo(settings: Spanning, position: number): number[] {
-  const { renewal, horizon } = settings;
-  const starts: number[] = [];
-  for (let start = nextPeriodAt(settings); start <= position && start < endOf(settings);) {
-    starts.push(start);
-    start = periodStart(renewal!, horizon.timeZone, renewal!.period + starts.length + 1);
-  }
-  return starts;
-}
-
 /** In millionths of the budget, or null for all. */
 export function parseRollover(stated: string | number = 'none'): number | null {
   if (stated === 'all') return null;

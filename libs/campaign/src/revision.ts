@@ -3,10 +3,12 @@ import { suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { reviseActions } from './actions.ts';
-import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
+import { checkShape } from './check-shape.ts';
+import { type CampaignDocument, type Revision, revisionShape } from './document.ts';
+import { refuseIdleChanges } from './idle-changes.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { type LoadedCampaign, resolveSettings } from './settings.ts';
-import { resolveSlots } from './slots.ts';
+import { resolveSlots, startingAt } from './slots.ts';
 
 /** A map with another's changes, at any depth. Null removes a key, which must be there. */
 function patched<Value>(
@@ -24,25 +26,9 @@ function patched<Value>(
   return Object.fromEntries(after) as Record<string, Value>;
 }
 
-/** The campaign file as it stands after the changes. A new shared plan replaces the resources' own. */
-export function reviseDocument(
-  document: CampaignDocument,
-  changes: unknown,
-  format: FileFormat = FILE_FORMAT,
-): CampaignDocument {
-  const {
-    resources = {},
-    horizon,
-    actions,
-    caps,
-    labels,
-    fallback,
-    thisPeriodOnly: _,
-    ...rest
-  } = format.readRevision(changes, document);
-  if (Object.keys(changes as object).length === 0) {
-    throw new SettingsError([], 'the revision changes nothing; give resources, plan, horizon, maxAhead or actions');
-  }
+/** The campaign file as it stands after a revision that has been checked. A new shared plan replaces the resources' own. */
+export function patchDocument(document: CampaignDocument, revision: Revision): CampaignDocument {
+  const { resources = {}, horizon, actions, caps, labels, fallback, thisPeriodOnly: _, ...rest } = revision;
   const names = Object.keys(document.resources);
   const unknown = Object.keys(resources).find((name) => !names.includes(name));
   if (unknown !== undefined)
@@ -54,13 +40,21 @@ export function reviseDocument(
   return {
     ...document,
     ...rest,
-    ...(actions && { actions: reviseActions(document, actions, format) }),
+    ...(actions && { actions: reviseActions(document, actions) }),
     ...(caps && { caps: patched(document.caps ?? {}, caps, ['caps']) }),
     ...(labels && { labels: patched(document.labels ?? {}, labels, ['labels']) }),
     ...(fallback !== undefined && { fallback: fallback ?? undefined }),
     resources: Object.fromEntries(revised),
     horizon: { ...document.horizon, ...horizon },
   };
+}
+
+/** The same for any value. Throws a `SettingsError` that names the key and the remedy. */
+export function reviseDocument(document: CampaignDocument, changes: unknown): CampaignDocument {
+  const revision = checkShape(revisionShape, changes);
+  refuseIdleChanges(document, revision);
+  if (Object.keys(revision).length > 0) return patchDocument(document, revision);
+  throw new SettingsError([], 'the revision changes nothing; give resources, plan, horizon, maxAhead or actions');
 }
 
 /** Plans are compared by identity, since `reviseDocument` does not copy those that it leaves alone. */
@@ -73,17 +67,20 @@ function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolea
 }
 
 /** What `resolveSettings` gives for a revised file. Plans that did not change are not checked or resolved again. */
-export function resolveRevised(before: LoadedCampaign, document: CampaignDocument, format: FileFormat): Settings {
+export function resolveRevised(before: LoadedCampaign, document: CampaignDocument): Settings {
   const { horizon, resources, renewal } = before.settings;
   if (!hasSameSlots(before.document, document)) {
-    return resolveSettings(document, format, renewal ? resolveSlots(document, renewal.period) : undefined);
+    return resolveSettings(document, startingAt(horizon.edges[0]!, resolveSlots(document, renewal?.period)));
   }
   const unplanned = Object.entries(document.resources).map(
     ([name, own]) => [name, { ...own, plan: undefined }] as const,
   );
-  return resolveSettings({ ...document, plan: undefined, resources: Object.fromEntries(unplanned) }, format, {
-    horizon,
-    renewal,
-    weights: resources.map(({ weights }) => weights),
-  });
+  return resolveSettings(
+    { ...document, plan: undefined, resources: Object.fromEntries(unplanned) },
+    {
+      horizon,
+      renewal,
+      weights: resources.map(({ weights }) => weights),
+    },
+  );
 }

@@ -4,14 +4,15 @@ import { resolveActions } from './actions.ts';
 import { unitsPerWhole } from './amounts.ts';
 import { resolveCaps } from './cap-settings.ts';
 import { isTimed, windowAt } from './caps.ts';
+import { checkShape } from './check-shape.ts';
 import { checkName, exactUnits } from './checks.ts';
-import { type CampaignDocument, FILE_FORMAT, type FileFormat } from './document.ts';
+import { type CampaignDocument, campaignShape } from './document.ts';
 import { traitsOf } from './feedback.ts';
 import { resolveLearning } from './learning.ts';
 import { LIMITS, ROLES } from './limits.ts';
 import { lengthOf } from './plan.ts';
 import { SettingsError } from './settings-error.ts';
-import { type ResolvedSlots, resolveSlots } from './slots.ts';
+import { type ResolvedSlots, resolveSlots, startingAt } from './slots.ts';
 import { parseDuration } from './time.ts';
 
 type Learners = Pick<Settings, 'preset' | 'dual' | 'primal' | 'variant'>;
@@ -106,8 +107,8 @@ function resolveMaxAhead(maxAhead: CampaignDocument['maxAhead'] = null): number 
  * Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy.
  * `slots` stand in for its horizon and plans, where those are resolved already.
  */
-export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT, slots?: ResolvedSlots): Settings {
-  const document = format.readCampaign(value);
+export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings {
+  const document = checkShape(campaignShape, value);
   const count = Object.keys(document.resources).length;
   if (count < 1 || count > LIMITS.resources) throw new SettingsError(['resources'], `needs 1 to ${LIMITS.resources}`);
   if (count > 1 && traitsOf(document).bids) throw new SettingsError(['resources'], 'an auction has exactly one');
@@ -115,7 +116,6 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
   const resources = resolveResources(document, weights);
   const learners = resolveLearners(document);
   const settings: Omit<Settings, keyof ReturnType<typeof resolveLearning>> = {
-    rules: document.rules ?? format.rules,
     id: String(document.id),
     feedback: document.feedback,
     ...learners,
@@ -141,25 +141,10 @@ export function resolveSettings(value: unknown, format: FileFormat = FILE_FORMAT
   return { ...capped, lag: document.lag ?? defaultLag(capped) };
 }
 
-/** A campaign's settings for one of its periods. */
-export function inPeriod({ document, settings }: LoadedCampaign, period: number): Settings {
-  const { horizon, weights, renewal } = resolveSlots(document, period);
+/** A campaign's settings for one of its periods, which may be on record as beginning at `start`. */
+export function inPeriod({ document, settings }: LoadedCampaign, period: number, start?: number): Settings {
+  const slots = resolveSlots(document, period);
+  const { horizon, weights, renewal } = start === undefined ? slots : startingAt(start, slots);
   const resources = settings.resources.map((resource, i) => ({ ...resource, weights: weights[i]! }));
   return { ...settings, horizon, resources, renewal };
-}
-
-/** Settings that release 0.1.0 saved, with the keys that they have gained since. */
-export function liftSettings(saved: Settings): Settings {
-  const resources = saved.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
-  const {
-    labels = {},
-    retired = [],
-    caps = [],
-    renewal = null,
-    alertAt = [],
-    fallback = null,
-    learnFrom = [],
-    firstPrice = false,
-  } = saved;
-  return { ...saved, resources, labels, retired, caps, renewal, alertAt, fallback, learnFrom, firstPrice };
 }

@@ -3,7 +3,7 @@ import type { Horizon, Renewal } from '@paceline/schemas';
 import type { CampaignDocument, PlanDocument } from './document.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { LIMITS } from './limits.ts';
-import { lengthsOf } from './plan.ts';
+import { lengthsOf, slotAt } from './plan.ts';
 import { type Span, spanOf } from './span.ts';
 import { HOUR_MS, localHour, parseMoment } from './time.ts';
 
@@ -111,6 +111,15 @@ function cutAt(end: number, { horizon, weights, renewal }: ResolvedSlots): Resol
     weights: weights.map((row) => [...row.slice(0, last), share * row[last]!]),
     renewal,
   };
+}
+
+/** A start that is on record stands, though other time zone data may put it elsewhere. The first slots make up for it. */
+export function startingAt(start: number, slots: ResolvedSlots): ResolvedSlots {
+  const { horizon, weights, renewal } = slots;
+  if (start === horizon.edges[0] || start >= horizon.edges.at(-1)!) return slots;
+  const first = slotAt(horizon, start);
+  const edges = [start, ...horizon.edges.slice(first + 1)];
+  return { horizon: { ...horizon, edges }, weights: weights.map((row) => row.slice(first)), renewal };
 }
 
 export function resolveSlots(document: CampaignDocument, period = 1): ResolvedSlots {

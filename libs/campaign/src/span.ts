@@ -1,7 +1,7 @@
 /** The stretch of rounds or time that a campaign file's budgets are for: its horizon, or one of its periods. */
-import type { Renewal } from '@paceline/schemas';
+import type { Renewal, Settings } from '@paceline/schemas';
 import type { CampaignDocument } from './document.ts';
-import { parseRollover, periodStart } from './periods.ts';
+import { endOf, nextPeriodAt, parseRollover, periodStart } from './periods.ts';
 import { SettingsError } from './settings-error.ts';
 import { checkTimeZone, parseMoment } from './time.ts';
 
@@ -60,4 +60,21 @@ export function spanOf({ horizon, rollover, plan }: CampaignDocument, period: nu
   };
   const [start, end] = [period, period + 1].map((each) => periodStart(renewal, whole.timeZone, each));
   return { ...whole, start: start!, end: end!, renewal };
+}
+
+/**
+ * Where each period after the present one begins, up to a position. The first begins where the present one is on record
+ * as ending. The others come from the file, since other time zone data may have resolved the settings.
+ */
+export function periodsUpTo(
+  { document, settings }: { document: CampaignDocument; settings: Settings },
+  position: number,
+): number[] {
+  let start = nextPeriodAt(settings);
+  if (start > position) return [];
+  const { renewal, timeZone } = spanOf(document, settings.renewal!.period);
+  const [starts, end] = [[] as number[], Math.min(endOf(settings), renewal!.end ?? Infinity)];
+  while (start <= position && start < end)
+    start = periodStart(renewal!, timeZone, renewal!.period + starts.push(start) + 1);
+  return starts;
 }

@@ -4,6 +4,9 @@ import { type DateTime, IANAZone, Info, type Zone } from 'luxon';
 const DAY_MS = 86_400_000;
 const DAYS_KEPT = 50_000;
 
+/** Time zones change their offsets only at multiples of this. */
+export const QUARTER_MS = 900_000;
+
 /** No zone has moved its clocks and moved them back within a day, so a day that ends as it began has one offset. */
 class DailyZone extends IANAZone {
   readonly byDay = new Map<number, number>();

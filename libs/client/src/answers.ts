@@ -1,10 +1,9 @@
 /** The ledger's answers, as they are read from `decisions`. */
 import { type Answer, type Command, type Decision, decisionCodec } from '@paceline/schemas';
 import type { ResultTopic } from './matcher.ts';
-import { needsUpgrade, UPGRADE_ADVICE } from './upgrade-advice.ts';
 
 /** As much of a command as it takes to explain its answer. */
-export type Named = Pick<Command, 'type' | 'campaign' | 'id' | 'settings'>;
+export type Named = Pick<Command, 'type' | 'campaign' | 'id'>;
 
 let warned = false;
 
@@ -24,10 +23,9 @@ export const DECISIONS: ResultTopic<Decision> = {
   isAlwaysGiven: ({ type, id }) => type !== 'outcome' && (type !== 'tick' || id !== ''),
 };
 
-/** Adds what only the sender knows: the name of a command that could not be read, and whether an upgrade would help. */
+/** Adds what only the sender knows: the name of a command that could not be read. */
 export function answerTo(command: Named, { offset: _, balance: __, ...answer }: Decision): Answer {
   const { type, campaign, id } = command;
-  if (needsUpgrade(command, answer)) answer.detail = `${answer.detail}; ${UPGRADE_ADVICE}`;
   const isUnread = answer.code === 'malformed' && answer.campaign === '' && answer.id === '';
   return isUnread ? { ...answer, command: type, campaign, id } : answer;
 }

@@ -28,7 +28,7 @@ function idOf(type: CallType, id: unknown): string {
   return fields.optional(fields.text, id, 'id') ?? (type === 'open' ? OPEN_ID : randomUUID());
 }
 
-/** An empty context is none, which a campaign under rules 1 takes too. */
+/** An empty context is none. */
 function contextOrNull(context: unknown): Command['context'] {
   const read = fields.context(context ?? {}, 'context');
   return Object.keys(read).length > 0 ? read : null;

@@ -30,9 +30,7 @@ export class Feeds<Item extends AtOffset> {
 
   /** None of a batch is sent until the services have answered on all of its partitions. */
   async send(commands: readonly Command[]): Promise<void> {
-    // A recorded log holds an upgrade, but only `topics upgrade` checks that a deployment is ready for one.
-    const wanted = commands.filter(({ type }) => type !== 'upgrade');
-    const parts = [...byPartition(wanted, this.log.partitions)];
+    const parts = [...byPartition(commands, this.log.partitions)];
     const fresh = parts.filter(([partition]) => !this.feeds.has(partition));
     await Promise.all(fresh.map(([partition]) => this.start(partition)));
     await Promise.all(parts.map(([partition, part]) => this.feeds.get(partition)!.send(part)));

@@ -10,4 +10,3 @@ export { KAFKA_OPTIONS } from './options.ts';
 export { isRejection, type Result, type Transport } from './results.ts';
 export { sendAll } from './send.ts';
 export type * from './types.ts';
-export { needsUpgrade, UPGRADE_ADVICE } from './upgrade-advice.ts';

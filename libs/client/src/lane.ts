@@ -49,7 +49,7 @@ export class Lane {
 
   call(command: Command, timeoutMs: number): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const { type, campaign, id, settings } = command;
+      const { type, campaign, id } = command;
       const record = recordOf(command);
       if (record.value.length > LIMITS.commandBytes) {
         throw rejectedError(command, {
@@ -58,7 +58,7 @@ export class Lane {
         });
       }
       const deadline = setTimeout(() => this.expire(call, timeoutMs), timeoutMs);
-      const call: Call = { command: { type, campaign, id, settings }, record, offset: null, resolve, reject, deadline };
+      const call: Call = { command: { type, campaign, id }, record, offset: null, resolve, reject, deadline };
       this.unsent.add(call);
       if (this.awaitsLedger(call)) this.unanswered.add(call);
       if (!this.sending) void this.send();

@@ -1,7 +1,7 @@
 /** What becomes of a command, in the form that callers get it from a client and over HTTP alike. */
 import { quote } from '@paceline/messages';
 import type { Command, Decision as WireDecision, Headroom as WireHeadroom } from '@paceline/schemas';
-import { answerTo, type Named } from './answers.ts';
+import type { Named } from './answers.ts';
 import { DeadlineError, RejectedError } from './errors.ts';
 import type { Balance, Decision, Headroom } from './types.ts';
 
@@ -52,7 +52,7 @@ function balanceOf(
 export function resultOf(command: Named, answer: WireDecision | null): Result {
   const { campaign, id } = command;
   if (answer === null) return { campaign, id };
-  if (answer.code !== null) return { campaign, id, code: answer.code, detail: answerTo(command, answer).detail ?? '' };
+  if (answer.code !== null) return { campaign, id, code: answer.code, detail: answer.detail ?? '' };
   if (answer.balance) return balanceOf(campaign, answer.balance);
   if (command.type !== 'request') return { campaign, id };
   const { round, action, reason, probability, held, spent, bid } = answer;

@@ -82,7 +82,6 @@ export interface CampaignSettings {
   /** The context names that rewards and costs are learned from. */
   learnFrom?: string | readonly string[];
   auction?: 'second-price' | 'first-price';
-  rules?: number;
   /** Shares of a budget or a cap, such as `['80%', '95%']`. */
   alertAt?: readonly string[];
 }

@@ -1,10 +1,10 @@
 /**
- * The log port on one SQLite file. A command is on the disk before anybody reads it, and those that come together
- * share one sync. The other topics follow from the commands, so they are readable at once and saved a moment later.
- * They are all saved in one transaction, so a snapshot never outlives a record that was appended before it.
+ * The log port on one SQLite file. Every record is readable at once, and the ledger answers only when its entries are
+ * on the disk. So a command and its entries share one sync, with all the others that came together. The rest follows
+ * from those two, and is saved a moment later, in one transaction with any snapshot.
  */
 import { isDiskFull } from '@paceline/messages';
-import { type Log, type LogRecord, LogUnavailableError, type NewRecord, type Topic } from '@paceline/runtime';
+import { type Log, LogUnavailableError, type NewRecord, type Topic } from '@paceline/runtime';
 import { BehaviorSubject, type Observable, Subject } from 'rxjs';
 import { DualWaker } from './dual-waker.ts';
 import { claimFolder, filesIn } from './folder.ts';
@@ -14,21 +14,17 @@ import { StoredLog } from './stored-log.ts';
 
 const SAVE_AFTER_MS = 200;
 
-interface WaitingCommands {
-  partition: Partition;
-  records: readonly NewRecord[];
-  resolve(offsets: number[]): void;
-  reject(error: Error): void;
-}
+/** An append to these resolves once it is on the disk. */
+const SYNCED = ['commands', 'entries'] as const;
 
-function numbered(records: readonly NewRecord[], first: number, timestamp: number): LogRecord[] {
-  return records.map(({ value }, index) => ({ offset: first + index, timestamp, value }));
+interface Waiter {
+  resolve(): void;
+  /** Only a command is failed. Failing anything else would stop its service, so that waits out a full disk. */
+  reject?(error: Error): void;
 }
-
-const offsetsOf = (records: readonly LogRecord[]): number[] => records.map(({ offset }) => offset);
 
 export class DurableLog extends StoredLog implements Log {
-  /** Emits whenever the topics that follow from the commands have been saved. */
+  /** Emits whenever every topic has been saved. */
   readonly saved$ = new Subject<void>();
   /** Why nothing can be written at present. No command is taken until a save succeeds, which bounds memory. */
   readonly trouble$ = new BehaviorSubject<LogUnavailableError | null>(null);
@@ -36,8 +32,7 @@ export class DurableLog extends StoredLog implements Log {
     { length: this.partitions },
     (_, number) => new DualWaker(this.at('commands', number), this.at('entries', number)),
   );
-  private commandsWaiting: WaitingCommands[] = [];
-  private snapshotsWaiting: (() => void)[] = [];
+  private waiting: Waiter[] = [];
   private timer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
@@ -61,27 +56,30 @@ export class DurableLog extends StoredLog implements Log {
 
   async append(topic: Topic, number: number, records: readonly NewRecord[]): Promise<number[]> {
     if (this.isClosed) throw new LogUnavailableError('the log is closed');
-    const partition = this.at(topic, number);
-    if (topic === 'commands') {
-      return new Promise((resolve, reject) => {
-        if (this.commandsWaiting.push({ partition, records, resolve, reject }) === 1)
-          queueMicrotask(() => this.commit());
-      });
-    }
-    const added = numbered(records, partition.end, Date.now());
-    partition.add(added, false);
+    if (topic === 'commands' && this.trouble$.value) throw this.trouble$.value;
+    const [partition, timestamp] = [this.at(topic, number), Date.now()];
+    const added = records.map(({ value, decoded }, index) => ({
+      offset: partition.end + index,
+      timestamp,
+      value,
+      decoded,
+    }));
+    partition.add(added);
     if (topic === 'entries') this.dualWakers[number]!.entriesAdded();
     else partition.wake();
-    if (!topic.endsWith('-snapshots')) {
-      this.saveSoon();
-      return offsetsOf(added);
+    this.saveSoon();
+    if (topic === 'commands') {
+      this.dualWakers[number]!.watchPrimal();
+      // By the next turn the ledger has usually had them synced.
+      await new Promise<void>((resolve, reject) => this.syncFor({ resolve, reject }, setImmediate));
+    } else if (topic === 'entries') await new Promise<void>((resolve) => this.syncFor({ resolve }, queueMicrotask));
+    else if (topic.endsWith('-snapshots') || topic === 'checkpoints') {
+      await new Promise<void>((resolve) => {
+        this.waiting.push({ resolve });
+        this.save();
+      });
     }
-    // A snapshot waits out a full disk, since failing it would stop its service.
-    return new Promise((resolve) => {
-      this.snapshotsWaiting.push(() => resolve(offsetsOf(added)));
-      this.saveSoon();
-      this.save();
-    });
+    return added.map(({ offset }) => offset);
   }
 
   async trim(topic: Topic, partition: number, before: number): Promise<void> {
@@ -101,21 +99,21 @@ export class DurableLog extends StoredLog implements Log {
     clearTimeout(this.timer);
     this.timer = undefined;
     const partitions = [...this.opened.values()].flat();
-    const saveAll = (): void => {
-      // With nothing else to write, this is what shows whether the trouble is over.
-      if (this.trouble$.value) this.file.touch();
-      for (const partition of partitions) partition.save();
-    };
-    if (!this.tryToWrite(saveAll)) return;
+    if (!this.tryToSave(partitions)) return;
     if (this.trouble$.value) this.trouble$.next(null);
     for (const partition of partitions) partition.release();
-    for (const finish of this.snapshotsWaiting.splice(0)) finish();
     this.saved$.next();
+  }
+
+  /** Says that all of it is now in this release's format. */
+  markConverted(): void {
+    this.save();
+    if (this.trouble$.value) throw this.trouble$.value;
+    this.file.markConverted();
   }
 
   override close(): void {
     if (this.isClosed) return;
-    this.commit();
     this.save();
     clearTimeout(this.timer);
     this.timer = undefined;
@@ -128,38 +126,30 @@ export class DurableLog extends StoredLog implements Log {
     this.timer ??= setTimeout(() => this.save(), SAVE_AFTER_MS);
   }
 
-  private commit(): void {
-    const waiting = this.commandsWaiting.splice(0);
-    if (waiting.length === 0) return;
-    const now = Date.now();
-    const ends: number[] = [];
-    const batches = waiting.map(({ partition: { number, end }, records }) => {
-      const first = ends[number] ?? end;
-      ends[number] = first + records.length;
-      return numbered(records, first, now);
+  private syncFor(waiter: Waiter, schedule: (work: () => void) => unknown): void {
+    this.waiting.push(waiter);
+    schedule(() => {
+      if (this.waiting.length > 0 && !this.trouble$.value && !this.isClosed)
+        this.tryToSave(SYNCED.flatMap((topic) => this.opened.get(topic) ?? []));
     });
-    const addAll = (): void =>
-      waiting.forEach(({ partition }, index) => batches[index]!.forEach((record) => partition.stored!.add(record)));
-    const isStored = !this.trouble$.value && this.tryToWrite(addAll);
-    waiting.forEach(({ partition, resolve, reject }, index) => {
-      if (!isStored) return reject(this.trouble$.value!);
-      partition.add(batches[index]!, true);
-      partition.wake();
-      this.dualWakers[partition.number]!.watchPrimal();
-      resolve(offsetsOf(batches[index]!));
-    });
-    this.saveSoon();
   }
 
-  private tryToWrite(work: () => void): boolean {
+  private tryToSave(partitions: readonly Partition[]): boolean {
     try {
-      this.file.write(work);
+      this.file.write(() => {
+        // With nothing else to write, this is what shows whether the trouble is over.
+        if (this.trouble$.value) this.file.touch();
+        for (const partition of partitions) partition.save();
+      });
+      for (const partition of partitions) partition.markSaved();
+      for (const { resolve } of this.waiting.splice(0)) resolve();
       return true;
     } catch (cause) {
       const { message, code } = cause as NodeJS.ErrnoException;
       const why = isDiskFull(cause) ? 'the disk is full' : `${message} (${code})`;
       if (!this.trouble$.value)
         this.trouble$.next(new LogUnavailableError(`the log cannot be written: ${why}`, { cause }));
+      for (const { reject } of this.waiting) reject?.(this.trouble$.value!);
       this.saveSoon();
       return false;
     }

@@ -5,7 +5,8 @@ import Sqlite from 'better-sqlite3';
 
 /** "PLOG", kept in `application_id`. */
 const APPLICATION_ID = 0x504c4f47;
-const FORMAT = 1;
+/** Format 1 keeps few entries, and its state is release 0.2.0's. Format 2 is one that is being converted. */
+const [CONVERTING, FORMAT] = [2, 3];
 const BATCH = { records: 1024, bytes: 100_000 };
 
 /** Answers are not among them, since a repeated command is answered again. */
@@ -75,8 +76,12 @@ function create(db: Sqlite.Database, partitions: number): void {
   db.exec(`PRAGMA application_id = ${APPLICATION_ID}; PRAGMA user_version = ${FORMAT}`);
 }
 
+function formatOf(db: Sqlite.Database): number {
+  return db.pragma('user_version', { simple: true }) as number;
+}
+
 function checkFormat(db: Sqlite.Database): void {
-  const format = db.pragma('user_version', { simple: true }) as number;
+  const format = formatOf(db);
   if (db.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
     throw new InputError(`${db.name} is not a Paceline log; name another folder`);
   }
@@ -93,6 +98,7 @@ function prepareToWrite(db: Sqlite.Database, partitions: number): void {
   db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
     PRAGMA journal_size_limit = ${64 << 20}`);
   if (isBlank) db.transaction(create)(db, partitions);
+  else if (formatOf(db) < CONVERTING) db.pragma(`user_version = ${CONVERTING}`);
 }
 
 export class LogFile {
@@ -117,6 +123,14 @@ export class LogFile {
     }
   }
 
+  get isOlder(): boolean {
+    return formatOf(this.db) < FORMAT;
+  }
+
+  markConverted(): void {
+    this.db.pragma(`user_version = ${FORMAT}`);
+  }
+
   /** Null for a topic that is not stored. */
   partition(topic: Topic, partition: number): StoredPartition | null {
     return STORED_TOPICS.includes(topic) ? new StoredPartition(this.db, tableOf(topic, partition)) : null;
@@ -133,7 +147,7 @@ export class LogFile {
 
   /** Writes a page, and changes nothing. */
   touch(): void {
-    this.db.pragma(`user_version = ${FORMAT}`);
+    this.db.pragma(`user_version = ${formatOf(this.db)}`);
   }
 
   close(): void {

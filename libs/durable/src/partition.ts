@@ -32,11 +32,10 @@ export class Partition {
     return false;
   }
 
-  /** A reader that waits sees them after `wake`. `isSaved` says that the disk has them already. */
-  add(records: readonly LogRecord[], isSaved: boolean): void {
+  /** A reader that waits sees them after `wake`. */
+  add(records: readonly LogRecord[]): void {
     for (const record of records) this.recent.push(record);
     this.end += records.length;
-    if (isSaved) this.saved.end = this.end;
   }
 
   /** The disk has grown under another connection. */
@@ -50,7 +49,7 @@ export class Partition {
     this.start = Math.max(this.start, Math.min(before, this.end));
   }
 
-  /** Call it inside a transaction, and `release` once that is committed. */
+  /** Call it inside a transaction, and `markSaved` once that is committed. */
   save(): void {
     const { stored, saved } = this;
     if (!stored) return;
@@ -58,11 +57,14 @@ export class Partition {
     if (this.start > saved.start) stored.trim(this.start);
   }
 
-  /** Frees the memory of what is saved. */
+  markSaved(): void {
+    this.saved = { start: this.start, end: this.end };
+  }
+
+  /** Frees the memory of its records, which must all be saved. */
   release(): void {
     if (!this.stored) this.trim(Math.min(...Array.from(this.readers, ({ offset }) => offset)));
     this.recent = this.stored ? [] : [...this.recentFrom(this.start)];
-    this.saved = { start: this.start, end: this.end };
   }
 
   read(from: number): Reader {

@@ -15,6 +15,10 @@ export class StoredLog {
     if (typeof file === 'string' && this.file.partition('checkpoints', 0)!.range().end > 0) this.file.freeze();
   }
 
+  get isOlder(): boolean {
+    return this.file.isOlder;
+  }
+
   /** As of the last `refresh`. */
   async range(topic: Topic, partition: number): Promise<{ start: number; end: number }> {
     const { start, end } = this.at(topic, partition);

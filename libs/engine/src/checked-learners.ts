@@ -31,9 +31,10 @@ function checkedDual(campaign: string, learner: DualLearner): DualLearner {
   return learner;
 }
 
-export function checked({ primal, dual }: Learners): Learners {
+export function checked({ primal, dual, tagOf }: Learners): Learners {
   return {
     primal: (settings, saved) => checkedPrimal(settings.id, primal(settings, saved)),
     dual: (pace, saved) => checkedDual(pace.settings.id, dual(pace, saved)),
+    tagOf,
   };
 }

@@ -8,6 +8,7 @@ export {
   settlementMoves,
 } from './cap-accounts.ts';
 export { Dual, type SavedDual } from './dual/dual.ts';
+export { ENGINE, LEARNERS } from './engine.ts';
 export {
   type Figures,
   type Folded,
@@ -21,10 +22,10 @@ export {
 } from './fold.ts';
 export type { LedgerCampaign } from './ledger/campaign.ts';
 export { Ledger, type SavedLedger } from './ledger/ledger.ts';
-export { Loop } from './loop.ts';
-export { dualFormat1, ledgerFormat1, primalFormat1 } from './migrations.ts';
+export { nextDeadline } from './ledger/timers.ts';
+export { Loop, type SavedLoop } from './loop.ts';
+export { memoryMs, mostOpenHolds } from './memory.ts';
 export { addAmounts } from './money.ts';
 export { type Arrival, decodeCommand } from './primal/decode.ts';
 export { Primal, type SavedPrimal } from './primal/primal.ts';
 export type { Status } from './status.ts';
-export { learnersByRules, rulesOf } from './versions.ts';

@@ -1,17 +1,28 @@
 /** The three steps of one partition in a plain loop, with no log between them. Every run of the services equals it. */
 import type { Learners } from '@paceline/learners';
-import { type Command, versionFor } from '@paceline/schemas';
+import { type Command, type Decision, type Posting, versionFor } from '@paceline/schemas';
 import { Dual, type SavedDual } from './dual/dual.ts';
-import { Ledger, type Posted, type SavedLedger } from './ledger/ledger.ts';
+import { LEARNERS } from './engine.ts';
+import { Ledger, type SavedLedger } from './ledger/ledger.ts';
 import { type Arrival, decodeCommand } from './primal/decode.ts';
 import { type Place, Primal, type SavedPrimal } from './primal/primal.ts';
-import { learnersByRules } from './versions.ts';
+
+export interface SavedLoop {
+  primal: SavedPrimal;
+  ledger: SavedLedger;
+  dual: SavedDual;
+}
 
 export interface LoopOptions {
   place?: Place;
   learners?: Learners;
   /** The state to go on from, with every update absorbed. */
-  saved?: { primal: SavedPrimal; ledger: SavedLedger; dual: SavedDual };
+  saved?: SavedLoop | undefined;
+}
+
+export interface Posted {
+  posting: Posting;
+  answer: Decision | null;
 }
 
 export class Loop {
@@ -19,7 +30,7 @@ export class Loop {
   readonly ledger: Ledger;
   readonly dual: Dual;
 
-  constructor({ place = { partition: 0, partitions: 1 }, learners = learnersByRules, saved }: LoopOptions = {}) {
+  constructor({ place = { partition: 0, partitions: 1 }, learners = LEARNERS, saved }: LoopOptions = {}) {
     this.primal = new Primal(learners, place, saved?.primal);
     this.ledger = new Ledger(saved?.ledger);
     this.dual = new Dual(learners, saved?.dual);
@@ -27,18 +38,19 @@ export class Loop {
 
   /** Takes a record of the commands topic, with the time at which it was appended. */
   feed(value: Buffer, timestamp: number | null = null): Posted {
-    return this.step(decodeCommand({ timestamp, value }, this.primal.version));
+    return this.step(decodeCommand({ timestamp, value }));
   }
 
-  /** Takes a command that is within the size limit, and that the partition's version knows. Its own time stands in for the broker's. */
+  /** Takes a command that is within the size limit. Its own time stands in for the broker's. */
   send(command: Command): Posted {
-    return this.step({ timestamp: command.time, command, version: versionFor(command), oversized: false });
+    return this.step({ timestamp: command.time, command, asked: versionFor(command), oversized: false });
   }
 
   /** Each update is absorbed at once, so no request ever waits for a price. */
-  private step(arrival: Arrival): Posted {
-    const posted = this.ledger.step(this.primal.step(arrival)!);
-    this.primal.absorb(this.dual.step(posted.posting));
-    return posted;
+  step(arrival: Arrival): Posted {
+    const posting = this.ledger.step(this.primal.step(arrival)!);
+    const answer = this.ledger.answerTo(posting);
+    this.primal.absorb(this.dual.step(posting));
+    return { posting, answer };
   }
 }

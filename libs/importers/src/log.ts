@@ -1,7 +1,8 @@
 /** Opens a log of any kind as a stream of commands. */
 import { LIMITS, type LoadedCampaign, ROLES } from '@paceline/campaign';
+import { asToday } from '@paceline/converter';
 import { InputError } from '@paceline/messages';
-import { CommandFileError, readCommandFile } from '@paceline/runtime';
+import { CommandFileError, FIRST_FORMAT, readCommandFile, writerOf } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
 import { LineReader } from './commands/line-reader.ts';
 import { openCommand, withOpening } from './commands/opening.ts';
@@ -25,8 +26,6 @@ export interface LogOptions extends RowOptions {
 export interface OpenedLog {
   kind: 'options' | 'commands';
   batches: AsyncIterable<Command[]>;
-  /** It is a commands.avro, which holds its own upgrade if it had one. */
-  recorded?: boolean;
   /** Once it is read, why benchmarks on it would mislead, if they would. */
   doubt?: string;
   /** The share read so far, or null where that is unknown. */
@@ -51,16 +50,20 @@ async function* commandLines(
   }
 }
 
-function commandFile(path: string): OpenedLog {
+function commandFile(path: string, { warn }: LogOptions): OpenedLog {
   let progress = 0;
   async function* batches(): AsyncGenerator<Command[]> {
     try {
-      yield* readCommandFile(path, (share) => (progress = share));
+      const isOlder = writerOf(path).format < FIRST_FORMAT;
+      if (isOlder)
+        warn(`${path} is from an older release, and is decided afresh; audit rebuild gives the decisions made then`);
+      for await (const batch of readCommandFile(path, (share) => (progress = share)))
+        yield isOlder ? asToday(batch) : batch;
     } catch (error) {
       throw error instanceof CommandFileError ? new InputError(error.message) : error;
     }
   }
-  return { kind: 'commands', batches: batches(), recorded: true, progress: () => progress };
+  return { kind: 'commands', batches: batches(), progress: () => progress };
 }
 
 function optionLog(table: Table, options: LogOptions): OpenedLog {
@@ -82,7 +85,7 @@ export async function openLog(path: string, options: LogOptions): Promise<Opened
   if (content.kind === 'table') return optionLog(content.table, options);
   const log: OpenedLog =
     content.kind === 'avro'
-      ? commandFile(path)
+      ? commandFile(path, options)
       : {
           kind: 'commands',
           batches: commandLines(content.source.name, content.chunks, options),

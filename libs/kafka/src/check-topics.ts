@@ -3,9 +3,9 @@ import { checkVersion, type Finding, inspect } from './checks.ts';
 import { type Cluster, withCluster } from './cluster.ts';
 import { KafkaFault } from './faults.ts';
 import { call } from './requests.ts';
-import { commandsKeptMs, describeRetention, hasCheckpoints } from './retention.ts';
+import { commandsKeptMs, describeRetention } from './retention.ts';
 import { formatAddress, type KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, OPTIONAL_TOPIC, prefixed } from './topics.ts';
+import { ALL_TOPICS, prefixed } from './topics.ts';
 
 /** A client is sent on to the address that each broker advertises, which is often not the one that it was given. */
 async function checkBrokers(cluster: Cluster): Promise<Finding[]> {
@@ -49,14 +49,11 @@ export function checkTopics(settings: KafkaSettings): Promise<Finding[]> {
       await cluster.describe([prefixed(cluster, 'layout')]);
       const unreachable = await checkBrokers(cluster);
       if (unreachable.length > 0) return unreachable;
-      const topics = (await hasCheckpoints(cluster))
-        ? ALL_TOPICS
-        : ALL_TOPICS.filter((topic) => topic !== OPTIONAL_TOPIC);
-      const { layout, findings } = await inspect(cluster, topics, true);
+      const { layout, findings } = await inspect(cluster, ALL_TOPICS, true);
       if (layout) findings.push(checkVersion(layout));
       const faulted = new Set(findings.filter(({ level }) => level === 'problem').map(({ subject }) => subject));
       return [
-        ...(await soundFindings(cluster, topics.length, layout?.partitions ?? null)).filter(
+        ...(await soundFindings(cluster, ALL_TOPICS.length, layout?.partitions ?? null)).filter(
           ({ subject }) => !faulted.has(subject),
         ),
         ...findings,

@@ -5,8 +5,8 @@ import type { Cluster } from './cluster.ts';
 import { refusal, UNKNOWN_TOPIC } from './faults.ts';
 import { type Layout, readLayout } from './layout.ts';
 import type { TopicMetadata } from './requests.ts';
-import { type Config, configsOf, hasCheckpoints, limitIn } from './retention.ts';
-import { type AnyTopic, KEPT_TOPICS, OPTIONAL_TOPIC, prefixed } from './topics.ts';
+import { type Config, configsOf, limitIn } from './retention.ts';
+import { type AnyTopic, prefixed } from './topics.ts';
 
 export interface Finding {
   /** A `problem` keeps services from starting. */
@@ -30,22 +30,19 @@ const DAY_MS = 86_400_000;
 const problem = (subject: Finding['subject'], message: string): Finding => ({ level: 'problem', subject, message });
 const warning = (subject: Finding['subject'], message: string): Finding => ({ level: 'warning', subject, message });
 
-/** `obstacle` says what to do before checkpoints can be made, or is null if they can. */
-function* checkRetention(topic: AnyTopic, name: string, config: Config, obstacle: string | null): Iterable<Finding> {
+function* checkRetention(topic: AnyTopic, name: string, config: Config): Iterable<Finding> {
   if (config['cleanup.policy']?.includes('compact')) {
     yield problem('retention', `${name} is compacted, which drops records: set cleanup.policy=delete`);
   }
   if (topic === 'decisions') return;
-  const flag = topic === 'commands' ? problem : warning;
+  const flag = topic === 'commands' || topic === 'entries' ? problem : warning;
   const [ms, bytes] = [limitIn(config, 'retention.ms'), limitIn(config, 'retention.bytes')];
   const has = `${name} has retention.ms=${ms}`;
   if (bytes < Infinity) {
     const risk = 'so it may lose records that are still needed, at a time that cannot be foreseen';
     yield flag('retention', `${name} has retention.bytes=${bytes}, ${risk}: set retention.bytes=-1`);
   }
-  if (ms < Infinity && obstacle && KEPT_TOPICS.includes(topic)) {
-    yield flag('retention', `${has}, and no checkpoint can be made: ${obstacle}, or set retention.ms=-1`);
-  } else if (ms < LEAST_RETENTION_MS) {
+  if (ms < LEAST_RETENTION_MS) {
     yield flag('retention', `${has}, too short for a checkpoint to be made in time: keep a day or more`);
   } else if (ms < DAY_MS) {
     yield warning('retention', `${has}, so an outage of that length loses what is needed: keep a day or more`);
@@ -91,25 +88,10 @@ function* checkReplicas(
   }
 }
 
-async function checkpointObstacle(cluster: Cluster, layout: Layout | null): Promise<string | null> {
-  if (layout?.version === 1) return 'run "paceline topics upgrade"';
-  if (await hasCheckpoints(cluster)) return null;
-  return `run "paceline topics create", and let the services use ${prefixed(cluster, OPTIONAL_TOPIC)}`;
-}
-
-async function checkConfigs(
-  cluster: Cluster,
-  topics: readonly AnyTopic[],
-  found: TopicMetadata[],
-  layout: Layout | null,
-): Promise<Finding[]> {
+async function checkConfigs(cluster: Cluster, topics: readonly AnyTopic[], found: TopicMetadata[]): Promise<Finding[]> {
   const configs = await configsOf(cluster, topics);
-  const deletes = topics.some(
-    (topic, i) => KEPT_TOPICS.includes(topic) && limitIn(configs[i]!, 'retention.ms') < Infinity,
-  );
-  const obstacle = deletes ? await checkpointObstacle(cluster, layout) : null;
   return found.flatMap((metadata, i) => [
-    ...checkRetention(topics[i]!, metadata.topic, configs[i]!, obstacle),
+    ...checkRetention(topics[i]!, metadata.topic, configs[i]!),
     ...checkConfig(topics[i]!, metadata.topic, configs[i]!),
     ...checkReplicas(topics[i]!, metadata, configs[i]!),
   ]);
@@ -144,8 +126,11 @@ export function checkVersion({ version }: Pick<Layout, 'version'>): Finding {
   }
   if (version === LATEST_VERSION)
     return { level: 'ok', subject: 'version', message: `the topics are at version ${version}` };
-  const remedy = `once every instance runs this release, run "paceline topics upgrade" for version ${LATEST_VERSION}`;
-  return warning('version', `the topics are at version ${version}: ${remedy}`);
+  const remedy = 'stop the older services, run "paceline topics upgrade", and then start these';
+  return problem(
+    'version',
+    `the topics are at version ${version}, and this release needs ${LATEST_VERSION}: ${remedy}`,
+  );
 }
 
 export interface Inspection {
@@ -161,7 +146,7 @@ export async function inspect(cluster: Cluster, topics: readonly AnyTopic[], con
   const layout = await readLayout(cluster);
   const findings = [
     ...checkCounts(found, layout?.partitions ?? null),
-    ...(configs ? await checkConfigs(cluster, topics, found, layout) : []),
+    ...(configs ? await checkConfigs(cluster, topics, found) : []),
   ];
   return { layout, findings };
 }

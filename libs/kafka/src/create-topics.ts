@@ -9,7 +9,6 @@ import { call } from './requests.ts';
 import { commandsKeptMs, describeRetention } from './retention.ts';
 import type { KafkaSettings } from './settings.ts';
 import { ALL_TOPICS, type AnyTopic, configOf, prefixed } from './topics.ts';
-import { appendUpgrades, olderServices } from './upgrade.ts';
 
 const DEFAULT_PARTITIONS = 6;
 const TOPIC_ALREADY_EXISTS = 36;
@@ -21,8 +20,6 @@ export interface TopicPlan {
   replicationFactor?: number;
   /** The longest that a topic is kept. By default as long as `commands` is, or for ever. */
   retentionMs?: number;
-  /** `false` leaves new topics at version 1. */
-  upgrade?: boolean;
   warn?(message: string): void;
 }
 
@@ -67,26 +64,11 @@ async function create(
   for (const { topic } of wanted) await endsOf(cluster, topic, numPartitions);
 }
 
-/** Why topics that were there already may not be upgraded unasked, or null if nothing has used them. */
-async function signOfUse(cluster: Cluster, partitions: number): Promise<string | null> {
+/** The version of topics that have no layout. Commands that are there already may be an older release's. */
+async function begin(cluster: Cluster, partitions: number, { warn }: TopicPlan): Promise<number> {
   const topic = prefixed(cluster, 'commands');
-  if ((await endsOf(cluster, topic, partitions)).some((end) => end > 0)) return `${topic} already has commands`;
-  return (await olderServices(cluster)).length > 0 ? 'an older release is running' : null;
-}
-
-/** Begins a new deployment with an upgrade, and gives its version. One that is in use is left to `upgradeTopics`. */
-async function begin(cluster: Cluster, partitions: number, madeCommands: boolean, plan: TopicPlan): Promise<number> {
-  if (plan.upgrade === false) return 1;
-  let obstacle: string | null;
-  try {
-    obstacle = madeCommands ? null : await signOfUse(cluster, partitions);
-    if (obstacle === null) await appendUpgrades(cluster, partitions);
-  } catch (error) {
-    if (!(error instanceof KafkaFault && error.type?.endsWith('_AUTHORIZATION_FAILED'))) throw error;
-    obstacle = error.message;
-  }
-  if (obstacle === null) return LATEST_VERSION;
-  plan.warn?.(`${obstacle}, so the topics count as version 1 until "paceline topics upgrade" is run`);
+  if ((await endsOf(cluster, topic, partitions)).every((end) => end === 0)) return LATEST_VERSION;
+  warn?.(`${topic} already has commands, so run "paceline topics upgrade" before the services`);
   return 1;
 }
 
@@ -120,7 +102,7 @@ export function createTopics(
       throw new InputError(`the topics exist, and commands are kept ${describeRetention(retentionMs)}: ${remedy}`);
     }
     if (missing.length > 0) await create(cluster, missing, partitions, replicas, retentionMs);
-    const version = pinned?.version ?? (await begin(cluster, partitions, missing.includes('commands'), plan));
+    const version = pinned?.version ?? (await begin(cluster, partitions, plan));
     if (pinned === null) await writeLayout(cluster, { partitions, version, madeAt: Date.now() });
     return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };
   });

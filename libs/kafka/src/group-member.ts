@@ -8,7 +8,7 @@ import protocol from 'kafkajs/src/consumer/assignerProtocol.js';
 import { assign } from './assignor.ts';
 import type { Cluster, Place } from './cluster.ts';
 import { failOn, KafkaFault, Patience } from './faults.ts';
-import { findCoordinator, PROTOCOLS } from './groups.ts';
+import { findCoordinator } from './groups.ts';
 import { byTopic, call, type Answers, type Call, type Node } from './requests.ts';
 import { REQUEST_TIMEOUT_MS } from './session.ts';
 
@@ -108,7 +108,7 @@ export class GroupMember {
   }
 
   private async join(): Promise<void> {
-    const { topics, sessionTimeoutMs, protocols = PROTOCOLS } = this.membership;
+    const { topics, sessionTimeoutMs, protocols = ['paceline'] } = this.membership;
     const userData = Buffer.from(JSON.stringify(this.owned));
     const metadata = MemberMetadata.encode({ version: 0, topics: [...topics], userData });
     const timeoutMs = sessionTimeoutMs + REQUEST_TIMEOUT_MS;

@@ -1,5 +1,4 @@
 export { checkTopics } from './check-topics.ts';
-export { checkVersion } from './checks.ts';
 export { createTopics } from './create-topics.ts';
 export { KafkaLog, type Progress } from './kafka-log.ts';
 export { kafkaSettings, type KafkaOptions, type KafkaSettings } from './settings.ts';

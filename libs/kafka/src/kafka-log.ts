@@ -19,9 +19,9 @@ import { type Layout, readLayout, writeLayout } from './layout.ts';
 import type { Losses } from './partition-reader.ts';
 import { Producer } from './producer.ts';
 import { call } from './requests.ts';
-import { hasCheckpoints, shortestRetentionMs } from './retention.ts';
+import { shortestRetentionMs } from './retention.ts';
 import type { KafkaSettings } from './settings.ts';
-import { INPUTS, OPTIONAL_TOPIC, prefixed, TOPICS_USED, type Role } from './topics.ts';
+import { INPUTS, prefixed, TOPICS_USED, type Role } from './topics.ts';
 
 /** How long closing waits for writes in flight and for groups to be left. */
 const CLOSE_TIMEOUT_MS = 5000;
@@ -49,15 +49,15 @@ function problemsOf(findings: readonly Finding[]): string | null {
 }
 
 async function inspectFor(cluster: Cluster, role: Role): Promise<Inspection> {
-  const { layout, findings } = await inspect(cluster, TOPICS_USED[role], role !== 'client');
-  const version = layout && role !== 'client' ? [checkVersion(layout)] : [];
-  return { layout, findings: [...findings, ...version.filter(({ level }) => level !== 'ok')] };
+  if (role === 'client' || role === 'upgrade') return inspect(cluster, TOPICS_USED[role], false);
+  // Older topics may lack one that a service uses, and the upgrade is then the remedy to give.
+  const { layout } = await inspect(cluster, ['layout'], false);
+  const version = layout && checkVersion(layout);
+  return version?.level === 'problem' ? { layout, findings: [version] } : inspect(cluster, TOPICS_USED[role], true);
 }
 
 export class KafkaLog implements Log {
   readonly partitions: number;
-  /** The deployment's, when this log connected. */
-  readonly version: number;
   /** Tells the deployment from any other, since two clusters may use one prefix. */
   readonly deployment: string;
   private readonly producer: Producer;
@@ -71,7 +71,7 @@ export class KafkaLog implements Log {
     private readonly layout: Layout,
     private readonly sessionTimeoutMs: number,
   ) {
-    ({ partitions: this.partitions, version: this.version } = layout);
+    this.partitions = layout.partitions;
     this.deployment = `the topics "${cluster.settings.topicPrefix}" made at ${new Date(layout.madeAt).toISOString()}`;
     // Each command stands alone, while the records of every other topic are numbered.
     this.producer = new Producer(cluster, (topic) => topic === prefixed(cluster, 'commands'));
@@ -95,10 +95,6 @@ export class KafkaLog implements Log {
 
   async append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]> {
     const place = this.place(topic, partition);
-    if (topic === OPTIONAL_TOPIC && !(await hasCheckpoints(this.cluster))) {
-      const remedy = 'run "paceline topics create", and check the ACLs';
-      throw new KafkaFault(`there is no topic ${place.topic} to be seen: ${remedy}`, false);
-    }
     return records.length === 0 ? [] : this.track(this.producer.append(place, records));
   }
 
@@ -113,7 +109,6 @@ export class KafkaLog implements Log {
 
   /** Transaction markers take offsets too, so on `commands` no record need have the offset before `end`. */
   async range(topic: Topic, partition: number): Promise<{ start: number; end: number }> {
-    if (topic === OPTIONAL_TOPIC && !(await hasCheckpoints(this.cluster))) return { start: 0, end: 0 };
     return this.cluster.range(this.place(topic, partition));
   }
 
@@ -146,6 +141,12 @@ export class KafkaLog implements Log {
     });
   }
 
+  /** A client works on topics of any version. A tool that reads more than answers calls this. */
+  checkVersion(): void {
+    const { level, message } = checkVersion(this.layout);
+    if (level === 'problem') throw new KafkaFault(message, false);
+  }
+
   get troubled(): boolean {
     return this.cluster.troubled;
   }
@@ -159,9 +160,9 @@ export class KafkaLog implements Log {
     return problemsOf((await inspectFor(this.cluster, this.role)).findings);
   }
 
-  /** How soon the cluster deletes what checkpoints make up for. Infinite too where none can be stored. */
-  async retentionMs(): Promise<number> {
-    return (await hasCheckpoints(this.cluster)) ? shortestRetentionMs(this.cluster) : Infinity;
+  /** How soon the cluster deletes what checkpoints make up for. */
+  retentionMs(): Promise<number> {
+    return shortestRetentionMs(this.cluster);
   }
 
   /** Writes the layout again, so that retention leaves it. */

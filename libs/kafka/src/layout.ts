@@ -10,7 +10,7 @@ import { prefixed } from './topics.ts';
 export interface Layout {
   /** The count that campaigns were spread over. */
   partitions: number;
-  /** Every partition of `commands` has an upgrade to this version. No step reads it, since steps go by that command. */
+  /** The format that every partition has been converted to. */
   version: number;
   /** When the first record was written, which tells this deployment from another with the same prefix. */
   madeAt: number;

@@ -1,8 +1,8 @@
-/** How long a cluster keeps Paceline's topics, and whether checkpoints can make up for that. */
+/** How long a cluster keeps Paceline's topics. */
 import type { Cluster } from './cluster.ts';
 import { failOn } from './faults.ts';
 import { call } from './requests.ts';
-import { type AnyTopic, KEPT_TOPICS, OPTIONAL_TOPIC, prefixed } from './topics.ts';
+import { type AnyTopic, KEPT_TOPICS, prefixed } from './topics.ts';
 
 export type Config = Record<string, string>;
 
@@ -24,12 +24,6 @@ export function configsOf(cluster: Cluster, topics: readonly AnyTopic[], mayLack
 export function limitIn(config: Config, key: 'retention.ms' | 'retention.bytes'): number {
   const limit = Number(config[key] ?? -1);
   return limit < 0 ? Infinity : limit;
-}
-
-/** False too if this principal may not see the topic. */
-export async function hasCheckpoints(cluster: Cluster): Promise<boolean> {
-  const [found] = await cluster.persist(() => cluster.describe([prefixed(cluster, OPTIONAL_TOPIC)]));
-  return found!.partitionMetadata.length > 0;
 }
 
 /** The shortest among the topics that a rebuild or a start needs. */

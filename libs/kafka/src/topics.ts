@@ -5,7 +5,7 @@ import type { Cluster } from './cluster.ts';
 /** `layout` says what the others were made with. */
 export type AnyTopic = Topic | 'layout';
 
-export type Role = Service | 'client';
+export type Role = Service | 'client' | 'upgrade';
 
 const WEEK_MS = 7 * 86_400_000;
 const FOR_EVER = { 'retention.ms': '-1', 'retention.bytes': '-1' };
@@ -27,9 +27,6 @@ const TOPIC_CONFIGS: Record<AnyTopic, Record<string, string>> = {
 };
 
 export const ALL_TOPICS = Object.keys(TOPIC_CONFIGS) as AnyTopic[];
-
-/** Release 0.1.0 made no such topic. Only a deployment that deletes its history needs it. */
-export const OPTIONAL_TOPIC: AnyTopic = 'checkpoints';
 
 /** What is lost permanently with any of these, unless a checkpoint or a renewal comes first. */
 export const KEPT_TOPICS = ALL_TOPICS.filter((topic) => TOPIC_CONFIGS[topic]['retention.ms'] === '-1');
@@ -53,11 +50,12 @@ export const INPUTS: Record<Service, readonly Topic[]> = {
 };
 
 export const TOPICS_USED: Record<Role, readonly AnyTopic[]> = {
-  primal: ['layout', ...INPUTS.primal, 'proposals', 'primal-snapshots'],
-  ledger: ['layout', ...INPUTS.ledger, 'entries', 'decisions', 'commands', 'ledger-snapshots'],
-  dual: ['layout', ...INPUTS.dual, 'prices', 'dual-snapshots'],
+  primal: ['layout', ...INPUTS.primal, 'proposals', 'entries', 'primal-snapshots', 'checkpoints'],
+  ledger: ['layout', ...INPUTS.ledger, 'entries', 'decisions', 'commands', 'ledger-snapshots', 'checkpoints'],
+  dual: ['layout', ...INPUTS.dual, 'prices', 'dual-snapshots', 'checkpoints'],
   audit: ['layout', ...INPUTS.audit],
   client: ['layout', 'commands', 'decisions'],
+  upgrade: ALL_TOPICS,
 };
 
 /** The full name of a topic or a group. */

@@ -88,4 +88,6 @@ export interface DualLearner extends Resumable {
 export interface Learners {
   primal(settings: Settings, saved?: unknown): PrimalLearner;
   dual(pace: Readonly<Pace>, saved?: unknown): DualLearner;
+  /** Names the form of what they save. They are given back only what has their own tag. */
+  tagOf?(settings: Settings): string;
 }

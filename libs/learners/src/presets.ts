@@ -1,19 +1,17 @@
 /** Picks a campaign's learners by its preset. */
 import type { Preset } from '@paceline/schemas';
 import { adaptive } from './adaptive/index.ts';
-import { adaptive1 } from './adaptive/v1/index.ts';
 import { asap } from './asap.ts';
 import type { Learners } from './learner.ts';
 import { paper } from './paper/preset.ts';
 
-function byPreset(learners: Record<Preset, Learners>): Learners {
-  return {
-    primal: (settings, saved) => learners[settings.preset].primal(settings, saved),
-    dual: (pace, saved) => learners[pace.settings.preset].dual(pace, saved),
-  };
-}
+const LEARNERS: Record<Preset, Learners> = { adaptive, paper, asap };
 
-export const presets: Learners = byPreset({ adaptive, paper, asap });
+/** Raise a preset's number when its learners can no longer carry on from what they saved before. */
+const TAGS: Record<Preset, string> = { adaptive: 'adaptive 2', paper: 'paper 1', asap: 'asap 1' };
 
-/** Under rules 1. */
-export const presets1: Learners = byPreset({ adaptive: adaptive1, paper, asap });
+export const presets: Learners = {
+  primal: (settings, saved) => LEARNERS[settings.preset].primal(settings, saved),
+  dual: (pace, saved) => LEARNERS[pace.settings.preset].dual(pace, saved),
+  tagOf: ({ preset }) => TAGS[preset],
+};

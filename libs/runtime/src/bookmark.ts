@@ -10,7 +10,7 @@ interface Place {
   /** The offset after the last record read. */
   offset: number;
   /** That record's append time and a hash of its bytes. Without one, any record at its offset is taken for it. */
-  mark?: string;
+  mark?: string | undefined;
 }
 
 function markOf({ timestamp, value }: LogRecord): string {

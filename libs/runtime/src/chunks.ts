@@ -1,7 +1,7 @@
 /** Saved state as records. It is cut into chunks, which other writers' records may come between. */
 import { type SnapshotChunk, snapshotCodec } from '@paceline/schemas';
 import type { LogRecord, NewRecord, ReadOnlyLog, Topic } from './log.ts';
-import { stretchOf } from './stretch.ts';
+import { recordsIn } from './reading.ts';
 
 const CHUNK_BYTES = 800_000;
 
@@ -39,7 +39,7 @@ export async function* wholesIn(
   range: { start: number; end: number },
 ): AsyncGenerator<Whole> {
   const partial = new Map<string, { start: number; parts: Map<number, Buffer> }>();
-  for await (const records of stretchOf(log, topic, partition, range)) {
+  for await (const records of recordsIn(log, topic, partition, range)) {
     for (const record of records) {
       const { format, id, sequence, index, count, bytes } = decode(record, `${topic} partition ${partition}`);
       if (!partial.has(id)) partial.set(id, { start: record.offset, parts: new Map() });

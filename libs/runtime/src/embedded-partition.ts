@@ -113,7 +113,8 @@ export class EmbeddedPartition {
     let slowest = this.start + this.records.length;
     for (const { offset } of this.readers) if (offset < slowest && offset >= this.start) slowest = offset;
     const unreadBytes = this.bytes - (this.records[slowest - this.start]?.bytesBefore ?? this.bytes);
-    if (this.limits.retain === 'unread') this.trim(slowest);
+    // The last record stays, so that a service which starts after the ledger still finds the mark of its stretch.
+    if (this.limits.retain === 'unread') this.trim(Math.min(slowest, this.start + this.records.length - 1));
     if (unreadBytes > this.limits.capacityBytes) return false;
     if (this.writers.length > 0) for (const finish of this.writers.splice(0)) finish();
     return true;

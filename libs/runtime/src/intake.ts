@@ -6,48 +6,34 @@ import {
   postingFrames,
   type Proposal,
   proposalFrames,
-  type Version,
 } from '@paceline/schemas';
 import { concatMap, defer, type ObservableInput, type OperatorFunction, repeat, Subject, tap } from 'rxjs';
 import type { Marker } from './checkpoints/store.ts';
 import type { LogRecord } from './log.ts';
-import { type Cursor, Receiver, START } from './receiver.ts';
+import { type Cursor, Receiver, type Receiving } from './receiver.ts';
 import type { Slicer } from './slicer.ts';
 
-export interface SavedIntake {
-  version: Version;
-  input: Readonly<Cursor>;
-  /** Release 0.1.0 saved none. */
-  checksums?: Int32Array;
-}
-
-export function intakeFrom<Saved extends SavedIntake>(saved: Saved, offset: number): Saved {
-  return { ...saved, input: { ...saved.input, offset } };
-}
-
-/** A hop's frames, and how to tell the event of a checkpoint among them. */
+/** A hop's frames, and how to tell the event of a checkpoint among them, by its time. */
 export interface Hop<Event> {
   frames: FrameCodec<Event>;
-  isCheckpoint(event: Event): boolean;
+  checkpointTime(event: Event): number | undefined;
 }
 
 export const PROPOSALS: Hop<Proposal> = {
   frames: proposalFrames,
-  isCheckpoint: ({ body }) => body.type === 'CheckpointAsked',
+  checkpointTime: ({ body, receipt }) => (body?.type === 'CheckpointAsked' ? (receipt.time ?? 0) : undefined),
 };
 
 export const ENTRIES: Hop<Posting> = {
   frames: postingFrames,
-  isCheckpoint: ({ entries }) => entries[0]?.type === 'CheckpointReached',
+  checkpointTime: ({ entries, time }) => (entries[0]?.type === 'CheckpointReached' ? (time ?? 0) : undefined),
 };
 
-export class Intake<Event extends { time: number | null }> {
+export class Intake<Event> {
   /** A checkpoint ends its slice, and this emits once the work on that slice is done. */
   readonly checkpoints$ = new Subject<Marker & { event: Event }>();
   /** Just past the last slice. */
   cursor: Readonly<Cursor>;
-  /** The partition's, as of the cursor. */
-  version: Version;
   private readonly receiver: Receiver<Event>;
   /** The batch in hand, the offset of each envelope's record, and how many are handed out. */
   private envelopes: Envelope<Event>[] = [];
@@ -60,11 +46,11 @@ export class Intake<Event extends { time: number | null }> {
     private readonly hop: Hop<Event>,
     where: string,
     private readonly slicer: Slicer,
-    { version = 1, input = START, checksums }: Partial<SavedIntake> = {},
+    input: Readonly<Cursor>,
+    receiving?: Receiving,
   ) {
     this.cursor = input;
-    this.version = version;
-    this.receiver = new Receiver(hop.frames, where, input, version, checksums);
+    this.receiver = new Receiver(hop.frames, where, input, receiving);
   }
 
   /**
@@ -83,14 +69,18 @@ export class Intake<Event extends { time: number | null }> {
     });
   }
 
-  save(): SavedIntake {
-    const { version, cursor: input } = this;
-    return { version, input, checksums: this.receiver.checksumsBefore(input.sequence) };
+  /** The offset of the record that has the envelope last handed out. */
+  get recordOffset(): number {
+    return this.offsets[this.taken - 1]!;
+  }
+
+  save(): { input: Readonly<Cursor>; checksums: Int32Array } {
+    return { input: this.cursor, checksums: this.receiver.checksumsBefore(this.cursor.sequence) };
   }
 
   private load(records: readonly LogRecord[]): void {
     for (const record of records) {
-      for (const envelope of this.receiver.accept([record])) {
+      for (const envelope of this.receiver.accept(record)) {
         this.envelopes.push(envelope);
         this.offsets.push(record.offset);
       }
@@ -99,9 +89,9 @@ export class Intake<Event extends { time: number | null }> {
 
   private tellOfCheckpoint(): void {
     if (!this.checkpoint) return;
-    const { sequence, offset, event } = this.checkpoint;
+    const { stretch, sequence, offset, event } = this.checkpoint;
     this.checkpoint = undefined;
-    this.checkpoints$.next({ sequence: sequence + 1, offset, time: event.time ?? 0, event });
+    this.checkpoints$.next({ stretch, sequence: sequence + 1, offset, time: this.hop.checkpointTime(event)!, event });
   }
 
   private *slice(): Iterable<Envelope<Event>> {
@@ -109,17 +99,15 @@ export class Intake<Event extends { time: number | null }> {
     slicer.begin();
     while (this.taken < envelopes.length && !slicer.isSpent && !this.checkpoint) {
       const envelope = envelopes[this.taken++]!;
-      if (this.hop.isCheckpoint(envelope.event)) this.checkpoint = envelope;
+      if (this.hop.checkpointTime(envelope.event) !== undefined) this.checkpoint = envelope;
       yield envelope;
       slicer.stepped();
     }
     if (this.taken < envelopes.length) {
-      const { sequence, checksum, version } = envelopes[this.taken - 1]!;
-      this.cursor = { offset: this.offsets[this.taken]!, sequence: sequence + 1, checksum };
-      this.version = version;
+      const { sequence, checksum, stretch } = envelopes[this.taken - 1]!;
+      this.cursor = { offset: this.offsets[this.taken]!, sequence: sequence + 1, checksum, stretch };
     } else {
       this.cursor = this.receiver.cursor;
-      this.version = this.receiver.version;
       [this.envelopes, this.offsets, this.taken] = [[], [], 0];
     }
   }

@@ -55,7 +55,10 @@ export interface Log {
   assignments(service: Service): Observable<readonly number[]>;
 }
 
-export type ReadOnlyLog = Pick<Log, 'partitions' | 'read' | 'range'>;
+export interface ReadOnlyLog extends Pick<Log, 'partitions' | 'read' | 'range'> {
+  /** It is a data folder or an archive as release 0.2.0 left it, and so holds commands without their entries. */
+  readonly isOlder?: boolean;
+}
 
 /** The log no longer holds records that a reader needs. Skipping them would lose money, so this is fatal. */
 export class InputLostError extends Error {

@@ -1,36 +1,57 @@
-/** The receiving end of a hop: decodes frames, drops what it has seen, and refuses a gap or a changed repeat. */
-import type { ChainLink, Envelope, Frame, FrameCodec, Version } from '@paceline/schemas';
+/** The receiving end of a hop: decodes frames, drops what it has seen or what is void, and refuses a gap or a changed repeat. */
+import type { ChainLink, Envelope, Frame, FrameCodec, Label } from '@paceline/schemas';
 import type { LogRecord } from './log.ts';
 
 /** How many recent checksums are kept to compare repeats with. An older change shows once its chain catches up. */
 const REMEMBERED = 4096;
 
-/** Where a consumer stands: the first record with anything unapplied, and the next link of the chain. */
+/** Where a consumer stands: the first record with anything unapplied, the next link of the chain, and the latest stretch. */
 export interface Cursor extends ChainLink {
   offset: number;
+  stretch: number;
 }
 
-export const START: Readonly<Cursor> = { offset: 0, sequence: 0, checksum: 0 };
+export const START: Readonly<Cursor> = { offset: 0, sequence: 0, checksum: 0, stretch: 0 };
+
+/** A later stretch has begun than the one that a service was running in. */
+export class StretchEnded extends Error {
+  constructor(where: string, { stretch, engine }: Pick<Label, 'stretch' | 'engine'>) {
+    super(
+      `${where} is now in stretch ${stretch}${engine === null ? '' : `, of the engine ${engine}`}, ` +
+        'so this instance may add nothing more. Run the same release and Node on every instance',
+    );
+  }
+}
+
+export interface Receiving {
+  /** What `checksumsBefore` gave for the cursor. */
+  recent?: Int32Array | undefined;
+  /** It serves the cursor's stretch alone, and throws `StretchEnded` at a later one. */
+  isBound?: boolean;
+}
 
 export class Receiver<Event> {
+  /** The engine of each stretch that it has seen begin. */
+  readonly engines = new Map<number, string>();
   private at: Cursor;
   private readonly checksums = new Int32Array(REMEMBERED);
   private readonly firstSeen: number;
+  private readonly isBound: boolean;
+  /** The first link whose checksum is known. */
+  private readonly chainedFrom: number;
 
-  /**
-   * `where` names the topic and partition in errors. `version` is the partition's as of the cursor, and `recent` is
-   * what `checksumsBefore` gave for it.
-   */
+  /** `where` names the topic and partition in errors. With no checksum, the chain is taken up at the next envelope. */
   constructor(
     private readonly frames: FrameCodec<Event>,
     private readonly where: string,
-    cursor: Readonly<Cursor> = START,
-    public version: Version = 1,
-    recent: Int32Array = new Int32Array(),
+    { offset, sequence, checksum, stretch }: Omit<Cursor, 'checksum'> & { checksum?: number } = START,
+    { recent = new Int32Array(), isBound = false }: Receiving = {},
   ) {
-    this.at = { ...cursor };
-    this.firstSeen = cursor.sequence - recent.length;
-    recent.forEach((checksum, index) => (this.checksums[(this.firstSeen + index) % REMEMBERED] = checksum));
+    this.at = { offset, sequence, checksum: checksum ?? 0, stretch };
+    this.isBound = isBound;
+    this.chainedFrom = checksum === undefined ? sequence + 1 : sequence;
+    this.firstSeen = sequence - recent.length;
+    recent.forEach((each, index) => (this.checksums[(this.firstSeen + index) % REMEMBERED] = each));
   }
 
   /** Just past all that `accept` has returned. */
@@ -44,58 +65,62 @@ export class Receiver<Event> {
     return new Int32Array(sequence - first).map((_, index) => this.checksums[(first + index) % REMEMBERED]!);
   }
 
-  /** The new envelopes among these records, in order. */
-  accept(records: readonly LogRecord[]): Envelope<Event>[] {
-    const fresh: Envelope<Event>[] = [];
+  /** The new envelopes of a record, in order. */
+  accept(record: LogRecord): Envelope<Event>[] {
+    const label = record.decoded ?? this.read(record, this.frames.labelOf);
+    const { follows, count } = label;
+    const stretch = Math.max(label.stretch, this.at.stretch);
     let { sequence, checksum } = this.at;
-    for (const record of records) {
-      const { version, follows, envelopes } = this.decode(record);
-      if (version < this.version) {
-        // It is a repeat from before the upgrade, or the work of an older instance that woke up and misread it.
-        this.at = { offset: record.offset + 1, sequence, checksum };
-        continue;
-      }
+    const fresh: Envelope<Event>[] = [];
+    if (stretch > this.at.stretch) this.begin(label);
+    // An instance of an earlier stretch may wake up and go on writing.
+    if (label.stretch === stretch && count > 0 && follows.sequence + count > Math.min(this.firstSeen, sequence - 1)) {
       if (follows.sequence > sequence) {
         throw new Error(
           `${this.where} has a gap at offset ${record.offset}: envelope ${sequence} should come next, not ${follows.sequence}`,
         );
       }
-      if (follows.sequence === sequence && follows.checksum !== checksum) throw this.diverged(record, sequence - 1);
+      if (follows.sequence === sequence) this.compare(record, sequence - 1, follows.checksum, sequence, checksum);
+      const { envelopes } = (record.decoded as Frame<Event> | undefined) ?? this.read(record, this.frames.decode);
       for (const envelope of envelopes) {
         if (envelope.sequence === sequence) {
           checksum = this.checksums[sequence++ % REMEMBERED] = envelope.checksum;
           fresh.push(envelope);
-        } else if (
-          envelope.checksum !== (this.checksumOf(envelope.sequence, sequence, checksum) ?? envelope.checksum)
-        ) {
-          throw this.diverged(record, envelope.sequence);
-        }
+        } else this.compare(record, envelope.sequence, envelope.checksum, sequence, checksum);
       }
-      this.at = { offset: record.offset + 1, sequence, checksum };
-      this.version = version;
     }
+    this.at = { offset: record.offset + 1, sequence, checksum, stretch };
     return fresh;
   }
 
-  private checksumOf(repeated: number, next: number, latest: number): number | undefined {
-    if (repeated === next - 1) return latest;
-    return repeated >= Math.max(this.firstSeen, next - REMEMBERED) ? this.checksums[repeated % REMEMBERED] : undefined;
+  private begin(label: Label): void {
+    if (this.isBound) throw new StretchEnded(this.where, label);
+    if (label.engine !== null) this.engines.set(label.stretch, label.engine);
   }
 
-  private decode({ value, offset, decoded }: LogRecord): Frame<Event> {
+  /** Holds the checksum `given` for an earlier envelope against what is known. `next` and `latest` are the present link. */
+  private compare({ offset }: LogRecord, sequence: number, given: number, next: number, latest: number): void {
+    const isKept = sequence >= Math.max(this.firstSeen, next - REMEMBERED);
+    const known =
+      sequence === next - 1 && next >= this.chainedFrom
+        ? latest
+        : isKept
+          ? this.checksums[sequence % REMEMBERED]
+          : given;
+    if (given === known) return;
+    throw new Error(
+      `${this.where} has diverged at offset ${offset}: envelope ${sequence} was written twice with different content. ` +
+        'Check that Kafka has lost no commands, and that nothing else writes to the topic',
+    );
+  }
+
+  private read<Value>({ value, offset }: LogRecord, decode: (bytes: Buffer) => Value): Value {
     try {
-      return (decoded as Frame<Event> | undefined) ?? this.frames.decode(value);
+      return decode(value);
     } catch (cause) {
       throw new Error(`${this.where} has an unreadable record at offset ${offset}: ${(cause as Error).message}`, {
         cause,
       });
     }
-  }
-
-  private diverged({ offset }: LogRecord, sequence: number): Error {
-    return new Error(
-      `${this.where} has diverged at offset ${offset}: envelope ${sequence} was written twice with different content. ` +
-        'Check that Kafka has lost no commands, and that every instance of the service that writes it runs the same release',
-    );
   }
 }

@@ -1,7 +1,19 @@
 /** The sending end of a hop: numbers and chains envelopes, and appends them as frames to the input's partition. */
 import type { ChainLink, FrameCodec, Outgoing } from '@paceline/schemas';
-import type { Log, Topic } from './log.ts';
-import type { Published } from './saving.ts';
+import type { NewRecord } from './log.ts';
+
+export interface Published<Event> {
+  type: 'published';
+  partition: number;
+  /** Acknowledged by the log. After a restore, they may be repeats. */
+  outgoing: readonly Outgoing<Event>[];
+}
+
+export interface Destination {
+  partition: number;
+  stretch: number;
+  append(records: NewRecord[]): Promise<unknown>;
+}
 
 export class Sender<Event> {
   /** Just past the last envelope handed to `publish`. */
@@ -9,16 +21,16 @@ export class Sender<Event> {
 
   constructor(
     private readonly frames: FrameCodec<Event>,
-    private readonly to: { log: Log; topic: Topic; partition: number },
-    link: ChainLink = { sequence: 0, checksum: 0 },
+    private readonly to: Destination,
+    link: ChainLink,
   ) {
     this.link = { ...link };
   }
 
   async publish(outgoing: readonly Outgoing<Event>[]): Promise<Published<Event>> {
-    const { log, topic, partition } = this.to;
-    const records = this.frames.write(this.link, outgoing).map(({ value, decoded }) => ({ key: null, value, decoded }));
-    if (records.length > 0) await log.append(topic, partition, records);
+    const { partition, stretch, append } = this.to;
+    const frames = this.frames.write(stretch, this.link, outgoing);
+    if (frames.length > 0) await append(frames.map(({ value, decoded }) => ({ key: null, value, decoded })));
     return { type: 'published', partition, outgoing };
   }
 }

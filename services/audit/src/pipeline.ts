@@ -46,7 +46,7 @@ function consume(
   { slicing, onCheckpoint }: AuditOptions,
 ): Observable<never> {
   const input = projection.cursorOf(partition);
-  const entries = new Intake(ENTRIES, `entries partition ${partition}`, new Slicer(slicing), { input });
+  const entries = new Intake(ENTRIES, `entries partition ${partition}`, new Slicer(slicing), input);
   const parts$ = entries.checkpoints$.pipe(
     tap(({ event, ...marker }) => {
       if (!onCheckpoint) return;

@@ -21,7 +21,6 @@ export interface Channel {
 export interface Source extends Channel {
   type: keyof typeof FIELDS;
   template: Template;
-  needsVersion2: boolean;
 }
 
 export interface Config {
@@ -74,8 +73,7 @@ function source(type: Source['type'], value: unknown): Source {
   if (!isField(command.id) || command.id.endsWith('?')) {
     throw new InputError(`${key}.id must be a field that every record has, such as $.request_id or $key`);
   }
-  const needsVersion2 = 'context' in command || 'taken' in command;
-  return { ...channel({ topic, format }, key), type, template: templateOf(command), needsVersion2 };
+  return { ...channel({ topic, format }, key), type, template: templateOf(command) };
 }
 
 export function topicsOf({ sources, decisions, deadLetters }: Config): string[] {

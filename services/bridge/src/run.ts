@@ -1,6 +1,6 @@
 /** The life of a `paceline bridge` process: connect, relay, and end on a signal or at the first fatal fault. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LogTransport, UPGRADE_ADVICE } from '@paceline/client';
+import { LogTransport } from '@paceline/client';
 import type { RunOptions } from '@paceline/host/live';
 import { jsonLogger, logFault, stopSignal } from '@paceline/host/process';
 import { serveStatus } from '@paceline/host/status';
@@ -47,9 +47,6 @@ async function serve(options: BridgeOptions, logger: Logger, stop: Promise<void>
 
   const clusterOptions = { outageMs: options.giveUpAfter * 1000, warn: (text: string) => logger.warn(text) };
   const log = await KafkaLog.connect(settings, 'client', clusterOptions);
-  if (log.version < 2 && config.sources.some(({ needsVersion2 }) => needsVersion2)) {
-    throw new InputError(`context and taken cannot be sent: ${UPGRADE_ADVICE}`);
-  }
   const topics = await UserTopics.connect(settings, topicsOf(config), clusterOptions);
   const groupId = config.group ?? `${settings.topicPrefix}.bridge`;
   const consumer = new Consumer(topics, {

@@ -10,7 +10,6 @@ import {
   KAFKA_OPTIONS,
 } from '@paceline/client';
 import { EmbeddedLog } from '@paceline/runtime';
-import { UPGRADE } from '@paceline/schemas';
 
 export { DeadlineError, OverloadedError, RejectedError } from '@paceline/client';
 export type {
@@ -49,7 +48,7 @@ async function inMemory(): Promise<Connection> {
   const log = new EmbeddedLog({ now: Date.now });
   const ring = new Ring(log, { snapshots: false, ticks: true });
   const fault = ring.fault();
-  await ring.send([UPGRADE]);
+  await ring.ready;
   return { log, fault, release: () => ring.stop() };
 }
 

@@ -1,5 +1,5 @@
 /** Time is data, so when a deadline passes in silence the ledger's shell appends a tick to say so. */
-import type { Ledger, LedgerCampaign } from '@paceline/engine';
+import { type Ledger, type LedgerCampaign, nextDeadline } from '@paceline/engine';
 import { type Log, LogUnavailableError } from '@paceline/runtime';
 import { command, commandCodec } from '@paceline/schemas';
 import { exhaustMap, ignoreElements, interval, type Observable } from 'rxjs';
@@ -34,7 +34,7 @@ export function ticks(log: Log, partition: number, ledger: Ledger, sequence: () 
     scanned = { sequence: sequence(), earliest: Infinity };
     const records: { key: string; value: Buffer }[] = [];
     for (const [key, campaign] of ledger.campaigns) {
-      const deadline = campaign.books.settings.clock === 'broker' ? campaign.nextDeadline() : Infinity;
+      const deadline = campaign.books.settings.clock === 'broker' ? nextDeadline(campaign) : Infinity;
       scanned.earliest = Math.min(scanned.earliest, deadline);
       if (deadline <= now && needsTick(campaign, now))
         records.push({ key, value: commandCodec.encode(command('tick', key)) });

@@ -8,24 +8,14 @@ import {
   type Marker,
   type Reader,
   Receiver,
+  type Saved,
   type Slicer,
   type Source,
-  START,
 } from '@paceline/runtime';
 import { type Envelope, type Outgoing, priceFrames, type PriceUpdate, type Proposal } from '@paceline/schemas';
 import { Subject } from 'rxjs';
 
-const MISSED_UPGRADE =
-  'was restored from the snapshot of an older instance, which ran past the upgrade. ' +
-  'Stop every older instance, and rebuild';
-
-/** The first unapplied place in each input. */
-export interface InboxOffsets {
-  commands: number;
-  /** Identifies the command before that offset. Release 0.1.0 saved none. */
-  mark?: string;
-  prices: Cursor;
-}
+type Places = Pick<Saved<unknown>, 'commands' | 'input' | 'record'>;
 
 export class Inbox {
   /** When the request at the head began to wait for its price, by `performance.now()`. Null if none waits. */
@@ -35,10 +25,12 @@ export class Inbox {
   private checkpoint: Marker | null = null;
   private records: LogRecord[] = [];
   private stepped = 0;
-  /** The next record as a command. It is read only in its turn, since the one before may be an upgrade. */
+  /** The next record as a command, while it waits for a price. */
   private head: Arrival | null = null;
   private readonly bookmark: Bookmark;
   private absorbedUpTo: Cursor;
+  /** Where the posting behind the last price is in `entries`. */
+  private postedAt: number;
   private readonly receiver: Receiver<PriceUpdate>;
   /** Updates for commands not proposed yet, which only a restore or another instance brings about. */
   private ahead: Envelope<PriceUpdate>[] = [];
@@ -48,17 +40,21 @@ export class Inbox {
 
   constructor(
     readonly primal: Primal,
-    private readonly partition: number,
+    partition: number,
     private readonly slicer: Slicer,
-    offsets: InboxOffsets = { commands: 0, prices: START },
+    { commands = { offset: 0 }, input, record }: Places,
   ) {
-    this.bookmark = new Bookmark('commands', partition, { offset: offsets.commands, mark: offsets.mark });
-    this.absorbedUpTo = { ...offsets.prices };
-    this.receiver = new Receiver(priceFrames, `prices partition ${partition}`, offsets.prices);
+    this.bookmark = new Bookmark('commands', partition, commands);
+    this.absorbedUpTo = { ...input };
+    this.postedAt = record.offset;
+    this.receiver = new Receiver(priceFrames, `prices partition ${partition}`, input, { isBound: true });
   }
 
-  get offsets(): InboxOffsets {
-    return { commands: this.bookmark.offset, mark: this.bookmark.mark, prices: this.absorbedUpTo };
+  /** A command that has a price is on record. */
+  get places(): Places {
+    const { offset, mark } = this.bookmark;
+    const record = { offset: this.postedAt, sequence: this.primal.absorbed, checksum: 0 };
+    return { commands: { offset, mark }, input: this.absorbedUpTo, record };
   }
 
   get priceOffset(): number {
@@ -68,7 +64,7 @@ export class Inbox {
   /** Absorbs at once every update for a command already proposed, and resolves when the rest are absorbed too. */
   async receivePrices(records: readonly LogRecord[]): Promise<void> {
     for (const record of records) {
-      [this.ahead, this.aheadIndex] = [this.receiver.accept([record]), 0];
+      [this.ahead, this.aheadIndex] = [this.receiver.accept(record), 0];
       this.absorb();
       if (this.ahead.length > 0) await new Promise<void>((resolve) => (this.onDrained = resolve));
       this.absorbedUpTo = { ...this.receiver.cursor };
@@ -110,13 +106,19 @@ export class Inbox {
     slicer.begin();
     for (; this.stepped < this.records.length && !slicer.isSpent && !this.checkpoint; this.stepped++) {
       const record = this.records[this.stepped]!;
-      const event = this.primal.step((this.head ??= decodeCommand(record, this.primal.version)));
+      const arrival = (this.head ??= decodeCommand(record));
+      const event = this.primal.step(arrival);
       if (!event) return 'waits';
       this.head = null;
-      outgoing.push({ offset: record.offset, version: this.primal.version, event });
+      outgoing.push({ offset: record.offset, asked: arrival.asked, event });
       this.bookmark.pass(record);
-      if (event.body.type === 'CheckpointAsked')
-        this.checkpoint = { sequence: this.primal.proposed, offset: record.offset, time: event.time ?? 0 };
+      if (event.body?.type === 'CheckpointAsked')
+        this.checkpoint = {
+          stretch: this.absorbedUpTo.stretch,
+          sequence: this.primal.proposed,
+          offset: record.offset,
+          time: event.receipt.time ?? 0,
+        };
       if (this.ahead.length > 0) this.absorb();
       slicer.stepped();
     }
@@ -126,9 +128,9 @@ export class Inbox {
   private absorb(): void {
     const { primal, ahead, absorbedUpTo } = this;
     for (; this.aheadIndex < ahead.length && primal.absorbed < primal.proposed; this.aheadIndex++) {
-      const { version, event, checksum } = ahead[this.aheadIndex]!;
-      if (version > primal.version) throw new Error(`partition ${this.partition} ${MISSED_UPGRADE}`);
+      const { offset, event, checksum } = ahead[this.aheadIndex]!;
       primal.absorb(event);
+      this.postedAt = offset;
       absorbedUpTo.sequence = primal.absorbed;
       absorbedUpTo.checksum = checksum;
     }

@@ -1,8 +1,8 @@
 /** A pacer with the commands that it is to be run on, and its score. */
 import { type CampaignDocument, resolveSettings, traitsOf } from '@paceline/campaign';
-import { addAmounts, foldPosting, learnersByRules, Loop, measureDrift, openFold } from '@paceline/engine';
+import { addAmounts, foldPosting, LEARNERS, Loop, measureDrift, openFold } from '@paceline/engine';
 import type { Learners } from '@paceline/learners';
-import { type Command, type Posting, type Preset, type Settings, UPGRADE } from '@paceline/schemas';
+import type { Command, Posting, Preset, Settings } from '@paceline/schemas';
 
 /**
  * Learners that draw their actions are averaged over seeds, or tuning would only pick the luckiest run.
@@ -49,7 +49,7 @@ export function entrantOf(preset: Preset, [opening, ...rest]: readonly Command[]
     ...open!,
     settings: JSON.stringify({ ...document, seed: settings.seed + i }),
   }));
-  return { settings, learners: learnersByRules, openings, batches };
+  return { settings, learners: LEARNERS, openings, batches };
 }
 
 function meanOf(scores: readonly Score[]): Score {
@@ -66,7 +66,6 @@ function meanOf(scores: readonly Score[]): Score {
 function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, scoring: Scoring): Score {
   const { watch, giveUpAtDrift = Infinity } = scoring;
   const loop = new Loop({ learners });
-  loop.send(UPGRADE);
   const campaign = openFold(settings, open.time);
   const { totals } = campaign;
   /** Of the periods that have ended. Their budgets leave out what they passed on. */

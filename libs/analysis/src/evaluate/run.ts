@@ -10,7 +10,6 @@ import {
   type RoundDecided,
   type Settings,
   type StatedOption,
-  UPGRADE,
 } from '@paceline/schemas';
 import type { History } from './history.ts';
 import type { Doubts, World } from './model.ts';
@@ -69,7 +68,6 @@ export function runIn(
   }
 
   let outside = 0;
-  loop.send(UPGRADE);
   send(command('open', settings.id, { id: 'open', settings: JSON.stringify(document) }));
   for (let round = 0; round < history.rounds; round++) {
     const [id, logged, known] = [`r${round + 1}`, history.times.values[round]!, world.before(round)];

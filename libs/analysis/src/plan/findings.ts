@@ -1,6 +1,6 @@
 /** What a campaign's settings imply, in plain words. */
 import { lengthOf, type Plan, planOf, traitsOf } from '@paceline/campaign';
-import { rulesOf } from '@paceline/engine';
+import { mostOpenHolds } from '@paceline/engine';
 import { paperConstants, type PaperConstants, type Theory, theoryOf } from '@paceline/learners';
 import { counted, figure } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
@@ -122,7 +122,7 @@ function holds(settings: Settings, i: number): Finding[] {
   const each = `A grant holds up to ${amountOf(resource, mostCost)} until its cost comes, so ${counted(filling, 'open hold')} could tie up the whole budget.`;
   if (horizon.timeZone === null) return [(filling < 1 / HOLDS_WORRY ? warning : note)('holds', each)];
   const open = Math.min(
-    rulesOf(settings.rules).mostOpenHolds(settings),
+    mostOpenHolds(settings),
     Math.ceil(horizon.rounds * Math.min(1, outcomeTimeoutMs / lengthOf(horizon))),
   );
   const share = Math.min(1, (open * mostCost) / resource.budget);
@@ -135,7 +135,7 @@ function holds(settings: Settings, i: number): Finding[] {
 
 function holdLimit(settings: Settings): Finding {
   const { horizon, outcomeTimeoutMs } = settings;
-  const most = rulesOf(settings.rules).mostOpenHolds(settings);
+  const most = mostOpenHolds(settings);
   const rate = figure((1000 * most) / outcomeTimeoutMs);
   const limit = `At most ${counted(most, 'hold')} may be open, which is ${rate} grants a second if each waits for its timeout.`;
   const expected = horizon.timeZone === null ? 0 : horizon.rounds / lengthOf(horizon);

@@ -1,6 +1,6 @@
 /** What becomes of rewards that are sampled or late, as far as the settings show. */
 import { awaitsRewards, HOUR_MS, lengthOf, traitsOf } from '@paceline/campaign';
-import { rulesOf } from '@paceline/engine';
+import { memoryMs as memoryMsOf } from '@paceline/engine';
 import { counted } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { type Finding, note, warning } from './finding.ts';
@@ -9,7 +9,7 @@ import { type Finding, note, warning } from './finding.ts';
 export function rewardFindings(settings: Settings): Finding[] {
   if (!awaitsRewards(settings) || traitsOf(settings).showsAll) return [];
   const { horizon, rememberCount, onMissingReward } = settings;
-  const memoryMs = rulesOf(settings.rules).memoryMs(settings);
+  const memoryMs = memoryMsOf(settings);
   const countLastsMs = horizon.timeZone === null ? Infinity : (rememberCount * lengthOf(horizon)) / horizon.rounds;
   const fate = onMissingReward === 'zero' ? 'learned as 0' : 'left out';
   const rule = `A reward that has not come within ${counted(Math.min(memoryMs, countLastsMs) / 60_000, 'minute')} is ${fate}.`;

@@ -3,8 +3,11 @@ import { RoundWindow, type SavedWindow } from '@paceline/buffers';
 import { plannedBetween, planOf, positionOf, revisePlan, settingsAfter } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
 import type { Entry, Lesson, OutcomeRecorded, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import type { SavedCapBook } from '../cap-book.ts';
+import { type Learned, learnerTag, TAGS } from '../learned.ts';
 import { moveMoney } from '../money.ts';
-import { DualCaps, type SavedDualCaps } from './caps.ts';
+import { DualCaps, type LearnedKeys } from './caps.ts';
+import { nearLast, type Takeover } from './carry-on.ts';
 import { OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
 
 /** An update carries about this many options at most, so that a flood of timeouts cannot outgrow a record. */
@@ -12,22 +15,23 @@ const OPTIONS_AN_UPDATE = 200;
 
 export interface SavedCampaign {
   pace: Pace;
-  learner?: unknown;
-  open?: SavedOpenRounds;
-  lessons?: SavedWindow<Lesson>;
-  caps?: SavedDualCaps;
+  /** Those of the latest round. */
+  prices: number[];
+  caps?: SavedCapBook | undefined;
+  learned?: Learned;
 }
 
-export function startingPace(settings: Settings): Pace {
+interface OfLearner {
+  learner: unknown;
+  open: SavedOpenRounds;
+  lessons: SavedWindow<Lesson>;
+  takeover: Takeover | null;
+}
+
+export function openingBooks(settings: Settings): SavedCampaign {
   const zeros = (): number[] => settings.resources.map(() => 0);
-  return {
-    settings,
-    plan: planOf(settings),
-    rounds: 0,
-    position: settings.horizon.edges[0]!,
-    spent: zeros(),
-    held: zeros(),
-  };
+  const position = settings.horizon.edges[0]!;
+  return { pace: { settings, plan: planOf(settings), rounds: 0, position, spent: zeros(), held: zeros() }, prices: [] };
 }
 
 export class DualCampaign {
@@ -38,13 +42,20 @@ export class DualCampaign {
   private readonly lessons: RoundWindow<Lesson>;
   /** Null until a cap's first window. */
   private caps: DualCaps | null;
+  private readonly tag: string;
+  private lastPrices: number[];
+  /** Null unless this learner came to the campaign after its first round. */
+  private readonly takeover: Takeover | null;
 
-  constructor(learners: Learners, saved: SavedCampaign) {
-    this.pace = saved.pace;
-    this.learner = learners.dual(this.pace, saved.learner);
-    this.lessons = new RoundWindow(saved.lessons);
-    this.open = new OpenRounds(this.pace, this.learner, (lesson) => this.lessons.push(lesson), saved.open);
-    this.caps = saved.caps ? new DualCaps(this.pace, saved.caps) : null;
+  constructor(learners: Learners, { pace, prices, caps, learned = {} }: SavedCampaign) {
+    const own = learned[(this.tag = learnerTag(learners, pace.settings))] as OfLearner | undefined;
+    this.pace = pace;
+    this.lastPrices = prices;
+    this.takeover = own ? own.takeover : pace.rounds > 0 ? { prices, rounds: pace.rounds } : null;
+    this.learner = learners.dual(pace, own?.learner);
+    this.lessons = new RoundWindow(own?.lessons);
+    this.open = new OpenRounds(pace, this.learner, (lesson) => this.lessons.push(lesson), own?.open);
+    this.caps = caps ? new DualCaps(pace, caps, learned[TAGS.keys] as LearnedKeys | undefined) : null;
   }
 
   /** Null for a tick, a repeat or a rejection. The primal does not wait for those, so what they teach is held back. */
@@ -55,13 +66,13 @@ export class DualCampaign {
     if (!moves) return null;
     const { learner } = this;
     const { id, renewal } = this.pace.settings;
-    const prices = this.paced(learner.prices());
+    const prices = this.published(learner.prices());
     const update = {
       prices,
       lessons: this.takeLessons(),
       campaign: id,
       room: [],
-      opening: renewal && { after: renewal.period, prices: this.paced(learner.openingPrices?.() ?? prices) },
+      opening: renewal && { after: renewal.period, prices: this.published(learner.openingPrices?.() ?? prices) },
       keys: this.caps?.takeChanged() ?? null,
       shadings: null,
     };
@@ -70,18 +81,17 @@ export class DualCampaign {
   }
 
   save(): SavedCampaign {
-    return {
-      pace: this.pace,
-      learner: this.learner.save(),
-      open: this.open.save(),
-      lessons: this.lessons.save(),
-      ...(this.caps && { caps: this.caps.save() }),
-    };
+    const { learner, open, lessons, takeover } = this;
+    const own: OfLearner = { learner: learner.save(), open: open.save(), lessons: lessons.save(), takeover };
+    const [caps, keys] = this.caps?.save() ?? [];
+    return { pace: this.pace, prices: this.lastPrices, caps, learned: { [this.tag]: own, [TAGS.keys]: keys } };
   }
 
   /** A ceiling has no price, whatever the learner. */
-  private paced(prices: number[]): number[] {
-    const { resources } = this.pace.settings;
+  private published(wanted: number[]): number[] {
+    const { settings, rounds } = this.pace;
+    const { resources } = settings;
+    const prices = this.takeover ? nearLast(this.takeover, wanted, rounds) : wanted;
     return resources.every(({ pace }) => pace) ? prices : prices.map((price, i) => (resources[i]!.pace ? price : 0));
   }
 
@@ -130,6 +140,7 @@ export class DualCampaign {
     const { pace } = this;
     const from = pace.position;
     pace.rounds = decision.round;
+    this.lastPrices = decision.choice.prices;
     pace.position = Math.max(from, positionOf(pace.settings, decision.round, time));
     const seen = {
       decision,

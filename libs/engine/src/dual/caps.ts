@@ -9,8 +9,7 @@ const KEYS_AN_UPDATE = 40;
 /** The share of a hold that is paid is an average over about this many. */
 const KEPT = 0.998;
 
-export interface SavedDualCaps {
-  book: SavedCapBook;
+export interface LearnedKeys {
   /** The keys that the primal has not been told of yet, by window and key. */
   unsent: Map<string, CapUse & { cap: string }>;
   /** By cap, fading sums of what holds were and what they came to. */
@@ -19,16 +18,17 @@ export interface SavedDualCaps {
 
 export class DualCaps {
   private readonly book: CapBook;
-  private readonly unsent: SavedDualCaps['unsent'];
-  private readonly holds: SavedDualCaps['holds'];
+  private readonly unsent: LearnedKeys['unsent'];
+  private readonly holds: LearnedKeys['holds'];
 
   constructor(
     private readonly pace: Pace,
-    saved?: SavedDualCaps,
+    book?: SavedCapBook,
+    learned?: LearnedKeys,
   ) {
-    this.unsent = saved?.unsent ?? new Map();
-    this.holds = saved?.holds ?? new Map();
-    this.book = new CapBook(pace.spent.length, saved?.book, {
+    this.unsent = learned?.unsent ?? new Map();
+    this.holds = learned?.holds ?? new Map();
+    this.book = new CapBook(pace.spent.length, book, {
       keeps: (window) => this.roleOf(window) !== null,
       changed: (window, key, [spent, held]) => {
         if (this.roleOf(window) !== 'priced') return;
@@ -75,8 +75,8 @@ export class DualCaps {
     return taken.length > 0 ? taken : null;
   }
 
-  save(): SavedDualCaps {
-    return { book: this.book.save(), unsent: this.unsent, holds: this.holds };
+  save(): [SavedCapBook, LearnedKeys] {
+    return [this.book.save(), { unsent: this.unsent, holds: this.holds }];
   }
 
   private roleOf(window: OpenWindow): 'priced' | 'steers' | null {

@@ -1,19 +1,10 @@
-/** The dual's step for one partition: a posting in, a price update out. Pure. */
+/** The dual's step for one partition: a posting in, a price update out. Pure. It only follows entries, so it is its own fold. */
 import type { Learners } from '@paceline/learners';
 import type { Posting, PriceUpdate } from '@paceline/schemas';
-import { DualCampaign, type SavedCampaign, startingPace } from './campaign.ts';
+import { NO_UPDATE } from '../no-update.ts';
+import { DualCampaign, openingBooks, type SavedCampaign } from './campaign.ts';
 
 export type SavedDual = SavedCampaign[];
-
-export const NO_UPDATE: PriceUpdate = {
-  prices: [],
-  lessons: [],
-  campaign: '',
-  room: [],
-  opening: null,
-  keys: null,
-  shadings: null,
-};
 
 export class Dual {
   readonly campaigns: Map<string, DualCampaign>;
@@ -29,7 +20,7 @@ export class Dual {
     const { campaign: id, entries } = posting;
     const first = entries[0];
     if (first?.type === 'CampaignOpened') {
-      this.campaigns.set(id, new DualCampaign(this.learners, { pace: startingPace(first.settings) }));
+      this.campaigns.set(id, new DualCampaign(this.learners, openingBooks(first.settings)));
     }
     const update = this.campaigns.get(id)?.step(posting);
     if (entries.at(-1)?.type === 'CampaignRetired') this.campaigns.delete(id);

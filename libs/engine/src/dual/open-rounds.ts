@@ -5,7 +5,6 @@
 import { awaitsRewards, forecastsEachRequest, traitsOf, VOID } from '@paceline/campaign';
 import type { DualLearner, Pace, SeenRound } from '@paceline/learners';
 import type { HoldsExpired, Lesson, Option, OutcomeRecorded, Reason } from '@paceline/schemas';
-import { rulesOf } from '../versions.ts';
 import { type OpenRound, type SavedWaiting, Waiting } from './waiting.ts';
 
 /** Reasons for which the draw played no part, so that a bandit has nothing to learn from the round. */
@@ -40,7 +39,7 @@ export class OpenRounds {
     const { decision, planned } = seen;
     const [holding, teaches] = [decision.granted >= 0, awaitsRewards(settings)];
     if (!holds) return;
-    if (holding || showsAll || (teaches && rulesOf(settings.rules).takesTaken)) {
+    if (holding || showsAll || teaches) {
       const owesCost = !showsAll && forecastsEachRequest(settings);
       this.waiting.add({ decision, planned, holding, cost: null, reward: null, taught: !teaches, owesCost });
     }

@@ -34,10 +34,13 @@ export function checkBooking(accounts: readonly Account[], amounts: readonly num
   return null;
 }
 
-/** Brings the ceiling up to date after any change, and gives the overrun. */
-export function reckonOverrun(account: Account): number {
+/** Call it after any change. */
+export function lowerCeiling(account: Account): void {
   const { budget, spent, held, ceiling } = account;
   if (spent < 0 || held < 0) throw new Error(`the ledger is broken: spent ${spent}, held ${held}`);
   account.ceiling = Math.max(budget, Math.min(ceiling, spent + held));
-  return Math.max(0, spent - account.ceiling);
+}
+
+export function overrunOf({ spent, ceiling }: Account): number {
+  return Math.max(0, spent - ceiling);
 }

@@ -1,7 +1,17 @@
-/** The ledger's answers to clients. The pipeline fills in each one's offset, which no step may depend on. */
+/** The ledger's answers to clients, which follow from its postings. The pipeline fills in each one's offset, which no step may depend on. */
 import { formatUnits, traitsOf, VOID } from '@paceline/campaign';
-import { type CommandRejected, type Decision, type Entry, reasonText, type Settings } from '@paceline/schemas';
+import {
+  type CommandRejected,
+  type CommandRepeated,
+  type Decision,
+  type Posting,
+  reasonText,
+  type Settings,
+} from '@paceline/schemas';
+import { later } from '../later.ts';
 import { cutName } from '../names.ts';
+import { balanceOf } from './balance.ts';
+import type { LedgerCampaign } from './campaign.ts';
 import type { Round } from './round.ts';
 
 const NONE: Record<string, string> = {};
@@ -27,8 +37,12 @@ function answer(campaign: string, id: string, command: string, reason: string): 
   };
 }
 
-/** Made from the remembered round alone, so that a repeated request gets the very same answer. */
-export function decisionOf(settings: Settings, id: string, round: Round): Decision {
+/** Made from what is remembered of a round, so that a repeated request gets the very same answer. */
+function decisionOf(
+  settings: Settings,
+  id: string,
+  round: Pick<Round, 'round' | 'action' | 'reason' | 'probability' | 'amounts'>,
+): Decision {
   const { id: campaign, resources } = settings;
   const decision = answer(campaign, id, 'request', reasonText(round.reason));
   decision.round = round.round;
@@ -44,16 +58,45 @@ export function decisionOf(settings: Settings, id: string, round: Round): Decisi
   return decision;
 }
 
-export function accepted(campaign: string, id: string, command: string): Decision {
+function accepted(campaign: string, id: string, command: string): Decision {
   return answer(campaign, id, command, 'accepted');
 }
 
-export function rejectionOf(campaign: string, { id, command, code, detail }: CommandRejected): Decision {
+function rejectionOf(campaign: string, { id, command, code, detail }: CommandRejected): Decision {
   return { ...answer(campaign, id, command, 'rejected'), code, detail };
 }
 
-/** Records what the primal rejected. A question for a balance is only answered, so that reading changes no digest. */
-export function refuse(campaign: string, rejected: Entry & CommandRejected, entries: Entry[]): Decision {
-  if (rejected.command !== 'balance') entries.push(rejected);
-  return rejectionOf(campaign, rejected);
+function answerAgain(name: string, { id, command, round }: CommandRepeated, campaign?: LedgerCampaign): Decision {
+  if (round > 0) return decisionOf(campaign!.books.settings, id, campaign!.rounds.at(round)!);
+  const refused = command === 'adjust' && campaign?.books.refusedAdjustments.get(id);
+  return refused ? rejectionOf(name, refused) : accepted(name, id, command);
+}
+
+/** `campaign` stands just after the posting. An outcome, or a tick with no id, is answered only if it is rejected. */
+export function answerTo({ campaign: name, entries, receipt }: Posting, campaign?: LedgerCampaign): Decision | null {
+  for (const entry of entries) {
+    if (entry.type === 'CommandRejected') return rejectionOf(name, entry);
+    if (entry.type !== 'RoundDecided') continue;
+    const { round, reason, probability, amounts, choice, granted } = entry;
+    const action = granted < 0 ? VOID : choice.candidates[granted]!.action;
+    return decisionOf(campaign!.books.settings, entry.id, { round, action, reason, probability, amounts });
+  }
+  const { note, time } = receipt!;
+  switch (note?.type) {
+    case 'ControlTaken':
+      return accepted(name, note.id, note.command);
+    case 'CommandRepeated':
+      return answerAgain(name, note, campaign);
+    case 'CommandRejected':
+      return rejectionOf(name, note);
+    case 'TimePassed':
+      return note.id === '' ? null : accepted(name, note.id, 'tick');
+    case 'BalanceAsked': {
+      const { books, caps, rounds } = campaign!;
+      const balance = balanceOf(books, caps, rounds.count, later(books.clock, time), note.context);
+      return { ...accepted(name, note.id, 'balance'), balance };
+    }
+    default:
+      return null;
+  }
 }

@@ -2,8 +2,9 @@
  * The latest `rememberCount` costs, by request id, each for as long as an id is known. They tell a repeat from an
  * unmatched cost once the request itself is forgotten.
  */
+import { traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
-import { rulesOf } from '../versions.ts';
+import { memoryMs } from '../memory.ts';
 
 const FIRST_SWEEP = 64;
 
@@ -16,12 +17,17 @@ export interface Bills {
   sweepAt: number;
 }
 
+/** A released hold leaves nothing booked, so a cost that comes after its id is forgotten is still owed. */
+export function takesUnmatched(settings: Settings): boolean {
+  return traitsOf(settings).holds && settings.onTimeout === 'release';
+}
+
 export function newBills(): Bills {
   return { byId: new Map(), count: 0, sweepAt: FIRST_SWEEP };
 }
 
 function isKept({ count }: Bills, [number, time]: Bill, settings: Settings, now: number | null): boolean {
-  const aged = time !== null && now !== null && now - time >= rulesOf(settings.rules).memoryMs(settings);
+  const aged = time !== null && now !== null && now - time >= memoryMs(settings);
   return !aged && count - number < settings.rememberCount;
 }
 

@@ -1,9 +1,8 @@
 /** A campaign's state in the ledger, as plain data. */
 import { type Plan, planOf } from '@paceline/campaign';
-import type { CommandRejected, Entry, Settings } from '@paceline/schemas';
-import { type Account, openAccount, reckonOverrun } from './account.ts';
+import type { CommandRejected, Settings } from '@paceline/schemas';
+import { type Account, openAccount } from './account.ts';
 import type { Bills } from './bills.ts';
-import type { FallbackCosts } from './reserve.ts';
 
 export interface Books {
   settings: Settings;
@@ -18,13 +17,11 @@ export interface Books {
   refusedAdjustments: Map<string, CommandRejected>;
   /** When an outcome for a known request last came, which may keep its id known for longer. */
   heardAt?: number;
-  /** Only where the rules book unmatched costs, and once there has been a cost to keep. */
+  /** Only once there has been a cost to keep. */
   bills?: Bills;
   /** From the second period on: what the present one got from the one before, and the rounds of all those before. */
   carried?: number[];
   roundsBefore?: number;
-  /** Once a fallback has had a cost. */
-  fallbackCosts?: FallbackCosts;
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {
@@ -42,18 +39,7 @@ export function openBooks(settings: Settings, clock: number | null): Books {
   };
 }
 
-/** Posts what follows from a change of balances: overruns, and stopping times. */
-export function review(books: Books, rounds: number, entries: Entry[]): void {
-  const { accounts, settings } = books;
-  for (let resource = 0; resource < accounts.length; resource++) {
-    const account = accounts[resource]!;
-    const overrun = reckonOverrun(account);
-    if (overrun !== account.overrun)
-      entries.push({ type: 'OverrunChanged', resource, overrun: (account.overrun = overrun) });
-    if (!account.exhausted && account.budget - account.spent < settings.resources[resource]!.maxCost) {
-      account.exhausted = true;
-      books.stopped ||= settings.preset === 'paper';
-      entries.push({ type: 'ResourceExhausted', resource, round: rounds });
-    }
-  }
+/** Whether a round is of a period that has ended. */
+export function isEarlier({ roundsBefore = 0 }: Books, round: number): boolean {
+  return round <= roundsBefore;
 }

@@ -1,173 +1,138 @@
-/** One campaign in the ledger: applies a proposal to its books, posts the entries and answers the client. */
-import { LIMITS, positionOf, revisePlan, settingsAfter, traitsOf, VOID } from '@paceline/campaign';
+/** One campaign in the ledger. Only entries change it, so it is the same whether they were just decided or are read back. */
+import { LIMITS, planOf, revisePlan, settingsAfter, traitsOf, VOID } from '@paceline/campaign';
 import { hashOptions } from '@paceline/hashing';
 import type {
+  CampaignRevised,
   CommandRejected,
-  CommandRepeated,
-  Decision,
   Entry,
-  OutcomeReported,
-  Proposal,
-  RevisionProposed,
-  RoundProposed,
-  SpendAdjusted,
+  HoldsExpired,
+  OutcomeRecorded,
+  PeriodBegan,
+  Posting,
+  Receipt,
+  RoundDecided,
 } from '@paceline/schemas';
 import { CapBook, type SavedCapBook } from '../cap-book.ts';
-import { later } from '../later.ts';
-import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
-import { checkBooking, room } from './account.ts';
-import { accepted, decisionOf, refuse, rejectionOf } from './answers.ts';
-import { balanceOf } from './balance.ts';
-import { sweepBills } from './bills.ts';
-import { type Books, review } from './books.ts';
-import { adjustedKeys, takenKeys } from './caps.ts';
-import { decide } from './decide.ts';
-import { describeAmounts, keepBill, readNews, readUnmatched, settle } from './outcomes.ts';
-import { isEarlier, renew, withCarried } from './periods.ts';
-import { noteCost } from './reserve.ts';
-import type { Round } from './round.ts';
+import { type Learned, TAGS } from '../learned.ts';
+import { memoryMs } from '../memory.ts';
+import { lowerCeiling, openAccount } from './account.ts';
+import { addBill, newBills, sweepBills, takesUnmatched } from './bills.ts';
+import type { Books } from './books.ts';
+import { type FallbackCosts, Reserve } from './reserve.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
-import { accountsAt, expiredHold, expireHolds, forget, nextDeadline, passTime } from './timers.ts';
 
 export interface SavedCampaign {
   books: Books;
   rounds?: SavedRounds;
   caps?: SavedCapBook | undefined;
+  learned?: Learned;
 }
+
+const NOTHING: number[] = [];
+const STATUSES = { pause: 'paused', resume: 'running', close: 'closed' } as const;
 
 export class LedgerCampaign {
   readonly books: Books;
   readonly rounds: Rounds;
   /** Null while the campaign has no caps. */
   caps: CapBook | null;
-  /** How many of the present posting's entries the caps have followed. */
-  private followed = 0;
+  /** All that the ledger learns. It is no part of the books. */
+  readonly reserve: Reserve;
 
-  constructor(saved: SavedCampaign) {
-    this.books = saved.books;
-    this.rounds = new Rounds(saved.books.accounts.length, saved.rounds);
-    this.caps = saved.caps ? new CapBook(saved.books.accounts.length, saved.caps) : null;
+  constructor({ books, rounds, caps, learned }: SavedCampaign) {
+    this.books = books;
+    this.rounds = new Rounds(books.accounts.length, rounds);
+    this.caps = caps ? new CapBook(books.accounts.length, caps) : null;
+    this.reserve = new Reserve(learned?.[TAGS.fallback] as FallbackCosts | undefined);
   }
 
-  /** Adds the proposal's entries to `entries`, and gives the answer if the client is owed one. */
-  step(proposal: Proposal, entries: Entry[]): Decision | null {
+  /** Folds in a posting that is already on record. */
+  follow({ time, entries }: Posting, receipt: Receipt): void {
+    this.moveClock(time);
+    for (const entry of entries) this.enter(entry, receipt);
+    this.finish(receipt);
+  }
+
+  /** The clock never runs backwards. Says whether it moved. */
+  moveClock(time: number | null): boolean {
+    const { books } = this;
+    if (time === null || (books.clock !== null && time <= books.clock)) return false;
+    if (books.clock === null) this.rounds.stamp(time);
+    books.clock = time;
+    if (books.status === 'closed') books.closedAt ??= time;
+    return true;
+  }
+
+  enter(entry: Entry, receipt: Receipt): void {
+    const { books } = this;
+    if (entry.type === 'WindowBegan') this.caps ??= new CapBook(books.accounts.length);
+    this.caps?.follow(entry, books.settings);
+    switch (entry.type) {
+      case 'RoundDecided':
+        return this.decided(entry);
+      case 'OutcomeRecorded':
+        return this.recorded(entry, receipt);
+      case 'HoldsExpired':
+        return this.expired(entry);
+      case 'CostUnmatched':
+        this.keepBill(entry.id, entry.amounts);
+        return this.move(entry.amounts, NOTHING, 1);
+      case 'SpendAdjusted':
+        books.refusedAdjustments.delete(entry.id);
+        return this.move(entry.amounts, NOTHING, 1);
+      case 'CommandRejected':
+        return receipt.note?.type === 'ControlTaken' ? this.refusedAdjustment(entry) : undefined;
+      case 'CampaignRevised':
+        return this.revised(entry);
+      case 'PeriodBegan':
+        return this.renewed(entry);
+      case 'StatusChanged':
+        books.status = STATUSES[entry.command];
+        if (entry.command === 'close') books.closedAt ??= books.clock;
+        return;
+      case 'OverrunChanged':
+        books.accounts[entry.resource]!.overrun = entry.overrun;
+        return;
+      case 'ResourceExhausted':
+        books.accounts[entry.resource]!.exhausted = true;
+        books.stopped ||= books.settings.preset === 'paper';
+    }
+  }
+
+  /** Call it after a posting's last entry. */
+  finish({ time, forgetThrough, note }: Receipt): void {
     const { books, rounds } = this;
-    this.followed = 0;
-    if (proposal.period || proposal.windows) this.turn(proposal, entries);
-    const answer = this.apply(proposal, entries);
-    if (entries.length > 0) review(books, rounds.count, entries);
-    const caps = this.capsAfter(entries);
-    caps?.keepOnly(books.settings);
-    caps?.forget((round) => round <= rounds.forgottenThrough);
+    if (note?.type === 'OutcomeTaken' && note.round > 0 && time !== null) books.heardAt = time;
+    while (rounds.forgottenThrough < forgetThrough) rounds.forget();
     if (books.settings.caps.length === 0) this.caps = null;
-    return answer;
-  }
-
-  nextDeadline(): number {
-    return nextDeadline(this.books, this.rounds);
+    this.caps?.keepOnly(books.settings);
+    this.caps?.forget((round) => round <= forgetThrough);
   }
 
   save(): SavedCampaign {
-    return { books: this.books, rounds: this.rounds.save(), ...(this.caps && { caps: this.caps.save() }) };
+    const { books, rounds, caps, reserve } = this;
+    return { books, rounds: rounds.save(), caps: caps?.save(), learned: { [TAGS.fallback]: reserve.costs } };
   }
 
-  private capsAfter(entries: readonly Entry[]): CapBook | null {
-    while (this.caps && this.followed < entries.length)
-      this.caps.follow(entries[this.followed++]!, this.books.settings);
-    return this.caps;
-  }
-
-  /** Windows and periods begin whatever becomes of the command. Holds that time out by a period's end do so first. */
-  private turn({ period, windows }: Proposal, entries: Entry[]): void {
-    const { books, rounds } = this;
-    const passTo = (time: number | null): void =>
-      passTime(books, rounds, books.settings.horizon.timeZone === null ? null : time, entries);
-    if (period) {
-      passTo(books.settings.horizon.edges.at(-1)!);
-      review(books, rounds.count, entries);
-    }
-    if (windows) this.caps ??= new CapBook(books.accounts.length);
-    for (const window of windows ?? []) entries.push({ ...window, type: 'WindowBegan' });
-    if (!period) return;
-    entries.push(renew(books, period, rounds.count));
-    passTo(books.settings.horizon.edges[0]!);
-    review(books, rounds.count, entries);
-  }
-
-  private apply(proposal: Proposal, entries: Entry[]): Decision | null {
-    const { body, campaign } = proposal;
-    const { books, rounds } = this;
-    switch (body.type) {
-      case 'RoundProposed':
-        this.advance(proposal, entries);
-        return this.grant(body, entries);
-      case 'OutcomeReported':
-        return this.record(proposal, body, entries);
-      case 'CommandRepeated':
-        return this.answerAgain(body);
-      case 'CommandRejected':
-        return refuse(campaign, body, entries);
-      case 'SpendAdjusted':
-        return this.adjust(proposal, body, entries);
-      case 'CampaignOpened':
-        entries.push(body);
-        return accepted(campaign, body.id, 'open');
-      case 'RevisionProposed':
-        this.advance(proposal, entries);
-        entries.push(this.revise(body));
-        return accepted(campaign, body.id, 'revise');
-      case 'StatusChanged':
-        this.advance(proposal, entries);
-        books.status = ({ pause: 'paused', resume: 'running', close: 'closed' } as const)[body.command];
-        if (body.command === 'close') books.closedAt ??= books.clock;
-        entries.push(body);
-        return accepted(campaign, body.id, body.command);
-      case 'TimePassed':
-        this.advance(proposal, entries);
-        if (body.retire) expireHolds(books, rounds, () => rounds.oldestHold(), entries);
-        return body.id === '' ? null : accepted(campaign, body.id, 'tick');
-      case 'BalanceAsked': {
-        const balance = balanceOf(books, this.caps, rounds.count, later(books.clock, proposal.time), body.context);
-        return { ...accepted(campaign, body.id, 'balance'), balance };
-      }
-      case 'PartitionUpgraded':
-      case 'CheckpointAsked':
-        throw new Error(`${body.type} came for a campaign`);
+  /** `held` is taken if `sign` is 1, and given back if it is −1. */
+  private move(spent: readonly number[], held: readonly number[], sign: 1 | -1): void {
+    const { accounts } = this.books;
+    for (let resource = 0; resource < accounts.length; resource++) {
+      const account = accounts[resource]!;
+      if (spent.length > 0) account.spent += spent[resource]!;
+      if (held.length > 0) account.held += sign * held[resource]!;
+      lowerCeiling(account);
     }
   }
 
-  private advance({ time, forgetThrough }: Proposal, entries: Entry[]): void {
-    const { books, rounds } = this;
-    passTime(books, rounds, time, entries);
-    forget(books, rounds, forgetThrough, entries);
-    if (entries.length > 0) review(books, rounds.count, entries);
-  }
-
-  private grant(proposed: RoundProposed, entries: Entry[]): Decision {
-    const { books, rounds } = this;
-    const namesake = rounds.find(0, proposed.id);
-    if (namesake) {
-      // The id was forgotten and has come again, so no outcome could reach the old hold any more.
-      expireHolds(books, rounds, () => rounds.find(0, proposed.id), entries);
-      review(books, rounds.count, entries);
-    }
-    books.bills?.byId.delete(proposed.id);
+  private decided({ id, round, choice, granted, reason, probability, amounts }: RoundDecided): void {
+    const { books } = this;
     const { holds, bids } = traitsOf(books.settings);
-    if (!holds && proposed.toCome)
-      for (const { action, cost } of proposed.choice.candidates) noteCost(books, action, cost);
-    const decided = decide(books, this.capsAfter(entries), proposed, rounds.openHolds);
-    const { id, amounts, reason, probability } = decided;
-    const candidate = decided.granted < 0 ? null : decided.choice.candidates[decided.granted]!;
-    for (let resource = 0; resource < amounts.length; resource++) {
-      const [account, units] = [books.accounts[resource]!, amounts[resource]!];
-      if (units !== 0 && !(units > 0 && units <= room(account)))
-        throw new Error(`the ledger is broken: it would grant ${units}`);
-      if (holds) account.held += units;
-      else account.spent += units;
-    }
-    const round: Round = {
-      round: decided.round,
+    const candidate = granted < 0 ? null : choice.candidates[granted]!;
+    books.bills?.byId.delete(id);
+    this.move(holds ? NOTHING : amounts, holds ? amounts : NOTHING, 1);
+    this.rounds.add({
+      round,
       id,
       time: books.clock,
       action: candidate?.action ?? VOID,
@@ -179,131 +144,65 @@ export class LedgerCampaign {
       reward: candidate && !holds ? candidate.reward : null,
       optionsHash: null,
       value: candidate && bids ? candidate.reward : null,
-    };
-    rounds.add(round);
-    entries.push(decided);
-    return decisionOf(books.settings, id, round);
+    });
   }
 
-  private record(proposal: Proposal, outcome: OutcomeReported, entries: Entry[]): Decision | null {
-    const { books, rounds } = this;
-    if (proposal.forgetThrough > rounds.forgottenThrough) this.advance(proposal, entries);
-    const found = rounds.find(outcome.round, outcome.id);
-    if (!found) return this.recordUnmatched(proposal, outcome, entries);
-    if (proposal.time !== null) books.heardAt = proposal.time;
-    const news = readNews(books, found, outcome);
-    if (news instanceof Refusal)
-      return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', news, outcome.cost, entries));
-    const { cost, reward, won, options } = news;
-    if (!cost && !options && reward === null && news.taken === null) return null;
-    this.advance(proposal, entries);
-    // The outcome's own time may just have timed its hold out.
-    const round = rounds.find(outcome.round, outcome.id) ?? { ...found, hold: expiredHold(books) };
-    const settlement = cost && settle(books, round, cost);
-    if (cost) keepBill(books, outcome, cost);
-    round.cost ??= cost;
-    round.reward ??= reward;
-    round.taken ??= news.taken ?? undefined;
-    const { taken = null } = round;
-    if (cost) noteCost(books, taken ?? round.action, cost);
-    const isElsewhere = settlement && taken !== null && taken !== round.action;
+  /** The round is gone if it was forgotten, and this very posting timed its hold out. */
+  private recorded(entry: OutcomeRecorded, { forgetThrough }: Receipt): void {
+    const { id, settlement, options } = entry;
+    if (settlement && !entry.earlier) this.move(settlement.booked, settlement.released, -1);
+    if (settlement && (entry.round <= forgetThrough || takesUnmatched(this.books.settings)))
+      this.keepBill(id, settlement.cost);
+    const round = this.rounds.at(entry.round);
+    if (!round) return;
+    round.cost ??= settlement && settlement.cost;
+    round.reward ??= entry.reward;
+    round.taken = entry.taken ?? undefined;
     round.optionsHash ??= options && hashOptions(options);
-    rounds.update(round, cost ? 'none' : round.hold);
-    entries.push({
-      type: 'OutcomeRecorded',
-      id: outcome.id,
-      round: round.round,
-      action: round.action,
-      settlement,
-      reward,
-      won,
-      options,
-      earlier: isEarlier(books, round.round),
-      taken,
-      caps: isElsewhere && outcome.keying ? takenKeys(books.settings, outcome.keying, taken) : null,
-    });
-    return null;
+    this.rounds.update(round, settlement ? 'none' : round.hold);
   }
 
-  private recordUnmatched(proposal: Proposal, outcome: OutcomeReported, entries: Entry[]): Decision | null {
-    const amounts = readUnmatched(this.books, outcome, proposal.time);
-    if (amounts instanceof Refusal)
-      return rejectionOf(proposal.campaign, this.reject(outcome.id, 'outcome', amounts, outcome.cost, entries));
-    if (!amounts) return null;
-    this.advance(proposal, entries);
-    this.books.accounts.forEach((account, i) => (account.spent += amounts[i]!));
-    keepBill(this.books, outcome, amounts);
-    entries.push({
-      type: 'CostUnmatched',
-      id: outcome.id,
-      amounts,
-      caps: adjustedKeys(this.books.settings, this.capsAfter(entries), null, amounts),
-    });
-    return null;
+  private expired({ fromRound, throughRound, charged, amounts }: HoldsExpired): void {
+    for (const round of this.rounds.holdsBetween(fromRound, throughRound))
+      this.rounds.update(round, charged ? 'charged' : 'released');
+    this.move(charged ? amounts : NOTHING, amounts, -1);
   }
 
-  private adjust(
-    proposal: Proposal,
-    adjustment: { type: 'SpendAdjusted' } & SpendAdjusted,
-    entries: Entry[],
-  ): Decision {
-    const { id, amounts } = adjustment;
-    const { accounts, refusedAdjustments } = this.books;
-    const found = checkBooking(accountsAt(this.books, this.rounds, proposal.time), amounts);
-    const refusal =
-      found && this.books.settings.renewal ? new Refusal(found.code, `${found.detail} in this period`) : found;
-    // The primal may have forgotten this id. It knows no refusal but those among the latest adjustments.
-    refusedAdjustments.delete(id);
-    if (refusal) {
-      refusedAdjustments.set(id, this.reject(id, 'adjust', refusal, amounts, entries));
-      if (refusedAdjustments.size > LIMITS.changes) refusedAdjustments.delete(refusedAdjustments.keys().next().value!);
-    } else {
-      this.advance(proposal, entries);
-      accounts.forEach((account, i) => (account.spent += amounts[i]!));
-      entries.push({
-        ...adjustment,
-        caps: adjustedKeys(this.books.settings, this.capsAfter(entries), adjustment.context, amounts),
-      });
-    }
-    return this.answerAgain({ id, command: 'adjust', round: 0 });
+  /** Keeps a cost whose repeat could otherwise be booked again, or be rejected as if it had never been booked. */
+  private keepBill(id: string, cost: readonly number[]): void {
+    const { books } = this;
+    if (cost.some((units) => units > 0)) addBill((books.bills ??= newBills()), id, cost, books.settings, books.clock);
+  }
+
+  /** The primal may have forgotten this id. It knows no refusal but those among the latest adjustments. */
+  private refusedAdjustment(entry: CommandRejected): void {
+    const { refusedAdjustments } = this.books;
+    refusedAdjustments.delete(entry.id);
+    refusedAdjustments.set(entry.id, entry);
+    if (refusedAdjustments.size > LIMITS.changes) refusedAdjustments.delete(refusedAdjustments.keys().next().value!);
   }
 
   /** What is spent stays, and what is left is spread over the rest of the plan. */
-  private revise(proposed: RevisionProposed): Entry {
+  private revised(entry: CampaignRevised): void {
     const { books } = this;
-    const revision = { ...proposed, settings: withCarried(proposed.settings, books.carried) };
-    const settings = settingsAfter(books.settings, revision);
-    const position = positionOf(settings, this.rounds.count, books.clock);
-    const spent = books.accounts.map((account) => account.spent);
-    books.plan = revisePlan(books.plan, settings, position, spent);
-    const { memoryMs } = rulesOf(settings.rules);
+    const settings = settingsAfter(books.settings, entry);
+    books.plan = revisePlan(books.plan, settings, entry.position, entry.spent);
     if (books.bills && memoryMs(settings) > memoryMs(books.settings))
       sweepBills(books.bills, books.settings, books.clock);
     books.settings = settings;
-    books.accounts.forEach((account, i) => (account.budget = settings.resources[i]!.budget));
-    return { ...revision, type: 'CampaignRevised', position, spent };
+    books.accounts.forEach((account, resource) => {
+      account.budget = settings.resources[resource]!.budget;
+      lowerCeiling(account);
+    });
   }
 
-  private answerAgain({ id, command, round }: CommandRepeated): Decision {
-    const { settings, refusedAdjustments } = this.books;
-    if (round > 0) return decisionOf(settings, id, this.rounds.find(round, id)!);
-    const refused = command === 'adjust' && refusedAdjustments.get(id);
-    return refused ? rejectionOf(settings.id, refused) : accepted(settings.id, id, command);
-  }
-
-  private reject(
-    id: string,
-    command: string,
-    { code, detail }: Refusal,
-    cost: number[] | null,
-    entries: Entry[],
-  ): CommandRejected {
-    const { settings } = this.books;
-    const amounts = cost && describeAmounts(settings, cost);
-    const words = amounts ? `${detail}; its cost was ${amounts}` : detail;
-    const recorded = rulesOf(settings.rules).recordsRejectedCost ? amounts : null;
-    const entry: Entry = { type: 'CommandRejected', id, command, code, detail: words, cost: recorded };
-    entries.push(entry);
-    return entry;
+  private renewed(entry: PeriodBegan): void {
+    const { books } = this;
+    books.settings = settingsAfter(books.settings, entry);
+    books.plan = planOf(books.settings);
+    books.accounts = books.settings.resources.map(({ budget }) => openAccount(budget));
+    books.stopped = false;
+    books.carried = entry.carried;
+    books.roundsBefore = this.rounds.count;
   }
 }

@@ -1,14 +1,14 @@
 /** Grants what the learner drew if it fits, else the best action that does, else the fallback, else void. */
 import { BY_ACTION, GRANTS, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
 import type { Choice, Reason, RoundDecided, RoundProposed, ToCome } from '@paceline/schemas';
-import type { CapBook } from '../cap-book.ts';
 import { drawn } from '../drawn.ts';
+import { mostOpenHolds } from '../memory.ts';
 import { statusAt } from '../status.ts';
-import { rulesOf } from '../versions.ts';
 import { room } from './account.ts';
 import type { Books } from './books.ts';
+import type { LedgerCampaign } from './campaign.ts';
 import { refuses, type Touch, touchesOf, usesOf } from './caps.ts';
-import { reserveFor } from './reserve.ts';
+import type { Reserve } from './reserve.ts';
 
 const VOID_INDEX = -1;
 const NOTHING: number[] = [];
@@ -23,6 +23,7 @@ interface Obstacle {
 /** The round being decided. */
 interface Moment {
   books: Books;
+  reserve: Reserve;
   round: number;
   openHolds: number;
   choice: Choice;
@@ -80,7 +81,7 @@ function isRefusedBy(moment: Moment, index: number, touch: Touch, amounts: reado
   if (refuses(touch, amounts)) return true;
   const [{ toCome, books }, { name, resource, by }] = [moment, touch.cap];
   if (!toCome || !Object.hasOwn(toCome.caps, name) || by.includes(BY_ACTION)) return false;
-  const reserve = reserveFor(books, resource, toCome.caps[name]!, touch.held);
+  const reserve = moment.reserve.amountFor(books.settings, resource, toCome.caps[name]!, touch.held);
   return amounts[resource]! > touch.room - reserve && !mayUseReserve(moment, index, resource);
 }
 
@@ -114,10 +115,7 @@ function obstacleTo(moment: Moment, index: number): Obstacle | null {
       found = first(found, { reason: 'cap', resource: touch.cap.resource, cap: touch.cap.name });
   }
   const { settings } = moment.books;
-  return (
-    found ??
-    (moment.openHolds >= rulesOf(settings.rules).mostOpenHolds(settings) ? { reason: 'held', resource: -1 } : null)
-  );
+  return found ?? (moment.openHolds >= mostOpenHolds(settings) ? { reason: 'held', resource: -1 } : null);
 }
 
 /** A cap that steers a resource is left out: what it refuses today is still there to buy tomorrow. */
@@ -147,17 +145,16 @@ function standInOf(moment: Moment, lastResort: number): { index: number; probabi
 
 /** Changes nothing: the caller books the amounts. */
 export function decide(
-  books: Books,
-  capBook: CapBook | null,
+  { books, caps: capBook, reserve, rounds: { openHolds } }: LedgerCampaign,
   { id, round, choice, context, toCome }: RoundProposed,
-  openHolds: number,
 ): { type: 'RoundDecided' } & RoundDecided {
   const { candidates } = choice;
   const touches = capBook && candidates.map(({ action }) => touchesOf(books.settings, capBook, context, action));
   const fallback = candidates.findIndex(({ action }) => action === books.settings.fallback);
   const keptBack =
-    toCome && books.accounts.map(({ held }, resource) => reserveFor(books, resource, toCome.rounds, held));
-  const moment = { books, round, openHolds, choice, touches, fallback, toCome, keptBack };
+    toCome &&
+    books.accounts.map(({ held }, resource) => reserve.amountFor(books.settings, resource, toCome.rounds, held));
+  const moment = { books, reserve, round, openHolds, choice, touches, fallback, toCome, keptBack };
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
   let limitingCap: string | null = null;

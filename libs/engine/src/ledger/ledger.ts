@@ -1,63 +1,78 @@
-/** The ledger's step for one partition: a proposal in, a posting and perhaps an answer out. Pure. */
+/** The ledger for one partition: a proposal in, a posting out. Pure. */
 import type { Decision, Entry, Posting, Proposal, Remembered } from '@paceline/schemas';
-import { accepted, refuse } from './answers.ts';
+import { answerTo } from './answers.ts';
 import { sweepBills } from './bills.ts';
 import { openBooks } from './books.ts';
 import { LedgerCampaign, type SavedCampaign } from './campaign.ts';
+import { entriesFor } from './entries.ts';
+import { UtcOffsets } from './utc-offsets.ts';
 
 export type SavedLedger = SavedCampaign[];
 
 /** What a checkpoint's entry may take of a record, and the most that a campaign adds to it beside its name. */
 const [CHECKPOINT_BYTES, BYTES_A_CAMPAIGN] = [800_000, 16];
 
-export interface Posted {
-  posting: Posting;
-  answer: Decision | null;
-}
-
-/** For a campaign that was never opened here, or has retired. */
-function answerStranger({ campaign, body }: Proposal, entries: Entry[]): Decision | null {
-  if (body.type === 'CommandRepeated') return accepted(campaign, body.id, body.command);
-  if (body.type === 'TimePassed') return body.id === '' ? null : accepted(campaign, body.id, 'tick');
-  if (body.type === 'PartitionUpgraded') return body.id === '' ? null : accepted(campaign, body.id, 'upgrade');
-  if (body.type !== 'CommandRejected')
-    throw new Error(`${body.type} came for a campaign that the ledger does not have`);
-  return refuse(campaign, body, entries);
-}
-
 export class Ledger {
   readonly campaigns: Map<string, LedgerCampaign>;
+  private readonly offsets = new UtcOffsets();
 
   constructor(saved: SavedLedger = []) {
     this.campaigns = new Map(saved.map((each) => [each.books.settings.id, new LedgerCampaign(each)]));
   }
 
-  step(proposal: Proposal): Posted {
-    const { campaign: id, body, time, rules } = proposal;
-    if (body.type === 'CheckpointAsked') {
-      // A checkpoint is what outlives the log, so it keeps no id that is forgotten.
-      for (const { books } of this.campaigns.values())
-        if (books.bills) sweepBills(books.bills, books.settings, books.clock);
-      const entries: Entry[] = [{ type: 'CheckpointReached', remembered: this.remembered() }];
-      return { posting: { campaign: id, time, entries, rules }, answer: null };
-    }
-    if (body.type === 'CampaignOpened') {
-      if (this.campaigns.has(id)) throw new Error('a campaign was proposed for opening twice');
-      this.campaigns.set(id, new LedgerCampaign({ books: openBooks(body.settings, time) }));
-    }
-    const campaign = this.campaigns.get(id);
-    const entries: Entry[] = [];
-    const answer = campaign ? campaign.step(proposal, entries) : answerStranger(proposal, entries);
-    if (body.type === 'TimePassed' && body.retire) {
-      entries.push({ type: 'CampaignRetired' });
-      this.campaigns.delete(id);
-    }
-    if (answer) answer.rules = rules;
-    return { posting: { campaign: id, time: campaign ? campaign.books.clock : time, entries, rules }, answer };
+  step(proposal: Proposal): Posting {
+    const { campaign: id, body, receipt } = proposal;
+    const campaign = this.campaignFor(id, body, receipt.time);
+    const entries = campaign ? entriesFor(campaign, proposal) : this.entriesOfNoCampaign(body);
+    const time = campaign ? campaign.books.clock : receipt.time;
+    const utcOffsetMs = campaign ? this.offsets.at(campaign.books.settings.horizon.timeZone, time) : null;
+    this.close(id, entries);
+    return { campaign: id, time, entries, utcOffsetMs, receipt };
+  }
+
+  /** Folds in a posting that is already on record, whichever engine made it. */
+  follow(posting: Posting): void {
+    const { campaign: id, entries, time, receipt } = posting;
+    this.campaignFor(id, entries[0], time)?.follow(posting, receipt!);
+    this.close(id, entries);
+  }
+
+  /** What the client is owed, if anything. Ask it of the latest posting. */
+  answerTo(posting: Posting): Decision | null {
+    return answerTo(posting, this.campaigns.get(posting.campaign));
   }
 
   save(): SavedLedger {
     return Array.from(this.campaigns.values(), (campaign) => campaign.save());
+  }
+
+  private campaignFor(
+    id: string,
+    first: Proposal['body'] | Entry | undefined,
+    time: number | null,
+  ): LedgerCampaign | undefined {
+    if (first?.type === 'CampaignOpened') {
+      if (this.campaigns.has(id)) throw new Error('a campaign was opened twice');
+      this.campaigns.set(id, new LedgerCampaign({ books: openBooks(first.settings, time) }));
+    }
+    return this.campaigns.get(id);
+  }
+
+  private close(id: string, entries: readonly Entry[]): void {
+    const last = entries.at(-1)?.type;
+    if (last === 'CampaignRetired') this.campaigns.delete(id);
+    if (last !== 'CheckpointReached') return;
+    // A checkpoint is what outlives the log, so it keeps no id that is forgotten.
+    for (const { books } of this.campaigns.values())
+      if (books.bills) sweepBills(books.bills, books.settings, books.clock);
+  }
+
+  /** For a checkpoint, or a campaign that was never opened here or has retired. */
+  private entriesOfNoCampaign(body: Proposal['body']): Entry[] {
+    if (!body) return [];
+    if (body.type === 'CommandRejected') return [body];
+    if (body.type === 'CheckpointAsked') return [{ type: 'CheckpointReached', remembered: this.remembered() }];
+    throw new Error(`${body.type} came for a campaign that the ledger does not have`);
   }
 
   private remembered(): Remembered[] | null {

@@ -8,7 +8,7 @@ export class Lingering {
 
   constructor(resources: number, saved?: SavedSparseTable) {
     this.table = new SparseTable(rowWidth(resources), TEXTS, saved);
-    for (const { id, round } of this) this.byId.set(id, round);
+    for (const { id, round } of this.between(0, Infinity)) this.byId.set(id, round);
   }
 
   get oldest(): Round | undefined {
@@ -16,14 +16,22 @@ export class Lingering {
     return round === undefined ? undefined : readRound(this.table, round);
   }
 
-  /** Oldest first. */
-  *[Symbol.iterator](): Generator<Round> {
-    for (const round of this.table.between(0, Infinity)) yield readRound(this.table, round);
+  /** Oldest first. They may be updated meanwhile. */
+  *between(from: number, through: number): Generator<Round> {
+    for (const round of this.table.between(from, through)) yield readRound(this.table, round);
   }
 
-  find(id: string): Round | undefined {
-    const round = this.table.size > 0 ? this.byId.get(id) : undefined;
-    return round === undefined ? undefined : readRound(this.table, round);
+  has(round: number): boolean {
+    return this.table.rowOf(round) >= 0;
+  }
+
+  at(round: number): Round | undefined {
+    return this.has(round) ? readRound(this.table, round) : undefined;
+  }
+
+  /** 0 if no hold has this id. */
+  roundOf(id: string): number {
+    return this.table.size > 0 ? (this.byId.get(id) ?? 0) : 0;
   }
 
   add(round: Round): void {

@@ -5,11 +5,9 @@ import { quote } from '@paceline/messages';
 import type { Option, OutcomeReported, Settings, Settlement } from '@paceline/schemas';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
 import { checkBooking } from './account.ts';
-import { addBill, billedCost, newBills } from './bills.ts';
-import type { Books } from './books.ts';
-import { isEarlier } from './periods.ts';
+import { billedCost, takesUnmatched } from './bills.ts';
+import { type Books, isEarlier } from './books.ts';
 import type { Round } from './round.ts';
 
 /** Each part is null unless it is new. */
@@ -77,11 +75,6 @@ function checkSameCost(settings: Settings, booked: readonly number[], cost: read
   return new Refusal('conflict', `the cost is already ${describeAmounts(settings, booked)}; correct it with adjust`);
 }
 
-/** A released hold leaves nothing booked, so a cost that comes after its id is forgotten is still owed. */
-function takesUnmatched(settings: Settings): boolean {
-  return rulesOf(settings.rules).booksUnmatched && traitsOf(settings).holds && settings.onTimeout === 'release';
-}
-
 /** For an outcome whose request is not known: the cost to book as unmatched, or null for a repeat. Changes nothing. */
 export function readUnmatched(
   books: Books,
@@ -93,13 +86,6 @@ export function readUnmatched(
   if (billed) return checkSameCost(settings, billed, cost);
   if (cost?.some((units) => units > 0) && takesUnmatched(settings)) return checkBooking(books.accounts, cost) ?? cost;
   return new Refusal('unknown-request', 'no request with this id is known, or it was forgotten');
-}
-
-/** Keeps a cost whose repeat could otherwise be booked again, or be rejected as if it had never been booked. */
-export function keepBill(books: Books, { id, round }: OutcomeReported, cost: readonly number[]): void {
-  const { settings } = books;
-  const needed = round === 0 ? rulesOf(settings.rules).booksUnmatched : takesUnmatched(settings);
-  if (needed && cost.some((units) => units > 0)) addBill((books.bills ??= newBills()), id, cost, settings, books.clock);
 }
 
 /** What was done is said once, and no later than its cost. */
@@ -146,15 +132,9 @@ function toBook({ hold, amounts }: Round, cost: number[]): number[] {
   return hold === 'charged' ? cost.map((units, i) => units - amounts[i]!) : cost;
 }
 
-/** Books a cost in full, whatever was held, since the money is gone. */
-export function settle(books: Books, round: Round, cost: number[]): Settlement {
-  const accounts = isEarlier(books, round.round) ? [] : books.accounts;
+/** A cost is booked in full, whatever was held, since the money is gone. */
+export function settlementOf(round: Round, cost: number[]): Settlement {
   const { hold, amounts } = round;
-  const booked = toBook(round, cost);
-  const released = hold === 'open' ? amounts : [];
-  for (let i = 0; i < accounts.length; i++) {
-    accounts[i]!.spent += booked[i]!;
-    accounts[i]!.held -= released[i] ?? 0;
-  }
-  return { cost, booked, released, late: hold === 'charged' || hold === 'released' };
+  const late = hold === 'charged' || hold === 'released';
+  return { cost, booked: toBook(round, cost), released: hold === 'open' ? amounts : [], late };
 }

@@ -22,36 +22,31 @@ export interface FallbackCosts {
   meanSquare: number[];
 }
 
-interface Keeper {
-  settings: Settings;
-  fallbackCosts?: FallbackCosts;
-}
+export class Reserve {
+  /** `costs` is undefined until a fallback has had one. */
+  constructor(public costs: FallbackCosts | undefined) {}
 
-export function noteCost(books: Keeper, action: string, cost: readonly number[]): void {
-  if (action !== books.settings.fallback) return;
-  if (books.fallbackCosts?.action !== action)
-    books.fallbackCosts = { action, count: 0, mean: cost.map(() => 0), meanSquare: cost.map(() => 0) };
-  const { mean, meanSquare } = books.fallbackCosts;
-  const count = (books.fallbackCosts.count = Math.min(MEMORY, books.fallbackCosts.count + 1));
-  cost.forEach((units, i) => {
-    mean[i]! += (units - mean[i]!) / count;
-    meanSquare[i]! += (units * units - meanSquare[i]!) / count;
-  });
-}
+  note({ fallback }: Settings, action: string, cost: readonly number[]): void {
+    if (action !== fallback) return;
+    if (this.costs?.action !== action)
+      this.costs = { action, count: 0, mean: cost.map(() => 0), meanSquare: cost.map(() => 0) };
+    const { mean, meanSquare } = this.costs;
+    const count = (this.costs.count = Math.min(MEMORY, this.costs.count + 1));
+    cost.forEach((units, i) => {
+      mean[i]! += (units - mean[i]!) / count;
+      meanSquare[i]! += (units * units - meanSquare[i]!) / count;
+    });
+  }
 
-/** For so many more `requests`, while so much is `held`. Until a cost is known, each is taken to cost its most. */
-export function reserveFor(
-  { settings, fallbackCosts }: Keeper,
-  resource: number,
-  requests: number,
-  held: number,
-): number {
-  const listed = settings.actions.find(({ name }) => name === settings.fallback);
-  const most = listed?.maxCost[resource] ?? settings.resources[resource]!.maxCost;
-  const atMost = Math.ceil(requests) * most;
-  if (fallbackCosts?.action !== settings.fallback) return atMost;
-  const { count, mean, meanSquare } = fallbackCosts;
-  const chance = DEVIATIONS * Math.sqrt(meanSquare[resource]! * requests * (1 + requests / count));
-  const lastHold = traitsOf(settings).holds ? most : 0;
-  return Math.min(atMost, COST_MARGIN * requests * mean[resource]! + chance + lastHold + BURST * held);
+  /** For so many more `requests`, while so much is `held`. Until a cost is known, each is taken to cost its most. */
+  amountFor(settings: Settings, resource: number, requests: number, held: number): number {
+    const listed = settings.actions.find(({ name }) => name === settings.fallback);
+    const most = listed?.maxCost[resource] ?? settings.resources[resource]!.maxCost;
+    const atMost = Math.ceil(requests) * most;
+    if (this.costs?.action !== settings.fallback) return atMost;
+    const { count, mean, meanSquare } = this.costs;
+    const chance = DEVIATIONS * Math.sqrt(meanSquare[resource]! * requests * (1 + requests / count));
+    const lastHold = traitsOf(settings).holds ? most : 0;
+    return Math.min(atMost, COST_MARGIN * requests * mean[resource]! + chance + lastHold + BURST * held);
+  }
 }

@@ -43,11 +43,21 @@ export class Rounds {
     return this.table.size > 0 ? readRound(this.table, this.count) : undefined;
   }
 
+  /** Undefined once it is forgotten and its hold has ended. */
+  at(round: number): Round | undefined {
+    const found = round > this.table.dropped ? readRound(this.table, round) : this.lingering.at(round);
+    if (found && this.taken.size > 0) found.taken = this.taken.get(round);
+    return found;
+  }
+
   /** By the round that the primal knows the id as, or else among the holds that outlived it. */
   find(round: number, id: string): Round | undefined {
-    const found = round > 0 ? readRound(this.table, round) : this.lingering.find(id);
-    if (found && this.taken.size > 0) found.taken = this.taken.get(found.round);
-    return found;
+    const number = round || this.lingering.roundOf(id);
+    return number > 0 ? this.at(number) : undefined;
+  }
+
+  isOpen(round: number): boolean {
+    return round > this.table.dropped ? hasOpenHold(this.table, round) : this.lingering.has(round);
   }
 
   add(round: Round): void {
@@ -76,32 +86,33 @@ export class Rounds {
     return readRound(this.table, this.holdCursor);
   }
 
-  /** The open holds that were granted by a time, oldest first. */
+  /** The open holds in a range of rounds, oldest first. They may be updated meanwhile. */
+  *holdsBetween(from: number, through: number): Generator<Round> {
+    yield* this.lingering.between(from, through);
+    const last = Math.min(through, this.count);
+    for (let round = Math.max(from, this.holdCursor, this.table.dropped + 1); round <= last; round++)
+      if (hasOpenHold(this.table, round)) yield readRound(this.table, round);
+  }
+
+  /** The open holds that were granted by a time. */
   *holdsUpTo(time: number): Generator<Round> {
-    for (const round of this.lingering) {
-      if (round.time === null || round.time > time) return;
-      yield round;
-    }
-    for (let number = Math.max(this.holdCursor, this.table.dropped + 1); number <= this.count; number++) {
-      const round = readRound(this.table, number);
-      if (round.time === null || round.time > time) return;
-      if (round.hold === 'open') yield round;
+    for (const hold of this.holdsBetween(0, Infinity)) {
+      if (hold.time === null || hold.time > time) return;
+      yield hold;
     }
   }
 
-  /** Forgets the oldest round, and says whether `awaits` held of it. */
-  forget(awaits: ((round: Round) => boolean) | undefined): boolean {
+  /** Forgets the oldest round. An open hold lingers. */
+  forget(): void {
     const oldest = this.table.dropped + 1;
-    const round = awaits || hasOpenHold(this.table, oldest) ? readRound(this.table, oldest) : undefined;
-    if (round?.hold === 'open') this.lingering.add(round);
+    if (hasOpenHold(this.table, oldest)) this.lingering.add(readRound(this.table, oldest));
     else this.taken.delete(oldest);
     this.table.drop();
-    return awaits?.(round!) ?? false;
   }
 
   /** Gives the campaign's first time to the rounds from before it. */
   stamp(time: number): void {
-    for (const round of this.lingering) this.lingering.update({ ...round, time });
+    for (const round of this.lingering.between(0, Infinity)) this.lingering.update({ ...round, time });
     for (let round = this.table.dropped + 1; round <= this.count; round++) {
       writeRound(this.table, { ...readRound(this.table, round), time });
     }

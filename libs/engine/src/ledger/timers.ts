@@ -1,55 +1,39 @@
 /** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
-import { nextPeriodAt, traitsOf, VOID } from '@paceline/campaign';
-import type { Entry, Settings } from '@paceline/schemas';
+import { awaitsRewards, nextPeriodAt, traitsOf } from '@paceline/campaign';
+import type { Settings } from '@paceline/schemas';
+import { memoryMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
-import { rulesOf } from '../versions.ts';
 import type { Account } from './account.ts';
-import type { Books } from './books.ts';
-import { isEarlier } from './periods.ts';
-import { noteCost } from './reserve.ts';
+import { isEarlier } from './books.ts';
+import type { LedgerCampaign } from './campaign.ts';
+import type { Draft } from './draft.ts';
 import type { Round } from './round.ts';
-import type { Rounds } from './rounds.ts';
 
-export function expiredHold({ settings }: Books): Round['hold'] {
-  return settings.onTimeout === 'charge' ? 'charged' : 'released';
-}
-
-/** Times out the holds that `next` gives, which must be in order, as one entry. Its amounts are the present period's. */
-export function expireHolds(books: Books, rounds: Rounds, next: () => Round | undefined, entries: Entry[]): void {
-  let round = next();
-  if (!round) return;
+/** Times out some holds, which must be in order, as one entry. Its amounts are the present period's. */
+export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
+  const { books, reserve } = draft.campaign;
   const charged = books.settings.onTimeout === 'charge';
   const amounts = books.accounts.map(() => 0);
-  const entry: Entry = { type: 'HoldsExpired', fromRound: round.round, throughRound: round.round, charged, amounts };
-  for (; round; round = next()) {
-    if (!isEarlier(books, round.round)) addAmounts(amounts, round.amounts);
-    if (charged) noteCost(books, round.action, round.amounts);
-    rounds.update(round, expiredHold(books));
-    entry.throughRound = round.round;
+  let [fromRound, throughRound] = [0, 0];
+  for (const hold of holds) {
+    if (!isEarlier(books, hold.round)) addAmounts(amounts, hold.amounts);
+    if (charged) reserve.note(books.settings, hold.action, hold.amounts);
+    fromRound ||= hold.round;
+    throughRound = hold.round;
   }
-  books.accounts.forEach((account, resource) => {
-    account.held -= amounts[resource]!;
-    if (charged) account.spent += amounts[resource]!;
-  });
-  entries.push(entry);
+  if (fromRound > 0) draft.post({ type: 'HoldsExpired', fromRound, throughRound, charged, amounts });
 }
 
-/** Moves the clock, which never runs backwards, and times out the holds that are due. */
-export function passTime(books: Books, rounds: Rounds, time: number | null, entries: Entry[]): void {
-  if (time === null || (books.clock !== null && time <= books.clock)) return;
-  if (books.clock === null) rounds.stamp(time);
-  books.clock = time;
-  if (books.status === 'closed') books.closedAt ??= time;
-  if (rounds.openHolds === 0) return;
-  const due = (): Round | undefined => {
-    const hold = rounds.oldestHold();
-    return hold && time - hold.time! >= books.settings.outcomeTimeoutMs ? hold : undefined;
-  };
-  expireHolds(books, rounds, due, entries);
+/** Moves the clock, and times out the holds that are due. */
+export function passTime(draft: Draft, time: number | null): void {
+  const { books, rounds } = draft.campaign;
+  if (!draft.campaign.moveClock(time)) return;
+  const grantedBy = time! - books.settings.outcomeTimeoutMs;
+  if ((rounds.oldestHold()?.time ?? Infinity) <= grantedBy) expireHolds(draft, rounds.holdsUpTo(grantedBy));
 }
 
 /** The accounts as they would stand at a time, with its timeouts charged. Changes nothing. */
-export function accountsAt(books: Books, rounds: Rounds, time: number | null): Account[] {
+export function accountsAt({ books, rounds }: LedgerCampaign, time: number | null): Account[] {
   const { accounts, settings } = books;
   if (time === null || settings.onTimeout !== 'charge' || rounds.openHolds === 0) return accounts;
   const then = accounts.map((account) => ({ ...account }));
@@ -63,30 +47,36 @@ export function accountsAt(books: Books, rounds: Rounds, time: number | null): A
   return then;
 }
 
-/** Whether a learner is still waiting to hear of a round. Undefined where no learner ever does. */
-function awaitsOutcome(settings: Settings): ((round: Round) => boolean) | undefined {
-  const { showsAll, showsGranted, estimates } = traitsOf(settings);
-  if (showsAll) return ({ optionsHash }) => optionsHash === null;
-  if (!showsGranted && !estimates) return undefined;
-  if (rulesOf(settings.rules).takesTaken) return ({ cost, reward }) => cost === null || reward === null;
-  return ({ action, reward }) => action !== VOID && reward === null;
+/** Whether a learner is still waiting to hear of a round. */
+function awaitsOutcome(settings: Settings, { cost, reward, optionsHash }: Round): boolean {
+  return traitsOf(settings).showsAll ? optionsHash === null : cost === null || reward === null;
 }
 
-export function forget({ settings }: Books, rounds: Rounds, throughRound: number, entries: Entry[]): void {
-  if (rounds.forgottenThrough >= throughRound) return;
-  const awaits = awaitsOutcome(settings);
-  let awaited = false;
-  while (rounds.forgottenThrough < throughRound) awaited = rounds.forget(awaits) || awaited;
-  if (awaited) entries.push({ type: 'RequestsForgotten', throughRound });
+function forget(draft: Draft): void {
+  const { books, rounds } = draft.campaign;
+  const { forgetThrough: throughRound } = draft.receipt;
+  let isAwaited = false;
+  while (rounds.forgottenThrough < throughRound) {
+    isAwaited ||=
+      awaitsRewards(books.settings) && awaitsOutcome(books.settings, rounds.at(rounds.forgottenThrough + 1)!);
+    rounds.forget();
+  }
+  if (isAwaited) draft.post({ type: 'RequestsForgotten', throughRound });
+}
+
+/** Brings the campaign up to its command's time. */
+export function advance(draft: Draft): void {
+  passTime(draft, draft.receipt.time);
+  forget(draft);
+  if (draft.entries.length > 0) draft.review();
 }
 
 /** When time alone next has something to do: a timeout, a new period, forgetting the last id, or retiring the campaign. */
-export function nextDeadline({ settings, status, closedAt, heardAt = 0 }: Books, rounds: Rounds): number {
-  const { outcomeTimeoutMs, rememberForMs } = settings;
-  const { memoryMs, remembersFromNews } = rulesOf(settings.rules);
+export function nextDeadline({ books, rounds }: LedgerCampaign): number {
+  const { settings, status, closedAt, heardAt = 0 } = books;
   const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
-  const timeout = Math.min(renewal, (rounds.oldestHold()?.time ?? Infinity) + outcomeTimeoutMs);
+  const timeout = Math.min(renewal, (rounds.oldestHold()?.time ?? Infinity) + settings.outcomeTimeoutMs);
   const { newest } = rounds;
-  if (!newest) return Math.min(timeout, (closedAt ?? Infinity) + Math.max(outcomeTimeoutMs, rememberForMs));
-  return Math.min(timeout, Math.max(newest.time ?? Infinity, remembersFromNews ? heardAt : 0) + memoryMs(settings));
+  const lastNews = newest ? Math.max(newest.time ?? Infinity, heardAt) : (closedAt ?? Infinity);
+  return Math.min(timeout, lastNews + memoryMs(settings));
 }

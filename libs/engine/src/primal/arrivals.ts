@@ -1,6 +1,6 @@
 /** Counts requests, to tell the ledger how many more a fallback may have to serve. */
 import { countsAction, GRANTS, isTimed, keyOf, LIMITS, steers } from '@paceline/campaign';
-import type { Cap, Context, Settings, ToCome } from '@paceline/schemas';
+import type { Context, Settings, ToCome, WindowBegan } from '@paceline/schemas';
 import type { Now, Window, Windows } from './windows.ts';
 
 /** What was expected of a span counts as this share of it, so that its first burst is not taken to last. */
@@ -8,17 +8,22 @@ const PRIOR_SHARE = 0.05;
 /** Traffic that is forecast may come this many times as fast. */
 const TRAFFIC_MARGIN = 1.25;
 
-/** The requests of a period on a clock, from the first that was counted. Plain data. */
+/** Plain data. Each count is from the first request that was counted, at `since`. */
 export interface Arrivals {
-  start: number;
-  since: number;
-  count: number;
+  /** Of the period that begins at `start`, on a clock. */
+  period: { start: number; since: number; count: number } | null;
+  /** By cap, each key's in the present window. */
+  byCap: Map<string, { counts: Map<string, number>; since: number }>;
 }
 
-interface Facts {
-  settings: Settings;
-  windows?: Windows;
-  arrivals?: Arrivals;
+export function newArrivals(): Arrivals {
+  return { period: null, byCap: new Map() };
+}
+
+/** Drops the counts of the windows that are over. */
+export function resetArrivals({ byCap }: Arrivals, open: Windows, begun: readonly WindowBegan[]): void {
+  for (const name of byCap.keys())
+    if (!open.byCap.has(name) || begun.some(({ cap }) => cap === name)) byCap.delete(name);
 }
 
 /** `watched` and `left` are shares of the span, and `expected` is for all of it. */
@@ -26,41 +31,43 @@ function forecast(count: number, expected: number, watched: number, left: number
   return (TRAFFIC_MARGIN * Math.max(0, left) * (count + PRIOR_SHARE * expected)) / (Math.max(0, watched) + PRIOR_SHARE);
 }
 
-function inPeriod(facts: Facts, position: number): number {
-  const { edges, timeZone, rounds } = facts.settings.horizon;
+function inPeriod(arrivals: Arrivals, { horizon }: Settings, position: number): number {
+  const { edges, timeZone, rounds } = horizon;
   const [start, end] = [edges[0]!, edges.at(-1)!];
   if (timeZone === null) return Math.max(0, end - position - 1);
   if (position < start) return rounds;
-  if (facts.arrivals?.start !== start) facts.arrivals = { start, since: position, count: 0 };
-  const { arrivals } = facts;
-  return forecast(
-    ++arrivals.count,
-    rounds,
-    (position - arrivals.since) / (end - start),
-    (end - position) / (end - start),
-  );
+  if (arrivals.period?.start !== start) arrivals.period = { start, since: position, count: 0 };
+  const { period } = arrivals;
+  return forecast(++period.count, rounds, (position - period.since) / (end - start), (end - position) / (end - start));
 }
 
-function forKey({ horizon: { edges } }: Settings, cap: Cap, window: Window, key: string, now: Now): number {
-  const [start, end, at] = isTimed(cap)
+function forKey({ byCap }: Arrivals, { horizon: { edges } }: Settings, window: Window, key: string, now: Now): number {
+  const [start, end, at] = isTimed(window.counts)
     ? [window.start!, window.end!, now.time!]
     : [edges[0]!, edges.at(-1)!, now.position];
-  const { counts, since } = (window.arrivals ??= { counts: new Map<string, number>(), since: at });
+  if (!byCap.has(window.cap)) byCap.set(window.cap, { counts: new Map(), since: at });
+  const { counts, since } = byCap.get(window.cap)!;
   const count = (counts.get(key) ?? 0) + 1;
   if (count > 1 || counts.size < LIMITS.liveKeys) counts.set(key, count);
   return forecast(count, 0, (at - since) / (end - start), (end - at) / (end - start));
 }
 
-/** Counts one request. A cap that is first come, first served keeps nothing back, and nor does the `asap` preset. */
-export function countArrival(facts: Facts, context: Context | null, now: Now): ToCome | null {
-  const { settings, windows } = facts;
-  const { fallback } = settings;
-  if (fallback === null || settings.preset === 'asap') return null;
+/** Counts one request of a campaign that has a fallback. A cap that is first come, first served keeps nothing back. */
+export function countArrival(
+  arrivals: Arrivals,
+  { settings, windows }: { settings: Settings; windows?: Windows | undefined },
+  context: Context | null,
+  now: Now,
+): ToCome {
+  const fallback = settings.fallback!;
   const caps = settings.caps
     .filter((cap) => cap.resource !== GRANTS && (cap.pace || steers(cap, settings)) && countsAction(cap, fallback))
     .map(
       (cap) =>
-        [cap.name, forKey(settings, cap, windows!.byCap.get(cap.name)!, keyOf(cap, context, fallback)!, now)] as const,
+        [
+          cap.name,
+          forKey(arrivals, settings, windows!.byCap.get(cap.name)!, keyOf(cap, context, fallback)!, now),
+        ] as const,
     );
-  return { rounds: inPeriod(facts, now.position), caps: Object.fromEntries(caps) };
+  return { rounds: inPeriod(arrivals, settings, now.position), caps: Object.fromEntries(caps) };
 }

@@ -9,14 +9,14 @@ import {
   resolveRevised,
   resolveSettings,
   reviseDocument,
+  type Revision,
   SettingsError,
   traitsOf,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
-import { type Command, type Settings, type Version, VERSIONS } from '@paceline/schemas';
+import type { Command, Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
 import { hashContext } from './context.ts';
 
 const MAX_DEPTH = 8;
@@ -43,14 +43,17 @@ function refusing<Value>(read: () => Value): Value | Refusal {
   try {
     return read();
   } catch (error) {
-    // The engine's own wording is left out: it differs between Node versions, and a rejection is part of the digest.
+    // The parser's own wording is left out: it differs between versions of Node, which must write the same bytes.
     if (error instanceof SyntaxError) return new Refusal('bad-settings', 'the settings are not valid JSON');
     if (error instanceof SettingsError) return new Refusal('bad-settings', error.message);
     throw error;
   }
 }
 
-/** Tells a repeat of a control command from another command with the same id. Its time is no part of it. */
+/**
+ * Tells a repeat of a control command from another command with the same id. Its time is no part of it.
+ * Entries hold it, so it is part of the stored format.
+ */
 export function fingerprintOf(
   { type, settings, actor, note, context }: Command,
   amounts: number[] | null,
@@ -68,8 +71,8 @@ export function fingerprintOf(
   });
 }
 
-/** What rules 2 add to a campaign's largest event: a round's keys and tolls, or a period's start with a revision. */
-function bytesSince1({ caps, retired, labels, renewal, actions, resources, horizon, learnFrom }: Settings): number {
+/** What a round's keys and tolls, or a period's start with a revision, add to a campaign's largest event. */
+function bytesOfLimits({ caps, retired, labels, renewal, actions, resources, horizon, learnFrom }: Settings): number {
   const listed = [caps, retired, learnFrom, Object.entries(labels)].filter((list) => list.length > 0);
   const numbers = (caps.length > 0 ? actions.length : 0) + (renewal ? horizon.edges.length + actions.length : 0);
   const text = listed.reduce((sum, list) => sum + Buffer.byteLength(JSON.stringify(list)), 0);
@@ -97,38 +100,46 @@ function resolve(json: string | null, load: (value: unknown) => LoadedCampaign):
     const { actions, resources, horizon } = settings;
     const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
     const names = Buffer.byteLength(actions.map(({ name }) => name).join());
-    const bytes = 8 * numbers + Buffer.byteLength(json) + names + bytesSince1(settings);
+    const bytes = 8 * numbers + Buffer.byteLength(json) + names + bytesOfLimits(settings);
     if (bytes <= MAX_EVENT_BYTES && fitsForecasts(settings, names)) return { document, settings };
     return new Refusal('too-large', 'the slots, actions and resources together are too many for one event; use fewer');
   });
 }
 
-/** A campaign has the partition's rules, unless it asks for older ones. */
-export function readOpening(command: Command, version: Version): LoadedCampaign | Refusal {
+/** An open command's file need not repeat the campaign's id. */
+export function documentOf(campaign: string, stated: unknown): CampaignDocument {
+  return (isObject(stated) ? { id: campaign, ...stated } : stated) as CampaignDocument;
+}
+
+export function readOpening(command: Command): Settings | Refusal {
   const resolved = resolve(command.settings, (value) => {
-    const older = VERSIONS.find((each) => isObject(value) && each === value.rules && each < version);
-    const document = (isObject(value) ? { id: command.campaign, ...value } : value) as CampaignDocument;
-    return { document, settings: resolveSettings(document, rulesOf(older ?? version).files) };
+    const document = documentOf(command.campaign, value);
+    return { document, settings: resolveSettings(document) };
   });
-  if (resolved instanceof Refusal || resolved.settings.id === command.campaign) return resolved;
+  if (resolved instanceof Refusal) return resolved;
+  if (resolved.settings.id === command.campaign) return resolved.settings;
   return new Refusal('bad-settings', `id: ${quote(resolved.settings.id)} is not the command's campaign`);
 }
 
-/**
- * The lag stays as the campaign opened with it, whatever the horizon becomes. Actions keep their order, with new ones
- * last: the revised document has them as an object's keys, which puts names such as "10" first.
- */
+/** The lag stays as the campaign opened with it, whatever the horizon becomes. */
+export function withLag(document: CampaignDocument, { lag }: Settings): CampaignDocument {
+  return { ...document, lag };
+}
+
+/** Actions keep their order, with new ones last: a revised file has them as keys, which puts names such as "10" first. */
+export function resolveRevision(before: LoadedCampaign, document: CampaignDocument, changes: Revision): LoadedCampaign {
+  const settings = resolveRevised(before, document);
+  const names = new Set([
+    ...before.settings.actions.map(({ name }) => name),
+    ...listActions(changes.actions).map(([name]) => name),
+  ]);
+  const byName = new Map(settings.actions.map((action) => [action.name, action]));
+  settings.actions = [...names].flatMap((name) => byName.get(name) ?? []);
+  return { document, settings };
+}
+
 export function readRevision(before: LoadedCampaign, command: Command): LoadedCampaign | Refusal {
-  const { settings } = before;
-  const { files } = rulesOf(settings.rules);
-  const revised = resolve(command.settings, (changes) => {
-    const document = { ...reviseDocument(before.document, changes, files), lag: settings.lag };
-    return { document, settings: resolveRevised(before, document, files) };
-  });
-  if (revised instanceof Refusal) return revised;
-  const added = listActions((JSON.parse(command.settings!) as Pick<CampaignDocument, 'actions'>).actions);
-  const names = new Set([...settings.actions.map(({ name }) => name), ...added.map(([name]) => name)]);
-  const byName = new Map(revised.settings.actions.map((action) => [action.name, action]));
-  revised.settings.actions = [...names].flatMap((name) => byName.get(name) ?? []);
-  return revised;
+  return resolve(command.settings, (changes) =>
+    resolveRevision(before, withLag(reviseDocument(before.document, changes), before.settings), changes as Revision),
+  );
 }

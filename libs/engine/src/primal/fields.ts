@@ -1,8 +1,7 @@
 /** Which fields each command may carry. One that does not apply is refused, since ignoring it would hide a mistake. */
 import { LIMITS, traitsOf } from '@paceline/campaign';
-import type { Command, Context, Settings } from '@paceline/schemas';
+import type { Command, Settings } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
 import { checkContext } from './context.ts';
 
 const FIELDS = [
@@ -63,32 +62,23 @@ function present({ settings, options, actions, maxCost, reward, cost, action, wo
   );
 }
 
-function checkContextOf(context: Context, { rules }: Settings): Refusal | null {
-  if (rulesOf(rules).takesContext) return checkContext(context);
-  return new Refusal('unexpected-field', '"context" needs a campaign under rules 2');
-}
-
 /** `settings` is null for an open, which has no campaign yet. */
 export function checkFields(command: Command, settings: Settings | null): Refusal | null {
   const { type, id, actor, note } = command;
-  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'upgrade' && type !== 'checkpoint')) {
+  if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'checkpoint')) {
     return new Refusal('bad-id', `an id needs 1 to ${LIMITS.nameLength} characters`);
   }
   if ((actor?.length ?? 0) > LIMITS.noteLength || (note?.length ?? 0) > LIMITS.noteLength) {
     return new Refusal('too-large', `an actor or note may have ${LIMITS.noteLength} characters at most`);
   }
   const extra = present(command) & ~allowed(command, settings);
-  if (extra === 0) return command.context && checkContextOf(command.context, settings!);
+  if (extra === 0) return command.context && checkContext(command.context);
   const field = FIELDS[31 - Math.clz32(extra)]!;
   const context = type === 'request' || type === 'outcome' ? ` with ${settings!.feedback} feedback` : '';
   return new Refusal('unexpected-field', `"${field}" does not apply to ${type} commands${context}`);
 }
 
-/** For an upgrade or a checkpoint. */
-export function checkForPartition(command: Command): Refusal | null {
+export function checkCheckpoint(command: Command): Refusal | null {
   if (command.campaign === '') return checkFields(command, null);
-  return new Refusal(
-    'unexpected-field',
-    `this ${command.type} applies to its whole partition, so it may name no campaign`,
-  );
+  return new Refusal('unexpected-field', 'this checkpoint applies to its whole partition, so it may name no campaign');
 }

@@ -1,12 +1,11 @@
 /**
  * The lag rule: round t is decided with the updates from every command that came before request t − L(t),
- * where L(t) = min(lag, ⌊(t − 1)/16⌋), or the rules' early lag if that is more. Exactly those: fresher ones wait here,
- * so timing never changes a decision.
+ * where L(t) = min(lag, ⌊(t − 1)/16⌋), or min(⌊(t − 1)/2⌋, ⌊lag/64⌋) if that is more. Exactly those: fresher ones wait
+ * here, so timing never changes a decision.
  */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
 import { LAG_RAMP_ROUNDS } from '@paceline/campaign';
 import type { PriceUpdate } from '@paceline/schemas';
-import type { Rules } from '../versions.ts';
 
 interface Waiting {
   sequence: number;
@@ -26,19 +25,21 @@ export class Lag {
   private readonly moverBefore: RoundWindow<number>;
   private readonly waiting: RoundWindow<Waiting>;
 
+  /** With nothing saved, the first rounds wait for no update from before them. */
   constructor(
     private readonly lag: number,
-    private readonly earlyLag: Rules['earlyLag'],
+    rounds: number,
     saved?: SavedLag,
   ) {
     this.lastMover = saved?.lastMover ?? -1;
-    this.moverBefore = new RoundWindow(saved?.moverBefore);
+    this.moverBefore = new RoundWindow(saved?.moverBefore ?? { dropped: rounds, items: [] });
     this.waiting = new RoundWindow(saved?.waiting);
   }
 
   /** The sequence number of the last update that the next round uses. */
   needed(): number {
-    return this.moverBefore.at(this.anchor()) ?? this.lastMover;
+    const anchor = this.anchor();
+    return anchor > this.moverBefore.last ? this.lastMover : (this.moverBefore.at(anchor) ?? -1);
   }
 
   receive(sequence: number, update: PriceUpdate): void {
@@ -61,6 +62,8 @@ export class Lag {
   /** t − L(t), for the next round: the first whose decision that round does not see. */
   anchor(): number {
     const done = this.moverBefore.last;
-    return done + 1 - Math.max(Math.min(this.lag, Math.floor(done / LAG_RAMP_ROUNDS)), this.earlyLag(this.lag, done));
+    // With no early lag, each young campaign would make its partition wait for its prices.
+    const early = Math.floor(Math.min(done / 2, this.lag / 64));
+    return done + 1 - Math.max(Math.min(this.lag, Math.floor(done / LAG_RAMP_ROUNDS)), early);
   }
 }

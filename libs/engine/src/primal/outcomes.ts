@@ -2,7 +2,6 @@
 import { LIMITS, TAKE, traitsOf, VOID } from '@paceline/campaign';
 import type { Command, OutcomeReported } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
 import type { Catalog } from './catalog.ts';
 
 function checkComplete({ settings }: Catalog, { cost, reward, won, options, action, taken }: Command): Refusal | null {
@@ -24,8 +23,6 @@ function checkComplete({ settings }: Catalog, { cost, reward, won, options, acti
 
 function checkTaken(catalog: Catalog, taken: string): Refusal | null {
   const { settings } = catalog;
-  if (!rulesOf(settings.rules).takesTaken)
-    return new Refusal('unexpected-field', '"taken" needs a campaign under rules 2');
   if (taken === VOID) return null;
   if (traitsOf(settings).bids && settings.actions.length === 0 && taken !== TAKE)
     return new Refusal('bad-action', `in an auction, "taken" is "${TAKE}" for a bid or "${VOID}" for none`);

@@ -1,19 +1,20 @@
-/** The primal's step for one partition: a command in, a proposal out. Pure, and strictly in order. */
+/** The primal for one partition: a command in, a proposal out. Pure, and strictly in order. */
 import { LIMITS } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
-import type { Command, PriceUpdate, Proposal, Version } from '@paceline/schemas';
+import type { CampaignOpened, Command, Note, Posting, PriceUpdate, Proposal, Receipt } from '@paceline/schemas';
 import { cutName } from '../names.ts';
 import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
-import { type Body, type Facts, PrimalCampaign, repeated, type SavedCampaign } from './campaign.ts';
+import { openingBooks } from './books.ts';
+import { idleProposal, PrimalCampaign, type SavedCampaign } from './campaign.ts';
 import { checkTime } from './clock.ts';
 import type { Arrival } from './decode.ts';
 import { fingerprintOf, readOpening } from './documents.ts';
-import { checkFields, checkForPartition } from './fields.ts';
+import { checkCheckpoint, checkFields } from './fields.ts';
+import { repeatOf } from './reading.ts';
 
-/** All that is left of a retired campaign: enough that a retried open gets no fresh budget, and its digest goes on. */
-type Tombstone = [openId: string, fingerprint: string, rules: number];
+/** All that is left of a retired campaign: enough that a retried open gets no fresh budget. */
+type Tombstone = [openId: string, fingerprint: string];
 
 /** Which partition this is, of how many. */
 export interface Place {
@@ -22,29 +23,33 @@ export interface Place {
 }
 
 export interface SavedPrimal {
-  version: Version;
   proposed: number;
   absorbed: number;
   campaigns: SavedCampaign[];
   tombstones: Map<string, Tombstone>;
 }
 
-function rejected({ type, id, cost }: Command, { code, detail }: Refusal, rules: number): Body {
+/** A question for a balance is only answered, so that reading changes no digest. */
+function rejection({ type, campaign, id, cost }: Command, { code, detail }: Refusal, forgetThrough: number): Proposal {
   const cut = (text: string): string => text.slice(0, LIMITS.noteLength);
   const amounts = cost && JSON.stringify(cost);
-  return {
+  const rejected = {
     type: 'CommandRejected',
     id: cutName(id),
     command: type,
     code,
     detail: cut(detail) + (amounts ? cut(`; its cost was ${amounts}`) : ''),
-    cost: amounts && rulesOf(rules).recordsRejectedCost ? cut(amounts) : null,
-  };
+    cost: amounts && cut(amounts),
+  } as const;
+  const [note, body] = type === 'balance' ? [rejected, null] : [null, rejected];
+  return idleProposal(cutName(campaign), { time: null, forgetThrough, note }, body);
+}
+
+function receiptOf(note: Note, time: number | null = null): Receipt {
+  return { time, forgetThrough: 0, note };
 }
 
 export class Primal {
-  /** Every partition begins at version 1, and only an upgrade in its own commands moves it on. */
-  version: Version;
   /** How many commands have been proposed, and how many of the dual's updates absorbed. */
   proposed: number;
   absorbed: number;
@@ -56,7 +61,6 @@ export class Primal {
     private readonly place: Place,
     saved?: SavedPrimal,
   ) {
-    this.version = saved?.version ?? 1;
     this.proposed = saved?.proposed ?? 0;
     this.absorbed = saved?.absorbed ?? 0;
     this.tombstones = saved?.tombstones ?? new Map();
@@ -66,7 +70,7 @@ export class Primal {
 
   /** Takes the dual's next update, which must be for a command already proposed. */
   absorb(update: PriceUpdate): void {
-    if (update.campaign !== '') this.campaigns.get(update.campaign)?.lag.receive(this.absorbed, update);
+    if (update.campaign !== '') this.campaigns.get(update.campaign)?.learning.lag.receive(this.absorbed, update);
     this.absorbed++;
   }
 
@@ -74,117 +78,92 @@ export class Primal {
   step(arrival: Arrival): Proposal | null {
     const { command } = arrival;
     const campaign = this.campaigns.get(command.campaign);
-    if (command.type === 'request' && campaign && campaign.lag.needed() >= this.absorbed) return null;
-    const proposal: Proposal = {
-      campaign: command.campaign,
-      time: null,
-      forgetThrough: 0,
-      body: undefined as never,
-      rules: campaign?.facts.settings.rules ?? this.tombstones.get(command.campaign)?.[2] ?? this.version,
-      asked: arrival.version,
-      windows: null,
-      period: null,
-    };
-    const body = this.propose(arrival, campaign, proposal);
-    if (body instanceof Refusal) {
-      proposal.campaign = cutName(command.campaign);
-      proposal.time = null;
-    }
-    proposal.body = body instanceof Refusal ? rejected(command, body, proposal.rules) : body;
-    proposal.forgetThrough = campaign?.requests.forgottenThrough ?? 0;
+    if (command.type === 'request' && campaign && campaign.learning.lag.needed() >= this.absorbed) return null;
+    const proposal = this.propose(arrival, campaign);
     this.proposed++;
+    if (proposal instanceof Refusal)
+      return rejection(command, proposal, campaign?.books.requests.forgottenThrough ?? 0);
+    this.retireIfDue(command.campaign, proposal.receipt);
     return proposal;
   }
 
-  save(): SavedPrimal {
-    const { version, proposed, absorbed, tombstones } = this;
-    return {
-      version,
-      proposed,
-      absorbed,
-      tombstones,
-      campaigns: Array.from(this.campaigns.values(), (each) => each.save()),
-    };
+  /** Folds in a posting that is already on record, whichever engine made it. */
+  follow(posting: Posting): void {
+    const [[first], receipt] = [posting.entries, posting.receipt!];
+    if (first?.type === 'CampaignOpened') this.open(first, receipt);
+    else this.campaigns.get(posting.campaign)?.follow(posting, receipt);
+    this.proposed++;
+    this.retireIfDue(posting.campaign, receipt);
   }
 
-  private propose(arrival: Arrival, campaign: PrimalCampaign | undefined, proposal: Proposal): Body | Refusal {
+  save(): SavedPrimal {
+    const { proposed, absorbed, tombstones } = this;
+    return { proposed, absorbed, tombstones, campaigns: Array.from(this.campaigns.values(), (each) => each.save()) };
+  }
+
+  private propose(arrival: Arrival, campaign: PrimalCampaign | undefined): Proposal | Refusal {
     const { command, timestamp } = arrival;
     if (arrival.oversized) return new Refusal('too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
     if (command.type === 'malformed') return new Refusal('malformed', command.note ?? 'the command could not be read');
-    if (command.type === 'upgrade') return checkForPartition(command) ?? this.upgrade(arrival, proposal);
-    if (command.type === 'checkpoint') {
-      proposal.time = timestamp;
-      return checkForPartition(command) ?? { type: 'CheckpointAsked' };
-    }
-    if (!campaign) return this.proposeUnknown(arrival, proposal);
-    proposal.time = campaign.facts.settings.clock === 'event' ? command.time : timestamp;
-    const body = campaign.step(command, proposal, this.proposed);
-    if (!(body instanceof Refusal) && body.type === 'TimePassed' && body.retire) {
-      this.campaigns.delete(command.campaign);
-      this.tombstones.set(command.campaign, [...campaign.facts.changes.entries().next().value!, proposal.rules]);
-    }
-    return body;
+    if (command.type === 'upgrade') return new Refusal('malformed', 'no command upgrades; run paceline topics upgrade');
+    if (command.type === 'checkpoint')
+      return checkCheckpoint(command) ?? idleProposal('', receiptOf(null, timestamp), { type: 'CheckpointAsked' });
+    if (!campaign) return this.proposeUnknown(arrival);
+    return campaign.step(
+      command,
+      campaign.books.facts.settings.clock === 'event' ? command.time : timestamp,
+      this.proposed,
+    );
   }
 
-  /** An upgrade is to the version that it is written in. A second one changes nothing. */
-  private upgrade({ command, version }: Arrival, proposal: Proposal): Body {
-    if (version > this.version) proposal.rules = this.version = version;
-    return { type: 'PartitionUpgraded', id: command.id };
-  }
-
-  private proposeUnknown(arrival: Arrival, proposal: Proposal): Body | Refusal {
+  private proposeUnknown(arrival: Arrival): Proposal | Refusal {
     const { command } = arrival;
+    const { type, campaign, id } = command;
     const { partition, partitions } = this.place;
-    const home = partitionOf(command.campaign, partitions);
+    const home = partitionOf(campaign, partitions);
     if (home !== partition) {
       const remedy = "key it by campaign with Java's partitioner (partitioner=murmur2_random in librdkafka)";
       return new Refusal('wrong-partition', `it came on partition ${partition}, not ${home}; ${remedy}`);
     }
     // A tick asks nothing of a campaign, and the ledger's own may still be on their way when one retires.
-    if (command.type === 'tick')
-      return checkFields(command, null) ?? { type: 'TimePassed', id: command.id, retire: false };
-    const tombstone = this.tombstones.get(command.campaign);
+    if (type === 'tick')
+      return checkFields(command, null) ?? idleProposal(campaign, receiptOf({ type: 'TimePassed', id, retire: false }));
+    const tombstone = this.tombstones.get(campaign);
     if (tombstone) {
-      const isRetry = command.id === tombstone[0] && fingerprintOf(command, null) === tombstone[1];
+      const isRetry = id === tombstone[0] && fingerprintOf(command, null) === tombstone[1];
       return isRetry
-        ? repeated(command)
+        ? idleProposal(campaign, receiptOf(repeatOf(command)))
         : new Refusal('campaign-closed', 'the campaign is closed, and its id cannot be used again');
     }
-    if (command.type === 'open') return this.open(arrival, proposal);
+    if (type === 'open') return this.proposeOpening(arrival);
     return new Refusal('unknown-campaign', 'no campaign with this id is open; send its open command first');
   }
 
-  private open({ command, timestamp }: Arrival, proposal: Proposal): Body | Refusal {
+  private proposeOpening({ command, timestamp }: Arrival): Proposal | Refusal {
+    const { id, actor, note } = command;
     const fingerprint = checkFields(command, null) ?? fingerprintOf(command, null);
     if (fingerprint instanceof Refusal) return fingerprint;
-    const resolved = readOpening(command, this.version);
-    if (resolved instanceof Refusal) return resolved;
-    const { settings } = resolved;
-    const clock = (proposal.time = settings.clock === 'event' ? command.time : timestamp);
-    const refusal = checkTime(settings, null, clock);
+    const settings = readOpening(command);
+    if (settings instanceof Refusal) return settings;
+    const time = settings.clock === 'event' ? command.time : timestamp;
+    const refusal = checkTime(settings, null, time);
     if (refusal) return refusal;
-    const changes = new Map([[command.id, fingerprint]]);
-    const facts: Facts = {
-      ...resolved,
-      clock,
-      latest: clock,
-      closed: false,
-      closedAt: null,
-      revisions: 0,
-      changes,
-      prices: [],
-    };
-    const campaign = new PrimalCampaign(this.learners, { facts });
-    campaign.lag.lastMover = this.proposed;
-    this.campaigns.set(settings.id, campaign);
-    proposal.rules = settings.rules;
-    return {
-      type: 'CampaignOpened',
-      id: command.id,
-      settings,
-      document: command.settings!,
-      actor: command.actor,
-      note: command.note,
-    };
+    const opened = { type: 'CampaignOpened', id, settings, document: command.settings!, actor, note } as const;
+    const receipt = receiptOf({ type: 'ControlTaken', id, command: 'open', fingerprint }, time);
+    this.open(opened, receipt).learning.lag.lastMover = this.proposed;
+    return idleProposal(settings.id, receipt, opened);
+  }
+
+  private open(opened: CampaignOpened, { note, time }: Receipt): PrimalCampaign {
+    if (note?.type !== 'ControlTaken') throw new Error('an opening has no fingerprint');
+    const campaign = new PrimalCampaign(this.learners, openingBooks(opened, note.fingerprint, time));
+    this.campaigns.set(opened.settings.id, campaign);
+    return campaign;
+  }
+
+  private retireIfDue(id: string, { note }: Receipt): void {
+    if (note?.type !== 'TimePassed' || !note.retire) return;
+    this.tombstones.set(id, this.campaigns.get(id)!.books.facts.changes.entries().next().value!);
+    this.campaigns.delete(id);
   }
 }

@@ -3,13 +3,12 @@ import { TAKE, traitsOf } from '@paceline/campaign';
 import { hashNumber, hashOptions } from '@paceline/hashing';
 import type { Candidate, Command, Option } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
-import { rulesOf } from '../versions.ts';
 import { type Catalog, checkDistinct } from './catalog.ts';
 import { checkKeyValues, hashContext } from './context.ts';
 
 export interface Request {
   candidates: Candidate[];
-  /** Of what the request states, so that a repeat still matches after a revision. */
+  /** Of what the request states, so that a repeat still matches after a revision. It is part of the stored format. */
   hash: number;
   /** Why the present settings refuse it, unless it is a repeat of one that earlier settings took. */
   objection?: Refusal | null;
@@ -23,22 +22,16 @@ function lowest(limit: number[], cap: number[] | null): number[] {
   return cap ? limit.map((units, index) => Math.min(units, cap[index]!)) : limit;
 }
 
-function revisesLimits({ settings }: Catalog): boolean {
-  return rulesOf(settings.rules).revisesLimits;
-}
-
 function checkLimit(catalog: Catalog, action: string, cost: readonly number[]): Refusal | null {
   return catalog.retired.has(action) ? null : catalog.checkWithin(action, cost, catalog.limitOf(action) as number[]);
 }
 
 /** Amounts that are known to be good, with those that are not stated at what no revision can change. */
-function asStated(catalog: Catalog, stated: Record<string, string>, filled: number[]): number[] {
-  return revisesLimits(catalog)
-    ? (catalog.amounts(
-        stated,
-        filled.map(() => -1),
-      ) as number[])
-    : filled;
+function asStated(catalog: Catalog, stated: Record<string, string>): number[] {
+  return catalog.amounts(
+    stated,
+    catalog.zeros.map(() => -1),
+  ) as number[];
 }
 
 /** An estimate may be wrong, so what is held for it is the most that its action may cost. */
@@ -57,7 +50,6 @@ function readOptions(catalog: Catalog, command: Command, cap: number[] | null): 
   if (options instanceof Refusal) return options;
   let objection: Refusal | null = null;
   for (const { action, cost } of options) objection ??= checkLimit(catalog, action, cost);
-  if (objection && !revisesLimits(catalog)) return objection;
   const candidates = options.map(({ action, cost, reward, mean }) => candidate(action, cost, reward, mean));
   if (traitsOf(settings).estimates) holdTheMost(catalog, candidates, cap);
   return { candidates, hash: hashOptions(options), objection };
@@ -91,8 +83,7 @@ function readActions(catalog: Catalog, { actions }: Command, cap: number[] | nul
     const cost = catalog.amounts(maxCost, limit);
     if (cost instanceof Refusal) return cost;
     objection ??= checkLimit(catalog, action, cost);
-    if (objection && !revisesLimits(catalog)) return objection;
-    narrowed.push({ action, cost: asStated(catalog, maxCost, cost), reward: 0, mean: null });
+    narrowed.push({ action, cost: asStated(catalog, maxCost), reward: 0, mean: null });
     candidates.push(candidate(action, lowest(cost, cap), null));
   }
   return { candidates, hash: hashNumber(1, hashOptions(narrowed)), objection };
@@ -105,7 +96,7 @@ function readStated(catalog: Catalog, command: Command): Request | Refusal {
   if (cap instanceof Refusal) return cap;
   const request = READ[traitsOf(catalog.settings).request](catalog, command, cap);
   if (cap && !(request instanceof Refusal))
-    request.hash = asStated(catalog, command.maxCost!, cap).reduce(hashNumber, request.hash);
+    request.hash = asStated(catalog, command.maxCost!).reduce(hashNumber, request.hash);
   return request;
 }
 

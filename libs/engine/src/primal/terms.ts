@@ -1,9 +1,18 @@
 /** A campaign's file and settings as they change: by revision, and from one period to the next. */
-import { countsAlike, endOf, inPeriod, type LoadedCampaign, periodsUpTo } from '@paceline/campaign';
+import {
+  countsAlike,
+  endOf,
+  inPeriod,
+  type LoadedCampaign,
+  parseUnits,
+  patchDocument,
+  periodsUpTo,
+  type Revision,
+} from '@paceline/campaign';
 import { quote } from '@paceline/messages';
-import type { Command } from '@paceline/schemas';
+import type { Command, Settings } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
-import { readRevision } from './documents.ts';
+import { readRevision, resolveRevision, withLag } from './documents.ts';
 
 export interface Terms extends LoadedCampaign {
   /** What the next period returns to, while a revision for this period only is in force. */
@@ -12,12 +21,12 @@ export interface Terms extends LoadedCampaign {
 
 /** The terms of the period that a position is in, if that is a later one, and where any between began. */
 export function laterPeriod(terms: Terms, position: number): { terms: Terms; skipped: number[] } | null {
-  const starts = periodsUpTo(terms.settings, position);
+  const starts = periodsUpTo(terms, position);
   if (starts.length === 0) return null;
   const { document, settings } = terms.standing ?? terms;
   const period = terms.settings.renewal!.period + starts.length;
   return {
-    terms: { document, settings: inPeriod({ document, settings }, period), standing: undefined },
+    terms: { document, settings: inPeriod({ document, settings }, period, starts.at(-1)!) },
     skipped: starts.slice(0, -1),
   };
 }
@@ -52,4 +61,28 @@ export function revisedTerms(terms: Terms, command: Command, position: number): 
       `for later periods, ${after.detail}; to change this period alone, add thisPeriodOnly: true`,
     );
   return checkCapsKept(after, revised) ?? { ...revised, standing: after };
+}
+
+/** An entry's budgets include what was carried. The primal keeps those that the file states. */
+function asStated(document: LoadedCampaign['document'], recorded: Settings): LoadedCampaign {
+  const resources = recorded.resources.map((resource) => ({
+    ...resource,
+    budget: parseUnits(String(document.resources[resource.name]!.budget), resource.decimals),
+  }));
+  return { document, settings: { ...recorded, resources } };
+}
+
+/** The terms of a period that is on record with these settings. */
+export function recordedPeriod(terms: Terms, recorded: Settings): Terms {
+  return asStated((terms.standing ?? terms).document, recorded);
+}
+
+/** The terms after a revision that is on record with these settings. Only those of later periods are worked out. */
+export function recordedRevision(terms: Terms, json: string, recorded: Settings): Terms {
+  const changes = JSON.parse(json) as Revision;
+  const patched = ({ document }: LoadedCampaign): LoadedCampaign['document'] =>
+    withLag(patchDocument(document, changes), recorded);
+  const [revised, { document, settings, standing }] = [asStated(patched(terms), recorded), terms];
+  if (changes.thisPeriodOnly) return { ...revised, standing: standing ?? { document, settings } };
+  return standing ? { ...revised, standing: resolveRevision(standing, patched(standing), changes) } : revised;
 }

@@ -14,8 +14,17 @@ import {
   traitsOf,
   unitsOf,
 } from '@paceline/campaign';
-import { keyPrice, newKeyPrices, noteAsked, noteCommitted, noteOffer, noteSeen, roomOf } from '@paceline/learners';
-import type { Candidate, Cap, Context, KeySpend, RoundProposed, Settings } from '@paceline/schemas';
+import {
+  keyPrice,
+  type KeyPrices,
+  newKeyPrices,
+  noteAsked,
+  noteCommitted,
+  noteOffer,
+  noteSeen,
+  roomOf,
+} from '@paceline/learners';
+import type { Candidate, Cap, Context, KeySpend, RoundProposed, Settings, WindowBegan } from '@paceline/schemas';
 import type { Now, Window, Windows } from './windows.ts';
 
 export class Tolls {
@@ -23,10 +32,25 @@ export class Tolls {
   /** The settings' weights, as shares. */
   private readonly shape: Plan | null;
 
-  constructor(private readonly settings: Settings) {
+  /** `prices` are by cap, for its present window. */
+  constructor(
+    private readonly settings: Settings,
+    readonly prices = new Map<string, KeyPrices>(),
+  ) {
     this.priced = settings.caps.filter((cap) => isPriced(cap, settings));
     const resources = settings.resources.map((resource) => ({ ...resource, budget: 1 }));
     this.shape = this.priced.length > 0 ? planOf({ ...settings, resources }) : null;
+  }
+
+  /** The tolls once the settings have changed or windows have begun. A cap that counts as before keeps its keys' levels. */
+  after(settings: Settings, { byCap }: Windows, begun: readonly WindowBegan[]): Tolls {
+    const { prices } = this;
+    for (const [name, before] of prices) {
+      const [window, isNew] = [byCap.get(name), begun.some(({ cap }) => cap === name)];
+      if (!window || (isNew && window.since !== null)) prices.delete(name);
+      else if (isNew) prices.set(name, newKeyPrices(before));
+    }
+    return settings === this.settings ? this : new Tolls(settings, prices);
   }
 
   learn({ byCap }: Windows, keys: readonly KeySpend[], now: Now): void {
@@ -34,7 +58,7 @@ export class Tolls {
       const cap = this.priced.find(({ name }) => byCap.get(name)?.window === number);
       const window = cap && byCap.get(cap.name)!;
       if (!cap || !window) continue;
-      const prices = (window.prices ??= newKeyPrices());
+      const prices = this.pricesOf(cap);
       prices.paidShare = paidShare;
       noteCommitted(prices, key, maxOf(cap, key), committed, this.elapsed(cap, window, now));
     }
@@ -51,7 +75,7 @@ export class Tolls {
     const { settings } = this;
     for (const cap of this.priced) {
       const window = byCap.get(cap.name)!;
-      const [prices, elapsed] = [(window.prices ??= newKeyPrices()), this.elapsed(cap, window, now)];
+      const [prices, elapsed] = [this.pricesOf(cap), this.elapsed(cap, window, now)];
       noteSeen(prices, firstUnseen);
       const counted = candidates.filter(({ action }) => countsAction(cap, action));
       for (const { reward, cost, estimate } of counted)
@@ -77,10 +101,16 @@ export class Tolls {
       if (!countsAction(cap, action)) continue;
       const [window, key] = [byCap.get(cap.name)!, keyOf(cap, context, action)!];
       const [max, wanted] = [maxOf(cap, key), unitsOf(cap.resource, cost)];
-      const units = Math.min(wanted, roomOf(window.prices!, key, max));
+      const units = Math.min(wanted, roomOf(this.pricesOf(cap), key, max));
       if (units === wanted || traitsOf(this.settings).bids)
-        noteAsked(window.prices!, round, key, max, units, this.elapsed(cap, window, now));
+        noteAsked(this.pricesOf(cap), round, key, max, units, this.elapsed(cap, window, now));
     }
+  }
+
+  private pricesOf({ name }: Cap): KeyPrices {
+    let prices = this.prices.get(name);
+    if (!prices) this.prices.set(name, (prices = newKeyPrices()));
+    return prices;
   }
 
   /** The share of a window's plan that has passed. Where the period's plan does not cover the window, it goes by time. */

@@ -1,6 +1,5 @@
 /** Begins each cap's windows as their time comes. Calendars are worked out here, and passed on as moments. */
 import { countsAlike, isTimed, startOf, windowAt } from '@paceline/campaign';
-import { type KeyPrices, newKeyPrices } from '@paceline/learners';
 import type { Cap, Settings, WindowBegan } from '@paceline/schemas';
 
 export interface Window extends WindowBegan {
@@ -8,9 +7,6 @@ export interface Window extends WindowBegan {
   counts: Cap;
   /** Where its keys' plans begin, if the cap came into force during it: a time if it is timed, or else a position. */
   since: number | null;
-  prices?: KeyPrices;
-  /** Where money is kept back for a fallback: each key's requests, and when the first of all came. */
-  arrivals?: { counts: Map<string, number>; since: number };
 }
 
 /** Plain data. */
@@ -26,23 +22,36 @@ export interface Now {
   position: number;
 }
 
+type Span = Pick<Window, 'period' | 'start' | 'end'>;
+
+/** A cap's latest window, unless the cap now counts something else. */
+function latestOf(windows: Windows | undefined, cap: Cap): Window | undefined {
+  const known = windows?.byCap.get(cap.name);
+  return known && countsAlike(known.counts, cap) ? known : undefined;
+}
+
 function isOver(window: Window, { renewal }: Settings, time: number | null): boolean {
   if (window.period !== null) return window.period !== (renewal?.period ?? 1);
   return window.end !== null && time! >= window.end;
 }
 
-function spanOf(
-  windows: Windows,
-  cap: Cap,
-  settings: Settings,
-  time: number | null,
-): Pick<Window, 'period' | 'start' | 'end'> {
+/**
+ * Other time zone data may put a boundary a little way from where the last window is on record as ending. The record
+ * stands, and the sliver between the two joins the next window, so that no key gets its limit twice in a day.
+ */
+function timedSpan(at: (time: number) => [number, number], time: number, endedAt: number): Span {
+  const [start, end] = at(time);
+  if (start >= endedAt) return { period: null, start, end };
+  return { period: null, start: endedAt, end: end - endedAt < endedAt - start ? at(end)[1] : end };
+}
+
+function spanOf(windows: Windows | undefined, cap: Cap, settings: Settings, time: number | null): Span {
   const { horizon, renewal } = settings;
   const onClock = horizon.timeZone !== null;
   if (isTimed(cap)) {
-    const origin = onClock ? startOf(settings) : (windows.origin ??= time!);
-    const [start, end] = windowAt(cap, horizon.timeZone ?? 'UTC', origin, time!);
-    return { period: null, start, end };
+    const origin = onClock ? startOf(settings) : (windows?.origin ?? time!);
+    const at = (moment: number): [number, number] => windowAt(cap, horizon.timeZone ?? 'UTC', origin, moment);
+    return timedSpan(at, time!, latestOf(windows, cap)?.end ?? -Infinity);
   }
   if (cap.per === 'ever') return { period: null, start: null, end: null };
   return {
@@ -52,29 +61,35 @@ function spanOf(
   };
 }
 
-/** Brings the windows up to date, and gives any that begin. A timed cap has none until there is a time. */
-export function openWindows(windows: Windows, settings: Settings, { time, position }: Now): WindowBegan[] | null {
-  const { byCap } = windows;
-  const begun: WindowBegan[] = [];
+/** The windows that begin now. A timed cap has none until there is a time. Changes nothing. */
+export function dueWindows(windows: Windows | undefined, settings: Settings, { time }: Now): WindowBegan[] | null {
+  let due: WindowBegan[] | null = null;
   for (const cap of settings.caps) {
-    const known = byCap.get(cap.name);
-    const before = known && countsAlike(known.counts, cap) ? known : undefined;
-    if ((before && !isOver(before, settings, time)) || (isTimed(cap) && time === null)) continue;
-    const window = {
-      window: ++windows.count,
-      cap: cap.name,
-      resource: cap.resource,
-      ...spanOf(windows, cap, settings, time),
-    };
-    const since = before ? null : isTimed(cap) ? time : position;
-    byCap.set(cap.name, {
-      ...window,
-      counts: { ...cap, actions: null, overrides: [] },
-      since,
-      prices: before?.prices && newKeyPrices(before.prices),
-    });
-    begun.push(window);
+    const latest = latestOf(windows, cap);
+    if ((latest && !isOver(latest, settings, time)) || (isTimed(cap) && time === null)) continue;
+    const window = (windows?.count ?? 0) + (due ??= []).length + 1;
+    due.push({ window, cap: cap.name, resource: cap.resource, ...spanOf(windows, cap, settings, time) });
   }
-  for (const name of byCap.keys()) if (!settings.caps.some((cap) => cap.name === name)) byCap.delete(name);
-  return begun.length > 0 ? begun : null;
+  return due;
+}
+
+/** Takes some windows in, and drops those of caps that the settings no longer have. */
+export function beginWindows(
+  windows: Windows | undefined,
+  { caps, horizon }: Settings,
+  begun: readonly WindowBegan[],
+  { time, position }: Now,
+): Windows | undefined {
+  if (!windows && begun.length === 0) return undefined;
+  windows ??= { count: 0, origin: null, byCap: new Map() };
+  for (const { window, cap: name, resource, period, start, end } of begun) {
+    const cap = caps.find((each) => each.name === name)!;
+    const since = latestOf(windows, cap) ? null : isTimed(cap) ? time : position;
+    const counts = { ...cap, actions: null, overrides: [] };
+    windows.byCap.set(name, { window, cap: name, resource, period, start, end, counts, since });
+    windows.count = window;
+    if (isTimed(cap) && horizon.timeZone === null) windows.origin ??= time;
+  }
+  for (const name of windows.byCap.keys()) if (!caps.some((cap) => cap.name === name)) windows.byCap.delete(name);
+  return windows;
 }

@@ -27,8 +27,6 @@ function resolve(document: CampaignDocument): LoadedCampaign {
   const unknown = Object.keys(document.columns ?? {}).find((role) => !known.includes(role));
   if (unknown !== undefined) throw new SettingsError(['columns', unknown], `unknown key; ${suggest(unknown, known)}`);
   const settings = resolveSettings(document);
-  if (context.length > 0 && settings.rules === 1)
-    throw new SettingsError(['columns', 'context'], 'needs rules 2; remove "rules: 1"');
   if (context.length > LIMITS.contextValues)
     throw new SettingsError(['columns', 'context'], `has over ${LIMITS.contextValues} names; keep fewer`);
   if (Buffer.byteLength(JSON.stringify(document)) <= LIMITS.commandBytes - COMMAND_OVERHEAD_BYTES)

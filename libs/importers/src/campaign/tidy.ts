@@ -9,7 +9,7 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** These match a path in which a user's own name is `*`, and a place in a list is `#`. */
 const AMOUNT = /^(?:resources\.\*\.(?:budget|maxCost)|actions\.\*\.maxCost\.\*|caps\.\*\.(?:max|overrides(?:\.\*)+))$/;
 const NUMBER =
-  /^(?:maxReward|seed|lag|maxAhead|rememberCount|rules|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
+  /^(?:maxReward|seed|lag|maxAhead|rememberCount|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
 const NAME = /^(?:id|fallback|(?:caps\.\*\.)?actions\.#|columns\.\*)$/;
 
 function patternOf(path: Path): string {

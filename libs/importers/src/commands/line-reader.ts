@@ -24,29 +24,21 @@ import { type Line, parseObject } from '../input/json-lines.ts';
 import { settingsJson } from './opening.ts';
 
 const COMMON = ['type', 'campaign', 'id', 'time', 'actor', 'note'];
-const CHANGES_1 = ['resources', 'plan', 'horizon', 'maxAhead', 'actions'];
-const CHANGES = [...new Set([...CHANGES_1, ...Object.keys(revisionShape.shape)])];
-/** Under rules 1 the words of a rejection, which list these, are part of the digest. */
-const KEYS_1 = new Map<string, string[]>([
+const CHANGES = Object.keys(revisionShape.shape);
+const KEYS = new Map<string, string[]>([
   ['open', [...COMMON, 'settings']],
-  ['request', [...COMMON, 'options', 'actions', 'maxCost', 'reward']],
-  ['outcome', [...COMMON, 'options', 'cost', 'reward', 'action', 'won']],
-  ['revise', [...COMMON, ...CHANGES_1, 'settings']],
-  ['adjust', [...COMMON, 'cost']],
-  ...['pause', 'resume', 'close', 'tick'].map((type): [string, string[]] => [type, COMMON]),
-]);
-const KEYS = new Map([
-  ...KEYS_1,
-  ...['request', 'adjust'].map((type): [string, string[]] => [type, [...KEYS_1.get(type)!, 'context']]),
-  ['outcome', [...KEYS_1.get('outcome')!, 'taken']],
+  ['request', [...COMMON, 'options', 'actions', 'maxCost', 'reward', 'context']],
+  ['outcome', [...COMMON, 'options', 'cost', 'reward', 'action', 'won', 'taken']],
   ['revise', [...COMMON, ...CHANGES, 'settings']],
+  ['adjust', [...COMMON, 'cost', 'context']],
+  ...['pause', 'resume', 'close', 'tick'].map((type): [string, string[]] => [type, COMMON]),
 ]);
 /** The campaigns whose time zones are kept. */
 const MAX_ZONES = 100_000;
 
-function typeOf(stated: JsonObject, underRules1: boolean): CommandType {
+function typeOf(stated: JsonObject): CommandType {
   const type = text(stated.type, 'type');
-  const keys = (underRules1 ? KEYS_1 : KEYS).get(type);
+  const keys = KEYS.get(type);
   if (!keys) throw new BadRow(`unknown type ${quote(type)}; ${suggest(type, [...KEYS.keys()])}`);
   checkKeys(stated, keys, `a command of type ${type}`);
   return type as CommandType;
@@ -70,15 +62,12 @@ function salvage(line: string, stated: JsonObject | undefined, key: string): str
 
 export class LineReader {
   private readonly zones = new Map<string, string>();
-  private readonly underRules1 = new Set<unknown>();
   private readonly times = new Map<string, Times>();
 
   constructor(
     private readonly campaign: LoadedCampaign | undefined,
     private readonly live: boolean,
-  ) {
-    if (campaign?.settings.rules === 1) this.underRules1.add(campaign.settings.id);
-  }
+  ) {}
 
   read(line: Line): Command {
     let stated: JsonObject | undefined;
@@ -94,7 +83,7 @@ export class LineReader {
   }
 
   private toCommand(stated: JsonObject): Command {
-    const type = typeOf(stated, this.underRules1.has(stated.campaign ?? this.campaign?.settings.id));
+    const type = typeOf(stated);
     const opened = type === 'open' ? tidyDocument(object(stated.settings, 'settings')) : undefined;
     const campaign = optional(text, stated.campaign ?? opened?.id, 'campaign') ?? this.campaign?.settings.id;
     if (campaign === undefined) throw new BadRow('names no campaign; add "campaign", or give --campaign');
@@ -119,10 +108,9 @@ export class LineReader {
     });
   }
 
-  private noteOpening(campaign: string, { horizon, rules }: JsonObject): void {
+  private noteOpening(campaign: string, { horizon }: JsonObject): void {
     const zone = isObject(horizon) ? horizon.timeZone : undefined;
     if (this.zones.has(campaign) || this.zones.size >= MAX_ZONES || campaign.length > LIMITS.nameLength) return;
-    if (rules === 1) this.underRules1.add(campaign);
     this.zones.set(campaign, typeof zone === 'string' && IANAZone.isValidZone(zone) ? zone : 'UTC');
   }
 

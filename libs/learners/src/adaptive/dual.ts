@@ -26,8 +26,6 @@ import { fadeUsualPrice, newUsualPrice, notePrice, type UsualPrice, usualPriceOf
 const SOLVES = 4000;
 const MOST_ROUNDS_APART = 64;
 const YOUNG_SOLVES = 32;
-/** With less room beside open holds, the price swings near the end, and the ledger cuts some of the best bids. */
-const HEADROOM = 1;
 /** Far above what any reward could pay, and low enough that a price times a cost is finite. */
 const MOST_PRICE = 1e100;
 /** Where budgets renew, evidence is kept for at least as long as this many payments take, however many periods that is. */
@@ -124,7 +122,6 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       density,
       allRounds: length() * density,
       elapsed: rounds - state.solvedAt,
-      headroom: HEADROOM,
     };
     const goals = state.accounts.map((account, i) => {
       const unpaid = demand.unpaid?.(i);

@@ -50,10 +50,7 @@ export interface Moment extends Progress {
   elapsed: number;
   /** See `Demand.unpaid`. */
   unpaid: number | undefined;
-  /** See `Crowding.headroom`. */
-  headroom: number;
-  /** From rules 2, what has been seen of the resource's bursts. */
-  bursts?: Bursts;
+  bursts: Bursts;
 }
 
 export function newAccount(startPrice: number | null): Account {
@@ -120,19 +117,13 @@ export function setGoal(account: Account, resource: number, price: number, momen
         left: budget - committed,
         marginalShare: marginalShareOf(account, spent),
         elapsedShare: moment.elapsed / allRounds,
-        headroom: moment.headroom,
       })
     : Infinity;
   const usualPayment = usualPaymentOf(account.payments, maxCost);
-  if (moment.bursts) watchBursts(moment.bursts, committed, expected, budget, moment.elapsed);
+  watchBursts(moment.bursts, committed, expected, budget, moment.elapsed);
   const lag = Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS);
   const calm = scalesOf(Math.max(usualPayment, FINEST_GRAIN * budget), budget, lag, moment);
-  const { grain, catchUp, memory } = scalesOf(
-    moment.bursts ? burstyGrain(moment.bursts, calm.grain, budget) : calm.grain,
-    budget,
-    lag,
-    moment,
-  );
+  const { grain, catchUp, memory } = scalesOf(burstyGrain(moment.bursts, calm.grain, budget), budget, lag, moment);
   const state = {
     resource,
     budget,

@@ -31,16 +31,14 @@ export interface Crowding {
   marginalShare: number;
   /** The share of the horizon since the last call. */
   elapsedShare: number;
-  /** Spending slows once the free budget is under this share of what holds tie up. */
-  headroom: number;
 }
 
 /** The most that holds allow, as a multiple of the plan's rate. Also brings the peak up to date. */
 export function mostThatHoldsAllow(tiedUp: TiedUp, crowding: Crowding): number {
-  const { now, left, marginalShare, elapsedShare, headroom } = crowding;
+  const { now, left, marginalShare, elapsedShare } = crowding;
   tiedUp.peak = Math.max(now, tiedUp.peak / (1 + elapsedShare / PEAK_MEMORY));
   if (now <= 0) return Infinity;
   const byPeak = left / (PEAK_MARGIN * tiedUp.peak);
   const least = LEAST_FACTOR * Math.max(LEAST_MARGINAL_SHARE, Math.min(1, marginalShare));
-  return Math.max(least, Math.min((left - now) / (headroom * now), byPeak * byPeak));
+  return Math.max(least, Math.min((left - now) / now, byPeak * byPeak));
 }

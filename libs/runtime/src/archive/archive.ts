@@ -1,6 +1,6 @@
 /**
  * An archive: a folder that reads as a log. It has archive.json, and PARTITION/TOPIC-START-END-SHA256.avro for each
- * stretch of offsets. Its topics are `commands`, and `checkpoints` if it does not begin at offset 0.
+ * range of offsets. Its topics are `commands`, `entries`, and the parts of `checkpoints` that a reader needs.
  */
 import { createHash, randomUUID } from 'node:crypto';
 import {
@@ -19,12 +19,13 @@ import {
 import { join } from 'node:path';
 import { InputError } from '@paceline/messages';
 import type { ArchivedRecord } from '@paceline/schemas';
-import { ContainerWriter, type Contents, readContainer } from '../container-file.ts';
+import { ContainerWriter, readContainer } from '../container-file.ts';
 import type { LogRecord, Reader, ReadOnlyLog, Topic } from '../log.ts';
+import { RECORDS } from '../run-files.ts';
 
-const FORMAT = 1;
+/** Format 1 has no entries. */
+const FORMAT = 3;
 const MANIFEST = 'archive.json';
-const RECORDS: Contents = { name: 'ArchivedRecord', since: 2 };
 const FILE_BYTES = 256 << 20;
 const UNFINISHED = '.unfinished-';
 
@@ -55,8 +56,16 @@ function readManifest(folder: string): { format?: unknown; partitions?: unknown 
   }
 }
 
+function writeManifest(folder: string, format: number, partitions: number): void {
+  const aside = join(folder, UNFINISHED + randomUUID());
+  writeFileSync(aside, `${JSON.stringify({ format, partitions })}\n`, { flush: true });
+  renameSync(aside, join(folder, MANIFEST));
+  sync(folder);
+}
+
 export class Archive implements ReadOnlyLog {
   readonly partitions: number;
+  isOlder: boolean;
 
   constructor(readonly folder: string) {
     const { format, partitions } = readManifest(folder);
@@ -65,6 +74,7 @@ export class Archive implements ReadOnlyLog {
     if (format > FORMAT)
       throw new InputError(`${path} has format ${format}, newer than this release reads (${FORMAT}): upgrade Paceline`);
     this.partitions = partitions as number;
+    this.isOlder = format < FORMAT;
   }
 
   /** Makes it if need be, and clears away what a killed writer left. */
@@ -74,18 +84,21 @@ export class Archive implements ReadOnlyLog {
     if (!isArchive(folder)) {
       if (readdirSync(folder).some((name) => !/^\d+$/.test(name)))
         throw new InputError(`${folder} has other files; name an empty folder, or an archive`);
-      const aside = join(folder, UNFINISHED + randomUUID());
-      writeFileSync(aside, `${JSON.stringify({ format: FORMAT, partitions })}\n`, { flush: true });
       for (let partition = 0; partition < partitions; partition++)
         mkdirSync(join(folder, `${partition}`), { recursive: true });
-      renameSync(aside, join(folder, MANIFEST));
-      sync(folder);
+      writeManifest(folder, 1, partitions);
     }
     const archive = new Archive(folder);
     if (archive.partitions === partitions) return archive;
     throw new InputError(
       `${folder} archives a log of ${archive.partitions} partitions, and this has ${partitions}; name another folder`,
     );
+  }
+
+  /** Call it once every partition has its entries, and before it gets any command that this release decided. */
+  holdEntries(): void {
+    if (this.isOlder) writeManifest(this.folder, FORMAT, this.partitions);
+    this.isOlder = false;
   }
 
   async range(topic: Topic, partition: number): Promise<Range> {
@@ -141,17 +154,17 @@ export class Archive implements ReadOnlyLog {
         const [, of, start, end, hash] = /^(\w+)-(\d{16})-(\d{16})-(\w{64})\.avro$/.exec(name) ?? [];
         return of === topic ? [{ path: join(folder, name), start: Number(start), end: Number(end), hash: hash! }] : [];
       });
-    if (topic === 'commands') this.checkJoined(partition, files);
+    if (topic !== 'checkpoints') this.checkJoined(topic, partition, files);
     return files;
   }
 
-  /** The commands begin at offset 0 or at a stored checkpoint, and have no hole. */
-  private checkJoined(partition: number, files: readonly Range[]): void {
-    let next = this.filesOf('checkpoints', partition).length > 0 ? (files[0]?.start ?? 0) : 0;
+  /** Neither topic has a hole, and the commands begin at offset 0 or at a stored checkpoint. */
+  private checkJoined(topic: Topic, partition: number, files: readonly Range[]): void {
+    let next = topic === 'entries' || this.filesOf('checkpoints', partition).length > 0 ? (files[0]?.start ?? 0) : 0;
     for (const { start, end } of files) {
       if (start > next)
         throw new InputError(
-          `${this.folder} lacks the file with commands ${next} to ${start - 1} of partition ${partition}`,
+          `${this.folder} lacks the file with ${topic} ${next} to ${start - 1} of partition ${partition}`,
         );
       next = Math.max(next, end);
     }

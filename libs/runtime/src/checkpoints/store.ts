@@ -1,12 +1,14 @@
 /**
  * The `checkpoints` topic. A checkpoint is a command at which each of the four services saves its state there, as a
- * part. Once all four parts are stored, nothing needs the commands before it.
+ * part. Once all four parts are stored, nothing needs the commands before it. The topic also has the opening of each
+ * stretch, which is like a checkpoint with no command, no time and no part from the audit.
  */
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '@paceline/messages';
 import { chunksOf, type Whole, wholesIn } from '../chunks.ts';
-import type { Log, ReadOnlyLog, Service } from '../log.ts';
-import { lookThrough } from '../stretch.ts';
+import type { Log, ReadOnlyLog, RingService, Service } from '../log.ts';
+import { lookThrough } from '../reading.ts';
+import { FIRST_FORMAT } from '../service/saved-state.ts';
 
 export const SERVICES: readonly Service[] = ['primal', 'ledger', 'dual', 'audit'];
 
@@ -15,6 +17,7 @@ const FIRST_LOOK = 8;
 
 /** A checkpoint's command. */
 export interface Marker {
+  stretch: number;
   /** How many commands of the partition there are up to it, itself included. */
   sequence: number;
   offset: number;
@@ -31,9 +34,15 @@ export interface Checkpoint extends Marker {
   parts: Record<Service, Part>;
 }
 
-export interface NewPart {
+/** A checkpoint or an opening, with the parts that are stored so far. An opening's time is null. */
+export interface Begun extends Omit<Marker, 'time'> {
+  time: number | null;
+  parts: Partial<Checkpoint['parts']>;
+}
+
+export interface NewPart<Place = Marker> {
   service: Service;
-  marker: Marker;
+  marker: Place;
   format: number;
   inputOffset: number;
   bytes: Buffer;
@@ -42,10 +51,10 @@ export interface NewPart {
 export async function writePart(
   log: Pick<Log, 'append'>,
   partition: number,
-  { service, marker: { sequence, offset, time }, format, inputOffset, bytes }: NewPart,
+  { service, marker: { stretch, sequence, offset, time }, format, inputOffset, bytes }: NewPart<Omit<Begun, 'parts'>>,
   chunkBytes?: number,
 ): Promise<void> {
-  const id = [service, offset, time, inputOffset, randomUUID()].join(' ');
+  const id = [service, offset, time ?? 'opening', inputOffset, randomUUID(), stretch].join(' ');
   await log.append('checkpoints', partition, chunksOf({ format, id, sequence }, bytes, chunkBytes));
 }
 
@@ -53,17 +62,23 @@ export function partNotStored(partition: number, cause: unknown): string {
   return `a checkpoint of partition ${partition} was not stored: ${messageOf(cause)}`;
 }
 
-/** Says that an archive has a partition's commands before an offset. */
-export async function noteArchived(log: Pick<Log, 'append'>, partition: number, offset: number): Promise<void> {
-  const label = { format: 1, id: `archive ${offset} ${randomUUID()}`, sequence: 0 };
+/** `archive` says that an archive has the commands before an offset, and `cut` that an older release decides those. */
+export async function writeNote(
+  log: Pick<Log, 'append'>,
+  partition: number,
+  kind: 'archive' | 'cut',
+  offset: number,
+): Promise<void> {
+  const label = { format: 1, id: `${kind} ${offset} ${randomUUID()}`, sequence: 0 };
   await log.append('checkpoints', partition, chunksOf(label, Buffer.alloc(0)));
 }
 
 export interface Contents {
-  /** Oldest first, with those that lack a part. */
-  begun: (Marker & { parts: Partial<Checkpoint['parts']> })[];
-  /** As the latest archive said, or null if none has. */
+  /** Oldest first. Of two parts from one service, the first that was stored counts. */
+  begun: Begun[];
+  /** As the latest note of an archive said, and the first of a cut. */
   archivedBefore: number | null;
+  cutAt: number | null;
 }
 
 async function contentsIn(
@@ -71,26 +86,29 @@ async function contentsIn(
   partition: number,
   range: { start: number; end: number },
 ): Promise<Contents> {
-  const begun = new Map<number, Contents['begun'][number]>();
-  let archivedBefore: number | null = null;
+  const begun = new Map<string, Begun>();
+  const notes: Omit<Contents, 'begun'> = { archivedBefore: null, cutAt: null };
   for await (const whole of wholesIn(log, 'checkpoints', partition, range)) {
-    const [writer, ...numbers] = whole.id.split(' ');
-    const [offset, time, inputOffset] = numbers.map(Number) as [number, number, number];
+    const [writer, ...words] = whole.id.split(' ');
+    const [offset, time, inputOffset, , stretch = 0] = words.map(Number) as [number, number, number, number, number?];
     const { sequence } = whole;
-    if (writer === 'archive') archivedBefore = offset;
+    if (writer === 'archive') notes.archivedBefore = offset;
+    else if (writer === 'cut') notes.cutAt ??= offset;
     else {
-      if (!begun.has(sequence)) begun.set(sequence, { sequence, offset, time, parts: {} });
-      begun.get(sequence)!.parts[writer as Service] ??= { ...whole, inputOffset };
+      const key = `${stretch} ${sequence} ${time}`;
+      if (!begun.has(key))
+        begun.set(key, { stretch, sequence, offset, time: Number.isNaN(time) ? null : time, parts: {} });
+      begun.get(key)!.parts[writer as Service] ??= { ...whole, inputOffset };
     }
   }
-  return { begun: [...begun.values()].sort((a, b) => a.sequence - b.sequence), archivedBefore };
+  return { ...notes, begun: [...begun.values()].sort((a, b) => a.stretch - b.stretch || a.sequence - b.sequence) };
 }
 
 export function readCheckpoints(log: ReadOnlyLog, partition: number): Promise<Contents> {
   return lookThrough(log, 'checkpoints', partition, (range) => contentsIn(log, partition, range));
 }
 
-export function isComplete(begun: Contents['begun'][number]): begun is Checkpoint {
+export function isComplete(begun: Begun): begun is Checkpoint {
   return SERVICES.every((service) => begun.parts[service]);
 }
 
@@ -107,4 +125,15 @@ export function latestCheckpoint(
       if (found || end - records <= start) return found;
     }
   });
+}
+
+/** What a service can go on from, oldest first: the complete checkpoints, and the openings that have its part. */
+export async function restorable(log: ReadOnlyLog, partition: number, service: RingService): Promise<Begun[]> {
+  return (await readCheckpoints(log, partition)).begun.filter(
+    (each) => (each.time === null || isComplete(each)) && (each.parts[service]?.format ?? 0) >= FIRST_FORMAT,
+  );
+}
+
+export async function openingOf(log: ReadOnlyLog, partition: number, stretch: number): Promise<Begun | undefined> {
+  return (await readCheckpoints(log, partition)).begun.find((each) => each.time === null && each.stretch === stretch);
 }

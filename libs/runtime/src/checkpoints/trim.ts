@@ -1,7 +1,7 @@
 /** Makes a checkpoint on request, and deletes what comes before one. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { INNER_INPUT } from '../hops.ts';
 import type { Log, Service, Topic } from '../log.ts';
-import { INNER_INPUT } from '../service.ts';
 import { askForCheckpoint } from './keeper.ts';
 import { type Checkpoint, latestCheckpoint, readCheckpoints, SERVICES } from './store.ts';
 
@@ -22,7 +22,9 @@ export async function makeCheckpoint(log: Log, partition: number, timeoutMs: num
     await askForCheckpoint(log, partition);
     retryMs *= 3;
   }
-  const begun = (await readCheckpoints(log, partition)).begun.find(({ offset }) => offset >= first);
+  const begun = (await readCheckpoints(log, partition)).begun.find(
+    ({ offset, time }) => offset >= first && time !== null,
+  );
   return SERVICES.filter((service) => !begun?.parts[service]);
 }
 

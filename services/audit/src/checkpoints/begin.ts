@@ -1,5 +1,5 @@
 /** Begins a file's partitions from the audit's parts of checkpoints. */
-import { type Cursor, latestCheckpoint, type ReadOnlyLog } from '@paceline/runtime';
+import { type Checkpoint, type Cursor, START } from '@paceline/runtime';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, type Database, openForLog } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
@@ -30,11 +30,9 @@ export function readCarry<Result>(bytes: Buffer, read: (carry: Database) => Resu
   }
 }
 
-type Place = Pick<Cursor, 'sequence' | 'offset'>;
-
-function placeIn(db: Database, partition: number): Place {
-  const sql = 'SELECT sequence, next_offset AS "offset" FROM checkpoints WHERE part = ?';
-  return db.prepare<[number], Place>(sql).get(partition) ?? { sequence: 0, offset: 0 };
+function placeIn(db: Database, partition: number): Cursor {
+  const sql = 'SELECT sequence, checksum, stretch, next_offset AS "offset" FROM checkpoints WHERE part = ?';
+  return db.prepare<[number], Cursor>(sql).get(partition) ?? START;
 }
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
@@ -42,8 +40,9 @@ function bringForward(db: Database, { bytes, offset }: Beginning): void {
     for (const table of CARRIED_TABLES) {
       const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
       const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
+      // A part of format 2 has no stretch.
       for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())
-        insert.run({ ...row, offset });
+        insert.run({ stretch: 0, ...row, offset });
     }
   };
   try {
@@ -62,7 +61,7 @@ export async function beginFile(
   partitions: number,
   share: Share | undefined,
   find: (partition: number) => Promise<Beginning | undefined> | Beginning | undefined,
-): Promise<Map<number, Place>> {
+): Promise<Map<number, Cursor>> {
   const db = openForLog(path, partitions, share);
   try {
     for (const partition of takenOf(partitions, share)) {
@@ -75,7 +74,7 @@ export async function beginFile(
   }
 }
 
-export async function latestBeginning(log: ReadOnlyLog, partition: number): Promise<Beginning | undefined> {
-  const part = (await latestCheckpoint(log, partition))?.parts.audit;
+export function beginningAt(checkpoint: Checkpoint | undefined): Beginning | undefined {
+  const part = checkpoint?.parts.audit;
   return part && { bytes: part.bytes(), offset: part.inputOffset };
 }

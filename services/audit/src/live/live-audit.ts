@@ -1,6 +1,14 @@
 /** The audit of a log that is still being written: it also watches for silence, sends alerts, and knows how far behind it is. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { entriesAfter, type NewPart, partNotStored, type Reader, type ReadOnlyLog } from '@paceline/runtime';
+import {
+  type Checkpoint,
+  entriesAfter,
+  latestCheckpoint,
+  type NewPart,
+  partNotStored,
+  type Reader,
+  type ReadOnlyLog,
+} from '@paceline/runtime';
 import type { Registry } from 'prom-client';
 import {
   concatMap,
@@ -15,7 +23,7 @@ import {
   type Observable,
   tap,
 } from 'rxjs';
-import { beginFile, latestBeginning } from '../checkpoints/begin.ts';
+import { beginFile, beginningAt } from '../checkpoints/begin.ts';
 import { type Audited, auditService } from '../pipeline.ts';
 import type { Projection } from '../projection/projection.ts';
 import { raise } from '../store/alerts.ts';
@@ -33,6 +41,8 @@ export interface LiveOptions {
   share?: Share;
   webhook?: string | undefined;
   warn(message: string): void;
+  /** The checkpoint that a new file begins at, if any. The default is the latest. */
+  originOf?(partition: number): Promise<Checkpoint | undefined>;
   /** Stores its part of each checkpoint. A deployment needs one audit that does, for each partition. */
   storePart?(partition: number, part: NewPart): Promise<void>;
 }
@@ -51,7 +61,7 @@ export class LiveAudit {
     this.partitions = takenOf(log.partitions, options.share);
   }
 
-  /** Runs while subscribed, and may be run again after a fault. A new file begins at the latest checkpoint. */
+  /** Runs while subscribed, and may be run again after a fault. */
   run(): Observable<Audited> {
     const { log, options } = this;
     const { db, share } = options;
@@ -97,9 +107,11 @@ export class LiveAudit {
   /** Gives the offset to read each partition from. */
   private async begin(): Promise<Map<number, number>> {
     const { log } = this;
-    const { db, share, warn } = this.options;
+    const { db, share, warn, originOf = (partition) => latestCheckpoint(log, partition) } = this.options;
     const offsets = new Map<number, number>();
-    for (const [partition, saved] of await beginFile(db, log.partitions, share, (each) => latestBeginning(log, each))) {
+    for (const [partition, saved] of await beginFile(db, log.partitions, share, async (each) =>
+      beginningAt(await originOf(each)),
+    )) {
       offsets.set(partition, await entriesAfter(log, partition, saved));
       if (saved.offset <= (await log.range('entries', partition)).end) continue;
       warn(

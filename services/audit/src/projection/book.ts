@@ -2,6 +2,7 @@
 import { type Plan, slotAt } from '@paceline/campaign';
 import { openFold, statusOf } from '@paceline/engine';
 import type { Settings } from '@paceline/schemas';
+import type { SHA256 } from '@stablelib/sha256';
 import { endedTask, slotsTask, wholeTask } from '../solving/tasks.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
@@ -11,7 +12,7 @@ import { Alerts } from './alerts.ts';
 import { CapTotals } from './cap-totals.ts';
 import { Offsets } from './offsets.ts';
 import { Periods } from './periods.ts';
-import { Digest } from './digest.ts';
+import { restoreDigest, saveDigest } from './digest.ts';
 import { Tallies } from './tallies.ts';
 import { openingTotals, roundsToNextSample, sampleOf } from './totals.ts';
 
@@ -30,7 +31,7 @@ export interface Desk {
 export class Book {
   readonly key: number;
   readonly totals: Totals;
-  readonly digest: Digest;
+  readonly digest: SHA256;
   settings: Settings;
   plan: Plan;
   listedSlots: number | null;
@@ -46,7 +47,7 @@ export class Book {
   ) {
     ({ key: this.key, totals: this.totals, settings: this.settings, plan: this.plan } = stored);
     this.listedSlots = stored.listedSlots;
-    this.digest = Digest.restore(stored.hash);
+    this.digest = restoreDigest(stored.hash);
     this.tallies = new Tallies(desk.db, this.key, this.totals);
     this.periods = new Periods(desk.db, this.key, this.totals);
     this.alerts = new Alerts(this);
@@ -55,16 +56,23 @@ export class Book {
   }
 
   /** An empty book, to which the posting that opened the campaign is then applied. */
-  static open(desk: Desk, key: number, settings: Settings, time: number | null): Book {
+  static open(desk: Desk, key: number, settings: Settings, time: number | null, format: number): Book {
     const { plan, totals } = openFold(settings, time);
-    const hash = new Digest().save();
-    return new Book(desk, { key, settings, plan, listedSlots: null, totals: openingTotals(settings, totals), hash });
+    const hash = saveDigest(restoreDigest());
+    return new Book(desk, {
+      key,
+      settings,
+      plan,
+      listedSlots: null,
+      totals: openingTotals(settings, totals, format),
+      hash,
+    });
   }
 
   save(): void {
     const { totals, desk } = this;
     totals.status = statusOf(this);
-    desk.rows.totals.add(this.key, totals.step, totals.reward, JSON.stringify(totals), this.digest.save());
+    desk.rows.totals.add(this.key, totals.step, totals.reward, JSON.stringify(totals), saveDigest(this.digest));
     this.tallies.save(desk.rows);
     this.periods.save(desk.rows);
     this.caps.save();

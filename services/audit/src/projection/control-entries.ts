@@ -49,10 +49,10 @@ function recordControl(
   book.desk.rows.controls.add(book.key, step, rounds, id, time, type, actor, note, detail, amounts, extra);
 }
 
-export function opened(book: Book, entry: CampaignOpened): void {
+export function opened(book: Book, entry: CampaignOpened, format: number): void {
   const { rows } = book.desk;
-  const { id, feedback, preset, horizon, resources, rules } = entry.settings;
-  rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone, rules);
+  const { id, feedback, preset, horizon, resources } = entry.settings;
+  rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone, format);
   resources.forEach(({ name, decimals, pace }, position) => {
     rows.resources.add(book.key, position, name, decimals, unitsPerWhole(decimals), Number(pace));
   });

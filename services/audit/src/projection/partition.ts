@@ -1,6 +1,6 @@
 import type { Benchmarks } from '@paceline/optima';
 import type { Cursor } from '@paceline/runtime';
-import type { Envelope, Posting } from '@paceline/schemas';
+import { digestedBytes, type Envelope, type Posting } from '@paceline/schemas';
 import { addRegrets, answerOf } from '../solving/regret-rows.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
@@ -14,7 +14,7 @@ import { applyPosting } from './postings.ts';
 const BOOKS_IN_MEMORY = 20_000;
 
 const SAVED = `
-  SELECT ${['sequence', 'checksum', 'openings', 'tasks'].map((name) => `coalesce(${name}, 0) AS ${name}`).join()},
+  SELECT ${['sequence', 'checksum', 'stretch', 'openings', 'tasks'].map((name) => `coalesce(${name}, 0) AS ${name}`).join()},
     coalesce(next_offset, 0) AS "offset",
     coalesce((SELECT max(number) + 1 FROM solver_answers WHERE part = @partition),
       (SELECT tasks FROM beginnings WHERE part = @partition), 0) AS answers
@@ -43,8 +43,8 @@ export class Partition implements Desk {
     /** How many partitions this audit takes, which share its memory. */
     private readonly taken: number,
   ) {
-    const { offset, sequence, checksum, ...counts } = this.readSaved();
-    this.cursor = { offset, sequence, checksum };
+    const { offset, sequence, checksum, stretch, ...counts } = this.readSaved();
+    this.cursor = { offset, sequence, checksum, stretch };
     this.counts = counts;
     this.savedSequence = sequence;
   }
@@ -85,12 +85,12 @@ export class Partition implements Desk {
 
   /** Adds the totals that changed and the checkpoint. Whether there was anything to add. */
   save(): boolean {
-    const { sequence, checksum, offset } = this.cursor;
+    const { sequence, checksum, offset, stretch } = this.cursor;
     const { openings, tasks } = this.counts;
     if (sequence === this.savedSequence) return false;
     for (const book of this.changed) book.save();
     this.changed.clear();
-    this.rows.checkpoints.add(this.partition, sequence, this.partitions, openings, tasks, checksum, offset);
+    this.rows.checkpoints.add(this.partition, sequence, this.partitions, openings, tasks, checksum, offset, stretch);
     this.savedSequence = sequence;
     for (const name of this.books.keys()) {
       if (this.books.size <= BOOKS_IN_MEMORY / this.taken) break;
@@ -105,8 +105,8 @@ export class Partition implements Desk {
 
   private post(envelope: Envelope<Posting>): void {
     const { sequence, event: posting } = envelope;
-    const { campaign, time, entries, rules } = posting;
-    const book = this.books.get(campaign) ?? this.findBook(posting);
+    const { campaign, time, entries } = posting;
+    const book = this.books.get(campaign) ?? this.findBook(envelope);
     for (const entry of entries) {
       if (entry.type === 'CommandRejected') {
         this.rows.refusals.add(
@@ -118,24 +118,28 @@ export class Partition implements Desk {
           entry.command,
           entry.code,
           entry.detail,
-          rules,
           entry.cost,
         );
       } else if (!book && entry.type !== 'CheckpointReached')
         throw new Error(`an entry of partition ${this.partition} is for ${campaign}, which never opened`);
     }
-    if (!book || !applyPosting(book, posting)) return;
+    if (!book || !applyPosting(book, envelope)) return;
     this.changed.add(book);
-    if (entries.length === 0) return;
-    book.digest.add(envelope.frame, envelope.start, envelope.proseStart);
-    book.digest.add(envelope.frame, envelope.proseEnd, envelope.end);
+    if (entries.length > 0) book.digest.update(digestedBytes(envelope));
   }
 
   /** Undefined for a campaign that never opened, or that belongs to another partition. */
-  private findBook({ campaign, time, entries: [first] }: Posting): Book | undefined {
+  private findBook({
+    event: {
+      campaign,
+      time,
+      entries: [first],
+    },
+    format,
+  }: Envelope<Posting>): Book | undefined {
     let book: Book;
     if (first?.type === 'CampaignOpened') {
-      book = Book.open(this, this.counts.openings++ * this.partitions + this.partition, first.settings, time);
+      book = Book.open(this, this.counts.openings++ * this.partitions + this.partition, first.settings, time, format);
     } else {
       const stored = findCampaign(this.db, campaign);
       if (stored?.partition !== this.partition) return undefined;

@@ -1,13 +1,13 @@
 /** Applies a posting to its campaign's book: each entry becomes rows, and moves the totals. */
 import { positionOf } from '@paceline/campaign';
 import { foldEntry, foldTime, isOnlyRejection } from '@paceline/engine';
-import type { Entry, Posting } from '@paceline/schemas';
+import type { Entry, Envelope, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
 import { endPeriod, periodBegan } from './period-entries.ts';
 import { decided, expired, recorded } from './round-entries.ts';
 
-function enter(book: Book, entry: Entry): void {
+function enter(book: Book, entry: Entry, format: number): void {
   // Slots that have ended are solved without the round that comes after them.
   if (entry.type === 'RoundDecided') book.endSlots();
   const { settings, plan, listedSlots } = book;
@@ -22,7 +22,7 @@ function enter(book: Book, entry: Entry): void {
     case 'HoldsExpired':
       return expired(book, entry);
     case 'CampaignOpened':
-      return opened(book, entry);
+      return opened(book, entry, format);
     case 'CampaignRevised':
       return revised(book, entry, { settings, plan, listedSlots });
     case 'PeriodBegan':
@@ -47,7 +47,7 @@ function enter(book: Book, entry: Entry): void {
 }
 
 /** Whether anything changed. */
-export function applyPosting(book: Book, posting: Posting): boolean {
+export function applyPosting(book: Book, { event: posting, format }: Envelope<Posting>): boolean {
   const { time, entries } = posting;
   const { totals } = book;
   const position = positionOf(book.settings, totals.rounds, time);
@@ -58,10 +58,11 @@ export function applyPosting(book: Book, posting: Posting): boolean {
   // What was learned since the latest round belongs with it, so it is sampled only as the next one comes.
   if (totals.rounds >= totals.nextSampleRound && entries.some(({ type }) => type === 'RoundDecided')) book.sample();
   foldTime(book, time);
+  book.offsets.recorded = posting.utcOffsetMs;
   for (const entry of entries) {
     totals.step++;
     const { settings } = book;
-    enter(book, entry);
+    enter(book, entry, format);
     book.alerts.follow(entry, settings);
   }
   // Over rounds, a slot waits for the outcome of its last round, or else for the next request.

@@ -1,6 +1,6 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
 import { traitsOf, VOID } from '@paceline/campaign';
-import { addAmounts, onGrant, onTimeout, rulesOf, settlementMoves } from '@paceline/engine';
+import { addAmounts, onGrant, onTimeout, settlementMoves } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
 import { statement } from '../store/lookups.ts';
@@ -95,7 +95,7 @@ function addOutcome(book: Book, round: number, booking: number, booked: number[]
 
 /** `winningCost` is null for anything but a win. An unmatched cost in an auction is a win too. */
 export function countOutcome({ totals, settings }: Book, isRewarded: boolean, winningCost: number | null): void {
-  if (!rulesOf(settings.rules).countsOutcomes) return;
+  if (!totals.costs) return;
   const counts = (totals.outcomes ??= { rewards: 0, wins: 0, paid: 0 });
   counts.rewards += Number(isRewarded);
   if (winningCost === null || !traitsOf(settings).bids) return;

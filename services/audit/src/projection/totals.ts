@@ -9,8 +9,8 @@ const ACTIONS_COUNTED = 32;
 
 type Audited = Folded & { totals: Totals };
 
-/** The fold's figures, and what the audit keeps beside them. */
-export function openingTotals({ renewal, rules }: Settings, figures: Figures): Totals {
+/** The fold's figures, and what the audit keeps beside them. `format` is that of the opening's entry. */
+export function openingTotals({ renewal }: Settings, figures: Figures, format: number): Totals {
   const counts = { firstSlot: 0, firstStep: 0, start: 0, end: 0, roundsBefore: 0, grantedBefore: 0, rewardBefore: 0 };
   return {
     ...figures,
@@ -29,7 +29,7 @@ export function openingTotals({ renewal, rules }: Settings, figures: Figures): T
     finalTask: null,
     awaitsOutcome: false,
     facts: { revised: false, paused: false, adjusted: false, lateFeedback: false, narrowed: false },
-    ...(rules > 1 && { costs: { heard: 0, rounds: 0, granted: 0, missed: 0 } }),
+    ...(format > 1 && { costs: { heard: 0, rounds: 0, granted: 0, missed: 0 } }),
     ...(renewal && { period: { number: 1, ...counts, carried: figures.spent.map(() => 0), stale: [] } }),
   };
 }

@@ -1,8 +1,18 @@
 /** Where each campaign stands, from the latest checkpoint and one pass over the entries since, with no audit's file. */
 import { formatUnits } from '@paceline/campaign';
 import { type Folded, foldPosting, openFold, type Status } from '@paceline/engine';
-import { type Cursor, type History, Receiver } from '@paceline/runtime';
-import { postingFrames } from '@paceline/schemas';
+import type { ShowProgress } from '@paceline/messages';
+import {
+  type Checkpoint,
+  type Cursor,
+  entriesAfter,
+  latestCheckpoint,
+  type ReadOnlyLog,
+  Receiver,
+  recordsIn,
+  START,
+} from '@paceline/runtime';
+import { type ChainLink, postingFrames } from '@paceline/schemas';
 import { readCarry } from '../checkpoints/begin.ts';
 import { findCampaign } from '../store/lookups.ts';
 import { bringToPresent } from './present.ts';
@@ -28,24 +38,36 @@ export function listed(campaign: Folded, nowMs: number): Listed {
   return { campaign: id, status, feedback, rounds: totals.rounds, resources: Object.fromEntries(resources) };
 }
 
+/** Adds the campaigns of a checkpoint, and gives its place in `entries`. */
+function bringForward({ stretch, parts }: Checkpoint, campaigns: Map<string, Folded>): Cursor {
+  return readCarry(parts.audit.bytes(), (carry) => {
+    for (const name of campaignNames(carry)) campaigns.set(name, findCampaign(carry, name)!);
+    const link = carry.prepare<[], ChainLink>('SELECT sequence, checksum FROM checkpoints').get()!;
+    return { ...link, stretch, offset: parts.audit.inputOffset };
+  });
+}
+
 /** In the order of their ids. */
-export async function listCampaigns({ origins, batches }: History, now: () => number = Date.now): Promise<Listed[]> {
+export async function listCampaigns(
+  log: ReadOnlyLog,
+  progress?: ShowProgress,
+  now: () => number = Date.now,
+): Promise<Listed[]> {
   const campaigns = new Map<string, Folded>();
-  const cursorAfter = (bytes: Buffer): Cursor =>
-    readCarry(bytes, (carry) => {
-      for (const name of campaignNames(carry)) campaigns.set(name, findCampaign(carry, name)!);
-      return carry.prepare<[], Cursor>('SELECT sequence, checksum, 0 AS "offset" FROM checkpoints').get()!;
-    });
-  const receivers = origins.map(
-    (origin, partition) =>
-      new Receiver(postingFrames, `entries partition ${partition}`, origin && cursorAfter(origin.parts.audit.bytes())),
-  );
-  for await (const { partition, records } of batches) {
-    for (const { event: posting } of receivers[partition]!.accept(records)) {
-      const [first] = posting.entries;
-      if (first?.type === 'CampaignOpened') campaigns.set(posting.campaign, openFold(first.settings, posting.time));
-      const campaign = campaigns.get(posting.campaign);
-      if (campaign) foldPosting(campaign, posting);
+  for (let partition = 0; partition < log.partitions; partition++) {
+    const origin = await latestCheckpoint(log, partition);
+    const from = origin ? bringForward(origin, campaigns) : START;
+    const receiver = new Receiver(postingFrames, `entries partition ${partition}`, from);
+    const start = origin ? await entriesAfter(log, partition, from) : 0;
+    const { end } = await log.range('entries', partition);
+    for await (const records of recordsIn(log, 'entries', partition, { start, end })) {
+      for (const { event: posting } of records.flatMap((record) => receiver.accept(record))) {
+        const [first] = posting.entries;
+        if (first?.type === 'CampaignOpened') campaigns.set(posting.campaign, openFold(first.settings, posting.time));
+        const campaign = campaigns.get(posting.campaign);
+        if (campaign) foldPosting(campaign, posting);
+      }
+      progress?.((partition + (receiver.cursor.offset - start) / (end - start)) / log.partitions, 'reading entries');
     }
   }
   const nowMs = now();

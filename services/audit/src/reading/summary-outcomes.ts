@@ -1,6 +1,5 @@
 /** What a summary says of outcomes: how an auction's bids fared, and whether rewards are being missed. */
 import { awaitsRewards, traitsOf, unitsPerWhole } from '@paceline/campaign';
-import { rulesOf } from '@paceline/engine';
 import type { Database } from '../store/database.ts';
 import { statement, type StoredCampaign } from '../store/lookups.ts';
 
@@ -20,14 +19,14 @@ export interface AuctionFigures {
 }
 
 export function auctionOf({ settings, totals }: StoredCampaign): AuctionFigures | undefined {
-  if (!traitsOf(settings).bids || !rulesOf(settings.rules).countsOutcomes) return undefined;
+  if (!traitsOf(settings).bids || !totals.costs) return undefined;
   const { wins = 0, paid = 0 } = totals.outcomes ?? {};
   const meanPrice = wins > 0 ? paid / wins / unitsPerWhole(settings.resources[0]!.decimals) : null;
   return { wins, winRate: totals.granted > 0 ? wins / totals.granted : null, meanPrice };
 }
 
 export function warningsOf(db: Database, { settings, totals }: StoredCampaign): string[] {
-  if (!awaitsRewards(settings) || traitsOf(settings).showsAll || !rulesOf(settings.rules).countsOutcomes) return [];
+  if (!awaitsRewards(settings) || traitsOf(settings).showsAll || !totals.costs) return [];
   const missing = 1 - (totals.outcomes?.rewards ?? 0) / totals.granted;
   const learnsZeros = settings.onMissingReward === 'zero';
   const late = statement<number>(db, FORGOTTEN).pluck().get(settings.id)!;

@@ -1,9 +1,9 @@
 /** A campaign's figures in brief. A closed campaign's are all stored, so they cost the same however long it ran. */
 import { formatUnits, traitsOf } from '@paceline/campaign';
-import { measureDrift, rulesOf, type Status } from '@paceline/engine';
+import { measureDrift, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
 import { type BenchmarkName, benchmarksOf, headlineOf } from '@paceline/optima';
-import { Digest } from '../projection/digest.ts';
+import { digestText } from '../projection/digest.ts';
 import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
 import { sizeOf } from '../solving/tasks.ts';
@@ -77,7 +77,7 @@ const QUICK_SIZE = 100_000;
 const TOO_LONG = 'no slot has ended yet, and there are many rounds to read; add --solve';
 
 function isLong(db: Database, { key, settings, totals }: StoredCampaign): boolean {
-  if (totals.status === 'closed' || !rulesOf(settings.rules).summarizesSoFar) return false;
+  if (totals.status === 'closed') return false;
   const solved = periodsBetween(db, key, 1, Infinity).filter(({ finalTask }) => finalTask !== null);
   const unsolved = solved.reduce((left, { rounds, roundsBefore }) => left - (rounds - roundsBefore), totals.rounds);
   return sizeOf(settings, unsolved) > QUICK_SIZE;
@@ -169,7 +169,7 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
     ...(capsLeftOut && { capsLeftOut }),
     regret: soFar ?? regret,
     theory: theoryOf(settings, { ...totals.facts, ...(ranInFull && { benchmarks }) }),
-    digest: Digest.restore(campaign.hash).hex(),
+    digest: digestText(campaign.hash),
     ...(warnings.length > 0 && { warnings }),
   };
 }

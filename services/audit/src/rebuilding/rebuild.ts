@@ -1,9 +1,10 @@
 /** Writes an audit afresh, in place of whatever was there. */
 import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { History } from '@paceline/history';
 import { InputError, isDiskFull } from '@paceline/messages';
 import { makeWorkFolder, type WorkFolder } from '../store/work-folder.ts';
-import { type Recording, rerun } from './rerun.ts';
+import { project, type Projecting } from './project.ts';
 
 function makeAside(db: string): WorkFolder {
   try {
@@ -18,7 +19,11 @@ function makeAside(db: string): WorkFolder {
 }
 
 /** The file is written aside and moved in at the end, so a failed rebuild leaves what was there. */
-export async function rebuild(recording: Recording, db: string, force: boolean): Promise<void> {
+export async function rebuild(
+  history: History,
+  db: string,
+  { force, ...projecting }: Projecting & { force?: boolean } = {},
+): Promise<void> {
   const checkFree = (): void => {
     if (!existsSync(db)) return;
     if (statSync(db).isDirectory()) throw new InputError(`${db} is a folder; name the file to write`);
@@ -27,7 +32,7 @@ export async function rebuild(recording: Recording, db: string, force: boolean):
   checkFree();
   const aside = makeAside(db);
   try {
-    await rerun(recording, join(aside.path, 'audit.db'));
+    await project(history, join(aside.path, 'audit.db'), projecting);
     checkFree();
     for (const suffix of ['-wal', '-shm', '-journal']) rmSync(db + suffix, { force: true });
     renameSync(join(aside.path, 'audit.db'), db);

@@ -2,19 +2,21 @@
  * How a file of each older format differs from today's. One description serves twice: a writer changes the file,
  * and a reader, which may not, sees it through temporary views that hide the old tables.
  */
-import { offsetOf } from '@paceline/campaign';
+import { offsetOf, QUARTER_MS } from '@paceline/campaign';
 import type { Database } from 'better-sqlite3';
 import { MARKED } from './older-benchmarks.ts';
-import { columnNames, definitionsOf, QUARTER_MS, type Table, TABLES } from './tables.ts';
+import { columnNames, definitionsOf, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
 /** Kept in `user_version`. */
-export const FORMAT = 2;
+export const FORMAT = 3;
 
 interface TableChange {
   table: Table;
   /** The columns that it lacks, which are the last ones today, each with the constant that old rows take. */
   added?: Record<string, string>;
+  /** The columns that it has beyond today's. */
+  dropped?: string[];
   /** Columns whose value was wrong, each with an expression over the old row that gives the right one. */
   corrected?: Record<string, string>;
 }
@@ -57,11 +59,14 @@ const OFFSETS = `SELECT campaign, time, offset_ms FROM (
     FROM (${['rounds', 'outcome_facts', 'controls'].map(quarters).join(' UNION ')})))
   WHERE offset_ms <> before`;
 
+const STRETCHLESS: TableChange = { table: TABLES.checkpoints, added: { stretch: '0' } };
+
 const OLDER: Record<number, OlderFormat> = {
   1: {
     tables: [
       { table: TABLES.openings, added: { rules: '1' } },
-      { table: TABLES.refusals, added: { rules: '1', cost: 'NULL' } },
+      { table: TABLES.refusals, added: { cost: 'NULL' } },
+      STRETCHLESS,
       { table: TABLES.plans, added: WHOLE_TERMS },
       { table: TABLES.totals, corrected: { totals: STATUS } },
       { table: TABLES.regrets, added: { period: '1' }, corrected: MARKED },
@@ -82,6 +87,7 @@ const OLDER: Record<number, OlderFormat> = {
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
     ],
   },
+  2: { tables: [{ table: TABLES.refusals, dropped: ['rules'] }, STRETCHLESS], missing: [], lacks: [] },
 };
 
 export function formatOf(db: Database): number {
@@ -129,7 +135,8 @@ function correct(db: Database, { name }: Table, column: string, value: string): 
 export function migrate(db: Database): void {
   const older = olderFormatOf(db);
   if (!older) return;
-  for (const { table, added = {}, corrected = {} } of older.tables) {
+  for (const { table, added = {}, dropped = [], corrected = {} } of older.tables) {
+    for (const name of dropped) db.exec(`ALTER TABLE ${table.name} DROP COLUMN ${name}`);
     for (const [name, value] of Object.entries(added)) {
       const definition = table.columns[columnNames(table).indexOf(name)]!;
       db.exec(`ALTER TABLE ${table.name} ADD COLUMN ${definition} DEFAULT ${value}`);

@@ -21,7 +21,7 @@ export const MARKED = {
   note: `CASE WHEN ${IS_OUTDATED} THEN '${OUTDATED}' WHEN ${HAS_RESOURCES} THEN '${UNPROVED}' ELSE note END`,
 };
 
-/** SQL that is true if a row of `regrets` is marked. Only a campaign under rules 1 can have been in such a file. */
+/** SQL that is true if a row of `regrets` is marked. Only a campaign that opened in format 1 can have been in such a file. */
 export function isOlderRow(row: string): string {
   return `(coalesce(${row}.note IN ('${OUTDATED}', '${UNPROVED}'), FALSE)
     AND EXISTS (SELECT 1 FROM openings c WHERE c.campaign = ${row}.campaign AND c.rules = 1))`;

@@ -21,12 +21,15 @@ export interface Totals extends Figures {
   /** The task that solves the whole campaign, as long as nothing has been learned since. */
   finalTask: number | null;
   awaitsOutcome: boolean;
-  /** From rules 2, over all periods: the grants whose reward has come, and an auction's wins with what they paid. */
+  /** Over all periods: the grants whose reward has come, and an auction's wins with what they paid. */
   outcomes?: Record<'rewards' | 'wins' | 'paid', number>;
   facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean>;
   /** Only where budgets renew. */
   period?: PeriodStart;
-  /** From rules 2: how many costs have come, the rounds and grants at the latest, and how many later holds timed out. */
+  /**
+   * How many costs have come, the rounds and grants at the latest, and how many later holds timed out.
+   * A campaign that opened in format 1 has neither this nor `outcomes`, since its file did not count from the start.
+   */
   costs?: { heard: number; rounds: number; granted: number; missed: number };
 }
 

@@ -21,9 +21,6 @@ export interface Table {
 /** The prices of this many resources after the first share a row. */
 export const PRICES_A_ROW = 8;
 
-/** Time zones change their offsets only at multiples of this. */
-export const QUARTER_MS = 900_000;
-
 /** What an outcome row did to its round's hold. */
 export const BOOKING = { none: 0, settle: 1, timeout: 2, correction: 3 } as const;
 
@@ -32,7 +29,10 @@ function table(name: string, key: string, columns: string, bookmark?: true): Tab
 }
 
 export const TABLES = {
-  /** A campaign's key is its number within its partition, times the count of partitions, plus the partition. */
+  /**
+   * A campaign's key is its number within its partition, times the count of partitions, plus the partition.
+   * `rules` is the format of the entry that opened it.
+   */
   openings: table(
     'openings',
     'campaign',
@@ -94,7 +94,7 @@ export const TABLES = {
     'refusals',
     'name, part, sequence',
     `name TEXT, part INTEGER, sequence INTEGER, id TEXT, time INTEGER, command TEXT, code TEXT, detail TEXT,
-     rules INTEGER, cost TEXT`,
+     cost TEXT`,
   ),
   /** Cumulative figures now and then, for charts. */
   samples: table('samples', 'campaign, step', 'campaign INTEGER, step INTEGER, position INTEGER, sample TEXT'),
@@ -180,7 +180,7 @@ export const TABLES = {
   checkpoints: table(
     'checkpoints',
     'part, sequence',
-    'part INTEGER, sequence INTEGER, partitions INTEGER, openings INTEGER, tasks INTEGER, checksum INTEGER, next_offset INTEGER',
+    'part INTEGER, sequence INTEGER, partitions INTEGER, openings INTEGER, tasks INTEGER, checksum INTEGER, next_offset INTEGER, stretch INTEGER',
     true,
   ),
 } as const;

@@ -8,16 +8,7 @@
  * A period's first row keeps nothing, and the `first_step` of its later rows names it.
  * A row of format 1 has no grid: its `settings` and its `slots` are whole.
  */
-import {
-  abridge,
-  joinPlans,
-  keptOf,
-  liftSettings,
-  type Plan,
-  type Remainder,
-  settingsAfter,
-  spread,
-} from '@paceline/campaign';
+import { abridge, joinPlans, keptOf, type Plan, type Remainder, settingsAfter, spread } from '@paceline/campaign';
 import type { Action, Cap, Settings } from '@paceline/schemas';
 
 export interface Terms {
@@ -46,9 +37,25 @@ export interface TermsRow {
 type Slot = [from: number, to: number, amounts: number[], before: number[], closed: boolean[]];
 type Cell = [from: number, to: number, weights: number[]];
 
-/** The keys that `liftSettings` fills in, with their values as JSON. */
+/** Fills in the keys that a row leaves out. A row of format 1 has no `pace` either. */
+function withUsual(stored: Settings): Settings {
+  const resources = stored.resources.map((resource) => ({ ...resource, pace: resource.pace ?? true }));
+  const usual = {
+    labels: {},
+    retired: [],
+    caps: [],
+    renewal: null,
+    alertAt: [],
+    fallback: null,
+    learnFrom: [],
+    firstPrice: false,
+  };
+  return { ...(usual as object), ...stored, resources };
+}
+
+/** Those keys, with their values as JSON. */
 const USUAL = new Map(
-  Object.entries(liftSettings({ resources: [] } as never)).map(([key, value]) => [key, JSON.stringify(value)]),
+  Object.entries(withUsual({ resources: [] } as never)).map(([key, value]) => [key, JSON.stringify(value)]),
 );
 
 /** Leaves out what is usual, since SQLite gives a row of over a kilobyte a whole page more. */
@@ -127,7 +134,7 @@ function changeOf<Item>(
 }
 
 function settingsOf(before: Settings | undefined, rows: readonly TermsRow[]): Settings {
-  const settings = liftSettings(JSON.parse(rows.at(-1)!.settings) as Settings);
+  const settings = withUsual(JSON.parse(rows.at(-1)!.settings) as Settings);
   const [grid, actions, caps] = [
     changeOf<Cell>(rows, 'grid'),
     changeOf<Action>(rows, 'actions'),
@@ -158,7 +165,7 @@ function planOfSlots({ resources }: Settings, stored: readonly Slot[]): Plan {
 export function decodeTerms(before: StoredTerms | undefined, rows: readonly TermsRow[]): StoredTerms {
   const last = rows.at(-1)!;
   if (last.grid === null) {
-    const settings = liftSettings(JSON.parse(last.settings) as Settings);
+    const settings = withUsual(JSON.parse(last.settings) as Settings);
     return { settings, plan: planOfSlots(settings, JSON.parse(last.slots) as Slot[]), listedSlots: null };
   }
   const changes = rows.filter(({ grid }) => grid !== null);

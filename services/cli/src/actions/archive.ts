@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { filesIn, StoredLog } from '@paceline/durable';
 import type { KafkaLog } from '@paceline/kafka';
 import { counted, InputError, isDiskFull, messageOf } from '@paceline/messages';
-import { Archive, type Archived, copyToArchive, noteArchived, type ReadOnlyLog } from '@paceline/runtime';
+import { Archive, type Archived, copyToArchive, type ReadOnlyLog, writeNote } from '@paceline/runtime';
 import { warn, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
 
@@ -25,8 +25,11 @@ function copy(log: ReadOnlyLog, out: string): Promise<Archived[]> {
 
 /** It tells the log how far it has come, so that a trim does not pass it. */
 export async function archiveTopics(log: KafkaLog, out: string): Promise<Archived[]> {
+  log.checkVersion();
   const copied = await copy(log, out);
-  await Promise.all(copied.map(({ partition, end }) => noteArchived(log, partition, end))).catch((error: unknown) =>
+  await Promise.all(
+    copied.map(({ partition, wholeBefore }) => writeNote(log, partition, 'archive', wholeBefore)),
+  ).catch((error: unknown) =>
     warn(`the commands are copied, but a trim will not know of this archive: ${messageOf(error)}`),
   );
   return copied;
@@ -50,7 +53,7 @@ export async function archive(flags: RemoteOptions & { out: string; data?: strin
     : 'the first';
   console.log(
     json
-      ? JSON.stringify({ added, partitions })
+      ? JSON.stringify({ added, partitions: partitions.map(({ wholeBefore: _, ...shown }) => shown) })
       : `Added ${counted(added, 'command')} to ${out}. It has every command from ${start}.`,
   );
 }

@@ -5,9 +5,10 @@ import { dirname, resolve } from 'node:path';
 import * as audit from '@paceline/audit';
 import { filesIn, isInUse } from '@paceline/durable';
 import { counted, InputError } from '@paceline/messages';
+import type { Verdict } from '@paceline/verifier';
 import { printable, warn, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
-import { commandsAt, commandsBeside, fromFile, fromKafka, isLog, type UseRecording } from './recordings.ts';
+import { commandsAt, commandsBeside, fromFile, fromKafka, isLog, type UseHistory } from './recordings.ts';
 
 export interface AuditFlags {
   db: string;
@@ -69,7 +70,7 @@ export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?
   if (resolve(db) === filesIn(dirname(db)).audit && isInUse(dirname(db))) {
     throw new InputError(`${db} is being written by a running Paceline; stop that first, or give another --db`);
   }
-  const write: UseRecording = (recording) => audit.rebuild(recording, db, force);
+  const write: UseHistory = (history, share) => audit.rebuild(history, db, { share, force });
   exitOnSignals();
   await withProgress(({ progress }) =>
     from === undefined
@@ -79,13 +80,14 @@ export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?
   await summary({ db: [db], json });
 }
 
-function printVerdict(db: string, { verified, campaigns, rounds, since, differences }: audit.Verdict): void {
+function printVerdict(db: string, { verified, campaigns, rounds, commands, rerun, since, differences }: Verdict): void {
   const counts = `${counted(rounds, 'decision')} in ${counted(campaigns, 'campaign')}`;
   const match = since
     ? `${db} matches its commands since the checkpoint of ${since}: ${counts}. Of earlier spend only the sums were checked; --earliest or an archive checks more.`
     : `${db} matches its commands: ${counts}, with their spend, balances and benchmarks.`;
+  const others = rerun < commands ? ' Another engine decided the rest, or its first state is not kept.' : '';
   const text = verified
-    ? match
+    ? `${match}\nThe books were checked for ${counted(commands, 'command')}, and ${rerun === commands ? 'all' : rerun.toLocaleString('en-US')} of them were decided again.${others}`
     : [`${db} differs from its commands:`, ...differences.map(({ message }) => `  ${message}`)].join('\n');
   process.stdout.write(`${printable(text)}\n`);
 }
@@ -93,12 +95,12 @@ function printVerdict(db: string, { verified, campaigns, rounds, since, differen
 export async function verify(flags: RerunFlags, onKafka: boolean): Promise<void> {
   const { db, json, from, earliest } = flags;
   const commands = from === undefined ? commandsBeside(db) : commandsAt(from);
+  const verifier = await import('@paceline/verifier');
   exitOnSignals();
   const verdict = await withProgress(({ progress }) =>
-    audit.verify(db, {
+    verifier.verify(db, {
       running: onKafka || isLog(commands),
-      rerun(copy, extent) {
-        const use: UseRecording = (recording) => audit.rerun({ ...recording, share: extent.share }, copy);
+      withHistory(extent, use) {
         if (onKafka) return fromKafka(flags, use, { progress, earliest, extent });
         if (!from && !existsSync(commands))
           throw new InputError(`${commands} does not exist; name the commands with --from`);

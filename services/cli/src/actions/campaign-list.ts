@@ -1,6 +1,5 @@
 /** `paceline campaign list`. */
 import { FORMATS, listCampaigns, type Listed } from '@paceline/audit';
-import { entriesOf } from '@paceline/runtime';
 import { printable, withProgress } from '../terminal.ts';
 import { onKafka, type RemoteOptions } from './kafka.ts';
 
@@ -24,7 +23,7 @@ function describe(campaigns: Listed[]): string {
 
 export async function printCampaigns(flags: RemoteOptions & { json?: boolean }): Promise<void> {
   const campaigns = await onKafka(flags, 'audit', (log) =>
-    withProgress(async ({ progress }) => listCampaigns(await entriesOf(log, progress))),
+    withProgress(({ progress }) => listCampaigns(log, progress)),
   );
   process.stdout.write(flags.json ? `${printable(JSON.stringify(campaigns, null, 2))}\n` : describe(campaigns));
 }

@@ -1,7 +1,7 @@
 /** `paceline topics checkpoint`. */
-import { checkVersion, type KafkaLog } from '@paceline/kafka';
+import type { KafkaLog } from '@paceline/kafka';
 import { InputError } from '@paceline/messages';
-import { type Checkpoint, makeCheckpoint, noteArchived, readCheckpoints, trimTo } from '@paceline/runtime';
+import { type Checkpoint, makeCheckpoint, readCheckpoints, trimTo, writeNote } from '@paceline/runtime';
 import { archiveTopics } from './archive.ts';
 import { onKafka, type RemoteOptions } from './kafka.ts';
 
@@ -10,13 +10,6 @@ export interface CheckpointFlags extends RemoteOptions {
   archive?: string;
   force?: boolean;
   json?: boolean;
-}
-
-async function checkReady(log: KafkaLog): Promise<void> {
-  const { level, message } = checkVersion(log);
-  if (level !== 'ok') throw new Error(`no checkpoint was made, since ${message}`);
-  // An append of nothing only checks that the topic is there.
-  await log.append('checkpoints', 0, []);
 }
 
 async function makeAll(log: KafkaLog, { timeout, trim }: CheckpointFlags): Promise<Checkpoint[]> {
@@ -44,7 +37,7 @@ async function checkArchived(log: KafkaLog, checkpoints: readonly Checkpoint[]):
         `nothing was deleted, since an archive lacks commands ${archivedBefore} to ${offset - 1} of partition ${partition}. ` +
           'Name its folder with --archive to bring it up to date first, or give it up with --force',
       );
-    await noteArchived(log, partition, archivedBefore);
+    await writeNote(log, partition, 'archive', archivedBefore);
   }
 }
 
@@ -52,7 +45,7 @@ export async function checkpoint(flags: CheckpointFlags): Promise<void> {
   const { trim = false, archive, force, json } = flags;
   if (force && !trim) throw new InputError('--force applies to --trim');
   const partitions = await onKafka(flags, 'client', async (log) => {
-    await checkReady(log);
+    log.checkVersion();
     const checkpoints = await makeAll(log, flags);
     if (archive !== undefined) await archiveTopics(log, archive);
     if (trim && !force) await checkArchived(log, checkpoints);

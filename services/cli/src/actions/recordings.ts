@@ -1,13 +1,14 @@
-/** Where the commands behind an audit are: in a run's file, in a data folder's log, in an archive, or on Kafka. */
+/** Where the history behind an audit is: in a run's files, in a data folder's log, in an archive, or on Kafka. */
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as audit from '@paceline/audit';
 import { LOG_FILE, StoredLog } from '@paceline/durable';
+import { type History, historyOfLog, historyOfRun } from '@paceline/history';
 import { InputError, type ShowProgress } from '@paceline/messages';
-import { Archive, commandsOf, isArchive, readCommandFile, type ReadOnlyLog } from '@paceline/runtime';
+import { Archive, isArchive, type ReadOnlyLog } from '@paceline/runtime';
 import type { RemoteOptions } from './kafka.ts';
 
-export type UseRecording = (recording: audit.Recording) => Promise<void>;
+export type UseHistory = (history: History, share?: audit.Share) => Promise<void>;
 
 export interface Reading {
   progress: ShowProgress;
@@ -34,6 +35,10 @@ function checkPartitions({ partitions }: ReadOnlyLog, theyHave: string, extent?:
   throw new InputError(`the database audits a log of ${extent.partitions} partitions, and ${theyHave} ${partitions}`);
 }
 
+function countsOf({ partitions }: ReadOnlyLog, { commands }: audit.Extent): number[] {
+  return Array.from({ length: partitions }, (_, partition) => commands[partition] ?? 0);
+}
+
 /** An audit that is further on than its archive would seem to have rows that no command gives. */
 async function checkReaches(archive: Archive, { commands }: audit.Extent): Promise<void> {
   for (const [partition, count] of commands.entries()) {
@@ -44,38 +49,33 @@ async function checkReaches(archive: Archive, { commands }: audit.Extent): Promi
   }
 }
 
-export async function fromFile(
-  path: string,
-  use: UseRecording,
-  { progress, earliest, extent }: Reading,
-): Promise<void> {
-  if (!isLog(path)) {
-    const commands = readCommandFile(path, (share) => progress(share, 'rerunning the commands'));
-    return use(audit.recordingOf(commands, extent?.partitions));
-  }
+export async function fromFile(path: string, use: UseHistory, { progress, earliest, extent }: Reading): Promise<void> {
+  if (!isLog(path)) return use(historyOfRun(path, extent?.partitions, (share) => progress(share, 'reading the run')));
   const log = isArchive(path) ? new Archive(path) : new StoredLog(path);
   try {
     checkPartitions(log, `${path} has`, extent);
     if (extent && log instanceof Archive) await checkReaches(log, extent);
-    await use(await commandsOf(log, { earliest, commands: extent?.commands, progress }));
+    await use(await historyOfLog(log, { earliest, counts: extent && countsOf(log, extent), progress }));
   } finally {
     if (log instanceof StoredLog) log.close();
   }
 }
 
-/** With `taken`, it plays only those partitions. */
+/** With `taken`, it reads only those partitions. */
 export async function fromKafka(
   flags: RemoteOptions,
-  use: UseRecording,
+  use: UseHistory,
   { progress, earliest, extent, taken }: Reading & { taken?: readonly number[] },
 ): Promise<void> {
-  const [{ onKafka }, { checkVersion }] = await Promise.all([import('./kafka.ts'), import('@paceline/kafka')]);
+  const { onKafka } = await import('./kafka.ts');
   await onKafka(flags, 'client', async (log) => {
-    const { level, message } = checkVersion(log);
-    if (level === 'problem') throw new Error(message);
+    log.checkVersion();
     checkPartitions(log, 'these topics have', extent);
     const share = taken && audit.shareOf(log.deployment, log.partitions, taken);
     const counts = taken && Array.from({ length: log.partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
-    return use({ ...(await commandsOf(log, { earliest, commands: counts ?? extent?.commands, progress })), share });
+    return use(
+      await historyOfLog(log, { earliest, counts: counts ?? (extent && countsOf(log, extent)), progress }),
+      share,
+    );
   });
 }

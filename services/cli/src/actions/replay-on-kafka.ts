@@ -8,7 +8,7 @@ import { runReplay } from './replay.ts';
 
 export function replayOnKafka(source: CommandSource, options: ReplayOptions & RemoteOptions): Promise<void> {
   return onKafka(options, 'client', (log) => {
-    const follower = new LiveFollower(log, log.version, options.timeout * 1000, warn);
+    const follower = new LiveFollower(log, options.timeout * 1000, warn);
     return runReplay(source, options, follower).finally(() => follower.stop());
   }).catch((error: unknown) => {
     throw error instanceof SilenceError ? unanswered(error.message) : error;

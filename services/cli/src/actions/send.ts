@@ -1,6 +1,6 @@
 /** `paceline send`: a command log to running services, and their answers to standard output. */
 import { once } from 'node:events';
-import { sendAll, SilenceError, UPGRADE_ADVICE } from '@paceline/client';
+import { sendAll, SilenceError } from '@paceline/client';
 import { loadCampaign, openLog } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
 import type { Answer } from '@paceline/schemas';
@@ -19,11 +19,9 @@ function fateOf(sent: number): string {
 export async function sendLog(path: string, flags: SendFlags): Promise<void> {
   const campaign = flags.campaign === undefined ? undefined : await loadCampaign(flags.campaign);
   let [sent, rejected] = [0, 0];
-  let needsUpgrade = false;
 
   async function onAnswers(answers: Answer[]): Promise<void> {
     rejected += answers.filter(({ code }) => code !== null).length;
-    needsUpgrade ||= answers.some(({ detail }) => detail?.endsWith(UPGRADE_ADVICE));
     // JSON leaves some control characters raw, and its escapes are the ones that `printable` writes.
     const lines = printable(answers.map((answer) => `${JSON.stringify(answer)}\n`).join(''));
     if (!process.stdout.write(lines)) await once(process.stdout, 'drain');
@@ -38,5 +36,4 @@ export async function sendLog(path: string, flags: SendFlags): Promise<void> {
     });
   });
   if (rejected > 0) warn(`${rejected} of ${sent} commands ${rejected === 1 ? 'was' : 'were'} rejected`);
-  if (needsUpgrade) warn(UPGRADE_ADVICE);
 }

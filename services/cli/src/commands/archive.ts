@@ -7,7 +7,7 @@ export function register(program: Command): void {
   withClientFlags(
     program
       .command('archive')
-      .description('copy new commands to files, which audit rebuild and verify read with --from')
+      .description('copy new commands and entries to files, which audit rebuild and verify read with --from')
       .requiredOption('--out <dir>', 'the archive, made if it is missing')
       .option('--data <dir>', 'copy from the folder of serve --data, instead of from Kafka')
       .option('--json', 'print one JSON document'),

@@ -53,7 +53,7 @@ export function register(program: Command): void {
   const earliest = 'begin as early as the log allows, instead of at its latest checkpoint';
   const from = (description: string): Option => new Option('--from <file>', description).conflicts('brokers');
   withClientFlags(
-    subcommand('verify', 'rerun the recorded commands, and compare every row with the database')
+    subcommand('verify', 'check the books against the commands, and the database against the entries')
       .addOption(
         from(
           'a commands.avro, a data folder or an archive (default: beside the database), unless --brokers has the commands',
@@ -62,7 +62,7 @@ export function register(program: Command): void {
       .option('--earliest', earliest),
   ).action(async (flags: RerunFlags, command: Command) => (await actions()).verify(flags, wantsKafka(command)));
   withClientFlags(
-    subcommand('rebuild', 'make the database again from the recorded commands')
+    subcommand('rebuild', 'make the database again from the recorded entries')
       .addOption(from('a commands.avro, a data folder or an archive, unless --brokers has the commands'))
       .option('--earliest', earliest)
       .option('--partitions <list>', 'take only these partitions on Kafka, such as 0-2,5', partitionList)

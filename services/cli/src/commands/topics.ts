@@ -22,12 +22,13 @@ async function create(options: Options): Promise<void> {
 
 async function upgrade(options: Options): Promise<void> {
   const { kafkaSettings, upgradeTopics } = await import('@paceline/kafka');
-  const result = await upgradeTopics(kafkaSettings(options));
+  const { convertPartition } = await (await import('@paceline/converter')).loadConverter();
+  const result = await upgradeTopics(kafkaSettings(options), convertPartition);
   const { from, version } = result;
   const text =
     from === version
       ? `The topics are already at version ${version}.`
-      : `The topics went from version ${from} to ${version}. New campaigns get rules ${version}, and open ones keep their own.`;
+      : `The topics went from version ${from} to ${version}. Start the services of this release.`;
   console.log(options.json ? JSON.stringify(result) : text);
 }
 
@@ -62,7 +63,7 @@ export function register(program: Command): void {
   withKafkaFlags(
     topics
       .command('upgrade')
-      .description("turn on this release's rules, once no older instance runs")
+      .description('convert the topics of release 0.1.0 or 0.2.0, once its services are stopped')
       .option('--json', 'print one JSON document'),
   ).action(upgrade);
   withKafkaFlags(

@@ -121,7 +121,8 @@ export class LiveService {
       this.partitions = activity.partitions;
       this.steps.clear();
       this.around.logger.info({ partitions: activity.partitions }, 'assigned');
-    } else {
+    } else if (activity.type === 'restoring') this.steps.delete(activity.partition);
+    else {
       this.steps.set(activity.partition, activity.step);
       if (this.steps.size === this.partitions!.length) this.around.logger.info('restored');
     }

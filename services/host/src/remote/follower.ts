@@ -1,5 +1,5 @@
 /** Follows a replay on running services: sends them the campaigns that it opens, and checks that they post the same. */
-import { Feeds, needsUpgrade, SilenceError, UPGRADE_ADVICE } from '@paceline/client';
+import { Feeds, SilenceError } from '@paceline/client';
 import { InputError, quote } from '@paceline/messages';
 import type { Log, LogRecord } from '@paceline/runtime';
 import { type Command, type Outgoing, type Posting, postingFrames } from '@paceline/schemas';
@@ -26,7 +26,6 @@ export class LiveFollower implements Follower {
 
   constructor(
     log: Log,
-    readonly version: number,
     timeoutMs: number,
     private readonly warn: (message: string) => void,
   ) {
@@ -46,10 +45,7 @@ export class LiveFollower implements Follower {
     const [opens, others]: [Command[], Command[]] = [[], []];
     postings.forEach((posting, index) => {
       const { event } = posting;
-      const [command, entry] = [commands[index]!, event.entries[0]];
-      if (entry?.type === 'CommandRejected' && needsUpgrade(command, entry)) {
-        this.warn(`a command for ${quote(event.campaign)} was rejected: ${UPGRADE_ADVICE}`);
-      }
+      const command = commands[index]!;
       const isOpen = opensCampaign(event);
       if (isOpen) this.campaigns.set(event.campaign, { embedded: new PostingDigest(), live: new PostingDigest() });
       const digests = this.campaigns.get(event.campaign);
@@ -70,7 +66,8 @@ export class LiveFollower implements Follower {
       if (live.equals(embedded)) continue;
       this.warn(
         `THE RUNNING SERVICES GOT OTHER RESULTS for ${quote(campaign)} than this replay shows. Likely causes: ` +
-          "a write that Kafka retried, another writer to the campaign, or a campaign on the broker's clock. " +
+          'a write that Kafka retried, another writer to the campaign, services of another release, ' +
+          "or a campaign on the broker's clock. " +
           "The deployment's own audit has the live figures",
       );
     }

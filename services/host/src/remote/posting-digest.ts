@@ -16,12 +16,12 @@ export class PostingDigest {
   private lastOffset: number | null = null;
 
   /** A posting that is written again counts once, and the empty one of a repeated command not at all. */
-  add({ offset, version, event }: Outgoing<Posting>): void {
+  add({ offset, asked, event }: Outgoing<Posting>): void {
     const isNew = this.lastOffset === null ? opensCampaign(event) : offset > this.lastOffset;
     if (!isNew || event.entries.length === 0) return;
     this.lastOffset = offset;
     const entries = event.entries.map(withoutWording);
-    postingFrames.encode(this.link, [{ offset, version, event: { ...event, entries } }]);
+    postingFrames.write(0, this.link, [{ offset, asked, event: { ...event, entries } }]);
   }
 
   equals({ link }: PostingDigest): boolean {

@@ -1,6 +1,7 @@
 /** Runs the audit beside an embedded ring, in a worker thread, so that SQLite's work overlaps the ring's. */
 import { Worker } from 'node:worker_threads';
 import { Conditions, type Log, type Reader } from '@paceline/runtime';
+import type { RunFiles } from './run-folder.ts';
 
 /** How far the audit may trail before the ring waits for it. */
 const IN_FLIGHT_BYTES = 4 << 20;
@@ -38,8 +39,8 @@ export class AuditThread {
   private readonly conditions = new Conditions();
 
   /** Make it before anything is appended to the log, which has one partition. */
-  constructor(log: Log, db: string) {
-    this.worker = new Worker(new URL('./audit.worker.js', import.meta.url), { workerData: db });
+  constructor(log: Log, files: RunFiles) {
+    this.worker = new Worker(new URL('./audit.worker.js', import.meta.url), { workerData: files });
     this.worker.on('message', (bytes: number) => {
       this.inFlightBytes -= bytes;
       this.conditions.recheck();

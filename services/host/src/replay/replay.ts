@@ -2,17 +2,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { summarize, withHighs, type Summary } from '@paceline/audit';
 import { writeReport } from '@paceline/console/report';
+import { ENGINE } from '@paceline/engine';
 import { InputError, type Reporter } from '@paceline/messages';
 import { CommandFileWriter, EmbeddedLog, type Published } from '@paceline/runtime';
-import { type Command, type CommandRejected, type Outgoing, type Posting, UPGRADE } from '@paceline/schemas';
+import type { Command, CommandRejected, Outgoing, Posting } from '@paceline/schemas';
 import { REPLAY, Ring } from '../ring.ts';
 import { AuditThread } from './audit-thread.ts';
 import { inRunFolder, type RunFiles } from './run-folder.ts';
 
 export interface CommandSource {
   batches: AsyncIterable<Command[]>;
-  /** They are an earlier run's, so they say themselves if they begin with an upgrade. Any others get one. */
-  recorded?: boolean;
   /** Once it is read, why benchmarks on it would mislead, if they would. */
   doubt?: string;
   /** The share read so far, where it is known. */
@@ -21,8 +20,6 @@ export interface CommandSource {
 
 /** Takes the commands of a run elsewhere too. */
 export interface Follower {
-  /** The version that they run under there. The run takes it, whatever its log says, so that the two agree. */
-  readonly version: number;
   /** Given each batch once it has run, with the posting of each command. */
   follow(commands: readonly Command[], postings: readonly Outgoing<Posting>[]): Promise<void>;
   finish(): Promise<void>;
@@ -58,15 +55,15 @@ class PostingCounts {
 }
 
 async function runServices(
-  { batches, recorded, progress }: CommandSource,
+  { batches, progress }: CommandSource,
   files: RunFiles,
   reporter: Reporter,
   follower?: Follower,
 ): Promise<void> {
   const log = new EmbeddedLog();
-  const audit = new AuditThread(log, files['audit.db']);
+  const audit = new AuditThread(log, files);
   const ring = new Ring(log, { ...REPLAY, answers: false });
-  const commands = new CommandFileWriter(files['commands.avro']);
+  const commands = new CommandFileWriter(files['commands.avro'], ENGINE);
   const counts = new PostingCounts();
   audit.finished.catch((error: Error) => ring.fail(error));
   ring.posted$.subscribe((published) => counts.add(published));
@@ -80,9 +77,8 @@ async function runServices(
     await follower.follow(batch, postings.splice(0));
   }
   try {
-    if (follower ? follower.version > 1 : !recorded) await send([UPGRADE]);
     for await (const batch of batches) {
-      await send(follower ? batch.filter(({ type }) => type !== 'upgrade') : batch);
+      await send(batch);
       reporter.progress(progress(), `${counts.rounds} rounds`);
       // The ring runs on microtasks, so this is where the batch is worked through and signals are heard.
       await nextTurn();
@@ -107,7 +103,7 @@ export interface ReplayOptions {
   json?: boolean;
 }
 
-/** Writes audit.db, commands.avro and report.html, and gives each campaign's summary. */
+/** Writes audit.db, commands.avro, entries.avro and report.html, and gives each campaign's summary. */
 export function replay(
   source: CommandSource,
   { out, force = false, json }: ReplayOptions,

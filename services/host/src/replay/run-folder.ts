@@ -5,7 +5,7 @@ import { makeWorkFolder, type WorkFolder } from '@paceline/audit';
 import { InputError, isDiskFull } from '@paceline/messages';
 
 /** The database goes last: it is what marks a run as finished. */
-const FILES = ['commands.avro', 'report.html', 'audit.db'] as const;
+const FILES = ['commands.avro', 'entries.avro', 'report.html', 'audit.db'] as const;
 
 export type RunFiles = Record<(typeof FILES)[number], string>;
 

@@ -20,15 +20,12 @@ export type ToKeeper = { type: 'ask'; id: number; question: Question } | { type:
 
 export type FromKeeper =
   | { type: 'answer'; id: number; answer?: unknown; error?: string }
-  | { type: 'audited'; partition: number; offset: number }
   | { type: 'part'; partition: number; part: NewPart }
   | { type: 'warning'; message: string }
   | { type: 'state'; isRunning: boolean };
 
 export interface KeeperListener {
   warn(message: string): void;
-  /** The audit has committed all the entries before an offset. */
-  onAudited?(partition: number, offset: number): void;
   /** Only the log's owner can store the audit's part of a checkpoint. */
   onPart?(partition: number, part: NewPart): void;
   /** Called before a read, to make the latest entries readable. */
@@ -88,8 +85,7 @@ export class AuditKeeper implements AuditReader {
   }
 
   private hear(message: FromKeeper): void {
-    if (message.type === 'audited') this.listener.onAudited?.(message.partition, message.offset);
-    else if (message.type === 'part')
+    if (message.type === 'part')
       this.listener.onPart?.(message.partition, { ...message.part, bytes: Buffer.from(message.part.bytes) });
     else if (message.type === 'warning') this.listener.warn(message.message);
     else if (message.type === 'state') this.isRunning = message.isRunning;

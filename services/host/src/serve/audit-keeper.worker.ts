@@ -8,7 +8,7 @@ import { readsOf } from '@paceline/console/reads';
 import { messageOf } from '@paceline/messages';
 import type { NewPart } from '@paceline/runtime';
 import { Registry } from 'prom-client';
-import { lastValueFrom, skip, Subject, takeUntil, tap } from 'rxjs';
+import { lastValueFrom, Subject, takeUntil, tap } from 'rxjs';
 import type { FromKeeper, KeeperJob, Question, ToKeeper } from './audit-keeper.ts';
 import { beginNextFile, deleteFilesEndedBy, isOld } from './audit-retention.ts';
 import { openSource, type Source } from './audit-sources.ts';
@@ -39,16 +39,23 @@ async function runOnce(): Promise<void> {
   let last: NewPart | undefined;
   async function storePart(partition: number, part: NewPart): Promise<void> {
     post({ type: 'part', partition, part });
+    if (!retentionMs) return;
     const { time } = part.marker;
-    if (isOld(db, time, retentionMs!, webhook !== undefined)) {
+    if (isOld(db, time, retentionMs, webhook !== undefined)) {
       last = part;
       ended$.next();
     }
-    deleteFilesEndedBy(db, time - retentionMs!);
+    deleteFilesEndedBy(db, time - retentionMs);
   }
-  const source = await openSource(job, warn, stop.signal);
+  const source = await openSource(job, warn);
   try {
-    const audit = new LiveAudit(source.log, { db, webhook, warn, ...(retentionMs && { storePart }) });
+    const audit = new LiveAudit(source.log, {
+      db,
+      webhook,
+      warn,
+      originOf: source.originOf,
+      ...('logFile' in job.source && { storePart }),
+    });
     const registry = new Registry();
     audit.addMetrics(registry);
     const audited$ = audit.run().pipe(
@@ -57,9 +64,6 @@ async function runOnce(): Promise<void> {
         running ??= { source, audit, registry };
         onFirstTry();
       }),
-      // It first tells of the offsets that the file has saved, which may be another log's.
-      skip(source.log.partitions),
-      tap(({ partition, offset }) => post({ type: 'audited', partition, offset })),
       takeUntil(stopped),
       takeUntil(ended$),
     );

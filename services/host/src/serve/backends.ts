@@ -7,7 +7,6 @@ import type { Backend } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
 import { ledgerMetrics } from '@paceline/ledger/metrics';
 import { liveGauge, type Sample } from '@paceline/runtime/gauge';
-import { LATEST_VERSION } from '@paceline/schemas';
 import { Registry } from 'prom-client';
 import { processMetrics } from '../process.ts';
 import { AuditKeeper } from './audit-keeper.ts';
@@ -64,7 +63,6 @@ export async function folderBackend(folder: string, options: FolderOptions): Pro
 export async function clusterBackend({ kafka, db, webhook, warn }: ClusterOptions): Promise<RunningBackend> {
   const { KafkaLog, kafkaSettings } = await import('@paceline/kafka');
   const log = await KafkaLog.connect(kafkaSettings(kafka), 'client', { warn });
-  if (log.version < LATEST_VERSION) warn('balances and contexts are refused until "paceline topics upgrade" is run');
   const temporary = db === undefined ? makeWorkFolder(tmpdir(), 'paceline-gateway-') : null;
   const path = temporary ? join(temporary.path, 'audit.db') : db;
   const audit = path ? new AuditKeeper({ db: path, webhook, source: { kafka } }, { warn }) : null;

@@ -6,11 +6,11 @@ import { auditedExtent } from '@paceline/audit';
 import type { Connection } from '@paceline/client';
 import { DurableLog, filesIn } from '@paceline/durable';
 import { InputError, messageOf } from '@paceline/messages';
-import { type NewPart, type RingService, writePart } from '@paceline/runtime';
-import { UPGRADE } from '@paceline/schemas';
+import { INNER_INPUT, type NewPart, writePart } from '@paceline/runtime';
 import { distinctUntilChanged, skip } from 'rxjs';
 import { Ring } from '../ring.ts';
 import { AuditKeeper } from './audit-keeper.ts';
+import { convertFolder } from './conversion.ts';
 import { trimOlderThan } from './log-retention.ts';
 
 /** How long a stop waits for last snapshots. Without them, the next start only redoes some work. */
@@ -49,35 +49,25 @@ function checkAudit(db: string, commands: number): void {
   );
 }
 
-/** Deletes the records between services that no restore will read. The audit is the second reader of `entries`. */
-function trimmer(log: DurableLog): (reader: RingService | 'audit', partition: number, offset: number) => void {
-  const entries = { dual: 0, audit: 0 };
-  return (reader, partition, offset) => {
-    if (reader === 'primal' || reader === 'ledger')
-      return void log.trim(reader === 'primal' ? 'prices' : 'proposals', partition, offset);
-    entries[reader] = offset;
-    // One entry stays, to say which command the rest begin at.
-    void log.trim('entries', partition, Math.min(entries.dual, entries.audit) - 1);
-  };
-}
-
 export async function openFolder(folder: string, { webhook, retentionMs, warn }: FolderOptions): Promise<OpenFolder> {
   const files = filesIn(folder);
   const log = DurableLog.open(folder);
-  const trim = trimmer(log);
   const stop = new AbortController();
   let ring: Ring | undefined;
   try {
     const { end } = await log.range('commands', 0);
     checkAudit(files.audit, end);
+    if (log.isOlder) await convertFolder(folder, log, warn);
     ring = new Ring(log, {
       ticks: true,
       stop: once(stop.signal, 'abort'),
-      onSnapshot: trim,
+      // No restore will read these again. The entries are the record, and stay.
+      onSnapshot: (service, partition, offset) =>
+        service !== 'dual' && void log.trim(INNER_INPUT[service], partition, offset),
       checkpoints: retentionMs ? { retentionMs: () => retentionMs } : undefined,
       warn,
     });
-    await (end === 0 ? ring.send([UPGRADE]) : ring.ready);
+    await ring.ready;
   } catch (error) {
     ring?.stop();
     log.close();
@@ -85,12 +75,12 @@ export async function openFolder(folder: string, { webhook, retentionMs, warn }:
   }
   function onPart(partition: number, part: NewPart): void {
     writePart(log, partition, part)
-      .then(() => trimOlderThan(log, part.marker.time - retentionMs!, stop.signal))
+      .then(() => trimOlderThan(log, part.marker.time - (retentionMs ?? Infinity), stop.signal))
       .catch((error: unknown) => stop.signal.aborted || warn(`old commands were not deleted: ${messageOf(error)}`));
   }
   const audit = new AuditKeeper(
     { db: files.audit, webhook, retentionMs, source: { logFile: files.log } },
-    { warn, onPart, onAudited: (partition, offset) => trim('audit', partition, offset), beforeRead: () => log.save() },
+    { warn, onPart, beforeRead: () => log.save() },
   );
   log.saved$.subscribe(() => audit.grew());
   log.trouble$

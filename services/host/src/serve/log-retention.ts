@@ -1,9 +1,9 @@
-/** Deletes the commands of a data folder that are older than its retention, back to a checkpoint. */
+/** Deletes the commands and entries of a data folder that are older than its retention, back to a checkpoint. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DurableLog } from '@paceline/durable';
 import { isComplete, needlessBefore, readCheckpoints } from '@paceline/runtime';
 
-/** A deletion holds up decisions, so it goes this many commands at a time, with a pause between. */
+/** A deletion holds up decisions, so it goes this many records at a time, with a pause between. */
 const [STEP, PAUSE_MS] = [2_000, 20];
 
 /** The log's other topics are trimmed at each snapshot. */
@@ -12,9 +12,11 @@ export async function trimOlderThan(log: DurableLog, time: number, stop: AbortSi
   if (!checkpoint) return;
   const before = needlessBefore(checkpoint);
   await log.trim('checkpoints', 0, before.get('checkpoints')!);
-  const end = before.get('commands')!;
-  for (let { start } = await log.range('commands', 0); start < end && !stop.aborted; await sleep(PAUSE_MS)) {
-    await log.trim('commands', 0, (start = Math.min(end, start + STEP)));
-    log.save();
+  for (const topic of ['commands', 'entries'] as const) {
+    const end = before.get(topic)!;
+    for (let { start } = await log.range(topic, 0); start < end && !stop.aborted; await sleep(PAUSE_MS)) {
+      await log.trim(topic, 0, (start = Math.min(end, start + STEP)));
+      log.save();
+    }
   }
 }

@@ -1,0 +1,15 @@
+/**
+ * What was learned is saved apart from the books, in parts that are each tagged with their form. A later engine takes
+ * the parts whose tags it knows, and does without the rest.
+ */
+import type { Learners } from '@paceline/learners';
+import type { Settings } from '@paceline/schemas';
+
+export type Learned = Record<string, unknown>;
+
+/** Raise a number when that part's form changes. */
+export const TAGS = { plan: 'plan 1', keys: 'keys 1', fallback: 'fallback 1' } as const;
+
+export function learnerTag(learners: Learners, settings: Settings): string {
+  return learners.tagOf?.(settings) ?? 'untagged';
+}

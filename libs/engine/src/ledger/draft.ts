@@ -1,0 +1,30 @@
+/** A posting that is being drawn up. Each entry takes effect as it is added, so the next is decided on what it left. */
+import type { Entry, Receipt } from '@paceline/schemas';
+import { overrunOf } from './account.ts';
+import type { LedgerCampaign } from './campaign.ts';
+
+export class Draft {
+  readonly entries: Entry[] = [];
+
+  constructor(
+    readonly campaign: LedgerCampaign,
+    readonly receipt: Receipt,
+  ) {}
+
+  post(entry: Entry): void {
+    this.entries.push(entry);
+    this.campaign.enter(entry, this.receipt);
+  }
+
+  /** Posts what follows from a change of balances: overruns, and stopping times. */
+  review(): void {
+    const { books, rounds } = this.campaign;
+    for (let resource = 0; resource < books.accounts.length; resource++) {
+      const account = books.accounts[resource]!;
+      const overrun = overrunOf(account);
+      if (overrun !== account.overrun) this.post({ type: 'OverrunChanged', resource, overrun });
+      if (!account.exhausted && account.budget - account.spent < books.settings.resources[resource]!.maxCost)
+        this.post({ type: 'ResourceExhausted', resource, round: rounds.count });
+    }
+  }
+}

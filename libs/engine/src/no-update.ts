@@ -1,0 +1,12 @@
+import type { PriceUpdate } from '@paceline/schemas';
+
+/** What the dual sends for a command that moves no price. */
+export const NO_UPDATE: PriceUpdate = {
+  prices: [],
+  lessons: [],
+  campaign: '',
+  room: [],
+  opening: null,
+  keys: null,
+  shadings: null,
+};

@@ -1,0 +1,121 @@
+/** What the primal knows of one campaign for certain: its terms, its clock, its windows, and the ids that it remembers. */
+import type { SavedTable } from '@paceline/buffers';
+import { positionOf } from '@paceline/campaign';
+import type { CampaignOpened, Context, Receipt, Settings, WindowBegan } from '@paceline/schemas';
+import { later } from '../later.ts';
+import { Catalog } from './catalog.ts';
+import { type Controls, rememberControl } from './controls.ts';
+import { documentOf } from './documents.ts';
+import { packKeying } from './keying.ts';
+import { RequestMemory } from './request-memory.ts';
+import type { Terms } from './terms.ts';
+import { beginWindows, type Now, type Windows } from './windows.ts';
+
+/** Plain data. */
+export interface Facts extends Terms, Controls {
+  /** Ids are forgotten by this time, which only commands that the ledger cannot refuse move. */
+  clock: number | null;
+  /** An id's age starts from this one, which outcomes and adjustments move too, so none is forgotten early. */
+  latest: number | null;
+  closed: boolean;
+  /** When it closed, or the first time after that. */
+  closedAt: number | null;
+  /** In the present period. */
+  revisions: number;
+  /** Only once the campaign has had caps. */
+  windows?: Windows | undefined;
+  /** Those of the latest round. */
+  prices: number[];
+}
+
+export interface SavedBooks {
+  facts: Facts;
+  requests?: SavedTable;
+}
+
+/** What a command that is taken does. A step works it out from the command, and a fold from the command's posting. */
+export interface Change {
+  receipt: Receipt;
+  /** The terms of a period that begins with it, and then those after a revision. */
+  renewed: Terms | null;
+  revised: Terms | null;
+  windows: WindowBegan[] | null;
+  /** Of a request. */
+  id: string;
+  context: Context | null;
+}
+
+export function openingBooks(opened: CampaignOpened, fingerprint: string, clock: number | null): SavedBooks {
+  const { id, settings } = opened;
+  const facts: Facts = {
+    document: documentOf(settings.id, JSON.parse(opened.document)),
+    settings,
+    clock,
+    latest: clock,
+    closed: false,
+    closedAt: null,
+    revisions: 0,
+    changes: new Map([[id, fingerprint]]),
+    prices: settings.resources.map(({ startPrice }) => startPrice ?? 0),
+  };
+  return { facts };
+}
+
+export class PrimalBooks {
+  readonly facts: Facts;
+  readonly requests: RequestMemory;
+  catalog: Catalog;
+
+  constructor({ facts, requests }: SavedBooks) {
+    this.facts = facts;
+    this.requests = new RequestMemory(facts.settings, requests);
+    this.catalog = new Catalog(facts.settings);
+  }
+
+  /** Periods and windows go by the latest time heard, which the ledger's clock never passes. */
+  presentAt(time: number | null, settings: Settings = this.facts.settings): Now {
+    const latest = later(this.facts.latest, later(this.facts.clock, time));
+    return { time: latest, position: positionOf(settings, this.requests.rounds, latest) };
+  }
+
+  take({ receipt, renewed, revised, windows, id, context }: Change): void {
+    const { facts, requests } = this;
+    const { note } = receipt;
+    const now = later(facts.clock, receipt.time);
+    if (renewed) this.adopt(renewed, 0);
+    if (revised) this.adopt(revised, facts.revisions + 1);
+    const present = this.presentAt(now);
+    if (windows || renewed || revised)
+      facts.windows = beginWindows(facts.windows, facts.settings, windows ?? [], present);
+    if (note?.type === 'ControlTaken') {
+      rememberControl(facts, note);
+      facts.closed ||= note.command === 'close';
+    }
+    if (now !== null && this.movesClock(receipt)) {
+      facts.clock = now;
+      if (facts.closed) facts.closedAt ??= now;
+      requests.stamp(now);
+    }
+    requests.forget(receipt.forgetThrough);
+    if (note?.type === 'RequestTaken')
+      requests.add(id, present.time, note.content, packKeying(facts.settings, facts.windows, context));
+    if (note?.type === 'OutcomeTaken' && note.round > 0) requests.hear(note.round, note.news, present.time);
+    if (note?.type !== 'TimePassed') facts.latest = present.time;
+  }
+
+  save(): SavedBooks {
+    return { facts: this.facts, requests: this.requests.save() };
+  }
+
+  /** The ledger may yet refuse an adjustment or an outcome. So only an outcome whose lateness forgets its request counts. */
+  private movesClock({ note, forgetThrough }: Receipt): boolean {
+    if (note?.type === 'OutcomeTaken') return forgetThrough > this.requests.forgottenThrough;
+    return note?.type !== 'ControlTaken' || note.command !== 'adjust';
+  }
+
+  private adopt({ document, settings, standing }: Terms, revisions: number): void {
+    Object.assign(this.facts, { document, settings, standing, revisions });
+    this.catalog = new Catalog(settings);
+    this.requests.revise(settings);
+  }
+}

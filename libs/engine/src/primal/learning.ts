@@ -1,0 +1,130 @@
+/** What the primal has learned of one campaign, and how it chooses with that. None of it is in the books. */
+import { offersFallback, positionOf } from '@paceline/campaign';
+import { draw, drawKey, type DrawKey } from '@paceline/hashing';
+import {
+  endPeriod,
+  type KeyPrices,
+  type Learners,
+  newPlanner,
+  observe,
+  type Planner,
+  type PrimalLearner,
+  withLearnedPlan,
+} from '@paceline/learners';
+import type { Candidate, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
+import { drawn } from '../drawn.ts';
+import { type Learned, learnerTag, TAGS } from '../learned.ts';
+import { NO_UPDATE } from '../no-update.ts';
+import { type Arrivals, countArrival, newArrivals, resetArrivals } from './arrivals.ts';
+import type { Change, PrimalBooks } from './books.ts';
+import { Lag, type SavedLag } from './lag.ts';
+import { Tolls } from './tolls.ts';
+import type { Now } from './windows.ts';
+
+interface OfLearner {
+  learner: unknown;
+  lag: SavedLag;
+  opening: PriceUpdate['opening'];
+}
+
+export class Learning {
+  readonly lag: Lag;
+  private readonly learner: PrimalLearner;
+  private readonly tag: string;
+  private readonly key: DrawKey;
+  /** As of the last change taken. */
+  private settings: Settings;
+  /** The latest prices that the dual has sent for a next period. */
+  private opening: PriceUpdate['opening'];
+  /** Each only once the campaign has needed it. */
+  private planner: Planner | undefined;
+  private tolls: Tolls | undefined;
+  private arrivals: Arrivals | undefined;
+
+  constructor(
+    private readonly books: PrimalBooks,
+    learners: Learners,
+    learned: Learned = {},
+  ) {
+    const settings = (this.settings = books.facts.settings);
+    const own = learned[(this.tag = learnerTag(learners, settings))] as OfLearner | undefined;
+    this.learner = learners.primal(settings, own?.learner);
+    this.lag = new Lag(settings.lag, books.requests.rounds, own?.lag);
+    this.opening = own?.opening ?? null;
+    this.key = drawKey(settings.seed, settings.id);
+    this.planner = learned[TAGS.plan] as Planner | undefined;
+    this.arrivals = learned[TAGS.fallback] as Arrivals | undefined;
+    if (books.facts.windows) this.tolls = new Tolls(settings, learned[TAGS.keys] as Map<string, KeyPrices> | undefined);
+  }
+
+  /** The next period's settings, with the plan that past periods call for. Changes nothing. */
+  plan(next: Settings): Settings {
+    const planner = this.plannerFor(next);
+    return planner ? withLearnedPlan(planner, next) : next;
+  }
+
+  /** Call it once the books have taken a change. */
+  follow({ renewed, revised, windows }: Change): void {
+    const { settings, windows: open } = this.books.facts;
+    if (renewed) this.planner = this.plannerFor(renewed.settings);
+    if (renewed ?? revised) this.learner.revise?.((this.settings = settings));
+    if (!open || !(renewed ?? revised ?? windows)) return;
+    this.tolls = (this.tolls ?? new Tolls(settings)).after(settings, open, windows ?? []);
+    if (this.arrivals) resetArrivals(this.arrivals, open, windows ?? []);
+  }
+
+  /** Takes in the updates that the lag makes due. Until one comes from the present period, its opening prices stand. */
+  beginRound(present: Now): void {
+    const { facts } = this.books;
+    const learn = (update: PriceUpdate): void => {
+      facts.prices = update.prices;
+      this.opening = update.opening ?? this.opening;
+      if (update.keys) this.tolls!.learn(facts.windows!, update.keys, present);
+      this.learner.learn(update);
+    };
+    this.lag.beginRound(learn);
+    const { opening } = this;
+    if (opening && opening.after < facts.settings.renewal!.period) learn({ ...NO_UPDATE, prices: opening.prices });
+  }
+
+  /** For the request that the books have just taken. `present` is the moment before it. */
+  choose({ id, context }: Change, offered: Candidate[], present: Now): RoundProposed & { type: 'RoundProposed' } {
+    const { facts, requests } = this.books;
+    const { settings, windows } = facts;
+    const [round, firstUnseen] = [requests.rounds, this.lag.anchor()];
+    this.beginRound(present);
+    const { prices } = facts;
+    if (settings.renewal?.learned)
+      observe((this.planner ??= newPlanner()), settings, present.position, offered, prices);
+    this.tolls?.charge(windows!, offered, context, present, firstUnseen);
+    const { candidates, voidRank, voidProbability } = this.learner.choose({
+      round,
+      position: positionOf(settings, round - 1, facts.clock),
+      prices,
+      candidates: offered,
+      context,
+      mustServe: offersFallback(settings, offered),
+    });
+    const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
+    const keepsBack = settings.fallback !== null && settings.preset !== 'asap';
+    const toCome = keepsBack ? countArrival((this.arrivals ??= newArrivals()), facts, context, present) : null;
+    const proposed = { type: 'RoundProposed', id, round, choice, context, toCome } as const;
+    const wanted = this.tolls && candidates[drawn(choice)];
+    if (wanted) this.tolls!.asked(windows!, proposed, wanted, present);
+    return proposed;
+  }
+
+  save(): Learned {
+    const own: OfLearner = { learner: this.learner.save(), lag: this.lag.save(), opening: this.opening };
+    return {
+      [this.tag]: own,
+      [TAGS.plan]: this.planner,
+      [TAGS.keys]: this.tolls?.prices,
+      [TAGS.fallback]: this.arrivals,
+    };
+  }
+
+  private plannerFor(next: Settings): Planner | undefined {
+    return this.planner && next.renewal!.learned ? endPeriod(this.planner, this.settings) : undefined;
+  }
+}

@@ -1,0 +1,84 @@
+/** The history in a log: on Kafka, in a data folder or in an archive. It ends where the log does when it is asked for. */
+import { loadConverter } from '@paceline/converter';
+import { InputError, type ShowProgress } from '@paceline/messages';
+import {
+  type Checkpoint,
+  entriesAfter,
+  FIRST_FORMAT,
+  firstLabelOf,
+  type LogRecord,
+  openingOf,
+  originOf,
+  type ReadOnlyLog,
+  recordsIn,
+} from '@paceline/runtime';
+import { type ChainLink, linkAfter, postingFrames } from '@paceline/schemas';
+import type { History, Past, Records } from './history.ts';
+
+export interface LogReading {
+  /** Begins as early as the log allows, instead of at the latest checkpoint. */
+  earliest?: boolean | undefined;
+  /** By partition, how many commands to end after. One with 0 is not read at all. */
+  counts?: readonly number[] | undefined;
+  progress?: ShowProgress;
+}
+
+/** How many commands came before the first whose entries can be had. Those up to a conversion can be made again. */
+async function lackingIn(log: ReadOnlyLog, partition: number, first: ChainLink | undefined): Promise<number> {
+  if (log.isOlder || !first) return 0;
+  const convertedAt = (await openingOf(log, partition, 0))?.sequence ?? -1;
+  return first.sequence <= convertedAt ? 0 : first.sequence;
+}
+
+/** Stands in for the entries that an older release did not keep: all of them, or those before the `first` that is stored. */
+async function* converted(
+  commands: Records,
+  place: { partition: number; partitions: number },
+  origin: Checkpoint | undefined,
+  first: ChainLink | undefined,
+): AsyncGenerator<LogRecord[]> {
+  const { olderEntries } = await loadConverter();
+  let last: Buffer | undefined;
+  for await (const records of olderEntries(commands, place, origin, first?.sequence)) {
+    last = records.at(-1)!.value;
+    yield records;
+  }
+  if (!first || (last && linkAfter(last, postingFrames.labelOf(last)).checksum === first.checksum)) return;
+  throw new InputError(
+    `the first ${first.sequence} commands of partition ${place.partition} are stored without their entries, and no longer give them. ` +
+      'Time zone data may differ: use the version of Node that decided them, or begin at a later checkpoint',
+  );
+}
+
+async function pastOf(log: ReadOnlyLog, partition: number, { earliest, counts, progress }: LogReading): Promise<Past> {
+  const count = counts?.[partition];
+  // The end of the entries is asked for first, so that the commands reach as far.
+  const { end } = await log.range('entries', partition);
+  const ends = await log.range('commands', partition);
+  const first = log.isOlder ? undefined : (await firstLabelOf(log, 'entries', partition, postingFrames)).label?.follows;
+  const origin = await originOf(log, partition, { earliest, count, lacking: await lackingIn(log, partition, first) });
+  const commands = (): Records =>
+    recordsIn(log, 'commands', partition, { ...ends, start: origin ? origin.offset + 1 : 0 });
+  const place = { partition, partitions: log.partitions };
+
+  async function* entries(): Records {
+    const isOlderStart = (origin?.parts.ledger.format ?? 1) < FIRST_FORMAT;
+    const lacksFirst = log.isOlder || (isOlderStart && first !== undefined && first.sequence > (origin?.sequence ?? 0));
+    if (lacksFirst) yield* converted(commands(), place, origin, first);
+    if (log.isOlder) return;
+    const saved = origin && !lacksFirst && { sequence: origin.sequence, offset: origin.parts.audit.inputOffset };
+    const start = saved ? await entriesAfter(log, partition, saved) : (await log.range('entries', partition)).start;
+    for await (const records of recordsIn(log, 'entries', partition, { start, end })) {
+      progress?.((records.at(-1)!.offset + 1 - start) / (end - start), `reading the entries of partition ${partition}`);
+      yield records;
+    }
+  }
+  return { origin, count, entries, commands, opening: (stretch) => openingOf(log, partition, stretch) };
+}
+
+export async function historyOfLog(log: ReadOnlyLog, reading: LogReading = {}): Promise<History> {
+  const history: (Past | undefined)[] = [];
+  for (let partition = 0; partition < log.partitions; partition++)
+    history.push(reading.counts?.[partition] === 0 ? undefined : await pastOf(log, partition, reading));
+  return history;
+}

@@ -1,0 +1,19 @@
+import type { Begun, Checkpoint, LogRecord } from '@paceline/runtime';
+
+export type Records = AsyncIterable<readonly LogRecord[]>;
+
+/** One partition's past, wherever it is stored. */
+export interface Past {
+  /** The checkpoint that it follows. With none, it begins at the partition's very start. */
+  origin?: Checkpoint | undefined;
+  /** How many commands of the partition it ends after. The default is all that have entries. */
+  count?: number | undefined;
+  /** Records of the entries topic, which may hold repeats and what is void. */
+  entries(): Records;
+  commands(): Records;
+  /** The state with which the services began a stretch, if that is kept. */
+  opening?(stretch: number): Promise<Begun | undefined>;
+}
+
+/** By partition. One that is not wanted has none. */
+export type History = readonly (Past | undefined)[];

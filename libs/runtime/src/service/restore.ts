@@ -1,0 +1,59 @@
+/** Brings one partition of a service to where it may run: in a stretch of its own engine, with the state that goes with it. */
+import { INNER_INPUT } from '../hops.ts';
+import { baseOf } from './base.ts';
+import { openStretch } from './opening.ts';
+import { RecordHead } from './record.ts';
+import type { Saved } from './saved-state.ts';
+import type { Seat } from './seat.ts';
+
+export interface Restored<State> {
+  saved: Saved<State>;
+  head: RecordHead;
+}
+
+/** An engine's name begins with its release. */
+function isNewer(engine: string, than: string): boolean {
+  return engine.split(' ')[0]!.localeCompare(than.split(' ')[0]!, 'en', { numeric: true }) > 0;
+}
+
+/** A ledger begins a stretch for its engine. The primal and the dual wait until one has. */
+async function awaitOwnStretch(seat: Seat<unknown>, head: RecordHead, signal: AbortSignal): Promise<void> {
+  const { service, partition, engine, warn } = seat;
+  for (await head.catchUp(); head.stretch.engine !== engine; signal.throwIfAborted()) {
+    const { number, engine: other } = head.stretch;
+    if (isNewer(other, engine))
+      throw new Error(
+        `partition ${partition} is kept by the engine ${other}, which is newer than ${engine}: upgrade Paceline`,
+      );
+    if (service !== 'ledger' && number > 0)
+      warn(`partition ${partition} waits for its ledger, which runs the engine ${other}, to run ${engine} too`);
+    await (service === 'ledger' ? head.claim(engine) : head.nextStretch(signal));
+  }
+}
+
+export async function restore<State>(seat: Seat<State>, signal: AbortSignal): Promise<Restored<State>> {
+  const { log, partition, store } = seat;
+  // Entries are deleted only up to a checkpoint. So asked in this order, the state lacks none from before the start.
+  const { start } = await log.range('entries', partition);
+  const snapshots = await store.list();
+  const furthest = await baseOf(seat, snapshots[0]);
+  const head = new RecordHead(log, partition, furthest.stretch, {
+    ...furthest.record,
+    offset: Math.max(start, furthest.record.offset),
+  });
+  await awaitOwnStretch(seat, head, signal);
+  const [ended, beginning] = [head.begun[0]?.link.sequence, head.begun.at(-1)];
+  if (!beginning) return { saved: furthest, head };
+
+  // The primal may have proposed what no ledger recorded. Its state from then is void, like those proposals.
+  const base =
+    furthest.output.sequence <= ended!
+      ? furthest
+      : await baseOf(
+          seat,
+          snapshots.find(({ stretch, sequence }) => stretch === furthest.stretch.number && sequence <= ended!),
+        );
+  const inputs = await log.range(INNER_INPUT[seat.service], partition);
+  const from = { input: Math.max(inputs.start, furthest.input.offset), entries: Math.max(start, base.record.offset) };
+  return { saved: await openStretch(seat, base, from, beginning), head };
+}

@@ -1,0 +1,116 @@
+/**
+ * One campaign's books as the bookkeeper keeps them. Nothing in this folder may import the engine or the campaign
+ * library: it says again, in its own code, what the manual says of money, so that a fault in the ledger cannot hide.
+ */
+import type { Cap, CapUse, Kept, Settings } from '@paceline/schemas';
+
+/** A grant whose cost has not come. */
+export interface Grant {
+  id: string;
+  amounts: readonly number[];
+  keys: readonly CapUse[];
+  state: 'open' | 'charged' | 'released';
+}
+
+export interface Window {
+  number: number;
+  /** The resource that it counts, or −1 for grants. */
+  resource: number;
+  /** It lasts for a period, or until a time, or for ever. */
+  period: number | null;
+  end: number | null;
+  used: Map<string, { spent: number; held: number }>;
+}
+
+export interface Book {
+  /** Their lists of slots and actions may be incomplete. */
+  settings: Settings;
+  isShut: boolean;
+  rounds: number;
+  /** The latest time that any command had. */
+  latest: number;
+  /** The present period's. */
+  roundsBefore: number;
+  carried: number[];
+  spent: number[];
+  held: number[];
+  /** By round, and the rounds by request id. */
+  grants: Map<number, Grant>;
+  roundOf: Map<string, number>;
+  /** Each cap's present one. */
+  windows: Map<string, Window>;
+}
+
+export function newBook(settings: Settings): Book {
+  const zeros = (): number[] => settings.resources.map(() => 0);
+  return {
+    settings,
+    isShut: false,
+    rounds: 0,
+    latest: -Infinity,
+    roundsBefore: 0,
+    carried: zeros(),
+    spent: zeros(),
+    held: zeros(),
+    grants: new Map(),
+    roundOf: new Map(),
+    windows: new Map(),
+  };
+}
+
+/** An entry leaves out the start of each list that did not change. */
+export function adopt(book: Book, settings: Settings, kept: Kept | null): void {
+  const { caps, horizon } = book.settings;
+  const edges = [...horizon.edges.slice(0, kept?.edges ?? 0), ...settings.horizon.edges];
+  book.settings = {
+    ...settings,
+    caps: [...caps.slice(0, kept?.caps ?? 0), ...settings.caps],
+    horizon: { ...settings.horizon, edges },
+  };
+  for (const name of book.windows.keys())
+    if (!book.settings.caps.some((cap) => cap.name === name)) book.windows.delete(name);
+}
+
+const limits = new WeakMap<Cap, Map<string, number>>();
+
+export function limitOf(cap: Cap, key: string): number {
+  if (!limits.has(cap)) limits.set(cap, new Map(cap.overrides.map(({ key: each, max }) => [each, max])));
+  return limits.get(cap)!.get(key) ?? cap.max;
+}
+
+/** What some amounts count for in a window. `grants` is for one that counts those. */
+export function countIn({ resource }: Window, amounts: readonly number[], grants: number): number {
+  return resource < 0 ? grants : (amounts[resource] ?? 0);
+}
+
+/** Changes what a key has used, unless its window is over. A refund never takes it below zero. */
+export function moveKey(
+  book: Book,
+  { window: number, key }: CapUse,
+  change: (window: Window) => [spent: number, held: number],
+): void {
+  for (const window of book.windows.values()) {
+    if (window.number !== number) continue;
+    const [{ spent, held } = { spent: 0, held: 0 }, [more, moreHeld]] = [window.used.get(key), change(window)];
+    window.used.set(key, { spent: Math.min(2 ** 52 - 1, Math.max(0, spent + more)), held: held + moreHeld });
+  }
+}
+
+export function add(totals: number[], amounts: readonly number[], sign = 1): void {
+  amounts.forEach((units, resource) => (totals[resource]! += sign * units));
+}
+
+/** Whether amounts in units are those that a command states in decimals, to within a unit. */
+export function areStated({ settings }: Book, amounts: readonly number[], stated: Record<string, string>): boolean {
+  return settings.resources.every(({ name, decimals }, resource) => {
+    const exact = Number(Object.hasOwn(stated, name) ? stated[name] : 0) * 10 ** decimals;
+    return Math.abs(amounts[resource]! - exact) < 1 + Math.abs(exact) * 1e-15;
+  });
+}
+
+/** The entries break a rule. */
+export class Breach extends Error {}
+
+export function must(holds: unknown, breach: () => string): asserts holds {
+  if (!holds) throw new Breach(breach());
+}

@@ -1,0 +1,108 @@
+/** Keeps one partition's books from its entries alone, and checks each posting against its command and those books. */
+import { type Command, commandCodec, type Entry, type Posting } from '@paceline/schemas';
+import { adopt, type Book, must, newBook } from './book.ts';
+import { bookOutcome, bookSpend, bookTimeouts } from './costs.ts';
+import { bookRound } from './grants.ts';
+import { bookPeriod, bookWindow, checkBudgets } from './terms.ts';
+
+type Own = Extract<Entry, { id: string }>;
+
+/** The commands that each entry with an id may answer. A rejection may answer any. */
+const ANSWERS: Record<Exclude<Own['type'], 'CommandRejected'>, Command['type'][]> = {
+  RoundDecided: ['request'],
+  OutcomeRecorded: ['outcome'],
+  CostUnmatched: ['outcome'],
+  SpendAdjusted: ['adjust'],
+  CampaignOpened: ['open'],
+  CampaignRevised: ['revise'],
+  StatusChanged: ['pause', 'resume', 'close'],
+};
+
+function commandIn(bytes: Buffer): Command | null {
+  try {
+    return commandCodec.decode(bytes);
+  } catch {
+    return null;
+  }
+}
+
+function checkAnswers(command: Command, { campaign, entries }: Posting): Own | undefined {
+  const own = entries.filter((entry) => 'id' in entry);
+  must(own.length <= 1, () => `the command has ${own.length} answers`);
+  const [answer] = own;
+  if (answer && answer.type !== 'CommandRejected') {
+    const isItsKind =
+      ANSWERS[answer.type].includes(command.type) &&
+      (answer.type !== 'StatusChanged' || answer.command === command.type);
+    must(
+      isItsKind && answer.id === command.id && campaign === command.campaign,
+      () =>
+        `the entry ${answer.type} is for ${JSON.stringify(answer.id)}, and the command is the ${command.type} ${JSON.stringify(command.id)} of ${JSON.stringify(command.campaign)}`,
+    );
+  }
+  return answer;
+}
+
+function enter(book: Book, command: Command, entry: Entry, { entries }: Posting): void {
+  switch (entry.type) {
+    case 'RoundDecided':
+      return bookRound(book, command, entry);
+    case 'OutcomeRecorded':
+      return bookOutcome(book, command, entry);
+    case 'HoldsExpired':
+      return bookTimeouts(book, entry);
+    case 'CostUnmatched':
+      book.roundOf.delete(entry.id);
+      return bookSpend(book, command, entry);
+    case 'SpendAdjusted':
+      return bookSpend(book, command, entry);
+    case 'PeriodBegan':
+      return bookPeriod(book, entry);
+    case 'WindowBegan':
+      return bookWindow(
+        book,
+        entry,
+        entries.some(({ type }) => type === 'CampaignRevised' || type === 'PeriodBegan'),
+      );
+    case 'CampaignOpened':
+      return checkBudgets(book, command, []);
+    case 'CampaignRevised': {
+      const before = book.settings.resources.map(({ budget }) => budget);
+      adopt(book, entry.settings, entry.kept);
+      return checkBudgets(book, command, before);
+    }
+    case 'StatusChanged':
+      book.isShut = entry.command !== 'resume';
+      return;
+    case 'CampaignRetired':
+      book.grants.clear();
+      return book.roundOf.clear();
+  }
+}
+
+export class Bookkeeper {
+  /** `books` are as a checkpoint left them, by campaign. */
+  constructor(readonly books = new Map<string, Book>()) {}
+
+  /** Throws a `Breach` at the first rule that the posting breaks. `timestamp` is when the log took the command. */
+  check(bytes: Buffer, timestamp: number | null, posting: Posting): void {
+    const { campaign, entries } = posting;
+    const command = commandIn(bytes);
+    if (!command)
+      return must(
+        entries.every(({ type }) => type === 'CommandRejected'),
+        () => 'bytes that are no command were acted on',
+      );
+    const answer = checkAnswers(command, posting);
+    if (answer?.type === 'CampaignOpened') {
+      must(!this.books.has(campaign), () => 'the campaign opens a second time');
+      this.books.set(campaign, newBook(answer.settings));
+    }
+    const book = this.books.get(campaign);
+    if (!book) return must(!answer || answer.type === 'CommandRejected', () => 'the campaign never opened');
+    book.latest = Math.max(book.latest, (book.settings.clock === 'event' ? command.time : timestamp) ?? -Infinity);
+    for (const entry of entries) enter(book, command, entry, posting);
+    const bringsCost = command.type === 'outcome' && command.cost !== null && answer?.type !== 'CommandRejected';
+    must(!bringsCost || !book.roundOf.has(command.id), () => 'its cost is neither booked nor rejected');
+  }
+}

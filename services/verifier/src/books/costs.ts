@@ -1,0 +1,84 @@
+/** Checks what becomes of holds, and spend outside any round, and books it. */
+import type { CapUse, Command, HoldsExpired, OutcomeRecorded } from '@paceline/schemas';
+import { add, areStated, type Book, countIn, type Grant, moveKey, must } from './book.ts';
+
+const NO_GRANT: Grant = { id: '', amounts: [], keys: [], state: 'released' };
+
+const isSame = (a: readonly number[], b: readonly number[]): boolean =>
+  a.length === b.length && a.every((units, i) => units === b[i]);
+
+/** The grant gives back whatever it had taken of its keys, and the keys of what was really done bear the cost. */
+function moveKeys(book: Book, { amounts, keys, state }: Grant, { caps, won, settlement }: OutcomeRecorded): void {
+  const bearers = caps ?? keys;
+  const isIn = (uses: readonly CapUse[], { window, key }: CapUse): boolean =>
+    uses.some((use) => use.window === window && use.key === key);
+  for (const use of [...keys, ...bearers.filter((each) => !isIn(keys, each))]) {
+    moveKey(book, use, (window) => {
+      const taken = isIn(keys, use) ? countIn(window, amounts, 1) : 0;
+      const cost = isIn(bearers, use) ? countIn(window, settlement!.cost, won === false ? 0 : 1) : 0;
+      return [cost - (state === 'charged' ? taken : 0), state === 'open' ? -taken : 0];
+    });
+  }
+}
+
+export function bookOutcome(book: Book, outcome: Command, entry: OutcomeRecorded): void {
+  const { id, round, action, settlement, earlier } = entry;
+  if (!settlement) return;
+  const { cost, booked, released } = settlement;
+  const grant = action === 'void' ? NO_GRANT : book.grants.get(round);
+  must(grant, () => `round ${round} is settled, and has no cost outstanding`);
+  must(grant === NO_GRANT || grant.id === id, () => `its cost is booked to round ${round}, which is another request's`);
+  must(
+    !outcome.cost || areStated(book, cost, outcome.cost),
+    () => 'the cost booked is not the one that the outcome states',
+  );
+  const owed = cost.map((units, resource) => units - (grant.state === 'charged' ? grant.amounts[resource]! : 0));
+  must(isSame(booked, owed), () => `${booked.join()} units are booked, and ${owed.join()} are owed`);
+  const held = grant.state === 'open' ? grant.amounts : [];
+  must(isSame(released, held), () => `[${released.join()}] units are released, and [${held.join()}] were held`);
+  must(earlier === round <= book.roundsBefore, () => 'the cost is booked to another period than its request');
+  if (!earlier) {
+    add(book.spent, booked);
+    add(book.held, released, -1);
+  }
+  moveKeys(book, grant, entry);
+  book.grants.delete(round);
+  book.roundOf.delete(id);
+}
+
+export function bookTimeouts(book: Book, { fromRound, throughRound, charged, amounts }: HoldsExpired): void {
+  must(charged === (book.settings.onTimeout === 'charge'), () => 'a timeout does not follow onTimeout');
+  const held = book.spent.map(() => 0);
+  for (let round = fromRound; round <= Math.min(throughRound, book.rounds); round++) {
+    const grant = book.grants.get(round);
+    if (grant?.state !== 'open') continue;
+    grant.state = charged ? 'charged' : 'released';
+    if (round > book.roundsBefore) add(held, grant.amounts);
+    for (const key of grant.keys)
+      moveKey(book, key, (window) => [
+        charged ? countIn(window, grant.amounts, 1) : 0,
+        -countIn(window, grant.amounts, 1),
+      ]);
+  }
+  must(
+    isSame(amounts, held),
+    () => `${amounts.join()} units time out, and rounds ${fromRound} to ${throughRound} held ${held.join()}`,
+  );
+  add(book.held, held, -1);
+  if (charged) add(book.spent, held);
+}
+
+/** An adjustment, or a cost whose request is not known. */
+export function bookSpend(
+  book: Book,
+  { cost }: Command,
+  { amounts, caps }: { amounts: number[]; caps: CapUse[] | null },
+): void {
+  must(cost && areStated(book, amounts, cost), () => 'the amounts booked are not those that the command states');
+  add(book.spent, amounts);
+  must(
+    book.spent.every((units) => units >= 0),
+    () => 'it takes spend below zero',
+  );
+  for (const key of caps ?? []) moveKey(book, key, (window) => [countIn(window, amounts, 0), 0]);
+}

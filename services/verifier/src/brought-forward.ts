@@ -1,0 +1,58 @@
+/** The bookkeeper's books at a checkpoint, from the audit's part of it. */
+import { BOOKING, campaignNames, type Database, findCampaign, readCarry } from '@paceline/audit/store';
+import type { CapUse } from '@paceline/schemas';
+import { type Book, newBook, type Window } from './books/book.ts';
+
+const hasBooking = (...kinds: number[]): string => `EXISTS (SELECT 1 FROM outcome_facts o
+  WHERE o.campaign = r.campaign AND o.round = r.round AND o.booking IN (${kinds.join()}))`;
+
+const UNSETTLED = `SELECT round, request_id AS id, amounts, extra ->> 'caps' AS keys, ${hasBooking(BOOKING.timeout)} AS isOver,
+    NOT EXISTS (SELECT 1 FROM rounds later WHERE later.campaign = r.campaign AND later.request_id = r.request_id
+      AND later.round > r.round) AS isLatest
+  FROM rounds r WHERE campaign = ? AND amounts IS NOT NULL AND NOT ${hasBooking(BOOKING.settle, BOOKING.correction)} ORDER BY round`;
+const WINDOW = `SELECT number, resource, period, end_time AS "end" FROM cap_windows
+  WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1`;
+const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ?';
+
+type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & { id: string; amounts: string; keys: string | null };
+
+function bookOf(db: Database, name: string): Book {
+  const { key, settings, totals } = findCampaign(db, name)!;
+  const { rounds, spent, held, period } = totals;
+  const book = {
+    ...newBook(settings),
+    rounds,
+    spent,
+    held,
+    isShut: totals.paused || totals.status === 'closed',
+    latest: totals.time ?? -Infinity,
+  };
+  if (period) [book.roundsBefore, book.carried] = [period.roundsBefore, period.carried];
+  const timedOut = settings.onTimeout === 'charge' ? 'charged' : 'released';
+  const grants = settings.feedback === 'upfront' ? [] : db.prepare<[number], Unsettled>(UNSETTLED).all(key);
+  for (const { round, id, amounts, keys, isOver, isLatest } of grants) {
+    book.grants.set(round, {
+      id,
+      amounts: JSON.parse(amounts) as number[],
+      keys: JSON.parse(keys ?? '[]') as CapUse[],
+      state: isOver ? timedOut : 'open',
+    });
+    if (isLatest) book.roundOf.set(id, round);
+  }
+  for (const { name: cap } of settings.caps) {
+    const window = db.prepare<[number, string], Omit<Window, 'used'>>(WINDOW).get(key, cap);
+    if (!window) continue;
+    const used = db
+      .prepare<[number, number], { key: string; spent: number; held: number }>(KEYS)
+      .all(key, window.number);
+    book.windows.set(cap, { ...window, used: new Map(used.map(({ key: each, ...account }) => [each, account])) });
+  }
+  return book;
+}
+
+export function broughtForward(part: Buffer): Map<string, Book> {
+  return readCarry(part, (carry) => {
+    carry.exec('CREATE INDEX rounds_by_request ON rounds (campaign, request_id)');
+    return new Map(campaignNames(carry).map((name) => [name, bookOf(carry, name)]));
+  });
+}
