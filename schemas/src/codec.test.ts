@@ -3,20 +3,19 @@ import { describe, expect, it } from 'vitest';
 import { FILES } from './generated.ts';
 import { HEADER_BYTES } from './headers.ts';
 import {
+  CHECKPOINT,
   command,
   commandCodec,
   decisionCodec,
+  digestedBytes,
   peekCommand,
   postingFrames,
   schemaOf,
   Tap,
-  UPGRADE,
-  VERSIONS,
 } from './index.ts';
 import { recordsOf } from './inline.ts';
 
-const posting = (note, rules = 1) => ({
-  rules,
+const posting = (note) => ({
   campaign: 'c',
   time: 1_780_000_000_000,
   entries: [{ type: 'SpendAdjusted', id: 'a', amounts: [-(2 ** 52 - 1), 2 ** 52 - 1], actor: null, note }],
@@ -64,7 +63,7 @@ describe('a command', () => {
 describe('versions', () => {
   it('write a command in the oldest schema that holds it', () => {
     const versionOf = (each) => commandCodec.headers.versionOf(commandCodec.encode(each));
-    expect([versionOf(command('pause', 'c')), versionOf(UPGRADE)]).toEqual([1, 2]);
+    expect([versionOf(command('pause', 'c')), versionOf(CHECKPOINT)]).toEqual([1, 2]);
   });
 
   it('leave out of an older record what it lacks, and read that back as its default', () => {
@@ -78,7 +77,7 @@ describe('versions', () => {
       probability: 1,
     };
     const decision = { ...answer, held: {}, spent: {}, bid: null, code: null, detail: null, offset: 3, rules: 2 };
-    for (const version of VERSIONS) {
+    for (const version of [1, 2]) {
       const bytes = decisionCodec.encode(decision, version);
       const plain = avro.Type.forSchema(schemaOf('Decision', version)).toBuffer(decision);
       expect(bytes.toString('hex', HEADER_BYTES)).toBe(plain.toString('hex'));
@@ -105,59 +104,43 @@ describe('versions', () => {
 describe('frames', () => {
   const outgoing = ['a', 'b'.repeat(150_000), 'c'.repeat(700_000), 'd'].map((note, offset) => ({
     offset,
-    version: 2,
+    asked: 2,
     event: posting(note),
   }));
   const decodeAll = (frames) => frames.flatMap((frame) => postingFrames.decode(frame).envelopes);
 
-  const rejection = (rules, detail, cost = null) => ({
-    ...posting('', rules),
+  const framesOf = (link, some) => postingFrames.write(4, link, some).map(({ value }) => value);
+
+  const rejection = (detail, cost = null) => ({
+    ...posting(''),
     entries: [{ type: 'CommandRejected', id: 'r', command: 'outcome', code: 'conflict', detail, cost }],
   });
-  const envelopeOf = (version, event) => decodeAll(postingFrames.encode(start(), [{ offset: 0, version, event }]))[0];
 
-  it.each([
-    [1, 1, (event) => event],
-    [2, 1, (event) => event['paceline.v1.Posting']],
-    [2, 2, (event) => event['paceline.Posting']],
-  ])('of version %i follow their schema, with rules %i', (version, rules, unwrap) => {
-    const [frame] = postingFrames.encode({ sequence: 7, checksum: 1 }, [
-      { offset: 5, version, event: rejection(rules, 'why') },
-    ]);
-    const read = avro.Type.forSchema(schemaOf('PostingFrame', version)).fromBuffer(frame.subarray(HEADER_BYTES));
-    expect(read).toMatchObject({ first: 7, previous: Buffer.of(1, 0, 0, 0), envelopes: [{ offset: 5 }] });
-    expect(Object.values(unwrap(read.envelopes[0].event).entries[0])).toMatchObject([
-      { code: 'conflict', detail: 'why' },
-    ]);
+  it('follow their schema, and so do marks', () => {
+    const read = (frame) => avro.Type.forSchema(schemaOf('PostingFrame', 3)).fromBuffer(frame.subarray(HEADER_BYTES));
+    const link = { sequence: 7, checksum: 1 };
+    const follows = { stretch: 4, first: 7, previous: Buffer.of(1, 0, 0, 0) };
+    expect(read(postingFrames.mark({ number: 4, engine: 'e' }, link))).toMatchObject({ ...follows, engine: 'e', envelopes: [] });
+    const frame = read(framesOf(link, [{ offset: 5, asked: 2, event: rejection('why') }])[0]);
+    expect(frame).toMatchObject({ ...follows, engine: null, envelopes: [{ offset: 5, asked: 2 }] });
+    expect(Object.values(frame.envelopes[0].event.entries[0])).toMatchObject([{ code: 'conflict', detail: 'why' }]);
   });
 
-  it("keep an older campaign's bytes after an upgrade", () => {
-    const bytesIn = ({ frame, start, end }) => frame.toString('hex', start, end);
-    expect(bytesIn(envelopeOf(2, rejection(1, 'why')))).toBe(bytesIn(envelopeOf(1, rejection(1, 'why'))));
+  it("leave a rejection's words out of the digest, but not its cost", () => {
+    const digested = (...parts) => digestedBytes(decodeAll(framesOf(start(), [{ offset: 0, asked: 2, event: rejection(...parts) }]))[0]);
+    expect(digested('why')).toEqual(digested('in other words'));
+    expect(digested('why', '{"usd":"1"}')).not.toEqual(digested('why', '{"usd":"2"}'));
   });
 
-  it("leave a rejection's words out of the checksum from rules 2, but not its cost", () => {
-    const checksum = (...parts) => envelopeOf(2, rejection(...parts)).checksum;
-    expect(checksum(2, 'why')).toBe(checksum(2, 'in other words'));
-    expect(checksum(2, 'why', '{"usd":"1"}')).not.toBe(checksum(2, 'why', '{"usd":"2"}'));
-    expect(checksum(1, 'why')).not.toBe(checksum(1, 'in other words'));
-  });
-
-  it('are cut at an upgrade, and refused with advice if they are from a newer release', () => {
-    const frames = postingFrames.encode(
-      start(),
-      [1, 1, 2].map((version, offset) => ({ offset, version, event: posting('') })),
-    );
-    expect(frames.map((frame) => postingFrames.decode(frame).version)).toEqual([1, 2]);
-    for (const at of [2, HEADER_BYTES]) {
-      expect(() => postingFrames.decode(Buffer.from(frames[1]).fill(6, at, at + 1))).toThrow('upgrade Paceline');
-    }
+  it('are refused with advice if they are from a newer release', () => {
+    const [frame] = framesOf(start(), outgoing.slice(0, 1));
+    expect(() => postingFrames.decode(Buffer.from(frame).fill(6, 2, 3))).toThrow('upgrade Paceline');
   });
 
   it('are cut by size, and chain the same however they are cut', () => {
-    const together = postingFrames.encode(start(), outgoing);
+    const together = framesOf(start(), outgoing);
     const link = start();
-    const apart = outgoing.flatMap((each) => postingFrames.encode(link, [each]));
+    const apart = outgoing.flatMap((each) => framesOf(link, [each]));
     const chainOf = (frames) => decodeAll(frames).map(({ sequence, checksum }) => [sequence, checksum]);
     expect([together.length, apart.length]).toEqual([3, 4]);
     expect(chainOf(together)).toEqual(chainOf(apart));

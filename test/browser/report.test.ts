@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { writeReport } from '@paceline/console/report';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../support/audited-run.ts';
 import { inBrowser, visit } from './browser.ts';
@@ -46,7 +46,7 @@ inBrowser('the report', () => {
       context: { team: t % 2 ? 'large' : '<b>small</b>' },
     }));
     const page = await report(
-      [UPGRADE, open('c', { horizon: { every: 10 }, rollover: 'all', resources, caps }), ...requests],
+      [open('c', { horizon: { every: 10 }, rollover: 'all', resources, caps }), ...requests],
       {
         width: 375,
       },

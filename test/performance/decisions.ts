@@ -1,6 +1,6 @@
 /** The benchmark's rows for the primal's own step, where it has the most to work out. */
 import { Loop } from '@paceline/engine';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { randomFrom } from '../support/random.ts';
 import { atMost, median } from './report.ts';
 
@@ -15,7 +15,6 @@ function microsecondsWith(isText) {
   const ring = new Loop();
   const step = ring.primal.step.bind(ring.primal);
   const blocksMs = new Array(ROUNDS / BLOCK).fill(0);
-  ring.send(UPGRADE);
   ring.send(command('open', 'c', { id: 'open', settings: JSON.stringify(settings) }));
   let round = 0;
   ring.primal.step = (arrival) => {

@@ -8,7 +8,7 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DurableLog } from '@paceline/durable';
 import { stampedRecordOf } from '@paceline/runtime';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { BIN } from '../support/cli.ts';
 import { at, campaignFile, Served } from '../support/served.ts';
 import { figure, ratio, spread } from './report.ts';
@@ -31,7 +31,7 @@ async function fillFolder(data) {
     ];
   });
   const log = DurableLog.open(data);
-  await log.append('commands', 0, [UPGRADE, ...commands.flat()].map(stampedRecordOf)).finally(() => log.close());
+  await log.append('commands', 0, commands.flat().map(stampedRecordOf)).finally(() => log.close());
 }
 
 /** Sends requests to one campaign after another, until the function that it gives is called. */

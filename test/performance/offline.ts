@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { ENGINE } from '@paceline/engine';
 import { CommandFileWriter, readCommandFile } from '@paceline/runtime';
 import Database from 'better-sqlite3';
 import { BIN } from '../support/cli.ts';
@@ -99,7 +100,7 @@ async function openAudit(folder, rounds) {
   const { log, campaign } = await makeLog(folder, 'ads', rounds);
   const [out, commands] = [join(folder, `open-${rounds}`), join(folder, `open-${rounds}.avro`)];
   replay({ log, campaign }, out);
-  const writer = new CommandFileWriter(commands);
+  const writer = new CommandFileWriter(commands, ENGINE);
   let left = 0.9 * rounds;
   for await (const batch of readCommandFile(join(out, 'commands.avro'))) {
     writer.write(batch.slice(0, Math.max(0, left)));

@@ -46,7 +46,7 @@ describe('a campaign file', () => {
     [{ resources: { '\udc00': usd } }, 'resources: "\\udc00" has half of a Unicode character'],
     [{ maxAhead: 5 }, 'maxAhead: must be a share'],
     [{ outcomeTimeout: '10' }, 'outcomeTimeout: "10" is not a duration'],
-    [{ rules: 3 }, 'rules: is newer than this release knows'],
+    [{ rules: 2 }, 'rules: unknown key'],
     [{ plan: { weights: [0, 0] } }, 'every slot has weight zero'],
     [{ plan: { hours } }, 'plan.hours: needs a clock horizon'],
     [{ horizon: day('2026-03-08', '2026-03-09', 'Mars/Olympus') }, 'is not an IANA time zone'],

@@ -126,7 +126,7 @@ it.each([
   ['text', (path) => writeFileSync(path, 'x'.repeat(5000)), 'file is not a database'],
   [
     'a newer format',
-    (path, folder) => (open(folder).close(), new Sqlite(path).exec('PRAGMA user_version = 2').close()),
+    (path, folder) => (open(folder).close(), new Sqlite(path).exec('PRAGMA user_version = 4').close()),
     'upgrade Paceline',
   ],
 ])('refuses a log.db that is %s', (_, make, words) => {

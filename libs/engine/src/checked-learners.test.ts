@@ -1,5 +1,5 @@
 import { presets } from '@paceline/learners';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { checked } from './checked-learners.ts';
 import { Loop } from './loop.ts';
@@ -15,7 +15,6 @@ const SETTINGS = {
 
 function requestWith(broken) {
   const loop = new Loop({ learners: checked({ ...presets, ...broken }) });
-  loop.send(UPGRADE);
   loop.send(command('open', 'c', { id: 'open', settings: JSON.stringify(SETTINGS) }));
   loop.send(command('request', 'c', { id: 'r' }));
 }

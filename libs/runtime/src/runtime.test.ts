@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { setImmediate as settle } from 'node:timers/promises';
 import { command, priceFrames, snapshotCodec } from '@paceline/schemas';
 import { afterAll, describe, expect, it } from 'vitest';
-import { CommandFileWriter, EmbeddedLog, readCommandFile, Receiver } from './index.ts';
+import { CommandFileWriter, EmbeddedLog, readCommandFile, Receiver, StretchEnded } from './index.ts';
 import { logContract } from './log-contract.test-kit.ts';
-import { decodeState, encodeState } from './saved-state.ts';
-import { SnapshotStore } from './snapshot-store.ts';
+import { decodeState, encodeState } from './service/saved-state.ts';
+import { SnapshotStore } from './service/snapshot-store.ts';
 
 logContract('the embedded log', async () => new EmbeddedLog({ partitions: 3, retain: 'all', now: Date.now }));
 
@@ -25,19 +25,21 @@ it('makes an append wait for the slowest reader, and keeps nothing that all have
 });
 
 describe('a receiver', () => {
-  /** The envelopes for `prices.slice(from)`, as one record. The first comes before any upgrade. */
-  function record(prices, from, offset = 0, version = 1) {
-    const outgoing = prices.map((price, index) => ({
+  /** The envelopes for `prices.slice(from)`, as one record. */
+  function record(prices, from, offset = 0, stretch = 1) {
+    const outgoing = prices.map((price) => ({
       offset: 0,
-      version: index === 0 ? 1 : version,
+      asked: 1,
       event: { prices: [price], lessons: [], room: [], campaign: 'c' },
     }));
     const link = { sequence: 0, checksum: 0 };
-    priceFrames.encode(link, outgoing.slice(0, from));
-    return { offset, timestamp: null, value: priceFrames.encode(link, outgoing.slice(from))[0] };
+    priceFrames.write(stretch, link, outgoing.slice(0, from));
+    return { offset, timestamp: null, value: priceFrames.write(stretch, link, outgoing.slice(from))[0].value };
   }
-  const accept = (...records) =>
-    new Receiver(priceFrames, 'prices').accept(records).map(({ event }) => event.prices[0]);
+  function accept(...records) {
+    const receiver = new Receiver(priceFrames, 'prices');
+    return records.flatMap((each) => receiver.accept(each)).map(({ event }) => event.prices[0]);
+  }
 
   it('drops what it has seen, however the repeats are framed', () => {
     expect(accept(record([1, 2], 0), record([1], 0), record([1, 2, 3], 1), record([1, 2, 3, 4], 3))).toEqual([
@@ -45,10 +47,16 @@ describe('a receiver', () => {
     ]);
   });
 
-  it('drops what an older instance writes once the upgrade has passed', () => {
+  it('drops what an earlier stretch writes once a later one has begun', () => {
     expect(accept(record([1], 0), record([1, 2], 1, 1, 2), record([1, 9, 9], 1), record([1, 2, 3], 2, 3, 2))).toEqual([
       1, 2, 3,
     ]);
+  });
+
+  it('that is bound to one stretch stops at the next', () => {
+    const receiver = new Receiver(priceFrames, 'prices', { offset: 0, sequence: 0, checksum: 0, stretch: 1 }, { isBound: true });
+    expect(receiver.accept(record([1], 0))).toHaveLength(1);
+    expect(() => receiver.accept(record([1, 2], 1, 1, 2))).toThrow(StretchEnded);
   });
 
   it('stops at a gap', () => {
@@ -65,47 +73,43 @@ describe('a receiver', () => {
 
 describe('snapshots', () => {
   const storeOn = (log, store = new SnapshotStore(log, 'ledger', 0, 20)) => ({
-    write: (progress, saved) => store.write(progress, encodeState({ ...saved, version: progress.format }, migrations)),
-    restore: async () => decodeState(await store.findFurthest(), migrations, store.topic),
+    write: (progress, saved) => store.write(progress, encodeState(saved)),
+    restore: async () => decodeState((await store.list())[0], store.topic),
+    kept: async () => (await store.list()).map(({ sequence }) => sequence),
   });
-  const at = (sequence, format = 2, inputOffset = 0) => ({ format, sequence, inputOffset });
-  const migrations = { 1: { lift: (state) => ({ lifted: state }), lower: (state) => ({ lowered: state }) } };
-  const state = (name) => ({ version: 2, state: { name, held: new Map([['a'.repeat(50), -0]]) } });
+  const at = (sequence, more = {}) => ({ stretch: 1, sequence, inputOffset: 0, recorded: sequence, ...more });
+  const state = (name) => ({ state: { name, held: new Map([['a'.repeat(50), -0]]) } });
 
   it("restore the furthest complete one, not a zombie's later one or a torn one", async () => {
     const log = new EmbeddedLog();
     await storeOn(log).write(at(10), state('furthest'));
     await storeOn(log).write(at(5), state('zombie'));
-    const torn = { format: 2, id: 'torn', sequence: 20, index: 0, count: 2, bytes: Buffer.of(1) };
+    const torn = { format: 3, id: 'torn@0@1@20', sequence: 20, index: 0, count: 2, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(torn) }]);
     expect(await storeOn(log).restore()).toEqual(state('furthest'));
   });
 
-  it('of an older format are migrated, and lose to any of a newer one', async () => {
+  it('of a later stretch come before any of an earlier one', async () => {
     const log = new EmbeddedLog();
-    await storeOn(log).write(at(5, 1), state('old'));
-    expect(await storeOn(log).restore()).toEqual({ version: 1, state: { lifted: { lowered: state('old').state } } });
-    await storeOn(log).write(at(6), state('upgraded'));
-    await storeOn(log).write(at(9, 1), state('misread'));
-    expect(await storeOn(log).restore()).toEqual(state('upgraded'));
+    await storeOn(log).write(at(6, { stretch: 2 }), state('later'));
+    await storeOn(log).write(at(9), state('void'));
+    expect(await storeOn(log).restore()).toEqual(state('later'));
   });
 
-  it('of a newer format come first for release 0.1.0 too, which goes by the sequence alone', async () => {
-    const stored = async (progress) => {
-      const log = new EmbeddedLog();
-      await storeOn(log).write(progress, state('a'));
-      return snapshotCodec.decode((await log.read('ledger-snapshots', 0, 0).next())[0].value).sequence;
-    };
-    expect(await stored(at(1e12, 1))).toBe(1e12);
-    expect(await stored(at(1, 2))).toBeGreaterThan(1e12);
+  it('that are ahead of the record leave the last one that is not', async () => {
+    const store = storeOn(new EmbeddedLog());
+    for (const [sequence, recorded] of [[2, 0], [5, 3], [8, 4]]) await store.write(at(sequence, { recorded }), state('a'));
+    expect(await store.kept()).toEqual([8, 5, 2]);
+    await store.write(at(9, { recorded: 8 }), state('a'));
+    expect(await store.kept()).toEqual([9, 8]);
   });
 
   it('of the same commands are ranked by how far they have read, since what lies before may expire', async () => {
     const log = new EmbeddedLog();
     const zombie = storeOn(log);
-    await storeOn(log).write(at(10, 2, 12), state('furthest'));
-    await zombie.write(at(10, 2, 8), state('zombie'));
-    await zombie.write(at(10, 2, 9), state('zombie'));
+    await storeOn(log).write(at(10, { inputOffset: 12 }), state('furthest'));
+    await zombie.write(at(10, { inputOffset: 8 }), state('zombie'));
+    await zombie.write(at(10, { inputOffset: 9 }), state('zombie'));
     expect(await storeOn(log).restore()).toEqual(state('furthest'));
   });
 
@@ -120,10 +124,10 @@ describe('snapshots', () => {
 
   it('of a newer format are refused', async () => {
     const log = new EmbeddedLog();
-    const newer = { format: 3, id: 'x', sequence: 1, index: 0, count: 1, bytes: Buffer.of(1) };
+    const newer = { format: 4, id: 'x', sequence: 1, index: 0, count: 1, bytes: Buffer.of(1) };
     await log.append('ledger-snapshots', 0, [{ key: null, value: snapshotCodec.encode(newer) }]);
     await expect(storeOn(log).restore()).rejects.toThrow(
-      'has format 3, newer than this release reads (2): upgrade Paceline',
+      'has format 4, newer than this release reads (3): upgrade Paceline',
     );
   });
 });
@@ -135,7 +139,7 @@ describe('commands.avro', () => {
   const commands = Array.from({ length: 3_000 }, (_, index) =>
     command('pause', 'c', { id: `${index}`, note: 'n'.repeat(900) }),
   );
-  const writer = new CommandFileWriter(path);
+  const writer = new CommandFileWriter(path, 'an engine');
   writer.write(commands);
   writer.close();
 
@@ -147,11 +151,16 @@ describe('commands.avro', () => {
   }
   const replacing = (from, to) => (bytes) => Buffer.from(bytes.toString('latin1').replace(from, to), 'latin1');
 
+  it('has a sync marker of its own', () => {
+    new CommandFileWriter(`${path}.other`, 'an engine').close();
+    expect(readFileSync(`${path}.other`).subarray(-16)).not.toEqual(readFileSync(path).subarray(-16));
+  });
+
   it('reads back what was written', async () => expect(await read()).toEqual(commands));
 
   it.each([
     ['cut short', (bytes) => bytes.subarray(0, -100), 'a block is cut short'],
-    ['of a newer format', replacing('paceline.format\x022', 'paceline.format\x023'), 'upgrade Paceline'],
+    ['of a newer format', replacing('paceline.format\x023', 'paceline.format\x024'), 'upgrade Paceline'],
     ['of another schema', replacing('"name":"won"', '"name":"new"'), 'no Command schema'],
     ['not Avro', () => 'hello', 'not an Avro container file'],
   ])('is refused when %s', async (_, change, message) => {

@@ -1,5 +1,5 @@
 import { Loop } from '@paceline/engine';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { Registry } from 'prom-client';
 import { expect, it } from 'vitest';
 import { ledgerMetrics } from './metrics.ts';
@@ -16,7 +16,6 @@ it('gives the period and the keys, and no plan for a ceiling', async () => {
     caps: { once: { by: 'user', max: 1 } },
   };
   const options = [{ action: 'a', reward: 1, cost: { usd: '1', tokens: '1' }, mean: null }];
-  loop.send(UPGRADE);
   loop.send(command('open', 'c', { id: 'open', settings: JSON.stringify(settings) }));
   for (let user = 0; user < 6; user++)
     loop.send(command('request', 'c', { id: `r${user}`, options, context: { user } }));

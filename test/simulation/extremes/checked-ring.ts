@@ -1,4 +1,4 @@
-/** The three steps under the newest rules, with a check of everything that they would publish. */
+/** The three steps, with a check of everything that they would publish. */
 import assert from 'node:assert/strict';
 import { serialize } from 'node:v8';
 import { decodeCommand, Loop } from '@paceline/engine';
@@ -10,11 +10,9 @@ import {
   type Decision,
   decisionCodec,
   type FrameCodec,
-  LATEST_VERSION,
   postingFrames,
   priceFrames,
   proposalFrames,
-  UPGRADE,
 } from '@paceline/schemas';
 
 const ROUNDING = 1e-9;
@@ -39,10 +37,6 @@ export class CheckedRing {
   largestRecord = 0;
   private readonly loop = new Loop();
 
-  constructor() {
-    this.loop.send(UPGRADE);
-  }
-
   /** What a snapshot of each service would take. */
   get savedBytes(): Record<'primal' | 'ledger' | 'dual', number> {
     const bytesOf = (step: { save(): unknown }): number => serialize(step.save()).length;
@@ -52,11 +46,12 @@ export class CheckedRing {
   send(command: Command): Decision | null {
     const { primal, ledger, dual } = this.loop;
     const value = commandCodec.encode(command);
-    const proposal = primal.step(decodeCommand({ timestamp: command.time, value }, primal.version))!;
+    const proposal = primal.step(decodeCommand({ timestamp: command.time, value }))!;
     this.checkFrame('a proposal', proposalFrames, proposal);
-    if (proposal.body.type === 'RoundProposed') checkChoice(proposal.body.choice);
+    if (proposal.body?.type === 'RoundProposed') checkChoice(proposal.body.choice);
 
-    const { posting, answer } = ledger.step(proposal);
+    const posting = ledger.step(proposal);
+const answer = ledger.answerTo(posting);
     this.checkFrame('a posting', postingFrames, posting);
     for (const entry of posting.entries)
       if (entry.type === 'RoundDecided') checkProbability('an entry', entry.probability);
@@ -77,8 +72,8 @@ export class CheckedRing {
   }
 
   private checkFrame<Event>(what: string, frames: FrameCodec<Event>, event: Event): void {
-    const [frame] = frames.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, version: LATEST_VERSION, event }]);
-    this.checkSize(what, frame.length);
+    const [{ value }] = frames.write(1, { sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }]);
+    this.checkSize(what, value.length);
   }
 
   private checkSize(what: string, bytes: number): void {

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { summarize } from '@paceline/audit';
 import { openLog } from '@paceline/importers';
-import { command, commandCodec, VERSIONS } from '@paceline/schemas';
+import { command, commandCodec } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
 import { auditedRun } from '../../support/audited-run.ts';
 import { randomFrom } from '../../support/random.ts';
@@ -10,7 +10,7 @@ import { scratchFolder } from '../../support/scratch.ts';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
 import { trafficOf } from '../../support/traffic.ts';
 import { HUGE_LENGTHS, mutateBytes, mutateValue } from './mutations.ts';
-import { checkRecordSizes, ringRun, upgradesTo } from './ring-run.ts';
+import { checkRecordSizes, ringRun } from './ring-run.ts';
 
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
@@ -27,7 +27,7 @@ function asJsonLine({ settings, actions, ...fields }) {
   return JSON.parse(JSON.stringify(line, (_, value) => value ?? undefined));
 }
 
-describe.each(VERSIONS)('a partition at version %i', (version) => {
+describe('a partition', () => {
   it('turns mutated Avro into commands or rejections, and leaves another campaign as it was', async () => {
     const random = randomFrom(SEED, 'avro');
     const bystander = trafficOf(random, 'the bystander', 300);
@@ -35,14 +35,13 @@ describe.each(VERSIONS)('a partition at version %i', (version) => {
     const values = bystander.flatMap((innocent, index) => [
       commandCodec.encode(innocent),
       ...trafficOf(random, `c${index}`, 60).map((each) => {
-        const bytes = commandCodec.encode(each, random.pick(VERSIONS.slice(0, version)));
+        const bytes = commandCodec.encode(each, random.pick([1, 2]));
         return random.chance(each.type === 'open' ? 0.2 : 0.6) ? mutateBytes(random, bytes) : bytes;
       }),
     ]);
     const [mixed, alone] = [
-      await ringRun(version, values),
+      await ringRun(values),
       await ringRun(
-        version,
         bystander.map((each) => commandCodec.encode(each)),
       ),
     ];
@@ -61,7 +60,6 @@ describe.each(VERSIONS)('a partition at version %i', (version) => {
         each.settings ? { ...each, settings: JSON.stringify(mutateValue(random, JSON.parse(each.settings))) } : each,
       ),
     );
-    commands.unshift(...upgradesTo(version));
     const { db, postings } = await auditedRun(commands);
     const summaries = await summarize(db);
     const prices = postings.flatMap(({ entries }) => entries.flatMap((entry) => entry.choice?.prices ?? []));
@@ -83,10 +81,10 @@ describe.each(VERSIONS)('a partition at version %i', (version) => {
     lines.push(Buffer.from('['.repeat(100_000)), Buffer.from(`{"type":"pause","note":"${'x'.repeat(3_000_000)}"}`));
     const path = join(scratchFolder(), 'commands.jsonl');
     writeFileSync(path, Buffer.concat(lines.flatMap((line) => [line, Buffer.from('\n')])));
-    const commands = upgradesTo(version);
+    const commands = [];
     for await (const batch of (await openLog(path, { warn: () => {} })).batches) commands.push(...batch);
     const { postings } = await auditedRun(commands);
-    expect(postings).toHaveLength(upgradesTo(version).length + lines.length);
+    expect(postings).toHaveLength(lines.length);
     expect(postings.filter(({ entries }) => entries.at(-1)?.type === 'RoundDecided').length).toBeGreaterThan(500);
   });
 });

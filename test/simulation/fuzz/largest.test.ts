@@ -1,6 +1,6 @@
 /** A byte that is not UTF-8 is read as a character of three bytes, so these commands grow the most on their way. */
 import { LIMITS } from '@paceline/campaign';
-import { command, commandCodec, VERSIONS } from '@paceline/schemas';
+import { command, commandCodec } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
 import { checkRecordSizes, ringRun } from './ring-run.ts';
 
@@ -49,8 +49,8 @@ function fullest(type) {
   return withCosts(count);
 }
 
-describe.each(VERSIONS)('at version %i every record fits a broker, given', (version) => {
-  const answersTo = async (...commands) => (await ringRun(version, commands.map(encode))).answers;
+describe('every record fits a broker, given', () => {
+  const answersTo = async (...commands) => (await ringRun(commands.map(encode))).answers;
   const verdictsOn = async (...commands) => (await answersTo(...commands)).map(({ code }) => code ?? 'accepted');
 
   it('a tick with a huge campaign name', async () => {

@@ -1,7 +1,7 @@
 /** Runs raw records through the real pipelines, and holds what they write to a broker's limit. */
 import { Ring } from '@paceline/host/ring';
 import { EmbeddedLog, MAX_RECORD_BYTES } from '@paceline/runtime';
-import { type Command, command, commandCodec, decisionCodec, UPGRADE, type Version } from '@paceline/schemas';
+import { command, decisionCodec } from '@paceline/schemas';
 import { afterEach, beforeEach, expect, vi } from 'vitest';
 
 /** Fails any test of the file in which a service writes a record, key included, that a broker would refuse for ever. */
@@ -19,8 +19,6 @@ export function checkRecordSizes(): void {
   });
 }
 
-export const upgradesTo = (version: Version): Command[] => (version > 1 ? [UPGRADE] : []);
-
 async function readAll(log: EmbeddedLog, topic) {
   const [reader, records] = [log.read(topic, 0, 0), []];
   log.end(topic);
@@ -28,13 +26,12 @@ async function readAll(log: EmbeddedLog, topic) {
   return records;
 }
 
-export async function ringRun(version: Version, values: Buffer[]) {
+export async function ringRun(values: Buffer[]) {
   const log = new EmbeddedLog({ retain: 'all', capacityBytes: Infinity });
-  const records = [...upgradesTo(version).map((each) => commandCodec.encode(each)), ...values];
   await log.append(
     'commands',
     0,
-    records.map((value) => ({ key: null, value })),
+    values.map((value) => ({ key: null, value })),
   );
   const ring = new Ring(log);
   const postings = [];

@@ -1,8 +1,8 @@
-/** Runs a pair of learners in the real steps, as a client in the steady world would drive them, under the newest rules. */
+/** Runs a pair of learners in the real steps, as a client in the steady world would drive them. */
 import { type CampaignDocument, resolveSettings, type Revision } from '@paceline/campaign';
-import { learnersByRules, Loop } from '@paceline/engine';
+import { LEARNERS, Loop } from '@paceline/engine';
 import type { Learners } from '@paceline/learners';
-import { type Command, command, type Entry, type Feedback, type RoundDecided, UPGRADE } from '@paceline/schemas';
+import { type Command, command, type Entry, type Feedback, type RoundDecided } from '@paceline/schemas';
 import { campaignFor, optionOf, ROUNDS } from './world.ts';
 
 export interface Conditions {
@@ -51,12 +51,11 @@ class Trial {
 
   constructor(conditions: Conditions) {
     const usual = { delay: () => 0, offers: () => true, paused: () => false, revisions: {}, restartEvery: Infinity };
-    this.conditions = { ...usual, ...conditions, learners: conditions.learners ?? learnersByRules };
+    this.conditions = { ...usual, ...conditions, learners: conditions.learners ?? LEARNERS };
     const document = { ...campaignFor(conditions.feedback, conditions.rounds), ...conditions.campaign };
     const { startMs, gapMs } = timingOf(document);
     [this.id, this.nowMs, this.gapMs] = [document.id, startMs, gapMs];
     this.loop = new Loop({ learners: this.conditions.learners });
-    this.loop.send(UPGRADE);
     const lasting = (rounds: number) => `${rounds * gapMs}ms`;
     const times = { clock: 'event', outcomeTimeout: lasting(TIMEOUT_ROUNDS), rememberFor: lasting(REMEMBERED_ROUNDS) };
     this.configure('open', 'open', { ...times, ...document });

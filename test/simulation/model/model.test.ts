@@ -1,5 +1,4 @@
 import { summarize, withHighs } from '@paceline/audit';
-import { UPGRADE } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../../support/audited-run.ts';
 import { randomFrom } from '../../support/random.ts';
@@ -9,16 +8,15 @@ import { trafficOf } from '../../support/traffic.ts';
 import { Model } from './model.ts';
 import Database from 'better-sqlite3';
 
-const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 1) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 4) }, (_, index) => index + 1);
 const CAMPAIGNS = 160;
-const UNDER_RULES_1 = 30;
 /** The others have periods and caps. */
 const PLAIN = 80;
 const inOrder = (rows) => rows.map((row) => Object.values(row).join(' ')).sort();
 
 function modelOf(commands, postings) {
   const decided = postings.flatMap(({ entries }) => entries.filter(({ type }) => type === 'RoundDecided'));
-  const model = new Model(commands[0], postings[0].rules);
+  const model = new Model(commands[0]);
   for (const command of commands) model.step(command, (round) => decided[round - 1].choice);
   return model;
 }
@@ -27,15 +25,7 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
   const streams = Array.from({ length: CAMPAIGNS }, (_, index) =>
     (index < PLAIN ? trafficOf : limitedTrafficOf)(randomFrom(seed, `${index}`), `c${index}`, 160),
   );
-  // The upgrade comes halfway through the first few, which run on under rules 1, and the others have rules 2.
-  const [early, late] = [streams.slice(0, UNDER_RULES_1), streams.slice(UNDER_RULES_1)];
-  const sent = [
-    ...early.flatMap((each) => each.slice(0, 80)),
-    UPGRADE,
-    ...early.flatMap((each) => each.slice(80)),
-    ...late.flat(),
-  ];
-  const { db: path, postings } = await auditedRun(sent, { partitions: 3 });
+  const { db: path, postings } = await auditedRun(streams.flat(), { partitions: 3 });
   const summaries = await withHighs(() => summarize(path));
   const digests = digestsOf(envelopesOf(postings));
   const db = new Database(path, { readonly: true });
@@ -95,7 +85,6 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
 
   // The traffic must reach every rule, or the agreement says little.
   const distinct = (column, view) => db.prepare(`select distinct ${column} from ${view} order by 1`).pluck().all();
-  expect(new Set(postings.map(({ rules }) => rules))).toEqual(new Set([1, 2]));
   expect(distinct('reason', 'decisions')).toHaveLength(12);
   const entries = postings.flatMap((posting) => posting.entries);
   const count = (test) => entries.filter(test).length;

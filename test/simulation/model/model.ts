@@ -29,12 +29,11 @@ export class Model {
   /** The costs that are kept to tell a repeat by: { id, cost, time }. */
   bills = [];
 
-  constructor(open, rules) {
-    this.rules = rules;
+  constructor(open) {
     this.open = open;
     this.file = JSON.parse(open.settings);
-    this.memoryMs = Math.max(minutes(this.file.rememberFor), rules > 1 ? minutes(this.file.outcomeTimeout) : 0);
-    this.takesUnmatched = rules > 1 && this.file.feedback !== 'upfront' && this.file.onTimeout === 'release';
+    this.memoryMs = Math.max(minutes(this.file.rememberFor), minutes(this.file.outcomeTimeout));
+    this.takesUnmatched = this.file.feedback !== 'upfront' && this.file.onTimeout === 'release';
     this.names = Object.keys(this.file.resources);
     this.budget = this.names.map((name) => cents(this.file.resources[name].budget));
     this.ceiling = [...this.budget];
@@ -302,7 +301,7 @@ export class Model {
     this.latest = Math.max(this.latest, time ?? 0);
     if (this.known(id) && this.isStale(this.known(id), time)) this.passAndAge(time);
     const known = this.known(id);
-    if (known && this.rules > 1) this.hear(known, outcome);
+    if (known) this.hear(known, outcome);
     const round = known ?? this.rounds.find((each) => each.id === id && each.hold === 'open');
     if (!round) return this.unmatched(outcome);
     if (action && action !== round.action) return false;
@@ -317,7 +316,7 @@ export class Model {
     if (Object.keys(news).length > 0) this.pass(time);
     if (news.cost) this.book(id, toBook(), round.hold === 'open' ? 'settle' : 'correction', round.period);
     if (news.cost) this.caps.book(round.accounts, toBook()[0], Number(!lost) - Number(round.hold === 'charge'));
-    if (news.cost && sum(news.cost) > 0 && (known ? this.takesUnmatched : this.rules > 1))
+    if (news.cost && sum(news.cost) > 0 && (!known || this.takesUnmatched))
       this.bills.push({ id, cost: news.cost, time: this.now });
     Object.assign(round, news, news.cost && { hold: 'settled' });
     return true;

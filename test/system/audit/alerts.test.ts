@@ -1,14 +1,12 @@
 /** The alerts that follow from entries. */
-import { recordingOf, rerun, verify } from '@paceline/audit';
 import { Loop } from '@paceline/engine';
-import { UPGRADE } from '@paceline/schemas';
 import Database from 'better-sqlite3';
 import { expect, it } from 'vitest';
 import { Projection } from '../../../services/audit/src/projection/projection.ts';
 import { envelopesOf } from '../../support/digests.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { randomFrom } from '../../support/random.ts';
-import { auditOf, campaign, cells, iso, newPath, option } from './stories.ts';
+import { auditOf, campaign, cells, iso, newPath, option, verdictOn } from './stories.ts';
 
 const DAY = 1440;
 const DAILY = { horizon: { start: '2026-06-01', every: 'day', expectedRounds: 4 } };
@@ -174,10 +172,10 @@ it('raises the same alerts however often the audit restarts, and verify notices 
   const keys = { clock: 'event', alertAt: ['10%', '60%'] };
   const commands = range(6).flatMap((seed) => limitedTrafficOf(randomFrom(seed, 'alerts'), `c${seed}`, 120, keys));
   const [loop, path] = [new Loop(), newPath()];
-  const envelopes = envelopesOf([UPGRADE, ...commands].map((each) => loop.send(each).posting));
+  const envelopes = envelopesOf(commands.map((each) => loop.send(each).posting));
   for (let first = 0; first < envelopes.length; first += 17) {
     const [projection, some] = [new Projection(path, 1, () => undefined), envelopes.slice(first, first + 17)];
-    projection.apply(0, some, () => ({ offset: 0, sequence: first + some.length, checksum: some.at(-1).checksum }));
+    projection.apply(0, some, () => ({ offset: 0, sequence: first + some.length, checksum: some.at(-1).checksum, stretch: 1 }));
     projection.close();
   }
   const alerts = cells(path, 'SELECT * FROM alerts ORDER BY number');
@@ -187,10 +185,7 @@ it('raises the same alerts however often the audit restarts, and verify notices 
   const db = new Database(path);
   const guard = db.prepare("SELECT sql FROM sqlite_schema WHERE name = 'alert_facts_no_delete'").pluck().get();
   db.exec(`DROP TRIGGER alert_facts_no_delete; DELETE FROM alert_facts WHERE number = 1; ${guard}`).close();
-  const { differences } = await verify(path, {
-    running: true,
-    rerun: (copy) => rerun(recordingOf([[UPGRADE, ...commands]]), copy),
-  });
+  const { differences } = await verdictOn(path, commands, true);
   expect(differences.map(({ message }) => message)).toEqual([
     expect.stringContaining('a row of alert_facts is missing'),
   ]);

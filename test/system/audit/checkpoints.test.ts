@@ -1,24 +1,24 @@
 /** An audit that begins at a checkpoint, and the archive that keeps what came before. */
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listCampaigns, rerun, statement, summarize, verify } from '@paceline/audit';
+import { listCampaigns, project, statement, summarize } from '@paceline/audit';
 import { writeReport } from '@paceline/console/report';
 import { LiveAudit } from '@paceline/audit/live';
 import { dualService } from '@paceline/dual';
+import { historyOfLog } from '@paceline/history';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
 import {
   Archive,
-  commandsOf,
   copyToArchive,
   EmbeddedLog,
-  entriesOf,
   makeCheckpoint,
   stampedRecordOf,
   trimTo,
   writePart,
 } from '@paceline/runtime';
-import { decisionCodec, snapshotCodec, UPGRADE } from '@paceline/schemas';
+import { decisionCodec, snapshotCodec } from '@paceline/schemas';
+import { verify } from '@paceline/verifier';
 import Sqlite from 'better-sqlite3';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -47,19 +47,18 @@ async function deployed(partitions = 1) {
   };
   const checkpoint = () => Promise.all(audit.partitions.map((partition) => makeCheckpoint(log, partition, 20_000)));
   const trim = async () => Promise.all((await checkpoint()).map((each, partition) => trimTo(log, partition, each)));
-  await send([UPGRADE]);
   return { log, db, send, checkpoint, trim };
 }
 
 async function rebuilt(log, span = {}) {
   const db = newPath();
-  await rerun(await commandsOf(log, span), db);
+  await project(await historyOfLog(log, span), db);
   return db;
 }
 
 async function faults(db, log, span = {}) {
-  const write = async (copy, { commands }) => rerun(await commandsOf(log, { ...span, commands }), copy);
-  return (await verify(db, { running: true, rerun: write })).differences.map(({ message }) => message);
+  const withHistory = async ({ commands }, use) => use(await historyOfLog(log, { ...span, counts: commands }));
+  return (await verify(db, { running: true, withHistory })).differences.map(({ message }) => message);
 }
 
 const lines = (files, options) => [...statement(files, { format: 'csv', ...options })].join('').trim().split(/\r?\n/);
@@ -85,7 +84,7 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
     const streams = Array.from({ length: 6 }, (_, at) =>
       at < 4
         ? limitedTrafficOf(random, `c${at}`, 120, { clock: 'event' })
-        : trafficOf(random, `c${at}`, 60, { clock: 'event', rules: at - 3 }),
+        : trafficOf(random, `c${at}`, 60, { clock: 'event' }),
     );
     const { log, db, send, checkpoint } = await deployed(2);
     for (const share of [random.next() / 2, random.next(), 1]) {
@@ -108,8 +107,8 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
       range: async (topic, partition) => (topic === 'checkpoints' ? { start: 0, end: 0 } : log.range(topic, partition)),
       read: log.read.bind(log),
     };
-    expect(await listCampaigns(await entriesOf(log), () => 0)).toEqual(
-      await listCampaigns(await entriesOf(whole), () => 0),
+    expect(await listCampaigns(log, undefined, () => 0)).toEqual(
+      await listCampaigns(whole, undefined, () => 0),
     );
     await writeReport(later, join(scratchFolder(), 'report.html'));
   },

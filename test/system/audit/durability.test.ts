@@ -3,7 +3,7 @@ import { auditService, summarize } from '@paceline/audit';
 import { Loop } from '@paceline/engine';
 import { partitionOf } from '@paceline/hashing';
 import { EmbeddedLog } from '@paceline/runtime';
-import { type Command, postingFrames, UPGRADE } from '@paceline/schemas';
+import { type Command, postingFrames } from '@paceline/schemas';
 import { BehaviorSubject, filter, firstValueFrom, lastValueFrom, tap } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { columnNames, TABLES } from '../../../services/audit/src/store/tables.ts';
@@ -16,11 +16,10 @@ import Sqlite from 'better-sqlite3';
 /** The ledger's output for one partition, in frames of the sizes given. */
 function framesOf(commands: Command[], size = () => 1, place = { partition: 0, partitions: 1 }) {
   const loop = new Loop({ place });
-  loop.send(UPGRADE);
-  const outgoing = commands.map((each, offset) => ({ offset, version: 2, event: loop.send(each).posting }));
+  const outgoing = commands.map((each, offset) => ({ offset, asked: 2, event: loop.send(each).posting }));
   const link = { sequence: 0, checksum: 0 };
   const frames: Buffer[] = [];
-  while (outgoing.length > 0) frames.push(...postingFrames.encode(link, outgoing.splice(0, size())));
+  while (outgoing.length > 0) frames.push(...postingFrames.write(1, link, outgoing.splice(0, size())).map(({ value }) => value));
   return { frames, ledger: loop.ledger };
 }
 
@@ -221,11 +220,11 @@ it('refuses update, delete and replace of every table, on any connection', async
 
 it('refuses a newer format and files that are no audit, and leaves them alone', async () => {
   const [newer, other, text] = [await auditOf(SHORT), newPath(), newPath()];
-  new Sqlite(newer).exec('PRAGMA user_version = 3').close();
+  new Sqlite(newer).exec('PRAGMA user_version = 4').close();
   new Sqlite(other).exec('CREATE TABLE mine (x)').close();
   writeFileSync(text, 'round,reward\n'.repeat(50));
   for (const [path, message] of [
-    [newer, /has format 3.*upgrade/],
+    [newer, /has format 4.*upgrade/],
     [other, /not a Paceline audit/],
     [text, /not a SQLite database/],
   ] as const) {

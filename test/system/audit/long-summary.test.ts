@@ -1,4 +1,4 @@
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../../support/audited-run.ts';
@@ -26,7 +26,6 @@ async function summaryAfter(rounds, changes = {}) {
       options: [{ action: 'a0', reward: 1 + (i % 2), cost: { usd: '1' }, mean: null }],
     });
   const { db } = await auditedRun([
-    UPGRADE,
     command('open', 'c', { id: 'open', settings: JSON.stringify(settings) }),
     ...Array.from({ length: rounds }, request),
   ]);
@@ -59,10 +58,7 @@ it('says why there is no regret before a slot has ended', async () => {
   expect(json().regret).toMatchObject({ value: null, reason: expect.stringContaining('add --solve') });
 });
 
-it.each([
-  ['a short campaign', 100, {}, 100],
-  ['a campaign under rules 1', 110, { rules: 1 }, 110],
-])('solves %s in full', async (_, rounds, changes, plan) => {
-  const { benchmarks, regret } = (await summaryAfter(rounds, changes)).json();
-  expect([benchmarks.plan, regret]).toEqual([plan, { against: 'plan', value: plan - 90, basis: 'log' }]);
+it('solves a short campaign in full', async () => {
+  const { benchmarks, regret } = (await summaryAfter(100)).json();
+  expect([benchmarks.plan, regret]).toEqual([100, { against: 'plan', value: 10, basis: 'log' }]);
 });

@@ -1,9 +1,8 @@
 /** Periods, caps and context in the views, the benchmarks and the summary. */
-import { recordingOf, rerun, summarize, verify, withHighs } from '@paceline/audit';
-import { UPGRADE } from '@paceline/schemas';
+import { summarize, withHighs } from '@paceline/audit';
 import Database from 'better-sqlite3';
 import { expect, it } from 'vitest';
-import { auditOf, campaign, cells, iso, option } from './stories.ts';
+import { auditOf, campaign, cells, iso, option, verdictOn } from './stories.ts';
 
 const DAY = 1440;
 const DAILY = { horizon: { start: '2026-06-01', every: 'day', expectedRounds: 4 }, plan: { weights: [1] } };
@@ -166,7 +165,7 @@ it.each([
 ])('verifies, until %s is changed', async (table, change, words) => {
   const commands = teamsUnder({ horizon: { every: 4 } });
   const db = await auditOf(commands);
-  const verdict = () => verify(db, { rerun: (copy) => rerun(recordingOf([[UPGRADE, ...commands]]), copy) });
+  const verdict = () => verdictOn(db, commands);
   expect((await verdict()).differences).toEqual([]);
   const file = new Database(db);
   file.exec(`DROP TRIGGER ${table}_no_update; UPDATE ${table} SET ${change}`).close();

@@ -1,8 +1,6 @@
 /** The audit stores what each revision changed, and gives back the whole settings and plan of any step. */
 import { statSync } from 'node:fs';
-import { recordingOf, rerun, verify } from '@paceline/audit';
 import { foldPosting, Loop, openFold } from '@paceline/engine';
-import { UPGRADE } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { Projection } from '../../../services/audit/src/projection/projection.ts';
@@ -10,7 +8,7 @@ import { readAudit } from '../../../services/audit/src/store/database.ts';
 import { termsAt } from '../../../services/audit/src/store/lookups.ts';
 import { envelopesOf } from '../../support/digests.ts';
 import { randomFrom } from '../../support/random.ts';
-import { auditOf, campaign, cells, iso, newPath } from './stories.ts';
+import { auditOf, campaign, cells, iso, newPath, verdictOn } from './stories.ts';
 
 const resources = { usd: { budget: 10, maxCost: 3 }, gb: { budget: 7, maxCost: 1 } };
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
@@ -44,7 +42,7 @@ function revisedAtRandom(seed, keys = {}) {
 
 function postingsOf(commands) {
   const loop = new Loop();
-  return [UPGRADE, ...commands].map((each) => loop.send(each).posting);
+  return commands.map((each) => loop.send(each).posting);
 }
 
 /** The settings and the plan after the opening and after each revision, by the engine's own fold. */
@@ -107,9 +105,8 @@ describe('the size of the file', () => {
 });
 
 describe('rows that are whole, as in format 1', () => {
-  const commands = revisedAtRandom(1, { rules: 1 });
-  const write = (db) => rerun(recordingOf([[UPGRADE, ...commands]]), db);
-  const faults = async (db) => (await verify(db, { rerun: write, running: true })).differences;
+  const commands = revisedAtRandom(1);
+  const faults = async (db) => (await verdictOn(db, commands, true)).differences;
 
   function edit(path, change) {
     const db = new Sqlite(path);
@@ -125,7 +122,7 @@ describe('rows that are whole, as in format 1', () => {
     const apply = (from, to) => {
       const projection = new Projection(path, 1, () => undefined);
       const { checksum } = envelopes[to - 1];
-      projection.apply(0, envelopes.slice(from, to), () => ({ offset: to, sequence: to, checksum }));
+      projection.apply(0, envelopes.slice(from, to), () => ({ offset: to, sequence: to, checksum, stretch: 1 }));
       projection.close();
     };
     apply(0, 12);

@@ -1,12 +1,14 @@
 /** Audits that each take some partitions, and the reading of their files as one. */
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { auditService, recordingOf, rerun, shareOf, statement, summarize, verify } from '@paceline/audit';
+import { auditService, project, shareOf, statement, summarize } from '@paceline/audit';
 import { LiveAudit } from '@paceline/audit/live';
 import { partitionOf } from '@paceline/hashing';
+import { historyOfLog } from '@paceline/history';
 import { Ring } from '@paceline/host/ring';
 import { EmbeddedLog } from '@paceline/runtime';
-import { commandCodec, UPGRADE } from '@paceline/schemas';
+import { command, commandCodec } from '@paceline/schemas';
+import { verify } from '@paceline/verifier';
 import { lastValueFrom } from 'rxjs';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { paceline, ROOT } from '../../support/cli.ts';
@@ -32,7 +34,6 @@ function spending(partition, stem, decimals, contexts) {
 }
 
 const COMMANDS = [
-  UPGRADE,
   ...spending(0, ASTRAL, 2, [{ team: WIDE }, { team: ASTRAL }]),
   ...spending(1, WIDE, 9, [{ team: ASTRAL }, { region: 'eu' }]),
   ...spending(2, 'b', 4, [{ team: 'ads' }]),
@@ -40,19 +41,24 @@ const COMMANDS = [
 ];
 const ASTRAY = campaign(nameOn(0, ASTRAL)).offer('astray', 5, 1, '1');
 
-function recording(share, commands = COMMANDS) {
-  async function* batches() {
-    yield* recordingOf([commands], PARTITIONS).batches;
-    yield { partition: 1, records: [{ value: commandCodec.encode(ASTRAY), timestamp: null }] };
-  }
-  return { partitions: PARTITIONS, share, batches: batches() };
+async function historyOf(commands = COMMANDS) {
+  const log = new EmbeddedLog({ partitions: PARTITIONS, retain: 'all', capacityBytes: Infinity });
+  const ring = new Ring(log, { ticks: false });
+  await ring.send(commands);
+  await log.append('commands', 1, [{ key: null, value: commandCodec.encode(ASTRAY) }]);
+  await ring.send([command('tick', nameOn(1, WIDE))]);
+  await ring.drained();
+  ring.stop();
+  return historyOfLog(log);
 }
+
+const verdictOn = (db, commands?) => verify(db, { withHistory: async (_, use) => use(await historyOf(commands)) });
 
 const share = (taken, deployment = 'ours') => taken && shareOf(deployment, PARTITIONS, taken);
 
 async function fileOf(taken, deployment) {
   const db = newPath();
-  await rerun(recording(share(taken, deployment)), db);
+  await project(await historyOf(), db, { share: share(taken, deployment) });
   return db;
 }
 
@@ -151,9 +157,9 @@ it('has caught up, as silence alerts need, once it has its own partitions', asyn
 it('verifies a file against the commands of its own partitions alone', async () => {
   const without = async (name) => {
     const commands = COMMANDS.filter(({ campaign, id }) => campaign !== name || id !== 'fee0');
-    return verify(even, { rerun: (db, extent) => rerun(recording(extent.share, commands), db) });
+    return verdictOn(even, commands);
   };
-  expect(await without(nameOn(3, 'a'))).toEqual({ verified: true, campaigns: 2, rounds: 14, differences: [] });
+  expect(await without(nameOn(3, 'a'))).toMatchObject({ verified: true, campaigns: 2, rounds: 14, differences: [] });
   expect((await without(nameOn(2, 'b'))).verified).toBe(false);
 });
 
@@ -162,7 +168,7 @@ it('does not verify a file that holds a partition which it denies taking', async
   const db = new Sqlite(path);
   const guard = db.prepare("SELECT sql FROM sqlite_schema WHERE name = 'shares_no_delete'").pluck().get();
   db.exec(`DROP TRIGGER shares_no_delete; DELETE FROM shares WHERE part = 2; ${guard}`).close();
-  const { differences } = await verify(path, { rerun: (copy, extent) => rerun(recording(extent.share), copy) });
+  const { differences } = await verdictOn(path);
   expect(differences[0]).toMatchObject({ campaign: nameOn(2, 'b') });
 });
 

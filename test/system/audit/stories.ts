@@ -1,7 +1,9 @@
 /** Runs commands through the real ring and the real audit, and reads the result back. */
 import { join } from 'node:path';
-import { query, recordingOf, rerun } from '@paceline/audit';
-import { type Command, command, UPGRADE } from '@paceline/schemas';
+import { project, query } from '@paceline/audit';
+import { decidedAfresh } from '@paceline/history';
+import { type Command, command } from '@paceline/schemas';
+import { verify } from '@paceline/verifier';
 import { suiteFolder } from '../../support/scratch.ts';
 
 export const folder = suiteFolder();
@@ -11,8 +13,12 @@ export const newPath = () => join(folder, `${++files}.db`);
 
 export async function auditOf(commands: Command[], partitions = 1) {
   const db = newPath();
-  await rerun(recordingOf([[UPGRADE, ...commands]], partitions), db);
+  await project(decidedAfresh(() => [commands], partitions), db);
   return db;
+}
+
+export function verdictOn(db: string, commands: Command[], running = false) {
+  return verify(db, { running, withHistory: ({ partitions }, use) => use(decidedAfresh(() => [commands], partitions)) });
 }
 
 export const rows = (db: string, sql: string) => JSON.parse([...query(db, sql, 'json')].join(''));

@@ -1,11 +1,11 @@
 import { copyFileSync, readFileSync } from 'node:fs';
-import { rebuild, recordingOf, rerun, verify } from '@paceline/audit';
+import { rebuild } from '@paceline/audit';
+import { decidedAfresh } from '@paceline/history';
 import { readCommandFile } from '@paceline/runtime';
-import { UPGRADE } from '@paceline/schemas';
 import { beforeAll, expect, it } from 'vitest';
 import { columnNames, TABLES } from '../../../services/audit/src/store/tables.ts';
 import { VIEWS } from '../../../services/audit/src/store/views.ts';
-import { auditOf, campaign, newPath } from './stories.ts';
+import { auditOf, campaign, newPath, verdictOn } from './stories.ts';
 import Sqlite from 'better-sqlite3';
 
 const resources = { usd: { budget: 4, maxCost: 3, decimals: 2 }, stock: { budget: 9, maxCost: 1 } };
@@ -14,7 +14,6 @@ const daily = campaign('daily', {
   horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
   caps: { few: { max: 5 } },
 });
-const old = campaign('old', { rules: 1 });
 const COMMANDS = [
   up.open,
   ...[1, 2, 3, 4].map((round) => up.offer(`r${round}`, round, round, '2')),
@@ -26,8 +25,6 @@ const COMMANDS = [
   daily.open,
   daily.offer('d', 3, 1, '1'),
   daily.tick(2000),
-  old.open,
-  old.outcome('nobody', 3, { reward: 1 }),
 ];
 
 let honest: string;
@@ -55,14 +52,11 @@ function tampered(sql: string) {
 }
 
 const check = (path: string, commands = COMMANDS, running = false) =>
-  verify(path, {
-    running,
-    rerun: (db, { partitions }) => rerun(recordingOf([[UPGRADE, ...commands]], partitions), db),
-  });
+verdictOn(path, commands, running);
 const firstFault = async (path: string) => (await check(path)).differences[0]?.message;
 
 it("passes an honest audit, with or without a user's own index", async () => {
-  expect(await check(honest)).toEqual({ verified: true, campaigns: 4, rounds: 6, differences: [] });
+  expect(await check(honest)).toEqual({ verified: true, campaigns: 3, rounds: 6, commands: 13, rerun: 13, differences: [] });
   expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);
 });
 
@@ -72,7 +66,7 @@ it.each([
     `UPDATE regrets SET running = running * (1 + 1e-9);
     UPDATE solver_answers SET answer = json_replace(answer, '$.optima.plan.value', (answer ->> '$.optima.plan.value') * (1 + 1e-9))`,
   ],
-  ['the words of a rejection under rules 2', "UPDATE refusals SET detail = 'other words' WHERE name = 'later'"],
+  ['the words of a rejection', "UPDATE refusals SET detail = 'other words' WHERE name = 'later'"],
   [
     'the order of keys',
     "UPDATE totals SET totals = json_set(json_remove(totals, '$.rounds'), '$.rounds', totals -> 'rounds')",
@@ -94,7 +88,7 @@ it('minds a guard that no longer guards', async () => {
 it.each([
   [
     'UPDATE rounds SET reason = 2 WHERE round >= 3',
-    'campaign "up", round 3, request "r3": decisions.reason is "budget", but the commands give "chosen"',
+    'campaign "up", round 3, request "r3": decisions.reason is "budget", but the entries give "chosen"',
   ],
   [
     "UPDATE rounds SET amounts = '[199]' WHERE request_id = 'r2'",
@@ -103,7 +97,7 @@ it.each([
   ["DELETE FROM rounds WHERE request_id = 'r2'", 'round 2, request "r2": a row of decisions is missing'],
   [
     "INSERT INTO rounds (campaign, round, request_id) SELECT campaign, 9, 'extra' FROM openings WHERE name = 'up'",
-    'round 9, request "extra": decisions has a row that the commands do not give',
+    'round 9, request "extra": decisions has a row that the entries do not give',
   ],
   ['DELETE FROM outcome_facts', 'request "q": a row of spend is missing'],
   ["UPDATE totals SET totals = json_set(totals, '$.spent[0]', 1)", 'balances.spent (resource "usd") is 0.01, but'],
@@ -113,7 +107,6 @@ it.each([
     'DROP VIEW stopping_times; CREATE VIEW stopping_times AS SELECT name AS campaign, name AS resource, 1 AS round, 1 AS time FROM openings',
     'the view stopping_times was changed',
   ],
-  ["UPDATE refusals SET detail = 'other words' WHERE name = 'old'", 'rejections.detail is "other words"'],
   ["UPDATE refusals SET cost = '{}' WHERE name = 'later'", 'rejections.cost is "{}"'],
   ['UPDATE regrets SET running = running * 1.0001', 'regret.optimum'],
   ["UPDATE solver_answers SET answer = json_set(answer, '$.optima.plan.value', 99)", 'solver_answers.answer'],
@@ -177,9 +170,9 @@ it('lets only a running audit lack benchmarks that are due', async () => {
 it('rebuilds over a file only when forced, and only once it has succeeded', async () => {
   const path = tampered('DELETE FROM rounds');
   const before = readFileSync(path);
-  await expect(rebuild(recordingOf([[UPGRADE, ...COMMANDS]]), path, false)).rejects.toThrow(/--force/);
-  await expect(rebuild(recordingOf(readCommandFile(newPath())), path, true)).rejects.toThrow(/no such file/);
+  await expect(rebuild(decidedAfresh(() => [COMMANDS]), path)).rejects.toThrow(/--force/);
+  await expect(rebuild(decidedAfresh(() => readCommandFile(newPath())), path, { force: true })).rejects.toThrow(/no such file/);
   expect(readFileSync(path).equals(before)).toBe(true);
-  await rebuild(recordingOf([[UPGRADE, ...COMMANDS]]), path, true);
+  await rebuild(decidedAfresh(() => [COMMANDS]), path, { force: true });
   expect((await check(path)).verified).toBe(true);
 });

@@ -61,7 +61,7 @@ async function postingsOn({ log }, isWanted) {
   for (let partition = 0; partition < log.partitions; partition++) {
     const [reader, receiver] = [log.read('entries', partition, 0), new Receiver(postingFrames, 'entries')];
     for (let records; (records = await reader.next()).length > 0;)
-      postings.push(...receiver.accept(records).map(({ event }) => event));
+      postings.push(...records.flatMap((record) => receiver.accept(record)).map(({ event }) => event));
   }
   return postings.filter(({ campaign }) => isWanted(campaign));
 }

@@ -2,7 +2,7 @@
 import { evaluate, History } from '@paceline/analysis';
 import { resolveSettings } from '@paceline/campaign';
 import { Loop } from '@paceline/engine';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { normal } from '../../../libs/scenarios/src/random.ts';
 import { randomFrom } from '../../support/random.ts';
 
@@ -118,7 +118,6 @@ export const KINDS = {
 /** What one run on all of the traffic earns, under a seed that the evaluation does not use. */
 export function truthOf({ document, traffic }) {
   const loop = new Loop();
-  loop.send(UPGRADE);
   loop.send(command('open', 'c', { id: 'open', settings: JSON.stringify({ ...document, seed: 999 }) }));
   return traffic.reduce((sum, { options, context }, round) => {
     const reward = document.feedback === 'auction' ? options[0].reward : null;

@@ -1,5 +1,5 @@
 import { Loop } from '@paceline/engine';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { describe, expect, it } from 'vitest';
 import { randomFrom } from '../../support/random.ts';
 import { ads, arms, pace } from './worlds.ts';
@@ -29,7 +29,6 @@ it('abstains from the poorer auctions where even the least bid wins, and pays it
   const send = (type, fields) => loop.send(command(type, 'c', fields)).posting.entries[0];
   const resources = { cash: { budget, maxCost: 100, decimals: 0 } };
   const settings = { id: 'c', feedback: 'auction', maxReward: 1, horizon: { rounds }, resources };
-  loop.send(UPGRADE);
   send('open', { id: 'open', settings: JSON.stringify(settings) });
   let [spent, earned, drift] = [0, 0, 0];
   for (let round = 1; round <= rounds; round++) {

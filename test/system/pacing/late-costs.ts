@@ -1,6 +1,6 @@
 /** A day of traffic whose costs are reported late, and never if they are zero. It counts the money really paid. */
-import { Dual, learnersByRules, Loop } from '@paceline/engine';
-import { type Command, command, type Feedback, type RoundDecided, UPGRADE } from '@paceline/schemas';
+import { Dual, LEARNERS, Loop } from '@paceline/engine';
+import { type Command, command, type Feedback, type RoundDecided } from '@paceline/schemas';
 import { campaignOf, DAY, HOUR, MIDNIGHT } from './worlds.ts';
 
 export interface Offered {
@@ -42,7 +42,6 @@ export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewar
   const send = (type: Command['type'], fields: Partial<Command>) => loop.send(command(type, 'c', fields)).posting;
   const horizon = { ...DAY, expectedRounds: rounds.length };
   const document = campaignOf(rounds, { feedback, budget, maxCost, horizon, onTimeout: 'release', auction });
-  loop.send(UPGRADE);
   send('open', { id: 'open', time: MIDNIGHT, settings: JSON.stringify(document) });
   const gapMs = (24 * HOUR) / rounds.length;
   const due: Partial<Command>[][] = [];
@@ -51,7 +50,7 @@ export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewar
     const [id, elapsed] = [`r${index}`, Math.floor(index * gapMs)];
     const time = MIDNIGHT + elapsed;
     if (elapsed % HOUR === 0)
-      Object.assign(loop, { dual: new Dual(learnersByRules, structuredClone(loop.dual.save())) });
+      Object.assign(loop, { dual: new Dual(LEARNERS, structuredClone(loop.dual.save())) });
     for (const outcome of due[index] ?? []) send('outcome', { ...outcome, time });
     const { entries } = send('request', { id, time, reward: feedback === 'auction' ? options[0].reward : null });
     const { granted, choice, amounts } = entries.find(({ type }) => type === 'RoundDecided') as RoundDecided;

@@ -1,6 +1,6 @@
 /** Seeded prompts for a router of models, and a client that runs them through the three steps. */
-import { Dual, learnersByRules, Ledger, Loop, Primal } from '@paceline/engine';
-import { command, UPGRADE } from '@paceline/schemas';
+import { Dual, LEARNERS, Ledger, Loop, Primal } from '@paceline/engine';
+import { command } from '@paceline/schemas';
 import { randomFrom } from '../../support/random.ts';
 
 const START = Date.UTC(2026, 0, 1);
@@ -25,9 +25,9 @@ export function prompts(count, seed = 1) {
 
 function restart(ring) {
   Object.assign(ring, {
-    primal: new Primal(learnersByRules, { partition: 0, partitions: 1 }, structuredClone(ring.primal.save())),
+    primal: new Primal(LEARNERS, { partition: 0, partitions: 1 }, structuredClone(ring.primal.save())),
     ledger: new Ledger(structuredClone(ring.ledger.save())),
-    dual: new Dual(learnersByRules, structuredClone(ring.dual.save())),
+    dual: new Dual(LEARNERS, structuredClone(ring.dual.save())),
   });
 }
 
@@ -62,7 +62,6 @@ export function route(rounds, { perRound = 200, ...keys } = {}, client = {}) {
       return { action, reward, cost: { cash: String(Math.ceil(cost)) }, mean: null };
     });
 
-  ring.send(UPGRADE);
   send('open', { id: 'open', settings: JSON.stringify(document) });
   const [done, due, decisions] = [[], [], []];
   rounds.forEach(({ context, options }, index) => {

@@ -2,7 +2,7 @@
 import { plannedBy, planOf, resolveSettings, slotAt } from '@paceline/campaign';
 import { Loop } from '@paceline/engine';
 import { limitsOf, RoundLog } from '@paceline/optima';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { randomFrom } from '../../support/random.ts';
 
 export const HOUR = 3_600_000;
@@ -81,7 +81,6 @@ export function pace(rounds, keys, { times, late = 0, before = {}, contextOf = (
     }
   }
 
-  ring.send(UPGRADE);
   send('open', { id: 'open', settings: JSON.stringify(document) });
   const due = [];
   for (let index = 0; index < Math.max(rounds.length, due.length); index++) {

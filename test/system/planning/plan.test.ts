@@ -183,8 +183,8 @@ describe('plan check', () => {
     const horizon = { start: '2026-01-01 00:00', end: '2026-01-01 01:00', expectedRounds: 2000 * 3600 };
     const more = { feedback: 'auction', horizon };
     expect(about('holds', more)).toContain('note: At most 1,500,000 holds may be open, which is 2,500 grants a second');
-    expect(about('holds', { ...more, rules: 1 })).toMatch(
-      /warning: At most 100,000 holds .* expected at 2,000 a second/,
+    expect(about('holds', { ...more, outcomeTimeout: '1h' })).toMatch(
+      /warning: At most [\d,]+ holds .* expected at 2,000 a second/,
     );
   });
 

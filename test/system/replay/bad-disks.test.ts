@@ -4,7 +4,6 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, openSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Loop } from '@paceline/engine';
-import { UPGRADE } from '@paceline/schemas';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { Projection } from '../../../services/audit/src/projection/projection.ts';
 import { BIN, paceline } from '../../support/cli.ts';
@@ -27,7 +26,7 @@ describe('a full disk', () => {
   it('is named with the file when the audit cannot grow', () => {
     const [path, loop, c] = [newPath(), new Loop(), campaign('c')];
     const offers = Array.from({ length: 2000 }, (_, index) => c.offer(`r${index}`, 1, 1, '0.001'));
-    const envelopes = envelopesOf([UPGRADE, c.open, ...offers].map((each) => loop.send(each).posting));
+    const envelopes = envelopesOf([c.open, ...offers].map((each) => loop.send(each).posting));
     const projection = new Projection(path, 1, () => undefined);
     onTestFinished(() => projection.close());
     projection.db.pragma('max_page_count = 1');

@@ -71,10 +71,6 @@ it("refuses an adjustment whose action is misspelt, since it would miss that act
   ]);
 });
 
-it('takes no context under rules 1', () => {
-  expect(given({ rules: 1 }).when(from('r', { user: 1 }))).toEqual(['r rejected unexpected-field']);
-});
-
 it('shrinks a bid to fit, and gives the count of a lost auction back', () => {
   const story = given({
     feedback: 'auction',

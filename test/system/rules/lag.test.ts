@@ -1,7 +1,7 @@
 import { REPLAY, Ring } from '@paceline/host/ring';
 import { presets } from '@paceline/learners';
 import { EmbeddedLog } from '@paceline/runtime';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 
 /** A dual whose price is the number of outcomes that it has seen. */
@@ -13,24 +13,14 @@ const counting = {
   },
 };
 
-const CASES = [
-  [0, 1],
-  [1, 1],
-  [5, 1],
-  [320, 1],
-  [5, 2],
-  [320, 2],
-];
-
-it.each(CASES.flatMap((each) => [1, 7, 1024].map((batch) => [...each, batch])))(
-  'decides round t with exactly what came before request t − L(t), at lag %i under rules %i in batches of %i',
-  async (lag, rules, batchRecords) => {
+it.each([0, 1, 5, 320].flatMap((lag) => [1, 7, 1024].map((batch) => [lag, batch])))(
+  'decides round t with exactly what came before request t − L(t), at lag %i in batches of %i',
+  async (lag, batchRecords) => {
     const resources = { usd: { budget: 1000, maxCost: 1 } };
     const settings = {
       feedback: 'bandit',
       preset: 'asap',
       lag,
-      rules,
       maxReward: 1,
       resources,
       actions: ['a'],
@@ -43,7 +33,6 @@ it.each(CASES.flatMap((each) => [1, 7, 1024].map((batch) => [...each, batch])))(
       prices.push(...outgoing.flatMap(({ event }) => event.entries[0]?.choice?.prices ?? [])),
     );
     await ring.send([
-      UPGRADE,
       command('open', 'c', { id: 'open', settings: JSON.stringify(settings) }),
       ...rounds.flatMap((t) => [
         command('request', 'c', { id: `${t}` }),
@@ -52,7 +41,7 @@ it.each(CASES.flatMap((each) => [1, 7, 1024].map((batch) => [...each, batch])))(
     ]);
     await ring.drained();
     ring.stop();
-    const early = (t) => (rules === 2 && lag === 320 ? Math.min(5, Math.floor((t - 1) / 2)) : 0);
+    const early = (t) => (lag === 320 ? Math.min(5, Math.floor((t - 1) / 2)) : 0);
     expect(prices).toEqual(rounds.map((t) => t - Math.max(early(t), Math.min(lag, Math.floor((t - 1) / 16))) - 1));
   },
 );

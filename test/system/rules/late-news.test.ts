@@ -1,6 +1,9 @@
 /** Outcomes that come late, again, or after their request is forgotten. */
+import { nextDeadline } from '@paceline/engine';
 import { CHECKPOINT } from '@paceline/schemas';
+import { nextDeadline } from '@paceline/engine';
 import { describe, expect, it } from 'vitest';
+import { nextDeadline } from '@paceline/engine';
 import { given, outcome, paid, request, revise, tick } from './story.ts';
 
 const auction = (keys = {}) => given({ feedback: 'auction', actions: undefined, ...keys });
@@ -33,19 +36,10 @@ describe('an id is known', () => {
     expect([spent(), spent(CHECKPOINT)]).toEqual([2, 2]);
   });
 
-  it('from its request alone under rules 1', () => {
-    const answers = given({ rules: 1 }).when(
-      request('1'),
-      paid('1', 1, { at: 50 }),
-      outcome('1', { reward: 1, at: 60 }),
-    );
-    expect(answers.at(-1)).toBe('1 rejected unknown-request');
-  });
-
   it('when the ledger expects, so that it sends no ticks in vain', () => {
     const story = given();
     story.when(request('1'), paid('1', 1, { at: 50 }));
-    expect(story.ring.ledger.campaigns.get('c').nextDeadline()).toBe(Date.UTC(2026, 5, 1, 0, 110));
+    expect(nextDeadline(story.ring.ledger.campaigns.get('c'))).toBe(Date.UTC(2026, 5, 1, 0, 110));
   });
 
   it('after a hold that outlasted the count has settled', () => {
@@ -83,7 +77,6 @@ describe('a cost for a forgotten id', () => {
   it.each([
     ['holds are charged', { onTimeout: 'charge' }, paid('9', 1)],
     ['nothing is ever held', { feedback: 'upfront', onTimeout: 'release' }, paid('9', 1)],
-    ['the rules are 1', { rules: 1 }, paid('9', 1)],
     ['it is zero', {}, paid('9', 0)],
     ['it is a lost auction', {}, outcome('9', { won: false })],
   ])('is rejected where %s', (_, keys, late) => {

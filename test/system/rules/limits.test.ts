@@ -68,8 +68,8 @@ it('keeps no more of a round that waits for its reward with 1,000 actions than w
 });
 
 describe('a revision', () => {
-  const answerTo = (changes, keys = {}) => {
-    const story = given({ actions: ['a', 'b'], ...keys });
+  const answerTo = (changes) => {
+    const story = given({ actions: ['a', 'b'] });
     story.when(revise('c1', changes));
     return story.answers[0].detail;
   };
@@ -81,8 +81,8 @@ describe('a revision', () => {
     [{ actions: [] }, /^actions: adds nothing and omits "a"/],
     [{ resources: { usd: {} } }, /^resources.usd: is empty/],
     [{ horizon: {} }, /^horizon: is empty/],
-  ])('of %j is rejected, where rules 1 take it and do nothing', (changes, detail) => {
-    expect([answerTo(changes), answerTo(changes, { rules: 1 })]).toEqual([expect.stringMatching(detail), null]);
+  ])('of %j is rejected', (changes, detail) => {
+    expect(answerTo(changes)).toMatch(detail);
   });
 
   it.each([[['c']], [['a', 'b']], [{ a: {}, c: null }]])('may add actions, or state them all again: %j', (actions) => {

@@ -78,7 +78,6 @@ it.each([
   [{ plan: 'learned' }, 'plan: learned needs horizon.every'],
   [{ horizon: { every: 10 }, rollover: 0.25 }, 'with its percent sign'],
   [{ horizon: { every: 'day' } }, 'needs start and expectedRounds with every: day'],
-  [{ horizon: { every: 10 }, rules: 1 }, 'horizon.every: unknown key'],
 ])('refuses to open %j', (keys, words) => {
   expect(given(keys).answers).toMatchObject([{ code: 'bad-settings', detail: expect.stringContaining(words) }]);
 });

@@ -14,7 +14,7 @@ const YEAR = {
 };
 
 const bytesOf = (codec, event) =>
-  codec.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, version: 2, event }])[0].length;
+  codec.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }])[0].length;
 
 it.each([
   ['a budget', { resources: { usd: { budget: 20 } } }, 500],
@@ -27,8 +27,8 @@ it.each([
 ])('sends only what changed for %s', (_, changes, mostBytes) => {
   const { ring, open } = given(YEAR);
   const sent = command('revise', 'c', revise('v', changes));
-  const proposal = ring.primal.step({ timestamp: null, command: sent, version: 2, oversized: false });
-  const { posting } = ring.ledger.step(proposal);
+  const proposal = ring.primal.step({ timestamp: null, command: sent, asked: 2, oversized: false });
+  const posting = ring.ledger.step(proposal);
   ring.dual.step(posting);
   expect(bytesOf(proposalFrames, proposal)).toBeLessThan(mostBytes);
   expect(bytesOf(postingFrames, posting)).toBeLessThan(mostBytes);
@@ -37,9 +37,9 @@ it.each([
   expect(ring.dual.campaigns.get('c').pace.settings).toEqual(whole);
 });
 
-it.each([1, 2])('resolves no slot again for a new budget under rules %i', (rules) => {
-  const story = given({ ...YEAR, rules });
-  const edges = () => story.ring.primal.campaigns.get('c').facts.settings.horizon.edges;
+it('resolves no slot again for a new budget', () => {
+  const story = given(YEAR);
+  const edges = () => story.ring.primal.campaigns.get('c').books.facts.settings.horizon.edges;
   const before = edges();
   expect(story.when(budget('v', 20))).toEqual(['v accepted']);
   expect(edges()).toBe(before);

@@ -185,18 +185,18 @@ describe('a bad command', () => {
 });
 
 it('refuses holds past the limit, and times them all out in events of a bounded size', () => {
-  const story = given({ rules: 1, resources: { usd: { budget: 1e6, maxCost: 1, decimals: 2 } } });
+  const story = given({ resources: { usd: { budget: 1e7, maxCost: 1, decimals: 2 } } });
   for (let index = 0; index < LIMITS.openHolds; index++) story.when(request(`${index}`));
   expect(story.when(request('one more'))).toEqual(['one more void held']);
 
   const { primal, ledger, dual } = story.ring;
   for (const each of [command('tick', 'c', { time: Date.UTC(2026, 5, 2) }), command('pause', 'c', { id: 'c1' })]) {
-    const { posting } = ledger.step(primal.step({ version: 1, timestamp: null, oversized: false, command: each }));
+    const posting = ledger.step(primal.step({ asked: 1, timestamp: null, oversized: false, command: each }));
     for (const [frames, event] of [
       [postingFrames, posting],
       [priceFrames, dual.step(posting)],
     ]) {
-      expect(frames.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, version: 2, event }])[0].length).toBeLessThan(
+      expect(frames.write(1, { sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }])[0].value.length).toBeLessThan(
         MAX_RECORD_BYTES,
       );
     }

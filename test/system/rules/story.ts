@@ -1,6 +1,6 @@
 /** Tells the ledger's rules as stories: commands in, and one line for each answer or movement of money out. */
 import { Loop } from '@paceline/engine';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 
 const START = Date.UTC(2026, 5, 1);
 
@@ -12,7 +12,6 @@ function lineOf({ id, command, action, reason, code, bid }) {
 /** A campaign with 10 usd, at most 3 a round, and no pacing. Commands take `at` in minutes. */
 export function given(keys = {}, openedAt = 0) {
   const ring = new Loop();
-  ring.send(UPGRADE);
   const settings = {
     feedback: 'bandit',
     preset: 'asap',

@@ -38,11 +38,10 @@ describe('an action that was taken instead', () => {
     ]);
   });
 
-  it('is refused if it is unknown, with upfront feedback, and under rules 1', () => {
+  it('is refused if it is unknown, and with upfront feedback', () => {
     const codeOf = (keys, taken) => given({ actions, ...keys }).when(paid('1', 1, { taken }))[0];
-    expect([codeOf({}, 'huge'), codeOf({ feedback: 'upfront' }, 'small'), codeOf({ rules: 1 }, 'small')]).toEqual([
+    expect([codeOf({}, 'huge'), codeOf({ feedback: 'upfront' }, 'small')]).toEqual([
       '1 rejected bad-action',
-      '1 rejected unexpected-field',
       '1 rejected unexpected-field',
     ]);
   });

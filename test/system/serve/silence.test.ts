@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LiveAudit } from '@paceline/audit/live';
 import { Ring } from '@paceline/host/ring';
 import { EmbeddedLog } from '@paceline/runtime';
-import { command, UPGRADE } from '@paceline/schemas';
+import { command } from '@paceline/schemas';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { scratchFolder } from '../../support/scratch.ts';
 import { campaignFile } from '../../support/served.ts';
@@ -23,7 +23,6 @@ async function stage() {
     await ring.drained();
     await audit.catchUp(60_000);
   };
-  await send(UPGRADE);
   return {
     send,
     restart: () => (running.unsubscribe(), (running = audit.run().subscribe())),

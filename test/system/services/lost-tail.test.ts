@@ -1,9 +1,10 @@
 /** The log loses the last commands, and clients write others at their offsets. */
 import { setImmediate as settle } from 'node:timers/promises';
+import { ENGINE } from '@paceline/engine';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
 import { EmbeddedLog, InputRewrittenError, type Log, type LogRecord, type Topic } from '@paceline/runtime';
-import { command, commandCodec, proposalFrames, snapshotCodec } from '@paceline/schemas';
+import { command, commandCodec, postingFrames, proposalFrames, snapshotCodec } from '@paceline/schemas';
 import { deserialize, serialize } from 'node:v8';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
@@ -25,6 +26,11 @@ function commandsOf(ids: string, timestamp = 1000): EmbeddedLog {
 /** The other topics outlast any one version of `commands`. */
 class Deployment {
   readonly rest = new EmbeddedLog({ retain: 'all' });
+
+  constructor() {
+    const value = postingFrames.mark({ number: 1, engine: ENGINE }, { sequence: 0, checksum: 0 });
+    void this.rest.append('entries', 0, [{ key: null, value }]);
+  }
 
   with(commands: Pick<Log, 'read' | 'range'>): Log {
     const { rest } = this;
@@ -55,7 +61,7 @@ class Deployment {
 
   async proposed(): Promise<string> {
     const envelopes = (await this.held('proposals')).flatMap(({ value }) => proposalFrames.decode(value).envelopes);
-    return envelopes.map(({ event }) => event.body.id).join('');
+    return envelopes.map(({ event }) => event.receipt.note.id).join('');
   }
 }
 
@@ -107,8 +113,8 @@ describe('a primal that restores its snapshot', () => {
     const deployment = await afterReading('ab');
     const chunk = snapshotCodec.decode((await deployment.held('primal-snapshots'))[0].value);
     const saved = deserialize(chunk.bytes);
-    expect(saved.input).toMatchObject({ commands: 2, mark: expect.any(String) });
-    delete saved.input.mark;
+    expect(saved.commands).toEqual({ offset: 2, mark: expect.any(String) });
+    delete saved.commands.mark;
     const value = snapshotCodec.encode({ ...chunk, bytes: serialize(saved) });
     await deployment.rest.append('primal-snapshots', 0, [{ key: null, value }]);
 

@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import { auditService, summarize } from '@paceline/audit';
 import { dualService } from '@paceline/dual';
-import { Loop } from '@paceline/engine';
+import { ENGINE, Loop } from '@paceline/engine';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
 import { EmbeddedLog, Receiver, Sender, type Topic } from '@paceline/runtime';
-import { command, commandCodec, postingFrames, priceFrames, proposalFrames, UPGRADE } from '@paceline/schemas';
+import { command, commandCodec, postingFrames, priceFrames, proposalFrames } from '@paceline/schemas';
 import { filter, firstValueFrom, lastValueFrom, map, takeWhile, tap, toArray } from 'rxjs';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { scratchFolder } from '../../support/scratch.ts';
@@ -20,9 +20,8 @@ const SETTINGS = {
 };
 const COMMANDS = [
   command('tick', 'c'),
-  UPGRADE,
   command('open', 'c', { id: 'open', settings: JSON.stringify(SETTINGS) }),
-  ...Array.from({ length: 97 }, (_, index) => command('adjust', 'c', { id: `a${index}`, cost: { usd: '0.01' } })),
+  ...Array.from({ length: 98 }, (_, index) => command('adjust', 'c', { id: `a${index}`, cost: { usd: '0.01' } })),
 ];
 
 afterEach(() => void vi.restoreAllMocks());
@@ -37,26 +36,24 @@ async function logWith(...topics: Topic[]): Promise<EmbeddedLog> {
   const [log, { primal, ledger, dual }] = [new EmbeddedLog({ retain: 'all' }), new Loop()];
   const records = COMMANDS.map((each) => ({ key: 'c', value: commandCodec.encode(each) }));
   await log.append('commands', 0, records);
-  const steps = COMMANDS.map((each, offset) => {
-    const proposals = primal.step({
-      command: each,
-      timestamp: null,
-      version: each === UPGRADE ? 2 : 1,
-      oversized: false,
-    });
-    const entries = ledger.step(proposals).posting;
-    return { offset, version: primal.version, proposals, entries, prices: dual.step(entries) };
+  const steps = COMMANDS.map((each) => {
+    const proposals = primal.step({ command: each, timestamp: null, asked: 1, oversized: false });
+    const entries = ledger.step(proposals);
+    return { proposals, entries, prices: dual.step(entries) };
   });
+  const link = { sequence: 0, checksum: 0 };
+  await log.append('entries', 0, [{ key: null, value: postingFrames.mark({ number: 1, engine: ENGINE }, link) }]);
   for (const topic of topics) {
-    const outgoing = steps.map((step) => ({ offset: step.offset, version: step.version, event: step[topic] }));
-    await new Sender(FRAMES[topic], { log, topic, partition: 0 }).publish(outgoing);
+    const outgoing = steps.map((step, offset) => ({ offset, asked: 1, event: step[topic] }));
+    const append = (frames) => log.append(topic, 0, frames);
+    await new Sender(FRAMES[topic], { partition: 0, stretch: 1, append }, link).publish(outgoing);
   }
   return log;
 }
 
 async function bytesOn(log: EmbeddedLog, topic: Topic): Promise<string[]> {
-  const envelopes = new Receiver(FRAMES[topic], topic).accept(await log.read(topic, 0, 0).next());
-  return envelopes.map(({ frame, start, end }) => frame.toString('hex', start, end));
+  const [receiver, records] = [new Receiver(FRAMES[topic], topic), await log.read(topic, 0, 0).next()];
+  return records.flatMap((record) => receiver.accept(record)).map(({ frame, start, end }) => frame.toString('hex', start, end));
 }
 
 /** Counts the turns of the event loop until the test ends. */
@@ -75,12 +72,15 @@ describe.each([
   ['ledger', ledgerService, ['proposals'], 'entries'],
   ['dual', dualService, ['entries'], 'prices'],
 ])('the %s, given slow commands,', (_, service, inputs, output) => {
-  /** The offsets of the commands in each thing that it publishes. */
-  const slicesOf = (log, options = {}) =>
-    service(log, { ticks: false, ...options }).pipe(
+  /** The numbers of the commands in each thing that it publishes. */
+  function slicesOf(log, options = {}) {
+    const append = vi.spyOn(log, 'append');
+    const lastFrame = () => append.mock.calls.findLast(([topic]) => topic === output)[2][0].decoded;
+    return service(log, { ticks: false, ...options }).pipe(
       filter(({ type }) => type === 'published'),
-      map(({ outgoing }) => outgoing.map(({ offset }) => offset)),
+      map(() => lastFrame().envelopes.map(({ sequence }) => sequence)),
     );
+  }
   const until = (last: number) => takeWhile((offsets: number[]) => offsets.at(-1) < last, true);
 
   it('publishes a few at a time, lets the event loop turn in between, and writes the same bytes', async (test) => {

@@ -67,7 +67,8 @@ export class Learning {
   follow({ renewed, revised, windows }: Change): void {
     const { settings, windows: open } = this.books.facts;
     if (renewed) this.planner = this.plannerFor(renewed.settings);
-    if (renewed ?? revised) this.learner.revise?.((this.settings = settings));
+    this.settings = settings;
+    if (renewed ?? revised) this.learner.revise?.(settings);
     if (!open || !(renewed ?? revised ?? windows)) return;
     this.tolls = (this.tolls ?? new Tolls(settings)).after(settings, open, windows ?? []);
     if (this.arrivals) resetArrivals(this.arrivals, open, windows ?? []);

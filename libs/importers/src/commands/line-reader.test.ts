@@ -101,7 +101,7 @@ test('a line from a pipe is handed on before the next is written', async () => {
 test("a run's commands.avro is read unchanged", async () => {
   const commands = [command('open', 'a', { id: 'o', settings: '{}' }), command('tick', 'a', { time: 5 })];
   const path = `${file('run', '')}.avro`;
-  const writer = new CommandFileWriter(path);
+  const writer = new CommandFileWriter(path, 'an engine');
   writer.write(commands);
   writer.close();
   const found = [];

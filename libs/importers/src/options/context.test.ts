@@ -39,7 +39,6 @@ it.each([
   [`reward,usd,team\n1,1,${'x'.repeat(129)}\n`, [BY_TEAM], 'is over 128 characters'],
   ['round,action,reward,usd,team\n1,a,1,1,x\n1,b,1,1,y\n', [BY_TEAM], "differs from the round's first row"],
   ['reward,usd\n1,1\n', ['caps.daily={ per: day, max: 1 }'], "a cap's windows need it"],
-  ['reward,usd,team\n1,1,a\n', ['rules=1', 'columns.context=team'], 'needs rules 2'],
 ])('refuses bad input %#', async (log, sets, words) => {
   expect(await refusal(read(log, sets))).toContain(words);
 });
@@ -49,12 +48,11 @@ it('reads on through the periods of a campaign with no end, without a warning', 
   expect([rounds.length, warnings]).toEqual([3, []]);
 });
 
-it('takes context and the newer revisions in a command log, but not under rules 1', async () => {
+it('takes context and revisions of caps in a command log', async () => {
   const log =
     '{"type":"adjust","id":"a","cost":{"usd":1},"context":{"team":"a"}}\n{"type":"revise","id":"v","caps":{"team":{"max":1.50}}}\n';
   expect((await read(log)).commands.slice(1)).toMatchObject([
     { context: { team: 'a' } },
     { settings: '{"caps":{"team":{"max":"1.5"}}}' },
   ]);
-  expect((await read(log, ['rules=1'])).commands.slice(1).map(({ type }) => type)).toEqual(['malformed', 'malformed']);
 });
