@@ -30,3 +30,7 @@ test('reads a line that is not UTF-8 as Windows-1252, and its neighbours as UTF-
     'é\n€é\né',
   );
 });
+
+test('reads UTF-16 with no mark that does not begin with a Latin letter', async () => {
+  expect(await decoded(wide('日付,費用\n1,2\n'), 100)).toBe('日付,費用\n1,2\n');
+});

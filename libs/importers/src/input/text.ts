@@ -1,9 +1,13 @@
 /** Bytes as text: UTF-8, UTF-16 or Windows-1252, with no byte-order mark and with every line end as \n. */
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '@paceline/messages';
+import { analyse } from 'chardet';
 import { READ_LIMITS } from '../limits.ts';
 import { openSource, type Source } from './bytes.ts';
 import { atLeast, peek } from './peek.ts';
+
+/** A pipe of commands must not wait for more than its first line. */
+const TELLING_BYTES = { least: 4, most: 64 };
 
 /** With no bytes, it gives up what it was holding back. */
 type Decode = (bytes?: Buffer) => string;
@@ -27,18 +31,17 @@ function eightBitDecoder(): Decode {
   };
 }
 
-function decoderFor([first, second]: Buffer): Decode {
-  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  if (!littleEndian && !bigEndian) return eightBitDecoder();
-  const decoder = new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be');
+function decoderFor(start: Buffer): Decode {
+  const wide = analyse(start.subarray(0, TELLING_BYTES.most)).find(({ name }) => name.startsWith('UTF-16'));
+  if (!wide) return eightBitDecoder();
+  const decoder = new TextDecoder(wide.name);
   return (bytes) => decoder.decode(bytes, { stream: bytes !== undefined });
 }
 
 export async function* textOf(source: Pick<Source, 'chunks'>): AsyncGenerator<string> {
   const { head, all } = await peek(
     source.chunks,
-    atLeast(2, ({ length }) => length),
+    atLeast(TELLING_BYTES.least, ({ length }) => length),
   );
   const decode = decoderFor(Buffer.concat(head));
   let before = '';

@@ -17,11 +17,7 @@ async function* split(chunks: AsyncIterable<string>, delimiter: string, name: st
   const splitter = new Splitter(delimiter);
   const refuse = (problem: string): InputError => new InputError(`${name}:${splitter.line}: ${problem}`);
   for await (const chunk of chunks) {
-    for (let at = 0; at < chunk.length;) {
-      // A row that is still open is scanned again with each piece, so the pieces grow with it.
-      const length = Math.max(PIECE_LENGTH, splitter.rest.length);
-      yield splitter.push(chunk.slice(at, (at += length)));
-    }
+    for (let at = 0; at < chunk.length; at += PIECE_LENGTH) yield splitter.push(chunk.slice(at, at + PIECE_LENGTH));
     if (splitter.rest.length > READ_LIMITS.lineLength) {
       throw refuse('the row is over 1 MiB long; look for a quote that is never closed');
     }

@@ -51,3 +51,11 @@ test('allows spaces around a quoted cell and a quote inside a bare one, and mark
   expect([inches!.cells, inches!.fault]).toEqual([['5" disk', 'x'], null]);
   expect(broken!.fault).toContain('text after a closing quote');
 });
+
+test('a misplaced quote spoils only its own row, and a quoted cell keeps its spaces', () => {
+  const rows = split('"Spring" report\na,"say, ""hi""", "x"\n"b",c\n', ',', 100);
+  expect(rows.slice(1)).toEqual([
+    { line: 2, cells: ['a', 'say, "hi"', 'x'], fault: null },
+    { line: 3, cells: ['b', 'c'], fault: null },
+  ]);
+});
