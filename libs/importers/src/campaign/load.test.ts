@@ -160,18 +160,44 @@ describe('a plan file', () => {
     expect(await refusal(planned(plan))).toContain(message),
   );
 
+  const hours = (length: number, open: Record<number, number>) => Array.from({ length }, (_, at) => open[at] ?? 0);
+  const days = (...weights: number[]) => weights.flatMap((weight) => Array(24).fill(weight));
+  const counting = (header: string, first: number, count: number) =>
+    [header, ...Array.from({ length: count }, (_, at) => `${first + at},1`)].join('\n');
+
   test.each([
-    ['end: 2026-03-02', 0],
-    ['end: 2026-03-20', 1],
-    ['end: 2026-03-20, every: day', 0],
-    ['every: week', 1],
-  ])('of 24 hours, from March 1 with %s, draws %i warnings that its slots are not hours', async (keys, count) => {
-    const plan = file('hours.csv', ['hour,usd', ...Array.from({ length: 24 }, (_, hour) => `${hour},1`)].join('\n'));
-    const sets = [`plan.file=${plan}`, `horizon={ start: 2026-03-01, expectedRounds: 9, ${keys} }`];
-    const warnings: string[] = [];
-    await loadCampaign(file('c.yaml', CAMPAIGN), sets, (warning) => warnings.push(warning));
-    expect(warnings).toEqual(Array(count).fill(expect.stringContaining('are not hours')));
+    ['hour,share\n9,1\n16,2\n10,3', hours(24, { 9: 1, 10: 3, 16: 2 })],
+    ['Hour of day;Weight\n09:00;1\n12 AM;2\n4:00 pm;3', hours(24, { 0: 2, 9: 1, 16: 3 })],
+    [counting('hour,weight', 0, 24), Array(24).fill(1)],
+    ['day,weight\nFriday,2\ntues.,1', days(0, 1, 0, 0, 2, 0, 0)],
+    ['weekday,weight\n7,3\n1,1', days(1, 0, 0, 0, 0, 0, 3)],
+    ['dow,hour,share\n5,9,1\nSun,23,2\n1,0,3', hours(168, { 0: 3, 105: 1, 167: 2 })],
+    ['hour of week,weight\n25,1', hours(168, { 25: 1 })],
+  ])('opens the hours and days that its rows name, and no others (%#)', async (plan, expected) => {
+    expect((await planned(plan, CLOCK)).document.plan).toEqual({ hours: expected });
+    expect(await loadRevision(undefined, [`plan.file=${file('r.csv', plan)}`])).toEqual({ plan: { hours: expected } });
   });
+
+  test.each([
+    [counting('day,weight', 1, 19), { weights: Array(19).fill(1) }],
+    ['day,weight\n1 Mar 2026,1\n9 Mar 2026,2', { starts: ['2026-03-01T05:00:00Z', '2026-03-09T04:00:00Z'] }],
+    ['date,hour,weight\n2026-03-01,0,1\n2026-03-01,9,2', { starts: ['2026-03-01T05:00:00Z', '2026-03-01T14:00:00Z'] }],
+    ['date,weekday,weight\n2026-03-01,Sun,1', { starts: ['2026-03-01T05:00:00Z'] }],
+  ])("whose days are the horizon's own has a slot for each row (%#)", async (plan, expected) =>
+    expect((await planned(plan, CLOCK)).document.plan).toMatchObject(expected),
+  );
+
+  test.each([
+    [counting('hour,weight', 1, 24), ':25, column "hour": "24" is not an hour of the day'],
+    ['hour,weight\n9-17,1', '"9-17" is not an hour of the day; give each its own row'],
+    ['hour,weight\n9:30,1', '"9:30" is not an hour of the day'],
+    ['dow,weight\n0,1', '"0" is not a day of the week; give each its own row, by name or from Monday as 1'],
+    [counting('day,weight', 1, 10), 'If it only numbers the slots, call the column "slot"'],
+    ['day,hour,weight\nMon,9,1\n1,9,2', ':3: has the "day" and "hour" of an earlier row'],
+    ['day,from,weight\nSun,00:00,1\nTue,09:00,2', '"day" is a day of every week, and "from" has no dates'],
+  ])('whose hours or days are unclear is refused (%#)', async (plan, message) =>
+    expect(await refusal(planned(plan, CLOCK))).toContain(message),
+  );
 
   test('that is missing is blamed on the line that names it', async () => {
     expect(await refusal(load(`${CAMPAIGN}plan: { file: gone.csv }`))).toBe(

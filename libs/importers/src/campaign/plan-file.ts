@@ -1,12 +1,14 @@
-/** A plan file: a row for each slot, with an optional `start` and a weight or amount for each resource. */
+/** A plan file: a row for each slot, hour or weekday, with a weight or amount for each resource. */
 import { type CampaignDocument, LIMITS, type PlanDocument } from '@paceline/campaign';
 import { InputError, quote } from '@paceline/messages';
 import { BadRow, type Warn } from '../bad-row.ts';
+import { parseWallTime } from '../cells/calendar.ts';
 import { Numbers } from '../cells/numbers.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
 import { openTable } from '../tables/open.ts';
 import { bareKey, type Column, headerKey, type Row, type Table } from '../tables/table.ts';
-import { checkHours, checkOrder } from './plan-order.ts';
+import { countsSlots, type CycleColumn, CYCLES, HOUR, hoursReader, placeIn, WEEKDAY } from './plan-hours.ts';
+import { checkOrder } from './plan-order.ts';
 import { startReader } from './plan-starts.ts';
 
 export interface PlanContext {
@@ -18,14 +20,35 @@ export interface PlanContext {
 /** A column with one of these names serves every resource that has none of its own. */
 const SHARED_NAMES = ['weight', 'weights', 'share', 'amount', 'budget', 'plan'];
 const START_NAMES = ['start', 'start time', 'start date', 'from', 'time', 'date'];
-/** Where budgets renew, a file with this column gives `hours`, which fit a period of any length. */
-const HOUR_OF_WEEK = 'hour of week';
-const LABELS = ['slot', 'hour', 'day', 'week', 'end', 'endtime', 'enddate', 'to', 'note', 'notes', 'comment', ''];
+const CYCLE_NAMES = CYCLES.flatMap(({ names }) => names);
+const LABELS = ['slot', 'week', 'end', 'endtime', 'enddate', 'to', 'note', 'notes', 'comment', ''];
 
 /** The column of the first name that the table has, and that no resource has. */
 function firstOf(table: Table, names: string[], resources: string[] = []): Column | undefined {
   const free = names.filter((name) => !resources.includes(name));
   return free.reduce<Column | undefined>((found, name) => found ?? findColumn(table, name), undefined);
+}
+
+function holdsDates({ sample }: Table, { index }: Column): boolean {
+  const first = sample[0]!.cells[index]?.trim() ?? '';
+  return (['dmy', 'mdy'] as const).some((order) => parseWallTime(first, order).wallMs > 0);
+}
+
+/** The columns that say when each row applies. Hours and days need a clock, which a revision is taken to have. */
+function findTimes(table: Table, { campaign }: PlanContext): { start?: Column; cycles: CycleColumn[] } {
+  const resources = Object.keys(campaign?.resources ?? {});
+  const start = firstOf(table, START_NAMES, resources);
+  if (campaign && campaign.horizon.start === undefined) return { start, cycles: [] };
+  const rows = table.sample.map(({ cells }) => cells);
+  const cycles = CYCLES.flatMap((cycle) => {
+    const column = firstOf(table, cycle.names, resources);
+    return column && !countsSlots({ ...column, cycle }, rows, campaign) ? { ...column, cycle } : [];
+  });
+  const day = cycles.find(({ cycle }) => cycle === WEEKDAY);
+  if (day && holdsDates(table, day)) return { start: start ?? day, cycles };
+  if (!day || !start || holdsDates(table, withDate(table, start)[0]!)) return { start, cycles };
+  const problem = `${quote(day.name)} is a day of every week, and ${quote(start.name)} has no dates`;
+  throw new InputError(`${table.place(table.headerLine)}: ${problem}; give each hour a row, in a column "hour"`);
 }
 
 async function rowsOf(table: Table): Promise<Row[]> {
@@ -44,32 +67,31 @@ export class PlanFile {
   /** The resources that have a column of their own. */
   readonly resources: string[];
   private readonly start: Column | undefined;
+  private readonly cycles: CycleColumn[];
   private readonly shared: Column | undefined;
   private readonly numbers: Numbers;
-  private readonly isByHour: boolean;
 
   private constructor(
     private readonly table: Table,
     private readonly context: PlanContext,
   ) {
     const named = context.campaign && Object.keys(context.campaign.resources);
-    this.start = firstOf(table, START_NAMES, named);
+    const { start, cycles } = findTimes(table, context);
+    [this.start, this.cycles] = [start, cycles];
     this.shared = firstOf(table, SHARED_NAMES, named);
-    const mayRenew = context.campaign ? context.campaign.horizon.every !== undefined : !this.shared;
-    this.isByHour = mayRenew && findColumn(table, HOUR_OF_WEEK) !== undefined;
     const others = table.header.filter(
-      (name) => ![...LABELS, ...START_NAMES, HOUR_OF_WEEK].some((label) => headerKey(label) === bareKey(name)),
+      (name) => ![...LABELS, ...START_NAMES, ...CYCLE_NAMES].some((label) => headerKey(label) === bareKey(name)),
     );
     this.resources = named?.filter((name) => findColumn(table, name)) ?? (this.shared ? [] : others);
     const columns = [...this.resources.map((name) => findColumn(table, name)!), ...(this.shared ? [this.shared] : [])];
     if (columns.length === 0) throw this.missing(named?.[0] ?? 'weight');
-    if (this.isByHour) checkHours(table, HOUR_OF_WEEK);
-    else if (!this.start) checkOrder(table, context.campaign, context.warn);
+    const labels = ['slot', 'hour'].map((name) => firstOf(table, [name], named));
+    if (!start && cycles.length === 0) checkOrder(table, labels);
     this.numbers = new Numbers(context.campaign?.format?.decimalMark, sampleCells(table, columns), table.usesPoint);
   }
 
   static async read(path: string, context: PlanContext): Promise<PlanFile> {
-    const names = [...START_NAMES, ...SHARED_NAMES, ...Object.keys(context.campaign?.resources ?? {})];
+    const names = [...START_NAMES, ...CYCLE_NAMES, ...SHARED_NAMES, ...Object.keys(context.campaign?.resources ?? {})];
     const table = await openTable(path === '-' ? './-' : path, { names, warn: context.warn });
     return new PlanFile({ ...table, sample: await rowsOf(table) }, context);
   }
@@ -99,15 +121,25 @@ export class PlanFile {
         column.name,
       );
     });
-    if (this.isByHour) return { hours: weights };
-    return this.start ? { weights, starts: this.starts(this.start) } : { weights };
+    if (this.start) return { weights, starts: this.starts(this.start) };
+    return this.cycles.length > 0 ? { hours: this.byHour(weights) } : { weights };
+  }
+
+  /** What no row names is closed. */
+  private byHour(weights: number[]): number[] {
+    const { length, read } = hoursReader(this.cycles);
+    const rows = this.eachRow(read);
+    return Array.from({ length }, (_, hour) => weights[rows.findIndex((hours) => hours.includes(hour))] ?? 0);
   }
 
   private starts(start: Column): (string | number)[] {
     const columns = withDate(this.table, start);
     const sample = this.table.sample.map(({ cells }) => timeCell(columns, cells));
     const read = startReader(sample, start, this.context.campaign);
-    return this.eachRow((cells) => read(timeCell(columns, cells)));
+    // Dates with no time of day take it from a column of hours.
+    const isDates = holdsDates(this.table, start) && !sample.some((cell) => cell.includes(':'));
+    const hour = isDates && this.cycles.find(({ cycle }) => cycle === HOUR);
+    return this.eachRow((cells) => read(timeCell(columns, cells) + (hour ? ` ${placeIn(hour, cells)}:00` : '')));
   }
 
   private eachRow<T>(read: (cells: string[]) => T): T[] {

@@ -1,10 +1,7 @@
 /** Without a `start` column a row's place is its slot, so a row that is missing or moved would shift the plan unseen. */
-import { type CampaignDocument, HOUR_MS } from '@paceline/campaign';
 import { InputError, quote } from '@paceline/messages';
-import type { Warn } from '../bad-row.ts';
-import { findColumn } from '../tables/columns.ts';
-import type { Table } from '../tables/table.ts';
-import { wallSpan } from './plan-starts.ts';
+import { bareKey, type Column, type Table } from '../tables/table.ts';
+import { wholeNumber } from './plan-hours.ts';
 
 /** The first place where a step differs from the first step, or -1. `wrap` is where the numbers may start again. */
 function firstUneven(numbers: number[], wrap = Infinity): number {
@@ -24,47 +21,17 @@ function checkNoBlank(table: Table): void {
   );
 }
 
-/** The column's numbers, if it has only whole ones. */
-function numbersIn(table: Table, name: string): number[] | undefined {
-  const column = findColumn(table, name);
-  const cells =
-    column && table.sample.map(({ cells: row }) => /^\s*(\d+)(?:[.,:]00?)?\s*$/.exec(row[column.index] ?? '')?.[1]);
-  return cells?.every((cell) => cell !== undefined) ? cells.map(Number) : undefined;
-}
-
-export function checkHours(table: Table, column: string): void {
-  const hours = numbersIn(table, column);
-  if (hours?.length === 168 && hours.every((hour, at) => hour === at)) return;
-  throw new InputError(
-    `${table.name}, column ${quote(column)}: needs a row for each hour from 0, Monday's first, to 167`,
-  );
-}
-
-/** Whether a plan covers a stretch of time that is not one day. Where budgets renew, it covers one period. */
-function plansOtherThanADay(campaign: CampaignDocument | undefined): boolean {
-  const every = campaign?.horizon.every;
-  if (typeof every === 'string') return every !== 'day';
-  const [start, end] = wallSpan(campaign);
-  return !Number.isNaN(end - start) && end - start !== 24 * HOUR_MS;
-}
-
-export function checkOrder(table: Table, campaign: CampaignDocument | undefined, warn: Warn): void {
+/** `labels` are the columns that may number the slots. */
+export function checkOrder(table: Table, labels: (Column | undefined)[]): void {
   if (table.header.length === 1) return checkNoBlank(table);
-  const label = ['slot', 'hour'].find(
-    (name) => !Object.hasOwn(campaign?.resources ?? {}, name) && numbersIn(table, name),
+  const numbersIn = ({ index }: Column): number[] => table.sample.map(({ cells }) => wholeNumber(cells[index] ?? ''));
+  const label = labels.find((column) => column && numbersIn(column).every(Number.isInteger));
+  if (!label) return;
+  const numbers = numbersIn(label);
+  const uneven = firstUneven(numbers, bareKey(label.name) === 'hour' ? 24 : Infinity);
+  if (uneven < 0) return;
+  const where = `${table.place(table.sample[uneven]!.line)}, column ${quote(label.name)}`;
+  throw new InputError(
+    `${where}: ${numbers[uneven]} follows ${numbers[uneven - 1]}; give every slot a row in order, or add a start column`,
   );
-  if (label === undefined) return;
-  const numbers = numbersIn(table, label)!;
-  const uneven = firstUneven(numbers, label === 'hour' ? 24 : Infinity);
-  if (uneven >= 0) {
-    const where = `${table.place(table.sample[uneven]!.line)}, column ${quote(findColumn(table, label)!.name)}`;
-    throw new InputError(
-      `${where}: ${numbers[uneven]} follows ${numbers[uneven - 1]}; give every slot a row in order, or add a start column`,
-    );
-  }
-  if (label === 'hour' && numbers.length === 24 && plansOtherThanADay(campaign)) {
-    warn(
-      `${table.name}: its 24 rows cut the horizon into equal slots, which are not hours; use plan.hours for hours of the day`,
-    );
-  }
 }
