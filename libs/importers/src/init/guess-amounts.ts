@@ -1,74 +1,69 @@
-/** Picks a log's reward and its cost from its columns of numbers. Where no header says, it picks none. */
+/** Picks a log's reward and its cost from its columns of numbers. Where two could be meant, it asks. */
 import { LIMITS } from '@paceline/campaign';
 import { InputError, quote } from '@paceline/messages';
-import { sampleCells } from '../tables/columns.ts';
+import { missingColumn, sampleCells } from '../tables/columns.ts';
 import { bareKey, type Column, headerKey, type Table } from '../tables/table.ts';
-import { has, isJust, rank, ranked, WORDS } from './vocabulary.ts';
+import { has, hasOnly, isJust, WORDS } from './vocabulary.ts';
 
 const COST_WORDS = WORDS.cost.filter((word) => !WORDS.money.includes(word));
-const RATES = ['cpm', 'cpc', 'ctr', 'cvr'];
 
-function isRatio(name: string): boolean {
-  return has(name, WORDS.ratio) || /[/%]/.test(name) || (has(name, RATES) && !isJust(name, RATES));
+function isRatio(table: Table, column: Column): boolean {
+  const texts = [column.name, ...sampleCells(table, [column])];
+  return has(column.name, WORDS.ratio) || column.name.includes('/') || texts.some((text) => text.includes('%'));
 }
 
-/** Close enough to compare columns, which share a notation. */
-function sizesOf(table: Table, column: Column): number[] {
-  const grouping = table.usesPoint ? /[^\d.e-]/g : /[^\d.,e-]|[.,](?=\d{3}\b)/g;
-  return sampleCells(table, [column]).map((cell) => Number(cell.replace(grouping, '').replace(',', '.')) || 0);
+export function isReward({ name }: Column): boolean {
+  return has(name, WORDS.reward) && !has(name, COST_WORDS);
 }
 
-export function guessReward(table: Table, numbers: Column[]): Column | undefined {
-  const named = ranked(numbers, WORDS.reward).filter(({ name }) => !has(name, COST_WORDS));
+function couldBeCost(table: Table, column: Column): boolean {
+  return bareKey(column.name) !== '' && !has(column.name, WORDS.other) && !isReward(column) && !isRatio(table, column);
+}
+
+export function isMoney(table: Table, column: Column): boolean {
+  const isCount = has(column.name, WORDS.counts) && !has(column.name, ['cost', 'price']);
+  return has(column.name, WORDS.cost) && !isCount && couldBeCost(table, column);
+}
+
+/** The columns that pass, or all of them if none does. */
+function prefer(columns: Column[], passes: (column: Column) => boolean): Column[] {
+  return columns.some(passes) ? columns.filter(passes) : columns;
+}
+
+function theOne(table: Table, columns: Column[], role: string, meaning: string): Column {
+  if (columns.length === 1) return columns[0]!;
+  const remedy = `say which one holds ${meaning}, with --set columns.${role}=HEADER`;
+  if (columns.length === 0) throw missingColumn(table, role, remedy);
+  const choices = columns.slice(0, 10).map(({ name }) => quote(name));
+  throw new InputError(`${table.place(table.headerLine)}: the ${role} could be ${choices.join(' or ')}; ${remedy}`);
+}
+
+export function guessReward(table: Table, numbers: Column[]): Column {
+  const named = numbers.filter(isReward);
+  const own = named.find(({ name }) => isJust(name, ['reward']));
   // Where a row counts many clicks, it is a sum, and a rate or a score beside that is not what was earned.
-  const counts = named.filter(({ name }) => has(name, WORDS.events) && !isRatio(name));
-  const isSummed = counts.some((column) => sizesOf(table, column).some((size) => size > 1));
-  return named.find(({ name }) => !isSummed || !(isRatio(name) || has(name, [...RATES, 'score', 'quality'])));
-}
-
-/** The column that the others are parts of, by its name or by its values. */
-function totalOf(table: Table, costs: Column[]): Column | undefined {
-  const called = costs.filter(({ name }) => has(name, ['total']));
-  if (called.length > 0) return called[0];
-  const sizes = costs.map((column) => sizesOf(table, column));
-  const rowSums = sizes[0]?.map((_, row) => sizes.reduce((sum, each) => sum + each[row]!, 0)) ?? [];
-  const isSum = (at: number): boolean =>
-    rowSums.every((sum, row) => Math.abs(2 * sizes[at]![row]! - sum) <= 0.01 * sum);
-  return costs.length > 2 ? costs.find((_, at) => isSum(at)) : undefined;
-}
-
-/** The one to budget, among costs of one kind that come likeliest first. */
-function oneOf(table: Table, costs: Column[]): Column[] {
-  const [first, second] = costs;
-  const plain = first && isJust(first.name, WORDS.cost) ? first : undefined;
-  const total = totalOf(table, costs) ?? plain;
-  if (total) return [total];
-  if (!second || rank(first!.name, WORDS.cost) < rank(second.name, WORDS.cost)) return costs.slice(0, 1);
-  const choices = costs.slice(0, 10).map(({ name }) => quote(name));
-  throw new InputError(
-    `${table.place(table.headerLine)}: none of ${choices.join(', ')} is plainly the whole cost; ` +
-      'name the one to use, with --set columns.cost=HEADER, or each under a name of its own',
+  const isSummed = named.some(
+    (column) => has(column.name, WORDS.events) && sampleCells(table, [column]).some((cell) => parseFloat(cell) > 1),
   );
+  const likely = isSummed
+    ? prefer(named, (column) => !isRatio(table, column) && !has(column.name, ['score', 'quality']))
+    : prefer(named, ({ name }) => has(name, WORDS.predicted));
+  return own ?? theOne(table, likely, 'reward', 'what you want more of');
 }
 
 /** A log with a column called `reward` was written for Paceline, and may have a column for each of several budgets. */
 export function guessCosts(table: Table, numbers: Column[], reward: string): Column[] {
-  const plausible = numbers.filter(
-    ({ name }) =>
-      !has(name, WORDS.other) && bareKey(name) !== '' && (has(name, COST_WORDS) || !has(name, WORDS.reward)),
-  );
-  const named = ranked(plausible, WORDS.cost);
+  const plausible = numbers.filter((column) => couldBeCost(table, column));
+  const named = plausible.filter(({ name }) => has(name, WORDS.cost));
+  const money = named.filter((column) => isMoney(table, column));
+  const counts = named.filter((column) => !money.includes(column));
   const isOwn = headerKey(reward) === 'reward' || named.some(({ name }) => name.startsWith('cost.'));
-  if (named.length === 0) return isOwn || plausible.length === 1 ? plausible.slice(0, LIMITS.resources) : [];
-
-  const amounts = named.filter(({ name }) => !isRatio(name));
-  const sums = amounts.filter(({ name }) => !isJust(name, RATES));
-  const candidates = sums.length > 0 ? sums : amounts;
-  const used = candidates.filter((column) => sizesOf(table, column).some((size) => size > 0));
-  const costs = used.length > 0 ? used : candidates;
-  const counts = costs.filter(({ name }) => has(name, WORDS.counts) && !has(name, ['cost', 'price']));
-  const money = costs.filter((column) => !counts.includes(column));
-  if (!isOwn) return oneOf(table, money.length > 0 ? money : counts);
-  const wholes = [money, counts].flatMap((kind) => totalOf(table, kind) ?? kind);
-  return wholes.sort((a, b) => a.index - b.index).slice(0, LIMITS.resources);
+  if (isOwn && plausible.length > 0) {
+    const wholes = [money, counts].flatMap((kind) => prefer(kind, ({ name }) => has(name, WORDS.whole)));
+    return prefer(plausible, (column) => wholes.includes(column)).slice(0, LIMITS.resources);
+  }
+  const likely = prefer(money.length > 0 ? money : counts, ({ name }) =>
+    hasOnly(name, [...WORDS.cost, ...WORDS.whole]),
+  );
+  return [theOne(table, likely, 'cost', 'the whole cost')];
 }

@@ -1,6 +1,6 @@
 /** Guesses what each column of a log is, from its header and its first rows. */
 import { type CampaignDocument, ROLES } from '@paceline/campaign';
-import { InputError } from '@paceline/messages';
+import { InputError, quote } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { isBlank, isNumber } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
@@ -8,7 +8,7 @@ import { wideActions } from '../options/layout.ts';
 import { isTraceHeader, TRACE_ROLES } from '../options/trace-columns.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
 import { type Column, headerKey, type Table } from '../tables/table.ts';
-import { guessCosts, guessReward } from './guess-amounts.ts';
+import { guessCosts, guessReward, isMoney, isReward } from './guess-amounts.ts';
 import { has, ranked, WORDS } from './vocabulary.ts';
 
 export interface GuessedColumns {
@@ -94,7 +94,17 @@ function wideColumns(table: Table, columns: Column[], stated: Stated): Column[] 
       .filter(({ name }) => name.startsWith(first) && /^[._ ]/.test(name.slice(first.length)))
       .map(({ name, index }) => ({ name: name.slice(first.length).replace(/^[._ ]+/, ''), index }))
       .filter(({ name }) => actions.every((action) => findColumn(table, `${action}.${name}`)));
-    if (actions.length > 1 && own.length > 1) return own;
+    if (actions.length < 2 || own.length < 2) continue;
+    const apart = columns.filter(({ name }) => !actions.some((action) => name.startsWith(action)));
+    const rivals = apart.filter((column) => isNumeric(table, column) && (isReward(column) || isMoney(table, column)));
+    if (stated.columns.reward || rivals.length === 0) return own;
+    const [ofActions, ofRow] = [actions, rivals.map(({ name }) => name)].map((names) =>
+      names.slice(0, 5).map(quote).join(' and '),
+    );
+    throw new InputError(
+      `${table.place(table.headerLine)}: each row could offer the actions ${ofActions}, or be one option with ${ofRow}; ` +
+        `give --set columns.reward=${reward} for the actions, or the reward's own header for one option`,
+    );
   }
   return [];
 }
@@ -117,17 +127,15 @@ function guessAmounts(table: Table, numbers: Column[], stated: Stated): GuessedC
     !isTraceHeader(name) &&
     !Object.values({ ...stated.columns, ...headers }).some((header) => headerKey(header) === headerKey(name));
   const resources = Object.keys(headers);
-  const reward = stated.columns.reward ?? guessReward(table, numbers.filter(isFree))?.name;
-  if (reward === undefined)
-    throw missingColumn(table, 'reward', 'say which one holds what you want more of, with --set columns.reward=HEADER');
+  const reward = stated.columns.reward ?? guessReward(table, numbers.filter(isFree)).name;
   headers.reward = reward;
-  const costs = resources.length > 0 ? [] : guessCosts(table, numbers.filter(isFree), reward);
   const asked = numbers.filter((column) => isFree(column) && stated.resources.includes(resourceName(column.name, [])));
+  const isNamed = resources.length > 0 || (asked.length > 0 && headerKey(reward) !== 'reward');
+  const costs = isNamed ? [] : guessCosts(table, numbers.filter(isFree), reward);
   for (const { name } of new Set([...costs, ...asked])) {
     resources.push(resourceName(name, resources));
     headers[resources.at(-1)!] = name;
   }
-  if (resources.length === 0) throw missingColumn(table, 'cost', 'name the one to use, with --set columns.cost=HEADER');
   return { resources, headers, unused: numbers.filter(isFree).map(({ name }) => name) };
 }
 
@@ -142,15 +150,18 @@ export function guessColumns(table: Table, stated: Stated): GuessedColumns {
   const given = (role: string): Column | undefined => findColumn(table, stated.columns[role] ?? role);
   const wide = wideColumns(table, columns, stated);
   const [round, action] = wide.length > 0 ? [given('round')] : guessGrouping(table, columns, given);
-  const time = ranked(columns, WORDS.time).find((column) => holdsTimes(table, column, stated));
+  const times = ranked(columns, WORDS.time).filter((column) => holdsTimes(table, column, stated));
   const others = columns.filter(
-    ({ index }) => ![round, action, time, given('time')].some((column) => column?.index === index),
+    ({ index }) => ![round, action, ...times, given('time')].some((column) => column?.index === index),
   );
   const amounts = guessAmounts(
     table,
-    (wide.length > 0 ? wide : others).filter((column) => isNumeric(table, column)),
+    // A cost with words in most of its rows is still the cost, and reading it says what to do about them.
+    (wide.length > 0 ? wide : others).filter(
+      (column) => isNumeric(table, column) || (isMoney(table, column) && sampleCells(table, [column]).some(isNumber)),
+    ),
     stated,
   );
-  const roles = { round: round?.name ?? '', action: action?.name ?? '', time: time?.name ?? '' };
+  const roles = { round: round?.name ?? '', action: action?.name ?? '', time: times[0]?.name ?? '' };
   return { ...amounts, headers: { ...roles, ...amounts.headers, ...stated.columns } };
 }

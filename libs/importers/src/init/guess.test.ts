@@ -90,7 +90,11 @@ test.each([
     rows('date,time,value,price', (at) => `${minute(at).replace(' ', ',')},2,1`),
     { time: 'time', reward: 'value', price: 'price' },
   ],
-  ['headers that would break YAML', rows('"value: #x","b\n{y}"', () => '1,2'), { reward: 'value: #x', b_y: 'b\n{y}' }],
+  [
+    'headers that would break YAML',
+    rows('"value: #x","fee\n{y}"', () => '1,2'),
+    { reward: 'value: #x', fee_y: 'fee\n{y}' },
+  ],
 ])('finds the columns of %s', async (_, log, columns) => expect((await guess(log)).columns).toEqual(columns));
 
 test('keeps what --set states, and guesses around it', async () => {
@@ -139,9 +143,27 @@ test.each([
   ['id,cost_cache,cost_total,cost_search,tokens_prompt,score', 'a,1,3,2,900,1', 'cost_total'],
   ['id,input_cost,output_cost,billed_cost,score', 'a,1,2,3,1', 'billed_cost'],
   ['Campaign,Revenue (USD),Avg. CPC,Spend', 'a,90,2,30', 'Spend'],
+  ['Clicks,Ad spend,Total cost of sales', '9,2,20%', 'Ad spend'],
+  ['start_time,price_set_at,amount_value,score', '1780272000,1780358400,0.25,1', 'amount_value'],
 ])('budgets only the whole cost among %s', async (header, row, cost) => {
   const { document, columns } = await guess(rows(header, () => row));
   expect(Object.keys(document.resources).map((name) => columns[name])).toEqual([cost]);
+});
+
+test('asks whether paired columns are actions, where the row has a reward or a cost of its own', async () => {
+  const log = rows(
+    'Date,Total Spent,Clicks,Lead Value,Lead Cost,Viral Value,Viral Cost',
+    () => '2026-06-01,9,8,4,3,2,1',
+  );
+  expect(await refusal(guess(log))).toContain(
+    'could offer the actions "Lead" and "Viral", or be one option with "Total Spent" and "Clicks"; give --set columns.reward=value',
+  );
+  expect((await guess(log, 'columns.reward=value')).document.actions).toHaveProperty('Viral');
+  expect((await guess(log, 'columns.reward=Clicks')).columns).toEqual({
+    time: 'Date',
+    reward: 'Clicks',
+    total_spent: 'Total Spent',
+  });
 });
 
 test('keeps a budget for each kind of cost in a log that was written for Paceline', async () => {
@@ -161,7 +183,10 @@ test('takes a count for the reward of a summed row, Day for its time, and no act
 test.each([
   ['Campaign,Impr.,Cost per conversion,Cost', 'columns.reward=HEADER'],
   ['Campaign,Clicks,Avg. cost,Cost / click', 'columns.cost=HEADER'],
-  ['Campaign,score,input_cost,output_cost', 'none of "input_cost", "output_cost" is plainly the whole cost'],
+  ['Campaign,score,input_cost,output_cost', 'the cost could be "input_cost" or "output_cost"'],
+  ['Campaign,Clicks,Cost,Total spend', 'the cost could be "Cost" or "Total spend"'],
+  ['Campaign,Clicks,Conversions,Cost', 'the reward could be "Clicks" or "Conversions"'],
+  ['Campaign,Clicks,Impressions,CPC', 'no column "cost"'],
 ])('asks rather than invent, among %s', async (header, message) =>
   expect(await refusal(guess(rows(header, () => 'a,5,2,7')))).toContain(message),
 );

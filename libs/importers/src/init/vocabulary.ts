@@ -1,5 +1,5 @@
 /** What exports tend to call each kind of column, likeliest first. */
-import { bareKey } from '../tables/table.ts';
+import { bareKey, withoutUnit } from '../tables/table.ts';
 
 const words = (text: string): string[] => text.split(' ');
 
@@ -11,12 +11,16 @@ export const WORDS = {
       'conversions conversion purchases leads installs results clicks click sales correct success',
   ),
   cost: words(
-    'cost costs spend spent payprice winprice marketprice price usd eur gbp cny dollars cash cpm cpc ' +
-      'tokens credits stock inventory discount fee amount',
+    'cost costs spend spent payprice winprice marketprice price usd eur gbp cny dollars cash ' +
+      'tokens credits stock inventory discount fee amount amountvalue',
   ),
   time: words('time timestamp datetime ts date day at'),
   /** Rewards that are counted. */
   events: words('conversions purchases leads installs results clicks sales'),
+  /** Rewards that are known before choosing, where a click is known only after. */
+  predicted: words('pctr pcvr'),
+  /** A cost that others are parts of. */
+  whole: words('total billed'),
   /** What is known of a request before it is served, and only after. */
   beforehand: words('prompt input'),
   afterwards: words('latency duration ms status error finish completion output response'),
@@ -25,7 +29,10 @@ export const WORDS = {
   /** They say only that a number is money, so `revenue_usd` is no cost. */
   money: words('usd eur gbp cny dollars cash amount'),
   /** A cost for each of something, which cannot be added up. */
-  ratio: words('avg average mean median per rate ratio share percent max min target cpa cpv cpi cpl ecpm ecpc roas'),
+  ratio: words(
+    'avg average mean median per rate ratio share percent max min target ' +
+      'cpm cpc cpa cpv cpi cpl ecpm ecpc ctr cvr roas acos',
+  ),
   /** Numbers that are no cost, even with a word for one beside them. */
   other: words('id index bid floor reserve budget remaining cumulative hour day weekday week month year'),
 };
@@ -36,7 +43,7 @@ function wordsOf(header: string): string[] {
 }
 
 /** Lower is likelier: a whole header before one word of it. Infinity where the header has none of the words. */
-export function rank(header: string, known: readonly string[]): number {
+function rank(header: string, known: readonly string[]): number {
   const whole = known.indexOf(bareKey(header));
   if (whole >= 0) return 2 * whole;
   const parts = wordsOf(header);
@@ -51,6 +58,11 @@ export function has(header: string, known: readonly string[]): boolean {
 /** Whether the header is one of the words and nothing more, but for a unit in brackets. */
 export function isJust(header: string, known: readonly string[]): boolean {
   return known.includes(bareKey(header));
+}
+
+/** Whether the header has no other words, but for a unit in brackets. */
+export function hasOnly(header: string, known: readonly string[]): boolean {
+  return isJust(header, known) || wordsOf(withoutUnit(header)).every((word) => word === '' || known.includes(word));
 }
 
 /** The columns that have one of the words, likeliest first. */

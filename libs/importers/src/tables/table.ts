@@ -51,9 +51,13 @@ export function headerKey(name: string): string {
   return key === '' ? name.trim() : key;
 }
 
-/** The same without a unit in brackets, as in `Cost (USD)`. */
+/** A header without a unit in brackets, as in `Cost (USD)`. */
+export function withoutUnit(name: string): string {
+  return name.slice(0, HEADER_LENGTH).replace(/[([][^()[\]]*[)\]]\s*$/, '');
+}
+
 export function bareKey(name: string): string {
-  return headerKey(name.slice(0, HEADER_LENGTH).replace(/[([][^()[\]]*[)\]]\s*$/, ''));
+  return headerKey(withoutUnit(name));
 }
 
 /** Reads a sample's worth of rows ahead. `isWhole` says that there are no more. */
