@@ -14,6 +14,11 @@ export const READ_LIMITS = {
   sampleRows: 2_000,
   /** Their characters at most, and those read for the keys of JSON Lines. */
   sampleLength: 1_048_576,
+  /** Characters read ahead at most to tell whether a log is newest first. */
+  orderLength: 4 * 1_048_576,
+  /** Bytes in a workbook, packed or not, and its cells with the empty ones between them. It is read whole. */
+  workbookBytes: 128 * 1_048_576,
+  workbookCells: 20_000_000,
 } as const;
 
 /** Room in a command for its type, campaign, id and time. */

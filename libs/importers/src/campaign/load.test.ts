@@ -52,6 +52,33 @@ describe('a campaign file', () => {
     ['reward,usd\n1,2\n', 'c.yaml:1: has no lines such as'],
   ])('fault %# is named with its line', async (text, message) => expect(await refusal(load(text))).toContain(message));
 
+  test.each([
+    ['2026/3/1', '2026-03-20 3:30 PM'],
+    ['01.03.2026', '20.03.2026 15:30'],
+    ['3/1/26', '3/20/26 15:30'],
+    ['1 Mar 2026', 'March 20, 2026 19:30 UTC'],
+    ['20260301', '20260320153000'],
+    ['1772341200', '1774035000'],
+  ])('may write its dates as %s and %s', async (start, end) => {
+    const plan = `plan={ weights: [1, 2], starts: ['2026-03-01', '9 March 2026'] }`;
+    const { settings } = await load(CAMPAIGN, CLOCK, plan, `horizon.start=${start}`, `horizon.end=${end}`);
+    expect(settings.horizon.edges).toEqual(
+      ['03-01T05:00', '03-09T04:00', '03-20T19:30'].map((at) => Date.parse(`2026-${at}Z`)),
+    );
+  });
+
+  test('with a date that reads both ways is asked which', async () => {
+    const sets = [CLOCK, 'horizon.end=04/03/2026'];
+    expect(await refusal(load(CAMPAIGN, ...sets))).toContain(
+      'horizon.end: "04/03/2026" could be 2026-03-04 00:00 or 2026-04-03 00:00; write one of those',
+    );
+    expect((await load(CAMPAIGN, ...sets, 'format.dateOrder=mdy')).document.horizon.end).toBe('2026-04-03 00:00');
+  });
+
+  test('has none of what it leaves empty', async () => {
+    expect((await load(`${CAMPAIGN}labels:\ncaps:\n`)).document).toStrictEqual((await load(CAMPAIGN)).document);
+  });
+
   test('must exist', async () => {
     expect(await refusal(loadCampaign(`${file('x', '')}.yaml`))).toBe('x.yaml: no such file; check the path');
   });

@@ -1,9 +1,11 @@
-/** Gives each value of a campaign file or a revision one form, however it was typed: amounts as text, counts as numbers. */
-import { SettingsError } from '@paceline/campaign';
+/** Gives each value of a campaign file or a revision one form, however it was typed: amounts as text, counts as numbers, dates as ISO. */
+import { campaignShape, SettingsError } from '@paceline/campaign';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { READ_LIMITS } from '../limits.ts';
+import { momentReader } from './moments.ts';
 
 export type Path = readonly (string | number)[];
+type Leaf = string | number | null;
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** These match a path in which a user's own name is `*`, and a place in a list is `#`. */
@@ -11,6 +13,8 @@ const AMOUNT = /^(?:resources\.\*\.(?:budget|maxCost)|actions\.\*\.maxCost\.\*|c
 const NUMBER =
   /^(?:maxReward|seed|lag|maxAhead|rememberCount|rules|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
 const NAME = /^(?:id|fallback|(?:caps\.\*\.)?actions\.#|columns\.\*)$/;
+const HORIZON_EDGE = /^horizon\.(?:start|end)$/;
+const MAY_BE_EMPTY = /^(?:labels|caps|actions|columns|format|caps\.\*\.overrides)$/;
 
 function patternOf(path: Path): string {
   const named = ['resources', 'actions', 'columns', 'caps', 'labels'].includes(String(path[0]));
@@ -31,18 +35,35 @@ function tidyScalar(value: string | number, path: Path): string | number {
   return NUMBER.test(pattern) ? Number(text) : value;
 }
 
-function tidy(value: unknown, path: Path): unknown {
-  if (typeof value === 'string' || typeof value === 'number') return tidyScalar(value, path);
+/** A copy in which each text, number and null has been through `change`. Where that gives undefined, the key goes. */
+function mapLeaves(value: unknown, change: (leaf: Leaf, path: Path) => unknown, path: Path = []): unknown {
+  if (typeof value === 'string' || typeof value === 'number' || value === null) return change(value, path);
   if (path.length > READ_LIMITS.nesting) {
     throw new SettingsError(path.slice(0, 1), `is nested over ${READ_LIMITS.nesting} levels deep; flatten it`);
   }
-  if (Array.isArray(value)) return value.map((item, at) => tidy(item, [...path, at]));
+  if (Array.isArray(value)) return value.map((item, at) => mapLeaves(item, change, [...path, at]));
   if (!isObject(value)) return value;
   if (Object.hasOwn(value, '__proto__'))
     throw new SettingsError([...path, '__proto__'], 'that name is reserved; choose another');
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, tidy(item, [...path, key])]));
+  const entries = Object.entries(value).map(([key, item]) => [key, mapLeaves(item, change, [...path, key])] as const);
+  return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
+}
+
+/** A number among a plan's starts is a round. */
+function isMoment(leaf: Leaf, path: Path): leaf is string | number {
+  const pattern = patternOf(path);
+  return leaf !== null && (HORIZON_EDGE.test(pattern) || (pattern.endsWith('.starts.#') && typeof leaf === 'string'));
 }
 
 export function tidyDocument(document: JsonObject): JsonObject {
-  return tidy(document, []) as JsonObject;
+  // In a revision, which has no feedback, null may have been meant to remove something.
+  const isCampaign = Object.hasOwn(document, 'feedback');
+  const dates: string[] = [];
+  const tidy = mapLeaves(document, (leaf, path) => {
+    if (leaf === null) return isCampaign && MAY_BE_EMPTY.test(patternOf(path)) ? undefined : null;
+    if (isMoment(leaf, path)) dates.push(String(leaf));
+    return tidyScalar(leaf, path);
+  });
+  const read = momentReader(dates, campaignShape.shape.format.safeParse(document.format).data);
+  return mapLeaves(tidy, (leaf, path) => (isMoment(leaf, path) ? read(leaf, path) : leaf)) as JsonObject;
 }

@@ -128,14 +128,17 @@ export class Numbers {
     return lead === 0 ? null : lead > 0 ? '.' : ',';
   }
 
-  /** Reads one column. A number may have a currency or the column's `units` beside it, the same in every row. */
-  reader(column: string, units: readonly string[] = []): (cell: string) => string {
+  /**
+   * Reads one column. A number may have a currency or the column's `units` beside it, the same in every row.
+   * `remedy` is for a cell that has words instead.
+   */
+  reader(column: string, units: readonly string[] = [], remedy?: string): (cell: string) => string {
     const ownUnits = [column, ...units, /[([](.*)[)\]]$/.exec(column)?.[1] ?? column].map(headerKey);
     let usualUnit = '';
     return (cell) => {
       if (isPlain(cell, this.mark === '.' ? 1 : 0)) return cell;
       const written = takeApart(cell);
-      if (!written) throw notNumber(cell, column);
+      if (!written) throw notNumber(cell, column, remedy);
       const { sign, exponent, unit } = written;
       if (unit !== '' && unit !== usualUnit) {
         if (!ownUnits.includes(headerKey(unit)) && !isCurrency(unit)) throw notNumber(cell, column);
@@ -167,7 +170,7 @@ export class Numbers {
   }
 }
 
-function notNumber(cell: string, column: string): BadRow {
+function notNumber(cell: string, column: string, remedy = 'write one such as 12.50'): BadRow {
   if (cell.trim() === '') return new BadRow('is empty; write its real value', column);
-  return new BadRow(`${quote(cell)} is not a number; write one such as 12.50`, column);
+  return new BadRow(`${quote(cell)} is not a number; ${remedy}`, column);
 }

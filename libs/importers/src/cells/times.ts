@@ -21,6 +21,8 @@ export interface TimeRules {
   sample?: readonly string[];
   /** Failing that, the order is the one that puts the sample in this span. */
   span?: readonly [number, number];
+  /** And failing that, this one. Without it, such a date is an error. */
+  usualOrder?: DateOrder;
   /** The local day of a time that has no date. */
   dayMs?: number;
   /** How far a time may step back within a repeated hour before it counts as that hour's second pass. */
@@ -50,7 +52,7 @@ export class Times {
 
   constructor(private readonly rules: TimeRules) {
     this.zone = new Zone(rules.zone);
-    this.order = rules.format?.dateOrder ?? orderOf(rules);
+    this.order = rules.format?.dateOrder ?? orderOf(rules) ?? rules.usualOrder;
     this.unit = rules.format?.timeUnit;
   }
 

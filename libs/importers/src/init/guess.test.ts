@@ -132,6 +132,7 @@ test.each([
   [rows('time,reward,usd', () => '01/02/2026,1,1'), 'set format.dateOrder'],
   [rows('name,reward', () => 'x,1'), '--set columns.cost=HEADER'],
   [rows('name,cost', () => 'x,1'), '--set columns.reward=HEADER'],
+  [rows('score,Cost', (at) => (at % 5 ? '1,Included' : '1,2')), '"Included" is not a number; replace it with 0'],
   ['{"type":"tick"}', 'is a command log'],
 ])('says what it needs when it cannot guess (%#)', async (log, message) =>
   expect(await refusal(guess(log))).toContain(message),

@@ -45,7 +45,7 @@ const FEEDBACK = {
 } as const;
 
 function idOf(path: string): string {
-  const stem = basename(path).replace(/(?:\.(?:gz|csv|tsv|txt|jsonl?|ndjson|parquet))+$/i, '');
+  const stem = basename(path).replace(/(?:\.(?:gz|csv|tsv|txt|jsonl?|ndjson|parquet|xlsx))+$/i, '');
   return (
     stem
       .replace(/[^\p{L}\p{M}\p{N}._]+/gu, '-')

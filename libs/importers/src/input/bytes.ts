@@ -10,8 +10,7 @@ const CHUNK_BYTES = 65_536;
 const MAGIC_BYTES = 4;
 
 const UNREADABLE: [magic: string, remedy: string][] = [
-  ['PK\x03\x04', 'is a workbook or a zip archive; save the sheet as CSV, or unzip it'],
-  ['\xd0\xcf\x11\xe0', 'is an Excel workbook; save the sheet as CSV'],
+  ['\xd0\xcf\x11\xe0', 'is an .xls workbook, or has a password; save it as a plain .xlsx, or as CSV'],
   ['\x28\xb5\x2f\xfd', 'is compressed with zstd; pipe it in with zstd -dc, and give - as the file'],
   ['\xfd7zX', 'is compressed with xz; pipe it in with xz -dc, and give - as the file'],
   ['BZh9', 'is compressed with bzip2; pipe it in with bzip2 -dc, and give - as the file'],
@@ -29,7 +28,7 @@ const CAUSES: Record<string, string> = {
 export interface Source {
   /** What messages call it. */
   name: string;
-  format: 'text' | 'avro' | 'parquet';
+  format: 'text' | 'workbook' | 'avro' | 'parquet';
   chunks: AsyncIterable<Buffer>;
   /** The share read so far, or null for a pipe. */
   progress(): number | null;
@@ -76,6 +75,7 @@ async function openStream(path: string): Promise<Pick<Source, 'progress'> & { st
 function formatOf(magic: string, name: string, seekable: boolean): Source['format'] {
   const unreadable = UNREADABLE.find(([known]) => known === magic);
   if (unreadable) throw new InputError(`${name}: ${unreadable[1]}`);
+  if (magic === 'PK\x03\x04') return 'workbook';
   if (magic !== 'PAR1' && magic !== 'Obj\x01') return 'text';
   if (!seekable) throw new InputError(`${name}: Parquet and Avro cannot be piped or gzipped; give the plain file`);
   return magic === 'PAR1' ? 'parquet' : 'avro';

@@ -34,3 +34,8 @@ test('reads a line that is not UTF-8 as Windows-1252, and its neighbours as UTF-
 test('reads UTF-16 with no mark that does not begin with a Latin letter', async () => {
   expect(await decoded(wide('日付,費用\n1,2\n'), 100)).toBe('日付,費用\n1,2\n');
 });
+
+test('cuts no character in a line of megabytes, as a JSON array may be', async () => {
+  const line = '"€€€",'.repeat(200_000);
+  expect((await decoded(Buffer.from(line), 65_536)) === line).toBe(true);
+});

@@ -18,13 +18,18 @@ function decodeLine(latin1: string): string {
   return isUtf8(bytes) ? bytes.toString() : new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
+/** The bytes of the whole lines, or of the whole characters where a line is too long to hold. */
+function wholeLength(bytes: Buffer): number {
+  if (bytes.length > READ_LIMITS.lineLength) return bytes.findLastIndex((byte) => byte < 0x80) + 1 || bytes.length;
+  return Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13)) + 1;
+}
+
 /** Falls back a line at a time, so that one stray byte does not change how the lines around it read. */
 function eightBitDecoder(): Decode {
   let held: Buffer = Buffer.alloc(0);
   return (bytes) => {
     const joined = bytes && held.length === 0 ? bytes : Buffer.concat(bytes ? [held, bytes] : [held]);
-    let end = joined.length;
-    if (bytes && end <= READ_LIMITS.lineLength) end = Math.max(joined.lastIndexOf(10), joined.lastIndexOf(13)) + 1;
+    const end = bytes ? wholeLength(joined) : joined.length;
     const lines = joined.subarray(0, end);
     held = joined.subarray(end);
     return isUtf8(lines) ? lines.toString() : lines.toString('latin1').replace(/[^\r\n]+/g, decodeLine);

@@ -3,7 +3,7 @@ import { isTimed, LIMITS, type LoadedCampaign, ROLES, TAKE } from '@paceline/cam
 import { InputError, quote } from '@paceline/messages';
 import { contextNamesOf, headersOf, keyNamesOf } from '../campaign/columns.ts';
 import { findColumn, missingColumn, withDate } from '../tables/columns.ts';
-import { type Column, headerKey, type Table } from '../tables/table.ts';
+import { bareKey, type Column, headerKey, type Table } from '../tables/table.ts';
 import { findTraceColumns, type TraceColumns } from './trace-columns.ts';
 
 /** These stand in for `time` only where the campaign needs one. */
@@ -30,6 +30,8 @@ export interface Layout {
   round: Column | undefined;
   /** One column, or a date and a time of day. Empty if the log has no times. */
   time: Column[];
+  /** The same, or else the times that only show whether the log is newest first. */
+  order: Column[];
   options: OptionColumns[];
   wide: boolean;
   context: ContextColumn[];
@@ -89,6 +91,12 @@ function timeColumns(table: Table, { columns, needsTime }: Names): Column[] {
   let time = optional(table, columns, 'time');
   if (needsTime && !Object.hasOwn(columns, 'time')) for (const name of TIME_NAMES) time ??= findColumn(table, name);
   return time ? withDate(table, time) : [];
+}
+
+function unusedTimes(table: Table): Column[] {
+  const keys = table.header.map(bareKey);
+  const index = TIME_NAMES.map((name) => keys.indexOf(name)).find((at) => at >= 0);
+  return index === undefined ? [] : withDate(table, { name: table.header[index]!, index });
 }
 
 /** The actions of a wide log: each `small` for which there is a `small.reward`, `small_reward` or `Small Reward`. */
@@ -156,10 +164,12 @@ export function findLayout(table: Table, names: Names): Layout {
     });
   }
   checkDistinct(table, options[0]!, names);
+  const time = timeColumns(table, names);
   const layout: Layout = {
     traces: {},
     round: optional(table, names.columns, 'round'),
-    time: timeColumns(table, names),
+    time,
+    order: time.length > 0 || Object.hasOwn(names.columns, 'time') ? time : unusedTimes(table),
     options,
     wide,
     context: names.context.map((name) => ({

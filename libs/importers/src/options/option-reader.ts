@@ -10,6 +10,8 @@ import type { OptionColumns } from './layout.ts';
 /** What an empty reward is: a mistake, a sign of a log that cannot be replayed, or a round that nobody scored. */
 export type EmptyReward = 'bad' | 'incomplete' | 'unscored';
 
+const NO_COST = 'replace it with 0 if it means no charge, or leave such rows out with --skip-bad-rows';
+
 export class OptionReader {
   private readonly readReward: (cell: string) => string;
   private readonly readCosts: ((cell: string) => string)[];
@@ -23,13 +25,13 @@ export class OptionReader {
     private readonly emptyReward: EmptyReward,
   ) {
     this.readReward = numbers.reader(columns.reward.name);
-    this.readCosts = columns.costs.map(({ name }, at) => numbers.reader(name, [settings.resources[at]!.name]));
+    this.readCosts = columns.costs.map(({ name }, at) => numbers.reader(name, [settings.resources[at]!.name], NO_COST));
   }
 
-  /** In a wide log, empty cells mean that the round did not offer the action. */
+  /** Empty cells mean that the action was not on offer. */
   isAbsent(cells: readonly string[]): boolean {
     const { reward, costs } = this.columns;
-    return !cells[reward.index]?.trim() && costs.every(({ index }) => !cells[index]?.trim());
+    return isBlank(cells[reward.index] ?? '') && costs.every(({ index }) => isBlank(cells[index] ?? ''));
   }
 
   /** Whether the row says that nothing was done. */

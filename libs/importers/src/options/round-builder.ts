@@ -1,9 +1,9 @@
 /** Groups the rows of an option log into checked rounds. */
-import { endOf, LIMITS, type LoadedCampaign, traitsOf } from '@paceline/campaign';
+import { type CampaignDocument, endOf, LIMITS, type LoadedCampaign, traitsOf } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Context, Settings, StatedOption } from '@paceline/schemas';
 import { BadRow } from '../bad-row.ts';
-import { Numbers } from '../cells/numbers.ts';
+import { isBlank, Numbers } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
 import { COMMAND_OVERHEAD_BYTES } from '../limits.ts';
 import { missingColumn, sampleCells, timeCell } from '../tables/columns.ts';
@@ -51,6 +51,7 @@ function emptyRewardIn(
 
 export class RoundBuilder {
   readonly layout: Layout;
+  readonly format: CampaignDocument['format'];
   readonly cautions: Cautions;
   readonly actions: Actions;
   readonly times: Times;
@@ -89,6 +90,7 @@ export class RoundBuilder {
       table.usesPoint,
     );
     this.settings = settings;
+    this.format = document.format;
     this.past = past;
     this.traced = traced;
     this.traces = new TraceReader(table, layout, settings, numbers);
@@ -115,6 +117,7 @@ export class RoundBuilder {
   /** Throws a `BadRow`, and then leaves the rounds as they were. */
   add({ line, cells, fault }: Row): void {
     if (fault !== null) throw new BadRow(fault);
+    if (this.hasNoTraffic(cells)) return;
     const options = this.optionsOf(cells);
     const trace = this.traced ? this.traces.read(cells, options[0]) : undefined;
     const { round, context } = this.layout;
@@ -161,11 +164,16 @@ export class RoundBuilder {
     return rounds;
   }
 
+  /** A round that a policy passed over or bid in has no reward or cost either, but it did happen. */
+  private hasNoTraffic(cells: string[]): boolean {
+    for (const reader of this.readers) if (!reader.isAbsent(cells) || reader.isVoid(cells)) return false;
+    const { bid, won } = this.traces.columns;
+    return [bid, won].every((column) => !column || isBlank(cells[column.index] ?? ''));
+  }
+
   private optionsOf(cells: string[]): StatedOption[] {
     if (!this.layout.wide) return this.optionOf(cells);
-    const options = this.readers.filter((reader) => !reader.isAbsent(cells)).map((reader) => reader.read(cells));
-    if (options.length === 0) throw new BadRow('has no option; fill in an action, or remove the row');
-    return options;
+    return this.readers.filter((reader) => !reader.isAbsent(cells)).map((reader) => reader.read(cells));
   }
 
   private optionOf(cells: string[]): StatedOption[] {

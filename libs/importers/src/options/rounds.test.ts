@@ -62,7 +62,11 @@ describe('bad rows', () => {
   test.each<[string, string, ...string[]]>([
     [long('1,a,1.5,1'), ':2, column "reward": "1.5" is above maxReward (1); raise maxReward'],
     [long('1,a,-1,1'), ':2, column "reward": "-1" is negative'],
-    [long('1,a,1,free'), ':2, column "usd": "free" is not a number'],
+    [
+      long('1,a,1,free'),
+      ':2, column "usd": "free" is not a number; replace it with 0 if it means no charge, or leave such rows out with --skip-bad-rows',
+    ],
+    [long('1,a,,'), 'has no row with a reward or a cost'],
     [long('1,a,1,'), ':2, column "usd": is empty'],
     [long('1,a,1,-0.0000001'), ':2, column "usd": "-0.0000001" is negative'],
     [long('1,a,1,4000.01'), '"4000.01" is above maxCost (4000); raise resources.usd.maxCost'],
@@ -113,7 +117,7 @@ describe('bad rows', () => {
 });
 
 test.each<[string, string, ...string[]]>([
-  [timed('2026-03-03', '2026-03-02'), 'log.csv:3: the log is out of time order'],
+  [timed('2026-03-03', '2026-03-02', '2026-03-04'), 'log.csv:3: the log is out of time order', 'horizon.rounds=3'],
   [long('1,a,1,1', '2,b,1,1'), 'may hold only the actions once chosen'],
   [
     'reward,usd\n1,0.0000014\n1,0.0000014',
@@ -125,6 +129,15 @@ test.each<[string, string, ...string[]]>([
   [timed('2026-03-19', '2026-03-20'), '1 of 2 rounds fell outside the horizon', CLOCK],
 ])('warning %#', async (log, warning, ...sets) => {
   expect((await read(log, sets)).warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test.each([
+  'day,reward,usd\n2026-03-01,,\n2026-03-02,1,1\n2026-03-03, --,N/A\n2026-03-04,1,1\n2026-03-05,,',
+  'day,a.reward,a.usd\n2026-03-02,1,1\n2026-03-03,,\n2026-03-04,1,1',
+  '{"reward":1,"usd":1}\n{"note":"idle"}\n{"reward":null,"usd":null}\n{"reward":1,"usd":1}',
+])('a row with no reward and no cost had no traffic, and is no round (%#)', async (log) => {
+  const { rounds, warnings } = await read(log);
+  expect([rounds.length, warnings]).toEqual([2, []]);
 });
 
 test('slight rounding and unused columns cause no warning', async () => {

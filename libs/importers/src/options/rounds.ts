@@ -3,8 +3,9 @@ import type { LoadedCampaign } from '@paceline/campaign';
 import { counted, InputError } from '@paceline/messages';
 import { Ambiguous, BadRow, Incomplete, type Warn } from '../bad-row.ts';
 import { openTable } from '../tables/open.ts';
-import type { Row, Table } from '../tables/table.ts';
+import type { Table } from '../tables/table.ts';
 import { findLayout, likelyHeaders, namesOf, usedColumns } from './layout.ts';
+import { oldestFirst } from './oldest-first.ts';
 import { type Reading, type Round, RoundBuilder } from './round-builder.ts';
 
 const SKIPS_SHOWN = 5;
@@ -14,19 +15,15 @@ export interface RowOptions extends Reading {
   warn: Warn;
 }
 
-/** Hands each row to `take`, and pauses after each batch. */
-async function* eachRow(
-  table: Table,
-  needed: number[],
-  { skipBadRows, warn }: RowOptions,
-  take: (row: Row) => void,
-): AsyncGenerator<void> {
-  let [taken, skipped] = [0, 0];
-  for await (const rows of table.batches(needed)) {
+/** Hands each row to the builder, and pauses after each batch. */
+async function* eachRow(table: Table, builder: RoundBuilder, { skipBadRows, warn }: RowOptions): AsyncGenerator<void> {
+  const { layout, format } = builder;
+  let [seen, skipped] = [0, 0];
+  for await (const rows of oldestFirst(table, usedColumns(layout), layout, format)) {
+    seen += rows.length;
     for (const row of rows) {
       try {
-        take(row);
-        taken++;
+        builder.add(row);
       } catch (error) {
         if (!(error instanceof BadRow)) throw error;
         if (!skipBadRows || error instanceof Ambiguous || error instanceof Incomplete)
@@ -37,13 +34,14 @@ async function* eachRow(
     yield;
   }
   if (skipped > 0) warn(`${table.name}: skipped ${counted(skipped, 'bad row')}`);
-  if (taken === 0)
-    throw new InputError(`${table.name}: has no ${skipped > 0 ? 'good ' : ''}rows below its header; export it again`);
+  if (builder.cautions.rounds > 0) return;
+  const rows = skipped > 0 ? 'good rows' : seen > 0 ? 'row with a reward or a cost' : 'rows';
+  throw new InputError(`${table.name}: has no ${rows} below its header; export it again`);
 }
 
 async function* build(table: Table, builder: RoundBuilder, options: RowOptions): AsyncGenerator<Round[]> {
   try {
-    const batches = eachRow(table, usedColumns(builder.layout), options, (row) => builder.add(row));
+    const batches = eachRow(table, builder, options);
     while (!(await batches.next()).done) yield builder.take();
   } finally {
     table.close();

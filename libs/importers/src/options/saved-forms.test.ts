@@ -68,6 +68,14 @@ test.each<[string, string | Uint8Array]>([
     'JSON Lines with costs nested',
     records.map(({ usd, ...rest }) => JSON.stringify({ ...rest, type: 'banner', cost: { usd } })).join('\n'),
   ],
+  ['a JSON array', JSON.stringify(records)],
+  ['an indented JSON array', JSON.stringify(records, null, 2)],
+  ['a JSON array under keys', JSON.stringify({ errors: [], result: { rows: records }, more: false })],
+  [
+    'pages of JSON',
+    [records.slice(0, 1), records.slice(1)].map((data) => JSON.stringify({ data }, null, 1)).join('\n'),
+  ],
+  ['indented JSON objects', records.map((record) => JSON.stringify(record, null, 2)).join('\n')],
   ['Parquet', new Uint8Array(parquet)],
 ])('%s', async (_, log) => {
   expect(await read(log, [CLOCK])).toMatchObject({ rounds: ROUNDS, warnings: [] });
@@ -106,7 +114,12 @@ test('a wide log may have as many actions as a campaign', async () => {
 });
 
 test('damaged files are read or refused, and never crash', async () => {
-  const forms = [CLEAN, CLEAN.replaceAll(',', ';'), records.map((record) => JSON.stringify(record)).join('\n')];
+  const forms = [
+    CLEAN,
+    CLEAN.replaceAll(',', ';'),
+    records.map((record) => JSON.stringify(record)).join('\n'),
+    JSON.stringify(records),
+  ];
   const edit = fc.tuple(
     fc.nat(300),
     fc.nat(4),
@@ -121,8 +134,9 @@ test('damaged files are read or refused, and never crash', async () => {
   );
 });
 
-test('a JSON number keeps every digit', async () => {
-  const { commands } = await read('{"reward":0.30000000000000004,"usd":1234.00000049999999999}');
+test.each(['%s', '[%s]'])('a JSON number keeps every digit, at any depth (%#)', async (form) => {
+  const object = '{"reward":0.30000000000000004,"a":{"b":{"c":{"usd":1234.00000049999999999}}}}';
+  const { commands } = await read(form.replace('%s', object), ['columns.usd=a.b.c.usd']);
   expect(commands[1]!.options).toEqual([
     { action: 'take', reward: 0.1 + 0.2, cost: { usd: '1234.00000049999999999' }, mean: null },
   ]);
@@ -156,9 +170,14 @@ test.each<[string | Uint8Array, string]>([
   ['', 'log.csv: is empty'],
   [`${HEADER}\n`, 'log.csv: has no rows below its header'],
   ['0.5,1\n0.2,3\n', 'log.csv:1: found no header'],
-  ['[{"reward":1}]', 'log.csv: is one JSON array'],
+  ['[{"type":"tick"}]', 'log.csv: is one JSON array of commands'],
+  ['[]', 'log.csv:1: has no object with keys'],
+  ['[{"reward":1,"usd":1},{"rew', 'log.csv, row 2: is cut short or is not valid JSON'],
+  ['[{"reward":1,"usd":1},{"reward":1,"usd":-1}]', 'log.csv, row 2, column "usd": "-1" is negative'],
+  ['{"a":[{"reward":1}],"b":{"c":[{"usd":1}]}}', 'log.csv: its rows could be the list ".a" or ".b.c"'],
+  [`[{"usd":"${'1'.repeat(3_000_000)}"}]`, 'log.csv, row 1: is over 1 MiB long'],
   ['\x7fELF\x02\x01\x03\x04', 'log.csv: is not text'],
-  ['PK\x03\x04....', 'log.csv: is a workbook'],
+  ['PK\x03\x04....', 'log.csv: cannot be read as a workbook'],
   [gzipSync(CLEAN).subarray(0, 50), 'log.csv: the gzip data is cut short'],
   [new Uint8Array(parquet, 0, 200), 'log.csv: cannot be read as Parquet'],
   ['reward,usd\n1,1\n1,"2\n', 'log.csv:3: a quote is never closed'],

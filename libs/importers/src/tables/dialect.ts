@@ -10,6 +10,8 @@ const VALUE = /^[\s\p{Sc}(+-]*[.,]?\d[\d\s.,:/TZeE%)+\p{Sc}-]*$/u;
 export interface Dialect {
   delimiter: string;
   header: Row;
+  /** How many of the expected names the header has. */
+  known: number;
   /** The cells in a usual row, which may have empty ones past the header's. */
   width: number;
   /** A row may leave out the cells after this many, since they hold no values. */
@@ -56,9 +58,9 @@ function beats(score: number[], best: number[]): boolean {
   return at >= 0 && score[at]! > best[at]!;
 }
 
-function describe(delimiter: string, header: Row, below: Row[]): Dialect {
+function describe(delimiter: string, header: Row, below: Row[], known: number): Dialect {
   const lastValues = below.map(({ cells }) => cells.slice(0, header.cells.length).findLastIndex(isValue));
-  return { delimiter, header, width: usualWidth(below, header), leastWidth: Math.max(0, ...lastValues) + 1 };
+  return { delimiter, header, known, width: usualWidth(below, header), leastWidth: Math.max(0, ...lastValues) + 1 };
 }
 
 /** `sample` is the start of the file. Null if nothing in it can be a header. */
@@ -74,10 +76,10 @@ export function findDialect(sample: string, expected: readonly string[]): Dialec
       const below = rows.slice(index + 1, index + 1 + ROWS_COMPARED);
       const score = likelihood(header, below, names);
       if (!score) data.push(header);
-      if (score && beats(score, best.score)) best = { score, dialect: describe(delimiter, header, below) };
+      if (score && beats(score, best.score)) best = { score, dialect: describe(delimiter, header, below, score[0]!) };
     }
   }
-  if (!best.dialect || best.score[0]! > 0) return best.dialect;
+  if (!best.dialect || best.dialect.known > 0) return best.dialect;
   // With no name that is known, it may be a title, or a row of data that was cut at the wrong delimiter.
   const { line, cells } = best.dialect.header;
   const isData = (row: Row): boolean =>

@@ -5,7 +5,7 @@ import { peek } from '../input/peek.ts';
 import { textOf } from '../input/text.ts';
 import { READ_LIMITS } from '../limits.ts';
 import { openDelimited } from './delimited.ts';
-import { openJsonRows } from './json-rows.ts';
+import { openJsonLines } from './json-rows.ts';
 import type { Table, TableHints } from './table.ts';
 
 const COMMAND = /"type"\s*:\s*"(?:open|request|outcome|revise|adjust|pause|resume|close|tick)"/;
@@ -17,13 +17,21 @@ export type Content =
   | { kind: 'commands'; source: Source; chunks: AsyncIterable<string> }
   | { kind: 'avro' };
 
-/** The first line that is not blank, a comment or a fence. */
-function firstLine(start: string): string {
-  return /^[ \t]*(?!\/\/|#|```)\S.*/m.exec(start)?.[0].trim() ?? '';
+/** The first lines that are not blank, a comment or a fence. */
+function firstLines(start: string): [string, string] {
+  const [first, second] = start.matchAll(/^[ \t]*(?!\/\/|#|```)\S.*/gm);
+  return [first?.[0].trim() ?? '', second?.[0] ?? ''];
+}
+
+/** Whether it is JSON, and not an object on each line: a list, or an object that is indented or has a list in it. */
+function isJsonDocument(start: string): boolean {
+  const [first, second] = firstLines(start);
+  if (first[0] !== '{') return /^\[\s*(?:\{|\]?$)/.test(first);
+  return second === '' ? /\[\s*\{/.test(first) : /[[{]$/.test(first) || /^\s*"/.test(second);
 }
 
 function holdsCommands(start: string, live: boolean): boolean {
-  return (live && firstLine(start).startsWith('{')) || (JSON_OBJECT.test(start) && COMMAND.test(start));
+  return (live && firstLines(start)[0].startsWith('{')) || (JSON_OBJECT.test(start) && COMMAND.test(start));
 }
 
 /** Exports pad with NUL and some delimit with 1, but no text has the codes just above those. */
@@ -38,27 +46,36 @@ function showsLayout(start: string): boolean {
 }
 
 async function contentOf(source: Source, hints: TableHints, live: boolean): Promise<Content> {
+  if (source.format === 'workbook') {
+    const { openWorkbook } = await import('./workbook.ts');
+    return { kind: 'table', table: await openWorkbook(source, hints) };
+  }
   let start = '';
   const { all } = await peek(textOf(source), (chunk) => {
     start += chunk;
     // A pipe of commands must not wait for a full sample.
     return showsLayout(start) || holdsCommands(start, live);
   });
-  const first = firstLine(start);
-  if (/^\[\s*(?:\{|\]?$)/.test(first)) {
-    throw new InputError(`${source.name}: is one JSON array; write an object on each line, as jq -c '.[]' does`);
+  const [first] = firstLines(start);
+  if (first[0] === '[' && isJsonDocument(start) && COMMAND.test(start)) {
+    throw new InputError(`${source.name}: is one JSON array of commands; write one on each line, as jq -c '.[]' does`);
   }
   if (holdsCommands(start, live) || (live && first === '')) return { kind: 'commands', source, chunks: all };
-  if (isBinary(start)) throw new InputError(`${source.name}: is not text or Parquet; export it as CSV or JSON Lines`);
+  if (isBinary(start))
+    throw new InputError(`${source.name}: is not text, Parquet or .xlsx; export it as CSV or JSON Lines`);
   if (start.trim() === '') throw new InputError(`${source.name}: is empty; export it again`);
-  const table = first.startsWith('{') ? openJsonRows(source, all) : openDelimited(source, start, all, hints);
+  if (isJsonDocument(start)) {
+    const { openJsonList } = await import('./json-list.ts');
+    return { kind: 'table', table: await openJsonList(source, all) };
+  }
+  const table = first.startsWith('{') ? openJsonLines(source, all) : openDelimited(source, start, all, hints);
   return { kind: 'table', table: await table };
 }
 
 /** With `live`, JSON Lines are commands whatever their first lines hold. */
 export async function openContent(path: string, hints: TableHints, live = false): Promise<Content> {
   const source = await openSource(path);
-  if (source.format !== 'text') {
+  if (source.format === 'avro' || source.format === 'parquet') {
     source.close();
     if (source.format === 'avro') return { kind: 'avro' };
     const { openParquet } = await import('./parquet.ts');

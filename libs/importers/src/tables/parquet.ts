@@ -28,11 +28,12 @@ function fieldsOf({ element, children }: SchemaTree, writer: string): Field[] {
   const column = element.name;
   const isStruct = children.length > 0 && !element.converted_type && !element.logical_type;
   if (!isStruct) return [{ name: column, column, toCell: cellsOf(element, writer) }];
-  return children.map(({ element: inner }) => {
-    const toCell = cellsOf(inner, writer);
-    const pick: ToCell = (value) => toCell((value as Record<string, unknown> | null)?.[inner.name]);
-    return { name: `${column}.${inner.name}`, column, toCell: pick };
-  });
+  return children
+    .flatMap((child) => fieldsOf(child, writer))
+    .map(({ name, column: key, toCell }) => {
+      const pick: ToCell = (value) => toCell((value as Record<string, unknown> | null)?.[key]);
+      return { name: `${column}.${name}`, column, toCell: pick };
+    });
 }
 
 /** A sample has every column, so there one that cannot be decoded is empty. It is an error only where it is needed. */

@@ -5,7 +5,7 @@ import { atLeast, peek } from '../input/peek.ts';
 import { READ_LIMITS } from '../limits.ts';
 
 /** A longer header is no name, and would make matching slow. */
-const HEADER_LENGTH = 300;
+export const HEADER_LENGTH = 300;
 
 export interface Row {
   /** Where it starts, from 1. */
@@ -60,15 +60,17 @@ export function bareKey(name: string): string {
   return headerKey(withoutUnit(name));
 }
 
+/** The characters that these rows would take as text. */
+export function lengthOf(rows: Row[]): number {
+  return rows.reduce((total, { cells }) => cells.reduce((sum, cell) => sum + cell.length + 1, total), 0);
+}
+
 /** Reads a sample's worth of rows ahead. `isWhole` says that there are no more. */
 export async function peekRows(
   rows: AsyncIterable<Row[]>,
 ): Promise<{ head: Row[]; all: AsyncIterable<Row[]>; isWhole: boolean }> {
-  const rowLength = ({ cells }: Row): number => cells.reduce((sum, cell) => sum + cell.length + 1, 0);
   const isMany = atLeast<Row[]>(READ_LIMITS.sampleRows, ({ length }) => length);
-  const isLong = atLeast<Row[]>(READ_LIMITS.sampleLength, (batch) =>
-    batch.reduce((sum, row) => sum + rowLength(row), 0),
-  );
+  const isLong = atLeast(READ_LIMITS.sampleLength, lengthOf);
   let isEnough = false;
   const { head, all } = await peek(rows, (batch) => (isEnough = isMany(batch) || isLong(batch)));
   return { head: head.flat(), all, isWhole: !isEnough };
