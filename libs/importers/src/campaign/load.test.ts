@@ -70,9 +70,9 @@ describe('a campaign file', () => {
   test('with a date that reads both ways is asked which', async () => {
     const sets = [CLOCK, 'horizon.end=04/03/2026'];
     expect(await refusal(load(CAMPAIGN, ...sets))).toContain(
-      'horizon.end: "04/03/2026" could be 2026-03-04 00:00 or 2026-04-03 00:00; write one of those',
+      'horizon.end: "04/03/2026" could be 2026-03-04 or 2026-04-03; write one of those',
     );
-    expect((await load(CAMPAIGN, ...sets, 'format.dateOrder=mdy')).document.horizon.end).toBe('2026-04-03 00:00');
+    expect((await load(CAMPAIGN, ...sets, 'format.dateOrder=mdy')).document.horizon.end).toBe('2026-04-03');
   });
 
   test('has none of what it leaves empty', async () => {

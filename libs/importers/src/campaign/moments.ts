@@ -8,10 +8,11 @@ import type { Path } from './tidy.ts';
 
 const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 
+/** A local time, without the zeros at its end. */
 function written(ms: number): string {
   return new Date(ms)
     .toISOString()
-    .replace(/(?::00)?\.000Z|Z/, '')
+    .replace(/(?:(?:T00:00)?:00)?\.000Z|Z/, '')
     .replace('T', ' ');
 }
 
@@ -25,7 +26,8 @@ export function momentReader(
     const text = String(value).trim();
     if (ISO.test(text)) return value;
     try {
-      return written(times.read(text)) + (times.offsetMs === null ? '' : 'Z');
+      const ms = times.read(text);
+      return times.offsetMs === null ? written(ms) : new Date(ms).toISOString().replace('.000', '');
     } catch (error) {
       if (!(error instanceof BadRow)) throw error;
       const readings = (['dmy', 'mdy'] as const).map((order) => parseWallTime(text, order).wallMs);

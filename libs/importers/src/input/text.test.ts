@@ -39,3 +39,7 @@ test('cuts no character in a line of megabytes, as a JSON array may be', async (
   const line = '"€€€",'.repeat(200_000);
   expect((await decoded(Buffer.from(line), 65_536)) === line).toBe(true);
 });
+
+test('takes a stray NUL for no sign of UTF-16', async () => {
+  expect(await decoded(Buffer.from('name,usd\nab\0c,1\n'), 100)).toBe('name,usd\nab\0c,1\n');
+});

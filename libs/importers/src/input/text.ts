@@ -8,6 +8,7 @@ import { atLeast, peek } from './peek.ts';
 
 /** A pipe of commands must not wait for more than its first line. */
 const TELLING_BYTES = { least: 4, most: 64 };
+const STRAY_NUL_CONFIDENCE = 20;
 
 /** With no bytes, it gives up what it was holding back. */
 type Decode = (bytes?: Buffer) => string;
@@ -37,7 +38,8 @@ function eightBitDecoder(): Decode {
 }
 
 function decoderFor(start: Buffer): Decode {
-  const wide = analyse(start.subarray(0, TELLING_BYTES.most)).find(({ name }) => name.startsWith('UTF-16'));
+  const guesses = analyse(start.subarray(0, TELLING_BYTES.most));
+  const wide = guesses.find(({ name, confidence }) => name.startsWith('UTF-16') && confidence > STRAY_NUL_CONFIDENCE);
   if (!wide) return eightBitDecoder();
   const decoder = new TextDecoder(wide.name);
   return (bytes) => decoder.decode(bytes, { stream: bytes !== undefined });
