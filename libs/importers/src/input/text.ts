@@ -1,9 +1,14 @@
 /** Bytes as text: UTF-8, UTF-16 or Windows-1252, with no byte-order mark and with every line end as \n. */
 import { isUtf8 } from 'node:buffer';
 import { InputError } from '@paceline/messages';
+import { analyse } from 'chardet';
 import { READ_LIMITS } from '../limits.ts';
 import { openSource, type Source } from './bytes.ts';
 import { atLeast, peek } from './peek.ts';
+
+/** A pipe of commands must not wait for more than its first line. */
+const TELLING_BYTES = { least: 4, most: 64 };
+const STRAY_NUL_CONFIDENCE = 20;
 
 /** With no bytes, it gives up what it was holding back. */
 type Decode = (bytes?: Buffer) => string;
@@ -14,31 +19,36 @@ function decodeLine(latin1: string): string {
   return isUtf8(bytes) ? bytes.toString() : new TextDecoder('windows-1252').decode(bytes, { stream: true });
 }
 
+/** The bytes of the whole lines, or of the whole characters where a line is too long to hold. */
+function wholeLength(bytes: Buffer): number {
+  if (bytes.length > READ_LIMITS.lineLength) return bytes.findLastIndex((byte) => byte < 0x80) + 1 || bytes.length;
+  return Math.max(bytes.lastIndexOf(10), bytes.lastIndexOf(13)) + 1;
+}
+
 /** Falls back a line at a time, so that one stray byte does not change how the lines around it read. */
 function eightBitDecoder(): Decode {
   let held: Buffer = Buffer.alloc(0);
   return (bytes) => {
     const joined = bytes && held.length === 0 ? bytes : Buffer.concat(bytes ? [held, bytes] : [held]);
-    let end = joined.length;
-    if (bytes && end <= READ_LIMITS.lineLength) end = Math.max(joined.lastIndexOf(10), joined.lastIndexOf(13)) + 1;
+    const end = bytes ? wholeLength(joined) : joined.length;
     const lines = joined.subarray(0, end);
     held = joined.subarray(end);
     return isUtf8(lines) ? lines.toString() : lines.toString('latin1').replace(/[^\r\n]+/g, decodeLine);
   };
 }
 
-function decoderFor([first, second]: Buffer): Decode {
-  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  if (!littleEndian && !bigEndian) return eightBitDecoder();
-  const decoder = new TextDecoder(littleEndian ? 'utf-16le' : 'utf-16be');
+function decoderFor(start: Buffer): Decode {
+  const guesses = analyse(start.subarray(0, TELLING_BYTES.most));
+  const wide = guesses.find(({ name, confidence }) => name.startsWith('UTF-16') && confidence > STRAY_NUL_CONFIDENCE);
+  if (!wide) return eightBitDecoder();
+  const decoder = new TextDecoder(wide.name);
   return (bytes) => decoder.decode(bytes, { stream: bytes !== undefined });
 }
 
 export async function* textOf(source: Pick<Source, 'chunks'>): AsyncGenerator<string> {
   const { head, all } = await peek(
     source.chunks,
-    atLeast(2, ({ length }) => length),
+    atLeast(TELLING_BYTES.least, ({ length }) => length),
   );
   const decode = decoderFor(Buffer.concat(head));
   let before = '';
