@@ -120,14 +120,19 @@ describe('frames', () => {
     const read = (frame) => avro.Type.forSchema(schemaOf('PostingFrame', 3)).fromBuffer(frame.subarray(HEADER_BYTES));
     const link = { sequence: 7, checksum: 1 };
     const follows = { stretch: 4, first: 7, previous: Buffer.of(1, 0, 0, 0) };
-    expect(read(postingFrames.mark({ number: 4, engine: 'e' }, link))).toMatchObject({ ...follows, engine: 'e', envelopes: [] });
+    expect(read(postingFrames.mark({ number: 4, engine: 'e' }, link))).toMatchObject({
+      ...follows,
+      engine: 'e',
+      envelopes: [],
+    });
     const frame = read(framesOf(link, [{ offset: 5, asked: 2, event: rejection('why') }])[0]);
     expect(frame).toMatchObject({ ...follows, engine: null, envelopes: [{ offset: 5, asked: 2 }] });
     expect(Object.values(frame.envelopes[0].event.entries[0])).toMatchObject([{ code: 'conflict', detail: 'why' }]);
   });
 
   it("leave a rejection's words out of the digest, but not its cost", () => {
-    const digested = (...parts) => digestedBytes(decodeAll(framesOf(start(), [{ offset: 0, asked: 2, event: rejection(...parts) }]))[0]);
+    const digested = (...parts) =>
+      digestedBytes(decodeAll(framesOf(start(), [{ offset: 0, asked: 2, event: rejection(...parts) }]))[0]);
     expect(digested('why')).toEqual(digested('in other words'));
     expect(digested('why', '{"usd":"1"}')).not.toEqual(digested('why', '{"usd":"2"}'));
   });

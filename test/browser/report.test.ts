@@ -45,12 +45,9 @@ inBrowser('the report', () => {
       ...request('c', `r${t}`, 1, { usd: '1', tokens: '9' }),
       context: { team: t % 2 ? 'large' : '<b>small</b>' },
     }));
-    const page = await report(
-      [open('c', { horizon: { every: 10 }, rollover: 'all', resources, caps }), ...requests],
-      {
-        width: 375,
-      },
-    );
+    const page = await report([open('c', { horizon: { every: 10 }, rollover: 'all', resources, caps }), ...requests], {
+      width: 375,
+    });
     const rowsOf = (name) =>
       page
         .locator('section', { has: page.getByRole('heading', { name }) })

@@ -6,7 +6,7 @@ import { digestedBytes, type Envelope, type Posting, postingFrames } from '@pace
 export function digestsOf(envelopes: Envelope<Posting>[]): Record<string, string> {
   const hashes = new Map();
   for (const envelope of envelopes) {
- const { event } = envelope;
+    const { event } = envelope;
     if (event.entries.length === 0) continue;
     if (!hashes.has(event.campaign)) hashes.set(event.campaign, createHash('sha256'));
     hashes.get(event.campaign).update(digestedBytes(envelope));

@@ -54,7 +54,12 @@ describe('a receiver', () => {
   });
 
   it('that is bound to one stretch stops at the next', () => {
-    const receiver = new Receiver(priceFrames, 'prices', { offset: 0, sequence: 0, checksum: 0, stretch: 1 }, { isBound: true });
+    const receiver = new Receiver(
+      priceFrames,
+      'prices',
+      { offset: 0, sequence: 0, checksum: 0, stretch: 1 },
+      { isBound: true },
+    );
     expect(receiver.accept(record([1], 0))).toHaveLength(1);
     expect(() => receiver.accept(record([1, 2], 1, 1, 2))).toThrow(StretchEnded);
   });
@@ -98,7 +103,12 @@ describe('snapshots', () => {
 
   it('that are ahead of the record leave the last one that is not', async () => {
     const store = storeOn(new EmbeddedLog());
-    for (const [sequence, recorded] of [[2, 0], [5, 3], [8, 4]]) await store.write(at(sequence, { recorded }), state('a'));
+    for (const [sequence, recorded] of [
+      [2, 0],
+      [5, 3],
+      [8, 4],
+    ])
+      await store.write(at(sequence, { recorded }), state('a'));
     expect(await store.kept()).toEqual([8, 5, 2]);
     await store.write(at(9, { recorded: 8 }), state('a'));
     expect(await store.kept()).toEqual([9, 8]);

@@ -51,7 +51,7 @@ export class CheckedRing {
     if (proposal.body?.type === 'RoundProposed') checkChoice(proposal.body.choice);
 
     const posting = ledger.step(proposal);
-const answer = ledger.answerTo(posting);
+    const answer = ledger.answerTo(posting);
     this.checkFrame('a posting', postingFrames, posting);
     for (const entry of posting.entries)
       if (entry.type === 'RoundDecided') checkProbability('an entry', entry.probability);

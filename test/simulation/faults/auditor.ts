@@ -4,9 +4,11 @@ import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { auditService, query, summarize } from '@paceline/audit';
-import { writePart } from '@paceline/runtime';
+import { historyOfLog } from '@paceline/history';
+import { latestCheckpoint, writePart } from '@paceline/runtime';
+import { verify } from '@paceline/verifier';
 import { concatMap, defer, type Subscription } from 'rxjs';
-import { beginFile, latestBeginning } from '../../../services/audit/src/checkpoints/begin.ts';
+import { beginFile, beginningAt } from '../../../services/audit/src/checkpoints/begin.ts';
 import { Process } from './scheduler.ts';
 import type { World } from './world.ts';
 
@@ -65,6 +67,15 @@ export class Auditor {
     this.world.counts['audited campaigns'] += summaries.length;
   }
 
+  /** For a ring at rest. */
+  async verify(): Promise<void> {
+    const { broker, counts } = this.world;
+    const withHistory = async ({ commands }, use) => use(await historyOfLog(broker.log, { earliest: true, counts: commands }));
+    const { differences } = await verify(this.db, { running: true, withHistory });
+    assert.equal(differences.length, 0, `audit verify failed: ${differences[0]?.message}`);
+    counts['audits verified']++;
+  }
+
   end(): void {
     try {
       this.subscription.unsubscribe();
@@ -90,7 +101,7 @@ export class Auditor {
     const onCheckpoint = (partition, part) => void writePart(log, partition, part);
     const audit$ = auditService(log, { db, onCheckpoint, slicing: this.world.slicingOf(this.process) });
     const begun$ = defer(() =>
-      beginFile(db, log.partitions, undefined, (partition) => latestBeginning(log, partition)),
+      beginFile(db, log.partitions, undefined, async (partition) => beginningAt(await latestCheckpoint(log, partition))),
     );
     this.subscription = (isNew ? begun$.pipe(concatMap(() => audit$)) : audit$).subscribe({ error: fail });
   }

@@ -22,7 +22,7 @@ export class Broker {
   calm = false;
   /** The step at which history was last trimmed. */
   trimmedAt = -Infinity;
-  private readonly log: EmbeddedLog;
+  readonly log: EmbeddedLog;
 
   constructor(
     private readonly weather: Weather,
@@ -44,10 +44,7 @@ export class Broker {
     return {
       partitions: log.partitions,
       assignments: () => log.assignments(),
-      range: (topic, partition) =>
-        topic === 'checkpoints' && !this.weather.trimmed
-          ? log.range(topic, partition)
-          : turn().then(() => log.range(topic, partition)),
+      range: (topic, partition) => turn().then(() => log.range(topic, partition)),
       trim: (topic, partition, before) =>
         turn().then(() => {
           if (!topic.endsWith('-snapshots')) this.trimmedAt = this.scheduler.steps;
@@ -66,10 +63,10 @@ export class Broker {
     };
   }
 
-  /** Deletes all that a week of quiet would, and the snapshots too of the partitions named. */
-  async expire(checkpointed: number[]): Promise<void> {
+  /** Deletes all that a week of quiet would, and the snapshots too if there are checkpoints. */
+  async expire(checkpointed: boolean): Promise<void> {
     for (let partition = 0; partition < this.log.partitions; partition++) {
-      for (const topic of checkpointed.includes(partition) ? [...EXPIRING, ...SNAPSHOTS] : EXPIRING) {
+      for (const topic of checkpointed ? [...EXPIRING, ...SNAPSHOTS] : EXPIRING) {
         await this.log.trim(topic, partition, (await this.log.range(topic, partition)).end);
       }
     }

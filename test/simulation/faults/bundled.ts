@@ -15,7 +15,7 @@ export type Edit = [file: string, from: string, to: string];
 const require = createRequire(import.meta.url);
 
 /** By path, the source with the edits made. Each must apply in exactly one place. */
-export function rewritten(edits: Edit[]): Map<string, string> {
+function rewritten(edits: Edit[]): Map<string, string> {
   const sources = new Map();
   for (const [file, from, to] of edits) {
     const path = join(ROOT, file);

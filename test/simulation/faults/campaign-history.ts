@@ -2,7 +2,8 @@
 import assert from 'node:assert/strict';
 import { formatUnits } from '@paceline/campaign';
 import { Loop } from '@paceline/engine';
-import { type Command, commandCodec, type Posting, UPGRADE, type Version } from '@paceline/schemas';
+import type { Learners } from '@paceline/learners';
+import { type Command, commandCodec, type Posting } from '@paceline/schemas';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
 
 interface Step {
@@ -21,7 +22,8 @@ export class CampaignHistory {
   private readonly steps: Step[] = [];
 
   constructor(
-    readonly rules: Version,
+    /** Those of the one engine that has decided all of it, if there is one. */
+    public learners: Learners | undefined,
     private readonly inLedger,
   ) {}
 
@@ -47,18 +49,18 @@ export class CampaignHistory {
     return windows.flatMap(({ window, accounts }) => [...accounts].map(([key, account]) => [window, key, ...account]));
   }
 
-  /** Its digest owes nothing to retries, to its neighbours, or to when its partition was upgraded. */
+  /** Its digest owes nothing to retries or to its neighbours. */
   checkAlone(): void {
+    if (!this.learners) return;
     const digest = this.digest();
     if (this.digestAlone(this.steps.filter((step) => !isRepeat(step))) === digest) return;
-    assert.equal(this.digestAlone(this.steps), digest, `a campaign did not keep to rules ${this.rules}`);
+    assert.equal(this.digestAlone(this.steps), digest, 'a neighbour changed a digest');
     assert.fail('a repeated command changed a digest');
   }
 
-  /** On a partition of its own, which is at the version of its rules throughout. */
+  /** On a partition of its own. */
   private digestAlone(steps: Step[]): string {
-    const loop = new Loop();
-    if (this.rules === 2) loop.send(UPGRADE);
+    const loop = new Loop({ learners: this.learners });
     return digestOf(steps.map(({ command, timestamp }) => loop.feed(commandCodec.encode(command), timestamp).posting));
   }
 }

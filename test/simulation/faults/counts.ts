@@ -1,4 +1,6 @@
 /** What the simulator counts, to show that each fault strikes and each path is taken. */
+import type { Entry } from '@paceline/schemas';
+
 const KINDS = [
   'steps',
   'commands',
@@ -27,17 +29,30 @@ const KINDS = [
   'audit crashes',
   'audit stops',
   'audited campaigns',
-  'upgrades in mid-run',
-  'campaigns under rules 1',
-  'campaigns under rules 2',
-  'commands for rules 1 after an upgrade',
-  'version 2 commands before an upgrade',
-  'version 2 commands after an upgrade',
-  'crashes during an upgrade',
-  'zombies during an upgrade',
-  'restores from format 1 after an upgrade',
+  'audits verified',
+  'engines that took over books',
+  'times that the primal went first',
+  'times that the ledger went first',
+  'times that the dual went first',
+  'crashes while a stretch opened',
+  'zombies while a stretch opened',
+  'ledgers that found themselves replaced',
+  'proposals written after their stretch had ended',
+  'entries written after their stretch had ended',
+  'prices written after their stretch had ended',
 ] as const;
 
 export type Counts = Record<(typeof KINDS)[number], number>;
 
 export const noCounts = () => Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Counts;
+
+export function countEntries(counts: Counts, entries: Entry[], byClient: boolean): void {
+  for (const { type, settings, reason, earlier } of entries) {
+    if (type === 'PeriodBegan') counts[byClient ? 'periods begun' : 'periods begun by those ticks']++;
+    if (type === 'WindowBegan') counts['windows begun']++;
+    if (reason === 'cap') counts['refusals by a cap']++;
+    if (earlier) counts['outcomes for an earlier period']++;
+    if (type === 'CampaignOpened' && settings.clock === 'broker') counts["campaigns on the broker's clock"]++;
+    if (type === 'HoldsExpired' && !byClient) counts['timeouts fired by those ticks']++;
+  }
+}

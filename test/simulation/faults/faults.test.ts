@@ -1,10 +1,9 @@
 import { expect, it } from 'vitest';
-import { bundledSimulator, rewritten } from './bundled.ts';
+import { bundledSimulator } from './bundled.ts';
 import { noCounts } from './counts.ts';
-import { PLANTED_BUGS } from './planted-bugs.ts';
 
-const SEEDS = 100;
-const OFTEN = 15;
+const SEEDS = 300;
+const OFTEN = 50;
 
 function countsIn({ stdout, stderr }): Record<string, number> {
   expect(stderr).toBe('');
@@ -18,7 +17,7 @@ it(
     const simulate = await bundledSimulator();
     const counts = countsIn(await simulate(SEEDS));
     expect(Object.keys(noCounts()).filter((kind) => !(counts[kind] >= OFTEN))).toEqual([]);
-    expect(Math.min(counts.crashes, counts.zombies, counts['restores from snapshots'])).toBeGreaterThan(160);
+    expect(Math.min(counts.crashes, counts.zombies, counts['restores from snapshots'])).toBeGreaterThan(500);
   },
 );
 
@@ -27,6 +26,3 @@ it('takes the same course for a seed, whatever ran before it', async () => {
   const [all, early, late] = [await simulate(4), await simulate(2), await simulate(2, 3)].map(countsIn);
   expect(all).toEqual(Object.fromEntries(Object.keys(noCounts()).map((kind) => [kind, early[kind] + late[kind]])));
 });
-
-// Only `npm run test:all` plants them, so a change to the source could otherwise strand one unnoticed.
-it.each(PLANTED_BUGS)('can still plant the bug that $name', ({ edits }) => void rewritten(edits));

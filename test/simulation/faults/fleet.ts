@@ -3,8 +3,9 @@ import assert from 'node:assert/strict';
 import { dualService } from '@paceline/dual';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
-import { InputLostError } from '@paceline/runtime';
+import { InputLostError, StretchEnded } from '@paceline/runtime';
 import type { Subscription } from 'rxjs';
+import { type Engine, ENGINES, NEWER, REAL } from '../../support/engines.ts';
 import { Process } from './scheduler.ts';
 import type { World } from './world.ts';
 
@@ -18,24 +19,51 @@ class Instance extends Process {
   subscription: Subscription;
   stopping = false;
   stop: () => void;
-  /** By partition, how many commands it has published the events of. */
-  readonly published = new Map<number, number>();
+  /** By partition, the last envelope that it wrote. */
+  readonly written = new Map<number, { stretch: number; sequence: number }>();
 
-  constructor(readonly service: string) {
+  constructor(readonly service: string, readonly engine: Engine) {
     super();
   }
 }
 
 export class Fleet {
   private running: Instance[] = [];
+  /** The engine that each service's new instances get, and the one that all are moving to. */
+  private readonly engines = { primal: REAL, ledger: REAL, dual: REAL };
+  private target = REAL;
 
   constructor(private readonly world: World) {
     for (const service of Object.keys(SERVICES)) this.start(service);
   }
 
   disturb(): void {
+    this.strike(this.world.random.pick(this.running));
+  }
+
+  /** Moves one more service to the next engine. Its old instances are stopped, killed or only frozen. */
+  deploy(): void {
+    const { random, counts } = this.world;
+    const isFirst = this.behind().length === 0;
+    if (isFirst && this.target === NEWER) return;
+    if (isFirst) this.target = random.pick(ENGINES.filter((each) => each !== this.target));
+    const service = random.pick(this.behind());
+    if (isFirst) counts[`times that the ${service} went first`]++;
+    this.engines[service] = this.target;
+    for (const instance of this.instancesOf(service)) this.strike(instance);
+    this.keepRunning(service);
+  }
+
+  finishDeploying(): void {
+    while (this.behind().length > 0) this.deploy();
+  }
+
+  private behind(): string[] {
+    return Object.keys(SERVICES).filter((service) => this.engines[service] !== this.target);
+  }
+
+  private strike(victim: Instance): void {
     const { random } = this.world;
-    const victim = random.pick(this.running);
     if (this.instancesOf(victim.service).length < MOST_INSTANCES && random.chance(0.3)) this.freeze(victim);
     else if (!victim.stopping && random.chance(0.35)) this.stop(victim);
     else this.crash(victim);
@@ -64,37 +92,39 @@ export class Fleet {
   }
 
   private start(service: string): void {
-    const { broker, weather, scheduler, fail } = this.world;
-    const [instance, startedAt] = [new Instance(service), scheduler.steps];
+    const { broker, weather, scheduler, counts } = this.world;
+    const [instance, startedAt] = [new Instance(service, this.engines[service]), scheduler.steps];
     const stop = new Promise((resolve) => (instance.stop = resolve));
     this.running.push(instance);
     instance.subscription = SERVICES[service](broker.connect(instance), {
+      ...instance.engine,
       snapshots: weather.snapshots,
       stop,
       checkpoints: weather.trimmed ? { retentionMs: () => (broker.calm ? Infinity : RETENTION_MS) } : undefined,
       slicing: this.world.slicingOf(instance),
     }).subscribe({
-      next: ({ type, step, partition, outgoing }) => {
-        if (type === 'restored' && (step.primal ?? step).campaigns.size > 0) this.restored(service, partition);
-        if (type === 'published' && outgoing.length > 0) instance.published.set(partition, outgoing.at(-1).offset + 1);
+      next: ({ type, step }) => {
+        if (type === 'restored' && (step.primal ?? step).campaigns.size > 0) counts['restores from snapshots']++;
       },
-      // A trim may pass an instance that another has overtaken, but never one that starts after it.
-      error: (error) =>
-        error instanceof InputLostError && broker.trimmedAt >= startedAt ? this.replace(instance) : fail(error),
+      error: (error) => this.failed(instance, error, startedAt),
       complete: () => this.stopped(instance),
     });
   }
 
-  private restored(service: string, partition: number): void {
-    const { counts, witnesses } = this.world;
-    counts['restores from snapshots']++;
-    if (witnesses[partition].isUpgrading(service)) counts['restores from format 1 after an upgrade']++;
+  /** A trim may pass an instance that another has overtaken, but never one that starts after it. */
+  private failed(instance: Instance, error: Error, startedAt: number): void {
+    const { broker, counts, fail } = this.world;
+    const isReplaced = error instanceof StretchEnded && instance.service === 'ledger';
+    const isOutdated = instance.engine !== NEWER && error.message.includes('which is newer than');
+    if (isReplaced) counts['ledgers that found themselves replaced']++;
+    if (isReplaced || isOutdated || (error instanceof InputLostError && broker.trimmedAt >= startedAt)) this.replace(instance);
+    else fail(error);
   }
 
   private count(fault: 'crashes' | 'zombies', { service }: Instance): void {
     const { counts, witnesses } = this.world;
     counts[fault]++;
-    if (witnesses.some((witness) => witness.isUpgrading(service))) counts[`${fault} during an upgrade`]++;
+    if (witnesses.some((witness) => witness.isOpening(service))) counts[`${fault} while a stretch opened`]++;
   }
 
   /** It is taken for dead and replaced, and then wakes and carries on. */
@@ -112,8 +142,10 @@ export class Fleet {
 
   private stopped(instance: Instance): void {
     const { witnesses, counts, fail } = this.world;
-    const { service, published } = instance;
-    if ([...published].some(([partition, count]) => witnesses[partition].savedBy(service) < count)) {
+    const { service, written } = instance;
+    const isUnsaved = ([partition, { stretch, sequence }]) =>
+      stretch === witnesses[partition].stretch && witnesses[partition].savedBy(service) <= sequence;
+    if ([...written].some(isUnsaved)) {
       fail(new Error(`a graceful stop left the next ${service} work to redo`));
     }
     counts['graceful stops']++;
@@ -132,6 +164,10 @@ export class Fleet {
     this.world.scheduler.kill(instance);
     instance.subscription.unsubscribe();
     this.running = this.running.filter((each) => each !== instance);
-    if (this.instancesOf(instance.service).length === 0) this.start(instance.service);
+    this.keepRunning(instance.service);
+  }
+
+  private keepRunning(service: string): void {
+    if (!this.instancesOf(service).some(({ engine }) => engine === this.engines[service])) this.start(service);
   }
 }

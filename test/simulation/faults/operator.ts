@@ -11,8 +11,7 @@ export class Operator {
 
   act(): void {
     const { random, scheduler, counts } = this.world;
-    const partition = random.pick(this.upgraded());
-    if (partition === undefined) return;
+    const partition = random.below(this.world.weather.partitions);
     if (this.trimsUnderWay > 0 && random.chance(0.5)) {
       counts['trims cut short']++;
       scheduler.kill(this.process);
@@ -21,19 +20,12 @@ export class Operator {
     else this.trim(partition);
   }
 
-  /** For a calm ring. It leaves each upgraded partition nothing but a checkpoint, and gives those partitions. */
-  async trimAll(): Promise<number[]> {
+  /** For a calm ring. It leaves each partition nothing but a checkpoint. */
+  async trimAll(): Promise<void> {
     for (const work of [this.ask, this.trim]) {
-      for (const partition of this.upgraded()) work.call(this, partition);
+      for (const partition of this.world.witnesses.keys()) work.call(this, partition);
       await this.world.drain();
     }
-    return this.upgraded();
-  }
-
-  private upgraded(): number[] {
-    return this.world.witnesses.flatMap(({ reference }, partition) =>
-      reference.upgradedAt < Infinity ? [partition] : [],
-    );
   }
 
   private ask(partition: number): void {

@@ -1,7 +1,13 @@
-/** What one partition should come to: the plain loop, over the commands that landed and at the times that they did. */
-import { Loop } from '@paceline/engine';
-import { commandCodec, decisionCodec, peekCommand, type Version } from '@paceline/schemas';
+/**
+ * What one partition should come to: the plain loop of each stretch's engine, from the state that the stretch opened
+ * with, over the commands that landed and at the times that they did.
+ */
+import assert from 'node:assert/strict';
+import { LEARNERS, Ledger, Loop, Primal, type SavedLoop } from '@paceline/engine';
+import { commandCodec, decisionCodec, type Envelope, peekCommand, type Posting } from '@paceline/schemas';
+import { booksOf } from '../../support/books.ts';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
+import type { Engine } from '../../support/engines.ts';
 import { CampaignHistory } from './campaign-history.ts';
 
 export class Reference {
@@ -10,31 +16,43 @@ export class Reference {
   readonly answers = new Map<number, Buffer>();
   /** Every campaign that has opened. */
   readonly campaigns = new Map<string, CampaignHistory>();
-  /** The offset of the first upgrade. It is read from the bytes, so that the versions do not rest on the steps' word. */
-  upgradedAt = Infinity;
-  private readonly loop: Loop;
+  stretch = 0;
+  private engine: Engine;
+  /** Undefined in a stretch that ended before every service had opened it. The record then stands as it is. */
+  private loop: Loop | undefined;
+  /** These fold the whole record, with no snapshot on the way. */
+  private readonly ledger = new Ledger();
+  private readonly primal: Primal;
 
-  constructor(place) {
-    this.loop = new Loop({ place });
+  constructor(private readonly place) {
+    this.primal = new Primal(LEARNERS, place);
   }
 
-  versionAt(offset: number): Version {
-    return offset < this.upgradedAt ? 1 : 2;
+  begin(stretch: number, engine: Engine, opening: Partial<SavedLoop>): void {
+    const { place, postings, primal, ledger } = this;
+    Object.assign(this, { stretch, engine });
+    for (const campaign of this.campaigns.values()) campaign.learners = undefined;
+    if (postings.length > 0) {
+      const folded = { primal: primal.save(), ledger: ledger.save() };
+      assert.deepEqual(booksOf(opening), booksOf(folded), 'a stretch opened with other books than the entries give');
+    }
+    const saved = postings.length > 0 ? structuredClone(opening) : undefined;
+    this.loop = saved && !saved.dual ? undefined : new Loop({ place, learners: engine.learners, saved });
   }
 
-  feed(value: Buffer, timestamp: number) {
-    const offset = this.postings.length;
-    if (peekCommand(value).type === 'upgrade') this.upgradedAt = Math.min(this.upgradedAt, offset);
-    const version = this.versionAt(offset);
-    const { posting, answer } = this.loop.feed(value, timestamp);
+  feed(value: Buffer, timestamp: number, { event: recorded, offset }: Envelope<Posting>): Posting {
+    this.ledger.follow(recorded);
+    this.primal.follow(recorded);
+    const { posting, answer } = this.loop?.feed(value, timestamp) ?? {
+      posting: recorded,
+      answer: this.ledger.answerTo(recorded),
+    };
     const { campaign, entries } = posting;
     this.postings.push(posting);
-    if (answer) this.answers.set(offset, decisionCodec.encode({ ...answer, offset }, isVersion2(value) ? version : 1));
-    if (entries[0]?.type === 'CampaignOpened') {
-      const { rules = version } = JSON.parse(entries[0].document);
-      this.campaigns.set(campaign, new CampaignHistory(rules, this.loop.ledger.campaigns.get(campaign)));
-    }
-    this.campaigns.get(campaign)?.add(commandCodec.decode(value), timestamp, posting);
+    if (answer) this.answers.set(offset, decisionCodec.encode({ ...answer, offset }, isVersion2(value) ? 2 : 1));
+    if (entries[0]?.type === 'CampaignOpened')
+      this.campaigns.set(campaign, new CampaignHistory(this.loop && this.engine.learners, this.ledger.campaigns.get(campaign)));
+    if (peekCommand(value).type !== 'checkpoint') this.campaigns.get(campaign)?.add(commandCodec.decode(value), timestamp, posting);
     return posting;
   }
 
@@ -44,14 +62,14 @@ export class Reference {
 
   /** The campaigns on the broker's clock that have a hold to time out, or are closed and yet to retire. */
   awaitingTicks(): string[] {
-    return [...this.loop.ledger.campaigns.values()]
+    return [...this.ledger.campaigns.values()]
       .filter(({ books }) => books.settings.clock === 'broker')
       .filter(({ books, rounds }) => rounds.openHolds > 0 || books.status === 'closed')
       .map(({ books }) => books.settings.id);
   }
 }
 
-export function isVersion2(value: Buffer): boolean {
+function isVersion2(value: Buffer): boolean {
   const header = commandCodec.headers.of(2);
   return header.equals(value.subarray(0, header.length));
 }

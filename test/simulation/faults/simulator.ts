@@ -64,6 +64,7 @@ class Simulation {
       }
       if (scheduler.steps > stormEnd) continue;
       if (random.chance(weather.faultRate)) this.fleet.disturb();
+      if (random.chance(weather.deployRate)) this.fleet.deploy();
       if (random.chance(weather.faultRate / 3)) this.auditor?.disturb();
       if (this.operator && random.chance(0.02)) this.operator.act();
     }
@@ -73,6 +74,7 @@ class Simulation {
   private async calm(): Promise<void> {
     const { world, fleet } = this;
     world.broker.calm = true;
+    fleet.finishDeploying();
     fleet.crashStuck();
     await world.drain();
     fleet.checkStopped();
@@ -84,16 +86,18 @@ class Simulation {
     const { world } = this;
     await this.rest();
     for (const witness of world.witnesses) witness.checkAtRest();
-    const checkpointed = (await this.operator?.trimAll()) ?? [];
+    await this.auditor?.verify();
+    await this.operator?.trimAll();
     world.pass(WEEK);
-    await world.broker.expire(checkpointed);
+    await world.broker.expire(world.weather.trimmed);
     world.counts['quiet weeks']++;
     if (world.weather.faultRate === 0) return;
     this.fleet.crashAll();
     await world.drain();
-    if (checkpointed.length > 0) await this.auditor.loseFile();
-    world.counts['restarts from a checkpoint alone'] += checkpointed.length;
     world.counts['restarts after retention']++;
+    if (!this.operator) return;
+    await this.auditor.loseFile();
+    world.counts['restarts from a checkpoint alone'] += world.weather.partitions;
   }
 
   /** Until hours go by with nothing written. The ledger looks twice before it sends a tick. */

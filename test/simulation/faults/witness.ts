@@ -1,20 +1,29 @@
 /** Follows what lands on one partition, as clients and readers would see it, and holds that against the reference. */
 import assert from 'node:assert/strict';
 import { MAX_RECORD_BYTES, Receiver } from '@paceline/runtime';
-import { decisionCodec, postingFrames, priceFrames, proposalFrames, snapshotCodec } from '@paceline/schemas';
+import { decisionCodec, peekCommand, postingFrames, priceFrames, proposalFrames, snapshotCodec } from '@paceline/schemas';
+import { Bookkeeper } from '../../../services/verifier/src/books/bookkeeper.ts';
 import { digestsOf } from '../../support/digests.ts';
+import { ENGINES } from '../../support/engines.ts';
 import type { Landed } from './broker.ts';
-import type { Counts } from './counts.ts';
-import { isVersion2, Reference } from './reference.ts';
+import { countEntries, type Counts } from './counts.ts';
+import { Openings } from './openings.ts';
+import { Reference } from './reference.ts';
 
-const FRAMES = { proposals: proposalFrames, entries: postingFrames, prices: priceFrames };
+export const FRAMES = { proposals: proposalFrames, entries: postingFrames, prices: priceFrames };
 
 export class Witness {
   readonly reference: Reference;
   private readonly entries: Receiver<unknown>;
+  private readonly commands: { value: Buffer; timestamp: number; byClient: boolean }[] = [];
+  /** Those that are on record. */
   private readonly envelopes = [];
+  private readonly openings = new Openings();
+  private readonly bookkeeper = new Bookkeeper();
+  /** Decisions that the reference has yet to reach. */
+  private unchecked: Buffer[] = [];
   private readonly answered = new Set<number>();
-  /** By topic, how many commands the furthest snapshot that has landed in full covers. */
+  /** By topic and stretch, how many commands the furthest snapshot that has landed in full covers. */
   private readonly saved = new Map<string, number>();
 
   /** How many commands there are up to the last checkpoint's, and the services whose part of it has landed. */
@@ -28,6 +37,10 @@ export class Witness {
     this.entries = new Receiver(postingFrames, `entries partition ${place.partition}`);
   }
 
+  get stretch(): number {
+    return this.entries.cursor.stretch;
+  }
+
   see({ topic, value, timestamp }: Landed, byClient: boolean): void {
     assert.ok(value.length <= MAX_RECORD_BYTES, `a record of ${topic} is too large for a broker`);
     if (topic === 'commands') this.seeCommand(value, timestamp, byClient);
@@ -35,15 +48,17 @@ export class Witness {
     else if (topic === 'decisions') this.seeDecision(value);
     else if (topic === 'checkpoints') this.seePart(snapshotCodec.decode(value));
     else this.seeChunk(topic, snapshotCodec.decode(value));
+    this.advance();
   }
 
+  /** In the present stretch. */
   savedBy(service: string): number {
-    return this.saved.get(`${service}-snapshots`) ?? 0;
+    return this.saved.get(`${service}-snapshots ${this.stretch}`) ?? 0;
   }
 
-  /** The upgrade is on the log, and the service has no snapshot that covers it. */
-  isUpgrading(service: string): boolean {
-    return this.reference.upgradedAt < Infinity && this.savedBy(service) <= this.reference.upgradedAt;
+  /** A stretch has begun on books that are not empty, and the service has not stored what it begins it with. */
+  isOpening(service: string): boolean {
+    return this.stretch > 1 && this.envelopes.length > 0 && this.savedBy(service) === 0;
   }
 
   owesPart(service: string): boolean {
@@ -53,7 +68,7 @@ export class Witness {
   /** For when nothing is left that could move. */
   checkCaughtUp(): void {
     const { postings, answers } = this.reference;
-    assert.equal(this.envelopes.length, postings.length, 'the ring hung before the last command');
+    assert.equal(postings.length, this.commands.length, 'the ring hung before the last command');
     assert.equal(this.answered.size, answers.size, 'a client never got its answer');
   }
 
@@ -67,70 +82,73 @@ export class Witness {
   }
 
   checkDigests(): void {
-    const { reference } = this;
+    const { reference, commands, bookkeeper } = this;
     assert.deepEqual(digestsOf(this.envelopes), reference.digests(), "the digests differ from the plain loop's");
     for (const campaign of reference.campaigns.values()) campaign.checkAlone();
+    this.envelopes.forEach(({ event }, at) => bookkeeper.check(commands[at].value, commands[at].timestamp, event));
+  }
+
+  /** The reference needs the dual's part of an opening, which may land after the stretch's first entries. */
+  private advance(): void {
+    const { reference, envelopes, counts } = this;
+    for (let next; (next = envelopes[reference.postings.length]);) {
+      const { stretch, sequence } = next;
+      if (stretch !== reference.stretch) {
+        const opening = this.openings.of(stretch);
+        if (sequence > 0 && !opening.dual && stretch === envelopes.at(-1).stretch && stretch === this.stretch) break;
+        const engine = ENGINES.find((each) => each.engine === this.entries.engines.get(stretch));
+        if (sequence > 0) counts['engines that took over books']++;
+        reference.begin(stretch, engine, opening);
+      }
+      const { value, timestamp, byClient } = this.commands[sequence];
+      countEntries(counts, reference.feed(value, timestamp, next).entries, byClient);
+    }
+    this.unchecked = this.unchecked.filter((value) => !this.checkDecision(value));
   }
 
   private seeCommand(value: Buffer, timestamp: number, byClient: boolean): void {
-    const { counts, reference } = this;
-    const offset = reference.postings.length;
-    const { campaign, entries } = reference.feed(value, timestamp);
-    const { upgradedAt } = reference;
-    const rules = reference.campaigns.get(campaign)?.rules;
-    if (entries[0]?.type === 'CheckpointReached') {
-      this.checkpoint = { sequence: offset + 1, stored: new Set() };
-      return void counts.checkpoints++;
-    }
-    counts[byClient ? 'commands' : 'ticks from the ledger']++;
-    if (offset === upgradedAt && reference.campaigns.size > 0) counts['upgrades in mid-run']++;
-    if (offset > upgradedAt && rules === 1) counts['commands for rules 1 after an upgrade']++;
-    if (offset !== upgradedAt && isVersion2(value))
-      counts[`version 2 commands ${offset < upgradedAt ? 'before' : 'after'} an upgrade`]++;
-    for (const { type, settings, reason, earlier } of entries) {
-      if (type === 'PeriodBegan') counts[byClient ? 'periods begun' : 'periods begun by those ticks']++;
-      if (type === 'WindowBegan') counts['windows begun']++;
-      if (reason === 'cap') counts['refusals by a cap']++;
-      if (earlier) counts['outcomes for an earlier period']++;
-      if (type === 'CampaignOpened') counts[`campaigns under rules ${rules}`]++;
-      if (type === 'CampaignOpened' && settings.clock === 'broker') counts["campaigns on the broker's clock"]++;
-      if (type === 'HoldsExpired' && !byClient) counts['timeouts fired by those ticks']++;
-    }
+    const sequence = this.commands.push({ value, timestamp, byClient });
+    if (peekCommand(value).type !== 'checkpoint') return void this.counts[byClient ? 'commands' : 'ticks from the ledger']++;
+    this.checkpoint = { sequence, stored: new Set() };
+    this.counts.checkpoints++;
   }
 
   private seeFrame(topic: string, value: Buffer): void {
-    const { version, envelopes } = FRAMES[topic].decode(value);
-    const skipping = envelopes.find(({ offset, sequence }) => offset !== sequence);
+    const { stretch, envelopes } = FRAMES[topic].decode(value);
+    const skipping = topic !== 'prices' && envelopes.find(({ offset, sequence }) => offset !== sequence);
     if (skipping) assert.fail(`command ${skipping.sequence} has no envelope in ${topic}`);
-    const misplaced = envelopes.some(({ offset }) => this.reference.versionAt(offset) !== version);
-    assert.ok(!misplaced, `a version ${version} frame of ${topic} is on the wrong side of the upgrade`);
-    if (topic === 'entries') this.envelopes.push(...this.entries.accept([{ offset: 0, timestamp: null, value }]));
+    if (stretch < this.stretch && envelopes.length > 0) this.counts[`${topic} written after their stretch had ended`]++;
+    if (topic === 'entries') this.envelopes.push(...this.entries.accept({ offset: 0, timestamp: null, value }));
   }
 
   private seeDecision(value: Buffer): void {
+    assert.ok(decisionCodec.decode(value).offset < this.envelopes.length, 'a decision went out before its entry');
+    this.unchecked.push(value);
+  }
+
+  /** False if the reference is not that far. */
+  private checkDecision(value: Buffer): boolean {
     const { offset } = decisionCodec.decode(value);
+    if (offset >= this.reference.postings.length) return false;
     const expected = this.reference.answers.get(offset);
-    assert.ok(offset < this.envelopes.length, 'a decision went out before its entry');
     const [asked, given] = [expected ?? value, value].map((bytes) => decisionCodec.headers.versionOf(bytes));
     assert.equal(given, asked, `a client that asked in version ${asked} was answered in version ${given}`);
     assert.ok(expected?.equals(value), 'a client saw a decision that the plain loop never made');
     this.answered.add(offset);
+    return true;
   }
 
-  private seePart({ id, sequence, index, count }): void {
-    const isAtOne = this.reference.postings[sequence - 1].entries[0]?.type === 'CheckpointReached';
+  private seePart(chunk): void {
+    const { id, sequence, index, count } = chunk;
+    if (id.includes(' opening ')) return this.openings.add(chunk);
+    const isAtOne = peekCommand(this.commands[sequence - 1].value).type === 'checkpoint';
     assert.ok(isAtOne, 'a part was stored where there is no checkpoint');
     if (sequence === this.checkpoint.sequence && index === count - 1) this.checkpoint.stored.add(id.split(' ')[0]);
   }
 
   /** Chunks land in order, so the last completes its snapshot. */
-  private seeChunk(topic: string, { format, sequence: rank, index, count }): void {
-    const sequence = rank - (format - 1) * 2 ** 44;
-    assert.equal(
-      format,
-      this.reference.versionAt(sequence - 1),
-      `a format ${format} snapshot is on the wrong side of the upgrade`,
-    );
-    if (index === count - 1) this.saved.set(topic, Math.max(sequence, this.saved.get(topic) ?? 0));
+  private seeChunk(topic: string, { id, sequence, index, count }): void {
+    const key = `${topic} ${id.split('@')[2]}`;
+    if (index === count - 1) this.saved.set(key, Math.max(sequence, this.saved.get(key) ?? 0));
   }
 }

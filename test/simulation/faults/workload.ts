@@ -1,6 +1,6 @@
 /** What the clients send in one seed's run. */
 import { partitionOf } from '@paceline/hashing';
-import { command, commandCodec, UPGRADE } from '@paceline/schemas';
+import { command, commandCodec } from '@paceline/schemas';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import type { Random } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
@@ -15,10 +15,10 @@ const JUNK = [Buffer.from('junk'), commandCodec.encode(command('request', 'stray
 
 /** A retry just after a tick is the likeliest to let out what the tick's timeouts taught. */
 function campaignOf(random: Random, name: string, limited: boolean) {
-  const keys = { clock: random.pick(['event', 'broker']), rules: random.pick([undefined, undefined, undefined, 1, 2]) };
+  const keys = { clock: random.pick(['event', 'broker']) };
   const length = (limited ? 60 : 20) + random.below(60);
   const commands = limited
-    ? limitedTrafficOf(random, name, length, { clock: keys.clock })
+    ? limitedTrafficOf(random, name, length, keys)
     : trafficOf(random, name, length, keys);
   return commands.flatMap((each) => {
     if (each.type === 'request' && random.chance(0.1)) return [each, each];
@@ -40,21 +40,12 @@ function commandsOf(random: Random, partitions: number, limited: boolean): Buffe
   return routed;
 }
 
-/** A partition is upgraded never, before anything else, in mid-run, or twice. */
-function withUpgrades(random: Random, values: Buffer[]): Buffer[] {
-  const somewhere = () => random.below(values.length);
-  for (const at of random.pick([[], [0], [somewhere()], [somewhere()], [somewhere(), somewhere()]])) {
-    values.splice(at, 0, commandCodec.encode({ ...UPGRADE, id: random.pick(['', 'upgrade']) }));
-  }
-  return values;
-}
-
-/** In some seeds every campaign has periods and caps, and so every partition is upgraded first. */
+/** In some seeds every campaign has periods and caps. */
 export function burstsOf(random: Random, partitions: number): Burst[] {
   const limited = random.chance(0.5);
   const queues = commandsOf(random, partitions, limited).map((values, partition) => ({
     partition,
-    values: limited ? [commandCodec.encode(UPGRADE), ...values] : withUpgrades(random, values),
+    values,
   }));
   const bursts = [];
   for (let live = queues; (live = live.filter(({ values }) => values.length > 0)).length > 0;) {

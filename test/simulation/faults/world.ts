@@ -10,7 +10,7 @@ import type { Counts } from './counts.ts';
 import { Process, Scheduler } from './scheduler.ts';
 import { wrapSerialiser } from './serialiser.ts';
 import { type Weather, weatherOf } from './weather.ts';
-import { Witness } from './witness.ts';
+import { FRAMES, Witness } from './witness.ts';
 
 /** A run that takes this many steps is a livelock. */
 const MAX_STEPS = 200_000;
@@ -82,6 +82,8 @@ export class World {
     if (byAge && record.topic.endsWith('-snapshots') && snapshotCodec.decode(record.value).index === 0)
       this.counts['snapshots by age']++;
     try {
+      const last = FRAMES[record.topic]?.decode(record.value).envelopes.at(-1);
+      if (last) writer.written?.set(record.partition, last);
       this.witnesses[record.partition].see(record, writer === this.client);
     } catch (error) {
       this.fail(error);

@@ -39,12 +39,7 @@ describe('a partition', () => {
         return random.chance(each.type === 'open' ? 0.2 : 0.6) ? mutateBytes(random, bytes) : bytes;
       }),
     ]);
-    const [mixed, alone] = [
-      await ringRun(values),
-      await ringRun(
-        bystander.map((each) => commandCodec.encode(each)),
-      ),
-    ];
+    const [mixed, alone] = [await ringRun(values), await ringRun(bystander.map((each) => commandCodec.encode(each)))];
     const codes = new Set(mixed.answers.map(({ code }) => code));
     expect(digestsOf(envelopesOf(mixed.postings))).toMatchObject(digestsOf(envelopesOf(alone.postings)));
     expect([...codes]).toEqual(

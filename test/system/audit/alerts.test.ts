@@ -175,7 +175,12 @@ it('raises the same alerts however often the audit restarts, and verify notices 
   const envelopes = envelopesOf(commands.map((each) => loop.send(each).posting));
   for (let first = 0; first < envelopes.length; first += 17) {
     const [projection, some] = [new Projection(path, 1, () => undefined), envelopes.slice(first, first + 17)];
-    projection.apply(0, some, () => ({ offset: 0, sequence: first + some.length, checksum: some.at(-1).checksum, stretch: 1 }));
+    projection.apply(0, some, () => ({
+      offset: 0,
+      sequence: first + some.length,
+      checksum: some.at(-1).checksum,
+      stretch: 1,
+    }));
     projection.close();
   }
   const alerts = cells(path, 'SELECT * FROM alerts ORDER BY number');

@@ -107,9 +107,7 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
       range: async (topic, partition) => (topic === 'checkpoints' ? { start: 0, end: 0 } : log.range(topic, partition)),
       read: log.read.bind(log),
     };
-    expect(await listCampaigns(log, undefined, () => 0)).toEqual(
-      await listCampaigns(whole, undefined, () => 0),
-    );
+    expect(await listCampaigns(log, undefined, () => 0)).toEqual(await listCampaigns(whole, undefined, () => 0));
     await writeReport(later, join(scratchFolder(), 'report.html'));
   },
 );

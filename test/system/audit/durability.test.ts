@@ -19,7 +19,8 @@ function framesOf(commands: Command[], size = () => 1, place = { partition: 0, p
   const outgoing = commands.map((each, offset) => ({ offset, asked: 2, event: loop.send(each).posting }));
   const link = { sequence: 0, checksum: 0 };
   const frames: Buffer[] = [];
-  while (outgoing.length > 0) frames.push(...postingFrames.write(1, link, outgoing.splice(0, size())).map(({ value }) => value));
+  while (outgoing.length > 0)
+    frames.push(...postingFrames.write(1, link, outgoing.splice(0, size())).map(({ value }) => value));
   return { frames, ledger: loop.ledger };
 }
 

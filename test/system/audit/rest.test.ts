@@ -9,9 +9,16 @@ it('commits again within seconds of being frozen for a minute in the middle of a
   const projection = new Projection(join(scratchFolder(), 'audit.db'), 1, (_, { sequence }) =>
     committed.push(sequence),
   );
-  const envelopes = envelopesOf([1, 2].map(() => ({ campaign: 'c', time: null, entries: [], utcOffsetMs: null, receipt: null })));
+  const envelopes = envelopesOf(
+    [1, 2].map(() => ({ campaign: 'c', time: null, entries: [], utcOffsetMs: null, receipt: null })),
+  );
   const apply = (index) =>
-    projection.apply(0, [envelopes[index]], () => ({ offset: index + 1, sequence: index + 1, checksum: 0, stretch: 1 }));
+    projection.apply(0, [envelopes[index]], () => ({
+      offset: index + 1,
+      sequence: index + 1,
+      checksum: 0,
+      stretch: 1,
+    }));
   const now = vi.spyOn(performance, 'now');
   onTestFinished(() => now.mockRestore());
 

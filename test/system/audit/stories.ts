@@ -13,12 +13,18 @@ export const newPath = () => join(folder, `${++files}.db`);
 
 export async function auditOf(commands: Command[], partitions = 1) {
   const db = newPath();
-  await project(decidedAfresh(() => [commands], partitions), db);
+  await project(
+    decidedAfresh(() => [commands], partitions),
+    db,
+  );
   return db;
 }
 
 export function verdictOn(db: string, commands: Command[], running = false) {
-  return verify(db, { running, withHistory: ({ partitions }, use) => use(decidedAfresh(() => [commands], partitions)) });
+  return verify(db, {
+    running,
+    withHistory: ({ partitions }, use) => use(decidedAfresh(() => [commands], partitions)),
+  });
 }
 
 export const rows = (db: string, sql: string) => JSON.parse([...query(db, sql, 'json')].join(''));

@@ -51,12 +51,18 @@ function tampered(sql: string) {
   return path;
 }
 
-const check = (path: string, commands = COMMANDS, running = false) =>
-verdictOn(path, commands, running);
+const check = (path: string, commands = COMMANDS, running = false) => verdictOn(path, commands, running);
 const firstFault = async (path: string) => (await check(path)).differences[0]?.message;
 
 it("passes an honest audit, with or without a user's own index", async () => {
-  expect(await check(honest)).toEqual({ verified: true, campaigns: 3, rounds: 6, commands: 13, rerun: 13, differences: [] });
+  expect(await check(honest)).toEqual({
+    verified: true,
+    campaigns: 3,
+    rounds: 6,
+    commands: 13,
+    rerun: 13,
+    differences: [],
+  });
   expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);
 });
 
@@ -170,9 +176,24 @@ it('lets only a running audit lack benchmarks that are due', async () => {
 it('rebuilds over a file only when forced, and only once it has succeeded', async () => {
   const path = tampered('DELETE FROM rounds');
   const before = readFileSync(path);
-  await expect(rebuild(decidedAfresh(() => [COMMANDS]), path)).rejects.toThrow(/--force/);
-  await expect(rebuild(decidedAfresh(() => readCommandFile(newPath())), path, { force: true })).rejects.toThrow(/no such file/);
+  await expect(
+    rebuild(
+      decidedAfresh(() => [COMMANDS]),
+      path,
+    ),
+  ).rejects.toThrow(/--force/);
+  await expect(
+    rebuild(
+      decidedAfresh(() => readCommandFile(newPath())),
+      path,
+      { force: true },
+    ),
+  ).rejects.toThrow(/no such file/);
   expect(readFileSync(path).equals(before)).toBe(true);
-  await rebuild(decidedAfresh(() => [COMMANDS]), path, { force: true });
+  await rebuild(
+    decidedAfresh(() => [COMMANDS]),
+    path,
+    { force: true },
+  );
   expect((await check(path)).verified).toBe(true);
 });

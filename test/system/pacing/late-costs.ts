@@ -49,8 +49,7 @@ export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewar
   rounds.forEach((options, index) => {
     const [id, elapsed] = [`r${index}`, Math.floor(index * gapMs)];
     const time = MIDNIGHT + elapsed;
-    if (elapsed % HOUR === 0)
-      Object.assign(loop, { dual: new Dual(LEARNERS, structuredClone(loop.dual.save())) });
+    if (elapsed % HOUR === 0) Object.assign(loop, { dual: new Dual(LEARNERS, structuredClone(loop.dual.save())) });
     for (const outcome of due[index] ?? []) send('outcome', { ...outcome, time });
     const { entries } = send('request', { id, time, reward: feedback === 'auction' ? options[0].reward : null });
     const { granted, choice, amounts } = entries.find(({ type }) => type === 'RoundDecided') as RoundDecided;

@@ -34,7 +34,8 @@ async function digestsAfter(commands, { sendEach = Infinity, restartEach = Infin
   const envelopes = [];
   for (let partition = 0; partition < log.partitions; partition++) {
     const [reader, receiver] = [log.read('entries', partition, 0), new Receiver(postingFrames, 'entries')];
-    for (let records; (records = await reader.next()).length > 0;) envelopes.push(...records.flatMap((record) => receiver.accept(record)));
+    for (let records; (records = await reader.next()).length > 0;)
+      envelopes.push(...records.flatMap((record) => receiver.accept(record)));
   }
   return digestsOf(envelopes);
 }

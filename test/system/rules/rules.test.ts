@@ -185,7 +185,11 @@ describe('a bad command', () => {
 });
 
 it('refuses holds past the limit, and times them all out in events of a bounded size', () => {
-  const story = given({ resources: { usd: { budget: 1e7, maxCost: 1, decimals: 2 } } });
+  const story = given({
+    feedback: 'full',
+    actions: [...'abcdefghijklmno'],
+    resources: { usd: { budget: 1e6, maxCost: 1, decimals: 2 } },
+  });
   for (let index = 0; index < LIMITS.openHolds; index++) story.when(request(`${index}`));
   expect(story.when(request('one more'))).toEqual(['one more void held']);
 
@@ -196,9 +200,9 @@ it('refuses holds past the limit, and times them all out in events of a bounded 
       [postingFrames, posting],
       [priceFrames, dual.step(posting)],
     ]) {
-      expect(frames.write(1, { sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }])[0].value.length).toBeLessThan(
-        MAX_RECORD_BYTES,
-      );
+      expect(
+        frames.write(1, { sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }])[0].value.length,
+      ).toBeLessThan(MAX_RECORD_BYTES);
     }
   }
   expect(story.balance()).toEqual({ spent: LIMITS.openHolds, held: 0, overrun: 0 });

@@ -53,7 +53,9 @@ async function logWith(...topics: Topic[]): Promise<EmbeddedLog> {
 
 async function bytesOn(log: EmbeddedLog, topic: Topic): Promise<string[]> {
   const [receiver, records] = [new Receiver(FRAMES[topic], topic), await log.read(topic, 0, 0).next()];
-  return records.flatMap((record) => receiver.accept(record)).map(({ frame, start, end }) => frame.toString('hex', start, end));
+  return records
+    .flatMap((record) => receiver.accept(record))
+    .map(({ frame, start, end }) => frame.toString('hex', start, end));
 }
 
 /** Counts the turns of the event loop until the test ends. */
