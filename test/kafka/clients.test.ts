@@ -8,7 +8,7 @@ import { promisify } from 'node:util';
 import { partitionOf } from '@paceline/hashing';
 import { connect } from '@paceline/host';
 import { CommandFileWriter, readCommandFile } from '@paceline/runtime';
-import { command, commandCodec, UPGRADE } from '@paceline/schemas';
+import { command, commandCodec } from '@paceline/schemas';
 import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished } from 'vitest';
 import { MANUAL, programOf } from '../system/client/manual.ts';
 import { settingsOf } from '../system/client/stage.ts';
@@ -123,7 +123,7 @@ describe.skipIf(!brokers)('with the services running', () => {
 
   it("replays into the embedded run's results beside other traffic, and refuses to use an id again", async () => {
     const commands = [command('request', 'one', { id: 'not-for-the-live-one' }), ...mixedTraffic(6, 300)];
-    const replay = ['replay', writeCommands(live, 'mixed.avro', [UPGRADE], commands), '--json', '--out'];
+    const replay = ['replay', writeCommands(live, 'mixed.avro', commands), '--json', '--out'];
     const others = campaignCommands('other', 'stationary', 2000);
     const [embedded, remote, sent] = await Promise.all([
       live.cli([...replay, 'embedded']),
@@ -203,51 +203,6 @@ describe.skipIf(!brokers)('with the services running', () => {
     await other.succeed(['audit', 'rebuild', '--db', other.db]);
     const strange = await live.cli(['audit', 'verify', '--db', other.db, '--brokers', brokers]);
     expect(strange).toMatchObject({ code: 1, stderr: expect.stringContaining('does not verify') });
-  });
-});
-
-describe.skipIf(!brokers)('with a deployment at version 1', () => {
-  it('asks for topics upgrade, never sends one itself, and replays under the version that is running', async () => {
-    const old = await (await deploy(null)).createTopics(1, { upgrade: false });
-    await old.start('all').ready();
-    const advice = expect.stringContaining('"paceline topics upgrade" is needed');
-    const settings = settingsOf('new', { rules: 2 });
-    const [campaign, log] = [
-      writeIn(old, 'new.json', settings),
-      writeIn(old, 'r.jsonl', '{"type":"request","id":"r"}'),
-    ];
-    const recorded = (id, first) => writeCommands(old, `${id}.avro`, first, campaignCommands(id, 'stationary', 20));
-    const replay = async (id, first) => {
-      const { code, stderr } = await old.cli(['replay', recorded(id, first), '--out', id, '--brokers', brokers]);
-      expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
-      for await (const [{ type }] of readCommandFile(join(old.folder, id, 'commands.avro'))) return type;
-    };
-
-    expect(await old.cli(['send', recorded('sent', [UPGRADE])])).toMatchObject({ code: 0, stderr: '' });
-    expect(await replay('before', [UPGRADE])).toBe('open');
-    const client = await connect({ brokers, topicPrefix: old.prefix });
-    onTestFinished(() => client.disconnect());
-    await expect(client.open(settings)).rejects.toMatchObject({ code: 'bad-settings', message: advice });
-    expect(
-      await Promise.all([
-        old.cli(['campaign', 'open', campaign]),
-        old.cli(['send', log, '--campaign', campaign]),
-        old.cli(['replay', log, '--campaign', campaign, '--out', 'run', '--brokers', brokers]),
-      ]),
-    ).toMatchObject([
-      { code: 2, stderr: advice },
-      { code: 0, stdout: expect.stringContaining('paceline topics upgrade'), stderr: advice },
-      { code: 2, stderr: advice },
-    ]);
-
-    expect(await old.cli(['topics', 'upgrade'])).toMatchObject({ code: 0 });
-    await client.open(settings);
-    expect(await replay('after', [])).toBe('upgrade');
-    await old.closedInAudit(3);
-    expect(await old.digests()).toMatchObject({
-      ...(await old.digests('before/audit.db')),
-      ...(await old.digests('after/audit.db')),
-    });
   });
 });
 

@@ -3,17 +3,18 @@ import { execFile, execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import { ENGINE } from '@paceline/engine';
 import { partitionOf } from '@paceline/hashing';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
 import { CommandFileWriter } from '@paceline/runtime';
-import { commandCodec, decisionCodec, postingFrames, UPGRADE } from '@paceline/schemas';
+import { commandCodec, decisionCodec } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
 import { Instance, until } from './instance.ts';
 
 export const RING = ['primal', 'ledger', 'dual'];
 export const SERVICES = [...RING, 'audit'];
 export const SNAPSHOTS = RING.map((service) => `${service}-snapshots`);
-/** The topics that can be made again from `commands`. */
+/** The topics that the engine which wrote them can make again from `commands` and `checkpoints`. */
 export const DERIVED = ['proposals', 'entries', 'prices', 'decisions', 'layout', ...SNAPSHOTS];
 
 const encoded = (command) => ({ key: command.campaign, value: commandCodec.encode(command), timestamp: command.time });
@@ -27,6 +28,7 @@ export function builtCli(scratch) {
 
 export class Deployment {
   instances = [];
+  node = process.execPath;
   prefix = `test-${randomUUID().slice(0, 8)}`;
 
   /** `scratch` is a folder that the caller deletes. */
@@ -39,9 +41,9 @@ export class Deployment {
     this.env = { ...Object.fromEntries(inherited), PACELINE_BROKERS: brokers, PACELINE_TOPIC_PREFIX: this.prefix };
   }
 
-  /** The same deployment, whose commands and new instances run another build. */
-  withCli(cliPath) {
-    return Object.assign(Object.create(this), { cliPath });
+  /** The same deployment, whose commands and new instances have another `cliPath` or `node`. */
+  with(build) {
+    return Object.assign(Object.create(this), build);
   }
 
   get settings() {
@@ -65,7 +67,7 @@ export class Deployment {
     return new Promise((resolve) => {
       const options = { env: { ...this.env, ...env }, cwd: this.folder, maxBuffer: 2 ** 28 };
       const done = (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr });
-      execFile(process.execPath, [this.cliPath, ...args], options, done).stdin.end(input);
+      execFile(this.node, [this.cliPath, ...args], options, done).stdin.end(input);
     });
   }
 
@@ -78,7 +80,7 @@ export class Deployment {
 
   start(service, env = {}, nodeFlags = []) {
     const all = { ...this.env, PACELINE_HTTP_PORT: '0', PACELINE_DB: this.db, ...env };
-    const instance = new Instance(service, [...nodeFlags, this.cliPath, 'run', service], all);
+    const instance = new Instance(service, [this.node, ...nodeFlags, this.cliPath, 'run', service], all);
     this.instances.push(instance);
     return instance;
   }
@@ -141,8 +143,7 @@ export class Deployment {
   /** What the same commands give on the embedded log. */
   async embeddedDigests(commands) {
     const out = mkdtempSync(join(this.folder, 'embedded-'));
-    const file = new CommandFileWriter(`${out}.avro`);
-    if (this.log.version > 1) file.write([UPGRADE]);
+    const file = new CommandFileWriter(`${out}.avro`, ENGINE);
     for (let at = 0; at < commands.length; at += 5000) file.write(commands.slice(at, at + 5000));
     file.close();
     await this.succeed(['replay', `${out}.avro`, '--out', out]);
@@ -168,13 +169,9 @@ export class Deployment {
     return (await this.records('decisions')).flat().map(({ value }) => decisionCodec.decode(value));
   }
 
-  /** The rules that each campaign opened with, as the ledger posted them. */
-  async rules() {
-    const postings = (await this.records('entries'))
-      .flat()
-      .flatMap(({ value }) => postingFrames.decode(value).envelopes);
-    const openings = postings.flatMap(({ event }) => event.entries).filter(({ type }) => type === 'CampaignOpened');
-    return Object.fromEntries(openings.map(({ settings }) => [settings.id, settings.rules]));
+  /** What `audit verify` says, from as early as the topics allow. */
+  async verdict() {
+    return JSON.parse(await this.succeed(['audit', 'verify', '--db', this.db, '--brokers', this.brokers, '--earliest', '--json']));
   }
 
   async stop() {

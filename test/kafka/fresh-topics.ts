@@ -8,11 +8,10 @@ import { Deployment } from './deployment.ts';
 /** Empty where there is no broker, and the tests are then skipped. */
 export const brokers = inject('brokers');
 
-/** They are left at version 1, so that `commands` is empty. */
 export async function freshTopics(partitions = 1) {
   const prefix = `test-${randomUUID().slice(0, 8)}`;
   const settings = kafkaSettings({ brokers, topicPrefix: prefix }, {});
-  await createTopics(settings, { partitions, upgrade: false });
+  await createTopics(settings, { partitions });
   const connect = async (role = 'client', options = {}) => {
     const log = await KafkaLog.connect(settings, role, options);
     onTestFinished(() => log.close());

@@ -24,9 +24,9 @@ export class Instance {
   /** Whether it was told to end, or is expected to. */
   ending = false;
 
-  constructor(service, nodeArguments, env) {
+  constructor(service, [node, ...nodeArguments], env) {
     this.service = service;
-    this.child = spawn(process.execPath, nodeArguments, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+    this.child = spawn(node, nodeArguments, { env, stdio: ['ignore', 'pipe', 'pipe'] });
     for (const input of [this.child.stdout, this.child.stderr]) {
       createInterface({ input }).on('line', (line) => this.lines.push(line));
     }
@@ -73,6 +73,12 @@ export class Instance {
     this.ending = true;
     const [code] = await this.closed;
     return { code, errors: this.logs.filter(({ level }) => level === 'error').map(({ msg }) => msg) };
+  }
+
+  /** It may end once it is woken. */
+  freeze() {
+    this.ending = true;
+    this.child.kill('SIGSTOP');
   }
 
   async stop(signal = 'SIGKILL') {

@@ -1,9 +1,9 @@
 /** The recipes that need a broker, run from their own text. */
 import { expect, test } from 'vitest';
+import { readStored } from '../compatibility/golden/deployments.ts';
 import { expectShownOutput, KAFKA_RECIPES } from '../support/manual-pages.ts';
 import { brokers, deploy } from './fresh-topics.ts';
-import { readStored } from './upgrade/stored-files.ts';
-import { restore } from './upgrade/stored-run.ts';
+import { restored } from './upgrade/restored.ts';
 
 const follow = (page, { folder, env, cliPath }) => expectShownOutput(page, { cwd: folder, env, bin: cliPath });
 
@@ -11,10 +11,6 @@ test.skipIf(!brokers)('the move from serve to Kafka goes as its recipe says', as
   await follow(KAFKA_RECIPES.move, await deploy(null));
 });
 
-test.skipIf(!brokers)('the upgrade goes as its recipe says, from what release 0.1.0 stored', async () => {
-  const deployment = await restore(await deploy(null), readStored());
-
-  await follow(KAFKA_RECIPES.upgrade, deployment);
-
-  expect(deployment.query('SELECT DISTINCT rules FROM campaigns ORDER BY 1')).toEqual([{ rules: 1 }, { rules: 2 }]);
+test.skipIf(!brokers)('the upgrade goes as its recipe says, from what release 0.2.0 stored', async () => {
+  await follow(KAFKA_RECIPES.upgrade, await restored(readStored(2)));
 });

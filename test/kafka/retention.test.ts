@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { configureTopic, deleteTopics } from '@paceline/kafka/test-kit';
-import { CHECKPOINT, commandCodec } from '@paceline/schemas';
 import { describe, expect, test } from 'vitest';
 import { RING, SNAPSHOTS } from './deployment.ts';
 import { brokers, deploy } from './fresh-topics.ts';
-import { campaignCommands, forgetfulTraffic } from './traffic.ts';
+import { forgetfulTraffic } from './traffic.ts';
 
 describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
   test('is trimmed only when nothing is needed, and is rebuilt from the checkpoint alone', async () => {
@@ -40,23 +39,14 @@ describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
     expect(await deployment.digests(db)).toEqual(await deployment.embeddedDigests(commands));
   });
 
-  test('needs the checkpoints topic, which topics that are kept for ever do not', async () => {
+  test('needs the checkpoints topic, which is made with the retention of commands', async () => {
     const deployment = await deploy();
     const { prefix } = deployment;
     await deleteTopics(brokers, [`${prefix}.checkpoints`]);
-    await deployment.start('all').ready();
-    await deployment.log.append('commands', 0, [{ key: null, value: commandCodec.encode(CHECKPOINT) }]);
-    await deployment.send(campaignCommands('c', 'stationary', 20));
-    await deployment.closedInAudit(1);
-    const [check, checkpoint] = await Promise.all(
-      ['check', 'checkpoint'].map((name) => deployment.cli(['topics', name])),
-    );
-    expect([check.code, checkpoint]).toMatchObject([0, { code: 1, stderr: expect.stringContaining('topics create') }]);
-
-    await configureTopic(brokers, `${prefix}.commands`, { 'retention.ms': `${30 * 86_400_000}` });
+    for (const topic of ['commands', 'entries']) await configureTopic(brokers, `${prefix}.${topic}`, { 'retention.ms': `${30 * 86_400_000}` });
     expect(await deployment.start('primal').exit()).toEqual({
       code: 1,
-      errors: [expect.stringContaining('no checkpoint can be made')],
+      errors: [expect.stringContaining('topics create')],
     });
     await deployment.succeed(['topics', 'create']);
     expect(await deployment.log.retentionMs()).toBe(30 * 86_400_000);

@@ -76,9 +76,9 @@ describe.skipIf(!brokers)('paceline run', () => {
     expect(await deployment.log.range('proposals', 0)).toEqual({ start: 0, end: 0 });
   });
 
-  test('input that a snapshot covers may be deleted, and every topic but commands may be lost', async () => {
+  test('input that a snapshot covers may be deleted, and the same engine can make the record again', async () => {
     const deployment = await deploy();
-    const commands = campaignCommands('long', 'daily-cycle', 900);
+    const commands = campaignCommands('long', 'daily-cycle', 900, { caps: { all: { max: 5000 } } });
     const [first, second, third] = [commands.slice(0, 300), commands.slice(300, 600), commands.slice(600)];
     const rounds = () => deployment.query('SELECT rounds FROM campaigns')[0]?.rounds;
     const requests = (...parts) => parts.flat().filter(({ type }) => type === 'request').length;
@@ -92,13 +92,13 @@ describe.skipIf(!brokers)('paceline run', () => {
     await deployment.send(second);
     await deployment.until('the audit', () => rounds() === requests(first, second));
 
-    // The recovery in docs/reference/operating.md.
     await all.stop('SIGTERM');
     await deleteTopics(
       brokers,
       DERIVED.map((topic) => `${deployment.prefix}.${topic}`),
     );
     await deployment.succeed(['topics', 'create']);
+    await deployment.succeed(['topics', 'upgrade']);
     const rebuilt = `${deployment.db}.rebuilt`;
     deployment.start('all', { PACELINE_DB: rebuilt });
     await deployment.send(third);

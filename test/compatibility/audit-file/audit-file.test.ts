@@ -5,10 +5,12 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { auditService, query, recordingOf, rerun, summarize, verify, withHighs } from '@paceline/audit';
-import { Loop } from '@paceline/engine';
-import { EmbeddedLog, readCommandFile } from '@paceline/runtime';
-import { command, postingFrames } from '@paceline/schemas';
+import { auditService, project, query, summarize, withHighs } from '@paceline/audit';
+import { loadConverter } from '@paceline/converter';
+import { historyOfRun } from '@paceline/history';
+import { EmbeddedLog, stampedRecordOf } from '@paceline/runtime';
+import { command } from '@paceline/schemas';
+import { verify } from '@paceline/verifier';
 import Sqlite from 'better-sqlite3';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
@@ -54,15 +56,15 @@ const formatOf = (path) => directly(path, (db) => db.pragma('user_version', { si
 
 function storedIn(folder) {
   const stored = (name) => join(import.meta.dirname, folder, name);
-  const write = (db) => rerun(recordingOf(readCommandFile(stored('commands.avro'))), db);
+  const history = () => historyOfRun(stored('commands.avro'));
   const db = join(scratchFolder(), 'audit.db');
   copyFileSync(stored('audit.db'), db);
   return {
     db,
-    faults: async () => (await verify(db, { rerun: write })).differences.map(({ message }) => message),
+    faults: async () => (await verify(db, { withHistory: (_, use) => use(history()) })).differences.map(({ message }) => message),
     async rebuilt() {
       const fresh = join(scratchFolder(), 'audit.db');
-      await write(fresh);
+      await project(history(), fresh);
       return fresh;
     },
   };
@@ -87,7 +89,7 @@ describe.each([
     const { db, faults, rebuilt } = storedIn(folder);
     directly(db, (own) => own.exec('CREATE INDEX mine ON refusals (code)'));
     openForWriting(db).close();
-    expect(formatOf(db)).toBe(2);
+    expect(formatOf(db)).toBe(3);
     expectSameViews(db, await rebuilt(), marked);
     expect(await faults()).toEqual([]);
     expect(rows(db, "SELECT name FROM sqlite_schema WHERE name = 'mine'")).toHaveLength(1);
@@ -143,25 +145,24 @@ it('withholds the slots that build on a wrong one, until the close solves them a
   const { db } = storedIn('v1-benchmarks');
   const commands = await commandsIn(join(import.meta.dirname, 'v1-benchmarks/commands.avro'));
   const offset = directly(db, (own) => own.prepare('SELECT next_offset FROM checkpoints').pluck().get());
+  const { olderEntries } = await loadConverter();
   async function carryOn(more) {
-    const [loop, log] = [new Loop(), new EmbeddedLog({ retain: 'all' })];
-    const postings = commands.map((each, at) => ({ offset: at, version: 1, event: loop.send(each).posting }));
-    const link = { sequence: 0, checksum: 0 };
-    const append = (frames) =>
-      log.append(
-        'entries',
-        0,
-        frames.map((value) => ({ key: null, value })),
-      );
+    const log = new EmbeddedLog({ retain: 'all' });
+    const records = [...commands, ...more].map((each, at) => ({ ...stampedRecordOf(each), offset: at }));
+    const batches = () => [records.slice(0, commands.length), ...records.slice(commands.length).map((each) => [each])];
+    const entries = () => olderEntries(batches(), { partition: 0, partitions: 1 });
     // The stored checkpoint counts records, so repeats fill the log up to it.
-    const [first] = postingFrames.encode(link, postings);
-    await append(Array(offset).fill(first));
-    for (const each of more) {
-      await append(postingFrames.encode(link, [{ offset: link.sequence, version: 1, event: loop.send(each).posting }]));
+    let times = offset;
+    for await (const [{ value }] of entries()) {
+      await log.append('entries', 0, Array(times).fill({ key: null, value }));
+      times = 1;
     }
     log.end('entries');
     await lastValueFrom(auditService(log, { db }));
-    const { differences } = await verify(db, { rerun: (path) => rerun(recordingOf([[...commands, ...more]]), path) });
+    async function* all() {
+      yield records;
+    }
+    const { differences } = await verify(db, { withHistory: (_, use) => use([{ commands: all, entries }]) });
     expect(differences).toEqual([]);
     return rows(db, "SELECT optimum FROM regret WHERE campaign = 'running' AND benchmark = 'plan'");
   }
@@ -201,13 +202,13 @@ it.each([2, 5, 12])('loses nothing to a migration that is killed at statement %i
   expect(spawnSync(process.execPath, ['--import', 'tsx', script, db, `${at}`]).signal).toBe('SIGKILL');
   expect([formatOf(db), everyView(db), await faults()]).toEqual([1, before, []]);
   openForWriting(db).close();
-  expect([formatOf(db), everyView(db), await faults()]).toEqual([2, before, []]);
+  expect([formatOf(db), everyView(db), await faults()]).toEqual([3, before, []]);
 });
 
 it('from a newer release is refused by readers and writers, with the advice to upgrade', () => {
   const { db } = storedIn('v1');
-  directly(db, (own) => own.pragma('user_version = 3'));
+  directly(db, (own) => own.pragma('user_version = 4'));
   for (const open of [summarize, openForWriting]) {
-    expect(() => open(db)).toThrow('has format 3, newer than this release reads (2): upgrade Paceline');
+    expect(() => open(db)).toThrow('has format 4, newer than this release reads (3): upgrade Paceline');
   }
 });

@@ -1,15 +1,20 @@
-/** What version 2 was the first to store: data folders, checkpoints, archives, and audits of part of a log. */
+/** What release 0.2.0 was the first to store: data folders, checkpoints, archives, and audits of part of a log. */
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
-import { recordingOf, rerun, summarize, verify } from '@paceline/audit';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { summarize } from '@paceline/audit';
 import { StoredLog } from '@paceline/durable';
+import { historyOfRun } from '@paceline/history';
 import { readCheckpoints } from '@paceline/runtime';
-import { VERSIONS } from '@paceline/schemas';
+import { verify } from '@paceline/verifier';
 import Sqlite from 'better-sqlite3';
-import { describe, expect, it } from 'vitest';
-import { printedBy } from '../../support/cli.ts';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { BIN, printedBy } from '../../support/cli.ts';
 import { commandsIn } from '../../support/command-file.ts';
 import { digestsIn } from '../../support/digests.ts';
 import { scratchFolder } from '../../support/scratch.ts';
+import { at, Served } from '../../support/served.ts';
 import { SHARE, unpack } from './files.ts';
 import { serveThrough } from './serving.ts';
 
@@ -38,22 +43,32 @@ function keepOnlyCheckpoint(path, { offset }) {
   for (const suffix of ['', '-wal', '-shm']) rmSync(path(`data/audit.db${suffix}`), { force: true });
 }
 
-describe.each(VERSIONS.slice(1))('the files of version %i', (version) => {
-  const copy = () => unpack(version, scratchFolder());
+describe('a folder that was stopped', () => {
+  const copy = () => unpack('v2', scratchFolder());
 
-  it('a data folder carries on, sends no alert again, and adds to its archive', async () => {
+  it('verifies before it is converted, against itself and against its archive', () => {
+    const path = copy();
+    expect(['data', 'archive'].map((from) => faultsIn(path('data/audit.db'), path(from)))).toEqual([[], []]);
+  });
+
+  it('carries on, sends no alert again, and adds to its archive', async () => {
     const path = copy();
     const { unsent, end, archivedBefore } = await storedIn(path);
+    const before = digestsAt(path('data/audit.db'));
+    expect(await serveThrough(path('data'), [])).toEqual([]);
+    expect(digestsAt(path('data/audit.db'))).toEqual(before);
     const [sentBefore, sent] = [jsonIn(path('alerts.json')), await serveThrough(path('data'), unsent)];
-    expect(digestsAt(path('data/audit.db'))).toEqual(digestsIn(jsonIn(path('summaries.json'))));
     expect(sent).not.toEqual([]);
     expect(sent.filter((id) => sentBefore.includes(id))).toEqual([]);
     expect(archivedBefore).toBe(end);
     expect(printedBy(['archive', '--data', path('data'), '--out', path('archive')]).added).toBe(unsent.length);
-    expect(faultsIn(path('data/audit.db'), path('archive'))).toEqual([]);
+    for (const from of ['archive', 'data']) {
+      const verdict = printedBy(['audit', 'verify', '--db', path('data/audit.db'), '--from', path(from), '--earliest']);
+      expect(verdict).toMatchObject({ differences: [], commands: end + unsent.length, rerun: unsent.length });
+    }
   });
 
-  it('every service carries on from its part of a checkpoint alone, and alerts keep their ids', async () => {
+  it('is converted from a checkpoint alone, with commands undecided, and alerts keep their ids', async () => {
     const path = copy();
     const { unsent, checkpoint } = await storedIn(path);
     keepOnlyCheckpoint(path, checkpoint);
@@ -62,17 +77,55 @@ describe.each(VERSIONS.slice(1))('the files of version %i', (version) => {
     expect(sent).toContain(jsonIn(path('alerts.json')).at(-1));
   });
 
-  it('an audit that begins at a checkpoint verifies against an archive that does', () => {
+  it('has an audit that begins at a checkpoint, and verifies against an archive that does', () => {
     const path = copy();
     expect(digestsAt(path('from-checkpoint.db'))).toEqual(digestsAt(path('data/audit.db')));
     expect(faultsIn(path('from-checkpoint.db'), path('archive-from-checkpoint'))).toEqual([]);
   });
+});
 
-  it('an audit of some partitions verifies', async () => {
-    const [path, { share }] = [copy(), SHARE];
-    const commands = (await commandsIn(path('commands.avro'))).slice(0, SHARE.commands);
-    const write = (db) => rerun({ ...recordingOf([commands], share.partitions), share }, db);
-    expect(Object.keys(digestsAt(path('share.db')))).not.toEqual([]);
-    expect((await verify(path('share.db'), { rerun: write })).differences).toEqual([]);
+it('an audit of some partitions verifies', async () => {
+  const path = unpack('v2', scratchFolder());
+  const history = historyOfRun(path('commands.avro'), SHARE.share.partitions);
+  const withHistory = ({ commands }, use) => use(history.map((past, partition) => ({ ...past, count: commands[partition] })));
+  expect(Object.keys(digestsAt(path('share.db')))).not.toEqual([]);
+  expect((await verify(path('share.db'), { running: true, withHistory })).differences).toEqual([]);
+});
+
+/** `calls.json` has every call that the release had answered. The campaign `timed` is on the server's clock. */
+describe.each(['killed', 'backup'])('the folder %s', (name) => {
+  async function expectWhole(path) {
+    const calls = jsonIn(path('calls.json'))[name];
+    const server = await Served.start(['--data', path(name)]);
+    onTestFinished(() => server.stop());
+    const untimed = calls.filter(({ campaign }) => campaign !== 'timed');
+    const retried = await Promise.all(untimed.map(({ campaign, route, body }) => server.send(at(campaign, route), body)));
+    expect(retried).toEqual(untimed.map(({ answer }) => answer));
+    for (const campaign of ['capped', 'rules-1']) {
+      const own = calls.filter((call) => call.campaign === campaign);
+      const spent = own.reduce((sum, { body }) => sum + (body.cost?.cents ?? 0), 0);
+      const rounds = own.filter(({ route }) => route === 'decisions').length;
+      expect(await server.send(at(campaign, 'decisions'), { id: 'new', context: { team: 'a' } })).toMatchObject({ round: rounds + 1 });
+      expect(await server.audited(at(campaign))).toMatchObject({ rounds: rounds + 1, resources: { cents: { spent: `${spent}` } } });
+    }
+    expect(await server.stop('SIGTERM')).toBe(0);
+    const decided = new Sqlite(path(`${name}/audit.db`)).prepare('SELECT campaign, request_id id, round, action, probability FROM decisions').all();
+    for (const { answer: { campaign, id, round, action, probability } } of calls.filter(({ route }) => route === 'decisions'))
+      expect(decided).toContainEqual({ campaign, id, round, action, probability });
+    expect(faultsIn(path(`${name}/audit.db`), path(name))).toEqual([]);
+  }
+
+  it('has every answer that was given, and gives it again to a retry', () => expectWhole(unpack('v2-folders', scratchFolder())));
+
+  it('does so after conversions that were killed', async () => {
+    const path = unpack('v2-folders', scratchFolder());
+    for (const ms of [0, 60, 120, 200, 300]) {
+      const child = spawn(process.execPath, [BIN, 'serve', '--data', path(name), '--port', '0']);
+      const closed = once(child, 'close');
+      await Promise.race([once(child.stderr, 'data'), once(child.stdout, 'data')]).then(() => sleep(ms));
+      child.kill('SIGKILL');
+      await closed;
+    }
+    await expectWhole(path);
   });
 });

@@ -12,12 +12,12 @@ import { Served } from '../../support/served.ts';
 /** Gives how many commands the log then has. */
 async function append(data: string, commands: Command[]): Promise<number> {
   const log = DurableLog.open(data);
-  const offsets = await log.append('commands', 0, commands.map(stampedRecordOf)).finally(() => log.close());
-  return offsets.at(-1)! + 1;
+  if (commands.length > 0) await log.append('commands', 0, commands.map(stampedRecordOf));
+  return (await log.range('commands', 0).finally(() => log.close())).end;
 }
 
-/** Stops as an operator would, once all is audited and sent, and `isDone`. Gives the ids of the alerts that were sent. */
-export async function serveThrough(data: string, commands: Command[], { flags = [], isDone = async () => true } = {}) {
+/** Stops as an operator would, once all is audited and sent. Gives the ids of the alerts that were sent. */
+export async function serveThrough(data: string, commands: Command[]) {
   const count = await append(data, commands);
   const ids: string[] = [];
   const hook = createServer(async (request, response) => {
@@ -25,13 +25,13 @@ export async function serveThrough(data: string, commands: Command[], { flags = 
     response.end();
   }).listen(0, '127.0.0.1');
   await once(hook.unref(), 'listening');
-  const server = await Served.start(['--data', data, ...flags, '--webhook', `http://127.0.0.1:${hook.address().port}`]);
+  const server = await Served.start(['--data', data, '--webhook', `http://127.0.0.1:${hook.address().port}`]);
   try {
     const hasSentAll = async () =>
       (await server.get('/v1/campaigns')).status === 200 &&
       auditedExtent(filesIn(data).audit).commands[0] >= count &&
       /^paceline_alerts_unsent 0$/m.test((await server.get('/metrics')).body);
-    for (const deadline = Date.now() + 100_000; !((await hasSentAll()) && (await isDone())); await sleep(50))
+    for (const deadline = Date.now() + 100_000; !(await hasSentAll()); await sleep(50))
       if (Date.now() > deadline) throw new Error(`paceline serve did not get there: ${server.output}`);
   } finally {
     await server.stop('SIGTERM');

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { CampaignSettings, Client, Decision } from '@paceline/host';
 import { type Random, randomFrom } from '../../support/random.ts';
+import type { Deployment } from '../deployment.ts';
 
 export type Kind = Pick<CampaignSettings, 'feedback' | 'preset' | 'clock'>;
 
@@ -15,7 +16,7 @@ export const KINDS: Kind[] = PRESETS.flatMap((preset, row) =>
   FEEDBACKS.map((feedback, column) => ({ feedback, preset, clock: (row + column) % 2 ? 'event' : 'broker' })),
 );
 
-export function settingsOf(id: string, kind: Kind): CampaignSettings {
+function settingsOf(id: string, kind: Kind): CampaignSettings {
   return {
     id,
     ...kind,
@@ -32,25 +33,29 @@ export class Callers {
   readonly decisions: Decision[] = [];
   /** Failed calls and the process's warnings. */
   readonly troubles: string[] = [];
-  readonly waitsMs: number[] = [];
   private readonly rounds = new Map<string, number>();
   private readonly loops: Promise<void>[] = [];
   private stopping = false;
 
-  constructor() {
+  constructor(private readonly deployment: Deployment) {
     process.on('warning', ({ message }) => this.troubles.push(`warning: ${message}`));
   }
 
-  async open(client: Client, settings: CampaignSettings): Promise<void> {
-    await client.open(settings, { time: Date.now() });
-    this.rounds.set(settings.id, 0);
-    this.loops.push(this.keepCalling(client, settings));
+  /** Opens a campaign of each kind, and lets all make progress. */
+  async open(client: Client, name: string, kinds: Kind[]): Promise<void> {
+    for (const kind of kinds) {
+      const settings = settingsOf([name, ...Object.values(kind)].join('-'), kind);
+      await client.open(settings, { time: Date.now() });
+      this.rounds.set(settings.id, 0);
+      this.loops.push(this.keepCalling(client, settings));
+    }
+    await this.progress();
   }
 
   /** Resolves once every campaign has had some more rounds, which takes all three services on every partition. */
-  async progress(until: (what: string, look: () => boolean) => Promise<unknown>): Promise<void> {
+  async progress(): Promise<void> {
     const before = new Map(this.rounds);
-    await until('every campaign to go on', () => {
+    await this.deployment.until('every campaign to go on', () => {
       assert.deepEqual(this.troubles, []);
       return [...before].every(([id, round]) => this.rounds.get(id)! >= round + 20);
     });
@@ -76,9 +81,7 @@ export class Callers {
     const cost = () => ({ usd: (random.below(100) / 100).toFixed(2) });
     const options = ['a', 'b', 'c'].map((action) => ({ action, reward: random.next(), cost: cost() }));
     const request = { upfront: { options }, auction: { reward: random.next() }, full: {}, bandit: {} }[feedback];
-    const asked = performance.now();
     const decision = await client.decide(campaign, { ...request, time: Date.now() });
-    this.waitsMs.push(performance.now() - asked);
     this.decisions.push(decision);
     this.rounds.set(campaign, decision.round);
 
