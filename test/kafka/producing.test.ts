@@ -66,10 +66,20 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
     expect(await log.range('entries', 0)).toEqual({ start: 0, end: 0 });
   });
 
-  test('a client goes on after one of its commands is refused', async () => {
+  test("a batch over the topic's max.message.bytes is split, in order", async () => {
+    const { prefix, connect } = await freshTopics();
+    await configureTopic(brokers, `${prefix}.entries`, { 'max.message.bytes': '1000' });
+    const log = await connect();
+    expect(await log.append('entries', 0, numbers(2000).map(record))).toEqual(numbers(2000).map(Number));
+    expect(texts(await take(log.read('entries', 0, 0), 2000))).toEqual(numbers(2000));
+  });
+
+  test('a command that is too large is refused alone, and the client goes on', async () => {
     const log = await (await freshTopics()).connect();
-    await expect(log.append('commands', 0, [record('x'.repeat(2_000_000))])).rejects.toThrow(/max\.message\.bytes/);
-    expect(await log.append('commands', 0, [record('small')])).toEqual([0]);
+    const values = ['before', 'x'.repeat(2_000_000), 'behind'];
+    const appended = values.map((value) => log.append('commands', 0, [record(value)]).catch(({ message }) => message));
+    expect(await Promise.all(appended)).toEqual([[0], expect.stringContaining('max.message.bytes'), [1]]);
+    expect(await log.append('commands', 0, [record('later')])).toEqual([2]);
   });
 
   test('an append to a partition or topic that is not there fails, and makes no topic', async () => {

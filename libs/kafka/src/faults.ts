@@ -39,6 +39,11 @@ export function refusal(code: number, action: string, detail?: string | null): K
   return new KafkaFault(`cannot ${action}: ${words} (${known.type})`, retriable, known.type);
 }
 
+/** Whether a topic refused a batch for its size: it is over `max.message.bytes` or `segment.bytes`. */
+export function isTooLarge(error: unknown): boolean {
+  return error instanceof KafkaFault && ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE'].includes(error.type ?? '');
+}
+
 export function failOn(code: number, action: string, detail?: string | null): void {
   if (code !== 0) throw refusal(code, action, detail);
 }

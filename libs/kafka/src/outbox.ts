@@ -18,6 +18,8 @@ export class Outbox implements Place {
   failure: Error | undefined;
   private readonly appends: Append[] = [];
   private taken = 0;
+  private takenBytes = 0;
+  private mostBatchBytes = MAX_RECORD_BYTES;
 
   constructor(
     readonly topic: string,
@@ -36,8 +38,10 @@ export class Outbox implements Place {
   /** The first records not yet durable. They stay until `acknowledge`. */
   nextBatch(): Buffer {
     const records = this.firstRecords();
+    const batch = encodeBatch(records, Date.now());
     this.taken = records.length;
-    return encodeBatch(records, Date.now());
+    this.takenBytes = batch.length;
+    return batch;
   }
 
   acknowledge(firstOffset: number): void {
@@ -52,8 +56,16 @@ export class Outbox implements Place {
     this.patience.succeeded();
   }
 
-  rejectAll(error: unknown): void {
-    for (const append of this.appends.splice(0)) append.reject(error);
+  /** Keeps batches to half the size of the last from now on. False if that was one record, which cannot be split. */
+  split(): boolean {
+    if (this.taken === 1) return false;
+    this.mostBatchBytes = Math.min(this.mostBatchBytes, this.takenBytes) / 2;
+    return true;
+  }
+
+  /** Gives up on the first appends. */
+  reject(count: number, error: unknown): void {
+    for (const append of this.appends.splice(0, count)) append.reject(error);
     this.patience.succeeded();
   }
 
@@ -63,7 +75,7 @@ export class Outbox implements Place {
     for (const { records, offsets } of this.appends) {
       for (let i = offsets.length; i < records.length; i++) {
         bytes += mostRecordBytes(records[i]!);
-        if (bytes > MAX_RECORD_BYTES && batch.length > 0) return batch;
+        if (bytes > this.mostBatchBytes && batch.length > 0) return batch;
         batch.push(records[i]!);
       }
     }

@@ -34,8 +34,8 @@ export class PartitionReader implements Reader, Place {
   closed = false;
   /** With nothing left before this offset, `next` resolves empty instead of waiting. */
   until = Infinity;
-  /** Whether a record that has a key is given it as `key`. */
-  withKeys = false;
+  /** Whether records are given their keys and headers. */
+  withExtras = false;
   private readonly batches: Batch[] = [];
   private bufferedBytes = 0;
   private failure: Error | undefined;
@@ -78,7 +78,7 @@ export class PartitionReader implements Reader, Place {
         try {
           const pending = batchBody(batch);
           const body = pending instanceof Promise ? await pending : pending;
-          readRecords(batch, body, this.from, records, this.withKeys);
+          readRecords(batch, body, this.from, records, this.withExtras);
           if (records.length > 0) bytes += body.length;
         } catch (error) {
           records.push(this.standIn(batch, error as Error));

@@ -3,7 +3,7 @@
  * result. kafkajs's producer does neither, and can lose or reorder records while it reports success.
  */
 import { describePlace, type Cluster, type Place } from './cluster.ts';
-import { Patience, refusal } from './faults.ts';
+import { isTooLarge, Patience, refusal } from './faults.ts';
 import { Outbox } from './outbox.ts';
 import type { Outgoing } from './record-batch.ts';
 import { PARTITION_BYTES, RequestBody } from './request-body.ts';
@@ -117,10 +117,11 @@ export class Producer {
 
   private async retry(outbox: Outbox, error: unknown): Promise<void> {
     try {
-      await this.cluster.recover(outbox.patience, error);
+      if (!(isTooLarge(error) && outbox.split())) await this.cluster.recover(outbox.patience, error);
     } catch (fatal) {
       if (!this.allowsGaps(outbox.topic)) outbox.failure = fatal as Error;
-      outbox.rejectAll(fatal);
+      // A record that is too large is no fault of the appends behind it.
+      outbox.reject(isTooLarge(fatal) && !outbox.failure ? 1 : Infinity, fatal);
     }
     this.release(outbox);
   }

@@ -34,6 +34,12 @@ export interface Outgoing {
   headers?: Buffer;
 }
 
+/** What a record of a user's topic has beside its value. Of headers with one name, the last counts. */
+export interface Extras {
+  key?: Buffer;
+  headers?: ReadonlyMap<string, Buffer | undefined>;
+}
+
 export function readInt64(bytes: Buffer, at: number): number {
   return bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
 }
@@ -50,7 +56,7 @@ function writeVarint(bytes: Buffer, start: number, value: number): number {
   return at;
 }
 
-export function encodeHeaders(headers: Record<string, string>): Buffer {
+export function encodeHeaders(headers: Record<string, string | Buffer>): Buffer {
   const varint = (value: number): Buffer => {
     const bytes = Buffer.alloc(varintBytes(value));
     writeVarint(bytes, 0, value);
@@ -177,6 +183,18 @@ class VarintCursor {
     }
     return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
   }
+
+  /** A length and that many bytes. Undefined stands for null. */
+  field(): Buffer | undefined {
+    const length = this.next();
+    return length < 0 ? undefined : this.bytes.subarray(this.at, (this.at += length));
+  }
+
+  headers(): Extras['headers'] {
+    const headers = new Map<string, Buffer | undefined>();
+    for (let left = this.next(); left > 0; left--) headers.set(String(this.field()), this.field());
+    return headers;
+  }
 }
 
 /** The records' bytes: a promise only if they are compressed. */
@@ -186,7 +204,7 @@ export function batchBody({ bytes }: Batch): Buffer | Promise<Buffer> {
 }
 
 /** Adds the records at or after an offset to a list. A null value is read as an empty one. */
-export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[], withKeys = false): void {
+export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[], withExtras = false): void {
   const appendTime = batch.bytes.readInt16BE(AT.attributes) & LOG_APPEND_TIME ? batchTimestamp(batch) : null;
   const firstTimestamp = readInt64(batch.bytes, AT.firstTimestamp);
   const cursor = new VarintCursor(body);
@@ -202,7 +220,11 @@ export function readRecords(batch: Batch, body: Buffer, from: number, records: L
     if (valueEnd > end || end > body.length) throw new Error('a record is cut short');
     if (offset >= from) {
       const record = { offset, timestamp: appendTime ?? createTime, value: body.subarray(cursor.at, valueEnd) };
-      if (withKeys && keyLength >= 0) Object.assign(record, { key: body.subarray(keyStart, keyStart + keyLength) });
+      if (withExtras) {
+        const key = keyLength < 0 ? undefined : body.subarray(keyStart, keyStart + keyLength);
+        cursor.at = valueEnd;
+        Object.assign(record, { key, headers: cursor.headers() });
+      }
       records.push(record);
     }
     cursor.at = end;

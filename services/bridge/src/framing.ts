@@ -1,5 +1,6 @@
 /** Confluent's framing: a zero byte and a schema's id, before the value. */
 export const FRAME_BYTES = 5;
+export const SCHEMA_HEADERS = { key: '__key_schema_id', value: '__value_schema_id' };
 
 /** Null if the bytes are not framed. */
 export function schemaIdOf(bytes: Buffer): number | null {

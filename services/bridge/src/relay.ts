@@ -1,11 +1,11 @@
 /** Takes a batch of a user's records all the way: to commands, and their answers to decisions and dead letters. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isRejection, RejectedError, type Result, type Transport } from '@paceline/client';
-import type { Claim, Outgoing, UserRecord, UserTopics } from '@paceline/kafka/user-topics';
+import type { Claim, UserRecord, UserTopics } from '@paceline/kafka/user-topics';
 import type { Command } from '@paceline/schemas';
 import type { Alarms } from './alarms.ts';
 import type { Config, Source } from './config.ts';
-import { deadLetter } from './dead-letters.ts';
+import { writeDeadLetter } from './dead-letters.ts';
 import { decisionEncoder, type EncodeDecision } from './decisions.ts';
 import { RegistryUnavailableError, type SchemaRegistry } from './schema-registry.ts';
 import { type Cause, translate } from './translate.ts';
@@ -17,6 +17,10 @@ const GRACE_MS = 1000;
 /** How far the clocks that stamp requests may be ahead of those that stamp outcomes. */
 const SKEW_MS = 5000;
 const REGISTRY_RETRY_MS = 1000;
+const UNDELIVERED: Cause = {
+  code: 'undelivered',
+  detail: "it was decided, but the decision is larger than its topic's max.message.bytes",
+};
 
 export interface RelayParts {
   config: Config;
@@ -36,7 +40,7 @@ export class Relay {
   /** Once it resolves, the batch may be committed. */
   async handle(claim: Claim, records: readonly UserRecord[]): Promise<void> {
     const { config, topics, alarms, onRelayed } = this.parts;
-    const { topic, partition } = claim.place;
+    const { topic } = claim.place;
     const source = config.sources.find((each) => each.topic === topic)!;
     const answering = source.type === 'request' ? config.decisions : null;
     const translated = await this.withRegistry(claim, () => this.prepare(source, records));
@@ -50,22 +54,29 @@ export class Relay {
       calls,
     );
 
-    const decisions: [string, Outgoing][] = [];
-    const letters: [string, Outgoing][] = [];
-    const causes: Cause[] = [];
-    results.forEach((result, i) => {
-      const decision = answering && result && this.encodeDecision!(result);
-      if (decision) decisions.push([decision.key, decision]);
-      if (result && !isRejection(result)) return;
-      const cause = result ?? (translated[i] as Cause);
-      causes.push(cause);
-      letters.push([`${topic} ${partition}`, deadLetter(topic, partition, records[i]!, cause)]);
+    const delivered = await Promise.all(
+      results.map(async (result) => !(answering && result) || this.deliver(answering.topic, result)),
+    );
+    const causes = results.map((result, i): Cause | null => {
+      if (!result) return translated[i] as Cause;
+      if (isRejection(result)) return result;
+      return delivered[i] ? null : UNDELIVERED;
     });
-    await Promise.all([
-      answering && topics.write(answering.topic, decisions),
-      topics.write(config.deadLetters, letters),
-    ]);
-    onRelayed(topic, records.length, causes);
+    await Promise.all(
+      causes.map(
+        async (cause, i) => cause && writeDeadLetter(topics, config.deadLetters, claim.place, records[i]!, cause),
+      ),
+    );
+    onRelayed(
+      topic,
+      records.length,
+      causes.filter((cause) => cause !== null),
+    );
+  }
+
+  private deliver(topic: string, result: Result): Promise<boolean> {
+    const decision = this.encodeDecision!(result);
+    return this.parts.topics.write(topic, decision.key, decision);
   }
 
   /** All that needs the registry comes first, so that nothing is granted whose decision cannot be written. */

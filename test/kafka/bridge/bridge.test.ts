@@ -1,3 +1,4 @@
+import { configureTopic } from '@paceline/kafka/test-kit';
 import { afterAll, beforeAll, describe, inject, it } from 'vitest';
 import { pythonWith } from '../../support/python.ts';
 import { randomFrom } from '../../support/random.ts';
@@ -78,7 +79,11 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     );
     const letter = (use, offset, code, { key, value }, words) => ({
       ...{ topic: site.topic(use), partition: '0', offset: String(offset), code },
-      ...{ key: key ? Buffer.from(key) : null, value: Buffer.from(value), detail: expect.stringContaining(words) },
+      ...{
+        key: Buffer.from(key ?? `${site.topic(use)}:0:${offset}`),
+        value: Buffer.from(value),
+        detail: expect.stringContaining(words),
+      },
     });
     expect(await site.letters()).toEqual([
       letter('requests', 1, 'unreadable', junk, 'not UTF-8'),
@@ -95,6 +100,31 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     expect(rows('units', 'spend', "AND kind = 'settle' ORDER BY round")).toEqual([{ units: 1e12 }, { units: 70_000 }]);
     expect(rows('round, name, value', 'context')).toEqual([{ round: 1, name: 'team', value: 'é' }]);
     expect(await bridge.stop('SIGTERM')).toBe(0);
+  });
+
+  it('fits its batches to small topics, and its dead letters to a compacted one', async ({ expect }) => {
+    const site = await siteOf('small', USD);
+    await configureTopic(brokers, site.topic('decisions'), { 'max.message.bytes': '400' });
+    await configureTopic(brokers, site.topic('dead'), { 'max.message.bytes': '2000', 'cleanup.policy': 'compact' });
+    const ids = Array.from({ length: 200 }, (_, i) => `r${i}`);
+    const [long, large] = [json({ id: 'x'.repeat(120) }), { key: 'large', value: 'x'.repeat(3000) }];
+    await site.send('requests', [long, large, ...ids.flatMap((id) => [json({ id }), { value: id }])]);
+
+    const bridge = site.start(site.configure({ start: 'earliest', requests: { id: '$.id' }, decisions: {} }));
+    await site.caughtUp('requests');
+    expect(parsed(await site.records('decisions')).map(({ id }) => id)).toEqual(ids);
+    const letters = (await site.letters()).toSorted((a, b) => a.offset - b.offset);
+    const at = (offset) => `${site.topic('requests')}:0:${offset}`;
+    expect(letters.map(({ key, value, code, omitted }) => [`${key}`, `${value}`, code, omitted])).toEqual([
+      [at(0), long.value, 'undelivered', undefined],
+      [at(1), '', 'unreadable', 'true'],
+      ...ids.map((id, i) => [at(3 + 2 * i), id, 'unreadable', undefined]),
+    ]);
+
+    await configureTopic(brokers, site.topic('dead'), { 'max.message.bytes': '100' });
+    await site.send('requests', [{ value: 'kept' }]);
+    expect(await bridge.exit()).toEqual({ code: 1, errors: [expect.stringContaining('no room even for an empty')] });
+    expect(await site.committed('requests')).toEqual([402]);
   });
 
   it("relays confluent-kafka's Avro both ways, and waits for a registry that is away", async ({ expect }) => {
@@ -226,7 +256,7 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     await site.admin.createPartitions({ topicPartitions: [{ topic, count: 2 }] });
     await shared.until('the partition', async () => (await site.topics.recount(), site.topics.counts.get(topic) > 1));
     // The text "d" hashes to the new partition.
-    await site.topics.write(topic, [['d', { key: null, value: Buffer.from('{"id":"new"}') }]]);
+    await site.topics.write(topic, 'd', { key: null, value: Buffer.from('{"id":"new"}') });
 
     expect(await site.start(site.configure({ outcomes: { id: '$.id' } })).exit()).toEqual({
       code: 2,

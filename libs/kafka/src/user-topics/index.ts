@@ -1,4 +1,5 @@
-export { encodeHeaders, type Outgoing } from '../record-batch.ts';
+export type { Place } from '../cluster.ts';
+export { encodeHeaders } from '../record-batch.ts';
 export { secret } from '../settings.ts';
 export type { Claim } from './claim.ts';
 export { Consumer } from './consumer.ts';

@@ -3,17 +3,15 @@ import { partitionOf } from '@paceline/hashing';
 import { InputError } from '@paceline/messages';
 import type { LogRecord } from '@paceline/runtime';
 import { Cluster, type ClusterOptions, describePlace, type Place } from '../cluster.ts';
-import { failOn, LEADER_NOT_AVAILABLE } from '../faults.ts';
+import { failOn, isTooLarge, LEADER_NOT_AVAILABLE } from '../faults.ts';
 import { Fetcher } from '../fetcher.ts';
 import type { PartitionReader } from '../partition-reader.ts';
 import { Producer } from '../producer.ts';
-import type { Outgoing } from '../record-batch.ts';
+import type { Extras, Outgoing } from '../record-batch.ts';
 import type { KafkaSettings } from '../settings.ts';
 import { ALL_TOPICS, prefixed } from '../topics.ts';
 
-export interface UserRecord extends LogRecord {
-  key?: Buffer;
-}
+export type UserRecord = LogRecord & Extras;
 
 export class UserTopics {
   /** Each topic's partition count, as last heard of. */
@@ -64,7 +62,7 @@ export class UserTopics {
       gone: (offset, { start, end }) => lost(`must be read from offset ${offset}, but holds only ${start} to ${end}`),
       rewritten: (offset) => new Error(`${describePlace(place)} no longer has the record read at offset ${offset}`),
     });
-    return Object.assign(reader, { withKeys: true });
+    return Object.assign(reader, { withExtras: true });
   }
 
   /** The oldest records of a partition, up to a count. */
@@ -77,12 +75,18 @@ export class UserTopics {
     return records.slice(0, count);
   }
 
-  /** Resolves once all are durable. Each goes to the partition that Java's partitioner gives its text. */
-  async write(topic: string, records: readonly [partitionBy: string, record: Outgoing][]): Promise<void> {
-    const count = this.counts.get(topic)!;
-    const append = ([by, record]: [string, Outgoing]): Promise<unknown> =>
-      this.producer.append({ topic, partition: partitionOf(by, count) }, [record]);
-    await Promise.all(records.map(append));
+  /**
+   * Writes to the partition that Java's partitioner gives a text. Resolves once the record is durable, or with false
+   * if the topic takes none so large.
+   */
+  async write(topic: string, partitionBy: string, record: Outgoing): Promise<boolean> {
+    try {
+      await this.producer.append({ topic, partition: partitionOf(partitionBy, this.counts.get(topic)!) }, [record]);
+      return true;
+    } catch (error) {
+      if (isTooLarge(error)) return false;
+      throw error;
+    }
   }
 
   close(): void {
