@@ -53,6 +53,7 @@ function serverProperties(id: number, all: readonly Ports[]): Record<string, str
     'group.min.session.timeout.ms': 1000,
     'log.retention.check.interval.ms': 1000,
     'log.initial.task.delay.ms': 1000,
+    'log.cleaner.backoff.ms': 1000,
     'log.cleaner.dedupe.buffer.size': 8 * 2 ** 20,
   };
 }

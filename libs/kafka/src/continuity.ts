@@ -1,13 +1,21 @@
 /**
  * Makes sure that what a reader fetches follows what it fetched before. A partition can lose its tail, in an unclean
  * election or a power cut, and be written past the reader's offset, and a fetch from there then succeeds. So after any
- * sign of that, the last batch is fetched again and must be the same.
+ * sign of that, the last batch is fetched again and must be the same, but for what compaction does to it.
  */
-import { type Batch, checksumOf, leaderEpochOf } from './record-batch.ts';
+import { type Batch, checksumOf, isCompacted, leaderEpochOf } from './record-batch.ts';
+
+type Seen = Record<'firstOffset' | 'lastOffset' | 'epoch' | 'checksum', number>;
+
+/** Compaction changes a batch's checksum, but never its offsets or its epoch. */
+function isSame(seen: Seen, batch: Batch): boolean {
+  if (batch.firstOffset !== seen.firstOffset || batch.lastOffset !== seen.lastOffset) return false;
+  return checksumOf(batch) === seen.checksum || (isCompacted(batch) && leaderEpochOf(batch) === seen.epoch);
+}
 
 export class Continuity {
   /** Transaction markers and aborted batches count too. */
-  private last: { firstOffset: number; lastOffset: number; checksum: number } | undefined;
+  private last: Seen | undefined;
   private leader: number | undefined;
   private epoch = 0;
   private doubted = false;
@@ -38,10 +46,11 @@ export class Continuity {
     const [first] = batches;
     if (!first) return batches;
     if (this.last && this.doubted) {
-      const { firstOffset, checksum } = this.last;
-      if (first.firstOffset !== firstOffset || checksumOf(first) !== checksum) return null;
+      // A lost tail is written over with no gap, so only compaction leaves one.
+      const isRemoved = first.firstOffset > this.last.lastOffset;
+      if (!isRemoved && !isSame(this.last, first)) return null;
       this.doubted = false;
-      return this.advance(batches.slice(1));
+      return this.advance(isRemoved ? batches : batches.slice(1));
     }
     if (!this.last || leaderEpochOf(first) === this.epoch) return this.advance(batches);
     // There was an election, which a reader that had no room to fetch saw nothing of.
@@ -53,8 +62,9 @@ export class Continuity {
   private advance(batches: Batch[]): Batch[] {
     const last = batches.at(-1);
     if (!last) return batches;
-    this.last = { firstOffset: last.firstOffset, lastOffset: last.lastOffset, checksum: checksumOf(last) };
+    const { firstOffset, lastOffset } = last;
     this.epoch = leaderEpochOf(last);
+    this.last = { firstOffset, lastOffset, epoch: this.epoch, checksum: checksumOf(last) };
     return batches;
   }
 }

@@ -77,6 +77,15 @@ describe('a reader that has fetched offsets 0 and 1', () => {
     });
   });
 
+  test('stops if offset 1 was replaced under a new leader, and then compacted', async () => {
+    const emptied = batchAt(1, 'x', 1).fill(0, 57, 61);
+    emptied.writeUInt32BE(crc32c(emptied.subarray(21)), 17);
+    const reader = readerOf(a, b);
+    fetchFrom(reader, [a, emptied, batchAt(2, 'y', 1)]);
+    expect(await texts(reader)).toBe('ab');
+    await expect(reader.next()).rejects.toThrow('1 differs');
+  });
+
   test('carries on if retention has deleted just what it has fetched', () => {
     const reader = readerOf(a, b);
     reader.continuity.doubt();

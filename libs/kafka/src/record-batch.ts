@@ -22,6 +22,7 @@ const CODEC = 0x07;
 const LOG_APPEND_TIME = 0x08;
 const TRANSACTIONAL = 0x10;
 const CONTROL = 0x20;
+const DELETE_HORIZON = 0x40;
 
 /** A record's length, attributes, timestamp, offset, key length, value length and header count, at their longest. */
 const RECORD_OVERHEAD = 23;
@@ -167,6 +168,12 @@ export function leaderEpochOf({ bytes }: Batch): number {
 /** Covers the records and their times, but not their offsets. */
 export function checksumOf({ bytes }: Batch): number {
   return bytes.readUInt32BE(AT.checksum);
+}
+
+/** Whether compaction wrote the batch again: it took records out, or set when its tombstones and markers go. */
+export function isCompacted({ bytes, firstOffset, lastOffset }: Batch): boolean {
+  const isThinned = bytes.readInt32BE(AT.count) <= lastOffset - firstOffset;
+  return isThinned || (bytes.readInt16BE(AT.attributes) & DELETE_HORIZON) !== 0;
 }
 
 class VarintCursor {
