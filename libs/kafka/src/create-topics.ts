@@ -2,17 +2,16 @@
 import { InputError } from '@paceline/messages';
 import { LATEST_VERSION } from '@paceline/schemas';
 import { checkVersion } from './checks.ts';
-import { type Cluster, LATEST, withCluster } from './cluster.ts';
+import { type Cluster, withCluster } from './cluster.ts';
 import { failOn, KafkaFault, UNKNOWN_TOPIC } from './faults.ts';
 import { type Layout, readLayout, writeLayout } from './layout.ts';
-import { call } from './requests.ts';
+import { create, endsOf } from './new-topics.ts';
 import { commandsKeptMs, describeRetention } from './retention.ts';
 import type { KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, type AnyTopic, configOf, prefixed } from './topics.ts';
+import { ALL_TOPICS, prefixed } from './topics.ts';
 import { appendUpgrades, olderServices } from './upgrade.ts';
 
 const DEFAULT_PARTITIONS = 6;
-const TOPIC_ALREADY_EXISTS = 36;
 
 export interface TopicPlan {
   /** By default, what the topics already have, or 6. */
@@ -24,47 +23,6 @@ export interface TopicPlan {
   /** `false` leaves new topics at version 1. */
   upgrade?: boolean;
   warn?(message: string): void;
-}
-
-function endsOf(cluster: Cluster, topic: string, partitions: number): Promise<number[]> {
-  return cluster.offsetsAt(
-    Array.from({ length: partitions }, (_, partition) => ({ topic, partition })),
-    LATEST,
-  );
-}
-
-async function create(
-  cluster: Cluster,
-  topics: AnyTopic[],
-  numPartitions: number,
-  replicas: number,
-  retentionMs: number,
-): Promise<void> {
-  const shared = {
-    'cleanup.policy': 'delete',
-    'compression.type': 'producer',
-    'max.message.bytes': '1048588',
-    'min.insync.replicas': replicas >= 3 ? '2' : '1',
-    'unclean.leader.election.enable': 'false',
-  };
-  const wanted = topics.map((topic) => ({
-    topic: prefixed(cluster, topic),
-    numPartitions,
-    replicationFactor: replicas,
-    configEntries: Object.entries({ ...shared, ...configOf(topic, retentionMs) }).map(([name, value]) => ({
-      name,
-      value,
-    })),
-  }));
-  await cluster.persist(async () => {
-    const request = call('CreateTopics', { topics: wanted, timeout: 15_000 });
-    const { topicErrors } = await cluster.send(cluster.controller, 'control', request);
-    for (const { topic, errorCode, errorMessage } of topicErrors) {
-      if (errorCode !== TOPIC_ALREADY_EXISTS) failOn(errorCode, `create ${topic}`, errorMessage);
-    }
-  });
-  // A topic exists before its leaders serve it.
-  for (const { topic } of wanted) await endsOf(cluster, topic, numPartitions);
 }
 
 /** Why topics that were there already may not be upgraded unasked, or null if nothing has used them. */
@@ -119,7 +77,7 @@ export function createTopics(
       const remedy = "change retention.ms on each topic with Kafka's own tools, or leave --retention out";
       throw new InputError(`the topics exist, and commands are kept ${describeRetention(retentionMs)}: ${remedy}`);
     }
-    if (missing.length > 0) await create(cluster, missing, partitions, replicas, retentionMs);
+    if (missing.length > 0) await create(cluster, missing, partitions, replicas, retentionMs, plan.warn);
     const version = pinned?.version ?? (await begin(cluster, partitions, missing.includes('commands'), plan));
     if (pinned === null) await writeLayout(cluster, { partitions, version, madeAt: Date.now() });
     return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };

@@ -9,6 +9,11 @@ const MAX_PARTITION_BYTES = 1_100_000;
 const MAX_ANSWER_BYTES = 8_000_000;
 const NONE = -1;
 
+/** The version that brought each part. */
+const SINCE = { logStart: 5, sessions: 7, clientThrottle: 8, leaderEpoch: 9, racks: 11 };
+
+type Want = Place & { offset: number };
+
 export interface Fetched extends Place {
   errorCode: number;
   /** The offset after the last committed record. */
@@ -25,9 +30,8 @@ interface FetchAnswer {
   partitions: Fetched[];
 }
 
-/** Reads version 11 of the answer. */
-function decodeAnswer(payload: Buffer): FetchAnswer {
-  let at = 10; // past the throttle time, and the error code and id of a fetch session, which is not used
+function decodeAnswer(payload: Buffer, version: number): FetchAnswer {
+  let at = version >= SINCE.sessions ? 10 : 4; // past the throttle time, and a session's error code and id
   const skip = (bytes: number): number => (at += bytes) - bytes;
   const int32 = (): number => payload.readInt32BE(skip(4));
   const partitions: Fetched[] = [];
@@ -37,28 +41,41 @@ function decodeAnswer(payload: Buffer): FetchAnswer {
       const partition = int32();
       const errorCode = payload.readInt16BE(skip(2));
       const [written, end] = [readInt64(payload, skip(8)), readInt64(payload, skip(8))];
-      skip(8); // the log's start
+      if (version >= SINCE.logStart) skip(8);
       const aborted: AbortedTransaction[] = [];
       for (let left = int32(); left > 0; left--) {
         aborted.push({ producerId: payload.readBigInt64BE(skip(8)), firstOffset: readInt64(payload, skip(8)) });
       }
-      skip(4); // the preferred replica
+      if (version >= SINCE.racks) skip(4); // the preferred replica
       const bytes = payload.subarray(skip(Math.max(0, int32())), at);
       partitions.push({ topic, partition, errorCode, end, written, aborted, bytes });
     }
   }
-  return { clientSideThrottleTime: payload.readInt32BE(0), partitions };
+  return { clientSideThrottleTime: version >= SINCE.clientThrottle ? payload.readInt32BE(0) : 0, partitions };
 }
 
-const RESPONSE = { decode: decodeAnswer, parse: (answer: unknown): unknown => answer };
-
-export function fetchCall(wants: readonly (Place & { offset: number })[], maxWaitMs: number): Call<FetchAnswer> {
+function encodeRequest(wants: readonly Want[], maxWaitMs: number, version: number): RequestBody {
   const body = new RequestBody(PARTITION_BYTES * (wants.length + 1));
   body.int32(NONE).int32(maxWaitMs).int32(1).int32(MAX_ANSWER_BYTES).int8(READ_COMMITTED); // not a replica; one byte will do
-  body.int32(0).int32(NONE); // no fetch session
+  if (version >= SINCE.sessions) body.int32(0).int32(NONE); // no session
   body.topics(wants, ({ partition, offset }) => {
-    body.int32(partition).int32(NONE).int64(offset).int64(NONE).int32(MAX_PARTITION_BYTES); // no epoch or log start
+    body.int32(partition);
+    if (version >= SINCE.leaderEpoch) body.int32(NONE);
+    body.int64(offset);
+    if (version >= SINCE.logStart) body.int64(NONE);
+    body.int32(MAX_PARTITION_BYTES);
   });
-  body.int32(0).name(''); // no topics to forget, and no rack
-  return { request: body.as('Fetch'), response: RESPONSE };
+  if (version >= SINCE.sessions) body.int32(0); // no topics to forget
+  if (version >= SINCE.racks) body.name('');
+  return body;
+}
+
+export function fetchCall(wants: readonly Want[], maxWaitMs: number): Call<FetchAnswer> {
+  return {
+    api: 'Fetch',
+    at: (version) => ({
+      request: encodeRequest(wants, maxWaitMs, version).as('Fetch', version),
+      decode: (payload) => decodeAnswer(payload, version),
+    }),
+  };
 }

@@ -28,13 +28,14 @@ interface Load {
   bytes: number;
 }
 
-const { response } = call('Produce', { acks: ALL_REPLICAS });
+const PRODUCE = call('Produce', { acks: ALL_REPLICAS });
 
+/** The request is the same in every version that Paceline speaks, and kafkajs reads the answer. */
 function produceCall({ parcels, bytes }: Load): Call<Answers['Produce']> {
   const body = new RequestBody(bytes + PARTITION_BYTES * parcels.length);
   body.int16(NO_TRANSACTION).int16(ALL_REPLICAS).int32(REPLICATION_TIMEOUT_MS);
   body.topics(parcels, ({ outbox, batch }) => body.int32(outbox.partition).bytes(batch));
-  return { request: body.as('Produce'), response };
+  return { api: 'Produce', at: (version) => ({ ...PRODUCE.at(version), request: body.as('Produce', version) }) };
 }
 
 export class Producer {

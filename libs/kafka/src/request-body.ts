@@ -3,9 +3,7 @@
  * for each topic and partition, and goes through BigInt for each offset.
  */
 import type { Exchange } from 'kafkajs/src/protocol/requests/index.js';
-import { byTopic, API_VERSIONS } from './requests.ts';
-
-const API_KEYS = { Produce: 0, Fetch: 1 } as const;
+import { type Api, APIS, byTopic } from './requests.ts';
 
 /** More than the fields of one partition take, with the longest name of a topic. */
 export const PARTITION_BYTES = 320;
@@ -66,7 +64,7 @@ export class RequestBody {
     return this;
   }
 
-  as(api: keyof typeof API_KEYS): Exchange['request'] {
-    return { apiKey: API_KEYS[api], apiVersion: API_VERSIONS[api], apiName: api, encode: () => Promise.resolve(this) };
+  as(api: Api, apiVersion: number): Exchange['request'] {
+    return { apiKey: APIS[api][0], apiVersion, apiName: api, encode: () => Promise.resolve(this) };
   }
 }

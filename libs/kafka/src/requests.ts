@@ -1,4 +1,4 @@
-/** The requests that kafkajs encodes and decodes for us, at versions that Kafka 2.4 to 4 all accept. */
+/** The requests that kafkajs encodes and decodes for us, and the versions of each that Paceline speaks. */
 import protocol, { type Exchange } from 'kafkajs/src/protocol/requests/index.js';
 
 interface Coded {
@@ -48,34 +48,42 @@ export interface Answers {
   Produce: { topics: { topicName: string; partitions: (Coded & { partition: number; baseOffset: string })[] }[] };
 }
 
-export const API_VERSIONS: Record<keyof Answers | 'Fetch', number> = {
-  ApiVersions: 2,
-  Metadata: 6,
-  ListOffsets: 3,
-  DeleteRecords: 1,
-  CreateTopics: 3,
-  DescribeConfigs: 2,
-  DescribeGroups: 2,
-  GroupCoordinator: 2,
-  JoinGroup: 5,
-  SyncGroup: 3,
-  Heartbeat: 3,
-  LeaveGroup: 2,
-  OffsetCommit: 5,
-  OffsetFetch: 4,
-  Produce: 7,
-  Fetch: 11,
+export type Api = keyof Answers | 'Fetch';
+
+/** Each request's key, and its oldest and newest version. Kafka 1.1 has all the oldest, and Kafka 4 still does. */
+export const APIS: Record<Api, [key: number, oldest: number, newest: number]> = {
+  Produce: [0, 3, 7],
+  Fetch: [1, 4, 11],
+  ListOffsets: [2, 2, 3],
+  Metadata: [3, 4, 6],
+  OffsetCommit: [8, 2, 5],
+  OffsetFetch: [9, 2, 4],
+  GroupCoordinator: [10, 0, 2],
+  JoinGroup: [11, 2, 5],
+  Heartbeat: [12, 0, 3],
+  LeaveGroup: [13, 0, 2],
+  SyncGroup: [14, 0, 3],
+  DescribeGroups: [15, 0, 2],
+  ApiVersions: [18, 0, 0],
+  CreateTopics: [19, 2, 3],
+  DeleteRecords: [21, 0, 1],
+  DescribeConfigs: [32, 1, 2],
 };
 
-/** A request, and the way to read an answer of type T. */
-export interface Call<T> extends Exchange {
-  response: { decode(payload: Buffer): T | Promise<T>; parse(decoded: unknown): unknown };
+/** A request, and the way to read an answer of type T, at whichever version a session picks. */
+export interface Call<T> {
+  api: Api;
+  at(version: number): { request: Exchange['request']; decode(payload: Buffer): T | Promise<T> };
 }
 
-/** Error codes are left in the answer: kafkajs would throw at the first, and hide the partitions that did well. */
-export function call<Api extends keyof Answers>(api: Api, parameters: object): Call<Answers[Api]> {
-  const { request, response } = protocol.requests[api]!.protocol({ version: API_VERSIONS[api] })(parameters);
-  return { request, response: { decode: (payload) => response.decode(payload) as Answers[Api], parse: (all) => all } };
+export function call<Name extends keyof Answers>(api: Name, parameters: object): Call<Answers[Name]> {
+  return {
+    api,
+    at(version) {
+      const { request, response } = protocol.requests[api]!.protocol({ version })(parameters);
+      return { request, decode: (payload) => response.decode(payload) as Answers[Name] };
+    },
+  };
 }
 
 /** Groups partitions under their topics, as requests list them. */

@@ -2,16 +2,16 @@
 import net from 'node:net';
 import tls from 'node:tls';
 import Connection from 'kafkajs/src/network/connection.js';
+import type { Versions } from 'kafkajs/src/protocol/requests/index.js';
 import { diagnose, type Stage } from './diagnosis.ts';
 import { KafkaFault } from './faults.ts';
 import { RENEW_AT } from './oauth.ts';
-import { call, API_VERSIONS, type Call } from './requests.ts';
+import { type Api, APIS, call, type Call } from './requests.ts';
 import { saslOptions } from './sasl.ts';
 import { formatAddress, type Address, type KafkaSettings } from './settings.ts';
 
 const CONNECT_TIMEOUT_MS = 15_000;
 export const REQUEST_TIMEOUT_MS = 20_000;
-const FETCH_API_KEY = 1;
 
 const ignore = (): void => {};
 
@@ -40,6 +40,7 @@ export class Session {
   private readonly waiting = new Set<(error: Error) => void>();
   private socket: net.Socket | undefined;
   private stage: Stage = 'connecting';
+  private offered: Versions = {};
   private failure: Error | undefined;
   private renewAtMs = Infinity;
   private unanswered = 0;
@@ -76,10 +77,10 @@ export class Session {
     this.unanswered++;
     try {
       if (this.stage !== 'working') await this.opened;
-      const answer = await this.within(timeoutMs, this.connection.send(request));
+      const answer = await this.within(timeoutMs, this.exchange(request, this.versionOf(request.api)));
       this.stage = 'working';
       if (this.throttledMs > 0) this.onThrottled(this.throttledMs);
-      return answer as T;
+      return answer;
     } finally {
       if (--this.unanswered === 0 && this.isRetired) this.close();
     }
@@ -100,6 +101,22 @@ export class Session {
     return this.connection.requestQueue.throttledUntil - Date.now();
   }
 
+  /** The newest that both sides speak. */
+  private versionOf(api: Api): number {
+    const [key, oldest, newest] = APIS[api];
+    const offer = this.offered[key];
+    if (offer && offer.maxVersion >= oldest && offer.minVersion <= newest) return Math.min(newest, offer.maxVersion);
+    const has = offer ? `versions ${offer.minVersion} to ${offer.maxVersion}` : 'no version';
+    const lack = `offers ${has} of ${api}, and Paceline needs one of ${oldest} to ${newest}`;
+    throw new KafkaFault(`Kafka at ${formatAddress(this.address)} ${lack}`, false, 'UNSUPPORTED_VERSION');
+  }
+
+  /** Error codes are left in the answer: kafkajs would throw at the first, and hide the partitions that did well. */
+  private exchange<T>(asked: Call<T>, version: number): Promise<T> {
+    const { request, decode } = asked.at(version);
+    return this.connection.send({ request, response: { decode, parse: (answer) => answer } }) as Promise<T>;
+  }
+
   private connect(onConnect: () => void): net.Socket {
     const socket = openSocket(this.address, this.settings.tls, onConnect);
     socket.setNoDelay(true).setKeepAlive(true, 60_000);
@@ -110,14 +127,10 @@ export class Session {
   private async open(): Promise<void> {
     await this.connection.connect();
     this.stage = 'connected';
-    const greeting = call('ApiVersions', {});
-    const { apiVersions } = await (this.connection.send(greeting) as ReturnType<typeof greeting.response.decode>);
+    const { apiVersions } = await this.exchange(call('ApiVersions', {}), 0);
     this.stage = 'greeted';
-    const versions = Object.fromEntries(apiVersions.map((api) => [api.apiKey, api]));
-    if ((versions[FETCH_API_KEY]?.maxVersion ?? 0) < API_VERSIONS.Fetch) {
-      throw new KafkaFault(`Kafka at ${formatAddress(this.address)} is too old: Paceline needs 2.4 or later`, false);
-    }
-    this.connection.setVersions(versions);
+    this.offered = Object.fromEntries(apiVersions.map((api) => [api.apiKey, api]));
+    this.connection.setVersions(this.offered);
     this.connection.setSupportAuthenticationProtocol(true);
     const beganMs = Date.now();
     await this.connection.authenticate();

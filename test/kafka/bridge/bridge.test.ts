@@ -110,7 +110,8 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     const [long, large] = [json({ id: 'x'.repeat(120) }), { key: 'large', value: 'x'.repeat(3000) }];
     await site.send('requests', [long, large, ...ids.flatMap((id) => [json({ id }), { value: id }])]);
 
-    const bridge = site.start(site.configure({ start: 'earliest', requests: { id: '$.id' }, decisions: {} }));
+    const args = site.configure({ start: 'earliest', requests: { id: '$.id' }, decisions: {} });
+    const bridge = await site.start(args).ready();
     await site.caughtUp('requests');
     expect(parsed(await site.records('decisions')).map(({ id }) => id)).toEqual(ids);
     const letters = (await site.letters()).toSorted((a, b) => a.offset - b.offset);
