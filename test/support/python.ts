@@ -22,8 +22,9 @@ async function install(folder, requirements) {
 export function pythonWith(...requirements) {
   const folder = join(ROOT, '.cache', `python-${requirements.join('-').replaceAll('==', '-')}`);
   const interpreter = join(folder, 'bin/python');
+  let installing;
   return async (args, env = process.env, cwd = ROOT) => {
-    if (!existsSync(interpreter)) await install(folder, requirements);
+    if (!existsSync(interpreter)) await (installing ??= install(folder, requirements));
     return run(interpreter, args, { env, cwd, maxBuffer: 2 ** 26 });
   };
 }

@@ -4,6 +4,7 @@ import { InputError } from '@paceline/messages';
 import { expect, test } from 'vitest';
 import { scratchFolder } from '../../../test/support/scratch.ts';
 import { readConfig } from './config.ts';
+import { Decoders } from './decoders.ts';
 import { translate } from './translate.ts';
 
 function configOf(yaml) {
@@ -22,7 +23,9 @@ test.each([
   ['requests: { topic: in, campaign: c, id: request_id }', 'requests.id must be a field'],
   ['requests: { topic: in, id: $.id }', 'requests.campaign is missing'],
   [source('outcomes', 'cost: { usd: $price }'), '"$price" is not a field'],
-  [source('outcomes', 'format: proto'), 'outcomes.format must be json or avro'],
+  [source('outcomes', 'format: proto'), 'outcomes.format must be json or avro or json-schema or protobuf'],
+  [`${source('requests')}decisions: { topic: out, format: protobuf }`, /decisions.format must be json or avro$/],
+  [source('outcomes', 'format: protobuf'), 'format: protobuf needs registry'],
   [source('outcomes', 'format: avro'), 'format: avro needs registry'],
   [`${source('outcomes')}registry: https://me:secret@registry.invalid`, /^(?!.*secret).*no credentials in it$/],
   [`${source('outcomes')}decisions: { topic: out }`, 'decisions needs requests'],
@@ -32,6 +35,11 @@ test.each([
   expect(() => configOf(yaml)).toThrow(InputError);
   expect(() => configOf(yaml)).toThrow(words);
 });
+
+async function translated(mapping, record) {
+  const [outcomes] = configOf(source('outcomes', mapping)).sources;
+  return translate(outcomes, await new Decoders(null).prepare(outcomes, [record]), record);
+}
 
 const unmapped = (words) => ({ code: 'unmapped', detail: expect.stringContaining(words) });
 
@@ -50,6 +58,17 @@ test.each([
   ['time: $.at', { at: '2026-03-08T09:30:00' }, unmapped('an offset')],
 ])('%s maps %j', async (mapping, fields, expected) => {
   const value = Buffer.from(JSON.stringify({ id: 7, ...fields }));
-  const [result] = await translate(configOf(source('outcomes', mapping)).sources[0], null, [{ value }]);
-  expect(result).toMatchObject(expected);
+  expect(await translated(mapping, { value })).toMatchObject(expected);
+});
+
+const GUID = Buffer.alloc(17, 1);
+const [JSON_VALUE, AVRO_KEY] = [Buffer.from('{"id":"a"}'), Buffer.from('\x02k')];
+
+test.each([
+  [{ headers: new Map([['__value_schema_id', GUID]]) }, { id: 'a' }],
+  [{ value: Buffer.concat([GUID, JSON_VALUE]) }, { code: 'unreadable', detail: expect.stringContaining('set format') }],
+  [{ key: AVRO_KEY, headers: new Map([['__key_schema_id', GUID]]) }, unmapped("$key has a registry's framing")],
+  [{ key: Buffer.from([0, 0, 0, 65]) }, unmapped('$key is not UTF-8 text')],
+])('a frame is never taken for text (%#)', async (record, expected) => {
+  expect(await translated('taken: $key?', { value: JSON_VALUE, ...record })).toMatchObject(expected);
 });

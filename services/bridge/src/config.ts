@@ -12,10 +12,13 @@ const FIELDS = {
   outcome: ['cost', 'reward', 'won', 'action', 'taken', 'options'],
 };
 const INNER_KEYS = { options: ['action', 'reward', 'cost'], actions: ['action', 'maxCost'] };
+/** All but the first need a registry. */
+const READ_FORMATS = ['json', 'avro', 'json-schema', 'protobuf'] as const;
+const WRITTEN_FORMATS = ['json', 'avro'] as const;
 
 export interface Channel {
   topic: string;
-  format: 'json' | 'avro';
+  format: (typeof READ_FORMATS)[number];
 }
 
 export interface Source extends Channel {
@@ -34,7 +37,7 @@ export interface Config {
 }
 
 /** The first choice is the default. */
-function oneOf<Choice>(choices: Choice[], value: unknown, key: string): Choice {
+function oneOf<Choice>(choices: readonly Choice[], value: unknown, key: string): Choice {
   const choice = (value ?? choices[0]) as Choice;
   if (choices.includes(choice)) return choice;
   throw new InputError(`${key} must be ${choices.join(' or ')}`);
@@ -52,14 +55,14 @@ function registryUrl(value: unknown, key: string): string {
   throw new InputError(`${key} must be an http or https URL with no credentials in it`);
 }
 
-function channel({ topic, format }: JsonObject, key: string): Channel {
-  return { topic: kafkaName(topic, `${key}.topic`), format: oneOf(['json', 'avro'], format, `${key}.format`) };
+function channel({ topic, format }: JsonObject, key: string, formats: readonly Channel['format'][]): Channel {
+  return { topic: kafkaName(topic, `${key}.topic`), format: oneOf(formats, format, `${key}.format`) };
 }
 
 function decisions(value: unknown, key: string): Channel {
   const stated = object(value, key);
   checkKeys(stated, ['topic', 'format'], key);
-  return channel(stated, key);
+  return channel(stated, key, WRITTEN_FORMATS);
 }
 
 function source(type: Source['type'], value: unknown): Source {
@@ -75,7 +78,7 @@ function source(type: Source['type'], value: unknown): Source {
     throw new InputError(`${key}.id must be a field that every record has, such as $.request_id or $key`);
   }
   const needsVersion2 = 'context' in command || 'taken' in command;
-  return { ...channel({ topic, format }, key), type, template: templateOf(command), needsVersion2 };
+  return { ...channel({ topic, format }, key, READ_FORMATS), type, template: templateOf(command), needsVersion2 };
 }
 
 export function topicsOf({ sources, decisions, deadLetters }: Config): string[] {
@@ -96,8 +99,9 @@ function configOf(value: unknown): Config {
   };
   if (config.sources.length === 0) throw new InputError('give requests, outcomes or both');
   if (config.decisions && config.sources[0]!.type !== 'request') throw new InputError('decisions needs requests');
-  if (!config.registry && [...config.sources, config.decisions].some((each) => each?.format === 'avro')) {
-    throw new InputError('format: avro needs registry, the URL of a schema registry');
+  const framed = [...config.sources, config.decisions].find((each) => each && each.format !== 'json');
+  if (framed && !config.registry) {
+    throw new InputError(`format: ${framed.format} needs registry, the URL of a schema registry`);
   }
   const twice = topicsOf(config).find((topic, index, all) => all.indexOf(topic) < index);
   if (twice) throw new InputError(`the topic ${twice} is named twice; each has one use`);

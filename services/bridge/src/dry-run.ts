@@ -4,6 +4,7 @@ import { UserTopics } from '@paceline/kafka/user-topics';
 import { printableLine } from '@paceline/messages';
 import type { Command } from '@paceline/schemas';
 import { readConfig } from './config.ts';
+import { Decoders } from './decoders.ts';
 import type { BridgeOptions } from './run.ts';
 import { SchemaRegistry } from './schema-registry.ts';
 import { translate } from './translate.ts';
@@ -21,7 +22,7 @@ function lineOf(command: Command): string {
 /** Gives the exit code: 1 if any record would be a dead letter. */
 export async function dryRun(options: BridgeOptions, print: Show, warn: Show): Promise<number> {
   const { sources, registry: url } = readConfig(options.config);
-  const registry = url === null ? null : new SchemaRegistry(url);
+  const decoders = new Decoders(url === null ? null : new SchemaRegistry(url));
   const names = sources.map(({ topic }) => topic);
   const topics = await UserTopics.connect(kafkaSettings(options), names, {
     outageMs: options.giveUpAfter * 1000,
@@ -34,9 +35,11 @@ export async function dryRun(options: BridgeOptions, print: Show, warn: Show): P
       for (const place of topics.placesOf(source.topic)) {
         const records = wanted > 0 ? await topics.oldest(place, wanted) : [];
         wanted -= records.length;
-        for (const [i, each] of (await translate(source, registry, records)).entries()) {
+        const decode = await decoders.prepare(source, records);
+        for (const record of records) {
+          const each = translate(source, decode, record);
           if ('code' in each) {
-            const where = `offset ${records[i]!.offset} of ${place.topic} partition ${place.partition}`;
+            const where = `offset ${record.offset} of ${place.topic} partition ${place.partition}`;
             warn(`${where} would be a dead letter (${each.code}): ${printableLine(each.detail)}`);
             exitCode = 1;
           } else print(lineOf(each));

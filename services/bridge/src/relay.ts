@@ -7,6 +7,7 @@ import type { Alarms } from './alarms.ts';
 import type { Config, Source } from './config.ts';
 import { writeDeadLetter } from './dead-letters.ts';
 import { decisionEncoder, type EncodeDecision } from './decisions.ts';
+import { Decoders } from './decoders.ts';
 import { RegistryUnavailableError, type SchemaRegistry } from './schema-registry.ts';
 import { type Cause, translate } from './translate.ts';
 
@@ -34,8 +35,11 @@ export interface RelayParts {
 
 export class Relay {
   private encodeDecision: EncodeDecision | undefined;
+  private readonly decoders: Decoders;
 
-  constructor(private readonly parts: RelayParts) {}
+  constructor(private readonly parts: RelayParts) {
+    this.decoders = new Decoders(parts.registry);
+  }
 
   /** Once it resolves, the batch may be committed. */
   async handle(claim: Claim, records: readonly UserRecord[]): Promise<void> {
@@ -85,7 +89,8 @@ export class Relay {
     if (source.type === 'request' && config.decisions) {
       this.encodeDecision ??= await decisionEncoder(config.decisions, registry);
     }
-    return translate(source, registry, records);
+    const decode = await this.decoders.prepare(source, records);
+    return records.map((record) => translate(source, decode, record));
   }
 
   private async withRegistry<Value>(claim: Claim, attempt: () => Promise<Value>): Promise<Value> {

@@ -4,10 +4,15 @@ import { pythonWith } from '../../support/python.ts';
 import { randomFrom } from '../../support/random.ts';
 import { Deployment } from '../deployment.ts';
 import { brokers } from '../fresh-topics.ts';
-import { PASSWORD, Registry, USER } from './registry.ts';
+import { PASSWORD, REAL, Registry, USER } from './registry.ts';
 import { Site } from './site.ts';
 
-const python = pythonWith('confluent-kafka[avro]==2.16.1', 'fastavro==1.13.1', 'avro==1.12.2');
+const python = pythonWith(
+  'confluent-kafka[avro,json,protobuf]==2.16.1',
+  'fastavro==1.13.1',
+  'avro==1.12.2',
+  'grpcio-tools==1.86.1',
+);
 const json = (value, rest = {}) => ({ value: JSON.stringify(value), ...rest });
 const parsed = (records) => records.map(({ value }) => JSON.parse(value));
 const lines = (text) => text.trim().split('\n');
@@ -191,6 +196,43 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     expect(bridge.logs).toContainEqual(expect.objectContaining({ level: 'warn', alarm: 'registry' }));
     expect(bridge.lines.join()).not.toMatch(new RegExp(`${PASSWORD}|${btoa(`${USER}:${PASSWORD}`)}`));
   });
+
+  // These tests reuse subjects, and need contexts and GUIDs, which few registries have.
+  it.skipIf(REAL).for(['avro', 'json-schema', 'protobuf'])(
+    "reads confluent-kafka's %s wherever its schema is",
+    async (format, { expect }) => {
+      const [site, registry] = [await siteOf(`any-${format}`, USD), await new Registry().start()];
+      ending.push(() => registry.stop());
+      const reach = [brokers, registry.url, `${USER}:${PASSWORD}`];
+      await python(['test/kafka/bridge/confluent_formats.py', format, ...reach, site.topic('requests')]);
+      const env = { PACELINE_REGISTRY_USERNAME: USER, PACELINE_REGISTRY_PASSWORD: PASSWORD };
+      const requests = { format, id: '$.id', context: { team: '$.user.team' }, maxCost: { usd: '$.price' } };
+      const configured = (changes) =>
+        site.configure({ registry: registry.url, start: 'earliest', requests: { ...requests, ...changes } });
+
+      const dry = await shared.cli([...configured(), '--dry-run'], env);
+      expect([dry.stderr, lines(dry.stdout).map(JSON.parse)]).toEqual([
+        '',
+        ['prefix', 'header', 'context', 'record-name'].map((id) => ({
+          ...{ type: 'request', campaign: site.name, id },
+          ...{ context: { team: 'é' }, maxCost: { usd: '12.34' } },
+        })),
+      ]);
+      const other = format === 'avro' ? 'protobuf' : 'avro';
+      const wrong = await shared.cli([...configured({ format: other }), '--dry-run'], env);
+      expect(wrong.stderr).toContain(`is for format: ${format}, not ${other}`);
+
+      // A dead letter keeps the header that names its schema, so it can be copied back.
+      const first = await site.start(configured({ id: '$.misspelt' }), env).ready();
+      await site.caughtUp('requests');
+      await first.stop('SIGTERM');
+      const { value, headers } = (await site.records('dead'))[1];
+      await site.send('requests', [{ value, headers: Object.fromEntries(headers) }]);
+      site.start(configured(), env);
+      await site.caughtUp('requests');
+      expect((await site.audit())('request_id', 'decisions')).toEqual([{ request_id: 'header' }]);
+    },
+  );
 
   it('shares partitions, and through kills loses no cost and counts none twice', async ({ expect }) => {
     const deployment = await deployed();

@@ -1,13 +1,16 @@
 /**
- * A stand-in for a schema registry: four routes behind basic auth, and faults to order. With PACELINE_TEST_REGISTRY
- * set to the URL of a real one, it passes the requests on to that instead of answering them.
+ * A stand-in for a schema registry: Confluent's routes behind basic auth, with contexts, soft deletes and faults to
+ * order. With PACELINE_TEST_REGISTRY set to the URL of a real one, it passes the requests on to that instead.
  */
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 
 export const [USER, PASSWORD] = ['bridge', 'not-to-be-logged'];
-const REAL = process.env.PACELINE_TEST_REGISTRY;
+export const REAL = process.env.PACELINE_TEST_REGISTRY;
+
+const contextOf = (subject) => /^:\.[^:]*:/.exec(subject)?.[0] ?? '';
 
 export class Registry {
   /** While set, it deals with every request. */
@@ -41,15 +44,31 @@ export class Registry {
       const answer = await fetch(REAL + url, { method, body: body || undefined, headers: type });
       return [answer.status, await answer.json()];
     }
-    const [, route, name, last, version] = url.split('?')[0].split('/');
+    const { pathname, searchParams } = new URL(url, this.url);
+    const [, route, name, last] = pathname.split('/').map(decodeURIComponent);
     if (route === 'subjects' && !name) return [200, this.schemas.map(({ subject }) => subject)];
-    if (method === 'POST') {
-      const known = this.schemas.find(({ subject }) => subject === name);
-      const fresh = { ...JSON.parse(body), subject: name, version: 1, id: this.schemas.length + 1 };
-      if (!known) this.schemas.push(fresh);
-      return [200, known ?? fresh];
-    }
-    const found = this.schemas.find(({ id, subject }) => (version ? subject === name : id === Number(last)));
+    if (method === 'POST') return [200, this.register(name, JSON.parse(body))];
+    const found =
+      route === 'subjects'
+        ? this.schemas.find(
+            ({ subject, deleted }) => subject === name && (!deleted || searchParams.get('deleted') === 'true'),
+          )
+        : this.byId(last, searchParams.get('subject'));
+    if (found && method === 'DELETE') found.deleted = true;
     return found ? [200, found] : [404, { error_code: 40403, message: 'Schema not found' }];
+  }
+
+  /** A subject has one version, and each context counts its own ids. */
+  register(subject, schema) {
+    const known = this.schemas.find((each) => each.subject === subject);
+    const id = 1 + this.schemas.filter((each) => contextOf(each.subject) === contextOf(subject)).length;
+    if (!known) this.schemas.push({ ...schema, subject, version: 1, id, guid: randomUUID() });
+    return known ?? this.schemas.at(-1);
+  }
+
+  /** A subject is looked for in every context. Without one, only the default context has ids. */
+  byId(wanted, within) {
+    const isIn = (subject) => (within ? subject.slice(contextOf(subject).length) === within : !contextOf(subject));
+    return this.schemas.find(({ id, guid, subject }) => guid === wanted || (`${id}` === wanted && isIn(subject)));
   }
 }
