@@ -61,21 +61,17 @@ export class Relay {
     const delivered = await Promise.all(
       results.map(async (result) => !(answering && result) || this.deliver(answering.topic, result)),
     );
-    const causes = results.map((result, i): Cause | null => {
-      if (!result) return translated[i] as Cause;
-      if (isRejection(result)) return result;
-      return delivered[i] ? null : UNDELIVERED;
+    const letters: Promise<void>[] = [];
+    const causes: Cause[] = [];
+    results.forEach((result, i) => {
+      const refusal = result ? isRejection(result) && result : (translated[i] as Cause);
+      if (!refusal && delivered[i]) return;
+      const cause = refusal || UNDELIVERED;
+      causes.push(cause);
+      letters.push(writeDeadLetter(topics, config.deadLetters, claim.place, records[i]!, cause));
     });
-    await Promise.all(
-      causes.map(
-        async (cause, i) => cause && writeDeadLetter(topics, config.deadLetters, claim.place, records[i]!, cause),
-      ),
-    );
-    onRelayed(
-      topic,
-      records.length,
-      causes.filter((cause) => cause !== null),
-    );
+    await Promise.all(letters);
+    onRelayed(topic, records.length, causes);
   }
 
   private deliver(topic: string, result: Result): Promise<boolean> {

@@ -44,8 +44,9 @@ function withDecimals(stated: Shape | undefined, parsed: unknown, exact: unknown
   if (name === VARIABLE_SCALE && isObject(parsed)) return decimal(parsed.value, parsed.scale);
   if (typeof parsed !== 'object' || parsed === null) return exact;
   const parts = exact as JsonObject;
-  for (const [key, part] of Object.entries(parsed))
+  for (const [key, part] of Object.entries(parsed)) {
     parts[key] = withDecimals(shapeOfPart(shape, key), part, parts[key]);
+  }
   return parts;
 }
 
