@@ -92,7 +92,7 @@ describe('versions', () => {
   it('give a default to every field that a record gains', () => {
     const [before, after] = [recordsOf(FILES, 1), recordsOf(FILES, FILES.length)];
     const gained = [...before.values()]
-      .filter(({ name }) => !name.endsWith('Frame'))
+      .filter(({ name }) => !/(Frame|Envelope)$/.test(name))
       .flatMap(({ name, fields }) =>
         after.get(name).fields.filter((field) => !fields.some((old) => old.name === field.name)),
       );

@@ -24,7 +24,7 @@ function writeIn({ folder }, name, content) {
 }
 
 function writeCommands({ folder }, name, ...batches) {
-  const file = new CommandFileWriter(join(folder, name));
+  const file = new CommandFileWriter(join(folder, name), 'an engine');
   for (const batch of batches) file.write(batch);
   file.close();
   return name;

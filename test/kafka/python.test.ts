@@ -37,7 +37,7 @@ describe("Apache Avro's Python library", () => {
     batches.push(limitedTrafficOf(randomFrom(1, 'avro'), 'with-context', 150));
     batches.push(campaignCommands('with-means', 'stationary', 20));
     const path = join(mkdtempSync(join(inject('scratch'), 'avro-')), 'commands.avro');
-    const file = new CommandFileWriter(path);
+    const file = new CommandFileWriter(path, 'an engine');
     for (const batch of batches) file.write(batch);
     file.close();
     expect(await apacheAvro('commands', path)).toEqual(batches.flat());

@@ -29,14 +29,16 @@ const onDisk = async (folder, topic) => (await closing(new StoredLog(filesIn(fol
 
 logContract('SQLite', async () => open(newFolder(), 3));
 
-it('has a command on the disk before a reader sees it, with one sync for those that come together', async () => {
+it('syncs commands that come together and their entries at once, before it acknowledges any', async () => {
   const folder = newFolder();
   const log = open(folder);
   const write = vi.spyOn(log.file, 'write');
   const seen = log.read('commands', 0, 0).next();
-  for (const text of ['a', 'b', 'c']) void log.append('commands', 0, records(text));
+  const sent = ['a', 'b', 'c'].map((text) => log.append('commands', 0, records(text)));
   expect(await seen).toHaveLength(3);
-  expect(await onDisk(folder, 'commands')).toBe(3);
+  await Promise.race([log.append('entries', 0, records('abc')), ...sent]);
+  expect([await onDisk(folder, 'commands'), await onDisk(folder, 'entries')]).toEqual([3, 1]);
+  await nextTurn();
   expect(write).toHaveBeenCalledOnce();
 });
 
@@ -76,7 +78,7 @@ it('carries on from its offsets after a restart, even where all was trimmed', as
   expect(await log.append('prices', 1, records('d'))).toEqual([3]);
   await log.append('entries', 1, records('d'));
   const reader = log.read('entries', 1, 1);
-  expect([await texts(reader), await texts(reader)]).toEqual([['1:b', '2:c'], ['3:d']]);
+  expect(await texts(reader)).toEqual(['1:b', '2:c', '3:d']);
 });
 
 it('is read from outside as it was when opened, though its owner trims it to a checkpoint meanwhile', async () => {
@@ -94,7 +96,7 @@ it('is read from outside as it was when opened, though its owner trims it to a c
   expect(await outside.range('commands', 0)).toEqual({ start: 2, end: 3 });
 });
 
-it('refuses commands on a full disk, makes a snapshot wait, and loses nothing', async () => {
+it('refuses commands on a full disk, makes entries and a snapshot wait, and loses nothing', async () => {
   const folder = newFolder();
   const log = open(folder);
   const large = 'x'.repeat(50_000);
@@ -103,13 +105,14 @@ it('refuses commands on a full disk, makes a snapshot wait, and loses nothing', 
   await expect(log.append('commands', 0, records(large))).rejects.toThrow(
     new LogUnavailableError('the log cannot be written: the disk is full'),
   );
-  await log.append('entries', 0, records(large));
+  const entries = log.append('entries', 0, records(large));
   const snapshot = log.append('dual-snapshots', 0, records('state'));
   await expect(log.append('commands', 0, records('small'))).rejects.toBeInstanceOf(LogUnavailableError);
   log.file.db.pragma('max_page_count = 100000');
-  expect(await snapshot).toEqual([0]);
-  expect(await log.append('commands', 0, records('next'))).toEqual([1]);
-  expect([await onDisk(folder, 'commands'), await onDisk(folder, 'entries')]).toEqual([2, 1]);
+  expect([await entries, await snapshot]).toEqual([[0], [0]]);
+  // The command that met the full disk had been read already, so it stays.
+  expect(await log.append('commands', 0, records('next'))).toEqual([2]);
+  expect([await onDisk(folder, 'commands'), await onDisk(folder, 'entries')]).toEqual([3, 1]);
 });
 
 it('has one owner at a time', () => {

@@ -2,16 +2,15 @@
 import { InputError } from '@paceline/messages';
 import { LATEST_VERSION } from '@paceline/schemas';
 import { checkVersion } from './checks.ts';
-import { type Cluster, LATEST, withCluster } from './cluster.ts';
+import { type Cluster, withCluster } from './cluster.ts';
 import { failOn, KafkaFault, UNKNOWN_TOPIC } from './faults.ts';
 import { type Layout, readLayout, writeLayout } from './layout.ts';
-import { call } from './requests.ts';
+import { create, endsOf } from './new-topics.ts';
 import { commandsKeptMs, describeRetention } from './retention.ts';
 import type { KafkaSettings } from './settings.ts';
-import { ALL_TOPICS, type AnyTopic, configOf, prefixed } from './topics.ts';
+import { ALL_TOPICS, prefixed } from './topics.ts';
 
 const DEFAULT_PARTITIONS = 6;
-const TOPIC_ALREADY_EXISTS = 36;
 
 export interface TopicPlan {
   /** By default, what the topics already have, or 6. */
@@ -21,47 +20,6 @@ export interface TopicPlan {
   /** The longest that a topic is kept. By default as long as `commands` is, or for ever. */
   retentionMs?: number;
   warn?(message: string): void;
-}
-
-function endsOf(cluster: Cluster, topic: string, partitions: number): Promise<number[]> {
-  return cluster.offsetsAt(
-    Array.from({ length: partitions }, (_, partition) => ({ topic, partition })),
-    LATEST,
-  );
-}
-
-async function create(
-  cluster: Cluster,
-  topics: AnyTopic[],
-  numPartitions: number,
-  replicas: number,
-  retentionMs: number,
-): Promise<void> {
-  const shared = {
-    'cleanup.policy': 'delete',
-    'compression.type': 'producer',
-    'max.message.bytes': '1048588',
-    'min.insync.replicas': replicas >= 3 ? '2' : '1',
-    'unclean.leader.election.enable': 'false',
-  };
-  const wanted = topics.map((topic) => ({
-    topic: prefixed(cluster, topic),
-    numPartitions,
-    replicationFactor: replicas,
-    configEntries: Object.entries({ ...shared, ...configOf(topic, retentionMs) }).map(([name, value]) => ({
-      name,
-      value,
-    })),
-  }));
-  await cluster.persist(async () => {
-    const request = call('CreateTopics', { topics: wanted, timeout: 15_000 });
-    const { topicErrors } = await cluster.send(cluster.controller, 'control', request);
-    for (const { topic, errorCode, errorMessage } of topicErrors) {
-      if (errorCode !== TOPIC_ALREADY_EXISTS) failOn(errorCode, `create ${topic}`, errorMessage);
-    }
-  });
-  // A topic exists before its leaders serve it.
-  for (const { topic } of wanted) await endsOf(cluster, topic, numPartitions);
 }
 
 /** The version of topics that have no layout. Commands that are there already may be an older release's. */
@@ -101,7 +59,7 @@ export function createTopics(
       const remedy = "change retention.ms on each topic with Kafka's own tools, or leave --retention out";
       throw new InputError(`the topics exist, and commands are kept ${describeRetention(retentionMs)}: ${remedy}`);
     }
-    if (missing.length > 0) await create(cluster, missing, partitions, replicas, retentionMs);
+    if (missing.length > 0) await create(cluster, missing, partitions, replicas, retentionMs, plan.warn);
     const version = pinned?.version ?? (await begin(cluster, partitions, plan));
     if (pinned === null) await writeLayout(cluster, { partitions, version, madeAt: Date.now() });
     return { partitions, version, created: missing.map((topic) => prefixed(cluster, topic)) };

@@ -3,7 +3,7 @@
  * result. kafkajs's producer does neither, and can lose or reorder records while it reports success.
  */
 import { describePlace, type Cluster, type Place } from './cluster.ts';
-import { Patience, refusal } from './faults.ts';
+import { isTooLarge, Patience, refusal } from './faults.ts';
 import { Outbox } from './outbox.ts';
 import type { Outgoing } from './record-batch.ts';
 import { PARTITION_BYTES, RequestBody } from './request-body.ts';
@@ -28,13 +28,14 @@ interface Load {
   bytes: number;
 }
 
-const { response } = call('Produce', { acks: ALL_REPLICAS });
+const PRODUCE = call('Produce', { acks: ALL_REPLICAS });
 
+/** The request is the same in every version that Paceline speaks, and kafkajs reads the answer. */
 function produceCall({ parcels, bytes }: Load): Call<Answers['Produce']> {
   const body = new RequestBody(bytes + PARTITION_BYTES * parcels.length);
   body.int16(NO_TRANSACTION).int16(ALL_REPLICAS).int32(REPLICATION_TIMEOUT_MS);
   body.topics(parcels, ({ outbox, batch }) => body.int32(outbox.partition).bytes(batch));
-  return { request: body.as('Produce'), response };
+  return { api: 'Produce', at: (version) => ({ ...PRODUCE.at(version), request: body.as('Produce', version) }) };
 }
 
 export class Producer {
@@ -117,10 +118,11 @@ export class Producer {
 
   private async retry(outbox: Outbox, error: unknown): Promise<void> {
     try {
-      await this.cluster.recover(outbox.patience, error);
+      if (!(isTooLarge(error) && outbox.split())) await this.cluster.recover(outbox.patience, error);
     } catch (fatal) {
       if (!this.allowsGaps(outbox.topic)) outbox.failure = fatal as Error;
-      outbox.rejectAll(fatal);
+      // A record that is too large is no fault of the appends behind it.
+      outbox.reject(isTooLarge(fatal) && !outbox.failure ? 1 : Infinity, fatal);
     }
     this.release(outbox);
   }

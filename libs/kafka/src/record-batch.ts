@@ -22,6 +22,7 @@ const CODEC = 0x07;
 const LOG_APPEND_TIME = 0x08;
 const TRANSACTIONAL = 0x10;
 const CONTROL = 0x20;
+const DELETE_HORIZON = 0x40;
 
 /** A record's length, attributes, timestamp, offset, key length, value length and header count, at their longest. */
 const RECORD_OVERHEAD = 23;
@@ -32,6 +33,12 @@ export interface Outgoing {
   value: Buffer;
   /** As `encodeHeaders` gives them. */
   headers?: Buffer;
+}
+
+/** What a record of a user's topic has beside its value. Of headers with one name, the last counts. */
+export interface Extras {
+  key?: Buffer;
+  headers?: ReadonlyMap<string, Buffer | undefined>;
 }
 
 export function readInt64(bytes: Buffer, at: number): number {
@@ -50,7 +57,7 @@ function writeVarint(bytes: Buffer, start: number, value: number): number {
   return at;
 }
 
-export function encodeHeaders(headers: Record<string, string>): Buffer {
+export function encodeHeaders(headers: Record<string, string | Buffer>): Buffer {
   const varint = (value: number): Buffer => {
     const bytes = Buffer.alloc(varintBytes(value));
     writeVarint(bytes, 0, value);
@@ -163,6 +170,12 @@ export function checksumOf({ bytes }: Batch): number {
   return bytes.readUInt32BE(AT.checksum);
 }
 
+/** Whether compaction wrote the batch again: it took records out, or set when its tombstones and markers go. */
+export function isCompacted({ bytes, firstOffset, lastOffset }: Batch): boolean {
+  const isThinned = bytes.readInt32BE(AT.count) <= lastOffset - firstOffset;
+  return isThinned || (bytes.readInt16BE(AT.attributes) & DELETE_HORIZON) !== 0;
+}
+
 class VarintCursor {
   at = 0;
 
@@ -177,6 +190,18 @@ class VarintCursor {
     }
     return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
   }
+
+  /** A length and that many bytes. Undefined stands for null. */
+  field(): Buffer | undefined {
+    const length = this.next();
+    return length < 0 ? undefined : this.bytes.subarray(this.at, (this.at += length));
+  }
+
+  headers(): Extras['headers'] {
+    const headers = new Map<string, Buffer | undefined>();
+    for (let left = this.next(); left > 0; left--) headers.set(String(this.field()), this.field());
+    return headers;
+  }
 }
 
 /** The records' bytes: a promise only if they are compressed. */
@@ -186,7 +211,7 @@ export function batchBody({ bytes }: Batch): Buffer | Promise<Buffer> {
 }
 
 /** Adds the records at or after an offset to a list. A null value is read as an empty one. */
-export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[], withKeys = false): void {
+export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[], withExtras = false): void {
   const appendTime = batch.bytes.readInt16BE(AT.attributes) & LOG_APPEND_TIME ? batchTimestamp(batch) : null;
   const firstTimestamp = readInt64(batch.bytes, AT.firstTimestamp);
   const cursor = new VarintCursor(body);
@@ -202,7 +227,11 @@ export function readRecords(batch: Batch, body: Buffer, from: number, records: L
     if (valueEnd > end || end > body.length) throw new Error('a record is cut short');
     if (offset >= from) {
       const record = { offset, timestamp: appendTime ?? createTime, value: body.subarray(cursor.at, valueEnd) };
-      if (withKeys && keyLength >= 0) Object.assign(record, { key: body.subarray(keyStart, keyStart + keyLength) });
+      if (withExtras) {
+        const key = keyLength < 0 ? undefined : body.subarray(keyStart, keyStart + keyLength);
+        cursor.at = valueEnd;
+        Object.assign(record, { key, headers: cursor.headers() });
+      }
       records.push(record);
     }
     cursor.at = end;

@@ -11,17 +11,17 @@ import { SnapshotStore } from './service/snapshot-store.ts';
 
 logContract('the embedded log', async () => new EmbeddedLog({ partitions: 3, retain: 'all', now: Date.now }));
 
-it('makes an append wait for the slowest reader, and keeps nothing that all have read', async () => {
+it('makes an append wait for the slowest reader, and keeps only the last that all have read', async () => {
   const log = new EmbeddedLog({ capacityBytes: 1_000 });
   const [fast, slow] = [log.read('entries', 0, 0), log.read('entries', 0, 0)];
   let appended = false;
-  void log.append('entries', 0, [{ key: null, value: Buffer.alloc(2_000) }]).then(() => (appended = true));
+  void log.append('entries', 0, Array(2).fill({ key: null, value: Buffer.alloc(1_000) })).then(() => (appended = true));
   await fast.next();
   await settle();
   expect(appended).toBe(false);
   await slow.next();
   await settle();
-  expect([appended, await log.range('entries', 0)]).toEqual([true, { start: 1, end: 1 }]);
+  expect([appended, await log.range('entries', 0)]).toEqual([true, { start: 1, end: 2 }]);
 });
 
 describe('a receiver', () => {

@@ -2,16 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { campaignShape } from '@paceline/campaign';
-import {
-  commandCodec,
-  decisionCodec,
-  postingFrames,
-  priceFrames,
-  proposalFrames,
-  snapshotCodec,
-  VERSIONS,
-} from '@paceline/schemas';
+import { VERSIONS } from '@paceline/schemas';
 import { expect, it } from 'vitest';
+import { Headers } from '../../../schemas/src/headers.ts';
 import { makeProgram } from '../../../services/cli/src/program.ts';
 import { endpointsOf, openEndpointsOf } from '../../../services/gateway/src/endpoints.ts';
 import { paceline, ROOT } from '../../support/cli.ts';
@@ -63,15 +56,9 @@ it('HTTP routes', () =>
   pin('routes', [...endpointsOf(), ...openEndpointsOf()].map(({ method, path }) => `${method} ${path}`).sort()));
 
 it('the fingerprints of the schemas', () => {
-  const codecs = { commandCodec, decisionCodec, proposalFrames, postingFrames, priceFrames, snapshotCodec };
-  return pin(
-    'fingerprints',
-    VERSIONS.flatMap((version) =>
-      Object.entries(codecs).map(
-        ([name, { headers }]) => `${name}${version > 1 ? ` v${version}` : ''} ${headers.of(version).toString('hex')}`,
-      ),
-    ),
-  );
+  const lineOf = (name, version) => `${name} v${version} ${new Headers(name).of(version).toString('hex')}`;
+  const stored = ['Command', 'Decision', 'PostingFrame', 'SnapshotChunk'];
+  return pin('fingerprints', VERSIONS.flatMap((version) => stored.map((name) => lineOf(name, version))));
 });
 
 it('summary keys and view columns', async () => {

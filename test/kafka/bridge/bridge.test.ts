@@ -1,12 +1,18 @@
+import { configureTopic } from '@paceline/kafka/test-kit';
 import { afterAll, beforeAll, describe, inject, it } from 'vitest';
 import { pythonWith } from '../../support/python.ts';
 import { randomFrom } from '../../support/random.ts';
 import { Deployment } from '../deployment.ts';
 import { brokers } from '../fresh-topics.ts';
-import { PASSWORD, Registry, USER } from './registry.ts';
+import { PASSWORD, REAL, Registry, USER } from './registry.ts';
 import { Site } from './site.ts';
 
-const python = pythonWith('confluent-kafka[avro]==2.16.1', 'fastavro==1.13.1', 'avro==1.12.2');
+const python = pythonWith(
+  'confluent-kafka[avro,json,protobuf]==2.16.1',
+  'fastavro==1.13.1',
+  'avro==1.12.2',
+  'grpcio-tools==1.86.1',
+);
 const json = (value, rest = {}) => ({ value: JSON.stringify(value), ...rest });
 const parsed = (records) => records.map(({ value }) => JSON.parse(value));
 const lines = (text) => text.trim().split('\n');
@@ -78,7 +84,11 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     );
     const letter = (use, offset, code, { key, value }, words) => ({
       ...{ topic: site.topic(use), partition: '0', offset: String(offset), code },
-      ...{ key: key ? Buffer.from(key) : null, value: Buffer.from(value), detail: expect.stringContaining(words) },
+      ...{
+        key: Buffer.from(key ?? `${site.topic(use)}:0:${offset}`),
+        value: Buffer.from(value),
+        detail: expect.stringContaining(words),
+      },
     });
     expect(await site.letters()).toEqual([
       letter('requests', 1, 'unreadable', junk, 'not UTF-8'),
@@ -95,6 +105,32 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     expect(rows('units', 'spend', "AND kind = 'settle' ORDER BY round")).toEqual([{ units: 1e12 }, { units: 70_000 }]);
     expect(rows('round, name, value', 'context')).toEqual([{ round: 1, name: 'team', value: 'é' }]);
     expect(await bridge.stop('SIGTERM')).toBe(0);
+  });
+
+  it('fits its batches to small topics, and its dead letters to a compacted one', async ({ expect }) => {
+    const site = await siteOf('small', USD);
+    await configureTopic(brokers, site.topic('decisions'), { 'max.message.bytes': '400' });
+    await configureTopic(brokers, site.topic('dead'), { 'max.message.bytes': '2000', 'cleanup.policy': 'compact' });
+    const ids = Array.from({ length: 200 }, (_, i) => `r${i}`);
+    const [long, large] = [json({ id: 'x'.repeat(120) }), { key: 'large', value: 'x'.repeat(3000) }];
+    await site.send('requests', [long, large, ...ids.flatMap((id) => [json({ id }), { value: id }])]);
+
+    const args = site.configure({ start: 'earliest', requests: { id: '$.id' }, decisions: {} });
+    const bridge = await site.start(args).ready();
+    await site.caughtUp('requests');
+    expect(parsed(await site.records('decisions')).map(({ id }) => id)).toEqual(ids);
+    const letters = (await site.letters()).toSorted((a, b) => a.offset - b.offset);
+    const at = (offset) => `${site.topic('requests')}:0:${offset}`;
+    expect(letters.map(({ key, value, code, omitted }) => [`${key}`, `${value}`, code, omitted])).toEqual([
+      [at(0), long.value, 'undelivered', undefined],
+      [at(1), '', 'unreadable', 'true'],
+      ...ids.map((id, i) => [at(3 + 2 * i), id, 'unreadable', undefined]),
+    ]);
+
+    await configureTopic(brokers, site.topic('dead'), { 'max.message.bytes': '100' });
+    await site.send('requests', [{ value: 'kept' }]);
+    expect(await bridge.exit()).toEqual({ code: 1, errors: [expect.stringContaining('no room even for an empty')] });
+    expect(await site.committed('requests')).toEqual([402]);
   });
 
   it("relays confluent-kafka's Avro both ways, and waits for a registry that is away", async ({ expect }) => {
@@ -161,6 +197,43 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     expect(bridge.lines.join()).not.toMatch(new RegExp(`${PASSWORD}|${btoa(`${USER}:${PASSWORD}`)}`));
   });
 
+  // These tests reuse subjects, and need contexts and GUIDs, which few registries have.
+  it.skipIf(REAL).for(['avro', 'json-schema', 'protobuf'])(
+    "reads confluent-kafka's %s wherever its schema is",
+    async (format, { expect }) => {
+      const [site, registry] = [await siteOf(`any-${format}`, USD), await new Registry().start()];
+      ending.push(() => registry.stop());
+      const reach = [brokers, registry.url, `${USER}:${PASSWORD}`];
+      await python(['test/kafka/bridge/confluent_formats.py', format, ...reach, site.topic('requests')]);
+      const env = { PACELINE_REGISTRY_USERNAME: USER, PACELINE_REGISTRY_PASSWORD: PASSWORD };
+      const requests = { format, id: '$.id', context: { team: '$.user.team' }, maxCost: { usd: '$.price' } };
+      const configured = (changes) =>
+        site.configure({ registry: registry.url, start: 'earliest', requests: { ...requests, ...changes } });
+
+      const dry = await shared.cli([...configured(), '--dry-run'], env);
+      expect([dry.stderr, lines(dry.stdout).map(JSON.parse)]).toEqual([
+        '',
+        ['prefix', 'header', 'context', 'record-name'].map((id) => ({
+          ...{ type: 'request', campaign: site.name, id },
+          ...{ context: { team: 'é' }, maxCost: { usd: '12.34' } },
+        })),
+      ]);
+      const other = format === 'avro' ? 'protobuf' : 'avro';
+      const wrong = await shared.cli([...configured({ format: other }), '--dry-run'], env);
+      expect(wrong.stderr).toContain(`is for format: ${format}, not ${other}`);
+
+      // A dead letter keeps the header that names its schema, so it can be copied back.
+      const first = await site.start(configured({ id: '$.misspelt' }), env).ready();
+      await site.caughtUp('requests');
+      await first.stop('SIGTERM');
+      const { value, headers } = (await site.records('dead'))[1];
+      await site.send('requests', [{ value, headers: Object.fromEntries(headers) }]);
+      site.start(configured(), env);
+      await site.caughtUp('requests');
+      expect((await site.audit())('request_id', 'decisions')).toEqual([{ request_id: 'header' }]);
+    },
+  );
+
   it('shares partitions, and through kills loses no cost and counts none twice', async ({ expect }) => {
     const deployment = await deployed();
     // Released holds are the hard case: an outcome that overtook its request would be booked as unmatched.
@@ -226,7 +299,7 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     await site.admin.createPartitions({ topicPartitions: [{ topic, count: 2 }] });
     await shared.until('the partition', async () => (await site.topics.recount(), site.topics.counts.get(topic) > 1));
     // The text "d" hashes to the new partition.
-    await site.topics.write(topic, [['d', { key: null, value: Buffer.from('{"id":"new"}') }]]);
+    await site.topics.write(topic, 'd', { key: null, value: Buffer.from('{"id":"new"}') });
 
     expect(await site.start(site.configure({ outcomes: { id: '$.id' } })).exit()).toEqual({
       code: 2,

@@ -57,7 +57,7 @@ export class Site {
   start(args, env = {}) {
     const { cliPath, instances } = this.deployment;
     const all = { ...this.deployment.env, PACELINE_HTTP_PORT: '0', PACELINE_SESSION_TIMEOUT: '2', ...env };
-    instances.push(new Instance('bridge', [cliPath, ...args], all));
+    instances.push(new Instance('bridge', [process.execPath, cliPath, ...args], all));
     return instances.at(-1);
   }
 

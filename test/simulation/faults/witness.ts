@@ -140,6 +140,7 @@ export class Witness {
 
   private seePart(chunk): void {
     const { id, sequence, index, count } = chunk;
+    if (id.startsWith('cut ')) return;
     if (id.includes(' opening ')) return this.openings.add(chunk);
     const isAtOne = peekCommand(this.commands[sequence - 1].value).type === 'checkpoint';
     assert.ok(isAtOne, 'a part was stored where there is no checkpoint');

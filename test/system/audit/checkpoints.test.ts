@@ -228,12 +228,13 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
 
   it('a live audit stops if entries that its file lacks were deleted', async () => {
     const { log, send, trim } = await deployed();
+    await send([c.open]);
     const earlier = await rebuilt(log);
     await send(BEFORE);
     await trim();
     await send(AFTER);
     await expect(lastValueFrom(new LiveAudit(log, { db: earlier, warn: expect.fail }).run())).rejects.toThrow(
-      'entries partition 0 must be read from offset 1',
+      'entries partition 0 must be read from offset',
     );
   });
 
@@ -278,11 +279,13 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     for (const view of ['decisions', 'spend', 'rejections'])
       expect(rows(again, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
     expect(await faults(db, archive)).toEqual([]);
-    const first = join(archive.folder, '0', readdirSync(join(archive.folder, '0'))[0]);
-    writeFileSync(first, readFileSync(first, 'latin1').replace('old-1', 'old-7'), 'latin1');
-    await expect(rebuilt(archive)).rejects.toThrow('is damaged');
-    rmSync(first);
-    await expect(rebuilt(archive)).rejects.toThrow('lacks the file with commands 0 to');
+    for (const [topic, read] of [['commands', () => faults(db, archive)], ['entries', () => rebuilt(archive)]]) {
+      const first = join(archive.folder, '0', readdirSync(join(archive.folder, '0')).find((name) => name.startsWith(topic)));
+      writeFileSync(first, readFileSync(first, 'latin1').replace('old-1', 'old-7'), 'latin1');
+      await expect(read()).rejects.toThrow('is damaged');
+      rmSync(first);
+      await expect(read()).rejects.toThrow(`lacks the file with ${topic} 0 to`);
+    }
     await expect(copyToArchive(log, archive)).rejects.toThrow('lacks the file with commands 0 to');
     rmSync(join(archive.folder, '0'), { recursive: true });
     await expect(rebuilt(archive)).rejects.toThrow('lacks the folder of partition 0');

@@ -47,7 +47,7 @@ function postingsOf(commands) {
 
 /** The settings and the plan after the opening and after each revision, by the engine's own fold. */
 function termsOf(commands) {
-  const [, opening, ...postings] = postingsOf(commands);
+  const [opening, ...postings] = postingsOf(commands);
   const folded = openFold(opening.entries[0].settings, opening.time);
   return [opening, ...postings].flatMap((posting) => {
     foldPosting(folded, posting);

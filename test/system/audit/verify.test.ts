@@ -72,7 +72,6 @@ it.each([
     `UPDATE regrets SET running = running * (1 + 1e-9);
     UPDATE solver_answers SET answer = json_replace(answer, '$.optima.plan.value', (answer ->> '$.optima.plan.value') * (1 + 1e-9))`,
   ],
-  ['the words of a rejection', "UPDATE refusals SET detail = 'other words' WHERE name = 'later'"],
   [
     'the order of keys',
     "UPDATE totals SET totals = json_set(json_remove(totals, '$.rounds'), '$.rounds', totals -> 'rounds')",
@@ -113,6 +112,7 @@ it.each([
     'DROP VIEW stopping_times; CREATE VIEW stopping_times AS SELECT name AS campaign, name AS resource, 1 AS round, 1 AS time FROM openings',
     'the view stopping_times was changed',
   ],
+  ["UPDATE refusals SET detail = 'other words' WHERE name = 'later'", 'rejections.detail is "other words"'],
   ["UPDATE refusals SET cost = '{}' WHERE name = 'later'", 'rejections.cost is "{}"'],
   ['UPDATE regrets SET running = running * 1.0001', 'regret.optimum'],
   ["UPDATE solver_answers SET answer = json_set(answer, '$.optima.plan.value', 99)", 'solver_answers.answer'],
@@ -148,7 +148,7 @@ it.each(IMPLIED)('catches a changed, a removed and an added row in $name', async
   const { name, key } = table;
   const one = `(${key.join()}) = (SELECT ${key.join()} FROM ${name} LIMIT 1)`;
   const last = table.columns
-    .findLast((column) => !/^(next_offset|note) /.test(column) || table === TABLES.controls)
+    .findLast((column) => !/^(next_offset|stretch|note) /.test(column) || table === TABLES.controls)
     .split(' ');
   const shifted = columnNames(table).map((column) =>
     [key.at(-1), 'name'].includes(column) ? `${column} + 100` : column,

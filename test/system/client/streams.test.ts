@@ -42,7 +42,7 @@ async function undisturbed(batches) {
 /** Runs the batches on a ring of their own, followed on the stage. Gives the follower's warnings. */
 async function replayOn(stage, batches, timeoutMs = PATIENT_MS) {
   const [{ ring }, postings, warnings] = [new Stage().start(), [], []];
-  const follower = new LiveFollower(stage.port, 1, timeoutMs, (warning) => warnings.push(warning));
+  const follower = new LiveFollower(stage.port, timeoutMs, (warning) => warnings.push(warning));
   onTestFinished(() => follower.stop());
   ring.posted$.subscribe(({ outgoing }) => postings.push(...outgoing));
   for await (const batch of batches) {

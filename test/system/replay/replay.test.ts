@@ -32,7 +32,7 @@ it('spends a budget exactly, and its commands.avro replays to the same summary',
     benchmarks: { hindsight: 2.5 },
   });
   expect(stderr).toBe('');
-  expect(readdirSync(join(cwd, 'run'))).toEqual(['audit.db', 'commands.avro', 'report.html']);
+  expect(readdirSync(join(cwd, 'run'))).toEqual(['audit.db', 'commands.avro', 'entries.avro', 'report.html']);
   expect(paceline(['replay', 'run/commands.avro', '--out', 'run', '--force', '--json'], { cwd }).stdout).toBe(stdout);
 });
 

@@ -1,9 +1,7 @@
 /** Outcomes that come late, again, or after their request is forgotten. */
 import { nextDeadline } from '@paceline/engine';
 import { CHECKPOINT } from '@paceline/schemas';
-import { nextDeadline } from '@paceline/engine';
 import { describe, expect, it } from 'vitest';
-import { nextDeadline } from '@paceline/engine';
 import { given, outcome, paid, request, revise, tick } from './story.ts';
 
 const auction = (keys = {}) => given({ feedback: 'auction', actions: undefined, ...keys });

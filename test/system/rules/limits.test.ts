@@ -20,7 +20,7 @@ describe('past the limit on control commands', () => {
       'c9 accepted',
       '1 void paused',
     ]);
-    expect(story.ring.primal.campaigns.get('c').facts.changes.size).toBe(LIMITS.changes);
+    expect(story.ring.primal.campaigns.get('c').books.facts.changes.size).toBe(LIMITS.changes);
   });
 
   it('adjustments go on, and push out no other id', () => {

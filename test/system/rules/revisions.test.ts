@@ -14,7 +14,7 @@ const YEAR = {
 };
 
 const bytesOf = (codec, event) =>
-  codec.encode({ sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }])[0].length;
+  codec.write(1, { sequence: 0, checksum: 0 }, [{ offset: 0, asked: 2, event }])[0].value.length;
 
 it.each([
   ['a budget', { resources: { usd: { budget: 20 } } }, 500],

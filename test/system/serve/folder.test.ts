@@ -83,7 +83,7 @@ it('comes back from kills under load with every answer that it gave, and the bal
   });
   expect(verdictOn(data)).toMatchObject({ verified: true, rounds: answers.size });
   const starts = inLog(data, (db) => Object.fromEntries(db.prepare('SELECT name, start > 0 FROM starts').raw().all()));
-  expect(starts).toMatchObject({ commands_0: 0, proposals_0: 1, entries_0: 1, prices_0: 1 });
+  expect(starts).toMatchObject({ commands_0: 0, proposals_0: 1, entries_0: 0, prices_0: 1 });
 });
 
 // A limit on the size of files fails writes as a full disk does, and can be lifted from outside.
@@ -138,11 +138,11 @@ it('is whole again from a copy of its log alone, and refuses a log that is behin
   await server.stop('SIGTERM');
 
   cpSync(join(data, 'audit.db'), join(restored, 'audit.db'));
-  await expect(serve(restored)).rejects.toThrow(/covers 5 commands, and the log beside it has 4/);
+  await expect(serve(restored)).rejects.toThrow(/covers 4 commands, and the log beside it has 3/);
   rmSync(join(restored, 'audit.db'));
   server = await serve(restored);
   expect(await server.audited(at('c'))).toMatchObject({ rounds: 2, digest });
-  expect(server.output).toContain('being made again from the commands');
+  expect(server.output).toContain('being made again from the entries');
   expect(await server.send(at('c', 'decisions'), { id: 'r3' })).toMatchObject({ round: 3 });
   await server.stop('SIGTERM');
 

@@ -61,7 +61,7 @@ class Deployment {
 
   async proposed(): Promise<string> {
     const envelopes = (await this.held('proposals')).flatMap(({ value }) => proposalFrames.decode(value).envelopes);
-    return envelopes.map(({ event }) => event.receipt.note.id).join('');
+    return envelopes.map(({ event }) => event.body.id).join('');
   }
 }
 

@@ -1,13 +1,12 @@
 import { draw, drawKey } from '@paceline/hashing';
 import { expect, it } from 'vitest';
 import { findBreakpoints } from './breakpoints.ts';
-import { findBreakpoints as walkEnvelope } from './v1/breakpoints.ts';
 
 const option = (reward, ...cost) => ({ reward, cost });
 
-function breakpoints(options, market, find = findBreakpoints) {
+function breakpoints(options, market) {
   const found = [];
-  find(options, 0, market, (_, price, extraCost) => found.push([price, extraCost]));
+  findBreakpoints(options, 0, market, (_, price, extraCost) => found.push([price, extraCost]));
   return found;
 }
 
@@ -26,17 +25,19 @@ it('measures against the best option that does not use the resource, at the othe
   expect(breakpoints(options, { prices: [0, 1], room: [99, 1] })).toEqual([[4.5, 2]]);
 });
 
-it('spends at each price what a walk along the envelope does, with ties and options that cost nothing', () => {
+it('spends at each price what the best option costs, with ties and options that cost nothing', () => {
   const [key, market] = [drawKey(1, 'options'), { prices: [1, 0.5], room: [99, 4] }];
   let draws = 0;
   const below = (limit) => Math.floor(draw(key, draws++) * limit);
-  const spendByPrice = (found) =>
-    found.reduce((sums, [price, cost]) => ({ ...sums, [price]: (sums[price] ?? 0) + cost }), {});
   for (let round = 0; round < 300; round++) {
     const options = Array.from({ length: 1 + below(12) }, () => option(below(12), below(4), below(6)));
-    expect(spendByPrice(breakpoints(options, market))).toEqual(
-      spendByPrice(breakpoints(options, market, walkEnvelope)),
-    );
+    const found = breakpoints(options, market);
+    // No breakpoint is at any of these.
+    for (let price = 0.01; price < 13; price += 1 / 6) {
+      const gain = ({ reward, cost }) => reward - price * cost[0] - 0.5 * cost[1];
+      const best = options.filter(({ cost }) => cost[1] <= 4).reduce((a, b) => (gain(b) > gain(a) ? b : a), option(0, 0, 0));
+      expect(found.reduce((sum, [at, cost]) => sum + (at > price ? cost : 0), 0)).toBe(best.cost[0]);
+    }
   }
 });
 

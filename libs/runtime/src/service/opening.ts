@@ -5,7 +5,7 @@
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LATEST_VERSION, postingFrames } from '@paceline/schemas';
-import { openingOf, writePart } from '../checkpoints/store.ts';
+import { openingOf, writeNote, writePart } from '../checkpoints/store.ts';
 import { INNER_FRAMES, INNER_INPUT, INNER_OUTPUT } from '../hops.ts';
 import { recordsIn } from '../reading.ts';
 import { Receiver } from '../receiver.ts';
@@ -81,6 +81,8 @@ export async function openStretch<State>(
   const topic = INNER_OUTPUT[service];
   if (topic === 'prices')
     await log.append(topic, partition, [{ key: null, value: INNER_FRAMES[topic].mark(beginning, link) }]);
+  // Should the layout be lost, this says that none of the commands is an older release's.
+  if (link.sequence === 0 && service === 'ledger') await writeNote(log, partition, 'cut', 0);
   if (link.sequence === 0) return place(base);
 
   const storedPart = async (): Promise<{ format: number; bytes(): Buffer } | undefined> =>
