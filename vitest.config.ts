@@ -16,28 +16,19 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
-/** CI has 20 minutes, so only `npm run test:all` runs these. */
-const LONG = [
-  'test/kafka/{chaos,retention-soak}.test.ts',
-  'test/simulation/{faults/planted-bugs,fuzz/fuzz}.test.ts',
-  'test/system/{serve/schemathesis,planning/periods,pacing/periods-and-caps,pacing/compare}.test.ts',
-];
-
-const left = (mode: string): string[] => (mode === 'all' ? [] : LONG);
-
-export default defineConfig(({ mode }) => ({
+export default defineConfig({
   test: {
     // One more than CI has cores, since many tests wait for a timer or another process.
     maxWorkers: 3,
     sequence: { sequencer: SlowFirst },
     projects: [
       { test: { name: 'unit', include: ['{schemas,libs,services,infra}/**/*.test.ts'], ...patience } },
-      { test: { name: 'pacing', include: PURE, exclude: left(mode), isolate: false, ...patience } },
+      { test: { name: 'pacing', include: PURE, isolate: false, ...patience } },
       {
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/kafka/**', ...PURE, ...left(mode)],
+          exclude: ['test/kafka/**', ...PURE],
           ...patience,
         },
       },
@@ -45,7 +36,6 @@ export default defineConfig(({ mode }) => ({
         test: {
           name: 'kafka',
           include: ['test/kafka/**/*.test.ts'],
-          exclude: left(mode),
           globalSetup: 'test/kafka/global-setup.ts',
           // These have sessions that time out, so they run after the tests that keep a core busy for minutes.
           sequence: { groupOrder: 1 },
@@ -56,4 +46,4 @@ export default defineConfig(({ mode }) => ({
       },
     ],
   },
-}));
+});

@@ -171,7 +171,9 @@ export class Deployment {
 
   /** What `audit verify` says, from as early as the topics allow. */
   async verdict() {
-    return JSON.parse(await this.succeed(['audit', 'verify', '--db', this.db, '--brokers', this.brokers, '--earliest', '--json']));
+    return JSON.parse(
+      await this.succeed(['audit', 'verify', '--db', this.db, '--brokers', this.brokers, '--earliest', '--json']),
+    );
   }
 
   async stop() {

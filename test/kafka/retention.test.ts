@@ -43,7 +43,8 @@ describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
     const deployment = await deploy();
     const { prefix } = deployment;
     await deleteTopics(brokers, [`${prefix}.checkpoints`]);
-    for (const topic of ['commands', 'entries']) await configureTopic(brokers, `${prefix}.${topic}`, { 'retention.ms': `${30 * 86_400_000}` });
+    for (const topic of ['commands', 'entries'])
+      await configureTopic(brokers, `${prefix}.${topic}`, { 'retention.ms': `${30 * 86_400_000}` });
     expect(await deployment.start('primal').exit()).toEqual({
       code: 1,
       errors: [expect.stringContaining('topics create')],

@@ -12,6 +12,8 @@ import { startLocalCluster } from '../../infra/broker/local-cluster.ts';
 import { PASSWORD } from '../../infra/broker/security.ts';
 import { call } from '../../libs/kafka/src/requests.ts';
 import { at, Served } from '../support/served.ts';
+import { readStored } from '../compatibility/golden/deployments.ts';
+import { restored } from './upgrade/restored.ts';
 import { documentedAcls } from './documented-acls.ts';
 import { deploy, record, take, texts } from './fresh-topics.ts';
 import { campaignCommands } from './traffic.ts';
@@ -189,7 +191,7 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
     expect(await deployment.cli(create, signedIn('operator'))).toMatchObject({ code: 0, stderr: '' });
     expect(await deployment.cli(['topics', 'check'], signedIn('operator'))).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/^ok +version +the topics are at version 2$/m),
+      stdout: expect.stringMatching(/^ok +version +the topics are at version 3$/m),
     });
 
     const passwordFile = join(deployment.folder, 'password');
@@ -235,30 +237,16 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
     expect(deployment.instances.flatMap(({ lines }) => lines).join()).not.toContain(PASSWORD);
   });
 
-  test("an operator with version 1's ACLs makes topics at version 1, and upgrades them with those that the docs list", async () => {
-    const deployment = await deploy(null, cluster.brokers);
-    const { prefix } = deployment;
-    const acls = documentedAcls(prefix).filter(({ principal }) => principal === 'User:operator');
-    const onGroups = acls.filter(({ resourceType }) => resourceType === kit.AclResourceTypes.GROUP);
-    const onCommands = acls.filter(({ resourceName }) => resourceName === `${prefix}.commands`);
-    const topics = (...args) => deployment.cli(['topics', ...args], signedIn('operator'));
-
-    await grant(acls.filter((acl) => !onGroups.includes(acl) && !onCommands.includes(acl)));
-    const made = await topics('create', '--partitions', '2', '--json');
-    expect(made).toMatchObject({
+  test('an older deployment is upgraded on the ACLs that the docs list', async () => {
+    const deployment = await restored(readStored(1), cluster.brokers);
+    await grant(documentedAcls(deployment.prefix));
+    const upgradeAs = (user) => deployment.cli(['topics', 'upgrade', '--json'], signedIn(user));
+    expect(await upgradeAs('operator')).toMatchObject({ code: 1, stderr: expect.stringContaining('ACL') });
+    expect(await upgradeAs('upgrader')).toMatchObject({
       code: 0,
-      stderr: expect.stringMatching(/commands .*lacks the ACL.*version 1 until "paceline topics upgrade"/),
+      stdout: expect.stringContaining('"from"'),
+      stderr: '',
     });
-    expect(JSON.parse(made.stdout)).toMatchObject({ version: 1 });
-    expect(await topics('upgrade')).toMatchObject({ code: 1, stderr: expect.stringContaining('the Describe ACL') });
-
-    await grant(onGroups);
-    expect(await topics('upgrade')).toMatchObject({
-      code: 1,
-      stderr: expect.stringMatching(/commands .*lacks the ACL/),
-    });
-    await grant(onCommands);
-    expect(JSON.parse((await topics('upgrade', '--json')).stdout)).toEqual({ from: 1, version: 2, partitions: 2 });
   });
 
   test('in an outage a service is unready, and then exits 1 and does not hang on', async () => {

@@ -11,7 +11,7 @@ export interface Slicing {
   pause(): Promise<unknown>;
 }
 
-const USUAL_SLICING: Slicing = { ms: 25, pause: () => nextTurn() };
+export const USUAL_SLICING: Slicing = { ms: 25, pause: () => nextTurn() };
 
 export class Slicer {
   /** Whether the latest slice has used its time. */

@@ -6,7 +6,7 @@ import { type Book, newBook, type Window } from './books/book.ts';
 const hasBooking = (...kinds: number[]): string => `EXISTS (SELECT 1 FROM outcome_facts o
   WHERE o.campaign = r.campaign AND o.round = r.round AND o.booking IN (${kinds.join()}))`;
 
-const UNSETTLED = `SELECT round, request_id AS id, amounts, extra ->> 'caps' AS keys, ${hasBooking(BOOKING.timeout)} AS isOver,
+const UNSETTLED = `SELECT round, time, request_id AS id, amounts, extra ->> 'caps' AS keys, ${hasBooking(BOOKING.timeout)} AS isOver,
     NOT EXISTS (SELECT 1 FROM rounds later WHERE later.campaign = r.campaign AND later.request_id = r.request_id
       AND later.round > r.round) AS isLatest
   FROM rounds r WHERE campaign = ? AND amounts IS NOT NULL AND NOT ${hasBooking(BOOKING.settle, BOOKING.correction)} ORDER BY round`;
@@ -14,7 +14,12 @@ const WINDOW = `SELECT number, resource, period, end_time AS "end" FROM cap_wind
   WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1`;
 const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ?';
 
-type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & { id: string; amounts: string; keys: string | null };
+type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & {
+  time: number | null;
+  id: string;
+  amounts: string;
+  keys: string | null;
+};
 
 function bookOf(db: Database, name: string): Book {
   const { key, settings, totals } = findCampaign(db, name)!;
@@ -30,11 +35,12 @@ function bookOf(db: Database, name: string): Book {
   if (period) [book.roundsBefore, book.carried] = [period.roundsBefore, period.carried];
   const timedOut = settings.onTimeout === 'charge' ? 'charged' : 'released';
   const grants = settings.feedback === 'upfront' ? [] : db.prepare<[number], Unsettled>(UNSETTLED).all(key);
-  for (const { round, id, amounts, keys, isOver, isLatest } of grants) {
+  for (const { round, time, id, amounts, keys, isOver, isLatest } of grants) {
     book.grants.set(round, {
       id,
       amounts: JSON.parse(amounts) as number[],
       keys: JSON.parse(keys ?? '[]') as CapUse[],
+      since: time ?? -Infinity,
       state: isOver ? timedOut : 'open',
     });
     if (isLatest) book.roundOf.set(id, round);

@@ -61,7 +61,8 @@ function storedIn(folder) {
   copyFileSync(stored('audit.db'), db);
   return {
     db,
-    faults: async () => (await verify(db, { withHistory: (_, use) => use(history()) })).differences.map(({ message }) => message),
+    faults: async () =>
+      (await verify(db, { withHistory: (_, use) => use(history()) })).differences.map(({ message }) => message),
     async rebuilt() {
       const fresh = join(scratchFolder(), 'audit.db');
       await project(history(), fresh);

@@ -8,7 +8,7 @@ import { historyOfLog } from '@paceline/history';
 import { Ring } from '@paceline/host/ring';
 import { ledgerService } from '@paceline/ledger';
 import { EmbeddedLog, Receiver, recordsIn } from '@paceline/runtime';
-import { command, commandCodec, decisionCodec, postingFrames } from '@paceline/schemas';
+import { command, commandCodec, decisionCodec, peekCommand, postingFrames } from '@paceline/schemas';
 import { verify } from '@paceline/verifier';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -27,6 +27,8 @@ async function held(log, topic, partition) {
 
 const answersOn = async (log, partition) => (await held(log, 'decisions', partition)).map(({ value }) => value);
 
+const isRequestOf = (value, name) => peekCommand(value).type === 'request' && peekCommand(value).campaign === name;
+
 async function convert(log) {
   for (const partition of EVERY) await convertPartition(log, partition);
 }
@@ -35,17 +37,26 @@ async function convert(log) {
 async function run(log, values) {
   const ring = new Ring(log, { ticks: false });
   const last = commandCodec.encode(command('pause', 'the last', { id: 'p' }));
-  const ends = await send(log, values.map((some) => [...some, last]));
+  const ends = await send(
+    log,
+    values.map((some) => [...some, last]),
+  );
   for (const partition of EVERY) {
     const isLast = (value) => decisionCodec.decode(value).offset === ends[partition] - 1;
-    await expect.poll(async () => (await answersOn(log, partition)).some(isLast), { timeout: 60_000, interval: 5 }).toBe(true);
+    await expect
+      .poll(async () => (await answersOn(log, partition)).some(isLast), { timeout: 60_000, interval: 5 })
+      .toBe(true);
   }
   ring.stop();
 }
 
 async function digestsOn(log, partition) {
   const records = await held(log, 'entries', partition);
-  const receiver = new Receiver(postingFrames, 'entries', { ...postingFrames.labelOf(records[0].value).follows, offset: 0, stretch: 0 });
+  const receiver = new Receiver(postingFrames, 'entries', {
+    ...postingFrames.labelOf(records[0].value).follows,
+    offset: 0,
+    stretch: 0,
+  });
   return digestsOf(records.flatMap((record) => receiver.accept(record)));
 }
 
@@ -70,25 +81,42 @@ describe.each([1, 2])('the topics of format %i', (version) => {
   });
 
   it('give a retry its old answer', async () => {
-    const { log, cuts } = await stopped();
+    const log = new EmbeddedLog({ partitions: PARTITIONS, retain: 'all', capacityBytes: Infinity });
+    await load(log, topics);
+    // Each campaign ends on a request, so that it still remembers it.
+    const isLastRequest = (value, at, all) =>
+      all.findLastIndex((other) => isRequestOf(other, peekCommand(value).campaign)) === at;
+    const tails = sequel.beforeUpgrade.map((some) => some.filter(isLastRequest));
+    const cuts = await send(log, tails);
     await convert(log);
     const retries = await Promise.all(
-      EVERY.map(async (partition) => {
-        const commands = await held(log, 'commands', partition);
-        const lastOfEach = new Map(commands.map((each) => [commandCodec.decode(each.value).campaign, each]));
-        const answers = decisionsBefore(sequel.decisions[partition], cuts[partition]);
-        return [...lastOfEach.values()]
-          .map(({ value, offset }) => ({ value, answer: answers.find((each) => each.offset === offset) }))
-          .filter(({ answer }) => answer?.command === 'request' && answer.code === null);
+      tails.map(async (tail, partition) => {
+        const answers = decisionsBefore(await answersOn(log, partition), Infinity).slice(-tail.length);
+        return tail.map((value, at) => ({ value, answer: answers[at] })).filter(({ answer }) => answer.code === null);
       }),
     );
-    await run(log, retries.map((some) => some.map(({ value }) => value)));
-    const essence = ({ campaign, id, round, action, reason, probability, held, spent, bid }) => ({ campaign, id, round, action, reason, probability, held, spent, bid });
+    await run(
+      log,
+      retries.map((some) => some.map(({ value }) => value)),
+    );
+    const essence = ({ campaign, id, round, action, reason, probability, held, spent, bid }) => ({
+      campaign,
+      id,
+      round,
+      action,
+      reason,
+      probability,
+      held,
+      spent,
+      bid,
+    });
     for (const partition of EVERY) {
-      const again = decisionsBefore(await answersOn(log, partition), Infinity).filter(({ offset }) => offset >= cuts[partition]);
+      const again = decisionsBefore(await answersOn(log, partition), Infinity).filter(
+        ({ offset }) => offset >= cuts[partition],
+      );
       expect(again.slice(0, -1).map(essence)).toEqual(retries[partition].map(({ answer }) => essence(answer)));
     }
-    expect(retries.flat().length).toBeGreaterThan(2);
+    expect(retries.flat().length).toBeGreaterThan(5);
   });
 
   it('carry on with their audit, which verifies, and equals a rebuilt one', async () => {
@@ -112,13 +140,18 @@ describe.each([1, 2])('the topics of format %i', (version) => {
     async function killedAfter(count) {
       const { log } = await stopped();
       let writes = 0;
-      const dying = (name) => async (...call) => {
-        const result = await log[name](...call);
-        if (++writes === count) throw new Error('killed');
-        return result;
-      };
+      const dying =
+        (name) =>
+        async (...call) => {
+          const result = await log[name](...call);
+          if (++writes === count) throw new Error('killed');
+          return result;
+        };
       const [range, read] = [log.range.bind(log), log.read.bind(log)];
-      const first = convertPartition({ partitions: PARTITIONS, range, read, append: dying('append'), trim: dying('trim') }, 0);
+      const first = convertPartition(
+        { partitions: PARTITIONS, range, read, append: dying('append'), trim: dying('trim') },
+        0,
+      );
       if (count < Infinity) await expect(first).rejects.toThrow('killed');
       else await first;
       await convert(log);
@@ -127,7 +160,8 @@ describe.each([1, 2])('the topics of format %i', (version) => {
     }
     const { writes, result } = await killedAfter(Infinity);
     expect(writes).toBeGreaterThan(9);
-    for (let count = 1; count <= writes; count++) expect((await killedAfter(count)).result, `write ${count}`).toEqual(result);
+    for (let count = 1; count <= writes; count++)
+      expect((await killedAfter(count)).result, `write ${count}`).toEqual(result);
   });
 
   it('are not converted if their last commands do not give the entries on record', async () => {

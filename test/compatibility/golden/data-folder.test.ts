@@ -87,7 +87,8 @@ describe('a folder that was stopped', () => {
 it('an audit of some partitions verifies', async () => {
   const path = unpack('v2', scratchFolder());
   const history = historyOfRun(path('commands.avro'), SHARE.share.partitions);
-  const withHistory = ({ commands }, use) => use(history.map((past, partition) => ({ ...past, count: commands[partition] })));
+  const withHistory = ({ commands }, use) =>
+    use(history.map((past, partition) => ({ ...past, count: commands[partition] })));
   expect(Object.keys(digestsAt(path('share.db')))).not.toEqual([]);
   expect((await verify(path('share.db'), { running: true, withHistory })).differences).toEqual([]);
 });
@@ -99,23 +100,35 @@ describe.each(['killed', 'backup'])('the folder %s', (name) => {
     const server = await Served.start(['--data', path(name)]);
     onTestFinished(() => server.stop());
     const untimed = calls.filter(({ campaign }) => campaign !== 'timed');
-    const retried = await Promise.all(untimed.map(({ campaign, route, body }) => server.send(at(campaign, route), body)));
+    const retried = await Promise.all(
+      untimed.map(({ campaign, route, body }) => server.send(at(campaign, route), body)),
+    );
     expect(retried).toEqual(untimed.map(({ answer }) => answer));
     for (const campaign of ['capped', 'rules-1']) {
       const own = calls.filter((call) => call.campaign === campaign);
       const spent = own.reduce((sum, { body }) => sum + (body.cost?.cents ?? 0), 0);
       const rounds = own.filter(({ route }) => route === 'decisions').length;
-      expect(await server.send(at(campaign, 'decisions'), { id: 'new', context: { team: 'a' } })).toMatchObject({ round: rounds + 1 });
-      expect(await server.audited(at(campaign))).toMatchObject({ rounds: rounds + 1, resources: { cents: { spent: `${spent}` } } });
+      expect(await server.send(at(campaign, 'decisions'), { id: 'new', context: { team: 'a' } })).toMatchObject({
+        round: rounds + 1,
+      });
+      expect(await server.audited(at(campaign))).toMatchObject({
+        rounds: rounds + 1,
+        resources: { cents: { spent: `${spent}` } },
+      });
     }
     expect(await server.stop('SIGTERM')).toBe(0);
-    const decided = new Sqlite(path(`${name}/audit.db`)).prepare('SELECT campaign, request_id id, round, action, probability FROM decisions').all();
-    for (const { answer: { campaign, id, round, action, probability } } of calls.filter(({ route }) => route === 'decisions'))
+    const decided = new Sqlite(path(`${name}/audit.db`))
+      .prepare('SELECT campaign, request_id id, round, action, probability FROM decisions')
+      .all();
+    for (const {
+      answer: { campaign, id, round, action, probability },
+    } of calls.filter(({ route }) => route === 'decisions'))
       expect(decided).toContainEqual({ campaign, id, round, action, probability });
     expect(faultsIn(path(`${name}/audit.db`), path(name))).toEqual([]);
   }
 
-  it('has every answer that was given, and gives it again to a retry', () => expectWhole(unpack('v2-folders', scratchFolder())));
+  it('has every answer that was given, and gives it again to a retry', () =>
+    expectWhole(unpack('v2-folders', scratchFolder())));
 
   it('does so after conversions that were killed', async () => {
     const path = unpack('v2-folders', scratchFolder());

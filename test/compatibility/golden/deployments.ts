@@ -32,7 +32,11 @@ export async function load(log: Log, { layout: _, ...topics }: Stored['topics'])
       if (records.length === 0) continue;
       const [first] = records;
       const all = [...Array(first.offset).fill(first), ...records];
-      await log.append(topic, partition, all.map(({ value, timestamp }) => ({ key: null, value, timestamp })));
+      await log.append(
+        topic,
+        partition,
+        all.map(({ value, timestamp }) => ({ key: null, value, timestamp })),
+      );
       await log.trim(topic, partition, first.offset);
     }
   }
@@ -40,7 +44,12 @@ export async function load(log: Log, { layout: _, ...topics }: Stored['topics'])
 
 /** Takes commands by partition, and gives the offset after each partition's last. */
 export async function send(log: Log, values: readonly Buffer[][]): Promise<number[]> {
-  const append = (some, partition) => log.append('commands', partition, some.map((value) => ({ key: null, value })));
+  const append = (some, partition) =>
+    log.append(
+      'commands',
+      partition,
+      some.map((value) => ({ key: null, value })),
+    );
   return (await Promise.all(values.map(append))).map((offsets) => offsets.at(-1) + 1);
 }
 

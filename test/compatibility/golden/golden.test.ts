@@ -34,7 +34,10 @@ describe.each([1, 2])('the files of format %i', (version) => {
 
   it("clients' commands and decisions are read, and written again to the same bytes", () => {
     const topics = JSON.parse(gunzipSync(readFileSync(path('topics.json.gz'))));
-    for (const [codec, values] of [[commandCodec, topics.commands], [decisionCodec, topics.decisions]]) {
+    for (const [codec, values] of [
+      [commandCodec, topics.commands],
+      [decisionCodec, topics.decisions],
+    ]) {
       const again = (bytes) => codec.encode(codec.decode(bytes), codec.headers.versionOf(bytes)).toString('base64');
       expect(values.length).toBeGreaterThan(200);
       expect(values.map((value) => again(Buffer.from(value, 'base64')))).toEqual(values);

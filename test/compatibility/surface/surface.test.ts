@@ -58,7 +58,10 @@ it('HTTP routes', () =>
 it('the fingerprints of the schemas', () => {
   const lineOf = (name, version) => `${name} v${version} ${new Headers(name).of(version).toString('hex')}`;
   const stored = ['Command', 'Decision', 'PostingFrame', 'SnapshotChunk'];
-  return pin('fingerprints', VERSIONS.flatMap((version) => stored.map((name) => lineOf(name, version))));
+  return pin(
+    'fingerprints',
+    VERSIONS.flatMap((version) => stored.map((name) => lineOf(name, version))),
+  );
 });
 
 it('summary keys and view columns', async () => {

@@ -17,8 +17,13 @@ const HOUR = 3_600_000;
 function laterRelease(deployment) {
   const dist = join(deployment.folder, 'later');
   cpSync(dirname(deployment.cliPath), dist, { recursive: true, verbatimSymlinks: true });
-  const files = readdirSync(dist).filter((name) => name.endsWith('.js')).map((name) => join(dist, name));
-  for (const [from, to] of [[ENGINE.split(' tz ')[0], '99.0.0 later'], ['adaptive 2', 'adaptive 99']]) {
+  const files = readdirSync(dist)
+    .filter((name) => name.endsWith('.js'))
+    .map((name) => join(dist, name));
+  for (const [from, to] of [
+    [ENGINE.split(' tz ')[0], '99.0.0 later'],
+    ['adaptive 2', 'adaptive 99'],
+  ]) {
     const having = files.filter((file) => readFileSync(file, 'utf8').includes(from));
     expect(having).not.toEqual([]);
     for (const file of having) writeFileSync(file, readFileSync(file, 'utf8').replaceAll(from, to));
@@ -40,7 +45,10 @@ test.skipIf(!brokers)('a later release takes over under traffic, while an old le
   later.start('dual', QUICK);
   old.ledger.freeze();
   await later.start('ledger', QUICK).ready();
-  expect(await old.primal.exit()).toEqual({ code: 1, errors: [expect.stringMatching(/99\.0\.0 later.*upgrade Paceline/)] });
+  expect(await old.primal.exit()).toEqual({
+    code: 1,
+    errors: [expect.stringMatching(/99\.0\.0 later.*upgrade Paceline/)],
+  });
   later.start('primal', QUICK);
   await callers.open(client, 'after', KINDS.slice(0, 4));
 
@@ -72,7 +80,9 @@ test.skipIf(!brokers || !OTHER_NODE)('two versions of Node that disagree about m
     caps: { daily: { max: 8, per: 'day' } },
   });
   const options = [{ action: 'a', reward: 1, cost: { usd: '1' }, mean: null }];
-  const requests = Array.from({ length: 9 * 48 }, (_, k) => command('request', 'c', { id: `${k}`, time: start + (k * HOUR) / 2, options }));
+  const requests = Array.from({ length: 9 * 48 }, (_, k) =>
+    command('request', 'c', { id: `${k}`, time: start + (k * HOUR) / 2, options }),
+  );
   const commands = [command('open', 'c', { id: 'open', time: start, settings }), ...requests];
 
   today.start('audit');
@@ -85,7 +95,9 @@ test.skipIf(!brokers || !OTHER_NODE)('two versions of Node that disagree about m
 
   const periods = today.query('SELECT start_time, end_time, spent FROM periods ORDER BY period');
   const hours = periods.map(({ start_time, end_time }) => (Date.parse(end_time) - Date.parse(start_time)) / HOUR);
-  expect(periods.slice(1).map(({ start_time }) => start_time)).toEqual(periods.slice(0, -1).map(({ end_time }) => end_time));
+  expect(periods.slice(1).map(({ start_time }) => start_time)).toEqual(
+    periods.slice(0, -1).map(({ end_time }) => end_time),
+  );
   expect(hours).toEqual([24, 24, 24, 24, 25, 24, 24, 23, 24]);
   expect(periods.map(({ spent }) => spent)).toEqual(Array(9).fill(8));
   expect(await today.verdict()).toMatchObject({ differences: [], commands: 9 * 48 + 1, rerun: 3 * 48 + 1 });

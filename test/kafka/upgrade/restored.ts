@@ -5,8 +5,8 @@ import type { Deployment } from '../deployment.ts';
 import { deploy } from '../fresh-topics.ts';
 import { deleteTopics } from '@paceline/kafka/test-kit';
 
-export async function restored({ topics, audit }: Stored): Promise<Deployment> {
-  const deployment = await deploy(PARTITIONS);
+export async function restored({ topics, audit }: Stored, on?: string): Promise<Deployment> {
+  const deployment = await deploy(PARTITIONS, on);
   const { log, brokers, prefix } = deployment;
   await load(log, topics);
   await log.append('layout', 0, [{ key: null, value: topics.layout[0].at(-1).value }]);

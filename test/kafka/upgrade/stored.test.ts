@@ -15,14 +15,18 @@ describe.skipIf(!brokers).each([1, 2])('a deployment of format %i', (version) =>
     });
 
     const upgrade = async () => JSON.parse(await deployment.succeed(['topics', 'upgrade', '--json']));
-    expect([await upgrade(), await upgrade()]).toEqual([version, 3].map((from) => ({ from, version: 3, partitions: 2 })));
+    expect([await upgrade(), await upgrade()]).toEqual(
+      [version, 3].map((from) => ({ from, version: 3, partitions: 2 })),
+    );
     deployment.start('all');
     await send(deployment.log, sequel.afterUpgrade);
     await deployment.audited();
 
     for (const [partition, records] of (await deployment.records('decisions')).entries()) {
       const given = records.map(({ value }) => value);
-      expect(decisionsBefore(given, cuts[partition])).toEqual(decisionsBefore(sequel.decisions[partition], cuts[partition]));
+      expect(decisionsBefore(given, cuts[partition])).toEqual(
+        decisionsBefore(sequel.decisions[partition], cuts[partition]),
+      );
     }
     expect(await deployment.verdict()).toMatchObject({ differences: [], rerun: sequel.afterUpgrade.flat().length });
   });

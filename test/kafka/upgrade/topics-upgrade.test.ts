@@ -28,7 +28,10 @@ describe.skipIf(!brokers)('paceline topics upgrade', () => {
   test('is seen when it comes so long after the topics were made that layout begins a new segment', async () => {
     const { prefix, settings } = await olderTopics();
     await configureTopic(brokers, `${prefix}.layout`, { 'segment.ms': '1' });
-    expect(await versionFinding(settings)).toMatchObject({ level: 'problem', message: expect.stringContaining('topics upgrade') });
+    expect(await versionFinding(settings)).toMatchObject({
+      level: 'problem',
+      message: expect.stringContaining('topics upgrade'),
+    });
     await upgradeTopics(settings, convertPartition);
     expect(await versionFinding(settings)).toMatchObject({ level: 'ok', message: 'the topics are at version 3' });
   });

@@ -70,7 +70,8 @@ export class Auditor {
   /** For a ring at rest. */
   async verify(): Promise<void> {
     const { broker, counts } = this.world;
-    const withHistory = async ({ commands }, use) => use(await historyOfLog(broker.log, { earliest: true, counts: commands }));
+    const withHistory = async ({ commands }, use) =>
+      use(await historyOfLog(broker.log, { earliest: true, counts: commands }));
     const { differences } = await verify(this.db, { running: true, withHistory });
     assert.equal(differences.length, 0, `audit verify failed: ${differences[0]?.message}`);
     counts['audits verified']++;
@@ -101,7 +102,9 @@ export class Auditor {
     const onCheckpoint = (partition, part) => void writePart(log, partition, part);
     const audit$ = auditService(log, { db, onCheckpoint, slicing: this.world.slicingOf(this.process) });
     const begun$ = defer(() =>
-      beginFile(db, log.partitions, undefined, async (partition) => beginningAt(await latestCheckpoint(log, partition))),
+      beginFile(db, log.partitions, undefined, async (partition) =>
+        beginningAt(await latestCheckpoint(log, partition)),
+      ),
     );
     this.subscription = (isNew ? begun$.pipe(concatMap(() => audit$)) : audit$).subscribe({ error: fail });
   }

@@ -81,7 +81,9 @@ export class Broker {
     const offsets = [];
     for (let from = 0; from < records.length;) {
       const part = records.slice(from, from + 1 + random.below(records.length));
+      process.isPosting = topic === 'entries';
       await scheduler.turn(process);
+      process.isPosting = false;
       for (const { value } of part) this.onLanded({ topic, partition, value, timestamp: this.now() }, process);
       this.landed += part.length;
       const written = await this.log.append(topic, partition, part);

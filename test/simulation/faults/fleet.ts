@@ -22,7 +22,10 @@ class Instance extends Process {
   /** By partition, the last envelope that it wrote. */
   readonly written = new Map<number, { stretch: number; sequence: number }>();
 
-  constructor(readonly service: string, readonly engine: Engine) {
+  constructor(
+    readonly service: string,
+    readonly engine: Engine,
+  ) {
     super();
   }
 }
@@ -43,19 +46,37 @@ export class Fleet {
 
   /** Moves one more service to the next engine. Its old instances are stopped, killed or only frozen. */
   deploy(): void {
-    const { random, counts } = this.world;
-    const isFirst = this.behind().length === 0;
-    if (isFirst && this.target === NEWER) return;
-    if (isFirst) this.target = random.pick(ENGINES.filter((each) => each !== this.target));
-    const service = random.pick(this.behind());
-    if (isFirst) counts[`times that the ${service} went first`]++;
-    this.engines[service] = this.target;
+    if (!this.aim()) return;
+    const service = this.world.random.pick(this.behind());
+    this.move(service);
     for (const instance of this.instancesOf(service)) this.strike(instance);
     this.keepRunning(service);
   }
 
+  /** Freezes a ledger whose entries are on their way, and starts one of the next engine. */
+  overtakeLedger(): void {
+    const victim = this.instancesOf('ledger').find(
+      ({ isPosting, engine }) => isPosting && engine === this.engines.ledger,
+    );
+    if (!victim || !this.aim() || !this.behind().includes('ledger')) return;
+    this.move('ledger');
+    this.freeze(victim);
+  }
+
   finishDeploying(): void {
     while (this.behind().length > 0) this.deploy();
+  }
+
+  /** False if there is no engine left to move to. */
+  private aim(): boolean {
+    if (this.behind().length === 0 && this.target !== NEWER)
+      this.target = this.world.random.pick(ENGINES.filter((each) => each !== this.target));
+    return this.behind().length > 0;
+  }
+
+  private move(service: string): void {
+    if (this.behind().length === 3) this.world.counts[`times that the ${service} went first`]++;
+    this.engines[service] = this.target;
   }
 
   private behind(): string[] {
@@ -117,7 +138,8 @@ export class Fleet {
     const isReplaced = error instanceof StretchEnded && instance.service === 'ledger';
     const isOutdated = instance.engine !== NEWER && error.message.includes('which is newer than');
     if (isReplaced) counts['ledgers that found themselves replaced']++;
-    if (isReplaced || isOutdated || (error instanceof InputLostError && broker.trimmedAt >= startedAt)) this.replace(instance);
+    if (isReplaced || isOutdated || (error instanceof InputLostError && broker.trimmedAt >= startedAt))
+      this.replace(instance);
     else fail(error);
   }
 

@@ -1,5 +1,5 @@
 /** Bugs to plant in the product, at least one for each kind of fault, and how each must show. */
-import type { Edit } from './bundled.ts';
+import type { Edit } from '../../support/bundled.ts';
 
 interface PlantedBug {
   name: string;
@@ -13,12 +13,13 @@ interface PlantedBug {
 
 const INBOX = 'services/primal/src/inbox.ts';
 const LEDGER = 'services/ledger/src/pipeline.ts';
-const PRIMAL_STEP = 'libs/engine/src/primal/primal.ts';
 const PRIMAL_CAMPAIGN = 'libs/engine/src/primal/campaign.ts';
+const RECORD = 'libs/runtime/src/service/record.ts';
+const OPENING = 'libs/runtime/src/service/opening.ts';
 const SENDER = 'libs/runtime/src/sender.ts';
-const SAVING = 'libs/runtime/src/saving.ts';
-const SERVICE = 'libs/runtime/src/service.ts';
-const SNAPSHOTS = 'libs/runtime/src/snapshot-store.ts';
+const SAVING = 'libs/runtime/src/service/saving.ts';
+const SERVICE = 'libs/runtime/src/service/serve.ts';
+const SNAPSHOTS = 'libs/runtime/src/service/snapshot-store.ts';
 const TICKS = 'services/ledger/src/ticks.ts';
 
 const HANG = /^the ring hung before the last command/;
@@ -31,11 +32,7 @@ const RING: PlantedBug[] = [
   {
     name: 'a rejection gets no envelope',
     edits: [
-      [
-        SENDER,
-        'write(this.link, outgoing)',
-        "write(this.link, outgoing.filter(({ event }) => event.body?.code !== 'malformed'))",
-      ],
+      [SENDER, 'this.link, outgoing)', "this.link, outgoing.filter(({ event }) => event.body?.code !== 'malformed'))"],
     ],
     symptom: /^command \d+ has no envelope in proposals/,
   },
@@ -54,13 +51,17 @@ const RING: PlantedBug[] = [
     firstSeed: 14,
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
-    meanwhile: new RegExp(`${WRONG_RESULT.source}|ran past the upgrade|NaN`),
+    meanwhile: new RegExp(`${WRONG_RESULT.source}|NaN`),
   },
   {
     name: 'a repeat moves prices',
     firstSeed: 37,
     edits: [
-      [PRIMAL_CAMPAIGN, " || body.type === 'CommandRepeated'", ''],
+      [
+        PRIMAL_CAMPAIGN,
+        'if (!isTaken(note)) return',
+        'if (!isTaken(note)) return (learning.lag.lastMover = sequence),',
+      ],
       ['libs/engine/src/dual/campaign.ts', 'let moves = false', 'let moves = entries.length === 0'],
     ],
     symptom: /^a repeated command changed a digest/,
@@ -75,9 +76,9 @@ const RING: PlantedBug[] = [
     firstSeed: 21,
     edits: [
       [
-        PRIMAL_CAMPAIGN,
+        'libs/engine/src/primal/learning.ts',
         'drawKey(settings.seed,',
-        "drawKey(settings.seed + (saved.requests && settings.feedback === 'upfront' ? 1 : 0),",
+        "drawKey(settings.seed + (own && settings.feedback === 'upfront' ? 1 : 0),",
       ],
     ],
     symptom: DIVERGENCE,
@@ -91,9 +92,9 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
     firstSeed: 30,
     edits: [
       [
-        SENDER,
-        'if (records.length > 0) await log',
-        "if (topic === 'prices') void log.append(topic, partition, records); else if (records.length > 0) await log",
+        'services/dual/src/pipeline.ts',
+        'append: (frames) => log.append(',
+        'append: async (frames) => void log.append(',
       ],
     ],
     symptom: /^prices partition \d has a gap/,
@@ -102,7 +103,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   {
     name: 'snapshots share an id',
     firstSeed: 15,
-    edits: [[SNAPSHOTS, '`${randomUUID()}@${inputOffset}`', "'same'"]],
+    edits: [[SNAPSHOTS, 'randomUUID(), inputOffset', "'same', 0"]],
     symptom: /^a service restored a snapshot that nobody wrote/,
   },
   {
@@ -169,7 +170,7 @@ const CHECKPOINTS: PlantedBug[] = [
 const TIME: PlantedBug[] = [
   {
     name: "the primal takes its own clock for the broker's",
-    edits: [[INBOX, 'decodeCommand(record,', 'decodeCommand({ ...record, timestamp: Date.now() },']],
+    edits: [[INBOX, 'decodeCommand(record)', 'decodeCommand({ ...record, timestamp: Date.now() })']],
     symptom: WRONG_RESULT,
     meanwhile: DIVERGENCE,
   },
@@ -198,8 +199,8 @@ const AUDIT: PlantedBug[] = [
     edits: [
       [
         'services/audit/src/projection/book.ts',
-        'Digest.restore(stored.hash)',
-        'Digest.restore(stored.hash.subarray(0, 40))',
+        'restoreDigest(stored.hash)',
+        'restoreDigest(stored.hash.subarray(0, 40))',
       ],
     ],
     symptom: /^the audit's digests differ/,
@@ -217,35 +218,35 @@ const AUDIT: PlantedBug[] = [
   },
 ];
 
-const UPGRADES: PlantedBug[] = [
+const ENGINES: PlantedBug[] = [
   {
-    name: "the primal's version is not restored from a snapshot",
-    edits: [[PRIMAL_STEP, 'saved?.version ?? 1', '1']],
-    symptom: /^a version 1 frame of proposals is on the wrong side of the upgrade|ran past the upgrade/,
+    name: 'a ledger that was replaced still answers',
+    edits: [[RECORD, 'if (stretch > number) throw', 'if (false) throw']],
+    symptom: /^a decision went out before its entry|^a client saw a decision that/,
   },
   {
-    name: 'a snapshot of format 1 is taken for an upgraded one',
-    edits: [['libs/engine/src/migrations.ts', 'version: 1,', 'version: 2,']],
-    symptom: /^a version 2 frame of proposals is on the wrong side of the upgrade/,
+    name: 'a new ledger counts what its predecessor wrote after the mark',
+    edits: [[RECORD, 'else if (number >= this.stretch.number)', 'else']],
+    symptom: /has a gap|has diverged|must be read from|^the ring hung/,
   },
   {
-    name: 'snapshots have the new format before the upgrade',
-    edits: [[SAVING, 'format: run.version()', 'format: 2']],
-    symptom: /^a format 2 snapshot is on the wrong side of the upgrade/,
+    name: 'a primal takes proposals that no ledger recorded into the next stretch',
+    edits: [['libs/runtime/src/service/restore.ts', 'furthest.output.sequence <= ended!', 'true']],
+    symptom: /^a stretch opened with other books|has no envelope/,
   },
   {
-    name: "a campaign takes its partition's rules rather than its own",
-    edits: [[PRIMAL_STEP, 'campaign?.facts.settings.rules ?? ', '']],
-    symptom: /^a campaign did not keep to rules 1/,
+    name: 'a new ledger leaves unanswered what the last one recorded',
+    edits: [[LEDGER, 'return answer(partition, decisions);', '']],
+    symptom: /^a client never got its answer/,
   },
   {
-    name: 'a version 2 command is obeyed before the upgrade',
-    edits: [[INBOX, 'decodeCommand(record, this.primal.version)', 'decodeCommand(record, 2)']],
-    symptom: WRONG_DECISION,
+    name: 'the fold passes over the last entries of a stretch',
+    edits: [[OPENING, '{ start: from, end }', '{ start: from, end: end - 2 }']],
+    symptom: /^a stretch opened with other books|has no envelope/,
   },
   {
-    name: "a client is answered in the partition's version rather than its own",
-    edits: [[LEDGER, 'event.asked as Version', 'version']],
+    name: 'a client is answered in another version than its own',
+    edits: [[LEDGER, 'encode(answer, asked)', 'encode(answer, 2)']],
     symptom: /^a client that asked in version 1 was answered in version 2/,
   },
 ];
@@ -267,11 +268,7 @@ const LIMITS: PlantedBug[] = [
     name: 'a restored ledger books late costs to the present period',
     firstSeed: 71,
     edits: [
-      [
-        'libs/engine/src/ledger/campaign.ts',
-        'this.books = saved.books;',
-        'this.books = saved.books; this.books.roundsBefore = 0;',
-      ],
+      ['libs/engine/src/ledger/campaign.ts', 'this.books = books;', 'this.books = books; this.books.roundsBefore = 0;'],
     ],
     symptom: /^the ledger is broken: spent|^the digests differ/,
     meanwhile: new RegExp(`${WRONG_DECISION.source}|has diverged`),
@@ -298,5 +295,5 @@ export const PLANTED_BUGS = [
   ...CHECKPOINTS,
   ...TIME,
   ...AUDIT,
-  ...UPGRADES,
+  ...ENGINES,
 ];

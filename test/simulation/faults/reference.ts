@@ -51,8 +51,12 @@ export class Reference {
     this.postings.push(posting);
     if (answer) this.answers.set(offset, decisionCodec.encode({ ...answer, offset }, isVersion2(value) ? 2 : 1));
     if (entries[0]?.type === 'CampaignOpened')
-      this.campaigns.set(campaign, new CampaignHistory(this.loop && this.engine.learners, this.ledger.campaigns.get(campaign)));
-    if (peekCommand(value).type !== 'checkpoint') this.campaigns.get(campaign)?.add(commandCodec.decode(value), timestamp, posting);
+      this.campaigns.set(
+        campaign,
+        new CampaignHistory(this.loop && this.engine.learners, this.ledger.campaigns.get(campaign)),
+      );
+    if (peekCommand(value).type !== 'checkpoint')
+      this.campaigns.get(campaign)?.add(commandCodec.decode(value), timestamp, posting);
     return posting;
   }
 

@@ -8,6 +8,8 @@ export class Process {
   frozenUntil = 0;
   /** One of its writes will never be acknowledged, so only a crash gets it going again. */
   stuck = false;
+  /** It has handed entries to the broker that have yet to land. */
+  isPosting = false;
 }
 
 export class Scheduler {

@@ -65,6 +65,7 @@ class Simulation {
       if (scheduler.steps > stormEnd) continue;
       if (random.chance(weather.faultRate)) this.fleet.disturb();
       if (random.chance(weather.deployRate)) this.fleet.deploy();
+      if (random.chance(5 * weather.deployRate)) this.fleet.overtakeLedger();
       if (random.chance(weather.faultRate / 3)) this.auditor?.disturb();
       if (this.operator && random.chance(0.02)) this.operator.act();
     }

@@ -11,7 +11,7 @@ export function weatherOf(random: Random) {
     /** The chance at each step that an instance crashes, freezes or is told to stop. */
     faultRate: cramped ? 0 : random.pick([0.003, 0.01, 0.03]),
     /** The chance at each step that one service is given another engine. */
-    deployRate: cramped ? 0 : random.pick([0, 0.005, 0.02]),
+    deployRate: cramped ? 0 : random.pick([0, 0.005, 0.015]),
     /** The chance that a write is made again. */
     repeats: random.pick([0, 0.1]),
     lostSnapshots: cramped ? 0 : random.pick([0, 0.2]),

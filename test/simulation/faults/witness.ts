@@ -1,7 +1,14 @@
 /** Follows what lands on one partition, as clients and readers would see it, and holds that against the reference. */
 import assert from 'node:assert/strict';
 import { MAX_RECORD_BYTES, Receiver } from '@paceline/runtime';
-import { decisionCodec, peekCommand, postingFrames, priceFrames, proposalFrames, snapshotCodec } from '@paceline/schemas';
+import {
+  decisionCodec,
+  peekCommand,
+  postingFrames,
+  priceFrames,
+  proposalFrames,
+  snapshotCodec,
+} from '@paceline/schemas';
 import { Bookkeeper } from '../../../services/verifier/src/books/bookkeeper.ts';
 import { digestsOf } from '../../support/digests.ts';
 import { ENGINES } from '../../support/engines.ts';
@@ -108,7 +115,8 @@ export class Witness {
 
   private seeCommand(value: Buffer, timestamp: number, byClient: boolean): void {
     const sequence = this.commands.push({ value, timestamp, byClient });
-    if (peekCommand(value).type !== 'checkpoint') return void this.counts[byClient ? 'commands' : 'ticks from the ledger']++;
+    if (peekCommand(value).type !== 'checkpoint')
+      return void this.counts[byClient ? 'commands' : 'ticks from the ledger']++;
     this.checkpoint = { sequence, stored: new Set() };
     this.counts.checkpoints++;
   }

@@ -279,12 +279,21 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     for (const view of ['decisions', 'spend', 'rejections'])
       expect(rows(again, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
     expect(await faults(db, archive)).toEqual([]);
-    for (const [topic, read] of [['commands', () => faults(db, archive)], ['entries', () => rebuilt(archive)]]) {
-      const first = join(archive.folder, '0', readdirSync(join(archive.folder, '0')).find((name) => name.startsWith(topic)));
-      writeFileSync(first, readFileSync(first, 'latin1').replace('old-1', 'old-7'), 'latin1');
+    for (const [topic, read] of [
+      ['entries', () => rebuilt(archive)],
+      ['commands', () => faults(db, archive)],
+    ]) {
+      const first = join(
+        archive.folder,
+        '0',
+        readdirSync(join(archive.folder, '0')).find((name) => name.startsWith(topic)),
+      );
+      const whole = readFileSync(first, 'latin1');
+      writeFileSync(first, whole.replace('old-1', 'old-7'), 'latin1');
       await expect(read()).rejects.toThrow('is damaged');
       rmSync(first);
       await expect(read()).rejects.toThrow(`lacks the file with ${topic} 0 to`);
+      if (topic === 'entries') writeFileSync(first, whole, 'latin1');
     }
     await expect(copyToArchive(log, archive)).rejects.toThrow('lacks the file with commands 0 to');
     rmSync(join(archive.folder, '0'), { recursive: true });

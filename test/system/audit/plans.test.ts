@@ -1,14 +1,17 @@
 /** The audit stores what each revision changed, and gives back the whole settings and plan of any step. */
 import { statSync } from 'node:fs';
 import { foldPosting, Loop, openFold } from '@paceline/engine';
+import { loadConverter } from '@paceline/converter';
+import { stampedRecordOf } from '@paceline/runtime';
+import { postingFrames } from '@paceline/schemas';
+import { verify } from '@paceline/verifier';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { Projection } from '../../../services/audit/src/projection/projection.ts';
 import { readAudit } from '../../../services/audit/src/store/database.ts';
 import { termsAt } from '../../../services/audit/src/store/lookups.ts';
-import { envelopesOf } from '../../support/digests.ts';
 import { randomFrom } from '../../support/random.ts';
-import { auditOf, campaign, cells, iso, newPath, verdictOn } from './stories.ts';
+import { auditOf, campaign, cells, iso, newPath } from './stories.ts';
 
 const resources = { usd: { budget: 10, maxCost: 3 }, gb: { budget: 7, maxCost: 1 } };
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
@@ -46,8 +49,7 @@ function postingsOf(commands) {
 }
 
 /** The settings and the plan after the opening and after each revision, by the engine's own fold. */
-function termsOf(commands) {
-  const [opening, ...postings] = postingsOf(commands);
+function termsOf([opening, ...postings]) {
   const folded = openFold(opening.entries[0].settings, opening.time);
   return [opening, ...postings].flatMap((posting) => {
     foldPosting(folded, posting);
@@ -60,7 +62,7 @@ const stepsIn = (db) => cells(db, 'SELECT step FROM plans ORDER BY step').flat()
 
 it.each(upTo(8))('gives the terms of every step, and the plan in force, for seed %i', async (seed) => {
   const commands = revisedAtRandom(seed);
-  const [db, wanted] = [await auditOf(commands), termsOf(commands)];
+  const [db, wanted] = [await auditOf(commands), termsOf(postingsOf(commands))];
   expect(wanted.length).toBeGreaterThan(25);
   const read = (steps) => readAudit(db, (own) => steps.map((step) => termsAt(own, 0, step)));
   const everyThird = (_, index) => index % 3 === 0;
@@ -104,9 +106,17 @@ describe('the size of the file', () => {
   });
 });
 
-describe('rows that are whole, as in format 1', () => {
+describe('rows that are whole, as in format 1', async () => {
   const commands = revisedAtRandom(1);
-  const faults = async (db) => (await verdictOn(db, commands, true)).differences;
+  const { olderEntries } = await loadConverter();
+  async function* records() {
+    yield commands.map((each, offset) => ({ ...stampedRecordOf(each), offset }));
+  }
+  const history = [{ commands: records, entries: () => olderEntries(records(), { partition: 0, partitions: 1 }) }];
+  const envelopes = [];
+  for await (const frames of history[0].entries())
+    envelopes.push(...frames.flatMap(({ value }) => postingFrames.decode(value).envelopes));
+  const faults = async (db) => (await verify(db, { running: true, withHistory: (_, use) => use(history) })).differences;
 
   function edit(path, change) {
     const db = new Sqlite(path);
@@ -118,15 +128,15 @@ describe('rows that are whole, as in format 1', () => {
 
   /** An audit whose first rows are whole, and which today's writer then carried on. */
   function continued() {
-    const [path, envelopes] = [newPath(), envelopesOf(postingsOf(commands))];
+    const path = newPath();
     const apply = (from, to) => {
       const projection = new Projection(path, 1, () => undefined);
       const { checksum } = envelopes[to - 1];
-      projection.apply(0, envelopes.slice(from, to), () => ({ offset: to, sequence: to, checksum, stretch: 1 }));
+      projection.apply(0, envelopes.slice(from, to), () => ({ offset: to, sequence: to, checksum, stretch: 0 }));
       projection.close();
     };
     apply(0, 12);
-    const [steps, terms] = [stepsIn(path), termsOf(commands)];
+    const [steps, terms] = [stepsIn(path), termsOf(envelopes.map(({ event }) => event))];
     edit(path, (db) =>
       steps.forEach((step, index) => {
         const { settings, plan } = terms[index];

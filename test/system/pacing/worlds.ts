@@ -1,6 +1,6 @@
 /** Seeded traffic, and a run of it through the three services' own steps. */
 import { plannedBy, planOf, resolveSettings, slotAt } from '@paceline/campaign';
-import { Loop } from '@paceline/engine';
+import { LEARNERS, Loop } from '@paceline/engine';
 import { limitsOf, RoundLog } from '@paceline/optima';
 import { command } from '@paceline/schemas';
 import { randomFrom } from '../../support/random.ts';
@@ -48,6 +48,11 @@ export function campaignOf(rounds, { budget, maxCost = 100, startPrice, ...keys 
   return { id: 'c', feedback: 'upfront', maxReward: 1, clock: 'event', horizon, actions, resources, ...keys };
 }
 
+function withNewLearners({ primal, ledger, dual }) {
+  const learners = { ...LEARNERS, tagOf: () => 'new' };
+  return new Loop({ learners, saved: { primal: primal.save(), ledger: ledger.save(), dual: dual.save() } });
+}
+
 function benchmarkOf(settings, rounds, times, name) {
   const [plan, log] = [planOf(settings), new RoundLog(settings)];
   rounds.forEach((options, round) => {
@@ -57,12 +62,15 @@ function benchmarkOf(settings, rounds, times, name) {
   return log.solve(limitsOf(settings, plan), [name]).optima[name].value;
 }
 
-/** `late` is in rounds, and may depend on whether the bid wins. `before` has commands by the index of the round that they precede. */
-export function pace(rounds, keys, { times, late = 0, before = {}, contextOf = () => null } = {}) {
+/**
+ * `late` is in rounds, and may depend on whether the bid wins. `before` has commands by the index of the round that they precede.
+ * Before the round `takeover`, the learners lose all that they know.
+ */
+export function pace(rounds, keys, { times, late = 0, before = {}, takeover, contextOf = () => null } = {}) {
   const document = campaignOf(rounds, keys);
   const settings = resolveSettings(document);
   const upfront = settings.feedback === 'upfront';
-  const ring = new Loop();
+  let ring = new Loop();
   const decisions = [];
   const [rewards, costs] = [rounds.map(() => 0), rounds.map(() => 0)];
   const stated = (index) => rounds[index].map((each) => ({ ...each, cost: { cash: String(each.cost) }, mean: null }));
@@ -85,6 +93,7 @@ export function pace(rounds, keys, { times, late = 0, before = {}, contextOf = (
   const due = [];
   for (let index = 0; index < Math.max(rounds.length, due.length); index++) {
     const time = times?.[index] ?? null;
+    if (index === takeover) ring = withNewLearners(ring);
     if (before[index]) send(before[index].type, { id: `control ${index}`, ...before[index] });
     if (index < rounds.length) {
       const reward = settings.feedback === 'auction' ? rounds[index][0].reward : null;

@@ -35,7 +35,9 @@ it('spends at each price what the best option costs, with ties and options that 
     // No breakpoint is at any of these.
     for (let price = 0.01; price < 13; price += 1 / 6) {
       const gain = ({ reward, cost }) => reward - price * cost[0] - 0.5 * cost[1];
-      const best = options.filter(({ cost }) => cost[1] <= 4).reduce((a, b) => (gain(b) > gain(a) ? b : a), option(0, 0, 0));
+      const best = options
+        .filter(({ cost }) => cost[1] <= 4)
+        .reduce((a, b) => (gain(b) > gain(a) ? b : a), option(0, 0, 0));
       expect(found.reduce((sum, [at, cost]) => sum + (at > price ? cost : 0), 0)).toBe(best.cost[0]);
     }
   }

@@ -3,7 +3,6 @@
  * service's part of the stretch's opening. What was learned depends on which snapshot the fold began at, so every
  * instance goes on from the first part that was stored, and so does a rerun.
  */
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LATEST_VERSION, postingFrames } from '@paceline/schemas';
 import { openingOf, writeNote, writePart } from '../checkpoints/store.ts';
 import { INNER_FRAMES, INNER_INPUT, INNER_OUTPUT } from '../hops.ts';
@@ -42,7 +41,7 @@ async function folded<State>(
     if (envelopes[0]!.format < FIRST_FORMAT) throw new Error(`${where} ${UNCONVERTED}`);
     await fold.follow(envelopes);
     commands = { offset: envelopes.at(-1)!.offset + 1 };
-    await nextTurn();
+    await seat.pause();
   }
   return { state: fold.state(), commands };
 }

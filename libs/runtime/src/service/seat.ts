@@ -18,5 +18,7 @@ export interface Seat<State> {
   store: SnapshotStore;
   chunkBytes: number | undefined;
   fold(state: State | undefined): Fold<State>;
+  /** Lets the rest of the process run. */
+  pause(): Promise<unknown>;
   warn(message: string): void;
 }

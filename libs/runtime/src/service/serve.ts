@@ -19,7 +19,7 @@ import { partNotStored, writePart } from '../checkpoints/store.ts';
 import type { Log, RingService } from '../log.ts';
 import { StretchEnded } from '../receiver.ts';
 import type { Published } from '../sender.ts';
-import { Slicer, type Slicing } from '../slicer.ts';
+import { Slicer, type Slicing, USUAL_SLICING } from '../slicer.ts';
 import { restore, type Restored } from './restore.ts';
 import { encodeState } from './saved-state.ts';
 import { type PartitionRun, type SnapshotPolicy, type Store, USUAL_POLICY, withSnapshots } from './saving.ts';
@@ -94,7 +94,7 @@ export function serve<Step, Event, State>(
   options: ServiceOptions,
   { service, engine, fold, resume }: Definition<Step, Event, State>,
 ): Observable<Activity<Step, Event>> {
-  const { snapshots = {}, stop, slicing, warn = (): void => undefined } = options;
+  const { snapshots = {}, stop, slicing = USUAL_SLICING, warn = (): void => undefined } = options;
   const stop$ = stop ? from(stop) : EMPTY;
   const policy = { ...USUAL_POLICY, ...snapshots };
   const { chunkBytes } = policy;
@@ -108,6 +108,7 @@ export function serve<Step, Event, State>(
       store,
       chunkBytes,
       warn,
+      pause: slicing.pause,
       fold: (state) => fold(partition, state),
     };
     return restoring(seat).pipe(

@@ -9,6 +9,8 @@ export interface Grant {
   id: string;
   amounts: readonly number[];
   keys: readonly CapUse[];
+  /** It was not granted before this time. */
+  since: number;
   state: 'open' | 'charged' | 'released';
 }
 

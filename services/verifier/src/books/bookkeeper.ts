@@ -43,14 +43,14 @@ function checkAnswers(command: Command, { campaign, entries }: Posting): Own | u
   return answer;
 }
 
-function enter(book: Book, command: Command, entry: Entry, { entries }: Posting): void {
+function enter(book: Book, command: Command, time: number, entry: Entry, { entries }: Posting): void {
   switch (entry.type) {
     case 'RoundDecided':
-      return bookRound(book, command, entry);
+      return bookRound(book, command, time, entry);
     case 'OutcomeRecorded':
       return bookOutcome(book, command, entry);
     case 'HoldsExpired':
-      return bookTimeouts(book, entry);
+      return bookTimeouts(book, command, entries.at(-1)!.type === 'CampaignRetired', entry);
     case 'CostUnmatched':
       book.roundOf.delete(entry.id);
       return bookSpend(book, command, entry);
@@ -100,8 +100,9 @@ export class Bookkeeper {
     }
     const book = this.books.get(campaign);
     if (!book) return must(!answer || answer.type === 'CommandRejected', () => 'the campaign never opened');
-    book.latest = Math.max(book.latest, (book.settings.clock === 'event' ? command.time : timestamp) ?? -Infinity);
-    for (const entry of entries) enter(book, command, entry, posting);
+    const time = (book.settings.clock === 'event' ? command.time : timestamp) ?? -Infinity;
+    book.latest = Math.max(book.latest, time);
+    for (const entry of entries) enter(book, command, time, entry, posting);
     const bringsCost = command.type === 'outcome' && command.cost !== null && answer?.type !== 'CommandRejected';
     must(!bringsCost || !book.roundOf.has(command.id), () => 'its cost is neither booked nor rejected');
   }

@@ -2,7 +2,7 @@
 import type { CapUse, Command, HoldsExpired, OutcomeRecorded } from '@paceline/schemas';
 import { add, areStated, type Book, countIn, type Grant, moveKey, must } from './book.ts';
 
-const NO_GRANT: Grant = { id: '', amounts: [], keys: [], state: 'released' };
+const NO_GRANT: Grant = { id: '', amounts: [], keys: [], since: -Infinity, state: 'released' };
 
 const isSame = (a: readonly number[], b: readonly number[]): boolean =>
   a.length === b.length && a.every((units, i) => units === b[i]);
@@ -46,12 +46,23 @@ export function bookOutcome(book: Book, outcome: Command, entry: OutcomeRecorded
   book.roundOf.delete(id);
 }
 
-export function bookTimeouts(book: Book, { fromRound, throughRound, charged, amounts }: HoldsExpired): void {
+/** A hold ends early only where no outcome could reach it any more: its id is used again, or its campaign retires. */
+export function bookTimeouts(
+  book: Book,
+  command: Command,
+  retires: boolean,
+  { fromRound, throughRound, charged, amounts }: HoldsExpired,
+): void {
   must(charged === (book.settings.onTimeout === 'charge'), () => 'a timeout does not follow onTimeout');
   const held = book.spent.map(() => 0);
   for (let round = fromRound; round <= Math.min(throughRound, book.rounds); round++) {
     const grant = book.grants.get(round);
     if (grant?.state !== 'open') continue;
+    const isDue = book.latest >= grant.since + book.settings.outcomeTimeoutMs;
+    must(
+      isDue || retires || (command.type === 'request' && command.id === grant.id),
+      () => `the hold of round ${round} times out early`,
+    );
     grant.state = charged ? 'charged' : 'released';
     if (round > book.roundsBefore) add(held, grant.amounts);
     for (const key of grant.keys)

@@ -62,7 +62,7 @@ function sweep({ grants, roundOf, rounds, settings }: Book): void {
   }
 }
 
-export function bookRound(book: Book, request: Command, entry: RoundDecided): void {
+export function bookRound(book: Book, request: Command, since: number, entry: RoundDecided): void {
   const { id, round, granted, amounts, choice } = entry;
   must(round === ++book.rounds, () => `it follows round ${book.rounds - 1}`);
   book.roundOf.delete(id);
@@ -76,6 +76,6 @@ export function bookRound(book: Book, request: Command, entry: RoundDecided): vo
   for (const key of keys)
     moveKey(book, key, (window) => (isHeld ? [0, countIn(window, amounts, 1)] : [countIn(window, amounts, 1), 0]));
   if (!isHeld) return;
-  book.grants.set(round, { id, amounts, keys, state: 'open' });
+  book.grants.set(round, { id, amounts, keys, since, state: 'open' });
   book.roundOf.set(id, round);
 }

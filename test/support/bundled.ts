@@ -1,4 +1,4 @@
-/** Runs the simulator in a process of its own, from a bundle in which some of the source may be rewritten. */
+/** Runs a script in a process of its own, from a bundle in which some of the source may be rewritten. */
 import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
 import { expect } from 'vitest';
-import { ROOT } from '../../support/cli.ts';
-import { scratchFolder } from '../../support/scratch.ts';
+import { ROOT } from './cli.ts';
+import { scratchFolder } from './scratch.ts';
 
 /** `file` is a path from the root of the repository. */
 export type Edit = [file: string, from: string, to: string];
@@ -26,10 +26,10 @@ function rewritten(edits: Edit[]): Map<string, string> {
   return sources;
 }
 
-/** Gives a function that runs some seeds, and resolves however the process ends. */
-export async function bundledSimulator(edits: Edit[] = []) {
+/** Gives a function that runs it with some arguments, and resolves however the process ends. */
+export async function bundled(script: string, edits: Edit[] = []) {
   const sources = rewritten(edits);
-  const outfile = join(scratchFolder(), 'faults.mjs');
+  const outfile = join(scratchFolder(), 'bundle.mjs');
   const setup = (bundler) => {
     bundler.onResolve({ filter: /^(better-sqlite3|highs)$/ }, ({ path }) => ({
       path: require.resolve(path),
@@ -40,7 +40,7 @@ export async function bundledSimulator(edits: Edit[] = []) {
     );
   };
   await build({
-    entryPoints: [join(import.meta.dirname, 'main.ts')],
+    entryPoints: [join(ROOT, script)],
     outfile,
     bundle: true,
     platform: 'node',
@@ -48,6 +48,6 @@ export async function bundledSimulator(edits: Edit[] = []) {
     banner: { js: "const require = (await import('node:module')).createRequire(import.meta.url);" },
     plugins: [{ name: 'rewrite', setup }],
   });
-  return (count: number, first = 1) =>
-    promisify(execFile)(process.execPath, [outfile, `${count}`, `${first}`]).catch((failure) => failure);
+  return (...args: unknown[]) =>
+    promisify(execFile)(process.execPath, [outfile, ...args.map(String)]).catch((failure) => failure);
 }

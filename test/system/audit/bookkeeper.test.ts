@@ -1,0 +1,36 @@
+/** A build with a bug in its ledger decides, audits and reruns alike. Only the bookkeeper can tell. */
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { bundled, type Edit } from '../../support/bundled.ts';
+import { scratchFolder } from '../../support/scratch.ts';
+
+const inLedger = (name: string): string => `libs/engine/src/ledger/${name}.ts`;
+
+async function verdictWith(...edits: Edit[]) {
+  const run = await bundled('test/system/audit/own-verdict.ts', edits);
+  const { stdout, stderr } = await run(join(scratchFolder(), 'audit.db'));
+  expect(stderr).toBe('');
+  return JSON.parse(stdout);
+}
+
+it('passes the real ledger', async () => {
+  expect(await verdictWith()).toMatchObject({ verified: true, commands: 4_800, rerun: 4_800 });
+});
+
+it.each([
+  ['forgets what is held', [inLedger('account'), 'return budget - spent - held;', 'return budget - spent;']],
+  ['lets a key pass its cap', [inLedger('caps'), 'amounts) > room;', 'amounts) > room + 1;']],
+  ['books a cost twice after a timeout', [inLedger('outcomes'), 'booked: toBook(round, cost)', 'booked: cost']],
+  [
+    'times holds out early',
+    [inLedger('timers'), 'time! - books.settings.outcomeTimeoutMs', 'time! - books.settings.outcomeTimeoutMs / 2'],
+  ],
+  [
+    'charges holds that it should release',
+    [inLedger('timers'), "const charged = books.settings.onTimeout === 'charge'", 'const charged = true'],
+  ],
+  ['carries over what was spent', [inLedger('periods'), 'carry(room(account), i)', 'carry(account.budget, i)']],
+])('catches a ledger that %s', async (_, edit) => {
+  const { differences } = await verdictWith(edit);
+  expect(differences).toEqual([expect.objectContaining({ message: expect.stringContaining('the books are wrong') })]);
+});

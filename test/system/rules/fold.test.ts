@@ -1,0 +1,27 @@
+/** The books that the entries give are the books that the steps kept as they decided. */
+import { LEARNERS, Ledger, Loop, Primal } from '@paceline/engine';
+import { expect, it } from 'vitest';
+import { booksOf } from '../../support/books.ts';
+import { envelopesOf } from '../../support/digests.ts';
+import { limitedTrafficOf } from '../../support/limited-traffic.ts';
+import { randomFrom } from '../../support/random.ts';
+import { trafficOf } from '../../support/traffic.ts';
+
+const saved = ({ primal, ledger }) => booksOf({ primal: primal.save(), ledger: ledger.save() });
+
+it.each([
+  ['plain', trafficOf],
+  ['periods and caps', limitedTrafficOf],
+])('after every command, and gives the same answers: %s', (_, traffic) => {
+  for (let seed = 1; seed <= 40; seed++) {
+    const loop = new Loop();
+    const fold = { primal: new Primal(LEARNERS, { partition: 0, partitions: 1 }), ledger: new Ledger() };
+    for (const [at, command] of traffic(randomFrom(seed, 'fold'), 'c', 150).entries()) {
+      const { posting, answer } = loop.send(command);
+      const [{ event }] = envelopesOf([posting]);
+      fold.primal.follow(event);
+      fold.ledger.follow(event);
+      expect([saved(fold), fold.ledger.answerTo(event)], `seed ${seed}, command ${at}`).toEqual([saved(loop), answer]);
+    }
+  }
+});
