@@ -17,7 +17,7 @@ patches:
 
 # Set the image and the cluster to your own.
 images:
-  - { name: paceline, newName: registry.example.com/paceline, newTag: 0.2.0 }
+  - { name: paceline, newName: registry.example.com/paceline, newTag: 0.3.0 }
 configMapGenerator:
   - name: paceline
     literals:

@@ -3,7 +3,7 @@ import { partitionOf } from '@paceline/hashing';
 import { deleteTopics } from '@paceline/kafka/test-kit';
 import { command, commandCodec } from '@paceline/schemas';
 import { describe, expect, test } from 'vitest';
-import { DERIVED } from './deployment.ts';
+import { DERIVED, SNAPSHOTS } from './deployment.ts';
 import { brokers, deploy, record } from './fresh-topics.ts';
 import { campaignCommands, mixedTraffic } from './traffic.ts';
 
@@ -89,7 +89,15 @@ describe.skipIf(!brokers)('paceline run', () => {
     await all.stop('SIGTERM');
     for (const topic of ['proposals', 'entries', 'prices']) await deployment.log.trim(topic, 0, 1);
     all = deployment.start('all');
-    await deployment.send(second);
+    await deployment.send(second.slice(0, 100));
+    await deployment.audited();
+
+    // The rebuild in docs/reference/operating.md.
+    await all.stop('SIGTERM');
+    await deleteTopics(brokers, ['proposals', 'prices', ...SNAPSHOTS].map((topic) => `${deployment.prefix}.${topic}`));
+    await deployment.succeed(['topics', 'create']);
+    all = deployment.start('all');
+    await deployment.send(second.slice(100));
     await deployment.until('the audit', () => rounds() === requests(first, second));
 
     await all.stop('SIGTERM');
