@@ -37,6 +37,22 @@ function layoutFaults() {
   return faults;
 }
 
+/** The corners of a line or a path, as they read against the labels of the axes. */
+function cornersOf(figure, selector) {
+  const [x, y] = ['x', 'y'].map((axis, k) => {
+    const ticks = [...figure.querySelectorAll(`[aria-label="${axis}-axis tick label"] text`)].map((label) => ({
+      at: Number(label.getAttribute('transform').match(/[\d.]+/g)[k]),
+      value: Number(label.textContent.replace('−', '-')),
+    }));
+    const [first, last] = [ticks[0], ticks.at(-1)];
+    return (at) => Math.round(first.value + ((at - first.at) * (last.value - first.value)) / (last.at - first.at)) || 0;
+  });
+  const shape = figure.querySelector(selector);
+  const [x1, y1, x2, y2] = ['x1', 'y1', 'x2', 'y2'].map((name) => shape.getAttribute(name));
+  const corners = shape.getAttribute('d') ?? `${x1},${y1} ${x2},${y2}`;
+  return [...corners.matchAll(/([\d.]+),([\d.]+)/g)].map(([, across, down]) => [x(across), y(down)]);
+}
+
 inBrowser('the report', () => {
   it('shows periods and the keys nearest their caps, and calls no ceiling off plan', async () => {
     const resources = { usd: { budget: 10, maxCost: 1 }, tokens: { budget: 1e9, maxCost: 9, pace: false } };
@@ -99,17 +115,24 @@ inBrowser('the report', () => {
     ]);
     expect(await page.locator('.stop').count()).toBe(6);
     const spend = chart(page, 'Spend against plan');
-    const middleOf = (locator) =>
-      locator.evaluate((each) => ((box) => box.left + box.width / 2)(each.getBoundingClientRect()));
-    expect(await middleOf(spend.locator('.stop line'))).toBeCloseTo(
-      await middleOf(spend.locator('text[dy="18"]', { hasText: /^10$/ })),
-      -0.5,
+    expect(await spend.evaluate(cornersOf, 'g.stop line')).toEqual([
+      [10, 10],
+      [10, 0],
+    ]);
+    expect(await spend.evaluate(cornersOf, 'g.area path')).toEqual(
+      expect.arrayContaining([
+        [0, 0],
+        [5, 5],
+        [10, 10],
+        [40, 10],
+      ]),
     );
-    const passesThrough = (path, x, y) =>
-      path.evaluate((each, at) => each.isPointInStroke(new DOMPoint(...at)), [x, y]);
-    expect(await passesThrough(spend.locator('path.area'), 250, 0)).toBe(true);
-    expect(await passesThrough(spend.locator('path.area'), 250, 750)).toBe(false);
-    expect(await chart(page, 'Regret').locator('path').getAttribute('d')).toBe('M0 667 500 1000 1000 0');
+    expect(await chart(page, 'Regret').evaluate(cornersOf, 'g.line path')).toEqual([
+      [0, 0],
+      [20, -5],
+      [40, 10],
+    ]);
+    expect(await spend.locator('.tips title').last().textContent()).toBe('Round 39\nSpent: 10\nPlan: 9.792');
     expect(await chart(page, 'Mix of actions').locator('.legend').innerText()).toBe('show (25.0%)');
     expect(await chart(page, 'Reasons for voids').locator('.legend').innerText()).toBe('No budget left (75.0%)');
   });
@@ -137,6 +160,17 @@ inBrowser('the report', () => {
   it.each([
     ['one resource', hasty('sale'), 6],
     ['six resources over a clock', sixResources, 16],
+    ...['2026-03-08 00:01', '2026-03-08 00:50', '2026-03-23 00:00', '2026-10-01 00:00', '2032-01-01 00:00'].map(
+      (end) => [
+        `a clock that runs until ${end}`,
+        [
+          open('c', { horizon: { ...horizon, end } }, { time: start }),
+          { ...request('c', 'r1'), time: start },
+          close('c'),
+        ],
+        6,
+      ],
+    ),
     ['an empty campaign', [open('empty')], 1],
     [
       'a budget of zero',

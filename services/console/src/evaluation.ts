@@ -1,7 +1,8 @@
 /** The page of `paceline evaluate`: what was earned beside what Paceline would have, and reward against budget. */
 import { type Axis, valueAxis } from './charts/axes.ts';
-import { drawChart, type Series, type XY } from './charts/chart.ts';
-import { compact, figure, percent } from './figures.ts';
+import { drawChart } from './charts/chart.ts';
+import type { Series, XY } from './charts/plot.ts';
+import { figure, percent } from './figures.ts';
 import { html, type Markup } from './markup.ts';
 import { renderPage } from './views/page.ts';
 import { bar, table } from './views/table.ts';
@@ -41,12 +42,8 @@ function sideBySide({ headline, lines }: EvaluationView): Markup {
 
 /** Rewards often differ by a few percent, which would not show on an axis from zero. */
 function rewardAxis(values: number[]): Axis {
-  const [least, most] = [Math.min(...values), Math.max(...values)];
-  const step = 10 ** Math.floor(Math.log10(Math.max(most - least, most / 50)));
-  const base = Math.max(0, Math.ceil(least / step) - 1) * step || 0;
-  const above = values.map((value) => value - base);
-  const { ticks, to, ...axis } = valueAxis('Reward', above, figure, (value) => compact(value + base));
-  return { ...axis, from: base, to: to + base, ticks: ticks.map(({ at, label }) => ({ at: at + base, label })) };
+  const axis = valueAxis('Reward', values, figure);
+  return { ...axis, from: Math.max(0, Math.min(axis.to, ...values) - axis.to / 100) };
 }
 
 function rewardByBudget({ estimates, lines: [actual] }: EvaluationView): Markup {

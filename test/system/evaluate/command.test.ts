@@ -64,7 +64,7 @@ inBrowser('the page of an evaluation', () => {
     const shown = [actual, estimates[1], estimates[0]].map(({ reward }) => String(Number(reward.toPrecision(4))));
     expect(rewards).toEqual([...shown, 'unknown']);
     expect(await page.locator('h1').textContent()).toBe('<b>&sale');
-    expect(await page.locator('figure path').count()).toBe(4);
+    expect(await page.locator('figure g:is(.line, .dashed) path').count()).toBe(4);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380);
     expect(paceline('evaluate left.csv --out left.csv --force').stderr).toContain('is one of the inputs');
   });

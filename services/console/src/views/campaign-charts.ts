@@ -2,7 +2,8 @@
 import type { Point } from '@paceline/audit/reading';
 import { plannedBy, unitsPerWhole } from '@paceline/campaign';
 import { type Axis, roundAxis, timeAxis, valueAxis } from '../charts/axes.ts';
-import type { Chart, Series, XY } from '../charts/chart.ts';
+import type { Chart } from '../charts/chart.ts';
+import type { Series, XY } from '../charts/plot.ts';
 import { type Account, positionOfStop, requestsOf } from '../data/account.ts';
 import { isOver } from '../data/course.ts';
 import { compact, counted, figure, percent } from '../figures.ts';
@@ -146,18 +147,15 @@ export function priceCharts(account: Account, frame: Frame): Chart[] {
     const sorted = points.map(([, price]) => price).sort((a, b) => a - b);
     const [usual = 0, peak = 0] = [sorted[Math.floor(0.9 * sorted.length)], sorted.at(-1)];
     // The first rounds and the last can spike so high that the rest would lie flat.
-    const y = valueAxis(
-      `reward that one ${name} has to earn`,
-      [usual > 0 && peak > 3 * usual ? 2 * usual : peak],
-      figure,
-    );
+    const isCut = usual > 0 && peak > 3 * usual;
+    const y = valueAxis(`reward that one ${name} has to earn`, [isCut ? 2 * usual : peak], figure);
     const series: Series[] = [{ name: `Price of ${name}`, colour: 'c3', kind: 'line', points }];
     return {
       ...frame,
       title: `Price: ${name}`,
       y,
       series,
-      ...(peak > y.to * 1.001 && { caption: `Peaks of up to ${figure(peak)} are cut off.` }),
+      ...(isCut && { caption: `Peaks of up to ${figure(peak)} are cut off.` }),
     };
   });
 }

@@ -6,8 +6,9 @@ export const STYLE = `
   :root { --page: #11151b; --card: #1a2029; --ink: #e7ebf0; --muted: #9ba7b6; --rule: #2c3542; --faint: #4a5667;
     --link: #74b0ff; --alarm: #ff9466; }
 }
-.c0 { --c: #2b7bdc; } .c1 { --c: #e8822a; } .c2 { --c: #8a63c9; } .c3 { --c: #12a086; }
-.c4 { --c: #d9b310; } .c5 { --c: #d9679f; } .c6 { --c: #62c0e8; } .c7 { --c: #96623c; }
+:root { --c0: #2b7bdc; --c1: #e8822a; --c2: #8a63c9; --c3: #12a086; --c4: #d9b310; --c5: #d9679f; --c6: #62c0e8; --c7: #96623c; }
+.c0 { --c: var(--c0); } .c1 { --c: var(--c1); } .c2 { --c: var(--c2); } .c3 { --c: var(--c3); }
+.c4 { --c: var(--c4); } .c5 { --c: var(--c5); } .c6 { --c: var(--c6); } .c7 { --c: var(--c7); }
 .ink { --c: var(--ink); } .muted { --c: var(--muted); } .faint { --c: var(--faint); }
 
 * { box-sizing: border-box; }
@@ -48,19 +49,15 @@ dt { font-weight: 600; }
 .charts { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 16px; }
 .charts.many { grid-template-columns: repeat(auto-fill, minmax(min(300px, 100%), 1fr)); }
 .charts > figure:only-child { grid-column: 1 / -1; }
-.plot { padding: 24px 10px 44px 44px; }
-.plot > svg { display: block; width: 100%; height: 180px; }
-.many .plot > svg { height: 130px; }
-.plot svg { overflow: visible; }
-.plot text { fill: var(--muted); font-size: 11.5px; }
-.grid { stroke: var(--rule); } .zero { stroke: var(--faint); }
-path.line, path.area, path.dashed { fill: none; stroke: var(--c); stroke-width: 2; stroke-linejoin: round; vector-effect: non-scaling-stroke; }
-path.dashed { stroke-width: 1.25; stroke-dasharray: 5 5; }
-path.band, path.shade { fill: var(--c); }
-path.shade { opacity: 0.12; }
-.stop line { stroke: var(--alarm); stroke-dasharray: 2 3; stroke-width: 1.5; }
-.plot .stop text { fill: var(--alarm); }
-.tip { fill: var(--ink); opacity: 0; } .tip:hover { opacity: 0.07; }
+.plot { container-type: inline-size; max-width: 670px; margin: 0 auto 4px; color: var(--muted); font-size: 11.5px; }
+.plot p { padding-left: 8%; text-align: center; }
+/* A plot is scaled to fit, so its text is made larger as it narrows, and shows at 11 to 12 pixels. */
+.plot svg { display: block; width: 100%; height: auto; overflow: visible; font: inherit; font-size: max(18px, 58px - 7cqw); }
+.plot line, .plot path { vector-effect: non-scaling-stroke; }
+.grid { stroke: var(--rule); stroke-opacity: 1; } .zero { stroke: var(--faint); }
+g.line, g.area { stroke-width: 2; } g.dashed { stroke-width: 1.25; stroke-dasharray: 4 6; }
+.stop { stroke: var(--alarm); stroke-dasharray: 2 3; stroke-width: 1.5; }
+.tips rect { fill: var(--ink); opacity: 0; } .tips rect:hover { opacity: 0.07; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 16px; list-style: none; font-size: 13px; }
 .legend i { display: inline-block; width: 16px; margin-right: 6px; vertical-align: middle; border-top: 2px solid var(--c); }
 .legend i.dashed { border-top-style: dashed; }
