@@ -1,19 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { auctions, calls, evaluationOf, study, truthOf } from './worlds.ts';
+import { auctions, calls, evaluationOf, truthOf } from './worlds.ts';
 
 const UNKNOWN = { reward: null, low: null, high: null, spent: null };
 const rounds = 400;
-
-// `npm run test:intervals` has every kind, in 100 longer worlds each.
-it.each([
-  ['no probabilities, and a policy that chose by context', 0.35],
-  ['bids, where prices follow value and time', 0.1],
-])('narrow intervals cover the truth with %s', (kind, mostWidth) => {
-  const { covered, width, bias } = study(kind, 4, rounds);
-  expect(covered).toBeGreaterThanOrEqual(3);
-  expect(width).toBeLessThan(mostWidth);
-  expect(Math.abs(bias)).toBeLessThan(0.03);
-});
 
 describe('a log of chosen actions', () => {
   it('is corrected by its probabilities where the earlier policy kept the easy requests for one action', () => {
@@ -45,6 +34,31 @@ describe('a log of chosen actions', () => {
     expect(estimates).toMatchObject([UNKNOWN]);
     expect(cautions.join()).toContain(caution);
     expect(actual.reward).toBeGreaterThan(0);
+  });
+
+  it('does not take the lucky actions for good ones, where rewards are rare', () => {
+    const { estimates, cautions } = evaluationOf(calls(1, { rounds: 4000, actions: 40, step: 0, rare: 0.01 }));
+    expect(estimates).toMatchObject([UNKNOWN]);
+    expect(cautions).toEqual([expect.stringContaining('too few rewards to tell a good action from a lucky one')]);
+  });
+
+  it('finds what a good action would earn, once its rare rewards are enough to show it', () => {
+    const world = calls(1, { rounds: 4000, actions: 4, step: 0, rare: 0.04, standout: 5 });
+    const {
+      estimates: [{ low, high }],
+      actual,
+    } = evaluationOf(world);
+    const truth = truthOf(world);
+    expect([actual.reward < low, low < truth, truth < high]).toEqual([true, true, true]);
+  });
+
+  it('does not rest on one click with a tiny probability', () => {
+    const world = calls(1, { rounds, rare: 0.1 });
+    const lucky = world.traffic.find(({ seen }) => seen.action === 'm0' && seen.reward === 1);
+    lucky.trace.probability = 1 / rounds;
+    const { estimates, cautions } = evaluationOf(world);
+    expect(estimates).toMatchObject([UNKNOWN]);
+    expect(cautions[0]).toMatch(/"m0", or so few carry nearly all the weight/);
   });
 
   it('gives only an estimate of what was earned, if few rounds were scored', () => {

@@ -22,7 +22,10 @@ function pick(chances, draw) {
   return at < 0 ? chances.length - 1 : at;
 }
 
-/** More expensive actions are better. `policy` gives the earlier policy's chances, by the request and the share of the log done. */
+/**
+ * More expensive actions are better. `policy` gives the earlier policy's chances, by the request and the share of the log done.
+ * With `rare`, a reward is 0 or 1, with that share of the usual mean. The second action's is `standout` times more.
+ */
 export function calls(
   seed,
   {
@@ -32,7 +35,8 @@ export function calls(
     scored = 1,
     hard = 0,
     drift = 0,
-    rare = false,
+    rare = 0,
+    standout = 1,
     logsChances = true,
     policy,
   },
@@ -47,7 +51,7 @@ export function calls(
     const [isHard, done, size] = [next() < 0.4, round / rounds, Math.exp(0.5 * normal(next))];
     const options = names.map((name, at) => {
       const mean = means[at] - (isHard ? hard : 0) + drift * (done - 0.5) * (at === 0 ? -1 : 1);
-      const reward = rare ? Number(next() < mean / 15) : clip(mean + 0.2 * normal(next));
+      const reward = rare ? Number(next() < mean * rare * (at === 1 ? standout : 1)) : clip(mean + 0.2 * normal(next));
       return option(name, reward, Math.min(1000, prices[at] * size * (isHard ? 1 + 2 * hard : 1)));
     });
     const chances = policy?.(isHard, done) ?? usual;
@@ -94,27 +98,6 @@ export function csvOf({ document, traffic }) {
   };
 }
 
-const byTask = (isHard) => (isHard ? [0.1, 0.2, 0.7] : [0.7, 0.2, 0.1]);
-const settling = (_, done) => (done < 0.3 ? [0.34, 0.33, 0.33] : [0.1, 0.1, 0.8]);
-
-export const KINDS = {
-  'chosen actions': (seed, rounds) => calls(seed, { rounds }),
-  'a tenth of them scored': (seed, rounds) => calls(seed, { rounds, scored: 0.1 }),
-  'eight actions that are nearly alike, a fifth scored': (seed, rounds) =>
-    calls(seed, { rounds, actions: 8, step: 0.005, scored: 0.2 }),
-  'rewards of 1 in about 4% of rounds, and else 0': (seed, rounds) => calls(seed, { rounds, rare: true }),
-  'a policy that chose by something not in the log': (seed, rounds) =>
-    calls(seed, { rounds, hard: 0.3, policy: byTask }),
-  'no probabilities, and a policy that chose by context': (seed, rounds) =>
-    calls(seed, { rounds, hard: 0.3, policy: byTask, logsChances: false }),
-  'no probabilities, and rewards and a policy that change': (seed, rounds) =>
-    calls(seed, { rounds, drift: 0.3, policy: settling, logsChances: false }),
-  bids: (seed, rounds) => auctions(seed, { rounds }),
-  'bids with no noise': (seed, rounds) => auctions(seed, { rounds, spread: 0 }),
-  'bids, where prices follow value and time': (seed, rounds) => auctions(seed, { rounds, link: 0.4, swing: 0.4 }),
-  'bids, and 20% more budget than was spent': (seed, rounds) => auctions(seed, { rounds, share: 1.2 }),
-};
-
 /** What one run on all of the traffic earns, under a seed that the evaluation does not use. */
 export function truthOf({ document, traffic }) {
   const loop = new Loop();
@@ -132,20 +115,4 @@ export function evaluationOf({ document, traffic }, budgetFactors = [1]) {
   const history = new History(resolveSettings(document));
   for (const { seen, context, trace } of traffic) history.add({ time: null, options: [seen], context, trace });
   return evaluate(history, { document, budgetFactors, marksChosen: false });
-}
-
-/** Widths and errors are shares of the truth. A withheld estimate counts as a miss. */
-export function study(kind, worlds, rounds) {
-  const results = Array.from({ length: worlds }, (_, seed) => {
-    const world = KINDS[kind](seed + 1, rounds);
-    return { truth: truthOf(world), ...evaluationOf(world).estimates[0] };
-  });
-  const given = results.filter(({ reward }) => reward !== null);
-  const mean = (of) => given.reduce((sum, each) => sum + of(each) / each.truth, 0) / given.length;
-  return {
-    covered: given.filter(({ low, high, truth }) => low <= truth && truth <= high).length,
-    withheld: worlds - given.length,
-    width: mean(({ low, high }) => high - low),
-    bias: mean(({ reward, truth }) => reward - truth),
-  };
 }

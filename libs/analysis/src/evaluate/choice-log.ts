@@ -2,6 +2,7 @@
 import { Donors } from './donors.ts';
 import { featuresOf } from './features.ts';
 import type { History } from './history.ts';
+import { effectiveCount } from './interval.ts';
 import { type Strata, stratify } from './strata.ts';
 
 const LEAST_STRATUM = 50;
@@ -9,14 +10,22 @@ const LEAST_STRATUM = 50;
 export const LEAST_SCORED = 5;
 /** Standard errors by which logged probabilities may miss the counts of their actions. */
 const MOST_ERRORS = 4;
+/** Rounds that were sure to be seen still lend, if no others can. */
+const LEAST_ODDS = 1e-6;
 
 export interface LoggedAction {
   name: string;
   taken: Donors;
   scored: Donors;
+  /** How many rewards of equal weight would say as much as its own. It is small if a few rounds carry the weight. */
+  evidence: number;
   /** By stratum, the share of the rounds that lack its reward for which no donor can speak. */
   blind: number[];
 }
+
+export const oddsAgainst = (chance: number): number => Math.max(LEAST_ODDS, 1 / chance - 1);
+
+export const isKnown = ({ evidence }: LoggedAction): boolean => Math.round(evidence) >= LEAST_SCORED;
 
 export class ChoiceLog {
   readonly actions: LoggedAction[];
@@ -64,6 +73,7 @@ export class ChoiceLog {
         places[at]!.filter((place) => !Number.isNaN(rewards[strata.order[place]!])),
         strata,
       ),
+      evidence: 0,
       blind: [],
     }));
 
@@ -79,7 +89,12 @@ export class ChoiceLog {
     this.scoredChances = this.chances.map(
       (chance, round) => (chance * shareAt(round, 'scored')) / shareAt(round, 'taken'),
     );
-    for (const action of this.actions) action.blind = this.blindSharesOf(action);
+    for (const action of this.actions) {
+      action.evidence = effectiveCount(
+        Array.from(action.scored.rounds, (round) => oddsAgainst(this.scoredChances[round]!)),
+      );
+      action.blind = this.blindSharesOf(action);
+    }
   }
 
   private sizeOf(leaf: number): number {
@@ -90,7 +105,7 @@ export class ChoiceLog {
   /** A stratum is blind to an action if it has far fewer rewards of it than the action's chance would have given. */
   private blindSharesOf(action: LoggedAction): number[] {
     const { taken, scored } = action;
-    if (scored.rounds.length < LEAST_SCORED) return scored.counts.map(() => 1);
+    if (!isKnown(action)) return scored.counts.map(() => 1);
     const chance = this.estimated
       ? taken.rounds.length / this.taken.length
       : taken.rounds.reduce((least, round) => Math.min(least, this.chances[round]!), 1);

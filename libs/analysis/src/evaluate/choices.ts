@@ -2,7 +2,7 @@
 import { traitsOf } from '@paceline/campaign';
 import { counted, quote } from '@paceline/messages';
 import { percent } from '../wording.ts';
-import { ChoiceLog, LEAST_SCORED } from './choice-log.ts';
+import { ChoiceLog, isKnown, LEAST_SCORED } from './choice-log.ts';
 import { choiceWorld } from './choice-world.ts';
 import type { History } from './history.ts';
 import { meanOf, studentQuantile, varianceOf } from './interval.ts';
@@ -58,12 +58,15 @@ function aboutScores({ rewards }: ChoiceLog, { rounds, counts }: History): strin
 }
 
 function aboutUnknown({ actions }: ChoiceLog): string[] {
-  const unknown = actions.filter(({ scored }) => scored.rounds.length < LEAST_SCORED).map(({ name }) => quote(name));
+  const unknown = actions.filter((action) => !isKnown(action)).map(({ name }) => quote(name));
   if (unknown.length === 0) return [];
   const names = unknown.slice(0, NAMES_SHOWN).join(', ') + (unknown.length > NAMES_SHOWN ? ', …' : '');
   const remedy =
     unknown.length < actions.length ? ' To evaluate Paceline without an action, retire it in the campaign file.' : '';
-  return [`The log has fewer than ${LEAST_SCORED} rewards of ${names}, which is too few to go on.${remedy}`];
+  return [
+    `The log has fewer than ${LEAST_SCORED} rewards of ${names}, or so few carry nearly all the weight, ` +
+      `since their probabilities are tiny. That is too few to go on.${remedy}`,
+  ];
 }
 
 export function choicesModel(history: History): Model {
@@ -91,7 +94,7 @@ export function choicesModel(history: History): Model {
     cautions: [...aboutProbabilities(log, history), ...aboutScores(log, history), ...aboutUnknown(log)],
     worlds: {
       make: (number) => choiceWorld(log, settings, number),
-      blindSpot: 'take an action that the earlier policy never tried, or never scored, in such rounds',
+      blindSpot: 'take an action that the earlier policy seldom or never tried, or scored, in such rounds',
     },
   };
 }

@@ -1,6 +1,7 @@
 /**
  * What Paceline would have earned on a past log. The log's gaps are filled in several ways that agree with it, the
- * real learner is run with its budget in each of those worlds, and the spread of its rewards is the interval.
+ * real learner is run with its budget in each of those worlds, and the spread of its rewards is the interval. The
+ * estimate is its score on rounds that it did not learn from.
  */
 import {
   type CampaignDocument,
@@ -17,7 +18,7 @@ import { bidsModel } from './bids.ts';
 import { choicesModel } from './choices.ts';
 import type { History } from './history.ts';
 import { meanOf, predictionInterval } from './interval.ts';
-import type { Interval, Model, Worlds } from './model.ts';
+import type { Doubts, Interval, Model, Worlds } from './model.ts';
 import { type Run, runIn } from './run.ts';
 import { wholeModel } from './whole.ts';
 
@@ -27,12 +28,17 @@ const WORLDS = { least: 3, most: 20, rounds: 600_000 };
 const MOST_DOUBT = 0.25;
 /** Over this share, it comes with a caution. */
 const NOTED_DOUBT = 0.01;
+/** The same two shares, for how much more the learner earns on the rewards that it learned from than on the others. */
+const MOST_LUCK = 0.5;
+const NOTED_LUCK = 0.1;
 /** Rounds of one stratum are not quite alike, which no spread of worlds shows. Each end allows this share for it. */
 const MODEL_ERROR = 0.005;
 /** The share of the rounds that may be outside the horizon, where only the earlier policy could earn. */
 const MOST_OUTSIDE = 0.1;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
+
+const TOO_FEW = 'there are too few rewards to tell a good action from a lucky one';
 
 type Amounts = Record<string, string>;
 
@@ -98,37 +104,41 @@ function withBudgets(document: CampaignDocument, budget: Amounts, factor: number
   return scaled;
 }
 
-/** Whether more runs could not bring the doubts down far enough for a figure. */
-function isHopeless(runs: Run[]): boolean {
-  return runs.every(({ reward, doubts }) => doubts.less + doubts.more > 2 * MOST_DOUBT * reward);
-}
-
 /** The figures that some runs give, and what has to be said of them. */
-function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interval | null; caution: string | null } {
+function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interval | null; cautions: string[] } {
+  const withheld = (why: string): ReturnType<typeof judge> => ({ interval: null, cautions: [why] });
   if (runs[0]!.outside > MOST_OUTSIDE * rounds)
-    return {
-      interval: null,
-      caution: "there is nothing to compare, since much of the log is outside the campaign's horizon.",
-    };
-  const mean = (key: 'blind' | 'less' | 'more'): number => meanOf(runs.map(({ doubts }) => doubts[key]));
-  const [own, mirrored] = (['correction', 'mirrored'] as const).map((key) =>
-    runs.map((run) => run.reward + run.doubts[key]),
-  );
-  const reward = Math.max(0, meanOf([...own!, ...mirrored!]));
-  const [doubt, blind] = [mean('less') + mean('more'), mean('blind') / rounds];
+    return withheld("there is nothing to compare, since much of the log is outside the campaign's horizon.");
+  const mean = (key: keyof Doubts): number => meanOf(runs.map(({ doubts }) => doubts[key]));
+  const scores = (half: 'shown' | 'heldOut'): number[] => runs.map((run) => run.reward + run.doubts[half]);
+  const reward = Math.max(0, meanOf(scores('heldOut')));
+  const [doubt, blind, luck] = [mean('less') + mean('more'), mean('blind') / rounds, mean('shown') - mean('heldOut')];
   const where = `in ${percent(blind)} of the rounds, Paceline would ${worlds.blindSpot}`;
   if (doubt > MOST_DOUBT * reward || blind > (worlds.mostBlind ?? 1))
-    return { interval: null, caution: `the log cannot tell what would be earned: ${where}.` };
+    return withheld(`the log cannot tell what would be earned: ${where}.`);
+  if (luck > MOST_LUCK * reward)
+    return withheld(`the log cannot tell what would be earned: ${TOO_FEW}. Give a longer log, or fewer actions.`);
   const slack = worlds.isExact ? 0 : MODEL_ERROR * reward;
-  const ends = [...predictionInterval(own!), ...predictionInterval(mirrored!)];
+  const ends = [...predictionInterval(scores('heldOut')), ...predictionInterval(scores('shown'))];
   return {
     interval: {
       reward,
       low: Math.max(0, Math.min(...ends) - mean('less') - slack),
       high: Math.max(...ends) + mean('more') + slack,
     },
-    caution: doubt > NOTED_DOUBT * reward ? `${where}. The interval allows for any result there.` : null,
+    cautions: [
+      ...(doubt > NOTED_DOUBT * reward ? [`${where}. The interval allows for any result there.`] : []),
+      ...(luck > NOTED_LUCK * reward ? [`${TOO_FEW}. The estimate may be low, and the interval allows for that.`] : []),
+    ],
   };
+}
+
+/** Whether more runs could not bring the doubts down far enough for a figure. */
+function isHopeless(runs: Run[]): boolean {
+  return (
+    runs.every(({ reward, doubts }) => doubts.less + doubts.more > 2 * MOST_DOUBT * (reward + doubts.heldOut)) ||
+    runs.every(({ reward, doubts }) => doubts.shown - doubts.heldOut > 2 * MOST_LUCK * (reward + doubts.heldOut))
+  );
 }
 
 export function evaluate(
@@ -158,8 +168,8 @@ export function evaluate(
       runs.push(runIn(worlds.make(seeded.seed), history, seeded, onRounds));
       if (runs.length === WORLDS.least && isHopeless(runs)) break;
     }
-    const { interval, caution } = judge(runs, worlds, rounds);
-    if (caution) cautions.push(`At ${percent(budgetFactor)} of the budget, ${caution}`);
+    const { interval, cautions: own } = judge(runs, worlds, rounds);
+    cautions.push(...own.map((caution) => `At ${percent(budgetFactor)} of the budget, ${caution}`));
     const spent = settings.resources.map((_, i) => meanOf(runs.map((run) => run.spent[i]!)));
     return interval ? { ...unknown, ...interval, spent: amountsOf(settings, spent) } : unknown;
   });

@@ -17,6 +17,11 @@ export function varianceOf(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / (values.length - 1);
 }
 
+/** Kish's effective size of a sample with these weights. */
+export function effectiveCount(weights: readonly number[]): number {
+  return (weights.length * meanOf(weights) ** 2) / meanOf(weights.map((weight) => weight * weight)) || 0;
+}
+
 export function predictionInterval(values: readonly number[]): [low: number, high: number] {
   const [count, mean] = [values.length, meanOf(values)];
   const margin = studentQuantile(count - 1) * Math.sqrt(varianceOf(values) * (1 + 1 / count));

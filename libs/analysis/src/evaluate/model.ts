@@ -10,9 +10,9 @@ export interface Interval {
 
 /** What a run's reward has to be corrected by, and how far it rests on nothing. */
 export class Doubts {
-  /** The doubly robust correction, on the weights that made the world and on their mirror image. */
-  correction = 0;
-  mirrored = 0;
+  /** What to add to the reward, to score the run on the rounds that it learned from, or on the others. */
+  shown = 0;
+  heldOut = 0;
   /** The rounds in which Paceline did something that the log says nothing of. */
   blind = 0;
   /** How much less and more those could have earned. */
