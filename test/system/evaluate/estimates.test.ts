@@ -39,7 +39,7 @@ describe('a log of chosen actions', () => {
   it('does not take the lucky actions for good ones, where rewards are rare', () => {
     const { estimates, cautions } = evaluationOf(calls(1, { rounds: 4000, actions: 40, step: 0, rare: 0.01 }));
     expect(estimates).toMatchObject([UNKNOWN]);
-    expect(cautions).toEqual([expect.stringContaining('too few rewards to tell a good action from a lucky one')]);
+    expect(cautions).toEqual([expect.stringContaining('too few rewards to tell a good choice from a lucky one')]);
   });
 
   it('finds what a good action would earn, once its rare rewards are enough to show it', () => {

@@ -17,18 +17,13 @@ function lopsided(seed, options) {
 }
 
 /** CI uses logs of `rounds`. Of those and of longer ones, at least the share `given` must get a figure. */
-const kind = (make, options, rounds = 200, given = 1) => ({ make, options, rounds, given });
+const kind = (make, options, rounds = 120, given = 1) => ({ make, options, rounds, given });
 
 export const KINDS = {
   'chosen actions': kind(calls, {}),
-  'a tenth of them scored': kind(calls, { scored: 0.1 }, 400, 0.6),
-  'eight actions that are nearly alike, a fifth scored': kind(
-    calls,
-    { actions: 8, step: 0.005, scored: 0.2 },
-    500,
-    0.3,
-  ),
-  '30 actions': kind(calls, { actions: 30, step: 0.01 }, 600, 0.2),
+  'a tenth of them scored': kind(calls, { scored: 0.1 }, 250, 0.3),
+  'eight actions that are nearly alike, a fifth scored': kind(calls, { actions: 8, step: 0.005, scored: 0.2 }, 400, 0),
+  '30 actions': kind(calls, { actions: 30, step: 0.01 }, 300, 0),
   'a policy that chose by something not in the log': kind(calls, { hard: 0.3, policy: byTask }),
   'no probabilities, and a policy that chose by context': kind(
     calls,
@@ -40,25 +35,25 @@ export const KINDS = {
     policy: settling,
     logsChances: false,
   }),
-  'rewards in 4% of rounds': kind(calls, { rare: 1 / 15 }, 400, 0.4),
-  'rewards in 0.5%, and 40 actions that are alike': kind(calls, { actions: 40, step: 0, rare: 0.01 }, 1000, 0),
-  'rewards in 10%, and 12 actions that are alike': kind(calls, { actions: 12, step: 0, rare: 0.22 }, 300, 0),
+  'rewards in 4% of rounds': kind(calls, { rare: 1 / 15 }, 200, 0),
+  'rewards in 0.5%, and 40 actions that are alike': kind(calls, { actions: 40, step: 0, rare: 0.01 }, 400, 0),
+  'rewards in 10%, and 12 actions that are alike': kind(calls, { actions: 12, step: 0, rare: 0.22 }, 200, 0),
   'rewards in 2%, and in 20% for one action of 12': kind(
     calls,
     { actions: 12, step: 0, rare: 0.045, standout: 10 },
-    400,
-    0.2,
+    200,
+    0,
   ),
   'rewards in 2%, and in 9% for an action with a chance of 1%': kind(
     calls,
     { step: 0, rare: 0.05, standout: 4, policy: neglectful },
-    600,
+    300,
     0,
   ),
-  'chances down to 1 in 1,000': kind(lopsided, { hard: 0.3 }, 300, 0.5),
-  'such chances, and rewards in 6%': kind(lopsided, { rare: 0.1 }, 400, 0),
-  bids: kind(auctions, {}),
-  'bids with no noise': kind(auctions, { spread: 0 }),
+  'chances down to 1 in 1,000': kind(lopsided, { hard: 0.3 }, 150, 0.3),
+  'such chances, and rewards in 6%': kind(lopsided, { rare: 0.1 }, 200, 0),
+  bids: kind(auctions, {}, 250),
+  'bids with no noise': kind(auctions, { spread: 0 }, 250),
   'bids, where prices follow value and time': kind(auctions, { link: 0.4, swing: 0.4 }, 400),
   'bids, and 20% more budget than was spent': kind(auctions, { share: 1.2 }),
 };

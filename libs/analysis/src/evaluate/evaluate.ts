@@ -28,8 +28,9 @@ const WORLDS = { least: 3, most: 20, rounds: 600_000 };
 const MOST_DOUBT = 0.25;
 /** Over this share, it comes with a caution. */
 const NOTED_DOUBT = 0.01;
-/** The same two shares, for how much more the learner earns on the rewards that it learned from than on the others. */
-const MOST_LUCK = 0.5;
+/** An estimate is also withheld if its interval reaches over this many times as high: it rests on a few rewards. */
+const MOST_REACH = 2;
+/** It has a caution if the learner scores this share more on the rewards that it learned from than on the others. */
 const NOTED_LUCK = 0.1;
 /** Rounds of one stratum are not quite alike, which no spread of worlds shows. Each end allows this share for it. */
 const MODEL_ERROR = 0.005;
@@ -38,7 +39,7 @@ const MOST_OUTSIDE = 0.1;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
 
-const TOO_FEW = 'there are too few rewards to tell a good action from a lucky one';
+const TOO_FEW = 'there are too few rewards to tell a good choice from a lucky one';
 
 type Amounts = Record<string, string>;
 
@@ -116,16 +117,14 @@ function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interva
   const where = `in ${percent(blind)} of the rounds, Paceline would ${worlds.blindSpot}`;
   if (doubt > MOST_DOUBT * reward || blind > (worlds.mostBlind ?? 1))
     return withheld(`the log cannot tell what would be earned: ${where}.`);
-  if (luck > MOST_LUCK * reward)
-    return withheld(`the log cannot tell what would be earned: ${TOO_FEW}. Give a longer log, or fewer actions.`);
   const slack = worlds.isExact ? 0 : MODEL_ERROR * reward;
   const ends = [...predictionInterval(scores('heldOut')), ...predictionInterval(scores('shown'))];
+  const low = Math.max(0, Math.min(...ends) - mean('less') - slack);
+  const high = Math.max(...ends) + mean('more') + slack;
+  if (!worlds.isExact && high > MOST_REACH * reward)
+    return withheld(`the log cannot tell what would be earned: ${TOO_FEW}. A longer log would help.`);
   return {
-    interval: {
-      reward,
-      low: Math.max(0, Math.min(...ends) - mean('less') - slack),
-      high: Math.max(...ends) + mean('more') + slack,
-    },
+    interval: { reward, low, high },
     cautions: [
       ...(doubt > NOTED_DOUBT * reward ? [`${where}. The interval allows for any result there.`] : []),
       ...(luck > NOTED_LUCK * reward ? [`${TOO_FEW}. The estimate may be low, and the interval allows for that.`] : []),
@@ -137,7 +136,7 @@ function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interva
 function isHopeless(runs: Run[]): boolean {
   return (
     runs.every(({ reward, doubts }) => doubts.less + doubts.more > 2 * MOST_DOUBT * (reward + doubts.heldOut)) ||
-    runs.every(({ reward, doubts }) => doubts.shown - doubts.heldOut > 2 * MOST_LUCK * (reward + doubts.heldOut))
+    runs.every(({ reward, doubts }) => reward + doubts.shown > MOST_REACH * (reward + doubts.heldOut))
   );
 }
 
