@@ -19,6 +19,8 @@ it.each(Object.entries(KINDS))('intervals hold in 90 of 100 logs with %s', (name
     trials.push(trial(kind, trials.length + 1, kind.rounds));
   const { given, missed, width, bias } = tally(trials);
   expect(missed).toBeLessThanOrEqual(MOST_MISSED);
+  const invented = trials.filter(({ reward, truth }) => reward > 2 * truth);
+  expect(invented.length).toBeLessThanOrEqual(trials.length / 10);
   expect(given).toBeGreaterThanOrEqual(kind.given * trials.length);
   if (!(name in MOST_WIDTH)) return;
   expect(width).toBeLessThan(MOST_WIDTH[name]);

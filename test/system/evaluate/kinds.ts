@@ -36,7 +36,7 @@ export const KINDS = {
     logsChances: false,
   }),
   'rewards in 4% of rounds': kind(calls, { rare: 1 / 15 }, 200, 0),
-  'rewards in 0.5%, and 40 actions that are alike': kind(calls, { actions: 40, step: 0, rare: 0.01 }, 400, 0),
+  'rewards in 0.5%, and 40 actions that are alike': kind(calls, { actions: 40, step: 0, rare: 0.01 }, 700, 0),
   'rewards in 10%, and 12 actions that are alike': kind(calls, { actions: 12, step: 0, rare: 0.22 }, 200, 0),
   'rewards in 2%, and in 20% for one action of 12': kind(
     calls,
