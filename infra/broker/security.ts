@@ -7,7 +7,18 @@ import { freePort } from './ports.ts';
 export const PASSWORD = 'local-test-password';
 
 /** `admin` may do anything. The others may do nothing until they are given ACLs. */
-const USERS = ['admin', 'operator', 'upgrader', 'archivist', 'primal', 'ledger', 'dual', 'audit', 'client', 'gateway'] as const;
+const USERS = [
+  'admin',
+  'operator',
+  'upgrader',
+  'archivist',
+  'primal',
+  'ledger',
+  'dual',
+  'audit',
+  'client',
+  'gateway',
+] as const;
 
 export interface Security {
   ports: { TLS: number; MTLS: number; SASL: number };

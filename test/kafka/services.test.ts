@@ -94,7 +94,10 @@ describe.skipIf(!brokers)('paceline run', () => {
 
     // The rebuild in docs/reference/operating.md.
     await all.stop('SIGTERM');
-    await deleteTopics(brokers, ['proposals', 'prices', ...SNAPSHOTS].map((topic) => `${deployment.prefix}.${topic}`));
+    await deleteTopics(
+      brokers,
+      ['proposals', 'prices', ...SNAPSHOTS].map((topic) => `${deployment.prefix}.${topic}`),
+    );
     await deployment.succeed(['topics', 'create']);
     all = deployment.start('all');
     await deployment.send(second.slice(100));
