@@ -6,6 +6,8 @@ import { RecordHead } from './record.ts';
 import type { Saved } from './saved-state.ts';
 import type { Seat } from './seat.ts';
 
+const USUAL_WAIT_MS = 10_000;
+
 export interface Restored<State> {
   saved: Saved<State>;
   head: RecordHead;
@@ -16,18 +18,28 @@ function isNewer(engine: string, than: string): boolean {
   return engine.split(' ')[0]!.localeCompare(than.split(' ')[0]!, 'en', { numeric: true }) > 0;
 }
 
+/** A wait is reported only once it has lasted, since every change of engine has a short one. */
+async function awaitLedger(
+  { partition, engine, warn }: Seat<unknown>,
+  head: RecordHead,
+  signal: AbortSignal,
+): Promise<void> {
+  const { number, engine: other } = head.stretch;
+  const message = `partition ${partition} waits for its ledger, which runs the engine ${other}, to run ${engine} too`;
+  const timer = number > 0 ? setTimeout(() => warn(message), USUAL_WAIT_MS) : undefined;
+  await head.nextStretch(signal).finally(() => clearTimeout(timer));
+}
+
 /** A ledger begins a stretch for its engine. The primal and the dual wait until one has. */
 async function awaitOwnStretch(seat: Seat<unknown>, head: RecordHead, signal: AbortSignal): Promise<void> {
-  const { service, partition, engine, warn } = seat;
+  const { service, partition, engine } = seat;
   for (await head.catchUp(); head.stretch.engine !== engine; signal.throwIfAborted()) {
-    const { number, engine: other } = head.stretch;
+    const other = head.stretch.engine;
     if (isNewer(other, engine))
       throw new Error(
         `partition ${partition} is kept by the engine ${other}, which is newer than ${engine}: upgrade Paceline`,
       );
-    if (service !== 'ledger' && number > 0)
-      warn(`partition ${partition} waits for its ledger, which runs the engine ${other}, to run ${engine} too`);
-    await (service === 'ledger' ? head.claim(engine) : head.nextStretch(signal));
+    await (service === 'ledger' ? head.claim(engine) : awaitLedger(seat, head, signal));
   }
 }
 
