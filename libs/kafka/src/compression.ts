@@ -1,7 +1,7 @@
 /** Kafka's four codecs, for batches from other producers. None is let expand past a fixed bound. */
 import { gunzipSync } from 'node:zlib';
 
-/** Part of the rules: a different bound would change which commands count when a topic is read again. */
+/** It must never change: another bound would change which commands count when a topic is read again. */
 export const MAX_BATCH_BYTES = 64 * 2 ** 20;
 
 export class BatchTooLargeError extends Error {}

@@ -16,7 +16,7 @@ export function skipOption(): Option {
 /** The flags of a command that writes a run's folder. */
 export function runOptions(command: Command): Command {
   return command
-    .requiredOption('--out <dir>', 'where to write audit.db, commands.avro and report.html')
+    .requiredOption('--out <dir>', 'where to write audit.db, commands.avro, entries.avro and report.html')
     .option('--force', 'replace an earlier run in that folder')
     .option('--json', 'print the summary as JSON');
 }

@@ -51,11 +51,6 @@ export function onGrid(bin: number): number {
   return Math.max(0, Math.min(BINS - 1, bin));
 }
 
-/** The lowest bin that a bid at a price shows, or −1 for all. */
-export function shownFrom({ origin }: SpendCurve, price: number): number {
-  return price === 0 ? -1 : onGrid(Math.round((ln(price) - origin) / BIN_WIDTH));
-}
-
 /** Notes a round that showed the bins `from` one upwards. It counts as `weight` rounds. */
 export function addRound(curve: SpendCurve, from = -1, weight = 1): void {
   const { margin, latest } = curve;
