@@ -4,13 +4,18 @@ import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
 
-const LATEST = 'SELECT offset_ms FROM zone_offsets WHERE campaign = ? ORDER BY time DESC LIMIT 1';
+const LATEST = 'SELECT time, offset_ms AS offsetMs FROM zone_offsets WHERE campaign = ? ORDER BY time DESC LIMIT 1';
+
+interface Change {
+  time: number;
+  offsetMs: number;
+}
 
 export class Offsets {
   /** As the latest posting states it. Before format 3 none did, so it is worked out. */
   recorded: number | null = null;
-  private checkedUntil = -Infinity;
-  private latest: number | undefined;
+  private workedOutUntil = -Infinity;
+  private latest: Change | undefined;
 
   constructor(
     private readonly desk: { db: Database; rows: Rows },
@@ -18,13 +23,21 @@ export class Offsets {
     private readonly zone: string | null,
   ) {}
 
-  /** Call it with the time of each round, outcome and control. */
+  /** Call it with the time of each round, outcome and control. Another engine may state another offset at any of them. */
   note(time: number | null): void {
-    if (time === null || time < this.checkedUntil || this.zone === null) return;
+    if (time === null) return;
+    if (this.recorded !== null) return this.hold(time, this.recorded);
+    if (time < this.workedOutUntil || this.zone === null) return;
     const quarter = time - (time % QUARTER_MS);
-    const offset = this.recorded ?? offsetOf(this.zone, quarter);
-    this.latest ??= statement<number>(this.desk.db, LATEST).pluck().get(this.campaign) ?? 0;
-    if (offset !== this.latest) this.desk.rows.offsets.add(this.campaign, quarter, (this.latest = offset));
-    this.checkedUntil = quarter + QUARTER_MS;
+    this.hold(quarter, offsetOf(this.zone, quarter));
+    this.workedOutUntil = quarter + QUARTER_MS;
+  }
+
+  /** It depends on the last row alone, so a restart changes nothing. An instant has one offset at most. */
+  private hold(time: number, offsetMs: number): void {
+    this.latest ??= statement<Change>(this.desk.db, LATEST).get(this.campaign) ?? { time: -Infinity, offsetMs: 0 };
+    if (offsetMs === this.latest.offsetMs || time <= this.latest.time) return;
+    this.latest = { time, offsetMs };
+    this.desk.rows.offsets.add(this.campaign, time, offsetMs);
   }
 }
