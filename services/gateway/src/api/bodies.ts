@@ -88,11 +88,23 @@ function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
   return command;
 }
 
+/**
+ * A campaign that release 0.2.0 opened may have had `rules`, and a repeat of its `open` must be the same to the letter.
+ * So that key is left to the ledger, which refuses it in anything but such a repeat.
+ */
+function partToCheck({ type, shape }: Form, body: JsonObject): JsonObject {
+  if (type !== 'open') return body;
+  const withoutRules = ({ rules: _, ...rest }: JsonObject): JsonObject => rest;
+  if (shape === shapes.campaign) return withoutRules(body);
+  return isObject(body.settings) ? { ...body, settings: withoutRules(body.settings) } : body;
+}
+
 function read({ forms }: Body, campaign: string, plain: unknown, exact: unknown, place: string): Command {
   if (!isObject(plain)) throw problem('malformed', `${place || 'the body '}must be an object`);
   const form = forms.find(({ isMeant }) => isMeant?.(plain) ?? true)!;
   try {
-    if (!form.shape.safeParse(plain).success) checkShape(form.shape, plain);
+    const checked = partToCheck(form, plain);
+    if (!form.shape.safeParse(checked).success) checkShape(form.shape, checked);
     const command = commandFrom(form, campaign, exact as JsonObject);
     command.time =
       typeof plain.time === 'string' ? Date.parse(plain.time) : ((plain.time as number | undefined) ?? null);
