@@ -1,3 +1,4 @@
 export { olderEntries } from './entries.ts';
-export { convertPartition } from './partition.ts';
-export { restorePast } from './past.ts';
+export { checkConvertible, convertPartition } from './partition.ts';
+export { remakePast, restorePast } from './past.ts';
+export { witnessesIn } from './witnesses.ts';

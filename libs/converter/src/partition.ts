@@ -12,6 +12,7 @@ import {
   type NewRecord,
   progressOf,
   readCheckpoints,
+  type ReadOnlyLog,
   Receiver,
   recordsIn,
   type Saved,
@@ -29,7 +30,7 @@ const RING = ['primal', 'ledger', 'dual'] as const;
 /** A ledger answers each batch before it posts the next, so only the last few on record can have gone unanswered. */
 const ANSWERED_AGAIN = 50_000;
 
-async function isConverted(log: Log, partition: number): Promise<boolean> {
+async function isConverted(log: ReadOnlyLog, partition: number): Promise<boolean> {
   const { label } = await firstLabelOf(log, 'entries', partition, postingFrames);
   const { begun } = await readCheckpoints(log, partition);
   return (
@@ -50,7 +51,7 @@ async function cutOf(log: Log, partition: number): Promise<number> {
   return (await readCheckpoints(log, partition)).cutAt!;
 }
 
-async function recordEnd(log: Log, partition: number, from: Cursor): Promise<ChainLink> {
+async function recordEnd(log: ReadOnlyLog, partition: number, from: Cursor): Promise<ChainLink> {
   const receiver = new Receiver(postingFrames, `entries partition ${partition}`, { ...from, stretch: 0 });
   const range = await log.range('entries', partition);
   for await (const records of recordsIn(log, 'entries', partition, {
@@ -61,8 +62,11 @@ async function recordEnd(log: Log, partition: number, from: Cursor): Promise<Cha
   return receiver.cursor;
 }
 
-/** Nothing is added to the record until the steps have given what it already has. */
-async function finishRecord(log: Log, partition: number, cut: number): Promise<OlderRing> {
+/** Takes what the record lacks, and the answers that may not have been given. False stops the run. */
+type Adding = (entries: NewRecord[], answers: NewRecord[]) => Promise<boolean> | boolean;
+
+/** Runs the commands after the older release's saves. `add` gets nothing until they have given what is on record. */
+async function runOn(log: ReadOnlyLog, partition: number, cut: number, add: Adding): Promise<OlderRing> {
   const saves = await latestSaves(log, partition, cut);
   const recorded = await recordEnd(log, partition, saves?.dual.input ?? { offset: 0, sequence: 0, checksum: 0 });
   const ring = new OlderRing({ partition, partitions: log.partitions }, saves);
@@ -79,13 +83,20 @@ async function finishRecord(log: Log, partition: number, cut: number): Promise<O
           'Time zone data may differ: convert with the version of Node that the older release last ran on',
       );
     }
-    if (decided.length > 0) await log.append('entries', partition, ring.encode(decided));
-    if (answers.length > 0) await log.append('decisions', partition, answers.splice(0));
+    if (!(await add(ring.encode(decided), answers.splice(0)))) break;
   }
   if (ring.link.sequence >= recorded.sequence) return ring;
   throw new InputError(
     `partition ${partition} has entries for ${recorded.sequence} commands, and only ${ring.link.sequence} commands`,
   );
+}
+
+function finishRecord(log: Log, partition: number, cut: number): Promise<OlderRing> {
+  return runOn(log, partition, cut, async (entries, answers) => {
+    if (entries.length > 0) await log.append('entries', partition, entries);
+    if (answers.length > 0) await log.append('decisions', partition, answers);
+    return true;
+  });
 }
 
 /** The first stretch of this release begins from these, as it would from any engine's. */
@@ -109,6 +120,15 @@ async function storeBooks(log: Log, partition: number, ring: OlderRing, cut: num
   }
   // A snapshot deletes the older ones, which a second try would need until all three parts are stored.
   for (const write of snapshots) await write();
+}
+
+/** Throws if any partition's conversion would be refused. It writes nothing, so the older release can still carry on. */
+export async function checkConvertible(log: ReadOnlyLog): Promise<void> {
+  for (let partition = 0; partition < log.partitions; partition++) {
+    if (await isConverted(log, partition)) continue;
+    const cut = (await readCheckpoints(log, partition)).cutAt ?? (await log.range('commands', partition)).end;
+    await runOn(log, partition, cut, () => false);
+  }
 }
 
 /** No older instance may still be running on the partition, though one may be frozen. */

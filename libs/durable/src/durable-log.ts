@@ -105,6 +105,11 @@ export class DurableLog extends StoredLog implements Log {
     this.saved$.next();
   }
 
+  /** Locks release 0.2.0 out. Call it before writing what that release cannot read. */
+  markConverting(): void {
+    this.file.markConverting();
+  }
+
   /** Says that all of it is now in this release's format. */
   markConverted(): void {
     this.save();

@@ -98,7 +98,6 @@ function prepareToWrite(db: Sqlite.Database, partitions: number): void {
   db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
     PRAGMA journal_size_limit = ${64 << 20}`);
   if (isBlank) db.transaction(create)(db, partitions);
-  else if (formatOf(db) < CONVERTING) db.pragma(`user_version = ${CONVERTING}`);
 }
 
 export class LogFile {
@@ -125,6 +124,10 @@ export class LogFile {
 
   get isOlder(): boolean {
     return formatOf(this.db) < FORMAT;
+  }
+
+  markConverting(): void {
+    this.db.pragma(`user_version = ${CONVERTING}`);
   }
 
   markConverted(): void {

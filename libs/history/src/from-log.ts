@@ -1,8 +1,7 @@
 /** The history in a log: on Kafka, in a data folder or in an archive. It ends where the log does when it is asked for. */
-import { loadConverter } from '@paceline/converter';
-import { InputError, type ShowProgress } from '@paceline/messages';
+import { loadConverter, type Witness } from '@paceline/converter';
+import type { ShowProgress } from '@paceline/messages';
 import {
-  type Checkpoint,
   entriesAfter,
   FIRST_FORMAT,
   firstLabelOf,
@@ -12,14 +11,15 @@ import {
   type ReadOnlyLog,
   recordsIn,
 } from '@paceline/runtime';
-import { type ChainLink, linkAfter, postingFrames } from '@paceline/schemas';
-import type { History, Past, Records } from './history.ts';
+import { type ChainLink, postingFrames } from '@paceline/schemas';
+import type { Audited, History, Past, Records } from './history.ts';
 
 export interface LogReading {
   /** Begins as early as the log allows, instead of at the latest checkpoint. */
   earliest?: boolean | undefined;
   /** By partition, how many commands to end after. One with 0 is not read at all. */
   counts?: readonly number[] | undefined;
+  audited?: Audited | undefined;
   progress?: ShowProgress;
 }
 
@@ -32,25 +32,23 @@ async function lackingIn(log: ReadOnlyLog, partition: number, first: ChainLink |
 
 /** Stands in for the entries that an older release did not keep: all of them, or those before the `first` that is stored. */
 async function* converted(
-  commands: Records,
-  place: { partition: number; partitions: number },
-  origin: Checkpoint | undefined,
+  log: ReadOnlyLog,
+  partition: number,
+  { commands, origin }: Pick<Past, 'commands' | 'origin'>,
   first: ChainLink | undefined,
+  audited: Witness | undefined,
 ): AsyncGenerator<LogRecord[]> {
-  const { olderEntries } = await loadConverter();
-  let last: Buffer | undefined;
-  for await (const records of olderEntries(commands, place, origin, first?.sequence)) {
-    last = records.at(-1)!.value;
-    yield records;
-  }
-  if (!first || (last && linkAfter(last, postingFrames.labelOf(last)).checksum === first.checksum)) return;
-  throw new InputError(
-    `the first ${first.sequence} commands of partition ${place.partition} are stored without their entries, and no longer give them. ` +
-      'Time zone data may differ: use the version of Node that decided them, or begin at a later checkpoint',
-  );
+  const { olderEntries, witnessesIn } = await loadConverter();
+  const own = first ? [{ ...first, name: 'the log' }] : await witnessesIn(log, partition);
+  const witnesses = audited ? [...own, audited] : own;
+  yield* olderEntries(commands(), { partition, partitions: log.partitions }, origin, {
+    count: first?.sequence,
+    witnesses,
+  });
 }
 
-async function pastOf(log: ReadOnlyLog, partition: number, { earliest, counts, progress }: LogReading): Promise<Past> {
+async function pastOf(log: ReadOnlyLog, partition: number, reading: LogReading): Promise<Past> {
+  const { earliest, counts, audited, progress } = reading;
   const count = counts?.[partition];
   // The end of the entries is asked for first, so that the commands reach as far.
   const { end } = await log.range('entries', partition);
@@ -59,12 +57,11 @@ async function pastOf(log: ReadOnlyLog, partition: number, { earliest, counts, p
   const origin = await originOf(log, partition, { earliest, count, lacking: await lackingIn(log, partition, first) });
   const commands = (): Records =>
     recordsIn(log, 'commands', partition, { ...ends, start: origin ? origin.offset + 1 : 0 });
-  const place = { partition, partitions: log.partitions };
 
   async function* entries(): Records {
     const isOlderStart = (origin?.parts.ledger.format ?? 1) < FIRST_FORMAT;
     const lacksFirst = log.isOlder || (isOlderStart && first !== undefined && first.sequence > (origin?.sequence ?? 0));
-    if (lacksFirst) yield* converted(commands(), place, origin, first);
+    if (lacksFirst) yield* converted(log, partition, { commands, origin }, first, audited?.[partition]);
     if (log.isOlder) return;
     const saved = origin && !lacksFirst && { sequence: origin.sequence, offset: origin.parts.audit.inputOffset };
     const start = saved ? await entriesAfter(log, partition, saved) : (await log.range('entries', partition)).start;

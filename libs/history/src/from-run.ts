@@ -6,10 +6,15 @@ import { ENGINE, Loop } from '@paceline/engine';
 import { InputError } from '@paceline/messages';
 import { FIRST_FORMAT, readCommandFile, readEntriesFile, route, stampedRecordOf, writerOf } from '@paceline/runtime';
 import { type Command, postingFrames } from '@paceline/schemas';
-import type { History, Records } from './history.ts';
+import type { Audited, History, Records } from './history.ts';
 
 type Commands = () => AsyncIterable<Command[]> | Iterable<Command[]>;
 type Place = { partition: number; partitions: number };
+
+export interface RunReading {
+  audited?: Audited | undefined;
+  onProgress?: (share: number) => void;
+}
 
 /** One partition's commands, as a replay would have put them on a log. */
 async function* recordsOf(commands: Commands, { partition, partitions }: Place): Records {
@@ -43,8 +48,9 @@ async function* ofThisEngine(commands: Records, place: Place): Records {
   }
 }
 
-async function* ofOlderRelease(commands: Records, place: Place): Records {
-  yield* (await loadConverter()).olderEntries(commands, place, undefined);
+async function* ofOlderRelease(commands: Records, place: Place, audited: Audited | undefined): Records {
+  const witness = audited?.[place.partition];
+  yield* (await loadConverter()).olderEntries(commands, place, undefined, { witnesses: witness ? [witness] : [] });
 }
 
 /** The history that this engine makes of some commands. */
@@ -53,11 +59,12 @@ export function decidedAfresh(commands: Commands, partitions = 1): History {
 }
 
 /** From a commands.avro and the entries.avro beside it. Without that, the engine that ran it must decide it again. */
-export function historyOfRun(path: string, partitions = 1, onProgress?: (share: number) => void): History {
+export function historyOfRun(path: string, partitions = 1, { audited, onProgress }: RunReading = {}): History {
   const { format, engine } = writerOf(path);
   const commands = (): AsyncIterable<Command[]> => readCommandFile(path, onProgress);
   const entries = join(dirname(path), 'entries.avro');
-  if (format < FIRST_FORMAT) return historyOf(commands, partitions, ofOlderRelease);
+  if (format < FIRST_FORMAT)
+    return historyOf(commands, partitions, (records, place) => ofOlderRelease(records, place, audited));
   if (basename(path) === 'commands.avro' && existsSync(entries) && partitions === 1)
     return historyOf(
       () => readCommandFile(path),

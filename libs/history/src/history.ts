@@ -1,3 +1,4 @@
+import type { Witness } from '@paceline/converter';
 import type { Begun, Checkpoint, LogRecord } from '@paceline/runtime';
 
 export type Records = AsyncIterable<readonly LogRecord[]>;
@@ -14,6 +15,9 @@ export interface Past {
   /** The state with which the services began a stretch, if that is kept. */
   opening?(stretch: number): Promise<Begun | undefined>;
 }
+
+/** By partition, where an audit of the same commands stands. Entries that an older release did not keep must lead there. */
+export type Audited = readonly (Witness | undefined)[];
 
 /** By partition. One that is not wanted has none. */
 export type History = readonly (Past | undefined)[];

@@ -19,7 +19,10 @@ export interface Upgraded {
   partitions: number;
 }
 
-type Convert = (log: Log, partition: number) => Promise<void>;
+interface Converter {
+  checkConvertible(log: Log): Promise<void>;
+  convertPartition(log: Log, partition: number): Promise<void>;
+}
 
 /** This release's services do not start before the upgrade, so any member is an older one. An audit joins no group. */
 async function checkStopped(cluster: Cluster): Promise<void> {
@@ -33,18 +36,19 @@ async function checkStopped(cluster: Cluster): Promise<void> {
   );
 }
 
-async function convertAll(settings: KafkaSettings, convert: Convert): Promise<void> {
+async function convertAll(settings: KafkaSettings, converter: Converter): Promise<void> {
   await createTopics(settings);
   const log = await KafkaLog.connect(settings, 'upgrade');
   try {
-    for (let partition = 0; partition < log.partitions; partition++) await convert(log, partition);
+    await converter.checkConvertible(log);
+    for (let partition = 0; partition < log.partitions; partition++) await converter.convertPartition(log, partition);
   } finally {
     await log.close();
   }
 }
 
 /** The layout is written last, so an upgrade that was cut short is done again. */
-export function upgradeTopics(settings: KafkaSettings, convert: Convert): Promise<Upgraded> {
+export function upgradeTopics(settings: KafkaSettings, converter: Converter): Promise<Upgraded> {
   return withCluster(settings, 60_000, async (cluster) => {
     const { layout, findings } = await inspect(cluster, ['layout', 'commands'], false);
     const newer = layout && layout.version > LATEST_VERSION ? [checkVersion(layout)] : [];
@@ -53,7 +57,7 @@ export function upgradeTopics(settings: KafkaSettings, convert: Convert): Promis
     const { partitions, version: from } = layout!;
     if (from < LATEST_VERSION) {
       await checkStopped(cluster);
-      await convertAll(settings, convert);
+      await convertAll(settings, converter);
       await writeLayout(cluster, { ...layout!, version: LATEST_VERSION });
     }
     return { from, version: LATEST_VERSION, partitions };

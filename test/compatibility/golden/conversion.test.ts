@@ -16,7 +16,7 @@ import { digestsIn, digestsOf } from '../../support/digests.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { decisionsBefore, load, PARTITIONS, readStored, send } from './deployments.ts';
 
-const { convertPartition } = await loadConverter();
+const { checkConvertible, convertPartition } = await loadConverter();
 const EVERY = [0, 1];
 
 async function held(log, topic, partition) {
@@ -30,6 +30,7 @@ const answersOn = async (log, partition) => (await held(log, 'decisions', partit
 const isRequestOf = (value, name) => peekCommand(value).type === 'request' && peekCommand(value).campaign === name;
 
 async function convert(log) {
+  await checkConvertible(log);
   for (const partition of EVERY) await convertPartition(log, partition);
 }
 
@@ -173,6 +174,16 @@ describe.each([1, 2])('the topics of format %i', (version) => {
     await load(log, { ...topics, commands: [commands], 'primal-snapshots': [] });
     await expect(convertPartition(log, 0)).rejects.toThrow('do not give the entries that are on record');
     expect(await held(log, 'entries', 0)).toHaveLength(topics.entries[0].length);
+  });
+
+  it('are refused before any write, even for the sake of a later partition', async () => {
+    const log = new EmbeddedLog({ partitions: PARTITIONS, retain: 'all', capacityBytes: Infinity });
+    const recorded = postingFrames.decode(topics.entries[1].at(-1).value).envelopes.at(-1).offset;
+    const other = commandCodec.encode(command('pause', 'another', { id: 'p' }));
+    const commands = topics.commands[1].map((each) => (each.offset === recorded ? { ...each, value: other } : each));
+    await load(log, { ...topics, commands: [topics.commands[0], commands], 'primal-snapshots': [] });
+    const readOnly = { partitions: PARTITIONS, range: log.range.bind(log), read: log.read.bind(log) };
+    await expect(checkConvertible(readOnly)).rejects.toThrow('partition 1 do not give the entries that are on record');
   });
 });
 

@@ -4,9 +4,11 @@ import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { summarize } from '@paceline/audit';
-import { StoredLog } from '@paceline/durable';
+import { loadConverter } from '@paceline/converter';
+import { DurableLog, StoredLog } from '@paceline/durable';
 import { historyOfRun } from '@paceline/history';
-import { readCheckpoints } from '@paceline/runtime';
+import { readCheckpoints, Receiver, recordsIn } from '@paceline/runtime';
+import { commandCodec, postingFrames } from '@paceline/schemas';
 import { verify } from '@paceline/verifier';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -141,4 +143,46 @@ describe.each(['killed', 'backup'])('the folder %s', (name) => {
     }
     await expectWhole(path);
   });
+});
+
+it('takes a repeat of an open that had `rules`, and no new campaign with that key', async () => {
+  const path = unpack('v2-folders', scratchFolder());
+  const db = new Sqlite(path('backup/log.db'));
+  const commands = db.prepare('SELECT value FROM commands_0').pluck().all();
+  db.close();
+  const opening = commands.map((value) => commandCodec.decode(value)).find(({ campaign }) => campaign === 'rules-1');
+  const [{ id }, settings] = [opening, JSON.parse(opening.settings)];
+  expect(settings.rules).toBe(1);
+  const server = await Served.start(['--data', path('backup')]);
+  onTestFinished(() => server.stop());
+  for (const body of [settings, { id, settings }])
+    expect(await server.send('/v1/campaigns', body)).toEqual({ campaign: 'rules-1', id });
+  expect(await server.post('/v1/campaigns', { ...settings, id: 'new' })).toMatchObject({
+    status: 409,
+    body: { code: 'bad-settings', detail: expect.stringContaining('rules: unknown key') },
+  });
+});
+
+it('gets its past entries back once each, after tries that were cut short', async () => {
+  const { convertPartition, remakePast, restorePast } = await loadConverter();
+  const path = unpack('v2-folders', scratchFolder());
+  const [log, aside] = [DurableLog.open(path('backup')), path('aside.avro')];
+  onTestFinished(() => log.close());
+  await convertPartition(log, 0);
+  for (const dying of [1, 2, Infinity]) {
+    expect((await remakePast(log, 0, aside)).entries).toBe('remade');
+    let writes = 0;
+    const append = (...call) =>
+      log.append(...call).then(() => ++writes === dying && Promise.reject(new Error('killed')));
+    const [range, read, trim] = [log.range.bind(log), log.read.bind(log), log.trim.bind(log)];
+    const restored = restorePast({ range, read, append, trim }, 0, aside);
+    await (dying < Infinity ? expect(restored).rejects.toThrow('killed') : restored);
+  }
+  const [receiver, sequences] = [new Receiver(postingFrames, 'entries'), []];
+  for await (const records of recordsIn(log, 'entries', 0, await log.range('entries', 0)))
+    for (const record of records) {
+      expect(postingFrames.labelOf(record.value).follows.sequence).toBe(sequences.length);
+      sequences.push(...receiver.accept(record).map(({ sequence }) => sequence));
+    }
+  expect(sequences).toHaveLength((await log.range('commands', 0)).end);
 });

@@ -6,7 +6,7 @@ import { DERIVED } from '../deployment.ts';
 import { brokers, deploy, freshTopics, record } from '../fresh-topics.ts';
 import { campaignCommands } from '../traffic.ts';
 
-const { convertPartition } = await loadConverter();
+const converter = await loadConverter();
 const versionFinding = async (settings) => (await checkTopics(settings)).find(({ subject }) => subject === 'version');
 
 async function olderTopics() {
@@ -32,19 +32,19 @@ describe.skipIf(!brokers)('paceline topics upgrade', () => {
       level: 'problem',
       message: expect.stringContaining('topics upgrade'),
     });
-    await upgradeTopics(settings, convertPartition);
+    await upgradeTopics(settings, converter);
     expect(await versionFinding(settings)).toMatchObject({ level: 'ok', message: 'the topics are at version 3' });
   });
 
   test('refuses while an older member is in a group, and converts nothing', async () => {
     const { prefix, settings } = await olderTopics();
     const [leavePrimal, leaveDual] = await Promise.all([olderMember(prefix, 'primal'), olderMember(prefix, 'dual')]);
-    const convert = vi.fn(convertPartition);
+    const convert = { ...converter, convertPartition: vi.fn(converter.convertPartition) };
 
     await expect(upgradeTopics(settings, convert)).rejects.toThrow('an older release still runs the primal, the dual.');
     await leaveDual();
     await expect(upgradeTopics(settings, convert)).rejects.toThrow('an older release still runs the primal.');
-    expect(convert).not.toHaveBeenCalled();
+    expect(convert.convertPartition).not.toHaveBeenCalled();
     await leavePrimal();
     expect(await upgradeTopics(settings, convert)).toEqual({ from: 2, version: 3, partitions: 1 });
   });
@@ -71,7 +71,7 @@ describe.skipIf(!brokers)('paceline topics upgrade', () => {
     const advice = 'the topics are at version 4, newer than this release knows (3): upgrade Paceline';
     expect(await deployment.start('ledger').exit()).toEqual({ code: 1, errors: [advice] });
     await expect(createTopics(deployment.settings)).rejects.toThrow(advice);
-    await expect(upgradeTopics(deployment.settings, convertPartition)).rejects.toThrow(advice);
+    await expect(upgradeTopics(deployment.settings, converter)).rejects.toThrow(advice);
     expect(await versionFinding(deployment.settings)).toMatchObject({ level: 'problem', message: advice });
     expect(await deployment.cli(['audit', 'rebuild', '--db', 'new.db', '--brokers', brokers])).toMatchObject({
       code: 1,

@@ -7,6 +7,8 @@ export interface Extent {
   partitions: number;
   /** How many commands, by partition. */
   commands: number[];
+  /** By partition, the checksum of those commands' postings. */
+  checksums: number[];
   share?: Share;
 }
 
@@ -16,17 +18,15 @@ const MAX_PARTITIONS = 10_000;
 export function extentOf(db: Database): Extent {
   const has = ({ name }: Table): unknown =>
     db.prepare("SELECT 1 FROM pragma_table_info(?) WHERE name = 'partitions'").get(name);
-  const sql = `SELECT part, sequence, partitions FROM checkpoints WHERE partitions BETWEEN 1 AND ${MAX_PARTITIONS}`;
+  const sql = `SELECT part, sequence, checksum, partitions FROM checkpoints WHERE partitions BETWEEN 1 AND ${MAX_PARTITIONS}`;
   const rows = has(TABLES.checkpoints)
-    ? db.prepare<[], Record<'part' | 'sequence' | 'partitions', number>>(sql).all()
+    ? db.prepare<[], Record<'part' | 'sequence' | 'checksum' | 'partitions', number>>(sql).all()
     : [];
   const share = has(TABLES.shares) ? storedShare(db) : undefined;
   const partitions = rows[0]?.partitions ?? Math.min(share?.partitions ?? 1, MAX_PARTITIONS);
-  const commands = Array.from(
-    { length: partitions },
-    (_, part) => rows.find((row) => row.part === part)?.sequence ?? 0,
-  );
-  return { partitions, commands, share };
+  const places = Array.from({ length: partitions }, (_, part) => rows.find((row) => row.part === part));
+  const [commands, checksums] = [places.map((row) => row?.sequence ?? 0), places.map((row) => row?.checksum ?? 0)];
+  return { partitions, commands, checksums, share };
 }
 
 export function auditedExtent(path: string): Extent {

@@ -75,7 +75,7 @@ export async function rebuild(flags: RerunFlags & { force?: boolean; partitions?
   await withProgress(({ progress }) =>
     from === undefined
       ? fromKafka(flags, write, { progress, earliest, taken: partitions })
-      : fromFile(commandsAt(from), write, { progress, earliest }),
+      : fromFile(commandsAt(from), write, { progress, earliest, replaced: db }),
   );
   await summary({ db: [db], json });
 }

@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import * as audit from '@paceline/audit';
 import { LOG_FILE, StoredLog } from '@paceline/durable';
-import { type History, historyOfLog, historyOfRun } from '@paceline/history';
+import { type Audited, type History, historyOfLog, historyOfRun } from '@paceline/history';
 import { InputError, type ShowProgress } from '@paceline/messages';
 import { Archive, isArchive, type ReadOnlyLog } from '@paceline/runtime';
 import type { RemoteOptions } from './kafka.ts';
@@ -15,6 +15,8 @@ export interface Reading {
   earliest?: boolean;
   /** Stops where this audit does. */
   extent?: audit.Extent;
+  /** The audit that a rebuild writes over. */
+  replaced?: string;
 }
 
 /** The file that a path stands for. A folder that is no archive stands for its commands.avro, or else for its log. */
@@ -49,13 +51,40 @@ async function checkReaches(archive: Archive, { commands }: audit.Extent): Promi
   }
 }
 
-export async function fromFile(path: string, use: UseHistory, { progress, earliest, extent }: Reading): Promise<void> {
-  if (!isLog(path)) return use(historyOfRun(path, extent?.partitions, (share) => progress(share, 'reading the run')));
+function auditedIn({ commands, checksums }: audit.Extent, name = 'the database', remedy?: string): Audited {
+  return commands.map((sequence, partition) => ({ sequence, checksum: checksums[partition]!, name, remedy }));
+}
+
+/** What a rebuild must agree with, if that file is there. One that cannot be read may be why it was asked for. */
+function formerAudit(db: string | undefined, partitions: number): Audited | undefined {
+  if (db === undefined || !existsSync(db)) return undefined;
+  try {
+    const extent = audit.auditedExtent(db);
+    return extent.partitions === partitions ? auditedIn(extent, db, `move ${db} away`) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function ofRun(path: string, { progress, extent }: Reading): History {
+  const beside = basename(path) === 'commands.avro' ? join(dirname(path), 'audit.db') : undefined;
+  return historyOfRun(path, extent?.partitions, {
+    audited: extent ? auditedIn(extent) : formerAudit(beside, 1),
+    onProgress: (share) => progress(share, 'reading the run'),
+  });
+}
+
+export async function fromFile(path: string, use: UseHistory, reading: Reading): Promise<void> {
+  if (!isLog(path)) return use(ofRun(path, reading));
+  const { progress, earliest, extent, replaced } = reading;
   const log = isArchive(path) ? new Archive(path) : new StoredLog(path);
   try {
     checkPartitions(log, `${path} has`, extent);
     if (extent && log instanceof Archive) await checkReaches(log, extent);
-    await use(await historyOfLog(log, { earliest, counts: extent && countsOf(log, extent), progress }));
+    // An older archive has no checksum of its own.
+    const former = log instanceof Archive && log.isOlder ? replaced : undefined;
+    const audited = extent ? auditedIn(extent) : formerAudit(former, log.partitions);
+    await use(await historyOfLog(log, { earliest, counts: extent && countsOf(log, extent), audited, progress }));
   } finally {
     if (log instanceof StoredLog) log.close();
   }
@@ -73,8 +102,9 @@ export async function fromKafka(
     checkPartitions(log, 'these topics have', extent);
     const share = taken && audit.shareOf(log.deployment, log.partitions, taken);
     const counts = taken && Array.from({ length: log.partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
+    const audited = extent && auditedIn(extent);
     return use(
-      await historyOfLog(log, { earliest, counts: counts ?? (extent && countsOf(log, extent)), progress }),
+      await historyOfLog(log, { earliest, counts: counts ?? (extent && countsOf(log, extent)), audited, progress }),
       share,
     );
   });

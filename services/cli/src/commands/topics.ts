@@ -22,8 +22,8 @@ async function create(options: Options): Promise<void> {
 
 async function upgrade(options: Options): Promise<void> {
   const { kafkaSettings, upgradeTopics } = await import('@paceline/kafka');
-  const { convertPartition } = await (await import('@paceline/converter')).loadConverter();
-  const result = await upgradeTopics(kafkaSettings(options), convertPartition);
+  const converter = await (await import('@paceline/converter')).loadConverter();
+  const result = await upgradeTopics(kafkaSettings(options), converter);
   const { from, version } = result;
   const text =
     from === version

@@ -57,7 +57,7 @@ export async function openFolder(folder: string, { webhook, retentionMs, warn }:
   try {
     const { end } = await log.range('commands', 0);
     checkAudit(files.audit, end);
-    if (log.isOlder) await convertFolder(folder, log, warn);
+    if (log.isOlder) await convertFolder(folder, log, commandsInAudit(files.audit), warn);
     ring = new Ring(log, {
       ticks: true,
       stop: once(stop.signal, 'abort'),
