@@ -143,6 +143,11 @@ export default defineConfig(
   },
   Object.entries(ALLOWED).map(importRules),
   {
+    // The bookkeeper shares no table with the engine, so it names each kind of feedback itself.
+    files: ['services/verifier/src/books/*.ts', 'services/verifier/src/brought-forward.ts'],
+    rules: { 'no-restricted-syntax': 'off' },
+  },
+  {
     files: ['services/verifier/src/books/*.ts'],
     ignores: TESTS,
     rules: {

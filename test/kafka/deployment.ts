@@ -91,6 +91,12 @@ export class Deployment {
     return Object.fromEntries(ready.map((instance) => [instance.service, instance]));
   }
 
+  /** Has a ledger begin the first stretch, which a primal or a dual waits for, and stop again. */
+  async opened() {
+    await (await this.start('ledger').ready()).stop('SIGTERM');
+    return this;
+  }
+
   async send(commands) {
     const routed = Array.from({ length: this.log.partitions }, () => []);
     for (const command of commands) routed[partitionOf(command.campaign, routed.length)].push(encoded(command));

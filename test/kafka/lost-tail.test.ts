@@ -15,7 +15,7 @@ async function proposedIds(deployment): Promise<string> {
 
 describe.skipIf(!brokers)('the tail of commands', () => {
   test('may be a transaction marker or an aborted command when the primal restarts', async () => {
-    const deployment = await deploy();
+    const deployment = await (await deploy()).opened();
     const producer = await otherProducer({ transactionalId: deployment.prefix });
     async function send(id: string, ending: 'commit' | 'abort'): Promise<void> {
       const transaction = await producer.transaction();
@@ -41,6 +41,7 @@ describe.skipIf(!brokers)('the tail of commands', () => {
       onTestFinished(() => cluster.stop());
       const [node] = cluster.nodes;
       const [losing, whole] = [await deploy(1, cluster.brokers), await deploy(1, cluster.brokers)];
+      await Promise.all([losing.opened(), whole.opened()]);
       const segment = join(node.folder, 'data', `${losing.prefix}.commands-0`, `${'0'.repeat(20)}.log`);
       // The session outlasts the outage, so the primal keeps its state and it is the reader that finds the loss.
       const primal = losing.start('primal', { PACELINE_SESSION_TIMEOUT: '300' });

@@ -13,19 +13,20 @@ import { campaignCommands } from './traffic.ts';
 
 const python = pythonWith('confluent-kafka[avro]==2.16.1', 'fastavro==1.13.1', 'avro==1.12.2');
 const apacheAvro = async (...args) => JSON.parse((await python(['test/kafka/apache_avro.py', ...args])).stdout);
+const contractsOf = (version) => Object.keys(HEADERS).filter((name) => HEADERS[name][version - 1]);
 const fingerprintOf = (name, version) => HEADERS[name][version - 1].slice('c301'.length);
 
 describe("Apache Avro's Python library", () => {
   // It departs from the specification at a logical type, and at a fixed type used twice, so the schemas have neither.
   it("agrees on the fingerprints of version 1's files", async () => {
-    expect(await apacheAvro('fingerprints', 'schemas/public', 'schemas/inner/v1')).toMatchObject(
-      Object.fromEntries(Object.keys(HEADERS).map((name) => [name, fingerprintOf(name, 1)])),
+    expect(await apacheAvro('fingerprints', 'schemas/public', 'schemas/stored/v1')).toMatchObject(
+      Object.fromEntries(contractsOf(1).map((name) => [name, fingerprintOf(name, 1)])),
     );
   });
 
   // A later version has files only for what it changed, so Python is given each contract put together.
   it.each(VERSIONS.slice(1))('agrees on the fingerprints of version %i', async (version) => {
-    for (const name of Object.keys(HEADERS)) {
+    for (const name of contractsOf(version)) {
       const folder = mkdtempSync(join(inject('scratch'), 'avro-'));
       writeFileSync(join(folder, `${name}.avsc`), JSON.stringify(schemaOf(name, version)));
       expect(await apacheAvro('fingerprints', folder)).toEqual({ [name]: fingerprintOf(name, version) });

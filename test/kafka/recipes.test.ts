@@ -1,5 +1,5 @@
 /** The recipes that need a broker, run from their own text. */
-import { expect, test } from 'vitest';
+import { test } from 'vitest';
 import { readStored } from '../compatibility/golden/deployments.ts';
 import { expectShownOutput, KAFKA_RECIPES } from '../support/manual-pages.ts';
 import { brokers, deploy } from './fresh-topics.ts';

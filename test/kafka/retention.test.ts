@@ -21,7 +21,7 @@ describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
       stderr: expect.stringMatching(/audit had not stored .* nothing was deleted/),
     });
     await deployment.start('audit').ready();
-    expect(await trim()).toMatchObject({ code: 1, stderr: expect.stringContaining('an archive lacks commands 1 to') });
+    expect(await trim()).toMatchObject({ code: 1, stderr: expect.stringContaining('an archive lacks commands 0 to') });
     expect(await start()).toBe(0);
     expect(await trim('--archive', archive)).toMatchObject({ code: 0, stderr: '' });
     expect(await start()).toBeGreaterThan(half);
@@ -29,7 +29,7 @@ describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
     await Promise.all(deployment.instances.splice(0).map((instance) => instance.stop()));
     await deleteTopics(
       brokers,
-      ['proposals', 'entries', 'prices', ...SNAPSHOTS].map((name) => `${deployment.prefix}.${name}`),
+      ['proposals', 'prices', ...SNAPSHOTS].map((name) => `${deployment.prefix}.${name}`),
     );
     await deployment.succeed(['topics', 'create']);
     const db = join(deployment.folder, 'new.db');
@@ -51,6 +51,6 @@ describe.skipIf(!brokers)('a deployment whose history is deleted', () => {
     });
     await deployment.succeed(['topics', 'create']);
     expect(await deployment.log.retentionMs()).toBe(30 * 86_400_000);
-    await deployment.start('primal').ready();
+    await deployment.start('ledger').ready();
   });
 });

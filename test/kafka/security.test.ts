@@ -251,8 +251,8 @@ describe.runIf(inject('canStartBroker'))('a secured broker', () => {
 
   test('in an outage a service is unready, and then exits 1 and does not hang on', async () => {
     const deployment = await deploy(1, cluster.brokers);
-    const dual = await deployment.start('dual', { PACELINE_GIVE_UP_AFTER: '6' }).ready();
     const patient = await deployment.start('ledger').ready();
+    const dual = await deployment.start('dual', { PACELINE_GIVE_UP_AFTER: '6' }).ready();
     const gateway = await Served.start(['--no-audit'], deployment.env);
     onTestFinished(() => gateway.stop());
     await cluster.nodes[0].stop();

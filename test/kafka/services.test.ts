@@ -66,12 +66,12 @@ describe.skipIf(!brokers)('paceline run', () => {
   });
 
   test('a service whose input was deleted before it read it says so, exits 1 and writes nothing', async () => {
-    const deployment = await deploy();
+    const deployment = await (await deploy()).opened();
     await deployment.send([open('sale'), request('sale', 'r1'), request('sale', 'r2')]);
     await deployment.log.trim('commands', 0, 2);
     expect(await deployment.start('primal').exit()).toEqual({
       code: 1,
-      errors: [expect.stringContaining('commands partition 0 must be read from offset 0, but holds only 2 to 4')],
+      errors: [expect.stringContaining('commands partition 0 must be read from offset 0, but holds only 2 to 3')],
     });
     expect(await deployment.log.range('proposals', 0)).toEqual({ start: 0, end: 0 });
   });
@@ -87,7 +87,7 @@ describe.skipIf(!brokers)('paceline run', () => {
     await deployment.send(first);
     await deployment.until('the audit', () => rounds() === requests(first));
     await all.stop('SIGTERM');
-    for (const topic of ['proposals', 'entries', 'prices']) await deployment.log.trim(topic, 0, 1);
+    for (const topic of ['proposals', 'prices']) await deployment.log.trim(topic, 0, 1);
     all = deployment.start('all');
     await deployment.send(second.slice(0, 100));
     await deployment.audited();

@@ -26,7 +26,7 @@ describe.skipIf(!brokers)('paceline topics', () => {
     const made = await deployment.cli(['topics', 'create', '--partitions', '2', '--json']);
     expect(JSON.parse(made.stdout)).toEqual({
       partitions: 2,
-      version: 2,
+      version: 3,
       created: expect.objectContaining({ length: 10 }),
     });
     const asked = JSON.parse(made.stdout).created.map((name) => ({ type: 2, name, configNames: [UNCLEAN] }));

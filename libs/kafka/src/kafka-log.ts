@@ -9,6 +9,7 @@ import {
   type Service,
   type Topic,
 } from '@paceline/runtime';
+import { LATEST_VERSION } from '@paceline/schemas';
 import { Observable } from 'rxjs';
 import { checkVersion, type Finding, inspect, type Inspection } from './checks.ts';
 import { Cluster, describePlace, type ClusterOptions, type Place } from './cluster.ts';
@@ -142,7 +143,8 @@ export class KafkaLog implements Log {
   }
 
   /** A client works on topics of any version. A tool that reads more than answers calls this. */
-  checkVersion(): void {
+  checkVersion({ takesOlder = false } = {}): void {
+    if (takesOlder && this.layout.version < LATEST_VERSION) return;
     const { level, message } = checkVersion(this.layout);
     if (level === 'problem') throw new KafkaFault(message, false);
   }

@@ -6,7 +6,6 @@ import { jsonLogger, logFault, stopSignal } from '@paceline/host/process';
 import { serveStatus } from '@paceline/host/status';
 import { KafkaLog, kafkaSettings } from '@paceline/kafka';
 import { Consumer, UserTopics } from '@paceline/kafka/user-topics';
-import { InputError } from '@paceline/messages';
 import type { Logger } from 'pino';
 import { filter, lastValueFrom, merge, mergeMap, type Observable, takeUntil } from 'rxjs';
 import { readConfig, topicsOf } from './config.ts';

@@ -53,7 +53,10 @@ test.skipIf(!brokers)('a later release takes over under traffic, while an old le
   await callers.open(client, 'after', KINDS.slice(0, 4));
 
   old.ledger.child.kill('SIGCONT');
-  expect(await old.ledger.exit()).toEqual({ code: 1, errors: [expect.stringContaining('99.0.0 later')] });
+  expect(await old.ledger.exit()).toEqual({
+    code: 1,
+    errors: [expect.stringMatching(/now in stretch 2.* may add nothing more/)],
+  });
   await callers.progress();
 
   const byLater = await checkOutcome(later, callers);
@@ -98,7 +101,7 @@ test.skipIf(!brokers || !OTHER_NODE)('two versions of Node that disagree about m
   expect(periods.slice(1).map(({ start_time }) => start_time)).toEqual(
     periods.slice(0, -1).map(({ end_time }) => end_time),
   );
-  expect(hours).toEqual([24, 24, 24, 24, 25, 24, 24, 23, 24]);
+  expect(hours).toEqual([24, 24, 24, 25, 24, 24, 23, 24, 24]);
   expect(periods.map(({ spent }) => spent)).toEqual(Array(9).fill(8));
   expect(await today.verdict()).toMatchObject({ differences: [], commands: 9 * 48 + 1, rerun: 3 * 48 + 1 });
 });

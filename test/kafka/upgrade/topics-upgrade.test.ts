@@ -13,6 +13,7 @@ async function olderTopics() {
   const topics = await freshTopics();
   const log = await topics.connect();
   await log.append('layout', 0, [record('{"partitions":1,"version":2,"madeAt":1770000000000}')]);
+  await log.trim('layout', 0, 1);
   return { ...topics, log };
 }
 

@@ -26,7 +26,7 @@ const HANG = /^the ring hung before the last command/;
 const WRONG_DECISION = /^a client saw a decision that the plain loop never made/;
 const DIVERGENCE = /^proposals partition \d has diverged/;
 /** A wrong proposal diverges only if another instance has written the right one. */
-const WRONG_RESULT = new RegExp(`${WRONG_DECISION.source}|^the digests differ`);
+const WRONG_RESULT = new RegExp(`${WRONG_DECISION.source}|^the (audit's )?digests differ|^a stretch opened with other`);
 
 const RING: PlantedBug[] = [
   {
@@ -145,12 +145,13 @@ const CHECKPOINTS: PlantedBug[] = [
     firstSeed: 10,
     edits: [[SERVICE, 'await store.write(progress, bytes);', 'if (!marker) await store.write(progress, bytes);']],
     symptom: /^\w+ partition \d must be read from offset/,
+    meanwhile: /^a graceful stop left|rests on an old snapshot/,
   },
   {
     name: 'the primal saves its part before the prices have come round',
     firstSeed: 2,
     edits: [[INBOX, 'this.primal.absorbed < marker.sequence', 'false']],
-    symptom: /^prices partition \d has a gap|^the ring hung/,
+    symptom: /^prices partition \d has a gap|^the ring hung|^entries partition \d must be read from/,
   },
   {
     name: 'a trim deletes the command after a checkpoint',
@@ -203,7 +204,7 @@ const AUDIT: PlantedBug[] = [
         'restoreDigest(stored.hash.subarray(0, 40))',
       ],
     ],
-    symptom: /^the audit's digests differ/,
+    symptom: /^the audit's digests differ|^audit verify failed: .*totals.hash/,
   },
   {
     name: 'a restarted audit forgets what is held',
@@ -214,7 +215,7 @@ const AUDIT: PlantedBug[] = [
         'book = new Book(this, stored); book.totals.held.fill(0);',
       ],
     ],
-    symptom: /^the audit's balances differ/,
+    symptom: /^the audit's balances differ|^audit verify failed: .*totals/,
   },
 ];
 
@@ -227,7 +228,7 @@ const ENGINES: PlantedBug[] = [
   {
     name: 'a new ledger counts what its predecessor wrote after the mark',
     edits: [[RECORD, 'else if (number >= this.stretch.number)', 'else']],
-    symptom: /has a gap|has diverged|must be read from|^the ring hung/,
+    symptom: /has a gap|has diverged|must be read from|^the ring hung|has no envelope/,
   },
   {
     name: 'a primal takes proposals that no ledger recorded into the next stretch',
@@ -270,14 +271,14 @@ const LIMITS: PlantedBug[] = [
     edits: [
       ['libs/engine/src/ledger/campaign.ts', 'this.books = books;', 'this.books = books; this.books.roundsBefore = 0;'],
     ],
-    symptom: /^the ledger is broken: spent|^the digests differ/,
+    symptom: /^the ledger is broken: spent|^the digests differ|^a stretch opened with other books/,
     meanwhile: new RegExp(`${WRONG_DECISION.source}|has diverged`),
   },
   {
     name: 'a restarted audit forgets what keys have used',
     firstSeed: 2,
     edits: [['services/audit/src/projection/cap-totals.ts', 'AND key = ?', 'AND key = ? AND FALSE']],
-    symptom: /^the audit's caps differ/,
+    symptom: /^the audit's caps differ|^audit verify failed: .*cap_totals/,
   },
   {
     name: 'the audit does not save a late cost to its period',

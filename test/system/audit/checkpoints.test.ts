@@ -279,9 +279,9 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     for (const view of ['decisions', 'spend', 'rejections'])
       expect(rows(again, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
     expect(await faults(db, archive)).toEqual([]);
-    for (const [topic, read] of [
-      ['entries', () => rebuilt(archive)],
-      ['commands', () => faults(db, archive)],
+    for (const [topic, read, lack] of [
+      ['entries', () => rebuilt(archive), /the first \d+ entries of partition 0 are deleted/],
+      ['commands', () => faults(db, archive), 'lacks the file with commands 0 to'],
     ]) {
       const first = join(
         archive.folder,
@@ -292,7 +292,7 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
       writeFileSync(first, whole.replace('old-1', 'old-7'), 'latin1');
       await expect(read()).rejects.toThrow('is damaged');
       rmSync(first);
-      await expect(read()).rejects.toThrow(`lacks the file with ${topic} 0 to`);
+      await expect(read()).rejects.toThrow(lack);
       if (topic === 'entries') writeFileSync(first, whole, 'latin1');
     }
     await expect(copyToArchive(log, archive)).rejects.toThrow('lacks the file with commands 0 to');

@@ -158,7 +158,9 @@ describe('rows that are whole, as in format 1', async () => {
     const db = continued();
     expect(cells(db, 'SELECT count(*) FROM plans WHERE grid IS NULL')[0][0]).toBeGreaterThan(2);
     expect(cells(db, 'SELECT * FROM pacing')).toEqual(cells(await auditOf(commands), 'SELECT * FROM pacing'));
-    expect(readAudit(db, (own) => stepsIn(db).map((step) => termsAt(own, 0, step)))).toMatchObject(termsOf(commands));
+    expect(readAudit(db, (own) => stepsIn(db).map((step) => termsAt(own, 0, step)))).toMatchObject(
+      termsOf(postingsOf(commands)),
+    );
     expect(await faults(db)).toEqual([]);
   });
 

@@ -69,7 +69,7 @@ export async function fromKafka(
 ): Promise<void> {
   const { onKafka } = await import('./kafka.ts');
   await onKafka(flags, 'client', async (log) => {
-    log.checkVersion();
+    log.checkVersion({ takesOlder: true });
     checkPartitions(log, 'these topics have', extent);
     const share = taken && audit.shareOf(log.deployment, log.partitions, taken);
     const counts = taken && Array.from({ length: log.partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
