@@ -26,7 +26,7 @@ async function awaitLedger(
 ): Promise<void> {
   const { number, engine: other } = head.stretch;
   const message = `partition ${partition} waits for its ledger, which runs the engine ${other}, to run ${engine} too`;
-  const timer = number > 0 ? setTimeout(() => warn(message), USUAL_WAIT_MS) : undefined;
+  const timer = number > 0 ? setTimeout(() => warn(message), USUAL_WAIT_MS).unref() : undefined;
   await head.nextStretch(signal).finally(() => clearTimeout(timer));
 }
 
