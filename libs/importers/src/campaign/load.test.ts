@@ -197,6 +197,7 @@ describe('a plan file', () => {
     ['Hour of day;Weight\n09:00;1\n12 AM;2\n4:00 pm;3', hours(24, { 0: 2, 9: 1, 16: 3 })],
     [counting('hour,weight', 0, 24), Array(24).fill(1)],
     ['day,weight\nFriday,2\ntues.,1', days(0, 1, 0, 0, 2, 0, 0)],
+    ['Day name,weight\nFri,1\nSat,1', days(0, 0, 0, 0, 1, 1, 0)],
     ['weekday,weight\n7,3\n1,1', days(1, 0, 0, 0, 0, 0, 3)],
     ['dow,hour,share\n5,9,1\nSun,23,2\n1,0,3', hours(168, { 0: 3, 105: 1, 167: 2 })],
     ['hour of week,weight\n25,1', hours(168, { 25: 1 })],
@@ -222,9 +223,47 @@ describe('a plan file', () => {
     [counting('day,weight', 1, 10), 'If it only numbers the slots, call the column "slot"'],
     ['day,hour,weight\nMon,9,1\n1,9,2', ':3: has the "day" and "hour" of an earlier row'],
     ['day,from,weight\nSun,00:00,1\nTue,09:00,2', '"day" is a day of every week, and "from" has no dates'],
+    ['date,weekday,weight\n2026-03-01,Fri,1', ':2, column "weekday": disagrees with the row\'s start'],
+    ['start,hour,weight\n2026-03-01 00:00,9,1', ':2, column "hour": disagrees with the row\'s start'],
   ])('whose hours or days are unclear is refused (%#)', async (plan, message) =>
     expect(await refusal(planned(plan, CLOCK))).toContain(message),
   );
+
+  test.each([
+    ['start hour,end hour,weight\n9,17,1', 'start hour'],
+    ['hours,weight\n9,1', 'hours'],
+    ['days,weight\nFri,1\nSat,1', 'days'],
+    ['hour,end,weight\n9,17,1', 'end'],
+    ['day,to,weight\nMon,Fri,1', 'to'],
+    ['start,end,weight\n2026-03-01,2026-03-05,1', 'end'],
+    ['start,day,weight\n2026-03-01,2026-03-05,1', 'day'],
+    ['weekday,day,weight\nMon,Fri,1', 'day'],
+    ['Wochentag,weight\nMontag,1', 'Wochentag'],
+    ['day,Stunde,weight\nMon,9-17,1', 'Stunde'],
+    ['hour,on,weight\n9,Mon-Fri,1', 'on'],
+    ['slot,weight\n09:00,1\n10:00,1', 'slot'],
+    [',weight\nFri,1\nSat,1', ''],
+  ])('with a column that may say when, and is not read, is refused (%#)', async (plan, column) => {
+    const message = `the column "${column}" is not read, but may say when a row applies; give a row to each "hour"`;
+    expect(await refusal(planned(plan, CLOCK))).toContain(message);
+    expect(await refusal(loadRevision(undefined, [`plan.file=${file('r.csv', plan)}`]))).toContain(message);
+  });
+
+  test('cannot name days over a horizon in rounds', async () => {
+    expect(await refusal(planned('day,weight\nFri,1\nSat,1'))).toContain('over a horizon in rounds, "day" cannot say');
+  });
+
+  test.each([
+    [',weight,share,Notes (Ana),\n0,1,33%,Fri,\n1,2,67%,Sat,', []],
+    ['slot,weight,Owner\n1,1,Ana\n2,2,Bo', ['the column "Owner" is not read']],
+    ['hour,weight\n9,1\n10,2', ['"hour" cannot say when, and only numbers the slots']],
+  ])('names any other column that it leaves out, but for notes (%#)', async (plan, expected) => {
+    const warnings = [];
+    const sets = [`plan.file=${file('w.csv', plan)}`];
+    const { document } = await loadCampaign(file('c.yaml', CAMPAIGN), sets, (warning) => warnings.push(warning));
+    expect(document.plan).toEqual({ weights: [1, 2] });
+    expect(warnings).toEqual(expected.map((text) => expect.stringContaining(text)));
+  });
 
   test('that is missing is blamed on the line that names it', async () => {
     expect(await refusal(load(`${CAMPAIGN}plan: { file: gone.csv }`))).toBe(

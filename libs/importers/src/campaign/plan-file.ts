@@ -7,9 +7,20 @@ import { Numbers } from '../cells/numbers.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
 import { openTable } from '../tables/open.ts';
 import { bareKey, type Column, headerKey, type Row, type Table } from '../tables/table.ts';
-import { countsSlots, type CycleColumn, CYCLES, HOUR, hoursReader, placeIn, WEEKDAY } from './plan-hours.ts';
+import {
+  checkAgrees,
+  countsSlots,
+  type CycleColumn,
+  CYCLES,
+  HOUR,
+  hoursReader,
+  placeIn,
+  WEEKDAY,
+  wholeNumber,
+} from './plan-hours.ts';
 import { checkOrder } from './plan-order.ts';
 import { startReader } from './plan-starts.ts';
+import { checkUnread, numbersRows } from './plan-unread.ts';
 
 export interface PlanContext {
   /** A revision has none. */
@@ -34,19 +45,37 @@ function holdsDates({ sample }: Table, { index }: Column): boolean {
   return (['dmy', 'mdy'] as const).some((order) => parseWallTime(first, order).wallMs > 0);
 }
 
+interface TimeColumns {
+  start?: Column;
+  cycles: CycleColumn[];
+  /** Hours or days that only number the slots. */
+  counters: Column[];
+}
+
 /** The columns that say when each row applies. Hours and days need a clock, which a revision is taken to have. */
-function findTimes(table: Table, { campaign }: PlanContext): { start?: Column; cycles: CycleColumn[] } {
+function findTimes(table: Table, { campaign, warn }: PlanContext): TimeColumns {
   const resources = Object.keys(campaign?.resources ?? {});
   const start = firstOf(table, START_NAMES, resources);
-  if (campaign && campaign.horizon.start === undefined) return { start, cycles: [] };
   const rows = table.sample.map(({ cells }) => cells);
-  const cycles = CYCLES.flatMap((cycle) => {
+  const named = CYCLES.flatMap((cycle) => {
     const column = firstOf(table, cycle.names, resources);
-    return column && !countsSlots({ ...column, cycle }, rows, campaign) ? { ...column, cycle } : [];
+    return column ? { ...column, cycle } : [];
   });
+  if (campaign && campaign.horizon.start === undefined) {
+    for (const column of named) {
+      const problem = `${table.place(table.headerLine)}: over a horizon in rounds, ${quote(column.name)} cannot say when`;
+      const remedy = 'give the horizon a start and an end, or call the column "slot" or "note"';
+      if (sampleCells(table, [column]).map(wholeNumber).includes(NaN)) throw new InputError(`${problem}; ${remedy}`);
+      warn(`${problem}, and only numbers the slots; ${remedy}`);
+    }
+    return { start, cycles: [], counters: named };
+  }
+  const counters = named.filter((column) => countsSlots(column, rows, campaign));
+  const cycles = named.filter((column) => !counters.includes(column));
   const day = cycles.find(({ cycle }) => cycle === WEEKDAY);
-  if (day && holdsDates(table, day)) return { start: start ?? day, cycles };
-  if (!day || !start || holdsDates(table, withDate(table, start)[0]!)) return { start, cycles };
+  if (day && holdsDates(table, day))
+    return { start: start ?? day, cycles: cycles.filter((each) => each !== day), counters };
+  if (!day || !start || holdsDates(table, withDate(table, start)[0]!)) return { start, cycles, counters };
   const problem = `${quote(day.name)} is a day of every week, and ${quote(start.name)} has no dates`;
   throw new InputError(`${table.place(table.headerLine)}: ${problem}; give each hour a row, in a column "hour"`);
 }
@@ -76,7 +105,7 @@ export class PlanFile {
     private readonly context: PlanContext,
   ) {
     const named = context.campaign && Object.keys(context.campaign.resources);
-    const { start, cycles } = findTimes(table, context);
+    const { start, cycles, counters } = findTimes(table, context);
     [this.start, this.cycles] = [start, cycles];
     this.shared = firstOf(table, SHARED_NAMES, named);
     const others = table.header.filter(
@@ -87,6 +116,13 @@ export class PlanFile {
     if (columns.length === 0) throw this.missing(named?.[0] ?? 'weight');
     const labels = ['slot', 'hour'].map((name) => firstOf(table, [name], named));
     if (!start && cycles.length === 0) checkOrder(table, labels);
+    const times = [...(start ? withDate(table, start) : []), ...cycles, ...counters];
+    const read = [...times, ...columns].map(({ index }) => index);
+    const unread = table.header.flatMap((name, index) =>
+      read.includes(index) || SHARED_NAMES.includes(bareKey(name)) ? [] : { name, index },
+    );
+    const isPlaced = times.length > 0 || (labels[0] !== undefined && numbersRows(table, labels[0]));
+    checkUnread(table, unread, isPlaced, context.warn);
     this.numbers = new Numbers(context.campaign?.format?.decimalMark, sampleCells(table, columns), table.usesPoint);
   }
 
@@ -139,7 +175,12 @@ export class PlanFile {
     // Dates with no time of day take it from a column of hours.
     const isDates = holdsDates(this.table, start) && !sample.some((cell) => cell.includes(':'));
     const hour = isDates && this.cycles.find(({ cycle }) => cycle === HOUR);
-    return this.eachRow((cells) => read(timeCell(columns, cells) + (hour ? ` ${placeIn(hour, cells)}:00` : '')));
+    return this.eachRow((cells) => {
+      const moment = read(timeCell(columns, cells) + (hour ? ` ${placeIn(hour, cells)}:00` : ''));
+      for (const column of this.cycles)
+        checkAgrees(column, cells, String(moment), this.context.campaign?.horizon.timeZone);
+      return moment;
+    });
   }
 
   private eachRow<T>(read: (cells: string[]) => T): T[] {

@@ -1,6 +1,7 @@
 /** The columns of a plan file that name hours of the day or days of the week. */
 import { type CampaignDocument, HOUR_MS } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
+import { DateTime } from 'luxon';
 import { BadRow } from '../bad-row.ts';
 import { parseWallTime } from '../cells/calendar.ts';
 import { toAscii } from '../cells/numbers.ts';
@@ -32,7 +33,7 @@ export const HOUR: Cycle = {
   wanted: 'an hour of the day; give each its own row, from 0 to 23',
 };
 export const WEEKDAY: Cycle = {
-  names: ['weekday', 'dow', 'day of week', 'day of the week', 'day'],
+  names: ['weekday', 'dow', 'day of week', 'day of the week', 'day name', 'day'],
   first: 1,
   count: 7,
   hours: 24,
@@ -67,6 +68,14 @@ export function placeIn({ name, index, cycle }: CycleColumn, cells: string[]): n
   const place = (Number.isNaN(number) ? cycle.numberOf(text) : number) - cycle.first;
   if (Number.isInteger(place) && place >= 0 && place < cycle.count) return place;
   throw new BadRow(`${quote(text)} is not ${cycle.wanted}. If it only numbers the slots, call the column "slot"`, name);
+}
+
+/** An hour or a day beside a start only repeats it, so it must be the start's own. */
+export function checkAgrees(column: CycleColumn, cells: string[], start: string, zone = 'UTC'): void {
+  const { isValid, weekday, hour } = DateTime.fromISO(start, { zone });
+  const { hours, count } = column.cycle;
+  if (!isValid || placeIn(column, cells) === Math.floor((24 * (weekday - 1) + hour) / hours) % count) return;
+  throw new BadRow("disagrees with the row's start; correct it, or keep one of the two columns", column.name);
 }
 
 /** Whether the column counts every hour or day of the horizon, past the end of its cycle: days 1 to 30 of June, say. */
