@@ -4,6 +4,7 @@ import { InputError, quote } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { isBlank, isNumber } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
+import { isUncomputed } from '../cells/uncomputed.ts';
 import { wideActions } from '../options/layout.ts';
 import { isTraceHeader, TRACE_ROLES } from '../options/trace-columns.ts';
 import { findColumn, missingColumn, sampleCells, timeCell, withDate } from '../tables/columns.ts';
@@ -31,7 +32,7 @@ export interface Stated {
 export function isNumeric(table: Table, column: Column): boolean {
   const cells = sampleCells(table, [column]).filter((cell) => !isBlank(cell));
   const some = cells.slice(0, 100);
-  return some.length > 0 && some.filter(isNumber).length * 2 > some.length;
+  return some.length > 0 && some.filter((cell) => isNumber(cell) || isUncomputed(cell)).length * 2 > some.length;
 }
 
 /** A date that could be either way round is a time, and its question is asked later. */

@@ -1,6 +1,8 @@
+import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
-import { CLOCK, read, refusal } from '../scratch.fixture.ts';
+import { guessCampaign } from '../init/guess.ts';
+import { CLOCK, file, read, refusal } from '../scratch.fixture.ts';
 
 const workbook = (sheets: Record<string, unknown[][]>): Promise<Buffer> =>
   writeWorkbook(Object.entries(sheets).map(([sheet, data]) => ({ sheet, data }))).toBuffer();
@@ -37,6 +39,72 @@ test('every second of a minute is read as it was written', async () => {
 test('of two sheets that fit, the first is read and the other is named', async () => {
   expect((await read(await workbook({ May: TABLE, June: TABLE }))).warnings).toEqual([
     'log.csv: read only the sheet "May", and not "June"; to read another, move it first',
+  ]);
+});
+
+/** A workbook with edits to its XML, each a part, a pattern and its replacement. */
+async function edited(sheets, ...edits) {
+  const parts = unzipSync(await workbook(sheets));
+  for (const [part, from, to] of edits) {
+    expect(strFromU8(parts[part])).toMatch(from);
+    parts[part] = strToU8(strFromU8(parts[part]).replace(from, to));
+  }
+  return zipSync(parts);
+}
+const cells = (where, attributes, content) => [
+  'xl/worksheets/sheet1.xml',
+  new RegExp(`<c r="(${where})".*?</c>`, 'g'),
+  `<c r="$1"${attributes}>${content}</c>`,
+];
+const STALE = ['xl/workbook.xml', '</sheets>', '</sheets><calcPr fullCalcOnLoad="1"/>'];
+const UNSAVED = 'is a formula with no saved result; open the workbook';
+
+test('a chart sheet is passed over', async () => {
+  const chart = ['xl/_rels/workbook.xml.rels', 'relationships/worksheet', 'relationships/chartsheet'];
+  const { rounds, warnings } = await read(await edited({ Chart: [['x']], Data: TABLE }, chart));
+  expect([rounds.length, warnings]).toEqual([2, []]);
+});
+
+test.each(['hidden', 'veryHidden'])('a sheet that is %s is named and not read', async (state) => {
+  const hide = ['xl/workbook.xml', 'name="Old"', `name="Old" state="${state}"`];
+  const { rounds, warnings } = await read(await edited({ Old: TABLE.slice(0, 2), New: TABLE }, hide));
+  expect(rounds).toHaveLength(2);
+  expect(warnings).toEqual(['log.csv: did not read the hidden sheet "Old"; to read it, unhide it and move it first']);
+});
+
+test.each([
+  [[cells('[AB]3', '', '<f>1*1</f><v></v>')], `:3: its "reward" ${UNSAVED}`],
+  [[cells('[AB]2', ' t="str"', '<f t="shared" si="0"/>')], `:2: its "reward" ${UNSAVED}`],
+  [[cells('B[23]', '', '<f>1*1</f><v/>')], `:2: its "usd" ${UNSAVED}`],
+  [[cells('B[23]', '', '<f>1*1</f><v>0</v>'), STALE], `:2: its "usd" ${UNSAVED}`],
+  [[cells('[AB]3', ' t="e"', '<f>1/0</f><v>#DIV/0!</v>')], ':3: its "reward" is the error #DIV/0!; correct'],
+  [[cells('[AB]3', ' t="e"', '<v>#N/A</v>')], ':3: its "reward" is the error #N/A; correct'],
+])('a cell with no value is a bad row, and no day without traffic (%#)', async (edits, message) => {
+  const bytes = await edited({ a: TABLE }, ...edits);
+  expect(await refusal(read(bytes))).toContain(message);
+  expect(await refusal(guessCampaign(file('log.xlsx', bytes), [], { warn() {} }))).toContain(message);
+});
+
+test('saved results are read, and a column that is not read may have errors', async () => {
+  const bytes = await edited(
+    {
+      a: [
+        ['reward', 'usd', 'ctr'],
+        [1, 2, 3],
+        [1, 2, 3],
+        [1, 2, 3],
+      ],
+    },
+    cells('B2', '', '<f>1-1</f><v>0</v>'),
+    cells('B3', '', '<f>2+2</f><v>4</v>'),
+    cells('[AB]4', ' t="str"', '<f>""</f><v></v>'),
+    cells('C2', ' t="e"', '<v>#DIV/0!</v>'),
+    cells('C3', '', '<f>1*1</f>'),
+    STALE,
+  );
+  expect((await read(bytes)).rounds).toEqual([
+    [null, 'take 1 0'],
+    [null, 'take 1 4000000'],
   ]);
 });
 

@@ -1,19 +1,17 @@
 /** An Excel workbook, read as the CSV that its likeliest sheet would be saved as. */
 import { Readable } from 'node:stream';
-import { text } from 'node:stream/consumers';
 import { InputError, quote } from '@paceline/messages';
 import Papa from 'papaparse';
 import readSheets from 'read-excel-file/node';
-import { fromBufferPromise } from 'yauzl';
+import { isUncomputed, whyUncomputed } from '../cells/uncomputed.ts';
 import type { Source } from '../input/bytes.ts';
 import { READ_LIMITS } from '../limits.ts';
 import { openDelimited } from './delimited.ts';
 import { findDialect } from './dialect.ts';
-import type { Table, TableHints } from './table.ts';
+import type { Row, Table, TableHints } from './table.ts';
+import { inspectSheets, type SheetFacts, TOO_LARGE } from './workbook-parts.ts';
 
 const BATCH_ROWS = 200;
-const FILLED_CELL = /<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!\/)>/g;
-const TOO_LARGE = `unpacks to over ${READ_LIMITS.workbookBytes / 2 ** 20} MiB; save the sheet as CSV`;
 
 type Cells = unknown[][];
 
@@ -25,35 +23,6 @@ async function bytesOf({ name, chunks }: Source): Promise<Buffer> {
     parts.push(chunk);
   }
   return Buffer.concat(parts);
-}
-
-/** The cells from A1 to the last row and column that are filled. The reader keeps the empty ones too. */
-function areaOf(xml: string): number {
-  let [rows, columns] = [0, 0];
-  for (const [, letters, row] of xml.matchAll(FILLED_CELL)) {
-    rows = Math.max(rows, Number(row));
-    columns = Math.max(
-      columns,
-      [...letters!].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
-    );
-  }
-  return rows * columns;
-}
-
-/** The reader holds a whole workbook in memory. yauzl stops at a part that outgrows its stated size. */
-async function checkSize(bytes: Buffer, name: string): Promise<void> {
-  const zip = await fromBufferPromise(bytes);
-  let [size, area, isWorkbook] = [0, 0, false];
-  for await (const entry of zip.eachEntry()) {
-    isWorkbook ||= entry.fileName === 'xl/workbook.xml';
-    if (!/\.(?:xml|rels)$/.test(entry.fileName)) continue;
-    if ((size += entry.uncompressedSize) > READ_LIMITS.workbookBytes) throw new InputError(`${name}: ${TOO_LARGE}`);
-    area += areaOf(await text(await zip.openReadStreamPromise(entry)));
-  }
-  if (!isWorkbook) throw new InputError(`${name}: is a zip archive but no .xlsx; unzip it, or save the sheet as CSV`);
-  if (area <= READ_LIMITS.workbookCells) return;
-  const most = READ_LIMITS.workbookCells.toLocaleString('en-US');
-  throw new InputError(`${name}: spans over ${most} cells; clear any far from the table, or save the sheet as CSV`);
 }
 
 /** A workbook's times are local, and a time of day is one on its day zero. */
@@ -86,11 +55,25 @@ function* chunksOf(rows: Cells, onRead: (share: number) => void): Generator<stri
   }
 }
 
-async function sheetsOf(source: Source): Promise<{ sheet: string; data: Cells }[]> {
+/** The reader leaves these cells empty, and cuts off the rows and columns that have no others. */
+function withUncomputed(rows: Cells, { uncomputed }: SheetFacts): Cells {
+  for (const { row, column, cell } of uncomputed) (rows[row] ??= [])[column] = cell;
+  if (uncomputed.length === 0) return rows;
+  const length = rows.reduce((most, cells) => Math.max(most, cells.length), 0);
+  return Array.from(rows, (cells: unknown[] = []) => Array.from({ length }, (_, at) => cells[at]));
+}
+
+async function sheetsOf(source: Source): Promise<{ title: string; data: Cells; isHidden: boolean }[]> {
   const bytes = await bytesOf(source);
   try {
-    await checkSize(bytes, source.name);
-    return await readSheets(bytes);
+    const facts = await inspectSheets(bytes, source.name);
+    // A chart sheet has no data.
+    const sheets: { sheet: string; data?: Cells }[] = await readSheets(bytes);
+    return sheets.map(({ sheet, data = [] }, at) => ({
+      title: quote(sheet),
+      data: withUncomputed(data, facts[at]!),
+      isHidden: facts[at]!.isHidden,
+    }));
   } catch (error) {
     if (error instanceof InputError) throw error;
     const cause = (error as Error).message.slice(0, 200);
@@ -98,16 +81,31 @@ async function sheetsOf(source: Source): Promise<{ sheet: string; data: Cells }[
   }
 }
 
-/** Reads the first of the sheets whose header has the most of the expected names. */
+/** A cell with no value spoils its row only where its column is read. */
+async function* checkedRows(table: Table, needed: readonly number[]): AsyncGenerator<Row[]> {
+  for await (const rows of table.batches(needed)) {
+    yield rows.map((row) => {
+      const at = needed.find((index) => isUncomputed(row.cells[index] ?? ''));
+      return at === undefined
+        ? row
+        : { ...row, fault: `its ${quote(table.header[at]!)} ${whyUncomputed(row.cells[at]!)}` };
+    });
+  }
+}
+
+/** Reads the first of the visible sheets whose header has the most of the expected names. */
 export async function openWorkbook(source: Source, hints: TableHints): Promise<Table> {
   const sheets = (await sheetsOf(source))
     .filter(({ data }) => data.length > 0)
-    .map(({ sheet, data }) => {
-      const start = csvOf(data.slice(0, BATCH_ROWS));
-      return { title: quote(sheet), data, start, known: findDialect(start, hints.names)?.known ?? -1 };
+    .map((sheet) => {
+      const start = csvOf(sheet.data.slice(0, BATCH_ROWS));
+      return { ...sheet, start, known: findDialect(start, hints.names)?.known ?? -1 };
     });
-  const most = Math.max(...sheets.map(({ known }) => known));
-  const [best, ...rivals] = sheets.filter(({ known }) => known === most);
+  const visible = sheets.filter(({ isHidden }) => !isHidden);
+  const most = Math.max(...visible.map(({ known }) => known));
+  const [best, ...rivals] = visible.filter(({ known }) => known === most);
+  for (const { title } of sheets.filter(({ isHidden, known }) => isHidden && known >= most))
+    hints.warn(`${source.name}: did not read the hidden sheet ${title}; to read it, unhide it and move it first`);
   if (!best) throw new InputError(`${source.name}: is empty; export it again`);
   if (rivals.length > 0) {
     const others = rivals.map(({ title }) => title).join(' or ');
@@ -116,5 +114,6 @@ export async function openWorkbook(source: Source, hints: TableHints): Promise<T
   let share = 0;
   const name = sheets.length > 1 ? `${source.name}, sheet ${best.title}` : source.name;
   const chunks = Readable.from(chunksOf(best.data, (read) => (share = read)));
-  return openDelimited({ ...source, name, progress: () => share }, best.start, chunks, hints);
+  const table = await openDelimited({ ...source, name, progress: () => share }, best.start, chunks, hints);
+  return { ...table, batches: (needed) => checkedRows(table, needed) };
 }
