@@ -1,6 +1,6 @@
 /** Finds a table's columns by name. */
 import { InputError, quote } from '@paceline/messages';
-import { bareKey, type Column, headerKey, type Table } from './table.ts';
+import { bareKey, type Column, headerKey, LIST_CELL, type Table } from './table.ts';
 
 type Spell = (name: string) => string;
 
@@ -47,7 +47,11 @@ export function findColumn(table: Table, name: string): Column | undefined {
 
 export function missingColumn(table: Table, name: string, remedy: string): InputError {
   const shown = table.header.slice(0, 20).map(quote).join(', ') + (table.header.length > 20 ? ', …' : '');
-  return new InputError(`${table.place(table.headerLine)}: no column ${quote(name)} among ${shown}; ${remedy}`);
+  const list = table.header[table.sample[0]?.cells.indexOf(LIST_CELL) ?? -1];
+  const orList = list ? `. If the rows are in the list ${quote(list)}, pipe in that list alone, as jq gives it` : '';
+  return new InputError(
+    `${table.place(table.headerLine)}: no column ${quote(name)} among ${shown}; ${remedy}${orList}`,
+  );
 }
 
 /** The sample's cells in these columns. */

@@ -4,6 +4,7 @@ import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { Tokenizer, TokenParser } from '@streamparser/json';
 import type { Source } from '../input/bytes.ts';
 import { READ_LIMITS } from '../limits.ts';
+import { isPage } from './json-pages.ts';
 import { type JsonRecord, openJsonRecords } from './json-rows.ts';
 import type { Table } from './table.ts';
 
@@ -23,7 +24,7 @@ function listReader(name: string, take: (object: JsonObject) => void): Tokenizer
   tokenizer.onToken = (token) => parser.write(token);
   tokenizer.onEnd = () => parser.end();
   parser.onValue = ({ value, parent, stack }) => {
-    if (!isObject(value)) return;
+    if (!isObject(value) || (stack.length === 0 && list === undefined && isPage(value))) return;
     if (stack.length === 0 && (list ??= '') === '') return take(value);
     if (!Array.isArray(parent) || list === '' || stack.some((outer) => Array.isArray(outer.value))) return;
     const path = `.${stack

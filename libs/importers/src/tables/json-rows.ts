@@ -6,7 +6,7 @@ import type { Source } from '../input/bytes.ts';
 import { type Line, linesOf, parseObject } from '../input/json-lines.ts';
 import { atLeast, peek } from '../input/peek.ts';
 import { READ_LIMITS } from '../limits.ts';
-import { HEADER_LENGTH, type Row, type Table, textTable } from './table.ts';
+import { HEADER_LENGTH, LIST_CELL, type Row, type Table, textTable } from './table.ts';
 
 const MAX_KEYS = 5_000;
 
@@ -19,7 +19,7 @@ export interface JsonRecord {
 }
 
 function cellOf(value: unknown): string {
-  if (typeof value === 'object') return value === null ? '' : '[…]';
+  if (typeof value === 'object') return value === null ? '' : LIST_CELL;
   return String(value as string | number | boolean);
 }
 

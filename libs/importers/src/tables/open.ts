@@ -5,6 +5,7 @@ import { peek } from '../input/peek.ts';
 import { textOf } from '../input/text.ts';
 import { READ_LIMITS } from '../limits.ts';
 import { openDelimited } from './delimited.ts';
+import { isPageText } from './json-pages.ts';
 import { openJsonLines } from './json-rows.ts';
 import type { Table, TableHints } from './table.ts';
 
@@ -23,10 +24,11 @@ function firstLines(start: string): [string, string] {
   return [first?.[0].trim() ?? '', second?.[0] ?? ''];
 }
 
-/** Whether it is JSON, and not an object on each line: a list, or an object that is indented or has a list in it. */
+/** Whether it is JSON, and not an object on each line: a list, pages, or an object that is indented or has a list in it. */
 function isJsonDocument(start: string): boolean {
   const [first, second] = firstLines(start);
   if (first[0] !== '{') return /^\[\s*(?:\{|\]?$)/.test(first);
+  if (isPageText(first)) return true;
   return second === '' ? /\[\s*\{/.test(first) : /[[{]$/.test(first) || /^\s*"/.test(second);
 }
 

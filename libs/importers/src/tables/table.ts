@@ -7,6 +7,9 @@ import { READ_LIMITS } from '../limits.ts';
 /** A longer header is no name, and would make matching slow. */
 export const HEADER_LENGTH = 300;
 
+/** Stands for a list inside a row of JSON. */
+export const LIST_CELL = '[…]';
+
 export interface Row {
   /** Where it starts, from 1. */
   line: number;
