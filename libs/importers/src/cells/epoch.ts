@@ -38,12 +38,17 @@ export function fromEpoch(text: string, unit: EpochUnit): WallTime {
   return { wallMs: parseUnits(digits || '0', 0), offsetMs: 0 };
 }
 
-/** The one unit in which this number is a plausible time. */
-export function guessEpochUnit(text: string, column?: string): EpochUnit {
-  const [unit, other] = (['s', 'ms', 'us', 'ns', 'days', 'digits'] as const).filter((each) => {
+/** The units in which this number is a plausible time. */
+export function epochUnitsOf(text: string): EpochUnit[] {
+  return (['s', 'ms', 'us', 'ns', 'days', 'digits'] as const).filter((each) => {
     const { wallMs } = fromEpoch(text, each);
     return wallMs >= EARLIEST && wallMs < LATEST;
   });
+}
+
+/** The only such unit. */
+export function guessEpochUnit(text: string, column?: string): EpochUnit {
+  const [unit, other] = epochUnitsOf(text);
   if (unit && !other) return unit;
   const remedy = unit ? `${unit} or ${other}` : 's, ms, us or ns since 1970, or write dates';
   throw new Ambiguous(`the unit of the time ${quote(text)} is unclear; set format.timeUnit to ${remedy}`, column);

@@ -1,6 +1,7 @@
 /** Picks a log's reward and its cost from its columns of numbers. Where two could be meant, it asks. */
 import { LIMITS } from '@paceline/campaign';
 import { InputError, quote } from '@paceline/messages';
+import { epochUnitsOf } from '../cells/epoch.ts';
 import { missingColumn, sampleCells } from '../tables/columns.ts';
 import { bareKey, type Column, headerKey, type Table } from '../tables/table.ts';
 import { has, hasOnly, isJust, WORDS } from './vocabulary.ts';
@@ -8,6 +9,8 @@ import { has, hasOnly, isJust, WORDS } from './vocabulary.ts';
 const COST_WORDS = WORDS.cost.filter((word) => !WORDS.money.includes(word));
 
 function isRatio(table: Table, column: Column): boolean {
+  const isQuantity = (name: string): boolean => bareKey(name) !== '' && hasOnly(name, WORDS.quantities);
+  if (has(column.name, ['price']) && !has(column.name, WORDS.whole) && table.header.some(isQuantity)) return true;
   const texts = [column.name, ...sampleCells(table, [column])];
   return has(column.name, WORDS.ratio) || column.name.includes('/') || texts.some((text) => text.includes('%'));
 }
@@ -16,8 +19,16 @@ export function isReward({ name }: Column): boolean {
   return has(name, WORDS.reward) && !has(name, COST_WORDS);
 }
 
+/** A cost in micros may be as large as a timestamp, so its header decides. A spreadsheet's days look like any amount. */
+function isTime(table: Table, column: Column): boolean {
+  if (has(column.name, WORDS.cost)) return has(column.name, WORDS.spans);
+  const cells = sampleCells(table, [column]).filter((cell) => Number(cell) > 0);
+  return cells.length > 0 && cells.every((cell) => epochUnitsOf(String(Number(cell))).some((unit) => unit !== 'days'));
+}
+
 function couldBeCost(table: Table, column: Column): boolean {
-  return bareKey(column.name) !== '' && !has(column.name, WORDS.other) && !isReward(column) && !isRatio(table, column);
+  if (bareKey(column.name) === '' || has(column.name, WORDS.other) || isReward(column)) return false;
+  return !isRatio(table, column) && !isTime(table, column);
 }
 
 export function isMoney(table: Table, column: Column): boolean {
@@ -58,7 +69,8 @@ export function guessCosts(table: Table, numbers: Column[], reward: string): Col
   const money = named.filter((column) => isMoney(table, column));
   const counts = named.filter((column) => !money.includes(column));
   const isOwn = headerKey(reward) === 'reward' || named.some(({ name }) => name.startsWith('cost.'));
-  if (isOwn && plausible.length > 0) {
+  const namesCost = numbers.some(({ name }) => has(name, WORDS.cost));
+  if (isOwn && (namesCost ? named : plausible).length > 0) {
     const wholes = [money, counts].flatMap((kind) => prefer(kind, ({ name }) => has(name, WORDS.whole)));
     return prefer(plausible, (column) => wholes.includes(column)).slice(0, LIMITS.resources);
   }

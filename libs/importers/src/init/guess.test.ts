@@ -146,6 +146,13 @@ test.each([
   ['Campaign,Revenue (USD),Avg. CPC,Spend', 'a,90,2,30', 'Spend'],
   ['Clicks,Ad spend,Total cost of sales', '9,2,20%', 'Ad spend'],
   ['start_time,price_set_at,amount_value,score', '1780272000,1780358400,0.25,1', 'amount_value'],
+  ['reward,updated,gpu', '1,1780000000,2', 'gpu'],
+  ['reward,epoch,x', '1,1780000000,2', 'x'],
+  ['reward,seen,sent,batch,x', '1,1780000000.25,1780000000000,20260601,2', 'x'],
+  ['reward,latency_ms,gpu_seconds', '1,80,2', 'gpu_seconds'],
+  ['Clicks,Cost micros', '9,1780000000', 'Cost micros'],
+  ['Clicks,Time spent,Media cost', '9,300,2', 'Media cost'],
+  ['Clicks,Price,Quantity,Total price', '9,2,3,6', 'Total price'],
 ])('budgets only the whole cost among %s', async (header, row, cost) => {
   const { document, columns } = await guess(rows(header, () => row));
   expect(Object.keys(document.resources).map((name) => columns[name])).toEqual([cost]);
@@ -188,6 +195,12 @@ test.each([
   ['Campaign,Clicks,Cost,Total spend', 'the cost could be "Cost" or "Total spend"'],
   ['Campaign,Clicks,Conversions,Cost', 'the reward could be "Clicks" or "Conversions"'],
   ['Campaign,Clicks,Impressions,CPC', 'no column "cost"'],
+  ['Campaign,Clicks,Time spent,Billed', 'columns.cost=HEADER'],
+  ['Campaign,Clicks,Minutes spent,Billed', 'columns.cost=HEADER'],
+  ['Campaign,Clicks,Unit price,Quantity', 'columns.cost=HEADER'],
+  ['Campaign,reward,Unit price,Quantity', 'columns.cost=HEADER'],
+  ['Campaign,Clicks,Price,Qty', 'columns.cost=HEADER'],
+  ['Campaign,Clicks,Price,Line Total', 'columns.cost=HEADER'],
 ])('asks rather than invent, among %s', async (header, message) =>
   expect(await refusal(guess(rows(header, () => 'a,5,2,7')))).toContain(message),
 );

@@ -30,11 +30,18 @@ export const WORDS = {
   money: words('usd eur gbp cny dollars cash amount'),
   /** A cost for each of something, which cannot be added up. */
   ratio: words(
-    'avg average mean median per rate ratio share percent max min target ' +
+    'avg average mean median per rate ratio share percent max min target unit unitprice unitcost each hourly ' +
       'cpm cpc cpa cpv cpi cpl ecpm ecpc ctr cvr roas acos',
   ),
+  /** Beside one of these, a price is that of one unit. */
+  quantities: words('quantity qty units line total subtotal'),
+  /** Lengths of time, so `Minutes spent` is no money. */
+  spans: words('ms sec secs seconds mins minutes hrs hours days'),
   /** Numbers that are no cost, even with a word for one beside them. */
-  other: words('id index bid floor reserve budget remaining cumulative hour day weekday week month year'),
+  other: words(
+    'id index bid floor reserve budget remaining cumulative hour day weekday week month year ' +
+      'time timestamp datetime ts date at epoch created updated modified duration latency',
+  ),
 };
 
 function wordsOf(header: string): string[] {
