@@ -53,7 +53,7 @@ export class Fleet {
     this.keepRunning(service);
   }
 
-  /** Freezes a ledger whose entries are on their way, and starts one of the next engine. */
+  /** Freezes a ledger whose entries are on their way, and starts one of the next engine. A dual may freeze too. */
   overtakeLedger(): void {
     const victim = this.instancesOf('ledger').find(
       ({ isPosting, engine }) => isPosting && engine === this.engines.ledger,
@@ -61,6 +61,8 @@ export class Fleet {
     if (!victim || !this.aim() || !this.behind().includes('ledger')) return;
     this.move('ledger');
     this.freeze(victim);
+    const duals = this.instancesOf('dual');
+    if (duals.length < MOST_INSTANCES) this.freeze(duals[0]);
   }
 
   finishDeploying(): void {

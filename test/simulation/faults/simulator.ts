@@ -62,7 +62,11 @@ class Simulation {
         );
         busy = true;
       }
-      if (scheduler.steps > stormEnd) continue;
+      // An older release that is started again and again would keep the storm busy for ever.
+      if (scheduler.steps > stormEnd) {
+        this.fleet.finishDeploying();
+        continue;
+      }
       if (random.chance(weather.faultRate)) this.fleet.disturb();
       if (random.chance(weather.deployRate)) this.fleet.deploy();
       if (random.chance(5 * weather.deployRate)) this.fleet.overtakeLedger();

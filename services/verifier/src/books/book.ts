@@ -69,8 +69,11 @@ export function adopt(book: Book, settings: Settings, kept: Kept | null): void {
     caps: [...caps.slice(0, kept?.caps ?? 0), ...settings.caps],
     horizon: { ...settings.horizon, edges },
   };
-  for (const name of book.windows.keys())
-    if (!book.settings.caps.some((cap) => cap.name === name)) book.windows.delete(name);
+}
+
+/** Call it after a posting, since a cap's window may come before the terms that have the cap. */
+export function dropIdleWindows({ windows, settings }: Book): void {
+  for (const name of windows.keys()) if (!settings.caps.some((cap) => cap.name === name)) windows.delete(name);
 }
 
 const limits = new WeakMap<Cap, Map<string, number>>();

@@ -1,6 +1,6 @@
 /** Keeps one partition's books from its entries alone, and checks each posting against its command and those books. */
 import { type Command, commandCodec, type Entry, type Posting } from '@paceline/schemas';
-import { adopt, type Book, must, newBook } from './book.ts';
+import { adopt, type Book, dropIdleWindows, must, newBook } from './book.ts';
 import { bookOutcome, bookSpend, bookTimeouts } from './costs.ts';
 import { bookRound } from './grants.ts';
 import { bookPeriod, bookWindow, checkBudgets } from './terms.ts';
@@ -103,6 +103,7 @@ export class Bookkeeper {
     const time = (book.settings.clock === 'event' ? command.time : timestamp) ?? -Infinity;
     book.latest = Math.max(book.latest, time);
     for (const entry of entries) enter(book, command, time, entry, posting);
+    dropIdleWindows(book);
     const bringsCost = command.type === 'outcome' && command.cost !== null && answer?.type !== 'CommandRejected';
     must(!bringsCost || !book.roundOf.has(command.id), () => 'its cost is neither booked nor rejected');
   }
