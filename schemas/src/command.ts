@@ -7,7 +7,8 @@ import { Tap } from './tap.ts';
 import type { WireType } from './types.ts';
 
 /** The oldest wire version that can say all that a command says. */
-export function versionFor({ type, context, taken }: Command): Version {
+export function versionFor({ type, context, taken, at }: Command): Version {
+  if (at !== null) return 3;
   return type === 'upgrade' || type === 'balance' || type === 'checkpoint' || context || taken !== null ? 2 : 1;
 }
 
@@ -32,6 +33,7 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
     note: fields.note ?? null,
     context: fields.context ?? null,
     taken: fields.taken ?? null,
+    at: fields.at ?? null,
   };
 }
 

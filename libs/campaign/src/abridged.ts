@@ -66,3 +66,7 @@ export function settingsAfter(before: Settings, { settings, kept }: Abridged): S
     caps: rejoin(before.caps, kept.caps, settings.caps),
   };
 }
+
+export function withBudgets(settings: Settings, budgets: readonly number[]): Settings {
+  return { ...settings, resources: settings.resources.map((resource, i) => ({ ...resource, budget: budgets[i]! })) };
+}

@@ -19,7 +19,7 @@ function split(text: string, decimals: number): { negative: boolean; whole: stri
   if (digits === '') return null;
   const point = before.length + Number(exponent) + decimals;
   const negative = sign === '-';
-  if (point < 0) return { negative, whole: '', rest: `0${digits}` };
+  if (point < 0) return { negative, whole: '', rest: '0'.repeat(Math.min(-point, 9)) + digits };
   return { negative, whole: digits.slice(0, point).padEnd(point, '0'), rest: digits.slice(point) };
 }
 
@@ -48,6 +48,17 @@ export function parseUnits(text: string, decimals: number): number {
   const shift = decimals - (point < 0 ? 0 : text.length - point - 1);
   const units = shift >= 0 && text !== '' ? digits * POWERS[shift]! : Infinity;
   return units <= LIMITS.units ? units : parseAnyUnits(text, decimals);
+}
+
+export const BILLION = 1e9;
+
+/** For text that `parseUnits` reads: the billionths of a unit by which it is above the result. They may be negative. */
+export function billionthsOver(text: string, decimals: number): number {
+  const point = text.indexOf('.');
+  if ((point < 0 || text.length - point - 1 <= decimals) && !/e/i.test(text)) return 0;
+  const { negative, rest } = split(text, decimals)!;
+  const over = Number(rest.slice(0, 9).padEnd(9, '0')) - (rest >= '5' ? BILLION : 0);
+  return negative ? 0 - over : over;
 }
 
 /** Whether `parseUnits` read an amount below zero. */

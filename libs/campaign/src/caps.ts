@@ -88,6 +88,13 @@ export function steers(cap: Cap, { preset, horizon, resources }: Settings): bool
   return preset === 'adaptive' && horizon.timeZone !== null && isLong && isWhole;
 }
 
+const FEW_GRANTS = 10;
+
+/** A frequency cap or a rate limit, whose keys reach it as a matter of course. */
+export function isMeantToFill({ resource, perMs }: Cap, max: number): boolean {
+  return (resource === GRANTS && max < FEW_GRANTS) || (perMs !== null && perMs < HOUR_MS);
+}
+
 /** Whether its keys have prices. */
 export function isPriced(cap: Cap, settings: Settings): boolean {
   return cap.pace && settings.preset !== 'asap' && !steers(cap, settings);

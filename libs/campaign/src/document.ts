@@ -108,13 +108,16 @@ export const campaignShape = z.strictObject({
   maxAhead: maxAhead.optional(),
   outcomeTimeout: duration.optional().describe('How long a hold waits for its cost. Default 10m.'),
   onTimeout: z.enum(['charge', 'release']).optional().describe('What becomes of a hold whose cost never comes.'),
-  rememberFor: duration.optional().describe('How long a request id is known. Default 1h.'),
+  rememberFor: duration.optional().describe('How long a request id is known. Default 24h.'),
   rememberCount: z
     .int()
     .min(1)
     .max(LIMITS.rememberCount)
     .optional()
-    .describe('How many request ids are known at most.'),
+    .describe('How many grants are remembered, and as many void requests. Default 2000000.'),
+  rewardTimeout: duration
+    .optional()
+    .describe('How long the pacer waits for a reward. Default rememberFor if stated, or 1h.'),
   onMissingReward: z.enum(['zero', 'ignore']).optional().describe('What is learned if no reward comes. Default zero.'),
   columns: z
     .object({ context: names.optional().describe('Further columns to keep as context.') })
@@ -152,6 +155,7 @@ export const revisionShape = z.strictObject({
     actions: true,
     outcomeTimeout: true,
     rememberFor: true,
+    rewardTimeout: true,
     onMissingReward: true,
     alertAt: true,
   }).shape,

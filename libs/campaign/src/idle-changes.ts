@@ -28,10 +28,11 @@ function checkActions(document: CampaignDocument, actions: NonNullable<Revision[
   }
 }
 
-function checkFeedback(document: CampaignDocument, { outcomeTimeout, onMissingReward }: Revision): void {
+function checkFeedback(document: CampaignDocument, { outcomeTimeout, rewardTimeout, onMissingReward }: Revision): void {
   const { holds } = traitsOf(document);
   const idle =
     (outcomeTimeout && !holds && 'outcomeTimeout') ||
+    (rewardTimeout && !awaitsRewards(document) && 'rewardTimeout') ||
     (onMissingReward && !awaitsRewards(document) && 'onMissingReward');
   if (idle) throw new SettingsError([idle], `has no effect with ${document.feedback} feedback; leave it out`);
 }

@@ -1,12 +1,22 @@
-export { abridge, keptOf, settingsAfter } from './abridged.ts';
+export { abridge, keptOf, settingsAfter, withBudgets } from './abridged.ts';
 export { listActions } from './actions.ts';
-export { formatBigUnits, formatUnits, isNegative, MAX_DECIMALS, parseUnits, unitsPerWhole } from './amounts.ts';
+export {
+  BILLION,
+  billionthsOver,
+  formatBigUnits,
+  formatUnits,
+  isNegative,
+  MAX_DECIMALS,
+  parseUnits,
+  unitsPerWhole,
+} from './amounts.ts';
 export {
   actionIn,
   BY_ACTION,
   countsAction,
   countsAlike,
   GRANTS,
+  isMeantToFill,
   isPriced,
   isTimed,
   keyOf,
@@ -25,7 +35,7 @@ export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
 export { offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
-export { carriedOver, endOf, nextPeriodAt, startOf } from './periods.ts';
+export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf } from './periods.ts';
 export {
   joinPlans,
   lengthOf,
@@ -42,7 +52,7 @@ export {
   spread,
 } from './plan.ts';
 export { patchDocument, resolveRevised, reviseDocument } from './revision.ts';
-export { inPeriod, LAG_RAMP_ROUNDS, type LoadedCampaign, resolveSettings } from './settings.ts';
+export { inPeriod, LAG_RAMP_ROUNDS, type LoadedCampaign, resolveMemory, resolveSettings } from './settings.ts';
 export { periodsUpTo } from './span.ts';
 export { durationMsOf, HOUR_MS, localHour } from './time.ts';
 export { offsetOf, QUARTER_MS } from './zones.ts';

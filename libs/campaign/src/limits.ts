@@ -37,6 +37,11 @@ export const LIMITS = {
   contextEffects: 20_000,
   /** How far one command may move a campaign's clock. */
   timeJumpMs: 366 * 86_400_000,
+  /** How far back spend may be dated. */
+  backdateMs: 400 * 86_400_000,
+  /** How long a charged hold can be corrected and a cost is known, and how long a closed campaign takes costs. */
+  chargedMs: 35 * 86_400_000,
+  closedMs: 90 * 86_400_000,
   /** Squares and sums of rewards stay finite below this. */
   reward: 1e30,
 } as const;

@@ -53,8 +53,14 @@ export function parseRollover(stated: string | number = 'none'): number | null {
   );
 }
 
-/** What a period with this budget gets of what the one before had left. */
+/** What a period with this budget gets of what the one before had left. An overrun is passed on in full. */
 export function carriedOver({ rollover }: Renewal, budget: number, left: number): number {
+  if (rollover === 0) return 0;
   const most = rollover === null ? Infinity : Number((BigInt(budget) * BigInt(rollover)) / BigInt(MILLION));
-  return Math.max(0, Math.min(most, left, LIMITS.units - budget));
+  return Math.max(-LIMITS.units, Math.min(most, left, LIMITS.units - budget));
+}
+
+/** What may be granted in a period. A budget of 0 stays so, whatever was carried. */
+export function budgetWith(stated: number, carried: number): number {
+  return stated === 0 ? 0 : Math.max(0, Math.min(LIMITS.units, stated + carried));
 }

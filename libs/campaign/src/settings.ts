@@ -103,6 +103,17 @@ function resolveMaxAhead(maxAhead: CampaignDocument['maxAhead'] = null): number 
   throw new SettingsError(['maxAhead'], 'must be a share of the budget from 0% to 100%, with its percent sign');
 }
 
+export function resolveMemory(
+  document: CampaignDocument,
+): Pick<Settings, 'rememberForMs' | 'rememberCount' | 'rewardTimeoutMs'> {
+  const { rememberFor, rememberCount = LIMITS.rememberCount, rewardTimeout = rememberFor ?? '1h' } = document;
+  return {
+    rememberForMs: parseDuration(rememberFor ?? '24h', ['rememberFor']),
+    rememberCount,
+    rewardTimeoutMs: parseDuration(rewardTimeout, ['rewardTimeout']),
+  };
+}
+
 /**
  * Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy.
  * `slots` stand in for its horizon and plans, where those are resolved already.
@@ -126,8 +137,7 @@ export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings
     maxAhead: resolveMaxAhead(document.maxAhead),
     outcomeTimeoutMs: parseDuration(document.outcomeTimeout ?? '10m', ['outcomeTimeout']),
     onTimeout: document.onTimeout ?? (traitsOf(document).bids ? 'release' : 'charge'),
-    rememberForMs: parseDuration(document.rememberFor ?? '1h', ['rememberFor']),
-    rememberCount: document.rememberCount ?? 200_000,
+    ...resolveMemory(document),
     onMissingReward: document.onMissingReward ?? (traitsOf(document).estimates ? 'ignore' : 'zero'),
     resources,
     ...resolveActions(document, resources),

@@ -10,16 +10,16 @@ const CHANGE = [...CALL, 'actor', 'note'];
 const KEYS: Partial<Record<CallType, string[]>> = {
   request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context'],
   balance: ['timeoutMs'],
-  adjust: [...CHANGE, 'context'],
-  outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won', 'taken'],
+  adjust: [...CHANGE, 'context', 'at'],
+  outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won', 'taken', 'context', 'at'],
 };
 
 /** The id of an open that names none. It is fixed, so that every instance of a program can open its campaign. */
 const OPEN_ID = 'open';
 
-function instant(value: unknown): number {
+function instant(value: unknown, key: string): number {
   const ms = value instanceof Date || typeof value === 'number' ? Math.floor(Number(value)) : NaN;
-  if (Number.isNaN(new Date(ms).getTime()) || ms < 0) throw new Error('time must be a Date or epoch milliseconds');
+  if (Number.isNaN(new Date(ms).getTime()) || ms < 0) throw new Error(`${key} must be a Date or epoch milliseconds`);
   return ms;
 }
 
@@ -42,6 +42,7 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
   return command(type, text(campaign, 'the campaign id'), {
     id: idOf(type, stated.id),
     time: optional(instant, stated.time, 'time'),
+    at: optional(instant, stated.at, 'at'),
     settings: settings && JSON.stringify(settings),
     options: optional(fields.options, stated.options, 'options'),
     actions: optional(fields.actions, stated.actions, 'actions'),

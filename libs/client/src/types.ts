@@ -76,6 +76,7 @@ export interface CampaignSettings {
   onTimeout?: 'charge' | 'release';
   rememberFor?: string;
   rememberCount?: number;
+  rewardTimeout?: string;
   onMissingReward?: 'zero' | 'ignore';
   /** The action that is granted in place of void, while it fits. */
   fallback?: string;
@@ -103,6 +104,7 @@ export interface Revision {
   labels?: Readonly<Record<string, string | number | null>>;
   outcomeTimeout?: string;
   rememberFor?: string;
+  rewardTimeout?: string;
   onMissingReward?: 'zero' | 'ignore';
   alertAt?: readonly string[];
   /** Null removes it. */
@@ -146,7 +148,7 @@ export interface Outcome extends CallOptions {
   id: string;
   cost?: Amounts;
   reward?: number;
-  /** If given, it must be the action granted. */
+  /** The action granted. It is checked, unless `at` or `context` is given. */
   action?: string;
   /** What was done instead of what was granted. Either may be `'void'`. */
   taken?: string;
@@ -154,6 +156,9 @@ export interface Outcome extends CallOptions {
   won?: boolean;
   /** Every option of the round: required with full feedback. */
   options?: readonly Option[];
+  /** When the call was made. With `context` and `action`, it places a cost whose id is unknown. */
+  at?: Date | number;
+  context?: Context;
 }
 
 export interface ChangeOptions extends CallOptions {
@@ -166,6 +171,8 @@ export interface ChangeOptions extends CallOptions {
 export interface AdjustOptions extends ChangeOptions {
   /** The amount counts against the caps that this keys, and against those with no `by`. */
   context?: Context;
+  /** Books it to the period and windows of this time, up to 400 days back. */
+  at?: Date | number;
 }
 
 export interface Decision {

@@ -1,13 +1,14 @@
 /** What release 0.2.0 saved, as far as the converter looks inside it, and that as books of format 3. */
-import { type LoadedCampaign, traitsOf } from '@paceline/campaign';
+import { type LoadedCampaign, resolveMemory } from '@paceline/campaign';
 import type { SavedLoop } from '@paceline/engine';
 import type { Settings } from '@paceline/schemas';
+import { capBookOf, type OlderCapBook, type OlderRounds, requestsOf, type Table, tablesOf } from './older-memory.ts';
+import { moneyOf } from './older-money.ts';
 
 type Of<Service extends keyof SavedLoop> = Service extends 'primal'
   ? SavedLoop['primal']['campaigns'][number]
   : Extract<SavedLoop[Service], unknown[]>[number];
 type Ruled = Settings & { rules: number };
-type Table = NonNullable<Of<'primal'>['requests']>;
 type Facts = Of<'primal'>['facts'];
 type Windows = NonNullable<Facts['windows']>;
 type Window = Windows['byCap'] extends Map<string, infer Value> ? Value : never;
@@ -31,16 +32,22 @@ export interface PrimalState {
   tombstones: Map<string, [openId: string, fingerprint: string, rules: number]>;
 }
 
-export type LedgerState = (Omit<Of<'ledger'>, 'books'> & {
-  books: Of<'ledger'>['books'] & { settings: Ruled; fallbackCosts?: unknown };
-})[];
+export type LedgerState = {
+  books: Omit<Of<'ledger'>['books'], 'remainder' | 'hours' | 'forgottenAt' | 'rewardsThrough'> & {
+    settings: Ruled;
+    fallbackCosts?: unknown;
+    bills?: { byId: Map<string, [number: number, time: number | null, ...cost: number[]]> };
+  };
+  rounds: OlderRounds;
+  caps?: OlderCapBook;
+}[];
 
 export type DualState = {
   pace: Of<'dual'>['pace'] & { settings: Ruled };
   learner: unknown;
   open: unknown;
   lessons: unknown;
-  caps?: { book: Of<'dual'>['caps']; unsent: unknown; holds: unknown };
+  caps?: { book: OlderCapBook; unsent: unknown; holds: unknown };
 }[];
 
 function withoutRules<Value extends object>(value: Value): Value {
@@ -48,8 +55,9 @@ function withoutRules<Value extends object>(value: Value): Value {
   return rest as Value;
 }
 
+/** A campaign that states no limits on its memory gets today's. */
 function termsOf({ document, settings }: LoadedCampaign): LoadedCampaign {
-  return { document: withoutRules(document), settings: withoutRules(settings) };
+  return { document: withoutRules(document), settings: { ...withoutRules(settings), ...resolveMemory(document) } };
 }
 
 /** The adaptive preset had other learners under rules 1. No release knows their tag, so those begin again. */
@@ -57,16 +65,10 @@ function tagOf({ preset, rules }: Ruled): string {
   return `${preset} ${preset === 'adaptive' ? rules : 1}`;
 }
 
-/** A row of rules 1 has no news and no keying. Where there are holds its content was hashed otherwise, so any matches. */
-function widened({ dropped, numbers, texts }: Table, settings: Settings): Table {
-  const row = (_: string, at: number): number[] => {
-    const [time, content] = numbers.subarray(3 * at);
-    return [time!, traitsOf(settings).holds ? NaN : content!, 0, 0];
-  };
-  return { dropped, numbers: Float64Array.from(texts.flatMap(row)), texts: texts.flatMap((id) => [id, '']) };
-}
-
-function primalCampaign({ facts: older, requests, lag, learner }: PrimalCampaign): Of<'primal'> {
+function primalCampaign(
+  { facts: older, requests, lag, learner }: PrimalCampaign,
+  { rounds }: LedgerState[number],
+): Of<'primal'> {
   const { settings, standing, windows, opening = null, arrivals = null, planner, prices, ...rest } = older;
   const byCap = [...(windows?.byCap ?? [])];
   const learnedOf = (part: 'prices' | 'arrivals'): Map<string, unknown> =>
@@ -83,7 +85,7 @@ function primalCampaign({ facts: older, requests, lag, learner }: PrimalCampaign
   };
   return {
     facts,
-    requests: settings.rules === 1 ? widened(requests, settings) : requests,
+    requests: requestsOf(requests, rounds, settings),
     learned: {
       [tagOf(settings)]: { learner, lag, opening },
       'plan 1': planner,
@@ -93,23 +95,19 @@ function primalCampaign({ facts: older, requests, lag, learner }: PrimalCampaign
   };
 }
 
-/** Rules 1 rejected a cost for a forgotten id, and so kept no bills. Without them, a repeat could now be booked again. */
-function billsOf({ books, rounds }: LedgerState[number], { texts: ids }: Table): Of<'ledger'>['books']['bills'] {
-  const resources = books.accounts.length;
-  const width = 7 + 2 * resources;
-  const bills: NonNullable<Of<'ledger'>['books']['bills']> = { byId: new Map(), count: 0, sweepAt: 0 };
-  ids.forEach((id, row) => {
-    const cost = rounds!.table.numbers.subarray((row + 1) * width - resources, (row + 1) * width);
-    if (cost.some((units) => units > 0)) bills.byId.set(id, [++bills.count, books.clock, ...cost]);
-  });
-  return bills;
-}
-
-function ledgerCampaign(older: LedgerState[number], { requests }: PrimalCampaign): Of<'ledger'> {
-  const { settings, fallbackCosts, ...rest } = older.books;
-  const lacksBills = settings.rules === 1 && traitsOf(settings).holds && settings.onTimeout === 'release';
-  const books = { ...rest, settings: withoutRules(settings), ...(lacksBills && { bills: billsOf(older, requests) }) };
-  return { ...older, books, learned: { 'fallback 1': fallbackCosts } };
+function ledgerCampaign({ books: older, rounds, caps }: LedgerState[number], primal: PrimalCampaign): Of<'ledger'> {
+  const { fallbackCosts, bills, ...rest } = older;
+  const { settings } = termsOf({ document: primal.facts.document, settings: older.settings });
+  const { forgottenAt, ...tables } = tablesOf(rounds, primal.requests, caps, bills?.byId, older.settings, older.clock);
+  const { past, ...money } = moneyOf(older, rounds);
+  const memory = { forgottenAt, heardAt: older.clock, rewardsThrough: rounds.table.dropped };
+  return {
+    books: { ...rest, settings, ...money, ...memory },
+    ...tables,
+    past,
+    caps: caps && capBookOf(caps),
+    learned: { 'fallback 1': fallbackCosts },
+  };
 }
 
 function dualCampaign(
@@ -117,9 +115,9 @@ function dualCampaign(
   { facts }: PrimalCampaign,
 ): Of<'dual'> {
   return {
-    pace: { ...pace, settings: withoutRules(pace.settings) },
+    pace: { ...pace, settings: termsOf({ document: facts.document, settings: pace.settings }).settings },
     prices: facts.prices,
-    caps: caps?.book,
+    caps: caps && capBookOf(caps.book),
     learned: {
       [tagOf(pace.settings)]: { learner, open, lessons, takeover: null },
       'keys 1': caps && { unsent: caps.unsent, holds: caps.holds },
@@ -131,11 +129,12 @@ function dualCampaign(
 export function asFormat3(primal: PrimalState, ledger: LedgerState, dual: DualState): SavedLoop {
   const { proposed, campaigns, tombstones } = primal;
   const byId = new Map(campaigns.map((each) => [each.facts.settings.id, each]));
+  const booksById = new Map(ledger.map((each) => [each.books.settings.id, each]));
   return {
     primal: {
       proposed,
       absorbed: proposed,
-      campaigns: campaigns.map(primalCampaign),
+      campaigns: campaigns.map((each) => primalCampaign(each, booksById.get(each.facts.settings.id)!)),
       tombstones: new Map(Array.from(tombstones, ([campaign, [id, fingerprint]]) => [campaign, [id, fingerprint]])),
     },
     ledger: ledger.map((each) => ledgerCampaign(each, byId.get(each.books.settings.id)!)),

@@ -18,8 +18,8 @@ export function onTimeout(amounts: readonly number[], charged: boolean): CapMove
 
 /** A lost auction gives its count back, and a late cost takes again the count of a hold that was released. */
 function onSettlement({ settlement, won }: OutcomeRecorded, { onTimeout }: Settings): CapMove {
-  const { booked, released, late } = settlement!;
-  const counted = Number(won !== false) - Number(late && onTimeout === 'charge');
+  const { booked, released, late, counted: before } = settlement!;
+  const counted = Number(won !== false) - Number(before ?? (late && onTimeout === 'charge'));
   return (resource) =>
     resource === GRANTS ? [counted, late ? 0 : -1] : [booked[resource]!, -(released[resource] ?? 0)];
 }
@@ -50,8 +50,9 @@ export function settlementMoves(
   ];
 }
 
+/** Only an unmatched cost is given keys that count grants. */
 export function onAdjustment(amounts: readonly number[]): CapMove {
-  return (resource) => [amounts[resource]!, 0];
+  return (resource) => [unitsOf(resource, amounts), 0];
 }
 
 /** A refund never takes a key below zero, which would be room to grant past its cap. No cap is above the limit. */

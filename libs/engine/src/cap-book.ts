@@ -18,11 +18,14 @@ import {
 export interface OpenWindow extends WindowBegan {
   /** Only the keys that have used something. */
   accounts: Map<string, CapAccount>;
+  /** In the ledger: the rounds before its cap was added, if it counts those too, and the keys on record as blocked, each with its limit. */
+  addedAfter?: number;
+  blocked?: Map<string | null, number>;
 }
 
 export interface SavedCapBook {
   windows: Map<string, OpenWindow>;
-  unsettled: SavedSparseTable;
+  holds: SavedSparseTable;
 }
 
 export interface CapWatcher {
@@ -31,15 +34,13 @@ export interface CapWatcher {
   changed(window: OpenWindow, key: string, change: CapAccount): void;
 }
 
-/** A row's numbers are this, then the amounts held. Its text is its uses, as JSON. */
-const IS_OPEN = 0;
 const UNUSED: CapAccount = [0, 0];
 
 export class CapBook {
   /** By the cap's name. */
   readonly windows: Map<string, OpenWindow>;
-  /** The grants whose cost may yet come. */
-  private readonly unsettled: SparseTable;
+  /** The open ones, since a timeout does not name their keys. A row has the amounts held, and the keys as JSON. */
+  private readonly holds: SparseTable;
 
   constructor(
     resources: number,
@@ -47,7 +48,7 @@ export class CapBook {
     private readonly watcher?: CapWatcher,
   ) {
     this.windows = saved?.windows ?? new Map();
-    this.unsettled = new SparseTable(1 + resources, 1, saved?.unsettled);
+    this.holds = new SparseTable(resources, 1, saved?.holds);
   }
 
   get liveKeys(): number {
@@ -60,23 +61,27 @@ export class CapBook {
     switch (entry.type) {
       case 'WindowBegan':
         this.windows.set(entry.cap, { ...entry, accounts: new Map() });
-        return this.forget(
-          (round) => !this.usesIn(this.unsettled.rowOf(round)).some(({ window }) => this.windowNumbered(window)),
-        );
+        return;
       case 'RoundDecided':
         return this.grant(entry, traitsOf(settings).holds);
       case 'OutcomeRecorded': {
         if (!entry.settlement) return;
-        const row = this.unsettled.rowOf(entry.round);
-        for (const [uses, move] of settlementMoves(row < 0 ? [] : this.usesIn(row), entry, settings))
+        const row = this.holds.rowOf(entry.round);
+        for (const [uses, move] of settlementMoves(
+          row < 0 ? (entry.capsBefore ?? []) : this.usesIn(row),
+          entry,
+          settings,
+        ))
           this.move(uses, move);
-        return row < 0 ? undefined : this.unsettled.remove(row);
+        return row < 0 ? undefined : this.holds.remove(row);
       }
       case 'HoldsExpired':
         return this.expire(entry);
       case 'SpendAdjusted':
       case 'CostUnmatched':
         return this.move(entry.caps ?? [], onAdjustment(entry.amounts));
+      case 'CapCaughtUp':
+        return this.move([{ window: entry.window, key: '' }], () => [entry.spent, entry.held]);
     }
   }
 
@@ -85,21 +90,11 @@ export class CapBook {
     for (const name of this.windows.keys()) if (!caps.some((cap) => cap.name === name)) this.windows.delete(name);
   }
 
-  /** Drops the oldest grants that have timed out, as far as `isLost` says that no cost of theirs can count. */
-  forget(isLost: (round: number) => boolean): void {
-    const { unsettled } = this;
-    for (let round = unsettled.oldest; round !== undefined && isLost(round); round = unsettled.oldest) {
-      const row = unsettled.rowOf(round);
-      if (unsettled.numbers[row * unsettled.width + IS_OPEN] === 1) return;
-      unsettled.remove(row);
-    }
-  }
-
   save(): SavedCapBook {
-    return { windows: this.windows, unsettled: this.unsettled.save() };
+    return { windows: this.windows, holds: this.holds.save() };
   }
 
-  private windowNumbered(number: number): OpenWindow | undefined {
+  numbered(number: number): OpenWindow | undefined {
     for (const window of this.windows.values()) {
       if (window.window === number) return this.watcher?.keeps(window) === false ? undefined : window;
     }
@@ -108,7 +103,7 @@ export class CapBook {
 
   private move(uses: readonly CapUse[], move: CapMove): void {
     for (const { window: number, key } of uses) {
-      const window = this.windowNumbered(number);
+      const window = this.numbered(number);
       if (!window) continue;
       const change = move(window.resource);
       const account = moved(window.accounts.get(key) ?? UNUSED, change);
@@ -121,26 +116,24 @@ export class CapBook {
   private grant({ round, caps, amounts }: RoundDecided, holds: boolean): void {
     if (!caps) return;
     this.move(caps, onGrant(amounts, holds));
-    const kept = holds ? caps.filter(({ window }) => this.windowNumbered(window)) : [];
+    const kept = holds ? caps.filter(({ window }) => this.numbered(window)) : [];
     if (kept.length === 0) return;
-    const { unsettled } = this;
-    const row = unsettled.add(round);
-    unsettled.numbers.set([1, ...amounts], row * unsettled.width);
-    unsettled.texts[row] = JSON.stringify(kept.map(({ window, key }) => [window, key]));
+    const row = this.holds.add(round);
+    this.holds.numbers.set(amounts, row * amounts.length);
+    this.holds.texts[row] = JSON.stringify(kept.map(({ window, key }) => [window, key]));
   }
 
   private usesIn(row: number): CapUse[] {
-    return (JSON.parse(this.unsettled.texts[row]!) as [number, string][]).map(([window, key]) => ({ window, key }));
+    return (JSON.parse(this.holds.texts[row]!) as [number, string][]).map(([window, key]) => ({ window, key }));
   }
 
   private expire({ fromRound, throughRound, charged }: HoldsExpired): void {
-    const { unsettled } = this;
-    for (const round of unsettled.between(fromRound, throughRound)) {
-      const row = unsettled.rowOf(round);
-      const at = row * unsettled.width;
-      if (unsettled.numbers[at + IS_OPEN] === 0) continue;
-      unsettled.numbers[at + IS_OPEN] = 0;
-      this.move(this.usesIn(row), onTimeout([...unsettled.numbers.subarray(at + 1, at + unsettled.width)], charged));
+    const { holds } = this;
+    for (const round of holds.between(fromRound, throughRound)) {
+      const row = holds.rowOf(round);
+      const amounts = [...holds.numbers.subarray(row * holds.width, (row + 1) * holds.width)];
+      this.move(this.usesIn(row), onTimeout(amounts, charged));
+      holds.remove(row);
     }
   }
 }

@@ -1,7 +1,8 @@
 /** Folds a campaign's entries into where it stands. The audit, the list of campaigns and comparisons share it. */
-import { type Plan, plannedBy, planOf, positionOf, revisePlan, settingsAfter, traitsOf } from '@paceline/campaign';
+import { type Plan, plannedBy, planOf, positionOf, traitsOf } from '@paceline/campaign';
 import type { Entry, PeriodBegan, Posting, Settings } from '@paceline/schemas';
 import { type Money, moveMoney } from './money.ts';
+import { followTerms } from './terms.ts';
 import { type Status, statusAt } from './status.ts';
 
 /** Plain data. Amounts are in units, in the order of the resources. They and the stopping time are the latest period's. */
@@ -91,17 +92,19 @@ export function foldEntry(campaign: Folded, entry: Entry): void {
         totals.reward += entry.choice.candidates[entry.granted]!.reward!;
       break;
     case 'OutcomeRecorded':
-      totals.reward += entry.reward ?? 0;
+      totals.reward += (entry.reward ?? 0) - (entry.rewardBefore ?? 0);
       break;
     case 'CampaignRevised':
       measureDrift(campaign);
-      campaign.settings = settingsAfter(settings, entry);
-      campaign.plan = revisePlan(campaign.plan, campaign.settings, entry.position, entry.spent);
+      followTerms(campaign, entry);
       totals.budget = campaign.settings.resources.map(({ budget }) => budget);
       break;
+    case 'CarriedChanged':
+      followTerms(campaign, entry);
+      totals.budget = [...entry.budgets];
+      break;
     case 'PeriodBegan':
-      campaign.settings = settingsAfter(settings, entry);
-      campaign.plan = planOf(campaign.settings);
+      followTerms(campaign, entry);
       totals.budget = campaign.settings.resources.map(({ budget }) => budget);
       totals.overrun.fill(0);
       totals.drift.fill(0);

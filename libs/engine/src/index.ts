@@ -24,7 +24,7 @@ export type { LedgerCampaign } from './ledger/campaign.ts';
 export { Ledger, type SavedLedger } from './ledger/ledger.ts';
 export { nextDeadline } from './ledger/timers.ts';
 export { Loop, type SavedLoop } from './loop.ts';
-export { memoryMs, mostOpenHolds } from './memory.ts';
+export { memoryMs, mostOpenHolds, rewardWaitMs } from './memory.ts';
 export { addAmounts } from './money.ts';
 export { type Arrival, decodeCommand } from './primal/decode.ts';
 export { Primal, type SavedPrimal } from './primal/primal.ts';

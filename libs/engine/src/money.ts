@@ -24,7 +24,7 @@ export function moveMoney({ spent, held }: Money, entry: Entry, settings: Settin
   } else if (entry.type === 'PeriodBegan') {
     spent.fill(0);
     held.fill(0);
-  } else if (entry.type === 'SpendAdjusted' || entry.type === 'CostUnmatched') {
+  } else if ((entry.type === 'SpendAdjusted' || entry.type === 'CostUnmatched') && !entry.backdated?.period) {
     addAmounts(spent, entry.amounts);
   }
 }

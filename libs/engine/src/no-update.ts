@@ -9,4 +9,5 @@ export const NO_UPDATE: PriceUpdate = {
   opening: null,
   keys: null,
   shadings: null,
+  decided: null,
 };

@@ -17,6 +17,18 @@ export function hashText(hash: number, text: string): number {
   return mixed;
 }
 
+/** 96 bits, which stand for an id wherever it is remembered. Saved books hold them, so this never changes. */
+export function hashId(id: string): [number, number, number] {
+  let [a, b, c] = [mix(1, id.length), mix(2, id.length), mix(3, id.length)];
+  for (let i = 0; i < id.length; i += 2) {
+    const word = id.charCodeAt(i) | (i + 1 < id.length ? id.charCodeAt(i + 1) << 16 : 0);
+    a = mix(a, word);
+    b = mix(b + a, word);
+    c = mix(c + b, word);
+  }
+  return [mix(a, c), b, c];
+}
+
 export function hashNumber(hash: number, value: number): number {
   float.setFloat64(0, value);
   return mix(mix(hash, float.getInt32(0)), float.getInt32(4));

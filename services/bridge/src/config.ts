@@ -9,7 +9,7 @@ const KEYS = ['requests', 'outcomes', 'decisions', 'deadLetters', 'registry', 'g
 const EVERY_SOURCE = ['topic', 'format', 'campaign', 'id', 'time'];
 const FIELDS = {
   request: ['context', 'options', 'actions', 'maxCost', 'reward'],
-  outcome: ['cost', 'reward', 'won', 'action', 'taken', 'options'],
+  outcome: ['cost', 'reward', 'won', 'action', 'taken', 'options', 'at', 'context'],
 };
 const INNER_KEYS = { options: ['action', 'reward', 'cost'], actions: ['action', 'maxCost'] };
 /** All but the first need a registry. */

@@ -17,11 +17,11 @@ export interface Cause {
   detail: string;
 }
 
-function timeOf(value: unknown): number | null {
+function timeOf(value: unknown, key: string): number | null {
   if (value === undefined) return null;
   const ms = typeof value === 'string' && ISO_TIME.test(value) ? Date.parse(value) : Number(value);
   if (ms >= FIRST_MS && ms < LAST_MS) return ms;
-  throw new Error('time must be epoch milliseconds, or have an offset as 2026-03-08T09:30:00Z does');
+  throw new Error(`${key} must be epoch milliseconds, or have an offset as 2026-03-08T09:30:00Z does`);
 }
 
 export function translate({ type, template }: Source, decode: DecodeRecord, record: UserRecord): Command | Cause {
@@ -31,8 +31,12 @@ export function translate({ type, template }: Source, decode: DecodeRecord, reco
     if (record.value.length === 0 && !frameOf(record, 'value')) throw new Error('it is empty');
     const decoded = decode(record);
     code = 'unmapped';
-    const { campaign, time, ...stated } = template(decoded, record) as JsonObject;
-    return commandOf(type, campaign, { ...stated, time: timeOf(time) });
+    const { campaign, time, at, ...stated } = template(decoded, record) as JsonObject;
+    return commandOf(type, campaign, {
+      ...stated,
+      time: timeOf(time, 'time'),
+      ...(at !== undefined && { at: timeOf(at, 'at') }),
+    });
   } catch (error) {
     return { code, detail: messageOf(error) };
   }

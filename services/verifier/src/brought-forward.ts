@@ -22,11 +22,15 @@ type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & {
 };
 
 function bookOf(db: Database, name: string): Book {
-  const { key, settings, totals } = findCampaign(db, name)!;
-  const { rounds, spent, held, period } = totals;
+  const { key, settings: planned, totals } = findCampaign(db, name)!;
+  const { rounds, budget, spent, held, period } = totals;
+  const settings = { ...planned, resources: planned.resources.map((each, i) => ({ ...each, budget: budget[i]! })) };
   const book = {
     ...newBook(settings),
     rounds,
+    beganAfter: rounds,
+    mostCarried: budget.map(() => Infinity),
+    stated: period?.stated ?? budget.map((units, i) => units - (period?.carried[i] ?? 0)),
     spent,
     held,
     isShut: totals.paused || totals.status === 'closed',

@@ -25,8 +25,9 @@ export function nonFiniteRejection({ campaign, id, reward, options, context }: C
 }
 
 export function bodyOf(command: Command): string {
-  const { type, campaign: _, time, settings, ...fields } = command;
-  const line = { ...fields, type: isBatched(command) ? type : null, time: time === null ? null : new Date(time) };
+  const { type, campaign: _, time, at, settings, ...fields } = command;
+  const dateOf = (ms: number | null): Date | null => (ms === null ? null : new Date(ms));
+  const line = { ...fields, type: isBatched(command) ? type : null, time: dateOf(time), at: dateOf(at) };
   const text = JSON.stringify(line, (_, value: unknown) => value ?? undefined);
   // A null among the settings removes a key, so they go as they are.
   return settings === null ? text : `${text.slice(0, -1)},"settings":${settings}}`;

@@ -1,11 +1,12 @@
 /** One campaign in the dual: follows the ledger's entries, and reprices after each command that may move prices. */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
-import { plannedBetween, planOf, positionOf, revisePlan, settingsAfter } from '@paceline/campaign';
+import { plannedBetween, planOf, positionOf } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
 import type { Entry, Lesson, OutcomeRecorded, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import type { SavedCapBook } from '../cap-book.ts';
 import { type Learned, learnerTag, TAGS } from '../learned.ts';
 import { moveMoney } from '../money.ts';
+import { followTerms } from '../terms.ts';
 import { DualCaps, type LearnedKeys } from './caps.ts';
 import { nearLast, type Takeover } from './carry-on.ts';
 import { OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
@@ -61,7 +62,11 @@ export class DualCampaign {
   /** Null for a tick, a repeat or a rejection. The primal does not wait for those, so what they teach is held back. */
   step({ entries, time }: Posting): PriceUpdate | null {
     let moves = false;
-    for (const entry of entries) moves = this.follow(entry, time) || moves;
+    let decided: PriceUpdate['decided'] = null;
+    for (const entry of entries) {
+      moves = this.follow(entry, time) || moves;
+      if (entry.type === 'RoundDecided') decided = { round: entry.round, isVoid: entry.granted < 0 };
+    }
     this.caps?.tidy();
     if (!moves) return null;
     const { learner } = this;
@@ -75,6 +80,7 @@ export class DualCampaign {
       opening: renewal && { after: renewal.period, prices: this.published(learner.openingPrices?.() ?? prices) },
       keys: this.caps?.takeChanged() ?? null,
       shadings: null,
+      decided,
     };
     this.learner.annotate?.(update);
     return update;
@@ -99,8 +105,7 @@ export class DualCampaign {
   private follow(entry: Entry, time: number | null): boolean {
     const { pace, open } = this;
     moveMoney(pace, entry, pace.settings);
-    if (entry.type === 'CampaignRevised' || entry.type === 'PeriodBegan')
-      pace.settings = settingsAfter(pace.settings, entry);
+    const hasNewTerms = followTerms(pace, entry);
     if (entry.type === 'WindowBegan') this.caps ??= new DualCaps(pace);
     this.caps?.follow(entry);
     switch (entry.type) {
@@ -118,11 +123,12 @@ export class DualCampaign {
         open.forgotten(entry.throughRound);
         return false;
       case 'CampaignRevised':
-        pace.plan = revisePlan(pace.plan, pace.settings, entry.position, entry.spent);
         this.learner.revised?.();
         return true;
+      case 'CarriedChanged':
+        if (hasNewTerms) this.learner.revised?.();
+        return false;
       case 'PeriodBegan':
-        pace.plan = planOf(pace.settings);
         pace.position = pace.plan.edges[0]!;
         if (this.learner.renewed) this.learner.renewed();
         else this.learner.revised?.();

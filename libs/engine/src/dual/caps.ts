@@ -53,12 +53,10 @@ export class DualCaps {
     pace.limits = limits.length > 0 ? limits : undefined;
   }
 
-  /** Call it after each posting. A cost for a grant so old would have to come as unmatched. */
+  /** Call it after each posting. */
   tidy(): void {
-    const { settings, rounds } = this.pace;
-    this.book.keepOnly(settings);
+    this.book.keepOnly(this.pace.settings);
     for (const name of this.holds.keys()) if (!this.book.windows.has(name)) this.holds.delete(name);
-    this.book.forget((round) => round <= rounds - settings.rememberCount);
   }
 
   takeChanged(): KeySpend[] | null {

@@ -51,7 +51,7 @@ export class OpenRounds {
     if (!round) return;
     if (taken !== null && taken !== action) round.taken = taken;
     if (settlement) this.pay(round, settlement.cost, won);
-    round.reward ??= reward;
+    round.reward = reward ?? round.reward;
     const { settings } = this.pace;
     if (options && !round.taught && traitsOf(settings).showsAll) {
       round.taught = true;

@@ -182,6 +182,7 @@ export class Waiting {
       caps: null,
       capped: null,
       keptBack: null,
+      unbooked: null,
     };
   }
 

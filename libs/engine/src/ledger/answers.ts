@@ -67,7 +67,17 @@ function rejectionOf(campaign: string, { id, command, code, detail }: CommandRej
 }
 
 function answerAgain(name: string, { id, command, round }: CommandRepeated, campaign?: LedgerCampaign): Decision {
-  if (round > 0) return decisionOf(campaign!.books.settings, id, campaign!.rounds.at(round)!);
+  if (round > 0) {
+    // A primal that took over may not have heard that a round was void, and then knows it for longer than the ledger.
+    const known = campaign!.rounds.at(round) ?? {
+      round,
+      action: VOID,
+      reason: 'declined',
+      probability: 1,
+      amounts: [],
+    };
+    return decisionOf(campaign!.books.settings, id, known);
+  }
   const refused = command === 'adjust' && campaign?.books.refusedAdjustments.get(id);
   return refused ? rejectionOf(name, refused) : accepted(name, id, command);
 }

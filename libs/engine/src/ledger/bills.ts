@@ -1,55 +1,59 @@
-/**
- * The latest `rememberCount` costs, by request id, each for as long as an id is known. They tell a repeat from an
- * unmatched cost once the request itself is forgotten.
- */
-import { traitsOf } from '@paceline/campaign';
-import type { Settings } from '@paceline/schemas';
-import { memoryMs } from '../memory.ts';
+/** Costs by id, oldest first. They tell a repeat from a new cost where there is no request to tell it by. */
+import { HASH_INTS, type IdHash, IdRows, type SavedRows } from '@paceline/buffers';
+import { SALT } from '../memory.ts';
 
-const FIRST_SWEEP = 64;
+/** NaN until the campaign has a time. */
+const [TIME, COST] = [0, 1];
 
-type Bill = [number: number, time: number | null, ...cost: number[]];
+export class Bills {
+  private readonly rows: IdRows;
 
-/** Plain data. It may still hold bills that are past either limit, which count as gone. */
-export interface Bills {
-  byId: Map<string, Bill>;
-  count: number;
-  sweepAt: number;
-}
+  constructor(
+    private readonly resources: number,
+    saved?: SavedRows,
+  ) {
+    this.rows = new IdRows({ floats: COST + resources, ints: HASH_INTS, texts: 0 }, SALT, saved);
+  }
 
-/** A released hold leaves nothing booked, so a cost that comes after its id is forgotten is still owed. */
-export function takesUnmatched(settings: Settings): boolean {
-  return traitsOf(settings).holds && settings.onTimeout === 'release';
-}
+  get size(): number {
+    return this.rows.size;
+  }
 
-export function newBills(): Bills {
-  return { byId: new Map(), count: 0, sweepAt: FIRST_SWEEP };
-}
+  costOf(hash: IdHash): number[] | undefined {
+    const { rows } = this;
+    const index = rows.find(hash);
+    if (index === 0 || rows.float(index, TIME) === -Infinity) return undefined;
+    return Array.from({ length: this.resources }, (_, resource) => rows.float(index, COST + resource));
+  }
 
-function isKept({ count }: Bills, [number, time]: Bill, settings: Settings, now: number | null): boolean {
-  const aged = time !== null && now !== null && now - time >= memoryMs(settings);
-  return !aged && count - number < settings.rememberCount;
-}
+  add(hash: IdHash, cost: readonly number[], time: number | null): void {
+    const index = this.rows.addId(hash);
+    this.rows.setFloat(index, TIME, time ?? NaN);
+    cost.forEach((units, resource) => this.rows.setFloat(index, COST + resource, units));
+  }
 
-export function billedCost(bills: Bills, id: string, settings: Settings, now: number | null): number[] | undefined {
-  const bill = bills.byId.get(id);
-  return bill && isKept(bills, bill, settings, now) ? (bill.slice(2) as number[]) : undefined;
-}
+  /** Its id now belongs to a new request. */
+  cancel(hash: IdHash): void {
+    const index = this.rows.find(hash);
+    if (index > 0) this.rows.setFloat(index, TIME, -Infinity);
+  }
 
-/** No result depends on when this is done, as long as it is also done before a revision lets bills be kept for longer. */
-export function sweepBills(bills: Bills, settings: Settings, now: number | null): void {
-  const { byId } = bills;
-  for (const [id, bill] of byId) if (!isKept(bills, bill, settings, now)) byId.delete(id);
-  bills.sweepAt = Math.max(FIRST_SWEEP, 2 * byId.size);
-}
+  stamp(time: number): void {
+    const { rows } = this;
+    for (let index = rows.first; index < rows.end; index++)
+      if (Number.isNaN(rows.float(index, TIME))) rows.setFloat(index, TIME, time);
+  }
 
-export function addBill(
-  bills: Bills,
-  id: string,
-  cost: readonly number[],
-  settings: Settings,
-  now: number | null,
-): void {
-  bills.byId.set(id, [++bills.count, now, ...cost]);
-  if (bills.byId.size >= bills.sweepAt) sweepBills(bills, settings, now);
+  /** Keeps at most `most`, and none from the time `aged` or before. Gives the latest time of those that it drops. */
+  forget(aged: number, most: number): number {
+    const { rows } = this;
+    let latest = -Infinity;
+    for (; rows.size > most || (rows.size > 0 && rows.float(rows.first, TIME) <= aged); rows.drop())
+      if (rows.float(rows.first, TIME) > latest) latest = rows.float(rows.first, TIME);
+    return latest;
+  }
+
+  save(): SavedRows {
+    return this.rows.save();
+  }
 }

@@ -1,41 +1,55 @@
-/** A campaign's state in the ledger, as plain data. */
+/** A campaign's state in the ledger, as plain data, apart from its tables. */
 import { type Plan, planOf } from '@paceline/campaign';
-import type { CommandRejected, Settings } from '@paceline/schemas';
+import type { CommandRejected, MissedCostsTold, Settings } from '@paceline/schemas';
+import type { Outages } from '../outages.ts';
 import { type Account, openAccount } from './account.ts';
-import type { Bills } from './bills.ts';
+import type { Hours } from './hours.ts';
 
 export interface Books {
   settings: Settings;
   plan: Plan;
   accounts: Account[];
+  /** Billionths of a unit that were reported and are not booked. Each is within half a unit of 0. */
+  remainder: number[];
+  hours: Hours;
   clock: number | null;
+  /** The clock as the last posting left it. */
+  heardAt: number | null;
+  outages?: Outages;
   status: 'running' | 'paused' | 'closed';
   closedAt: number | null;
   /** The paper preset has reached its stopping time. */
   stopped: boolean;
   /** A refused adjustment keeps its id, so a retry gets the same answer and cannot apply after all. */
   refusedAdjustments: Map<string, CommandRejected>;
-  /** When an outcome for a known request last came, which may keep its id known for longer. */
-  heardAt?: number;
-  /** Only once there has been a cost to keep. */
-  bills?: Bills;
-  /** From the second period on: what the present one got from the one before, and the rounds of all those before. */
+  /** The latest time at which a cost was booked that is now forgotten. A call made after it cannot be one of those. */
+  forgottenAt: number;
+  /** The last round whose reward the learners were told to wait for no longer. */
+  rewardsThrough: number;
+  /** The costs that no alert has told of yet, and when the last one was raised. */
+  missed?: Omit<MissedCostsTold, 'time'> | undefined;
+  toldAt?: number | null;
+  /** From the second period on: its budgets as stated, what it got from the one before, and the rounds before it. */
+  stated?: number[];
   carried?: number[];
   roundsBefore?: number;
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {
-  const accounts = settings.resources.map(({ budget }) => openAccount(budget));
-  const plan = planOf(settings);
   return {
     settings,
-    plan,
-    accounts,
+    plan: planOf(settings),
+    accounts: settings.resources.map(({ budget }) => openAccount(budget)),
+    remainder: settings.resources.map(() => 0),
+    hours: [],
     clock,
+    heardAt: clock,
     status: 'running',
     closedAt: null,
     stopped: false,
     refusedAdjustments: new Map(),
+    forgottenAt: -Infinity,
+    rewardsThrough: 0,
   };
 }
 

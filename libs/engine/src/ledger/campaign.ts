@@ -1,66 +1,109 @@
 /** One campaign in the ledger. Only entries change it, so it is the same whether they were just decided or are read back. */
-import { LIMITS, planOf, revisePlan, settingsAfter, traitsOf, VOID } from '@paceline/campaign';
-import { hashOptions } from '@paceline/hashing';
+import type { IdHash, SavedRows } from '@paceline/buffers';
+import { LIMITS, traitsOf, VOID } from '@paceline/campaign';
+import { hashId, hashOptions } from '@paceline/hashing';
 import type {
-  CampaignRevised,
   CommandRejected,
+  Context,
+  CostUnmatched,
   Entry,
   HoldsExpired,
   OutcomeRecorded,
-  PeriodBegan,
   Posting,
   Receipt,
   RoundDecided,
+  SpendAdjusted,
 } from '@paceline/schemas';
 import { CapBook, type SavedCapBook } from '../cap-book.ts';
+import { later } from '../later.ts';
 import { type Learned, TAGS } from '../learned.ts';
 import { memoryMs } from '../memory.ts';
-import { lowerCeiling, openAccount } from './account.ts';
-import { addBill, newBills, sweepBills, takesUnmatched } from './bills.ts';
-import type { Books } from './books.ts';
+import { addAmounts } from '../money.ts';
+import { agedBy, noteSilence } from '../outages.ts';
+import { Bills } from './bills.ts';
+import { type Books, isEarlier } from './books.ts';
+import { statedUnits } from './fractions.ts';
+import { type Keying, keyingsIn } from './keying.ts';
+import { noteMissed } from './missed-costs.ts';
+import { carriedChanged, move, renewed, revised, type When } from './moves.ts';
+import { PastPeriods } from './past-periods.ts';
 import { type FallbackCosts, Reserve } from './reserve.ts';
+import type { Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
 
 export interface SavedCampaign {
   books: Books;
   rounds?: SavedRounds;
+  bills?: SavedRows | undefined;
+  refused?: SavedRows | undefined;
+  past?: SavedRows | undefined;
   caps?: SavedCapBook | undefined;
   learned?: Learned;
 }
 
 const NOTHING: number[] = [];
+/** A call is made within this time of its grant. */
+const CALL_DELAY_MS = 60_000;
 const STATUSES = { pause: 'paused', resume: 'running', close: 'closed' } as const;
 
 export class LedgerCampaign {
   readonly books: Books;
   readonly rounds: Rounds;
-  /** Null while the campaign has no caps. */
+  /** Each is null until the campaign has needed it. */
+  bills: Bills | null;
+  /** Rejected costs are kept apart, so that a flood of them pushes out no bill. */
+  refused: Bills | null;
+  past: PastPeriods | null;
   caps: CapBook | null;
   /** All that the ledger learns. It is no part of the books. */
   readonly reserve: Reserve;
+  /** No reward is awaited up to this round. It only saves looking again. */
+  rewardCursor = 0;
+  /** For the present caps and windows. */
+  private keyingOf: ((context: Context | null) => Keying) | undefined;
 
-  constructor({ books, rounds, caps, learned }: SavedCampaign) {
+  constructor({ books, rounds, bills, refused, past, caps, learned }: SavedCampaign) {
+    const resources = books.accounts.length;
     this.books = books;
-    this.rounds = new Rounds(books.accounts.length, rounds);
-    this.caps = caps ? new CapBook(books.accounts.length, caps) : null;
+    this.rounds = new Rounds(resources, rounds);
+    this.bills = bills ? new Bills(resources, bills) : null;
+    this.refused = refused ? new Bills(0, refused) : null;
+    this.past = past ? new PastPeriods(resources, past) : null;
+    this.caps = caps ? new CapBook(resources, caps) : null;
     this.reserve = new Reserve(learned?.[TAGS.fallback] as FallbackCosts | undefined);
   }
 
   /** Folds in a posting that is already on record. */
   follow({ time, entries }: Posting, receipt: Receipt): void {
+    this.forget(receipt);
     this.moveClock(time);
     for (const entry of entries) this.enter(entry, receipt);
-    this.finish(receipt);
+    this.finish();
   }
 
   /** The clock never runs backwards. Says whether it moved. */
   moveClock(time: number | null): boolean {
     const { books } = this;
     if (time === null || (books.clock !== null && time <= books.clock)) return false;
-    if (books.clock === null) this.rounds.stamp(time);
+    if (books.clock === null) for (const table of [this.rounds, this.bills, this.refused]) table?.stamp(time);
     books.clock = time;
     if (books.status === 'closed') books.closedAt ??= time;
     return true;
+  }
+
+  /** The latest time that is a span old at a command's time. */
+  agedAt(time: number | null, spanMs: number = memoryMs(this.books.settings)): number {
+    const { books } = this;
+    return agedBy(books, books.heardAt, later(books.clock, time), spanMs);
+  }
+
+  whenOf({ round, time }: Round): When {
+    return { time, period: isEarlier(this.books, round) ? this.past!.ofRound(round) : null };
+  }
+
+  /** Call it before a posting's first entry. */
+  forget(receipt: Receipt): void {
+    if (receipt.forgetThrough > 0 || receipt.voidsThrough > 0) this.rounds.forget(receipt, (round) => this.lose(round));
   }
 
   enter(entry: Entry, receipt: Receipt): void {
@@ -71,21 +114,44 @@ export class LedgerCampaign {
       case 'RoundDecided':
         return this.decided(entry);
       case 'OutcomeRecorded':
-        return this.recorded(entry, receipt);
+        return this.recorded(entry);
       case 'HoldsExpired':
         return this.expired(entry);
+      case 'RequestsForgotten':
+        books.rewardsThrough = entry.throughRound;
+        return;
       case 'CostUnmatched':
-        this.keepBill(entry.id, entry.amounts);
-        return this.move(entry.amounts, NOTHING, 1);
+        this.keepBill(hashId(entry.id), statedUnits(entry.amounts, entry.unbooked));
+        return this.spent(entry);
       case 'SpendAdjusted':
         books.refusedAdjustments.delete(entry.id);
-        return this.move(entry.amounts, NOTHING, 1);
+        return this.spent(entry);
       case 'CommandRejected':
         return receipt.note?.type === 'ControlTaken' ? this.refusedAdjustment(entry) : undefined;
+      case 'CostMissed':
+        if (entry.rejected !== null)
+          (this.refused ??= new Bills(0)).add(hashId(entry.rejected), NOTHING, later(books.clock, receipt.time));
+        return noteMissed(books, entry);
+      case 'MissedCostsTold':
+        [books.missed, books.toldAt] = [undefined, entry.time];
+        return;
       case 'CampaignRevised':
-        return this.revised(entry);
+        this.keyingOf = undefined;
+        return revised(this, entry);
       case 'PeriodBegan':
-        return this.renewed(entry);
+        this.keyingOf = undefined;
+        return renewed(this, entry, receipt.time);
+      case 'CarriedChanged':
+        return carriedChanged(this, entry);
+      case 'WindowBegan':
+        this.keyingOf = undefined;
+        return;
+      case 'CapCaughtUp':
+        this.caps!.numbered(entry.window)!.addedAfter ??= this.rounds.count;
+        return;
+      case 'KeyBlocked':
+        (this.caps!.numbered(entry.window)!.blocked ??= new Map()).set(entry.key, entry.max);
+        return;
       case 'StatusChanged':
         books.status = STATUSES[entry.command];
         if (entry.command === 'close') books.closedAt ??= books.clock;
@@ -100,78 +166,101 @@ export class LedgerCampaign {
   }
 
   /** Call it after a posting's last entry. */
-  finish({ time, forgetThrough, note }: Receipt): void {
-    const { books, rounds } = this;
-    if (note?.type === 'OutcomeTaken' && note.round > 0 && time !== null) books.heardAt = time;
-    while (rounds.forgottenThrough < forgetThrough) rounds.forget();
+  finish(): void {
+    const { books, rounds, bills } = this;
+    noteSilence(books, books.heardAt, books.clock);
+    books.heardAt = books.clock;
+    if (rounds.lingering.rows.size > 0) rounds.lingering.tidy(books.clock, (round) => this.lose(round));
+    const aged = (books.clock ?? -Infinity) - Math.max(LIMITS.chargedMs, memoryMs(books.settings));
+    if (bills) books.forgottenAt = Math.max(books.forgottenAt, bills.forget(aged, books.settings.rememberCount));
+    this.refused?.forget(aged, books.settings.rememberCount);
     if (books.settings.caps.length === 0) this.caps = null;
     this.caps?.keepOnly(books.settings);
-    this.caps?.forget((round) => round <= forgetThrough);
   }
 
   save(): SavedCampaign {
-    const { books, rounds, caps, reserve } = this;
-    return { books, rounds: rounds.save(), caps: caps?.save(), learned: { [TAGS.fallback]: reserve.costs } };
+    const { books, rounds, bills, refused, past, caps, reserve } = this;
+    return {
+      books,
+      rounds: rounds.save(),
+      bills: bills?.save(),
+      refused: refused?.save(),
+      past: past?.save(),
+      caps: caps?.save(),
+      learned: { [TAGS.fallback]: reserve.costs },
+    };
   }
 
-  /** `held` is taken if `sign` is 1, and given back if it is −1. */
-  private move(spent: readonly number[], held: readonly number[], sign: 1 | -1): void {
-    const { accounts } = this.books;
-    for (let resource = 0; resource < accounts.length; resource++) {
-      const account = accounts[resource]!;
-      if (spent.length > 0) account.spent += spent[resource]!;
-      if (held.length > 0) account.held += sign * held[resource]!;
-      lowerCeiling(account);
-    }
-  }
-
-  private decided({ id, round, choice, granted, reason, probability, amounts }: RoundDecided): void {
+  /** A round with money is forgotten. A cost that was reported is kept as a bill, so that a repeat is still known. */
+  private lose({ hash, time, cost }: Round): void {
     const { books } = this;
+    if (cost && traitsOf(books.settings).holds) this.keepBill(hash, cost);
+    else books.forgottenAt = Math.max(books.forgottenAt, (time ?? -Infinity) + CALL_DELAY_MS);
+  }
+
+  private keepBill(hash: IdHash, cost: readonly number[]): void {
+    (this.bills ??= new Bills(cost.length)).add(hash, cost, this.books.clock);
+  }
+
+  private decided({ id, round, choice, granted, reason, probability, amounts, unbooked, context }: RoundDecided): void {
+    const { books, caps } = this;
     const { holds, bids } = traitsOf(books.settings);
-    const candidate = granted < 0 ? null : choice.candidates[granted]!;
-    books.bills?.byId.delete(id);
-    this.move(holds ? NOTHING : amounts, holds ? amounts : NOTHING, 1);
+    const [candidate, hash, time] = [granted < 0 ? null : choice.candidates[granted]!, hashId(id), books.clock];
+    const isFinal = candidate !== null && !holds;
+    this.bills?.cancel(hash);
+    if (unbooked) addAmounts(books.remainder, unbooked);
+    if (candidate) move(this, { time, period: null }, holds ? NOTHING : amounts, holds ? amounts : NOTHING, 1);
+    if (caps && holds)
+      this.keyingOf ??= keyingsIn(books.settings.caps.map((cap) => [cap, caps.windows.get(cap.name)!.window]));
     this.rounds.add({
       round,
-      id,
-      time: books.clock,
+      hash,
+      time,
       action: candidate?.action ?? VOID,
       reason,
       probability,
       amounts,
       hold: candidate && holds ? 'open' : 'none',
-      cost: candidate && !holds ? amounts : null,
-      reward: candidate && !holds ? candidate.reward : null,
-      optionsHash: null,
+      cost: isFinal ? candidate.cost : null,
+      isPaid: isFinal,
+      isLost: false,
+      reward: isFinal ? candidate.reward : null,
+      isStated: isFinal,
       value: candidate && bids ? candidate.reward : null,
+      optionsHash: null,
+      keying: caps && holds ? this.keyingOf!(context) : null,
+      taken: null,
     });
   }
 
-  /** The round is gone if it was forgotten, and this very posting timed its hold out. */
-  private recorded(entry: OutcomeRecorded, { forgetThrough }: Receipt): void {
-    const { id, settlement, options } = entry;
-    if (settlement && !entry.earlier) this.move(settlement.booked, settlement.released, -1);
-    if (settlement && (entry.round <= forgetThrough || takesUnmatched(this.books.settings)))
-      this.keepBill(id, settlement.cost);
-    const round = this.rounds.at(entry.round);
-    if (!round) return;
-    round.cost ??= settlement && settlement.cost;
-    round.reward ??= entry.reward;
-    round.taken = entry.taken ?? undefined;
+  private recorded({ round: number, settlement, reward, isAssumed, won, options, taken }: OutcomeRecorded): void {
+    const { books, rounds } = this;
+    const round = rounds.at(number)!;
+    if (settlement) {
+      const { cost, booked, released, unbooked } = settlement;
+      if (unbooked) addAmounts(books.remainder, unbooked);
+      move(this, this.whenOf(round), booked, released, -1);
+      round.cost = statedUnits(cost, unbooked);
+      round.isPaid = unbooked !== null || cost.some((units) => units > 0);
+      round.isLost = won === false;
+      if (round.isPaid && number <= rounds.forgottenThrough) this.keepBill(round.hash, round.cost);
+    }
+    if (reward !== null) [round.reward, round.isStated] = [reward, !isAssumed];
     round.optionsHash ??= options && hashOptions(options);
-    this.rounds.update(round, settlement ? 'none' : round.hold);
+    rounds.update(round, settlement ? 'none' : round.hold, taken);
   }
 
-  private expired({ fromRound, throughRound, charged, amounts }: HoldsExpired): void {
-    for (const round of this.rounds.holdsBetween(fromRound, throughRound))
+  private expired({ fromRound, throughRound, charged }: HoldsExpired): void {
+    for (const round of this.rounds.holdsBetween(fromRound, throughRound)) {
       this.rounds.update(round, charged ? 'charged' : 'released');
-    this.move(charged ? amounts : NOTHING, amounts, -1);
+      move(this, this.whenOf(round), charged ? round.amounts : NOTHING, round.amounts, -1);
+    }
   }
 
-  /** Keeps a cost whose repeat could otherwise be booked again, or be rejected as if it had never been booked. */
-  private keepBill(id: string, cost: readonly number[]): void {
+  private spent({ amounts, unbooked, backdated }: SpendAdjusted | CostUnmatched): void {
     const { books } = this;
-    if (cost.some((units) => units > 0)) addBill((books.bills ??= newBills()), id, cost, books.settings, books.clock);
+    if (unbooked) addAmounts(books.remainder, unbooked);
+    move(this, { time: backdated?.at ?? books.clock, period: backdated?.period ?? null }, amounts, NOTHING, 1);
   }
 
   /** The primal may have forgotten this id. It knows no refusal but those among the latest adjustments. */
@@ -180,29 +269,5 @@ export class LedgerCampaign {
     refusedAdjustments.delete(entry.id);
     refusedAdjustments.set(entry.id, entry);
     if (refusedAdjustments.size > LIMITS.changes) refusedAdjustments.delete(refusedAdjustments.keys().next().value!);
-  }
-
-  /** What is spent stays, and what is left is spread over the rest of the plan. */
-  private revised(entry: CampaignRevised): void {
-    const { books } = this;
-    const settings = settingsAfter(books.settings, entry);
-    books.plan = revisePlan(books.plan, settings, entry.position, entry.spent);
-    if (books.bills && memoryMs(settings) > memoryMs(books.settings))
-      sweepBills(books.bills, books.settings, books.clock);
-    books.settings = settings;
-    books.accounts.forEach((account, resource) => {
-      account.budget = settings.resources[resource]!.budget;
-      lowerCeiling(account);
-    });
-  }
-
-  private renewed(entry: PeriodBegan): void {
-    const { books } = this;
-    books.settings = settingsAfter(books.settings, entry);
-    books.plan = planOf(books.settings);
-    books.accounts = books.settings.resources.map(({ budget }) => openAccount(budget));
-    books.stopped = false;
-    books.carried = entry.carried;
-    books.roundsBefore = this.rounds.count;
   }
 }

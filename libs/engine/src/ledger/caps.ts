@@ -1,7 +1,8 @@
-/** Whether a grant fits the caps, and which keys it or an adjustment counts against. */
-import { actionIn, countsAction, GRANTS, keyOf, LIMITS, maxOf, unitsOf, VOID } from '@paceline/campaign';
-import type { Cap, CapUse, Context, Keying, Settings } from '@paceline/schemas';
+/** Whether a grant fits the caps, and which keys it counts against. */
+import { countsAction, isMeantToFill, keyOf, LIMITS, maxOf, traitsOf, unitsOf } from '@paceline/campaign';
+import type { Cap, CapUse, Context, Entry, RoundDecided, Settings } from '@paceline/schemas';
 import type { CapBook } from '../cap-book.ts';
+import type { LedgerCampaign } from './campaign.ts';
 
 /** A key that an action would count against, and what is left of it. */
 export interface Touch extends CapUse {
@@ -34,29 +35,19 @@ export function usesOf(touches: readonly Touch[]): CapUse[] | null {
   return touches.length > 0 ? touches.map(({ window, key }) => ({ window, key })) : null;
 }
 
-/** What an action that was taken instead counts against, in the windows of its request. */
-export function takenKeys({ caps }: Settings, { windows, context }: Keying, action: string): CapUse[] {
-  return caps.flatMap((cap) => {
-    const counts = action !== VOID && Object.hasOwn(windows, cap.name) && countsAction(cap, action);
-    const key = counts ? keyOf(cap, context, action) : null;
-    return key === null ? [] : [{ window: windows[cap.name]!, key }];
-  });
-}
+/** A cap with a key for each customer could otherwise tell of millions. */
+const MOST_BLOCKED = 1_000;
 
-/** Spend outside any round counts against each cap on money that its context keys. That may name an action. */
-export function adjustedKeys(
-  { caps }: Settings,
-  book: CapBook | null,
-  context: Context | null,
-  amounts: readonly number[],
-): CapUse[] | null {
-  const action = actionIn(context);
-  const uses = caps.flatMap((cap): CapUse[] => {
-    const counts =
-      cap.resource !== GRANTS && amounts[cap.resource] !== 0 && (action === null || countsAction(cap, action));
-    const key = counts ? keyOf(cap, context, action) : null;
-    const open = book?.windows.get(cap.name);
-    return key === null || !open ? [] : [{ window: open.window, key }];
-  });
-  return uses.length > 0 ? uses : null;
+/** For a round that a cap refused, before it is posted. Null if holds were in the way, or that is no news. */
+export function newlyBlocked({ books, caps }: LedgerCampaign, decided: RoundDecided): Entry | null {
+  const { choice, wanted, context, limitingCap } = decided;
+  const { action, cost } = choice.candidates[wanted]!;
+  const touch = touchesOf(books.settings, caps!, context, action).find(({ cap }) => cap.name === limitingCap)!;
+  const [{ cap, window }, { accounts, blocked }] = [touch, caps!.windows.get(touch.cap.name)!];
+  const [key, [spent] = [0]] = touch.room === -Infinity ? [null] : [touch.key, accounts.get(touch.key)];
+  const max = key === null ? LIMITS.liveKeys : maxOf(cap, key);
+  const least = traitsOf(books.settings).bids ? 1 : unitsOf(cap.resource, cost);
+  const isFull = spent > 0 && spent + least > max && !isMeantToFill(cap, max) && (blocked?.size ?? 0) < MOST_BLOCKED;
+  if (blocked?.get(key) === max || (key !== null && !isFull)) return null;
+  return { type: 'KeyBlocked', window, cap: cap.name, key, spent, max };
 }

@@ -8,6 +8,7 @@ import { room } from './account.ts';
 import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import { refuses, type Touch, touchesOf, usesOf } from './caps.ts';
+import { type Booking, bookingOf } from './fractions.ts';
 import type { Reserve } from './reserve.ts';
 
 const VOID_INDEX = -1;
@@ -27,6 +28,8 @@ interface Moment {
   round: number;
   openHolds: number;
   choice: Choice;
+  /** By candidate, where some cost is finer than a unit. */
+  bookings: Map<number, Booking> | null;
   /** By candidate, where the campaign has caps. */
   touches: Touch[][] | null;
   /** The candidate that is the campaign's fallback, or void. */
@@ -92,7 +95,7 @@ function touchedBy({ touches }: Moment, index: number): Touch[] {
 /** The amounts that a candidate would take. A bid shrinks to what is left, but not to nothing. */
 function amountsFor(moment: Moment, index: number): number[] {
   const { cost } = moment.choice.candidates[index]!;
-  if (!traitsOf(moment.books.settings).bids) return cost;
+  if (!traitsOf(moment.books.settings).bids) return moment.bookings?.get(index)?.amounts ?? cost;
   let left = Math.min(room(moment.books.accounts[0]!), roomAhead(moment, 0));
   for (const touch of touchedBy(moment, index)) if (touch.cap.resource !== GRANTS) left = Math.min(left, touch.room);
   return [Math.min(cost[0]!, Math.max(1, left))];
@@ -146,7 +149,7 @@ function standInOf(moment: Moment, lastResort: number): { index: number; probabi
 /** Changes nothing: the caller books the amounts. */
 export function decide(
   { books, caps: capBook, reserve, rounds: { openHolds } }: LedgerCampaign,
-  { id, round, choice, context, toCome }: RoundProposed,
+  { id, round, choice, context, toCome, fractions }: RoundProposed,
 ): { type: 'RoundDecided' } & RoundDecided {
   const { candidates } = choice;
   const touches = capBook && candidates.map(({ action }) => touchesOf(books.settings, capBook, context, action));
@@ -154,7 +157,15 @@ export function decide(
   const keptBack =
     toCome &&
     books.accounts.map(({ held }, resource) => reserve.amountFor(books.settings, resource, toCome.rounds, held));
-  const moment = { books, reserve, round, openHolds, choice, touches, fallback, toCome, keptBack };
+  const bookings =
+    fractions &&
+    new Map(
+      fractions.map(({ option, billionths }) => [
+        option,
+        bookingOf({ units: candidates[option]!.cost, billionths }, books.remainder),
+      ]),
+    );
+  const moment = { books, reserve, round, openHolds, choice, bookings, touches, fallback, toCome, keptBack };
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
   let limitingCap: string | null = null;
@@ -169,7 +180,7 @@ export function decide(
     const own = (candidates[granted]?.probability ?? 0) + (granted === lastResort ? choice.voidProbability : 0);
     probability = Math.min(1, granted === standIn.index ? own + standIn.probability : own);
     if (granted !== VOID_INDEX) amounts = amountsFor(moment, granted);
-    const bidShrank = granted !== VOID_INDEX && amounts[0]! < candidates[granted]!.cost[0]!;
+    const bidShrank = granted !== VOID_INDEX && !bookings && amounts[0]! < candidates[granted]!.cost[0]!;
     limitingResource = obstacle?.resource ?? (bidShrank ? 0 : -1);
     const shrunkBy = bidShrank
       ? touchedBy(moment, granted).find(({ cap, room }) => cap.resource !== GRANTS && room === amounts[0])
@@ -193,5 +204,6 @@ export function decide(
     caps,
     capped,
     keptBack,
+    unbooked: bookings?.get(granted)?.unbooked ?? null,
   };
 }

@@ -2,6 +2,7 @@
 import type { Entry, Receipt } from '@paceline/schemas';
 import { overrunOf } from './account.ts';
 import type { LedgerCampaign } from './campaign.ts';
+import { carriedChange } from './periods.ts';
 
 export class Draft {
   readonly entries: Entry[] = [];
@@ -16,9 +17,11 @@ export class Draft {
     this.campaign.enter(entry, this.receipt);
   }
 
-  /** Posts what follows from a change of balances: overruns, and stopping times. */
+  /** Posts what follows from a change of balances: what is carried, overruns, and stopping times. */
   review(): void {
-    const { books, rounds } = this.campaign;
+    const { books, rounds, past } = this.campaign;
+    const carried = past && carriedChange(this.campaign);
+    if (carried) this.post(carried);
     for (let resource = 0; resource < books.accounts.length; resource++) {
       const account = books.accounts[resource]!;
       const overrun = overrunOf(account);

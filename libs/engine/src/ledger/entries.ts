@@ -1,35 +1,19 @@
 /** Decides the entries for one campaign's proposal. */
-import { positionOf, traitsOf } from '@paceline/campaign';
-import type {
-  Entry,
-  OutcomeReported,
-  Proposal,
-  RevisionProposed,
-  RoundProposed,
-  SpendAdjusted,
-} from '@paceline/schemas';
-import { Refusal } from '../refusal.ts';
-import { checkBooking, room } from './account.ts';
-import { isEarlier } from './books.ts';
+import { keptOf, positionOf, settingsAfter, traitsOf } from '@paceline/campaign';
+import { hashId } from '@paceline/hashing';
+import type { CommandRejected, Entry, Proposal, RevisionProposed, RoundProposed, Settings } from '@paceline/schemas';
+import { room } from './account.ts';
+import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
-import { adjustedKeys, takenKeys } from './caps.ts';
+import { newlyBlocked } from './caps.ts';
 import { decide } from './decide.ts';
 import { Draft } from './draft.ts';
-import { describeAmounts, readNews, readUnmatched, settlementOf } from './outcomes.ts';
-import { nextPeriod, withCarried } from './periods.ts';
-import { accountsAt, advance, expireHolds, passTime } from './timers.ts';
-
-function reject(draft: Draft, id: string, command: string, { code, detail }: Refusal, amounts: number[] | null): void {
-  const cost = amounts && describeAmounts(draft.campaign.books.settings, amounts);
-  draft.post({
-    type: 'CommandRejected',
-    id,
-    command,
-    code,
-    detail: cost ? `${detail}; its cost was ${cost}` : detail,
-    cost,
-  });
-}
+import { openAddedCaps } from './late-caps.ts';
+import { amountsIn, missRejected, tellMissed } from './missed-costs.ts';
+import { adjust } from './outside.ts';
+import { budgetsOf, nextPeriod, withCarried } from './periods.ts';
+import { record } from './settling.ts';
+import { advance, expireHolds, giveUpRewards, passTime } from './timers.ts';
 
 /** Windows and periods begin whatever becomes of the command. Holds that time out by a period's end do so first. */
 function turn(draft: Draft, { period, windows }: Proposal): void {
@@ -49,10 +33,10 @@ function turn(draft: Draft, { period, windows }: Proposal): void {
 function grant(draft: Draft, proposed: RoundProposed): void {
   const { books, rounds, reserve } = draft.campaign;
   advance(draft);
-  const namesake = rounds.find(0, proposed.id);
+  const namesake = rounds.lingering.rows.size > 0 && rounds.lingering.roundOf(hashId(proposed.id), books.clock);
   if (namesake) {
     // The id was forgotten and has come again, so no outcome could reach the old hold any more.
-    expireHolds(draft, [namesake]);
+    expireHolds(draft, rounds.holdsBetween(namesake, namesake));
     draft.review();
   }
   if (proposed.toCome && !traitsOf(books.settings).holds)
@@ -63,76 +47,42 @@ function grant(draft: Draft, proposed: RoundProposed): void {
     if (units !== 0 && !(units > 0 && units <= room(books.accounts[resource]!)))
       throw new Error(`the ledger is broken: it would grant ${units}`);
   }
+  const blocked = decided.reason === 'cap' && newlyBlocked(draft.campaign, decided);
   draft.post(decided);
+  if (blocked) draft.post(blocked);
 }
 
-function recordUnmatched(draft: Draft, outcome: OutcomeReported): void {
-  const { books, caps } = draft.campaign;
-  const amounts = readUnmatched(books, outcome, draft.receipt.time);
-  if (amounts instanceof Refusal) return reject(draft, outcome.id, 'outcome', amounts, outcome.cost);
-  if (!amounts) return;
-  advance(draft);
-  draft.post({
-    type: 'CostUnmatched',
-    id: outcome.id,
-    amounts,
-    caps: adjustedKeys(books.settings, caps, null, amounts),
-  });
-}
-
-function record(draft: Draft, outcome: OutcomeReported): void {
-  const { books, rounds, reserve } = draft.campaign;
-  const { id, keying } = outcome;
-  if (draft.receipt.forgetThrough > rounds.forgottenThrough) advance(draft);
-  const found = rounds.find(outcome.round, id);
-  if (!found) return recordUnmatched(draft, outcome);
-  const news = readNews(books, found, outcome);
-  if (news instanceof Refusal) return reject(draft, id, 'outcome', news, outcome.cost);
-  const { cost, reward, won, options } = news;
-  if (!cost && !options && reward === null && news.taken === null) return;
-  advance(draft);
-  // The outcome's own time may just have timed its hold out.
-  if (found.hold === 'open' && !rounds.isOpen(found.round))
-    found.hold = books.settings.onTimeout === 'charge' ? 'charged' : 'released';
-  const { round, action, taken = news.taken } = found;
-  if (cost) reserve.note(books.settings, taken ?? action, cost);
-  draft.post({
-    type: 'OutcomeRecorded',
-    id,
-    round,
-    action,
-    settlement: cost && settlementOf(found, cost),
-    reward,
-    won,
-    options,
-    earlier: isEarlier(books, round),
-    taken,
-    caps: cost && keying && taken !== null && taken !== action ? takenKeys(books.settings, keying, taken) : null,
-  });
-}
-
-function adjust(draft: Draft, adjustment: SpendAdjusted): void {
-  const { books, caps } = draft.campaign;
-  const { id, amounts, context } = adjustment;
-  const refusal = checkBooking(accountsAt(draft.campaign, draft.receipt.time), amounts);
-  if (refusal) {
-    const when = books.settings.renewal ? ' in this period' : '';
-    return reject(draft, id, 'adjust', new Refusal(refusal.code, refusal.detail + when), amounts);
-  }
-  advance(draft);
-  draft.post({ ...adjustment, type: 'SpendAdjusted', caps: adjustedKeys(books.settings, caps, context, amounts) });
+/** Whether it leaves the budgets, the plan and the horizon as they were. `revised` has the budgets as stated. */
+function keepsPlan({ settings, stated = budgetsOf(settings) }: Books, revised: Settings): boolean {
+  const { edges, weights } = keptOf(settings, revised);
+  return (
+    budgetsOf(revised).every((units, i) => units === stated[i]) &&
+    [settings, revised].every(({ horizon }) => horizon.edges.length === edges) &&
+    weights.every((kept) => kept === edges - 1)
+  );
 }
 
 function revise(draft: Draft, proposed: RevisionProposed): void {
   const { books, rounds } = draft.campaign;
   advance(draft);
+  const before = books.settings;
   draft.post({
     ...proposed,
     type: 'CampaignRevised',
-    settings: withCarried(proposed.settings, books.carried),
-    position: positionOf(books.settings, rounds.count, books.clock),
+    ...withCarried(proposed.settings, books.carried),
+    position: positionOf(before, rounds.count, books.clock),
     spent: books.accounts.map(({ spent }) => spent),
+    replans: !keepsPlan(books, settingsAfter(before, proposed)),
   });
+  openAddedCaps(draft, before);
+}
+
+/** For one that the primal made. */
+function postRejection(draft: Draft, rejection: Entry & CommandRejected): void {
+  const { id, command, cost } = rejection;
+  draft.post(rejection);
+  const amounts = command === 'outcome' && cost !== null && amountsIn(draft.campaign.books.settings, cost);
+  if (amounts) missRejected(draft, id, amounts);
 }
 
 function postBody(draft: Draft, body: NonNullable<Proposal['body']>): void {
@@ -141,7 +91,7 @@ function postBody(draft: Draft, body: NonNullable<Proposal['body']>): void {
       return grant(draft, body);
     case 'OutcomeReported':
       return record(draft, body);
-    case 'SpendAdjusted':
+    case 'AdjustmentProposed':
       return adjust(draft, body);
     case 'RevisionProposed':
       return revise(draft, body);
@@ -149,8 +99,9 @@ function postBody(draft: Draft, body: NonNullable<Proposal['body']>): void {
       advance(draft);
       return draft.post(body);
     case 'CampaignOpened':
-    case 'CommandRejected':
       return draft.post(body);
+    case 'CommandRejected':
+      return postRejection(draft, body);
     case 'CheckpointAsked':
       throw new Error('a checkpoint came for a campaign');
   }
@@ -161,12 +112,15 @@ export function entriesFor(campaign: LedgerCampaign, proposal: Proposal): Entry[
   const { receipt, body } = proposal;
   const draft = new Draft(campaign, receipt);
   const tick = receipt.note?.type === 'TimePassed' ? receipt.note : null;
+  if (receipt.forgetThrough > 0 || receipt.voidsThrough > 0) giveUpRewards(draft);
+  campaign.forget(receipt);
   if (proposal.period || proposal.windows) turn(draft, proposal);
   if (body) postBody(draft, body);
   if (tick) advance(draft);
   if (tick?.retire) expireHolds(draft, campaign.rounds.holdsBetween(0, Infinity));
   if (draft.entries.length > 0) draft.review();
+  if (body || tick) tellMissed(draft, tick?.retire || (body?.type === 'StatusChanged' && body.command === 'close'));
   if (tick?.retire) draft.post({ type: 'CampaignRetired' });
-  campaign.finish(receipt);
+  campaign.finish();
   return draft.entries;
 }

@@ -1,7 +1,6 @@
 /** The ledger for one partition: a proposal in, a posting out. Pure. */
 import type { Decision, Entry, Posting, Proposal, Remembered } from '@paceline/schemas';
 import { answerTo } from './answers.ts';
-import { sweepBills } from './bills.ts';
 import { openBooks } from './books.ts';
 import { LedgerCampaign, type SavedCampaign } from './campaign.ts';
 import { entriesFor } from './entries.ts';
@@ -10,7 +9,7 @@ import { UtcOffsets } from './utc-offsets.ts';
 export type SavedLedger = SavedCampaign[];
 
 /** What a checkpoint's entry may take of a record, and the most that a campaign adds to it beside its name. */
-const [CHECKPOINT_BYTES, BYTES_A_CAMPAIGN] = [800_000, 16];
+const [CHECKPOINT_BYTES, BYTES_A_CAMPAIGN] = [800_000, 24];
 
 export class Ledger {
   readonly campaigns: Map<string, LedgerCampaign>;
@@ -59,12 +58,7 @@ export class Ledger {
   }
 
   private close(id: string, entries: readonly Entry[]): void {
-    const last = entries.at(-1)?.type;
-    if (last === 'CampaignRetired') this.campaigns.delete(id);
-    if (last !== 'CheckpointReached') return;
-    // A checkpoint is what outlives the log, so it keeps no id that is forgotten.
-    for (const { books } of this.campaigns.values())
-      if (books.bills) sweepBills(books.bills, books.settings, books.clock);
+    if (entries.at(-1)?.type === 'CampaignRetired') this.campaigns.delete(id);
   }
 
   /** For a checkpoint, or a campaign that was never opened here or has retired. */
@@ -76,13 +70,10 @@ export class Ledger {
   }
 
   private remembered(): Remembered[] | null {
-    const remembered = [...this.campaigns]
-      .filter(([, { rounds }]) => rounds.firstKnown <= rounds.count)
-      .map(([campaign, { rounds }]) => ({
-        campaign,
-        fromRound: rounds.firstKnown,
-        forgottenThrough: rounds.forgottenThrough,
-      }));
+    const remembered = [...this.campaigns].flatMap(([campaign, { rounds }]) => {
+      const { first, forgottenThrough, voidsThrough } = rounds;
+      return first ? { campaign, fromRound: first.round, forgottenThrough, voidsThrough } : [];
+    });
     const bytes = remembered.reduce((sum, { campaign }) => sum + Buffer.byteLength(campaign) + BYTES_A_CAMPAIGN, 0);
     return bytes <= CHECKPOINT_BYTES ? remembered : null;
   }

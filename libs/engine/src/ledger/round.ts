@@ -1,14 +1,14 @@
-/** What the ledger remembers of a round, and how that is kept as a row of a table. */
-import type { RoundTable } from '@paceline/buffers';
+/** What the ledger remembers of a round, and how that is kept as a row. */
+import { type Columns, HASH_INTS, hashAt, type IdHash, type PagedRows, setHash } from '@paceline/buffers';
 import { type Reason, REASONS } from '@paceline/schemas';
+import type { Keying } from './keying.ts';
 
 /** `none` once the cost is known, or if nothing was held. */
 const HOLDS = ['none', 'open', 'charged', 'released'] as const;
 
 export interface Round {
   round: number;
-  /** The request's id while its hold is open. At other times the primal's round number finds it. */
-  id: string;
+  hash: IdHash;
   time: number | null;
   action: string;
   reason: Reason;
@@ -16,80 +16,130 @@ export interface Round {
   /** As granted; empty for void. */
   amounts: number[];
   hold: (typeof HOLDS)[number];
-  /** Each is null until it is reported. */
+  /** As it was stated, to the nearest unit. Null until then. */
   cost: number[] | null;
+  /** The cost was above 0, if only by a fraction of a unit. Any other may yet be replaced. */
+  isPaid: boolean;
+  isLost: boolean;
+  /** What it has earned so far. Unless that `isStated`, it is 0 or its `value`. */
   reward: number | null;
-  optionsHash: number | null;
-  /** What winning an auction is worth. */
+  isStated: boolean;
+  /** What winning an auction is worth, until a reward is stated. */
   value: number | null;
-  /** What the client said that it did, if it has. No row has room for it, so `Rounds` keeps it apart. */
-  taken?: string | undefined;
+  optionsHash: number | null;
+  /** Null where no outcome could count against a cap. */
+  keying: Keying | null;
+  /** What the client said that it did. */
+  taken: string | null;
 }
 
-/** Either kind of table. */
-type Rows = Pick<RoundTable, 'numbers' | 'texts' | 'width' | 'rowOf'>;
+/** The amounts come next, then the cost, and in some tables the round. NaN stands for null. */
+const [TIME, PROBABILITY, REWARD, AMOUNTS] = [0, 1, 2, 3];
+const [OPTIONS_HASH, FLAGS] = [HASH_INTS, HASH_INTS + 1];
+const [ACTION, WINDOWS, VALUES] = [0, 1, 2];
+/** The lowest flags are the hold, and then the reason. */
+const REASON_SHIFT = 2;
+const [IS_PAID, IS_LOST, IS_STATED, EARNS_NOTHING, EARNS_VALUE, HAS_OPTIONS] = [128, 256, 512, 1024, 2048, 4096];
 
-/** A row's numbers are these, then the amounts, then the cost. NaN stands for null. */
-const [TIME, HOLD, REASON, PROBABILITY, REWARD, OPTIONS_HASH, VALUE, AMOUNTS] = [0, 1, 2, 3, 4, 5, 6, 7];
-const [ID, ACTION] = [0, 1];
-export const TEXTS = 2;
-
-export function rowWidth(resources: number): number {
+export function roundColumn(resources: number): number {
   return AMOUNTS + 2 * resources;
+}
+
+export function columnsOf(resources: number, withRound: boolean): Columns {
+  return { floats: roundColumn(resources) + Number(withRound), ints: HASH_INTS + 2, texts: 3 };
 }
 
 function orNull(cell: number): number | null {
   return Number.isNaN(cell) ? null : cell;
 }
 
-function listAt(numbers: Float64Array, start: number, length: number): number[] | null {
-  if (Number.isNaN(numbers[start])) return null;
+function listAt(rows: PagedRows, index: number, start: number, length: number): number[] | null {
+  if (Number.isNaN(rows.float(index, start))) return null;
   const list = new Array<number>(length);
-  for (let i = 0; i < length; i++) list[i] = numbers[start + i]!;
+  for (let i = 0; i < length; i++) list[i] = rows.float(index, start + i);
   return list;
 }
 
-export function writeRound(table: Rows, round: Round): void {
-  const { numbers, texts, width } = table;
-  const row = table.rowOf(round.round);
-  const at = row * width;
-  const resources = (width - AMOUNTS) / 2;
-  texts[row * TEXTS + ID] = round.hold === 'open' ? round.id : '';
-  texts[row * TEXTS + ACTION] = round.action;
-  numbers[at + TIME] = round.time ?? NaN;
-  numbers[at + HOLD] = HOLDS.indexOf(round.hold);
-  numbers[at + REASON] = REASONS.indexOf(round.reason);
-  numbers[at + PROBABILITY] = round.probability;
-  numbers[at + REWARD] = round.reward ?? NaN;
-  numbers[at + OPTIONS_HASH] = round.optionsHash ?? NaN;
-  numbers[at + VALUE] = round.value ?? NaN;
-  for (let i = 0; i < resources; i++) {
-    numbers[at + AMOUNTS + i] = round.amounts.length > 0 ? round.amounts[i]! : NaN;
-    numbers[at + AMOUNTS + resources + i] = round.cost ? round.cost[i]! : NaN;
-  }
+function flagsOf({ hold, reason, isPaid, isLost, isStated, reward, optionsHash }: Round): number {
+  const earns = isStated ? IS_STATED : reward === null ? 0 : reward === 0 ? EARNS_NOTHING : EARNS_VALUE;
+  return (
+    HOLDS.indexOf(hold) |
+    (REASONS.indexOf(reason) << REASON_SHIFT) |
+    (isPaid ? IS_PAID : 0) |
+    (isLost ? IS_LOST : 0) |
+    earns |
+    (optionsHash === null ? 0 : HAS_OPTIONS)
+  );
 }
 
-export function readRound(table: Rows, round: number): Round {
-  const { numbers, texts, width } = table;
-  const row = table.rowOf(round);
-  const at = row * width;
-  const resources = (width - AMOUNTS) / 2;
+/** Writes what outcomes and timeouts change, apart from what was taken. */
+export function writeNews(rows: PagedRows, index: number, round: Round, resources: number): void {
+  rows.setFloat(index, REWARD, (round.isStated ? round.reward : round.value) ?? NaN);
+  rows.setInt(index, OPTIONS_HASH, round.optionsHash ?? 0);
+  rows.setInt(index, FLAGS, flagsOf(round));
+  for (let i = 0; i < resources; i++) rows.setFloat(index, AMOUNTS + resources + i, round.cost ? round.cost[i]! : NaN);
+}
+
+export function writeValues(rows: PagedRows, index: number, { keying, taken }: Round): void {
+  if (taken !== null || keying?.values.length)
+    rows.setText(index, VALUES, JSON.stringify([taken ?? 0, ...(keying?.values ?? [])]));
+}
+
+export function writeRound(rows: PagedRows, index: number, round: Round, resources: number): void {
+  setHash(rows, index, round.hash);
+  setTime(rows, index, round.time);
+  rows.setFloat(index, PROBABILITY, round.probability);
+  for (let i = 0; i < resources; i++) rows.setFloat(index, AMOUNTS + i, round.amounts[i] ?? NaN);
+  rows.setText(index, ACTION, round.action);
+  if (round.keying) rows.setText(index, WINDOWS, round.keying.windows);
+  writeValues(rows, index, round);
+  writeNews(rows, index, round, resources);
+}
+
+export function readRound(rows: PagedRows, index: number, round: number, resources: number): Round {
+  const [flags, kept] = [rows.int(index, FLAGS), orNull(rows.float(index, REWARD))];
+  const [windows, text] = [rows.text(index, WINDOWS), rows.text(index, VALUES)];
+  const values = text === '' ? [0] : (JSON.parse(text) as Keying['values']);
+  const taken = values.shift();
   return {
     round,
-    id: texts[row * TEXTS + ID]!,
-    time: orNull(numbers[at + TIME]!),
-    action: texts[row * TEXTS + ACTION]!,
-    reason: REASONS[numbers[at + REASON]!]!,
-    probability: numbers[at + PROBABILITY]!,
-    amounts: listAt(numbers, at + AMOUNTS, resources) ?? [],
-    hold: HOLDS[numbers[at + HOLD]!]!,
-    cost: listAt(numbers, at + AMOUNTS + resources, resources),
-    reward: orNull(numbers[at + REWARD]!),
-    optionsHash: orNull(numbers[at + OPTIONS_HASH]!),
-    value: orNull(numbers[at + VALUE]!),
+    hash: hashAt(rows, index),
+    time: timeAt(rows, index),
+    action: rows.text(index, ACTION),
+    reason: REASONS[(flags >> REASON_SHIFT) & 31]!,
+    probability: rows.float(index, PROBABILITY),
+    amounts: listAt(rows, index, AMOUNTS, resources) ?? [],
+    hold: HOLDS[flags & 3]!,
+    cost: listAt(rows, index, AMOUNTS + resources, resources),
+    isPaid: (flags & IS_PAID) !== 0,
+    isLost: (flags & IS_LOST) !== 0,
+    reward: flags & (IS_STATED | EARNS_VALUE) ? kept : flags & EARNS_NOTHING ? 0 : null,
+    isStated: (flags & IS_STATED) !== 0,
+    value: flags & IS_STATED ? null : kept,
+    optionsHash: flags & HAS_OPTIONS ? rows.int(index, OPTIONS_HASH) : null,
+    keying: windows === '' ? null : { windows, values },
+    taken: typeof taken === 'string' ? taken : null,
   };
 }
 
-export function hasOpenHold(table: Rows, round: number): boolean {
-  return HOLDS[table.numbers[table.rowOf(round) * table.width + HOLD]!] === 'open';
+export function timeAt(rows: PagedRows, index: number): number | null {
+  return orNull(rows.float(index, TIME));
+}
+
+export function setTime(rows: PagedRows, index: number, time: number | null): void {
+  rows.setFloat(index, TIME, time ?? NaN);
+}
+
+export function holdAt(rows: PagedRows, index: number): Round['hold'] {
+  return HOLDS[rows.int(index, FLAGS) & 3]!;
+}
+
+export function isGrantAt(rows: PagedRows, index: number): boolean {
+  return !Number.isNaN(rows.float(index, AMOUNTS));
+}
+
+/** Whether any money is held, charged or paid. */
+export function hasMoneyAt(rows: PagedRows, index: number): boolean {
+  const hold = holdAt(rows, index);
+  return hold === 'open' || hold === 'charged' || (rows.int(index, FLAGS) & IS_PAID) !== 0;
 }

@@ -1,125 +1,190 @@
 /** The rounds that the ledger remembers, and their holds in the order in which they time out. */
-import { RoundTable, type SavedSparseTable, type SavedTable } from '@paceline/buffers';
-import { Lingering } from './lingering.ts';
-import { hasOpenHold, readRound, type Round, rowWidth, TEXTS, writeRound } from './round.ts';
+import { PagedRows, type SavedRows } from '@paceline/buffers';
+import type { Forgetting } from '../memory.ts';
+import { Lingering, type SavedLingering } from './lingering.ts';
+import {
+  columnsOf,
+  hasMoneyAt,
+  holdAt,
+  isGrantAt,
+  readRound,
+  type Round,
+  roundColumn,
+  setTime,
+  timeAt,
+  writeNews,
+  writeRound,
+  writeValues,
+} from './round.ts';
 
 export interface SavedRounds {
-  table: SavedTable;
-  lingering: SavedSparseTable;
+  recent: SavedRows;
+  older: SavedRows;
+  lingering: SavedLingering;
   openHolds: number;
-  taken?: Map<number, string>;
+  forgottenThrough: number;
 }
 
 /** A round that it gives out is a copy: hand it to `update` after changing it. */
 export class Rounds {
   openHolds: number;
-  private readonly table: RoundTable;
-  private readonly lingering: Lingering;
-  private readonly taken: Map<number, string>;
-  /** No round in the table before this one has an open hold. */
+  forgottenThrough: number;
+  /** Each table has later rounds than the one before. The last two have the rounds whose ids the primal knows. */
+  readonly lingering: Lingering;
+  private readonly older: PagedRows;
+  private readonly recent: PagedRows;
+  /** No round before this one has an open hold. */
   private holdCursor = 0;
 
-  constructor(resources: number, saved?: SavedRounds) {
-    this.table = new RoundTable(rowWidth(resources), TEXTS, saved?.table);
+  constructor(
+    private readonly resources: number,
+    saved?: SavedRounds,
+  ) {
+    this.recent = new PagedRows(columnsOf(resources, false), saved?.recent);
+    this.older = new PagedRows(columnsOf(resources, true), saved?.older);
     this.lingering = new Lingering(resources, saved?.lingering);
     this.openHolds = saved?.openHolds ?? 0;
-    this.taken = saved?.taken ?? new Map();
+    this.forgottenThrough = saved?.forgottenThrough ?? 0;
+  }
+
+  /** One that has forgotten so many rounds, all but these holds. */
+  static after(resources: number, forgottenThrough: number, holds: readonly Round[]): Rounds {
+    const first = forgottenThrough + 1;
+    const recent = { first, end: first, base: first, pages: [] };
+    const rounds = new Rounds(resources, { ...new Rounds(resources).save(), recent, forgottenThrough });
+    for (const hold of holds) rounds.lingering.add(hold);
+    rounds.openHolds = holds.length;
+    return rounds;
   }
 
   get count(): number {
-    return this.table.last;
+    return this.recent.end - 1;
   }
 
-  get forgottenThrough(): number {
-    return this.table.dropped;
+  /** From the next round on, void ones are remembered too. */
+  get voidsThrough(): number {
+    return this.recent.first - 1;
   }
 
-  /** The first round that may still get news. It is past `count` if none may. */
-  get firstKnown(): number {
-    return this.lingering.oldest?.round ?? this.table.dropped + 1;
+  get knowsIds(): boolean {
+    return this.recent.size + this.older.size > 0;
   }
 
-  get newest(): Round | undefined {
-    return this.table.size > 0 ? readRound(this.table, this.count) : undefined;
+  /** The first that may still get news. */
+  get first(): Round | undefined {
+    const rows = this.tables.find(({ size }) => size > 0);
+    return rows && this.read(rows, rows.first);
   }
 
-  /** Undefined once it is forgotten and its hold has ended. */
   at(round: number): Round | undefined {
-    const found = round > this.table.dropped ? readRound(this.table, round) : this.lingering.at(round);
-    if (found && this.taken.size > 0) found.taken = this.taken.get(round);
-    return found;
+    const rows = this.tableOf(round);
+    const index = this.search(rows, round);
+    return index < rows.end && this.roundAt(rows, index) === round ? this.read(rows, index) : undefined;
   }
 
-  /** By the round that the primal knows the id as, or else among the holds that outlived it. */
-  find(round: number, id: string): Round | undefined {
-    const number = round || this.lingering.roundOf(id);
-    return number > 0 ? this.at(number) : undefined;
-  }
-
-  isOpen(round: number): boolean {
-    return round > this.table.dropped ? hasOpenHold(this.table, round) : this.lingering.has(round);
+  /** Of one that is past `voidsThrough`. */
+  timeOf(round: number): number | null {
+    return timeAt(this.recent, round);
   }
 
   add(round: Round): void {
     if (round.round !== this.count + 1) throw new Error(`round ${round.round} was proposed after round ${this.count}`);
-    this.table.add();
-    writeRound(this.table, round);
+    writeRound(this.recent, this.recent.add(), round, this.resources);
     if (round.hold === 'open') this.openHolds++;
   }
 
-  /** Keeps a round's changes, with its hold as given. */
-  update(round: Round, hold: Round['hold']): void {
+  /** Keeps a round's changes, with its hold and what was taken as given. */
+  update(round: Round, hold: Round['hold'], taken = round.taken): void {
     if (round.hold === 'open' && hold !== 'open') this.openHolds--;
-    round.hold = hold;
-    if (round.taken !== undefined) this.taken.set(round.round, round.taken);
-    if (round.round > this.table.dropped) return writeRound(this.table, round);
-    this.lingering.update(round);
-    if (hold !== 'open') this.taken.delete(round.round);
+    const [rows, takesAnother] = [this.tableOf(round.round), taken !== round.taken];
+    const index = this.search(rows, round.round);
+    [round.hold, round.taken] = [hold, taken];
+    writeNews(rows, index, round, this.resources);
+    if (takesAnother) writeValues(rows, index, round);
   }
 
-  oldestHold(): Round | undefined {
-    if (this.openHolds === 0) return undefined;
-    const lingering = this.lingering.oldest;
-    if (lingering) return lingering;
-    this.holdCursor = Math.max(this.holdCursor, this.table.dropped + 1);
-    while (!hasOpenHold(this.table, this.holdCursor)) this.holdCursor++;
-    return readRound(this.table, this.holdCursor);
+  /** When the oldest open hold was granted, or Infinity. */
+  oldestHoldTime(): number {
+    if (this.openHolds === 0) return Infinity;
+    for (const rows of this.holdCursor >= this.recent.first ? [this.recent] : this.tables) {
+      for (let index = this.search(rows, this.holdCursor); index < rows.end; index++) {
+        if (holdAt(rows, index) !== 'open') continue;
+        this.holdCursor = this.roundAt(rows, index);
+        return timeAt(rows, index) ?? Infinity;
+      }
+    }
+    throw new Error('the ledger is broken: it has lost a hold');
   }
 
   /** The open holds in a range of rounds, oldest first. They may be updated meanwhile. */
   *holdsBetween(from: number, through: number): Generator<Round> {
-    yield* this.lingering.between(from, through);
-    const last = Math.min(through, this.count);
-    for (let round = Math.max(from, this.holdCursor, this.table.dropped + 1); round <= last; round++)
-      if (hasOpenHold(this.table, round)) yield readRound(this.table, round);
+    for (const rows of this.openHolds > 0 ? this.tables : []) {
+      let index = this.search(rows, Math.max(from, this.holdCursor));
+      for (; index < rows.end && this.roundAt(rows, index) <= through; index++)
+        if (holdAt(rows, index) === 'open') yield this.read(rows, index);
+    }
   }
 
   /** The open holds that were granted by a time. */
   *holdsUpTo(time: number): Generator<Round> {
+    if (this.oldestHoldTime() > time) return;
     for (const hold of this.holdsBetween(0, Infinity)) {
-      if (hold.time === null || hold.time > time) return;
+      if (hold.time! > time) return;
       yield hold;
     }
   }
 
-  /** Forgets the oldest round. An open hold lingers. */
-  forget(): void {
-    const oldest = this.table.dropped + 1;
-    if (hasOpenHold(this.table, oldest)) this.lingering.add(readRound(this.table, oldest));
-    else this.taken.delete(oldest);
-    this.table.drop();
+  /** An open or a charged hold lingers. Any other round that had a cost goes to `lose`. */
+  forget({ forgetThrough, voidsThrough }: Forgetting, lose: (round: Round) => void): void {
+    const { recent, older } = this;
+    const drop = (rows: PagedRows): void => {
+      const round = hasMoneyAt(rows, rows.first) ? this.read(rows, rows.first) : undefined;
+      if (round?.isPaid) lose(round);
+      else if (round) this.lingering.add(round);
+      rows.drop();
+    };
+    while (older.size > 0 && this.roundAt(older, older.first) <= forgetThrough) drop(older);
+    for (let round = recent.first; round <= Math.max(forgetThrough, voidsThrough); round++) {
+      if (round <= forgetThrough || !isGrantAt(recent, round)) drop(recent);
+      else {
+        const index = older.add();
+        writeRound(older, index, this.read(recent, round), this.resources);
+        older.setFloat(index, roundColumn(this.resources), round);
+        recent.drop();
+      }
+    }
+    this.forgottenThrough = Math.max(this.forgottenThrough, forgetThrough);
   }
 
   /** Gives the campaign's first time to the rounds from before it. */
   stamp(time: number): void {
-    for (const round of this.lingering.between(0, Infinity)) this.lingering.update({ ...round, time });
-    for (let round = this.table.dropped + 1; round <= this.count; round++) {
-      writeRound(this.table, { ...readRound(this.table, round), time });
-    }
+    for (const rows of this.tables) for (let index = rows.first; index < rows.end; index++) setTime(rows, index, time);
   }
 
   save(): SavedRounds {
-    const { openHolds, taken } = this;
-    return { table: this.table.save(), lingering: this.lingering.save(), openHolds, ...(taken.size > 0 && { taken }) };
+    const { recent, older, lingering, openHolds, forgottenThrough } = this;
+    return { recent: recent.save(), older: older.save(), lingering: lingering.save(), openHolds, forgottenThrough };
+  }
+
+  private get tables(): PagedRows[] {
+    return [this.lingering.rows, this.older, this.recent];
+  }
+
+  private tableOf(round: number): PagedRows {
+    if (round >= this.recent.first) return this.recent;
+    return round > this.forgottenThrough ? this.older : this.lingering.rows;
+  }
+
+  /** The first row that is not before a round. */
+  private search(rows: PagedRows, round: number): number {
+    return rows === this.recent ? Math.max(round, rows.first) : rows.search(roundColumn(this.resources), round);
+  }
+
+  private roundAt(rows: PagedRows, index: number): number {
+    return rows === this.recent ? index : rows.float(index, roundColumn(this.resources));
+  }
+
+  private read(rows: PagedRows, index: number): Round {
+    return readRound(rows, index, this.roundAt(rows, index), this.resources);
   }
 }

@@ -1,27 +1,37 @@
-/** What the passing of a campaign's time does: holds time out, and ids are forgotten. */
-import { awaitsRewards, nextPeriodAt, traitsOf } from '@paceline/campaign';
+/** What the passing of a campaign's time does: holds time out, and rewards are given up. */
+import { awaitsRewards, LIMITS, nextPeriodAt, traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
-import { memoryMs } from '../memory.ts';
+import { rewardWaitMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
+import { beatMs } from '../outages.ts';
 import type { Account } from './account.ts';
 import { isEarlier } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
+import { catchUp } from './late-caps.ts';
+import { nextTellingAt } from './missed-costs.ts';
 import type { Round } from './round.ts';
+
+/** How often an idle campaign lets go of old costs. */
+const SWEEP_MS = 7 * 86_400_000;
 
 /** Times out some holds, which must be in order, as one entry. Its amounts are the present period's. */
 export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
-  const { books, reserve } = draft.campaign;
+  const { books, reserve, caps } = draft.campaign;
   const charged = books.settings.onTimeout === 'charge';
   const amounts = books.accounts.map(() => 0);
+  const lastUncounted = Math.max(0, ...Array.from(caps?.windows.values() ?? [], ({ addedAfter = 0 }) => addedAfter));
+  const uncounted: [Round, number[], number[]][] = [];
   let [fromRound, throughRound] = [0, 0];
   for (const hold of holds) {
     if (!isEarlier(books, hold.round)) addAmounts(amounts, hold.amounts);
     if (charged) reserve.note(books.settings, hold.action, hold.amounts);
+    if (hold.round <= lastUncounted) uncounted.push([hold, charged ? hold.amounts : [], hold.amounts]);
     fromRound ||= hold.round;
     throughRound = hold.round;
   }
   if (fromRound > 0) draft.post({ type: 'HoldsExpired', fromRound, throughRound, charged, amounts });
+  if (uncounted.length > 0) catchUp(draft, uncounted);
 }
 
 /** Moves the clock, and times out the holds that are due. */
@@ -29,7 +39,7 @@ export function passTime(draft: Draft, time: number | null): void {
   const { books, rounds } = draft.campaign;
   if (!draft.campaign.moveClock(time)) return;
   const grantedBy = time! - books.settings.outcomeTimeoutMs;
-  if ((rounds.oldestHold()?.time ?? Infinity) <= grantedBy) expireHolds(draft, rounds.holdsUpTo(grantedBy));
+  if (rounds.oldestHoldTime() <= grantedBy) expireHolds(draft, rounds.holdsUpTo(grantedBy));
 }
 
 /** The accounts as they would stand at a time, with its timeouts charged. Changes nothing. */
@@ -52,31 +62,34 @@ function awaitsOutcome(settings: Settings, { cost, reward, optionsHash }: Round)
   return traitsOf(settings).showsAll ? optionsHash === null : cost === null || reward === null;
 }
 
-function forget(draft: Draft): void {
-  const { books, rounds } = draft.campaign;
-  const { forgetThrough: throughRound } = draft.receipt;
-  let isAwaited = false;
-  while (rounds.forgottenThrough < throughRound) {
-    isAwaited ||=
-      awaitsRewards(books.settings) && awaitsOutcome(books.settings, rounds.at(rounds.forgottenThrough + 1)!);
-    rounds.forget();
-  }
-  if (isAwaited) draft.post({ type: 'RequestsForgotten', throughRound });
+/** The learners wait for a reward until its time is up, or its round is among the oldest. Call it before any is forgotten. */
+export function giveUpRewards(draft: Draft): void {
+  const { campaign, receipt } = draft;
+  const { books, rounds } = campaign;
+  if (!awaitsRewards(books.settings)) return;
+  const aged = campaign.agedAt(null, rewardWaitMs(books.settings));
+  const forgotten = Math.max(receipt.forgetThrough, receipt.voidsThrough);
+  let [round, throughRound] = [Math.max(campaign.rewardCursor, books.rewardsThrough, rounds.voidsThrough), 0];
+  for (; round < rounds.count && (round < forgotten || (rounds.timeOf(round + 1) ?? Infinity) <= aged); round++)
+    if (awaitsOutcome(books.settings, rounds.at(round + 1)!)) throughRound = round + 1;
+  campaign.rewardCursor = round;
+  if (throughRound > 0) draft.post({ type: 'RequestsForgotten', throughRound });
 }
 
 /** Brings the campaign up to its command's time. */
 export function advance(draft: Draft): void {
   passTime(draft, draft.receipt.time);
-  forget(draft);
+  giveUpRewards(draft);
   if (draft.entries.length > 0) draft.review();
 }
 
-/** When time alone next has something to do: a timeout, a new period, forgetting the last id, or retiring the campaign. */
-export function nextDeadline({ books, rounds }: LedgerCampaign): number {
-  const { settings, status, closedAt, heardAt = 0 } = books;
+/** When time alone next has something to do: a timeout, a new period, an alert, a beat, or the end of what is kept. */
+export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign): number {
+  const { settings, status, closedAt, clock } = books;
   const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
-  const timeout = Math.min(renewal, (rounds.oldestHold()?.time ?? Infinity) + settings.outcomeTimeoutMs);
-  const { newest } = rounds;
-  const lastNews = newest ? Math.max(newest.time ?? Infinity, heardAt) : (closedAt ?? Infinity);
-  return Math.min(timeout, lastNews + memoryMs(settings));
+  const keepsCosts = rounds.lingering.rows.size + (bills?.size ?? 0) + (refused?.size ?? 0) > 0;
+  const beat = rounds.knowsIds ? beatMs(settings) : keepsCosts ? SWEEP_MS : Infinity;
+  const retirement = rounds.knowsIds ? Infinity : (closedAt ?? Infinity) + LIMITS.closedMs;
+  const memory = Math.min((clock ?? Infinity) + beat, retirement);
+  return Math.min(renewal, rounds.oldestHoldTime() + settings.outcomeTimeoutMs, nextTellingAt(books), memory);
 }

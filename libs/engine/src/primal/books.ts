@@ -1,13 +1,14 @@
 /** What the primal knows of one campaign for certain: its terms, its clock, its windows, and the ids that it remembers. */
-import type { SavedTable } from '@paceline/buffers';
+import type { IdHash } from '@paceline/buffers';
 import { positionOf } from '@paceline/campaign';
-import type { CampaignOpened, Context, Receipt, Settings, WindowBegan } from '@paceline/schemas';
+import type { CampaignOpened, Receipt, Settings, WindowBegan } from '@paceline/schemas';
 import { later } from '../later.ts';
+import { memoryMs } from '../memory.ts';
+import { agedBy, noteSilence, type Outages } from '../outages.ts';
 import { Catalog } from './catalog.ts';
 import { type Controls, rememberControl } from './controls.ts';
 import { documentOf } from './documents.ts';
-import { packKeying } from './keying.ts';
-import { RequestMemory } from './request-memory.ts';
+import { RequestMemory, type SavedRequests } from './request-memory.ts';
 import type { Terms } from './terms.ts';
 import { beginWindows, type Now, type Windows } from './windows.ts';
 
@@ -17,6 +18,7 @@ export interface Facts extends Terms, Controls {
   clock: number | null;
   /** An id's age starts from this one, which outcomes and adjustments move too, so none is forgotten early. */
   latest: number | null;
+  outages?: Outages;
   closed: boolean;
   /** When it closed, or the first time after that. */
   closedAt: number | null;
@@ -30,7 +32,7 @@ export interface Facts extends Terms, Controls {
 
 export interface SavedBooks {
   facts: Facts;
-  requests?: SavedTable;
+  requests?: SavedRequests;
 }
 
 /** What a command that is taken does. A step works it out from the command, and a fold from the command's posting. */
@@ -40,9 +42,8 @@ export interface Change {
   renewed: Terms | null;
   revised: Terms | null;
   windows: WindowBegan[] | null;
-  /** Of a request. */
-  id: string;
-  context: Context | null;
+  /** Of a request's id. */
+  hash: IdHash | null;
 }
 
 export function openingBooks(opened: CampaignOpened, fingerprint: string, clock: number | null): SavedBooks {
@@ -68,7 +69,7 @@ export class PrimalBooks {
 
   constructor({ facts, requests }: SavedBooks) {
     this.facts = facts;
-    this.requests = new RequestMemory(facts.settings, requests);
+    this.requests = new RequestMemory(requests);
     this.catalog = new Catalog(facts.settings);
   }
 
@@ -78,10 +79,17 @@ export class PrimalBooks {
     return { time: latest, position: positionOf(settings, this.requests.rounds, latest) };
   }
 
-  take({ receipt, renewed, revised, windows, id, context }: Change): void {
+  /** News from this time or before is too old to keep an id known. */
+  agedAt(now: number | null): number {
+    const { facts } = this;
+    return agedBy(facts, later(facts.latest, facts.clock), now, memoryMs(facts.settings));
+  }
+
+  take({ receipt, renewed, revised, windows, hash }: Change): void {
     const { facts, requests } = this;
     const { note } = receipt;
     const now = later(facts.clock, receipt.time);
+    noteSilence(facts, later(facts.latest, facts.clock), now);
     if (renewed) this.adopt(renewed, 0);
     if (revised) this.adopt(revised, facts.revisions + 1);
     const present = this.presentAt(now);
@@ -92,13 +100,12 @@ export class PrimalBooks {
       facts.closed ||= note.command === 'close';
     }
     if (now !== null && this.movesClock(receipt)) {
+      if (facts.clock === null) requests.stamp(now);
       facts.clock = now;
       if (facts.closed) facts.closedAt ??= now;
-      requests.stamp(now);
     }
-    requests.forget(receipt.forgetThrough);
-    if (note?.type === 'RequestTaken')
-      requests.add(id, present.time, note.content, packKeying(facts.settings, facts.windows, context));
+    requests.forget(receipt);
+    if (note?.type === 'RequestTaken') requests.add(hash!, present.time, note.content);
     if (note?.type === 'OutcomeTaken' && note.round > 0) requests.hear(note.round, note.news, present.time);
     if (note?.type !== 'TimePassed') facts.latest = present.time;
   }
@@ -109,13 +116,12 @@ export class PrimalBooks {
 
   /** The ledger may yet refuse an adjustment or an outcome. So only an outcome whose lateness forgets its request counts. */
   private movesClock({ note, forgetThrough }: Receipt): boolean {
-    if (note?.type === 'OutcomeTaken') return forgetThrough > this.requests.forgottenThrough;
+    if (note?.type === 'OutcomeTaken') return forgetThrough > 0;
     return note?.type !== 'ControlTaken' || note.command !== 'adjust';
   }
 
   private adopt({ document, settings, standing }: Terms, revisions: number): void {
     Object.assign(this.facts, { document, settings, standing, revisions });
     this.catalog = new Catalog(settings);
-    this.requests.revise(settings);
   }
 }

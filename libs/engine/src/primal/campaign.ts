@@ -1,9 +1,11 @@
 /** One campaign in the primal. A command is checked, placed in the calendar, read, booked, and then given a choice. */
 import { abridge, settingsAfter } from '@paceline/campaign';
+import { hashId } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
-import type { Command, Note, Posting, Proposal, Receipt } from '@paceline/schemas';
+import type { Command, Note, Posting, Proposal, Receipt, RoundDecided } from '@paceline/schemas';
 import { later } from '../later.ts';
 import type { Learned } from '../learned.ts';
+import { FORGETS_NONE } from '../memory.ts';
 import { Refusal } from '../refusal.ts';
 import { type Change, PrimalBooks, type SavedBooks } from './books.ts';
 import { Catalog } from './catalog.ts';
@@ -47,7 +49,7 @@ export class PrimalCampaign {
     if (refusal) return refusal;
     if (command.type === 'balance') {
       const note = { type: 'BalanceAsked', id, context } as const;
-      return idleProposal(campaign, { time, forgetThrough: books.requests.forgottenThrough, note });
+      return idleProposal(campaign, { time, ...FORGETS_NONE, note });
     }
 
     const turn = this.turnAt(command, time);
@@ -60,19 +62,19 @@ export class PrimalCampaign {
       revisions: renewed ? 0 : facts.revisions,
     });
     if (reading instanceof Refusal) return reading;
-    const { note, forgetThrough, body = null, candidates, revised = null } = reading;
-    const receipt = { time, forgetThrough, note };
+    const { note, forgets = FORGETS_NONE, body = null, request, revised = null } = reading;
+    const receipt = { time, forgetThrough: forgets.forgetThrough, voidsThrough: forgets.voidsThrough, note };
     if (!isTaken(note)) return idleProposal(campaign, receipt);
 
     const { settings } = revised ?? renewed ?? facts;
     const present = books.presentAt(time, settings);
     const windows = dueWindows(facts.windows, settings, present);
     const period = turn && { ...abridge(facts.settings, turn.terms.settings), skipped: turn.skipped };
-    const change = { receipt, renewed, revised, windows, id, context };
+    const change = { receipt, renewed, revised, windows, hash: request?.idHash ?? null };
     books.take(change);
     learning.follow(change);
 
-    const chosen = candidates && learning.choose(change, candidates, present);
+    const chosen = request && learning.choose(command, request, present);
     if (note.type !== 'TimePassed') learning.lag.lastMover = sequence;
     return { campaign, receipt, body: chosen ?? body, windows, period };
   }
@@ -81,23 +83,23 @@ export class PrimalCampaign {
   follow({ entries }: Posting, receipt: Receipt): void {
     const { books, learning } = this;
     if (!isTaken(receipt.note)) return;
-    const change: Change = { receipt, renewed: null, revised: null, windows: null, id: '', context: null };
-    let prices: number[] | undefined;
+    const change: Change = { receipt, renewed: null, revised: null, windows: null, hash: null };
+    let decided: RoundDecided | undefined;
     for (const entry of entries) {
       const terms = change.renewed ?? books.facts;
       if (entry.type === 'WindowBegan') (change.windows ??= []).push(entry);
       if (entry.type === 'PeriodBegan') change.renewed = recordedPeriod(terms, settingsAfter(terms.settings, entry));
       if (entry.type === 'CampaignRevised')
         change.revised = recordedRevision(terms, entry.changes, settingsAfter(terms.settings, entry));
-      if (entry.type === 'RoundDecided')
-        [change.id, change.context, prices] = [entry.id, entry.context, entry.choice.prices];
+      if (entry.type === 'RoundDecided') [decided, change.hash] = [entry, hashId(entry.id)];
     }
     const present = books.presentAt(receipt.time);
     books.take(change);
     learning.follow(change);
-    if (!prices) return;
+    if (!decided) return;
     learning.beginRound(present);
-    books.facts.prices = prices;
+    books.requests.sort(decided.round, decided.granted < 0);
+    books.facts.prices = decided.choice.prices;
   }
 
   save(): SavedCampaign {

@@ -1,7 +1,7 @@
 /** Checks the amounts, rewards and options that a command states, and turns them into units. */
-import { formatUnits, isNegative, LIMITS, parseUnits, unitsPerWhole, VOID } from '@paceline/campaign';
+import { billionthsOver, formatUnits, isNegative, LIMITS, parseUnits, unitsPerWhole, VOID } from '@paceline/campaign';
 import { quote, suggest } from '@paceline/messages';
-import type { Action, Mean, Option, Settings, StatedMean, StatedOption } from '@paceline/schemas';
+import type { Action, Fractions, Mean, Option, Settings, StatedMean, StatedOption } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
 
 /** A campaign's settings, with its names indexed. */
@@ -37,6 +37,27 @@ export class Catalog {
       amounts[index] = units + 0;
     }
     return amounts;
+  }
+
+  /** For amounts that are known to be good: what each has beyond its whole units, or null if none has any. */
+  billionths(stated: Record<string, string>): number[] | null {
+    let all: number[] | null = null;
+    for (const name in stated) {
+      const index = this.resources.get(name)!;
+      const over = billionthsOver(stated[name]!, this.settings.resources[index]!.decimals);
+      if (over !== 0) (all ??= this.zeros.slice())[index] = over;
+    }
+    return all;
+  }
+
+  /** The same for the costs of some options. */
+  fractions(stated: readonly StatedOption[]): Fractions[] | null {
+    let all: Fractions[] | null = null;
+    for (let option = 0; option < stated.length; option++) {
+      const billionths = this.billionths(stated[option]!.cost);
+      if (billionths) (all ??= []).push({ option, billionths });
+    }
+    return all;
   }
 
   checkReward(reward: number): Refusal | null {

@@ -6,10 +6,14 @@ import { Refusal } from '../refusal.ts';
 
 const LAST_TIME = Date.UTC(9999, 11, 31);
 
+export function isTime(time: number | null): time is number {
+  return time !== null && time >= 0 && time <= LAST_TIME;
+}
+
 /** A wild time is refused, since the clock never runs backwards and would end the campaign permanently. */
 export function checkTime({ horizon, clock }: Settings, now: number | null, time: number | null): Refusal | null {
   if (time === null) return null;
-  if (time < 0 || time > LAST_TIME) return new Refusal('bad-time', `${time} ms is not a time from 1970 to 9999`);
+  if (!isTime(time)) return new Refusal('bad-time', `${String(time)} ms is not a time from 1970 to 9999`);
   const reference = horizon.timeZone === null ? (now ?? time) : Math.max(now ?? 0, horizon.edges[0]!);
   if (clock === 'broker' || time - reference <= LIMITS.timeJumpMs) return null;
   const [given, current] = [new Date(time).toISOString(), new Date(reference).toISOString()];

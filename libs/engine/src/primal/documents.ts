@@ -55,7 +55,7 @@ function refusing<Value>(read: () => Value): Value | Refusal {
  * Entries hold it, so it is part of the stored format.
  */
 export function fingerprintOf(
-  { type, settings, actor, note, context }: Command,
+  { type, settings, actor, note, context, at }: Command,
   amounts: number[] | null,
 ): string | Refusal {
   return refusing(() => {
@@ -66,6 +66,7 @@ export function fingerprintOf(
       actor,
       note,
       ...(context ? [hashContext(context)] : []),
+      ...(at === null ? [] : [{ at }]),
     ]);
     return createHash('sha256').update(content).digest('base64').slice(0, 22);
   });

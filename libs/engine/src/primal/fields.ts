@@ -15,20 +15,16 @@ const FIELDS = [
   'won',
   'context',
   'taken',
+  'at',
 ] as const;
 const mask = (...fields: (typeof FIELDS)[number][]): number =>
   fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
 
 const REQUEST = { options: mask('options'), actions: mask('actions'), value: mask('reward') };
 const MAX_COST = mask('maxCost');
-const OUTCOME = mask('options', 'reward', 'cost', 'action');
-const [SETTINGS, COST, WON, CONTEXT, TAKEN] = [
-  mask('settings'),
-  mask('cost'),
-  mask('won'),
-  mask('context'),
-  mask('taken'),
-];
+const OUTCOME = mask('options', 'reward', 'cost', 'action', 'context', 'at');
+const ADJUST = mask('cost', 'context', 'at');
+const [SETTINGS, WON, CONTEXT, TAKEN] = [mask('settings'), mask('won'), mask('context'), mask('taken')];
 
 function allowed({ type }: Command, settings: Settings | null): number {
   if (type === 'request') {
@@ -41,13 +37,14 @@ function allowed({ type }: Command, settings: Settings | null): number {
   }
   if (type === 'open' || type === 'revise') return SETTINGS;
   if (type === 'balance') return CONTEXT;
-  return type === 'adjust' ? COST | CONTEXT : 0;
+  return type === 'adjust' ? ADJUST : 0;
 }
 
 const bit = (value: unknown, index: number): number => (value === null ? 0 : 1 << index);
 
 /** A bit for each of `FIELDS` that is set. Spelled out, as it runs for every command. */
-function present({ settings, options, actions, maxCost, reward, cost, action, won, context, taken }: Command): number {
+function present(command: Command): number {
+  const { settings, options, actions, maxCost, reward, cost, action, won, context, taken, at } = command;
   return (
     bit(settings, 0) |
     bit(options, 1) |
@@ -58,9 +55,13 @@ function present({ settings, options, actions, maxCost, reward, cost, action, wo
     bit(action, 6) |
     bit(won, 7) |
     bit(context, 8) |
-    bit(taken, 9)
+    bit(taken, 9) |
+    bit(at, 10)
   );
 }
+
+/** A lone surrogate, like bytes that are not UTF-8, is read as U+FFFD. So two such ids would be taken for one. */
+const BROKEN_TEXT = /[\uFFFD\p{Surrogate}]/u;
 
 /** `settings` is null for an open, which has no campaign yet. */
 export function checkFields(command: Command, settings: Settings | null): Refusal | null {
@@ -68,6 +69,8 @@ export function checkFields(command: Command, settings: Settings | null): Refusa
   if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'checkpoint')) {
     return new Refusal('bad-id', `an id needs 1 to ${LIMITS.nameLength} characters`);
   }
+  if (BROKEN_TEXT.test(id) || (type === 'open' && BROKEN_TEXT.test(command.campaign)))
+    return new Refusal('bad-id', 'an id must be whole Unicode characters, and none of them U+FFFD');
   if ((actor?.length ?? 0) > LIMITS.noteLength || (note?.length ?? 0) > LIMITS.noteLength) {
     return new Refusal('too-large', `an actor or note may have ${LIMITS.noteLength} characters at most`);
   }

@@ -11,13 +11,14 @@ import {
   type PrimalLearner,
   withLearnedPlan,
 } from '@paceline/learners';
-import type { Candidate, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
+import type { Command, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
 import { type Learned, learnerTag, TAGS } from '../learned.ts';
 import { NO_UPDATE } from '../no-update.ts';
 import { type Arrivals, countArrival, newArrivals, resetArrivals } from './arrivals.ts';
 import type { Change, PrimalBooks } from './books.ts';
 import { Lag, type SavedLag } from './lag.ts';
+import { fractionsOf, type Request } from './requests.ts';
 import { Tolls } from './tolls.ts';
 import type { Now } from './windows.ts';
 
@@ -76,9 +77,10 @@ export class Learning {
 
   /** Takes in the updates that the lag makes due. Until one comes from the present period, its opening prices stand. */
   beginRound(present: Now): void {
-    const { facts } = this.books;
+    const { facts, requests } = this.books;
     const learn = (update: PriceUpdate): void => {
       facts.prices = update.prices;
+      if (update.decided) requests.sort(update.decided.round, update.decided.isVoid);
       this.opening = update.opening ?? this.opening;
       if (update.keys) this.tolls!.learn(facts.windows!, update.keys, present);
       this.learner.learn(update);
@@ -89,7 +91,8 @@ export class Learning {
   }
 
   /** For the request that the books have just taken. `present` is the moment before it. */
-  choose({ id, context }: Change, offered: Candidate[], present: Now): RoundProposed & { type: 'RoundProposed' } {
+  choose({ id, context }: Command, request: Request, present: Now): RoundProposed & { type: 'RoundProposed' } {
+    const { candidates: offered } = request;
     const { facts, requests } = this.books;
     const { settings, windows } = facts;
     const [round, firstUnseen] = [requests.rounds, this.lag.anchor()];
@@ -109,7 +112,8 @@ export class Learning {
     const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
     const keepsBack = settings.fallback !== null && settings.preset !== 'asap';
     const toCome = keepsBack ? countArrival((this.arrivals ??= newArrivals()), facts, context, present) : null;
-    const proposed = { type: 'RoundProposed', id, round, choice, context, toCome } as const;
+    const fractions = fractionsOf(request, candidates);
+    const proposed = { type: 'RoundProposed', id, round, choice, context, toCome, fractions } as const;
     const wanted = this.tolls && candidates[drawn(choice)];
     if (wanted) this.tolls!.asked(windows!, proposed, wanted, present);
     return proposed;

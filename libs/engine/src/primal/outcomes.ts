@@ -3,6 +3,7 @@ import { LIMITS, TAKE, traitsOf, VOID } from '@paceline/campaign';
 import type { Command, OutcomeReported } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
 import type { Catalog } from './catalog.ts';
+import { checkKeyValues } from './context.ts';
 
 function checkComplete({ settings }: Catalog, { cost, reward, won, options, action, taken }: Command): Refusal | null {
   if (action !== null && action.length > LIMITS.nameLength)
@@ -35,17 +36,34 @@ export function readOutcome(
   catalog: Catalog,
   command: Command,
 ): ({ type: 'OutcomeReported' } & OutcomeReported) | Refusal {
-  const { id, reward, action, won, taken } = command;
+  const { id, reward, action, won, taken, at, context } = command;
   const refusal =
     checkComplete(catalog, command) ??
+    checkKeyValues(catalog.settings, context, false) ??
     (taken === null ? null : checkTaken(catalog, taken)) ??
     (reward === null ? null : catalog.checkReward(reward));
   if (refusal) return refusal;
   const cost = command.cost && catalog.amounts(command.cost, catalog.zeros);
   if (cost instanceof Refusal) return cost;
-  if (won === false && cost?.some((units) => units > 0))
+  const billionths = command.cost && catalog.billionths(command.cost);
+  if (won === false && (billionths || cost?.some((units) => units > 0)))
     return new Refusal('bad-amount', 'a lost auction costs nothing');
   const options = command.options && catalog.options(command.options);
   if (options instanceof Refusal) return options;
-  return { type: 'OutcomeReported', id, round: 0, cost, reward, action, won, options, taken, keying: null };
+  const fractions = command.options && catalog.fractions(command.options);
+  return {
+    type: 'OutcomeReported',
+    id,
+    round: 0,
+    cost,
+    reward,
+    action,
+    won,
+    options,
+    taken,
+    billionths,
+    fractions,
+    at,
+    context,
+  };
 }

@@ -2,19 +2,29 @@
 import { LIMITS } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
-import type { CampaignOpened, Command, Note, Posting, PriceUpdate, Proposal, Receipt } from '@paceline/schemas';
+import type {
+  CampaignOpened,
+  Command,
+  Note,
+  Posting,
+  PriceUpdate,
+  Proposal,
+  Receipt,
+  Settings,
+} from '@paceline/schemas';
+import { FORGETS_NONE } from '../memory.ts';
 import { cutName } from '../names.ts';
 import { Refusal } from '../refusal.ts';
 import { openingBooks } from './books.ts';
 import { idleProposal, PrimalCampaign, type SavedCampaign } from './campaign.ts';
-import { checkTime } from './clock.ts';
+import { checkTime, isTime } from './clock.ts';
 import type { Arrival } from './decode.ts';
 import { fingerprintOf, readOpening } from './documents.ts';
 import { checkCheckpoint, checkFields } from './fields.ts';
 import { repeatOf } from './reading.ts';
 
 /** All that is left of a retired campaign: enough that a retried open gets no fresh budget. */
-type Tombstone = [openId: string, fingerprint: string];
+type Tombstone = [openId: string, fingerprint: string, clock?: Settings['clock']];
 
 /** Which partition this is, of how many. */
 export interface Place {
@@ -30,7 +40,7 @@ export interface SavedPrimal {
 }
 
 /** A question for a balance is only answered, so that reading changes no digest. */
-function rejection({ type, campaign, id, cost }: Command, { code, detail }: Refusal, forgetThrough: number): Proposal {
+function rejection({ type, campaign, id, cost }: Command, { code, detail }: Refusal, time: number | null): Proposal {
   const cut = (text: string): string => text.slice(0, LIMITS.noteLength);
   const amounts = cost && JSON.stringify(cost);
   const rejected = {
@@ -42,11 +52,11 @@ function rejection({ type, campaign, id, cost }: Command, { code, detail }: Refu
     cost: amounts && cut(amounts),
   } as const;
   const [note, body] = type === 'balance' ? [rejected, null] : [null, rejected];
-  return idleProposal(cutName(campaign), { time: null, forgetThrough, note }, body);
+  return idleProposal(cutName(campaign), receiptOf(note, time), body);
 }
 
 function receiptOf(note: Note, time: number | null = null): Receipt {
-  return { time, forgetThrough: 0, note };
+  return { time, ...FORGETS_NONE, note };
 }
 
 export class Primal {
@@ -81,8 +91,7 @@ export class Primal {
     if (command.type === 'request' && campaign && campaign.learning.lag.needed() >= this.absorbed) return null;
     const proposal = this.propose(arrival, campaign);
     this.proposed++;
-    if (proposal instanceof Refusal)
-      return rejection(command, proposal, campaign?.books.requests.forgottenThrough ?? 0);
+    if (proposal instanceof Refusal) return rejection(command, proposal, this.timeOfLostCost(arrival, campaign));
     this.retireIfDue(command.campaign, proposal.receipt);
     return proposal;
   }
@@ -114,6 +123,15 @@ export class Primal {
       campaign.books.facts.settings.clock === 'event' ? command.time : timestamp,
       this.proposed,
     );
+  }
+
+  /** A rejection has no time, unless it loses a cost: the alert about that needs one. */
+  private timeOfLostCost({ command, timestamp }: Arrival, campaign: PrimalCampaign | undefined): number | null {
+    const facts = campaign?.books.facts;
+    const clock = facts?.settings.clock ?? this.tombstones.get(command.campaign)?.[2];
+    const time = clock === 'event' ? command.time : timestamp;
+    const isBelieved = clock && isTime(time) && !(facts && checkTime(facts.settings, facts.clock, time));
+    return command.type === 'outcome' && command.cost && isBelieved ? time : null;
   }
 
   private proposeUnknown(arrival: Arrival): Proposal | Refusal {
@@ -163,7 +181,8 @@ export class Primal {
 
   private retireIfDue(id: string, { note }: Receipt): void {
     if (note?.type !== 'TimePassed' || !note.retire) return;
-    this.tombstones.set(id, this.campaigns.get(id)!.books.facts.changes.entries().next().value!);
+    const { changes, settings } = this.campaigns.get(id)!.books.facts;
+    this.tombstones.set(id, [...changes.entries().next().value!, settings.clock]);
     this.campaigns.delete(id);
   }
 }

@@ -1,8 +1,10 @@
 /** Reads a command against a campaign's books and the terms of its time. It changes nothing. */
+import type { IdHash } from '@paceline/buffers';
 import { abridge, actionIn, LIMITS, positionOf } from '@paceline/campaign';
+import { hashId } from '@paceline/hashing';
 import { quote } from '@paceline/messages';
-import type { Candidate, Command, Note, Proposal } from '@paceline/schemas';
-import { memoryMs } from '../memory.ts';
+import type { Command, Note, Proposal } from '@paceline/schemas';
+import type { Forgetting } from '../memory.ts';
 import { Refusal } from '../refusal.ts';
 import type { PrimalBooks } from './books.ts';
 import type { Catalog } from './catalog.ts';
@@ -10,10 +12,9 @@ import { checkHasTime } from './clock.ts';
 import { checkKeyValues } from './context.ts';
 import { knownControl } from './controls.ts';
 import { fingerprintOf } from './documents.ts';
-import { unpackKeying } from './keying.ts';
 import { readOutcome } from './outcomes.ts';
 import { newsIn } from './request-memory.ts';
-import { readRequest } from './requests.ts';
+import { readRequest, type Request } from './requests.ts';
 import { revisedTerms, type Terms } from './terms.ts';
 
 /** Where a campaign stands as a command comes. If that begins a period, the terms are already the period's. */
@@ -27,10 +28,10 @@ export interface Moment {
 
 export interface Reading {
   note: NonNullable<Note>;
-  forgetThrough: number;
+  forgets?: Forgetting;
   /** For the ledger. A request has none until the learner has chosen among its candidates. */
   body?: Proposal['body'];
-  candidates?: Candidate[];
+  request?: Request & { idHash: IdHash };
   revised?: Terms;
 }
 
@@ -42,44 +43,51 @@ function conflict({ id }: Command): Refusal {
   return new Refusal('conflict', `${quote(id)} was already used for a command with different content`);
 }
 
-function request(command: Command, { books: { facts, requests }, now, catalog }: Moment): Reading | Refusal {
+function dueAt({ books, now }: Moment): Forgetting {
+  return books.requests.due(books.agedAt(now), books.facts.settings.rememberCount);
+}
+
+function request(command: Command, moment: Moment): Reading | Refusal {
+  const { books, now, catalog } = moment;
+  const { facts, requests } = books;
   const read = readRequest(catalog, command);
   if (read instanceof Refusal) return read;
-  const known = requests.find(command.id);
-  if (known && !requests.isStale(known, now)) {
-    if (!requests.stated(known, read.hash)) return conflict(command);
-    return { note: repeatOf(command, known), forgetThrough: requests.forgottenThrough };
-  }
+  const idHash = hashId(command.id);
+  const known = requests.find(idHash);
+  if (known && !requests.isStale(known, books.agedAt(now)))
+    return requests.stated(known, read.hash) ? { note: repeatOf(command, known) } : conflict(command);
   const refusal = read.objection ?? (now === null ? checkHasTime(catalog.settings, facts.latest) : null);
-  const forgetThrough = Math.max(requests.staleThrough(now), requests.rounds + 1 - catalog.settings.rememberCount);
-  return refusal ?? { note: { type: 'RequestTaken', content: read.hash }, forgetThrough, candidates: read.candidates };
+  if (refusal) return refusal;
+  const note = { type: 'RequestTaken', content: read.hash } as const;
+  return { note, forgets: dueAt(moment), request: Object.assign(read, { idHash }) };
 }
 
-function outcome(command: Command, { books: { requests }, now, catalog }: Moment): Reading | Refusal {
+function outcome(command: Command, moment: Moment): Reading | Refusal {
+  const { books, now, catalog } = moment;
   const body = readOutcome(catalog, command);
   if (body instanceof Refusal) return body;
-  const known = requests.find(command.id);
-  const [isStale, news] = [known > 0 && requests.isStale(known, now), newsIn(body)];
+  const known = books.requests.find(hashId(command.id));
+  const isStale = known > 0 && books.requests.isStale(known, books.agedAt(now));
   body.round = isStale ? 0 : known;
-  if (body.round > 0) body.keying = unpackKeying(requests.keyingOf(known, news));
-  const forgetThrough = isStale ? requests.staleThrough(now) : requests.forgottenThrough;
-  return { note: { type: 'OutcomeTaken', round: body.round, news }, forgetThrough, body };
+  const note = { type: 'OutcomeTaken', round: body.round, news: newsIn(body) } as const;
+  return isStale ? { note, forgets: dueAt(moment), body } : { note, body };
 }
 
-function tick({ id }: Command, { books: { facts, requests }, now }: Moment): Reading {
-  const forgetThrough = requests.staleThrough(now);
-  const hasLingered = facts.closedAt !== null && now! - facts.closedAt >= memoryMs(facts.settings);
-  return { note: { type: 'TimePassed', id, retire: hasLingered && forgetThrough === requests.rounds }, forgetThrough };
+function tick({ id }: Command, moment: Moment): Reading {
+  const { facts, requests } = moment.books;
+  const forgets = dueAt(moment);
+  const hasLingered = facts.closedAt !== null && moment.now! - facts.closedAt >= LIMITS.closedMs;
+  return { note: { type: 'TimePassed', id, retire: hasLingered && requests.isEmptyAfter(forgets) }, forgets };
 }
 
 function adjustment(command: Command, amounts: number[] | null, catalog: Catalog): Proposal['body'] | Refusal {
-  const { id, actor, note, context } = command;
+  const { id, actor, note, context, at, cost } = command;
   if (!amounts) return new Refusal('missing-field', 'an adjust needs "cost"');
   const action = actionIn(context);
   const named = action !== null && catalog.limitOf(action);
   if (named instanceof Refusal) return named;
-  const refusal = checkKeyValues(catalog.settings, context, false);
-  return refusal ?? { type: 'SpendAdjusted', id, amounts, actor, note, context, caps: null };
+  const [refusal, billionths] = [checkKeyValues(catalog.settings, context, false), catalog.billionths(cost!)];
+  return refusal ?? { type: 'AdjustmentProposed', id, amounts, billionths, at, context, actor, note };
 }
 
 function revision(command: Command, moment: Moment): Pick<Reading, 'body' | 'revised'> | Refusal {
@@ -94,21 +102,21 @@ function revision(command: Command, moment: Moment): Pick<Reading, 'body' | 'rev
 }
 
 function control(command: Command, moment: Moment): Reading | Refusal {
-  const { books, now, catalog } = moment;
-  const { facts, requests } = books;
+  const { books, catalog } = moment;
+  const { facts } = books;
   const { type, id, actor, note: why } = command;
   const amounts = command.cost && catalog.amounts(command.cost, catalog.zeros, true);
   if (amounts instanceof Refusal) return amounts;
   const fingerprint = fingerprintOf(command, amounts);
   if (fingerprint instanceof Refusal) return fingerprint;
   const known = knownControl(facts, id);
-  if (known === fingerprint) return { note: repeatOf(command), forgetThrough: requests.forgottenThrough };
+  if (known === fingerprint) return { note: repeatOf(command) };
   if (known !== undefined) return conflict(command);
   const note = { type: 'ControlTaken', id, command: type, fingerprint } as const;
   if (type === 'open') return new Refusal('campaign-exists', 'the campaign is already open; an id is used once');
   if (type === 'adjust') {
     const body = adjustment(command, amounts, catalog);
-    return body instanceof Refusal ? body : { note, forgetThrough: requests.forgottenThrough, body };
+    return body instanceof Refusal ? body : { note, body };
   }
   if (facts.closed && type !== 'close') return new Refusal('campaign-closed', `a closed campaign takes no ${type}`);
   const change =
@@ -117,7 +125,7 @@ function control(command: Command, moment: Moment): Reading | Refusal {
       : ({
           body: { type: 'StatusChanged', id, command: type as 'pause' | 'resume' | 'close', actor, note: why },
         } as const);
-  return change instanceof Refusal ? change : { note, forgetThrough: requests.staleThrough(now), ...change };
+  return change instanceof Refusal ? change : { note, forgets: dueAt(moment), ...change };
 }
 
 export function readCommand(command: Command, moment: Moment): Reading | Refusal {

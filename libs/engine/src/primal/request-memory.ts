@@ -1,26 +1,30 @@
 /**
- * The request ids that a campaign still knows: the latest `rememberCount`, each for a while after its latest news.
- * Ids with the same bucket are chained from the newest back. A chain ends at the first forgotten round,
- * so forgetting an id costs nothing.
+ * The request ids that a campaign still knows: the latest `rememberCount` grants and as many void requests, each for a
+ * while after its latest news. Ids are forgotten in order. Where void ones go first, the grants among them move to a
+ * table of their own.
  */
-import { randomInt } from 'node:crypto';
-import { RoundTable, type SavedTable } from '@paceline/buffers';
-import { hashText } from '@paceline/hashing';
-import type { OutcomeReported, Settings } from '@paceline/schemas';
-import { memoryMs } from '../memory.ts';
+import { HASH_INTS, hashAt, type IdHash, IdRows, type SavedRows } from '@paceline/buffers';
+import type { OutcomeReported } from '@paceline/schemas';
+import { type Forgetting, SALT } from '../memory.ts';
 
-/** The numbers of a row. The time is NaN until the campaign has one. So is a content that is not known. */
-const [TIME, CONTENT, EARLIER, NEWS, NUMBERS] = [0, 1, 2, 3, 4];
-const [ID, KEYING, TEXTS] = [0, 1, 2];
-/** The kinds of news, as bits. */
-const [OF_COST, OF_REWARD, OF_OPTIONS, OF_TAKEN] = [1, 2, 4, 8];
+/** The time is NaN until the campaign has one. */
+const [TIME, ROUND] = [0, 1];
+const [CONTENT, FLAGS] = [HASH_INTS, HASH_INTS + 1];
+const INTS = HASH_INTS + 2;
+/** The kinds of news that have come, and what else is known of a request. */
+const [OF_COST, OF_REWARD, OF_OPTIONS, OF_TAKEN, OF_PAYMENT, IS_VOID, HAS_ANY_CONTENT] = [1, 2, 4, 8, 16, 32, 64];
 
-/** Keeps anybody from choosing ids that share a bucket. No result depends on it. */
-const SALT = randomInt(2 ** 30);
+export interface SavedRequests {
+  recent: SavedRows;
+  older: SavedRows;
+  sortedThrough: number;
+  voids: number;
+}
 
-export function newsIn({ cost, reward, won, options, taken }: OutcomeReported): number {
+export function newsIn({ cost, billionths, reward, won, options, taken }: OutcomeReported): number {
   return (
     (cost || won !== null ? OF_COST : 0) |
+    (won || billionths || cost?.some((units) => units > 0) ? OF_PAYMENT : 0) |
     (reward === null ? 0 : OF_REWARD) |
     (options ? OF_OPTIONS : 0) |
     (taken === null ? 0 : OF_TAKEN)
@@ -28,124 +32,136 @@ export function newsIn({ cost, reward, won, options, taken }: OutcomeReported): 
 }
 
 export class RequestMemory {
-  private readonly table: RoundTable;
-  /** The newest round in each bucket. */
-  private buckets = new Float64Array(0);
-  private memoryMs: number;
+  /** Every request from some round on, by round, and the grants from before that. */
+  private readonly recent: IdRows;
+  private readonly older: IdRows;
+  /** The primal hears what became of a request a lag later. Until then it counts against neither limit. */
+  private sortedThrough: number;
+  /** Among the recent. */
+  private voids: number;
 
-  constructor(settings: Settings, saved?: SavedTable) {
-    this.memoryMs = memoryMs(settings);
-    this.table = new RoundTable(NUMBERS, TEXTS, saved);
-    this.reindex();
+  constructor(saved?: SavedRequests) {
+    this.recent = new IdRows({ floats: 1, ints: INTS, texts: 0 }, SALT, saved?.recent);
+    this.older = new IdRows({ floats: 2, ints: INTS, texts: 0 }, SALT, saved?.older);
+    this.sortedThrough = saved?.sortedThrough ?? 0;
+    this.voids = saved?.voids ?? 0;
+  }
+
+  /** One that has forgotten so many rounds. */
+  static after(rounds: number): RequestMemory {
+    const from = (first: number): SavedRows => ({ first, end: first, base: first, pages: [] });
+    return new RequestMemory({ recent: from(rounds + 1), older: from(1), sortedThrough: rounds, voids: 0 });
   }
 
   get rounds(): number {
-    return this.table.last;
-  }
-
-  get forgottenThrough(): number {
-    return this.table.dropped;
+    return this.recent.end - 1;
   }
 
   /** The round of a known id, or 0. */
-  find(id: string): number {
-    const { table } = this;
-    for (let round = this.buckets[this.bucketOf(id)]!; round > table.dropped; round = this.cell(round, EARLIER)) {
-      if (this.text(round, ID) === id) return round;
-    }
-    return 0;
+  find(hash: IdHash): number {
+    const round = this.recent.find(hash);
+    const index = round === 0 ? this.older.find(hash) : 0;
+    return index === 0 ? round : this.older.float(index, ROUND);
   }
 
   /** Whether a known round's request had this content. */
   stated(round: number, content: number): boolean {
-    const known = this.cell(round, CONTENT);
-    return known === content || Number.isNaN(known);
+    const [rows, index] = this.rowOf(round);
+    return rows.int(index, CONTENT) === content || (rows.int(index, FLAGS) & HAS_ANY_CONTENT) !== 0;
   }
 
-  /** Rounds are forgotten in order, so news of an earlier one keeps this one known too. */
-  isStale(round: number, now: number | null): boolean {
-    return now !== null && this.hasAged(round, now) && this.staleThrough(now) >= round;
+  /** News of an earlier round keeps this one known too. */
+  isStale(round: number, aged: number): boolean {
+    const [rows, index] = this.rowOf(round);
+    return rows.float(index, TIME) <= aged && this.due(aged, Infinity).forgetThrough >= round;
   }
 
-  /** The last round that is forgotten, or due to be. */
-  staleThrough(now: number | null): number {
-    let round = this.table.dropped;
-    while (now !== null && round < this.table.last && this.hasAged(round + 1, now)) round++;
-    return round;
+  /** What is to be forgotten, if news from the time `aged` is too old, and `most` of each kind are kept. */
+  due(aged: number, most: number): Forgetting {
+    const { recent, older, sortedThrough } = this;
+    let { voids } = this;
+    let grants = older.size + Math.max(0, sortedThrough - recent.first + 1) - voids;
+    let [forgetThrough, index, round] = [0, older.first, recent.first];
+    for (; index < older.end && (grants > most || older.float(index, TIME) <= aged); grants--)
+      forgetThrough = older.float(index++, ROUND);
+    while (index === older.end && round < recent.end && (grants > most || recent.float(round, TIME) <= aged)) {
+      if (this.isVoid(round)) voids--;
+      else if (round <= sortedThrough) grants--;
+      forgetThrough = round++;
+    }
+    if (voids <= most) return { forgetThrough, voidsThrough: 0 };
+    while (voids > most) if (this.isVoid(round++)) voids--;
+    return { forgetThrough, voidsThrough: round - 1 };
   }
 
-  /** As it was added, once some outcome has said what was taken, this one included. Until then it is empty. */
-  keyingOf(round: number, news: number): string {
-    return (this.cell(round, NEWS) | news) & OF_TAKEN ? this.text(round, KEYING) : '';
+  isEmptyAfter({ forgetThrough }: Forgetting): boolean {
+    const { recent, older } = this;
+    if (recent.size > 0) return forgetThrough === this.rounds;
+    return older.size === 0 || forgetThrough >= older.float(older.end - 1, ROUND);
   }
 
-  revise(settings: Settings): void {
-    this.memoryMs = memoryMs(settings);
+  /** With a `content` of NaN, any retry matches. */
+  add(hash: IdHash, time: number | null, content: number): void {
+    const { recent } = this;
+    const round = recent.addId(hash);
+    recent.setFloat(round, TIME, time ?? NaN);
+    if (Number.isNaN(content)) recent.setInt(round, FLAGS, HAS_ANY_CONTENT);
+    else recent.setInt(round, CONTENT, content);
   }
 
-  add(id: string, time: number | null, content: number, keying: string): void {
-    const { table } = this;
-    const row = table.add();
-    table.texts[row * TEXTS + ID] = id;
-    table.texts[row * TEXTS + KEYING] = keying;
-    table.numbers[row * NUMBERS + TIME] = time ?? NaN;
-    table.numbers[row * NUMBERS + CONTENT] = content;
-    table.numbers[row * NUMBERS + NEWS] = 0;
-    if (2 * table.size > this.buckets.length) this.reindex();
-    else this.link(table.last);
+  /** A round that is passed over counts as a grant. */
+  sort(round: number, isVoid: boolean): void {
+    const { recent } = this;
+    this.sortedThrough = Math.max(this.sortedThrough, round);
+    if (!isVoid || round < recent.first || this.isVoid(round)) return;
+    recent.setInt(round, FLAGS, recent.int(round, FLAGS) | IS_VOID);
+    this.voids++;
   }
 
   /** Starts a known round's age again, the first time that each kind of news comes. So a repeat changes nothing. */
   hear(round: number, news: number, time: number | null): void {
-    const { numbers } = this.table;
-    const at = this.table.rowOf(round) * NUMBERS;
-    const heard = numbers[at + NEWS]!;
-    numbers[at + NEWS] = heard | news;
-    if ((heard | news) !== heard && time !== null && time > numbers[at + TIME]!) numbers[at + TIME] = time;
+    const [rows, index] = this.rowOf(round);
+    // A fold may know a round to be void that the engine before it took for a grant.
+    if (rows === this.older && (index === rows.end || rows.float(index, ROUND) !== round)) return;
+    const flags = rows.int(index, FLAGS);
+    if ((flags | news) === flags) return;
+    rows.setInt(index, FLAGS, flags | news);
+    if (time !== null && time > rows.float(index, TIME)) rows.setFloat(index, TIME, time);
   }
 
   /** Requests from before the campaign's first time take that time. */
   stamp(now: number): void {
-    const { table } = this;
-    for (let round = table.dropped + 1; round <= table.last && Number.isNaN(this.cell(round, TIME)); round++)
-      table.numbers[table.rowOf(round) * NUMBERS + TIME] = now;
+    for (const rows of [this.older, this.recent])
+      for (let index = rows.first; index < rows.end && Number.isNaN(rows.float(index, TIME)); index++)
+        rows.setFloat(index, TIME, now);
   }
 
-  forget(throughRound: number): void {
-    const { table } = this;
-    while (table.dropped < throughRound) table.drop();
-    if (this.buckets.length > 64 * (table.size + 1)) this.reindex();
+  forget({ forgetThrough, voidsThrough }: Forgetting): void {
+    const { recent, older } = this;
+    while (older.size > 0 && older.float(older.first, ROUND) <= forgetThrough) older.drop();
+    for (let round = recent.first; round <= Math.max(forgetThrough, voidsThrough); round++) {
+      if (this.isVoid(round)) this.voids--;
+      else if (round > forgetThrough) {
+        const index = older.addId(hashAt(recent, round));
+        older.setFloat(index, TIME, recent.float(round, TIME));
+        older.setFloat(index, ROUND, round);
+        for (const column of [CONTENT, FLAGS]) older.setInt(index, column, recent.int(round, column));
+      }
+      recent.drop();
+    }
   }
 
-  save(): SavedTable {
-    return this.table.save();
+  save(): SavedRequests {
+    const { recent, older, sortedThrough, voids } = this;
+    return { recent: recent.save(), older: older.save(), sortedThrough, voids };
   }
 
-  private hasAged(round: number, now: number): boolean {
-    return now - this.cell(round, TIME) >= this.memoryMs;
+  private isVoid(round: number): boolean {
+    return (this.recent.int(round, FLAGS) & IS_VOID) !== 0;
   }
 
-  private cell(round: number, column: number): number {
-    return this.table.numbers[this.table.rowOf(round) * NUMBERS + column]!;
-  }
-
-  private text(round: number, column: number): string {
-    return this.table.texts[this.table.rowOf(round) * TEXTS + column]!;
-  }
-
-  private bucketOf(id: string): number {
-    return hashText(SALT, id) & (this.buckets.length - 1);
-  }
-
-  private link(round: number): void {
-    const row = this.table.rowOf(round);
-    const bucket = this.bucketOf(this.text(round, ID));
-    this.table.numbers[row * NUMBERS + EARLIER] = this.buckets[bucket]!;
-    this.buckets[bucket] = round;
-  }
-
-  private reindex(): void {
-    this.buckets = new Float64Array(2 << (32 - Math.clz32(this.table.size)));
-    for (let round = this.table.dropped + 1; round <= this.table.last; round++) this.link(round);
+  private rowOf(round: number): [IdRows, number] {
+    const { recent, older } = this;
+    return round >= recent.first ? [recent, round] : [older, older.search(ROUND, round)];
   }
 }

@@ -1,7 +1,7 @@
 /** Reads a request into the candidates that the learner chooses among. */
 import { TAKE, traitsOf } from '@paceline/campaign';
 import { hashNumber, hashOptions } from '@paceline/hashing';
-import type { Candidate, Command, Option } from '@paceline/schemas';
+import type { Candidate, Command, Fractions, Option } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
 import { type Catalog, checkDistinct } from './catalog.ts';
 import { checkKeyValues, hashContext } from './context.ts';
@@ -12,6 +12,16 @@ export interface Request {
   hash: number;
   /** Why the present settings refuse it, unless it is a repeat of one that earlier settings took. */
   objection?: Refusal | null;
+  /** By action, where an upfront cost is finer than a unit. */
+  billionths?: Map<string, number[]>;
+}
+
+/** `ranked` are the request's candidates in the learner's order. */
+export function fractionsOf({ billionths }: Request, ranked: readonly Candidate[]): Fractions[] | null {
+  if (!billionths) return null;
+  return ranked.flatMap(({ action }, option) =>
+    billionths.has(action) ? { option, billionths: billionths.get(action)! } : [],
+  );
 }
 
 function candidate(action: string, cost: number[], reward: number | null, mean: Option['mean'] = null): Candidate {
@@ -51,8 +61,12 @@ function readOptions(catalog: Catalog, command: Command, cap: number[] | null): 
   let objection: Refusal | null = null;
   for (const { action, cost } of options) objection ??= checkLimit(catalog, action, cost);
   const candidates = options.map(({ action, cost, reward, mean }) => candidate(action, cost, reward, mean));
+  const request: Request = { candidates, hash: hashOptions(options), objection };
   if (traitsOf(settings).estimates) holdTheMost(catalog, candidates, cap);
-  return { candidates, hash: hashOptions(options), objection };
+  else
+    for (const { option, billionths } of catalog.fractions(command.options) ?? [])
+      (request.billionths ??= new Map()).set(options[option]!.action, billionths);
+  return request;
 }
 
 function readAuction(catalog: Catalog, { reward }: Command, cap: number[] | null): Request | Refusal {

@@ -28,9 +28,9 @@ const CHANGES = Object.keys(revisionShape.shape);
 const KEYS = new Map<string, string[]>([
   ['open', [...COMMON, 'settings']],
   ['request', [...COMMON, 'options', 'actions', 'maxCost', 'reward', 'context']],
-  ['outcome', [...COMMON, 'options', 'cost', 'reward', 'action', 'won', 'taken']],
+  ['outcome', [...COMMON, 'options', 'cost', 'reward', 'action', 'won', 'taken', 'context', 'at']],
   ['revise', [...COMMON, ...CHANGES, 'settings']],
-  ['adjust', [...COMMON, 'cost', 'context']],
+  ['adjust', [...COMMON, 'cost', 'context', 'at']],
   ...['pause', 'resume', 'close', 'tick'].map((type): [string, string[]] => [type, COMMON]),
 ]);
 /** The campaigns whose time zones are kept. */
@@ -92,7 +92,8 @@ export class LineReader {
     const revised = type === 'revise' ? JSON.stringify(tidyDocument(changesOf(stated))) : null;
     return command(type, campaign, {
       id: optional(text, stated.id, 'id') ?? '',
-      time: this.timeOf(stated.time, campaign),
+      time: this.timeOf(stated.time, 'time', campaign),
+      at: this.timeOf(stated.at, 'at', campaign),
       settings: opened ? settingsJson(opened, this.live) : revised,
       options: optional(options, stated.options, 'options'),
       actions: revised ? null : optional(actions, stated.actions, 'actions'),
@@ -114,8 +115,8 @@ export class LineReader {
     this.zones.set(campaign, typeof zone === 'string' && IANAZone.isValidZone(zone) ? zone : 'UTC');
   }
 
-  private timeOf(value: unknown, campaign: string): number | null {
-    const cell = optional(text, value, 'time');
+  private timeOf(value: unknown, key: string, campaign: string): number | null {
+    const cell = optional(text, value, key);
     if (cell === null) return null;
     const zone = this.zones.get(campaign) ?? 'UTC';
     let times = this.times.get(zone);

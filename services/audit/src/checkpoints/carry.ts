@@ -12,7 +12,7 @@ import { BOOKING, type Table, TABLES } from '../store/tables.ts';
 
 /** Each campaign `k` of the partition, with the first of its rounds, periods, slots and steps that are carried. */
 const CUTS =
-  'carry.cuts (campaign INTEGER PRIMARY KEY, name, from_round, forgotten, from_period, from_slot, from_step)';
+  'carry.cuts (campaign INTEGER PRIMARY KEY, name, from_round, forgotten, voids, from_period, from_slot, from_step)';
 
 const CAMPAIGNS = 'SELECT campaign, name, totals FROM openings JOIN totals USING (campaign) WHERE part = ?';
 const FIRST_PERIOD = `SELECT totals FROM period_totals
@@ -21,8 +21,10 @@ const FIRST_PERIOD = `SELECT totals FROM period_totals
 const rowsOf = ({ name }: Table, condition = 'TRUE'): string =>
   `SELECT x.* FROM carry.cuts k CROSS JOIN main.${name} x ON x.campaign = k.campaign WHERE ${condition}`;
 
-const HAS_OPEN_HOLD = `x.amounts NOT NULL AND NOT EXISTS (SELECT 1 FROM main.outcome_facts o
-  WHERE o.campaign = x.campaign AND o.round = x.round AND booking <> ${BOOKING.none})`;
+/** Its hold is open, or was charged and never corrected. A timeout that released it booked only zeros. */
+const LINGERS = `NOT EXISTS (SELECT 1 FROM main.outcome_facts o WHERE o.campaign = x.campaign AND o.round = x.round
+  AND booking <> ${BOOKING.none} AND (booking <> ${BOOKING.timeout} OR booked <> x.amounts))`;
+const MAY_GET_NEWS = `iif(x.amounts IS NULL, x.round > max(k.forgotten, k.voids), x.round > k.forgotten OR ${LINGERS})`;
 
 const scope = (index: number): string => `x.scope ->> '$[${index}]'`;
 
@@ -31,7 +33,7 @@ const CARRIED: [Table, string][] = [
   ...[TABLES.openings, TABLES.resources, TABLES.totals, TABLES.capLimits, TABLES.offsets].map(
     (table): [Table, string] => [table, rowsOf(table)],
   ),
-  [TABLES.rounds, rowsOf(TABLES.rounds, `x.round >= k.from_round AND (x.round > k.forgotten OR ${HAS_OPEN_HOLD})`)],
+  [TABLES.rounds, rowsOf(TABLES.rounds, `x.round >= k.from_round AND ${MAY_GET_NEWS}`)],
   ...[TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
     table,
     `SELECT x.* FROM carry.rounds CROSS JOIN main.${table.name} x USING (campaign, round)`,
@@ -46,7 +48,9 @@ const CARRIED: [Table, string][] = [
     TABLES.capWindows,
     `SELECT x.* FROM (SELECT campaign, cap, max(iif(after_round < from_round, number, 0)) AS first
         FROM carry.cuts CROSS JOIN main.cap_windows USING (campaign) GROUP BY 1, 2) k
-      CROSS JOIN main.cap_windows x ON x.campaign = k.campaign AND x.number >= k.first AND x.cap = k.cap`,
+      CROSS JOIN main.cap_windows x ON x.campaign = k.campaign AND x.cap = k.cap AND iif(x.number > 0, x.number >= k.first,
+        NOT EXISTS (SELECT 1 FROM main.cap_windows w WHERE w.campaign = k.campaign AND w.number = k.first
+          AND iif(x.period IS NULL, x.start_time < w.start_time, x.period < w.period)))`,
   ],
   [TABLES.capTotals, 'SELECT x.* FROM carry.cap_windows CROSS JOIN main.cap_totals x USING (campaign, number)'],
   [
@@ -55,6 +59,7 @@ const CARRIED: [Table, string][] = [
       TABLES.alerts,
       `CASE WHEN x.cap IS NOT NULL THEN (x.campaign, ${scope(1)}) IN (SELECT campaign, number FROM carry.cap_windows)
         WHEN x.kind = 'outcomes-stopped' THEN ${scope(0)} = (SELECT totals ->> '$.costs.heard' FROM main.totals WHERE campaign = k.campaign)
+        WHEN x.kind = 'unbooked-cost' THEN ${scope(0)} = 'hour'
         ELSE x.kind <> 'silent' AND ${scope(0)} >= k.from_period END`,
     ),
   ],
@@ -77,6 +82,8 @@ const CARRIED: [Table, string][] = [
         SELECT campaign, totals -> 'spent' AS amounts FROM carry.cuts CROSS JOIN main.period_totals USING (campaign)
           WHERE period < from_period
         UNION ALL SELECT campaign, amounts FROM carry.cuts CROSS JOIN main.brought_forward USING (campaign) WHERE period = 0
+        UNION ALL SELECT campaign, amounts FROM carry.cuts CROSS JOIN main.controls x USING (campaign) WHERE extra ->> 'isPast'
+          AND NOT EXISTS (SELECT 1 FROM main.period_totals WHERE campaign = x.campaign AND period = x.extra ->> 'period')
       ), json_each(amounts) j GROUP BY 1, 2) GROUP BY campaign`,
   ],
 ];
@@ -85,14 +92,23 @@ export const CARRIED_TABLES: readonly Table[] = CARRIED.map(([table]) => table);
 
 function addCuts(db: Database, partition: number, remembered: readonly Remembered[]): void {
   const byName = new Map(remembered.map((each) => [each.campaign, each]));
-  const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?, ?)');
+  const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
   for (const [key, name, totals] of db.prepare<[number], [number, string, string]>(CAMPAIGNS).raw().all(partition)) {
     const { rounds, period } = JSON.parse(totals) as Totals;
-    const { fromRound = rounds + 1, forgottenThrough = rounds } = byName.get(name) ?? {};
+    const { fromRound = rounds + 1, forgottenThrough = rounds, voidsThrough = 0 } = byName.get(name) ?? {};
     // A period that waits to be solved again is looked up too.
     const first =
       period && (parsedRows<PeriodTotals>(db, FIRST_PERIOD, key, fromRound, Math.min(...period.stale))[0] ?? period);
-    add.run(key, name, fromRound, forgottenThrough, first?.number ?? 1, first?.firstSlot ?? 0, first?.firstStep ?? 0);
+    add.run(
+      key,
+      name,
+      fromRound,
+      forgottenThrough,
+      voidsThrough,
+      first?.number ?? 1,
+      first?.firstSlot ?? 0,
+      first?.firstStep ?? 0,
+    );
   }
 }
 

@@ -1,17 +1,18 @@
 /** The alerts that follow from a campaign's entries. What is kept here follows from its totals, so a rerun raises the same. */
-import { formatUnits, GRANTS, HOUR_MS, maxOf, outlookOf, plannedBy } from '@paceline/campaign';
-import { statusOf } from '@paceline/engine';
+import { formatUnits, HOUR_MS, isMeantToFill, maxOf, outlookOf, plannedBy } from '@paceline/campaign';
+import { isOnlyRejection, statusOf } from '@paceline/engine';
 import { quote } from '@paceline/messages';
-import type { Cap, Entry, Settings } from '@paceline/schemas';
+import type { CostCount, Entry, KeyBlocked, MissedCostsTold, Posting, Settings } from '@paceline/schemas';
 import { type Alert, countRaised, raise } from '../store/alerts.ts';
+import type { PeriodTotals } from '../store/records.ts';
 import type { Book } from './book.ts';
 import type { KeySpend } from './cap-totals.ts';
+import { overrunOf } from './ended-periods.ts';
 
 /** A budget is running out once it is this share ahead of its plan, and the second share is spent. */
 const [FAR_AHEAD, TELLING_SHARE] = [0.05, 0.1];
 /** A cap with a key for each customer could otherwise raise millions. */
 const MOST_IN_A_WINDOW = 1_000;
-const FEW_GRANTS = 10;
 /** Outcomes have stopped once this many should have come. */
 const MISSED_OUTCOMES = 20;
 /** Where silence is a loss, the rate of costs starts from one in this many grants, so one early win says little. */
@@ -20,20 +21,33 @@ const GRANTS_A_WIN = 50;
 const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
 const shareOf = (spent: number, most: number): number => (spent > 0 ? spent / most : 0);
 
-/** A frequency cap or a rate limit, whose keys reach it as a matter of course. */
-function isMeantToFill({ resource, perMs }: Cap, max: number): boolean {
-  return (resource === GRANTS && max < FEW_GRANTS) || (perMs !== null && perMs < HOUR_MS);
-}
-
 export class Alerts {
   /** By resource, the share of its budget that was spent after the last entry. */
   private readonly shares: number[];
+  private overruns: number[];
+  /** The posting's. An audit must stay what its release made of the same entries, so older ones raise fewer alerts. */
+  private format = 0;
+  /** Ended periods whose money has moved, while an entry that changes what they pass on is still to come. */
+  private unsettled: Set<PeriodTotals> | null = null;
   /** By kind and cap, the last window whose alerts were counted. */
   private counted: Map<string, { window: number; alerts: number }> | undefined;
 
   constructor(private readonly book: Book) {
-    const { spent, budget } = book.totals;
+    const { spent, budget, overrun } = book.totals;
+    this.overruns = [...overrun];
     this.shares = spent.map((units, resource) => shareOf(units, budget[resource]!));
+  }
+
+  begin(posting: Posting, format: number): void {
+    this.format = format;
+    this.unsettled = posting.entries.some(({ type }) => type === 'CarriedChanged') ? new Set() : null;
+    const [entry] = posting.entries;
+    if (format < 3 || !isOnlyRejection(posting) || entry?.type !== 'CommandRejected') return;
+    // The ledger keeps nothing of a retired campaign, so it cannot add these up.
+    if (entry.code !== 'campaign-closed' || entry.command !== 'outcome' || entry.cost === null) return;
+    const detail = `A cost of ${entry.cost} came after the campaign had retired, and is in no balance. The rejections view has any others of this hour.`;
+    const { time } = posting;
+    this.raise({ kind: 'unbooked-cost', scope: ['hour', Math.floor((time ?? 0) / HOUR_MS)], detail }, time);
   }
 
   /** Call it after each entry, with the settings from before it. */
@@ -47,18 +61,22 @@ export class Alerts {
         if (share >= mark && (was < mark || !before.alertAt.includes(mark))) this.reached(resource, mark);
       if (share >= TELLING_SHARE && Math.floor(100 * share) > Math.floor(100 * was)) this.checkCourse(resource);
     }
-    if (entry.type === 'OverrunChanged') this.overran(this.period, entry.resource, entry.overrun);
+    if (entry.type === 'OverrunChanged') this.overran(this.period, entry.resource, entry.overrun, this.overruns);
+    if (entry.type === 'OverrunChanged' || entry.type === 'PeriodBegan') this.overruns = [...totals.overrun];
+    if (entry.type === 'CarriedChanged') this.settle();
+    if (entry.type === 'KeyBlocked') this.blocked(entry);
+    if (entry.type === 'MissedCostsTold') this.missed(entry);
     const bringsCost = entry.type === 'CostUnmatched' || (entry.type === 'OutcomeRecorded' && entry.settlement);
     if (bringsCost && totals.costs)
       totals.costs = { heard: totals.costs.heard + 1, rounds: totals.rounds, granted: totals.granted, missed: 0 };
   }
 
-  overran(period: number, resource: number, units: number): void {
-    if (units === 0) return;
-    const { name, decimals } = this.book.settings.resources[resource]!;
-    const during = this.book.totals.period ? ` of period ${period}` : '';
-    const detail = `Reported costs took spend past the ${name} budget${during} by ${formatUnits(units, decimals)}.`;
-    this.raise({ kind: 'overrun', scope: [period, name], resource: name, detail });
+  /** Call it once the spend or the ceilings of an ended period have changed. It works out the period's overrun. */
+  moved(period: PeriodTotals): void {
+    if (this.unsettled) return void this.unsettled.add(period);
+    const before = period.overrun;
+    period.overrun = overrunOf(period);
+    period.overrun.forEach((units, resource) => this.overran(period.number, resource, units, before));
   }
 
   timedOut(round: number): void {
@@ -74,24 +92,73 @@ export class Alerts {
   }
 
   /** It goes by where the key stands, and not by what it crossed, since its limit may have been lowered. */
-  keySpent({ window, cap: name, key, spent }: KeySpend): void {
-    const { caps, alertAt, resources } = this.book.settings;
+  keySpent({ window, cap: name, key, spent, before }: KeySpend): void {
+    const { caps, alertAt } = this.book.settings;
     const cap = caps.find((each) => each.name === name);
     if (!cap) return;
     const max = maxOf(cap, key);
     const marks = isMeantToFill(cap, max) ? [] : alertAt.filter((mark) => shareOf(spent, max) >= mark);
-    if (marks.length === 0 && spent <= max) return;
+    if (spent === max && this.format >= 3 && !isMeantToFill(cap, max)) marks.push(1);
+    const use = { window, cap: name, key, spent, max };
+    for (const mark of marks) this.ofKey(use, 'threshold', [mark], `reached ${percent(mark)} of its limit`);
+    if (spent <= max || this.ofKey(use, 'overrun', [1], 'went past its limit')) return;
+    if (before <= max && this.format >= 3)
+      this.ofKey(use, 'overrun', [1, this.book.totals.step], 'went past its limit again');
+  }
+
+  private ofKey(use: KeyBlocked & { key: string }, kind: Alert['kind'], scope: number[], what: string): boolean {
+    const { window, cap: name, key, spent, max } = use;
+    const { caps, resources } = this.book.settings;
+    const cap = caps.find((each) => each.name === name)!;
     const { name: resource, decimals = 0 } = resources[cap.resource] ?? {};
     const who = cap.by.length > 0 ? `The key ${quote(key)} of the cap ${quote(name)}` : `The cap ${quote(name)}`;
     const amounts = `${formatUnits(spent, decimals)} of ${formatUnits(max, decimals)} ${resource ?? 'grants'}`;
-    const ofKey = (kind: Alert['kind'], mark: number, what: string): void =>
-      this.raiseInWindow(window, {
-        ...{ kind, resource, cap: name, key },
-        scope: ['window', window, kind, key, max, mark],
-        detail: `${who} ${what}: it has used ${amounts}.`,
-      });
-    for (const mark of marks) ofKey('threshold', mark, `reached ${percent(mark)} of its limit`);
-    if (spent > max) ofKey('overrun', 1, 'went past its limit');
+    return this.raiseInWindow(window, {
+      ...{ kind, resource, cap: name, key },
+      scope: ['window', window, kind, key, max, ...scope],
+      detail: `${who} ${what}: it has used ${amounts}.`,
+    });
+  }
+
+  /** A key seldom comes to its very limit, since a grant must fit whole. */
+  private blocked({ key, ...use }: KeyBlocked): void {
+    if (key !== null) return void this.ofKey({ ...use, key }, 'threshold', [1], 'is refused at its limit');
+    const detail = `The campaign's caps have ${use.max} keys, so ${quote(use.cap)} refuses new ones until a window ends.`;
+    this.raise({ kind: 'too-many-keys', scope: ['window', use.window], cap: use.cap, detail });
+  }
+
+  private missed({ time, rejected, unsure }: MissedCostsTold): void {
+    const { resources } = this.book.settings;
+    const tell = ({ count, amounts }: CostCount, fate: string): string[] => {
+      const sums = resources.map(({ name, decimals }, i) => `${formatUnits(amounts[i]!, decimals)} ${name}`);
+      return count > 0 ? [`${count === 1 ? '1 cost' : `${count} costs`} of ${sums.join(' and ')} in all ${fate}.`] : [];
+    };
+    const detail = [
+      ...tell(rejected, 'could not be booked; the rejections view says why'),
+      ...tell(
+        unsure,
+        'had no request, and so lacked the keys of some cap or may be a repeat; the spend view lists such costs as unmatched',
+      ),
+    ].join(' ');
+    this.raise({ kind: 'unbooked-cost', scope: ['step', this.book.totals.step], detail }, time);
+  }
+
+  private settle(): void {
+    const periods = this.unsettled!;
+    this.unsettled = null;
+    for (const period of periods) this.moved(period);
+  }
+
+  /** `before` are the period's overruns until now. One that was made good may come again. */
+  private overran(period: number, resource: number, units: number, before: readonly number[]): void {
+    if (units === 0) return;
+    const { settings, totals } = this.book;
+    const { name, decimals } = settings.resources[resource]!;
+    const during = totals.period ? ` of period ${period}` : '';
+    const detail = `Reported costs took spend past the ${name} budget${during} by ${formatUnits(units, decimals)}.`;
+    const alert = { kind: 'overrun', scope: [period, name], resource: name, detail } as const;
+    if (!this.raise(alert) && before[resource] === 0 && this.format >= 3)
+      this.raise({ ...alert, scope: [period, name, totals.step] });
   }
 
   private get period(): number {
@@ -126,21 +193,23 @@ export class Alerts {
     this.raise({ kind: 'running-out', scope: [this.period, name, budget], resource: name, detail });
   }
 
-  private raiseInWindow(window: number, alert: Omit<Alert, 'time'> & { cap: string }): void {
+  private raiseInWindow(window: number, alert: Omit<Alert, 'time'> & { cap: string }): boolean {
     const { desk, key } = this.book;
     const name = `${alert.kind} ${alert.cap}`;
     this.counted ??= new Map();
     let count = this.counted.get(name);
     if (count?.window !== window)
       this.counted.set(name, (count = { window, alerts: countRaised(desk.db, key, ['window', window, alert.kind]) }));
-    if (count.alerts >= MOST_IN_A_WINDOW) return;
+    if (count.alerts >= MOST_IN_A_WINDOW) return false;
     const last =
       count.alerts === MOST_IN_A_WINDOW - 1 ? ' This cap raises no more alerts of this kind in this window.' : '';
-    if (this.raise({ ...alert, detail: alert.detail + last })) count.alerts++;
+    const isNew = this.raise({ ...alert, detail: alert.detail + last });
+    count.alerts += Number(isNew);
+    return isNew;
   }
 
-  private raise(alert: Omit<Alert, 'time'>): boolean {
-    const { desk, key, totals } = this.book;
-    return raise(desk.db, key, { ...alert, time: totals.time });
+  private raise(alert: Omit<Alert, 'time'>, time = this.book.totals.time): boolean {
+    const { desk, key } = this.book;
+    return raise(desk.db, key, { ...alert, time });
   }
 }

@@ -1,6 +1,7 @@
 /** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
+import { LIMITS } from '@paceline/campaign';
 import { type CapAccount, type CapMove, moved } from '@paceline/engine';
-import type { Cap, CapUse, WindowBegan } from '@paceline/schemas';
+import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { latestWindow, statement } from '../store/lookups.ts';
@@ -9,12 +10,19 @@ import type { Totals } from '../store/records.ts';
 const WINDOW = 'SELECT cap, resource FROM cap_windows WHERE campaign = ? AND number = ?';
 const ACCOUNT = 'SELECT spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
-/** What a key has spent in a window. */
+/** The window that has a time or is a period, or else the latest that began before it. */
+const NEAREST = `SELECT number, iif(@period IS NULL, @at < end_time, period = @period) AS isIt FROM cap_windows
+  WHERE campaign = @campaign AND cap = @cap AND resource = @resource
+    AND iif(@period IS NULL, period IS NULL AND start_time <= @at, period <= @period)
+  ORDER BY isIt DESC, number DESC LIMIT 1`;
+
+/** What a key has spent in a window, and had before. */
 export interface KeySpend {
   window: number;
   cap: string;
   key: string;
   spent: number;
+  before: number;
 }
 
 interface Changed {
@@ -53,6 +61,27 @@ export class CapTotals {
     }
   }
 
+  /**
+   * Finds the window of some backdated spend, and makes it if no command began it. There is none from before the cap
+   * was added, or before the file began. `index` is the key's place in its entry.
+   */
+  place({ cap, resource, key, period, start, end }: PastUse, at: number, index: number): CapUse[] {
+    const { desk, campaign, totals } = this;
+    desk.rows.capWindows.flush();
+    const found = statement<{ number: number; isIt: number }>(desk.db, NEAREST).get({
+      campaign,
+      cap,
+      resource,
+      period,
+      at,
+    });
+    if (!found) return [];
+    if (found.isIt) return [{ window: found.number, key }];
+    const window = -(totals.step * LIMITS.caps + index);
+    this.begin({ window, cap, resource, period, start, end });
+    return [{ window, key }];
+  }
+
   move(uses: readonly CapUse[], move: CapMove): void {
     const { campaign } = this;
     const { db } = this.desk;
@@ -67,7 +96,7 @@ export class CapTotals {
         statement<CapAccount>(db, ACCOUNT).raw().get(campaign, window, key) ?? [0, 0];
       const account = moved([spent, held], move(resource));
       keys.set(key, [...account, this.totals.step]);
-      if (account[0] > spent) this.onSpent({ window, cap, key, spent: account[0] });
+      if (account[0] > spent) this.onSpent({ window, cap, key, spent: account[0], before: spent });
     }
   }
 

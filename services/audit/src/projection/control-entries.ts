@@ -4,12 +4,16 @@ import { addAmounts, onAdjustment } from '@paceline/engine';
 import type {
   CampaignOpened,
   CampaignRevised,
+  Replan,
   ResourceExhausted,
   SpendAdjusted,
   StatusChanged,
 } from '@paceline/schemas';
+import { statement } from '../store/lookups.ts';
+import type { Extra } from '../store/records.ts';
 import { encodeTerms, type StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
+import { spendInEnded } from './ended-periods.ts';
 import { countOutcome } from './round-entries.ts';
 import { encodeAmounts, encodeExtra } from './round-rows.ts';
 
@@ -39,11 +43,12 @@ function recordControl(
   { id, actor, note }: Omit<StatusChanged, 'command'>,
   detail: string | null,
   spend?: SpendAdjusted,
+  more?: Extra,
 ): void {
   const { step, rounds, time, period } = book.totals;
   const [amounts, extra] = [
     spend ? encodeAmounts(spend.amounts) : null,
-    encodeExtra(period, spend?.context ?? null, spend?.caps ?? null, null),
+    encodeExtra(period, spend?.context ?? null, spend?.caps ?? null, null, more),
   ];
   book.offsets.note(time);
   book.desk.rows.controls.add(book.key, step, rounds, id, time, type, actor, note, detail, amounts, extra);
@@ -66,12 +71,24 @@ export function opened(book: Book, entry: CampaignOpened, format: number): void 
   book.sample();
 }
 
-/** `before` is what the revision replaced. */
-export function revised(book: Book, entry: CampaignRevised, before: StoredTerms): void {
+function latestRemainder({ desk, key }: Book): Remainder | null {
+  desk.rows.plans.flush();
+  const sql = 'SELECT remainder FROM plans WHERE campaign = ? ORDER BY step DESC LIMIT 1';
+  return JSON.parse(statement<string | null>(desk.db, sql).pluck().get(key) ?? 'null') as Remainder | null;
+}
+
+/** `before` are the terms until now. With no `replan`, the plan stays as it was. */
+export function recordChange(book: Book, before: StoredTerms, replan: Replan | null): void {
   book.totals.facts.revised = true;
-  const remainder = remainderOf(book.settings, entry.position, entry.spent);
+  const remainder = replan ? remainderOf(book.settings, replan.position, replan.spent) : latestRemainder(book);
   recordTerms(book, before, remainder, slotAt(before.plan, book.totals.position) + 1);
-  recordControl(book, 'revise', entry, entry.changes);
+}
+
+export function revised(book: Book, entry: CampaignRevised, before: StoredTerms): void {
+  const { period } = book.totals;
+  if (period) period.stated = entry.stated ?? undefined;
+  recordChange(book, before, entry.replans ? entry : null);
+  recordControl(book, 'revise', entry, entry.changes, undefined, entry.replans ? undefined : { keepsPlan: true });
   book.sample();
 }
 
@@ -87,14 +104,20 @@ export function adjusted(book: Book, type: 'adjust' | 'unmatched', entry: SpendA
     name,
     formatUnits(entry.amounts[i]!, decimals),
   ]);
+  const { backdated } = entry;
   const detail = JSON.stringify({
     cost: Object.fromEntries(named.filter(([, amount]) => amount !== '0')) as object,
     context: entry.context ?? undefined,
+    at: backdated ? new Date(backdated.at).toISOString() : undefined,
   });
-  recordControl(book, type, entry, detail, entry);
-  book.caps.move(entry.caps ?? [], onAdjustment(entry.amounts));
-  addAmounts(book.tallyAt(book.totals.position).spent, entry.amounts);
+  const past = backdated?.period ? ({ period: backdated.period, isPast: true } as const) : undefined;
+  const dated = backdated ? { localAt: backdated.at + backdated.utcOffsetMs, ...past } : undefined;
+  recordControl(book, type, entry, detail, entry, dated);
+  const earlierKeys = backdated?.caps.flatMap((use, at) => book.caps.place(use, backdated.at, at)) ?? [];
+  book.caps.move([...(entry.caps ?? []), ...earlierKeys], onAdjustment(entry.amounts));
   if (type === 'unmatched') countOutcome(book, false, entry.amounts[0]!);
+  if (past) return spendInEnded(book, past.period, entry.amounts);
+  addAmounts(book.tallyAt(book.totals.position).spent, entry.amounts);
   book.totals.facts.adjusted = true;
 }
 

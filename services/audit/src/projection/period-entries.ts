@@ -1,14 +1,12 @@
-/** A period's end, and the news that still comes for it afterwards. */
-import { carriedOver, remainderOf } from '@paceline/campaign';
-import { addAmounts, measureDrift } from '@paceline/engine';
-import type { PeriodBegan, Settings } from '@paceline/schemas';
-import type { PeriodStart, PeriodTotals, SlotTotals } from '../store/records.ts';
+/** The entries that begin a period, or change what it got from the one before. */
+import { budgetWith, carriedOver, remainderOf } from '@paceline/campaign';
+import { measureDrift } from '@paceline/engine';
+import type { CarriedChanged, PeriodBegan, Settings } from '@paceline/schemas';
+import type { PeriodStart, PeriodTotals } from '../store/records.ts';
+import type { StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
-import { recordTerms } from './control-entries.ts';
-
-function overrunOf({ spent, ceilings }: Pick<PeriodTotals, 'spent' | 'ceilings'>): number[] {
-  return spent.map((units, resource) => Math.max(0, units - ceilings[resource]!));
-}
+import { recordChange, recordTerms } from './control-entries.ts';
+import { carrying, carryInEnded, overrunOf, statedUnlessPlain } from './ended-periods.ts';
 
 /** Call it before the entry is folded in. */
 export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {
@@ -36,21 +34,23 @@ export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {
 }
 
 /** Periods with no command still pass, and pass on what they may. */
-function addSkipped(book: Book, ended: PeriodTotals, { skipped, carried: now, carriedOut }: PeriodBegan): void {
+function addSkipped(book: Book, ended: PeriodTotals, entry: PeriodBegan): void {
+  const { skipped, carried: now, carriedOut } = entry;
   const { settings, totals } = book;
-  const stated = totals.budget.map((units, resource) => units - now[resource]!);
+  const stated = entry.stated ?? totals.budget.map((units, resource) => units - now[resource]!);
   const zeros = stated.map(() => 0);
   let carried = carriedOut;
   skipped.forEach((start, index) => {
-    const budget = stated.map((units, resource) => units + carried[resource]!);
+    const budget = stated.map((units, resource) => budgetWith(units, carried[resource]!));
     book.periods.add({
       ...ended,
       ...{ number: ended.number + 1 + index, start, end: skipped[index + 1] ?? settings.horizon.edges[0]! },
       ...{ firstSlot: ended.firstSlot + ended.slots, slots: 0, firstStep: totals.step, finalTask: null },
       ...{ roundsBefore: totals.rounds, granted: 0, reward: 0, stoppingTime: null },
       ...{ budget, carried, ceilings: budget, spent: zeros, held: zeros, overrun: zeros, drift: zeros },
+      stated: statedUnlessPlain(stated, carried),
     });
-    carried = budget.map((left, resource) => carriedOver(settings.renewal!, stated[resource]!, left));
+    carried = stated.map((units, resource) => carriedOver(settings.renewal!, units, units + carried[resource]!));
   });
 }
 
@@ -68,6 +68,7 @@ export function periodBegan(book: Book, entry: PeriodBegan, ended: PeriodTotals,
     firstSlot,
     firstStep: totals.step,
     carried: entry.carried,
+    stated: entry.stated ?? undefined,
   });
   Object.assign(totals, { endedSlots: 0, staleSlot: null, finalTask: null });
   recordTerms(
@@ -79,26 +80,12 @@ export function periodBegan(book: Book, entry: PeriodBegan, ended: PeriodTotals,
   book.sample();
 }
 
-/** Something became known of a round in this slot: a reward, a cost, or the end of its hold. */
-export function learnOf(
-  book: Book,
-  tally: SlotTotals,
-  reward: number,
-  booked: readonly number[],
-  released: readonly number[],
-): void {
+/** The entry is already folded in. */
+export function carriedChanged(book: Book, entry: CarriedChanged, before: StoredTerms, budgets: number[]): void {
   const { totals } = book;
-  const { period: present } = totals;
-  tally.reward += reward;
-  addAmounts(tally.spent, booked);
-  if (!present || tally.period === present.number) return book.outdate(tally);
-  const period = book.periods.numbered(tally.period!);
-  period.reward += reward;
-  present.rewardBefore += reward;
-  addAmounts(period.spent, booked);
-  addAmounts(period.held, released, -1);
-  period.overrun = overrunOf(period);
-  period.overrun.forEach((units, resource) => book.alerts.overran(period.number, resource, units));
-  period.finalTask = null;
-  if (!present.stale.includes(period.number)) present.stale.push(period.number);
+  const present = totals.period!;
+  carryInEnded(book, entry.changes);
+  Object.assign(present, carrying({ ...present, budget: budgets }, entry.changes.at(-1)!).start);
+  totals.finalTask = null;
+  if (entry.replan) recordChange(book, before, entry.replan);
 }

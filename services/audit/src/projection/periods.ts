@@ -21,7 +21,13 @@ export class Periods {
 
   /** Asking for one marks it changed. */
   numbered(number: number): PeriodTotals {
-    return this.add(this.changed.get(number) ?? periodsBetween(this.db, this.campaign, number, number)[0]!);
+    return this.find(number)!;
+  }
+
+  /** The same, but undefined for one that ended before the file began. */
+  find(number: number): PeriodTotals | undefined {
+    const period = this.changed.get(number) ?? periodsBetween(this.db, this.campaign, number, number)[0];
+    return period && this.add(period);
   }
 
   save(rows: Rows): void {

@@ -4,14 +4,14 @@ import { foldEntry, foldTime, isOnlyRejection } from '@paceline/engine';
 import type { Entry, Envelope, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
-import { endPeriod, periodBegan } from './period-entries.ts';
+import { carriedChanged, endPeriod, periodBegan } from './period-entries.ts';
 import { decided, expired, recorded } from './round-entries.ts';
 
 function enter(book: Book, entry: Entry, format: number): void {
   // Slots that have ended are solved without the round that comes after them.
   if (entry.type === 'RoundDecided') book.endSlots();
   const { settings, plan, listedSlots } = book;
-  const { position } = book.totals;
+  const { position, budget } = book.totals;
   const ended = entry.type === 'PeriodBegan' ? endPeriod(book, entry) : null;
   foldEntry(book, entry);
   switch (entry.type) {
@@ -27,6 +27,10 @@ function enter(book: Book, entry: Entry, format: number): void {
       return revised(book, entry, { settings, plan, listedSlots });
     case 'PeriodBegan':
       return periodBegan(book, entry, ended!, settings);
+    case 'CarriedChanged':
+      return carriedChanged(book, entry, { settings, plan, listedSlots }, budget);
+    case 'CapCaughtUp':
+      return book.caps.move([{ window: entry.window, key: '' }], () => [entry.spent, entry.held]);
     case 'WindowBegan':
       return book.caps.begin(entry);
     case 'StatusChanged':
@@ -34,11 +38,14 @@ function enter(book: Book, entry: Entry, format: number): void {
     case 'SpendAdjusted':
       return adjusted(book, 'adjust', entry);
     case 'CostUnmatched':
-      return adjusted(book, 'unmatched', { ...entry, actor: null, note: null, context: null });
+      return adjusted(book, 'unmatched', { ...entry, actor: null, note: null });
     case 'ResourceExhausted':
       return exhausted(book, entry);
     case 'CampaignRetired':
       return book.solveWhole();
+    case 'KeyBlocked':
+    case 'CostMissed':
+    case 'MissedCostsTold':
     case 'OverrunChanged':
     case 'RequestsForgotten':
     case 'CheckpointReached':
@@ -54,6 +61,7 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   const isFirstTime = totals.time === null && time !== null;
   if (entries.length === 0 && (book.isClosed || (position <= totals.position && !isFirstTime))) return false;
   totals.step++;
+  book.alerts.begin(posting, format);
   if (isOnlyRejection(posting)) return true;
   // What was learned since the latest round belongs with it, so it is sampled only as the next one comes.
   if (totals.rounds >= totals.nextSampleRound && entries.some(({ type }) => type === 'RoundDecided')) book.sample();

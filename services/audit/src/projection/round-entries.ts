@@ -7,7 +7,7 @@ import { statement } from '../store/lookups.ts';
 import type { Extra, SlotTotals } from '../store/records.ts';
 import { BOOKING } from '../store/tables.ts';
 import type { Book } from './book.ts';
-import { learnOf } from './period-entries.ts';
+import { learnOf } from './ended-periods.ts';
 import { addRound, encodeAmounts, encodeExtra, encodeOptions } from './round-rows.ts';
 import { countGrant } from './totals.ts';
 
@@ -19,6 +19,11 @@ const EXTRA = 'SELECT extra FROM rounds WHERE campaign = ? AND round = ?';
 
 function capsIn(extra: string | null): CapUse[] {
   return extra === null ? [] : ((JSON.parse(extra) as Extra).caps ?? []);
+}
+
+function capsOfGrant({ desk, key }: Book, round: number): CapUse[] {
+  desk.rows.rounds.flush();
+  return capsIn(statement<string | null>(desk.db, EXTRA).pluck().get(key, round) ?? null);
 }
 
 /** The slot at a position. Null outside the horizon, where a round is no part of any benchmark. */
@@ -104,10 +109,10 @@ export function countOutcome({ totals, settings }: Book, isRewarded: boolean, wi
 }
 
 export function recorded(book: Book, outcome: OutcomeRecorded): void {
-  const { round, settlement, reward, options } = outcome;
+  const { round, settlement, reward, rewardBefore, options, capsBefore } = outcome;
   countOutcome(
     book,
-    reward !== null && outcome.action !== VOID,
+    reward !== null && rewardBefore === null && outcome.action !== VOID,
     outcome.won && settlement ? settlement.cost[0]! : null,
   );
   const booking = !settlement ? BOOKING.none : settlement.late ? BOOKING.correction : BOOKING.settle;
@@ -115,11 +120,11 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;
   const tally = book.tallies.ofRound(round);
   if (tally && settlement?.released.length) tally.openHolds--;
-  if (tally) learnOf(book, tally, reward ?? 0, settlement?.booked ?? [], settlement?.released ?? []);
-  if (!settlement || !(tally?.hasCaps || outcome.caps)) return;
-  book.desk.rows.rounds.flush();
-  const extra = statement<string | null>(book.desk.db, EXTRA).pluck().get(book.key, round) ?? null;
-  for (const [uses, move] of settlementMoves(capsIn(extra), outcome, book.settings)) book.caps.move(uses, move);
+  if (tally)
+    learnOf(book, tally, (reward ?? 0) - (rewardBefore ?? 0), settlement?.booked ?? [], settlement?.released ?? []);
+  if (!settlement || !(tally?.hasCaps || outcome.caps || capsBefore)) return;
+  const counted = (settlement.counted !== null && capsBefore) || capsOfGrant(book, round);
+  for (const [uses, move] of settlementMoves(counted, outcome, book.settings)) book.caps.move(uses, move);
 }
 
 /** The entry names only a range, and the rows say which of its holds were open. */

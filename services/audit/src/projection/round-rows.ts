@@ -33,14 +33,16 @@ export function encodeExtra(
   context: Context | null,
   caps: CapUse[] | null,
   limitingCap: string | null,
+  more?: Extra,
 ): string | null {
   const later = period && period.number > 1 ? period.number : undefined;
-  if (!later && !context && !caps && limitingCap === null) return null;
+  if (!later && !context && !caps && limitingCap === null && !more) return null;
   const extra: Extra = {
     period: later,
     context: context ?? undefined,
     caps: caps ?? undefined,
     limitingCap: limitingCap ?? undefined,
+    ...more,
   };
   return JSON.stringify(extra);
 }

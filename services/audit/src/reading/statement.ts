@@ -1,4 +1,4 @@
-/** Exact spend, grouped by campaign, local day, period, action, label or context. */
+/** Exact spend, grouped by campaign, time, action, kind, label or context. */
 import { formatBigUnits } from '@paceline/campaign';
 import { InputError, quote, suggest } from '@paceline/messages';
 import { DateTime } from 'luxon';
@@ -7,7 +7,7 @@ import { storageFault } from '../store/faults.ts';
 import { statement as prepared } from '../store/lookups.ts';
 import { beganAt } from '../store/origins.ts';
 import { type Booking, bookings, BROUGHT_FORWARD, localDate } from '../store/views/spend.ts';
-import { item, LATEST_SETTINGS } from '../store/views/sql.ts';
+import { item } from '../store/views/sql.ts';
 import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
 import { interleave } from './interleave.ts';
 import { type Cell, FORMATS, inPieces, type QueryFormat } from './query-formats.ts';
@@ -19,27 +19,44 @@ export interface StatementOptions extends CoverageOptions {
   /** Local dates. Both days count. */
   from?: string;
   to?: string;
+  campaign?: string;
+  period?: number;
   format: QueryFormat;
 }
 
 const OWN = new Map<string, (booking: Booking) => string>([
   ['campaign', () => 'c.name'],
   ['day', ({ time }) => localDate(time)],
+  ['month', ({ time }) => `substr(${localDate(time)}, 1, 7)`],
+  ['request_day', ({ requestDay }) => requestDay],
+  ['kind', ({ kind }) => kind],
   ['period', ({ period }) => period],
   ['action', ({ action }) => action],
 ]);
 
-const TEXTS = `SELECT name FROM labels UNION ALL SELECT name FROM context
+const TEXTS = `SELECT j.key AS name FROM plans, json_each(settings, '$.labels') j UNION ALL SELECT name FROM context
   UNION ALL SELECT j.key FROM controls k, json_each(k.extra, '$.context') j`;
 
-/** A request's own value comes before its campaign's label. */
+/** Each change of a campaign's labels: by its opening, a revision, or the start of a period. */
+const LABELLINGS = `labellings AS MATERIALIZED (
+  SELECT campaign, step, settings, coalesce(
+    (SELECT round FROM controls WHERE campaign = n.campaign AND step = n.step),
+    (SELECT totals ->> 'roundsBefore' FROM period_totals WHERE campaign = n.campaign AND period = n.period),
+    (SELECT totals ->> '$.period.roundsBefore' FROM totals WHERE campaign = n.campaign), 0) AS after_round
+  FROM (SELECT *, lag(settings -> 'labels', 1, '') OVER (PARTITION BY campaign ORDER BY step) AS before FROM plans) n
+  WHERE settings -> 'labels' IS NOT before)`;
+
+/** A request's own value comes before the label that its campaign had when it was booked. */
 function stated(name: string): (booking: Booking) => string {
   const valueIn = (json: string, path: string): string =>
     `(SELECT CAST(value AS TEXT) FROM json_each(${json}, '$.${path}') WHERE key = ${name})`;
-  return ({ extra }) => `coalesce(${valueIn(extra, 'context')}, ${valueIn(LATEST_SETTINGS, 'labels')})`;
+  return ({ extra, isAfter }) => {
+    const settings = `(SELECT settings FROM labellings l WHERE l.campaign = c.campaign AND ${isAfter} ORDER BY l.step DESC)`;
+    return `coalesce(${valueIn(extra, 'context')}, ${valueIn(settings, 'labels')})`;
+  };
 }
 
-function checkOptions(paths: readonly string[], { by, from, to }: StatementOptions): void {
+function checkOptions(paths: readonly string[], { by, from, to, campaign }: StatementOptions): void {
   for (const [flag, date] of Object.entries({ from, to })) {
     if (date === undefined || (/^\d{4}-\d\d-\d\d$/.test(date) && DateTime.fromISO(date).isValid)) continue;
     throw new InputError(`--${flag}: ${quote(date)} is not a date; write one such as 2026-03-31`);
@@ -55,6 +72,10 @@ function checkOptions(paths: readonly string[], { by, from, to }: StatementOptio
           .all(...values),
       ),
     );
+  if (campaign !== undefined && namesIn('SELECT name FROM openings WHERE name = ?', campaign).length === 0) {
+    const known = namesIn('SELECT name FROM openings LIMIT 100000');
+    throw new InputError(`--campaign: no campaign has the id ${quote(campaign)}; ${suggest(campaign, known)}`);
+  }
   const unknown = by.find(
     (name) => !OWN.has(name) && namesIn(`SELECT name FROM (${TEXTS}) WHERE name = ? LIMIT 1`, name).length === 0,
   );
@@ -77,25 +98,26 @@ function* merged(rows: Iterable<Cell[]>): Generator<Cell[]> {
   if (open) yield [...open.keys, formatBigUnits(open.units, open.decimals)];
 }
 
-function selectOf({ by, from, to }: StatementOptions): string {
+function selectOf({ by, from, to, campaign, period }: StatementOptions): string {
   const keys = by.map((name, at) => OWN.get(name) ?? stated(`@name${at}`));
   const dated = from !== undefined || to !== undefined;
   const rows = bookings((booking) =>
     [
       ...keys.map((key, at) => `${key(booking)} AS key${at}`),
       `u.name AS resource, u.decimals, ${item(booking.amounts)} AS units, ${dated ? localDate(booking.time) : 'NULL'} AS day`,
-      `${booking.kind} AS kind`,
+      `${booking.kind} AS kind, c.name AS campaign, ${booking.period} AS period`,
     ].join(),
   );
   const groups = [...by.map((_, at) => `key${at}`), 'resource', 'decimals'].join();
   const days = dated ? 'AND day BETWEEN coalesce(@from, day) AND coalesce(@to, day)' : '';
-  return `SELECT ${groups}, sum(units) FROM (${rows})
-    WHERE (@isFirst OR kind <> ${BROUGHT_FORWARD}) ${days} GROUP BY ${groups} ORDER BY ${groups}`;
+  const only = `${campaign === undefined ? '' : 'AND campaign = @campaign'} ${period === undefined ? '' : 'AND period = @period'}`;
+  return `WITH ${LABELLINGS} SELECT ${groups}, sum(units) FROM (${rows})
+    WHERE (@isFirst OR kind <> ${BROUGHT_FORWARD}) ${days} ${only} GROUP BY ${groups} ORDER BY ${groups}`;
 }
 
 /** A file that follows another of those given brings nothing forward, since that one has it in full. */
 function* rowsIn(path: string, options: StatementOptions, isFirst: boolean): Iterable<Cell[]> {
-  const { by, from = null, to = null } = options;
+  const { by, from = null, to = null, campaign = null, period = null } = options;
   const names = Object.fromEntries(by.map((name, at) => [`name${at}`, name]));
   const db = openAudit(path);
   try {
@@ -103,7 +125,7 @@ function* rowsIn(path: string, options: StatementOptions, isFirst: boolean): Ite
       .prepare<[object], Cell[]>(selectOf(options))
       .raw()
       .safeIntegers()
-      .iterate({ ...names, from, to, isFirst: Number(isFirst) });
+      .iterate({ ...names, from, to, campaign, period, isFirst: Number(isFirst) });
   } catch (error) {
     throw storageFault(path, error);
   } finally {

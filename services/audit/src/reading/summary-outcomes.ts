@@ -34,7 +34,7 @@ export function warningsOf(db: Database, { settings, totals }: StoredCampaign): 
     learnsZeros &&
       totals.granted >= LEAST_GRANTS &&
       missing >= MISSING_SHARE &&
-      `${Math.round(100 * missing)}% of grants have no reward, and each is learned as 0 once its id is forgotten. If only some are scored, set onMissingReward: ignore.`,
+      `${Math.round(100 * missing)}% of grants have no reward, and each is learned as 0 after rewardTimeout. If only some are scored, set onMissingReward: ignore.`,
     late > 0 &&
       `${late} ${late === 1 ? 'outcome was' : 'outcomes were'} for an unknown or forgotten request${learnsZeros ? ', whose reward is learned as 0' : ''}. If rewards come late, raise rememberFor and rememberCount.`,
   ];

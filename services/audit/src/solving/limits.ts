@@ -18,7 +18,8 @@ interface Control {
 type Span = Pick<Task, 'campaign' | 'step' | 'fromSlot' | 'whole' | 'period'>;
 
 const CONTROLS = `SELECT type, round, time, amounts FROM controls
-  WHERE campaign = ? AND step BETWEEN ? AND ? AND (amounts IS NOT NULL OR type IN ('revise', 'close')) ORDER BY step DESC`;
+  WHERE campaign = ? AND step BETWEEN ? AND ? AND (amounts IS NOT NULL OR type IN ('revise', 'close'))
+    AND coalesce(extra ->> 'isPast', extra ->> 'keepsPlan') IS NULL ORDER BY step DESC`;
 
 const OF_TASK = 'campaign = @campaign AND round BETWEEN @first AND @last';
 const SPENT = 'SELECT j.key AS resource, total(j.value) AS units FROM';

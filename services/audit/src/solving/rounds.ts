@@ -20,7 +20,7 @@ const upfront = (keys: string): string =>
 const withOutcomes = (keys: string): string => `
   SELECT count(iif(shown IS NULL,
     visit(NULL, action, options, probability,
-      (SELECT reward FROM outcome_facts o WHERE ${KNOWN} AND reward IS NOT NULL),
+      (SELECT reward FROM outcome_facts o WHERE ${KNOWN} AND reward IS NOT NULL ORDER BY o.step DESC),
       (SELECT iif(r.amounts IS NULL OR max(taken <> r.action), NULL, group_concat(booked)) FROM outcome_facts o WHERE ${KNOWN})),
     visit(shown, NULL, NULL, NULL, NULL, NULL${keys})))
   FROM (SELECT *, (SELECT options FROM outcome_facts o WHERE ${KNOWN} AND options IS NOT NULL) AS shown

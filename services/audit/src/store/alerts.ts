@@ -2,7 +2,15 @@
 import type { Database } from './database.ts';
 import { statement } from './lookups.ts';
 
-export const ALERT_KINDS = ['threshold', 'running-out', 'overrun', 'silent', 'outcomes-stopped'] as const;
+export const ALERT_KINDS = [
+  'threshold',
+  'running-out',
+  'overrun',
+  'silent',
+  'outcomes-stopped',
+  'unbooked-cost',
+  'too-many-keys',
+] as const;
 
 export interface Alert {
   kind: (typeof ALERT_KINDS)[number];

@@ -42,6 +42,8 @@ export interface PeriodStart {
   start: number;
   end: number;
   carried: number[];
+  /** Its budgets without that. Only where they are not what may be granted, less that. */
+  stated?: number[] | undefined;
   roundsBefore: number;
   grantedBefore: number;
   rewardBefore: number;
@@ -84,6 +86,11 @@ export interface Extra {
   limitingCap?: string;
   /** The keys that a hold, or spend outside any round, counts against. */
   caps?: CapUse[];
+  /** Of spend that its command dated: that time on the campaign's wall clock, and whether its period had ended. */
+  localAt?: number;
+  isPast?: true;
+  /** Of a revision. */
+  keepsPlan?: true;
 }
 
 /** A slot's rounds. A round's spend and reward count here, however late they come. */

@@ -36,7 +36,7 @@ const OPTIONS = `coalesce(r.options, iif(${WANTED} = '${VOID}',
       json_array(json_array(r.action, 1, NULL, json_array(r.cost)), json_array('${VOID}', 0))))`;
 
 const fromOutcomes = (column: string): string =>
-  `(SELECT o.${column} FROM outcome_facts o WHERE ${OF_ROUND} AND o.${column} IS NOT NULL)`;
+  `(SELECT o.${column} FROM outcome_facts o WHERE ${OF_ROUND} AND o.${column} IS NOT NULL ORDER BY o.step DESC)`;
 
 const BALANCES = ['budget', 'spent', 'held', 'overrun'];
 const balance = (name: string): string => item('t.totals', `.${name}`);

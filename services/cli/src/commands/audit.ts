@@ -2,6 +2,7 @@
 import type { QueryFormat, StatementOptions } from '@paceline/audit';
 import { type Command, Option } from 'commander';
 import type { AuditFlags, FilesFlags, RerunFlags } from '../actions/audit.ts';
+import { wholeNumber } from '../flags.ts';
 import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
 import { partitionList } from '../partitions-flag.ts';
 
@@ -41,9 +42,11 @@ export function register(program: Command): void {
   acrossFiles('statement', 'exact spend, grouped as you choose')
     .requiredOption(
       '--by <names>',
-      'campaign, day, period, action, labels or context names, joined by commas',
+      'campaign, day, month, request_day, period, action, kind, labels or context names, joined by commas',
       (names: string, before: string[] = []) => [...before, ...names.split(',').map((name) => name.trim())],
     )
+    .option('--campaign <id>', 'only this campaign')
+    .option('--period <number>', 'only this period, counted from 1', wholeNumber('--period', 1, 1e11))
     .option('--from <date>', "the first day, in each campaign's time zone")
     .option('--to <date>', 'the last day, which counts too')
     .addOption(format())

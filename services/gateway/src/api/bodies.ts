@@ -78,7 +78,16 @@ function settingsCommand(type: CallType, campaign: string, id: unknown, stated: 
 function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
   // The `id` of a bare campaign file is the campaign's, and not the command's.
   const isBare = form.shape === shapes.campaign;
-  const { type: _, time: __, id, actor, note, settings, ...rest } = isBare ? ({ settings: line } as JsonObject) : line;
+  const {
+    type: _,
+    time: __,
+    at: ___,
+    id,
+    actor,
+    note,
+    settings,
+    ...rest
+  } = isBare ? ({ settings: line } as JsonObject) : line;
   let command: Command;
   if (isSettings(form)) command = settingsCommand(form.type, campaign, id, (settings ?? rest) as JsonObject);
   else if (form.type === 'adjust') command = commandOf('adjust', campaign, { id, context: rest.context }, rest.cost);
@@ -88,14 +97,17 @@ function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
   return command;
 }
 
+function msOf(moment: unknown): number | null {
+  return typeof moment === 'string' ? Date.parse(moment) : ((moment as number | undefined) ?? null);
+}
+
 function read({ forms }: Body, campaign: string, plain: unknown, exact: unknown, place: string): Command {
   if (!isObject(plain)) throw problem('malformed', `${place || 'the body '}must be an object`);
   const form = forms.find(({ isMeant }) => isMeant?.(plain) ?? true)!;
   try {
     if (!form.shape.safeParse(plain).success) checkShape(form.shape, plain);
     const command = commandFrom(form, campaign, exact as JsonObject);
-    command.time =
-      typeof plain.time === 'string' ? Date.parse(plain.time) : ((plain.time as number | undefined) ?? null);
+    [command.time, command.at] = [msOf(plain.time), msOf(plain.at)];
     return command;
   } catch (error) {
     if (!(error instanceof InputError || error instanceof TypeError)) throw error;

@@ -10,6 +10,10 @@ const LEAST_EPOCH_MS = 1e11;
 const MOST_EPOCH_MS = Date.UTC(9999, 11, 31);
 const TIME = 'must be a time with its offset, such as 2026-03-08T09:00:00Z, or epoch milliseconds';
 
+const moment = z.union(
+  [z.iso.datetime({ offset: true, error: TIME }), z.int().min(LEAST_EPOCH_MS, TIME).max(MOST_EPOCH_MS, TIME)],
+  TIME,
+);
 const text = z.union([z.string(), z.int()], 'must be a string');
 const amount = z.union([z.string(), z.number()], 'must be an amount, such as "0.12"');
 const amounts = z.record(z.string(), amount).describe('Decimal amounts by resource.');
@@ -34,13 +38,7 @@ const actions = z.union(
 
 export const change = z.strictObject({
   id: text.nullish().describe('Sent again with the same id, a command takes effect once. The default is a random one.'),
-  time: z
-    .union(
-      [z.iso.datetime({ offset: true, error: TIME }), z.int().min(LEAST_EPOCH_MS, TIME).max(MOST_EPOCH_MS, TIME)],
-      TIME,
-    )
-    .nullish()
-    .describe('When it happened. Only a campaign on the event clock reads it.'),
+  time: moment.nullish().describe('When it happened. Only a campaign on the event clock reads it.'),
   actor: z.string().nullish().describe("Who sends it. A token's name replaces it."),
   note: z.string().nullish().describe('Why, for the audit.'),
 });
@@ -57,10 +55,14 @@ export const outcome = change.extend({
   id: text.describe('The id of the decision.'),
   cost: amounts.nullish(),
   reward: z.number().nullish(),
-  action: text.nullish().describe('If given, it must be the action granted.'),
+  action: text.nullish().describe('The action granted. It is checked, unless at or context is given.'),
   taken: text.nullish().describe('What was done instead of what was granted. Either may be void.'),
   won: z.boolean().nullish().describe('In an auction.'),
   options: z.array(option).nullish().describe('Every option of the round, with full feedback.'),
+  at: moment
+    .nullish()
+    .describe('When the call was made. With context and action, it places a cost whose id is unknown.'),
+  context: context.nullish(),
 });
 
 export const typedRequest = request.extend({ type: z.literal('request') });
@@ -68,6 +70,7 @@ export const typedOutcome = outcome.extend({ type: z.literal('outcome') });
 
 export const adjustment = change.extend({
   cost: amounts.describe('Added to spend. A negative amount is a refund.'),
+  at: moment.nullish().describe('Books it to the period and windows of this time, up to 400 days back.'),
   context: context.nullish(),
 });
 

@@ -4,14 +4,14 @@
  */
 import type { Cap, CapUse, Kept, Settings } from '@paceline/schemas';
 
-/** A grant whose cost has not come. */
+/** A grant whose cost has not come, or was 0. */
 export interface Grant {
   id: string;
   amounts: readonly number[];
   keys: readonly CapUse[];
   /** It was not granted before this time. */
   since: number;
-  state: 'open' | 'charged' | 'released';
+  state: 'open' | 'charged' | 'released' | 'free';
 }
 
 export interface Window {
@@ -33,9 +33,19 @@ export interface Book {
   latest: number;
   /** The present period's. */
   roundsBefore: number;
+  stated: number[];
   carried: number[];
+  /** What it got as it began, which no later change may pass. */
+  mostCarried: number[];
   spent: number[];
   held: number[];
+  /** Billionths of a unit that entries have left to be booked later. */
+  unbooked: number[];
+  /** Ids are forgotten up to the first of these rounds, and the books began after the second. */
+  forgottenThrough: number;
+  beganAfter: number;
+  /** Grants that can get no cost are let go of once there are this many. */
+  sweepAt: number;
   /** By round, and the rounds by request id. */
   grants: Map<number, Grant>;
   roundOf: Map<string, number>;
@@ -51,7 +61,13 @@ export function newBook(settings: Settings): Book {
     rounds: 0,
     latest: -Infinity,
     roundsBefore: 0,
+    stated: settings.resources.map(({ budget }) => budget),
     carried: zeros(),
+    mostCarried: zeros(),
+    unbooked: zeros(),
+    forgottenThrough: 0,
+    beganAfter: 0,
+    sweepAt: 0,
     spent: zeros(),
     held: zeros(),
     grants: new Map(),
@@ -108,6 +124,15 @@ export function areStated({ settings }: Book, amounts: readonly number[], stated
     const exact = Number(Object.hasOwn(stated, name) ? stated[name] : 0) * 10 ** decimals;
     return Math.abs(amounts[resource]! - exact) < 1 + Math.abs(exact) * 1e-15;
   });
+}
+
+/** Fractions of a unit may wait for a later cost, but may not add up. */
+export function leaveUnbooked(book: Book, billionths: readonly number[] | null): void {
+  add(book.unbooked, billionths ?? []);
+  must(
+    book.unbooked.every((sum) => Math.abs(sum) <= 1e9),
+    () => 'fractions of a unit are lost',
+  );
 }
 
 /** The entries break a rule. */

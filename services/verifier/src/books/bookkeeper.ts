@@ -1,9 +1,9 @@
 /** Keeps one partition's books from its entries alone, and checks each posting against its command and those books. */
 import { type Command, commandCodec, type Entry, type Posting } from '@paceline/schemas';
-import { adopt, type Book, must, newBook } from './book.ts';
+import { adopt, type Book, moveKey, must, newBook } from './book.ts';
 import { bookOutcome, bookSpend, bookTimeouts } from './costs.ts';
 import { bookRound } from './grants.ts';
-import { bookPeriod, bookWindow, checkBudgets } from './terms.ts';
+import { bookCarried, bookPeriod, bookWindow, checkBudgets } from './terms.ts';
 
 type Own = Extract<Entry, { id: string }>;
 
@@ -65,12 +65,14 @@ function enter(book: Book, command: Command, time: number, entry: Entry, { entri
         entries.some(({ type }) => type === 'CampaignRevised' || type === 'PeriodBegan'),
       );
     case 'CampaignOpened':
-      return checkBudgets(book, command, []);
-    case 'CampaignRevised': {
-      const before = book.settings.resources.map(({ budget }) => budget);
+      return checkBudgets(book, command, null);
+    case 'CampaignRevised':
       adopt(book, entry.settings, entry.kept);
-      return checkBudgets(book, command, before);
-    }
+      return checkBudgets(book, command, entry.stated);
+    case 'CarriedChanged':
+      return bookCarried(book, entry);
+    case 'CapCaughtUp':
+      return moveKey(book, { window: entry.window, key: '' }, () => [entry.spent, entry.held]);
     case 'StatusChanged':
       book.isShut = entry.command !== 'resume';
       return;
@@ -102,8 +104,12 @@ export class Bookkeeper {
     if (!book) return must(!answer || answer.type === 'CommandRejected', () => 'the campaign never opened');
     const time = (book.settings.clock === 'event' ? command.time : timestamp) ?? -Infinity;
     book.latest = Math.max(book.latest, time);
+    const forgotten = posting.receipt?.forgetThrough ?? book.rounds - book.settings.rememberCount;
+    book.forgottenThrough = Math.max(book.forgottenThrough, forgotten);
     for (const entry of entries) enter(book, command, time, entry, posting);
     const bringsCost = command.type === 'outcome' && command.cost !== null && answer?.type !== 'CommandRejected';
-    must(!bringsCost || !book.roundOf.has(command.id), () => 'its cost is neither booked nor rejected');
+    const owed = bringsCost ? book.grants.get(book.roundOf.get(command.id) ?? 0) : undefined;
+    const isNothing = (): boolean => Object.values(command.cost!).every((text) => Number(text) < 1e-9);
+    must(!owed || (owed.state === 'free' && isNothing()), () => 'its cost is neither booked nor rejected');
   }
 }

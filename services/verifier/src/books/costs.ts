@@ -1,6 +1,6 @@
 /** Checks what becomes of holds, and spend outside any round, and books it. */
-import type { CapUse, Command, HoldsExpired, OutcomeRecorded } from '@paceline/schemas';
-import { add, areStated, type Book, countIn, type Grant, moveKey, must } from './book.ts';
+import type { CapUse, Command, CostUnmatched, HoldsExpired, OutcomeRecorded, SpendAdjusted } from '@paceline/schemas';
+import { add, areStated, type Book, countIn, type Grant, leaveUnbooked, moveKey, must } from './book.ts';
 
 const NO_GRANT: Grant = { id: '', amounts: [], keys: [], since: -Infinity, state: 'released' };
 
@@ -14,18 +14,26 @@ function moveKeys(book: Book, { amounts, keys, state }: Grant, { caps, won, sett
     uses.some((use) => use.window === window && use.key === key);
   for (const use of [...keys, ...bearers.filter((each) => !isIn(keys, each))]) {
     moveKey(book, use, (window) => {
-      const taken = isIn(keys, use) ? countIn(window, amounts, 1) : 0;
+      const taken = isIn(keys, use) ? countIn(window, amounts, Number(settlement!.counted ?? true)) : 0;
       const cost = isIn(bearers, use) ? countIn(window, settlement!.cost, won === false ? 0 : 1) : 0;
-      return [cost - (state === 'charged' ? taken : 0), state === 'open' ? -taken : 0];
+      return [cost - (state === 'charged' || state === 'free' ? taken : 0), state === 'open' ? -taken : 0];
     });
   }
 }
 
+/** What a settlement replaces. Costs of 0 from before the books began are not known. */
+function grantOf(book: Book, { id, round, action, settlement, capsBefore }: OutcomeRecorded): Grant | undefined {
+  const known = book.grants.get(round);
+  if (settlement!.counted === null) return action === 'void' ? NO_GRANT : known?.state === 'free' ? undefined : known;
+  if (known) return known.state === 'free' ? known : undefined;
+  return round <= book.beganAfter ? { ...NO_GRANT, id, keys: capsBefore ?? [], state: 'free' } : undefined;
+}
+
 export function bookOutcome(book: Book, outcome: Command, entry: OutcomeRecorded): void {
-  const { id, round, action, settlement, earlier } = entry;
+  const { id, round, settlement, earlier } = entry;
   if (!settlement) return;
-  const { cost, booked, released } = settlement;
-  const grant = action === 'void' ? NO_GRANT : book.grants.get(round);
+  const { cost, booked, released, unbooked } = settlement;
+  const grant = grantOf(book, entry);
   must(grant, () => `round ${round} is settled, and has no cost outstanding`);
   must(grant === NO_GRANT || grant.id === id, () => `its cost is booked to round ${round}, which is another request's`);
   must(
@@ -42,8 +50,11 @@ export function bookOutcome(book: Book, outcome: Command, entry: OutcomeRecorded
     add(book.held, released, -1);
   }
   moveKeys(book, grant, entry);
-  book.grants.delete(round);
-  book.roundOf.delete(id);
+  leaveUnbooked(book, unbooked);
+  const isFree = !unbooked && cost.every((units) => units === 0);
+  if (isFree) book.grants.set(round, { ...NO_GRANT, id, keys: entry.caps ?? grant.keys, state: 'free' });
+  else book.grants.delete(round);
+  if (!isFree && book.roundOf.get(id) === round) book.roundOf.delete(id);
 }
 
 /** A hold ends early only where no outcome could reach it any more: its id is used again, or its campaign retires. */
@@ -82,14 +93,21 @@ export function bookTimeouts(
 /** An adjustment, or a cost whose request is not known. */
 export function bookSpend(
   book: Book,
-  { cost }: Command,
-  { amounts, caps }: { amounts: number[]; caps: CapUse[] | null },
+  { cost, at }: Command,
+  { amounts, caps, backdated, unbooked }: SpendAdjusted | CostUnmatched,
 ): void {
   must(cost && areStated(book, amounts, cost), () => 'the amounts booked are not those that the command states');
-  add(book.spent, amounts);
+  leaveUnbooked(book, unbooked);
+  const { timeZone, edges } = book.settings.horizon;
+  const isEarlier = at !== null && at < edges[0]! && (book.settings.renewal?.period ?? 1) > 1;
+  must(
+    timeZone === null || isEarlier === Boolean(backdated?.period),
+    () => 'it is booked to another period than its time',
+  );
+  if (!backdated?.period) add(book.spent, amounts);
   must(
     book.spent.every((units) => units >= 0),
     () => 'it takes spend below zero',
   );
-  for (const key of caps ?? []) moveKey(book, key, (window) => [countIn(window, amounts, 0), 0]);
+  for (const key of caps ?? []) moveKey(book, key, (window) => [countIn(window, amounts, 1), 0]);
 }

@@ -1,9 +1,10 @@
 /** Checks a grant against its request and against every limit, and books it. */
 import type { Cap, CapUse, Command, RoundDecided } from '@paceline/schemas';
-import { add, areStated, type Book, countIn, limitOf, moveKey, must } from './book.ts';
+import { add, areStated, type Book, countIn, leaveUnbooked, limitOf, moveKey, must } from './book.ts';
 
-/** Grants that timed out are let go of this often. */
-const SWEEP_ROUNDS = 4096;
+const LEAST_SWEPT = 4096;
+/** A charged hold can be corrected for 35 days. */
+const CHARGED_MS = 36 * 86_400_000;
 
 function keyOf({ by }: Cap, { context }: Command, action: string): string {
   const values = by.map((name) => (name === 'action' ? action : String(context?.[name])));
@@ -32,7 +33,7 @@ function checkKeys(book: Book, request: Command, action: string, { amounts, caps
   });
 }
 
-function checkAmounts(book: Book, request: Command, action: string, amounts: readonly number[]): void {
+function checkAmounts(book: Book, request: Command, action: string, { amounts, unbooked }: RoundDecided): void {
   const { feedback, resources } = book.settings;
   const option = request.options?.find((each) => each.action === action);
   must(option || !request.options, () => `${JSON.stringify(action)} was granted, and the request does not offer it`);
@@ -43,7 +44,7 @@ function checkAmounts(book: Book, request: Command, action: string, amounts: rea
   resources.forEach(({ name, budget, maxCost }, resource) => {
     const [units, used] = [amounts[resource]!, book.spent[resource]! + book.held[resource]!];
     must(
-      units >= 0 && units <= maxCost,
+      units >= 0 && units <= maxCost + Number(unbooked !== null),
       () => `a grant of ${units} units of ${name} is not from 0 to its maxCost of ${maxCost}`,
     );
     must(
@@ -53,24 +54,27 @@ function checkAmounts(book: Book, request: Command, action: string, amounts: rea
   });
 }
 
-function sweep({ grants, roundOf, rounds, settings }: Book): void {
-  for (const [round, { id, state }] of grants) {
-    if (round > rounds - settings.rememberCount) return;
-    if (state === 'open') continue;
+function sweep(book: Book): void {
+  const { grants, roundOf, forgottenThrough, latest } = book;
+  for (const [round, { id, state, since }] of grants) {
+    if (round > forgottenThrough) break;
+    if (state === 'open' || (state === 'charged' && !(since > -Infinity && latest - since > CHARGED_MS))) continue;
     grants.delete(round);
     if (roundOf.get(id) === round) roundOf.delete(id);
   }
+  book.sweepAt = LEAST_SWEPT + 2 * grants.size;
 }
 
 export function bookRound(book: Book, request: Command, since: number, entry: RoundDecided): void {
   const { id, round, granted, amounts, choice } = entry;
   must(round === ++book.rounds, () => `it follows round ${book.rounds - 1}`);
   book.roundOf.delete(id);
-  if (round % SWEEP_ROUNDS === 0) sweep(book);
+  if (book.grants.size >= book.sweepAt) sweep(book);
   if (granted < 0) return must(amounts.length === 0 && !entry.caps, () => 'a void decision takes money');
   must(!book.isShut, () => 'it was granted while the campaign was paused or closed');
   const { action } = choice.candidates[granted]!;
-  checkAmounts(book, request, action, amounts);
+  checkAmounts(book, request, action, entry);
+  leaveUnbooked(book, entry.unbooked);
   const [keys, isHeld] = [checkKeys(book, request, action, entry), book.settings.feedback !== 'upfront'];
   add(isHeld ? book.held : book.spent, amounts);
   for (const key of keys)

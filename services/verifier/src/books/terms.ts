@@ -1,47 +1,65 @@
-/** Checks that budgets are those that commands stated, and that no period or window begins before its time. */
-import type { Command, PeriodBegan, WindowBegan } from '@paceline/schemas';
-import { adopt, areStated, type Book, must } from './book.ts';
+/** Each budget is the stated one and what was carried, but never below 0, and 0 if that is stated. */
+function checkCarrying({ settings, stated, carried }: Book): void {
+  settings.resources.forEach(({ name, budget }, resource) => {
+    const sum = Math.min(2 ** 52 - 1, stated[resource]! + carried[resource]!);
+    const due = stated[resource] === 0 ? 0 : Math.max(0, sum);
+    // Before format 3, a budget of 0 still had what was carried.
+    must(budget === due || budget === sum, () => `the ${name} budget becomes ${budget} units, and ${due} are due`);
+  });
+}
 
-type Stated = { resources?: Record<string, { budget?: string | number }> };
-
-/** Call it once the book has the settings that an open or a revision led to. `before` are the budgets until then. */
-export function checkBudgets(book: Book, { settings: json }: Command, before: readonly number[]): void {
+/** Call it once the book has the settings that an open or a revision led to. `recorded` is the entry's `stated`. */
+export function checkBudgets(book: Book, { settings: json }: Command, recorded: number[] | null): void {
   const stated = new Map(Object.entries((JSON.parse(json ?? '{}') as Stated).resources ?? {}));
-  const { resources } = book.settings;
-  const own = resources.map(({ budget }, resource) => budget - book.carried[resource]!);
+  const [{ resources }, before] = [book.settings, book.stated];
+  book.stated = recorded ?? resources.map(({ budget }, resource) => budget - book.carried[resource]!);
   resources.forEach(({ name, budget }, resource) => {
     const text = stated.get(name)?.budget;
-    const only = own.map((units, each) => (each === resource ? units : 0));
-    const isRight = text === undefined ? budget === before[resource] : areStated(book, only, { [name]: String(text) });
+    const only = book.stated.map((units, each) => (each === resource ? units : 0));
+    const isRight =
+      text === undefined ? only[resource] === before[resource] : areStated(book, only, { [name]: String(text) });
     must(
       isRight || budget === 2 ** 52 - 1,
       () => `the ${name} budget becomes ${budget} units, which the command does not state`,
     );
   });
+  checkCarrying(book);
 }
 
-export function bookPeriod(book: Book, { settings, kept, carried, carriedOut, skipped }: PeriodBegan): void {
+export function bookPeriod(book: Book, { settings, kept, carried, carriedOut, skipped, ...entry }: PeriodBegan): void {
   const { horizon, resources } = book.settings;
   must(
     (horizon.timeZone === null ? book.rounds : book.latest) >= horizon.edges.at(-1)!,
     () => 'a period begins before the last has ended',
   );
-  resources.forEach(({ name, budget }, resource) => {
-    const left = Math.max(0, budget - book.spent[resource]! - book.held[resource]!);
-    const stated = settings.resources[resource]!.budget - carried[resource]!;
-    const most = carriedOut[resource]! + skipped.length * stated;
+  const stated = entry.stated ?? settings.resources.map(({ budget }, resource) => budget - carried[resource]!);
+  resources.forEach(({ name }, i) => {
+    const left = Math.max(0, book.stated[i]! + book.carried[i]! - book.spent[i]! - book.held[i]!);
+    const most = carriedOut[i]! + skipped.length * stated[i]!;
     const { rollover } = settings.renewal!;
-    const allowed = rollover === null ? most : Math.min(most, (stated * rollover) / 1e6 + 1);
+    const allowed = rollover === null ? most : Math.min(most, (stated[i]! * rollover) / 1e6 + 1);
     must(
-      carriedOut[resource]! <= left && carried[resource]! <= allowed,
-      () => `${carried[resource]} units of ${name} are carried over, and ${left} were left`,
+      carriedOut[i]! <= left && carried[i]! <= allowed,
+      () => `${carried[i]} units of ${name} are carried over, and ${left} were left`,
     );
   });
   adopt(book, settings, kept);
   book.spent.fill(0);
   book.held.fill(0);
-  book.carried = carried;
-  book.roundsBefore = book.rounds;
+  Object.assign(book, { stated, carried, mostCarried: carried, roundsBefore: book.rounds });
+  checkCarrying(book);
+}
+
+/** Late money may take from what was carried, and a refund may give that back, but no more. */
+export function bookCarried(book: Book, { changes, budgets }: CarriedChanged): void {
+  const { settings, mostCarried } = book;
+  book.carried = book.carried.map((units, resource) => units + changes.at(-1)![resource]!);
+  must(
+    book.carried.every((units, resource) => units <= Math.max(0, mostCarried[resource]!)),
+    () => 'more is carried than the last period passed on',
+  );
+  book.settings = { ...settings, resources: settings.resources.map((each, i) => ({ ...each, budget: budgets[i]! })) };
+  checkCarrying(book);
 }
 
 /** New terms may change what a cap counts, and it then begins afresh at once. */

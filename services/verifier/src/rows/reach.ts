@@ -16,7 +16,20 @@ export function mustHave(side: Side, table: Table, row: string): string {
     `${row}.${column} > ${origin(of, mark, `${row}.campaign`)}`;
   const sameOrigin = (part: string): string =>
     `(SELECT sequence FROM beginnings WHERE part = ${part}) IS (SELECT sequence FROM fresh.beginnings WHERE part = ${part})`;
+  // Money may be dated back to a period or a window that the file no longer has.
+  const hasPeriod = (period: string): string =>
+    `coalesce(${period} >= (SELECT coalesce(min(o.period), ${origin(side, 'period', `${row}.campaign`)})
+      FROM ${side}period_totals o WHERE o.campaign = ${row}.campaign), TRUE)`;
+  const hasWindow = (number: string): string => `(${number} > ${origin(side, 'windows', `${row}.campaign`)}
+    OR ${origin(side, 'step', `${row}.campaign`)} < 0
+    OR EXISTS (SELECT 1 FROM ${side}cap_windows o WHERE o.campaign = ${row}.campaign AND o.number = ${number}))`;
   switch (table) {
+    case TABLES.periodTotals:
+      return `${after('step')} AND ${hasPeriod(`${row}.period`)}`;
+    case TABLES.slotTotals:
+      return `${after('step')} AND ${hasPeriod(`${row}.tally ->> 'period'`)}`;
+    case TABLES.capTotals:
+      return `${after('step')} AND ${hasWindow(`${row}.number`)}`;
     case TABLES.totals:
     case TABLES.checkpoints:
       return 'TRUE';
@@ -24,9 +37,11 @@ export function mustHave(side: Side, table: Table, row: string): string {
     case TABLES.morePrices:
       return after('round', 'rounds');
     case TABLES.capWindows:
-      return after('number', 'windows');
+      return `(${after('number', 'windows')} OR ${origin(side, 'step', `${row}.campaign`)} < 0)`;
     case TABLES.alerts:
-      return `(${after('time')} OR ${origin(side, 'step', `${row}.campaign`)} < 0)`;
+      return `(${after('time')} OR ${origin(side, 'step', `${row}.campaign`)} < 0) AND CASE
+        WHEN ${row}.cap NOT NULL THEN ${hasWindow(`${row}.scope ->> 1`)}
+        WHEN ${row}.kind = 'overrun' THEN ${hasPeriod(`${row}.scope ->> 0`)} ELSE TRUE END`;
     case TABLES.refusals:
       return `${row}.sequence >= ${beginning(side, 'sequence', row)}`;
     case TABLES.tasks:
@@ -57,7 +72,7 @@ const unequal = (groups: string, ours: string, theirs: string): string => `SELEC
   SELECT ${groups}, units FROM ${ours} UNION ALL SELECT ${groups}, -units FROM ${theirs}) GROUP BY ${groups} HAVING sum(units) <> 0`;
 
 const UNBALANCED = `${unequal('campaign, resource', 'spend', 'fresh.spend')}
-  UNION ALL ${unequal('campaign, period, resource', 'spend WHERE period NOT NULL', '(SELECT *, spent_units AS units FROM periods)')}`;
+  UNION ALL ${unequal('campaign, period, resource', 'spend WHERE (campaign, period) IN (SELECT campaign, period FROM periods)', '(SELECT *, spent_units AS units FROM periods)')}`;
 
 /**
  * A campaign whose spend does not add up to what the entries give in all, or to its own periods. Where a fresh one begins

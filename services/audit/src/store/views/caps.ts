@@ -1,9 +1,12 @@
 /** What each key `k` used in each window `w`, beside the limit that was last in force there. */
 import { iso } from './sql.ts';
 
+/** A window that only backdated spend began has a number below 0, and the limits of the one before it. */
+const NUMBER = `iif(w.number > 0, w.number, (SELECT max(number) FROM cap_windows
+  WHERE campaign = c.campaign AND cap = w.cap AND iif(w.period IS NULL, start_time < w.start_time, period < w.period)))`;
 const OF_CAP = 'FROM cap_limits WHERE campaign = c.campaign AND cap = w.cap';
 const latest = (column: string): string =>
-  `(SELECT ${column} ${OF_CAP} AND own = 0 AND key = '' AND from_window <= w.number ORDER BY step DESC LIMIT 1)`;
+  `(SELECT ${column} ${OF_CAP} AND own = 0 AND key = '' AND from_window <= ${NUMBER} ORDER BY step DESC LIMIT 1)`;
 const MAX = `coalesce((SELECT max ${OF_CAP} AND own = 1 AND key = k.key AND step = ${latest('step')}), ${latest('max')})`;
 
 const shown = (units: string): string => `${units} / coalesce(u.scale, 1)`;

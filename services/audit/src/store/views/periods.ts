@@ -9,7 +9,8 @@ function select(from: string, start: string, reward: string, granted: string, la
   const began = (name: string, otherwise: string | number): string => `coalesce(${total(start + name)}, ${otherwise})`;
   const [before, rounds] = [began('roundsBefore', 0), total('rounds')];
   const carried = `coalesce(${item('t.totals', `.${start}carried`)}, 0)`;
-  const own: Record<string, string> = { carried, budget: `(${item('t.totals', '.budget')} - ${carried})` };
+  const budget = `coalesce(${item('t.totals', `.${start}stated`)}, ${item('t.totals', '.budget')} - ${carried})`;
+  const own: Record<string, string> = { carried, budget };
   const units = (name: string): string => own[name] ?? item('t.totals', `.${name}`);
   const timeOf = (round: string): string =>
     `(SELECT time FROM rounds WHERE campaign = c.campaign AND round = ${round} AND ${rounds} > ${before})`;

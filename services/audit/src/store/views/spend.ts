@@ -2,11 +2,25 @@
 import { BOOKING } from '../tables.ts';
 import { field, iso, item, money, named, OUTCOMES, periodOf, RESOURCES, ROUNDS, TAKEN } from './sql.ts';
 
-/** SQL for each thing that is known of a booking. */
+/** SQL for each thing that is known of a booking. `isAfter` says whether it came after the change `l` of its campaign. */
 export type Booking = Record<
-  'extra' | 'period' | 'round' | 'id' | 'time' | 'amounts' | 'kind' | 'action' | 'from' | 'where',
+  | 'extra'
+  | 'period'
+  | 'round'
+  | 'id'
+  | 'time'
+  | 'amounts'
+  | 'kind'
+  | 'action'
+  | 'from'
+  | 'where'
+  | 'requestDay'
+  | 'isAfter',
   string
 >;
+
+export const localDate = (time: string): string => `date((${time} + coalesce((SELECT offset_ms FROM zone_offsets z
+      WHERE z.campaign = c.campaign AND z.time <= ${time} ORDER BY z.time DESC LIMIT 1), 0)) / 1000, 'unixepoch')`;
 
 const OF_A_ROUND = {
   extra: 'r.extra',
@@ -14,6 +28,7 @@ const OF_A_ROUND = {
   round: 'r.round',
   id: 'r.request_id',
   action: 'r.action',
+  requestDay: localDate('r.time'),
 };
 
 /** A file that began at a checkpoint has some rounds from before it, whose earlier spend is in what it brought forward. */
@@ -27,6 +42,7 @@ const BOOKINGS: Booking[] = [
     time: 'r.time',
     amounts: 'r.amounts',
     kind: "'settle'",
+    isAfter: 'l.after_round < r.round',
     from: ROUNDS,
     where: `c.feedback = 'upfront' AND r.amounts IS NOT NULL AND r.round > ${since('rounds')}`,
   },
@@ -36,6 +52,7 @@ const BOOKINGS: Booking[] = [
     time: 'o.time',
     amounts: 'o.booked',
     kind: named('o.booking', Object.keys(BOOKING)),
+    isAfter: 'l.step < o.step',
     from: OUTCOMES,
     where: `o.step > ${since('step')}`,
   },
@@ -48,11 +65,14 @@ const BOOKINGS: Booking[] = [
     time: 'k.time',
     amounts: 'k.amounts',
     kind: 'k.type',
+    requestDay: `coalesce(date(${field('k.extra', 'localAt')} / 1000, 'unixepoch'), ${localDate('k.time')})`,
+    isAfter: 'l.step < k.step',
     from: 'openings c JOIN controls k ON k.campaign = c.campaign',
     where: 'TRUE',
   },
   {
-    ...{ extra: 'NULL', round: 'NULL', id: 'NULL', action: 'NULL', time: 'NULL' },
+    ...{ extra: 'NULL', round: 'NULL', id: 'NULL', action: 'NULL', time: 'NULL', requestDay: 'NULL' },
+    isAfter: `l.step <= ${since('step')}`,
     period: 'nullif(b.period, 0)',
     amounts: 'b.amounts',
     kind: BROUGHT_FORWARD,
@@ -60,9 +80,6 @@ const BOOKINGS: Booking[] = [
     where: 'TRUE',
   },
 ];
-
-export const localDate = (time: string): string => `date((${time} + coalesce((SELECT offset_ms FROM zone_offsets z
-      WHERE z.campaign = c.campaign AND z.time <= ${time} ORDER BY z.time DESC LIMIT 1), 0)) / 1000, 'unixepoch')`;
 
 /** A row for each booking of each resource `u`. */
 export function bookings(columns: (booking: Booking) => string): string {

@@ -27,5 +27,5 @@ export const OF_ROUND = 'o.campaign = r.campaign AND o.round = r.round';
 export const OUTCOMES = `${ROUNDS} JOIN outcome_facts o ON ${OF_ROUND}`;
 export const GRANTED = `iif(r.amounts IS NULL, '${VOID}', r.action)`;
 /** What the client said that it did in a round, or null. */
-export const TAKEN = `(SELECT k.taken FROM outcome_facts k WHERE k.campaign = r.campaign AND k.round = r.round AND k.taken IS NOT NULL)`;
+export const TAKEN = `(SELECT k.taken FROM outcome_facts k WHERE k.campaign = r.campaign AND k.round = r.round AND k.taken IS NOT NULL ORDER BY k.step DESC)`;
 export const LATEST_SETTINGS = '(SELECT settings FROM plans WHERE campaign = c.campaign ORDER BY step DESC LIMIT 1)';

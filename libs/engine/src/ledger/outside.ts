@@ -1,0 +1,156 @@
+/** Spend outside any round: adjustments, and costs whose request is not known. A time and a context place them. */
+import {
+  actionIn,
+  BY_ACTION,
+  countsAction,
+  GRANTS,
+  isTimed,
+  keyOf,
+  LIMITS,
+  offsetOf,
+  TAKE,
+  traitsOf,
+  VOID,
+  windowAt,
+} from '@paceline/campaign';
+import { hashId } from '@paceline/hashing';
+import type {
+  AdjustmentProposed,
+  Backdated,
+  Cap,
+  CapUse,
+  Context,
+  OutcomeReported,
+  PastUse,
+  Settings,
+} from '@paceline/schemas';
+import type { OpenWindow } from '../cap-book.ts';
+import { later } from '../later.ts';
+import { Refusal } from '../refusal.ts';
+import { checkBooking, openAccount } from './account.ts';
+import type { LedgerCampaign } from './campaign.ts';
+import type { Draft } from './draft.ts';
+import { bookingOf, isAboveZero } from './fractions.ts';
+import { missRejected, reject } from './missed-costs.ts';
+import { checkSameCost, statedCost } from './outcomes.ts';
+import { accountsAt, advance } from './timers.ts';
+
+type Dated = Omit<Backdated, 'caps'>;
+
+/** A time that has not come is the present. */
+function dated({ campaign: { books, past }, receipt }: Draft, stated: number | null): Dated | null | Refusal {
+  if (stated === null) return null;
+  const now = later(books.clock, receipt.time);
+  if (now === null)
+    return new Refusal('bad-time', 'a command with "at" needs a "time", since the campaign has had none');
+  if (stated < 0 || now - stated > LIMITS.backdateMs)
+    return new Refusal('bad-time', '"at" is over 400 days ago; give it in epoch milliseconds');
+  const [at, zone] = [Math.min(stated, now), books.settings.horizon.timeZone];
+  return { at, utcOffsetMs: zone === null ? 0 : Math.round(offsetOf(zone, at)), period: past?.ofTime(at) ?? null };
+}
+
+function checkFits({ campaign, receipt }: Draft, when: Dated | null, amounts: readonly number[]): Refusal | null {
+  const { books, past } = campaign;
+  const period = when?.period ?? null;
+  const accounts =
+    period === null
+      ? accountsAt(campaign, receipt.time)
+      : amounts.map((units, i) => ({
+          ...openAccount(0),
+          spent: orElse(past!.spentIn(period, i), Math.max(0, -units)),
+        }));
+  const refusal = checkBooking(accounts, amounts);
+  if (!refusal || !books.settings.renewal) return refusal;
+  return new Refusal(refusal.code, `${refusal.detail} in ${period === null ? 'this period' : `period ${period}`}`);
+}
+
+function orElse(units: number, otherwise: number): number {
+  return Number.isNaN(units) ? otherwise : units;
+}
+
+/** Null if the time is in the present window. */
+function pastSpan(
+  { horizon }: Settings,
+  cap: Cap,
+  open: OpenWindow,
+  { at, period }: Dated,
+): Pick<PastUse, 'period' | 'start' | 'end'> | null {
+  if (!isTimed(cap)) return open.period === null || period === null ? null : { period, start: null, end: null };
+  if (at >= open.start!) return null;
+  const [start, end] = windowAt(cap, horizon.timeZone ?? 'UTC', open.start!, at);
+  return { period: null, start, end };
+}
+
+/** Each cap that counts these amounts and whose key the context gives. `isGrant` says whether it is one more grant. */
+function placed(
+  { books: { settings }, caps: book }: LedgerCampaign,
+  when: Dated | null,
+  context: Context | null,
+  amounts: readonly number[],
+  isGrant: boolean,
+): { caps: CapUse[] | null; backdated: Backdated | null; lacksKeys: boolean } {
+  const [present, past, action]: [CapUse[], PastUse[], string | null] = [[], [], actionIn(context)];
+  let lacksKeys = false;
+  for (const cap of settings.caps) {
+    const counts = cap.resource === GRANTS ? isGrant && (action !== null || !cap.actions) : amounts[cap.resource] !== 0;
+    const open = book?.windows.get(cap.name);
+    if (!open || !counts || (action !== null && !countsAction(cap, action))) continue;
+    const [key, span] = [keyOf(cap, context, action), when && pastSpan(settings, cap, open, when)];
+    if (key === null) lacksKeys = true;
+    else if (span) past.push({ cap: cap.name, resource: cap.resource, key, ...span });
+    else present.push({ window: open.window, key });
+  }
+  return { caps: present.length > 0 ? present : null, backdated: when && { ...when, caps: past }, lacksKeys };
+}
+
+export function adjust(draft: Draft, proposed: AdjustmentProposed): void {
+  const { id, amounts: units, billionths, at, context, actor, note } = proposed;
+  const { amounts, unbooked } = bookingOf({ units, billionths }, draft.campaign.books.remainder);
+  const when = dated(draft, at);
+  const refusal = when instanceof Refusal ? when : checkFits(draft, when, amounts);
+  if (refusal) return reject(draft, id, 'adjust', refusal, units);
+  advance(draft);
+  const { caps, backdated } = placed(draft.campaign, when as Dated | null, context, amounts, false);
+  draft.post({ type: 'SpendAdjusted', id, amounts, actor, note, context, caps, backdated, unbooked });
+}
+
+/**
+ * A released hold left nothing booked, so its cost is still owed. So is that of a call that was made without asking,
+ * which shows in that its request would still be remembered.
+ */
+function isOwed({ campaign, receipt }: Draft, when: Dated | null): boolean {
+  const { settings, forgottenAt } = campaign.books;
+  if (traitsOf(settings).holds && settings.onTimeout === 'release') return true;
+  return when !== null && when.at > Math.max(forgottenAt, campaign.agedAt(receipt.time));
+}
+
+function contextOf(settings: Settings, { context, action, taken }: OutcomeReported): Context | null {
+  const done = taken ?? action ?? (traitsOf(settings).bids && context ? (settings.actions[0]?.name ?? TAKE) : VOID);
+  return done === VOID ? context : { ...context, [BY_ACTION]: done };
+}
+
+export function recordUnmatched(draft: Draft, outcome: OutcomeReported): void {
+  const { campaign } = draft;
+  const [{ id }, { books }, cost] = [outcome, campaign, statedCost(outcome)];
+  const unknown = new Refusal('unknown-request', 'no request with this id is known, or it was forgotten');
+  const refuse = (refusal: Refusal): void => {
+    reject(draft, id, 'outcome', refusal, outcome.cost);
+    if (cost ? isAboveZero(cost) : outcome.won) missRejected(draft, id, cost?.units ?? [0]);
+  };
+  const billed = (cost || outcome.won !== null) && campaign.bills?.costOf(hashId(id));
+  if (billed) {
+    const conflict = cost && isAboveZero(cost) && checkSameCost(books.settings, billed, cost.units);
+    return conflict ? refuse(conflict) : undefined;
+  }
+  if (!cost || !isAboveZero(cost)) return refuse(unknown);
+  const [when, { amounts, unbooked }] = [dated(draft, outcome.at), bookingOf(cost, books.remainder)];
+  if (when instanceof Refusal) return refuse(when);
+  const refusal = isOwed(draft, when) ? checkFits(draft, when, amounts) : unknown;
+  if (refusal) return refuse(refusal);
+  advance(draft);
+  const context = contextOf(books.settings, outcome);
+  const { caps, backdated, lacksKeys } = placed(campaign, when, context, amounts, true);
+  draft.post({ type: 'CostUnmatched', id, amounts, caps, context, backdated, unbooked });
+  const mayBeRepeat = books.forgottenAt > (when?.at ?? -Infinity);
+  if (lacksKeys || mayBeRepeat) draft.post({ type: 'CostMissed', rejected: null, amounts });
+}

@@ -1,0 +1,83 @@
+/** The money and the news that still come for a period after it has ended. */
+import { budgetWith } from '@paceline/campaign';
+import { addAmounts } from '@paceline/engine';
+import type { PeriodTotals, SlotTotals } from '../store/records.ts';
+import type { Book } from './book.ts';
+
+type Budgets = Pick<PeriodTotals, 'budget' | 'carried' | 'stated'>;
+
+export function overrunOf({ spent, ceilings }: Pick<PeriodTotals, 'spent' | 'ceilings'>): number[] {
+  return spent.map((units, resource) => Math.max(0, units - ceilings[resource]!));
+}
+
+export function statedUnlessPlain(stated: number[], carried: readonly number[]): number[] | undefined {
+  return stated.every((units, i) => budgetWith(units, carried[i]!) === units + carried[i]!) ? undefined : stated;
+}
+
+/** A period's figures once it has got so much more from the one before. */
+export function carrying(
+  before: Budgets,
+  change: readonly number[],
+): { budget: number[]; start: Omit<Budgets, 'budget'> } {
+  const stated = before.stated ?? before.budget.map((units, i) => units - before.carried[i]!);
+  const carried = before.carried.map((units, i) => units + change[i]!);
+  const budget = stated.map((units, i) => budgetWith(units, carried[i]!));
+  return { budget, start: { carried, stated: statedUnlessPlain(stated, carried) } };
+}
+
+/** Call it before the present period's own figures change. What a period no longer passes on, it may spend itself. */
+export function carryInEnded(book: Book, changes: readonly (readonly number[])[]): void {
+  const present = book.totals.period!;
+  changes.forEach((change, at) => {
+    const number = present.number - changes.length + 1 + at;
+    const [giver, taker] = [
+      book.periods.find(number - 1),
+      number < present.number ? book.periods.find(number) : undefined,
+    ];
+    if (giver) {
+      const { carried } = taker ?? present;
+      const passed = (units: number, i: number): number => Math.max(0, carried[i]! + units);
+      giver.ceilings = giver.ceilings.map((units, i) => units + passed(0, i) - passed(change[i]!, i));
+      book.alerts.moved(giver);
+    }
+    if (!taker) return;
+    const { budget, start } = carrying(taker, change);
+    const ceilings = taker.ceilings.map((units, i) => units + budget[i]! - taker.budget[i]!);
+    Object.assign(taker, start, { budget, ceilings });
+  });
+}
+
+/** Spend outside any round goes to the period's last slot. Its benchmarks stay as they were solved. */
+export function spendInEnded(book: Book, number: number, amounts: readonly number[]): void {
+  const period = book.periods.find(number);
+  if (!period) return;
+  period.spent = period.spent.map((units, resource) => units + amounts[resource]!);
+  book.alerts.moved(period);
+  if (period.slots === 0) return;
+  const tally = book.tallies.ofSlot(period.firstSlot + period.planSlots - 1);
+  tally.period = number;
+  addAmounts(tally.spent, amounts);
+}
+
+/** Something became known of a round in this slot: a reward, a cost, or the end of its hold. */
+export function learnOf(
+  book: Book,
+  tally: SlotTotals,
+  reward: number,
+  booked: readonly number[],
+  released: readonly number[],
+): void {
+  const { totals } = book;
+  const { period: present } = totals;
+  tally.reward += reward;
+  addAmounts(tally.spent, booked);
+  if (!present || tally.period === present.number) return book.outdate(tally);
+  const period = book.periods.numbered(tally.period!);
+  period.reward += reward;
+  present.rewardBefore += reward;
+  addAmounts(period.spent, booked);
+  addAmounts(period.held, released, -1);
+  book.alerts.moved(period);
+  period.finalTask = null;
+  if (!present.stale.includes(period.number)) present.stale.push(period.number);
+}
