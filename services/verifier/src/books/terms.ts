@@ -1,3 +1,9 @@
+/** Checks that budgets are those that commands stated, and that no period or window begins before its time. */
+import type { CarriedChanged, Command, PeriodBegan, WindowBegan } from '@paceline/schemas';
+import { adopt, areStated, type Book, must } from './book.ts';
+
+type Stated = { resources?: Record<string, { budget?: string | number }> };
+
 /** Each budget is the stated one and what was carried, but never below 0, and 0 if that is stated. */
 function checkCarrying({ settings, stated, carried }: Book): void {
   settings.resources.forEach(({ name, budget }, resource) => {
