@@ -64,6 +64,8 @@ function changesOf(random: Random, document, budget) {
   const temporary = document.horizon.every && random.chance(0.4) ? { thisPeriodOnly: true } : {};
   const name = random.pick(Object.keys(document.caps));
   if (random.chance(0.25)) return { caps: { z: random.pick([null, { max: '5.00', resource: 'usd', by: 'user' }]) } };
+  const whole = { max: '20.00', resource: 'usd', per: document.rollover === 'all' ? 'day' : undefined };
+  if (random.chance(0.2)) return { caps: { w: whole } };
   if (!name || random.chance(0.5)) return { ...budget, ...temporary };
   return {
     caps: { [name]: { max: document.caps[name].resource ? cents(random.below(2000)) : random.below(9) } },
@@ -77,13 +79,24 @@ export function limitedTrafficOf(random: Random, campaign: string, length: numbe
   const file = JSON.parse(plain[0].settings);
   const stretch = file.clock === 'event' ? STRETCH : 1;
   const document = documentOf(random, file, stretch);
-  const silence = { after: START + random.below(200) * 60_000, lasts: random.pick([0, 0, 3 * DAY]) };
+  const isShort = !document.horizon.start || document.horizon.end;
+  const silence = {
+    after: START + random.below(200) * 60_000,
+    lasts: random.pick([0, 0, 3 * DAY, isShort ? 100 * DAY : 0]),
+  };
   const timeOf = (time: number) => START + stretch * (time - START) + (time > silence.after ? silence.lasts : 0);
   const context = () => (random.chance(0.04) ? null : { team: random.pick(TEAMS), user: random.pick(USERS) });
+  const before = (time) => time && timeOf(time) - random.below(random.pick([600, 3 * 86_400])) * 1000;
+  const stranger = (id) => (id === 'nobody' ? { id: `u${random.below(20)}` } : {});
   const fieldsOf = {
     open: () => ({ settings: JSON.stringify(document) }),
     request: () => ({ context: context() }),
-    adjust: () => ({ context: random.pick([null, context(), { team: 'a' }, { action: 'c' }]) }),
+    outcome: ({ id, time }) =>
+      random.chance(id === 'nobody' ? 0.8 : 0.1) ? { at: before(time), context: context(), ...stranger(id) } : {},
+    adjust: ({ time }) => ({
+      context: random.pick([null, context(), { team: 'a' }, { action: 'c' }]),
+      at: random.chance(0.5) ? before(time) : null,
+    }),
     revise: ({ settings }) => ({ settings: JSON.stringify(changesOf(random, document, JSON.parse(settings))) }),
   };
   const changed = new Map<Command, Command>();

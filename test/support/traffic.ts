@@ -65,7 +65,7 @@ export function trafficOf(random: Random, campaign: string, length: number, keys
     const paid = cost(random.chance(0.15) ? 900 : 100);
     if (feedback === 'auction') {
       const logged = [{ action: 'take', reward: 1, cost: paid, mean: null }];
-      return { id, ...random.pick([{ cost: paid }, { won: false }, { options: logged }]) };
+      return { id, ...random.pick([{ cost: paid }, { won: false }, { options: logged }, { reward: reward() }]) };
     }
     const action = random.chance(0.15) ? random.pick(ACTIONS) : null;
     if (feedback === 'full') return { id, action, options: options() };

@@ -18,8 +18,7 @@ import {
 export interface OpenWindow extends WindowBegan {
   /** Only the keys that have used something. */
   accounts: Map<string, CapAccount>;
-  /** In the ledger: the rounds before its cap was added, if it counts those too, and the keys on record as blocked, each with its limit. */
-  addedAfter?: number;
+  /** In the ledger: the keys on record as blocked, each with its limit. */
   blocked?: Map<string | null, number>;
 }
 

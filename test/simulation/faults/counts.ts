@@ -12,6 +12,7 @@ const KINDS = [
   'windows begun',
   'refusals by a cap',
   'outcomes for an earlier period',
+  'campaigns whose books were what was paid',
   'crashes',
   'zombies',
   'graceful stops',

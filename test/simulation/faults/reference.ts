@@ -3,8 +3,8 @@
  * with, over the commands that landed and at the times that they did.
  */
 import assert from 'node:assert/strict';
-import { LEARNERS, Ledger, Loop, Primal, type SavedLoop } from '@paceline/engine';
-import { commandCodec, decisionCodec, type Envelope, peekCommand, type Posting } from '@paceline/schemas';
+import { LEARNERS, Ledger, Loop, nextDeadline, Primal, type SavedLoop } from '@paceline/engine';
+import { commandCodec, decisionCodec, type Envelope, peekCommand, type Posting, VERSIONS } from '@paceline/schemas';
 import { booksOf } from '../../support/books.ts';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
 import type { Engine } from '../../support/engines.ts';
@@ -49,7 +49,7 @@ export class Reference {
     };
     const { campaign, entries } = posting;
     this.postings.push(posting);
-    if (answer) this.answers.set(offset, decisionCodec.encode({ ...answer, offset }, isVersion2(value) ? 2 : 1));
+    if (answer) this.answers.set(offset, decisionCodec.encode({ ...answer, offset }, versionOf(value)));
     if (entries[0]?.type === 'CampaignOpened')
       this.campaigns.set(
         campaign,
@@ -64,16 +64,23 @@ export class Reference {
     return digestsOf(envelopesOf(this.postings));
   }
 
-  /** The campaigns on the broker's clock that have a hold to time out, or are closed and yet to retire. */
+  nextDeadline(): number {
+    const timed = [...this.ledger.campaigns.values()].filter(({ books }) => books.settings.clock === 'broker');
+    return Math.min(...timed.map(nextDeadline));
+  }
+
+  /** The campaigns on the broker's clock that have a hold to time out, remember a request, or should have retired. */
   awaitingTicks(): string[] {
     return [...this.ledger.campaigns.values()]
       .filter(({ books }) => books.settings.clock === 'broker')
-      .filter(({ books, rounds }) => rounds.openHolds > 0 || books.status === 'closed')
+      .filter(
+        ({ books, rounds }) =>
+          rounds.openHolds > 0 || rounds.knowsIds || Date.now() - (books.closedAt ?? NaN) > 91 * 86_400_000,
+      )
       .map(({ books }) => books.settings.id);
   }
 }
 
-function isVersion2(value: Buffer): boolean {
-  const header = commandCodec.headers.of(2);
-  return header.equals(value.subarray(0, header.length));
+function versionOf(value: Buffer) {
+  return VERSIONS.find((version) => value.indexOf(commandCodec.headers.of(version)) === 0) ?? 1;
 }

@@ -1,5 +1,7 @@
 /** Runs the real services through one seed's faults, and throws unless the result is that of the plain loop. */
+import { partitionOf } from '@paceline/hashing';
 import { HighsNeeded, withHighs } from '@paceline/optima';
+import { trueReportsOf } from '../../support/true-reports.ts';
 import { Auditor } from './auditor.ts';
 import { type Counts, noCounts } from './counts.ts';
 import { Fleet } from './fleet.ts';
@@ -12,6 +14,7 @@ const STORMY_STEPS = 1_500;
 const MINUTE = 60_000;
 /** Longer than any timer of the services, and than any timeout of a campaign. */
 const HOUR = 60 * MINUTE;
+const TICK_WAIT_MS = 2_500;
 const WEEK = 7 * 24 * HOUR;
 
 class Simulation {
@@ -27,7 +30,8 @@ class Simulation {
 
   async run(): Promise<void> {
     const { random, weather, witnesses } = this.world;
-    const bursts = burstsOf(random, weather.partitions);
+    const truth = random.chance(0.25) ? trueReportsOf(random, 'true', 30) : undefined;
+    const bursts = burstsOf(random, weather.partitions, truth?.commands);
     const early = random.chance(0.4) ? bursts.splice(0, 1 + random.below(bursts.length)) : [];
     for (const spell of [early, bursts].filter(({ length }) => length > 0)) {
       await this.storm(spell);
@@ -36,6 +40,7 @@ class Simulation {
     }
     for (const witness of witnesses) witness.checkDigests();
     this.auditor?.check();
+    if (truth) witnesses[partitionOf(truth.campaign, weather.partitions)].checkTruth(truth);
   }
 
   end(): void {
@@ -89,7 +94,7 @@ class Simulation {
     for (const witness of world.witnesses) witness.checkAtRest();
     await this.auditor?.verify();
     await this.operator?.trimAll();
-    world.pass(WEEK);
+    world.pass(world.random.chance(0.1) ? 14 * WEEK : WEEK);
     await world.broker.expire(world.weather.trimmed);
     world.counts['quiet weeks']++;
     if (world.weather.faultRate === 0) return;
@@ -106,9 +111,12 @@ class Simulation {
     const { world } = this;
     for (let quietHours = 0; quietHours < 3;) {
       const before = world.broker.landed;
-      world.pass(HOUR);
+      // A longer wait would be an outage, in which nothing is forgotten.
+      const deadline = Math.min(...world.witnesses.map(({ reference }) => reference.nextDeadline()));
+      const isDue = deadline < Date.now() + HOUR;
+      world.pass(isDue ? Math.max(deadline - Date.now(), TICK_WAIT_MS) : HOUR);
       await world.drain();
-      quietHours = world.broker.landed === before ? quietHours + 1 : 0;
+      quietHours = world.broker.landed === before ? quietHours + (isDue ? 1 / 8 : 1) : 0;
     }
     for (const witness of world.witnesses) witness.checkCaughtUp();
   }

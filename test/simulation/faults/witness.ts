@@ -1,5 +1,8 @@
 /** Follows what lands on one partition, as clients and readers would see it, and holds that against the reference. */
 import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { MAX_RECORD_BYTES, Receiver } from '@paceline/runtime';
 import {
   decisionCodec,
@@ -9,9 +12,11 @@ import {
   proposalFrames,
   snapshotCodec,
 } from '@paceline/schemas';
+import { Projection } from '../../../services/audit/src/projection/projection.ts';
 import { Bookkeeper } from '../../../services/verifier/src/books/bookkeeper.ts';
 import { digestsOf } from '../../support/digests.ts';
 import { ENGINES } from '../../support/engines.ts';
+import { checkBooked, type Truth } from '../../support/true-reports.ts';
 import type { Landed } from './broker.ts';
 import { countEntries, type Counts } from './counts.ts';
 import { Openings } from './openings.ts';
@@ -93,6 +98,21 @@ export class Witness {
     assert.deepEqual(digestsOf(this.envelopes), reference.digests(), "the digests differ from the plain loop's");
     for (const campaign of reference.campaigns.values()) campaign.checkAlone();
     this.envelopes.forEach(({ event }, at) => bookkeeper.check(commands[at].value, commands[at].timestamp, event));
+  }
+
+  /** The record goes into an audit of its own, since the service's may begin at a checkpoint. */
+  checkTruth(truth: Truth): void {
+    const folder = mkdtempSync(join(tmpdir(), 'paceline-test-'));
+    try {
+      const [path, { envelopes }] = [join(folder, 'audit.db'), this];
+      const projection = new Projection(path, 1, () => undefined);
+      projection.apply(0, envelopes, () => this.entries.cursor);
+      projection.close();
+      checkBooked(path, truth);
+      this.counts['campaigns whose books were what was paid']++;
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
   }
 
   /** The reference needs the dual's part of an opening, which may land after the stretch's first entries. */

@@ -1,6 +1,6 @@
 /** What the clients send in one seed's run. */
 import { partitionOf } from '@paceline/hashing';
-import { command, commandCodec } from '@paceline/schemas';
+import { type Command, command, commandCodec, versionFor } from '@paceline/schemas';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import type { Random } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
@@ -25,23 +25,25 @@ function campaignOf(random: Random, name: string, limited: boolean) {
 }
 
 /** Each partition's commands: its campaigns' interleaved, with some junk and some strays. Some campaigns open late. */
-function commandsOf(random: Random, partitions: number, limited: boolean): Buffer[][] {
-  const streams = Array.from({ length: 1 + random.below(4) }, (_, index) => campaignOf(random, `c${index}`, limited));
+function commandsOf(random: Random, partitions: number, limited: boolean, given: Command[] | undefined): Buffer[][] {
+  const streams = Array.from({ length: 1 + random.below(4) }, (_, index) =>
+    index === 0 && given ? [...given] : campaignOf(random, `c${index}`, limited),
+  );
   const routed = Array.from({ length: partitions }, () => []);
   for (let live = streams; live.length > 0; live = live.filter((stream) => stream.length > 0)) {
     const next = random.pick(live.slice(0, 2)).shift();
     routed[partitionOf(next.campaign, partitions)].push(
-      commandCodec.encode(next, next.context || random.chance(0.1) ? 2 : 1),
+      commandCodec.encode(next, Math.max(versionFor(next), random.chance(0.1) ? 2 : 1)),
     );
     if (random.chance(0.03)) random.pick(routed).push(random.pick(JUNK));
   }
   return routed;
 }
 
-/** In some seeds every campaign has periods and caps. */
-export function burstsOf(random: Random, partitions: number): Burst[] {
+/** In some seeds every campaign has periods and caps. The first has the commands that are `given`, if any. */
+export function burstsOf(random: Random, partitions: number, given?: Command[]): Burst[] {
   const limited = random.chance(0.5);
-  const queues = commandsOf(random, partitions, limited).map((values, partition) => ({
+  const queues = commandsOf(random, partitions, limited, given).map((values, partition) => ({
     partition,
     values,
   }));

@@ -9,6 +9,8 @@ export class Caps {
   accounts = [];
   /** By name: the cap as stated, and its present window. */
   inForce = new Map();
+  /** Every window that there has been: { name, span, cap }. */
+  windows = [];
 
   constructor(origin) {
     this.origin = origin;
@@ -19,13 +21,25 @@ export class Caps {
     const before = this.inForce;
     this.inForce = new Map(
       Object.entries(stated).map(([name, cap]) => {
-        const from = cap.per === '300m' ? this.origin : 0;
-        const span = cap.per === 'ever' ? 0 : cap.per ? Math.floor((time - from) / LENGTHS[cap.per]) : period;
-        const window = before.get(name)?.window.span === span ? before.get(name).window : { span };
+        const span = this.spanOf(cap, { period, time });
+        const window = before.get(name)?.window.span === span ? before.get(name).window : this.begin(name, span);
         window.cap = cap;
         return [name, { name, cap, window }];
       }),
     );
+  }
+
+  spanOf({ per }, { period, time }) {
+    return per === 'ever' ? 0 : per ? Math.floor((time - (per === '300m' ? this.origin : 0)) / LENGTHS[per]) : period;
+  }
+
+  begin = (name, span, cap?) => this.windows[this.windows.push({ name, span, cap }) - 1];
+
+  /** One that no command began has the limits of the one before it. There is none before a cap's first. */
+  windowAt(name, span) {
+    const earlier = this.windows.filter((each) => each.name === name && each.span <= span);
+    const latest = earlier.findLast((each) => each.span === Math.max(...earlier.map((other) => other.span)));
+    return !latest || latest.span === span ? latest : this.begin(name, span, latest.cap);
   }
 
   static namesOf = ({ by = [] }) => [by].flat();
@@ -36,12 +50,15 @@ export class Caps {
     );
   }
 
-  /** The accounts that these values key, for an action that may be unknown. */
-  touched(values) {
-    return [...this.inForce.values()].flatMap(({ name, cap, window }) => {
+  /** The accounts that these values key, for an action that may be unknown, in the windows of `when` or else the present. */
+  touched(values, counts = () => true, when = null) {
+    return [...this.inForce.values()].flatMap(({ name, cap, window: present }) => {
       const parts = Caps.namesOf(cap).map((each) => values[each]);
       if (parts.includes(undefined) || (values.action && cap.actions && !cap.actions.includes(values.action)))
         return [];
+      const span = when ? this.spanOf(cap, when) : present.span;
+      const window = counts(cap) && (span < present.span ? this.windowAt(name, span) : present);
+      if (!window) return [];
       const key = parts.length > 1 ? JSON.stringify(parts.map(String)) : parts.join('');
       const found = this.accounts.find((each) => each.window === window && each.key === key);
       return found ?? this.accounts[this.accounts.push({ cap: name, window, key, spent: 0, grants: [] }) - 1];

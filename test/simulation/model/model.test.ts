@@ -53,7 +53,9 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
         cap: refusedBy,
       })),
     );
-    expect(inOrder(rows('request_id, resource, units, kind, period', 'spend')), campaign).toEqual(inOrder(model.spend));
+    expect(inOrder(rows('request_id, resource, units, kind, period', 'spend')), campaign).toEqual(
+      inOrder(model.spend.map(({ time: _, ...row }) => row)),
+    );
     const used = rows('cap, key, max_units, spent_units, held_units', 'caps', 'and spent + held > 0');
     expect(inOrder(used), campaign).toEqual(inOrder(model.caps.rows()));
     model.names.forEach((resource, r) => {
@@ -74,7 +76,11 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
       ).toEqual(periods);
       expect(rows('total(units) units', 'spend', of)).toEqual(all('spent'));
       expect(rows('total(units) units', 'holds', of)).toEqual(all('held'));
-      expect(rows('total(spent_units) units', 'pacing', of), campaign).toEqual(all('spent'));
+      // A period that passed with no command has no slots.
+      const planned = `${of} and period in (select period from pacing where campaign = '${campaign}')`;
+      expect(rows('total(spent_units) units', 'pacing', of), campaign).toEqual(
+        rows('total(spent_units) units', 'periods', planned),
+      );
     });
     expect(summary).toMatchObject({
       rejected: model.rejected,
@@ -85,7 +91,7 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
 
   // The traffic must reach every rule, or the agreement says little.
   const distinct = (column, view) => db.prepare(`select distinct ${column} from ${view} order by 1`).pluck().all();
-  expect(distinct('reason', 'decisions')).toHaveLength(12);
+  expect(distinct('reason', 'decisions')).toHaveLength(13);
   const entries = postings.flatMap((posting) => posting.entries);
   const count = (test) => entries.filter(test).length;
   expect(count(({ settlement, earlier }) => settlement && earlier)).toBeGreaterThan(0);
@@ -93,7 +99,14 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
     "spend s join periods p using (campaign, period, resource) where kind = 'timeout' and s.time > p.end_time";
   expect(distinct('campaign', lateTimeouts).length).toBeGreaterThan(2);
   expect(count(({ skipped }) => skipped?.length > 0)).toBeGreaterThan(0);
-  expect(distinct('carried > 0', 'periods')).toEqual([0, 1]);
+  expect(distinct('sign(carried)', 'periods')).toEqual([-1, 0, 1]);
+  for (const type of ['CarriedChanged', 'CapCaughtUp', 'KeyBlocked', 'MissedCostsTold', 'CampaignRetired'])
+    expect(
+      count((entry) => entry.type === type),
+      type,
+    ).toBeGreaterThan(0);
+  expect(count(({ backdated }) => backdated?.period && backdated.caps.length > 0)).toBeGreaterThan(2);
+  expect(count(({ settlement }) => settlement && settlement.counted !== null)).toBeGreaterThan(2);
   expect(db.prepare("select distinct note from regret where note like '%solver failed%'").all()).toEqual([]);
   expect(distinct('kind', 'spend')).toEqual(['adjust', 'correction', 'settle', 'timeout', 'unmatched']);
   expect(distinct('overrun > 0', 'balances')).toEqual([0, 1]);

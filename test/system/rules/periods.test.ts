@@ -103,13 +103,14 @@ it("keeps a campaign's state flat over 1,000 periods", () => {
     caps: { user: { by: 'user', resource: 'usd', max: 6, pace: true }, hourly: { max: 5, per: 'hour' } },
   });
   const { primal, ledger, dual } = story.ring;
+  // Periods are kept for 400 days, in pages of 256.
   const sizes = [];
   for (let round = 0; round < 12_000; round++) {
     const at = round * 120;
     story.when(request(`r${round}`, { at, context: { user: `u${round}` } }));
     if (story.answers[0].action === 'a' && round % 7 > 0)
       story.when(paid(`r${round}`, 1, { at, reward: (round % 10) / 10 }));
-    if (round === 1199 || round === 11_999)
+    if (round === 5855 || round === 11_999)
       sizes.push([primal, ledger, dual].map((each) => serialize(each.save()).length));
   }
   expect(booksOf(story).settings.renewal.period).toBe(1000);

@@ -110,7 +110,10 @@ describe('ids', () => {
 
   it('are forgotten in time, with the amount of a later cost on record', () => {
     const story = given();
-    expect(story.when(request('1'), paid('1', 2, { at: 61 }))).toEqual(['1 a chosen', '1 rejected unknown-request']);
+    expect(story.when(request('1'), paid('1', 2, { at: 35 * 1440 }))).toEqual([
+      '1 a chosen',
+      '1 rejected unknown-request',
+    ]);
     expect(story.answers[1].detail).toContain('{"usd":"2"}');
     expect(story.balance()).toEqual({ spent: 3, held: 0, overrun: 0 });
   });
@@ -131,7 +134,8 @@ describe('ids', () => {
 
   it('of a closed campaign shrink to a tombstone, which a retried open does not revive', () => {
     const story = given();
-    story.when(request('1'), { type: 'close', id: 'c1' }, tick(61));
+    story.when(request('1'), { type: 'close', id: 'c1' }, tick(90 * 1440 - 1));
+    expect(story.when(adjust('c2', 1), tick(90 * 1440))).toEqual(['c2 accepted']);
     expect([story.ring.primal, story.ring.ledger, story.ring.dual].map(({ campaigns }) => campaigns.size)).toEqual([
       0, 0, 0,
     ]);
@@ -148,6 +152,8 @@ describe('a bad command', () => {
   const many = Array.from({ length: LIMITS.actions + 1 }, (_, index) => ({ action: `${index}`, maxCost: {} }));
   it.each([
     ['bad-id', request('')],
+    ['bad-id', request('\ud800')],
+    ['bad-id', request('a\ufffd')],
     ['bad-time', request('2', { at: 400 * 1440 })],
     ['bad-amount', paid('1', '-0.001')],
     ['bad-amount', paid('1', '45035996273704.95')],
@@ -167,7 +173,9 @@ describe('a bad command', () => {
     const story = given();
     story.when(request('1'));
     expect(story.when({ at: 30, ...bad })).toEqual([`${bad.id} rejected ${code}`]);
-    expect([story.entries.length, story.balance()]).toEqual([1, { spent: 0, held: 3, overrun: 0 }]);
+    const entries = story.entries.filter(({ type }) => !type.includes('Missed'));
+    expect([entries.length, story.balance()]).toEqual([1, { spent: 0, held: 3, overrun: 0 }]);
+    expect(story.entries.length).toBe(bad.cost ? 3 : 1);
   });
 
   it('on the wrong partition says how to fix the producer', () => {

@@ -4,12 +4,14 @@ import { command } from '@paceline/schemas';
 
 const START = Date.UTC(2026, 5, 1);
 
+const timeOf = (minutes?: number) => (minutes === undefined ? null : START + Math.round(minutes * 60_000));
+
 function lineOf({ id, command, action, reason, code, bid }) {
   if (code) return `${id} rejected ${code}`;
   return command === 'request' ? [id, action, reason, bid].filter(Boolean).join(' ') : `${id} ${reason}`;
 }
 
-/** A campaign with 10 usd, at most 3 a round, and no pacing. Commands take `at` in minutes. */
+/** A campaign with 10 usd, at most 3 a round, and no pacing. Commands take their time as `at`, and their own `at` as `of`, in minutes. */
 export function given(keys = {}, openedAt = 0) {
   const ring = new Loop();
   const settings = {
@@ -28,8 +30,8 @@ export function given(keys = {}, openedAt = 0) {
     answers: [],
     /** Gives the answers, as lines. */
     when(...commands) {
-      const posted = commands.map(({ type, at, ...fields }) =>
-        ring.send(command(type, 'c', { ...fields, time: at === undefined ? null : START + Math.round(at * 60_000) })),
+      const posted = commands.map(({ type, at, of, ...fields }) =>
+        ring.send(command(type, 'c', { ...fields, time: timeOf(at), at: timeOf(of) })),
       );
       story.entries = posted.flatMap(({ posting }) => posting.entries);
       story.answers = posted.map(({ answer }) => answer).filter(Boolean);
@@ -48,7 +50,7 @@ export function given(keys = {}, openedAt = 0) {
 export const request = (id, fields = {}) => ({ type: 'request', id, ...fields });
 export const outcome = (id, fields) => ({ type: 'outcome', id, ...fields });
 export const paid = (id, usd, fields = {}) => outcome(id, { cost: { usd: `${usd}` }, ...fields });
-export const adjust = (id, usd) => ({ type: 'adjust', id, cost: { usd: `${usd}` } });
+export const adjust = (id, usd, fields = {}) => ({ type: 'adjust', id, cost: { usd: `${usd}` }, ...fields });
 export const revise = (id, changes) => ({ type: 'revise', id, settings: JSON.stringify(changes) });
 export const budget = (id, usd) => revise(id, { resources: { usd: { budget: usd } } });
 export const tick = (at) => ({ type: 'tick', at });

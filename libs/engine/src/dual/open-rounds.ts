@@ -8,7 +8,7 @@ import type { HoldsExpired, Lesson, Option, OutcomeRecorded, Reason } from '@pac
 import { type OpenRound, type SavedWaiting, Waiting } from './waiting.ts';
 
 /** Reasons for which the draw played no part, so that a bandit has nothing to learn from the round. */
-const IDLE: ReadonlySet<Reason> = new Set(['paused', 'not_started', 'ended', 'closed', 'stopped']);
+const IDLE: ReadonlySet<Reason> = new Set(['paused', 'not_started', 'ended', 'closed', 'stopped', 'reported']);
 
 export interface SavedOpenRounds {
   waiting: SavedWaiting;

@@ -4,6 +4,7 @@ import { SALT } from '../memory.ts';
 
 /** NaN until the campaign has a time. */
 const [TIME, COST] = [0, 1];
+const IS_UNMATCHED = HASH_INTS;
 
 export class Bills {
   private readonly rows: IdRows;
@@ -12,7 +13,7 @@ export class Bills {
     private readonly resources: number,
     saved?: SavedRows,
   ) {
-    this.rows = new IdRows({ floats: COST + resources, ints: HASH_INTS, texts: 0 }, SALT, saved);
+    this.rows = new IdRows({ floats: COST + resources, ints: HASH_INTS + 1, texts: 0 }, SALT, saved);
   }
 
   get size(): number {
@@ -26,8 +27,16 @@ export class Bills {
     return Array.from({ length: this.resources }, (_, resource) => rows.float(index, COST + resource));
   }
 
-  add(hash: IdHash, cost: readonly number[], time: number | null): void {
+  /** Whether this id had an unmatched cost after the time `aged`. */
+  isUnmatched(hash: IdHash, aged: number): boolean {
+    const { rows } = this;
+    const index = rows.find(hash);
+    return index > 0 && rows.int(index, IS_UNMATCHED) === 1 && !(rows.float(index, TIME) <= aged);
+  }
+
+  add(hash: IdHash, cost: readonly number[], time: number | null, isUnmatched = false): void {
     const index = this.rows.addId(hash);
+    this.rows.setInt(index, IS_UNMATCHED, Number(isUnmatched));
     this.rows.setFloat(index, TIME, time ?? NaN);
     cost.forEach((units, resource) => this.rows.setFloat(index, COST + resource, units));
   }

@@ -5,6 +5,15 @@ import type { Outages } from '../outages.ts';
 import { type Account, openAccount } from './account.ts';
 import type { Hours } from './hours.ts';
 
+/** A window that also counts some rounds from before its cap was added: those from both a round and a time on. */
+export interface LateWindow {
+  window: number;
+  resource: number;
+  fromRound: number;
+  fromTime: number;
+  throughRound: number;
+}
+
 export interface Books {
   settings: Settings;
   plan: Plan;
@@ -12,6 +21,7 @@ export interface Books {
   /** Billionths of a unit that were reported and are not booked. Each is within half a unit of 0. */
   remainder: number[];
   hours: Hours;
+  lateWindows?: LateWindow[] | undefined;
   clock: number | null;
   /** The clock as the last posting left it. */
   heardAt: number | null;

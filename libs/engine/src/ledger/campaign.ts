@@ -24,6 +24,7 @@ import { Bills } from './bills.ts';
 import { type Books, isEarlier } from './books.ts';
 import { statedUnits } from './fractions.ts';
 import { type Keying, keyingsIn } from './keying.ts';
+import { noteLateWindow, tidyLateWindows } from './late-caps.ts';
 import { noteMissed } from './missed-costs.ts';
 import { carriedChanged, move, renewed, revised, type When } from './moves.ts';
 import { PastPeriods } from './past-periods.ts';
@@ -121,7 +122,7 @@ export class LedgerCampaign {
         books.rewardsThrough = entry.throughRound;
         return;
       case 'CostUnmatched':
-        this.keepBill(hashId(entry.id), statedUnits(entry.amounts, entry.unbooked));
+        this.keepBill(hashId(entry.id), statedUnits(entry.amounts, entry.unbooked), true);
         return this.spent(entry);
       case 'SpendAdjusted':
         books.refusedAdjustments.delete(entry.id);
@@ -147,8 +148,7 @@ export class LedgerCampaign {
         this.keyingOf = undefined;
         return;
       case 'CapCaughtUp':
-        this.caps!.numbered(entry.window)!.addedAfter ??= this.rounds.count;
-        return;
+        return noteLateWindow(this, entry.window);
       case 'KeyBlocked':
         (this.caps!.numbered(entry.window)!.blocked ??= new Map()).set(entry.key, entry.max);
         return;
@@ -174,6 +174,7 @@ export class LedgerCampaign {
     const aged = (books.clock ?? -Infinity) - Math.max(LIMITS.chargedMs, memoryMs(books.settings));
     if (bills) books.forgottenAt = Math.max(books.forgottenAt, bills.forget(aged, books.settings.rememberCount));
     this.refused?.forget(aged, books.settings.rememberCount);
+    if (books.lateWindows) tidyLateWindows(this);
     if (books.settings.caps.length === 0) this.caps = null;
     this.caps?.keepOnly(books.settings);
   }
@@ -198,8 +199,8 @@ export class LedgerCampaign {
     else books.forgottenAt = Math.max(books.forgottenAt, (time ?? -Infinity) + CALL_DELAY_MS);
   }
 
-  private keepBill(hash: IdHash, cost: readonly number[]): void {
-    (this.bills ??= new Bills(cost.length)).add(hash, cost, this.books.clock);
+  private keepBill(hash: IdHash, cost: readonly number[], isUnmatched?: true): void {
+    (this.bills ??= new Bills(cost.length)).add(hash, cost, this.books.clock, isUnmatched);
   }
 
   private decided({ id, round, choice, granted, reason, probability, amounts, unbooked, context }: RoundDecided): void {
@@ -207,7 +208,7 @@ export class LedgerCampaign {
     const { holds, bids } = traitsOf(books.settings);
     const [candidate, hash, time] = [granted < 0 ? null : choice.candidates[granted]!, hashId(id), books.clock];
     const isFinal = candidate !== null && !holds;
-    this.bills?.cancel(hash);
+    if (reason !== 'reported') this.bills?.cancel(hash);
     if (unbooked) addAmounts(books.remainder, unbooked);
     if (candidate) move(this, { time, period: null }, holds ? NOTHING : amounts, holds ? amounts : NOTHING, 1);
     if (caps && holds)

@@ -1,5 +1,6 @@
 /** Grants what the learner drew if it fits, else the best action that does, else the fallback, else void. */
 import { BY_ACTION, GRANTS, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
+import { hashId } from '@paceline/hashing';
 import type { Choice, Reason, RoundDecided, RoundProposed, ToCome } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
 import { mostOpenHolds } from '../memory.ts';
@@ -148,10 +149,11 @@ function standInOf(moment: Moment, lastResort: number): { index: number; probabi
 
 /** Changes nothing: the caller books the amounts. */
 export function decide(
-  { books, caps: capBook, reserve, rounds: { openHolds } }: LedgerCampaign,
+  campaign: LedgerCampaign,
   { id, round, choice, context, toCome, fractions }: RoundProposed,
 ): { type: 'RoundDecided' } & RoundDecided {
-  const { candidates } = choice;
+  const { books, caps: capBook, reserve, bills } = campaign;
+  const [{ candidates }, { openHolds }] = [choice, campaign.rounds];
   const touches = capBook && candidates.map(({ action }) => touchesOf(books.settings, capBook, context, action));
   const fallback = candidates.findIndex(({ action }) => action === books.settings.fallback);
   const keptBack =
@@ -169,7 +171,8 @@ export function decide(
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
   let limitingCap: string | null = null;
-  let reason = stateReason(moment);
+  // Its outcome overtook it, so the call has been made and its cost booked.
+  let reason = bills?.isUnmatched(hashId(id), campaign.agedAt(null)) ? 'reported' : stateReason(moment);
   if (reason === 'stopped') limitingResource = books.accounts.findIndex(({ exhausted }) => exhausted);
   if (!reason) {
     const obstacle = wanted === VOID_INDEX ? null : obstacleTo(moment, wanted);

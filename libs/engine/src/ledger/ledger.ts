@@ -71,8 +71,8 @@ export class Ledger {
 
   private remembered(): Remembered[] | null {
     const remembered = [...this.campaigns].flatMap(([campaign, { rounds }]) => {
-      const { first, forgottenThrough, voidsThrough } = rounds;
-      return first ? { campaign, fromRound: first.round, forgottenThrough, voidsThrough } : [];
+      const { firstRound: fromRound, count, forgottenThrough, voidsThrough } = rounds;
+      return fromRound <= count ? { campaign, fromRound, forgottenThrough, voidsThrough } : [];
     });
     const bytes = remembered.reduce((sum, { campaign }) => sum + Buffer.byteLength(campaign) + BYTES_A_CAMPAIGN, 0);
     return bytes <= CHECKPOINT_BYTES ? remembered : null;

@@ -70,10 +70,10 @@ export class Rounds {
     return this.recent.size + this.older.size > 0;
   }
 
-  /** The first that may still get news. */
-  get first(): Round | undefined {
+  /** The first that may still get news. It is past `count` if none may. */
+  get firstRound(): number {
     const rows = this.tables.find(({ size }) => size > 0);
-    return rows && this.read(rows, rows.first);
+    return rows ? this.roundAt(rows, rows.first) : this.count + 1;
   }
 
   at(round: number): Round | undefined {

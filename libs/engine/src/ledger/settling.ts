@@ -75,7 +75,7 @@ export function record(draft: Draft, outcome: OutcomeReported): void {
   const now = later(books.clock, receipt.time);
   const number = outcome.round || rounds.lingering.roundOf(hashId(outcome.id), now);
   const round = number > 0 ? rounds.at(number) : undefined;
-  if (!round) return recordUnmatched(draft, outcome);
+  if (!round || round.reason === 'reported') return recordUnmatched(draft, outcome);
   const news = checkedNews(books, round, outcome);
   if (news instanceof Refusal) return refuse(draft, round, outcome, news);
   if (!news.cost && !news.options && news.reward === null && news.taken === null) return;

@@ -8,7 +8,7 @@ import type { Account } from './account.ts';
 import { isEarlier } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
-import { catchUp } from './late-caps.ts';
+import { catchUp, lastLateRound } from './late-caps.ts';
 import { nextTellingAt } from './missed-costs.ts';
 import type { Round } from './round.ts';
 
@@ -17,16 +17,15 @@ const SWEEP_MS = 7 * 86_400_000;
 
 /** Times out some holds, which must be in order, as one entry. Its amounts are the present period's. */
 export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
-  const { books, reserve, caps } = draft.campaign;
+  const { books, reserve } = draft.campaign;
   const charged = books.settings.onTimeout === 'charge';
   const amounts = books.accounts.map(() => 0);
-  const lastUncounted = Math.max(0, ...Array.from(caps?.windows.values() ?? [], ({ addedAfter = 0 }) => addedAfter));
   const uncounted: [Round, number[], number[]][] = [];
   let [fromRound, throughRound] = [0, 0];
   for (const hold of holds) {
     if (!isEarlier(books, hold.round)) addAmounts(amounts, hold.amounts);
     if (charged) reserve.note(books.settings, hold.action, hold.amounts);
-    if (hold.round <= lastUncounted) uncounted.push([hold, charged ? hold.amounts : [], hold.amounts]);
+    if (hold.round <= lastLateRound(books)) uncounted.push([hold, charged ? hold.amounts : [], hold.amounts]);
     fromRound ||= hold.round;
     throughRound = hold.round;
   }

@@ -29,6 +29,7 @@ export const REASON_WORDS: Record<string, { label: string; because: string; colo
   'closed-slot': { label: 'Closed slot', because: 'the plan closes that slot', colour: 'c2' },
   paused: { label: 'Paused', because: 'the campaign was paused', colour: 'c5' },
   'not-started': { label: 'Not started', because: 'the campaign had not started', colour: 'c6' },
+  reported: { label: 'Already reported', because: 'its cost had been reported before it came', colour: 'c6' },
   ended: { label: 'Horizon ended', because: 'the horizon had ended', colour: 'c7' },
   closed: { label: 'Campaign closed', because: 'the campaign was closed', colour: 'muted' },
   stopped: { label: 'Stopped', because: 'the paper preset had reached its stopping time', colour: 'c0' },
