@@ -1,6 +1,7 @@
+import { command } from '@paceline/schemas';
 import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished } from 'vitest';
 import { connect } from '../../services/cli/dist/index.js';
-import { at, Served, tokensFlags } from '../support/served.ts';
+import { at, campaignFile, Served, tokensFlags } from '../support/served.ts';
 import { apiSuite } from '../system/serve/api-suite.ts';
 import { Deployment } from './deployment.ts';
 import { brokers } from './fresh-topics.ts';
@@ -15,10 +16,33 @@ describe.skipIf(!brokers)('a gateway on Kafka', () => {
   beforeAll(async () => {
     deployment = await new Deployment(brokers, inject('scratch')).createTopics(3);
     [server] = await Promise.all([start(), deployment.start('all').ready()]);
+    await deployment.until('the gateway to be ready', async () => (await server.get('/readyz')).status === 200);
   });
   afterAll(() => Promise.all([server?.stop(), deployment?.stop()]));
 
   apiSuite(() => server);
+
+  it('is ready only while the services answer, and they are ready only once they have caught up', async () => {
+    const own = await new Deployment(brokers, inject('scratch')).createTopics(1);
+    const gateway = await Served.start(['--no-audit'], own.env);
+    onTestFinished(() => Promise.all([gateway.stop(), own.stop()]));
+    const readiness = async () => (await gateway.get('/readyz')).body;
+    const silent = 'the services are not answering on partition 0\n';
+    expect(await readiness()).toBe(silent);
+    await own.send([
+      command('open', 'c', { id: 'open', settings: JSON.stringify(campaignFile('c', { lag: 0 })) }),
+      ...Array.from({ length: 20 }, (_, k) => command('request', 'c', { id: `r${k}` })),
+    ]);
+    // With no dual, the primal cannot get through the requests that it found.
+    const [primal, ledger] = [own.start('primal'), own.start('ledger')];
+    await expect.poll(async () => (await own.decisions()).length).toBeGreaterThan(0);
+    expect(await (await primal.get('/readyz')).text()).toBe('primal is catching up\n');
+    await Promise.all([own.start('dual').ready(), primal.ready()]);
+    await expect.poll(readiness).toBe('ready\n');
+    expect(await gateway.send(at('c', 'decisions'), { id: 'next' })).toMatchObject({ round: 21 });
+    await ledger.stop();
+    await expect.poll(readiness).toBe(silent);
+  });
 
   it('shares all state with other gateways, and with a client on Kafka itself', async () => {
     const [bare, client] = await Promise.all([

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -115,6 +115,39 @@ it('refuses commands on a full disk, makes entries and a snapshot wait, and lose
   expect([await onDisk(folder, 'commands'), await onDisk(folder, 'entries')]).toEqual([3, 1]);
 });
 
+function copyOf(folder, ...names) {
+  const copy = newFolder();
+  for (const name of names) copyFileSync(join(folder, name), join(copy, name));
+  return copy;
+}
+
+it('refuses a copy without its -wal at any moment of a run, and keeps that file short', async () => {
+  const folder = newFolder();
+  open(folder).close();
+  const log = open(folder);
+  for (let count = 1; count <= 20; count++) {
+    await log.append('commands', 0, records('x'.repeat(700_000)));
+    const alone = copyOf(folder, 'log.db');
+    for (const use of [open, () => new StoredLog(filesIn(alone).log), open]) expect(() => use(alone)).toThrow('-wal');
+    expect(await onDisk(copyOf(folder, 'log.db', 'log.db-wal'), 'commands')).toBe(count);
+  }
+  expect(statSync(join(folder, 'log.db-wal')).size).toBeLessThan(6e6);
+  log.close();
+  expect(open(copyOf(folder, 'log.db')).reach().commands).toBe(20);
+});
+
+it('opens what SQLite itself has merged or copied, and what a kill left as the -wal was being moved', async () => {
+  const [folder, backup] = [newFolder(), newFolder()];
+  await open(folder).append('commands', 0, records('a', 'b'));
+  const [merged, moving] = [copyOf(folder, 'log.db', 'log.db-wal'), copyOf(folder, 'log.db', 'log.db-wal')];
+  const tool = new Sqlite(filesIn(merged).log);
+  await tool.backup(filesIn(backup).log);
+  tool.close();
+  closing(new Sqlite(filesIn(moving).log)).exec('UPDATE wal_guard SET is_raised = 1');
+  for (const each of [merged, backup, copyOf(moving, 'log.db', 'log.db-wal')])
+    expect(open(each).reach().commands).toBe(2);
+});
+
 it('has one owner at a time', () => {
   const folder = newFolder();
   const log = open(folder);
@@ -126,6 +159,7 @@ it('has one owner at a time', () => {
 
 it.each([
   ['another database', (path) => new Sqlite(path).exec('CREATE TABLE mine (a)').close(), 'is not a Paceline log'],
+  ['all in a lost -wal', (path) => new Sqlite(path).exec('PRAGMA journal_mode = WAL').close(), 'which is missing'],
   ['text', (path) => writeFileSync(path, 'x'.repeat(5000)), 'file is not a database'],
   [
     'a newer format',

@@ -4,7 +4,7 @@
  * from those two, and is saved a moment later, in one transaction with any snapshot.
  */
 import { isDiskFull } from '@paceline/messages';
-import { type Log, LogUnavailableError, type NewRecord, type Topic } from '@paceline/runtime';
+import { type Log, LogUnavailableError, type NewRecord, SteadyClock, type Topic } from '@paceline/runtime';
 import { BehaviorSubject, type Observable, Subject } from 'rxjs';
 import { DualWaker } from './dual-waker.ts';
 import { claimFolder, filesIn } from './folder.ts';
@@ -39,25 +39,30 @@ export class DurableLog extends StoredLog implements Log {
   private constructor(
     file: LogFile,
     private readonly letGo: () => void,
+    private readonly clock: SteadyClock,
   ) {
     super(file);
   }
 
   /** Takes the folder for this process alone. `partitions` applies only if its log is new. */
-  static open(folder: string, partitions = 1): DurableLog {
+  static open(folder: string, partitions = 1, clock = new SteadyClock()): DurableLog {
     const letGo = claimFolder(folder);
     try {
-      return new DurableLog(new LogFile(filesIn(folder).log, partitions), letGo);
+      return new DurableLog(new LogFile(filesIn(folder).log, partitions), letGo, clock);
     } catch (error) {
       letGo();
       throw error;
     }
   }
 
+  now(): number {
+    return this.clock.now();
+  }
+
   async append(topic: Topic, number: number, records: readonly NewRecord[]): Promise<number[]> {
     if (this.isClosed) throw new LogUnavailableError('the log is closed');
     if (topic === 'commands' && this.trouble$.value) throw this.trouble$.value;
-    const [partition, timestamp] = [this.at(topic, number), Date.now()];
+    const [partition, timestamp] = [this.at(topic, number), this.now()];
     const added = records.map(({ value, decoded }, index) => ({
       offset: partition.end + index,
       timestamp,

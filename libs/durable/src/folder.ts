@@ -1,8 +1,9 @@
 /** A data folder, which one process owns. Its lock is the system's, so it goes when that process dies. */
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, isDiskFull } from '@paceline/messages';
 import Sqlite from 'better-sqlite3';
+import { syncName } from './syncing.ts';
 
 export const LOG_FILE = 'log.db';
 
@@ -26,15 +27,10 @@ function takeLock(folder: string): Sqlite.Database | null {
   }
 }
 
-/** A new folder is not on the disk until the one that lists it is. */
 function makeFolder(folder: string): void {
   const first = mkdirSync(resolve(folder), { recursive: true, mode: 0o700 });
-  if (first === undefined || process.platform === 'win32') return;
-  for (let made = resolve(folder); made.length >= first.length; made = dirname(made)) {
-    const parent = openSync(dirname(made), 'r');
-    fsyncSync(parent);
-    closeSync(parent);
-  }
+  if (first === undefined) return;
+  for (let made = resolve(folder); made.length >= first.length; made = dirname(made)) syncName(made);
 }
 
 /** Makes the folder if need be, and gives the function that lets go of it. */

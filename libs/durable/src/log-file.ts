@@ -1,7 +1,9 @@
 /** log.db: a table for each partition of each topic that is stored. A row's key is its offset. */
+import { chmodSync } from 'node:fs';
 import { InputError } from '@paceline/messages';
 import type { LogRecord, Topic } from '@paceline/runtime';
 import Sqlite from 'better-sqlite3';
+import { checkWhole, WalGuard } from './wal-guard.ts';
 
 /** "PLOG", kept in `application_id`. */
 const APPLICATION_ID = 0x504c4f47;
@@ -92,30 +94,33 @@ function checkFormat(db: Sqlite.Database): void {
   }
 }
 
-function prepareToWrite(db: Sqlite.Database, partitions: number): void {
+function prepareToWrite(db: Sqlite.Database, partitions: number): WalGuard {
   const isBlank = db.prepare('SELECT count(*) FROM sqlite_schema').pluck().get() === 0;
-  if (!isBlank) checkFormat(db);
-  db.exec(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-    PRAGMA journal_size_limit = ${64 << 20}`);
+  db.exec('PRAGMA synchronous = FULL; PRAGMA fullfsync = ON');
+  // The tables come before the write-ahead log, so that no kill leaves a file that seems to have lost one.
   if (isBlank) db.transaction(create)(db, partitions);
-  else if (formatOf(db) < CONVERTING) db.pragma(`user_version = ${CONVERTING}`);
+  else checkFormat(db);
+  db.exec(`PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = ${64 << 20}`);
+  if (formatOf(db) < CONVERTING) db.pragma(`user_version = ${CONVERTING}`);
+  return new WalGuard(db);
 }
 
 export class LogFile {
   readonly partitions: number;
-  /** Runs the work in one transaction, which is on the disk when it returns. */
-  readonly write: (work: () => void) => void;
   private readonly db: Sqlite.Database;
+  private readonly transact: (work: () => void) => void;
+  private readonly guard: WalGuard | undefined;
 
   /** With `partitions`, it is opened for writing, and made with that many if it is new. */
   constructor(path: string, partitions?: number) {
     let db: Sqlite.Database | undefined;
     try {
       this.db = db = new Sqlite(path, { readonly: partitions === undefined });
+      checkWhole(db);
       if (partitions === undefined) checkFormat(db);
-      else prepareToWrite(db, partitions);
+      else this.guard = prepareToWrite(db, partitions);
       this.partitions = (db.prepare('SELECT count(*) FROM starts').pluck().get() as number) / STORED_TOPICS.length;
-      this.write = db.transaction((work: () => void) => work());
+      this.transact = db.transaction((work: () => void) => work());
     } catch (cause) {
       db?.close();
       if (!(cause instanceof Sqlite.SqliteError) || cause.code === 'SQLITE_FULL') throw cause;
@@ -125,6 +130,19 @@ export class LogFile {
 
   get isOlder(): boolean {
     return formatOf(this.db) < FORMAT;
+  }
+
+  /** Runs the work in one transaction, which is on the disk when it returns. */
+  write(work: () => void): void {
+    this.transact(work);
+    this.guard?.moveIfDue();
+  }
+
+  /** Writes what is committed now to a new file that needs no other, and that only its owner may read. */
+  copyTo(path: string): void {
+    this.thaw();
+    this.db.prepare('VACUUM INTO ?').run(path);
+    chmodSync(path, 0o600);
   }
 
   markConverted(): void {

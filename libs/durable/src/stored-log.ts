@@ -1,7 +1,22 @@
 /** Reads the log of a data folder, even while its owner writes. It sees only what is on the disk. */
+import { existsSync } from 'node:fs';
+import { counted, InputError } from '@paceline/messages';
 import type { Reader, Topic } from '@paceline/runtime';
+import { filesIn } from './folder.ts';
 import { LogFile } from './log-file.ts';
 import { Partition } from './partition.ts';
+
+/** How far a log goes. */
+export interface Reach {
+  /** With those that retention has deleted. */
+  commands: number;
+  /** When the last was appended. */
+  lastAt: number | null;
+}
+
+export function describeReach({ commands, lastAt }: Reach): string {
+  return counted(commands, 'command') + (lastAt === null ? '' : `, up to ${new Date(lastAt).toISOString()}`);
+}
 
 export class StoredLog {
   readonly partitions: number;
@@ -29,6 +44,17 @@ export class StoredLog {
     return this.at(topic, partition).read(from);
   }
 
+  /** Of a folder's one partition, as it is on the disk. */
+  reach(): Reach {
+    const stored = this.file.partition('commands', 0)!;
+    const { end } = stored.range();
+    return { commands: end, lastAt: stored.read(end - 1)[0]?.timestamp ?? null };
+  }
+
+  copyTo(path: string): void {
+    this.file.copyTo(path);
+  }
+
   /** Lets readers see what has been written or deleted since. */
   refresh(): void {
     this.file.thaw();
@@ -53,4 +79,10 @@ export class StoredLog {
     if (!found) throw new Error(`${topic} has no partition ${partition}`);
     return found;
   }
+}
+
+export function openStored(folder: string): StoredLog {
+  const { log } = filesIn(folder);
+  if (!existsSync(log)) throw new InputError(`${folder} has no log; name the folder that serve --data uses`);
+  return new StoredLog(log);
 }

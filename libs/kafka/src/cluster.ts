@@ -1,5 +1,6 @@
 /** Knows the brokers and who leads each partition, and keeps the sessions to them. */
 import { setMaxListeners } from 'node:events';
+import { SteadyClock } from '@paceline/runtime';
 import { failOn, KafkaFault, LEADER_NOT_AVAILABLE, Patience, refusal, Tolerance, UNKNOWN_TOPIC } from './faults.ts';
 import { byTopic, call, type Answers, type Call, type Node, type Offsets, type TopicMetadata } from './requests.ts';
 import { Session } from './session.ts';
@@ -44,6 +45,7 @@ export function inOrderOf(places: readonly Place[], answers: readonly Offsets[],
 
 export class Cluster {
   readonly tolerance: Tolerance;
+  readonly clock: SteadyClock;
   private readonly closing = new AbortController();
   private readonly sessions = new Map<string, Session>();
   private readonly wanted = new Set<string>();
@@ -57,6 +59,7 @@ export class Cluster {
     { outageMs = 120_000, warn = () => {} }: ClusterOptions = {},
   ) {
     this.tolerance = new Tolerance(outageMs, warn, this.closing.signal);
+    this.clock = new SteadyClock(warn);
     setMaxListeners(0, this.closing.signal);
   }
 

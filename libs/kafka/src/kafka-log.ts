@@ -93,6 +93,10 @@ export class KafkaLog implements Log {
     }
   }
 
+  now(): number {
+    return this.cluster.clock.now();
+  }
+
   async append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]> {
     const place = this.place(topic, partition);
     return records.length === 0 ? [] : this.track(this.producer.append(place, records));
@@ -181,6 +185,14 @@ export class KafkaLog implements Log {
         position: reader.position,
       })),
     );
+  }
+
+  /** Notes where a service's inputs end now, and gives a test of whether its readers have yet to get there. */
+  async backlog(service: Service, partition: number): Promise<() => boolean> {
+    const places = INPUTS[service].map((topic) => this.place(topic, partition));
+    const ranges = await Promise.all(places.map((place) => this.cluster.range(place)));
+    const ends = new Map(places.map((place, at) => [describePlace(place), ranges[at]!.end]));
+    return () => this.fetcher.readers.some((reader) => reader.doneBefore < (ends.get(describePlace(reader)) ?? 0));
   }
 
   /** Ends the readers, leaves the groups, gives writes in flight a few seconds, and disconnects. */

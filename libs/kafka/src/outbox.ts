@@ -35,10 +35,10 @@ export class Outbox implements Place {
     return new Promise((resolve, reject) => this.appends.push({ records, offsets: [], resolve, reject }));
   }
 
-  /** The first records not yet durable. They stay until `acknowledge`. */
-  nextBatch(): Buffer {
+  /** The first records not yet durable. They stay until `acknowledge`. A broker's retention goes by `time`. */
+  nextBatch(time: number): Buffer {
     const records = this.firstRecords();
-    const batch = encodeBatch(records, Date.now());
+    const batch = encodeBatch(records, time);
     this.taken = records.length;
     this.takenBytes = batch.length;
     return batch;

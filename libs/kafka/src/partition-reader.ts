@@ -25,6 +25,8 @@ export class PartitionReader implements Reader, Place {
   readonly continuity = new Continuity();
   /** The offset after all that was fetched. */
   nextOffset: number;
+  /** Its caller has asked for what follows this offset, and so is done with all before it. */
+  doneBefore: number;
   /** The partition's end when it was last fetched. */
   end: number;
   /** The same, with the records that an open transaction holds back. */
@@ -52,7 +54,7 @@ export class PartitionReader implements Reader, Place {
     this.topic = place.topic;
     this.partition = place.partition;
     this.patience = new Patience(tolerance);
-    this.nextOffset = this.end = this.written = from;
+    this.nextOffset = this.doneBefore = this.end = this.written = from;
   }
 
   /** Where the next fetch starts. */
@@ -73,6 +75,7 @@ export class PartitionReader implements Reader, Place {
     const records: LogRecord[] = [];
     let bytes = 0;
     while (!this.closed && bytes < READ_BYTES) {
+      if (records.length === 0) this.doneBefore = this.position;
       const batch = this.take();
       if (batch) {
         try {

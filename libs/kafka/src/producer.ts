@@ -80,7 +80,7 @@ export class Producer {
         const leader = this.cluster.leader(outbox);
         const load = loads.get(leader.nodeId) ?? { leader, parcels: [], bytes: 0 };
         if (this.busyBrokers.has(leader.nodeId) || load.bytes > MAX_REQUEST_BYTES) continue;
-        const batch = outbox.nextBatch();
+        const batch = outbox.nextBatch(this.cluster.clock.now());
         load.parcels.push({ topic: outbox.topic, outbox, batch });
         load.bytes += batch.length;
         loads.set(leader.nodeId, load);

@@ -12,18 +12,22 @@ export interface EmbeddedOptions extends Partial<PartitionLimits> {
 export class EmbeddedLog implements Log {
   readonly partitions: number;
   private readonly limits: PartitionLimits;
-  private readonly now: () => number | null;
+  private readonly stamp: () => number | null;
   private readonly topics = new Map<Topic, EmbeddedPartition[]>();
 
   constructor(options: EmbeddedOptions = {}) {
     const { partitions = 1, retain = 'unread', capacityBytes = 1 << 20, batchRecords = 1024, now } = options;
     this.partitions = partitions;
     this.limits = { retain, capacityBytes, batchRecords };
-    this.now = now ?? ((): null => null);
+    this.stamp = now ?? ((): null => null);
+  }
+
+  now(): number {
+    return this.stamp() ?? Date.now();
   }
 
   async append(topic: Topic, partition: number, records: readonly StampedRecord[]): Promise<number[]> {
-    return this.at(topic, partition).append(records, this.now());
+    return this.at(topic, partition).append(records, this.stamp());
   }
 
   read(topic: Topic, partition: number, from: number): Reader {

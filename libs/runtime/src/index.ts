@@ -35,3 +35,4 @@ export { decodeState, encodeState, FIRST_FORMAT, type Saved } from './service/sa
 export { type Activity, serve, type ServiceOptions } from './service/serve.ts';
 export { progressOf, SnapshotStore } from './service/snapshot-store.ts';
 export { Slicer, type Slicing } from './slicer.ts';
+export { SteadyClock } from './steady-clock.ts';

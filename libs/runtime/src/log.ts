@@ -36,6 +36,8 @@ export interface Reader {
 
 export interface Log {
   readonly partitions: number;
+  /** The time that an append would get now, as nearly as this process can tell. It ignores a jump that does not last. */
+  now(): number;
   /**
    * Appends any number of records in order, and resolves once all are durable, with the offset of each.
    * Calls for one partition take effect in the order made, though other writers' records may come in between.

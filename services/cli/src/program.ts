@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { register as archive } from './commands/archive.ts';
 import { register as audit } from './commands/audit.ts';
 import { register as auditPages } from './commands/audit-pages.ts';
+import { register as backup } from './commands/backup.ts';
 import { register as bridge } from './commands/bridge.ts';
 import { register as campaign } from './commands/campaign.ts';
 import { register as compare } from './commands/compare.ts';
@@ -34,6 +35,7 @@ export function makeProgram(): Command {
   auditPages(program);
   topics(program);
   archive(program);
+  backup(program);
   run(program);
   campaign(program);
   send(program);

@@ -3,9 +3,17 @@ import { type DualOptions, dualService } from '@paceline/dual';
 import type { Ledger } from '@paceline/engine';
 import { type LedgerOptions, ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
-import { Conditions, type Log, type Published, route, type StampedRecord, stampedRecordOf } from '@paceline/runtime';
+import {
+  type Activity,
+  Conditions,
+  type Log,
+  type Published,
+  route,
+  type StampedRecord,
+  stampedRecordOf,
+} from '@paceline/runtime';
 import type { Command, Posting } from '@paceline/schemas';
-import { merge, Subject, type Subscription, tap } from 'rxjs';
+import { merge, type Observable, Subject, type Subscription, tap } from 'rxjs';
 
 export type RingOptions = LedgerOptions & DualOptions;
 
@@ -19,6 +27,8 @@ export class Ring {
   readonly ready: Promise<void>;
   /** The live state of each partition's ledger, to be read only. */
   readonly ledgers = new Map<number, Ledger>();
+  /** By partition, how many commands each service that is restored has stepped. */
+  private readonly sequences: Map<number, () => number>[];
   private hasEnded = false;
   private readonly sent: number[];
   private readonly posted: number[];
@@ -31,7 +41,7 @@ export class Ring {
   ) {
     this.sent = Array.from({ length: log.partitions }, () => -1);
     this.posted = this.sent.slice();
-    let restored = 0;
+    this.sequences = this.sent.map(() => new Map());
     const ledger$ = ledgerService(log, options).pipe(
       tap((activity) => {
         if (activity.type === 'restored') this.ledgers.set(activity.partition, activity.step);
@@ -40,18 +50,27 @@ export class Ring {
         this.posted$.next(activity);
       }),
     );
-    this.running = merge(primalService(log, options), ledger$, dualService(log, options)).subscribe({
-      next: ({ type }) => {
-        if (type === 'restored') restored++;
-        this.conditions.recheck();
-      },
+    const services: Observable<Activity<unknown, unknown>>[] = [
+      primalService(log, options),
+      ledger$,
+      dualService(log, options),
+    ];
+    const followed = services.map((service$, service) =>
+      service$.pipe(
+        tap((activity) => {
+          if (activity.type === 'restored') this.sequences[activity.partition]!.set(service, activity.sequence);
+        }),
+      ),
+    );
+    this.running = merge(...followed).subscribe({
+      next: () => this.conditions.recheck(),
       error: (error: Error) => this.fail(error),
       complete: () => {
         this.hasEnded = true;
         this.conditions.recheck();
       },
     });
-    this.ready = this.conditions.until(() => restored >= 3 * log.partitions);
+    this.ready = this.conditions.until(() => this.sequences.every(({ size }) => size === services.length));
   }
 
   /** Appends commands to their partitions, waiting while the ring is full. */
@@ -63,6 +82,11 @@ export class Ring {
   /** Resolves once the ledger has posted every command sent. */
   drained(): Promise<void> {
     return this.conditions.until(() => this.sent.every((offset, partition) => this.posted[partition]! >= offset));
+  }
+
+  /** Resolves once every service has stepped that many of a partition's commands. Call it once the ring is ready. */
+  stepped(partition: number, commands: number): Promise<void> {
+    return this.conditions.until(() => [...this.sequences[partition]!.values()].every((count) => count() >= commands));
   }
 
   /** Resolves once the services have written their last snapshots, after the `stop` option. */

@@ -9,7 +9,7 @@ import {
   type InProcessOptions,
   KAFKA_OPTIONS,
 } from '@paceline/client';
-import { EmbeddedLog } from '@paceline/runtime';
+import { EmbeddedLog, SteadyClock } from '@paceline/runtime';
 
 export { DeadlineError, OverloadedError, RejectedError } from '@paceline/client';
 export type {
@@ -43,9 +43,11 @@ export function connect(options: ConnectOptions = {}): Promise<Client> {
   return createClient(options, open, [...KAFKA_OPTIONS, 'url']);
 }
 
+const warn = (message: string): void => process.emitWarning(`Paceline: ${message}`);
+
 async function inMemory(): Promise<Connection> {
   const { Ring } = await import('./ring.ts');
-  const log = new EmbeddedLog({ now: Date.now });
+  const log = new EmbeddedLog({ now: new SteadyClock(warn).now });
   const ring = new Ring(log, { snapshots: false, ticks: true });
   const fault = ring.fault();
   await ring.ready;
@@ -55,7 +57,7 @@ async function inMemory(): Promise<Connection> {
 async function inFolder(data: unknown): Promise<Connection> {
   if (typeof data !== 'string' || data === '') throw new TypeError('data must be the path of a folder');
   const { openFolder } = await import('./serve/folder.ts');
-  return openFolder(data, { warn: (message) => process.emitWarning(`Paceline: ${message}`) });
+  return openFolder(data, { warn });
 }
 
 /** Runs the services in this process. Without a `data` folder, campaigns and what they spent are lost when it ends. */

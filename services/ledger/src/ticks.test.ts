@@ -10,7 +10,7 @@ it('leaves idle campaigns alone until a command moves a deadline or one comes du
   let [sequence, deadline] = [1, 3_600_000];
   const campaign = { books: { settings: { clock: 'broker' }, clock: 0 } };
   nextDeadline.mockImplementation(() => deadline);
-  const log = { append: vi.fn(async () => 0) };
+  const log = { append: vi.fn(async () => 0), now: () => Date.now() };
   const running = ticks(log, 2, { campaigns: new Map([['sale', campaign]]) }, () => sequence).subscribe();
 
   await vi.advanceTimersByTimeAsync(10_000);

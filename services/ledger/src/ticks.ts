@@ -17,7 +17,8 @@ export function ticks(log: Log, partition: number, ledger: Ledger, sequence: () 
   /** Only a command moves a deadline, so an idle ledger need not go through its campaigns before the earliest. */
   let scanned = { sequence: -1, earliest: 0 };
 
-  function needsTick(campaign: LedgerCampaign, now: number): boolean {
+  function needsTick(campaign: LedgerCampaign): boolean {
+    const now = performance.now();
     const { clock } = campaign.books;
     // While commands keep moving its clock, in traffic or in catching up, they fire its timers.
     const quiet = clocks.get(campaign) === clock;
@@ -29,14 +30,14 @@ export function ticks(log: Log, partition: number, ledger: Ledger, sequence: () 
   }
 
   async function appendTicks(): Promise<void> {
-    const now = Date.now();
+    const now = log.now();
     if (scanned.sequence === sequence() && scanned.earliest > now) return;
     scanned = { sequence: sequence(), earliest: Infinity };
     const records: { key: string; value: Buffer }[] = [];
     for (const [key, campaign] of ledger.campaigns) {
       const deadline = campaign.books.settings.clock === 'broker' ? nextDeadline(campaign) : Infinity;
       scanned.earliest = Math.min(scanned.earliest, deadline);
-      if (deadline <= now && needsTick(campaign, now))
+      if (deadline <= now && needsTick(campaign))
         records.push({ key, value: commandCodec.encode(command('tick', key)) });
     }
     if (records.length === 0) return;

@@ -43,6 +43,7 @@ export class Broker {
     const queues = new Map();
     return {
       partitions: log.partitions,
+      now: () => Date.now(),
       assignments: () => log.assignments(),
       range: (topic, partition) => turn().then(() => log.range(topic, partition)),
       trim: (topic, partition, before) =>

@@ -25,6 +25,7 @@ const EXPLAINED_IN = {
   'topics upgrade': 'upgrading.md',
   'topics checkpoint': 'retention.md#checkpoints',
   archive: 'retention.md#archives',
+  backup: 'http.md#backups',
   run: 'deploying.md',
   campaign: 'client.md#campaigns',
   send: 'client.md#send',

@@ -1,7 +1,10 @@
 /** A data folder through kills, full disks, lost audits and backups. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, rmSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { DurableLog } from '@paceline/durable';
+import { stampedRecordOf } from '@paceline/runtime';
+import { command, linkAfter, postingFrames } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
 import { expect, it, onTestFinished } from 'vitest';
 import { connect, inProcess } from '../../../services/cli/dist/index.js';
@@ -151,6 +154,55 @@ it('is whole again from a copy of its log alone, and refuses a log that is behin
   await server.send(at('c', 'decisions'), { id: 'r4' });
   expect(await server.audited(at('c'))).toMatchObject({ rounds: 4 });
   expect(verdictOn(restored)).toMatchObject({ verified: true, rounds: 4 });
+});
+
+it('is backed up while it is served, and refuses a plain copy of its log', async () => {
+  const [data, plain, restored] = [scratchFolder(), scratchFolder(), scratchFolder()];
+  const backup = (from, out, ...flags) => paceline(['backup', '--data', from, '--out', out, '--json', ...flags]);
+  const server = await serve(data);
+  await server.open('c');
+  const decision = await server.send(at('c', 'decisions'), { id: 'r1' });
+  cpSync(join(data, 'log.db'), join(plain, 'log.db'));
+  await expect(serve(plain)).rejects.toThrow('lacks its latest commands');
+
+  const out = join(restored, 'log.db');
+  const { commands, lastAt } = JSON.parse(backup(data, out).stdout);
+  expect([commands, readdirSync(restored), statSync(out).mode & 0o777]).toEqual([2, ['log.db'], 0o600]);
+  for (const [words, ...given] of [
+    ['exists', data, out],
+    ['one of the inputs', data, join(data, 'log.db-wal'), '--force'],
+    ['cannot be copied', data, join(out, 'below')],
+    ['lacks its latest commands', plain, out, '--force'],
+    ['has no log', scratchFolder(), out, '--force'],
+  ])
+    expect(backup(...given)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) });
+  const second = await serve(restored);
+  expect(await second.send(at('c', 'decisions'), { id: 'r1' })).toEqual(decision);
+  expect((await second.get(at('c', 'balance'))).body.resources.usd.held).toBe('3');
+  expect(second.output).toContain(`the log has 2 commands, up to ${lastAt}`);
+});
+
+it('has decided all the commands that it found by the time that it is ready', async () => {
+  const data = scratchFolder();
+  const log = DurableLog.open(data);
+  const commands = [
+    command('open', 'c', { id: 'open', settings: JSON.stringify(campaignFile('c', LEARNING)) }),
+    ...Array.from({ length: 10_000 }, (_, k) => command('request', 'c', { id: `r${k}`, context: { team: 'a' } })),
+  ];
+  await log.append('commands', 0, commands.map(stampedRecordOf)).finally(() => log.close());
+  const server = await serve(data);
+  expect((await server.get('/readyz')).status).toBe(200);
+  await server.stop('SIGKILL');
+  const last = inLog(data, (db) => db.prepare('SELECT value FROM entries_0 ORDER BY "offset" DESC').pluck().get());
+  expect(linkAfter(last, postingFrames.labelOf(last)).sequence).toBe(commands.length);
+});
+
+it('makes an audit that a kill left blank', async () => {
+  const data = scratchFolder();
+  new Sqlite(join(data, 'audit.db')).exec('PRAGMA journal_mode = WAL').close();
+  const server = await serve(data);
+  await server.open('c');
+  await expect.poll(async () => (await server.get(at('c'))).body, { timeout: 60_000 }).toMatchObject({ rounds: 0 });
 });
 
 it('keeps what an in-process client spent, for the next client and for a server', async () => {

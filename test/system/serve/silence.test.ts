@@ -13,7 +13,7 @@ import { at, cells } from '../audit/stories.ts';
 const CLOCK = { start: '2026-06-01', end: '2026-06-02', expectedRounds: 1e6 };
 
 async function stage() {
-  vi.useFakeTimers({ now: at(0), toFake: ['Date', 'setInterval', 'clearInterval'] });
+  vi.useFakeTimers({ now: at(0), toFake: ['Date', 'performance', 'setInterval', 'clearInterval'] });
   const [db, log] = [join(scratchFolder(), 'audit.db'), new EmbeddedLog({ retain: 'all' })];
   const [ring, audit] = [new Ring(log), new LiveAudit(log, { db, warn: expect.unreachable })];
   let running = audit.run().subscribe();

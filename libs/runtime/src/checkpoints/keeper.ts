@@ -31,8 +31,9 @@ export function keepCheckpoints(log: Log, partition: number, { retentionMs, onLa
   let dueSince: number | undefined;
 
   async function look(): Promise<void> {
-    const [now, retention] = [Date.now(), retentionMs()];
-    const isDue = (): boolean => retention < Infinity && now - newest.time >= SPACING * retention;
+    const [now, retention] = [performance.now(), retentionMs()];
+    // A checkpoint that a wrong clock put far ahead must not put off the next.
+    const isDue = (): boolean => retention < Infinity && Math.abs(log.now() - newest.time) >= SPACING * retention;
     dueSince = isDue() ? (dueSince ?? now) : undefined;
     onLate?.(partition, now - (dueSince ?? now) > Math.min(SPACING * retention, MOST_PATIENCE_MS));
     if (!isDue()) return;

@@ -37,11 +37,14 @@ export interface ServiceOptions {
   warn?(message: string): void;
 }
 
-/** What a running service tells its subscriber. `step` is the live state of a partition, to be read only. */
+/**
+ * What a running service tells its subscriber. `step` is the live state of a partition, to be read only, and
+ * `sequence` gives how many of its commands are stepped.
+ */
 export type Activity<Step, Event> =
   | { type: 'assigned'; partitions: readonly number[] }
   | { type: 'restoring'; partition: number }
-  | { type: 'restored'; partition: number; step: Step }
+  | { type: 'restored'; partition: number; step: Step; sequence(): number }
   | Published<Event>;
 
 export interface Definition<Step, Event, State> {
@@ -121,7 +124,7 @@ export function serve<Step, Event, State>(
           snapshots
             ? withSnapshots(run, storeOf(seat, run, options), policy, slicer, stop$)
             : run.pipeline.pipe(takeUntil(stop$)),
-          [{ type: 'restored', partition, step: run.step } as const],
+          [{ type: 'restored', partition, step: run.step, sequence: run.sequence } as const],
         );
       }),
       startWith({ type: 'restoring', partition } as const),

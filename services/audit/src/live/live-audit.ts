@@ -8,6 +8,7 @@ import {
   partNotStored,
   type Reader,
   type ReadOnlyLog,
+  SteadyClock,
 } from '@paceline/runtime';
 import type { Registry } from 'prom-client';
 import {
@@ -52,6 +53,7 @@ export class LiveAudit {
   readonly partitions: readonly number[];
   /** By partition, the offset before which all is applied. */
   private readonly applied: number[] = [];
+  private readonly clock = new SteadyClock();
   private projection: Projection | undefined;
 
   constructor(
@@ -150,12 +152,12 @@ export class LiveAudit {
       exhaustMap(() => this.catchUp(CATCH_UP_MS)),
       filter(Boolean),
       tap(() => {
-        for (const [campaign, alert] of silence.look(db, Date.now()))
+        for (const [campaign, alert] of silence.look(db, this.clock.now()))
           projection.write(() => raise(db, campaign, alert));
       }),
       ignoreElements(),
     );
-    return merge(silence$, url ? webhook(projection, url, warn) : EMPTY).pipe(
+    return merge(silence$, url ? webhook(projection, url, warn, this.clock.now()) : EMPTY).pipe(
       finalize(() => (this.projection = undefined)),
     );
   }

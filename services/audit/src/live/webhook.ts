@@ -80,11 +80,12 @@ async function sendAll(
   projection: Projection,
   send: (alert: object) => Promise<void>,
   stop: AbortSignal,
+  nowMs: number,
 ): Promise<never> {
   const { db } = projection;
   const note = (number: number, since: number): unknown =>
     projection.write(() => statement(db, DELIVER).run(number, since));
-  if (!statement(db, DELIVERED).get()) note(0, Date.now());
+  if (!statement(db, DELIVERED).get()) note(0, nowMs);
   for (;;) {
     const delivered = statement<{ number: number; since: number }>(db, DELIVERED).get()!;
     const next = statement<Row>(db, NEXT).get(delivered.since - STALE_MS, delivered.number);
@@ -103,11 +104,16 @@ async function sendAll(
 }
 
 /** Sends while subscribed. */
-export function webhook(projection: Projection, url: string, warn: (message: string) => void): Observable<never> {
+export function webhook(
+  projection: Projection,
+  url: string,
+  warn: (message: string) => void,
+  nowMs: number,
+): Observable<never> {
   return new Observable<never>((subscriber) => {
     const stop = new AbortController();
     const send = (alert: object): Promise<void> => deliver(url, alert, warn, stop.signal);
-    sendAll(projection, send, stop.signal).catch((error: unknown) => subscriber.error(error));
+    sendAll(projection, send, stop.signal, nowMs).catch((error: unknown) => subscriber.error(error));
     return () => stop.abort();
   });
 }

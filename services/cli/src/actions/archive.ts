@@ -1,6 +1,5 @@
 /** `paceline archive`. */
-import { existsSync } from 'node:fs';
-import { filesIn, StoredLog } from '@paceline/durable';
+import { openStored } from '@paceline/durable';
 import type { KafkaLog } from '@paceline/kafka';
 import { counted, InputError, isDiskFull, messageOf } from '@paceline/messages';
 import { Archive, type Archived, copyToArchive, type ReadOnlyLog, writeNote } from '@paceline/runtime';
@@ -36,9 +35,7 @@ export async function archiveTopics(log: KafkaLog, out: string): Promise<Archive
 }
 
 async function archiveFolder(data: string, out: string): Promise<Archived[]> {
-  if (!existsSync(filesIn(data).log))
-    throw new InputError(`${data} has no log; name the folder that serve --data uses`);
-  const log = new StoredLog(filesIn(data).log);
+  const log = openStored(data);
   return copy(log, out).finally(() => log.close());
 }
 

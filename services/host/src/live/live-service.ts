@@ -31,6 +31,8 @@ export class LiveService {
   partitions: readonly number[] | null = null;
   /** The live state of each partition that is restored. */
   private readonly steps = new Map<number, unknown>();
+  /** By partition, whether input that was waiting at its restore still is. */
+  private readonly backlogs = new Map<number, { remains(): boolean }>();
 
   constructor(
     readonly name: Service,
@@ -52,7 +54,8 @@ export class LiveService {
   get unready(): string | null {
     if (this.log.troubled) return `${this.name} cannot reach Kafka`;
     if (!this.partitions) return `${this.name} is joining its group`;
-    return this.steps.size < this.partitions.length ? `${this.name} is restoring` : null;
+    if (this.steps.size < this.partitions.length) return `${this.name} is restoring`;
+    return this.partitions.some((each) => this.backlogs.get(each)?.remains()) ? `${this.name} is catching up` : null;
   }
 
   get state(): ServiceState {
@@ -115,6 +118,13 @@ export class LiveService {
     }
   }
 
+  private async noteBacklog(partition: number): Promise<void> {
+    const backlog = { remains: (): boolean => true };
+    this.backlogs.set(partition, backlog);
+    // If Kafka cannot be asked, the service itself meets the same fault.
+    backlog.remains = await this.log.backlog(this.name, partition).catch(() => (): boolean => false);
+  }
+
   private follow(activity: Activity<unknown, unknown>): void {
     if (activity.type === 'published') return;
     if (activity.type === 'assigned') {
@@ -124,6 +134,7 @@ export class LiveService {
     } else if (activity.type === 'restoring') this.steps.delete(activity.partition);
     else {
       this.steps.set(activity.partition, activity.step);
+      void this.noteBacklog(activity.partition);
       if (this.steps.size === this.partitions!.length) this.around.logger.info('restored');
     }
   }

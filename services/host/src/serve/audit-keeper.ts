@@ -20,14 +20,14 @@ export type ToKeeper = { type: 'ask'; id: number; question: Question } | { type:
 
 export type FromKeeper =
   | { type: 'answer'; id: number; answer?: unknown; error?: string }
-  | { type: 'part'; partition: number; part: NewPart }
+  | { type: 'part'; partition: number; part: NewPart; time: number }
   | { type: 'warning'; message: string }
   | { type: 'state'; isRunning: boolean };
 
 export interface KeeperListener {
   warn(message: string): void;
-  /** Only the log's owner can store the audit's part of a checkpoint. */
-  onPart?(partition: number, part: NewPart): void;
+  /** Only the log's owner can store the audit's part of a checkpoint. `time` is what retention may go by. */
+  onPart?(partition: number, part: NewPart, time: number): void;
   /** Called before a read, to make the latest entries readable. */
   beforeRead?(): void;
 }
@@ -86,7 +86,11 @@ export class AuditKeeper implements AuditReader {
 
   private hear(message: FromKeeper): void {
     if (message.type === 'part')
-      this.listener.onPart?.(message.partition, { ...message.part, bytes: Buffer.from(message.part.bytes) });
+      this.listener.onPart?.(
+        message.partition,
+        { ...message.part, bytes: Buffer.from(message.part.bytes) },
+        message.time,
+      );
     else if (message.type === 'warning') this.listener.warn(message.message);
     else if (message.type === 'state') this.isRunning = message.isRunning;
     else {

@@ -12,6 +12,7 @@ import { lastValueFrom, Subject, takeUntil, tap } from 'rxjs';
 import type { FromKeeper, KeeperJob, Question, ToKeeper } from './audit-keeper.ts';
 import { beginNextFile, deleteFilesEndedBy, isOld } from './audit-retention.ts';
 import { openSource, type Source } from './audit-sources.ts';
+import { SureTime } from './sure-time.ts';
 
 /** How long a read, or a stop, waits for the audit to start and then to catch up. */
 const WAIT_MS = { start: 5_000, catchUp: 2_000 };
@@ -26,6 +27,7 @@ const stop = new AbortController();
 const stopped = once(stop.signal, 'abort');
 
 let running: { source: Source; audit: LiveAudit; registry: Registry } | undefined;
+let sureTime: SureTime | undefined;
 let onFirstTry!: () => void;
 const firstTry = Promise.race([
   new Promise<void>((resolve) => (onFirstTry = resolve)),
@@ -38,9 +40,9 @@ async function runOnce(): Promise<void> {
   const ended$ = new Subject<void>();
   let last: NewPart | undefined;
   async function storePart(partition: number, part: NewPart): Promise<void> {
-    post({ type: 'part', partition, part });
+    const time = sureTime!.at(part.marker.time);
+    post({ type: 'part', partition, part, time });
     if (!retentionMs) return;
-    const { time } = part.marker;
     if (isOld(db, time, retentionMs, webhook !== undefined)) {
       last = part;
       ended$.next();
@@ -48,6 +50,7 @@ async function runOnce(): Promise<void> {
     deleteFilesEndedBy(db, time - retentionMs);
   }
   const source = await openSource(job, warn);
+  sureTime ??= new SureTime(source.passedAt);
   try {
     const audit = new LiveAudit(source.log, {
       db,
@@ -68,7 +71,8 @@ async function runOnce(): Promise<void> {
       takeUntil(ended$),
     );
     await lastValueFrom(audited$, { defaultValue: null });
-    if (last) await beginNextFile(db, last);
+    if (last && !(await beginNextFile(db, last)))
+      warn(`${db} is being read, so the next file begins at a later checkpoint`);
   } finally {
     running = undefined;
     await source.close();

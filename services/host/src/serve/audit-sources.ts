@@ -1,15 +1,17 @@
 /** Where a kept audit gets its entries: a data folder's log, or Kafka. */
 import { existsSync, rmSync } from 'node:fs';
-import { auditedExtent } from '@paceline/audit';
+import { beginFile } from '@paceline/audit/live';
 import { StoredLog } from '@paceline/durable';
-import { type Checkpoint, firstLabelOf, originOf, type ReadOnlyLog } from '@paceline/runtime';
+import { type Checkpoint, firstLabelOf, latestCheckpoint, originOf, type ReadOnlyLog } from '@paceline/runtime';
 import { postingFrames } from '@paceline/schemas';
 import type { KeeperJob } from './audit-keeper.ts';
-import { formerFilesEnd } from './audit-retention.ts';
+import { formerFilesEnd, undoUnfinished } from './audit-retention.ts';
 
 export interface Source {
   log: ReadOnlyLog;
   originOf?(partition: number): Promise<Checkpoint | undefined>;
+  /** The time of the latest checkpoint that the audit has passed. */
+  passedAt?: number | undefined;
   refresh?(): void;
   close(): void | Promise<void>;
 }
@@ -20,13 +22,18 @@ async function fromFolder(logFile: string, db: string, warn: (message: string) =
   try {
     log.refresh();
     const lacking = (await firstLabelOf(log, 'entries', 0, postingFrames)).label?.follows.sequence ?? 0;
-    const isStale = existsSync(db) && auditedExtent(db).commands[0]! < lacking;
-    if (isStale || (!existsSync(db) && (await log.range('commands', 0)).end > 0))
+    undoUnfinished(db);
+    const isMissing = !existsSync(db);
+    // This also finishes a file that a kill left blank as it was being made.
+    const audited = isMissing ? 0 : (await beginFile(db, 1, undefined, () => undefined)).get(0)!.sequence;
+    const isStale = !isMissing && audited < lacking;
+    if (isStale || (isMissing && (await log.range('commands', 0)).end > 0))
       warn(`${db} is missing or out of date, so it is being made again from the entries; decisions go on`);
     if (isStale) for (const suffix of ['', '-wal', '-shm']) rmSync(db + suffix, { force: true });
     return {
       log,
       originOf: (partition) => originOf(log, partition, { earliest: true, preferred: formerFilesEnd(db), lacking }),
+      passedAt: (await latestCheckpoint(log, 0, ({ sequence }) => sequence <= audited))?.time,
       refresh: () => log.refresh(),
       close: () => log.close(),
     };

@@ -4,10 +4,10 @@ import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { auditedExtent } from '@paceline/audit';
 import type { Connection } from '@paceline/client';
-import { DurableLog, filesIn } from '@paceline/durable';
+import { DurableLog, filesIn, type Reach } from '@paceline/durable';
 import { InputError, messageOf } from '@paceline/messages';
-import { INNER_INPUT, type NewPart, writePart } from '@paceline/runtime';
-import { distinctUntilChanged, skip } from 'rxjs';
+import { INNER_INPUT, type NewPart, SteadyClock, writePart } from '@paceline/runtime';
+import { distinctUntilChanged, filter, firstValueFrom, skip } from 'rxjs';
 import { Ring } from '../ring.ts';
 import { AuditKeeper } from './audit-keeper.ts';
 import { convertFolder } from './conversion.ts';
@@ -25,6 +25,8 @@ export interface FolderOptions {
 
 export interface OpenFolder extends Connection {
   log: DurableLog;
+  /** How far the log went when it was opened. */
+  reach: Reach;
   ring: Ring;
   audit: AuditKeeper;
   fault: Promise<never>;
@@ -49,14 +51,18 @@ function checkAudit(db: string, commands: number): void {
   );
 }
 
+/** Resolves once a new command would be answered at once. */
 export async function openFolder(folder: string, { webhook, retentionMs, warn }: FolderOptions): Promise<OpenFolder> {
   const files = filesIn(folder);
-  const log = DurableLog.open(folder);
+  const clock = new SteadyClock(warn);
+  const log = DurableLog.open(folder, 1, clock);
   const stop = new AbortController();
   let ring: Ring | undefined;
+  let reach: Reach;
   try {
-    const { end } = await log.range('commands', 0);
-    checkAudit(files.audit, end);
+    reach = log.reach();
+    checkAudit(files.audit, reach.commands);
+    const clockTrusted = clock.resumeFrom(reach.lastAt ?? clock.now());
     if (log.isOlder) await convertFolder(folder, log, warn);
     ring = new Ring(log, {
       ticks: true,
@@ -68,14 +74,17 @@ export async function openFolder(folder: string, { webhook, retentionMs, warn }:
       warn,
     });
     await ring.ready;
+    // A log that cannot be written holds the ring up, and the server is then there to say so.
+    await Promise.race([ring.stepped(0, reach.commands), firstValueFrom(log.trouble$.pipe(filter(Boolean)))]);
+    await clockTrusted;
   } catch (error) {
     ring?.stop();
     log.close();
     throw error;
   }
-  function onPart(partition: number, part: NewPart): void {
+  function onPart(partition: number, part: NewPart, time: number): void {
     writePart(log, partition, part)
-      .then(() => trimOlderThan(log, part.marker.time - (retentionMs ?? Infinity), stop.signal))
+      .then(() => trimOlderThan(log, time - (retentionMs ?? Infinity), stop.signal))
       .catch((error: unknown) => stop.signal.aborted || warn(`old commands were not deleted: ${messageOf(error)}`));
   }
   const audit = new AuditKeeper(
@@ -84,7 +93,7 @@ export async function openFolder(folder: string, { webhook, retentionMs, warn }:
   );
   log.saved$.subscribe(() => audit.grew());
   log.trouble$
-    .pipe(distinctUntilChanged(), skip(1))
+    .pipe(distinctUntilChanged(), skip(log.trouble$.value ? 0 : 1))
     .subscribe((trouble) => warn(trouble?.message ?? 'the log can be written again'));
   async function release(running: Ring): Promise<void> {
     stop.abort();
@@ -97,5 +106,5 @@ export async function openFolder(folder: string, { webhook, retentionMs, warn }:
     await audit.stop();
     log.close();
   }
-  return { log, ring, audit, fault: ring.fault(), release: release.bind(null, ring) };
+  return { log, reach, ring, audit, fault: ring.fault(), release: release.bind(null, ring) };
 }

@@ -8,7 +8,9 @@ const [STEP, PAUSE_MS] = [2_000, 20];
 
 /** The log's other topics are trimmed at each snapshot. */
 export async function trimOlderThan(log: DurableLog, time: number, stop: AbortSignal): Promise<void> {
-  const checkpoint = (await readCheckpoints(log, 0)).begun.filter(isComplete).findLast((each) => each.time <= time);
+  const checkpoints = (await readCheckpoints(log, 0)).begun.filter(isComplete);
+  // One that a wrong clock put in the past is no older than the one before it.
+  const checkpoint = checkpoints.findLast((each, at) => Math.max(each.time, checkpoints[at - 1]?.time ?? 0) <= time);
   if (!checkpoint) return;
   const before = needlessBefore(checkpoint);
   await log.trim('checkpoints', 0, before.get('checkpoints')!);

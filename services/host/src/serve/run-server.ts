@@ -1,5 +1,6 @@
 /** The life of a `paceline serve` process: start, answer, and end on a signal or at a fatal fault. */
 import { checkWebhook } from '@paceline/audit/live';
+import { describeReach } from '@paceline/durable';
 import { checkExposure, readTokens, serveGateway } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
 import { jsonLogger, logFault, stopSignal } from '../process.ts';
@@ -28,6 +29,7 @@ export async function runServer(options: ServerOptions, onReady: (url: string) =
   const backend = await (data === undefined
     ? clusterBackend({ kafka, db: audit && db, webhook, warn })
     : folderBackend(data, { webhook, retentionMs, warn }));
+  if (backend.reach?.commands) logger.info(`the log has ${describeReach(backend.reach)}`);
   try {
     const server = await serveGateway(backend, { host, port, tokens, warn });
     const stop = stopSignal(logger);
