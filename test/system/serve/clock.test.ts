@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DurableLog, openStored } from '@paceline/durable';
 import { isComplete, readCheckpoints, writePart } from '@paceline/runtime';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { inProcess } from '../../../services/cli/dist/index.js';
 import { trimOlderThan } from '../../../services/host/src/serve/log-retention.ts';
 import { scratchFolder } from '../../support/scratch.ts';
-import { at, Served } from '../../support/served.ts';
+import { at, campaignFile, Served } from '../../support/served.ts';
 
 const DAY = 86_400_000;
 
@@ -55,6 +56,16 @@ it('changes nothing for a jump that comes back', async () => {
   expect(server.output).toContain('the clock jumped');
 });
 
+it('nor does a client that keeps everything in memory', async () => {
+  const client = await inProcess();
+  onTestFinished(() => (vi.restoreAllMocks(), client.disconnect()));
+  await client.open(campaignFile('c', { outcomeTimeout: '1h' }));
+  await client.decide('c', { id: 'r1' });
+  vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 100 * DAY);
+  await client.decide('c', { id: 'r2' });
+  expect((await client.balance('c')).resources.usd).toMatchObject({ spent: '0', held: '6' });
+});
+
 it('changes nothing for a clock that is wrong as it starts', async () => {
   const { data, server, start, setAhead, kept } = await stage();
   await server.stop('SIGTERM');
@@ -72,6 +83,7 @@ it('follows a real gap from its first answer, but deletes only once a second che
   await server.stop();
   setAhead(100 * DAY);
   const later = await start();
+  await later.send(at('c', 'decisions'), { id: 'r2' });
   expect(await balanceAt(later)).toMatchObject({ period: 4 });
   await checkpointed(2);
   await later.stop('SIGTERM');
