@@ -130,6 +130,12 @@ describe.each(['killed', 'backup'])('the folder %s', (name) => {
   it('has every answer that was given, and gives it again to a retry', () =>
     expectWhole(unpack('v2-folders', scratchFolder())));
 
+  it('does so from a backup that is made before it is converted', async () => {
+    const path = unpack('v2-folders', scratchFolder());
+    printedBy(['backup', '--data', path(name), '--out', path('restored/log.db')]);
+    await expectWhole((each) => path(each.replace(name, 'restored')));
+  });
+
   it('does so after conversions that were killed', async () => {
     const path = unpack('v2-folders', scratchFolder());
     for (const ms of [0, 60, 120, 200, 300]) {
