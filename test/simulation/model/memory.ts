@@ -46,8 +46,9 @@ export class Memory {
 
   /** A hold outlives its id while it is open, and for 35 days if it is charged. */
   lingering(id, now) {
-    const round = this.rounds.findLast((each) => each.id === id);
-    return round?.hold === 'open' || (round?.hold === 'charge' && now - round.time < 35 * DAY) ? round : undefined;
+    return this.rounds.findLast(
+      (each) => each.id === id && (each.hold === 'open' || (each.hold === 'charge' && now - each.time < 35 * DAY)),
+    );
   }
 
   billOf(id) {

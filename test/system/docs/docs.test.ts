@@ -82,8 +82,10 @@ it('the ledger page lists every rejection code and every reason', () => {
 it('the wire page gives the bytes that each version of a record begins with, and no others', () => {
   const page = read('docs/reference/wire.md');
   for (const [name, { headers }] of Object.entries({ Command: commandCodec, Decision: decisionCodec })) {
-    const cells = [1, 2].map((version) => `\`${headers.of(version).toString('hex').match(/../g).join(' ')}\``);
+    const cells = (name === 'Command' ? [1, 2, 3] : [1, 2]).map(
+      (version) => `\`${headers.of(version).toString('hex').match(/../g).join(' ')}\``,
+    );
     expect(page).toContain(`| \`${name}\` | ${cells.join(' | ')} |`);
   }
-  expect(page.match(/`(?:[0-9a-f]{2} ?){10}`/g)).toHaveLength(4);
+  expect(page.match(/`(?:[0-9a-f]{2} ?){10}`/g)).toHaveLength(5);
 });

@@ -5,12 +5,18 @@ import type { AuditReader } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
 import type { NewPart } from '@paceline/runtime';
 
+export interface FolderSource {
+  logFile: string;
+  /** It had no commands when it was opened. */
+  isNew: boolean;
+}
+
 export interface KeeperJob {
   db: string;
   webhook: string | undefined;
   /** A folder's, which bounds its audit too. */
   retentionMs?: number | undefined;
-  source: { logFile: string } | { kafka: KafkaOptions };
+  source: FolderSource | { kafka: KafkaOptions };
 }
 
 export type Question = { name: keyof Reads; values: unknown[] } | { name: 'metrics' };
@@ -20,14 +26,14 @@ export type ToKeeper = { type: 'ask'; id: number; question: Question } | { type:
 
 export type FromKeeper =
   | { type: 'answer'; id: number; answer?: unknown; error?: string }
-  | { type: 'part'; partition: number; part: NewPart }
+  | { type: 'part'; partition: number; part: NewPart; time: number }
   | { type: 'warning'; message: string }
   | { type: 'state'; isRunning: boolean };
 
 export interface KeeperListener {
   warn(message: string): void;
-  /** Only the log's owner can store the audit's part of a checkpoint. */
-  onPart?(partition: number, part: NewPart): void;
+  /** Only the log's owner can store the audit's part of a checkpoint. `time` is what retention may go by. */
+  onPart?(partition: number, part: NewPart, time: number): void;
   /** Called before a read, to make the latest entries readable. */
   beforeRead?(): void;
 }
@@ -86,7 +92,11 @@ export class AuditKeeper implements AuditReader {
 
   private hear(message: FromKeeper): void {
     if (message.type === 'part')
-      this.listener.onPart?.(message.partition, { ...message.part, bytes: Buffer.from(message.part.bytes) });
+      this.listener.onPart?.(
+        message.partition,
+        { ...message.part, bytes: Buffer.from(message.part.bytes) },
+        message.time,
+      );
     else if (message.type === 'warning') this.listener.warn(message.message);
     else if (message.type === 'state') this.isRunning = message.isRunning;
     else {
