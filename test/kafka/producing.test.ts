@@ -17,6 +17,22 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
     expect(texts(await take(log.read('commands', 1, 0), 600))).toEqual(odd.flatMap((n) => [n, n]));
   });
 
+  test("a broker's clock that jumps ahead does not set the time of commands", async () => {
+    const DAY = 86_400_000;
+    const log = await (await freshTopics()).connect();
+    const monotonic = performance.now.bind(performance);
+    /** The broker's clock cannot be set, so the one that it is checked against is set back instead. */
+    async function daysHeldBack(shiftMs) {
+      vi.spyOn(performance, 'now').mockImplementation(() => monotonic() + shiftMs);
+      const [, offset] = await log.append('commands', 0, [record('a'), record('b')]);
+      const [{ timestamp }] = await take(log.read('commands', 0, offset), 1);
+      return Math.abs(Math.round((Date.now() - timestamp) / DAY));
+    }
+    const held = [];
+    for (const shiftMs of [0, -3 * DAY, 0, -3 * DAY]) held.push(await daysHeldBack(shiftMs));
+    expect(held).toEqual([0, 3, 0, 3]);
+  });
+
   test('an append far larger than a broker takes at once is split', async () => {
     const log = await (await freshTopics()).connect();
     const values = [900_000, 1, 500_000, 500_000, 0, 899_999, 900_000].map((size, i) => `${i}`.repeat(size));

@@ -75,7 +75,8 @@ export class KafkaLog implements Log {
     this.partitions = layout.partitions;
     this.deployment = `the topics "${cluster.settings.topicPrefix}" made at ${new Date(layout.madeAt).toISOString()}`;
     // Each command stands alone, while the records of every other topic are numbered.
-    this.producer = new Producer(cluster, (topic) => topic === prefixed(cluster, 'commands'));
+    const commands = prefixed(cluster, 'commands');
+    this.producer = new Producer(cluster, (topic) => topic === commands, commands);
     this.fetcher = new Fetcher(cluster, role === 'audit' ? AUDIT_LINGER_MS : 0);
   }
 

@@ -2,7 +2,7 @@
 import { MAX_RECORD_BYTES } from '@paceline/runtime';
 import type { Place } from './cluster.ts';
 import type { Patience } from './faults.ts';
-import { encodeBatch, mostRecordBytes, type Outgoing } from './record-batch.ts';
+import { encodeBatch, mostRecordBytes, noLaterThan, type Outgoing } from './record-batch.ts';
 
 interface Append {
   records: readonly Outgoing[];
@@ -36,8 +36,9 @@ export class Outbox implements Place {
   }
 
   /** The first records not yet durable. They stay until `acknowledge`. A broker's retention goes by `time`. */
-  nextBatch(time: number): Buffer {
+  nextBatch(time: number, latest?: number): Buffer {
     const records = this.firstRecords();
+    if (latest !== undefined) records[0] = noLaterThan(latest, records[0]!);
     const batch = encodeBatch(records, time);
     this.taken = records.length;
     this.takenBytes = batch.length;

@@ -2,6 +2,7 @@
  * Writes with one request in flight a broker and one batch in flight a partition, and reads each partition's own
  * result. kafkajs's producer does neither, and can lose or reorder records while it reports success.
  */
+import { BrokerClock } from './broker-clock.ts';
 import { describePlace, type Cluster, type Place } from './cluster.ts';
 import { isTooLarge, Patience, refusal } from './faults.ts';
 import { Outbox } from './outbox.ts';
@@ -43,12 +44,15 @@ export class Producer {
   /** Outboxes with something to send, longest waiting first. */
   private readonly ready = new Set<Outbox>();
   private readonly busyBrokers = new Set<number>();
+  private readonly brokerClock = new BrokerClock();
   private scheduled = false;
 
   constructor(
     private readonly cluster: Cluster,
     /** Whether a topic may be written to again after an append to it failed, which leaves a gap. */
     private readonly allowsGaps: (topic: string) => boolean,
+    /** The topic whose append times are the campaigns' clock. */
+    private readonly timedTopic?: string,
   ) {}
 
   append(place: Place, records: readonly Outgoing[]): Promise<number[]> {
@@ -80,7 +84,8 @@ export class Producer {
         const leader = this.cluster.leader(outbox);
         const load = loads.get(leader.nodeId) ?? { leader, parcels: [], bytes: 0 };
         if (this.busyBrokers.has(leader.nodeId) || load.bytes > MAX_REQUEST_BYTES) continue;
-        const batch = outbox.nextBatch(this.cluster.clock.now());
+        const latest = outbox.topic === this.timedTopic ? this.brokerClock.latest : undefined;
+        const batch = outbox.nextBatch(this.cluster.clock.now(), latest);
         load.parcels.push({ topic: outbox.topic, outbox, batch });
         load.bytes += batch.length;
         loads.set(leader.nodeId, load);
@@ -109,6 +114,7 @@ export class Producer {
     const results = topics.find(({ topicName }) => topicName === outbox.topic)?.partitions;
     const result = results?.find(({ partition }) => partition === outbox.partition);
     if (result?.errorCode === 0) {
+      if (outbox.topic === this.timedTopic) this.brokerClock.see(Number(result.logAppendTime));
       outbox.acknowledge(Number(result.baseOffset));
       this.release(outbox);
     } else {

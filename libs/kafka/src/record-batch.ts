@@ -27,6 +27,9 @@ const DELETE_HORIZON = 0x40;
 /** A record's length, attributes, timestamp, offset, key length, value length and header count, at their longest. */
 const RECORD_OVERHEAD = 23;
 
+/** On the first record of a batch, in decimal epoch milliseconds: the batch is no later, whatever the broker says. */
+const LATEST = 'paceline-latest';
+
 /** A record of the log, or one for a user's topic, which may have any key and headers. */
 export interface Outgoing {
   key: string | Buffer | null;
@@ -65,6 +68,10 @@ export function encodeHeaders(headers: Record<string, string | Buffer>): Buffer 
   };
   const texts = Object.entries(headers).flatMap((pair) => pair.map((text) => Buffer.from(text)));
   return Buffer.concat([varint(texts.length / 2), ...texts.flatMap((text) => [varint(text.length), text])]);
+}
+
+export function noLaterThan(time: number, record: Outgoing): Outgoing {
+  return { ...record, headers: encodeHeaders({ [LATEST]: String(time) }) };
 }
 
 export function mostRecordBytes({ key, value, headers }: Outgoing): number {
@@ -210,12 +217,17 @@ export function batchBody({ bytes }: Batch): Buffer | Promise<Buffer> {
   return codec === 0 ? bytes.subarray(AT.records) : decompress(codec, bytes.subarray(AT.records));
 }
 
+function latestIn(headers: Extras['headers']): number {
+  const text = String(headers?.get(LATEST));
+  return /^\d{13}$/.test(text) ? Number(text) : Infinity;
+}
+
 /** Adds the records at or after an offset to a list. A null value is read as an empty one. */
 export function readRecords(batch: Batch, body: Buffer, from: number, records: LogRecord[], withExtras = false): void {
-  const appendTime = batch.bytes.readInt16BE(AT.attributes) & LOG_APPEND_TIME ? batchTimestamp(batch) : null;
+  let appendTime = batch.bytes.readInt16BE(AT.attributes) & LOG_APPEND_TIME ? batchTimestamp(batch) : null;
   const firstTimestamp = readInt64(batch.bytes, AT.firstTimestamp);
   const cursor = new VarintCursor(body);
-  for (let left = batch.bytes.readInt32BE(AT.count); left > 0; left--) {
+  for (let index = 0, count = batch.bytes.readInt32BE(AT.count); index < count; index++) {
     const end = cursor.next() + cursor.at;
     cursor.at++; // attributes
     const createTime = firstTimestamp + cursor.next();
@@ -225,12 +237,15 @@ export function readRecords(batch: Batch, body: Buffer, from: number, records: L
     cursor.at += Math.max(0, keyLength);
     const valueEnd = Math.max(0, cursor.next()) + cursor.at;
     if (valueEnd > end || end > body.length) throw new Error('a record is cut short');
+    const valueStart = cursor.at;
+    cursor.at = valueEnd;
+    const headers = withExtras || (index === 0 && appendTime !== null) ? cursor.headers() : undefined;
+    if (index === 0 && appendTime !== null) appendTime = Math.min(appendTime, latestIn(headers));
     if (offset >= from) {
-      const record = { offset, timestamp: appendTime ?? createTime, value: body.subarray(cursor.at, valueEnd) };
+      const record = { offset, timestamp: appendTime ?? createTime, value: body.subarray(valueStart, valueEnd) };
       if (withExtras) {
         const key = keyLength < 0 ? undefined : body.subarray(keyStart, keyStart + keyLength);
-        cursor.at = valueEnd;
-        Object.assign(record, { key, headers: cursor.headers() });
+        Object.assign(record, { key, headers });
       }
       records.push(record);
     }

@@ -45,7 +45,12 @@ export interface Answers {
   LeaveGroup: Coded;
   OffsetCommit: { responses: { partitions: Coded[] }[] };
   OffsetFetch: Coded & Offsets;
-  Produce: { topics: { topicName: string; partitions: (Coded & { partition: number; baseOffset: string })[] }[] };
+  Produce: {
+    topics: {
+      topicName: string;
+      partitions: (Coded & { partition: number; baseOffset: string; logAppendTime: string })[];
+    }[];
+  };
 }
 
 export type Api = keyof Answers | 'Fetch';

@@ -15,7 +15,8 @@ type Show = (line: string) => void;
 
 /** A line of a command log. */
 function lineOf(command: Command): string {
-  const stated = { ...command, time: command.time === null ? null : new Date(command.time) };
+  const dateOf = (time: number | null): Date | null => (time === null ? null : new Date(time));
+  const stated = { ...command, time: dateOf(command.time), at: dateOf(command.at) };
   return printableLine(JSON.stringify(stated, (_, value: unknown) => value ?? undefined));
 }
 

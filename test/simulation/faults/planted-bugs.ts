@@ -283,7 +283,7 @@ const LIMITS: PlantedBug[] = [
   {
     name: 'the audit does not save a late cost to its period',
     firstSeed: 26,
-    edits: [['services/audit/src/projection/period-entries.ts', 'addAmounts(period.spent, booked);', '']],
+    edits: [['services/audit/src/projection/ended-periods.ts', 'addAmounts(period.spent, booked);', '']],
     symptom: /^the audit's periods differ/,
   },
 ];

@@ -1,10 +1,11 @@
 import { summarize, withHighs } from '@paceline/audit';
+import { command } from '@paceline/schemas';
 import { expect, it } from 'vitest';
 import { auditedRun } from '../../support/audited-run.ts';
 import { randomFrom } from '../../support/random.ts';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
-import { trafficOf } from '../../support/traffic.ts';
+import { START, trafficOf } from '../../support/traffic.ts';
 import { Model } from './model.ts';
 import Database from 'better-sqlite3';
 
@@ -12,7 +13,17 @@ const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 4) }, (_, i
 const CAMPAIGNS = 160;
 /** The others have periods and caps. */
 const PLAIN = 80;
+const DAY = 86_400_000;
 const inOrder = (rows) => rows.map((row) => Object.values(row).join(' ')).sort();
+
+/** Closes the campaign, and goes on with costs either side of its retirement. */
+function withEnd(commands) {
+  const [{ campaign }] = commands;
+  const last = Math.max(...commands.map(({ time }) => (time < START + 400 * DAY ? time : 0)));
+  const after = (days, type, fields) => command(type, campaign, { time: last + days * DAY, ...fields });
+  const bill = (days) => after(days, 'adjust', { id: `bill${days}`, cost: { usd: '0.10' } });
+  return [...commands, after(0, 'close', { id: 'end' }), after(89, 'tick'), bill(89), after(95, 'tick'), bill(96)];
+}
 
 function modelOf(commands, postings) {
   const decided = postings.flatMap(({ entries }) => entries.filter(({ type }) => type === 'RoundDecided'));
@@ -24,7 +35,7 @@ function modelOf(commands, postings) {
 it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', async (seed) => {
   const streams = Array.from({ length: CAMPAIGNS }, (_, index) =>
     (index < PLAIN ? trafficOf : limitedTrafficOf)(randomFrom(seed, `${index}`), `c${index}`, 160),
-  );
+  ).map((commands, index) => (index % 10 === 0 ? withEnd(commands) : commands));
   const { db: path, postings } = await auditedRun(streams.flat(), { partitions: 3 });
   const summaries = await withHighs(() => summarize(path));
   const digests = digestsOf(envelopesOf(postings));

@@ -1,4 +1,5 @@
 /** Brings one partition of a service to where it may run: in a stretch of its own engine, with the state that goes with it. */
+import { proposalFrames } from '@paceline/schemas';
 import { INNER_INPUT } from '../hops.ts';
 import { baseOf } from './base.ts';
 import { openStretch } from './opening.ts';
@@ -20,11 +21,14 @@ function isNewer(engine: string, than: string): boolean {
 
 /** A wait is reported only once it has lasted, since every change of engine has a short one. */
 async function awaitLedger(
-  { partition, engine, warn }: Seat<unknown>,
+  { log, service, partition, engine, warn }: Seat<unknown>,
   head: RecordHead,
   signal: AbortSignal,
 ): Promise<void> {
   const { number, engine: other } = head.stretch;
+  // A ledger that another has replaced may be idle, and would never find out by itself.
+  if (service === 'primal' && number > 1)
+    await log.append('proposals', partition, [{ key: null, value: proposalFrames.mark(head.stretch, head.link) }]);
   const message = `partition ${partition} waits for its ledger, which runs the engine ${other}, to run ${engine} too`;
   const timer = number > 0 ? setTimeout(() => warn(message), USUAL_WAIT_MS).unref() : undefined;
   await head.nextStretch(signal).finally(() => clearTimeout(timer));
