@@ -51,6 +51,11 @@ test.each([
   ['taken: $.constructor.name', {}, unmapped('is missing')],
   ['taken: $.text', { text: '$.id' }, { taken: '$.id' }],
   ['options: [{ action: a, reward: $.r }]', { r: '0.5' }, { options: [{ action: 'a', reward: 0.5 }] }],
+  [
+    'at: $.called, context: { team: $.team }',
+    { called: '2026-03-08T09:30:00Z', team: 'ads' },
+    { at: Date.UTC(2026, 2, 8, 9, 30), context: { team: 'ads' } },
+  ],
   ['won: $.won', { won: 'yes' }, unmapped('won must be true or false')],
   ['time: $.at', { at: '2026-03-08T10:30:00+01:00' }, { time: Date.UTC(2026, 2, 8, 9, 30) }],
   ['time: $.at', { at: 1772962200000 }, { time: 1772962200000 }],

@@ -169,7 +169,12 @@ export class Witness {
   private seePart(chunk): void {
     const { id, sequence, index, count } = chunk;
     if (id.startsWith('cut ')) return;
-    if (id.includes(' opening ')) return this.openings.add(chunk);
+    if (id.includes(' opening ')) {
+      // A service with no snapshot goes on from its part of the opening.
+      const words = id.split(' ');
+      this.seeChunk(`${words[0]}-snapshots`, { ...chunk, id: `@@${words.at(-1)}` });
+      return this.openings.add(chunk);
+    }
     const isAtOne = peekCommand(this.commands[sequence - 1].value).type === 'checkpoint';
     assert.ok(isAtOne, 'a part was stored where there is no checkpoint');
     if (sequence === this.checkpoint.sequence && index === count - 1) this.checkpoint.stored.add(id.split(' ')[0]);

@@ -1,7 +1,8 @@
 /** The alerts that follow from entries. */
+import { LIMITS } from '@paceline/campaign';
 import { Loop } from '@paceline/engine';
 import Database from 'better-sqlite3';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { Projection } from '../../../services/audit/src/projection/projection.ts';
 import { envelopesOf } from '../../support/digests.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
@@ -127,6 +128,43 @@ it('raises an overrun once for each period, also when the cost comes after that 
   expect(await alertsOf(commands, 'overrun')).toEqual([
     [iso(DAY + 2), 'Reported costs took spend past the usd budget of period 2 by 1.'],
     [iso(DAY + 4), 'Reported costs took spend past the usd budget of period 1 by 2.'],
+  ]);
+});
+
+it('raises an overrun again if the first was made good, for a budget and for a key', async () => {
+  const c = campaign('c', { caps: { team: { resource: 'usd', by: 'team', max: 10 } } });
+  const spends = ['11', '1', '-5', '4'].map((usd, k) =>
+    c.adjust(`a${k}`, k, { cost: { usd }, context: { team: 't' } }),
+  );
+  expect((await alertsOf([c.open, ...spends], 'overrun', 'time, key')).sort()).toEqual(
+    [0, 3].flatMap((minute) => [null, 't'].map((key) => [iso(minute), key])),
+  );
+});
+
+it('says once that a key is full, and once that the campaign can count no more keys', async () => {
+  const { liveKeys } = LIMITS;
+  LIMITS.liveKeys = 2;
+  onTestFinished(() => void (LIMITS.liveKeys = liveKeys));
+  const c = campaign('c', { caps: { team: { resource: 'usd', by: 'team', max: 3 } } });
+  const buys = ['a', 'a', 'a', 'b', 'c', 'd'].map((team, k) =>
+    c.request(`r${k}`, k, { context: { team }, options: [option('a', 1, { usd: '2' })] }),
+  );
+  expect(await alertsOf([c.open, ...buys], 'threshold')).toEqual([
+    [iso(1), 'The key "a" of the cap "team" is refused at its limit: it has used 2 of 3 usd.'],
+  ]);
+  expect(await alertsOf([c.open, ...buys], 'too-many-keys', 'time, cap')).toEqual([[iso(4), 'team']]);
+});
+
+it('tells of costs that are in no balance, before and after the campaign retires', async () => {
+  const c = campaign('c', BANDIT);
+  const bill = (id, minute) => c.outcome(id, minute, { cost: { usd: '0.5' } });
+  const end = [c.close('end', 3), c.tick(91 * DAY)];
+  expect(
+    await alertsOf([c.open, bill('a', 1), bill('b', 2), bill('c', 2), ...end, bill('d', 92 * DAY)], 'unbooked-cost'),
+  ).toEqual([
+    [iso(1), expect.stringMatching(/^1 cost of 0.5 usd in all could not be booked/)],
+    [iso(3), expect.stringMatching(/^2 costs of 1 usd in all could not be booked/)],
+    [iso(92 * DAY), expect.stringContaining('{"usd":"0.5"} came after the campaign had retired')],
   ]);
 });
 

@@ -75,6 +75,14 @@ function tampered(db, table, sql) {
   return copy;
 }
 
+it('is verified from a checkpoint, though a cost rejected before that was ahead of the clock', async () => {
+  const c = campaign('c', { feedback: 'bandit', actions: ['a'] });
+  const { log, db, send, checkpoint } = await deployed();
+  await send([c.open, c.outcome('stranger', 9, { cost: { usd: '1' } })]);
+  await checkpoint();
+  expect([cells(db, 'SELECT kind FROM alerts'), await faults(db, log)]).toEqual([[['unbooked-cost']], []]);
+});
+
 const SEEDS = Number(process.env.CHECKPOINT_SEEDS ?? 3);
 
 it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(

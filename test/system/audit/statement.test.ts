@@ -26,10 +26,11 @@ beforeAll(async () => {
   ]);
 });
 
-const lines = (...flags) =>
-  paceline(['audit', 'statement', '--db', db, '--format', 'csv', ...flags])
+const linesOf = (file, ...flags) =>
+  paceline(['audit', 'statement', '--db', file, '--format', 'csv', ...flags])
     .stdout.trim()
     .split('\n');
+const lines = (...flags) => linesOf(db, ...flags);
 
 it('goes by local day through daylight saving, as the spend view does', () => {
   expect(lines('--by', 'campaign,day,period')).toEqual([
@@ -62,7 +63,29 @@ it('takes both of the days given', () => {
   expect(lines('--by', 'campaign', '--from', '2026-11-03')).toEqual(['campaign,resource,spent']);
 });
 
+it('keeps to one campaign and period, and goes by month and kind', () => {
+  expect(lines('--by', 'month', '--campaign', 'ads').slice(1)).toEqual(['2026-10,usd,0.10', '2026-11,usd,0.85']);
+  expect(lines('--by', 'kind', '--campaign', 'ads', '--period', '3').slice(1)).toEqual([
+    'adjust,usd,-0.05',
+    'settle,usd,0.40',
+  ]);
+});
+
+it('gives a late cost the day of its request, and the label in force when it was booked', async () => {
+  const c = campaign('c', { feedback: 'bandit', actions: ['a'], outcomeTimeout: '2d', labels: { team: 'old' } });
+  const cost = (id, minute, usd) => c.outcome(id, minute, { cost: { usd } });
+  const own = await auditOf([
+    ...[c.open, c.request('a', 1), c.request('b', 2), cost('a', 3, '1')],
+    ...[c.revise('move', 4, { labels: { team: 'new' } }), cost('b', 1441, '2')],
+  ]);
+  expect(linesOf(own, '--by', 'team,request_day,day').slice(1)).toEqual([
+    'new,2026-06-01,2026-06-02,usd,2.00',
+    'old,2026-06-01,2026-06-01,usd,1.00',
+  ]);
+});
+
 it.each([
+  [['--by', 'day', '--campaign', 'adz'], 'no campaign has the id "adz"'],
   [['--by', 'taem'], 'no label or context has the name "taem"'],
   [['--by', "x') OR 1 --"], 'no label or context has the name'],
   [['--by', 'day', '--from', '2026-02-30'], 'is not a date'],

@@ -81,6 +81,25 @@ export function apiSuite(serverOf) {
       expect(await reason()).toBe('closed');
     });
 
+    it('books a call that was made without asking, and a refund, to their own day', async () => {
+      const server = serverOf();
+      const [time, yesterday, context] = ['2026-06-02T01:00:00Z', '2026-06-01T23:00:00Z', { team: 'ads' }];
+      const horizon = { start: '2026-06-01', every: 'day', expectedRounds: 10 };
+      await server.open('late', { horizon, clock: 'event', caps: { team: { resource: 'usd', by: 'team', max: 4 } } });
+      await server.send(at('late', 'decisions'), {
+        id: 'first',
+        time: '2026-06-01T22:00:00Z',
+        maxCost: usd(0),
+        context,
+      });
+      const call = { id: 'unasked', time, at: yesterday, context, cost: usd(3) };
+      await server.send(at('late', 'outcomes'), [call, call]);
+      await server.send(at('late', 'adjust'), { time, at: yesterday, context, cost: usd(-1) });
+      expect((await server.get(at('late', 'balance'))).body.resources.usd.spent).toBe('0');
+      const refund = (amount) => server.post(at('late', 'adjust'), { time, at: yesterday, context, cost: usd(amount) });
+      expect([(await refund(-2.5)).body.code, (await refund(-2)).status]).toEqual(['refund-above-spend', 200]);
+    });
+
     it('answers a batch item by item, and sends none of one that is malformed', async () => {
       const server = serverOf();
       await server.open('batch');

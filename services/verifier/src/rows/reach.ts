@@ -38,9 +38,11 @@ export function mustHave(side: Side, table: Table, row: string): string {
       return after('round', 'rounds');
     case TABLES.capWindows:
       return `(${after('number', 'windows')} OR ${origin(side, 'step', `${row}.campaign`)} < 0)`;
+    // An alert of a rejected cost has that cost's time, which the campaign's clock may not have reached.
     case TABLES.alerts:
       return `(${after('time')} OR ${origin(side, 'step', `${row}.campaign`)} < 0) AND CASE
         WHEN ${row}.cap NOT NULL THEN ${hasWindow(`${row}.scope ->> 1`)}
+        WHEN ${row}.scope ->> 0 = 'step' THEN ${row}.scope ->> 1 > ${origin(side, 'step', `${row}.campaign`)}
         WHEN ${row}.kind = 'overrun' THEN ${hasPeriod(`${row}.scope ->> 0`)} ELSE TRUE END`;
     case TABLES.refusals:
       return `${row}.sequence >= ${beginning(side, 'sequence', row)}`;
