@@ -3,6 +3,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { InputError, messageOf } from '@paceline/messages';
 import { CommanderError } from 'commander';
+import { markEnding, watchOutput } from './closed-output.ts';
 import { makeProgram } from './program.ts';
 import { printable } from './terminal.ts';
 import { remedyForUnbuiltSqlite } from './unbuilt-sqlite.ts';
@@ -16,6 +17,7 @@ async function exitCodeFor(error: unknown): Promise<number> {
 }
 
 async function fail(error: unknown): Promise<never> {
+  markEnding();
   process.exit(await exitCodeFor(error));
 }
 
@@ -23,10 +25,6 @@ async function fail(error: unknown): Promise<never> {
 setFlagsFromString('--no-parallel-scavenge');
 // V8 would let garbage grow to four times what is live, which wide rounds soon fill.
 setFlagsFromString('--heap-growing-percent=100');
-// A reader such as `head` that has seen enough is no fault.
-process.stdout.on(
-  'error',
-  (error: NodeJS.ErrnoException) => void (error.code === 'EPIPE' ? process.exit(0) : fail(error)),
-);
+watchOutput((error) => void fail(error));
 process.on('uncaughtException', (error) => void fail(error));
-makeProgram().parseAsync().catch(fail);
+makeProgram().parseAsync().then(markEnding, fail);

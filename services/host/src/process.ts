@@ -6,8 +6,6 @@ import { Counter, type Registry } from 'prom-client';
 
 export function jsonLogger(level: string): Logger {
   const formatters = { level: (label: string) => ({ level: label }) };
-  // A log on a full disk must not end the process.
-  process.stderr.on('error', () => undefined);
   return pino({ level, formatters, timestamp: pino.stdTimeFunctions.isoTime }, process.stderr);
 }
 

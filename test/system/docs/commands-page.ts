@@ -7,7 +7,9 @@ const INTRODUCTION = `# Commands and flags
 
 <!-- Made from the code by: npx vitest run test/system/docs/reference.test.ts --update -->
 
-\`paceline COMMAND --help\` prints the same flags, and \`paceline --version\` prints the release. The exit code is 0 for success, 1 for a failed run or check, and 2 for bad input or usage. Set \`PACELINE_DEBUG=1\` to get a stack trace with an error. Where both a flag and its variable are given, the flag wins.`;
+\`paceline COMMAND --help\` prints the same flags, and \`paceline --version\` prints the release. The exit code is 0 for success, 1 for a failed run or check, and 2 for bad input or usage. Set \`PACELINE_DEBUG=1\` to get a stack trace with an error. Where both a flag and its variable are given, the flag wins.
+
+A command ends when a write finds its standard output or standard error closed, as under \`| head\`. If its work was done, or was only to print rows, it keeps its exit code. Otherwise it stops as on SIGTERM, and does not exit 0: a replay leaves no files, \`send\` sends no more, and a server finishes the requests under way. To see a part of the output and keep the work, write the output to a file.`;
 
 /** The page that explains a command. A subcommand with no entry has its parent's. */
 const EXPLAINED_IN = {

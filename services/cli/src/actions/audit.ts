@@ -6,6 +6,7 @@ import * as audit from '@paceline/audit';
 import { filesIn, isInUse } from '@paceline/durable';
 import { counted, InputError } from '@paceline/messages';
 import type { Verdict } from '@paceline/verifier';
+import { isClosedOutput } from '../closed-output.ts';
 import { printable, warn, withProgress } from '../terminal.ts';
 import type { RemoteOptions } from './kafka.ts';
 import { commandsAt, commandsBeside, fromFile, fromKafka, isLog, type UseHistory } from './recordings.ts';
@@ -35,8 +36,13 @@ export async function summary({ db, json, solve }: FilesFlags & { solve?: boolea
   else process.stdout.write(`${summaries.map(audit.describeSummary).join('\n\n') || 'No campaign has been opened.'}\n`);
 }
 
+/** A reader such as `head` that has seen enough is no fault. */
 async function print(pieces: Iterable<string>): Promise<void> {
-  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  try {
+    for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  } catch (error) {
+    if (!isClosedOutput(error)) throw error;
+  }
 }
 
 export async function statement({ db, json, format, ...options }: FilesFlags & audit.StatementOptions): Promise<void> {

@@ -4,6 +4,7 @@ import { describeComparison, runContest } from '@paceline/analysis';
 import { loadCampaign, openLog } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
 import type { Command } from '@paceline/schemas';
+import { stopIfUnheard } from '../closed-output.ts';
 import { printable, warn } from '../terminal.ts';
 
 /** The log is run dozens of times, so it is kept in memory, where it may take this share of the heap. */
@@ -43,6 +44,7 @@ async function readCommands(
 function showProgress(pacer: string, run: number): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[Krunning ${pacer}${run > 1 ? `, try ${run}` : ''}`);
   else if (run === 1) process.stderr.write(`running ${pacer}\n`);
+  stopIfUnheard();
 }
 
 export async function compare(path: string, options: CompareOptions): Promise<void> {
