@@ -28,9 +28,13 @@ export class LogTransport implements Transport {
     fault?.catch((error: Error) => this.abandon((this.fault = error)));
   }
 
+  partitionOf(campaign: string): number {
+    return partitionOf(campaign, this.lanes.length);
+  }
+
   call(command: Command, timeoutMs: number): Promise<Result> {
     if (this.fault) return Promise.reject(this.fault);
-    return this.lanes[partitionOf(command.campaign, this.lanes.length)]!.call(command, timeoutMs);
+    return this.lanes[this.partitionOf(command.campaign)]!.call(command, timeoutMs);
   }
 
   async finish(lingerMs: number): Promise<void> {

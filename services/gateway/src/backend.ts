@@ -1,6 +1,6 @@
 /** What the gateway stands in front of. It is the same for a data folder and for Kafka. */
 import type { Reads } from '@paceline/console/serving';
-import type { Transport } from '@paceline/client';
+import type { LogTransport } from '@paceline/client';
 
 export interface AuditReader {
   /** Waits a moment for the audit to have all that the ledger has posted. `isBehind` says that it did not. */
@@ -12,7 +12,7 @@ export interface AuditReader {
 
 export interface Backend {
   /** Its outcomes wait for the ledger. */
-  transport: Transport;
+  transport: LogTransport;
   /** Null for a gateway that keeps none. */
   audit: AuditReader | null;
   /** In Prometheus's text format. */

@@ -2,30 +2,21 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { Reads, Viewer } from '@paceline/console/serving';
-import { DeadlineError, isRejection, RejectedError, type Result } from '@paceline/client';
-import { LogUnavailableError } from '@paceline/runtime';
+import { isRejection, RejectedError, type Result } from '@paceline/client';
 import type { Command } from '@paceline/schemas';
 import { hasRight } from './access.ts';
-import type { Received } from './api/bodies.ts';
+import type { Admission } from './admission/admission.ts';
+import type { Reply } from './admission/dispatcher.ts';
+import type { RequestLoad } from './admission/load.ts';
+import { type Body, commandsOf, parseBody, type Received } from './api/bodies.ts';
 import type { Backend } from './backend.ts';
-import type { RequestLoad } from './load.ts';
-import { Problem, problem, type ProblemBody, rejected, STATUSES } from './problems.ts';
+import { type Problem, problem, type ProblemBody, problemWith, rejected } from './problems.ts';
 import type { Holder } from './tokens.ts';
 
-const ANSWER_MS = 10_000;
+/** Checking an item, however short, takes about as long as parsing so many bytes. */
+const ITEM_BYTES = 100;
 
-/** Anything else is a fault, which is logged. */
-function problemOf(error: unknown, { campaign, id }: Command): unknown {
-  const about = (code: keyof typeof STATUSES, detail: string): Problem =>
-    new Problem(STATUSES[code], { code, detail, campaign, id });
-  if (error instanceof RejectedError) return about('too-large', error.message);
-  if (error instanceof LogUnavailableError) return about('unavailable', `${error.message}; retry with the same id`);
-  if (!(error instanceof DeadlineError)) return error;
-  return about(
-    'no-answer',
-    `the ledger gave no answer in ${ANSWER_MS / 1000} s, and the command may yet take effect; retry with the same id`,
-  );
-}
+const tooLarge = (error: RejectedError): Problem => problemWith(error, 'too-large', error.message);
 
 export class Exchange {
   /** To add to the answer. */
@@ -35,6 +26,7 @@ export class Exchange {
     readonly holder: Holder,
     private readonly message: IncomingMessage,
     private readonly backend: Backend,
+    private readonly admission: Admission,
     private readonly load: RequestLoad,
   ) {}
 
@@ -58,23 +50,30 @@ export class Exchange {
     };
   }
 
+  /** What the body says. A batch is admitted as soon as its length is known, so that refusing it costs little. */
+  async commands(body: Body): Promise<Command | Command[]> {
+    const received = await this.body();
+    const { sender, bodyBytes } = this.load;
+    const { parsing } = this.admission;
+    const parsed = await parsing.inTurn(sender, bodyBytes, () => parseBody(body, received));
+    const items = parsed.batchLength ?? 0;
+    this.load.take('commands', items);
+    return parsing.inTurn(sender, bodyBytes + items * ITEM_BYTES, () => commandsOf(body, sender.campaign, parsed));
+  }
+
   /** Resolves once the ledger has taken the command. */
   async send(command: Command): Promise<Result> {
     this.load.take('commands', 1);
-    const result = await this.call(command);
-    if (isRejection(result)) throw rejected(result);
-    return result;
+    const reply = (await this.dispatch([command]))[0]!;
+    if (reply instanceof RejectedError) throw tooLarge(reply);
+    if (isRejection(reply)) throw rejected(reply);
+    return reply;
   }
 
-  /** A rejection is one item's answer. If any has no answer, the whole batch fails. */
+  /** For a batch from `commands`. A rejection is one item's answer. If any has no answer, the whole batch fails. */
   async sendBatch(commands: readonly Command[]): Promise<(Result | ProblemBody)[]> {
-    this.load.take('commands', commands.length);
-    const settled = await Promise.allSettled(commands.map((command) => this.call(command)));
-    return settled.map((each) => {
-      if (each.status === 'fulfilled') return each.value;
-      if (each.reason instanceof Problem && each.reason.status < 500) return each.reason.body;
-      throw each.reason;
-    });
+    const replies = commands.length > 0 ? await this.dispatch(commands) : [];
+    return replies.map((reply) => (reply instanceof RejectedError ? tooLarge(reply).body : reply));
   }
 
   async read<Name extends keyof Reads>(
@@ -89,10 +88,10 @@ export class Exchange {
     return answer;
   }
 
-  private call(command: Command): Promise<Result> {
-    command.actor = this.holder.name ?? command.actor;
-    return this.backend.transport.call(command, ANSWER_MS).catch((error: unknown) => {
-      throw problemOf(error, command);
-    });
+  /** They are all for one campaign. */
+  private dispatch(commands: readonly Command[]): Promise<Reply[]> {
+    for (const command of commands) command.actor = this.holder.name ?? command.actor;
+    const { sender, bodyBytes } = this.load;
+    return this.admission.dispatcherOf(commands[0]!.campaign).send(sender, commands, bodyBytes);
   }
 }

@@ -38,6 +38,15 @@ export function problem(code: keyof typeof STATUSES, detail: string, headers?: R
   return new Problem(STATUSES[code], { code, detail }, headers);
 }
 
+/** A problem that names the command that met it. */
+export function problemWith(
+  { campaign, id }: { campaign: string; id: string },
+  code: keyof typeof STATUSES,
+  detail: string,
+): Problem {
+  return new Problem(STATUSES[code], { code, detail, campaign, id });
+}
+
 /** The ledger refused a command that was well formed, given what the campaign is and has been told. */
 export function rejected(rejection: ProblemBody): Problem {
   return new Problem(

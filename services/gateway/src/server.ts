@@ -7,6 +7,8 @@ import { counterBy } from '@paceline/runtime/gauge';
 import { fastify, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { Registry } from 'prom-client';
 import { checkCampaign, checkExposure, checkRight, checkSameSite, identify } from './access.ts';
+import { Admission } from './admission/admission.ts';
+import { RequestLoad } from './admission/load.ts';
 import type { Backend } from './backend.ts';
 import {
   type Answer,
@@ -17,7 +19,6 @@ import {
   problemAnswer,
 } from './endpoints.ts';
 import { Exchange } from './exchange.ts';
-import { noLoad, RequestLoad } from './load.ts';
 import { Problem, problem } from './problems.ts';
 import type { Tokens } from './tokens.ts';
 
@@ -54,7 +55,7 @@ function refuseUnread({ code }: NodeJS.ErrnoException, socket: Socket): Problem 
 
 class Gateway {
   readonly server: FastifyInstance;
-  private readonly load = noLoad();
+  private readonly admission: Admission;
   private readonly registry = new Registry();
   private readonly count = counterBy(this.registry, 'paceline_http_answers_total', 'Answers sent.', 'status', [
     '200',
@@ -67,6 +68,7 @@ class Gateway {
     private readonly backend: Backend,
     private readonly options: GatewayOptions,
   ) {
+    this.admission = new Admission(backend.transport);
     const server = (this.server = fastify({
       http: { headersTimeout: RECEIVE_MS, requestTimeout: RECEIVE_MS, connectionsCheckingInterval: 500 },
       requestTimeout: RECEIVE_MS,
@@ -102,20 +104,21 @@ class Gateway {
   private async handle(endpoint: Endpoint, { raw, params }: FastifyRequest, reply: FastifyReply): Promise<void> {
     const { method, right, isPage = false } = endpoint;
     const { campaign } = params as { campaign?: string };
-    const own = new RequestLoad(this.load);
+    let own: RequestLoad | undefined;
     try {
       if (method !== 'GET' || !isPage) checkSameSite(raw.headers);
       const holder = identify(raw.headers, this.options.tokens, isPage ? 'Basic' : 'Bearer');
       checkRight(holder, right);
       if (campaign !== undefined) checkCampaign(holder, campaign);
+      own = new RequestLoad(this.admission.load, { caller: holder.name ?? '', campaign: campaign ?? '' });
       own.take('requests', 1);
-      const exchange = new Exchange(holder, raw, this.backend, own);
+      const exchange = new Exchange(holder, raw, this.backend, this.admission, own);
       const answer = await endpoint.answer(exchange, campaign ?? '');
       this.send(exchange.headers ? reply.headers(exchange.headers) : reply, answer);
     } catch (error) {
       this.refuse(reply, error, isPage);
     } finally {
-      own.release();
+      own?.release();
     }
   }
 

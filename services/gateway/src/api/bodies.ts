@@ -104,8 +104,15 @@ function read({ forms }: Body, campaign: string, plain: unknown, exact: unknown,
   }
 }
 
-/** `campaign` is the one in the path. */
-export function commandsOf(body: Body, campaign: string, received: Received): Command | Command[] {
+/** A body whose items have yet to be checked. */
+export interface Parsed {
+  plain: unknown;
+  exact: unknown;
+  /** Null unless it is a batch. */
+  batchLength: number | null;
+}
+
+export function parseBody(body: Body, received: Received): Parsed {
   let plain: unknown, exact: unknown;
   try {
     [plain, exact] = parse(received, body.forms.every(isSettings));
@@ -114,9 +121,17 @@ export function commandsOf(body: Body, campaign: string, received: Received): Co
   }
   if (!Array.isArray(plain) || !body.batch) {
     if (body.batch === 'required') throw problem('malformed', 'the body must be an array');
-    return read(body, campaign, plain, exact, '');
+    return { plain, exact, batchLength: null };
   }
   if (plain.length > HTTP_LIMITS.batch)
     throw problem('malformed', `a batch may have ${HTTP_LIMITS.batch} items at most, and this has ${plain.length}`);
-  return plain.map((item, index) => read(body, campaign, item, (exact as unknown[])[index], `item ${index}: `));
+  return { plain, exact, batchLength: plain.length };
+}
+
+/** `campaign` is the one in the path. */
+export function commandsOf(body: Body, campaign: string, { plain, exact, batchLength }: Parsed): Command | Command[] {
+  if (batchLength === null) return read(body, campaign, plain, exact, '');
+  return (plain as unknown[]).map((item, index) =>
+    read(body, campaign, item, (exact as unknown[])[index], `item ${index}: `),
+  );
 }

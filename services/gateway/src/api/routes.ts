@@ -6,7 +6,7 @@ import { checkCampaign, type Right } from '../access.ts';
 import type { Exchange } from '../exchange.ts';
 import { problem, rejected } from '../problems.ts';
 import * as answers from './answers.ts';
-import { type Body, commandsOf, type Form } from './bodies.ts';
+import type { Body, Form } from './bodies.ts';
 import * as shapes from './shapes.ts';
 
 export interface ApiRoute {
@@ -49,8 +49,8 @@ function post(
     body,
     method: 'POST',
     answer: body.batch === 'required' ? batch : body.batch ? z.union([each, batch]) : each,
-    async handle(exchange, campaign) {
-      const commands = commandsOf(body, campaign, await exchange.body());
+    async handle(exchange) {
+      const commands = await exchange.commands(body);
       if (Array.isArray(commands)) return exchange.sendBatch(commands);
       checkCampaign(exchange.holder, commands.campaign);
       return exchange.send(commands);
