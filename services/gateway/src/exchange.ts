@@ -8,7 +8,8 @@ import { hasRight } from './access.ts';
 import type { Admission } from './admission/admission.ts';
 import type { Reply } from './admission/dispatcher.ts';
 import type { RequestLoad } from './admission/load.ts';
-import { type Body, commandsOf, parseBody, type Received } from './api/bodies.ts';
+import { SMALL_BYTES } from './admission/parsing.ts';
+import { type Body, commandsOf, parseBody, type Parsed, type Received } from './api/bodies.ts';
 import type { Backend } from './backend.ts';
 import { type Problem, problem, type ProblemBody, problemWith, rejected } from './problems.ts';
 import type { Holder } from './tokens.ts';
@@ -51,14 +52,20 @@ export class Exchange {
   }
 
   /** What the body says. A batch is admitted as soon as its length is known, so that refusing it costs little. */
-  async commands(body: Body): Promise<Command | Command[]> {
+  async commands(body: Body, campaign: string): Promise<Command | Command[]> {
+    const { sender } = this.load;
+    this.admission.dispatcherOf(campaign).checkKeepingUp(sender);
     const received = await this.body();
-    const { sender, bodyBytes } = this.load;
-    const { parsing } = this.admission;
-    const parsed = await parsing.inTurn(sender, bodyBytes, () => parseBody(body, received));
-    const items = parsed.batchLength ?? 0;
-    this.load.take('commands', items);
-    return parsing.inTurn(sender, bodyBytes + items * ITEM_BYTES, () => commandsOf(body, sender.campaign, parsed));
+    const { bodyBytes } = this.load;
+    const admit = (): Parsed => {
+      const parsed = parseBody(body, received);
+      this.load.take('commands', parsed.batchLength ?? 0);
+      return parsed;
+    };
+    // A large body waits as text, which takes far less memory than what it says.
+    const early = bodyBytes <= SMALL_BYTES ? admit() : null;
+    const size = bodyBytes + (early?.batchLength ?? 0) * ITEM_BYTES;
+    return this.admission.parsing.inTurn(sender, size, () => commandsOf(body, campaign, early ?? admit()));
   }
 
   /** Resolves once the ledger has taken the command. */

@@ -9,6 +9,7 @@ import { Registry } from 'prom-client';
 import { checkCampaign, checkExposure, checkRight, checkSameSite, identify } from './access.ts';
 import { Admission } from './admission/admission.ts';
 import { RequestLoad } from './admission/load.ts';
+import { senderOf } from './admission/sender.ts';
 import type { Backend } from './backend.ts';
 import {
   type Answer,
@@ -110,7 +111,7 @@ class Gateway {
       const holder = identify(raw.headers, this.options.tokens, isPage ? 'Basic' : 'Bearer');
       checkRight(holder, right);
       if (campaign !== undefined) checkCampaign(holder, campaign);
-      own = new RequestLoad(this.admission.load, { caller: holder.name ?? '', campaign: campaign ?? '' });
+      own = new RequestLoad(this.admission.load, senderOf(holder, right, campaign ?? ''));
       own.take('requests', 1);
       const exchange = new Exchange(holder, raw, this.backend, this.admission, own);
       const answer = await endpoint.answer(exchange, campaign ?? '');

@@ -11,8 +11,10 @@ import { bodyOf, isBatched, requestOf } from './requests.ts';
 import type { HttpResponse, Server } from './server.ts';
 
 const RETRY_MS = { first: 25, most: 1_000 };
+/** A longer `Retry-After` is cut to this, since later calls wait for it too. */
+const MOST_ASKED_MS = 10_000;
 /** Longer than a server takes to answer. A request is awaited even past its calls' deadlines, so that none overtakes it. */
-const ATTEMPT_MS = 20_000;
+const ATTEMPT_MS = 30_000;
 const RETRIED_STATUSES = [408, 429, 502, 503, 504];
 
 interface Call {
@@ -52,9 +54,13 @@ export class HttpLane {
     this.sending = true;
     await nextTurn();
     for (let waitMs = RETRY_MS.first; this.calls.size > 0;) {
-      const isDone = await this.attempt(this.nextBatch());
-      if (!isDone && this.calls.size > 0) await sleep(waitMs * (0.5 + Math.random() / 2), undefined, { ref: false });
-      waitMs = isDone ? RETRY_MS.first : Math.min(RETRY_MS.most, 2 * waitMs);
+      const askedMs = await this.attempt(this.nextBatch());
+      if (askedMs !== null && this.calls.size > 0) {
+        // At random within a range, so that clients that were refused together do not come back together.
+        const leastMs = Math.max(waitMs / 2, Math.min(MOST_ASKED_MS, askedMs));
+        await sleep(leastMs * (1 + Math.random()), undefined, { ref: false });
+      }
+      waitMs = askedMs === null ? RETRY_MS.first : Math.min(RETRY_MS.most, 2 * waitMs);
     }
     this.sending = false;
     this.onIdle();
@@ -72,8 +78,8 @@ export class HttpLane {
     return batch;
   }
 
-  /** False if it should be retried after a wait. */
-  private async attempt(calls: Call[]): Promise<boolean> {
+  /** Null if it is done. Otherwise it should be retried, and this is the wait that the server asked for, or 0. */
+  private async attempt(calls: Call[]): Promise<number | null> {
     for (const call of calls) call.wasSent = true;
     const request = requestOf(
       calls[0]!.command,
@@ -83,15 +89,16 @@ export class HttpLane {
       const response = await this.server.send(request, ATTEMPT_MS);
       if (!RETRIED_STATUSES.includes(response.status)) {
         this.deliver(calls, response);
-        return true;
+        return null;
       }
       const { detail = `status ${response.status}` } = isObject(response.json) ? response.json : {};
       this.trouble = `the server said: ${String(detail)}`;
+      return response.retryAfterMs;
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       this.trouble = `check that ${this.server.origin} can be reached (${code ?? message})`;
+      return 0;
     }
-    return false;
   }
 
   private deliver(calls: Call[], { status, json }: HttpResponse): void {

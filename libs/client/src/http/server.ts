@@ -12,6 +12,8 @@ export interface HttpResponse {
   text: string;
   /** Undefined where the body is no JSON, as from a proxy. */
   json: unknown;
+  /** From `Retry-After`, or 0. */
+  retryAfterMs: number;
 }
 
 function parsed(body: string): unknown {
@@ -20,6 +22,12 @@ function parsed(body: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+/** The header has seconds, or from some proxies a date. */
+function retryAfterMsOf(header = ''): number {
+  const ms = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  return ms > 0 ? ms : 0;
 }
 
 export class Server {
@@ -55,7 +63,8 @@ export class Server {
         request.on('response', resolve).on('error', reject).end(body);
       });
       const received = await text(response);
-      return { status: response.statusCode!, text: received, json: parsed(received) };
+      const retryAfterMs = retryAfterMsOf(response.headers['retry-after']);
+      return { status: response.statusCode!, text: received, json: parsed(received), retryAfterMs };
     } finally {
       clearTimeout(timer);
     }

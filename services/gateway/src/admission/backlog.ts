@@ -7,6 +7,8 @@ import { Costs, type Guess } from './costs.ts';
 const QUEUE_MS = 40;
 const ROUND_TRIPS = 1.5;
 const TRIPS_KEPT = 4;
+/** Only an idle partition shows the round trip, so one that keeps filling up for this long is left to empty. */
+const TRIP_KEEPS_MS = 2_000;
 /** Answers come in bursts, so a shorter time says little about their pace. */
 const LESSON_MS = 25;
 
@@ -14,24 +16,34 @@ export class Backlog {
   private readonly costs = new Costs();
   private commands = 0;
   private guessedMs = 0;
-  /** The latest waits for a first answer from an idle partition. */
-  private readonly tripsMs: number[] = [];
+  /** The latest waits for a first answer from an idle partition. The very first is slow, and is not trusted alone. */
+  private readonly tripsMs = [0];
   private tripMs = 0;
   /** Set until that first answer. */
   private wokenAtMs: number | null = null;
+  /** When it was first full, since it was last idle. */
+  private filledAtMs: number | null = null;
+  private isEmptying = false;
   private lesson = { beganMs: 0, hasTrip: false };
 
   get hasRoom(): boolean {
-    return this.guessedMs < QUEUE_MS + ROUND_TRIPS * this.tripMs;
+    return this.commands === 0 || !(this.isFull || this.isEmptying);
+  }
+
+  private get isFull(): boolean {
+    return this.guessedMs >= QUEUE_MS + ROUND_TRIPS * this.tripMs;
   }
 
   add(command: Command, bytes: number): Guess {
     if (this.commands++ === 0) {
       this.wokenAtMs = performance.now();
       this.lesson = { beganMs: this.wokenAtMs, hasTrip: true };
+      this.filledAtMs = null;
+      this.isEmptying = false;
     }
     const guess = this.costs.guess(command, bytes);
     this.guessedMs += guess.ms;
+    if (this.isFull) this.isEmptying = performance.now() - (this.filledAtMs ??= performance.now()) > TRIP_KEEPS_MS;
     return guess;
   }
 

@@ -9,6 +9,8 @@ import type { Command } from '@paceline/schemas';
 /** A command counts as one unit, and as one more for each so many bytes. */
 const UNIT_BYTES = 256;
 const UNIT_MS = { first: 2, least: 0.025 };
+/** Until something is known of a kind, all its commands but the first are taken to be dear, so that few are sent. */
+const UNTRIED_MS = 20;
 /** Anything slower was held up by something else, such as an outage. */
 const MOST_MS = 250;
 /** The next commands may be dearer, so a guess comes down in steps. */
@@ -17,6 +19,7 @@ const MOST_KINDS = 10_000;
 
 interface Kind {
   unitMs: number;
+  stage: 'new' | 'sent' | 'tried';
   latestRound: number;
 }
 
@@ -34,7 +37,9 @@ export class Costs {
   guess({ type, campaign }: Command, bytes: number): Guess {
     const kind = this.kindOf(`${type} ${campaign.length > LIMITS.nameLength ? '' : campaign}`);
     const units = 1 + bytes / UNIT_BYTES;
-    return { kind, units, ms: Math.min(MOST_MS, units * kind.unitMs) };
+    const ms = Math.min(MOST_MS, Math.max(units * kind.unitMs, kind.stage === 'sent' ? UNTRIED_MS : 0));
+    if (kind.stage === 'new') kind.stage = 'sent';
+    return { kind, units, ms };
   }
 
   hear({ kind, units, ms }: Guess, result: Result): void {
@@ -59,6 +64,7 @@ export class Costs {
       // Repeats and rejections are cheap in any campaign, and say nothing of the work that may follow them.
       const least = wasWork ? UNIT_MS.least : Math.min(kind.unitMs, UNIT_MS.first);
       kind.unitMs = Math.max(least, (scale * ms) / units);
+      kind.stage = 'tried';
     }
     this.answered.clear();
   }
@@ -67,7 +73,7 @@ export class Costs {
     let kind = this.kinds.get(name);
     if (kind) return kind;
     if (this.kinds.size === MOST_KINDS) this.kinds.delete(this.kinds.keys().next().value!);
-    this.kinds.set(name, (kind = { unitMs: UNIT_MS.first, latestRound: 0 }));
+    this.kinds.set(name, (kind = { unitMs: UNIT_MS.first, stage: 'new', latestRound: 0 }));
     return kind;
   }
 }

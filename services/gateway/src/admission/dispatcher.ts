@@ -5,15 +5,16 @@
 import { DeadlineError, RejectedError, type Result, type Transport } from '@paceline/client';
 import { LogUnavailableError } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
-import { type Problem, problemWith } from '../problems.ts';
+import { type Problem, problem, problemWith } from '../problems.ts';
 import { Backlog } from './backlog.ts';
 import type { Guess } from './costs.ts';
 import { FairQueue } from './fair-queue.ts';
 import type { Sender } from './sender.ts';
 
-/** How long a request may wait before its first command is sent. */
-const TURN_MS = 5_000;
-const ANSWER_MS = 10_000;
+/** How long a request may wait for its first command to be sent, and then for all its answers. */
+const WAIT_MS = 10_000;
+/** A sender whose oldest request has waited this long is sending more than its turns can take. */
+const BEHIND_MS = 3_000;
 
 /** The error is for a command that is too large to send. */
 export type Reply = Result | RejectedError;
@@ -22,6 +23,9 @@ interface Job {
   sender: Sender;
   commands: readonly Command[];
   bytesEach: number;
+  cameAtMs: number;
+  /** Its commands expire together, so that none takes effect after an earlier one was dropped. */
+  expiresAtMs: number;
   sent: number;
   unanswered: number;
   replies: Reply[];
@@ -30,47 +34,60 @@ interface Job {
   reject(error: unknown): void;
 }
 
-/** Anything else is a fault, which is logged. */
-function problemOf(error: unknown, command: Command): unknown {
-  if (error instanceof LogUnavailableError)
-    return problemWith(command, 'unavailable', `${error.message}; retry with the same id`);
-  if (!(error instanceof DeadlineError)) return error;
-  const detail = `the ledger gave no answer in ${ANSWER_MS / 1000} s, and the command may yet take effect; retry with the same id`;
-  return problemWith(command, 'no-answer', detail);
-}
-
 function noTurn(first: Command, isAnswering: boolean): Problem {
   const [code, cause] = isAnswering
     ? (['overloaded', 'earlier work left it no turn'] as const)
     : (['no-answer', 'the ledger answered no earlier command'] as const);
-  return problemWith(first, code, `${cause} in ${TURN_MS / 1000} s; nothing was sent`);
+  return problemWith(first, code, `${cause} in ${WAIT_MS / 1000} s; nothing was sent`);
 }
 
-function unfinished({ commands, unanswered }: Job): Problem {
+function noAnswer({ commands, unanswered }: Job): Problem {
   const done = commands.length - unanswered;
-  const detail = `only ${done} of the batch's items were answered in ${(TURN_MS + ANSWER_MS) / 1000} s, and more may yet take effect; retry with the same ids`;
+  const what = done === 0 ? 'no answer' : `only ${done} of ${commands.length} answers`;
+  const detail = `the ledger gave ${what} in ${WAIT_MS / 1000} s, and the command may yet take effect; retry with the same id`;
   return problemWith(commands[done]!, 'no-answer', detail);
+}
+
+/** Anything else is a fault, which is logged. */
+function problemOf(error: unknown, job: Job, command: Command): unknown {
+  if (error instanceof LogUnavailableError)
+    return problemWith(command, 'unavailable', `${error.message}; retry with the same id`);
+  return error instanceof DeadlineError ? noAnswer(job) : error;
 }
 
 export class Dispatcher {
   private readonly queue = new FairQueue<Job>();
   private readonly backlog = new Backlog();
-  private answers = 0;
+  private answeredAtMs = -Infinity;
   private isReviewDue = false;
 
   constructor(private readonly transport: Transport) {}
 
+  /** Throws if the sender should send no more for now. In an outage it is not the sender who is behind. */
+  checkKeepingUp(sender: Sender): void {
+    const oldest = this.queue.oldestOf(sender);
+    if (!oldest || this.answeredAtMs - oldest.cameAtMs < BEHIND_MS) return;
+    const detail = `earlier work of this token and campaign has waited over ${BEHIND_MS / 1000} s; nothing was sent`;
+    throw problem('overloaded', detail);
+  }
+
   /** There must be a command, and `bytes` is the size of all. If one gets no reply, it rejects and sends no more. */
   send(sender: Sender, commands: readonly Command[], bytes: number): Promise<Reply[]> {
     return new Promise((resolve, reject) => {
-      const { length } = commands;
-      const answersBefore = this.answers;
-      const deadline = setTimeout(() => {
-        if (job.sent === 0) this.fail(job, noTurn(commands[0]!, this.answers > answersBefore));
-        else job.deadline = setTimeout(() => this.fail(job, unfinished(job)), ANSWER_MS);
-      }, TURN_MS);
-      const progress = { sent: 0, unanswered: length, replies: new Array<Reply>(length) };
-      const job: Job = { sender, commands, bytesEach: bytes / length, ...progress, deadline, resolve, reject };
+      const [{ length }, cameAtMs] = [commands, performance.now()];
+      const job: Job = {
+        sender,
+        commands,
+        bytesEach: bytes / length,
+        cameAtMs,
+        expiresAtMs: Infinity,
+        sent: 0,
+        unanswered: length,
+        replies: new Array<Reply>(length),
+        deadline: setTimeout(() => this.expire(job), WAIT_MS),
+        resolve,
+        reject,
+      };
       this.queue.add(job);
       this.feed();
     });
@@ -87,19 +104,24 @@ export class Dispatcher {
   private sendNext(job: Job): void {
     const index = job.sent++;
     const command = job.commands[index]!;
+    const nowMs = performance.now();
+    if (index === 0) {
+      job.expiresAtMs = nowMs + WAIT_MS;
+      job.deadline.refresh();
+    }
     const guess = this.backlog.add(command, job.bytesEach);
     this.queue.charge(job, guess.ms);
     if (job.sent === job.commands.length) this.queue.delete(job);
-    this.transport.call(command, ANSWER_MS).then(
+    this.transport.call(command, Math.max(1, Math.round(job.expiresAtMs - nowMs))).then(
       (result) => {
-        this.answers++;
+        this.answeredAtMs = performance.now();
         this.release(guess, result);
         this.reply(job, index, result);
       },
       (error: unknown) => {
         this.release(guess, null);
         if (error instanceof RejectedError) this.reply(job, index, error);
-        else this.fail(job, problemOf(error, command));
+        else this.fail(job, problemOf(error, job, command));
       },
     );
   }
@@ -121,6 +143,10 @@ export class Dispatcher {
     if (--job.unanswered > 0) return;
     clearTimeout(job.deadline);
     job.resolve(job.replies);
+  }
+
+  private expire(job: Job): void {
+    this.fail(job, job.sent > 0 ? noAnswer(job) : noTurn(job.commands[0]!, this.answeredAtMs > job.cameAtMs));
   }
 
   private fail(job: Job, error: unknown): void {

@@ -1,10 +1,12 @@
 /**
- * Deficit round robin (Shreedhar and Varghese, 1995) at two levels: callers take turns, and so do a caller's campaigns.
+ * Deficit round robin (Shreedhar and Varghese, 1995) at two levels: callers take turns, and so do a caller's lines.
  * It departs from the source in charging work once it is taken, so a turn may overrun, and is then paid for by later ones.
  */
 import type { Sender } from './sender.ts';
 
-const TURN_MS = 5;
+/** A rota's members divide this time. Few have long turns, which shows what each one's work costs. */
+const CYCLE_MS = 60;
+const LEAST_TURN_MS = 2;
 
 class Rota<Member extends { readonly size: number }> {
   /** The first has the turn. */
@@ -30,9 +32,10 @@ class Rota<Member extends { readonly size: number }> {
   }
 
   current(): Member | undefined {
+    const turnMs = Math.max(LEAST_TURN_MS, CYCLE_MS / this.size);
     for (const [name, seat] of this.seats) {
-      if (seat.usedMs < TURN_MS) return seat.member;
-      seat.usedMs -= TURN_MS;
+      if (seat.usedMs < turnMs) return seat.member;
+      seat.usedMs -= turnMs;
       this.seats.delete(name);
       this.seats.set(name, seat);
     }
@@ -50,12 +53,12 @@ class Rota<Member extends { readonly size: number }> {
 export class FairQueue<Job extends { readonly sender: Sender }> {
   private readonly callers = new Rota(() => new Rota(() => new Set<Job>()));
 
-  hasJobOf({ caller, campaign }: Sender): boolean {
-    return this.callers.find(caller)?.find(campaign) !== undefined;
+  oldestOf({ caller, line }: Sender): Job | undefined {
+    return this.callers.find(caller)?.find(line)?.values().next().value;
   }
 
   add(job: Job): void {
-    this.callers.join(job.sender.caller).join(job.sender.campaign).add(job);
+    this.callers.join(job.sender.caller).join(job.sender.line).add(job);
   }
 
   /** The job whose turn it is. It stays until it is deleted. */
@@ -65,14 +68,14 @@ export class FairQueue<Job extends { readonly sender: Sender }> {
 
   /** The job must be in the queue. */
   charge({ sender }: Job, ms: number): void {
-    this.callers.charge(sender.caller, ms).charge(sender.campaign, ms);
+    this.callers.charge(sender.caller, ms).charge(sender.line, ms);
   }
 
   delete(job: Job): void {
-    const { caller, campaign } = job.sender;
-    const campaigns = this.callers.find(caller);
-    campaigns?.find(campaign)?.delete(job);
-    campaigns?.leaveIfEmpty(campaign);
+    const { caller, line } = job.sender;
+    const lines = this.callers.find(caller);
+    lines?.find(line)?.delete(job);
+    lines?.leaveIfEmpty(line);
     this.callers.leaveIfEmpty(caller);
   }
 }

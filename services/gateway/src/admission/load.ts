@@ -2,7 +2,7 @@
  * Bounds what the gateway holds at once. Past any bound a request is shed, before it has cost much.
  *
  * What its sender holds, what its caller holds and what everybody holds must add up to three times `MOST` at most. So a
- * lone sender may have `MOST`, a caller with many campaigns half as much again, and each leaves room for the others.
+ * lone sender may have `MOST`, a caller with many lines half as much again, and each leaves room for the others.
  */
 import type { IncomingMessage } from 'node:http';
 import { HTTP_LIMITS } from '@paceline/client';
@@ -52,7 +52,7 @@ export class RequestLoad {
     readonly sender: Sender,
   ) {
     const caller = all.enter(sender.caller);
-    this.levels = [all, caller, caller.enter(sender.campaign)];
+    this.levels = [all, caller, caller.enter(sender.line)];
   }
 
   get bodyBytes(): number {
@@ -72,7 +72,7 @@ export class RequestLoad {
   release(): void {
     for (const { held } of this.levels) for (const kind in held) held[kind as Kind] -= this.own[kind as Kind];
     const [all, caller] = this.levels;
-    caller.leave(this.sender.campaign);
+    caller.leave(this.sender.line);
     all.leave(this.sender.caller);
   }
 

@@ -3,7 +3,7 @@ import { FairQueue } from './fair-queue.ts';
 import type { Sender } from './sender.ts';
 
 /** Parsing this much costs no more than the HTTP around it, so it needs no turn. */
-const SMALL_BYTES = 4_096;
+export const SMALL_BYTES = 4_096;
 /** How far parsing may get ahead of its half. */
 const BURST_MS = 20;
 
@@ -28,7 +28,7 @@ export class Parsing {
           reject(error as Error);
         }
       };
-      if (bytes <= SMALL_BYTES && !this.queue.hasJobOf(sender)) return run();
+      if (bytes <= SMALL_BYTES && !this.queue.oldestOf(sender)) return run();
       this.queue.add({ sender, run });
       if (!this.rest) this.runSome();
     });

@@ -49,8 +49,8 @@ function post(
     body,
     method: 'POST',
     answer: body.batch === 'required' ? batch : body.batch ? z.union([each, batch]) : each,
-    async handle(exchange) {
-      const commands = await exchange.commands(body);
+    async handle(exchange, campaign) {
+      const commands = await exchange.commands(body, campaign);
       if (Array.isArray(commands)) return exchange.sendBatch(commands);
       checkCampaign(exchange.holder, commands.campaign);
       return exchange.send(commands);
