@@ -84,6 +84,7 @@ class Gateway {
       frameworkErrors: (_, __, reply) => this.refuse(reply, problem('malformed', 'the address is not a valid URL')),
     }));
     server.server.maxConnections = MOST_CONNECTIONS;
+    server.server.on('connection', () => this.admission.arrivals.note());
     // A body is read only once its sender is known, and is counted as it arrives.
     server.removeAllContentTypeParsers();
     server.addContentTypeParser('*', (_, __, done) => done(null));

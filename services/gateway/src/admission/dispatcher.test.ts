@@ -2,6 +2,7 @@
 import { commandOf, DeadlineError } from '@paceline/client';
 import { LogUnavailableError } from '@paceline/runtime';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { Arrivals } from './arrivals.ts';
 import { Dispatcher } from './dispatcher.ts';
 
 beforeEach(() => void vi.useFakeTimers());
@@ -45,7 +46,7 @@ function stage(tripMs = 2) {
       waiting.push([command, resolve]);
       if (!isWorking) void work();
     });
-  const dispatcher = new Dispatcher({ call });
+  const dispatcher = new Dispatcher({ call }, new Arrivals());
   let made = 0;
   const ids = (count) => range(count).map(() => `r${made++}`);
   async function send(caller, campaign, batch) {

@@ -6,6 +6,7 @@ import { DeadlineError, RejectedError, type Result, type Transport } from '@pace
 import { LogUnavailableError } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
 import { type Problem, problem, problemWith } from '../problems.ts';
+import type { Arrivals } from './arrivals.ts';
 import { Backlog } from './backlog.ts';
 import type { Guess } from './costs.ts';
 import { FairQueue } from './fair-queue.ts';
@@ -60,8 +61,12 @@ export class Dispatcher {
   private readonly backlog = new Backlog();
   private answeredAtMs = -Infinity;
   private isReviewDue = false;
+  private isMakingWay = false;
 
-  constructor(private readonly transport: Transport) {}
+  constructor(
+    private readonly transport: Transport,
+    private readonly arrivals: Arrivals,
+  ) {}
 
   /** Throws if the sender should send no more for now. In an outage it is not the sender who is behind. */
   checkKeepingUp(sender: Sender): void {
@@ -94,7 +99,7 @@ export class Dispatcher {
   }
 
   private feed(): void {
-    while (this.backlog.hasRoom && !this.isReviewDue) {
+    while (this.backlog.hasRoom && !this.isReviewDue && !this.isMakingWay) {
       const job = this.queue.current();
       if (!job) return;
       this.sendNext(job);
@@ -134,8 +139,15 @@ export class Dispatcher {
     queueMicrotask(() => {
       this.isReviewDue = false;
       this.backlog.review();
-      this.feed();
+      if (!this.isMakingWay && this.queue.current()) void this.refill();
     });
+  }
+
+  private async refill(): Promise<void> {
+    this.isMakingWay = true;
+    await this.arrivals.lull();
+    this.isMakingWay = false;
+    this.feed();
   }
 
   private reply(job: Job, index: number, reply: Reply): void {
