@@ -4,7 +4,7 @@
  */
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
-const MOST_MS = 100;
+const MOST_MS = 200;
 
 export class Arrivals {
   private hasNew = false;

@@ -3,7 +3,7 @@ import type { Result } from '@paceline/client';
 import type { Command } from '@paceline/schemas';
 import { Costs, type Guess } from './costs.ts';
 
-/** The queue that may stand in a partition, beyond what keeps it busy over a round trip. */
+/** A partition may have this much work, or more if it takes more to keep it busy over a round trip. */
 const QUEUE_MS = 40;
 const ROUND_TRIPS = 1.5;
 const TRIPS_KEPT = 4;
@@ -11,6 +11,10 @@ const TRIPS_KEPT = 4;
 const TRIP_KEEPS_MS = 2_000;
 /** Answers come in bursts, so a shorter time says little about their pace. */
 const LESSON_MS = 25;
+
+export interface Sent extends Guess {
+  sentAtMs: number;
+}
 
 export class Backlog {
   private readonly costs = new Costs();
@@ -24,47 +28,57 @@ export class Backlog {
   /** When it was first full, since it was last idle. */
   private filledAtMs: number | null = null;
   private isEmptying = false;
-  private lesson = { beganMs: 0, hasTrip: false };
+  /** Guesses rise only if a command `wasLate`. Otherwise the callers may have set the pace, and not the partition. */
+  private lesson = { beganMs: 0, hasTrip: false, wasLate: false };
 
   get hasRoom(): boolean {
     return this.commands === 0 || !(this.isFull || this.isEmptying);
   }
 
   private get isFull(): boolean {
-    return this.guessedMs >= QUEUE_MS + ROUND_TRIPS * this.tripMs;
+    return this.guessedMs >= this.mostMs;
   }
 
-  add(command: Command, bytes: number): Guess {
+  private get mostMs(): number {
+    return Math.max(QUEUE_MS, ROUND_TRIPS * this.tripMs);
+  }
+
+  add(command: Command, bytes: number, nowMs: number): Sent {
     if (this.commands++ === 0) {
-      this.wokenAtMs = performance.now();
-      this.lesson = { beganMs: this.wokenAtMs, hasTrip: true };
+      this.wokenAtMs = nowMs;
+      this.lesson = { beganMs: nowMs, hasTrip: true, wasLate: false };
       this.filledAtMs = null;
       this.isEmptying = false;
     }
-    const guess = this.costs.guess(command, bytes);
-    this.guessedMs += guess.ms;
-    if (this.isFull) this.isEmptying = performance.now() - (this.filledAtMs ??= performance.now()) > TRIP_KEEPS_MS;
-    return guess;
+    const { kind, units, ms } = this.costs.guess(command, bytes);
+    this.guessedMs += ms;
+    if (this.isFull) this.isEmptying = nowMs - (this.filledAtMs ??= nowMs) > TRIP_KEEPS_MS;
+    return { kind, units, ms, sentAtMs: nowMs };
   }
 
   /** With no result, the command failed, which says nothing of its cost. */
-  remove(guess: Guess, result: Result | null): void {
+  remove(sent: Sent, result: Result | null): void {
     this.commands--;
-    this.guessedMs -= guess.ms;
+    this.guessedMs -= sent.ms;
     if (!result) return;
-    this.costs.hear(guess, result);
+    const nowMs = performance.now();
+    this.costs.hear(sent, result);
+    this.lesson.wasLate ||= nowMs - sent.sentAtMs > this.mostMs;
     if (this.wokenAtMs === null) return;
-    if (this.tripsMs.push(performance.now() - this.wokenAtMs) > TRIPS_KEPT) this.tripsMs.shift();
+    if (this.tripsMs.push(nowMs - this.wokenAtMs) > TRIPS_KEPT) this.tripsMs.shift();
     this.tripMs = Math.min(...this.tripsMs);
     this.wokenAtMs = null;
   }
 
   /** Call it after each burst of answers. */
   review(): void {
+    const { beganMs, hasTrip, wasLate } = this.lesson;
     const nowMs = performance.now();
-    const tookMs = nowMs - this.lesson.beganMs;
+    const tookMs = nowMs - beganMs;
     if (this.commands > 0 && tookMs < LESSON_MS) return;
-    this.costs.learn(this.lesson.hasTrip ? tookMs - this.tripMs : tookMs, tookMs);
-    this.lesson = { beganMs: nowMs, hasTrip: false };
+    // Some of a round trip is work, and nothing shows how much.
+    const tripMs = hasTrip ? this.tripMs : 0;
+    this.costs.learn(wasLate ? tookMs - tripMs : 0, tookMs - tripMs / 2);
+    this.lesson = { beganMs: nowMs, hasTrip: false, wasLate: false };
   }
 }

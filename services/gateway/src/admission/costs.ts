@@ -10,7 +10,7 @@ import type { Command } from '@paceline/schemas';
 const UNIT_BYTES = 256;
 const UNIT_MS = { first: 2, least: 0.025 };
 /** Until something is known of a kind, all its commands but the first are taken to be dear, so that few are sent. */
-const UNTRIED_MS = 20;
+const UNTRIED_MS = 40;
 /** Anything slower was held up by something else, such as an outage. */
 const MOST_MS = 250;
 /** The next commands may be dearer, so a guess comes down in steps. */

@@ -2,6 +2,7 @@
 import { commandOf, DeadlineError } from '@paceline/client';
 import { LogUnavailableError } from '@paceline/runtime';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
+import { randomFrom } from '../../../../test/support/random.ts';
 import { Arrivals } from './arrivals.ts';
 import { Dispatcher } from './dispatcher.ts';
 
@@ -108,6 +109,19 @@ it.each([2, 30, 300])('a lone batch takes one round trip of %i ms, once its cost
   expect(answers.slice(-5).map(({ waitMs }) => waitMs)).toEqual(Array(5).fill(tripMs + 20));
 });
 
+it('single requests that come in clumps seldom take a second round trip, and never a third', async () => {
+  const { ids, send } = stage(30);
+  const [random, answers] = [randomFrom(1, 'clumps'), []];
+  for (let step = 0; step < 600; step++) {
+    for (let count = random.chance(0.02) ? 8 : 1; count > 0; count--) answers.push(send('app', 'a-0.02', ids(1)));
+    await pass(1 + random.below(20));
+  }
+  await pass(100);
+  const warm = (await Promise.all(answers)).slice(100);
+  expect(warm.filter(({ waitMs }) => waitMs > 32).length / warm.length).toBeLessThan(0.05);
+  expect(longest(warm)).toBeLessThanOrEqual(64);
+});
+
 it('follows a round trip that grows, and one that shrinks again under a flood', async () => {
   const { partition, keepSending } = stage();
   const loud = keepSending('loud', 'a-1', { size: 100, connections: 16 });
@@ -150,13 +164,13 @@ it('sends no more of a batch once a command has failed, or its time is up', asyn
 it('refuses a sender at once while it is behind, and no other', async () => {
   const { dispatcher, ids, send } = stage();
   const check = (caller, line) => () => dispatcher.checkKeepingUp({ caller, line });
-  range(2).forEach(() => void send('loud', 'a-3', ids(1000)));
-  await pass(2_000);
+  range(3).forEach(() => void send('loud', 'a-3', ids(1000)));
+  await pass(4_000);
   expect(check('loud', 'a-3')).not.toThrow();
   await pass(2_000);
   expect(check('loud', 'a-3')).toThrow(expect.objectContaining({ status: 429, headers: { 'retry-after': '1' } }));
   for (const other of [check('loud', 'b-3'), check('quiet', 'a-3')]) expect(other).not.toThrow();
-  await pass(2_500);
+  await pass(3_500);
   expect(check('loud', 'a-3')).not.toThrow();
 });
 

@@ -7,15 +7,14 @@ import { LogUnavailableError } from '@paceline/runtime';
 import type { Command } from '@paceline/schemas';
 import { type Problem, problem, problemWith } from '../problems.ts';
 import type { Arrivals } from './arrivals.ts';
-import { Backlog } from './backlog.ts';
-import type { Guess } from './costs.ts';
+import { Backlog, type Sent } from './backlog.ts';
 import { FairQueue } from './fair-queue.ts';
 import type { Sender } from './sender.ts';
 
 /** How long a request may wait for its first command to be sent, and then for all its answers. */
 const WAIT_MS = 10_000;
 /** A sender whose oldest request has waited this long is sending more than its turns can take. */
-const BEHIND_MS = 3_000;
+const BEHIND_MS = 5_000;
 
 /** The error is for a command that is too large to send. */
 export type Reply = Result | RejectedError;
@@ -93,20 +92,27 @@ export class Dispatcher {
         resolve,
         reject,
       };
+      // With nobody waiting there are no turns to count.
+      if (!this.queue.current()) while (this.maySend && job.sent < length) this.sendNext(job);
+      if (job.sent === length) return;
       this.queue.add(job);
       this.feed();
     });
   }
 
+  private get maySend(): boolean {
+    return this.backlog.hasRoom && !this.isReviewDue && !this.isMakingWay;
+  }
+
   private feed(): void {
-    while (this.backlog.hasRoom && !this.isReviewDue && !this.isMakingWay) {
-      const job = this.queue.current();
-      if (!job) return;
-      this.sendNext(job);
+    for (let job = this.queue.current(); job && this.maySend; job = this.queue.current()) {
+      this.queue.charge(job, this.sendNext(job));
+      if (job.sent === job.commands.length) this.queue.delete(job);
     }
   }
 
-  private sendNext(job: Job): void {
+  /** Gives what it is likely to cost. */
+  private sendNext(job: Job): number {
     const index = job.sent++;
     const command = job.commands[index]!;
     const nowMs = performance.now();
@@ -114,26 +120,25 @@ export class Dispatcher {
       job.expiresAtMs = nowMs + WAIT_MS;
       job.deadline.refresh();
     }
-    const guess = this.backlog.add(command, job.bytesEach);
-    this.queue.charge(job, guess.ms);
-    if (job.sent === job.commands.length) this.queue.delete(job);
+    const sent = this.backlog.add(command, job.bytesEach, nowMs);
     this.transport.call(command, Math.max(1, Math.round(job.expiresAtMs - nowMs))).then(
       (result) => {
         this.answeredAtMs = performance.now();
-        this.release(guess, result);
+        this.release(sent, result);
         this.reply(job, index, result);
       },
       (error: unknown) => {
-        this.release(guess, null);
+        this.release(sent, null);
         if (error instanceof RejectedError) this.reply(job, index, error);
         else this.fail(job, problemOf(error, job, command));
       },
     );
+    return sent.ms;
   }
 
   /** The room is filled again once the rest of this burst of answers has been heard. */
-  private release(guess: Guess, result: Result | null): void {
-    this.backlog.remove(guess, result);
+  private release(sent: Sent, result: Result | null): void {
+    this.backlog.remove(sent, result);
     if (this.isReviewDue) return;
     this.isReviewDue = true;
     queueMicrotask(() => {
