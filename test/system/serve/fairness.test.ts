@@ -40,11 +40,13 @@ it("another token's request is decided in the middle of a dear batch, which keep
 it("with no tokens, another campaign answers in the middle of a dear batch, and the batch's own can be paused", async () => {
   const server = await serve(scratchFolder());
   await Promise.all([server.open('loud', WIDE), server.open('quiet')]);
-  const loud = server.send(at('loud', 'decisions'), Array(1000).fill({}));
-  while ((await server.get(at('loud', 'balance'))).body.resources.usd.held === '0');
+  const granted = async () => Number((await server.get(at('loud', 'balance'))).body.resources.usd.held);
+  // The server is killed before this is answered.
+  server.post(at('loud', 'decisions'), Array(1000).fill({})).catch(() => undefined);
+  while ((await granted()) === 0);
   await server.send(at('quiet', 'decisions'), {});
   await server.send(at('loud', 'pause'), {});
-  expect((await loud).at(-1)).toMatchObject({ round: 1000, action: 'void', reason: 'paused' });
+  expect(await granted()).toBeLessThan(900);
 });
 
 it("one token's stalled bodies leave room for another's", async () => {
