@@ -1,5 +1,6 @@
 /** The audit stores what each revision changed, and gives back the whole settings and plan of any step. */
 import { statSync } from 'node:fs';
+import { project } from '@paceline/audit';
 import { foldPosting, Loop, openFold } from '@paceline/engine';
 import { loadConverter } from '@paceline/converter';
 import { stampedRecordOf } from '@paceline/runtime';
@@ -157,9 +158,11 @@ describe('rows that are whole, as in format 1', async () => {
   it('are carried on by later revisions, and verify', async () => {
     const db = continued();
     expect(cells(db, 'SELECT count(*) FROM plans WHERE grid IS NULL')[0][0]).toBeGreaterThan(2);
-    expect(cells(db, 'SELECT * FROM pacing')).toEqual(cells(await auditOf(commands), 'SELECT * FROM pacing'));
+    const plain = newPath();
+    await project(history, plain);
+    expect(cells(db, 'SELECT * FROM pacing')).toEqual(cells(plain, 'SELECT * FROM pacing'));
     expect(readAudit(db, (own) => stepsIn(db).map((step) => termsAt(own, 0, step)))).toMatchObject(
-      termsOf(postingsOf(commands)),
+      termsOf(envelopes.map(({ event }) => event)),
     );
     expect(await faults(db)).toEqual([]);
   });

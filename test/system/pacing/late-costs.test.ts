@@ -37,12 +37,15 @@ describe('an auction with no loss notices', () => {
 
   it.each([
     ['just after their holds time out', lateBy(11), 0.97],
-    ['after their ids are forgotten', lateBy(70), 0.92],
+    ['over an hour late', lateBy(70), 0.92],
     ['after random delays', atRandom(30), 0.92],
     ['in hourly batches', inBatches, 0.92],
     ['after a stall', stalled, 0.98],
     ['promptly at first, and then late', slowFromNoon, 0.98],
   ])('keeps to its plan when wins come %s', (_, arrives, share) => expectPaced(AUCTION, arrives, share * reward));
+
+  it('keeps to its plan when wins come after their ids are forgotten', () =>
+    expectPaced({ ...AUCTION, rememberFor: '1h' }, lateBy(70), 0.92 * reward));
 
   it('keeps to its plan when rewards double while wins are late', () => {
     const rounds = AUCTION.rounds.map(([option], round) => [
@@ -74,7 +77,7 @@ describe.each([
   ])('keeps to its plan when costs come %s', (_, arrives) => expectPaced(day, arrives, 0.94 * reward));
 
   it('keeps within its budget when costs come after their ids are forgotten', () => {
-    const { paid, hours } = runDay({ ...day, arrives: lateBy(70) });
+    const { paid, hours } = runDay({ ...day, rememberFor: '1h', arrives: lateBy(70) });
     expect(paid).toBeGreaterThan(0.85);
     expect(paid).toBeLessThan(1.01);
     expect(Math.max(...hours.slice(0, 18))).toBeLessThan(1.5);

@@ -19,6 +19,7 @@ export interface Day {
   /** A bandit's reward is reported at once, apart from its cost. */
   promptRewards?: boolean;
   auction?: 'first-price';
+  rememberFor?: string;
 }
 
 export interface Bill {
@@ -37,11 +38,11 @@ function outcomeOf(feedback: Feedback, options: Offered[], { action, reward, cos
 }
 
 /** The dual is restarted from its saved state every hour. */
-export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewards, auction }: Day): Bill {
+export function runDay({ feedback, rounds, budget, maxCost, arrives, promptRewards, auction, ...keys }: Day): Bill {
   const loop = new Loop();
   const send = (type: Command['type'], fields: Partial<Command>) => loop.send(command(type, 'c', fields)).posting;
   const horizon = { ...DAY, expectedRounds: rounds.length };
-  const document = campaignOf(rounds, { feedback, budget, maxCost, horizon, onTimeout: 'release', auction });
+  const document = campaignOf(rounds, { feedback, budget, maxCost, horizon, onTimeout: 'release', auction, ...keys });
   send('open', { id: 'open', time: MIDNIGHT, settings: JSON.stringify(document) });
   const gapMs = (24 * HOUR) / rounds.length;
   const due: Partial<Command>[][] = [];

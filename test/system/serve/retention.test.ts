@@ -32,6 +32,7 @@ it('keeps a folder to its retention through a kill, and loses no spend', async (
   json('archive', '--data', data, '--out', archive);
   await callUntil(() => rounds === 100);
   json('archive', '--data', data, '--out', archive);
+  const archivedAt = Date.now();
   await callUntil(() => formerFiles().length > 0);
   const [first] = formerFiles();
   await server.send(at('c', 'outcomes'), { id: 'held-throughout', cost: { usd: 2 }, reward: 1 });
@@ -53,7 +54,7 @@ it('keeps a folder to its retention through a kill, and loses no spend', async (
 
   await server.stop('SIGKILL');
   server = await start();
-  await callUntil(() => !formerFiles().includes(first));
+  await callUntil(() => !formerFiles().includes(first) && Date.now() > archivedAt + 20_000);
   const balance = { spent: `${rounds + 2}`, held: '0' };
   expect(await server.audited(at('c'))).toMatchObject({ rounds: rounds + 1, resources: { usd: balance } });
   expect(json('audit', 'verify', '--db', join(data, 'audit.db'), '--earliest')).toMatchObject({ verified: true });
