@@ -4,6 +4,7 @@
  */
 import { InputError } from '@paceline/messages';
 import {
+  capture,
   encodeState,
   FIRST_FORMAT,
   firstLabelOf,
@@ -93,7 +94,7 @@ async function storeBooks(log: Log, partition: number, ring: OlderRing, cut: num
   const [{ link }, states] = [ring, ring.state()];
   const endOf = async (topic: 'prices' | 'proposals' | 'entries'): Promise<number> =>
     (await log.range(topic, partition)).end;
-  const snapshots: (() => Promise<void>)[] = [];
+  const snapshots: (() => Promise<unknown>)[] = [];
   for (const service of RING) {
     const saved: Saved<unknown> = {
       stretch: OLDER,
@@ -105,7 +106,7 @@ async function storeBooks(log: Log, partition: number, ring: OlderRing, cut: num
     };
     const [bytes, marker] = [encodeState(saved), { stretch: 0, sequence: link.sequence, offset: 0, time: null }];
     await writePart(log, partition, { service, marker, format: FIRST_FORMAT, inputOffset: saved.input.offset, bytes });
-    snapshots.push(() => new SnapshotStore(log, service, partition).write(progressOf(saved), bytes));
+    snapshots.push(() => new SnapshotStore(log, service, partition).write(progressOf(saved), capture(saved)));
   }
   // A snapshot deletes the older ones, which a second try would need until all three parts are stored.
   for (const write of snapshots) await write();

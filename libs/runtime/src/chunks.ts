@@ -1,9 +1,12 @@
 /** Saved state as records. It is cut into chunks, which other writers' records may come between. */
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type SnapshotChunk, snapshotCodec } from '@paceline/schemas';
 import type { LogRecord, NewRecord, ReadOnlyLog, Topic } from './log.ts';
 import { recordsIn } from './reading.ts';
 
 const CHUNK_BYTES = 800_000;
+/** A large state is written this much at a time, and the process answers in between. */
+const TURN_BYTES = 3_200_000;
 
 /** What the chunks of one state share. No other state has the same id. */
 export type Label = Pick<SnapshotChunk, 'format' | 'id' | 'sequence'>;
@@ -15,12 +18,42 @@ export interface Whole extends Label {
   bytes(): Buffer;
 }
 
-export function chunksOf(label: Label, bytes: Buffer, chunkBytes: number = CHUNK_BYTES): NewRecord[] {
-  const count = Math.max(1, Math.ceil(bytes.length / chunkBytes));
-  return Array.from({ length: count }, (_, index) => {
-    const part = bytes.subarray(index * chunkBytes, (index + 1) * chunkBytes);
-    return { key: null, value: snapshotCodec.encode({ ...label, index, count, bytes: part }) };
-  });
+export function lengthOf(pieces: readonly Uint8Array[]): number {
+  return pieces.reduce((sum, { length }) => sum + length, 0);
+}
+
+/** The same bytes in parts of one length, and then what is left. There is at least one part. */
+function* cut(pieces: readonly Uint8Array[], length: number): Generator<Buffer> {
+  let [part, room]: [Uint8Array[], number] = [[], length];
+  for (let piece of pieces) {
+    for (; piece.length > room; [part, room] = [[], length]) {
+      yield Buffer.concat([...part, piece.subarray(0, room)]);
+      piece = piece.subarray(room);
+    }
+    part.push(piece);
+    room -= piece.length;
+  }
+  yield Buffer.concat(part);
+}
+
+/** Gives the offset of each chunk. The pieces must not change meanwhile. */
+export async function appendChunks(
+  append: (records: NewRecord[]) => Promise<number[]>,
+  label: Label,
+  pieces: readonly Uint8Array[],
+  chunkBytes: number = CHUNK_BYTES,
+): Promise<number[]> {
+  const count = Math.max(1, Math.ceil(lengthOf(pieces) / chunkBytes));
+  const [offsets, records]: [number[], NewRecord[]] = [[], []];
+  for (const bytes of cut(pieces, chunkBytes)) {
+    if (records.length * chunkBytes >= TURN_BYTES) {
+      offsets.push(...(await append(records.splice(0))));
+      await nextTurn();
+    }
+    const index = offsets.length + records.length;
+    records.push({ key: null, value: snapshotCodec.encode({ ...label, index, count, bytes }) });
+  }
+  return offsets.concat(await append(records));
 }
 
 function decode({ value, offset }: LogRecord, where: string): SnapshotChunk {

@@ -31,6 +31,7 @@ export { type Cursor, Receiver, START, StretchEnded } from './receiver.ts';
 export { route, stampedRecordOf } from './routing.ts';
 export { CommandFileWriter, EntriesFileWriter, readCommandFile, readEntriesFile, writerOf } from './run-files.ts';
 export { type Published, Sender } from './sender.ts';
+export { capture } from './service/chain.ts';
 export { decodeState, encodeState, FIRST_FORMAT, type Saved } from './service/saved-state.ts';
 export { type Activity, serve, type ServiceOptions } from './service/serve.ts';
 export { progressOf, SnapshotStore } from './service/snapshot-store.ts';

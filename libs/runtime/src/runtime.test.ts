@@ -6,7 +6,8 @@ import { command, priceFrames, snapshotCodec } from '@paceline/schemas';
 import { afterAll, describe, expect, it } from 'vitest';
 import { CommandFileWriter, EmbeddedLog, readCommandFile, Receiver, StretchEnded } from './index.ts';
 import { logContract } from './log-contract.test-kit.ts';
-import { decodeState, encodeState } from './service/saved-state.ts';
+import { capture } from './service/chain.ts';
+import { decodeState } from './service/saved-state.ts';
 import { SnapshotStore } from './service/snapshot-store.ts';
 
 logContract('the embedded log', async () => new EmbeddedLog({ partitions: 3, retain: 'all', now: Date.now }));
@@ -77,8 +78,8 @@ describe('a receiver', () => {
 });
 
 describe('snapshots', () => {
-  const storeOn = (log, store = new SnapshotStore(log, 'ledger', 0, 20)) => ({
-    write: (progress, saved) => store.write(progress, encodeState(saved)),
+  const storeOn = (log, store = new SnapshotStore(log, 'ledger', 0, { chunkBytes: 20 })) => ({
+    write: (progress, saved) => store.write(progress, capture(saved)),
     restore: async () => decodeState((await store.list())[0], store.topic),
     kept: async () => (await store.list()).map(({ sequence }) => sequence),
   });

@@ -3,9 +3,8 @@ import { setImmediate as settle } from 'node:timers/promises';
 import { ENGINE } from '@paceline/engine';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
-import { EmbeddedLog, InputRewrittenError, type Log, type LogRecord, type Topic } from '@paceline/runtime';
+import { decodeState, EmbeddedLog, encodeState, InputRewrittenError, type Log, type LogRecord, type Topic } from '@paceline/runtime';
 import { command, commandCodec, postingFrames, proposalFrames, snapshotCodec } from '@paceline/schemas';
-import { deserialize, serialize } from 'node:v8';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 
@@ -112,10 +111,10 @@ describe('a primal that restores its snapshot', () => {
   it('carries on from one with no mark, and marks the next', async () => {
     const deployment = await afterReading('ab');
     const chunk = snapshotCodec.decode((await deployment.held('primal-snapshots'))[0].value);
-    const saved = deserialize(chunk.bytes);
+    const saved = decodeState({ ...chunk, bytes: () => chunk.bytes }, 'the test');
     expect(saved.commands).toEqual({ offset: 2, mark: expect.any(String) });
     delete saved.commands.mark;
-    const value = snapshotCodec.encode({ ...chunk, bytes: serialize(saved) });
+    const value = snapshotCodec.encode({ ...chunk, bytes: encodeState(saved) });
     await deployment.rest.append('primal-snapshots', 0, [{ key: null, value }]);
 
     await deployment.run(primalService, commandsOf('abc'));

@@ -5,7 +5,7 @@
  */
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '@paceline/messages';
-import { chunksOf, type Whole, wholesIn } from '../chunks.ts';
+import { appendChunks, type Whole, wholesIn } from '../chunks.ts';
 import type { Log, ReadOnlyLog, RingService, Service } from '../log.ts';
 import { lookThrough } from '../reading.ts';
 import { FIRST_FORMAT } from '../service/saved-state.ts';
@@ -48,14 +48,18 @@ export interface NewPart<Place = Marker> {
   bytes: Buffer;
 }
 
+/** A part whose bytes may be in pieces. */
+type PartToWrite = Omit<NewPart<Omit<Begun, 'parts'>>, 'bytes'> & { bytes: Buffer | Uint8Array[] };
+
 export async function writePart(
   log: Pick<Log, 'append'>,
   partition: number,
-  { service, marker: { stretch, sequence, offset, time }, format, inputOffset, bytes }: NewPart<Omit<Begun, 'parts'>>,
+  { service, marker: { stretch, sequence, offset, time }, format, inputOffset, bytes }: PartToWrite,
   chunkBytes?: number,
 ): Promise<void> {
   const id = [service, offset, time ?? 'opening', inputOffset, randomUUID(), stretch].join(' ');
-  await log.append('checkpoints', partition, chunksOf({ format, id, sequence }, bytes, chunkBytes));
+  const pieces = Array.isArray(bytes) ? bytes : [bytes];
+  await appendChunks((records) => log.append('checkpoints', partition, records), { format, id, sequence }, pieces, chunkBytes);
 }
 
 export function partNotStored(partition: number, cause: unknown): string {
@@ -70,7 +74,7 @@ export async function writeNote(
   offset: number,
 ): Promise<void> {
   const label = { format: 1, id: `${kind} ${offset} ${randomUUID()}`, sequence: 0 };
-  await log.append('checkpoints', partition, chunksOf(label, Buffer.alloc(0)));
+  await appendChunks((records) => log.append('checkpoints', partition, records), label, []);
 }
 
 export interface Contents {

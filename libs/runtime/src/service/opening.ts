@@ -8,6 +8,7 @@ import { openingOf, writeNote, writePart } from '../checkpoints/store.ts';
 import { INNER_FRAMES, INNER_INPUT, INNER_OUTPUT } from '../hops.ts';
 import { recordsIn } from '../reading.ts';
 import { Receiver } from '../receiver.ts';
+import { capture } from './chain.ts';
 import type { Beginning } from './record.ts';
 import { decodeState, encodeState, FIRST_FORMAT, type Saved } from './saved-state.ts';
 import type { Seat } from './seat.ts';
@@ -100,6 +101,6 @@ export async function openStretch<State>(
     part = (await storedPart()) ?? { format: LATEST_VERSION, bytes: () => bytes };
   }
   const saved = place(decodeState<State>(part, 'checkpoints'));
-  await store.write(progressOf(saved), encodeState(saved));
+  await store.write(progressOf(saved), capture(saved));
   return saved;
 }

@@ -1,7 +1,7 @@
 /** What a service saves of a partition, and that as bytes. */
-import { deserialize, serialize } from 'node:v8';
 import { type ChainLink, LATEST_VERSION, type Stretch } from '@paceline/schemas';
 import { type Cursor, START } from '../receiver.ts';
+import { capture, Chain, stateIn } from './chain.ts';
 import type { RecordPlace } from './record.ts';
 
 export interface Saved<State> {
@@ -30,15 +30,24 @@ export const NOTHING_SAVED: Saved<never> = {
 /** Older formats are the converter's business. The books of any later one must be migrated in `decodeState`. */
 export const FIRST_FORMAT = 3;
 
+/** The whole of it. */
 export function encodeState(saved: Saved<unknown>): Buffer {
-  return serialize(saved);
+  return Buffer.concat(new Chain().add(capture(saved)));
+}
+
+export interface Encoded {
+  format: number;
+  bytes(): Buffer;
+  /** The link before it, unless it is whole. */
+  follows?: Encoded | undefined;
 }
 
 /** `where` names the state's place in an error. */
-export function decodeState<State>(
-  { format, bytes }: { format: number; bytes(): Buffer },
-  where: string,
-): Saved<State> {
-  if (format <= LATEST_VERSION) return deserialize(bytes()) as Saved<State>;
-  throw new Error(`${where} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`);
+export function decodeState<State>(encoded: Encoded, where: string): Saved<State> {
+  const { format } = encoded;
+  if (format > LATEST_VERSION)
+    throw new Error(`${where} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`);
+  const links: Buffer[] = [];
+  for (let link: Encoded | undefined = encoded; link; link = link.follows) links.push(link.bytes());
+  return stateIn(links.reverse()) as Saved<State>;
 }

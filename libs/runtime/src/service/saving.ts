@@ -23,20 +23,26 @@ import { InputLostError, InputRewrittenError } from '../log.ts';
 import type { Published } from '../sender.ts';
 import type { Slicer } from '../slicer.ts';
 import type { Saved } from './saved-state.ts';
+import type { Storing } from './snapshot-store.ts';
 
-export interface SnapshotPolicy {
+export interface SnapshotPolicy extends Storing {
   /** A snapshot follows this many commands at least. */
   commands: number;
-  /** A large one waits for a command for each this many bytes of the last, so that its cost follows traffic. */
+  /** It waits for a command for each this many bytes of the last change, so that its cost follows traffic. */
   bytesPerCommand: number;
   /** Stepping for this long counts as that many commands, so that a crash does not undo much slow work. */
   workMs: number;
   /** A partition that has read anything since its last snapshot writes one after this long. */
   ageMs: number;
-  chunkBytes?: number;
 }
 
 export const USUAL_POLICY: SnapshotPolicy = { commands: 20_000, bytesPerCommand: 100, workMs: 5_000, ageMs: 300_000 };
+
+/**
+ * Bytes of pages count for this much, since they are only copied. New rows cost the same however long a snapshot waits,
+ * so a command's rows must count for less than `bytesPerCommand`, or each wait would be longer than the last.
+ */
+const PAGE_WEIGHT = 0.1;
 
 /** One partition of a service, restored and ready to run. */
 export interface PartitionRun<Step, Event, State> {
@@ -55,8 +61,8 @@ export interface PartitionRun<Step, Event, State> {
   save(): Saved<State>;
 }
 
-/** Copies the state at once, and stores it. Gives its size in bytes. */
-export type Store = (marker?: Marker) => Promise<number>;
+/** Captures the state at once, and stores it. Gives the size of the pages that changed, and of all that is not pages. */
+export type Store = (marker?: Marker) => Promise<Record<'pageBytes' | 'otherBytes', number>>;
 
 /** Writes snapshots beside a pipeline, only ever of state whose outputs are all acknowledged. */
 export function withSnapshots<Event>(
@@ -84,7 +90,8 @@ export function withSnapshots<Event>(
   };
   const write = async (marker?: Marker): Promise<void> => {
     const reached = { ...progress(), workedMs: slicer.workedMs };
-    last = { ...reached, bytes: await store(marker), atMs: performance.now() };
+    const { pageBytes, otherBytes } = await store(marker);
+    last = { ...reached, bytes: PAGE_WEIGHT * pageBytes + otherBytes, atMs: performance.now() };
   };
   const published$ = run.pipeline.pipe(
     tap(() => (acknowledged = run.sequence())),

@@ -20,8 +20,8 @@ import type { Log, RingService } from '../log.ts';
 import { StretchEnded } from '../receiver.ts';
 import type { Published } from '../sender.ts';
 import { Slicer, type Slicing, USUAL_SLICING } from '../slicer.ts';
+import { capture, Chain } from './chain.ts';
 import { restore, type Restored } from './restore.ts';
-import { encodeState } from './saved-state.ts';
 import { type PartitionRun, type SnapshotPolicy, type Store, USUAL_POLICY, withSnapshots } from './saving.ts';
 import type { Fold, Seat } from './seat.ts';
 import { progressOf, SnapshotStore } from './snapshot-store.ts';
@@ -70,9 +70,10 @@ function storeOf(
   const { log, service, partition, store, chunkBytes, warn } = seat;
   return async (marker) => {
     const saved = run.save();
-    const [progress, bytes] = [progressOf(saved), encodeState(saved)];
+    const [progress, state] = [progressOf(saved), capture(saved)];
     const { inputOffset } = progress;
-    await store.write(progress, bytes);
+    // A whole one at each checkpoint keeps the chain's first link within any retention, even with no traffic.
+    const pageBytes = await store.write(progress, state, marker !== undefined);
     onSnapshot?.(service, partition, inputOffset);
     // The part comes second, so that no restore reads what a complete checkpoint lets be deleted.
     // Without it this checkpoint stays incomplete, which is no reason to stop deciding.
@@ -80,11 +81,11 @@ function storeOf(
       await writePart(
         log,
         partition,
-        { service, marker, format: LATEST_VERSION, inputOffset, bytes },
+        { service, marker, format: LATEST_VERSION, inputOffset, bytes: new Chain().add(state) },
         chunkBytes,
       ).catch((error: unknown) => warn(partNotStored(partition, error)));
     }
-    return bytes.length;
+    return { pageBytes, otherBytes: state.rest.length };
   };
 }
 
@@ -99,7 +100,7 @@ export function serve<Step, Event, State>(
   const policy = { ...USUAL_POLICY, ...snapshots };
   const { chunkBytes } = policy;
   const runPartition = (partition: number): Observable<Activity<Step, Event>> => {
-    const store = new SnapshotStore(log, service, partition, chunkBytes);
+    const store = new SnapshotStore(log, service, partition, policy);
     const seat: Seat<State> = {
       log,
       service,
