@@ -22,6 +22,8 @@ export function weatherOf(random: Random) {
       bytesPerCommand: Infinity,
       ageMs: random.pick([60_000, 300_000]),
       chunkBytes: random.pick([3_000, 200_000]),
+      /** Little of these states is pages, so only a large factor gives long chains. */
+      chainFactor: random.pick([2, 6, 50]),
     },
     audited: random.chance(0.25),
   };
