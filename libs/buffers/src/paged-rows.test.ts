@@ -75,6 +75,13 @@ describe('a save', () => {
     expect(isSavedPage(Buffer.from(after[0]))).toBe(false);
   });
 
+  it('is shared with what is restored from it, until that writes', () => {
+    const saved = filled(600).save();
+    const rows = new PagedRows(COLUMNS, saved);
+    rows.setInt(1, 0, 1);
+    expect(rows.save().pages.map((page, at) => page === saved.pages[at])).toEqual([false, true, true]);
+  });
+
   it('has nothing of a row that was dropped, and repacks its page only once', () => {
     const rows = filled(300);
     rows.save();

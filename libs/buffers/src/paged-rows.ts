@@ -36,17 +36,29 @@ export function isSavedPage(bytes: object): boolean {
   return savedPages.has(bytes);
 }
 
+/** Takes as much of `from` as fits. */
+function pageBytes(length: number, from?: Uint8Array): Buffer {
+  const bytes = Buffer.from(new ArrayBuffer(8 * Math.ceil(length / 8)));
+  if (from) bytes.set(from.subarray(0, length));
+  return bytes;
+}
+
+/** The bytes themselves if they are a saved page, or else a copy that is one. */
+export function savedPageOf(bytes: Uint8Array): Buffer {
+  const page = isSavedPage(bytes) ? (bytes as Buffer) : pageBytes(bytes.length, bytes);
+  savedPages.add(page);
+  return page;
+}
+
 class Page {
-  readonly bytes: Buffer;
   readonly floats: Float64Array;
   readonly ints: Int32Array;
-  isSaved = false;
 
-  /** Takes as much of `from` as fits. */
-  constructor(length: number, from?: Uint8Array) {
-    const buffer = new ArrayBuffer(8 * Math.ceil(length / 8));
-    [this.bytes, this.floats, this.ints] = [Buffer.from(buffer), new Float64Array(buffer), new Int32Array(buffer)];
-    if (from) this.bytes.set(from.subarray(0, length));
+  constructor(
+    readonly bytes: Buffer,
+    public isSaved = false,
+  ) {
+    [this.floats, this.ints] = [new Float64Array(bytes.buffer), new Int32Array(bytes.buffer)];
   }
 
   get used(): number {
@@ -71,7 +83,7 @@ export class PagedRows {
     saved: SavedRows = { first: 1, end: 1, base: 1, pages: [] },
   ) {
     ({ first: this.first, end: this.end, base: this.base } = saved);
-    this.pages = saved.pages.map((bytes) => new Page(bytes.length, bytes));
+    this.pages = saved.pages.map((bytes) => new Page(savedPageOf(bytes), true));
     this.intsAt = 2 * columns.floats;
     this.textsAt = this.intsAt + columns.ints;
     this.stride = 2 * Math.ceil((this.textsAt + columns.texts) / 2);
@@ -87,7 +99,8 @@ export class PagedRows {
     const row = (this.end - this.base) & (PAGE_ROWS - 1);
     if (row === 0) {
       const last = pages.at(-1);
-      if (last && last.bytes.length - last.used >= 8) pages[pages.length - 1] = new Page(last.used, last.bytes);
+      if (last && last.bytes.length - last.used >= 8)
+        pages[pages.length - 1] = new Page(pageBytes(last.used, last.bytes));
       pages.push(this.emptyPage(last ? PAGE_ROWS : LEAST_ROWS));
     } else if (row === pages.at(-1)!.ints[CAPACITY]) this.repackFirst(2 * row);
     return this.end++;
@@ -160,7 +173,7 @@ export class PagedRows {
 
   private emptyPage(capacity: number): Page {
     const used = 4 * (HEADER_INTS + capacity * this.stride);
-    const page = new Page(used + (this.columns.texts > 0 ? 32 : 0));
+    const page = new Page(pageBytes(used + (this.columns.texts > 0 ? 32 : 0)));
     page.ints.set([capacity, used]);
     return page;
   }
@@ -171,7 +184,7 @@ export class PagedRows {
     const fits = more === 0 || page.used + more <= page.bytes.length;
     if (fits && !page.isSaved) return page;
     const length = fits ? page.bytes.length : page.used + more + (page.used >> 3);
-    return (this.pages[(index - this.base) >> PAGE_BITS] = new Page(length, page.bytes));
+    return (this.pages[(index - this.base) >> PAGE_BITS] = new Page(pageBytes(length, page.bytes)));
   }
 
   private textIn({ bytes, ints }: Page, index: number, column: number): string {

@@ -5,8 +5,9 @@ import type { LogRecord, NewRecord, ReadOnlyLog, Topic } from './log.ts';
 import { recordsIn } from './reading.ts';
 
 const CHUNK_BYTES = 800_000;
-/** A large state is written this much at a time, and the process answers in between. */
+/** A large state is written or read this much at a time, and the process answers in between. */
 const TURN_BYTES = 3_200_000;
+const NO_BYTES = Buffer.alloc(0);
 
 /** What the chunks of one state share. No other state has the same id. */
 export type Label = Pick<SnapshotChunk, 'format' | 'id' | 'sequence'>;
@@ -64,17 +65,21 @@ function decode({ value, offset }: LogRecord, where: string): SnapshotChunk {
   }
 }
 
-/** Each state whose chunks are all in a range, as its last one comes. */
+/** Each state whose chunks are all in a range, as its last one comes. One that is not needed comes with no bytes. */
 export async function* wholesIn(
   log: ReadOnlyLog,
   topic: Topic,
   partition: number,
   range: { start: number; end: number },
+  isNeeded: (label: Label) => boolean = () => true,
 ): AsyncGenerator<Whole> {
   const partial = new Map<string, { start: number; parts: Map<number, Buffer> }>();
+  let room = TURN_BYTES;
   for await (const records of recordsIn(log, topic, partition, range)) {
     for (const record of records) {
-      const { format, id, sequence, index, count, bytes } = decode(record, `${topic} partition ${partition}`);
+      if ((room -= record.value.length) < 0) room = await nextTurn(TURN_BYTES);
+      const { format, id, sequence, index, count, ...chunk } = decode(record, `${topic} partition ${partition}`);
+      const bytes = isNeeded({ format, id, sequence }) ? chunk.bytes : NO_BYTES;
       if (!partial.has(id)) partial.set(id, { start: record.offset, parts: new Map() });
       const { start, parts } = partial.get(id)!;
       if (parts.set(index, bytes).size < count) continue;

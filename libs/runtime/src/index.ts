@@ -10,6 +10,7 @@ export {
   latestCheckpoint,
   type Marker,
   type NewPart,
+  NO_PARTS,
   openingOf,
   partNotStored,
   readCheckpoints,

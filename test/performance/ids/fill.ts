@@ -19,7 +19,7 @@ export async function fill(folder, traffic, requests) {
   while (traffic.requests < requests) {
     await ring.send([...outcomes, ...Array.from({ length: BATCH }, () => traffic.request())].map(commandOf));
     outcomes = [];
-    for (let answered = 0; answered < BATCH; ) {
+    for (let answered = 0; answered < BATCH;) {
       for (const { value } of await answers.next()) {
         const decision = decisionCodec.decode(value);
         if (decision.command === 'open' && !decision.code) continue;

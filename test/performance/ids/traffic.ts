@@ -52,7 +52,15 @@ export class Traffic {
     const { feedback, more } = this;
     const { budget, settings } = KINDS[feedback];
     const resources = { usd: { budget: budget * ROUNDS, maxCost: 0.004 } };
-    const all = { feedback, clock: 'event', maxReward: 1, resources, horizon: { rounds: ROUNDS }, ...settings, ...more };
+    const all = {
+      feedback,
+      clock: 'event',
+      maxReward: 1,
+      resources,
+      horizon: { rounds: ROUNDS },
+      ...settings,
+      ...more,
+    };
     return { type: 'open', id: 'open', time: START, settings: JSON.stringify(all) };
   }
 

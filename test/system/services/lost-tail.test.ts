@@ -3,7 +3,15 @@ import { setImmediate as settle } from 'node:timers/promises';
 import { ENGINE } from '@paceline/engine';
 import { ledgerService } from '@paceline/ledger';
 import { primalService } from '@paceline/primal';
-import { decodeState, EmbeddedLog, encodeState, InputRewrittenError, type Log, type LogRecord, type Topic } from '@paceline/runtime';
+import {
+  decodeState,
+  EmbeddedLog,
+  encodeState,
+  InputRewrittenError,
+  type Log,
+  type LogRecord,
+  type Topic,
+} from '@paceline/runtime';
 import { command, commandCodec, postingFrames, proposalFrames, snapshotCodec } from '@paceline/schemas';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';

@@ -2,7 +2,7 @@
 import { CHECKPOINT, commandCodec } from '@paceline/schemas';
 import { catchError, defer, EMPTY, exhaustMap, finalize, ignoreElements, interval, type Observable } from 'rxjs';
 import type { Log } from '../log.ts';
-import { latestCheckpoint } from './store.ts';
+import { latestCheckpoint, NO_PARTS } from './store.ts';
 
 export const LEAST_RETENTION_MS = 10_000;
 const LOOK_MS = 1_000;
@@ -37,7 +37,8 @@ export function keepCheckpoints(log: Log, partition: number, { retentionMs, onLa
     onLate?.(partition, now - (dueSince ?? now) > Math.min(SPACING * retention, MOST_PATIENCE_MS));
     if (!isDue()) return;
     const { end } = await log.range('checkpoints', partition);
-    if (end !== newest.end) newest = { time: (await latestCheckpoint(log, partition))?.time ?? -Infinity, end };
+    if (end !== newest.end)
+      newest = { time: (await latestCheckpoint(log, partition, undefined, NO_PARTS))?.time ?? -Infinity, end };
     if (!isDue() || now - askedAt < RETRY * retention) return;
     await askForCheckpoint(log, partition);
     askedAt = now;

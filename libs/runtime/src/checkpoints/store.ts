@@ -5,7 +5,7 @@
  */
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '@paceline/messages';
-import { appendChunks, type Whole, wholesIn } from '../chunks.ts';
+import { appendChunks, type Label, type Whole, wholesIn } from '../chunks.ts';
 import type { Log, ReadOnlyLog, RingService, Service } from '../log.ts';
 import { lookThrough } from '../reading.ts';
 import { FIRST_FORMAT } from '../service/saved-state.ts';
@@ -59,7 +59,12 @@ export async function writePart(
 ): Promise<void> {
   const id = [service, offset, time ?? 'opening', inputOffset, randomUUID(), stretch].join(' ');
   const pieces = Array.isArray(bytes) ? bytes : [bytes];
-  await appendChunks((records) => log.append('checkpoints', partition, records), { format, id, sequence }, pieces, chunkBytes);
+  await appendChunks(
+    (records) => log.append('checkpoints', partition, records),
+    { format, id, sequence },
+    pieces,
+    chunkBytes,
+  );
 }
 
 export function partNotStored(partition: number, cause: unknown): string {
@@ -85,14 +90,20 @@ export interface Contents {
   cutAt: number | null;
 }
 
+/** Which parts' bytes are read into memory. A checkpoint can have hundreds of megabytes. */
+type Needs = (label: Label) => boolean;
+
+export const NO_PARTS: Needs = () => false;
+
 async function contentsIn(
   log: ReadOnlyLog,
   partition: number,
   range: { start: number; end: number },
+  needs: Needs | undefined,
 ): Promise<Contents> {
   const begun = new Map<string, Begun>();
   const notes: Omit<Contents, 'begun'> = { archivedBefore: null, cutAt: null };
-  for await (const whole of wholesIn(log, 'checkpoints', partition, range)) {
+  for await (const whole of wholesIn(log, 'checkpoints', partition, range, needs)) {
     const [writer, ...words] = whole.id.split(' ');
     const [offset, time, inputOffset, , stretch = 0] = words.map(Number) as [number, number, number, number, number?];
     const { sequence } = whole;
@@ -108,8 +119,8 @@ async function contentsIn(
   return { ...notes, begun: [...begun.values()].sort((a, b) => a.stretch - b.stretch || a.sequence - b.sequence) };
 }
 
-export function readCheckpoints(log: ReadOnlyLog, partition: number): Promise<Contents> {
-  return lookThrough(log, 'checkpoints', partition, (range) => contentsIn(log, partition, range));
+export function readCheckpoints(log: ReadOnlyLog, partition: number, needs?: Needs): Promise<Contents> {
+  return lookThrough(log, 'checkpoints', partition, (range) => contentsIn(log, partition, range, needs));
 }
 
 export function isComplete(begun: Begun): begun is Checkpoint {
@@ -121,10 +132,11 @@ export function latestCheckpoint(
   log: ReadOnlyLog,
   partition: number,
   suits: (marker: Marker) => boolean = () => true,
+  needs?: Needs,
 ): Promise<Checkpoint | undefined> {
   return lookThrough(log, 'checkpoints', partition, async ({ start, end }) => {
     for (let records = FIRST_LOOK; ; records *= 4) {
-      const { begun } = await contentsIn(log, partition, { start: Math.max(start, end - records), end });
+      const { begun } = await contentsIn(log, partition, { start: Math.max(start, end - records), end }, needs);
       const found = begun.filter(isComplete).findLast(suits);
       if (found || end - records <= start) return found;
     }
@@ -133,11 +145,13 @@ export function latestCheckpoint(
 
 /** What a service can go on from, oldest first: the complete checkpoints, and the openings that have its part. */
 export async function restorable(log: ReadOnlyLog, partition: number, service: RingService): Promise<Begun[]> {
-  return (await readCheckpoints(log, partition)).begun.filter(
+  const { begun } = await readCheckpoints(log, partition, ({ id }) => id.startsWith(`${service} `));
+  return begun.filter(
     (each) => (each.time === null || isComplete(each)) && (each.parts[service]?.format ?? 0) >= FIRST_FORMAT,
   );
 }
 
 export async function openingOf(log: ReadOnlyLog, partition: number, stretch: number): Promise<Begun | undefined> {
-  return (await readCheckpoints(log, partition)).begun.find((each) => each.time === null && each.stretch === stretch);
+  const { begun } = await readCheckpoints(log, partition, ({ id }) => id.includes(' opening '));
+  return begun.find((each) => each.time === null && each.stretch === stretch);
 }

@@ -49,6 +49,11 @@ describe('a whole state', () => {
     expect(decode(bytes).bytes.buffer).not.toBe(bytes.buffer);
   });
 
+  it('is read with pages that a chain can leave out', () => {
+    const { rows } = decode(encodeState({ rows: instanceOn(new EmbeddedLog()).rows.save() }));
+    expect(capture(rows).pages).toHaveLength(10);
+  });
+
   it('is refused if it is cut short', () => {
     expect(() => decode(encodeState(state).subarray(0, -1))).toThrow('a saved state is damaged');
   });
@@ -109,7 +114,11 @@ describe('a chain', () => {
     for (const sequence of [1, 2, 3, 4]) await one.save(sequence);
     const isLost = ({ sequence, index }) => sequence === 3 && index === 1;
     const records = await log.read(TOPIC, 0, 0).next();
-    await copy.append(TOPIC, 0, records.filter(({ value }) => !isLost(snapshotCodec.decode(value))));
+    await copy.append(
+      TOPIC,
+      0,
+      records.filter(({ value }) => !isLost(snapshotCodec.decode(value))),
+    );
     expect(await chainOn(copy)).toEqual([1, 2]);
   });
 

@@ -5,7 +5,7 @@
  * complement of its number in the chain. A first link is a whole state.
  */
 import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
-import { isSavedPage } from '@paceline/buffers';
+import { isSavedPage, savedPageOf } from '@paceline/buffers';
 import { lengthOf } from '../chunks.ts';
 
 /** Node documents these hooks, but its types lack them. */
@@ -45,7 +45,7 @@ class Joiner extends DefaultDeserializer {
 
   override _readHostObject(): unknown {
     const number = this.readUint32();
-    return number === 0 ? super._readHostObject() : this.from.pages[number - 1];
+    return number === 0 ? super._readHostObject() : savedPageOf(this.from.pages[number - 1]!);
   }
 }
 
@@ -102,7 +102,7 @@ function readLink(link: Buffer, held: Uint8Array[]): Capture {
   return { rest, pages };
 }
 
-/** The state of a chain's last link. Its pages are views of the links. */
+/** The state of a chain's last link. It keeps none of the links in memory. */
 export function stateIn(links: readonly Buffer[]): unknown {
   const held: Uint8Array[] = [];
   for (const link of links.slice(0, -1)) readLink(link, held);

@@ -46,7 +46,9 @@ export interface Encoded {
 export function decodeState<State>(encoded: Encoded, where: string): Saved<State> {
   const { format } = encoded;
   if (format > LATEST_VERSION)
-    throw new Error(`${where} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`);
+    throw new Error(
+      `${where} has format ${format}, newer than this release reads (${LATEST_VERSION}): upgrade Paceline`,
+    );
   const links: Buffer[] = [];
   for (let link: Encoded | undefined = encoded; link; link = link.follows) links.push(link.bytes());
   return stateIn(links.reverse()) as Saved<State>;

@@ -86,7 +86,7 @@ export class AuditKeeper implements AuditReader {
 
   private hear(message: FromKeeper): void {
     if (message.type === 'part')
-      this.listener.onPart?.(message.partition, { ...message.part, bytes: Buffer.from(message.part.bytes) });
+      this.listener.onPart?.(message.partition, { ...message.part, bytes: Buffer.from(message.part.bytes.buffer) });
     else if (message.type === 'warning') this.listener.warn(message.message);
     else if (message.type === 'state') this.isRunning = message.isRunning;
     else {

@@ -38,7 +38,11 @@ async function runOnce(): Promise<void> {
   const ended$ = new Subject<void>();
   let last: NewPart | undefined;
   async function storePart(partition: number, part: NewPart): Promise<void> {
-    post({ type: 'part', partition, part });
+    // The copy is made on this thread, and handed over.
+    const { buffer } = new Uint8Array(part.bytes);
+    port.postMessage({ type: 'part', partition, part: { ...part, bytes: Buffer.from(buffer) } } satisfies FromKeeper, [
+      buffer,
+    ]);
     if (!retentionMs) return;
     const { time } = part.marker;
     if (isOld(db, time, retentionMs, webhook !== undefined)) {

@@ -1,14 +1,16 @@
 /** Deletes the commands and entries of a data folder that are older than its retention, back to a checkpoint. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DurableLog } from '@paceline/durable';
-import { isComplete, needlessBefore, readCheckpoints } from '@paceline/runtime';
+import { isComplete, needlessBefore, NO_PARTS, readCheckpoints } from '@paceline/runtime';
 
 /** A deletion holds up decisions, so it goes this many records at a time, with a pause between. */
 const [STEP, PAUSE_MS] = [2_000, 20];
 
 /** The log's other topics are trimmed at each snapshot. */
 export async function trimOlderThan(log: DurableLog, time: number, stop: AbortSignal): Promise<void> {
-  const checkpoint = (await readCheckpoints(log, 0)).begun.filter(isComplete).findLast((each) => each.time <= time);
+  const checkpoint = (await readCheckpoints(log, 0, NO_PARTS)).begun
+    .filter(isComplete)
+    .findLast((each) => each.time <= time);
   if (!checkpoint) return;
   const before = needlessBefore(checkpoint);
   await log.trim('checkpoints', 0, before.get('checkpoints')!);
