@@ -1,6 +1,6 @@
 /** Keeps one partition's books from its entries alone, and checks each posting against its command and those books. */
 import { type Command, commandCodec, type Entry, type Posting } from '@paceline/schemas';
-import { adopt, type Book, moveKey, must, newBook } from './book.ts';
+import { adopt, type Book, dropIdleWindows, moveKey, must, newBook } from './book.ts';
 import { bookOutcome, bookSpend, bookTimeouts } from './costs.ts';
 import { bookRound } from './grants.ts';
 import { bookCarried, bookPeriod, bookWindow, checkBudgets } from './terms.ts';
@@ -107,6 +107,7 @@ export class Bookkeeper {
     const forgotten = posting.receipt?.forgetThrough ?? book.rounds - book.settings.rememberCount;
     book.forgottenThrough = Math.max(book.forgottenThrough, forgotten);
     for (const entry of entries) enter(book, command, time, entry, posting);
+    dropIdleWindows(book);
     const bringsCost = command.type === 'outcome' && command.cost !== null && answer?.type !== 'CommandRejected';
     const owed = bringsCost ? book.grants.get(book.roundOf.get(command.id) ?? 0) : undefined;
     const isNothing = (): boolean => Object.values(command.cost!).every((text) => Number(text) < 1e-9);
