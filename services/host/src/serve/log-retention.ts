@@ -4,7 +4,8 @@ import type { DurableLog } from '@paceline/durable';
 import { isComplete, needlessBefore, NO_PARTS, readCheckpoints } from '@paceline/runtime';
 
 /** A deletion holds up decisions, so it goes this many records at a time, with a pause between. */
-const [STEP, PAUSE_MS] = [2_000, 20];
+const STEPS = { checkpoints: 20, commands: 2_000, entries: 2_000 };
+const PAUSE_MS = 20;
 
 /** The log's other topics are trimmed at each snapshot. */
 export async function trimOlderThan(log: DurableLog, time: number, stop: AbortSignal): Promise<void> {
@@ -13,11 +14,10 @@ export async function trimOlderThan(log: DurableLog, time: number, stop: AbortSi
     .findLast((each) => each.time <= time);
   if (!checkpoint) return;
   const before = needlessBefore(checkpoint);
-  await log.trim('checkpoints', 0, before.get('checkpoints')!);
-  for (const topic of ['commands', 'entries'] as const) {
+  for (const topic of ['checkpoints', 'commands', 'entries'] as const) {
     const end = before.get(topic)!;
     for (let { start } = await log.range(topic, 0); start < end && !stop.aborted; await sleep(PAUSE_MS)) {
-      await log.trim(topic, 0, (start = Math.min(end, start + STEP)));
+      await log.trim(topic, 0, (start = Math.min(end, start + STEPS[topic])));
       log.save();
     }
   }
