@@ -21,7 +21,10 @@ function liveBytes() {
 
 /** A campaign that grants every request, so that the ids which it remembers are exactly so many. */
 function campaignOf(more, contextOf) {
-  const [loop, traffic] = [new Loop(), new Traffic('bandit', { preset: 'asap', rememberCount: REMEMBERED, ...more }, contextOf)];
+  const [loop, traffic] = [
+    new Loop(),
+    new Traffic('bandit', { preset: 'asap', rememberCount: REMEMBERED, ...more }, contextOf),
+  ];
   loop.send(commandOf(traffic.open()));
   const liveAfter = (requests) => {
     while (traffic.requests < requests) {
