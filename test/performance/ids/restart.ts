@@ -1,5 +1,5 @@
 /** How soon `serve --data` answers after a kill, and how long it ever stops answering, with 2,000,000 remembered ids. */
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { at, Served } from '../../support/served.ts';
 import { figure, median, spread } from '../report.ts';
@@ -11,7 +11,7 @@ const [IDS, KILLS, BATCH, MOST_SECONDS] = [2_000_000, 3, 100, 5];
 const requestsBefore = (kill) => 47_000 + 6_000 * kill;
 
 /** Gives the longest wait for a batch, in milliseconds. */
-export async function drive(served, traffic, requests) {
+async function drive(served, traffic, requests) {
   let [longestMs, outcomes] = [0, []];
   for (let sent = 0; sent < requests; sent += BATCH) {
     const batch = [...outcomes, ...Array.from({ length: BATCH }, () => traffic.request())];
@@ -24,11 +24,19 @@ export async function drive(served, traffic, requests) {
 }
 
 /** From starting the process until its first decision. */
-export async function start(folder, traffic, flags = []) {
+async function start(folder, traffic) {
   const beganMs = performance.now();
-  const served = await Served.start(['--data', folder, ...flags]);
+  const served = await Served.start(['--data', folder]);
   await served.send(at(CAMPAIGN, 'commands'), [traffic.request()]);
   return { served, seconds: (performance.now() - beganMs) / 1000 };
+}
+
+/** So far, of the process and of its main thread. On a busy machine these say more than the clock does. */
+function cpuSeconds({ child: { pid } }) {
+  return [`/proc/${pid}/stat`, `/proc/${pid}/task/${pid}/stat`].map((path) => {
+    const [user, system] = readFileSync(path, 'utf8').split(') ').at(-1).split(' ').slice(11);
+    return (Number(user) + Number(system)) / 100;
+  });
 }
 
 export async function* crashRows(scratch) {
@@ -36,7 +44,7 @@ export async function* crashRows(scratch) {
     const [folder, traffic] = [join(scratch, kind), new Traffic(kind)];
     await fill(folder, traffic, IDS);
     let { served, seconds } = await start(folder, traffic);
-    const [restarts, waits] = [[], []];
+    const [restarts, waits, cpu] = [[], [], []];
     try {
       await served.audited(at(CAMPAIGN));
       for (let kill = 0; kill < KILLS; kill++) {
@@ -44,6 +52,7 @@ export async function* crashRows(scratch) {
         await served.stop('SIGKILL');
         ({ served, seconds } = await start(folder, traffic));
         restarts.push(seconds);
+        if (process.platform === 'linux') cpu.push(cpuSeconds(served));
       }
     } finally {
       await served.stop('SIGKILL');
@@ -54,6 +63,14 @@ export async function* crashRows(scratch) {
       must: `at most ${MOST_SECONDS} s`,
       met: median(restarts) <= MOST_SECONDS,
     };
+    for (const [index, whose] of cpu.length > 0 ? ['all threads', 'the main thread'].entries() : [])
+      yield figure(
+        `its CPU time, on ${whose}`,
+        spread(
+          cpu.map((each) => each[index]),
+          ' s',
+        ),
+      );
     yield figure(`serve, ${kind}, 2,000,000 ids: the longest wait for ${BATCH} decisions`, spread(waits, ' ms'));
   }
 }
