@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
 import { HASH_INTS, hashAt, IdRows } from './id-rows.ts';
-import { randomBelow } from './random.test-kit.ts';
 
 const COLUMNS = { floats: 0, ints: HASH_INTS, texts: 0 };
 const IDS = 1_500;
@@ -9,7 +8,7 @@ const IDS = 1_500;
 const hashOf = (id) => [Math.imul(Math.floor(id / 6), 0x9e3779b1), id % 2, 1 - (id % 3)];
 
 it.each([1, 2, 3, 4, 5, 6])('finds what a Map does, through saves and restores with other salts (seed %i)', (seed) => {
-  const below = randomBelow(seed);
+  const below = (limit) => (seed = (seed * 48_271) % 2_147_483_647) % limit;
   const pick = (items) => items[below(items.length)];
   const salt = () => pick([1, 2 * below(2 ** 30) + 1]);
   let rows = new IdRows(COLUMNS, salt());

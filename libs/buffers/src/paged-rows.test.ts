@@ -1,7 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import { describe, expect, it } from 'vitest';
 import { isSavedPage, PagedRows } from './paged-rows.ts';
-import { randomBelow } from './random.test-kit.ts';
 
 const COLUMNS = { floats: 2, ints: 3, texts: 2 };
 const FLOATS = [0, -0, NaN, -Infinity, 0.1, 2 ** 53];
@@ -25,7 +24,7 @@ function filled(count) {
 }
 
 it.each([1, 2, 3, 4, 5, 6])('holds what an array does, through saves and restores (seed %i)', (seed) => {
-  const below = randomBelow(seed);
+  const below = (limit) => (seed = (seed * 48_271) % 2_147_483_647) % limit;
   const pick = (items) => items[below(items.length)];
   let [rows, first] = [new PagedRows(COLUMNS), 1];
   const model = [];
