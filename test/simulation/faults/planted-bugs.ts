@@ -102,8 +102,17 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: 'snapshots share an id',
-    firstSeed: 15,
-    edits: [[SNAPSHOTS, 'randomUUID(), inputOffset', "'same', 0"]],
+    edits: [[SNAPSHOTS, 'randomUUID(), inputOffset', "'same', inputOffset"]],
+    symptom: /^a service restored a snapshot that nobody wrote/,
+  },
+  {
+    name: "a chain's first link is trimmed",
+    edits: [[SNAPSHOTS, 'follows?.start ?? offsets[0]!', 'offsets[0]!']],
+    symptom: /has a gap/,
+  },
+  {
+    name: 'a saved page is written in place',
+    edits: [['libs/buffers/src/paged-rows.ts', 'fits && !page.isSaved', 'fits']],
     symptom: /^a service restored a snapshot that nobody wrote/,
   },
   {
@@ -142,8 +151,14 @@ const RETENTION: PlantedBug[] = [
 const CHECKPOINTS: PlantedBug[] = [
   {
     name: 'a checkpoint can be complete before its snapshots are',
-    firstSeed: 10,
-    edits: [[SERVICE, 'await store.write(progress, bytes);', 'if (!marker) await store.write(progress, bytes);']],
+    firstSeed: 29,
+    edits: [
+      [
+        SERVICE,
+        'await store.write(progress, state, marker !== undefined)',
+        'marker ? 0 : await store.write(progress, state)',
+      ],
+    ],
     symptom: /^\w+ partition \d must be read from offset/,
     meanwhile: /^a graceful stop left|rests on an old snapshot/,
   },

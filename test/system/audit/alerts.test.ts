@@ -158,7 +158,7 @@ it('says once that a key is full, and once that the campaign can count no more k
 it('tells of costs that are in no balance, before and after the campaign retires', async () => {
   const c = campaign('c', BANDIT);
   const bill = (id, minute) => c.outcome(id, minute, { cost: { usd: '0.5' } });
-  const end = [c.close('end', 3), c.tick(91 * DAY)];
+  const end = [c.close(3), c.tick(91 * DAY)];
   expect(
     await alertsOf([c.open, bill('a', 1), bill('b', 2), bill('c', 2), ...end, bill('d', 92 * DAY)], 'unbooked-cost'),
   ).toEqual([

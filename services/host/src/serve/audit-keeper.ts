@@ -94,7 +94,7 @@ export class AuditKeeper implements AuditReader {
     if (message.type === 'part')
       this.listener.onPart?.(
         message.partition,
-        { ...message.part, bytes: Buffer.from(message.part.bytes) },
+        { ...message.part, bytes: Buffer.from(message.part.bytes.buffer) },
         message.time,
       );
     else if (message.type === 'warning') this.listener.warn(message.message);

@@ -41,7 +41,12 @@ async function runOnce(): Promise<void> {
   let last: NewPart | undefined;
   async function storePart(partition: number, part: NewPart): Promise<void> {
     const time = sureTime!.at(part.marker.time);
-    post({ type: 'part', partition, part, time });
+    // The copy is made on this thread, and handed over.
+    const { buffer } = new Uint8Array(part.bytes);
+    port.postMessage(
+      { type: 'part', partition, time, part: { ...part, bytes: Buffer.from(buffer) } } satisfies FromKeeper,
+      [buffer],
+    );
     if (!retentionMs) return;
     if (isOld(db, time, retentionMs, webhook !== undefined)) {
       last = part;

@@ -2,7 +2,14 @@
 import { existsSync, rmSync } from 'node:fs';
 import { beginFile } from '@paceline/audit/live';
 import { StoredLog } from '@paceline/durable';
-import { type Checkpoint, firstLabelOf, latestCheckpoint, originOf, type ReadOnlyLog } from '@paceline/runtime';
+import {
+  type Checkpoint,
+  firstLabelOf,
+  latestCheckpoint,
+  NO_PARTS,
+  originOf,
+  type ReadOnlyLog,
+} from '@paceline/runtime';
 import { postingFrames } from '@paceline/schemas';
 import type { FolderSource, KeeperJob } from './audit-keeper.ts';
 import { formerFilesEnd, undoUnfinished } from './audit-retention.ts';
@@ -37,7 +44,7 @@ async function fromFolder(
     return {
       log,
       originOf: (partition) => originOf(log, partition, { earliest: true, preferred: formerFilesEnd(db), lacking }),
-      passedAt: (await latestCheckpoint(log, 0, ({ sequence }) => sequence <= audited))?.time,
+      passedAt: (await latestCheckpoint(log, 0, ({ sequence }) => sequence <= audited, NO_PARTS))?.time,
       refresh: () => log.refresh(),
       close: () => log.close(),
     };
