@@ -302,7 +302,8 @@ export class Model {
     this.passAndAge(time);
     for (const old of this.rounds) if (old.id === id && old.hold === 'open') this.timeOut(old);
     const bill = this.memory.billOf(id);
-    const isReported = bill?.isUnmatched && this.now - bill.time < this.memoryMs;
+    const isResent = time !== null && this.now - time >= this.memoryMs;
+    const isReported = bill && (isResent || (bill.isUnmatched && this.now - bill.time < this.memoryMs));
     if (bill && !isReported) bill.isCancelled = true;
     this.review();
     const round = {

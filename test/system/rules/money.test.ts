@@ -118,6 +118,14 @@ describe('an outcome that describes itself', () => {
   });
 });
 
+it('a call that is sent again with its old time, after its id is forgotten, is not booked again', () => {
+  const story = given();
+  const call = (at) => [request('1', { at }), paid('1', 2, { at })];
+  story.when(...call(1), tick(2 * DAY));
+  expect([story.when(...call(1)), story.balance().spent]).toEqual([['1 void reported'], 2]);
+  expect([story.when(...call(4 * DAY)), story.balance().spent]).toEqual([['1 a chosen'], 4]);
+});
+
 describe('an adjustment with a time', () => {
   it("gives back yesterday's spend, and lifts none of today's limits", () => {
     const story = given({ ...DAILY, caps: { daily: { resource: 'usd', max: 6, per: 'day' } } });

@@ -27,8 +27,12 @@ export class Bills {
     return Array.from({ length: this.resources }, (_, resource) => rows.float(index, COST + resource));
   }
 
-  /** Whether this id had an unmatched cost after the time `aged`. */
-  isUnmatched(hash: IdHash, aged: number): boolean {
+  /**
+   * Whether a request is for a call that has been paid for. Its outcome overtook it, after the time `aged`, or it is
+   * from that time or before, and so is being sent again.
+   */
+  covers(hash: IdHash, time: number | null, aged: number): boolean {
+    if (time !== null && time <= aged) return this.costOf(hash) !== undefined;
     const { rows } = this;
     const index = rows.find(hash);
     return index > 0 && rows.int(index, IS_UNMATCHED) === 1 && !(rows.float(index, TIME) <= aged);

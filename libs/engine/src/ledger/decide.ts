@@ -151,6 +151,7 @@ function standInOf(moment: Moment, lastResort: number): { index: number; probabi
 export function decide(
   campaign: LedgerCampaign,
   { id, round, choice, context, toCome, fractions }: RoundProposed,
+  time: number | null,
 ): { type: 'RoundDecided' } & RoundDecided {
   const { books, caps: capBook, reserve, bills } = campaign;
   const [{ candidates }, { openHolds }] = [choice, campaign.rounds];
@@ -171,8 +172,7 @@ export function decide(
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
   let limitingCap: string | null = null;
-  // Its outcome overtook it, so the call has been made and its cost booked.
-  let reason = bills?.isUnmatched(hashId(id), campaign.agedAt(null)) ? 'reported' : stateReason(moment);
+  let reason = bills?.covers(hashId(id), time, campaign.agedAt(null)) ? 'reported' : stateReason(moment);
   if (reason === 'stopped') limitingResource = books.accounts.findIndex(({ exhausted }) => exhausted);
   if (!reason) {
     const obstacle = wanted === VOID_INDEX ? null : obstacleTo(moment, wanted);

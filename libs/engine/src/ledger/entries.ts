@@ -41,7 +41,7 @@ function grant(draft: Draft, proposed: RoundProposed): void {
   }
   if (proposed.toCome && !traitsOf(books.settings).holds)
     for (const { action, cost } of proposed.choice.candidates) reserve.note(books.settings, action, cost);
-  const decided = decide(draft.campaign, proposed);
+  const decided = decide(draft.campaign, proposed, draft.receipt.time);
   for (let resource = 0; resource < decided.amounts.length; resource++) {
     const units = decided.amounts[resource]!;
     if (units !== 0 && !(units > 0 && units <= room(books.accounts[resource]!)))

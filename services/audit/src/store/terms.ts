@@ -49,6 +49,7 @@ function withUsual(stored: Settings): Settings {
     fallback: null,
     learnFrom: [],
     firstPrice: false,
+    rewardTimeoutMs: null,
   };
   return { ...(usual as object), ...stored, resources };
 }
