@@ -13,6 +13,7 @@ import {
   copyToArchive,
   EmbeddedLog,
   makeCheckpoint,
+  recordsIn,
   stampedRecordOf,
   trimTo,
   writePart,
@@ -252,7 +253,11 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     await checkpoint();
     await checkpoint();
     const again = new EmbeddedLog({ retain: 'all' });
-    const held = async (topic) => log.read(topic, 0, 0).next();
+    async function held(topic) {
+      const all = [];
+      for await (const records of recordsIn(log, topic, 0, await log.range(topic, 0))) all.push(...records);
+      return all;
+    }
     const parts = await held('checkpoints');
     const lastOfAudit = parts.findLast(({ value }) => snapshotCodec.decode(value).id.startsWith('audit'));
     await again.append('commands', 0, await held('commands'));
