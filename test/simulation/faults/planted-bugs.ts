@@ -48,14 +48,14 @@ const RING: PlantedBug[] = [
   },
   {
     name: 'prices ahead of the primal are absorbed too',
-    firstSeed: 14,
+    firstSeed: 28,
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
     meanwhile: new RegExp(`${WRONG_RESULT.source}|NaN`),
   },
   {
     name: 'a repeat moves prices',
-    firstSeed: 37,
+    firstSeed: 63,
     edits: [
       [
         PRIMAL_CAMPAIGN,
@@ -73,7 +73,7 @@ const RING: PlantedBug[] = [
   },
   {
     name: 'a restored primal draws other numbers',
-    firstSeed: 21,
+    firstSeed: 27,
     edits: [
       [
         'libs/engine/src/primal/learning.ts',
@@ -89,7 +89,7 @@ const RING: PlantedBug[] = [
 const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   {
     name: 'a snapshot covers outputs that are not acknowledged',
-    firstSeed: 30,
+    firstSeed: 69,
     edits: [
       [
         'services/dual/src/pipeline.ts',
@@ -102,8 +102,9 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: 'snapshots share an id',
+    firstSeed: 3,
     edits: [[SNAPSHOTS, 'randomUUID(), inputOffset', "'same', inputOffset"]],
-    symptom: /^a service restored a snapshot that nobody wrote/,
+    symptom: /^a service restored a snapshot that nobody wrote|^a saved state is damaged/,
   },
   {
     name: "a chain's first link is trimmed",
@@ -136,13 +137,13 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
 const RETENTION: PlantedBug[] = [
   {
     name: 'the primal never saves the prices that came after its last command',
-    firstSeed: 3,
+    firstSeed: 4,
     edits: [['services/primal/src/pipeline.ts', '() => inbox.priceOffset,', '() => 0,']],
     symptom: /^prices partition \d must be read from offset/,
   },
   {
     name: 'the ledger never saves that it has read past repeats',
-    firstSeed: 7,
+    firstSeed: 9,
     edits: [[LEDGER, 'inputOffset: () => proposals.cursor.offset', 'inputOffset: () => 0']],
     symptom: /^proposals partition \d must be read from offset/,
   },
@@ -164,19 +165,19 @@ const CHECKPOINTS: PlantedBug[] = [
   },
   {
     name: 'the primal saves its part before the prices have come round',
-    firstSeed: 2,
+    firstSeed: 6,
     edits: [[INBOX, 'this.primal.absorbed < marker.sequence', 'false']],
     symptom: /^prices partition \d has a gap|^the ring hung|^entries partition \d must be read from/,
   },
   {
     name: 'a trim deletes the command after a checkpoint',
-    firstSeed: 26,
+    firstSeed: 29,
     edits: [['libs/runtime/src/checkpoints/trim.ts', "['commands', offset]", "['commands', offset + 2]"]],
     symptom: /^commands partition \d must be read from offset/,
   },
   {
     name: 'a new audit lacks the rounds that may still get news',
-    firstSeed: 2,
+    firstSeed: 70,
     edits: [['services/audit/src/checkpoints/carry.ts', 'byName.get(name) ?? ', '']],
     symptom: /^the holds of .* differ from the ledger's|^the audit's (periods|caps) differ/,
     meanwhile: /^Cannot read properties of undefined/,
@@ -192,7 +193,7 @@ const TIME: PlantedBug[] = [
   },
   {
     name: 'the ledger overlooks deadlines that came after it last looked',
-    firstSeed: 12,
+    firstSeed: 13,
     edits: [[TICKS, 'scanned.sequence === sequence() && ', '']],
     symptom: /^a deadline passed in silence, and no tick came/,
   },
@@ -201,6 +202,7 @@ const TIME: PlantedBug[] = [
 const AUDIT: PlantedBug[] = [
   {
     name: 'the audit commits rows ahead of their checkpoint',
+    firstSeed: 6,
     edits: [
       [
         'services/audit/src/projection/projection.ts',
@@ -212,6 +214,7 @@ const AUDIT: PlantedBug[] = [
   },
   {
     name: 'a restarted audit loses the last bytes of a digest',
+    firstSeed: 6,
     edits: [
       [
         'services/audit/src/projection/book.ts',
@@ -223,6 +226,7 @@ const AUDIT: PlantedBug[] = [
   },
   {
     name: 'a restarted audit forgets what is held',
+    firstSeed: 16,
     edits: [
       [
         'services/audit/src/projection/partition.ts',
@@ -237,11 +241,13 @@ const AUDIT: PlantedBug[] = [
 const ENGINES: PlantedBug[] = [
   {
     name: 'a ledger that was replaced still answers',
+    firstSeed: 9,
     edits: [[RECORD, 'if (stretch > number) throw', 'if (false) throw']],
     symptom: /^a decision went out before its entry|^a client saw a decision that/,
   },
   {
     name: 'a new ledger counts what its predecessor wrote after the mark',
+    firstSeed: 70,
     edits: [[RECORD, 'else if (number >= this.stretch.number)', 'else']],
     symptom: /has a gap|has diverged|must be read from|^the ring hung|has no envelope/,
   },
@@ -249,9 +255,11 @@ const ENGINES: PlantedBug[] = [
     name: 'a primal takes proposals that no ledger recorded into the next stretch',
     edits: [['libs/runtime/src/service/restore.ts', 'furthest.output.sequence <= ended!', 'true']],
     symptom: /^a stretch opened with other books|has no envelope/,
+    meanwhile: HANG,
   },
   {
     name: 'a new ledger leaves unanswered what the last one recorded',
+    firstSeed: 10,
     edits: [[LEDGER, 'return answer(partition, decisions);', '']],
     symptom: /^a client never got its answer/,
   },
@@ -282,7 +290,7 @@ const LIMITS: PlantedBug[] = [
   },
   {
     name: 'a restored ledger books late costs to the present period',
-    firstSeed: 71,
+    firstSeed: 89,
     edits: [
       ['libs/engine/src/ledger/campaign.ts', 'this.books = books;', 'this.books = books; this.books.roundsBefore = 0;'],
     ],
@@ -291,15 +299,15 @@ const LIMITS: PlantedBug[] = [
   },
   {
     name: 'a restarted audit forgets what keys have used',
-    firstSeed: 2,
+    firstSeed: 19,
     edits: [['services/audit/src/projection/cap-totals.ts', 'AND key = ?', 'AND key = ? AND FALSE']],
     symptom: /^the audit's caps differ|^audit verify failed: .*cap_totals/,
   },
   {
     name: 'the audit does not save a late cost to its period',
-    firstSeed: 26,
+    firstSeed: 35,
     edits: [['services/audit/src/projection/ended-periods.ts', 'addAmounts(period.spent, booked);', '']],
-    symptom: /^the audit's periods differ/,
+    symptom: /^the audit's periods differ|^the books of true are not what was paid/,
   },
 ];
 

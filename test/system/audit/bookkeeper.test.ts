@@ -20,7 +20,7 @@ it('passes the real ledger', async () => {
 it.each([
   ['forgets what is held', [inLedger('account'), 'return budget - spent - held;', 'return budget - spent;']],
   ['lets a key pass its cap', [inLedger('caps'), 'amounts) > room;', 'amounts) > room + 1;']],
-  ['books a cost twice after a timeout', [inLedger('outcomes'), 'booked: toBook(round, cost)', 'booked: cost']],
+  ['books a cost twice after a timeout', [inLedger('settling'), "booked: hold === 'charged'", 'booked: false']],
   [
     'times holds out early',
     [inLedger('timers'), 'time! - books.settings.outcomeTimeoutMs', 'time! - books.settings.outcomeTimeoutMs / 2'],
@@ -29,7 +29,7 @@ it.each([
     'charges holds that it should release',
     [inLedger('timers'), "const charged = books.settings.onTimeout === 'charge'", 'const charged = true'],
   ],
-  ['carries over what was spent', [inLedger('periods'), 'carry(room(account), i)', 'carry(account.budget, i)']],
+  ['carries over what was spent', [inLedger('periods'), 'budget) - spent - held', 'budget) - held']],
 ])('catches a ledger that %s', async (_, edit) => {
   const { differences } = await verdictWith(edit);
   expect(differences).toEqual([expect.objectContaining({ message: expect.stringContaining('the books are wrong') })]);

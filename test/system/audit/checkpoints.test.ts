@@ -247,7 +247,7 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     );
   });
 
-  it('a dual that starts late in a rebuild begins where the others did, though they complete a later checkpoint', async () => {
+  it('a primal that starts late in a rebuild begins where the others did, though they complete a later checkpoint', async () => {
     const { log, send, checkpoint } = await deployed();
     await send(BEFORE);
     await checkpoint();
@@ -260,7 +260,7 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
     }
     const parts = await held('checkpoints');
     const lastOfAudit = parts.findLast(({ value }) => snapshotCodec.decode(value).id.startsWith('audit'));
-    await again.append('commands', 0, await held('commands'));
+    for (const topic of ['commands', 'entries']) await again.append(topic, 0, await held(topic));
     await again.append(
       'checkpoints',
       0,
@@ -270,10 +270,10 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
       const running = service(again, { ticks: false }).subscribe();
       onTestFinished(() => running.unsubscribe());
     };
-    [primalService, ledgerService].forEach(start);
-    await again.read('entries', 0, 0).next();
+    [dualService, ledgerService].forEach(start);
+    await again.read('prices', 0, 0).next();
     await again.append('checkpoints', 0, [lastOfAudit]);
-    start(dualService);
+    start(primalService);
     await again.append('commands', 0, [stampedRecordOf(c.request('next', 32))]);
     const [answer] = await again.read('decisions', 0, 0).next();
     expect(decisionCodec.decode(answer.value)).toMatchObject({ id: 'next', round: 5 });

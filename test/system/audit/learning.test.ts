@@ -82,7 +82,7 @@ describe('the summary warns', () => {
       c.request(`${k}`, 1),
       c.outcome(`${k}`, 1, { cost: { usd: '0.1' }, reward: isScored(k) ? 1 : null }),
     ]);
-    return summarize(await auditOf([c.open, ...rounds, ...late.map((id) => c.outcome(id, 120, { reward: 1 }))]))[0]
+    return summarize(await auditOf([c.open, ...rounds, ...late.map((id) => c.outcome(id, 1500, { reward: 1 }))]))[0]
       .warnings;
   }
 

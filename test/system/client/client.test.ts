@@ -65,7 +65,8 @@ describe('the in-process client', () => {
     ['unknown-campaign', 'x'.repeat(255) + '😀😀', { id: 'r' }],
     ['bad-id', 'c', { id: '' }],
     ['bad-id', 'c', { id: 'x'.repeat(5000) }],
-    ['bad-amount', 'c', { id: 'lone \ud800', maxCost: { usd: NaN } }],
+    ['bad-id', 'c', { id: 'lone \ud800' }],
+    ['bad-amount', 'c', { id: 'r', maxCost: { usd: NaN } }],
     ['too-large', 'c', { id: 'r', actions: ['x'.repeat(2_000_000)] }],
   ])('rejects with the code %s', async (code, campaign, request) => {
     const error = await failure((await opened()).decide(campaign, request));

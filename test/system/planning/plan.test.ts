@@ -146,7 +146,7 @@ describe('plan check', () => {
 
   it('warns where rewards that are sampled or late would be learned as zeros', () => {
     const bandit = { feedback: 'bandit', actions: ['a'] };
-    const busyDay = { start: '2026-06-01', end: '2026-06-02', expectedRounds: 14_400_000 };
+    const busyDay = { start: '2026-06-01', end: '2026-06-02', expectedRounds: 144_000_000 };
     expect(about('rewards', bandit)).toMatch(/^note: .*within 60 minutes is learned as 0/);
     expect(about('rewards', { ...bandit, rememberFor: '1m', outcomeTimeout: '1m' })).toContain('within 1 minute is');
     expect(about('rewards', { ...bandit, rememberFor: '6h' })).toMatch(/^warning: .*onMissingReward: ignore/);

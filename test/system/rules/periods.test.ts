@@ -103,15 +103,16 @@ it("keeps a campaign's state flat over 1,000 periods", () => {
     caps: { user: { by: 'user', resource: 'usd', max: 6, pace: true }, hourly: { max: 5, per: 'hour' } },
   });
   const { primal, ledger, dual } = story.ring;
-  // Periods are kept for 400 days, in pages of 256.
-  const sizes = [];
+  // Periods are kept for 400 days, in pages of 256, so the largest of two spells are compared.
+  const sizes = [[], []];
   for (let round = 0; round < 12_000; round++) {
     const at = round * 120;
     story.when(request(`r${round}`, { at, context: { user: `u${round}` } }));
     if (story.answers[0].action === 'a' && round % 7 > 0)
       story.when(paid(`r${round}`, 1, { at, reward: (round % 10) / 10 }));
-    if (round === 5855 || round === 11_999)
-      sizes.push([primal, ledger, dual].map((each) => serialize(each.save()).length));
+    if (round % 100 > 0 || round < 6000) continue;
+    const most = sizes[Number(round >= 9000)];
+    [primal, ledger, dual].forEach((each, at) => (most[at] = Math.max(most[at] ?? 0, serialize(each.save()).length)));
   }
   expect(booksOf(story).settings.renewal.period).toBe(1000);
   sizes[1].forEach((size, service) => expect(size).toBeLessThan(1.1 * sizes[0][service]));

@@ -4,19 +4,11 @@
  * the length of that middle part, the count of pages, and for each page its length if it is new, or else the
  * complement of its number in the chain. A first link is a whole state.
  */
+// eslint-disable-next-line @typescript-eslint/triple-slash-reference -- ambient, so it cannot be imported
+/// <reference path="./v8-hooks.d.ts" />
 import { DefaultDeserializer, DefaultSerializer } from 'node:v8';
 import { isSavedPage, savedPageOf } from '@paceline/buffers';
 import { lengthOf } from '../chunks.ts';
-
-/** Node documents these hooks, but its types lack them. */
-declare module 'node:v8' {
-  interface DefaultSerializer {
-    _writeHostObject(view: Uint8Array): void;
-  }
-  interface DefaultDeserializer {
-    _readHostObject(): unknown;
-  }
-}
 
 const HEADER_INTS = 2;
 

@@ -59,7 +59,11 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   const { totals } = book;
   const position = positionOf(book.settings, totals.rounds, time);
   const isFirstTime = totals.time === null && time !== null;
-  if (entries.length === 0 && (book.isClosed || (position <= totals.position && !isFirstTime))) return false;
+  // Outcomes that come after the close are solved together, at the next tick.
+  const isUnsolved =
+    book.isClosed && totals.finalTask === null && format >= 3 && posting.receipt?.note?.type === 'TimePassed';
+  if (entries.length === 0 && !isUnsolved && (book.isClosed || (position <= totals.position && !isFirstTime)))
+    return false;
   totals.step++;
   book.alerts.begin(posting, format);
   if (isOnlyRejection(posting)) return true;
@@ -75,5 +79,6 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   }
   // Over rounds, a slot waits for the outcome of its last round, or else for the next request.
   if (!totals.awaitsOutcome || book.settings.horizon.timeZone !== null) book.endSlots();
+  if (isUnsolved) book.solveWhole();
   return true;
 }

@@ -1,0 +1,9 @@
+/** Node documents these hooks, but its types lack them. */
+declare module 'node:v8' {
+  interface DefaultSerializer {
+    _writeHostObject(view: Uint8Array): void;
+  }
+  interface DefaultDeserializer {
+    _readHostObject(): unknown;
+  }
+}
