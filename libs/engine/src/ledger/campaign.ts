@@ -24,13 +24,13 @@ import { Bills } from './bills.ts';
 import { type Books, isEarlier } from './books.ts';
 import { statedUnits } from './fractions.ts';
 import { type Keying, keyingsIn } from './keying.ts';
-import { noteLateWindow, tidyLateWindows } from './late-caps.ts';
-import { noteMissed } from './missed-costs.ts';
-import { carriedChanged, move, renewed, revised, type When } from './moves.ts';
+import { noteLateWindow, tidyLateWindows } from './late-windows.ts';
+import { carriedChanged, move, noteMissed, renewed, revised, type When } from './moves.ts';
 import { PastPeriods } from './past-periods.ts';
 import { type FallbackCosts, Reserve } from './reserve.ts';
 import type { Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
+import type { CampaignState } from './state.ts';
 
 export interface SavedCampaign {
   books: Books;
@@ -47,7 +47,7 @@ const NOTHING: number[] = [];
 const CALL_DELAY_MS = 60_000;
 const STATUSES = { pause: 'paused', resume: 'running', close: 'closed' } as const;
 
-export class LedgerCampaign {
+export class LedgerCampaign implements CampaignState {
   readonly books: Books;
   readonly rounds: Rounds;
   /** Each is null until the campaign has needed it. */

@@ -1,7 +1,7 @@
 /** Costs that could not be booked, or not to all their keys. They are added up, and told of at most once an hour. */
 import { formatUnits, HOUR_MS, LIMITS, parseUnits } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
-import type { CostCount, CostMissed, Settings } from '@paceline/schemas';
+import type { Settings } from '@paceline/schemas';
 import { later } from '../later.ts';
 import type { Refusal } from '../refusal.ts';
 import type { Books } from './books.ts';
@@ -34,14 +34,6 @@ export function reject(draft: Draft, id: string, command: string, refusal: Refus
 export function missRejected(draft: Draft, id: string, amounts: number[]): void {
   const rejected = `${id} ${amounts.join()}`;
   if (!draft.campaign.refused?.costOf(hashId(rejected))) draft.post({ type: 'CostMissed', rejected, amounts });
-}
-
-export function noteMissed(books: Books, { rejected, amounts }: CostMissed): void {
-  const none = (): CostCount => ({ count: 0, amounts: amounts.map(() => 0) });
-  const missed = (books.missed ??= { rejected: none(), unsure: none() });
-  const costs = rejected === null ? missed.unsure : missed.rejected;
-  costs.count++;
-  costs.amounts = costs.amounts.map((units, i) => Math.min(LIMITS.units, units + amounts[i]!));
 }
 
 /** When the next alert may be raised, or Infinity if there is nothing to tell. */

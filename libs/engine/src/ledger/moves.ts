@@ -1,14 +1,15 @@
 /** How entries move a campaign's money: in its accounts, in its past periods and by the hour. */
-import { carriedOver } from '@paceline/campaign';
-import type { CampaignRevised, CarriedChanged, Entry, PeriodBegan } from '@paceline/schemas';
+import { carriedOver, LIMITS } from '@paceline/campaign';
+import type { CampaignRevised, CarriedChanged, CostCount, CostMissed, Entry, PeriodBegan } from '@paceline/schemas';
 import { later } from '../later.ts';
 import { addAmounts } from '../money.ts';
 import { followTerms } from '../terms.ts';
 import { lowerCeiling, openAccount } from './account.ts';
-import type { LedgerCampaign } from './campaign.ts';
+import type { Books } from './books.ts';
 import { addSpend } from './hours.ts';
 import { PastPeriods } from './past-periods.ts';
 import { budgetsOf, leftOf } from './periods.ts';
+import type { CampaignState } from './state.ts';
 
 /** When money was spent or held. The period is null for the present one. */
 export interface When {
@@ -18,7 +19,7 @@ export interface When {
 
 /** `held` is taken if `sign` is 1, and given back if it is −1. Either list may be empty. */
 export function move(
-  { books, past }: LedgerCampaign,
+  { books, past }: CampaignState,
   { time, period }: When,
   spent: readonly number[],
   held: readonly number[],
@@ -38,7 +39,7 @@ function statedIn({ settings, stated }: CampaignRevised | PeriodBegan, carried: 
   return stated ?? budgetsOf(settings).map((units, i) => units - carried[i]!);
 }
 
-export function revised({ books }: LedgerCampaign, entry: Entry & CampaignRevised): void {
+export function revised({ books }: CampaignState, entry: Entry & CampaignRevised): void {
   followTerms(books, entry);
   if (books.carried) books.stated = statedIn(entry, books.carried);
   books.accounts.forEach((account, resource) => {
@@ -48,7 +49,7 @@ export function revised({ books }: LedgerCampaign, entry: Entry & CampaignRevise
 }
 
 /** A late cost is not a lowered budget: where the present period has already spent that money, it is overrun. */
-export function carriedChanged({ books, past }: LedgerCampaign, entry: Extract<Entry, CarriedChanged>): void {
+export function carriedChanged({ books, past }: CampaignState, entry: Extract<Entry, CarriedChanged>): void {
   const { changes, budgets } = entry;
   past!.carry(changes);
   books.carried = [...books.carried!];
@@ -60,7 +61,7 @@ export function carriedChanged({ books, past }: LedgerCampaign, entry: Extract<E
   followTerms(books, entry);
 }
 
-export function renewed(campaign: LedgerCampaign, entry: Entry & PeriodBegan, time: number | null): void {
+export function renewed(campaign: CampaignState, entry: Entry & PeriodBegan, time: number | null): void {
   const { books, rounds } = campaign;
   const past = (campaign.past ??= new PastPeriods(books.accounts.length));
   followTerms(books, entry);
@@ -75,4 +76,12 @@ export function renewed(campaign: LedgerCampaign, entry: Entry & PeriodBegan, ti
   }
   Object.assign(books, { stated, carried: entry.carried, roundsBefore: rounds.count, stopped: false });
   books.accounts = settings.resources.map(({ budget }) => openAccount(budget));
+}
+
+export function noteMissed(books: Books, { rejected, amounts }: CostMissed): void {
+  const none = (): CostCount => ({ count: 0, amounts: amounts.map(() => 0) });
+  const missed = (books.missed ??= { rejected: none(), unsure: none() });
+  const costs = rejected === null ? missed.unsure : missed.rejected;
+  costs.count++;
+  costs.amounts = costs.amounts.map((units, i) => Math.min(LIMITS.units, units + amounts[i]!));
 }

@@ -2,7 +2,7 @@
 import { budgetWith, carriedOver, positionOf, slotAt, withBudgets } from '@paceline/campaign';
 import type { Entry, PeriodProposed, Settings } from '@paceline/schemas';
 import type { Books } from './books.ts';
-import type { LedgerCampaign } from './campaign.ts';
+import type { CampaignState } from './state.ts';
 
 /** The plan is made again once a budget is this share away from the one that it was made for. */
 const REPLAN_SHARE = 0.01;
@@ -39,7 +39,7 @@ export function nextPeriod(books: Books, { settings, kept, skipped }: PeriodProp
 }
 
 /** Null if each period still gets what it got. */
-export function carriedChange({ books, past, rounds }: LedgerCampaign): Entry | null {
+export function carriedChange({ books, past, rounds }: CampaignState): Entry | null {
   const changes = books.settings.renewal?.rollover !== 0 && past?.changes();
   if (!changes) return null;
   const { settings, plan, stated, carried, clock } = books;

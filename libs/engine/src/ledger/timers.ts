@@ -8,7 +8,8 @@ import type { Account } from './account.ts';
 import { isEarlier } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
-import { catchUp, lastLateRound } from './late-caps.ts';
+import { catchUp } from './late-caps.ts';
+import { lastLateRound } from './late-windows.ts';
 import { nextTellingAt } from './missed-costs.ts';
 import type { Round } from './round.ts';
 

@@ -5,7 +5,8 @@ import { InputError } from '@paceline/messages';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { readSmallText } from '../input/text.ts';
 import { override, type Override } from './overrides.ts';
-import { type Path, tidyDocument } from './tidy.ts';
+import type { Path } from './moments.ts';
+import { tidyDocument } from './tidy.ts';
 import { parseYaml } from './yaml.ts';
 
 interface Origin {

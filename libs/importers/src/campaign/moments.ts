@@ -4,7 +4,8 @@ import { quote } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { parseWallTime } from '../cells/calendar.ts';
 import { Times } from '../cells/times.ts';
-import type { Path } from './tidy.ts';
+
+export type Path = readonly (string | number)[];
 
 const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 

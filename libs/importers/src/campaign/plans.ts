@@ -3,7 +3,7 @@ import { type PlanDocument, type Revision, SettingsError } from '@paceline/campa
 import { InputError } from '@paceline/messages';
 import type { Draft } from './draft.ts';
 import { type PlanContext, PlanFile } from './plan-file.ts';
-import type { Path } from './tidy.ts';
+import type { Path } from './moments.ts';
 
 interface Holder {
   plan?: PlanDocument;

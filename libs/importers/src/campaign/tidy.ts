@@ -2,9 +2,8 @@
 import { campaignShape, SettingsError } from '@paceline/campaign';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { READ_LIMITS } from '../limits.ts';
-import { momentReader } from './moments.ts';
+import { momentReader, type Path } from './moments.ts';
 
-export type Path = readonly (string | number)[];
 type Leaf = string | number | null;
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;

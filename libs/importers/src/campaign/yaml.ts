@@ -2,7 +2,7 @@
 import { InputError } from '@paceline/messages';
 import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, visit, type YAMLError } from 'yaml';
 import { READ_LIMITS } from '../limits.ts';
-import type { Path } from './tidy.ts';
+import type { Path } from './moments.ts';
 
 export interface Parsed {
   value: unknown;

@@ -1,7 +1,13 @@
 /** The columns in which an earlier policy left a trace of what it did. */
 import { findColumn, missingColumn } from '../tables/columns.ts';
 import { bareKey, type Column, type Table } from '../tables/table.ts';
-import type { Names } from './layout.ts';
+
+/** The names that a campaign gives. */
+interface Names {
+  resources: readonly string[];
+  columns: Readonly<Record<string, string>>;
+  context: readonly string[];
+}
 
 /** Each role's headers, without case or punctuation. */
 const HEADERS = {

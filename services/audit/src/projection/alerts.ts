@@ -1,13 +1,13 @@
 /** The alerts that follow from a campaign's entries. What is kept here follows from its totals, so a rerun raises the same. */
-import { formatUnits, HOUR_MS, isMeantToFill, maxOf, outlookOf, plannedBy } from '@paceline/campaign';
+import { formatUnits, HOUR_MS, isMeantToFill, maxOf, outlookOf, type Plan, plannedBy } from '@paceline/campaign';
 import { isOnlyRejection, statusOf } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import type { CostCount, Entry, KeyBlocked, MissedCostsTold, Posting, Settings } from '@paceline/schemas';
 import { type Alert, countRaised, raise } from '../store/alerts.ts';
-import type { PeriodTotals } from '../store/records.ts';
-import type { Book } from './book.ts';
+import type { Database } from '../store/database.ts';
+import type { PeriodTotals, Totals } from '../store/records.ts';
 import type { KeySpend } from './cap-totals.ts';
-import { overrunOf } from './ended-periods.ts';
+import { overrunOf } from './periods.ts';
 
 /** A budget is running out once it is this share ahead of its plan, and the second share is spent. */
 const [FAR_AHEAD, TELLING_SHARE] = [0.05, 0.1];
@@ -20,6 +20,15 @@ const GRANTS_A_WIN = 50;
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
 const shareOf = (spent: number, most: number): number => (spent > 0 ? spent / most : 0);
+
+/** What the alerts read of a campaign's book. */
+interface Book {
+  desk: { db: Database };
+  key: number;
+  totals: Totals;
+  settings: Settings;
+  plan: Plan;
+}
 
 export class Alerts {
   /** By resource, the share of its budget that was spent after the last entry. */

@@ -6,10 +6,6 @@ import type { Book } from './book.ts';
 
 type Budgets = Pick<PeriodTotals, 'budget' | 'carried' | 'stated'>;
 
-export function overrunOf({ spent, ceilings }: Pick<PeriodTotals, 'spent' | 'ceilings'>): number[] {
-  return spent.map((units, resource) => Math.max(0, units - ceilings[resource]!));
-}
-
 export function statedUnlessPlain(stated: number[], carried: readonly number[]): number[] | undefined {
   return stated.every((units, i) => budgetWith(units, carried[i]!) === units + carried[i]!) ? undefined : stated;
 }

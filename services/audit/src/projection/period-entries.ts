@@ -6,7 +6,8 @@ import type { PeriodStart, PeriodTotals } from '../store/records.ts';
 import type { StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
 import { recordChange, recordTerms } from './control-entries.ts';
-import { carrying, carryInEnded, overrunOf, statedUnlessPlain } from './ended-periods.ts';
+import { carrying, carryInEnded, statedUnlessPlain } from './ended-periods.ts';
+import { overrunOf } from './periods.ts';
 
 /** Call it before the entry is folded in. */
 export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {

@@ -36,3 +36,7 @@ export class Periods {
     this.changed.clear();
   }
 }
+
+export function overrunOf({ spent, ceilings }: Pick<PeriodTotals, 'spent' | 'ceilings'>): number[] {
+  return spent.map((units, resource) => Math.max(0, units - ceilings[resource]!));
+}
