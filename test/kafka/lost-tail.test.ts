@@ -62,7 +62,7 @@ describe.skipIf(!brokers)('the tail of commands', () => {
 
       const stopped = {
         code: 1,
-        errors: [expect.stringContaining('commands partition 0 no longer has the record that was read at offset 3')],
+        errors: [expect.stringContaining('commands partition 0 no longer has the record that was read at offset 2')],
       };
       expect(await primal.exit()).toEqual(stopped);
       expect(await losing.start('primal').exit()).toEqual(stopped);

@@ -6,6 +6,7 @@ import {
   type Log,
   type NewRecord,
   type Reader,
+  type ReadOnlyLog,
   type Service,
   type Topic,
 } from '@paceline/runtime';
@@ -152,6 +153,17 @@ export class KafkaLog implements Log {
     if (takesOlder && this.layout.version < LATEST_VERSION) return;
     const { level, message } = checkVersion(this.layout);
     if (level === 'problem') throw new KafkaFault(message, false);
+  }
+
+  /** For reading topics of any version. Those of release 0.1.0 have no `checkpoints`, which then reads as empty. */
+  ofAnyVersion(): ReadOnlyLog {
+    if (this.layout.version > 1) return this;
+    return {
+      partitions: this.partitions,
+      read: this.read.bind(this),
+      range: async (topic, partition) =>
+        topic === 'checkpoints' ? { start: 0, end: 0 } : this.range(topic, partition),
+    };
   }
 
   get troubled(): boolean {

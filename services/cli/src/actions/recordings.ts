@@ -104,7 +104,12 @@ export async function fromKafka(
     const counts = taken && Array.from({ length: log.partitions }, (_, each) => (taken.includes(each) ? Infinity : 0));
     const audited = extent && auditedIn(extent);
     return use(
-      await historyOfLog(log, { earliest, counts: counts ?? (extent && countsOf(log, extent)), audited, progress }),
+      await historyOfLog(log.ofAnyVersion(), {
+        earliest,
+        counts: counts ?? (extent && countsOf(log, extent)),
+        audited,
+        progress,
+      }),
       share,
     );
   });
