@@ -35,7 +35,7 @@ export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
 export { offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
-export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf } from './periods.ts';
+export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf, statedUnlessPlain } from './periods.ts';
 export {
   joinPlans,
   lengthOf,

@@ -64,3 +64,8 @@ export function carriedOver({ rollover }: Renewal, budget: number, left: number)
 export function budgetWith(stated: number, carried: number): number {
   return stated === 0 ? 0 : Math.max(0, Math.min(LIMITS.units, stated + carried));
 }
+
+/** The stated budgets, unless they can be had again by taking what was carried from the period's. */
+export function statedUnlessPlain(stated: number[], carried: readonly number[]): number[] | undefined {
+  return stated.every((units, i) => budgetWith(units, carried[i]!) === units + carried[i]!) ? undefined : stated;
+}

@@ -12,6 +12,7 @@ import {
   type Log,
   type NewRecord,
   progressOf,
+  NO_PARTS,
   readCheckpoints,
   type ReadOnlyLog,
   Receiver,
@@ -49,7 +50,7 @@ async function cutOf(log: Log, partition: number): Promise<number> {
     { key: null, value: proposalFrames.mark(OLDER, { sequence: 0, checksum: 0 }) },
   ]);
   await writeNote(log, partition, 'cut', (await log.range('commands', partition)).end);
-  return (await readCheckpoints(log, partition)).cutAt!;
+  return (await readCheckpoints(log, partition, NO_PARTS)).cutAt!;
 }
 
 async function recordEnd(log: ReadOnlyLog, partition: number, from: Cursor): Promise<ChainLink> {
@@ -127,7 +128,7 @@ async function storeBooks(log: Log, partition: number, ring: OlderRing, cut: num
 export async function checkConvertible(log: ReadOnlyLog): Promise<void> {
   for (let partition = 0; partition < log.partitions; partition++) {
     if (await isConverted(log, partition)) continue;
-    const cut = (await readCheckpoints(log, partition)).cutAt ?? (await log.range('commands', partition)).end;
+    const cut = (await readCheckpoints(log, partition, NO_PARTS)).cutAt ?? (await log.range('commands', partition)).end;
     await runOn(log, partition, cut, () => false);
   }
 }

@@ -1,2 +1,2 @@
 export { draw, type DrawKey, drawKey, hashId, hashNumber, hashOptions, hashText } from './hashes.ts';
-export { partitionOf } from './partitioner.ts';
+export { nameIn, partitionOf } from './partitioner.ts';

@@ -16,3 +16,8 @@ function murmur2(bytes: Buffer): number {
 export function partitionOf(campaign: string, partitions: number): number {
   return (murmur2(Buffer.from(campaign)) & 0x7fffffff) % partitions;
 }
+
+/** The first of some numbered names that goes to a partition. */
+export function nameIn(partition: number, partitions: number, nameOf: (attempt: number) => string): string {
+  for (let attempt = 0; ; attempt++) if (partitionOf(nameOf(attempt), partitions) === partition) return nameOf(attempt);
+}

@@ -11,13 +11,13 @@ import { historyOfRun } from '@paceline/history';
 import { EmbeddedLog, stampedRecordOf } from '@paceline/runtime';
 import { command } from '@paceline/schemas';
 import { verify } from '@paceline/verifier';
-import Sqlite from 'better-sqlite3';
 import { lastValueFrom } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { openForWriting } from '../../../services/audit/src/store/database.ts';
 import { VIEWS } from '../../../services/audit/src/store/views.ts';
 import { commandsIn } from '../../support/command-file.ts';
 import { scratchFolder } from '../../support/scratch.ts';
+import { directly } from '../../support/sqlite.ts';
 
 const rows = (db, sql) => JSON.parse([...query(db, sql, 'json')].join(''));
 const everyView = (db) =>
@@ -44,14 +44,6 @@ function expectSameViews(db, fresh, marked) {
   expect(trusted(db)).toEqual(trusted(fresh));
 }
 
-function directly(path, use) {
-  const db = new Sqlite(path);
-  try {
-    return use(db);
-  } finally {
-    db.close();
-  }
-}
 const formatOf = (path) => directly(path, (db) => db.pragma('user_version', { simple: true }));
 
 function storedIn(folder) {

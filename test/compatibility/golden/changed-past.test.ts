@@ -2,10 +2,10 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { auditedExtent } from '@paceline/audit';
 import { command, commandCodec } from '@paceline/schemas';
-import Sqlite from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { paceline, printedBy } from '../../support/cli.ts';
 import { scratchFolder } from '../../support/scratch.ts';
+import { directly } from '../../support/sqlite.ts';
 import { Served } from '../../support/served.ts';
 import { unpack } from './files.ts';
 
@@ -15,15 +15,6 @@ const REFUSED = {
   status: 2,
   stderr: expect.stringMatching(/no longer give those .* Time zone data may differ: use the version of Node/),
 };
-
-function directly(path, use) {
-  const db = new Sqlite(path);
-  try {
-    return use(db);
-  } finally {
-    db.close();
-  }
-}
 
 const changeCommand = (log, offset) =>
   directly(log, (db) => db.prepare('UPDATE commands_0 SET value = ? WHERE "offset" = ?').run(OTHER, offset));

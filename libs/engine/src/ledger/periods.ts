@@ -1,5 +1,5 @@
 /** What a new period begins with, and how money that moves in an earlier one changes what is carried. */
-import { budgetWith, carriedOver, positionOf, slotAt, withBudgets } from '@paceline/campaign';
+import { budgetWith, carriedOver, positionOf, slotAt, statedUnlessPlain, withBudgets } from '@paceline/campaign';
 import type { Entry, PeriodProposed, Settings } from '@paceline/schemas';
 import type { Books } from './books.ts';
 import type { CampaignState } from './state.ts';
@@ -17,8 +17,7 @@ export function withCarried(
   if (!carried) return { settings, stated: null };
   const stated = budgetsOf(settings);
   const budgets = stated.map((units, i) => budgetWith(units, carried[i]!));
-  const isPlain = budgets.every((units, i) => units === stated[i]! + carried[i]!);
-  return { settings: withBudgets(settings, budgets), stated: isPlain ? null : stated };
+  return { settings: withBudgets(settings, budgets), stated: statedUnlessPlain(stated, carried) ?? null };
 }
 
 /** What the present period has neither spent nor held. What was committed before a budget was lowered is no debt. */

@@ -2,7 +2,7 @@
 import { InputError, type ShowProgress } from '@paceline/messages';
 import { postingFrames } from '@paceline/schemas';
 import { originOf } from '../checkpoints/places.ts';
-import { type Begun, readCheckpoints } from '../checkpoints/store.ts';
+import { type Begun, NO_PARTS, readCheckpoints } from '../checkpoints/store.ts';
 import type { LogRecord, ReadOnlyLog } from '../log.ts';
 import { firstRecordOf, recordsIn } from '../reading.ts';
 import type { Archive } from './archive.ts';
@@ -63,7 +63,7 @@ async function copyParts(
 async function copyBeginnings(log: ReadOnlyLog, archive: Archive, partition: number): Promise<number> {
   const { end } = await archive.range('commands', partition);
   const origin = end > 0 ? undefined : await originOf(log, partition, { earliest: true });
-  const openings = (await readCheckpoints(log, partition)).begun.filter(({ time }) => time === null);
+  const openings = (await readCheckpoints(log, partition, NO_PARTS)).begun.filter(({ time }) => time === null);
   await copyParts(log, archive, partition, origin ? [origin, ...openings] : openings);
   return origin?.offset ?? end;
 }

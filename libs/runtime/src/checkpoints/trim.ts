@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { INNER_INPUT } from '../hops.ts';
 import type { Log, Service, Topic } from '../log.ts';
 import { askForCheckpoint } from './keeper.ts';
-import { type Checkpoint, latestCheckpoint, readCheckpoints, SERVICES } from './store.ts';
+import { type Checkpoint, latestCheckpoint, NO_PARTS, readCheckpoints, SERVICES } from './store.ts';
 
 const LOOK_MS = 100;
 /** A service that is killed at a checkpoint may never store its part. So it is asked again, after growing waits. */
@@ -22,7 +22,7 @@ export async function makeCheckpoint(log: Log, partition: number, timeoutMs: num
     await askForCheckpoint(log, partition);
     retryMs *= 3;
   }
-  const begun = (await readCheckpoints(log, partition)).begun.find(
+  const begun = (await readCheckpoints(log, partition, NO_PARTS)).begun.find(
     ({ offset, time }) => offset >= first && time !== null,
   );
   return SERVICES.filter((service) => !begun?.parts[service]);

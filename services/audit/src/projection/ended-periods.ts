@@ -1,14 +1,10 @@
 /** The money and the news that still come for a period after it has ended. */
-import { budgetWith } from '@paceline/campaign';
+import { budgetWith, statedUnlessPlain } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
 import type { PeriodTotals, SlotTotals } from '../store/records.ts';
 import type { Book } from './book.ts';
 
 type Budgets = Pick<PeriodTotals, 'budget' | 'carried' | 'stated'>;
-
-export function statedUnlessPlain(stated: number[], carried: readonly number[]): number[] | undefined {
-  return stated.every((units, i) => budgetWith(units, carried[i]!) === units + carried[i]!) ? undefined : stated;
-}
 
 /** A period's figures once it has got so much more from the one before. */
 export function carrying(

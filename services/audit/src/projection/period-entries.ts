@@ -1,12 +1,12 @@
 /** The entries that begin a period, or change what it got from the one before. */
-import { budgetWith, carriedOver, remainderOf } from '@paceline/campaign';
+import { budgetWith, carriedOver, remainderOf, statedUnlessPlain } from '@paceline/campaign';
 import { measureDrift } from '@paceline/engine';
 import type { CarriedChanged, PeriodBegan, Settings } from '@paceline/schemas';
 import type { PeriodStart, PeriodTotals } from '../store/records.ts';
 import type { StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
 import { recordChange, recordTerms } from './control-entries.ts';
-import { carrying, carryInEnded, statedUnlessPlain } from './ended-periods.ts';
+import { carrying, carryInEnded } from './ended-periods.ts';
 import { overrunOf } from './periods.ts';
 
 /** Call it before the entry is folded in. */

@@ -1,7 +1,7 @@
 /** `paceline topics checkpoint`. */
 import type { KafkaLog } from '@paceline/kafka';
 import { InputError } from '@paceline/messages';
-import { type Checkpoint, makeCheckpoint, readCheckpoints, trimTo, writeNote } from '@paceline/runtime';
+import { type Checkpoint, makeCheckpoint, NO_PARTS, readCheckpoints, trimTo, writeNote } from '@paceline/runtime';
 import { archiveTopics } from './archive.ts';
 import { onKafka, type RemoteOptions } from './kafka.ts';
 
@@ -30,7 +30,7 @@ async function makeAll(log: KafkaLog, { timeout, trim }: CheckpointFlags): Promi
 /** An archive's note may be among what the trim deletes, so it is written again. */
 async function checkArchived(log: KafkaLog, checkpoints: readonly Checkpoint[]): Promise<void> {
   for (const [partition, { offset }] of checkpoints.entries()) {
-    const { archivedBefore } = await readCheckpoints(log, partition);
+    const { archivedBefore } = await readCheckpoints(log, partition, NO_PARTS);
     if (archivedBefore === null) continue;
     if (archivedBefore < offset)
       throw new Error(

@@ -1,6 +1,6 @@
 /** Finds out whether the services on Kafka answer, by asking each partition for a balance, which changes nothing. */
 import type { Transport } from '@paceline/client';
-import { partitionOf } from '@paceline/hashing';
+import { nameIn } from '@paceline/hashing';
 import { command, type Command } from '@paceline/schemas';
 
 /** Every question stays on the log, so a partition gets one at a time, and no more often than this. */
@@ -17,10 +17,8 @@ interface Probe {
 }
 
 function questionFor(partition: number, partitions: number): Command {
-  for (let attempt = 0; ; attempt++) {
-    const campaign = `readiness-${attempt}`;
-    if (partitionOf(campaign, partitions) === partition) return command('balance', campaign, { id: 'readiness' });
-  }
+  const campaign = nameIn(partition, partitions, (attempt) => `readiness-${attempt}`);
+  return command('balance', campaign, { id: 'readiness' });
 }
 
 export class RingProbe {
