@@ -7,8 +7,8 @@ import { Tap } from './tap.ts';
 import type { WireType } from './types.ts';
 
 /** The oldest wire version that can say all that a command says. */
-export function versionFor({ type, context, taken, at }: Command): Version {
-  if (at !== null) return 3;
+export function versionFor({ type, context, taken, at, paced, floor, auction }: Command): Version {
+  if (at !== null || paced !== null || floor !== null || auction !== null) return 3;
   return type === 'upgrade' || type === 'balance' || type === 'checkpoint' || context || taken !== null ? 2 : 1;
 }
 
@@ -34,6 +34,9 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
     context: fields.context ?? null,
     taken: fields.taken ?? null,
     at: fields.at ?? null,
+    paced: fields.paced ?? null,
+    floor: fields.floor ?? null,
+    auction: fields.auction ?? null,
   };
 }
 

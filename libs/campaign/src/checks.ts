@@ -35,3 +35,8 @@ export function exactUnits(amount: string | number, decimals: number, path: Path
   if (isWholeUnits(text, decimals)) return units;
   throw new SettingsError(path, `has more than ${decimals} decimals; round it, or raise the resource's decimals`);
 }
+
+/** NaN unless the text has its percent sign. */
+export function parseShare(text: string): number {
+  return Number(/^([\d.]+) ?%$/.exec(text)?.[1]) / 100;
+}

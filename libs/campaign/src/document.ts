@@ -37,6 +37,7 @@ const resource = z.strictObject({
   startPrice: z.number().min(0).max(LIMITS.reward).optional().describe('The reward that one unit must earn at first.'),
   tolerance: z.number().min(0).max(LIMITS.units).optional().describe("The paper's ε, an amount a round."),
   pace: z.boolean().optional().describe('False makes it only a ceiling, with no price and no plan.'),
+  min: amount.optional().describe('The least to spend by the end of each period, even at no reward.'),
 });
 const action = z.strictObject({
   maxCost: z.record(name, amount).optional().describe('The most that this action may cost, by resource.'),
@@ -76,7 +77,9 @@ const cap = z.strictObject({
   actions: z.array(label).min(1).optional().describe('The actions that count. Default all.'),
   pace: z.boolean().optional().describe('True gives each key a price, so that its amount lasts its window.'),
 });
-const share = z.string();
+const share = z.string('must be a share, such as 50%');
+const costPerReward = z.record(name, amount).describe('The most that a reward of 1 may cost, by resource.');
+const meanReward = z.number().positive('must be above 0').describe('The least reward a request.');
 const labelText = z.union(
   [z.string().max(LIMITS.nameLength), z.number()],
   `must be a text of at most ${LIMITS.nameLength} characters`,
@@ -144,10 +147,16 @@ export const campaignShape = z.strictObject({
     )
     .optional()
     .describe("Raise an alert when spend reaches each of these shares of a budget, or of a cap's key."),
+  slack: share.optional().describe('How far spend may stray from the plan to earn more, as a share of the budget.'),
+  targets: z
+    .strictObject({ costPerReward: costPerReward.optional(), meanReward: meanReward.optional() })
+    .optional()
+    .describe('What to reach by the end of each period.'),
+  minimize: name.optional().describe('The resource to spend the least of, in place of earning the most.'),
 });
 
 export const revisionShape = z.strictObject({
-  resources: z.record(name, resource.pick({ budget: true, plan: true, maxCost: true }).partial()).optional(),
+  resources: z.record(name, resource.pick({ budget: true, plan: true, maxCost: true, min: true }).partial()).optional(),
   horizon: horizon.pick({ rounds: true, end: true }).optional(),
   ...campaignShape.pick({
     plan: true,
@@ -162,6 +171,11 @@ export const revisionShape = z.strictObject({
   caps: z.record(name, cap.partial().nullable()).optional(),
   labels: z.record(name, labelText.nullable()).optional(),
   fallback: label.nullable().optional(),
+  slack: share.nullish(),
+  targets: z
+    .strictObject({ costPerReward: z.record(name, amount.nullable()).nullish(), meanReward: meanReward.nullish() })
+    .nullish(),
+  minimize: name.nullish(),
   thisPeriodOnly: z.boolean().optional(),
 });
 

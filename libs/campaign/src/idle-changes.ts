@@ -46,7 +46,7 @@ function checkTemporary({ horizon }: CampaignDocument, { thisPeriodOnly, ...chan
 }
 
 export function refuseIdleChanges(document: CampaignDocument, revision: Revision): void {
-  const { resources, horizon, actions, caps, labels } = revision;
+  const { resources, horizon, actions, caps, labels, targets } = revision;
   type Part = [path: string[], part: object | null | undefined];
   const parts: Part[] = [
     ...Object.entries({ resources, caps }).flatMap(([key, named]): Part[] => [
@@ -55,6 +55,8 @@ export function refuseIdleChanges(document: CampaignDocument, revision: Revision
     ]),
     [['horizon'], horizon],
     [['labels'], labels],
+    [['targets'], targets],
+    [['targets', 'costPerReward'], targets?.costPerReward],
   ];
   const empty = parts.find(([, part]) => part && Object.keys(part).length === 0);
   if (empty) throw new SettingsError(empty[0], 'is empty, so it changes nothing; give a key, or leave it out');

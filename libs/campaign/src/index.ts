@@ -32,7 +32,7 @@ export { namesOf } from './checks.ts';
 export { type CampaignDocument, campaignShape, type PlanDocument, type Revision, revisionShape } from './document.ts';
 export { SettingsError } from './settings-error.ts';
 export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
-export { offersFallback } from './learning.ts';
+export { isPaced, offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
 export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf, statedUnlessPlain } from './periods.ts';

@@ -1,6 +1,6 @@
 /** Resolves the keys of a campaign file that say how it chooses and learns. */
 import { quote, suggest } from '@paceline/messages';
-import type { Settings } from '@paceline/schemas';
+import type { Choice, Settings } from '@paceline/schemas';
 import { checkDistinctNames, checkName, namesOf } from './checks.ts';
 import type { CampaignDocument } from './document.ts';
 import { traitsOf } from './feedback.ts';
@@ -51,4 +51,9 @@ export function resolveLearning(
 /** A request that offers the fallback is served with some action, so void is no choice. */
 export function offersFallback({ fallback }: Settings, offered: readonly { action: string }[]): boolean {
   return fallback !== null && offered.some(({ action }) => action === fallback);
+}
+
+/** A request that is not paced is refused only by the campaign's state, a budget or a cap. */
+export function isPaced({ conditions }: Pick<Choice, 'conditions'>): boolean {
+  return conditions?.paced !== false;
 }

@@ -28,7 +28,19 @@ function patched<Value>(
 
 /** The campaign file as it stands after a revision that has been checked. A new shared plan replaces the resources' own. */
 export function patchDocument(document: CampaignDocument, revision: Revision): CampaignDocument {
-  const { resources = {}, horizon, actions, caps, labels, fallback, thisPeriodOnly: _, ...rest } = revision;
+  const {
+    resources = {},
+    horizon,
+    actions,
+    caps,
+    labels,
+    fallback,
+    slack,
+    targets,
+    minimize,
+    thisPeriodOnly: _,
+    ...rest
+  } = revision;
   const names = Object.keys(document.resources);
   const unknown = Object.keys(resources).find((name) => !names.includes(name));
   if (unknown !== undefined)
@@ -37,8 +49,9 @@ export function patchDocument(document: CampaignDocument, revision: Revision): C
     const own = Object.hasOwn(resources, name) ? resources[name] : {};
     return [name, { ...resource, ...(rest.plan && { plan: undefined }), ...own }] as const;
   });
+  const aims = Object.entries({ slack, targets, minimize }).filter(([, change]) => change !== undefined);
   return {
-    ...document,
+    ...(patched(document, Object.fromEntries(aims), []) as CampaignDocument),
     ...rest,
     ...(actions && { actions: reviseActions(document, actions) }),
     ...(caps && { caps: patched(document.caps ?? {}, caps, ['caps']) }),

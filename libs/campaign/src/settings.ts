@@ -1,11 +1,12 @@
 /** Resolves a campaign file into settings: defaults filled in, amounts in units, plans in slots. */
 import type { Resource, Settings } from '@paceline/schemas';
 import { resolveActions } from './actions.ts';
+import { resolveAims, resolveSlack } from './aims.ts';
 import { unitsPerWhole } from './amounts.ts';
 import { resolveCaps } from './cap-settings.ts';
 import { isTimed, windowAt } from './caps.ts';
 import { checkShape } from './check-shape.ts';
-import { checkName, exactUnits } from './checks.ts';
+import { checkName, exactUnits, parseShare } from './checks.ts';
 import { type CampaignDocument, campaignShape } from './document.ts';
 import { traitsOf } from './feedback.ts';
 import { resolveLearning } from './learning.ts';
@@ -31,7 +32,7 @@ function resolveResources(document: CampaignDocument, weights: number[][]): Reso
     const { decimals = 6, startPrice, tolerance, pace = true } = resource;
     const idle = pace
       ? undefined
-      : (['plan', 'startPrice', 'tolerance'] as const).find((key) => resource[key] !== undefined);
+      : (['plan', 'startPrice', 'tolerance', 'min'] as const).find((key) => resource[key] !== undefined);
     if (idle) throw new SettingsError([...path, idle], 'has no effect with pace: false; leave it out');
     const maxCost = exactUnits(resource.maxCost, decimals, [...path, 'maxCost']);
     if (maxCost === 0) throw new SettingsError([...path, 'maxCost'], 'must be above 0');
@@ -83,11 +84,6 @@ function resolveLearners(document: CampaignDocument): Learners {
     primal: pick('primal', [traitsOf(document).learnsRewards ? primals[preset] : 'best-response']),
     variant: document.variant ?? null,
   };
-}
-
-/** NaN unless the text has its percent sign. */
-function parseShare(text: string): number {
-  return Number(/^([\d.]+) ?%$/.exec(text)?.[1]) / 100;
 }
 
 function resolveAlertAt(alertAt: CampaignDocument['alertAt'] = []): number[] {
@@ -146,9 +142,11 @@ export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings
     caps: [],
     renewal,
     alertAt: resolveAlertAt(document.alertAt),
+    slack: resolveSlack(document),
+    aims: null,
   };
   const capped = { ...settings, caps: resolveCaps(document, settings), ...resolveLearning(document, settings) };
-  return { ...capped, lag: document.lag ?? defaultLag(capped) };
+  return { ...capped, aims: resolveAims(document, capped), lag: document.lag ?? defaultLag(capped) };
 }
 
 /** A campaign's settings for one of its periods, which may be on record as beginning at `start`. */

@@ -8,7 +8,7 @@ export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade'
 const CALL = ['id', 'time', 'timeoutMs'];
 const CHANGE = [...CALL, 'actor', 'note'];
 const KEYS: Partial<Record<CallType, string[]>> = {
-  request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context'],
+  request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context', 'paced', 'floor', 'auction'],
   balance: ['timeoutMs'],
   adjust: [...CHANGE, 'context', 'at'],
   outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won', 'taken', 'context', 'at'],
@@ -52,6 +52,9 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     action: optional(text, stated.action, 'action'),
     taken: optional(text, stated.taken, 'taken'),
     won: optional(fields.flag, stated.won, 'won'),
+    paced: optional(fields.flag, stated.paced, 'paced'),
+    floor: optional(text, stated.floor, 'floor'),
+    auction: optional(text, stated.auction, 'auction'),
     context: type === 'balance' ? contextOrNull(subject) : optional(fields.context, stated.context, 'context'),
     actor: optional(text, stated.actor, 'actor'),
     note: optional(text, stated.note, 'note'),

@@ -45,6 +45,16 @@ export interface ResourceSettings {
   tolerance?: number;
   /** False makes it only a ceiling. */
   pace?: boolean;
+  /** The least to spend by the end of each period, even at no reward. */
+  min?: Amount;
+}
+
+/** What to reach by the end of each period. */
+export interface Targets {
+  /** The most that a reward of 1 may cost, by resource. */
+  costPerReward?: Amounts;
+  /** The least reward a request. */
+  meanReward?: number;
 }
 
 /** The keys of a campaign file. */
@@ -85,6 +95,11 @@ export interface CampaignSettings {
   auction?: 'second-price' | 'first-price';
   /** Shares of a budget or a cap, such as `['80%', '95%']`. */
   alertAt?: readonly string[];
+  /** How far spend may stray from the plan to earn more, such as `'50%'` of the budget. */
+  slack?: string;
+  targets?: Targets;
+  /** The resource to spend the least of, in place of earning the most. */
+  minimize?: string;
 }
 
 /** The same, for a campaign whose requests state estimates. */
@@ -94,7 +109,7 @@ export interface EstimatedSettings extends Omit<CampaignSettings, 'feedback'> {
 
 /** The keys that change. Actions are added to those that the campaign has. */
 export interface Revision {
-  resources?: Readonly<Record<string, { budget?: Amount; plan?: Plan; maxCost?: Amount }>>;
+  resources?: Readonly<Record<string, { budget?: Amount; plan?: Plan; maxCost?: Amount; min?: Amount }>>;
   plan?: Plan;
   horizon?: { rounds: number } | { end: string };
   maxAhead?: string | number | null;
@@ -109,6 +124,10 @@ export interface Revision {
   alertAt?: readonly string[];
   /** Null removes it. */
   fallback?: string | null;
+  /** Null removes any of these, or one target. */
+  slack?: string | null;
+  targets?: { costPerReward?: Readonly<Record<string, Amount | null>> | null; meanReward?: number | null } | null;
+  minimize?: string | null;
   /** The change is undone when the period ends. */
   thisPeriodOnly?: boolean;
 }
@@ -138,6 +157,12 @@ export interface DecisionRequest extends CallOptions {
   maxCost?: Amounts;
   /** In an auction: what winning is worth. */
   reward?: number;
+  /** In an auction: the least bid that can win. */
+  floor?: Amount;
+  /** In an auction: what a win of this request pays. */
+  auction?: 'second-price' | 'first-price';
+  /** False if the caller has chosen, so that only the campaign's state, a budget or a cap refuses it. */
+  paced?: boolean;
   /** It needs every name that a cap is keyed by. */
   context?: Context;
 }

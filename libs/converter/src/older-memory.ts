@@ -87,6 +87,7 @@ function roundIn(
     cost,
     isPaid,
     isLost: bids && cost !== null && !isPaid && reward === 0,
+    isOtherAuction: false,
     reward,
     isStated: reward !== null && !isAssumed,
     value: orNull(value),

@@ -9,6 +9,7 @@ export {
   noteSeen,
   roomOf,
 } from './key-prices.ts';
+export { unpacedChoice } from './asap.ts';
 export { codesOf, isText } from './adaptive/context/codes.ts';
 export { shade, shadingAmong } from './adaptive/first-price/win-curve.ts';
 export { exp, ln } from './math.ts';

@@ -3,7 +3,16 @@
  * A learner is deterministic: no clock, no `Math.random`, and `exp` and `ln` from math.ts.
  */
 import type { Plan } from '@paceline/campaign';
-import type { Candidate, Choice, Context, Lesson, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import type {
+  Candidate,
+  Choice,
+  Conditions,
+  Context,
+  Lesson,
+  PriceUpdate,
+  RoundDecided,
+  Settings,
+} from '@paceline/schemas';
 
 /** One request, as the primal learner sees it. */
 export interface Offer {
@@ -14,6 +23,7 @@ export interface Offer {
   /** In the order listed, each with probability 0. The learner may change and reorder them in place. */
   candidates: Candidate[];
   context: Context | null;
+  conditions: Conditions | null;
   /** The campaign's fallback is among them, so void is no choice. */
   mustServe: boolean;
 }

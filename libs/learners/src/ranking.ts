@@ -68,10 +68,14 @@ export function bestResponse({ candidates, prices, mustServe }: Offer): Ranking 
  * Bids reward ÷ price, rounded up to a unit. A bid wins when it is above the price to beat, so this wins exactly the
  * auctions that are worth their cost. Rounding down would lose the most expensive of them, which matters when units are coarse.
  */
-export function bestBid({ candidates, prices }: Offer): Ranking {
-  const candidate = candidates[0]!;
+export function bestBid(offer: Offer): Ranking {
   // The nudge keeps a quotient that is whole on paper from rounding up to the unit above.
-  const worth = Math.ceil(worthOf(candidate, prices[0]!) * (1 - 1e-14));
-  candidate.cost = [Math.min(candidate.cost[0]!, worth)];
-  return wantBest(candidates, candidate.cost);
+  return wantBid(offer, Math.ceil(worthOf(offer.candidates[0]!, offer.prices[0]!) * (1 - 1e-14)));
+}
+
+/** Bids so many units, or the most that it may. A bid under the request's floor is none. */
+export function wantBid({ candidates, conditions }: Offer, units: number): Ranking {
+  const bid = Math.min(candidates[0]!.cost[0]!, units);
+  candidates[0]!.cost = [bid < (conditions?.floor ?? 0) ? 0 : bid];
+  return wantBest(candidates, candidates[0]!.cost);
 }

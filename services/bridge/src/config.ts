@@ -8,7 +8,7 @@ import { isField, type Template, templateOf } from './template.ts';
 const KEYS = ['requests', 'outcomes', 'decisions', 'deadLetters', 'registry', 'group', 'start'];
 const EVERY_SOURCE = ['topic', 'format', 'campaign', 'id', 'time'];
 const FIELDS = {
-  request: ['context', 'options', 'actions', 'maxCost', 'reward'],
+  request: ['context', 'options', 'actions', 'maxCost', 'reward', 'paced', 'floor', 'auction'],
   outcome: ['cost', 'reward', 'won', 'action', 'taken', 'options', 'at', 'context'],
 };
 const INNER_KEYS = { options: ['action', 'reward', 'cost'], actions: ['action', 'maxCost'] };

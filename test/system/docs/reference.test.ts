@@ -25,6 +25,7 @@ const KEY_TABLES = [
   ['horizon.', 'campaigns.md', '### Horizon'],
   ['plan.', 'campaigns.md', '## Plans'],
   ['resources.*.plan.', 'campaigns.md', '## Plans'],
+  ['targets.', 'targets.md', '## Keys of `targets`'],
   ['caps.*.', 'budgets.md', '## Caps'],
   ['', 'logs.md', '### Your own headers'],
   ['', 'logs.md', '### Ambiguous values'],

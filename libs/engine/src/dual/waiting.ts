@@ -170,6 +170,7 @@ export class Waiting {
         voidProbability: 1 - probability,
         prices: this.readList(row, PRICES),
         draw: 0,
+        conditions: null,
       },
       wanted: 0,
       granted: 0,

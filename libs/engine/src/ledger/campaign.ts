@@ -225,6 +225,7 @@ export class LedgerCampaign implements CampaignState {
       cost: isFinal ? candidate.cost : null,
       isPaid: isFinal,
       isLost: false,
+      isOtherAuction: choice.conditions?.firstPrice === !books.settings.firstPrice,
       reward: isFinal ? candidate.reward : null,
       isStated: isFinal,
       value: candidate && bids ? candidate.reward : null,

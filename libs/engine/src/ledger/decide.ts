@@ -1,5 +1,5 @@
 /** Grants what the learner drew if it fits, else the best action that does, else the fallback, else void. */
-import { BY_ACTION, GRANTS, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
+import { BY_ACTION, GRANTS, isPaced, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
 import type { Choice, Reason, RoundDecided, RoundProposed, ToCome } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
@@ -49,17 +49,18 @@ function stateReason({ books: { settings, status, stopped, clock }, round }: Mom
 }
 
 /** How much more of a resource `maxAhead` allows. The plan is a float, so it is given a hair of slack. */
-function roomAhead({ books, round }: Moment, resource: number): number {
+function roomAhead({ books, round, choice }: Moment, resource: number): number {
   const { settings, plan, clock } = books;
-  if (settings.maxAhead === null || !settings.resources[resource]!.pace) return Infinity;
+  if (settings.maxAhead === null || !settings.resources[resource]!.pace || !isPaced(choice)) return Infinity;
   const { budget, spent, held } = books.accounts[resource]!;
   const allowed = plannedBy(plan, resource, positionOf(settings, round, clock)) + settings.maxAhead * budget;
   return Math.floor(allowed * (1 + 1e-13)) - spent - held;
 }
 
-function isClosed({ books, round }: Moment, resource: number): boolean {
+function isClosed({ books, round, choice }: Moment, resource: number): boolean {
   const { settings, plan, clock } = books;
-  return settings.preset !== 'paper' && plan.closed[resource]![slotAt(plan, positionOf(settings, round - 1, clock))]!;
+  if (settings.preset === 'paper' || !isPaced(choice)) return false;
+  return plan.closed[resource]![slotAt(plan, positionOf(settings, round - 1, clock))]!;
 }
 
 const PRECEDENCE: Reason[] = ['closed_slot', 'budget', 'cap', 'held', 'ahead'];
@@ -93,13 +94,13 @@ function touchedBy({ touches }: Moment, index: number): Touch[] {
   return touches?.[index] ?? UNTOUCHED;
 }
 
-/** The amounts that a candidate would take. A bid shrinks to what is left, but not to nothing. */
+/** The amounts that a candidate would take. A bid shrinks to what is left, but not to nothing, nor under its floor. */
 function amountsFor(moment: Moment, index: number): number[] {
-  const { cost } = moment.choice.candidates[index]!;
+  const [{ cost }, least] = [moment.choice.candidates[index]!, moment.choice.conditions?.floor || 1];
   if (!traitsOf(moment.books.settings).bids) return moment.bookings?.get(index)?.amounts ?? cost;
   let left = Math.min(room(moment.books.accounts[0]!), roomAhead(moment, 0));
   for (const touch of touchedBy(moment, index)) if (touch.cap.resource !== GRANTS) left = Math.min(left, touch.room);
-  return [Math.min(cost[0]!, Math.max(1, left))];
+  return [Math.min(cost[0]!, Math.max(least, left))];
 }
 
 function first(a: Obstacle | null, b: Obstacle): Obstacle {

@@ -43,7 +43,9 @@ function readAuction({ firstPrice }: Settings, round: Round, outcome: OutcomeRep
     outcome.won ?? (cost ? true : price && round.action !== VOID ? round.amounts[0]! > price.units[0]! : null);
   if (won === null) return { cost: null, reward, isAssumed: false, won };
   if (!won) return { cost: whole([0]), reward: 0, isAssumed: true, won };
-  const paid = firstPrice ? (cost ?? whole(round.isPaid ? round.cost! : round.amounts)) : price!;
+  const paysBid = firstPrice !== round.isOtherAuction;
+  const paid = paysBid ? (cost ?? whole(round.isPaid ? round.cost! : round.amounts)) : price;
+  if (!paid) return new Refusal('missing-field', 'a won auction needs its "cost"');
   if (paid.units.length === 0) return new Refusal('missing-field', 'a win needs its "cost", since no bid was granted');
   return { cost: paid, reward: reward ?? round.value, isAssumed: reward === null, won };
 }

@@ -21,6 +21,8 @@ export interface Round {
   /** The cost was above 0, if only by a fraction of a unit. Any other may yet be replaced. */
   isPaid: boolean;
   isLost: boolean;
+  /** Its request named the other kind of auction than the campaign's. */
+  isOtherAuction: boolean;
   /** What it has earned so far. Unless that `isStated`, it is 0 or its `value`. */
   reward: number | null;
   isStated: boolean;
@@ -40,6 +42,7 @@ const [ACTION, WINDOWS, VALUES] = [0, 1, 2];
 /** The lowest flags are the hold, and then the reason. */
 const REASON_SHIFT = 2;
 const [IS_PAID, IS_LOST, IS_STATED, EARNS_NOTHING, EARNS_VALUE, HAS_OPTIONS] = [128, 256, 512, 1024, 2048, 4096];
+const IS_OTHER_AUCTION = 8192;
 
 export function roundColumn(resources: number): number {
   return AMOUNTS + 2 * resources;
@@ -60,13 +63,14 @@ function listAt(rows: PagedRows, index: number, start: number, length: number): 
   return list;
 }
 
-function flagsOf({ hold, reason, isPaid, isLost, isStated, reward, optionsHash }: Round): number {
+function flagsOf({ hold, reason, isPaid, isLost, isOtherAuction, isStated, reward, optionsHash }: Round): number {
   const earns = isStated ? IS_STATED : reward === null ? 0 : reward === 0 ? EARNS_NOTHING : EARNS_VALUE;
   return (
     HOLDS.indexOf(hold) |
     (REASONS.indexOf(reason) << REASON_SHIFT) |
     (isPaid ? IS_PAID : 0) |
     (isLost ? IS_LOST : 0) |
+    (isOtherAuction ? IS_OTHER_AUCTION : 0) |
     earns |
     (optionsHash === null ? 0 : HAS_OPTIONS)
   );
@@ -113,6 +117,7 @@ export function readRound(rows: PagedRows, index: number, round: number, resourc
     cost: listAt(rows, index, AMOUNTS + resources, resources),
     isPaid: (flags & IS_PAID) !== 0,
     isLost: (flags & IS_LOST) !== 0,
+    isOtherAuction: (flags & IS_OTHER_AUCTION) !== 0,
     reward: flags & (IS_STATED | EARNS_VALUE) ? kept : flags & EARNS_NOTHING ? 0 : null,
     isStated: (flags & IS_STATED) !== 0,
     value: flags & IS_STATED ? null : kept,

@@ -16,11 +16,18 @@ const FIELDS = [
   'context',
   'taken',
   'at',
+  'paced',
+  'floor',
+  'auction',
 ] as const;
 const mask = (...fields: (typeof FIELDS)[number][]): number =>
   fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
 
-const REQUEST = { options: mask('options'), actions: mask('actions'), value: mask('reward') };
+const REQUEST = {
+  options: mask('options', 'paced'),
+  actions: mask('actions', 'paced'),
+  value: mask('reward', 'paced', 'floor', 'auction'),
+};
 const MAX_COST = mask('maxCost');
 const OUTCOME = mask('options', 'reward', 'cost', 'action', 'context', 'at');
 const ADJUST = mask('cost', 'context', 'at');
@@ -56,7 +63,10 @@ function present(command: Command): number {
     bit(won, 7) |
     bit(context, 8) |
     bit(taken, 9) |
-    bit(at, 10)
+    bit(at, 10) |
+    bit(command.paced, 11) |
+    bit(command.floor, 12) |
+    bit(command.auction, 13)
   );
 }
 

@@ -1,5 +1,5 @@
 /** What the primal has learned of one campaign, and how it chooses with that. None of it is in the books. */
-import { offersFallback, positionOf } from '@paceline/campaign';
+import { isPaced, offersFallback, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import {
   endPeriod,
@@ -9,6 +9,7 @@ import {
   observe,
   type Planner,
   type PrimalLearner,
+  unpacedChoice,
   withLearnedPlan,
 } from '@paceline/learners';
 import type { Command, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
@@ -92,7 +93,7 @@ export class Learning {
 
   /** For the request that the books have just taken. `present` is the moment before it. */
   choose({ id, context }: Command, request: Request, present: Now): RoundProposed & { type: 'RoundProposed' } {
-    const { candidates: offered } = request;
+    const { candidates: offered, conditions = null } = request;
     const { facts, requests } = this.books;
     const { settings, windows } = facts;
     const [round, firstUnseen] = [requests.rounds, this.lag.anchor()];
@@ -101,17 +102,22 @@ export class Learning {
     if (settings.renewal?.learned)
       observe((this.planner ??= newPlanner()), settings, present.position, offered, prices);
     this.tolls?.charge(windows!, offered, context, present, firstUnseen);
-    const { candidates, voidRank, voidProbability } = this.learner.choose({
+    const offer = {
       round,
       position: positionOf(settings, round - 1, facts.clock),
       prices,
       candidates: offered,
       context,
+      conditions,
       mustServe: offersFallback(settings, offered),
-    });
-    const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round) };
+    };
+    const { candidates, voidRank, voidProbability } = isPaced(offer)
+      ? this.learner.choose(offer)
+      : unpacedChoice(offer, settings);
+    const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round), conditions };
     const keepsBack = settings.fallback !== null && settings.preset !== 'asap';
-    const toCome = keepsBack ? countArrival((this.arrivals ??= newArrivals()), facts, context, present) : null;
+    const toCome =
+      keepsBack && isPaced(offer) ? countArrival((this.arrivals ??= newArrivals()), facts, context, present) : null;
     const fractions = fractionsOf(request, candidates);
     const proposed = { type: 'RoundProposed', id, round, choice, context, toCome, fractions } as const;
     const wanted = this.tolls && candidates[drawn(choice)];

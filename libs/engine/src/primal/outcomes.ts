@@ -11,8 +11,6 @@ function checkComplete({ settings }: Catalog, { cost, reward, won, options, acti
   if (traitsOf(settings).showsAll && !options) {
     return new Refusal('missing-field', 'an outcome needs "options" with full feedback');
   }
-  if (won === true && !cost && !options && !settings.firstPrice)
-    return new Refusal('missing-field', 'a won auction needs its "cost"');
   if (traitsOf(settings).bids && options && options.length !== 1) {
     return new Refusal('bad-action', 'an auction has exactly one option, whose cost is the price to beat');
   }

@@ -1,7 +1,7 @@
 /** Reads a request into the candidates that the learner chooses among. */
 import { TAKE, traitsOf } from '@paceline/campaign';
 import { hashNumber, hashOptions } from '@paceline/hashing';
-import type { Candidate, Command, Fractions, Option } from '@paceline/schemas';
+import type { Candidate, Command, Conditions, Fractions, Option } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
 import { type Catalog, checkDistinct } from './catalog.ts';
 import { checkKeyValues, hashContext } from './context.ts';
@@ -12,6 +12,7 @@ export interface Request {
   hash: number;
   /** Why the present settings refuse it, unless it is a repeat of one that earlier settings took. */
   objection?: Refusal | null;
+  conditions?: Conditions;
   /** By action, where an upfront cost is finer than a unit. */
   billionths?: Map<string, number[]>;
 }
@@ -114,11 +115,33 @@ function readStated(catalog: Catalog, command: Command): Request | Refusal {
   return request;
 }
 
+/** A floor that is finer than a unit is rounded up, since a bid under it could not win. */
+function readConditions(catalog: Catalog, { paced, floor, auction }: Command): Conditions | Refusal | null {
+  if (paced !== false && floor === null && auction === null) return null;
+  if (auction !== null && auction !== 'first-price' && auction !== 'second-price')
+    return new Refusal('bad-action', '"auction" must be first-price or second-price');
+  const { resources, firstPrice } = catalog.settings;
+  const stated = { [resources[0]!.name]: floor ?? '0' };
+  const units = catalog.amounts(stated, catalog.zeros);
+  if (units instanceof Refusal) return new Refusal(units.code, `"floor": ${units.detail}`);
+  return {
+    paced: paced !== false,
+    floor: units[0]! + Number((catalog.billionths(stated)?.[0] ?? 0) > 0),
+    firstPrice: auction === null ? firstPrice : auction === 'first-price',
+  };
+}
+
 /** A caller may go on listing a retired action, which is passed over. */
 export function readRequest(catalog: Catalog, command: Command): Request | Refusal {
   const request = readStated(catalog, command);
   if (request instanceof Refusal) return request;
   const { settings, retired } = catalog;
+  const conditions = readConditions(catalog, command);
+  if (conditions instanceof Refusal) return conditions;
+  if (conditions && (!conditions.paced || conditions.floor > 0 || conditions.firstPrice !== settings.firstPrice)) {
+    request.conditions = conditions;
+    request.hash = [+conditions.paced, conditions.floor, +conditions.firstPrice].reduce(hashNumber, request.hash);
+  }
   if (command.context) request.hash ^= hashContext(command.context);
   if (retired.size > 0) request.candidates = request.candidates.filter(({ action }) => !retired.has(action));
   request.objection ??= checkKeyValues(settings, command.context, true);

@@ -27,7 +27,7 @@ const COMMON = ['type', 'campaign', 'id', 'time', 'actor', 'note'];
 const CHANGES = Object.keys(revisionShape.shape);
 const KEYS = new Map<string, string[]>([
   ['open', [...COMMON, 'settings']],
-  ['request', [...COMMON, 'options', 'actions', 'maxCost', 'reward', 'context']],
+  ['request', [...COMMON, 'options', 'actions', 'maxCost', 'reward', 'context', 'paced', 'floor', 'auction']],
   ['outcome', [...COMMON, 'options', 'cost', 'reward', 'action', 'won', 'taken', 'context', 'at']],
   ['revise', [...COMMON, ...CHANGES, 'settings']],
   ['adjust', [...COMMON, 'cost', 'context', 'at']],
@@ -103,6 +103,9 @@ export class LineReader {
       action: optional(text, stated.action, 'action'),
       taken: optional(text, stated.taken, 'taken'),
       won: optional(flag, stated.won, 'won'),
+      paced: optional(flag, stated.paced, 'paced'),
+      floor: optional(text, stated.floor, 'floor'),
+      auction: optional(text, stated.auction, 'auction'),
       context: optional(context, stated.context, 'context'),
       actor: optional(text, stated.actor, 'actor'),
       note: optional(text, stated.note, 'note'),

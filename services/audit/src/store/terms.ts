@@ -50,6 +50,8 @@ function withUsual(stored: Settings): Settings {
     learnFrom: [],
     firstPrice: false,
     rewardTimeoutMs: null,
+    slack: null,
+    aims: null,
   };
   return { ...(usual as object), ...stored, resources };
 }

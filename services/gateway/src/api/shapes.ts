@@ -48,6 +48,9 @@ export const request = change.extend({
   actions: actions.nullish().describe('Narrows the actions, with bandit or full feedback.'),
   maxCost: amounts.nullish().describe('Lowers the most that any action, or the bid, may cost.'),
   reward: z.number().nullish().describe('In an auction, what winning is worth.'),
+  floor: amount.nullish().describe('In an auction, the least bid that can win.'),
+  auction: campaignShape.shape.auction.unwrap().nullish().describe('What a win of this request pays.'),
+  paced: z.boolean().nullish().describe('False if the caller has chosen, so that only a hard limit refuses it.'),
   context: context.nullish(),
 });
 
