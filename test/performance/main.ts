@@ -7,6 +7,7 @@ import { httpRows } from './http.ts';
 import { memoryRows } from './ids/memory.ts';
 import { crashRows } from './ids/restart.ts';
 import { KAFKA_GROUPS, kafkaRows } from './kafka/index.ts';
+import { keyRows } from './keys.ts';
 import { listRows } from './list.ts';
 import { OFFLINE_GROUPS } from './offline.ts';
 import { formatRow } from './report.ts';
@@ -15,7 +16,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { log: { type: 'string' }, campaign: { type: 'string' } },
 });
-const known = [...Object.keys(OFFLINE_GROUPS), 'http', 'list', 'ids', 'crash', ...KAFKA_GROUPS];
+const known = [...Object.keys(OFFLINE_GROUPS), 'http', 'list', 'keys', 'ids', 'crash', ...KAFKA_GROUPS];
 const groups = positionals.length > 0 ? positionals : known;
 if (groups.some((group) => !known.includes(group)) || !values.log !== !values.campaign) {
   console.error(`usage: npm run bench -- [${known.join(' | ')}]... [--log FILE --campaign FILE]`);
@@ -27,6 +28,7 @@ async function* rows(folder) {
     yield* OFFLINE_GROUPS[group](folder, values.log && values);
   if (groups.includes('http')) yield* httpRows(folder);
   if (groups.includes('list')) yield* listRows(folder);
+  if (groups.includes('keys')) yield* keyRows(folder);
   if (groups.includes('ids')) yield* memoryRows();
   if (groups.includes('crash')) yield* crashRows(folder);
   const onKafka = groups.filter((name) => KAFKA_GROUPS.includes(name));

@@ -2,12 +2,26 @@
 import type { Reads } from '@paceline/console/serving';
 import type { LogTransport } from '@paceline/client';
 
+export interface StatementQuery {
+  campaign: string;
+  by: string[];
+  from?: string;
+  to?: string;
+  period?: number;
+  format: 'json' | 'csv';
+}
+
+/** A `warning` says what the audit lacks. A `refusal` says what is wrong with the query. */
+export type Statement = { text: string; warning: string | null } | { refusal: string };
+
 export interface AuditReader {
   /** Waits a moment for the audit to have all that the ledger has posted. `isBehind` says that it did not. */
   read<Name extends keyof Reads>(
     name: Name,
     ...values: Parameters<Reads[Name]>
   ): Promise<{ value: ReturnType<Reads[Name]>; isBehind: boolean }>;
+  /** Of the audit as it stands. */
+  statement(query: StatementQuery): Promise<Statement>;
 }
 
 export interface Backend {

@@ -2,7 +2,8 @@
 import { PAGE_HEADERS, PAGE_PATHS, problemPage } from '@paceline/console/serving';
 import { checkCampaign, type Right } from './access.ts';
 import { openApiDocument } from './api/openapi.ts';
-import { API_ROUTES, type ApiRoute } from './api/routes.ts';
+import { type ApiRoute, Written } from './api/route.ts';
+import { API_ROUTES } from './api/routes.ts';
 import type { Backend } from './backend.ts';
 import type { Exchange } from './exchange.ts';
 import { commandOfForm } from './forms.ts';
@@ -29,7 +30,7 @@ export interface Endpoint extends Address {
   right: Right;
   /** A browser shows it, so a problem is a page too, and any site may link to it. */
   isPage?: true;
-  answer(exchange: Exchange, campaign: string): Promise<Answer>;
+  answer(exchange: Exchange, campaign: string, cap: string): Promise<Answer>;
 }
 
 const JSON_HEADERS = { 'content-type': 'application/json; charset=utf-8', 'cache-control': 'no-store' };
@@ -53,11 +54,11 @@ function ofApi({ method, path, right, handle }: ApiRoute): Endpoint {
     method,
     path,
     right,
-    answer: async (exchange, campaign) => ({
-      status: 200,
-      headers: JSON_HEADERS,
-      body: jsonLine(await handle(exchange, campaign)),
-    }),
+    async answer(exchange, campaign, cap) {
+      const value = await handle(exchange, campaign, cap);
+      if (!(value instanceof Written)) return { status: 200, headers: JSON_HEADERS, body: jsonLine(value) };
+      return text(200, value.text, { ...JSON_HEADERS, 'content-type': `${value.mediaType}; charset=utf-8` });
+    },
   };
 }
 

@@ -10,7 +10,7 @@ import type { Reply } from './admission/dispatcher.ts';
 import type { RequestLoad } from './admission/load.ts';
 import { SMALL_BYTES } from './admission/parsing.ts';
 import { type Body, commandsOf, parseBody, type Parsed, type Received } from './api/bodies.ts';
-import type { Backend } from './backend.ts';
+import type { Backend, StatementQuery } from './backend.ts';
 import { type Problem, problem, type ProblemBody, problemWith, rejected } from './problems.ts';
 import type { Holder } from './tokens.ts';
 
@@ -33,6 +33,10 @@ export class Exchange {
 
   get query(): URLSearchParams {
     return new URLSearchParams(this.message.url!.replace(/^[^?]*/, ''));
+  }
+
+  get accepts(): string {
+    return this.message.headers.accept ?? '';
   }
 
   get viewer(): Viewer {
@@ -93,6 +97,14 @@ export class Exchange {
     const answer = await audit.read(name, ...values);
     if (answer.isBehind) this.headers = { 'paceline-audit': 'behind' };
     return answer;
+  }
+
+  /** Call it after a `read`, which waits for the audit. */
+  async statement(query: StatementQuery): Promise<string> {
+    const answer = await this.backend.audit!.statement(query);
+    if ('refusal' in answer) throw problem('bad-statement', answer.refusal);
+    if (answer.warning !== null) this.headers = { ...this.headers, 'paceline-warning': answer.warning };
+    return answer.text;
   }
 
   /** They are all for one campaign. */

@@ -9,6 +9,7 @@ export const STATUSES = {
   'not-found': 404,
   'wrong-method': 405,
   'too-slow': 408,
+  'bad-statement': 409,
   'too-large': 413,
   'wrong-type': 415,
   overloaded: 429,

@@ -91,7 +91,7 @@ class Gateway {
     const route = (
       { method, path }: Endpoint | OpenEndpoint,
       handler: (request: FastifyRequest, reply: FastifyReply) => void,
-    ): unknown => server.route({ method, url: path.replace('{campaign}', ':campaign'), handler });
+    ): unknown => server.route({ method, url: path.replace(/\{(\w+)\}/g, ':$1'), handler });
     for (const each of endpointsOf(backend, () => this.registry.metrics()))
       route(each, (request, reply) => void this.handle(each, request, reply));
     for (const each of openEndpointsOf(backend, options.tokens !== null))
@@ -105,7 +105,7 @@ class Gateway {
 
   private async handle(endpoint: Endpoint, { raw, params }: FastifyRequest, reply: FastifyReply): Promise<void> {
     const { method, right, isPage = false } = endpoint;
-    const { campaign } = params as { campaign?: string };
+    const { campaign, cap = '' } = params as { campaign?: string; cap?: string };
     let own: RequestLoad | undefined;
     try {
       if (method !== 'GET' || !isPage) checkSameSite(raw.headers);
@@ -115,7 +115,7 @@ class Gateway {
       own = new RequestLoad(this.admission.load, senderOf(holder, right, campaign ?? ''));
       own.take('requests', 1);
       const exchange = new Exchange(holder, raw, this.backend, this.admission, own);
-      const answer = await endpoint.answer(exchange, campaign ?? '');
+      const answer = await endpoint.answer(exchange, campaign ?? '', cap);
       this.send(exchange.headers ? reply.headers(exchange.headers) : reply, answer);
     } catch (error) {
       this.refuse(reply, error, isPage);

@@ -55,7 +55,7 @@ it('the table of routes has exactly those of the server', () => {
     return (row.split('|')[1]?.match(/`[^`]+`/g) ?? []).map((span) => {
       const [, stated = method, rest] = /^`(?:(GET|POST) )?([^?`]*)/.exec(span);
       [method, path] = [stated, rest.startsWith('/') ? rest : path.replace(/\w+$/, rest)];
-      return `${method} ${path.replace('ID', '{campaign}')}`;
+      return `${method} ${path.replace('ID', '{campaign}').replace('NAME', '{cap}')}`;
     });
   });
   expect(described.sort()).toEqual(linesOf('routes'));

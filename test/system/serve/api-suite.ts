@@ -8,6 +8,7 @@ import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { randomFrom } from '../../support/random.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { at, campaignFile, TOKENS } from '../../support/served.ts';
+import { readsSuite } from './reads-suite.ts';
 
 const usd = (amount) => ({ usd: amount });
 const HOUR = 3_600_000;
@@ -23,6 +24,8 @@ function bodyOf({ type: _, campaign: __, settings, time, ...fields }) {
 }
 
 export function apiSuite(serverOf) {
+  readsSuite(serverOf);
+
   describe('the API', () => {
     it('decides, settles and gives the exact balance', async () => {
       const server = serverOf();

@@ -3,6 +3,7 @@ import { type Checkpoint, type Cursor, START } from '@paceline/runtime';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, type Database, openForLog } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
+import { formatOf } from '../store/migrations.ts';
 import { type Share, takenOf } from '../store/shares.ts';
 import { columnNames, TABLES } from '../store/tables.ts';
 import { CARRIED_TABLES } from './carry.ts';
@@ -37,12 +38,12 @@ function placeIn(db: Database, partition: number): Cursor {
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
   const copy = (carry: Database): void => {
-    for (const table of CARRIED_TABLES) {
+    // A part of format 2 has no files, stretch or refusals by key.
+    for (const table of CARRIED_TABLES.filter((each) => each !== TABLES.files || formatOf(carry) >= 3)) {
       const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
       const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
-      // A part of format 2 has no stretch.
       for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())
-        insert.run({ stretch: 0, ...row, offset });
+        insert.run({ stretch: 0, refused: 0, ...row, offset });
     }
   };
   try {

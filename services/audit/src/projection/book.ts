@@ -6,6 +6,7 @@ import type { SHA256 } from '@stablelib/sha256';
 import { endedTask, slotsTask, wholeTask } from '../solving/tasks.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
+import type { StoredFile } from '../store/files.ts';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { SlotTotals, Task, Totals } from '../store/records.ts';
 import { Alerts } from './alerts.ts';
@@ -35,6 +36,8 @@ export class Book {
   settings: Settings;
   plan: Plan;
   listedSlots: number | null;
+  /** Only while it has changes to save. */
+  file: { step: number; stored: StoredFile } | undefined;
   readonly tallies: Tallies;
   readonly periods: Periods;
   readonly caps: CapTotals;
@@ -73,6 +76,8 @@ export class Book {
     const { totals, desk } = this;
     totals.status = statusOf(this);
     desk.rows.totals.add(this.key, totals.step, totals.reward, JSON.stringify(totals), saveDigest(this.digest));
+    if (this.file) desk.rows.files.add(this.key, this.file.step, JSON.stringify(this.file.stored));
+    this.file = undefined;
     this.tallies.save(desk.rows);
     this.periods.save(desk.rows);
     this.caps.save();

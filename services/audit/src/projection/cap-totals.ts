@@ -1,5 +1,5 @@
 /** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
-import { LIMITS } from '@paceline/campaign';
+import { LIMITS, maxOf } from '@paceline/campaign';
 import { type CapAccount, type CapMove, moved } from '@paceline/engine';
 import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
@@ -8,7 +8,7 @@ import { latestWindow, statement } from '../store/lookups.ts';
 import type { Totals } from '../store/records.ts';
 
 const WINDOW = 'SELECT cap, resource FROM cap_windows WHERE campaign = ? AND number = ?';
-const ACCOUNT = 'SELECT spent, held FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
+const ACCOUNT = 'SELECT spent, held, refused FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
 /** The window that has a time or is a period, or else the latest that began before it. */
 const NEAREST = `SELECT number, iif(@period IS NULL, @at < end_time, period = @period) AS isIt FROM cap_windows
@@ -25,10 +25,12 @@ export interface KeySpend {
   before: number;
 }
 
+type Account = [...CapAccount, refused: number];
+
 interface Changed {
   cap: string;
   resource: number;
-  keys: Map<string, [...CapAccount, step: number]>;
+  keys: Map<string, [...Account, step: number]>;
 }
 
 export class CapTotals {
@@ -82,29 +84,44 @@ export class CapTotals {
     return [{ window, key }];
   }
 
-  move(uses: readonly CapUse[], move: CapMove): void {
-    const { campaign } = this;
-    const { db } = this.desk;
+  /** A grant shows that its keys are no longer refused. */
+  move(uses: readonly CapUse[], move: CapMove, isGrant = false): void {
     for (const { window, key } of uses) {
-      if (!this.changed.has(window))
-        this.changed.set(window, {
-          ...statement<Omit<Changed, 'keys'>>(db, WINDOW).get(campaign, window)!,
-          keys: new Map(),
-        });
-      const { cap, resource, keys } = this.changed.get(window)!;
-      const [spent, held] = keys.get(key) ??
-        statement<CapAccount>(db, ACCOUNT).raw().get(campaign, window, key) ?? [0, 0];
+      const { cap, resource, keys } = this.changedIn(window);
+      const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
       const account = moved([spent, held], move(resource));
-      keys.set(key, [...account, this.totals.step]);
+      keys.set(key, [...account, isGrant ? 0 : refused, this.totals.step]);
       if (account[0] > spent) this.onSpent({ window, cap, key, spent: account[0], before: spent });
     }
   }
 
+  /** A key seldom comes to its very limit, since a grant must fit whole. One that has needs no note. */
+  refuse(cap: Cap, key: string, units: number): void {
+    this.desk.rows.capWindows.flush();
+    const window = latestWindow(this.desk.db, this.campaign, cap.name)!.number;
+    const { keys } = this.changedIn(window);
+    const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
+    const left = maxOf(cap, key) - spent - held;
+    if (left > 0 && left < units && units !== refused) keys.set(key, [spent, held, units, this.totals.step]);
+  }
+
   save(): void {
     for (const [window, { keys }] of this.changed) {
-      for (const [key, [spent, held, step]] of keys)
-        this.desk.rows.capTotals.add(this.campaign, window, key, step, spent, held);
+      for (const [key, [spent, held, refused, step]] of keys)
+        this.desk.rows.capTotals.add(this.campaign, window, key, step, spent, held, refused);
     }
     this.changed.clear();
+  }
+
+  private changedIn(window: number): Changed {
+    if (!this.changed.has(window)) {
+      const stored = statement<Omit<Changed, 'keys'>>(this.desk.db, WINDOW).get(this.campaign, window)!;
+      this.changed.set(window, { ...stored, keys: new Map() });
+    }
+    return this.changed.get(window)!;
+  }
+
+  private stored(window: number, key: string): Account {
+    return statement<Account>(this.desk.db, ACCOUNT).raw().get(this.campaign, window, key) ?? [0, 0, 0];
   }
 }

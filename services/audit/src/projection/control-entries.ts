@@ -9,6 +9,7 @@ import type {
   SpendAdjusted,
   StatusChanged,
 } from '@paceline/schemas';
+import { openedFile, revisedFile, storedFile } from '../store/files.ts';
 import { statement } from '../store/lookups.ts';
 import type { Extra } from '../store/records.ts';
 import { encodeTerms, type StoredTerms } from '../store/terms.ts';
@@ -68,6 +69,7 @@ export function opened(book: Book, entry: CampaignOpened, format: number): void 
     0,
   );
   recordControl(book, 'open', entry, entry.document);
+  book.file = { step: book.totals.step, stored: openedFile(id, entry.document) };
   book.sample();
 }
 
@@ -89,6 +91,8 @@ export function revised(book: Book, entry: CampaignRevised, before: StoredTerms)
   if (period) period.stated = entry.stated ?? undefined;
   recordChange(book, before, entry.replans ? entry : null);
   recordControl(book, 'revise', entry, entry.changes, undefined, entry.replans ? undefined : { keepsPlan: true });
+  const file = book.file?.stored ?? storedFile(book.desk.db, book.key);
+  if (file) book.file = { step: book.totals.step, stored: revisedFile(file, entry.changes, period?.number ?? 1) };
   book.sample();
 }
 

@@ -5,7 +5,7 @@ import type { Entry, Envelope, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
 import { carriedChanged, endPeriod, periodBegan } from './period-entries.ts';
-import { decided, expired, recorded } from './round-entries.ts';
+import { decided, expired, recorded, refusedByCap } from './round-entries.ts';
 
 function enter(book: Book, entry: Entry, format: number): void {
   // Slots that have ended are solved without the round that comes after them.
@@ -16,7 +16,8 @@ function enter(book: Book, entry: Entry, format: number): void {
   foldEntry(book, entry);
   switch (entry.type) {
     case 'RoundDecided':
-      return decided(book, entry, position);
+      decided(book, entry, position);
+      return entry.limitingCap !== null && format >= 3 ? refusedByCap(book, entry) : undefined;
     case 'OutcomeRecorded':
       return recorded(book, entry);
     case 'HoldsExpired':

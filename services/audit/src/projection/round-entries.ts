@@ -1,5 +1,5 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
-import { traitsOf, VOID } from '@paceline/campaign';
+import { keyOf, traitsOf, unitsOf, VOID } from '@paceline/campaign';
 import { addAmounts, onGrant, onTimeout, settlementMoves } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
@@ -37,7 +37,7 @@ function grant(book: Book, tally: SlotTotals, { choice, granted, amounts, caps }
   const { totals, settings } = book;
   const { action, reward } = choice.candidates[granted]!;
   countGrant(totals, action);
-  if (caps) book.caps.move(caps, onGrant(amounts, traitsOf(settings).holds));
+  if (caps) book.caps.move(caps, onGrant(amounts, traitsOf(settings).holds), true);
   if (traitsOf(settings).holds) {
     tally.openHolds++;
     if (caps) tally.hasCaps = true;
@@ -45,6 +45,14 @@ function grant(book: Book, tally: SlotTotals, { choice, granted, amounts, caps }
     addAmounts(tally.spent, amounts);
     tally.reward += reward!;
   }
+}
+
+/** Call it after any grant of the round, which may be of another action for the same key. */
+export function refusedByCap({ settings, caps }: Book, { limitingCap, choice, wanted, context }: RoundDecided): void {
+  const cap = settings.caps.find(({ name }) => name === limitingCap);
+  if (!cap || traitsOf(settings).bids) return;
+  const { action, cost } = choice.candidates[wanted]!;
+  caps.refuse(cap, keyOf(cap, context, action)!, unitsOf(cap.resource, cost));
 }
 
 /** `position` is where the round began. */

@@ -1,18 +1,12 @@
 /** What the console reads of an audit. */
 export { type Database, readAudit } from '../store/database.ts';
-export {
-  findCampaign,
-  latestWindow,
-  parsedRows,
-  statement,
-  type StoredCampaign,
-  termsAt,
-  timeOfRound,
-} from '../store/lookups.ts';
+export { findCampaign, parsedRows, statement, type StoredCampaign, termsAt, timeOfRound } from '../store/lookups.ts';
 export type { StoredOption, Totals } from '../store/records.ts';
 export { iso } from '../store/views/sql.ts';
+export { type Capped, capKeys, type KeyFilter } from './cap-keys.ts';
 export { type Listed, listed } from './listing.ts';
 export { bringToPresent } from './present.ts';
 export { type Point, seriesOf } from './series.ts';
+export { presentFile } from './settings.ts';
 export { type Reading, SharedReader } from './shared-reader.ts';
 export { campaignNames, presentCampaign, type Summary, summaryOf, type SummaryOptions } from './summary.ts';

@@ -22,6 +22,8 @@ export interface StatementOptions extends CoverageOptions {
   campaign?: string;
   period?: number;
   format: QueryFormat;
+  /** What stands before an option's name in an error. The default is that of a flag. */
+  prefix?: string;
 }
 
 const OWN = new Map<string, (booking: Booking) => string>([
@@ -34,8 +36,18 @@ const OWN = new Map<string, (booking: Booking) => string>([
   ['action', ({ action }) => action],
 ]);
 
-const TEXTS = `SELECT j.key AS name FROM plans, json_each(settings, '$.labels') j UNION ALL SELECT name FROM context
-  UNION ALL SELECT j.key FROM controls k, json_each(k.extra, '$.context') j`;
+/** The names of labels and context values, in the campaigns `c` that meet a condition. */
+const textsOf = (condition: string): string =>
+  [
+    ['plans', "settings, '$.labels'"],
+    ['rounds', "extra, '$.context'"],
+    ['controls', "extra, '$.context'"],
+  ]
+    .map(
+      ([table, json]) => `SELECT j.key AS name
+        FROM openings c CROSS JOIN ${table} k ON k.campaign = c.campaign CROSS JOIN json_each(k.${json}) j WHERE ${condition}`,
+    )
+    .join(' UNION ALL ');
 
 /** Each change of a campaign's labels: by its opening, a revision, or the start of a period. */
 const LABELLINGS = `labellings AS MATERIALIZED (
@@ -56,15 +68,15 @@ function stated(name: string): (booking: Booking) => string {
   };
 }
 
-function checkOptions(paths: readonly string[], { by, from, to, campaign }: StatementOptions): void {
+function checkOptions(paths: readonly string[], { by, from, to, campaign, prefix = '--' }: StatementOptions): void {
   for (const [flag, date] of Object.entries({ from, to })) {
     if (date === undefined || (/^\d{4}-\d\d-\d\d$/.test(date) && DateTime.fromISO(date).isValid)) continue;
-    throw new InputError(`--${flag}: ${quote(date)} is not a date; write one such as 2026-03-31`);
+    throw new InputError(`${prefix}${flag}: ${quote(date)} is not a date; write one such as 2026-03-31`);
   }
   if (from !== undefined && to !== undefined && to < from)
-    throw new InputError(`--to ${to} is before --from ${from}; swap them`);
-  if (by.length > MOST_NAMES) throw new InputError(`--by has over ${MOST_NAMES} names; give fewer`);
-  const namesIn = (sql: string, ...values: string[]): string[] =>
+    throw new InputError(`${prefix}to ${to} is before ${prefix}from ${from}; swap them`);
+  if (by.length > MOST_NAMES) throw new InputError(`${prefix}by has over ${MOST_NAMES} names; give fewer`);
+  const namesIn = (sql: string, ...values: unknown[]): string[] =>
     paths.flatMap((path) =>
       readAudit(path, (db) =>
         prepared<string>(db, sql)
@@ -76,13 +88,14 @@ function checkOptions(paths: readonly string[], { by, from, to, campaign }: Stat
     const known = namesIn('SELECT name FROM openings LIMIT 100000');
     throw new InputError(`--campaign: no campaign has the id ${quote(campaign)}; ${suggest(campaign, known)}`);
   }
+  const [texts, only] = campaign === undefined ? [textsOf('TRUE'), {}] : [textsOf('c.name = @campaign'), { campaign }];
   const unknown = by.find(
-    (name) => !OWN.has(name) && namesIn(`SELECT name FROM (${TEXTS}) WHERE name = ? LIMIT 1`, name).length === 0,
+    (name) => !OWN.has(name) && namesIn(`SELECT name FROM (${texts}) WHERE name = ? LIMIT 1`, name, only).length === 0,
   );
   if (unknown === undefined) return;
-  const known = new Set(namesIn(`SELECT DISTINCT name FROM (${TEXTS} LIMIT 100000)`));
+  const known = new Set(namesIn(`SELECT DISTINCT name FROM (${texts} LIMIT 100000)`, only));
   throw new InputError(
-    `--by: no label or context has the name ${quote(unknown)}; ${suggest(unknown, [...OWN.keys(), ...known])}`,
+    `${prefix}by: no label or context has the name ${quote(unknown)}; ${suggest(unknown, [...OWN.keys(), ...known])}`,
   );
 }
 

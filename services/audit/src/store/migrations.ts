@@ -4,8 +4,9 @@
  */
 import { offsetOf, QUARTER_MS } from '@paceline/campaign';
 import type { Database } from 'better-sqlite3';
+import { openedFile, revisedFile, type StoredFile } from './files.ts';
 import { MARKED } from './older-benchmarks.ts';
-import { columnNames, definitionsOf, type Table, TABLES } from './tables.ts';
+import { columnNames, definitionsOf, KEYS_BY_USE, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
 /** Kept in `user_version`. */
@@ -25,7 +26,7 @@ interface OlderFormat {
   tables: TableChange[];
   /** The tables that it lacks, each with a query for the rows that it would have had, if any. */
   missing: { table: Table; rows?: string }[];
-  /** The views that it lacks, and the columns that its own lack, as VIEW.COLUMN. */
+  /** The views and indexes that it lacks, and the columns that its own lack, as VIEW.COLUMN. */
   lacks: string[];
 }
 
@@ -59,6 +60,16 @@ const OFFSETS = `SELECT campaign, time, offset_ms FROM (
     FROM (${['rounds', 'outcome_facts', 'controls'].map(quarters).join(' UNION ')})))
   WHERE offset_ms <> before`;
 
+/** A file that began at a checkpoint lacks the openings before it. */
+const FILES = {
+  table: TABLES.files,
+  rows: `SELECT campaign, max(step), latest_file(name, detail, (SELECT max(period) FROM plans p
+      WHERE p.campaign = k.campaign AND p.step <= k.step) ORDER BY step)
+    FROM main.openings JOIN main.controls k USING (campaign)
+    WHERE type IN ('open', 'revise') AND campaign IN (SELECT campaign FROM main.controls WHERE type = 'open')
+    GROUP BY campaign`,
+};
+
 const STRETCHLESS: TableChange = { table: TABLES.checkpoints, added: { stretch: '0' } };
 
 const OLDER: Record<number, OlderFormat> = {
@@ -80,6 +91,7 @@ const OLDER: Record<number, OlderFormat> = {
       ...[TABLES.alerts, TABLES.deliveries, TABLES.shares].map((table) => ({ table })),
       ...[TABLES.beginnings, TABLES.origins, TABLES.broughtForward].map((table) => ({ table })),
       { table: TABLES.offsets, rows: OFFSETS },
+      FILES,
     ],
     lacks: [
       ...['periods', 'caps', 'context', 'labels', 'alerts'],
@@ -87,7 +99,15 @@ const OLDER: Record<number, OlderFormat> = {
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
     ],
   },
-  2: { tables: [{ table: TABLES.refusals, dropped: ['rules'] }, STRETCHLESS], missing: [], lacks: [] },
+  2: {
+    tables: [
+      { table: TABLES.refusals, dropped: ['rules'] },
+      STRETCHLESS,
+      { table: TABLES.capTotals, added: { refused: '0' } },
+    ],
+    missing: [FILES],
+    lacks: ['cap_totals_by_use'],
+  },
 };
 
 export function formatOf(db: Database): number {
@@ -103,6 +123,15 @@ function addFunctions(db: Database): void {
   db.function('zone_offset', { deterministic: true }, (zone: unknown, time: unknown) =>
     offsetOf(zone as string, time as number),
   );
+  db.aggregate<StoredFile | null>('latest_file', {
+    start: null,
+    varargs: true,
+    step(file, ...values: unknown[]) {
+      const [id, json, period] = values as [string, string, number];
+      return file ? revisedFile(file, json, period) : openedFile(id, json);
+    },
+    result: (file) => JSON.stringify(file),
+  });
 }
 
 /** Makes an older file read as today's, on this connection alone. A name with no schema finds a temporary view first. */
@@ -148,6 +177,7 @@ export function migrate(db: Database): void {
     for (const definition of definitionsOf(table)) db.exec(definition);
     if (rows) db.exec(`INSERT INTO ${table.name} ${rows}`);
   }
+  db.exec(KEYS_BY_USE);
   createViews(db, 'main');
   db.pragma(`user_version = ${FORMAT}`);
 }

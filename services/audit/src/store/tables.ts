@@ -142,6 +142,8 @@ export const TABLES = {
     'campaign INTEGER, step INTEGER, reward REAL, totals TEXT, hash BLOB',
     true,
   ),
+  /** Each campaign's file, as `files.ts` describes. */
+  files: table('files', 'campaign, step', 'campaign INTEGER, step INTEGER, file TEXT', true),
   slotTotals: table(
     'slot_totals',
     'campaign, slot, step',
@@ -155,10 +157,11 @@ export const TABLES = {
     'campaign INTEGER, period INTEGER, step INTEGER, totals TEXT',
     true,
   ),
+  /** `refused` is what the key last had too little left for, or 0 once it has had a grant since. */
   capTotals: table(
     'cap_totals',
     'campaign, number, key, step',
-    'campaign INTEGER, number INTEGER, key TEXT, step INTEGER, spent INTEGER, held INTEGER',
+    'campaign INTEGER, number INTEGER, key TEXT, step INTEGER, spent INTEGER, held INTEGER, refused INTEGER',
     true,
   ),
   /** Where a partition began at a checkpoint: the commands and tasks before it, its checksum and its time. */
@@ -185,7 +188,11 @@ export const TABLES = {
   ),
 } as const;
 
+export const KEYS_BY_USE =
+  'CREATE INDEX cap_totals_by_use ON cap_totals (campaign, number, spent + held DESC, key, refused)';
+
 const INDEXES = [
+  KEYS_BY_USE,
   'CREATE UNIQUE INDEX openings_by_name ON openings (name)',
   // Every round has an id. Saying so keeps the planner from scanning all rounds in the order of this index.
   'CREATE INDEX rounds_by_request ON rounds (request_id) WHERE request_id IS NOT NULL',

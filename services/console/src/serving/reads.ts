@@ -3,13 +3,17 @@ import {
   campaignNames,
   type Database,
   findCampaign,
+  type KeyFilter,
   type Listed,
   listed,
   presentCampaign,
+  presentFile,
   type Reading,
   type Summary,
   summaryOf,
 } from '@paceline/audit/reading';
+import type { CampaignDocument } from '@paceline/campaign';
+import { type CapPage, capPage } from '../data/cap-page.ts';
 import { html } from '../markup.ts';
 import { renderPage } from '../views/page.ts';
 import { type PAGE_PATHS, problemPage, type Viewer } from './frame.ts';
@@ -20,8 +24,12 @@ const BEHIND = html`<p class="notice">The audit is behind the ledger, so this pa
 export interface Reads {
   page(path: (typeof PAGE_PATHS)[number], query: string, viewer: Viewer): { status: number; html: string };
   campaigns(viewer: Viewer): (Listed & { labels: Record<string, string> })[];
-  /** Null for a campaign that the audit does not have. */
+  /** Each of these is null for a campaign that the audit does not have. */
+  has(campaign: string): true | null;
   summary(campaign: string): Summary | null;
+  settings(campaign: string): { file: CampaignDocument | null } | null;
+  /** With no page, the campaign has no such cap. */
+  capKeys(campaign: string, cap: string, filter: KeyFilter): { page: CapPage | null; caps: string[] } | null;
 }
 
 function listOf(db: Database, among: Viewer['campaigns']): ReturnType<Reads['campaigns']> {
@@ -47,6 +55,18 @@ export function readsOf(reading: Reading, isBehind: boolean): Reads {
       }
     },
     campaigns: ({ campaigns: among }) => reading.once(`list ${JSON.stringify(among)}`, () => listOf(db, among)),
+    has: (name) => (findCampaign(db, name) ? true : null),
+    settings(name) {
+      const campaign = findCampaign(db, name);
+      return campaign ? { file: presentFile(db, campaign) } : null;
+    },
+    capKeys(name, capName, filter) {
+      const campaign = presentCampaign(db, name);
+      if (!campaign) return null;
+      const { caps } = campaign.settings;
+      const cap = caps.find((each) => each.name === capName);
+      return { page: cap ? capPage(db, campaign, cap, filter) : null, caps: caps.map((each) => each.name) };
+    },
     summary(name) {
       const campaign = presentCampaign(db, name);
       // Solving reads every round, which would hold up every other reader.

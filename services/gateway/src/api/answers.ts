@@ -44,6 +44,18 @@ export const balance = z.object({
   caps: z.record(z.string(), headroom.extend({ key: z.string(), max: amount })),
 }) satisfies z.ZodType<Balance>;
 
+export const capKeys = z.object({
+  keys: z.array(headroom.omit({ exhaustsAt: true }).extend({ key: z.string(), max: amount })),
+  next: z.string().nullable().describe('Give it as `after` for the next page. Null on the last.'),
+});
+
+export const statement = z.array(
+  z
+    .object({ resource: z.string(), spent: amount })
+    .catchall(z.union([z.string(), z.int(), z.null()]))
+    .describe('It also has a value for each name in `by`, which is null for spend that lacks it.'),
+);
+
 export const listed = z.object({
   campaign: z.string(),
   status,

@@ -4,7 +4,8 @@ import * as z from 'zod';
 import { RIGHTS } from '../access.ts';
 import * as answers from './answers.ts';
 import type { Body } from './bodies.ts';
-import { API_ROUTES, type ApiRoute } from './routes.ts';
+import type { ApiRoute } from './route.ts';
+import { API_ROUTES } from './routes.ts';
 import * as shapes from './shapes.ts';
 
 const NAMES = new Map<z.core.$ZodType, string>([
@@ -17,6 +18,7 @@ const NAMES = new Map<z.core.$ZodType, string>([
   [answers.decision, 'Decision'],
   [answers.accepted, 'Accepted'],
   [answers.balance, 'Balance'],
+  [answers.capKeys, 'CapKeys'],
   [answers.listed, 'ListedCampaign'],
   [answers.summary, 'Summary'],
   [answers.problem, 'Problem'],
@@ -26,9 +28,9 @@ const PROBLEMS = {
   400: 'It is malformed, and nothing was sent.',
   401: 'The token is missing or unknown.',
   403: 'The token may not do this, or another site asked.',
-  404: 'The campaign or the request is unknown.',
+  404: 'The campaign, the request, the cap or the page is unknown.',
   408: 'It was sent too slowly.',
-  409: 'The ledger rejected the command, which changed nothing.',
+  409: 'The ledger rejected the command, which changed nothing. Or the statement cannot be given as asked.',
   413: 'The body or a command is too large.',
   415: 'The body is not JSON.',
   429: 'Too much is under way, and nothing was sent. Retry.',
@@ -36,7 +38,6 @@ const PROBLEMS = {
   503: 'No answer could be had, and a command may yet take effect. Retry with the same id.',
 };
 
-const CAMPAIGN = { name: 'campaign', in: 'path', required: true, schema: { type: 'string', minLength: 1 } };
 const CONTEXT = {
   name: 'context',
   in: 'query',
@@ -75,14 +76,26 @@ function requestBodyOf({ forms, batch }: Body): object {
   };
 }
 
-function operationOf({ name, path, right, summary, body, takesContext, answer }: ApiRoute, hasTokens: boolean): object {
+function parametersOf({ path, query }: ApiRoute): object[] {
+  const schema = { type: 'string', minLength: 1 };
+  const inPath = Array.from(path.matchAll(/\{(\w+)\}/g), ([, name]) => ({ name, in: 'path', required: true, schema }));
+  if (query === 'context') return [...inPath, CONTEXT];
+  const inQuery = Object.entries<z.ZodType>(query?.shape ?? {}).map(([name, shape]) => ({
+    ...{ name, in: 'query', description: shape.description },
+    schema: { anyOf: [inline(shape), { const: '' }] },
+  }));
+  return [...inPath, ...inQuery];
+}
+
+function operationOf(route: ApiRoute, hasTokens: boolean): object {
+  const { name, right, summary, body, answer, hasCsv } = route;
   const problems = Object.keys(PROBLEMS).map((status) => [status, { $ref: `#/components/responses/${status}` }]);
   return {
     operationId: name,
     summary,
     description: `With tokens, it needs the role ${RIGHTS[right].join(' or ')}.`,
     security: hasTokens ? [{ token: [] }] : [],
-    parameters: [...(path.includes('{campaign}') ? [CAMPAIGN] : []), ...(takesContext ? [CONTEXT] : [])],
+    parameters: parametersOf(route),
     ...(body && { requestBody: requestBodyOf(body) }),
     responses: {
       200: {
@@ -91,7 +104,7 @@ function operationOf({ name, path, right, summary, body, takesContext, answer }:
           : body
             ? 'It is durable.'
             : 'As asked.',
-        content: json(schemaOf(answer)),
+        content: { ...json(schemaOf(answer)), ...(hasCsv && { 'text/csv': { schema: { type: 'string' } } }) },
       },
       ...(Object.fromEntries(problems) as object),
     },

@@ -1,30 +1,13 @@
-/** The routes under /v1. The server and the OpenAPI document are both made from this table. */
+/** The routes under /v1. */
 import { commandOf } from '@paceline/client';
-import { quote } from '@paceline/messages';
 import * as z from 'zod';
 import { checkCampaign, type Right } from '../access.ts';
-import type { Exchange } from '../exchange.ts';
-import { problem, rejected } from '../problems.ts';
 import * as answers from './answers.ts';
+import { AUDIT_ROUTES } from './audit-routes.ts';
 import type { Body, Form } from './bodies.ts';
+import { valuesIn } from './queries.ts';
+import { type ApiRoute, ONE } from './route.ts';
 import * as shapes from './shapes.ts';
-
-export interface ApiRoute {
-  name: string;
-  method: 'GET' | 'POST';
-  /** With `{campaign}` where an id goes. */
-  path: string;
-  right: Right;
-  summary: string;
-  body?: Body;
-  /** Its query is a context. */
-  takesContext?: true;
-  answer: z.ZodType;
-  /** `campaign` is empty where the path has none. */
-  handle(exchange: Exchange, campaign: string): Promise<unknown>;
-}
-
-const ONE = '/v1/campaigns/{campaign}';
 
 const wrapped = (type: Form['type'], shape: z.ZodObject): Form => ({
   type,
@@ -60,13 +43,6 @@ function post(
 
 function switching(type: 'pause' | 'resume' | 'close', summary: string): ApiRoute {
   return post(type, `${ONE}/${type}`, 'change', summary, { forms: [{ type, shape: shapes.change }] });
-}
-
-function contextIn(query: URLSearchParams): Record<string, string> {
-  const context = Object.fromEntries(query);
-  if (Object.hasOwn(context, '__proto__')) throw problem('malformed', 'a context cannot have the name __proto__');
-  if (Object.keys(context).length === query.size) return context;
-  throw problem('malformed', 'the query gives a name twice; give each once');
 }
 
 export const API_ROUTES: readonly ApiRoute[] = [
@@ -115,32 +91,9 @@ export const API_ROUTES: readonly ApiRoute[] = [
     right: 'read balances',
     summary:
       'What is left of each budget, and of the caps that the query keys. It comes from the ledger, and is exact.',
-    takesContext: true,
+    query: 'context',
     answer: answers.balance,
-    handle: (exchange, campaign) => exchange.send(commandOf('balance', campaign, {}, contextIn(exchange.query))),
+    handle: (exchange, campaign) => exchange.send(commandOf('balance', campaign, {}, valuesIn(exchange.query))),
   },
-  {
-    name: 'list',
-    method: 'GET',
-    path: '/v1/campaigns',
-    right: 'read',
-    summary: 'Every campaign that the token may see, from the audit.',
-    answer: z.array(answers.listed),
-    handle: async (exchange) => (await exchange.read('campaigns', exchange.viewer)).value,
-  },
-  {
-    name: 'summary',
-    method: 'GET',
-    path: ONE,
-    right: 'read',
-    summary: "A campaign's summary, from the audit. Its benchmarks are null until it is closed and they are solved.",
-    answer: answers.summary,
-    async handle(exchange, campaign) {
-      const { value, isBehind } = await exchange.read('summary', campaign);
-      if (value) return value;
-      if (isBehind)
-        throw problem('unavailable', `the audit is behind the ledger, and does not have ${quote(campaign)} yet`);
-      throw rejected({ code: 'unknown-campaign', detail: 'no campaign has this id', campaign });
-    },
-  },
+  ...AUDIT_ROUTES,
 ];

@@ -4,6 +4,7 @@ import type { Reads } from '@paceline/console/serving';
 import type { AuditReader } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
 import type { NewPart } from '@paceline/runtime';
+import { Statements } from './statements.ts';
 
 export interface FolderSource {
   logFile: string;
@@ -42,6 +43,7 @@ export class AuditKeeper implements AuditReader {
   /** Null until it has first started, or failed to. */
   isRunning: boolean | null = null;
   private readonly worker: Worker;
+  private readonly statements: Statements;
   private readonly exited: Promise<void>;
   private hasExited = false;
   private readonly asked = new Map<number, { resolve(answer: unknown): void; reject(error: Error): void }>();
@@ -51,6 +53,7 @@ export class AuditKeeper implements AuditReader {
     job: KeeperJob,
     private readonly listener: KeeperListener,
   ) {
+    this.statements = new Statements(job.db);
     // The flags of a program that embeds Paceline may not suit this file.
     this.worker = new Worker(new URL('./audit-keeper.worker.js', import.meta.url), { workerData: job, execArgv: [] });
     this.worker.on('message', (message: FromKeeper) => this.hear(message));
@@ -63,6 +66,8 @@ export class AuditKeeper implements AuditReader {
     return this.ask({ name, values }) as Promise<never>;
   };
 
+  statement: AuditReader['statement'] = (query) => this.statements.ask(query);
+
   /** Empty while the audit cannot be asked. */
   metrics(): Promise<string> {
     return (this.ask({ name: 'metrics' }) as Promise<string>).catch(() => '');
@@ -73,9 +78,10 @@ export class AuditKeeper implements AuditReader {
   }
 
   /** Asks the thread to catch up and leave. Terminating it inside a call to SQLite would abort the process. */
-  stop(): Promise<void> {
+  async stop(): Promise<void> {
+    await this.statements.stop();
     this.tell({ type: 'stop' });
-    return this.exited;
+    await this.exited;
   }
 
   private tell(message: ToKeeper): void {

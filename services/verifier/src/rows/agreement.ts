@@ -45,13 +45,16 @@ const LEEWAY = new Map<Table, Record<string, Leeway>>([
   ],
 ]);
 
+const OPENED_IN_FORMAT_3 = 'campaign NOT IN (SELECT campaign FROM fresh.openings WHERE rules < 3)';
+
 /**
  * Where the entries imply only some of a table's rows, a condition on those. Format 1 raised no alerts, and before
- * format 3 a zone's offsets came from the audit's own time zone data.
+ * format 3 a zone's offsets came from the audit's own time zone data, and a checkpoint had no campaign's file.
  */
 const IMPLIED = new Map<Table, string>([
   [TABLES.alerts, "kind IS NOT 'silent' AND campaign NOT IN (SELECT campaign FROM fresh.openings WHERE rules = 1)"],
-  [TABLES.offsets, 'campaign NOT IN (SELECT campaign FROM fresh.openings WHERE rules < 3)'],
+  [TABLES.offsets, OPENED_IN_FORMAT_3],
+  [TABLES.files, OPENED_IN_FORMAT_3],
   [TABLES.deliveries, 'FALSE'],
 ]);
 

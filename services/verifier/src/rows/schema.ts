@@ -69,7 +69,7 @@ export function schemaDifferences(db: Database): SchemaDifference[] {
   const changed = db
     .prepare<[], Definition>(DEFINITIONS)
     .all()
-    .filter(({ owner }) => !newer.includes(owner))
+    .filter(({ owner, name }) => !newer.includes(owner) && !newer.includes(name))
     .filter((each) => each.stored !== each.wanted && (each.stored === null || !actsTheSame(db, each)))
     .map(({ type, name, stored }): SchemaDifference => ({
       type,

@@ -1,0 +1,13 @@
+/** A campaign's file as it now stands. */
+import type { CampaignDocument } from '@paceline/campaign';
+import type { Database } from '../store/database.ts';
+import { fileIn, storedFile } from '../store/files.ts';
+import type { StoredCampaign } from '../store/lookups.ts';
+
+/** Null where the audit lacks it. It can be opened again, so it has no `rules`, which files once could. */
+export function presentFile(db: Database, { key, totals }: StoredCampaign): CampaignDocument | null {
+  const stored = storedFile(db, key);
+  if (!stored) return null;
+  const { rules: _, ...file }: CampaignDocument & { rules?: unknown } = fileIn(stored, totals.period?.number ?? 1);
+  return file;
+}
