@@ -41,7 +41,7 @@ function resolveCostPerReward({ targets }: CampaignDocument, resources: readonly
   return most;
 }
 
-export function resolveAims(document: CampaignDocument, { resources }: Settings): Aims | null {
+export function resolveAims(document: CampaignDocument, { resources, caps }: Settings): Aims | null {
   const { targets: { meanReward = 0 } = {}, minimize, maxReward } = document;
   if (meanReward > maxReward) throw new SettingsError(['targets', 'meanReward'], `is above maxReward, ${maxReward}`);
   const aims = {
@@ -51,10 +51,10 @@ export function resolveAims(document: CampaignDocument, { resources }: Settings)
     minimize: minimize === undefined ? -1 : pricedResource(resources, minimize, ['minimize']),
   };
   const hasFloor = meanReward > 0 || aims.min.some((units) => units > 0);
-  if (aims.minimize >= 0 && !hasFloor)
+  if (aims.minimize >= 0 && !hasFloor && !caps.some(({ overrides }) => overrides.some(({ min }) => min > 0)))
     throw new SettingsError(
       ['minimize'],
       'has nothing to meet, so it would spend nothing; add targets.meanReward or a min',
     );
-  return hasFloor || aims.costPerReward.some((units) => units > 0) ? aims : null;
+  return hasFloor || aims.minimize >= 0 || aims.costPerReward.some((units) => units > 0) ? aims : null;
 }

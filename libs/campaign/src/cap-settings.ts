@@ -6,10 +6,11 @@ import { BY_ACTION, GRANTS, keyFrom } from './caps.ts';
 import { checkDistinctNames, checkName, exactUnits, namesOf } from './checks.ts';
 import type { CampaignDocument, CapDocument } from './document.ts';
 import { LIMITS } from './limits.ts';
+import { resolveOverride } from './override-settings.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { parseDuration } from './time.ts';
 
-type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'renewal'>;
+type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'horizon' | 'renewal'>;
 
 const NAMED_WINDOWS = ['hour', 'day', 'week', 'month', 'ever'];
 
@@ -48,14 +49,20 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
     throw new SettingsError(at, "must be a whole number of grants; to count money, name the cap's resource");
   }
   const by = resolveBy(stated.by, [...path, 'by']);
+  const actions = stated.actions?.map(String) ?? null;
+  if (actions) checkActions(actions, known, [...path, 'actions']);
+  const { pace = false } = stated;
+  if (pace && stated.per === 'ever' && known.renewal) {
+    throw new SettingsError([...path, 'pace'], 'needs a window that ends, and per: ever outlasts every period');
+  }
+  const max = limit(stated.max, [...path, 'max']);
+  const window = resolveWindow(stated.per, [...path, 'per']);
+  const cap = { name, resource, by, ...window, actions, pace, max, skipsMissing: false, sliding: false };
+  const around = { cap, stated, campaign: known, unitsOf: limit };
   const overrides: Override[] = [];
   function collect(value: unknown, values: string[]): void {
     const [at, next] = [[...path, 'overrides', ...values], by[values.length]];
-    if (next === undefined) {
-      if (typeof value !== 'string' && typeof value !== 'number') throw new SettingsError(at, 'must be an amount');
-      overrides.push({ key: keyFrom(values), max: limit(value, at) });
-      return;
-    }
+    if (next === undefined) return void overrides.push(resolveOverride(keyFrom(values), value, around, at));
     if (!isObject(value)) throw new SettingsError(at, `must be a map by ${quote(next)}, the next name in the cap's by`);
     if (next === BY_ACTION) checkActions(Object.keys(value), known, at);
     for (const [key, inner] of Object.entries(value)) {
@@ -68,14 +75,7 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
   if (stated.overrides && by.length === 0)
     throw new SettingsError([...path, 'overrides'], 'needs the cap to have a by');
   if (stated.overrides) collect(stated.overrides, []);
-  const actions = stated.actions?.map(String) ?? null;
-  if (actions) checkActions(actions, known, [...path, 'actions']);
-  const { pace = false } = stated;
-  if (pace && stated.per === 'ever' && known.renewal) {
-    throw new SettingsError([...path, 'pace'], 'needs a window that ends, and per: ever outlasts every period');
-  }
-  const max = limit(stated.max, [...path, 'max']);
-  return { name, resource, by, ...resolveWindow(stated.per, [...path, 'per']), actions, pace, max, overrides };
+  return { ...cap, overrides };
 }
 
 export function resolveCaps({ caps = {} }: CampaignDocument, known: Known): Cap[] {

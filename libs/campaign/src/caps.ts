@@ -1,5 +1,5 @@
 /** What a cap counts: its keys, their limits and its windows. */
-import type { Cap, Context, Settings } from '@paceline/schemas';
+import type { Cap, Context, Override, Settings } from '@paceline/schemas';
 import { DateTime } from 'luxon';
 import { HOUR_MS, localHour } from './time.ts';
 import { firstTimeOf, zoneNamed } from './zones.ts';
@@ -39,9 +39,17 @@ export function keyOf({ by }: Pick<Cap, 'by'>, context: Context | null, action: 
   return keyFrom(values);
 }
 
+/** The keys of a cap that a grant of an action counts against. */
+export function keysOf(cap: Cap, context: Context | null, action: string): string[] {
+  const key = countsAction(cap, action) ? keyOf(cap, context, action) : null;
+  return key === null ? [] : [key];
+}
+
 interface CapIndex {
-  overrides: Map<string, number>;
+  overrides: Map<string, Override>;
   actions: Set<string> | null;
+  hasPacedKeys: boolean;
+  hasFlights: boolean;
 }
 
 const indexes = new WeakMap<Cap, CapIndex>();
@@ -49,14 +57,34 @@ const indexes = new WeakMap<Cap, CapIndex>();
 function indexOf(cap: Cap): CapIndex {
   let index = indexes.get(cap);
   if (!index) {
-    const overrides = new Map(cap.overrides.map(({ key, max }) => [key, max]));
-    indexes.set(cap, (index = { overrides, actions: cap.actions && new Set(cap.actions) }));
+    // Settings from before format 3 have only the cap's word for it.
+    const overrides = cap.overrides.map((own) => (cap.pace && !own.paced ? { ...own, paced: true } : own));
+    index = {
+      overrides: new Map(overrides.map((own) => [own.key, own])),
+      actions: cap.actions && new Set(cap.actions),
+      hasPacedKeys: overrides.some(({ paced }) => paced),
+      hasFlights: overrides.some(({ flight }) => flight),
+    };
+    indexes.set(cap, index);
   }
   return index;
 }
 
+/** A key's own terms, if it has any. */
+export function overrideOf(cap: Cap, key: string): Override | undefined {
+  return cap.overrides.length === 0 ? undefined : indexOf(cap).overrides.get(key);
+}
+
 export function maxOf(cap: Cap, key: string): number {
-  return cap.overrides.length === 0 ? cap.max : (indexOf(cap).overrides.get(key) ?? cap.max);
+  return (overrideOf(cap, key) ?? cap).max;
+}
+
+export function isPacedKey(cap: Cap, key: string): boolean {
+  return overrideOf(cap, key)?.paced ?? cap.pace;
+}
+
+export function hasFlights(cap: Cap): boolean {
+  return cap.overrides.length > 0 && indexOf(cap).hasFlights;
 }
 
 export function countsAction(cap: Cap, action: string): boolean {
@@ -69,7 +97,7 @@ export function unitsOf(resource: number, amounts: readonly number[]): number {
 }
 
 /** Its windows go by the clock, and not by the period. */
-export function isTimed({ per, perMs }: Cap): boolean {
+export function isTimed({ per, perMs }: Pick<Cap, 'per' | 'perMs'>): boolean {
   return perMs !== null || (per !== null && per !== 'ever');
 }
 
@@ -95,9 +123,9 @@ export function isMeantToFill({ resource, perMs }: Cap, max: number): boolean {
   return (resource === GRANTS && max < FEW_GRANTS) || (perMs !== null && perMs < HOUR_MS);
 }
 
-/** Whether its keys have prices. */
+/** Whether any of its keys has a price. */
 export function isPriced(cap: Cap, settings: Settings): boolean {
-  return cap.pace && settings.preset !== 'asap' && !steers(cap, settings);
+  return (cap.pace || indexOf(cap).hasPacedKeys) && settings.preset !== 'asap' && !steers(cap, settings);
 }
 
 /** A timed cap's window at a time. Weeks begin on Monday, and durations count from `origin`. */

@@ -62,9 +62,14 @@ function explain(root: z.ZodObject, issues: readonly z.core.$ZodIssue[], above: 
   return new SettingsError(path, issue.message);
 }
 
-/** Throws a `SettingsError` unless the value has the shape. */
-export function checkShape<Shape extends z.ZodObject>(shape: Shape, value: unknown): z.infer<Shape> {
+/** Throws a `SettingsError` unless the value has the shape. `at` is where the value stands in its file. */
+export function checkShape<Shape extends z.ZodObject>(
+  shape: Shape,
+  value: unknown,
+  at: Readonly<Path> = [],
+): z.infer<Shape> {
   const result = shape.safeParse(value, { reportInput: true, error: wordsFor });
-  if (!result.success) throw explain(shape, result.error.issues, []);
-  return result.data;
+  if (result.success) return result.data;
+  const { path, problem } = explain(shape, result.error.issues, []);
+  throw new SettingsError([...at, ...path], problem);
 }

@@ -68,9 +68,15 @@ const format = z.strictObject({
     .optional()
     .describe("What a numeric time counts: a unit since 1970, a spreadsheet's days, or digits such as 2026030809."),
 });
+export const overrideShape = z
+  .strictObject({ max: amount, min: amount, start: moment, end: moment, hours: weights })
+  .partial();
 const cap = z.strictObject({
   max: amount.describe('The most for each key in each window.'),
-  overrides: z.record(z.string(), z.unknown()).optional().describe('Keys with a max of their own, nested as in `by`.'),
+  overrides: z
+    .record(z.string(), z.unknown())
+    .optional()
+    .describe('Keys with a max of their own, or with max, min, start, end and hours. Nested as in `by`.'),
   resource: name.optional().describe('What is counted. With none, grants are.'),
   by: names.optional().describe('Context names, or action. Each combination of their values is a key.'),
   per: z.string().optional().describe('hour, day, week, month, a duration or ever. Default the period or the horizon.'),
@@ -182,4 +188,5 @@ export const revisionShape = z.strictObject({
 export type CampaignDocument = z.infer<typeof campaignShape>;
 export type Revision = z.infer<typeof revisionShape>;
 export type PlanDocument = NonNullable<CampaignDocument['plan']>;
+export type OverrideDocument = z.infer<typeof overrideShape>;
 export type CapDocument = NonNullable<CampaignDocument['caps']>[string];

@@ -16,12 +16,16 @@ export {
   countsAction,
   countsAlike,
   GRANTS,
+  hasFlights,
   isMeantToFill,
+  isPacedKey,
   isPriced,
   isTimed,
   keyOf,
+  keysOf,
   maxOf,
   needsContext,
+  overrideOf,
   steers,
   unitsOf,
   valueIn,
@@ -32,6 +36,7 @@ export { namesOf } from './checks.ts';
 export { type CampaignDocument, campaignShape, type PlanDocument, type Revision, revisionShape } from './document.ts';
 export { SettingsError } from './settings-error.ts';
 export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
+export { isOpen, nextOpening, openMs } from './flights.ts';
 export { isPaced, offersFallback } from './learning.ts';
 export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';

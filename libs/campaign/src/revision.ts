@@ -4,6 +4,7 @@ import type { Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { reviseActions } from './actions.ts';
 import { checkShape } from './check-shape.ts';
+import { namesOf } from './checks.ts';
 import { type CampaignDocument, type Revision, revisionShape } from './document.ts';
 import { refuseIdleChanges } from './idle-changes.ts';
 import { type Path, SettingsError } from './settings-error.ts';
@@ -24,6 +25,26 @@ function patched<Value>(
       after.set(key, isObject(change) ? patched(isObject(old) ? old : {}, change, [...path, key]) : change);
   }
   return Object.fromEntries(after) as Record<string, Value>;
+}
+
+/** `depth` is the number of names in the cap's `by`. An amount alone is a key's `max`, and leaves its other terms. */
+function spelledOut(before: unknown, change: unknown, depth: number): unknown {
+  if (before === undefined || change === null) return change;
+  if (depth === 0 && isObject(before)) return isObject(change) ? change : { max: change };
+  if (!isObject(change)) return change;
+  if (depth === 0) return { max: before, ...change, ...(change.max === null && { max: undefined }) };
+  const of = (key: string): unknown => (isObject(before) && Object.hasOwn(before, key) ? before[key] : undefined);
+  return Object.fromEntries(Object.entries(change).map(([key, inner]) => [key, spelledOut(of(key), inner, depth - 1)]));
+}
+
+function patchedCaps(before: CampaignDocument['caps'] = {}, changes: NonNullable<Revision['caps']>): typeof before {
+  const spelled = Object.entries(changes).map(([name, change]) => {
+    const old = Object.hasOwn(before, name) ? before[name] : undefined;
+    const depth = namesOf(old?.by).length;
+    if (!old || !change?.overrides || namesOf(change.by ?? old.by).length !== depth) return [name, change] as const;
+    return [name, { ...change, overrides: spelledOut(old.overrides, change.overrides, depth) }] as const;
+  });
+  return patched(before, Object.fromEntries(spelled), ['caps']);
 }
 
 /** The campaign file as it stands after a revision that has been checked. A new shared plan replaces the resources' own. */
@@ -54,7 +75,7 @@ export function patchDocument(document: CampaignDocument, revision: Revision): C
     ...(patched(document, Object.fromEntries(aims), []) as CampaignDocument),
     ...rest,
     ...(actions && { actions: reviseActions(document, actions) }),
-    ...(caps && { caps: patched(document.caps ?? {}, caps, ['caps']) }),
+    ...(caps && { caps: patchedCaps(document.caps, caps) }),
     ...(labels && { labels: patched(document.labels ?? {}, labels, ['labels']) }),
     ...(fallback !== undefined && { fallback: fallback ?? undefined }),
     resources: Object.fromEntries(revised),

@@ -5,7 +5,7 @@ import { type Path, SettingsError } from './settings-error.ts';
 import { LIMITS } from './limits.ts';
 import { lengthsOf, slotAt } from './plan.ts';
 import { type Span, spanOf } from './span.ts';
-import { HOUR_MS, localHour, parseMoment } from './time.ts';
+import { checkHours, HOUR_MS, localHour, parseMoment } from './time.ts';
 
 const EVEN_SLOTS = 24;
 
@@ -33,9 +33,7 @@ function evenPlanEdges(span: Span): number[] {
 
 function hourlySlots(span: Span, hours: number[], path: Path): Slots {
   if (span.timeZone === null) throw new SettingsError(path, 'needs a clock horizon; use weights over rounds');
-  if (hours.length !== 24 && hours.length !== 168) {
-    throw new SettingsError(path, `has ${hours.length} weights; give 24, or 168 from Monday`);
-  }
+  checkHours(hours, path);
   if (span.end - span.start >= LIMITS.slots * HOUR_MS) {
     throw new SettingsError(path, `would make more than ${LIMITS.slots} slots; shorten the horizon or use weights`);
   }

@@ -19,6 +19,11 @@ export function parseDuration(text: string, path: Path): number {
   throw new SettingsError(path, `${quote(text)} is not a duration from 1ms to 366d; write one such as 90s, 10m or 2h`);
 }
 
+export function checkHours(hours: number[], path: Path): number[] {
+  if (hours.length === 24 || hours.length === 168) return hours;
+  throw new SettingsError(path, `has ${hours.length} weights; give 24, or 168 from Monday`);
+}
+
 export function checkTimeZone(zone: string, path: Path): string {
   // Newer versions of Node also take an offset, such as +05:00, and every version has to give the same answer.
   if (/^[a-z]/i.test(zone) && IANAZone.isValidZone(zone)) return zone;

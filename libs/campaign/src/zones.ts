@@ -40,3 +40,40 @@ export function offsetOf(name: string, timeMs: number): number {
 export function firstTimeOf(moment: DateTime): number {
   return Math.min(...moment.getPossibleOffsets().map((each) => each.toMillis()));
 }
+
+export interface SteadyOffset {
+  offsetMs: number;
+  /** It holds at least until then. */
+  until: number;
+}
+
+const BLOCK_MS = 128 * DAY_MS;
+const BLOCKS_KEPT = 1_000;
+
+/** By zone and block of time. */
+const steadyOffsets = new Map<string, Map<number, SteadyOffset[]>>();
+
+function offsetsIn(name: string, block: number): SteadyOffset[] {
+  const [start, end] = [block * BLOCK_MS, (block + 1) * BLOCK_MS];
+  const offsets = [{ offsetMs: offsetOf(name, start), until: end }];
+  for (let day = start; day < end; day += DAY_MS) {
+    const last = offsets.at(-1)!;
+    if (offsetOf(name, day + DAY_MS) === last.offsetMs) continue;
+    last.until = day;
+    while (offsetOf(name, last.until) === last.offsetMs) last.until += QUARTER_MS;
+    offsets.push({ offsetMs: offsetOf(name, last.until), until: end });
+  }
+  return offsets;
+}
+
+/** As `offsetOf`, and many times quicker for times that are near each other. */
+export function steadyOffsetAt(name: string, timeMs: number): SteadyOffset {
+  let blocks = steadyOffsets.get(name);
+  if (!blocks || blocks.size > BLOCKS_KEPT) steadyOffsets.set(name, (blocks = new Map()));
+  const block = Math.floor(timeMs / BLOCK_MS);
+  let offsets = blocks.get(block);
+  if (!offsets) blocks.set(block, (offsets = offsetsIn(name, block)));
+  let index = 0;
+  while (offsets[index]!.until <= timeMs) index++;
+  return offsets[index]!;
+}

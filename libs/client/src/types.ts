@@ -33,8 +33,21 @@ export type Plan =
   | { hours: readonly number[] }
   | 'learned';
 
+/** One key's own terms. In a revision, null removes one of them. */
+export interface Override {
+  /** By default the cap's. */
+  max?: Amount | null;
+  /** The least to deliver by the end of its window or flight. */
+  min?: Amount | null;
+  /** Its flight, in the campaign's time zone. Outside it the key is refused. */
+  start?: string | null;
+  end?: string | null;
+  /** 24 weights by local hour, or 168 from Monday. An hour of weight 0 is closed. */
+  hours?: readonly number[] | null;
+}
+
 /** Keys with a limit of their own, nested as in the cap's `by`. In a revision, null removes one. */
-export type Overrides = { readonly [key: string]: Amount | Overrides | null };
+export type Overrides = { readonly [key: string]: Amount | Override | Overrides | null };
 
 export interface ResourceSettings {
   budget: Amount;

@@ -107,7 +107,7 @@ function keyingIn(text: string, { caps }: Settings): Round['keying'] {
 function keyingOfKeys(text: string | undefined): Round['keying'] {
   if (text === undefined) return null;
   const uses = JSON.parse(text) as [window: number, key: string][];
-  const keyingOf = keyingsIn(uses.map(([window]) => [{ by: [`${window}`], actions: null }, window]));
+  const keyingOf = keyingsIn(uses.map(([window]) => [{ name: '', by: [`${window}`], actions: null }, window]));
   return keyingOf(Object.fromEntries(uses));
 }
 
@@ -139,6 +139,8 @@ export function tablesOf(
   return { rounds: rounds.save(), bills: billed.size > 0 ? bills.save() : undefined, forgottenAt };
 }
 
+export const USUAL_WINDOW = { kind: 'usual', countsFrom: null } as const;
+
 export function capBookOf({ windows, unsettled: { rounds, numbers, texts } }: OlderCapBook): CapBook {
   const width = numbers.length / rounds.length;
   const open = [...rounds.keys()].filter((row) => numbers[row * width] === 1);
@@ -147,5 +149,5 @@ export function capBookOf({ windows, unsettled: { rounds, numbers, texts } }: Ol
     numbers: Float64Array.from(open.flatMap((row) => [...numbers.subarray(row * width + 1, (row + 1) * width)])),
     texts: open.map((row) => texts[row]!),
   };
-  return { windows, holds };
+  return { windows: new Map(Array.from(windows, ([cap, window]) => [cap, { ...USUAL_WINDOW, ...window }])), holds };
 }

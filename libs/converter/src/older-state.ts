@@ -2,7 +2,15 @@
 import { type LoadedCampaign, resolveMemory } from '@paceline/campaign';
 import type { SavedLoop } from '@paceline/engine';
 import type { Settings } from '@paceline/schemas';
-import { capBookOf, type OlderCapBook, type OlderRounds, requestsOf, type Table, tablesOf } from './older-memory.ts';
+import {
+  capBookOf,
+  type OlderCapBook,
+  type OlderRounds,
+  requestsOf,
+  type Table,
+  tablesOf,
+  USUAL_WINDOW,
+} from './older-memory.ts';
 import { moneyOf } from './older-money.ts';
 
 type Of<Service extends keyof SavedLoop> = Service extends 'primal'
@@ -57,7 +65,16 @@ function withoutRules<Value extends object>(value: Value): Value {
 
 /** A campaign that states no limits on its memory gets today's. */
 function termsOf({ document, settings }: LoadedCampaign): LoadedCampaign {
-  return { document: withoutRules(document), settings: { ...withoutRules(settings), ...resolveMemory(document) } };
+  const caps = settings.caps.map((cap) => ({
+    ...cap,
+    overrides: cap.overrides.map(({ key, max }) => ({ key, max, min: 0, paced: false, flight: null })),
+    skipsMissing: false,
+    sliding: false,
+  }));
+  return {
+    document: withoutRules(document),
+    settings: { ...withoutRules(settings), ...resolveMemory(document), caps },
+  };
 }
 
 /** The adaptive preset had other learners under rules 1. No release knows their tag, so those begin again. */
@@ -79,7 +96,9 @@ function primalCampaign(
     standing: standing && termsOf(standing),
     windows: windows && {
       ...windows,
-      byCap: new Map(byCap.map(([cap, { prices: _, arrivals: __, ...window }]) => [cap, window])),
+      byCap: new Map(
+        byCap.map(([cap, { prices: _, arrivals: __, ...window }]) => [cap, { ...USUAL_WINDOW, ...window }]),
+      ),
     },
     prices: settings.resources.map(({ startPrice }, resource) => prices[resource] ?? startPrice ?? 0),
   };

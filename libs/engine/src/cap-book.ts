@@ -14,6 +14,7 @@ import {
   onTimeout,
   settlementMoves,
 } from './cap-accounts.ts';
+import { keepLanes, laneOf } from './lanes.ts';
 
 export interface OpenWindow extends WindowBegan {
   /** Only the keys that have used something. */
@@ -36,7 +37,7 @@ export interface CapWatcher {
 const UNUSED: CapAccount = [0, 0];
 
 export class CapBook {
-  /** By the cap's name. */
+  /** By lane. */
   readonly windows: Map<string, OpenWindow>;
   /** The open ones, since a timeout does not name their keys. A row has the amounts held, and the keys as JSON. */
   private readonly holds: SparseTable;
@@ -59,7 +60,7 @@ export class CapBook {
   follow(entry: Entry, settings: Settings): void {
     switch (entry.type) {
       case 'WindowBegan':
-        this.windows.set(entry.cap, { ...entry, accounts: new Map() });
+        this.windows.set(laneOf(entry), { ...entry, accounts: new Map() });
         return;
       case 'RoundDecided':
         return this.grant(entry, traitsOf(settings).holds);
@@ -86,7 +87,7 @@ export class CapBook {
 
   /** Drops the caps that the settings no longer have. */
   keepOnly({ caps }: Settings): void {
-    for (const name of this.windows.keys()) if (!caps.some((cap) => cap.name === name)) this.windows.delete(name);
+    keepLanes(this.windows, caps);
   }
 
   save(): SavedCapBook {

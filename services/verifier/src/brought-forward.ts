@@ -10,8 +10,7 @@ const UNSETTLED = `SELECT round, time, request_id AS id, amounts, extra ->> 'cap
     NOT EXISTS (SELECT 1 FROM rounds later WHERE later.campaign = r.campaign AND later.request_id = r.request_id
       AND later.round > r.round) AS isLatest
   FROM rounds r WHERE campaign = ? AND amounts IS NOT NULL AND NOT ${hasBooking(BOOKING.settle, BOOKING.correction)} ORDER BY round`;
-const WINDOW = `SELECT number, resource, period, end_time AS "end" FROM cap_windows
-  WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1`;
+const WINDOWS = `SELECT *, end_time AS "end" FROM cap_windows WHERE campaign = ? AND cap = ? AND number > 0 ORDER BY number`;
 const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ?';
 
 type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & {
@@ -20,6 +19,9 @@ type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & {
   amounts: string;
   keys: string | null;
 };
+
+/** A part of format 2 has neither of the last two. */
+type WindowRow = Omit<Window, 'used' | 'kind'> & { kind?: Window['kind']; counts_from?: number | null };
 
 function bookOf(db: Database, name: string): Book {
   const { key, settings: planned, totals } = findCampaign(db, name)!;
@@ -50,12 +52,15 @@ function bookOf(db: Database, name: string): Book {
     if (isLatest) book.roundOf.set(id, round);
   }
   for (const { name: cap } of settings.caps) {
-    const window = db.prepare<[number, string], Omit<Window, 'used'>>(WINDOW).get(key, cap);
-    if (!window) continue;
-    const used = db
-      .prepare<[number, number], { key: string; spent: number; held: number }>(KEYS)
-      .all(key, window.number);
-    book.windows.set(cap, { ...window, used: new Map(used.map(({ key: each, ...account }) => [each, account])) });
+    const all = db.prepare<[number, string], WindowRow>(WINDOWS).all(key, cap);
+    const [flights, last] = [true, false].map((is) => all.findLast(({ kind }) => (kind === 'flights') === is));
+    for (const row of all) {
+      const { number, kind = 'usual', resource, period, end } = row;
+      if (kind === 'flights' ? row !== flights : number < (last!.counts_from ?? last!.number)) continue;
+      const keys = db.prepare<[number, number], { key: string; spent: number; held: number }>(KEYS).all(key, number);
+      const used = new Map(keys.map(({ key: each, ...account }) => [each, account]));
+      book.windows.set(number, { number, cap, kind, resource, period, end, used });
+    }
   }
   return book;
 }

@@ -3,6 +3,7 @@ import { isPriced, maxOf, steers } from '@paceline/campaign';
 import type { Pace } from '@paceline/learners';
 import type { CapUse, Entry, KeySpend } from '@paceline/schemas';
 import { CapBook, type OpenWindow, type SavedCapBook } from '../cap-book.ts';
+import { laneOf } from '../lanes.ts';
 
 /** An update carries at most this many keys, so that a flood of timeouts cannot outgrow a record. */
 const KEYS_AN_UPDATE = 40;
@@ -10,9 +11,9 @@ const KEYS_AN_UPDATE = 40;
 const KEPT = 0.998;
 
 export interface LearnedKeys {
-  /** The keys that the primal has not been told of yet, by window and key. */
+  /** The keys that the primal has not been told of yet, by window and key. `cap` is the window's lane. */
   unsent: Map<string, CapUse & { cap: string }>;
-  /** By cap, fading sums of what holds were and what they came to. */
+  /** By lane, fading sums of what holds were and what they came to. */
   holds: Map<string, [held: number, paid: number]>;
 }
 
@@ -32,9 +33,9 @@ export class DualCaps {
       keeps: (window) => this.roleOf(window) !== null,
       changed: (window, key, [spent, held]) => {
         if (this.roleOf(window) !== 'priced') return;
-        this.unsent.set(`${window.window} ${key}`, { window: window.window, cap: window.cap, key });
-        const [before, paid] = this.holds.get(window.cap) ?? [0, 0];
-        if (held < 0) this.holds.set(window.cap, [KEPT * before - held, KEPT * paid + spent]);
+        this.unsent.set(`${window.window} ${key}`, { window: window.window, cap: laneOf(window), key });
+        const [before, paid] = this.holds.get(laneOf(window)) ?? [0, 0];
+        if (held < 0) this.holds.set(laneOf(window), [KEPT * before - held, KEPT * paid + spent]);
       },
     });
   }

@@ -1,7 +1,19 @@
 /** What is left of a campaign's budgets and caps. It changes nothing, so a question is no part of any digest. */
-import { actionIn, countsAction, evenPlan, formatUnits, keyOf, maxOf, outlookOf, positionOf } from '@paceline/campaign';
+import {
+  actionIn,
+  countsAction,
+  evenPlan,
+  formatUnits,
+  keyOf,
+  isOpen,
+  maxOf,
+  outlookOf,
+  overrideOf,
+  positionOf,
+} from '@paceline/campaign';
 import type { Balance, Cap, Context, Headroom } from '@paceline/schemas';
 import type { CapBook } from '../cap-book.ts';
+import { windowOf } from '../lanes.ts';
 import { statusAt } from '../status.ts';
 import type { Books } from './books.ts';
 
@@ -24,17 +36,21 @@ function ofResources({ settings, plan, accounts }: Books, position: number): Hea
 
 /** A window is replaced only when a command comes, so one whose time is up counts as empty. */
 function ofCap({ settings }: Books, book: CapBook | null, cap: Cap, key: string, now: number | null): Headroom {
-  const latest = book?.windows.get(cap.name);
+  const latest = book && windowOf(book.windows, cap, key);
   const window =
     latest && latest.period === null && (now ?? -Infinity) >= (latest.end ?? Infinity) ? undefined : latest;
   const [spent, held] = window?.accounts.get(key) ?? [0, 0];
   const max = maxOf(cap, key);
-  const { start = null, end = null } = window ?? {};
+  const flight = overrideOf(cap, key)?.flight ?? null;
   // A revision may have moved the end of the period since its window began.
-  const endsAt = end !== null && window!.period !== null ? settings.horizon.edges.at(-1)! : end;
-  const isTimed = start !== null && endsAt !== null && now !== null;
-  const exhaustsAt = isTimed ? outlookOf(evenPlan(start, endsAt, max), 0, now, max, spent).exhaustsAt : null;
+  const windowEnd = window?.end && window.period !== null ? settings.horizon.edges.at(-1)! : window?.end;
+  const start = Math.max(window?.start ?? -Infinity, flight?.start ?? -Infinity);
+  const end = Math.min(windowEnd ?? Infinity, flight?.end ?? Infinity);
+  const isEven = now !== null && start < end && end - start < Infinity && !flight?.hours;
+  const exhaustsAt = isEven ? outlookOf(evenPlan(start, end, max), 0, now, max, spent).exhaustsAt : null;
+  const endsAt = end < Infinity ? end : null;
   const amounts = amountsOf(max, spent, held, settings.resources[cap.resource]?.decimals ?? 0);
+  if (now !== null && !isOpen(flight, settings.horizon.timeZone!, now)) amounts.remaining = '0';
   return { name: cap.name, key, ...amounts, exhaustsAt, endsAt };
 }
 

@@ -4,7 +4,6 @@ import { LIMITS, traitsOf, VOID } from '@paceline/campaign';
 import { hashId, hashOptions } from '@paceline/hashing';
 import type {
   CommandRejected,
-  Context,
   CostUnmatched,
   Entry,
   HoldsExpired,
@@ -15,6 +14,7 @@ import type {
   SpendAdjusted,
 } from '@paceline/schemas';
 import { CapBook, type SavedCapBook } from '../cap-book.ts';
+import { flightsLane } from '../lanes.ts';
 import { later } from '../later.ts';
 import { type Learned, TAGS } from '../learned.ts';
 import { memoryMs } from '../memory.ts';
@@ -23,7 +23,7 @@ import { agedBy, noteSilence } from '../outages.ts';
 import { Bills } from './bills.ts';
 import { type Books, isEarlier } from './books.ts';
 import { statedUnits } from './fractions.ts';
-import { type Keying, keyingsIn } from './keying.ts';
+import { type KeyingOf, keyingsIn } from './keying.ts';
 import { noteLateWindow, tidyLateWindows } from './late-windows.ts';
 import { carriedChanged, move, noteMissed, renewed, revised, type When } from './moves.ts';
 import { PastPeriods } from './past-periods.ts';
@@ -61,7 +61,7 @@ export class LedgerCampaign implements CampaignState {
   /** No reward is awaited up to this round. It only saves looking again. */
   rewardCursor = 0;
   /** For the present caps and windows. */
-  private keyingOf: ((context: Context | null) => Keying) | undefined;
+  private keyingOf: KeyingOf | undefined;
 
   constructor({ books, rounds, bills, refused, past, caps, learned }: SavedCampaign) {
     const resources = books.accounts.length;
@@ -203,7 +203,8 @@ export class LedgerCampaign implements CampaignState {
     (this.bills ??= new Bills(cost.length)).add(hash, cost, this.books.clock, isUnmatched);
   }
 
-  private decided({ id, round, choice, granted, reason, probability, amounts, unbooked, context }: RoundDecided): void {
+  private decided(entry: RoundDecided): void {
+    const { id, round, choice, granted, reason, probability, amounts, unbooked, context } = entry;
     const { books, caps } = this;
     const { holds, bids } = traitsOf(books.settings);
     const [candidate, hash, time] = [granted < 0 ? null : choice.candidates[granted]!, hashId(id), books.clock];
@@ -212,7 +213,13 @@ export class LedgerCampaign implements CampaignState {
     if (unbooked) addAmounts(books.remainder, unbooked);
     if (candidate) move(this, { time, period: null }, holds ? NOTHING : amounts, holds ? amounts : NOTHING, 1);
     if (caps && holds)
-      this.keyingOf ??= keyingsIn(books.settings.caps.map((cap) => [cap, caps.windows.get(cap.name)!.window]));
+      this.keyingOf ??= keyingsIn(
+        books.settings.caps.map((cap) => [
+          cap,
+          caps.windows.get(cap.name)!.window,
+          caps.windows.get(flightsLane(cap.name))?.window,
+        ]),
+      );
     this.rounds.add({
       round,
       hash,
@@ -230,7 +237,7 @@ export class LedgerCampaign implements CampaignState {
       isStated: isFinal,
       value: candidate && bids ? candidate.reward : null,
       optionsHash: null,
-      keying: caps && holds ? this.keyingOf!(context) : null,
+      keying: caps && holds ? this.keyingOf!(context, entry.caps) : null,
       taken: null,
     });
   }

@@ -1,7 +1,9 @@
 /** Whether a grant fits the caps, and which keys it counts against. */
-import { countsAction, isMeantToFill, keyOf, LIMITS, maxOf, traitsOf, unitsOf } from '@paceline/campaign';
-import type { Cap, CapUse, Context, Entry, RoundDecided, Settings } from '@paceline/schemas';
+import { isMeantToFill, isOpen, keysOf, LIMITS, maxOf, overrideOf, traitsOf, unitsOf } from '@paceline/campaign';
+import type { Cap, CapUse, Context, Entry, RoundDecided } from '@paceline/schemas';
 import type { CapBook } from '../cap-book.ts';
+import { windowOf } from '../lanes.ts';
+import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 
 /** A key that an action would count against, and what is left of it. */
@@ -11,18 +13,23 @@ export interface Touch extends CapUse {
   held: number;
 }
 
+/** The room of a key outside its flight, which even a grant that costs nothing does not fit. */
+const SHUT = -1;
+
 /** The primal has seen to it that every cap has a window, and the request every name. */
-export function touchesOf({ caps }: Settings, book: CapBook, context: Context | null, action: string): Touch[] {
+export function touchesOf({ settings, clock }: Books, book: CapBook, context: Context | null, action: string): Touch[] {
   const touches: Touch[] = [];
   let spareKeys = LIMITS.liveKeys - book.liveKeys;
-  for (const cap of caps) {
-    if (!countsAction(cap, action)) continue;
-    const [{ window, accounts }, key] = [book.windows.get(cap.name)!, keyOf(cap, context, action)!];
-    const account = accounts.get(key);
-    // A cap with no `by` has one key, which is never the one too many.
-    const isOneTooMany = !account && cap.by.length > 0 && spareKeys-- <= 0;
-    const room = isOneTooMany ? -Infinity : Math.max(0, maxOf(cap, key) - (account ? account[0] + account[1] : 0));
-    touches.push({ cap, window, key, room, held: account?.[1] ?? 0 });
+  for (const cap of settings.caps) {
+    for (const key of keysOf(cap, context, action)) {
+      const [{ window, accounts }, own] = [windowOf(book.windows, cap, key)!, overrideOf(cap, key)];
+      const account = accounts.get(key);
+      // A cap with no `by` has one key, which is never the one too many.
+      const isOneTooMany = !account && cap.by.length > 0 && spareKeys-- <= 0;
+      const left = isOneTooMany ? -Infinity : Math.max(0, (own ?? cap).max - (account ? account[0] + account[1] : 0));
+      const room = !own || isOpen(own.flight, settings.horizon.timeZone!, clock!) ? left : SHUT;
+      touches.push({ cap, window, key, room, held: account?.[1] ?? 0 });
+    }
   }
   return touches;
 }
@@ -42,8 +49,9 @@ const MOST_BLOCKED = 1_000;
 export function newlyBlocked({ books, caps }: LedgerCampaign, decided: RoundDecided): Entry | null {
   const { choice, wanted, context, limitingCap } = decided;
   const { action, cost } = choice.candidates[wanted]!;
-  const touch = touchesOf(books.settings, caps!, context, action).find(({ cap }) => cap.name === limitingCap)!;
-  const [{ cap, window }, { accounts, blocked }] = [touch, caps!.windows.get(touch.cap.name)!];
+  const touch = touchesOf(books, caps!, context, action).find(({ cap }) => cap.name === limitingCap)!;
+  if (touch.room === SHUT) return null;
+  const [{ cap, window }, { accounts, blocked }] = [touch, caps!.numbered(touch.window)!];
   const [key, [spent] = [0]] = touch.room === -Infinity ? [null] : [touch.key, accounts.get(touch.key)];
   const max = key === null ? LIMITS.liveKeys : maxOf(cap, key);
   const least = traitsOf(books.settings).bids ? 1 : unitsOf(cap.resource, cost);

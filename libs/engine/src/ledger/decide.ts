@@ -156,7 +156,7 @@ export function decide(
 ): { type: 'RoundDecided' } & RoundDecided {
   const { books, caps: capBook, reserve, bills } = campaign;
   const [{ candidates }, { openHolds }] = [choice, campaign.rounds];
-  const touches = capBook && candidates.map(({ action }) => touchesOf(books.settings, capBook, context, action));
+  const touches = capBook && candidates.map(({ action }) => touchesOf(books, capBook, context, action));
   const fallback = candidates.findIndex(({ action }) => action === books.settings.fallback);
   const keptBack =
     toCome &&

@@ -25,6 +25,7 @@ import type {
   Settings,
 } from '@paceline/schemas';
 import type { OpenWindow } from '../cap-book.ts';
+import { windowOf } from '../lanes.ts';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
 import { checkBooking, openAccount } from './account.ts';
@@ -93,9 +94,10 @@ function placed(
   let lacksKeys = false;
   for (const cap of settings.caps) {
     const counts = cap.resource === GRANTS ? isGrant && (action !== null || !cap.actions) : amounts[cap.resource] !== 0;
-    const open = book?.windows.get(cap.name);
+    const key = keyOf(cap, context, action);
+    const open = book && windowOf(book.windows, cap, key ?? '');
     if (!open || !counts || (action !== null && !countsAction(cap, action))) continue;
-    const [key, span] = [keyOf(cap, context, action), when && pastSpan(settings, cap, open, when)];
+    const span = when && pastSpan(settings, cap, open, when);
     if (key === null) lacksKeys = true;
     else if (span) past.push({ cap: cap.name, resource: cap.resource, key, ...span });
     else present.push({ window: open.window, key });

@@ -7,7 +7,7 @@ import { checkBooking } from './account.ts';
 import { type Books, isEarlier } from './books.ts';
 import type { Draft } from './draft.ts';
 import { bookingOf, type Cost, isAboveZero } from './fractions.ts';
-import { keysOf } from './keying.ts';
+import { usesFor } from './keying.ts';
 import { catchUp } from './late-caps.ts';
 import { missRejected, reject } from './missed-costs.ts';
 import { checkSameCost, type News, readNews, statedCost } from './outcomes.ts';
@@ -60,8 +60,8 @@ function post(draft: Draft, id: string, round: Round, news: News): void {
     options,
     earlier: isEarlier(books, round.round),
     taken,
-    caps: settlement && keying && done !== counted ? keysOf(keying, done) : null,
-    capsBefore: settlement?.late && keying ? keysOf(keying, counted) : null,
+    caps: settlement && keying && done !== counted ? usesFor(books.settings, round, done) : null,
+    capsBefore: settlement?.late && keying ? usesFor(books.settings, round, counted) : null,
     isAssumed: reward !== null && news.isAssumed,
     rewardBefore: reward === null ? null : round.reward,
   });

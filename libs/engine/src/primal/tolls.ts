@@ -1,11 +1,17 @@
-/** Gives each candidate the prices of the paced keys that it touches. */
+/**
+ * Gives each candidate the prices of the paced keys that it touches.
+ *
+ * A key is counted in `windowOf(byCap, cap, key)`, and `overrideOf(cap, key)` has its own terms. Its `max` and `min` are
+ * for the part of that window that is inside its flight and the campaign, which `openMs` measures. A window of the kind
+ * `flights` has no bounds, so there the span is the whole flight.
+ */
 import {
-  countsAction,
   endOf,
   GRANTS,
+  isPacedKey,
   isPriced,
   isTimed,
-  keyOf,
+  keysOf,
   maxOf,
   type Plan,
   plannedBy,
@@ -25,6 +31,7 @@ import {
   roomOf,
 } from '@paceline/learners';
 import type { Candidate, Cap, Context, KeySpend, RoundProposed, Settings, WindowBegan } from '@paceline/schemas';
+import { laneOf, windowOf } from '../lanes.ts';
 import type { Now, Window, Windows } from './windows.ts';
 
 export class Tolls {
@@ -32,7 +39,7 @@ export class Tolls {
   /** The settings' weights, as shares. */
   private readonly shape: Plan | null;
 
-  /** `prices` are by cap, for its present window. */
+  /** `prices` are by lane, for its present window. */
   constructor(
     private readonly settings: Settings,
     readonly prices = new Map<string, KeyPrices>(),
@@ -46,7 +53,7 @@ export class Tolls {
   after(settings: Settings, { byCap }: Windows, begun: readonly WindowBegan[]): Tolls {
     const { prices } = this;
     for (const [name, before] of prices) {
-      const [window, isNew] = [byCap.get(name), begun.some(({ cap }) => cap === name)];
+      const [window, isNew] = [byCap.get(name), begun.some((each) => laneOf(each) === name)];
       if (!window || (isNew && window.since !== null)) prices.delete(name);
       else if (isNew) prices.set(name, newKeyPrices(before));
     }
@@ -55,10 +62,10 @@ export class Tolls {
 
   learn({ byCap }: Windows, keys: readonly KeySpend[], now: Now): void {
     for (const { window: number, key, committed, paidShare } of keys) {
-      const cap = this.priced.find(({ name }) => byCap.get(name)?.window === number);
-      const window = cap && byCap.get(cap.name)!;
-      if (!cap || !window) continue;
-      const prices = this.pricesOf(cap);
+      const cap = this.priced.find((each) => windowOf(byCap, each, key)?.window === number);
+      if (!cap || !isPacedKey(cap, key)) continue;
+      const window = windowOf(byCap, cap, key)!;
+      const prices = this.pricesOf(window);
       prices.paidShare = paidShare;
       noteCommitted(prices, key, maxOf(cap, key), committed, this.elapsed(cap, window, now));
     }
@@ -74,14 +81,18 @@ export class Tolls {
   ): void {
     const { settings } = this;
     for (const cap of this.priced) {
-      const window = byCap.get(cap.name)!;
-      const [prices, elapsed] = [this.pricesOf(cap), this.elapsed(cap, window, now)];
-      noteSeen(prices, firstUnseen);
-      const counted = candidates.filter(({ action }) => countsAction(cap, action));
-      for (const { reward, cost, estimate } of counted)
-        noteOffer(prices, reward ?? settings.maxReward, unitsOf(cap.resource, estimate ?? cost));
-      for (const candidate of counted) {
-        const key = keyOf(cap, context, candidate.action)!;
+      const counted = candidates.flatMap((candidate) =>
+        keysOf(cap, context, candidate.action).flatMap((key) =>
+          isPacedKey(cap, key) ? { candidate, key, window: windowOf(byCap, cap, key)! } : [],
+        ),
+      );
+      for (const window of byCap.values()) if (window.cap === cap.name) noteSeen(this.pricesOf(window), firstUnseen);
+      for (const { candidate, window } of counted) {
+        const { reward, cost, estimate } = candidate;
+        noteOffer(this.pricesOf(window), reward ?? settings.maxReward, unitsOf(cap.resource, estimate ?? cost));
+      }
+      for (const { candidate, key, window } of counted) {
+        const [prices, elapsed] = [this.pricesOf(window), this.elapsed(cap, window, now)];
         const units = traitsOf(settings).bids ? 1 : unitsOf(cap.resource, candidate.cost);
         const toll = (candidate.toll ??= new Array<number>(settings.resources.length + 1).fill(0));
         toll[cap.resource === GRANTS ? toll.length - 1 : cap.resource]! += keyPrice(
@@ -98,18 +109,20 @@ export class Tolls {
   /** A bid shrinks to fit a cap on money, and anything else that does not fit will be refused. */
   asked({ byCap }: Windows, { round, context }: RoundProposed, { action, cost }: Candidate, now: Now): void {
     for (const cap of this.priced) {
-      if (!countsAction(cap, action)) continue;
-      const [window, key] = [byCap.get(cap.name)!, keyOf(cap, context, action)!];
-      const [max, wanted] = [maxOf(cap, key), unitsOf(cap.resource, cost)];
-      const units = Math.min(wanted, roomOf(this.pricesOf(cap), key, max));
-      if (units === wanted || traitsOf(this.settings).bids)
-        noteAsked(this.pricesOf(cap), round, key, max, units, this.elapsed(cap, window, now));
+      for (const key of keysOf(cap, context, action)) {
+        if (!isPacedKey(cap, key)) continue;
+        const window = windowOf(byCap, cap, key)!;
+        const [prices, max, wanted] = [this.pricesOf(window), maxOf(cap, key), unitsOf(cap.resource, cost)];
+        const units = Math.min(wanted, roomOf(prices, key, max));
+        if (units === wanted || traitsOf(this.settings).bids)
+          noteAsked(prices, round, key, max, units, this.elapsed(cap, window, now));
+      }
     }
   }
 
-  private pricesOf({ name }: Cap): KeyPrices {
-    let prices = this.prices.get(name);
-    if (!prices) this.prices.set(name, (prices = newKeyPrices()));
+  private pricesOf(window: Window): KeyPrices {
+    let prices = this.prices.get(laneOf(window));
+    if (!prices) this.prices.set(laneOf(window), (prices = newKeyPrices()));
     return prices;
   }
 

@@ -1,6 +1,7 @@
 /** Begins each cap's windows as their time comes. Calendars are worked out here, and passed on as moments. */
-import { countsAlike, isTimed, startOf, windowAt } from '@paceline/campaign';
+import { countsAlike, hasFlights, isTimed, startOf, windowAt } from '@paceline/campaign';
 import type { Cap, Settings, WindowBegan } from '@paceline/schemas';
+import { flightsLane, goesByPeriod, keepLanes, laneOf } from '../lanes.ts';
 
 export interface Window extends WindowBegan {
   /** The cap that it was begun for, less its overrides. */
@@ -14,6 +15,7 @@ export interface Windows {
   count: number;
   /** Over rounds, durations count from the campaign's first time. */
   origin: number | null;
+  /** By lane. */
   byCap: Map<string, Window>;
 }
 
@@ -24,9 +26,11 @@ export interface Now {
 
 type Span = Pick<Window, 'period' | 'start' | 'end'>;
 
+const FOR_EVER: Span = { period: null, start: null, end: null };
+
 /** A cap's latest window, unless the cap now counts something else. */
-function latestOf(windows: Windows | undefined, cap: Cap): Window | undefined {
-  const known = windows?.byCap.get(cap.name);
+function latestOf(windows: Windows | undefined, cap: Cap, lane = cap.name): Window | undefined {
+  const known = windows?.byCap.get(lane);
   return known && countsAlike(known.counts, cap) ? known : undefined;
 }
 
@@ -53,7 +57,7 @@ function spanOf(windows: Windows | undefined, cap: Cap, settings: Settings, time
     const at = (moment: number): [number, number] => windowAt(cap, horizon.timeZone ?? 'UTC', origin, moment);
     return timedSpan(at, time!, latestOf(windows, cap)?.end ?? -Infinity);
   }
-  if (cap.per === 'ever') return { period: null, start: null, end: null };
+  if (cap.per === 'ever') return FOR_EVER;
   return {
     period: renewal?.period ?? 1,
     start: onClock ? horizon.edges[0]! : null,
@@ -61,14 +65,24 @@ function spanOf(windows: Windows | undefined, cap: Cap, settings: Settings, time
   };
 }
 
+function lacksFlightsWindow(windows: Windows | undefined, cap: Cap, { renewal }: Settings): boolean {
+  if (!renewal || !goesByPeriod(cap)) return false;
+  const lane = flightsLane(cap.name);
+  return windows?.byCap.has(lane) ? !latestOf(windows, cap, lane) : hasFlights(cap);
+}
+
 /** The windows that begin now. A timed cap has none until there is a time. Changes nothing. */
 export function dueWindows(windows: Windows | undefined, settings: Settings, { time }: Now): WindowBegan[] | null {
   let due: WindowBegan[] | null = null;
+  function begin({ name, resource }: Cap, kind: Window['kind'], span: Span): void {
+    const window = (windows?.count ?? 0) + (due ??= []).length + 1;
+    due.push({ window, cap: name, resource, ...span, kind, countsFrom: null });
+  }
   for (const cap of settings.caps) {
+    if (lacksFlightsWindow(windows, cap, settings)) begin(cap, 'flights', FOR_EVER);
     const latest = latestOf(windows, cap);
     if ((latest && !isOver(latest, settings, time)) || (isTimed(cap) && time === null)) continue;
-    const window = (windows?.count ?? 0) + (due ??= []).length + 1;
-    due.push({ window, cap: cap.name, resource: cap.resource, ...spanOf(windows, cap, settings, time) });
+    begin(cap, 'usual', spanOf(windows, cap, settings, time));
   }
   return due;
 }
@@ -82,14 +96,15 @@ export function beginWindows(
 ): Windows | undefined {
   if (!windows && begun.length === 0) return undefined;
   windows ??= { count: 0, origin: null, byCap: new Map() };
-  for (const { window, cap: name, resource, period, start, end } of begun) {
+  for (const { window, cap: name, resource, period, start, end, kind, countsFrom } of begun) {
+    const lane = laneOf({ cap: name, kind });
     const cap = caps.find((each) => each.name === name)!;
-    const since = latestOf(windows, cap) ? null : isTimed(cap) ? time : position;
+    const since = latestOf(windows, cap, lane) ? null : isTimed(cap) ? time : position;
     const counts = { ...cap, actions: null, overrides: [] };
-    windows.byCap.set(name, { window, cap: name, resource, period, start, end, counts, since });
+    windows.byCap.set(lane, { window, cap: name, resource, period, start, end, kind, countsFrom, counts, since });
     windows.count = window;
     if (isTimed(cap) && horizon.timeZone === null) windows.origin ??= time;
   }
-  for (const name of windows.byCap.keys()) if (!caps.some((cap) => cap.name === name)) windows.byCap.delete(name);
+  keepLanes(windows.byCap, caps);
   return windows;
 }

@@ -43,7 +43,7 @@ function bringForward(db: Database, { bytes, offset }: Beginning): void {
       const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
       const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
       for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())
-        insert.run({ stretch: 0, refused: 0, ...row, offset });
+        insert.run({ stretch: 0, refused: 0, kind: 'usual', counts_from: null, ...row, offset });
     }
   };
   try {

@@ -46,9 +46,9 @@ const CARRIED: [Table, string][] = [
   [TABLES.periodTotals, rowsOf(TABLES.periodTotals, 'x.period >= k.from_period')],
   [
     TABLES.capWindows,
-    `SELECT x.* FROM (SELECT campaign, cap, max(iif(after_round < from_round, number, 0)) AS first
+    `SELECT x.* FROM (SELECT campaign, cap, max(iif(after_round < from_round AND kind <> 'flights', coalesce(counts_from, number), 0)) AS first
         FROM carry.cuts CROSS JOIN main.cap_windows USING (campaign) GROUP BY 1, 2) k
-      CROSS JOIN main.cap_windows x ON x.campaign = k.campaign AND x.cap = k.cap AND iif(x.number > 0, x.number >= k.first,
+      CROSS JOIN main.cap_windows x ON x.campaign = k.campaign AND x.cap = k.cap AND iif(x.number > 0, x.number >= k.first OR x.kind = 'flights',
         NOT EXISTS (SELECT 1 FROM main.cap_windows w WHERE w.campaign = k.campaign AND w.number = k.first
           AND iif(x.period IS NULL, x.start_time < w.start_time, x.period < w.period)))`,
   ],

@@ -44,8 +44,19 @@ export class CapTotals {
     private readonly onSpent: (spend: KeySpend) => void,
   ) {}
 
-  begin({ window, cap, resource, period, start, end }: WindowBegan): void {
-    this.desk.rows.capWindows.add(this.campaign, window, cap, resource, period, start, end, this.totals.rounds);
+  begin({ window, cap, resource, period, start, end, kind, countsFrom }: WindowBegan): void {
+    this.desk.rows.capWindows.add(
+      this.campaign,
+      window,
+      cap,
+      resource,
+      period,
+      start,
+      end,
+      this.totals.rounds,
+      kind,
+      countsFrom,
+    );
     this.changed.set(window, { cap, resource, keys: new Map() });
   }
 
@@ -80,7 +91,7 @@ export class CapTotals {
     if (!found) return [];
     if (found.isIt) return [{ window: found.number, key }];
     const window = -(totals.step * LIMITS.caps + index);
-    this.begin({ window, cap, resource, period, start, end });
+    this.begin({ window, cap, resource, period, start, end, kind: 'usual', countsFrom: null });
     return [{ window, key }];
   }
 

@@ -8,8 +8,7 @@ import { stepsOf } from './tasks.ts';
 
 const REVISED = `SELECT 1 FROM cap_limits WHERE campaign = @campaign AND cap = @cap AND own = 0 AND key = '' AND step <= @last
   AND step > (SELECT min(step) FROM plans WHERE campaign = @campaign AND step >= @first)`;
-const WINDOWS =
-  'SELECT number, cap, after_round AS afterRound FROM cap_windows WHERE campaign = ? ORDER BY number DESC';
+const WINDOWS = `SELECT number, cap, after_round AS afterRound FROM cap_windows WHERE campaign = ? AND kind <> 'flights' ORDER BY number DESC`;
 const CHARGES = `SELECT amounts, extra FROM controls WHERE campaign = ? AND step BETWEEN ? AND ? AND extra ->> 'caps' IS NOT NULL`;
 
 interface Window {

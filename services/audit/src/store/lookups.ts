@@ -77,10 +77,10 @@ export function periodsBetween(db: Database, campaign: number, from: number, thr
 
 type Window = { number: number; since: number | null; /** Where it goes by the clock. */ until: number | null };
 
-export function latestWindow(db: Database, campaign: number, cap: string): Window | undefined {
+export function latestWindow(db: Database, campaign: number, cap: string, ofFlights = false): Window | undefined {
   const sql = `SELECT number, start_time AS since, iif(period IS NULL, end_time, NULL) AS until
-    FROM cap_windows WHERE campaign = ? AND cap = ? ORDER BY number DESC LIMIT 1`;
-  return statement<Window>(db, sql).get(campaign, cap);
+    FROM cap_windows WHERE campaign = ? AND cap = ? AND (kind = 'flights') = ? ORDER BY number DESC LIMIT 1`;
+  return statement<Window>(db, sql).get(campaign, cap, Number(ofFlights));
 }
 
 /** Null if there is no such round, or it had no time. */

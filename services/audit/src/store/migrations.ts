@@ -103,6 +103,7 @@ const OLDER: Record<number, OlderFormat> = {
     tables: [
       { table: TABLES.refusals, dropped: ['rules'] },
       STRETCHLESS,
+      { table: TABLES.capWindows, added: { kind: "'usual'", counts_from: 'NULL' } },
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
     missing: [FILES],

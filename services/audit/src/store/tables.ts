@@ -109,12 +109,12 @@ export const TABLES = {
     `campaign INTEGER, benchmark TEXT, slot INTEGER, step INTEGER, known INTEGER, running REAL, reward REAL,
      basis TEXT, low REAL, high REAL, note TEXT, period INTEGER`,
   ),
-  /** `number` counts the windows of all a campaign's caps. `resource` is −1 where grants are counted. */
+  /** `number` counts the windows of all a campaign's caps. The other columns are as in `WindowBegan`. */
   capWindows: table(
     'cap_windows',
     'campaign, number',
     `campaign INTEGER, number INTEGER, cap TEXT, resource INTEGER, period INTEGER, start_time INTEGER, end_time INTEGER,
-     after_round INTEGER`,
+     after_round INTEGER, kind TEXT, counts_from INTEGER`,
   ),
   /** All of a cap's limits each time that it changed, with the first window that they held in. `own` marks an override. */
   capLimits: table(

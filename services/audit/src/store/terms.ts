@@ -70,6 +70,19 @@ function settingsText(settings: Settings): string {
   );
 }
 
+const USUAL_CAP = { skipsMissing: false, sliding: false };
+const USUAL_OVERRIDE = { min: 0, paced: false, flight: null };
+const USUAL_IN_CAPS = new Map<string, unknown>(Object.entries({ ...USUAL_CAP, ...USUAL_OVERRIDE }));
+
+/** Leaves out what is usual, as rows from before those keys do. */
+function capsText(caps: readonly Cap[]): string {
+  return JSON.stringify(caps, (key, value: unknown) => (USUAL_IN_CAPS.get(key) === value ? undefined : value));
+}
+
+function wholeCap(cap: Cap): Cap {
+  return { ...USUAL_CAP, ...cap, overrides: cap.overrides.map((own) => ({ ...USUAL_OVERRIDE, ...own })) };
+}
+
 function range(from: number, to: number): number[] {
   return Array.from({ length: to - from }, (_, index) => from + index);
 }
@@ -115,7 +128,7 @@ export function encodeTerms(
     actions: JSON.stringify(settings.actions.slice(kept.actions)),
     kept_actions: kept.actions,
     remainder: remainder && JSON.stringify({ ...remainder, listedSlots }),
-    caps: JSON.stringify(settings.caps.slice(kept.caps)),
+    caps: capsText(settings.caps.slice(kept.caps)),
     kept_caps: kept.caps,
   };
   return { row, listedSlots };
@@ -146,7 +159,7 @@ function settingsOf(before: Settings | undefined, rows: readonly TermsRow[]): Se
   settings.horizon.edges = edgesOf(grid.rest);
   settings.resources.forEach((resource, i) => (resource.weights = grid.rest.map((cell) => cell[2][i]!)));
   settings.actions = actions.rest;
-  settings.caps = caps.rest;
+  settings.caps = caps.rest.map(wholeCap);
   const edges = grid.rest.length === 0 ? grid.kept + 1 : grid.kept;
   const kept = { edges, weights: settings.resources.map(() => grid.kept), actions: actions.kept, caps: caps.kept };
   return before ? settingsAfter(before, { settings, kept }) : settings;

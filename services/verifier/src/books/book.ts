@@ -2,7 +2,7 @@
  * One campaign's books as the bookkeeper keeps them. Nothing in this folder may import the engine or the campaign
  * library: it says again, in its own code, what the manual says of money, so that a fault in the ledger cannot hide.
  */
-import type { Cap, CapUse, Kept, Settings } from '@paceline/schemas';
+import type { CapUse, Kept, Settings, WindowBegan } from '@paceline/schemas';
 
 /** A grant whose cost has not come, or was 0. */
 export interface Grant {
@@ -16,6 +16,8 @@ export interface Grant {
 
 export interface Window {
   number: number;
+  cap: string;
+  kind: WindowBegan['kind'];
   /** The resource that it counts, or −1 for grants. */
   resource: number;
   /** It lasts for a period, or until a time, or for ever. */
@@ -49,8 +51,8 @@ export interface Book {
   /** By round, and the rounds by request id. */
   grants: Map<number, Grant>;
   roundOf: Map<string, number>;
-  /** Each cap's present one. */
-  windows: Map<string, Window>;
+  /** Those that still count, by number. */
+  windows: Map<number, Window>;
 }
 
 export function newBook(settings: Settings): Book {
@@ -87,18 +89,6 @@ export function adopt(book: Book, settings: Settings, kept: Kept | null): void {
   };
 }
 
-/** Call it after a posting, since a cap's window may come before the terms that have the cap. */
-export function dropIdleWindows({ windows, settings }: Book): void {
-  for (const name of windows.keys()) if (!settings.caps.some((cap) => cap.name === name)) windows.delete(name);
-}
-
-const limits = new WeakMap<Cap, Map<string, number>>();
-
-export function limitOf(cap: Cap, key: string): number {
-  if (!limits.has(cap)) limits.set(cap, new Map(cap.overrides.map(({ key: each, max }) => [each, max])));
-  return limits.get(cap)!.get(key) ?? cap.max;
-}
-
 /** What some amounts count for in a window. `grants` is for one that counts those. */
 export function countIn({ resource }: Window, amounts: readonly number[], grants: number): number {
   return resource < 0 ? grants : (amounts[resource] ?? 0);
@@ -110,11 +100,11 @@ export function moveKey(
   { window: number, key }: CapUse,
   change: (window: Window) => [spent: number, held: number],
 ): void {
-  for (const window of book.windows.values()) {
-    if (window.number !== number) continue;
-    const [{ spent, held } = { spent: 0, held: 0 }, [more, moreHeld]] = [window.used.get(key), change(window)];
-    window.used.set(key, { spent: Math.min(2 ** 52 - 1, Math.max(0, spent + more)), held: held + moreHeld });
-  }
+  const window = book.windows.get(number);
+  if (!window) return;
+  const [{ spent, held } = { spent: 0, held: 0 }, [more, moreHeld]] = [window.used.get(key), change(window)];
+  const counted = window.kind === 'open' ? 0 : Math.min(2 ** 52 - 1, Math.max(0, spent + more));
+  window.used.set(key, { spent: counted, held: held + moreHeld });
 }
 
 export function add(totals: number[], amounts: readonly number[], sign = 1): void {

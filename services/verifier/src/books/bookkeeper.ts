@@ -1,9 +1,10 @@
 /** Keeps one partition's books from its entries alone, and checks each posting against its command and those books. */
 import { type Command, commandCodec, type Entry, type Posting } from '@paceline/schemas';
-import { adopt, type Book, dropIdleWindows, moveKey, must, newBook } from './book.ts';
+import { adopt, type Book, moveKey, must, newBook } from './book.ts';
 import { bookOutcome, bookSpend, bookTimeouts } from './costs.ts';
 import { bookRound } from './grants.ts';
-import { bookCarried, bookPeriod, bookWindow, checkBudgets } from './terms.ts';
+import { bookWindow, dropIdleWindows } from './keys.ts';
+import { bookCarried, bookPeriod, checkBudgets } from './terms.ts';
 
 type Own = Extract<Entry, { id: string }>;
 
@@ -43,10 +44,11 @@ function checkAnswers(command: Command, { campaign, entries }: Posting): Own | u
   return answer;
 }
 
-function enter(book: Book, command: Command, time: number, entry: Entry, { entries }: Posting): void {
+function enter(book: Book, command: Command, time: number, entry: Entry, posting: Posting): void {
+  const { entries } = posting;
   switch (entry.type) {
     case 'RoundDecided':
-      return bookRound(book, command, time, entry);
+      return bookRound(book, command, time, entry, posting);
     case 'OutcomeRecorded':
       return bookOutcome(book, command, entry);
     case 'HoldsExpired':

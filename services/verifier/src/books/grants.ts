@@ -1,37 +1,11 @@
 /** Checks a grant against its request and against every limit, and books it. */
-import type { Cap, CapUse, Command, RoundDecided } from '@paceline/schemas';
-import { add, areStated, type Book, countIn, leaveUnbooked, limitOf, moveKey, must } from './book.ts';
+import type { Command, Posting, RoundDecided } from '@paceline/schemas';
+import { add, areStated, type Book, countIn, leaveUnbooked, moveKey, must } from './book.ts';
+import { checkKeys } from './keys.ts';
 
 const LEAST_SWEPT = 4096;
 /** A charged hold can be corrected for 35 days. */
 const CHARGED_MS = 36 * 86_400_000;
-
-function keyOf({ by }: Cap, { context }: Command, action: string): string {
-  const values = by.map((name) => (name === 'action' ? action : String(context?.[name])));
-  return values.length > 1 ? JSON.stringify(values) : (values[0] ?? '');
-}
-
-function checkKeys(book: Book, request: Command, action: string, { amounts, caps: counted }: RoundDecided): CapUse[] {
-  const caps = book.settings.caps.filter(({ actions }) => !actions || actions.includes(action));
-  must(
-    caps.length === (counted?.length ?? 0),
-    () => `the grant counts against ${counted?.length ?? 0} caps, and ${caps.length} apply`,
-  );
-  return caps.map((cap) => {
-    const [window, key] = [book.windows.get(cap.name), keyOf(cap, request, action)];
-    const which = (): string => `the key ${JSON.stringify(key)} of the cap ${cap.name}`;
-    must(
-      window && counted!.some((use) => use.window === window.number && use.key === key),
-      () => `the grant does not count against ${which()}`,
-    );
-    const [units, { spent, held } = { spent: 0, held: 0 }] = [countIn(window, amounts, 1), window.used.get(key)];
-    must(
-      units === 0 || spent + held + units <= limitOf(cap, key),
-      () => `a grant of ${units} takes ${which()} to ${spent + held + units} of ${limitOf(cap, key)} units`,
-    );
-    return { window: window.number, key };
-  });
-}
 
 function checkAmounts(book: Book, request: Command, action: string, { amounts, unbooked }: RoundDecided): void {
   const { feedback, resources } = book.settings;
@@ -65,7 +39,7 @@ function sweep(book: Book): void {
   book.sweepAt = LEAST_SWEPT + 2 * grants.size;
 }
 
-export function bookRound(book: Book, request: Command, since: number, entry: RoundDecided): void {
+export function bookRound(book: Book, request: Command, since: number, entry: RoundDecided, posting: Posting): void {
   const { id, round, granted, amounts, choice } = entry;
   must(round === ++book.rounds, () => `it follows round ${book.rounds - 1}`);
   book.roundOf.delete(id);
@@ -75,7 +49,7 @@ export function bookRound(book: Book, request: Command, since: number, entry: Ro
   const { action } = choice.candidates[granted]!;
   checkAmounts(book, request, action, entry);
   leaveUnbooked(book, entry.unbooked);
-  const [keys, isHeld] = [checkKeys(book, request, action, entry), book.settings.feedback !== 'upfront'];
+  const [keys, isHeld] = [checkKeys(book, request, action, entry, posting), book.settings.feedback !== 'upfront'];
   add(isHeld ? book.held : book.spent, amounts);
   for (const key of keys)
     moveKey(book, key, (window) => (isHeld ? [0, countIn(window, amounts, 1)] : [countIn(window, amounts, 1), 0]));

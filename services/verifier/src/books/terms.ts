@@ -1,5 +1,5 @@
-/** Checks that budgets are those that commands stated, and that no period or window begins before its time. */
-import type { CarriedChanged, Command, PeriodBegan, WindowBegan } from '@paceline/schemas';
+/** Checks that budgets are those that commands stated, and that no period begins before its time. */
+import type { CarriedChanged, Command, PeriodBegan } from '@paceline/schemas';
 import { adopt, areStated, type Book, must } from './book.ts';
 
 type Stated = { resources?: Record<string, { budget?: string | number }> };
@@ -66,16 +66,4 @@ export function bookCarried(book: Book, { changes, budgets }: CarriedChanged): v
   );
   book.settings = { ...settings, resources: settings.resources.map((each, i) => ({ ...each, budget: budgets[i]! })) };
   checkCarrying(book);
-}
-
-/** New terms may change what a cap counts, and it then begins afresh at once. */
-export function bookWindow(
-  book: Book,
-  { window: number, cap, resource, period, end }: WindowBegan,
-  hasNewTerms: boolean,
-): void {
-  const last = book.windows.get(cap);
-  const isOver = !last || hasNewTerms || (last.period === null && book.latest >= (last.end ?? Infinity));
-  must(isOver, () => `a window of the cap ${cap} begins before the last has ended`);
-  book.windows.set(cap, { number, resource, period, end, used: new Map() });
 }

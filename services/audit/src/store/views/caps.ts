@@ -1,8 +1,11 @@
 /** What each key `k` used in each window `w`, beside the limit that was last in force there. */
 import { iso } from './sql.ts';
 
+/** A window of flights stands beside the cap's others, until the next of its kind. */
+const BESIDE = `coalesce((SELECT min(number) FROM cap_windows
+  WHERE campaign = c.campaign AND cap = w.cap AND number > w.number AND (kind = 'flights' OR period IS NULL)), 1e18) - 1`;
 /** A window that only backdated spend began has a number below 0, and the limits of the one before it. */
-const NUMBER = `iif(w.number > 0, w.number, (SELECT max(number) FROM cap_windows
+const NUMBER = `iif(w.number > 0, iif(w.kind = 'flights', ${BESIDE}, w.number), (SELECT max(number) FROM cap_windows
   WHERE campaign = c.campaign AND cap = w.cap AND iif(w.period IS NULL, start_time < w.start_time, period < w.period)))`;
 const OF_CAP = 'FROM cap_limits WHERE campaign = c.campaign AND cap = w.cap';
 const latest = (column: string): string =>
