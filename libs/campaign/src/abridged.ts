@@ -1,5 +1,5 @@
 /** Keeps the event of a revision small: each long list of its settings leaves out the start that did not change. */
-import type { Action, Cap, Kept, Settings } from '@paceline/schemas';
+import type { Action, Kept, Settings } from '@paceline/schemas';
 
 export interface Abridged {
   settings: Settings;
@@ -19,8 +19,12 @@ function sameAction(a: Action, b: Action): boolean {
   return a.name === b.name && a.maxCost.every((units, resource) => units === b.maxCost[resource]);
 }
 
-function sameCap(a: Cap, b: Cap): boolean {
-  return a === b || JSON.stringify(a) === JSON.stringify(b);
+/** For plain data, whatever the order of its keys. */
+export function isSame<Value>(a: Value, b: Value): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false;
+  const keys = Object.keys(a) as (keyof Value)[];
+  return keys.length === Object.keys(b).length && keys.every((key) => isSame<unknown>(a[key], b[key]));
 }
 
 export function keptOf(before: Settings, after: Settings): Kept {
@@ -29,7 +33,7 @@ export function keptOf(before: Settings, after: Settings): Kept {
     edges: numbers(before.horizon.edges, after.horizon.edges),
     weights: after.resources.map(({ weights }, resource) => numbers(before.resources[resource]!.weights, weights)),
     actions: sharedLength(before.actions, after.actions, sameAction),
-    caps: sharedLength(before.caps, after.caps, sameCap),
+    caps: sharedLength(before.caps, after.caps, isSame),
   };
 }
 

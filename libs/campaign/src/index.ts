@@ -1,4 +1,4 @@
-export { abridge, keptOf, settingsAfter, withBudgets } from './abridged.ts';
+export { abridge, isSame, keptOf, settingsAfter, withBudgets } from './abridged.ts';
 export { listActions } from './actions.ts';
 export {
   BILLION,

@@ -23,6 +23,7 @@ export {
 export type { LedgerCampaign } from './ledger/campaign.ts';
 export { Ledger, type SavedLedger } from './ledger/ledger.ts';
 export { nextDeadline } from './ledger/timers.ts';
+export { goesByPeriod } from './lanes.ts';
 export { Loop, type SavedLoop } from './loop.ts';
 export { memoryMs, mostOpenHolds, rewardWaitMs } from './memory.ts';
 export { addAmounts } from './money.ts';

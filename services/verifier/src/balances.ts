@@ -19,7 +19,7 @@ function* faultsOf(db: Database, name: string, { settings, spent, held, windows 
       yield `the audit has ${String(stored[figure])} units as ${figure}, and its entries add up to ${String(kept[figure])}`;
   }
   const accountOf = db.prepare<[number, number, string], { spent: number; held: number }>(KEY);
-  for (const [cap, { number, used }] of windows) {
+  for (const { cap, number, used } of windows.values()) {
     for (const [key, account] of used) {
       const found = accountOf.get(row.key, number, key);
       if (found?.spent !== account.spent || found.held !== account.held)

@@ -1,6 +1,6 @@
 /** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
-import { LIMITS, maxOf } from '@paceline/campaign';
-import { type CapAccount, type CapMove, moved } from '@paceline/engine';
+import { isSame, LIMITS, maxOf, overrideOf } from '@paceline/campaign';
+import { type CapAccount, type CapMove, goesByPeriod, moved } from '@paceline/engine';
 import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
@@ -65,7 +65,7 @@ export class CapTotals {
     const { db, rows } = this.desk;
     for (const cap of after) {
       const old = before.find(({ name }) => name === cap.name);
-      if (old === cap || JSON.stringify(old) === JSON.stringify(cap)) continue;
+      if (isSame(old, cap)) continue;
       rows.capWindows.flush();
       const window = latestWindow(db, this.campaign, cap.name)?.number ?? 0;
       rows.capLimits.add(this.campaign, cap.name, 0, '', this.totals.step, window, cap.max);
@@ -109,7 +109,8 @@ export class CapTotals {
   /** A key seldom comes to its very limit, since a grant must fit whole. One that has needs no note. */
   refuse(cap: Cap, key: string, units: number): void {
     this.desk.rows.capWindows.flush();
-    const window = latestWindow(this.desk.db, this.campaign, cap.name)!.number;
+    const latest = (ofFlights: boolean): number | undefined => latestWindow(this.desk.db, this.campaign, cap.name, ofFlights)?.number;
+    const window = (overrideOf(cap, key)?.flight && goesByPeriod(cap) && latest(true)) || latest(false)!;
     const { keys } = this.changedIn(window);
     const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
     const left = maxOf(cap, key) - spent - held;

@@ -80,7 +80,8 @@ function capsText(caps: readonly Cap[]): string {
 }
 
 function wholeCap(cap: Cap): Cap {
-  return { ...USUAL_CAP, ...cap, overrides: cap.overrides.map((own) => ({ ...USUAL_OVERRIDE, ...own })) };
+  const overrides = cap.overrides.map(({ key, max, ...rest }) => ({ key, max, ...USUAL_OVERRIDE, ...(rest as object) }));
+  return { ...cap, ...USUAL_CAP, ...(cap as object), overrides };
 }
 
 function range(from: number, to: number): number[] {
