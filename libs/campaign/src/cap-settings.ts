@@ -75,7 +75,18 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
   if (stated.overrides && by.length === 0)
     throw new SettingsError([...path, 'overrides'], 'needs the cap to have a by');
   if (stated.overrides) collect(stated.overrides, []);
-  return { name, resource, by, ...window, actions, pace, max, overrides, skipsMissing: cap.skipsMissing, sliding: cap.sliding };
+  return {
+    name,
+    resource,
+    by,
+    ...window,
+    actions,
+    pace,
+    max,
+    overrides,
+    skipsMissing: cap.skipsMissing,
+    sliding: cap.sliding,
+  };
 }
 
 export function resolveCaps({ caps = {} }: CampaignDocument, known: Known): Cap[] {

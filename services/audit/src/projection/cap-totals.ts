@@ -109,7 +109,8 @@ export class CapTotals {
   /** A key seldom comes to its very limit, since a grant must fit whole. One that has needs no note. */
   refuse(cap: Cap, key: string, units: number): void {
     this.desk.rows.capWindows.flush();
-    const latest = (ofFlights: boolean): number | undefined => latestWindow(this.desk.db, this.campaign, cap.name, ofFlights)?.number;
+    const latest = (ofFlights: boolean): number | undefined =>
+      latestWindow(this.desk.db, this.campaign, cap.name, ofFlights)?.number;
     const window = (overrideOf(cap, key)?.flight && goesByPeriod(cap) && latest(true)) || latest(false)!;
     const { keys } = this.changedIn(window);
     const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);

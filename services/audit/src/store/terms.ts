@@ -80,7 +80,12 @@ function capsText(caps: readonly Cap[]): string {
 }
 
 function wholeCap(cap: Cap): Cap {
-  const overrides = cap.overrides.map(({ key, max, ...rest }) => ({ key, max, ...USUAL_OVERRIDE, ...(rest as object) }));
+  const overrides = cap.overrides.map(({ key, max, ...rest }) => ({
+    key,
+    max,
+    ...USUAL_OVERRIDE,
+    ...(rest as object),
+  }));
   return { ...cap, ...USUAL_CAP, ...(cap as object), overrides };
 }
 
