@@ -21,6 +21,7 @@ tests:
       - { series: 'paceline_rejections_total{code="wrong-partition"}', values: 0x60 }
       - { series: 'paceline_alerts_total{kind="threshold"}', values: 0+1x60 }
       - { series: paceline_alerts_unsent, values: 0x60 }
+      - { series: paceline_alerts_set_aside_total, values: 2x60 }
       - { series: 'paceline_http_answers_total{status="200"}', values: 0+1000x60 }
       - { series: 'paceline_http_answers_total{status="429"}', values: 0+1x60 }
     promql_expr_test:
@@ -44,6 +45,7 @@ tests:
       - { series: 'paceline_rejections_total{code="wrong-partition"}', values: 0+100x60 }
       - { series: 'paceline_alerts_total{kind="silent"}', values: 0+1x60 }
       - { series: paceline_alerts_unsent, values: 3x60 }
+      - { series: paceline_alerts_set_aside_total, values: 0+1x60 }
       - { series: 'paceline_http_answers_total{status="503"}', values: 0+100x60 }
     promql_expr_test:
       - expr: group by (alertname) (ALERTS{alertstate="firing"})
@@ -58,6 +60,7 @@ tests:
           - { labels: '{alertname="PacelineOverrun"}', value: 1 }
           - { labels: '{alertname="PacelineCampaignAlert"}', value: 1 }
           - { labels: '{alertname="PacelineWebhookBehind"}', value: 1 }
+          - { labels: '{alertname="PacelineWebhookRefuses"}', value: 1 }
           - { labels: '{alertname="PacelineShedding"}', value: 1 }
           - { labels: '{alertname="PacelineOffPlan"}', value: 1 }
           - { labels: '{alertname="PacelineHoldsExpiring"}', value: 1 }

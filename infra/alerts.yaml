@@ -68,6 +68,12 @@ groups:
         annotations:
           summary: The webhook is not taking alerts.
 
+      - alert: PacelineWebhookRefuses
+        expr: increase(paceline_alerts_set_aside_total[10m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: The webhook has refused alerts for good.
+
       - alert: PacelineShedding
         expr: sum(rate(paceline_http_answers_total{status=~"429|503"}[5m])) > 0.01 * sum(rate(paceline_http_answers_total[5m]))
         for: 5m

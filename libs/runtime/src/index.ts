@@ -38,3 +38,4 @@ export { type Activity, serve, type ServiceOptions } from './service/serve.ts';
 export { progressOf, SnapshotStore } from './service/snapshot-store.ts';
 export { Slicer, type Slicing } from './slicer.ts';
 export { SteadyClock } from './steady-clock.ts';
+export { retryAfterMsOf } from './retry-after.ts';

@@ -39,6 +39,11 @@ export function webhookSetting(): Option {
   return setting('--webhook <url>', "where to post the audit's alerts");
 }
 
+export function webhookFormatSetting(): Option {
+  const formats = ['json', 'slack', 'alertmanager', 'pagerduty'];
+  return setting('--webhook-format <format>', 'what the webhook expects').choices(formats).default('json');
+}
+
 /** Reads `--retention`. */
 export async function retentionMsOf(text: string | undefined): Promise<number | undefined> {
   if (text === undefined) return undefined;

@@ -34,6 +34,14 @@ export function withClientFlags(command: Command): Command {
   return withKafkaFlags(command).option('--timeout <seconds>', description, wholeNumber('--timeout', 1, 86_400), 30);
 }
 
+/** The same, for a command that can talk to `paceline serve` instead. */
+export function withTargetFlags(command: Command): Command {
+  command
+    .option('--url <url>', 'talk to paceline serve here instead of to Kafka, with any token in PACELINE_TOKEN')
+    .hook('preAction', () => checkAlone('--url', command.opts<{ url?: string }>().url, command));
+  return withClientFlags(command);
+}
+
 function kafkaFlagsGiven(command: Command): string[] {
   return command.options
     .filter(
@@ -51,8 +59,9 @@ export function wantsKafka(command: Command): boolean {
   return given.length > 0;
 }
 
-/** For a command that uses a data folder instead of Kafka when `--data` names one. */
-export function checkDataAlone(data: string | undefined, command: Command): void {
+/** For a flag that takes the place of Kafka when it has a value. */
+export function checkAlone(flag: string, value: string | undefined, command: Command): void {
   const [kafkaFlag] = kafkaFlagsGiven(command);
-  if (data !== undefined && kafkaFlag) throw new InputError(`--data needs no Kafka, so it cannot go with ${kafkaFlag}`);
+  if (value !== undefined && kafkaFlag)
+    throw new InputError(`${flag} needs no Kafka, so it cannot go with ${kafkaFlag}`);
 }

@@ -35,21 +35,6 @@ const RULES: Record<string, string> = {
 /** A token is looked up by its hash, so the time that takes tells nothing about it. */
 const hashOf = (token: string): string => createHash('sha256').update(token).digest('base64');
 
-export class Tokens {
-  private readonly holders = new Map<string, Holder>();
-
-  /** False if the token is taken. */
-  add(token: string, holder: Holder): boolean {
-    if (this.holderOf(token)) return false;
-    this.holders.set(hashOf(token), holder);
-    return true;
-  }
-
-  holderOf(token: string): Holder | undefined {
-    return this.holders.get(hashOf(token));
-  }
-}
-
 function parse(path: string): ReturnType<typeof parseYaml> {
   let line = 1;
   try {
@@ -62,14 +47,14 @@ function parse(path: string): ReturnType<typeof parseYaml> {
   }
 }
 
-export function readTokens(path: string): Tokens {
+function readHolders(path: string): Map<string, Holder> {
   const { value, lineOf } = parse(path);
   if (!Array.isArray(value) || value.length === 0) {
     throw new InputError(
       `${path}: must be a list, with a line such as "- { name: app, role: caller, token: … }" for each token`,
     );
   }
-  const tokens = new Tokens();
+  const holders = new Map<string, Holder>();
   value.forEach((stated: unknown, index) => {
     const place = `${path}:${lineOf([index])}: entry ${index + 1}`;
     const { data, error } = entry.safeParse(stated);
@@ -80,8 +65,25 @@ export function readTokens(path: string): Tokens {
       );
     }
     const { name, token, role, campaigns = null } = data;
-    if (!tokens.add(token, { name, role, campaigns }))
-      throw new InputError(`${place}: its token is an earlier entry's too`);
+    if (holders.has(hashOf(token))) throw new InputError(`${place}: its token is an earlier entry's too`);
+    holders.set(hashOf(token), { name, role, campaigns });
   });
-  return tokens;
+  return holders;
+}
+
+export class Tokens {
+  private holders: Map<string, Holder>;
+
+  constructor(private readonly path: string) {
+    this.holders = readHolders(path);
+  }
+
+  /** Gives how many there now are. If it throws, nothing has changed. */
+  readAgain(): number {
+    return (this.holders = readHolders(this.path)).size;
+  }
+
+  holderOf(token: string): Holder | undefined {
+    return this.holders.get(hashOf(token));
+  }
 }

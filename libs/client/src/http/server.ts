@@ -2,6 +2,7 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { text } from 'node:stream/consumers';
+import { retryAfterMsOf } from '@paceline/runtime';
 import type { HttpRequest } from './requests.ts';
 
 /** Under the idle limits of most proxies, and of the server. */
@@ -14,6 +15,8 @@ export interface HttpResponse {
   json: unknown;
   /** From `Retry-After`, or 0. */
   retryAfterMs: number;
+  /** It comes from an audit that lacks the ledger's latest entries. */
+  isBehind: boolean;
 }
 
 function parsed(body: string): unknown {
@@ -22,12 +25,6 @@ function parsed(body: string): unknown {
   } catch {
     return undefined;
   }
-}
-
-/** The header has seconds, or from some proxies a date. */
-function retryAfterMsOf(header = ''): number {
-  const ms = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
-  return ms > 0 ? ms : 0;
 }
 
 export class Server {
@@ -64,7 +61,8 @@ export class Server {
       });
       const received = await text(response);
       const retryAfterMs = retryAfterMsOf(response.headers['retry-after']);
-      return { status: response.statusCode!, text: received, json: parsed(received), retryAfterMs };
+      const isBehind = 'paceline-audit' in response.headers;
+      return { status: response.statusCode!, text: received, json: parsed(received), retryAfterMs, isBehind };
     } finally {
       clearTimeout(timer);
     }

@@ -2,7 +2,12 @@
 import type { Transport } from '../results.ts';
 import { HttpLane } from './lane.ts';
 import { nonFiniteRejection } from './requests.ts';
-import { Server } from './server.ts';
+import { type HttpResponse, Server } from './server.ts';
+
+export interface HttpTransport extends Transport {
+  /** One try at a route that takes no command. */
+  get(path: string): Promise<HttpResponse>;
+}
 
 async function checkReachable(server: Server, timeoutMs: number): Promise<void> {
   const { status, text } = await server
@@ -16,7 +21,7 @@ async function checkReachable(server: Server, timeoutMs: number): Promise<void> 
 }
 
 /** Rejects at once if the server cannot be reached, or does not know the token. */
-export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: number): Promise<Transport> {
+export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: number): Promise<HttpTransport> {
   const server = new Server(url, token);
   await checkReachable(server, timeoutMs).catch((error: unknown) => {
     server.close();
@@ -31,6 +36,7 @@ export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: n
       if (!lanes.has(campaign)) lanes.set(campaign, new HttpLane(server, () => lanes.delete(campaign)));
       return lanes.get(campaign)!.call(command, deadlineMs);
     },
+    get: (path) => server.send({ method: 'GET', path }, timeoutMs),
     finish: async () => server.close(),
   };
 }

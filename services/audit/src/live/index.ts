@@ -1,5 +1,6 @@
 export { LiveAudit } from './live-audit.ts';
-export { checkWebhook, unsentAlerts } from './webhook.ts';
+export { unsentAlerts } from './webhook/queue.ts';
+export { type Webhook, type WebhookFlags, webhookOf } from './webhook/settings.ts';
 export { shareOf } from '../store/shares.ts';
 export { beginFile } from '../checkpoints/begin.ts';
 export { beganAt } from '../store/origins.ts';

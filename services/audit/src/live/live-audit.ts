@@ -29,9 +29,11 @@ import { type Audited, auditService } from '../pipeline.ts';
 import type { Projection } from '../projection/projection.ts';
 import { raise } from '../store/alerts.ts';
 import { type Share, takenOf } from '../store/shares.ts';
+import { capMetrics } from './cap-metrics.ts';
 import { alertMetrics } from './metrics.ts';
 import { SilenceWatch } from './silence.ts';
-import { webhook } from './webhook.ts';
+import { sendAlerts } from './webhook/queue.ts';
+import type { Webhook } from './webhook/settings.ts';
 
 const LOOK_EVERY_MS = 60_000;
 const CATCH_UP_MS = 5_000;
@@ -40,7 +42,7 @@ const POLL_MS = 5;
 export interface LiveOptions {
   db: string;
   share?: Share;
-  webhook?: string | undefined;
+  webhook?: Webhook | undefined;
   warn(message: string): void;
   /** The checkpoint that a new file begins at, if any. The default is the latest. */
   originOf?(partition: number): Promise<Checkpoint | undefined>;
@@ -104,6 +106,7 @@ export class LiveAudit {
 
   addMetrics(registry: Registry): void {
     alertMetrics(registry, () => this.projection?.db, Boolean(this.options.webhook));
+    capMetrics(registry, () => this.projection?.db);
   }
 
   /** Gives the offset to read each partition from. */
@@ -145,7 +148,7 @@ export class LiveAudit {
   }
 
   private watch(projection: Projection): Observable<never> {
-    const { webhook: url, warn } = this.options;
+    const { webhook, warn } = this.options;
     const { db } = (this.projection = projection);
     const silence = new SilenceWatch();
     const silence$ = interval(LOOK_EVERY_MS).pipe(
@@ -157,7 +160,7 @@ export class LiveAudit {
       }),
       ignoreElements(),
     );
-    return merge(silence$, url ? webhook(projection, url, warn, this.clock.now()) : EMPTY).pipe(
+    return merge(silence$, webhook ? sendAlerts(projection, webhook, warn, this.clock.now()) : EMPTY).pipe(
       finalize(() => (this.projection = undefined)),
     );
   }

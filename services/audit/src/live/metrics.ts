@@ -4,7 +4,7 @@ import { Counter, type Registry } from 'prom-client';
 import { ALERT_KINDS } from '../store/alerts.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
-import { unsentAlerts } from './webhook.ts';
+import { alertsSetAside, unsentAlerts } from './webhook/queue.ts';
 
 const RAISED_SINCE =
   'SELECT kind, count(*) AS count, max(number) AS last FROM alert_facts WHERE number > ? GROUP BY kind';
@@ -31,5 +31,16 @@ export function alertMetrics(registry: Registry, openFile: () => Database | unde
   liveGauge(registry, 'paceline_alerts_unsent', 'Alerts that the webhook has not taken yet.', [], () => {
     const db = openFile();
     return hasWebhook && db ? [[{}, unsentAlerts(db)]] : [];
+  });
+  new Counter({
+    name: 'paceline_alerts_set_aside_total',
+    help: 'Alerts that the webhook refused for good.',
+    registers: [registry],
+    collect(): void {
+      const db = openFile();
+      if (!db) return;
+      this.reset();
+      this.inc(alertsSetAside(db));
+    },
   });
 }

@@ -134,7 +134,7 @@ export const TABLES = {
     ),
     index: 'number',
   },
-  /** The last alert that the webhook has taken, and when this file first had a webhook. */
+  /** The last alert that the `webhook` has dealt with, or how many it `set-aside`, and when this file first had one. */
   deliveries: table('deliveries', 'channel, number', 'channel TEXT, number INTEGER, since INTEGER', true),
   totals: table(
     'totals',
@@ -188,8 +188,9 @@ export const TABLES = {
   ),
 } as const;
 
+/** It has every column, so that a search reads nothing else. */
 export const KEYS_BY_USE =
-  'CREATE INDEX cap_totals_by_use ON cap_totals (campaign, number, spent + held DESC, key, refused)';
+  'CREATE INDEX cap_totals_by_use ON cap_totals (campaign, number, spent + held DESC, key, spent, held, refused)';
 
 const INDEXES = [
   KEYS_BY_USE,

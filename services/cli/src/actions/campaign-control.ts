@@ -1,13 +1,12 @@
 /** `paceline campaign`: control commands to running services. */
 import { randomUUID } from 'node:crypto';
-import { sendAll, SilenceError } from '@paceline/client';
 import { loadCampaign, loadRevision, openCommand } from '@paceline/importers';
 import { InputError, quote } from '@paceline/messages';
 import { type Answer, command, type Command } from '@paceline/schemas';
 import { printable } from '../terminal.ts';
-import { onKafka, type RemoteOptions, unanswered } from './kafka.ts';
+import { sendCommands, type TargetOptions } from './remote.ts';
 
-export interface ControlFlags extends RemoteOptions {
+export interface ControlFlags extends TargetOptions {
   id?: string;
   actor?: string;
   note?: string;
@@ -31,17 +30,12 @@ function whyRejected({ command: type, campaign, code, detail }: Answer): string 
 
 async function answersTo(commands: Command[], flags: ControlFlags): Promise<Answer[]> {
   const answers: Answer[] = [];
-  let sent = false;
-  await onKafka(flags, 'client', (log) =>
-    sendAll(log, [commands], {
-      timeoutMs: flags.timeout * 1000,
-      onAnswers: (some) => void answers.push(...some),
-      onSending: () => (sent = true),
-    }),
-  ).catch((error: unknown) => {
-    const fate = `the change may yet take effect, and repeating it with --id ${commands[0]!.id} is safe`;
-    throw error instanceof SilenceError ? unanswered(`${error.message}; ${sent ? fate : 'nothing was sent'}`) : error;
-  });
+  await sendCommands(
+    flags,
+    () => [commands],
+    (some) => void answers.push(...some),
+    () => `the change may yet take effect, and repeating it with --id ${commands[0]!.id} is safe`,
+  );
   const order = new Map(commands.map(({ campaign }, index) => [campaign, index]));
   return answers.sort((a, b) => order.get(a.campaign)! - order.get(b.campaign)!);
 }

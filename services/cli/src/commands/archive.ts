@@ -1,7 +1,7 @@
 /** `paceline archive`. */
 import type { Command } from 'commander';
 import type { archive } from '../actions/archive.ts';
-import { checkDataAlone, withClientFlags } from '../kafka-flags.ts';
+import { checkAlone, withClientFlags } from '../kafka-flags.ts';
 
 export function register(program: Command): void {
   withClientFlags(
@@ -12,7 +12,7 @@ export function register(program: Command): void {
       .option('--data <dir>', 'copy from the folder of serve --data, instead of from Kafka')
       .option('--json', 'print one JSON document'),
   ).action(async (flags: Parameters<typeof archive>[0], command: Command) => {
-    checkDataAlone(flags.data, command);
+    checkAlone('--data', flags.data, command);
     await (await import('../actions/archive.ts')).archive(flags);
   });
 }

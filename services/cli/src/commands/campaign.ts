@@ -1,7 +1,7 @@
 /** `paceline campaign open | revise | pause | resume | close | list`. */
 import type { Command } from 'commander';
 import { setOption } from '../flags.ts';
-import { withClientFlags } from '../kafka-flags.ts';
+import { withTargetFlags } from '../kafka-flags.ts';
 import type { ControlFlags } from '../actions/campaign-control.ts';
 
 const STATUS_COMMANDS = [
@@ -14,7 +14,7 @@ const control = (): Promise<typeof import('../actions/campaign-control.ts')> =>
   import('../actions/campaign-control.ts');
 
 function withChangeFlags(command: Command): Command {
-  return withClientFlags(
+  return withTargetFlags(
     command
       .option('--actor <name>', 'who makes the change, for the audit')
       .option('--note <text>', 'why, for the audit')
@@ -45,8 +45,8 @@ export function register(program: Command): void {
       async (id: string, flags: ControlFlags) => (await control()).setStatus(type, id, flags),
     );
   }
-  const list = campaign.command('list').description("each campaign's status and spend, from the ledger's entries");
-  withClientFlags(list.option('--json', 'print one JSON document')).action(async (flags: ControlFlags) =>
+  const list = campaign.command('list').description("each campaign's status and spend");
+  withTargetFlags(list.option('--json', 'print one JSON document')).action(async (flags: ControlFlags) =>
     (await import('../actions/campaign-list.ts')).printCampaigns(flags),
   );
 }

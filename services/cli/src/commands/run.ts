@@ -1,7 +1,7 @@
 /** `paceline run`: the services, on Kafka. */
 import { InputError } from '@paceline/messages';
 import { Argument, type Command } from 'commander';
-import { setting, webhookSetting } from '../flags.ts';
+import { setting, webhookFormatSetting, webhookSetting } from '../flags.ts';
 import { partitionList } from '../partitions-flag.ts';
 import { withServiceFlags } from '../service-flags.ts';
 import type { RunOptions } from '@paceline/host/live';
@@ -19,7 +19,8 @@ export function register(program: Command): void {
         partitionList,
       ),
     )
-    .addOption(webhookSetting());
+    .addOption(webhookSetting())
+    .addOption(webhookFormatSetting());
   withServiceFlags(run).action(async (service: (typeof SERVICES)[number] | 'all', options: RunOptions) => {
     if (options.partitions && service !== 'audit') {
       throw new InputError(

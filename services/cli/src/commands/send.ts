@@ -1,6 +1,6 @@
 /** `paceline send`: a command log in, decisions out, as JSON Lines. */
 import type { Command } from 'commander';
-import { withClientFlags } from '../kafka-flags.ts';
+import { withTargetFlags } from '../kafka-flags.ts';
 import type { SendFlags } from '../actions/send.ts';
 
 export function register(program: Command): void {
@@ -9,7 +9,7 @@ export function register(program: Command): void {
     .description('send a command log to running services, and print each answer as a line of JSON')
     .argument('[file]', 'JSON Lines or a commands.avro; - reads standard input', '-')
     .option('--campaign <file>', 'the campaign of lines that name none, which is opened if it is new');
-  withClientFlags(send).action(async (path: string, flags: SendFlags) =>
+  withTargetFlags(send).action(async (path: string, flags: SendFlags) =>
     (await import('../actions/send.ts')).sendLog(path, flags),
   );
 }

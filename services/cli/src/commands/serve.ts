@@ -2,13 +2,13 @@
 import type { ServerOptions } from '@paceline/host/serve';
 import { InputError } from '@paceline/messages';
 import { type Command, Option } from 'commander';
-import { retentionMsOf, setting, webhookSetting, wholeNumber } from '../flags.ts';
-import { checkDataAlone, withKafkaFlags } from '../kafka-flags.ts';
+import { retentionMsOf, setting, webhookFormatSetting, webhookSetting, wholeNumber } from '../flags.ts';
+import { checkAlone, withKafkaFlags } from '../kafka-flags.ts';
 
 const DEFAULT_PORT = 7224;
 
 function checkSource({ data, brokers, audit, webhook }: ServerOptions, command: Command): void {
-  checkDataAlone(data, command);
+  checkAlone('--data', data, command);
   if (data === '' || (data === undefined && !brokers && !process.env.PACELINE_BROKERS)) {
     throw new InputError(
       'give --data DIR to run everything here, or --brokers HOST:PORT to be a gateway to services on Kafka',
@@ -40,15 +40,16 @@ export function register(program: Command): void {
     )
     .option('--host <address>', 'the address to listen on; any but loopback needs --tokens-file', '127.0.0.1')
     .option('--port <n>', 'the port to listen on; 0 takes a free one', wholeNumber('--port', 0, 65_535), DEFAULT_PORT)
-    .addOption(setting('--tokens-file <file>', 'a YAML list of { name, token, role, campaigns }'))
+    .addOption(setting('--tokens-file <file>', 'a YAML list of { name, token, role, campaigns }, read again on SIGHUP'))
     .addOption(webhookSetting())
+    .addOption(webhookFormatSetting())
     .addOption(
       new Option('--db <file>', "on Kafka, where to keep the gateway's audit (default: a temporary file)").conflicts(
         'data',
       ),
     )
     .addOption(
-      new Option('--no-audit', 'on Kafka, keep no audit, and so serve no list, summary or page').conflicts([
+      new Option('--no-audit', 'on Kafka, keep no audit, and so serve only commands and balances').conflicts([
         'data',
         'db',
       ]),

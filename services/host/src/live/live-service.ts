@@ -1,4 +1,5 @@
 /** One service running on Kafka, and what an operator may ask about it. */
+import type { WebhookFlags } from '@paceline/audit/live';
 import type { Ledger } from '@paceline/engine';
 import type { KafkaLog } from '@paceline/kafka';
 import { ledgerMetrics } from '@paceline/ledger/metrics';
@@ -16,7 +17,7 @@ export interface Surroundings {
   logger: Logger;
   registry: Registry;
   db: string;
-  webhook: string | undefined;
+  webhook: WebhookFlags;
   /** The partitions that the audit is to read, or else all. */
   taken: readonly number[] | undefined;
   stallMs: number;
@@ -96,14 +97,13 @@ export class LiveService {
         );
       }
       case 'audit': {
-        const { checkWebhook, LiveAudit, shareOf } = await import('@paceline/audit/live');
+        const { LiveAudit, shareOf, webhookOf } = await import('@paceline/audit/live');
         const { db, webhook, taken } = around;
-        if (webhook !== undefined) checkWebhook(webhook);
         const share = taken && shareOf(log.deployment, log.partitions, taken);
         const audit = new LiveAudit(log, {
           db,
           share,
-          webhook,
+          webhook: webhookOf(webhook),
           warn,
           storePart: (partition, part) => writePart(log, partition, part),
         });

@@ -1,5 +1,6 @@
 /** The life of a `paceline run` process: connect, serve, and end on a signal or at the first fatal fault. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { WebhookFlags } from '@paceline/audit/live';
 import { KafkaLog, type KafkaOptions, kafkaSettings } from '@paceline/kafka';
 import type { Service } from '@paceline/runtime';
 import type { Logger } from 'pino';
@@ -13,9 +14,8 @@ import { serviceMetrics } from './service-metrics.ts';
 /** How long a stop waits for last snapshots. Without them, the next instance only redoes some work. */
 const LAST_SNAPSHOT_MS = 10_000;
 
-export interface RunOptions extends KafkaOptions {
+export interface RunOptions extends KafkaOptions, WebhookFlags {
   db: string;
-  webhook?: string;
   /** The audit's, if it takes only some. */
   partitions?: readonly number[];
   httpHost: string;
@@ -55,7 +55,7 @@ async function start(
       logger,
       registry,
       db: options.db,
-      webhook: options.webhook,
+      webhook: options,
       taken: options.partitions,
       stallMs: 2 * outageMs,
       stop,

@@ -1,5 +1,6 @@
 /** Keeps a live audit on a thread of its own, so that neither its writes, its readers nor its faults hold up a decision. */
 import { Worker } from 'node:worker_threads';
+import type { Webhook } from '@paceline/audit/live';
 import type { Reads } from '@paceline/console/serving';
 import type { AuditReader } from '@paceline/gateway';
 import type { KafkaOptions } from '@paceline/kafka';
@@ -14,7 +15,7 @@ export interface FolderSource {
 
 export interface KeeperJob {
   db: string;
-  webhook: string | undefined;
+  webhook: Webhook | undefined;
   /** A folder's, which bounds its audit too. */
   retentionMs?: number | undefined;
   source: FolderSource | { kafka: KafkaOptions };

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { auditedExtent } from '@paceline/audit';
+import type { Webhook } from '@paceline/audit/live';
 import type { Connection } from '@paceline/client';
 import { DurableLog, filesIn, type Reach } from '@paceline/durable';
 import { InputError, messageOf } from '@paceline/messages';
@@ -17,7 +18,7 @@ import { trimOlderThan } from './log-retention.ts';
 const LAST_SNAPSHOT_MS = 5_000;
 
 export interface FolderOptions {
-  webhook?: string | undefined;
+  webhook?: Webhook | undefined;
   /** How long commands and audit rows are kept. The default is for ever. */
   retentionMs?: number | undefined;
   warn(message: string): void;
