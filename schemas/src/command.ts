@@ -9,6 +9,7 @@ import type { WireType } from './types.ts';
 /** The oldest wire version that can say all that a command says. */
 export function versionFor({ type, context, taken, at, paced, floor, auction }: Command): Version {
   if (at !== null || paced !== null || floor !== null || auction !== null) return 3;
+  for (const name in context) if (Array.isArray(context[name])) return 3;
   return type === 'upgrade' || type === 'balance' || type === 'checkpoint' || context || taken !== null ? 2 : 1;
 }
 

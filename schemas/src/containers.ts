@@ -80,18 +80,22 @@ export function nullable(present: Wire<unknown>): Wire<unknown> {
   );
 }
 
-export const textOrNumber: Wire<unknown> = {
-  _read(tap) {
-    const index = tap.readLong();
-    if (index === 0 || index === 1) return index === 0 ? tap.readString() : tap.readDouble();
-    throw new Error(`invalid union index: ${index}`);
-  },
-  _write(tap, value) {
-    tap.writeLong(typeof value === 'string' ? 0 : 1);
-    if (typeof value === 'string') tap.writeString(value);
-    else tap.writeDouble(value as number);
-  },
-};
+export function contextValue(list: Wire<unknown> | undefined): Wire<unknown> {
+  return {
+    _read(tap) {
+      const index = tap.readLong();
+      if (index === 0 || index === 1) return index === 0 ? tap.readString() : tap.readDouble();
+      if (index === 2 && list) return list._read(tap);
+      throw new Error(`invalid union index: ${index}`);
+    },
+    _write(tap, value) {
+      tap.writeLong(typeof value === 'string' ? 0 : typeof value === 'number' ? 1 : 2);
+      if (typeof value === 'string') tap.writeString(value);
+      else if (typeof value === 'number') tap.writeDouble(value);
+      else list!._write(tap, value);
+    },
+  };
+}
 
 /** A union of records, told apart in memory by a `type` property that the wire does not carry. Null may come first. */
 export function tagged(branches: readonly (Wire<unknown> & { name: string | undefined })[]): Wire<unknown> {

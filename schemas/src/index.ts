@@ -1,5 +1,15 @@
 import { frameCodec } from './frames.ts';
-import type { Command, Decision, Posting, PriceUpdate, Proposal, Reason, Receipt, SnapshotChunk } from './generated.ts';
+import type {
+  Command,
+  Decision,
+  Limit,
+  Posting,
+  PriceUpdate,
+  Proposal,
+  Reason,
+  Receipt,
+  SnapshotChunk,
+} from './generated.ts';
 import { singleObjectCodec } from './single-object.ts';
 import { symbolsOf } from './types.ts';
 
@@ -13,9 +23,11 @@ export { Tap, writeGrowing } from './tap.ts';
 export { schemaOf, type WireType, wireTypes } from './types.ts';
 
 /** A decision as a command log's sender sees it: apart from where its command stood on the log, and with no balance. */
-export type Answer = Omit<Decision, 'offset' | 'balance'>;
+export type Answer = Omit<Decision, 'offset' | 'balance' | 'limit'> & {
+  limit: (Omit<Limit, 'retryAt'> & { retryAt: string | null }) | null;
+};
 
-/** Named texts and numbers. */
+/** Named texts, numbers and lists of texts. */
 export type Context = NonNullable<Command['context']>;
 
 /** One of the ledger's entries. */

@@ -1,6 +1,6 @@
 /** The fields of a JSON command, checked for their types alone. Whether a value is allowed is the primal's to say. */
 import { InputError, quote, suggest } from '@paceline/messages';
-import type { AllowedAction, StatedMean, StatedOption } from './generated.ts';
+import type { AllowedAction, Command, StatedMean, StatedOption } from './generated.ts';
 
 export type JsonObject = Record<string, unknown>;
 export type Read<T> = (value: unknown, key: string) => T;
@@ -60,19 +60,23 @@ export function amounts(value: unknown, key: string): Record<string, string> {
   return byResource(text, value, key);
 }
 
-/** A name whose value is null or undefined is left out, and true and false are texts. */
-export function context(value: unknown, key: string): Record<string, string | number> {
+function contextText(value: unknown, key: string, expected: string): string {
+  if (typeof value === 'string' && /\p{Surrogate}/u.test(value)) throw wrong(value, key, 'whole Unicode characters');
+  if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean') return String(value);
+  throw wrong(null, key, expected);
+}
+
+/** A name whose value is null or undefined is left out. True and false are texts, and so is a number in a list. */
+export function context(value: unknown, key: string): NonNullable<Command['context']> {
   if (!isObject(value)) throw wrong(value, key, 'texts and numbers by name, such as {"team":"search"}');
-  const result: Record<string, string | number> = {};
+  const result: NonNullable<Command['context']> = {};
   for (const name in value) {
-    const item = value[name];
+    const [item, at] = [value[name], `${key}.${name}`];
     if (name === '__proto__') throw new InputError(`${key} cannot have the name __proto__; choose another`);
     if (item === null || item === undefined) continue;
-    if (typeof item === 'string' && /\p{Surrogate}/u.test(item))
-      throw wrong(item, `${key}.${name}`, 'whole Unicode characters');
-    if (typeof item === 'string' || typeof item === 'number') result[name] = item;
-    else if (typeof item === 'boolean') result[name] = String(item);
-    else throw wrong(item, `${key}.${name}`, 'a string or a number');
+    if (Array.isArray(item)) result[name] = Array.from(item, (each) => contextText(each, at, 'a list of strings'));
+    else
+      result[name] = typeof item === 'number' ? item : contextText(item, at, 'a string, a number or a list of strings');
   }
   return result;
 }

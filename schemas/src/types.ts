@@ -3,7 +3,7 @@
  * whichever version wrote them.
  */
 import avro from 'avsc';
-import { boundedArray, boundedMap, nullable, tagged, textOrNumber, type Wire } from './containers.ts';
+import { boundedArray, boundedMap, contextValue, nullable, tagged, type Wire } from './containers.ts';
 import { FILES, LATEST_VERSION, type Version } from './generated.ts';
 import { inline, isTagged, mapInner, type RecordSchema, recordsOf, type Schema } from './inline.ts';
 
@@ -43,7 +43,8 @@ function absent(value: unknown): Wire<unknown> {
 
 function typeHook(schema: avro.Schema, options: Options): avro.Type | undefined {
   if (Array.isArray(schema)) {
-    if (schema[0] === 'string') return adapt('UnwrappedUnionType', schema, options, () => textOrNumber);
+    if (schema[0] === 'string')
+      return adapt('UnwrappedUnionType', schema, options, ({ types }) => contextValue(types[2]));
     return isTagged(schema)
       ? adapt('WrappedUnionType', schema, options, ({ types }) => tagged(types))
       : adapt('UnwrappedUnionType', schema, options, ({ types }) => nullable(types[1]!));

@@ -2,17 +2,18 @@
 import { quote, suggest } from '@paceline/messages';
 import type { Cap, Override, Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
-import { BY_ACTION, GRANTS, keyFrom } from './caps.ts';
+import { BY_ACTION, canBePaced, GRANTS, keyFrom, needsContext } from './caps.ts';
 import { checkDistinctNames, checkName, exactUnits, namesOf } from './checks.ts';
 import type { CampaignDocument, CapDocument } from './document.ts';
+import { traitsOf } from './feedback.ts';
 import { LIMITS } from './limits.ts';
 import { resolveOverride } from './override-settings.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { parseDuration } from './time.ts';
 
-type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'horizon' | 'renewal'>;
+type Known = Pick<Settings, 'resources' | 'actions' | 'retired' | 'feedback' | 'horizon' | 'renewal'>;
 
-const NAMED_WINDOWS = ['hour', 'day', 'week', 'month', 'ever'];
+const NAMED_WINDOWS = ['hour', 'day', 'week', 'month', 'quarter', 'year', 'ever', 'open'];
 
 function resolveBy(stated: CapDocument['by'], path: Path): string[] {
   const by = namesOf(stated);
@@ -36,6 +37,23 @@ function checkActions(names: readonly string[], { actions, retired }: Known, pat
   for (const name of names) checkName(name, path);
 }
 
+function checkKind(cap: Omit<Cap, 'overrides'>, known: Known, path: Path): void {
+  function refuse(key: keyof CapDocument, problem: string): never {
+    throw new SettingsError([...path, key], problem);
+  }
+  if (cap.sliding && cap.perMs === null) refuse('sliding', 'needs a duration as per, such as 1m or 24h');
+  if (cap.per === 'open' && !traitsOf(known).holds)
+    refuse('per', `open counts holds, and ${known.feedback} feedback has none; give a duration, such as 1s`);
+  if (cap.pace && !canBePaced(cap))
+    refuse(
+      'pace',
+      `needs a window that ends, and ${cap.sliding ? 'a sliding one' : 'per: open'} does not; leave it out`,
+    );
+  if (cap.pace && cap.per === 'ever' && known.renewal)
+    refuse('pace', 'needs a window that ends, and per: ever outlasts every period');
+  if (cap.skipsMissing && !needsContext(cap)) refuse('onMissing', 'has no effect unless by has a context name');
+}
+
 function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
   const path = ['caps', name];
   const names = known.resources.map((each) => each.name);
@@ -52,12 +70,20 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
   const actions = stated.actions?.map(String) ?? null;
   if (actions) checkActions(actions, known, [...path, 'actions']);
   const { pace = false } = stated;
-  if (pace && stated.per === 'ever' && known.renewal) {
-    throw new SettingsError([...path, 'pace'], 'needs a window that ends, and per: ever outlasts every period');
-  }
   const max = limit(stated.max, [...path, 'max']);
   const window = resolveWindow(stated.per, [...path, 'per']);
-  const cap = { name, resource, by, ...window, actions, pace, max, skipsMissing: false, sliding: false };
+  const cap = {
+    name,
+    resource,
+    by,
+    ...window,
+    actions,
+    pace,
+    max,
+    skipsMissing: stated.onMissing === 'skip',
+    sliding: stated.sliding ?? false,
+  };
+  checkKind(cap, known, path);
   const around = { cap, stated, campaign: known, unitsOf: limit };
   const overrides: Override[] = [];
   function collect(value: unknown, values: string[]): void {

@@ -53,7 +53,10 @@ const horizon = z.strictObject({
   timeZone: name.optional().describe('An IANA time zone. Default UTC.'),
   expectedRounds: rounds.optional().describe('Roughly how many requests a clock horizon will see.'),
   every: z
-    .union([z.enum(['day', 'week', 'month']), rounds], 'must be day, week, month or a number of rounds')
+    .union(
+      [z.enum(['day', 'week', 'month', 'quarter', 'year']), rounds],
+      'must be day, week, month, quarter, year or a number of rounds',
+    )
     .optional()
     .describe('The budgets renew this often.'),
 });
@@ -79,9 +82,17 @@ const cap = z.strictObject({
     .describe('Keys with a max of their own, or with max, min, start, end and hours. Nested as in `by`.'),
   resource: name.optional().describe('What is counted. With none, grants are.'),
   by: names.optional().describe('Context names, or action. Each combination of their values is a key.'),
-  per: z.string().optional().describe('hour, day, week, month, a duration or ever. Default the period or the horizon.'),
+  per: z
+    .string()
+    .optional()
+    .describe('hour, day, week, month, quarter, year, a duration, ever or open. Default the period or the horizon.'),
   actions: z.array(label).min(1).optional().describe('The actions that count. Default all.'),
   pace: z.boolean().optional().describe('True gives each key a price, so that its amount lasts its window.'),
+  sliding: z.boolean().optional().describe('True makes max hold in every span of the duration in per.'),
+  onMissing: z
+    .enum(['reject', 'skip'])
+    .optional()
+    .describe('What becomes of a request that lacks a name in by. Default reject.'),
 });
 const share = z.string('must be a share, such as 50%');
 const costPerReward = z.record(name, amount).describe('The most that a reward of 1 may cost, by resource.');

@@ -21,7 +21,7 @@ export {
   isPacedKey,
   isPriced,
   isTimed,
-  keyOf,
+  keysBy,
   keysOf,
   maxOf,
   needsContext,
@@ -29,6 +29,7 @@ export {
   steers,
   unitsOf,
   valueIn,
+  valuesOf,
   windowAt,
 } from './caps.ts';
 export { checkShape } from './check-shape.ts';

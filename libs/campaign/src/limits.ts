@@ -33,6 +33,11 @@ export const LIMITS = {
   contextValues: 128,
   contextText: 1_024,
   contextBytes: 16_384,
+  /** The texts of a list in a context. */
+  listLength: 32,
+  /** The keys that one grant counts against, over all the caps, and their bytes. Only lists can reach either. */
+  grantKeys: 256,
+  grantKeyBytes: 100_000,
   /** Names in `learnFrom`, times actions, times one more than the resources. */
   contextEffects: 20_000,
   /** How far one command may move a campaign's clock. */

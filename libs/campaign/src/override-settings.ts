@@ -1,7 +1,7 @@
 /** Resolves one key's own limit, minimum and flight. */
 import type { Cap, Flight, Override, Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
-import { isTimed } from './caps.ts';
+import { canBePaced, isTimed } from './caps.ts';
 import { checkShape } from './check-shape.ts';
 import { type CapDocument, type OverrideDocument, overrideShape } from './document.ts';
 import { endOf } from './periods.ts';
@@ -49,8 +49,10 @@ export function resolveOverride(key: string, value: unknown, around: Surrounding
     throw new SettingsError([...path, 'min'], `is above its max of ${own.max ?? stated.max}; lower it, or raise that`);
   if (min > 0 && stated.pace === false)
     throw new SettingsError([...path, 'min'], "has no effect with the cap's pace: false; leave one out");
+  if (min > 0 && !canBePaced(cap))
+    throw new SettingsError([...path, 'min'], 'needs a window that ends, so it cannot go with sliding or per: open');
   const flight = resolveFlight(own, around, path);
-  const paced = stated.pace ?? (flight !== null || min > 0);
+  const paced = stated.pace ?? (canBePaced(cap) && (flight !== null || min > 0));
   if (paced && !hasEnd(around, flight)) {
     throw new SettingsError(
       [...path, 'end'],

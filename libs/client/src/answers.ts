@@ -23,8 +23,16 @@ export const DECISIONS: ResultTopic<Decision> = {
   isAlwaysGiven: ({ type, id }) => type !== 'outcome' && (type !== 'tick' || id !== ''),
 };
 
+export const isoOf = (timeMs: number | null): string | null =>
+  timeMs === null ? null : new Date(timeMs).toISOString();
+
+export function limitOf({ limit }: Decision): Answer['limit'] {
+  return limit && { ...limit, retryAt: isoOf(limit.retryAt) };
+}
+
 /** Adds what only the sender knows: the name of a command that could not be read. */
-export function answerTo(command: Named, { offset: _, balance: __, ...answer }: Decision): Answer {
+export function answerTo(command: Named, decision: Decision): Answer {
+  const { offset: _, balance: __, ...answer } = { ...decision, limit: limitOf(decision) };
   const { type, campaign, id } = command;
   const isUnread = answer.code === 'malformed' && answer.campaign === '' && answer.id === '';
   return isUnread ? { ...answer, command: type, campaign, id } : answer;

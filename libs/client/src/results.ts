@@ -1,7 +1,7 @@
 /** What becomes of a command, in the form that callers get it from a client and over HTTP alike. */
 import { quote } from '@paceline/messages';
 import type { Command, Decision as WireDecision, Headroom as WireHeadroom } from '@paceline/schemas';
-import type { Named } from './answers.ts';
+import { isoOf, limitOf, type Named } from './answers.ts';
 import { DeadlineError, RejectedError } from './errors.ts';
 import type { Balance, Decision, Headroom } from './types.ts';
 
@@ -29,8 +29,6 @@ export function isRejection(result: Result): result is Rejection {
   return 'code' in result;
 }
 
-const isoOf = (timeMs: number | null): string | null => (timeMs === null ? null : new Date(timeMs).toISOString());
-
 function headroomOf({ spent, held, remaining, exhaustsAt, endsAt }: WireHeadroom): Headroom {
   return { spent, held, remaining, exhaustsAt: isoOf(exhaustsAt), endsAt: isoOf(endsAt) };
 }
@@ -56,7 +54,18 @@ export function resultOf(command: Named, answer: WireDecision | null): Result {
   if (answer.balance) return balanceOf(campaign, answer.balance);
   if (command.type !== 'request') return { campaign, id };
   const { round, action, reason, probability, held, spent, bid } = answer;
-  return { campaign: answer.campaign, id: answer.id, round: round!, action, reason, probability, held, spent, bid };
+  return {
+    campaign: answer.campaign,
+    id: answer.id,
+    round: round!,
+    action,
+    reason,
+    probability,
+    held,
+    spent,
+    bid,
+    limit: limitOf(answer),
+  };
 }
 
 function describe({ type, campaign, id }: Named): string {

@@ -10,8 +10,8 @@ export type Amounts = Readonly<Record<string, Amount>>;
 /** Names, or a map from name to limits. Only a campaign's settings or a revision may retire one. */
 export type Actions = readonly string[] | Readonly<Record<string, { maxCost?: Amounts; retired?: boolean } | null>>;
 
-/** Named texts and numbers. The audit keeps them. A name whose value is null or undefined is left out. */
-export type Context = Readonly<Record<string, string | number | boolean | null | undefined>>;
+/** Named texts, numbers and lists of texts. The audit keeps them. A name whose value is null or undefined is left out. */
+export type Context = Readonly<Record<string, string | number | boolean | readonly string[] | null | undefined>>;
 
 export interface CapSettings {
   /** The most for each key in each window. */
@@ -21,10 +21,14 @@ export interface CapSettings {
   resource?: string;
   /** Context names, or `'action'`. */
   by?: string | readonly string[];
-  /** `'hour'`, `'day'`, `'week'`, `'month'`, a duration such as `'10m'`, or `'ever'`. */
+  /** `'hour'`, `'day'`, `'week'`, `'month'`, `'quarter'`, `'year'`, a duration such as `'10m'`, `'ever'` or `'open'`. */
   per?: string;
   actions?: readonly string[];
   pace?: boolean;
+  /** With a duration: `max` holds in every span of that length. */
+  sliding?: boolean;
+  /** `'skip'` leaves a request that lacks a name in `by` outside the cap. */
+  onMissing?: 'reject' | 'skip';
 }
 
 export type Plan =
@@ -81,7 +85,13 @@ export interface CampaignSettings {
     | { rounds: number }
     | { start: string; end: string; expectedRounds: number; timeZone?: string }
     | { every: number; rounds?: number }
-    | { every: 'day' | 'week' | 'month'; start: string; end?: string; expectedRounds: number; timeZone?: string };
+    | {
+        every: 'day' | 'week' | 'month' | 'quarter' | 'year';
+        start: string;
+        end?: string;
+        expectedRounds: number;
+        timeZone?: string;
+      };
   plan?: Plan;
   /** `'none'`, `'all'`, or a share of the budget such as `'25%'`. */
   rollover?: string;
@@ -230,6 +240,21 @@ export interface Decision {
   spent: Record<string, string>;
   /** The decimal amount to bid, in an auction. */
   bid: string | null;
+  /** What refused the wanted action, if a limit did. Another action may have been granted in its place. */
+  limit: Limit | null;
+}
+
+/** A budget, or one key of a cap, as it stood when it refused a request. */
+export interface Limit {
+  /** Null where grants are counted. */
+  resource: string | null;
+  /** Both are null for a budget. */
+  cap: string | null;
+  key: string | null;
+  max: string;
+  remaining: string;
+  /** When to ask again, with a new id, as ISO text. Null if waiting will not help. */
+  retryAt: string | null;
 }
 
 /** What is left of a budget, or of one key of a cap, in its present period or window. Amounts are decimal. */

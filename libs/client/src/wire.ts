@@ -1,7 +1,7 @@
 /** Commands as records. */
 import { LIMITS } from '@paceline/campaign';
 import type { NewRecord } from '@paceline/runtime';
-import { type Command, commandCodec } from '@paceline/schemas';
+import { type Command, commandCodec, LATEST_VERSION } from '@paceline/schemas';
 
 /** UTF-8 cannot hold half a surrogate pair. */
 export function wellFormed(name: string): string {
@@ -10,7 +10,9 @@ export function wellFormed(name: string): string {
 
 /** The ring rejects an oversized command from its first bytes, so the rest, which a broker might refuse, is left off. */
 export function recordOf(command: Command): NewRecord {
-  const value = commandCodec.encode({ ...command, campaign: wellFormed(command.campaign), id: wellFormed(command.id) });
+  const named = { ...command, campaign: wellFormed(command.campaign), id: wellFormed(command.id) };
+  // A command is answered in its own version, and only the latest has a decision's limit.
+  const value = commandCodec.encode(named, command.type === 'request' ? LATEST_VERSION : undefined);
   const key = wellFormed(command.campaign.slice(0, 2 * LIMITS.nameLength));
   return { key, value: value.length > LIMITS.commandBytes ? value.subarray(0, LIMITS.commandBytes + 1) : value };
 }

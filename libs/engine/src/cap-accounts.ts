@@ -1,6 +1,6 @@
 /** How entries move one key of a cap. The ledger, the dual and the audit all do their sums with this. */
 import { GRANTS, LIMITS, unitsOf } from '@paceline/campaign';
-import type { CapUse, OutcomeRecorded, Settings } from '@paceline/schemas';
+import type { CapUse, OutcomeRecorded, Settings, WindowBegan } from '@paceline/schemas';
 
 /** In units, or in grants. */
 export type CapAccount = [spent: number, held: number];
@@ -53,6 +53,12 @@ export function settlementMoves(
 /** Only an unmatched cost is given keys that count grants. */
 export function onAdjustment(amounts: readonly number[]): CapMove {
   return (resource) => [unitsOf(resource, amounts), 0];
+}
+
+/** What a move does in a window. One of open holds keeps no spend. */
+export function changeIn({ resource, kind }: Pick<WindowBegan, 'resource' | 'kind'>, move: CapMove): CapAccount {
+  const change = move(resource);
+  return kind === 'open' ? [0, change[1]] : change;
 }
 
 /** A refund never takes a key below zero, which would be room to grant past its cap. No cap is above the limit. */

@@ -8,6 +8,7 @@ import type { CapUse, Entry, HoldsExpired, RoundDecided, Settings, WindowBegan }
 import {
   type CapAccount,
   type CapMove,
+  changeIn,
   moved,
   onAdjustment,
   onGrant,
@@ -20,7 +21,25 @@ export interface OpenWindow extends WindowBegan {
   /** Only the keys that have used something. */
   accounts: Map<string, CapAccount>;
   /** In the ledger: the keys on record as blocked, each with its limit. */
-  blocked?: Map<string | null, number>;
+  blocked?: Map<string | null, number> | undefined;
+  /** Of a sliding cap's present slice: the earlier ones that count with it, oldest first. */
+  earlier?: OpenWindow[] | undefined;
+}
+
+/** The windows that count together, oldest first. */
+export function slicesOf(window: OpenWindow): OpenWindow[] {
+  return [...(window.earlier ?? []), window];
+}
+
+/** What a key has used in some windows together. */
+export function accountIn(windows: readonly OpenWindow[], key: string): CapAccount {
+  const total: CapAccount = [0, 0];
+  for (const { accounts } of windows) {
+    const [spent, held] = accounts.get(key) ?? UNUSED;
+    total[0] += spent;
+    total[1] += held;
+  }
+  return total;
 }
 
 export interface SavedCapBook {
@@ -53,15 +72,17 @@ export class CapBook {
 
   get liveKeys(): number {
     let keys = 0;
-    for (const { accounts } of this.windows.values()) keys += accounts.size;
+    for (const { accounts, earlier } of this.windows.values()) {
+      keys += accounts.size;
+      if (earlier) for (const slice of earlier) keys += slice.accounts.size;
+    }
     return keys;
   }
 
   follow(entry: Entry, settings: Settings): void {
     switch (entry.type) {
       case 'WindowBegan':
-        this.windows.set(laneOf(entry), { ...entry, accounts: new Map() });
-        return;
+        return this.begin(entry);
       case 'RoundDecided':
         return this.grant(entry, traitsOf(settings).holds);
       case 'OutcomeRecorded': {
@@ -98,14 +119,30 @@ export class CapBook {
     for (const window of this.windows.values()) {
       if (window.window === number) return this.watcher?.keeps(window) === false ? undefined : window;
     }
+    for (const { earlier } of this.windows.values()) {
+      const slice = earlier?.findLast(({ window }) => window === number);
+      if (slice) return this.watcher?.keeps(slice) === false ? undefined : slice;
+    }
     return undefined;
+  }
+
+  private begin(began: WindowBegan): void {
+    const [last, window]: [OpenWindow | undefined, OpenWindow] = [
+      this.windows.get(laneOf(began)),
+      { ...began, accounts: new Map() },
+    ];
+    if (last && began.countsFrom !== null) {
+      window.earlier = slicesOf(last).filter((slice) => slice.window >= began.countsFrom!);
+      last.earlier = last.blocked = undefined;
+    }
+    this.windows.set(laneOf(began), window);
   }
 
   private move(uses: readonly CapUse[], move: CapMove): void {
     for (const { window: number, key } of uses) {
       const window = this.numbered(number);
       if (!window) continue;
-      const change = move(window.resource);
+      const change = changeIn(window, move);
       const account = moved(window.accounts.get(key) ?? UNUSED, change);
       if (account[0] === 0 && account[1] === 0) window.accounts.delete(key);
       else window.accounts.set(key, account);

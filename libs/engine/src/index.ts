@@ -1,6 +1,7 @@
 export {
   type CapAccount,
   type CapMove,
+  changeIn,
   moved,
   onAdjustment,
   onGrant,

@@ -8,8 +8,18 @@ import type { SchemaRegistry } from './schema-registry.ts';
 /** A rejected request may have had an id or a campaign of any length. */
 const NAME_LENGTH = 256;
 const AMOUNTS = { type: 'map', values: 'string' };
-const nullable = (name: string, type: string): object => ({ name, type: ['null', type], default: null });
+const nullable = (name: string, type: string | object): object => ({ name, type: ['null', type], default: null });
 
+const LIMIT = {
+  type: 'record',
+  name: 'Limit',
+  fields: [
+    ...['resource', 'cap', 'key'].map((name) => nullable(name, 'string')),
+    { name: 'max', type: 'string' },
+    { name: 'remaining', type: 'string' },
+    nullable('retryAt', 'string'),
+  ],
+};
 const SCHEMA = {
   type: 'record',
   name: 'paceline.bridge.Decision',
@@ -24,10 +34,20 @@ const SCHEMA = {
     { name: 'spent', type: AMOUNTS },
     nullable('bid', 'string'),
     nullable('code', 'string'),
+    nullable('limit', LIMIT),
   ],
 };
 const TYPE = avro.Type.forSchema(SCHEMA as avro.Schema, { wrapUnions: false });
-const REJECTED = { round: null, action: 'void', reason: 'rejected', probability: null, held: {}, spent: {}, bid: null };
+const REJECTED = {
+  round: null,
+  action: 'void',
+  reason: 'rejected',
+  probability: null,
+  held: {},
+  spent: {},
+  bid: null,
+  limit: null,
+};
 
 export type EncodeDecision = (result: Result) => { key: string; value: Buffer };
 

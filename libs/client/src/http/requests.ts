@@ -41,7 +41,9 @@ export function requestOf(command: Command, bodies: readonly string[]): HttpRequ
   if (type !== 'balance')
     return { method: 'POST', path: type === 'open' ? 'v1/campaigns' : `${at}/${type}`, body: bodies[0]! };
   const query = new URLSearchParams(
-    Object.entries(context ?? {}).map(([name, value]): [string, string] => [name, String(value)]),
+    Object.entries(context ?? {}).flatMap(([name, value]) =>
+      [value].flat().map((each): [string, string] => [name, String(each)]),
+    ),
   );
   return { method: 'GET', path: `${at}/balance?${query.toString()}` };
 }

@@ -12,7 +12,7 @@ import { later } from '../later.ts';
 import { cutName } from '../names.ts';
 import { balanceOf } from './balance.ts';
 import type { LedgerCampaign } from './campaign.ts';
-import type { Round } from './round.ts';
+import { type Limit, limitIn, type Round } from './round.ts';
 
 const NONE: Record<string, string> = {};
 
@@ -34,20 +34,27 @@ function answer(campaign: string, id: string, command: string, reason: string): 
     offset: 0,
     rules: null,
     balance: null,
+    limit: null,
   };
+}
+
+function limitOf({ resources }: Settings, [index, cap, key, max, remaining, retryAt]: Limit): Decision['limit'] {
+  const { name: resource = null, decimals = 0 } = resources[index] ?? {};
+  return { resource, cap, key, max: formatUnits(max, decimals), remaining: formatUnits(remaining, decimals), retryAt };
 }
 
 /** Made from what is remembered of a round, so that a repeated request gets the very same answer. */
 function decisionOf(
   settings: Settings,
   id: string,
-  round: Pick<Round, 'round' | 'action' | 'reason' | 'probability' | 'amounts'>,
+  round: Pick<Round, 'round' | 'action' | 'reason' | 'probability' | 'amounts' | 'limit'>,
 ): Decision {
   const { id: campaign, resources } = settings;
   const decision = answer(campaign, id, 'request', reasonText(round.reason));
   decision.round = round.round;
   decision.action = round.action;
   decision.probability = round.probability;
+  decision.limit = round.limit && limitOf(settings, round.limit);
   if (round.amounts.length === 0) return decision;
   const amounts: Record<string, string> = {};
   resources.forEach(({ name, decimals }, index) => (amounts[name] = formatUnits(round.amounts[index]!, decimals)));
@@ -75,6 +82,7 @@ function answerAgain(name: string, { id, command, round }: CommandRepeated, camp
       reason: 'declined',
       probability: 1,
       amounts: [],
+      limit: null,
     };
     return decisionOf(campaign!.books.settings, id, known);
   }
@@ -89,7 +97,14 @@ export function answerTo({ campaign: name, entries, receipt }: Posting, campaign
     if (entry.type !== 'RoundDecided') continue;
     const { round, reason, probability, amounts, choice, granted } = entry;
     const action = granted < 0 ? VOID : choice.candidates[granted]!.action;
-    return decisionOf(campaign!.books.settings, entry.id, { round, action, reason, probability, amounts });
+    return decisionOf(campaign!.books.settings, entry.id, {
+      round,
+      action,
+      reason,
+      probability,
+      amounts,
+      limit: limitIn(entry),
+    });
   }
   const { note, time } = receipt!;
   switch (note?.type) {

@@ -1,10 +1,9 @@
 /** What is left of a campaign's budgets and caps. It changes nothing, so a question is no part of any digest. */
 import {
   actionIn,
-  countsAction,
   evenPlan,
   formatUnits,
-  keyOf,
+  keysOf,
   isOpen,
   maxOf,
   outlookOf,
@@ -12,7 +11,7 @@ import {
   positionOf,
 } from '@paceline/campaign';
 import type { Balance, Cap, Context, Headroom } from '@paceline/schemas';
-import type { CapBook } from '../cap-book.ts';
+import { accountIn, type CapBook, slicesOf } from '../cap-book.ts';
 import { windowOf } from '../lanes.ts';
 import { statusAt } from '../status.ts';
 import type { Books } from './books.ts';
@@ -38,8 +37,11 @@ function ofResources({ settings, plan, accounts }: Books, position: number): Hea
 function ofCap({ settings }: Books, book: CapBook | null, cap: Cap, key: string, now: number | null): Headroom {
   const latest = book && windowOf(book.windows, cap, key);
   const window =
-    latest && latest.period === null && (now ?? -Infinity) >= (latest.end ?? Infinity) ? undefined : latest;
-  const [spent, held] = window?.accounts.get(key) ?? [0, 0];
+    cap.sliding || (latest && latest.period === null && (now ?? -Infinity) >= (latest.end ?? Infinity))
+      ? undefined
+      : latest;
+  const slid = cap.sliding && latest && slicesOf(latest).filter(({ end }) => end! + cap.perMs! > now!);
+  const [spent, held] = accountIn(slid || (window ? [window] : []), key);
   const max = maxOf(cap, key);
   const flight = overrideOf(cap, key)?.flight ?? null;
   // A revision may have moved the end of the period since its window began.
@@ -65,8 +67,9 @@ export function balanceOf(
   const position = positionOf(settings, rounds, now);
   const action = actionIn(context);
   const caps = settings.caps.flatMap((cap) => {
-    const key = action === null || countsAction(cap, action) ? keyOf(cap, context, action) : null;
-    return key === null ? [] : ofCap(books, capBook, cap, key, now);
+    const keys = keysOf(cap, context, action).map((key) => ofCap(books, capBook, cap, key, now));
+    // Of a list's keys, the one with the least left is what limits a request.
+    return keys.sort((a, b) => Number(a.remaining) - Number(b.remaining)).slice(0, 1);
   });
   const switches = { closed: books.status === 'closed', paused: books.status === 'paused', stopped };
   return {

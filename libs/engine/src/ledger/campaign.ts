@@ -28,7 +28,7 @@ import { noteLateWindow, tidyLateWindows } from './late-windows.ts';
 import { carriedChanged, move, noteMissed, renewed, revised, type When } from './moves.ts';
 import { PastPeriods } from './past-periods.ts';
 import { type FallbackCosts, Reserve } from './reserve.ts';
-import type { Round } from './round.ts';
+import { limitIn, type Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
 import type { CampaignState } from './state.ts';
 
@@ -239,6 +239,7 @@ export class LedgerCampaign implements CampaignState {
       optionsHash: null,
       keying: caps && holds ? this.keyingOf!(context, entry.caps) : null,
       taken: null,
+      limit: limitIn(entry),
     });
   }
 

@@ -1,37 +1,44 @@
 /** Whether a grant fits the caps, and which keys it counts against. */
 import { isMeantToFill, isOpen, keysOf, LIMITS, maxOf, overrideOf, traitsOf, unitsOf } from '@paceline/campaign';
-import type { Cap, CapUse, Context, Entry, RoundDecided } from '@paceline/schemas';
-import type { CapBook } from '../cap-book.ts';
+import type { Cap, CapUse, Entry, RoundProposed } from '@paceline/schemas';
+import { accountIn, type CapBook, slicesOf } from '../cap-book.ts';
 import { windowOf } from '../lanes.ts';
 import type { Books } from './books.ts';
-import type { LedgerCampaign } from './campaign.ts';
+import type { CampaignState } from './state.ts';
 
 /** A key that an action would count against, and what is left of it. */
 export interface Touch extends CapUse {
   cap: Cap;
   room: number;
+  spent: number;
   held: number;
 }
 
 /** The room of a key outside its flight, which even a grant that costs nothing does not fit. */
 const SHUT = -1;
+/** That of a new key, where the campaign has the most that it may. */
+export const ONE_TOO_MANY = -Infinity;
 
-/** The primal has seen to it that every cap has a window, and the request every name. */
-export function touchesOf({ settings, clock }: Books, book: CapBook, context: Context | null, action: string): Touch[] {
-  const touches: Touch[] = [];
-  let spareKeys = LIMITS.liveKeys - book.liveKeys;
-  for (const cap of settings.caps) {
-    for (const key of keysOf(cap, context, action)) {
-      const [{ window, accounts }, own] = [windowOf(book.windows, cap, key)!, overrideOf(cap, key)];
-      const account = accounts.get(key);
-      // A cap with no `by` has one key, which is never the one too many.
-      const isOneTooMany = !account && cap.by.length > 0 && spareKeys-- <= 0;
-      const left = isOneTooMany ? -Infinity : Math.max(0, (own ?? cap).max - (account ? account[0] + account[1] : 0));
-      const room = !own || isOpen(own.flight, settings.horizon.timeZone!, clock!) ? left : SHUT;
-      touches.push({ cap, window, key, room, held: account?.[1] ?? 0 });
+/** By candidate. The primal has seen to it that every cap has a window. */
+export function touchesOf({ settings, clock }: Books, book: CapBook, { choice, context }: RoundProposed): Touch[][] {
+  const { liveKeys } = book;
+  return choice.candidates.map(({ action }) => {
+    const touches: Touch[] = [];
+    let spareKeys = LIMITS.liveKeys - liveKeys;
+    for (const cap of settings.caps) {
+      for (const key of keysOf(cap, context, action)) {
+        const [open, own] = [windowOf(book.windows, cap, key)!, overrideOf(cap, key)];
+        const account = open.accounts.get(key);
+        const [spent, held] = open.earlier ? accountIn(slicesOf(open), key) : (account ?? [0, 0]);
+        // A cap with no `by` has one key, which is never the one too many.
+        const isOneTooMany = !account && cap.by.length > 0 && spareKeys-- <= 0;
+        const left = isOneTooMany ? ONE_TOO_MANY : Math.max(0, (own ?? cap).max - spent - held);
+        const room = !own || isOpen(own.flight, settings.horizon.timeZone!, clock!) ? left : SHUT;
+        touches.push({ cap, window: open.window, key, room, spent, held });
+      }
     }
-  }
-  return touches;
+    return touches;
+  });
 }
 
 export function refuses({ cap, room }: Touch, amounts: readonly number[]): boolean {
@@ -45,14 +52,12 @@ export function usesOf(touches: readonly Touch[]): CapUse[] | null {
 /** A cap with a key for each customer could otherwise tell of millions. */
 const MOST_BLOCKED = 1_000;
 
-/** For a round that a cap refused, before it is posted. Null if holds were in the way, or that is no news. */
-export function newlyBlocked({ books, caps }: LedgerCampaign, decided: RoundDecided): Entry | null {
-  const { choice, wanted, context, limitingCap } = decided;
-  const { action, cost } = choice.candidates[wanted]!;
-  const touch = touchesOf(books, caps!, context, action).find(({ cap }) => cap.name === limitingCap)!;
-  if (touch.room === SHUT) return null;
-  const [{ cap, window }, { accounts, blocked }] = [touch, caps!.numbered(touch.window)!];
-  const [key, [spent] = [0]] = touch.room === -Infinity ? [null] : [touch.key, accounts.get(touch.key)];
+/** For a key that refused these amounts, before its round is posted. Null if holds were in the way, or that is no news. */
+export function newlyBlocked({ books, caps }: CampaignState, touch: Touch, cost: readonly number[]): Entry | null {
+  const { cap, window, room } = touch;
+  if (room === SHUT) return null;
+  const { blocked } = caps!.numbered(window)!;
+  const [key, spent] = room === ONE_TOO_MANY ? [null, 0] : [touch.key, touch.spent];
   const max = key === null ? LIMITS.liveKeys : maxOf(cap, key);
   const least = traitsOf(books.settings).bids ? 1 : unitsOf(cap.resource, cost);
   const isFull = spent > 0 && spent + least > max && !isMeantToFill(cap, max) && (blocked?.size ?? 0) < MOST_BLOCKED;

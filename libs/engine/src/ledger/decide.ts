@@ -1,16 +1,30 @@
 /** Grants what the learner drew if it fits, else the best action that does, else the fallback, else void. */
-import { BY_ACTION, GRANTS, isPaced, plannedBy, positionOf, slotAt, steers, traitsOf } from '@paceline/campaign';
+import {
+  BY_ACTION,
+  endOf,
+  GRANTS,
+  isPaced,
+  maxOf,
+  plannedBy,
+  positionOf,
+  slotAt,
+  steers,
+  traitsOf,
+  unitsOf,
+} from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
-import type { Choice, Reason, RoundDecided, RoundProposed, ToCome } from '@paceline/schemas';
+import type { Choice, Entry, Reason, Refused, RoundDecided, RoundProposed, ToCome } from '@paceline/schemas';
+import type { CapBook } from '../cap-book.ts';
 import { drawn } from '../drawn.ts';
 import { mostOpenHolds } from '../memory.ts';
 import { statusAt } from '../status.ts';
 import { room } from './account.ts';
 import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
-import { refuses, type Touch, touchesOf, usesOf } from './caps.ts';
+import { newlyBlocked, refuses, type Touch, touchesOf, usesOf } from './caps.ts';
 import { type Booking, bookingOf } from './fractions.ts';
 import type { Reserve } from './reserve.ts';
+import { budgetRenewsAt, keyFreesAt, planAllowsAt, slotOpensAt, soon } from './waits.ts';
 
 const VOID_INDEX = -1;
 const NOTHING: number[] = [];
@@ -19,12 +33,16 @@ const UNTOUCHED: Touch[] = [];
 interface Obstacle {
   reason: Reason;
   resource: number;
-  cap?: string;
+  touch?: Touch;
 }
+
+const NO_OBSTACLES: readonly Obstacle[] = [];
+const TOO_MANY_HOLDS: readonly Obstacle[] = [{ reason: 'held', resource: -1 }];
 
 /** The round being decided. */
 interface Moment {
   books: Books;
+  capBook: CapBook | null;
   reserve: Reserve;
   round: number;
   openHolds: number;
@@ -103,24 +121,60 @@ function amountsFor(moment: Moment, index: number): number[] {
   return [Math.min(cost[0]!, Math.max(least, left))];
 }
 
-function first(a: Obstacle | null, b: Obstacle): Obstacle {
-  return a && PRECEDENCE.indexOf(a.reason) <= PRECEDENCE.indexOf(b.reason) ? a : b;
-}
-
-/** What stands in the way of a candidate, if anything. A resource that it does not use never does. */
-function obstacleTo(moment: Moment, index: number): Obstacle | null {
+/** What stands in the way of a candidate. A resource that it does not use never does. */
+function obstaclesTo(moment: Moment, index: number): readonly Obstacle[] {
   const amounts = amountsFor(moment, index);
-  let found: Obstacle | null = null;
+  let found: Obstacle[] | undefined;
   for (let resource = 0; resource < amounts.length; resource++) {
     const reason = amounts[resource]! > 0 ? reasonAgainst(moment, index, resource, amounts[resource]!) : null;
-    if (reason) found = first(found, { reason, resource });
+    if (reason) (found ??= []).push({ reason, resource });
   }
-  for (const touch of touchedBy(moment, index)) {
+  for (const touch of touchedBy(moment, index))
     if (isRefusedBy(moment, index, touch, amounts))
-      found = first(found, { reason: 'cap', resource: touch.cap.resource, cap: touch.cap.name });
-  }
-  const { settings } = moment.books;
-  return found ?? (moment.openHolds >= mostOpenHolds(settings) ? { reason: 'held', resource: -1 } : null);
+      (found ??= []).push({ reason: 'cap', resource: touch.cap.resource, touch });
+  return found ?? (moment.openHolds >= mostOpenHolds(moment.books.settings) ? TOO_MANY_HOLDS : NO_OBSTACLES);
+}
+
+function fits(moment: Moment, index: number): boolean {
+  return obstaclesTo(moment, index).length === 0;
+}
+
+function first(a: Obstacle, b: Obstacle): Obstacle {
+  return PRECEDENCE.indexOf(a.reason) <= PRECEDENCE.indexOf(b.reason) ? a : b;
+}
+
+function clearsAt(
+  { books, capBook }: Moment,
+  { reason, resource, touch }: Obstacle,
+  amounts: readonly number[],
+): number {
+  const units = unitsOf(resource, amounts);
+  if (touch) return keyFreesAt(books, capBook!, touch, units);
+  if (reason === 'held') return soon(books);
+  if (reason === 'ahead') return planAllowsAt(books, resource, units);
+  const { budget, spent } = books.accounts[resource]!;
+  return reason === 'closed_slot' && units <= budget - spent
+    ? slotOpensAt(books, resource)
+    : budgetRenewsAt(books, resource, units);
+}
+
+function standingOf(moment: Moment, { reason, resource, touch }: Obstacle): [max: number, remaining: number] {
+  if (touch) return [maxOf(touch.cap, touch.key), touch.room];
+  const account = moment.books.accounts[resource];
+  if (!account) return [mostOpenHolds(moment.books.settings), 0];
+  return [
+    account.budget,
+    reason === 'closed_slot' ? 0 : reason === 'ahead' ? roomAhead(moment, resource) : room(account),
+  ];
+}
+
+/** It tells of the first obstacle, but waiting helps only once all are gone. */
+function limitOf(moment: Moment, index: number, obstacles: readonly Obstacle[]): Refused {
+  const [{ settings }, obstacle, amounts] = [moment.books, obstacles.reduce(first), amountsFor(moment, index)];
+  const [max, remaining] = standingOf(moment, obstacle);
+  const time = Math.max(...obstacles.map((each) => clearsAt(moment, each, amounts)));
+  const isInTime = time < (settings.horizon.timeZone === null ? Infinity : endOf(settings));
+  return { key: obstacle.touch?.key ?? null, max, remaining: Math.max(0, remaining), retryAt: isInTime ? time : null };
 }
 
 /** A cap that steers a resource is left out: what it refuses today is still there to buy tomorrow. */
@@ -141,22 +195,23 @@ function standInOf(moment: Moment, lastResort: number): { index: number; probabi
     const { probability } = candidates[index]!;
     const couldStandIn = standIn.index === VOID_INDEX && index < voidRank;
     if (probability === 0 && !couldStandIn) continue;
-    if (obstacleTo(moment, index)) standIn.probability += probability;
+    if (!fits(moment, index)) standIn.probability += probability;
     else if (couldStandIn) standIn.index = index;
   }
   if (standIn.index === VOID_INDEX) standIn.index = lastResort;
   return standIn;
 }
 
-/** Changes nothing: the caller books the amounts. */
+/** Changes nothing: the caller books the amounts. The second entry tells of a key that has just become blocked. */
 export function decide(
   campaign: LedgerCampaign,
-  { id, round, choice, context, toCome, fractions }: RoundProposed,
+  proposed: RoundProposed,
   time: number | null,
-): { type: 'RoundDecided' } & RoundDecided {
+): [{ type: 'RoundDecided' } & RoundDecided, Entry | null] {
+  const { id, round, choice, context, toCome, fractions } = proposed;
   const { books, caps: capBook, reserve, bills } = campaign;
   const [{ candidates }, { openHolds }] = [choice, campaign.rounds];
-  const touches = capBook && candidates.map(({ action }) => touchesOf(books, capBook, context, action));
+  const touches = capBook && touchesOf(books, capBook, proposed);
   const fallback = candidates.findIndex(({ action }) => action === books.settings.fallback);
   const keptBack =
     toCome &&
@@ -169,15 +224,16 @@ export function decide(
         bookingOf({ units: candidates[option]!.cost, billionths }, books.remainder),
       ]),
     );
-  const moment = { books, reserve, round, openHolds, choice, bookings, touches, fallback, toCome, keptBack };
+  const moment = { books, capBook, reserve, round, openHolds, choice, bookings, touches, fallback, toCome, keptBack };
   const wanted = drawn(choice);
   let [granted, probability, limitingResource, amounts] = [VOID_INDEX, 1, -1, NOTHING];
-  let limitingCap: string | null = null;
+  let [limitingCap, limit, blocked]: [string | null, Refused | null, Entry | null] = [null, null, null];
   let reason = bills?.covers(hashId(id), time, campaign.agedAt(null)) ? 'reported' : stateReason(moment);
   if (reason === 'stopped') limitingResource = books.accounts.findIndex(({ exhausted }) => exhausted);
   if (!reason) {
-    const obstacle = wanted === VOID_INDEX ? null : obstacleTo(moment, wanted);
-    const lastResort = fallback === VOID_INDEX || obstacleTo(moment, fallback) ? VOID_INDEX : fallback;
+    const obstacles = wanted === VOID_INDEX ? NO_OBSTACLES : obstaclesTo(moment, wanted);
+    const obstacle = obstacles.length > 0 ? obstacles.reduce(first) : null;
+    const lastResort = fallback === VOID_INDEX || !fits(moment, fallback) ? VOID_INDEX : fallback;
     const standIn = standInOf(moment, lastResort);
     granted = obstacle ? standIn.index : wanted === VOID_INDEX ? lastResort : wanted;
     reason = obstacle?.reason ?? (wanted === VOID_INDEX ? 'declined' : 'chosen');
@@ -189,10 +245,12 @@ export function decide(
     const shrunkBy = bidShrank
       ? touchedBy(moment, granted).find(({ cap, room }) => cap.resource !== GRANTS && room === amounts[0])
       : undefined;
-    limitingCap = obstacle?.cap ?? shrunkBy?.cap.name ?? null;
+    limitingCap = (obstacle?.touch ?? shrunkBy)?.cap.name ?? null;
+    if (obstacle) limit = limitOf(moment, wanted, obstacles);
+    if (obstacle?.touch) blocked = newlyBlocked(campaign, obstacle.touch, candidates[wanted]!.cost);
   }
   const [caps, capped] = [usesOf(touchedBy(moment, granted)), cappedIn(moment)];
-  return {
+  const decided: { type: 'RoundDecided' } & RoundDecided = {
     type: 'RoundDecided',
     id,
     round,
@@ -209,5 +267,7 @@ export function decide(
     capped,
     keptBack,
     unbooked: bookings?.get(granted)?.unbooked ?? null,
+    limit,
   };
+  return [decided, blocked];
 }

@@ -5,7 +5,6 @@ import type { CommandRejected, Entry, Proposal, RevisionProposed, RoundProposed,
 import { room } from './account.ts';
 import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
-import { newlyBlocked } from './caps.ts';
 import { decide } from './decide.ts';
 import { Draft } from './draft.ts';
 import { openAddedCaps } from './late-caps.ts';
@@ -41,13 +40,12 @@ function grant(draft: Draft, proposed: RoundProposed): void {
   }
   if (proposed.toCome && !traitsOf(books.settings).holds)
     for (const { action, cost } of proposed.choice.candidates) reserve.note(books.settings, action, cost);
-  const decided = decide(draft.campaign, proposed, draft.receipt.time);
+  const [decided, blocked] = decide(draft.campaign, proposed, draft.receipt.time);
   for (let resource = 0; resource < decided.amounts.length; resource++) {
     const units = decided.amounts[resource]!;
     if (units !== 0 && !(units > 0 && units <= room(books.accounts[resource]!)))
       throw new Error(`the ledger is broken: it would grant ${units}`);
   }
-  const blocked = decided.reason === 'cap' && newlyBlocked(draft.campaign, decided);
   draft.post(decided);
   if (blocked) draft.post(blocked);
 }

@@ -1,5 +1,5 @@
 /** What the ledger keeps of a request, so that its cost counts against the right keys whatever was done, and whenever it comes. */
-import { BY_ACTION, keyOf, overrideOf, valueIn, VOID } from '@paceline/campaign';
+import { BY_ACTION, keysBy, overrideOf, valueIn, VOID } from '@paceline/campaign';
 import type { Cap, CapUse, Context, Settings } from '@paceline/schemas';
 
 export interface Keying {
@@ -30,7 +30,7 @@ export function keyingsIn(
   const [windows, names] = [JSON.stringify(counted), namesOf(counted)];
   const ofFlights = caps.flatMap(([, , flights]) => flights ?? []);
   return (context, granted) => {
-    const values = names.map((name) => valueIn(context, name) ?? '');
+    const values = names.map((name) => valueIn(context, name) ?? []);
     if (ofFlights.length > 0)
       for (const use of granted ?? []) if (ofFlights.includes(use.window)) values.push(textOf(use));
     return { windows, values };
@@ -60,8 +60,10 @@ export function usesFor(
   }
   return counted
     .filter(([, , actions]) => !actions || actions.includes(action))
-    .map(([window, by, , flights]) => {
-      const key = keyOf({ by }, context, action)!;
-      return { window: flights && isFlight(flights, key) ? flights[1] : window, key };
-    });
+    .flatMap(([window, by, , flights]) =>
+      keysBy(by, context, action).map((key) => ({
+        window: flights && isFlight(flights, key) ? flights[1] : window,
+        key,
+      })),
+    );
 }

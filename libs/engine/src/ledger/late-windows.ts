@@ -9,10 +9,13 @@ import type { CampaignState } from './state.ts';
 /** Spend is kept by the hour, so a window by the clock counts from its first whole one. */
 export function lateWindow(
   { books, rounds }: CampaignState,
-  { window, resource, period, start }: OpenWindow,
+  { window, cap, resource, period, start }: OpenWindow,
 ): LateWindow {
   const isTimed = period === null && start !== null;
-  const fromTime = isTimed ? hourStart(start - 1, books.settings.horizon.timeZone) + HOUR_MS : -Infinity;
+  const { sliding, perMs } = books.settings.caps.find(({ name }) => name === cap) ?? {};
+  const fromTime = isTimed
+    ? hourStart(start - (sliding ? perMs! : 0) - 1, books.settings.horizon.timeZone) + HOUR_MS
+    : -Infinity;
   const fromRound = period === null ? 1 : (books.roundsBefore ?? 0) + 1;
   return { window, resource, fromRound, fromTime, throughRound: rounds.count };
 }

@@ -5,7 +5,7 @@ import {
   countsAction,
   GRANTS,
   isTimed,
-  keyOf,
+  keysOf,
   LIMITS,
   offsetOf,
   TAKE,
@@ -24,7 +24,7 @@ import type {
   PastUse,
   Settings,
 } from '@paceline/schemas';
-import type { OpenWindow } from '../cap-book.ts';
+import { type OpenWindow, slicesOf } from '../cap-book.ts';
 import { windowOf } from '../lanes.ts';
 import { later } from '../later.ts';
 import { Refusal } from '../refusal.ts';
@@ -69,15 +69,23 @@ function orElse(units: number, otherwise: number): number {
   return Number.isNaN(units) ? otherwise : units;
 }
 
-/** Null if the time is in the present window. */
+/** The window that a time counts in, of those that the ledger has. A sliding cap's slices have gaps, which join the next. */
+function windowFor(cap: Cap, open: OpenWindow, when: Dated | null): OpenWindow | undefined {
+  if (!when) return open;
+  if (!isTimed(cap)) return open.period === null || when.period === null ? open : undefined;
+  if (when.at >= open.start!) return open;
+  return cap.sliding && when.at >= open.start! - cap.perMs!
+    ? slicesOf(open).find(({ end }) => when.at < end!)
+    : undefined;
+}
+
 function pastSpan(
   { horizon }: Settings,
   cap: Cap,
   open: OpenWindow,
   { at, period }: Dated,
-): Pick<PastUse, 'period' | 'start' | 'end'> | null {
-  if (!isTimed(cap)) return open.period === null || period === null ? null : { period, start: null, end: null };
-  if (at >= open.start!) return null;
+): Pick<PastUse, 'period' | 'start' | 'end'> {
+  if (!isTimed(cap)) return { period, start: null, end: null };
   const [start, end] = windowAt(cap, horizon.timeZone ?? 'UTC', open.start!, at);
   return { period: null, start, end };
 }
@@ -94,13 +102,16 @@ function placed(
   let lacksKeys = false;
   for (const cap of settings.caps) {
     const counts = cap.resource === GRANTS ? isGrant && (action !== null || !cap.actions) : amounts[cap.resource] !== 0;
-    const key = keyOf(cap, context, action);
-    const open = book && windowOf(book.windows, cap, key ?? '');
-    if (!open || !counts || (action !== null && !countsAction(cap, action))) continue;
-    const span = when && pastSpan(settings, cap, open, when);
-    if (key === null) lacksKeys = true;
-    else if (span) past.push({ cap: cap.name, resource: cap.resource, key, ...span });
-    else present.push({ window: open.window, key });
+    if (!book?.windows.has(cap.name) || !counts || cap.per === 'open') continue;
+    if (action !== null && !countsAction(cap, action)) continue;
+    const keys = keysOf(cap, context, action);
+    lacksKeys ||= keys.length === 0 && !cap.skipsMissing;
+    for (const key of keys) {
+      const open = windowOf(book.windows, cap, key)!;
+      const window = windowFor(cap, open, when)?.window;
+      if (window) present.push({ window, key });
+      else past.push({ cap: cap.name, resource: cap.resource, key, ...pastSpan(settings, cap, open, when!) });
+    }
   }
   return { caps: present.length > 0 ? present : null, backdated: when && { ...when, caps: past }, lacksKeys };
 }

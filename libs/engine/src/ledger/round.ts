@@ -1,10 +1,33 @@
 /** What the ledger remembers of a round, and how that is kept as a row. */
 import { type Columns, HASH_INTS, hashAt, type IdHash, type PagedRows, setHash } from '@paceline/buffers';
-import { type Reason, REASONS } from '@paceline/schemas';
+import { type Reason, REASONS, type RoundDecided } from '@paceline/schemas';
 import type { Keying } from './keying.ts';
 
 /** `none` once the cost is known, or if nothing was held. */
 const HOLDS = ['none', 'open', 'charged', 'released'] as const;
+
+/** What refused the wanted action. */
+export type Limit = [
+  resource: number,
+  cap: string | null,
+  key: string | null,
+  max: number,
+  remaining: number,
+  retryAt: number | null,
+];
+
+export function limitIn({ limit, limitingResource, limitingCap }: RoundDecided): Limit | null {
+  return (
+    limit && [
+      limitingResource,
+      limit.key === null ? null : limitingCap,
+      limit.key,
+      limit.max,
+      limit.remaining,
+      limit.retryAt,
+    ]
+  );
+}
 
 export interface Round {
   round: number;
@@ -33,6 +56,7 @@ export interface Round {
   keying: Keying | null;
   /** What the client said that it did. */
   taken: string | null;
+  limit: Limit | null;
 }
 
 /** The amounts come next, then the cost, and in some tables the round. NaN stands for null. */
@@ -84,9 +108,11 @@ export function writeNews(rows: PagedRows, index: number, round: Round, resource
   for (let i = 0; i < resources; i++) rows.setFloat(index, AMOUNTS + resources + i, round.cost ? round.cost[i]! : NaN);
 }
 
-export function writeValues(rows: PagedRows, index: number, { keying, taken }: Round): void {
-  if (taken !== null || keying?.values.length)
-    rows.setText(index, VALUES, JSON.stringify([taken ?? 0, ...(keying?.values ?? [])]));
+/** What few rounds have shares the first place of a list, so that the others pay nothing for it. */
+export function writeValues(rows: PagedRows, index: number, { keying, taken, limit }: Round): void {
+  const rare = limit ? [taken ?? 0, ...limit] : (taken ?? 0);
+  if (rare !== 0 || keying?.values.length)
+    rows.setText(index, VALUES, JSON.stringify([rare, ...(keying?.values ?? [])]));
 }
 
 export function writeRound(rows: PagedRows, index: number, round: Round, resources: number): void {
@@ -104,7 +130,8 @@ export function readRound(rows: PagedRows, index: number, round: number, resourc
   const [flags, kept] = [rows.int(index, FLAGS), orNull(rows.float(index, REWARD))];
   const [windows, text] = [rows.text(index, WINDOWS), rows.text(index, VALUES)];
   const values = text === '' ? [0] : (JSON.parse(text) as Keying['values']);
-  const taken = values.shift();
+  const rare: unknown = values.shift();
+  const taken: unknown = Array.isArray(rare) ? rare.shift() : rare;
   return {
     round,
     hash: hashAt(rows, index),
@@ -124,6 +151,7 @@ export function readRound(rows: PagedRows, index: number, round: number, resourc
     optionsHash: flags & HAS_OPTIONS ? rows.int(index, OPTIONS_HASH) : null,
     keying: windows === '' ? null : { windows, values },
     taken: typeof taken === 'string' ? taken : null,
+    limit: Array.isArray(rare) ? (rare as Limit) : null,
   };
 }
 

@@ -1,5 +1,5 @@
 /** Counts requests, to tell the ledger how many more a fallback may have to serve. */
-import { countsAction, GRANTS, isTimed, keyOf, LIMITS, steers } from '@paceline/campaign';
+import { GRANTS, isTimed, keysOf, LIMITS, steers } from '@paceline/campaign';
 import type { Context, Settings, ToCome, WindowBegan } from '@paceline/schemas';
 import type { Now, Window, Windows } from './windows.ts';
 
@@ -61,13 +61,11 @@ export function countArrival(
 ): ToCome {
   const fallback = settings.fallback!;
   const caps = settings.caps
-    .filter((cap) => cap.resource !== GRANTS && (cap.pace || steers(cap, settings)) && countsAction(cap, fallback))
-    .map(
-      (cap) =>
-        [
-          cap.name,
-          forKey(arrivals, settings, windows!.byCap.get(cap.name)!, keyOf(cap, context, fallback)!, now),
-        ] as const,
-    );
+    .filter((cap) => cap.resource !== GRANTS && (cap.pace || steers(cap, settings)))
+    .flatMap((cap) => {
+      const window = windows!.byCap.get(cap.name)!;
+      const toCome = keysOf(cap, context, fallback).map((key) => forKey(arrivals, settings, window, key, now));
+      return toCome.length > 0 ? [[cap.name, Math.max(...toCome)] as const] : [];
+    });
   return { rounds: inPeriod(arrivals, settings, now.position), caps: Object.fromEntries(caps) };
 }

@@ -3,11 +3,15 @@ import { countsAlike, hasFlights, isTimed, startOf, windowAt } from '@paceline/c
 import type { Cap, Settings, WindowBegan } from '@paceline/schemas';
 import { flightsLane, goesByPeriod, keepLanes, laneOf } from '../lanes.ts';
 
+type Slice = Pick<WindowBegan, 'window' | 'end'>;
+
 export interface Window extends WindowBegan {
   /** The cap that it was begun for, less its overrides. */
   counts: Cap;
   /** Where its keys' plans begin, if the cap came into force during it: a time if it is timed, or else a position. */
   since: number | null;
+  /** Of a sliding cap: the earlier slices that count with it, oldest first. */
+  earlier?: Slice[];
 }
 
 /** Plain data. */
@@ -57,12 +61,16 @@ function spanOf(windows: Windows | undefined, cap: Cap, settings: Settings, time
     const at = (moment: number): [number, number] => windowAt(cap, horizon.timeZone ?? 'UTC', origin, moment);
     return timedSpan(at, time!, latestOf(windows, cap)?.end ?? -Infinity);
   }
-  if (cap.per === 'ever') return FOR_EVER;
+  if (cap.per === 'ever' || cap.per === 'open') return FOR_EVER;
   return {
     period: renewal?.period ?? 1,
     start: onClock ? horizon.edges[0]! : null,
     end: onClock ? horizon.edges.at(-1)! : null,
   };
+}
+
+function slicesOf(latest: Window | undefined): Slice[] {
+  return latest ? [...latest.earlier!, { window: latest.window, end: latest.end }] : [];
 }
 
 function lacksFlightsWindow(windows: Windows | undefined, cap: Cap, { renewal }: Settings): boolean {
@@ -74,15 +82,24 @@ function lacksFlightsWindow(windows: Windows | undefined, cap: Cap, { renewal }:
 /** The windows that begin now. A timed cap has none until there is a time. Changes nothing. */
 export function dueWindows(windows: Windows | undefined, settings: Settings, { time }: Now): WindowBegan[] | null {
   let due: WindowBegan[] | null = null;
-  function begin({ name, resource }: Cap, kind: Window['kind'], span: Span): void {
+  function begin({ name, resource }: Cap, kind: Window['kind'], span: Span, earlier?: Slice[]): void {
     const window = (windows?.count ?? 0) + (due ??= []).length + 1;
-    due.push({ window, cap: name, resource, ...span, kind, countsFrom: null });
+    due.push({
+      window,
+      cap: name,
+      resource,
+      ...span,
+      kind,
+      countsFrom: earlier ? (earlier[0]?.window ?? window) : null,
+    });
   }
   for (const cap of settings.caps) {
     if (lacksFlightsWindow(windows, cap, settings)) begin(cap, 'flights', FOR_EVER);
     const latest = latestOf(windows, cap);
     if ((latest && !isOver(latest, settings, time)) || (isTimed(cap) && time === null)) continue;
-    begin(cap, 'usual', spanOf(windows, cap, settings, time));
+    const span = spanOf(windows, cap, settings, time);
+    const earlier = cap.sliding ? slicesOf(latest).filter(({ end }) => end! > span.start! - cap.perMs!) : undefined;
+    begin(cap, cap.per === 'open' ? 'open' : 'usual', span, earlier);
   }
   return due;
 }
@@ -101,7 +118,22 @@ export function beginWindows(
     const cap = caps.find((each) => each.name === name)!;
     const since = latestOf(windows, cap, lane) ? null : isTimed(cap) ? time : position;
     const counts = { ...cap, actions: null, overrides: [] };
-    windows.byCap.set(lane, { window, cap: name, resource, period, start, end, kind, countsFrom, counts, since });
+    const slid = cap.sliding && {
+      earlier: slicesOf(latestOf(windows, cap)).filter((each) => each.window >= countsFrom!),
+    };
+    windows.byCap.set(lane, {
+      window,
+      cap: name,
+      resource,
+      period,
+      start,
+      end,
+      kind,
+      countsFrom,
+      counts,
+      since,
+      ...slid,
+    });
     windows.count = window;
     if (isTimed(cap) && horizon.timeZone === null) windows.origin ??= time;
   }

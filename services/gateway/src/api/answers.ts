@@ -26,6 +26,17 @@ export const decision = accepted.extend({
   held: amounts.describe('Held until the outcome.'),
   spent: amounts.describe('Spent at once.'),
   bid: amount.nullable(),
+  limit: z
+    .object({
+      resource: z.string().nullable().describe('Null where grants are counted.'),
+      cap: z.string().nullable().describe('Null for a budget.'),
+      key: z.string().nullable(),
+      max: amount,
+      remaining: amount,
+      retryAt: time.describe('When to ask again, with a new id. Null if waiting will not help.'),
+    })
+    .nullable()
+    .describe('What refused the wanted action, if a limit did.'),
 }) satisfies z.ZodType<Decision>;
 
 const headroom = z.object({

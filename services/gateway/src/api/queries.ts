@@ -38,9 +38,16 @@ export const statement = z.object({
     .describe('The default is json, or csv with "Accept: text/csv".'),
 });
 
-export function valuesIn(query: URLSearchParams): Record<string, string> {
-  const values = Object.fromEntries(query);
-  if (Object.hasOwn(values, '__proto__')) throw problem('malformed', 'a query cannot have the name __proto__');
+/** A name that comes several times has a list. */
+export function contextIn(query: URLSearchParams): Record<string, string | string[]> {
+  if (query.has('__proto__')) throw problem('malformed', 'a query cannot have the name __proto__');
+  const context = new Map<string, string[]>();
+  for (const [name, value] of query) if (!context.get(name)?.push(value)) context.set(name, [value]);
+  return Object.fromEntries(Array.from(context, ([name, values]) => [name, values.length > 1 ? values : values[0]!]));
+}
+
+function valuesIn(query: URLSearchParams): Record<string, unknown> {
+  const values = contextIn(query);
   if (Object.keys(values).length === query.size) return values;
   throw problem('malformed', 'the query gives a name twice; give each once');
 }

@@ -5,7 +5,7 @@ import { checkCampaign, type Right } from '../access.ts';
 import * as answers from './answers.ts';
 import { AUDIT_ROUTES } from './audit-routes.ts';
 import type { Body, Form } from './bodies.ts';
-import { valuesIn } from './queries.ts';
+import { contextIn } from './queries.ts';
 import { type ApiRoute, ONE } from './route.ts';
 import * as shapes from './shapes.ts';
 
@@ -93,7 +93,7 @@ export const API_ROUTES: readonly ApiRoute[] = [
       'What is left of each budget, and of the caps that the query keys. It comes from the ledger, and is exact.',
     query: 'context',
     answer: answers.balance,
-    handle: (exchange, campaign) => exchange.send(commandOf('balance', campaign, {}, valuesIn(exchange.query))),
+    handle: (exchange, campaign) => exchange.send(commandOf('balance', campaign, {}, contextIn(exchange.query))),
   },
   ...AUDIT_ROUTES,
 ];

@@ -18,8 +18,14 @@ const text = z.union([z.string(), z.int()], 'must be a string');
 const amount = z.union([z.string(), z.number()], 'must be an amount, such as "0.12"');
 const amounts = z.record(z.string(), amount).describe('Decimal amounts by resource.');
 export const context = z
-  .record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()], 'must be a string or a number'))
-  .describe('Named texts and numbers. Caps are keyed by them, and the audit keeps them.');
+  .record(
+    z.string(),
+    z.union(
+      [z.string(), z.number(), z.boolean(), z.null(), z.array(z.union([z.string(), z.number(), z.boolean()]))],
+      'must be a string, a number or a list of strings',
+    ),
+  )
+  .describe('Named texts, numbers and lists of texts. Caps are keyed by them, and the audit keeps them.');
 
 const option = z.strictObject({
   action: text,
