@@ -85,6 +85,7 @@ describe('versions', () => {
         ...decision,
         rules: version === 1 ? null : 2,
         balance: null,
+        limit: null,
       });
     }
   });

@@ -80,6 +80,7 @@ export function nullable(present: Wire<unknown>): Wire<unknown> {
   );
 }
 
+/** A text, a number, or from version 3 a list. */
 export function contextValue(list: Wire<unknown> | undefined): Wire<unknown> {
   return {
     _read(tap) {

@@ -92,6 +92,7 @@ function roundIn(
     isStated: reward !== null && !isAssumed,
     value: orNull(value),
     optionsHash: orNull(optionsHash),
+    limit: null,
   };
 }
 

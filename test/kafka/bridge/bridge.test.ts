@@ -80,7 +80,7 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
         { ...granted, id: 'a', round: 1, code: null },
         { ...rejected, id: 'b', code: 'unknown-campaign' },
         { ...granted, id: 'c', round: 2, code: null },
-      ].map((decision) => ({ ...decision, spent: {}, bid: null })),
+      ].map((decision) => ({ ...decision, spent: {}, bid: null, limit: null })),
     );
     const letter = (use, offset, code, { key, value }, words) => ({
       ...{ topic: site.topic(use), partition: '0', offset: String(offset), code },
@@ -184,7 +184,7 @@ describe.skipIf(!brokers).concurrent('the bridge', () => {
     expect(JSON.parse((await confluent('read')).stdout)).toEqual(
       ids.map((id, i) => ({
         ...{ campaign: 'avro', id, round: i + 1, action: 'call', reason: 'chosen', probability: 1 },
-        ...{ held: { usd: '2000000' }, spent: {}, bid: null, code: null },
+        ...{ held: { usd: '2000000' }, spent: {}, bid: null, limit: null, code: null },
       })),
     );
     expect((await site.letters()).map(({ detail }) => detail)).toEqual([

@@ -23,7 +23,7 @@ describe('the in-process client', () => {
     const reason = async () => (await client.decide('c')).reason;
     expect(await client.decide('c', { id: 'r1' })).toEqual({
       ...{ campaign: 'c', id: 'r1', round: 1, action: 'call', reason: 'chosen', probability: 1 },
-      ...{ held: { usd: '0.3' }, spent: {}, bid: null },
+      ...{ held: { usd: '0.3' }, spent: {}, bid: null, limit: null },
     });
     await client.report('c', { id: 'r1', cost: { usd: 0.25 }, reward: 1 });
     await client.adjust('c', { usd: '0.50' }, { actor: 'ops', note: 'an invoice' });

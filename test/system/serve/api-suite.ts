@@ -33,7 +33,7 @@ export function apiSuite(serverOf) {
       const decision = await server.send(at('a/b c', 'decisions'), { id: 'r1' });
       expect(decision).toEqual({
         ...{ campaign: 'a/b c', id: 'r1', round: 1, action: 'call', reason: 'chosen', probability: 1 },
-        ...{ held: usd('3'), spent: {}, bid: null },
+        ...{ held: usd('3'), spent: {}, bid: null, limit: null },
       });
       expect(await server.send(at('a/b c', 'decisions'), { id: 'r1' })).toEqual(decision);
       expect(await server.send(at('a/b c', 'decisions'))).toMatchObject({ round: 2 });
@@ -200,7 +200,7 @@ export function apiSuite(serverOf) {
         team: expect.objectContaining({ remaining: '4' }),
         hourly: keyed.hourly,
       });
-      expect(await balance('team=a&team=b')).toMatchObject({ code: 'malformed' });
+      expect((await balance('team=unused&team=ads')).caps.team.key).toBe('ads');
     });
 
     it("counts a cap's window as empty once its time is up, with no command to say so", async () => {

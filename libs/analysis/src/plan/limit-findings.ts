@@ -35,8 +35,9 @@ function amountIn({ resources }: Settings, { resource }: Cap, units: number): st
   return resource === GRANTS ? counted(units, 'grant') : amountOf(resources[resource]!, units);
 }
 
-function windowText({ renewal }: Settings, { per, perMs }: Cap): string {
-  if (perMs !== null) return `every ${counted(perMs / 1000, 'second')}`;
+function windowText({ renewal }: Settings, { per, perMs, sliding }: Cap): string {
+  if (per === 'open') return 'under way at once';
+  if (perMs !== null) return `${sliding ? 'in any' : 'every'} ${counted(perMs / 1000, 'second')}`;
   if (per !== null) return per === 'ever' ? 'in all' : `each ${per}`;
   return renewal ? 'in each period' : 'over the horizon';
 }
@@ -68,9 +69,10 @@ function tooSmall(settings: Settings, cap: Cap): Finding[] {
 
 function windowsIn(settings: Settings, cap: Cap): number {
   const { edges, timeZone } = settings.horizon;
+  if (cap.per === 'open') return Infinity;
   if (!isTimed(cap)) return 1;
   if (timeZone === null) return Infinity;
-  const [start, end] = windowAt(cap, timeZone, startOf(settings), edges[0]!);
+  const [start, end] = windowAt({ ...cap, sliding: false }, timeZone, startOf(settings), edges[0]!);
   if (settings.renewal) return lengthOf(settings.horizon) / (end - start);
   return Math.max(1, Math.ceil((edges.at(-1)! - start) / (end - start) - 0.05));
 }

@@ -43,7 +43,7 @@ function answersOf({ type, campaign, id }: Command, result: Result): Answer[] {
   if (type === 'outcome' && !isRejection(result)) return [];
   const reason = isRejection(result) ? 'rejected' : 'accepted';
   const plain = { campaign, id, command: type, round: null, action: VOID, reason, probability: 1, held: {}, spent: {} };
-  return [{ ...plain, bid: null, code: null, detail: null, rules: null, ...result }];
+  return [{ ...plain, bid: null, code: null, detail: null, rules: null, limit: null, ...result }];
 }
 
 /** Resolves once the input has ended and the ledger has dealt with all of it. What was answered is passed on before a fault. */

@@ -179,6 +179,7 @@ export class Waiting {
       limitingResource: -1,
       amounts: this.readList(row, AMOUNTS),
       context: null,
+      limit: null,
       limitingCap: null,
       caps: null,
       capped: null,

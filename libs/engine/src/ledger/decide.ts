@@ -5,7 +5,6 @@ import {
   GRANTS,
   isPaced,
   maxOf,
-  plannedBy,
   positionOf,
   slotAt,
   steers,
@@ -24,7 +23,7 @@ import type { LedgerCampaign } from './campaign.ts';
 import { newlyBlocked, refuses, type Touch, touchesOf, usesOf } from './caps.ts';
 import { type Booking, bookingOf } from './fractions.ts';
 import type { Reserve } from './reserve.ts';
-import { budgetRenewsAt, keyFreesAt, planAllowsAt, slotOpensAt, soon } from './waits.ts';
+import { budgetRenewsAt, keyFreesAt, planAllowsAt, roomAheadAt, slotOpensAt, soon } from './waits.ts';
 
 const VOID_INDEX = -1;
 const NOTHING: number[] = [];
@@ -66,13 +65,10 @@ function stateReason({ books: { settings, status, stopped, clock }, round }: Mom
   return now === 'not-started' ? 'not_started' : now;
 }
 
-/** How much more of a resource `maxAhead` allows. The plan is a float, so it is given a hair of slack. */
 function roomAhead({ books, round, choice }: Moment, resource: number): number {
-  const { settings, plan, clock } = books;
+  const { settings, clock } = books;
   if (settings.maxAhead === null || !settings.resources[resource]!.pace || !isPaced(choice)) return Infinity;
-  const { budget, spent, held } = books.accounts[resource]!;
-  const allowed = plannedBy(plan, resource, positionOf(settings, round, clock)) + settings.maxAhead * budget;
-  return Math.floor(allowed * (1 + 1e-13)) - spent - held;
+  return roomAheadAt(books, resource, positionOf(settings, round, clock));
 }
 
 function isClosed({ books, round, choice }: Moment, resource: number): boolean {

@@ -28,15 +28,21 @@ export function slotOpensAt({ settings, plan, clock }: Books, resource: number):
   return slot < 0 ? nextPeriod(settings) : plan.edges[slot]!;
 }
 
-/** When the plan has come within `maxAhead` of them. */
-export function planAllowsAt({ settings, plan, clock, accounts }: Books, resource: number, units: number): number {
-  if (settings.horizon.timeZone === null) return Infinity;
+/** How much more of a resource `maxAhead` allows at a position. The plan is a float, so it is given a hair of slack. */
+export function roomAheadAt({ settings, plan, accounts }: Books, resource: number, position: number): number {
   const { budget, spent, held } = accounts[resource]!;
-  const needed = spent + held + units - settings.maxAhead! * budget;
+  const allowed = plannedBy(plan, resource, position) + settings.maxAhead! * budget;
+  return Math.floor(allowed * (1 + 1e-13)) - spent - held;
+}
+
+/** When the plan has come within `maxAhead` of them. */
+export function planAllowsAt(books: Books, resource: number, units: number): number {
+  const { settings, plan, clock } = books;
+  if (settings.horizon.timeZone === null) return Infinity;
   let [early, late] = [clock!, plan.edges.at(-1)!];
   while (late - early > 1) {
     const middle = Math.floor((early + late) / 2);
-    if (plannedBy(plan, resource, middle) < needed) early = middle;
+    if (roomAheadAt(books, resource, middle) < units) early = middle;
     else late = middle;
   }
   return late;

@@ -16,15 +16,19 @@ export function headersOf(document: Stated): Record<string, string> {
   return Object.fromEntries(stated.map(([name, header]) => [name, String(header)]));
 }
 
+function namesIn(caps: NonNullable<Stated['caps']>[string][]): string[] {
+  return [...new Set(caps.flatMap(({ by }) => namesOf(by)))].filter((name) => name !== BY_ACTION);
+}
+
 /** The context names that caps are keyed by, which every round needs. */
 export function keyNamesOf({ caps = {} }: Stated): string[] {
-  return [...new Set(Object.values(caps).flatMap(({ by }) => namesOf(by)))].filter((name) => name !== BY_ACTION);
+  return namesIn(Object.values(caps).filter(({ onMissing }) => onMissing !== 'skip'));
 }
 
 export function contextNamesOf(document: Stated): string[] {
   return [
     ...new Set([
-      ...keyNamesOf(document),
+      ...namesIn(Object.values(document.caps ?? {})),
       ...namesOf(document.learnFrom),
       ...(listsContext(document) ? namesOf(document.columns?.context) : []),
     ]),

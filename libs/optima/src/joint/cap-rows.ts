@@ -28,10 +28,11 @@ export class CapRows {
     return this.byKey[cap] !== null;
   }
 
-  /** The row that an option would use this much of, or −1. */
-  offer(cap: number, window: number, key: string, amount: number): number {
+  /** The row that an option would use this much of, or −1. It has one for each cap, so a cap with a list of keys is left out. */
+  offer(cap: number, window: number, [key, another]: readonly string[], amount: number): number {
+    if (another !== undefined) this.byKey[cap] = null;
     const [known, id] = [this.byKey[cap], `${window} ${key}`];
-    if (!known || amount === 0) return -1;
+    if (!known || key === undefined || amount === 0) return -1;
     if (!known.has(id)) known.set(id, this.rows.push({ cap, limit: maxOf(this.caps[cap]!, key), offered: 0 }) - 1);
     if (known.size > MOST_KEYS) this.byKey[cap] = null;
     const row = known.get(id)!;

@@ -3,7 +3,7 @@
  * `dynamic` and `fixed` may mix otherwise for each combination of keys, as the pacer does.
  */
 import { GrowingArray } from '@paceline/buffers';
-import { countsAction, keyOf, unitsOf } from '@paceline/campaign';
+import { keysBy, keysOf, unitsOf } from '@paceline/campaign';
 import { hashNumber } from '@paceline/hashing';
 import type { Cap, Context, Option, Settings } from '@paceline/schemas';
 import { type Kind, type Limits, slotCount } from '../benchmarks.ts';
@@ -61,15 +61,13 @@ export class JointLog {
       for (const number of [numberIn(this.names, action), reward, ...cost]) this.options.push(number);
       cost.forEach((units, resource) => (this.offered[resource]! += units));
       capRows.caps.forEach((cap, k) => {
-        const counts = capRows.isKept(k) && countsAction(cap, action);
-        this.options.push(
-          counts ? capRows.offer(k, windows[k]!, keyOf(cap, context, action)!, unitsOf(cap.resource, cost)) : -1,
-        );
+        const keys = capRows.isKept(k) ? keysOf(cap, context, action) : [];
+        this.options.push(capRows.offer(k, windows[k]!, keys, unitsOf(cap.resource, cost)));
       });
     }
     for (const number of [slot, first, this.options.length]) this.rounds.push(number);
     capRows.caps.forEach((cap, k) =>
-      this.rounds.push(capRows.isKept(k) ? numberIn(this.names, keyOf(cap, context, '')!) : 0),
+      this.rounds.push(capRows.isKept(k) ? numberIn(this.names, JSON.stringify(keysBy(cap.by, context, ''))) : 0),
     );
   }
 

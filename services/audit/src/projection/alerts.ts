@@ -6,7 +6,7 @@ import type { CostCount, Entry, KeyBlocked, MissedCostsTold, Posting, Settings }
 import { type Alert, countRaised, raise } from '../store/alerts.ts';
 import type { Database } from '../store/database.ts';
 import type { PeriodTotals, Totals } from '../store/records.ts';
-import type { KeySpend } from './cap-totals.ts';
+import type { CapTotals, KeySpend } from './cap-totals.ts';
 import { overrunOf } from './periods.ts';
 
 /** A budget is running out once it is this share ahead of its plan, and the second share is spent. */
@@ -28,6 +28,7 @@ interface Book {
   totals: Totals;
   settings: Settings;
   plan: Plan;
+  caps: CapTotals;
 }
 
 export class Alerts {
@@ -116,9 +117,10 @@ export class Alerts {
   }
 
   private ofKey(use: KeyBlocked & { key: string }, kind: Alert['kind'], scope: number[], what: string): boolean {
-    const { window, cap: name, key, spent, max } = use;
+    const { cap: name, key, spent, max } = use;
     const { caps, resources } = this.book.settings;
     const cap = caps.find((each) => each.name === name)!;
+    const window = this.book.caps.alertingIn(cap, use.window);
     const { name: resource, decimals = 0 } = resources[cap.resource] ?? {};
     const who = cap.by.length > 0 ? `The key ${quote(key)} of the cap ${quote(name)}` : `The cap ${quote(name)}`;
     const amounts = `${formatUnits(spent, decimals)} of ${formatUnits(max, decimals)} ${resource ?? 'grants'}`;
@@ -133,7 +135,12 @@ export class Alerts {
   private blocked({ key, ...use }: KeyBlocked): void {
     if (key !== null) return void this.ofKey({ ...use, key }, 'threshold', [1], 'is refused at its limit');
     const detail = `The campaign's caps have ${use.max} keys, so ${quote(use.cap)} refuses new ones until a window ends.`;
-    this.raise({ kind: 'too-many-keys', scope: ['window', use.window], cap: use.cap, detail });
+    const { settings, caps } = this.book;
+    const window = caps.alertingIn(
+      settings.caps.find(({ name }) => name === use.cap)!,
+      use.window,
+    );
+    this.raise({ kind: 'too-many-keys', scope: ['window', window], cap: use.cap, detail });
   }
 
   private missed({ time, rejected, unsure }: MissedCostsTold): void {

@@ -1,13 +1,16 @@
 /** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
-import { isSame, LIMITS, maxOf, overrideOf } from '@paceline/campaign';
-import { type CapAccount, type CapMove, goesByPeriod, moved } from '@paceline/engine';
+import { isSame, LIMITS, overrideOf } from '@paceline/campaign';
+import { type CapAccount, type CapMove, changeIn, goesByPeriod, moved } from '@paceline/engine';
 import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
-import { latestWindow, statement } from '../store/lookups.ts';
+import { latestWindow, type Slice, slicesUpTo, statement } from '../store/lookups.ts';
 import type { Totals } from '../store/records.ts';
 
-const WINDOW = 'SELECT cap, resource FROM cap_windows WHERE campaign = ? AND number = ?';
+const WINDOW =
+  'SELECT cap, resource, kind, counts_from AS countsFrom FROM cap_windows WHERE campaign = ? AND number = ?';
+const IN_SLICES = `SELECT number, spent FROM cap_totals
+  WHERE campaign = ? AND number IN (SELECT value FROM json_each(?)) AND key = ?`;
 const ACCOUNT = 'SELECT spent, held, refused FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
 /** The window that has a time or is a period, or else the latest that began before it. */
@@ -16,7 +19,7 @@ const NEAREST = `SELECT number, iif(@period IS NULL, @at < end_time, period = @p
     AND iif(@period IS NULL, period IS NULL AND start_time <= @at, period <= @period)
   ORDER BY isIt DESC, number DESC LIMIT 1`;
 
-/** What a key has spent in a window, and had before. */
+/** What a key has spent in a window, or in the present span of a sliding cap, and had before. */
 export interface KeySpend {
   window: number;
   cap: string;
@@ -27,15 +30,15 @@ export interface KeySpend {
 
 type Account = [...CapAccount, refused: number];
 
-interface Changed {
-  cap: string;
-  resource: number;
+interface Changed extends Pick<WindowBegan, 'cap' | 'resource' | 'kind' | 'countsFrom'> {
   keys: Map<string, [...Account, step: number]>;
 }
 
 export class CapTotals {
   /** By window, the keys that have changed since the last commit. */
   private readonly changed = new Map<number, Changed>();
+  /** By sliding cap, those that count at present. */
+  private readonly slices = new Map<string, Slice[]>();
 
   constructor(
     private readonly desk: { db: Database; rows: Rows },
@@ -57,7 +60,8 @@ export class CapTotals {
       kind,
       countsFrom,
     );
-    this.changed.set(window, { cap, resource, keys: new Map() });
+    this.changed.set(window, { cap, resource, kind, countsFrom, keys: new Map() });
+    this.slices.delete(cap);
   }
 
   /** A posting's windows come before its new settings, so a cap's latest window is the first that they hold in. */
@@ -76,7 +80,7 @@ export class CapTotals {
 
   /**
    * Finds the window of some backdated spend, and makes it if no command began it. There is none from before the cap
-   * was added, or before the file began. `index` is the key's place in its entry.
+   * was added, or before the file began. `index` is the cap's place in its entry.
    */
   place({ cap, resource, key, period, start, end }: PastUse, at: number, index: number): CapUse[] {
     const { desk, campaign, totals } = this;
@@ -98,15 +102,18 @@ export class CapTotals {
   /** A grant shows that its keys are no longer refused. */
   move(uses: readonly CapUse[], move: CapMove, isGrant = false): void {
     for (const { window, key } of uses) {
-      const { cap, resource, keys } = this.changedIn(window);
+      const changed = this.changedIn(window);
+      const { cap, countsFrom, keys } = changed;
       const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
-      const account = moved([spent, held], move(resource));
+      const account = moved([spent, held], changeIn(changed, move));
       keys.set(key, [...account, isGrant ? 0 : refused, this.totals.step]);
-      if (account[0] > spent) this.onSpent({ window, cap, key, spent: account[0], before: spent });
+      if (account[0] <= spent) continue;
+      const total = countsFrom === null ? account[0] : this.spentInSpan(cap, window, key);
+      if (total !== null) this.onSpent({ window, cap, key, spent: total, before: total - account[0] + spent });
     }
   }
 
-  /** A key seldom comes to its very limit, since a grant must fit whole. One that has needs no note. */
+  /** A key seldom comes to its very limit, since a grant must fit whole. Call it for one that has some left. */
   refuse(cap: Cap, key: string, units: number): void {
     this.desk.rows.capWindows.flush();
     const latest = (ofFlights: boolean): number | undefined =>
@@ -114,8 +121,16 @@ export class CapTotals {
     const window = (overrideOf(cap, key)?.flight && goesByPeriod(cap) && latest(true)) || latest(false)!;
     const { keys } = this.changedIn(window);
     const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
-    const left = maxOf(cap, key) - spent - held;
-    if (left > 0 && left < units && units !== refused) keys.set(key, [spent, held, units, this.totals.step]);
+    if (units !== refused) keys.set(key, [spent, held, units, this.totals.step]);
+  }
+
+  /** The window by which a cap's alerts are raised once. A sliding cap's is its first in each whole duration. */
+  alertingIn({ name, sliding, perMs }: Cap, window: number): number {
+    const slices = sliding ? this.slicesOf(name) : [];
+    return (
+      slices.find(({ start }) => Math.floor(start / perMs!) === Math.floor(slices.at(-1)!.start / perMs!))?.number ??
+      window
+    );
   }
 
   save(): void {
@@ -124,6 +139,28 @@ export class CapTotals {
         this.desk.rows.capTotals.add(this.campaign, window, key, step, spent, held, refused);
     }
     this.changed.clear();
+  }
+
+  private slicesOf(cap: string): Slice[] {
+    const { desk, campaign, slices } = this;
+    if (!slices.has(cap)) {
+      desk.rows.capWindows.flush();
+      slices.set(cap, slicesUpTo(desk.db, campaign, latestWindow(desk.db, campaign, cap)!.number));
+    }
+    return slices.get(cap)!;
+  }
+
+  /** Null if the window no longer counts. */
+  private spentInSpan(cap: string, window: number, key: string): number | null {
+    const numbers = this.slicesOf(cap).map(({ number }) => number);
+    if (!numbers.includes(window)) return null;
+    const stored = new Map(
+      statement<[number, number]>(this.desk.db, IN_SLICES).raw().all(this.campaign, JSON.stringify(numbers), key),
+    );
+    return numbers.reduce(
+      (sum, each) => sum + (this.changed.get(each)?.keys.get(key)?.[0] ?? stored.get(each) ?? 0),
+      0,
+    );
   }
 
   private changedIn(window: number): Changed {

@@ -117,7 +117,9 @@ export function adjusted(book: Book, type: 'adjust' | 'unmatched', entry: SpendA
   const past = backdated?.period ? ({ period: backdated.period, isPast: true } as const) : undefined;
   const dated = backdated ? { localAt: backdated.at + backdated.utcOffsetMs, ...past } : undefined;
   recordControl(book, type, entry, detail, entry, dated);
-  const earlierKeys = backdated?.caps.flatMap((use, at) => book.caps.place(use, backdated.at, at)) ?? [];
+  const names = [...new Set(backdated?.caps.map(({ cap }) => cap))];
+  const earlierKeys =
+    backdated?.caps.flatMap((use) => book.caps.place(use, backdated.at, names.indexOf(use.cap))) ?? [];
   book.caps.move([...(entry.caps ?? []), ...earlierKeys], onAdjustment(entry.amounts));
   if (type === 'unmatched') countOutcome(book, false, entry.amounts[0]!);
   if (past) return spendInEnded(book, past.period, entry.amounts);

@@ -17,7 +17,7 @@ function enter(book: Book, entry: Entry, format: number): void {
   switch (entry.type) {
     case 'RoundDecided':
       decided(book, entry, position);
-      return entry.limitingCap !== null && format >= 3 ? refusedByCap(book, entry) : undefined;
+      return entry.limit ? refusedByCap(book, entry) : undefined;
     case 'OutcomeRecorded':
       return recorded(book, entry);
     case 'HoldsExpired':

@@ -1,5 +1,5 @@
 /** The entries about rounds: decisions, outcomes and timeouts. */
-import { keyOf, traitsOf, unitsOf, VOID } from '@paceline/campaign';
+import { traitsOf, unitsOf, VOID } from '@paceline/campaign';
 import { addAmounts, onGrant, onTimeout, settlementMoves } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import { type CapUse, type HoldsExpired, type OutcomeRecorded, REASONS, type RoundDecided } from '@paceline/schemas';
@@ -48,11 +48,16 @@ function grant(book: Book, tally: SlotTotals, { choice, granted, amounts, caps }
 }
 
 /** Call it after any grant of the round, which may be of another action for the same key. */
-export function refusedByCap({ settings, caps }: Book, { limitingCap, choice, wanted, context }: RoundDecided): void {
+export function refusedByCap({ settings, caps }: Book, { limitingCap, limit, choice, wanted }: RoundDecided): void {
   const cap = settings.caps.find(({ name }) => name === limitingCap);
-  if (!cap || traitsOf(settings).bids) return;
-  const { action, cost } = choice.candidates[wanted]!;
-  caps.refuse(cap, keyOf(cap, context, action)!, unitsOf(cap.resource, cost));
+  if (!cap || !limit?.remaining || traitsOf(settings).bids) return;
+  const units = unitsOf(cap.resource, choice.candidates[wanted]!.cost);
+  if (units > limit.remaining) caps.refuse(cap, limit.key!, units);
+}
+
+/** Only where the context's lists leave it open. */
+function limitingKeyIn({ limit, context }: RoundDecided): Extra | undefined {
+  return limit?.key && context && Object.values(context).some(Array.isArray) ? { limitingKey: limit.key } : undefined;
 }
 
 /** `position` is where the round began. */
@@ -67,7 +72,7 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
     book.key,
     totals.time,
     decision,
-    encodeExtra(totals.period, context, holds ? caps : null, limitingCap),
+    encodeExtra(totals.period, context, holds ? caps : null, limitingCap, limitingKeyIn(decision)),
   );
   totals.prices = decision.choice.prices;
   const reason = REASONS.indexOf(decision.reason);

@@ -1,7 +1,9 @@
 /** The keys of a cap in its present window, the fullest first. */
-import type { Cap } from '@paceline/schemas';
+import { isOpen, overrideOf } from '@paceline/campaign';
+import { goesByPeriod } from '@paceline/engine';
+import type { Cap, Flight } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
-import { latestWindow, statement, type StoredCampaign } from '../store/lookups.ts';
+import { latestWindow, slicesUpTo, statement, type StoredCampaign } from '../store/lookups.ts';
 
 /** In units, or in grants. */
 export interface KeyUse {
@@ -11,6 +13,12 @@ export interface KeyUse {
   held: number;
   /** Spent and held, as a share of the limit. A limit of 0 is full from the start. */
   fullness: number;
+}
+
+export interface KeyStanding extends KeyUse {
+  /** Nothing, outside its flight. */
+  remaining: number;
+  endsAt: number | null;
 }
 
 export interface KeyFilter {
@@ -25,9 +33,8 @@ export interface KeyFilter {
 }
 
 export interface CapKeys {
-  keys: KeyUse[];
+  keys: KeyStanding[];
   startsAt: number | null;
-  endsAt: number | null;
 }
 
 export type Capped = Pick<StoredCampaign, 'key' | 'settings' | 'totals'>;
@@ -46,19 +53,24 @@ function conditionsOf({ text, blocked, isUsed, after }: KeyFilter): string {
     .join(' ');
 }
 
+/** Rows as those of one window. `refused` is that of each key's latest slice. */
+const SLID = `(SELECT campaign, @window AS number, key, sum(spent) AS spent, sum(held) AS held, refused, max(number)
+  FROM cap_totals WHERE campaign = @campaign AND number IN (SELECT value FROM json_each(@slices)) GROUP BY key)`;
+
 /** Keys with the usual limit come in the order of an index. Those with their own are each looked up. */
-function selectOf(filter: KeyFilter): string {
+function selectOf(filter: KeyFilter, totals: string): string {
   const select = `SELECT key, max, spent, held, ${FULLNESS} AS fullness`;
   const where = `WHERE ${conditionsOf(filter)}`;
-  return `WITH named AS MATERIALIZED (SELECT key, value AS max FROM json_each(@named))
+  return `WITH named AS MATERIALIZED (
+      SELECT value ->> 0 AS key, value ->> 1 AS max, value ->> 2 AS number, value ->> 3 AS isShut FROM json_each(@named))
     SELECT * FROM (${select} FROM (
-        SELECT key, @max AS max, spent, held, spent + held AS used, refused FROM cap_totals
+        SELECT key, @max AS max, spent, held, spent + held AS used, refused FROM ${totals}
         WHERE campaign = @campaign AND number = @window AND spent + held <= @most)
       ${where} used + refused > 0 AND key NOT IN (SELECT key FROM named) ORDER BY used DESC, key LIMIT @limit)
     UNION ALL ${select} FROM (
         SELECT n.key, max, coalesce(spent, 0) AS spent, coalesce(held, 0) AS held, coalesce(spent + held, 0) AS used,
-          coalesce(refused, 0) AS refused
-        FROM named n LEFT JOIN cap_totals k ON k.campaign = @campaign AND k.number = @window AND k.key = n.key)
+          iif(isShut, max + 1, coalesce(refused, 0)) AS refused
+        FROM named n LEFT JOIN ${totals} k ON k.campaign = @campaign AND k.number = n.number AND k.key = n.key)
       ${where} TRUE
     ORDER BY fullness DESC, key LIMIT @limit`;
 }
@@ -70,14 +82,29 @@ export function capKeys(db: Database, campaign: Capped, cap: Cap, filter: KeyFil
   const latest = latestWindow(db, campaign.key, cap.name);
   // A window gives way to the next only when a command comes.
   const isLive = totals.status === 'running' || totals.status === 'paused';
-  const window = latest && isLive && latest.until !== null && totals.time! >= latest.until ? undefined : latest;
-  const named = cap.by.length > 0 ? cap.overrides.map(({ key, max }) => [key, max]) : [['', cap.max]];
-  const keys = statement<KeyUse>(db, selectOf(filter)).all({
-    ...{ campaign: campaign.key, window: window?.number ?? null, max: cap.max, limit, ...after },
-    named: JSON.stringify(Object.fromEntries(named)),
+  const isOver = (end: number | null): boolean => isLive && end !== null && totals.time! >= end;
+  const window = cap.sliding || (latest && isOver(latest.until)) ? undefined : latest;
+  const slices = cap.sliding && latest ? slicesUpTo(db, campaign.key, latest.number) : [];
+  const number = cap.sliding ? 0 : (window?.number ?? null);
+  const ofFlights = goesByPeriod(cap) ? latestWindow(db, campaign.key, cap.name, true) : undefined;
+  const isShut = (flight: Flight | null): boolean =>
+    totals.time !== null && !isOpen(flight, settings.horizon.timeZone!, totals.time);
+  const own = cap.by.length > 0 ? cap.overrides : [{ key: '', max: cap.max, flight: null }];
+  const named = own.map(({ key, max, flight }) => [key, max, (flight && ofFlights?.number) ?? number, isShut(flight)]);
+  const uses = statement<KeyUse>(db, selectOf(filter, cap.sliding ? SLID : 'cap_totals')).all({
+    ...{ campaign: campaign.key, window: number, max: cap.max, limit, ...after },
+    named: JSON.stringify(named),
+    slices: JSON.stringify(slices.flatMap((slice) => (isOver(slice.end + cap.perMs!) ? [] : slice.number))),
     most: after ? after.fullness * Math.max(1, cap.max) + 1 : Infinity,
     pattern: `%${text.replace(/[\\%_]/g, '\\$&')}%`,
   });
   const startsAt = window?.since ?? null;
-  return { keys, startsAt, endsAt: startsAt === null ? null : (window!.until ?? settings.horizon.edges.at(-1)!) };
+  const windowEnd = startsAt === null ? Infinity : (window!.until ?? settings.horizon.edges.at(-1)!);
+  const keys = uses.map((use) => {
+    const flight = overrideOf(cap, use.key)?.flight ?? null;
+    const end = Math.min(flight && ofFlights ? Infinity : windowEnd, flight?.end ?? Infinity);
+    const remaining = isShut(flight) ? 0 : Math.max(0, use.max - use.spent - use.held);
+    return { ...use, remaining, endsAt: end < Infinity ? end : null };
+  });
+  return { keys, startsAt };
 }

@@ -83,6 +83,20 @@ export function latestWindow(db: Database, campaign: number, cap: string, ofFlig
   return statement<Window>(db, sql).get(campaign, cap, Number(ofFlights));
 }
 
+export interface Slice {
+  number: number;
+  start: number;
+  end: number;
+}
+
+/** The windows of a sliding cap that count with one of them, oldest first. */
+export function slicesUpTo(db: Database, campaign: number, window: number): Slice[] {
+  const sql = `SELECT s.number, s.start_time AS start, s.end_time AS "end" FROM cap_windows w CROSS JOIN cap_windows s
+    WHERE w.campaign = ? AND w.number = ? AND s.campaign = w.campaign AND s.number BETWEEN w.counts_from AND w.number
+      AND s.cap = w.cap ORDER BY s.number`;
+  return statement<Slice>(db, sql).all(campaign, window);
+}
+
 /** Null if there is no such round, or it had no time. */
 export function timeOfRound(db: Database, campaign: number, round: number): number | null {
   const sql = 'SELECT time FROM rounds WHERE campaign = ? AND round = ?';

@@ -107,7 +107,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
     missing: [FILES],
-    lacks: ['cap_totals_by_use'],
+    lacks: ['cap_totals_by_use', 'caps.span_spent'],
   },
 };
 

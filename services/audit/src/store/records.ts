@@ -84,6 +84,7 @@ export interface Extra {
   period?: number;
   context?: Context;
   limitingCap?: string;
+  limitingKey?: string;
   /** The keys that a hold, or spend outside any round, counts against. */
   caps?: CapUse[];
   /** Of spend that its command dated: that time on the campaign's wall clock, and whether its period had ended. */

@@ -122,8 +122,9 @@ export const VIEWS = {
   caps: CAPS,
 
   context: `
-  SELECT c.name AS campaign, r.round, j.key AS name, j.value
-  FROM ${ROUNDS} CROSS JOIN json_each(r.extra, '$.context') j`,
+  SELECT c.name AS campaign, r.round, j.key AS name, iif(j.type = 'array', i.value, j.value) AS value
+  FROM ${ROUNDS} CROSS JOIN json_each(r.extra, '$.context') j LEFT JOIN json_each(iif(j.type = 'array', j.value, '[]')) i
+  WHERE j.type <> 'array' OR i.key = (SELECT min(key) FROM json_each(j.value) WHERE value = i.value)`,
 
   labels: `
   SELECT c.name AS campaign, j.key AS name, j.value

@@ -10,13 +10,13 @@ export interface CapPage {
 }
 
 export function capPage(db: Database, campaign: Capped, cap: Cap, filter: KeyFilter): CapPage {
-  const { keys, endsAt } = capKeys(db, campaign, cap, { ...filter, limit: filter.limit + 1 });
+  const { keys } = capKeys(db, campaign, cap, { ...filter, limit: filter.limit + 1 });
   const text = (units: number): string => formatUnits(units, campaign.settings.resources[cap.resource]?.decimals ?? 0);
   const last = keys.length > filter.limit ? keys.at(-2) : undefined;
   return {
-    keys: keys.slice(0, filter.limit).map(({ key, max, spent, held }) => ({
+    keys: keys.slice(0, filter.limit).map(({ key, max, spent, held, remaining, endsAt }) => ({
       ...{ key, max: text(max), spent: text(spent), held: text(held) },
-      remaining: text(Math.max(0, max - spent - held)),
+      remaining: text(remaining),
       endsAt: endsAt === null ? null : new Date(endsAt).toISOString(),
     })),
     next: last ? { fullness: last.fullness, key: last.key } : null,

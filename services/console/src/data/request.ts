@@ -1,6 +1,6 @@
 /** Everything on record about one request id. */
 import { type Database, findCampaign, parsedRows, statement, type StoredOption } from '@paceline/audit/reading';
-import { keyOf, unitsPerWhole, VOID } from '@paceline/campaign';
+import { keysBy, unitsPerWhole, VOID } from '@paceline/campaign';
 import type { Feedback, Settings } from '@paceline/schemas';
 
 /** Campaigns may share ids, and one campaign may use an id again once it is forgotten. */
@@ -63,6 +63,8 @@ const DECISION = `campaign, round, time, action, probability, reason, wanted_act
 const OPTIONS = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost))))
   FROM rounds WHERE campaign = ? AND round = ?`;
 
+const LIMITING_KEY = "SELECT extra ->> 'limitingKey' FROM rounds WHERE campaign = ? AND round = ?";
+
 function prospectsOf(db: Database, campaign: number, round: number, { resources }: Settings): Prospect[] {
   const amounts = (units: readonly number[]): Amount[] =>
     resources.map(({ name, decimals }, i) => ({ resource: name, amount: units[i]! / unitsPerWhole(decimals) }));
@@ -94,9 +96,11 @@ export function requestOf(db: Database, id: string, among: readonly string[] | n
     const context = ofRound<DecisionRecord['context'][0]>('name, value', 'context');
     const cap = settings.caps.find(({ name }) => name === decision.limitingCap);
     const values = Object.fromEntries(context.map(({ name, value }) => [name, value]));
+    const keys = keysBy(cap?.by ?? [], values, decision.wantedAction);
+    const listed = statement<string | null>(db, LIMITING_KEY).pluck().get(key, decision.round);
     return {
       ...decision,
-      limitingKey: cap ? keyOf(cap, values, decision.wantedAction) : null,
+      limitingKey: cap ? (listed ?? keys[0] ?? null) : null,
       feedback: settings.feedback,
       hasPacedCaps: settings.caps.some(({ pace }) => pace),
       fallback: settings.fallback,
