@@ -200,7 +200,7 @@ export function apiSuite(serverOf) {
         team: expect.objectContaining({ remaining: '4' }),
         hourly: keyed.hourly,
       });
-      expect((await balance('team=unused&team=ads')).caps.team.key).toBe('ads');
+      expect((await balance('team=search&key=8&key=7&key=9')).caps.key).toEqual(keyed.key);
     });
 
     it("counts a cap's window as empty once its time is up, with no command to say so", async () => {
