@@ -96,3 +96,26 @@ it('searches an ascending column', () => {
   rows.drop();
   expect([-1, 2, 3, 1_198, 1_199].map((value) => rows.search(0, value))).toEqual([2, 2, 3, 600, 601]);
 });
+
+it('inserts floats into every row, and leaves the pages that were saved as they were', () => {
+  const columns = { floats: 2, ints: 1, texts: 2 };
+  const rows = new PagedRows(columns);
+  const add = () => {
+    const index = rows.add();
+    [0, 1].forEach((column) => rows.setFloat(index, column, index + column / 2));
+    rows.setInt(index, 0, -index);
+    rows.setText(index, index % 2, `text ${index % 7}`);
+  };
+  while (rows.size < 600) add();
+  while (rows.first < 300) rows.drop();
+  const read = (table, floats) =>
+    Array.from({ length: 301 }, (_, k) => [
+      ...floats.map((column) => table.float(300 + k, column)),
+      ...[table.int(300 + k, 0), table.text(300 + k, 0), table.text(300 + k, 1)],
+    ]);
+  const [before, saved] = [read(rows, [0, 1]), rows.save()];
+  rows.insertFloats(1, 2);
+  add();
+  expect(read(rows, [1, 0, 3, 2])).toEqual(before.map(([a, b, ...rest]) => [0, a, b, 0, ...rest]));
+  expect([rows.text(601, 1), read(new PagedRows(columns, saved), [0, 1])]).toEqual(['text 6', before]);
+});

@@ -72,14 +72,14 @@ export class PagedRows {
   private base: number;
   private readonly pages: Page[];
   /** In ints: a row's length, and where its ints and its texts begin. */
-  private readonly stride: number;
-  private readonly intsAt: number;
-  private readonly textsAt: number;
+  private stride: number;
+  private intsAt: number;
+  private textsAt: number;
   /** Where each text is in the page that was last given one, so that equal ones are kept once. */
   private known: { from: number; offsets: Map<string, number> } | undefined;
 
   constructor(
-    private readonly columns: Columns,
+    private columns: Columns,
     saved: SavedRows = { first: 1, end: 1, base: 1, pages: [] },
   ) {
     ({ first: this.first, end: this.end, base: this.base } = saved);
@@ -137,6 +137,35 @@ export class PagedRows {
   setText(index: number, column: number, text: string): void {
     const offset = text === '' ? 0 : this.offsetOf(index, text);
     this.writable(index, 0).ints[this.rowAt(index) + this.textsAt + column] = offset;
+  }
+
+  /** Gives every row so many more floats, all 0, before one of its columns. */
+  insertFloats(column: number, count: number): void {
+    const [{ stride, textsAt, columns }, at, more] = [this, 2 * column, 2 * count];
+    this.pages.forEach((old, index) => {
+      const capacity = old.ints[CAPACITY]!;
+      const [grown, textBytesAt] = [4 * more * capacity, 4 * (HEADER_INTS + capacity * stride)];
+      const { bytes, ints } = (this.pages[index] = new Page(pageBytes(old.bytes.length + grown)));
+      ints.set([capacity, old.used + grown]);
+      for (
+        let row = 0, from = HEADER_INTS, to = HEADER_INTS;
+        row < capacity;
+        row++, from += stride, to += stride + more
+      ) {
+        for (let cell = 0; cell < stride; cell++) {
+          const value = old.ints[from + cell]!;
+          ints[to + cell + (cell < at ? 0 : more)] = cell >= textsAt && value !== 0 ? value + grown : value;
+        }
+      }
+      bytes.set(old.bytes.subarray(textBytesAt), textBytesAt + grown);
+    });
+    this.columns = { ...columns, floats: columns.floats + count };
+    [this.stride, this.intsAt, this.textsAt, this.known] = [
+      stride + more,
+      this.intsAt + more,
+      textsAt + more,
+      undefined,
+    ];
   }
 
   /** The first index whose value in an ascending column is at least this, or `end`. */

@@ -24,7 +24,7 @@ export class SparseTable {
   private end: number;
 
   constructor(
-    readonly width: number,
+    public width: number,
     private readonly textWidth: number,
     saved: SavedSparseTable = { rounds: new Float64Array(0), numbers: new Float64Array(0), texts: [] },
   ) {
@@ -68,6 +68,15 @@ export class SparseTable {
     while (this.head < this.end && rounds[this.head]! < 0) this.head++;
     if (rounds.length > 8 * (this.size + MIN_ROWS)) this.compact();
     else if (this.size === 0) this.head = this.end = 0;
+  }
+
+  /** Gives every row more numbers, all 0, after those that it has. */
+  widen(width: number): void {
+    const [old, before] = [this.numbers, this.width];
+    if (width === before) return;
+    [this.numbers, this.width] = [new Float64Array(this.rounds.length * width), width];
+    for (let row = this.head; row < this.end; row++)
+      this.numbers.set(old.subarray(row * before, (row + 1) * before), row * width);
   }
 
   save(): SavedSparseTable {

@@ -16,7 +16,7 @@ function sharedLength<Item>(a: readonly Item[], b: readonly Item[], same: (a: It
 }
 
 function sameAction(a: Action, b: Action): boolean {
-  return a.name === b.name && a.maxCost.every((units, resource) => units === b.maxCost[resource]);
+  return a.name === b.name && b.maxCost.every((units, resource) => units === a.maxCost[resource]);
 }
 
 /** For plain data, whatever the order of its keys. */
@@ -31,7 +31,9 @@ export function keptOf(before: Settings, after: Settings): Kept {
   const numbers = (a: number[], b: number[]): number => sharedLength(a, b, (x, y) => x === y);
   return {
     edges: numbers(before.horizon.edges, after.horizon.edges),
-    weights: after.resources.map(({ weights }, resource) => numbers(before.resources[resource]!.weights, weights)),
+    weights: after.resources.map(({ weights }, resource) =>
+      numbers(before.resources[resource]?.weights ?? [], weights),
+    ),
     actions: sharedLength(before.actions, after.actions, sameAction),
     caps: sharedLength(before.caps, after.caps, isSame),
   };
@@ -64,7 +66,7 @@ export function settingsAfter(before: Settings, { settings, kept }: Abridged): S
     horizon: { ...settings.horizon, edges: rejoin(before.horizon.edges, kept.edges, settings.horizon.edges) },
     resources: settings.resources.map((resource, i) => ({
       ...resource,
-      weights: rejoin(before.resources[i]!.weights, kept.weights[i]!, resource.weights),
+      weights: rejoin(before.resources[i]?.weights ?? [], kept.weights[i]!, resource.weights),
     })),
     actions: rejoin(before.actions, kept.actions, settings.actions),
     caps: rejoin(before.caps, kept.caps, settings.caps),

@@ -38,7 +38,9 @@ function keysAt(shape: z.core.$ZodType, path: readonly (string | number)[]): str
     if (form instanceof z.ZodRecord) return path.length > 0 ? keysAt(form.valueType, path.slice(1)) : [];
     if (!(form instanceof z.ZodObject)) return [];
     if (path.length > 0) return keysAt(form.shape[path[0]!] as z.core.$ZodType, path.slice(1));
-    return Object.keys(form.shape).filter((key) => key !== '$schema');
+    return Object.keys(form.shape).filter(
+      (key) => key !== '$schema' && !(formsOf(form.shape[key] as z.core.$ZodType)[0] instanceof z.ZodNever),
+    );
   });
 }
 

@@ -172,15 +172,28 @@ export const campaignShape = z.strictObject({
   minimize: name.optional().describe('The resource to spend the least of, in place of earning the most.'),
 });
 
-export const revisionShape = z.strictObject({
-  resources: z.record(name, resource.pick({ budget: true, plan: true, maxCost: true, min: true }).partial()).optional(),
-  horizon: horizon.pick({ rounds: true, end: true }).optional(),
+export const CANNOT_BE_REVISED = 'cannot be revised; open a new campaign to change it';
+
+/** The keys of a file that a revision lacks are known all the same, so that none is taken for a misspelling of another. */
+function revising<Shape extends z.ZodRawShape>(whole: z.ZodObject, shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  const fixed = Object.keys(whole.shape).map((key) => [key, z.never(CANNOT_BE_REVISED).optional()]);
+  return z.strictObject({ ...shape, ...(Object.fromEntries(fixed) as object), ...shape });
+}
+
+export const revisionShape = revising(campaignShape, {
+  resources: z.record(name, resource.partial()).optional(),
+  horizon: revising(
+    horizon,
+    horizon.pick({ rounds: true, start: true, end: true, expectedRounds: true }).shape,
+  ).optional(),
   ...campaignShape.pick({
     plan: true,
     maxAhead: true,
     actions: true,
     outcomeTimeout: true,
+    onTimeout: true,
     rememberFor: true,
+    rememberCount: true,
     rewardTimeout: true,
     onMissingReward: true,
     alertAt: true,
@@ -188,6 +201,7 @@ export const revisionShape = z.strictObject({
   caps: z.record(name, cap.partial().nullable()).optional(),
   labels: z.record(name, labelText.nullable()).optional(),
   fallback: label.nullable().optional(),
+  learnFrom: names.nullish(),
   slack: share.nullish(),
   targets: z
     .strictObject({ costPerReward: z.record(name, amount.nullable()).nullish(), meanReward: meanReward.nullish() })

@@ -28,10 +28,14 @@ function checkActions(document: CampaignDocument, actions: NonNullable<Revision[
   }
 }
 
-function checkFeedback(document: CampaignDocument, { outcomeTimeout, rewardTimeout, onMissingReward }: Revision): void {
+function checkFeedback(
+  document: CampaignDocument,
+  { outcomeTimeout, onTimeout, rewardTimeout, onMissingReward }: Revision,
+): void {
   const { holds } = traitsOf(document);
   const idle =
     (outcomeTimeout && !holds && 'outcomeTimeout') ||
+    (onTimeout && !holds && 'onTimeout') ||
     (rewardTimeout && !awaitsRewards(document) && 'rewardTimeout') ||
     (onMissingReward && !awaitsRewards(document) && 'onMissingReward');
   if (idle) throw new SettingsError([idle], `has no effect with ${document.feedback} feedback; leave it out`);
@@ -42,7 +46,8 @@ function checkTemporary({ horizon }: CampaignDocument, { thisPeriodOnly, ...chan
   if (Object.keys(changes).length === 0) throw new SettingsError(['thisPeriodOnly'], 'comes with no change; give one');
   if (!thisPeriodOnly) return;
   if (horizon.every === undefined) throw new SettingsError(['thisPeriodOnly'], 'needs a campaign with horizon.every');
-  if (changes.horizon) throw new SettingsError(['horizon'], 'cannot change for one period only; revise it apart');
+  const lasting = (['horizon', 'onTimeout', 'learnFrom'] as const).find((key) => changes[key] !== undefined);
+  if (lasting) throw new SettingsError([lasting], 'cannot change for one period only; revise it apart');
 }
 
 export function refuseIdleChanges(document: CampaignDocument, revision: Revision): void {

@@ -1,5 +1,6 @@
 export { abridge, isSame, keptOf, settingsAfter, withBudgets } from './abridged.ts';
 export { listActions } from './actions.ts';
+export { padded, unpadded } from './added-resources.ts';
 export {
   BILLION,
   billionthsOver,

@@ -130,17 +130,24 @@ function cutShort(plan: Plan, slot: number, position: number): Plan {
   };
 }
 
+/** With closed slots for each resource that it lacks. */
+function covering(plan: Plan, { resources }: Settings): Plan {
+  const table = <Cell>(rows: Cell[][], none: Cell): Cell[][] =>
+    resources.map((_, resource) => rows[resource] ?? rows[0]!.map(() => none));
+  return { ...plan, amounts: table(plan.amounts, 0), before: table(plan.before, 0), closed: table(plan.closed, true) };
+}
+
 /**
  * The plan after a revision. The past stays as it was planned, a new slot begins at the position,
  * and what is left of each budget is spread over the rest by the new weights.
  */
-export function revisePlan(plan: Plan, settings: Settings, at: number, spent: readonly number[]): Plan {
-  const position = Math.max(at, settings.horizon.edges[0]!);
+export function revisePlan(before: Plan, settings: Settings, at: number, spent: readonly number[]): Plan {
+  const [plan, position] = [covering(before, settings), Math.max(at, settings.horizon.edges[0]!)];
   const remainder = remainderOf(settings, position, spent);
   if (!remainder && position >= plan.edges.at(-1)!) return plan;
   const rest = remainder && spread(settings, remainder);
   const last = plan.edges.findLastIndex((edge) => edge < position);
-  if (last < 0) return rest!;
+  if (last < 0 || at < plan.edges[0]!) return rest!;
   const cut = cutShort(plan, last, position);
   return joinPlans(plan, last, rest ? joinPlans(cut, 1, rest) : cut);
 }

@@ -1,8 +1,8 @@
 /** Applies a revision to a campaign file, and resolves what it changed. */
-import { suggest } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { reviseActions } from './actions.ts';
+import { reviseResources } from './added-resources.ts';
 import { checkShape } from './check-shape.ts';
 import { namesOf } from './checks.ts';
 import { type CampaignDocument, type Revision, revisionShape } from './document.ts';
@@ -10,6 +10,7 @@ import { refuseIdleChanges } from './idle-changes.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { type LoadedCampaign, resolveSettings } from './settings.ts';
 import { resolveSlots, startingAt } from './slots.ts';
+import { spanOf } from './span.ts';
 
 /** A map with another's changes, at any depth. Null removes a key, which must be there. */
 function patched<Value>(
@@ -47,10 +48,10 @@ function patchedCaps(before: CampaignDocument['caps'] = {}, changes: NonNullable
   return patched(before, Object.fromEntries(spelled), ['caps']);
 }
 
-/** The campaign file as it stands after a revision that has been checked. A new shared plan replaces the resources' own. */
+/** The campaign file as it stands after a revision that has been checked. */
 export function patchDocument(document: CampaignDocument, revision: Revision): CampaignDocument {
   const {
-    resources = {},
+    resources: __,
     horizon,
     actions,
     caps,
@@ -59,26 +60,21 @@ export function patchDocument(document: CampaignDocument, revision: Revision): C
     slack,
     targets,
     minimize,
+    learnFrom,
     thisPeriodOnly: _,
     ...rest
   } = revision;
-  const names = Object.keys(document.resources);
-  const unknown = Object.keys(resources).find((name) => !names.includes(name));
-  if (unknown !== undefined)
-    throw new SettingsError(['resources', unknown], `unknown resource; ${suggest(unknown, names)}`);
-  const revised = Object.entries(document.resources).map(([name, resource]) => {
-    const own = Object.hasOwn(resources, name) ? resources[name] : {};
-    return [name, { ...resource, ...(rest.plan && { plan: undefined }), ...own }] as const;
-  });
-  const aims = Object.entries({ slack, targets, minimize }).filter(([, change]) => change !== undefined);
+  const removable = Object.entries({ slack, targets, minimize, learnFrom }).filter(
+    ([, change]) => change !== undefined,
+  );
   return {
-    ...(patched(document, Object.fromEntries(aims), []) as CampaignDocument),
+    ...(patched(document, Object.fromEntries(removable), []) as CampaignDocument),
     ...rest,
     ...(actions && { actions: reviseActions(document, actions) }),
     ...(caps && { caps: patchedCaps(document.caps, caps) }),
     ...(labels && { labels: patched(document.labels ?? {}, labels, ['labels']) }),
     ...(fallback !== undefined && { fallback: fallback ?? undefined }),
-    resources: Object.fromEntries(revised),
+    resources: reviseResources(document.resources, revision),
     horizon: { ...document.horizon, ...horizon },
   };
 }
@@ -93,8 +89,11 @@ export function reviseDocument(document: CampaignDocument, changes: unknown): Ca
 
 /** Plans are compared by identity, since `reviseDocument` does not copy those that it leaves alone. */
 function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolean {
+  const textOf = ({ horizon }: CampaignDocument): string =>
+    JSON.stringify({ ...horizon, expectedRounds: horizon.expectedRounds !== undefined });
   return (
-    JSON.stringify(after.horizon) === JSON.stringify(before.horizon) &&
+    textOf(after) === textOf(before) &&
+    Object.keys(after.resources).length === Object.keys(before.resources).length &&
     after.plan === before.plan &&
     Object.entries(after.resources).every(([name, { plan }]) => plan === before.resources[name]!.plan)
   );
@@ -104,7 +103,9 @@ function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolea
 export function resolveRevised(before: LoadedCampaign, document: CampaignDocument): Settings {
   const { horizon, resources, renewal } = before.settings;
   if (!hasSameSlots(before.document, document)) {
-    return resolveSettings(document, startingAt(horizon.edges[0]!, resolveSlots(document, renewal?.period)));
+    const slots = resolveSlots(document, renewal?.period);
+    const isMoved = spanOf(document, 1).start !== spanOf(before.document, 1).start;
+    return resolveSettings(document, isMoved ? slots : startingAt(horizon.edges[0]!, slots));
   }
   const unplanned = Object.entries(document.resources).map(
     ([name, own]) => [name, { ...own, plan: undefined }] as const,
@@ -112,7 +113,7 @@ export function resolveRevised(before: LoadedCampaign, document: CampaignDocumen
   return resolveSettings(
     { ...document, plan: undefined, resources: Object.fromEntries(unplanned) },
     {
-      horizon,
+      horizon: { ...horizon, rounds: document.horizon.expectedRounds ?? horizon.rounds },
       renewal,
       weights: resources.map(({ weights }) => weights),
     },

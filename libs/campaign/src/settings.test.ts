@@ -111,7 +111,7 @@ describe('a revision', () => {
   });
 
   it.each([
-    [{ feedback: 'full' }, 'feedback: unknown key'],
+    [{ feedback: 'full' }, 'feedback: cannot be revised'],
     [{ resources: { eur: { budget: 1 } } }, 'resources.eur: unknown resource'],
     [{}, 'changes nothing'],
   ])('may not be %j', (changes, message) => {

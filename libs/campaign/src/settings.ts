@@ -144,6 +144,7 @@ export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings
     alertAt: resolveAlertAt(document.alertAt),
     slack: resolveSlack(document),
     aims: null,
+    addedResources: 0,
   };
   const capped = { ...settings, caps: resolveCaps(document, settings), ...resolveLearning(document, settings) };
   return { ...capped, aims: resolveAims(document, capped), lag: document.lag ?? defaultLag(capped) };

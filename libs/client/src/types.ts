@@ -132,16 +132,19 @@ export interface EstimatedSettings extends Omit<CampaignSettings, 'feedback'> {
 
 /** The keys that change. Actions are added to those that the campaign has. */
 export interface Revision {
-  resources?: Readonly<Record<string, { budget?: Amount; plan?: Plan; maxCost?: Amount; min?: Amount }>>;
+  /** One that the campaign lacks is added, and needs its `budget` and `maxCost`. */
+  resources?: Readonly<Record<string, Partial<CampaignSettings['resources'][string]>>>;
   plan?: Plan;
-  horizon?: { rounds: number } | { end: string };
+  horizon?: { rounds: number } | { start?: string; end?: string; expectedRounds?: number };
   maxAhead?: string | number | null;
   actions?: Actions;
   /** Null removes a cap or a label. */
   caps?: Readonly<Record<string, Partial<CapSettings> | null>>;
   labels?: Readonly<Record<string, string | number | null>>;
   outcomeTimeout?: string;
+  onTimeout?: 'charge' | 'release';
   rememberFor?: string;
+  rememberCount?: number;
   rewardTimeout?: string;
   onMissingReward?: 'zero' | 'ignore';
   alertAt?: readonly string[];
@@ -151,6 +154,7 @@ export interface Revision {
   slack?: string | null;
   targets?: { costPerReward?: Readonly<Record<string, Amount | null>> | null; meanReward?: number | null } | null;
   minimize?: string | null;
+  learnFrom?: string | readonly string[] | null;
   /** The change is undone when the period ends. */
   thisPeriodOnly?: boolean;
 }

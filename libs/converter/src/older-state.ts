@@ -73,7 +73,7 @@ function termsOf({ document, settings }: LoadedCampaign): LoadedCampaign {
   }));
   return {
     document: withoutRules(document),
-    settings: { ...withoutRules(settings), ...resolveMemory(document), caps },
+    settings: { ...withoutRules(settings), ...resolveMemory(document), caps, addedResources: 0 },
   };
 }
 

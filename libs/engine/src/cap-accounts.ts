@@ -18,8 +18,8 @@ export function onTimeout(amounts: readonly number[], charged: boolean): CapMove
 
 /** A lost auction gives its count back, and a late cost takes again the count of a hold that was released. */
 function onSettlement({ settlement, won }: OutcomeRecorded, { onTimeout }: Settings): CapMove {
-  const { booked, released, late, counted: before } = settlement!;
-  const counted = Number(won !== false) - Number(before ?? (late && onTimeout === 'charge'));
+  const { booked, released, late, counted: before, wasCharged } = settlement!;
+  const counted = Number(won !== false) - Number(before ?? wasCharged ?? (late && onTimeout === 'charge'));
   return (resource) =>
     resource === GRANTS ? [counted, late ? 0 : -1] : [booked[resource]!, -(released[resource] ?? 0)];
 }

@@ -96,6 +96,8 @@ export class CapBook {
           this.move(uses, move);
         return row < 0 ? undefined : this.holds.remove(row);
       }
+      case 'CampaignRevised':
+        return this.holds.widen(entry.settings.resources.length);
       case 'HoldsExpired':
         return this.expire(entry);
       case 'SpendAdjusted':

@@ -1,5 +1,5 @@
 /** Folds a campaign's entries into where it stands. The audit, the list of campaigns and comparisons share it. */
-import { type Plan, plannedBy, planOf, positionOf, traitsOf } from '@paceline/campaign';
+import { padded, type Plan, plannedBy, planOf, positionOf, traitsOf } from '@paceline/campaign';
 import type { Entry, PeriodBegan, Posting, Settings } from '@paceline/schemas';
 import { type Money, moveMoney } from './money.ts';
 import { followTerms } from './terms.ts';
@@ -98,6 +98,7 @@ export function foldEntry(campaign: Folded, entry: Entry): void {
       measureDrift(campaign);
       followTerms(campaign, entry);
       totals.budget = campaign.settings.resources.map(({ budget }) => budget);
+      [totals.overrun, totals.drift] = [padded(totals.overrun, entry.settings), padded(totals.drift, entry.settings)];
       break;
     case 'CarriedChanged':
       followTerms(campaign, entry);

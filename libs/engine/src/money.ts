@@ -21,6 +21,8 @@ export function moveMoney({ spent, held }: Money, entry: Entry, settings: Settin
   } else if (entry.type === 'HoldsExpired') {
     addAmounts(held, entry.amounts, -1);
     if (entry.charged) addAmounts(spent, entry.amounts);
+  } else if (entry.type === 'CampaignRevised') {
+    for (const amounts of [spent, held]) while (amounts.length < entry.spent.length) amounts.push(0);
   } else if (entry.type === 'PeriodBegan') {
     spent.fill(0);
     held.fill(0);

@@ -6,14 +6,19 @@ import { type Book, newBook, type Window } from './books/book.ts';
 const hasBooking = (...kinds: number[]): string => `EXISTS (SELECT 1 FROM outcome_facts o
   WHERE o.campaign = r.campaign AND o.round = r.round AND o.booking IN (${kinds.join()}))`;
 
-const UNSETTLED = `SELECT round, time, request_id AS id, amounts, extra ->> 'caps' AS keys, ${hasBooking(BOOKING.timeout)} AS isOver,
+/** The rule that was in force when its hold timed out, if it has. */
+const ON_TIMEOUT = `(SELECT p.settings ->> 'onTimeout' FROM outcome_facts o JOIN plans p ON p.campaign = o.campaign AND p.step <= o.step
+  WHERE o.campaign = r.campaign AND o.round = r.round AND o.booking = ${BOOKING.timeout} ORDER BY p.step DESC LIMIT 1)`;
+
+const UNSETTLED = `SELECT round, time, request_id AS id, amounts, extra ->> 'caps' AS keys, ${ON_TIMEOUT} AS onTimeout,
     NOT EXISTS (SELECT 1 FROM rounds later WHERE later.campaign = r.campaign AND later.request_id = r.request_id
       AND later.round > r.round) AS isLatest
   FROM rounds r WHERE campaign = ? AND amounts IS NOT NULL AND NOT ${hasBooking(BOOKING.settle, BOOKING.correction)} ORDER BY round`;
 const WINDOWS = `SELECT *, end_time AS "end" FROM cap_windows WHERE campaign = ? AND cap = ? AND number > 0 ORDER BY number`;
 const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ?';
 
-type Unsettled = Record<'round' | 'isOver' | 'isLatest', number> & {
+type Unsettled = Record<'round' | 'isLatest', number> & {
+  onTimeout: string | null;
   time: number | null;
   id: string;
   amounts: string;
@@ -39,15 +44,14 @@ function bookOf(db: Database, name: string): Book {
     latest: totals.time ?? -Infinity,
   };
   if (period) [book.roundsBefore, book.carried] = [period.roundsBefore, period.carried];
-  const timedOut = settings.onTimeout === 'charge' ? 'charged' : 'released';
   const grants = settings.feedback === 'upfront' ? [] : db.prepare<[number], Unsettled>(UNSETTLED).all(key);
-  for (const { round, time, id, amounts, keys, isOver, isLatest } of grants) {
+  for (const { round, time, id, amounts, keys, onTimeout, isLatest } of grants) {
     book.grants.set(round, {
       id,
       amounts: JSON.parse(amounts) as number[],
       keys: JSON.parse(keys ?? '[]') as CapUse[],
       since: time ?? -Infinity,
-      state: isOver ? timedOut : 'open',
+      state: onTimeout === null ? 'open' : onTimeout === 'charge' ? 'charged' : 'released',
     });
     if (isLatest) book.roundOf.set(id, round);
   }

@@ -26,6 +26,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { Ring } from '../../../services/host/src/ring.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { randomFrom } from '../../support/random.ts';
+import { revisedTrafficOf } from '../../support/revised-traffic.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { trafficOf } from '../../support/traffic.ts';
 import { campaign, cells, newPath, rows } from './stories.ts';
@@ -95,6 +96,7 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
         ? limitedTrafficOf(random, `c${at}`, 120, { clock: 'event' })
         : trafficOf(random, `c${at}`, 60, { clock: 'event' }),
     );
+    for (const id of ['d', 'e', 'f']) streams.push(revisedTrafficOf(randomFrom(seed, id), id, 120, { clock: 'event' }));
     const { log, db, send, checkpoint } = await deployed(2);
     for (const share of [random.next() / 2, random.next(), 1]) {
       await send(streams.flatMap((stream) => stream.splice(0, Math.ceil(share * stream.length))));

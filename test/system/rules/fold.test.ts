@@ -5,6 +5,7 @@ import { booksOf } from '../../support/books.ts';
 import { envelopesOf } from '../../support/digests.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { randomFrom } from '../../support/random.ts';
+import { revisedTrafficOf } from '../../support/revised-traffic.ts';
 import { trafficOf } from '../../support/traffic.ts';
 
 const saved = ({ primal, ledger }) => booksOf({ primal: primal.save(), ledger: ledger.save() });
@@ -12,6 +13,7 @@ const saved = ({ primal, ledger }) => booksOf({ primal: primal.save(), ledger: l
 it.each([
   ['plain', trafficOf],
   ['periods and caps', limitedTrafficOf],
+  ['added resources and other revisions', revisedTrafficOf],
 ])('after every command, and gives the same answers: %s', (_, traffic) => {
   for (let seed = 1; seed <= 40; seed++) {
     const loop = new Loop();

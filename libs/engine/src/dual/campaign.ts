@@ -1,10 +1,10 @@
 /** One campaign in the dual: follows the ledger's entries, and reprices after each command that may move prices. */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
-import { plannedBetween, planOf, positionOf } from '@paceline/campaign';
+import { plannedBetween, planOf, positionOf, startOf } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
 import type { Entry, Lesson, OutcomeRecorded, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import type { SavedCapBook } from '../cap-book.ts';
-import { type Learned, learnerTag, TAGS } from '../learned.ts';
+import { type Learned, learnerTag, needsNewLearner, TAGS } from '../learned.ts';
 import { moveMoney } from '../money.ts';
 import { followTerms } from '../terms.ts';
 import { DualCaps, type LearnedKeys } from './caps.ts';
@@ -37,25 +37,25 @@ export function openingBooks(settings: Settings): SavedCampaign {
 
 export class DualCampaign {
   readonly pace: Pace;
-  private readonly learner: DualLearner;
-  private readonly open: OpenRounds;
+  private learner!: DualLearner;
+  private open!: OpenRounds;
   /** Lessons that the primal has not been sent yet. */
-  private readonly lessons: RoundWindow<Lesson>;
+  private lessons!: RoundWindow<Lesson>;
   /** Null until a cap's first window. */
   private caps: DualCaps | null;
   private readonly tag: string;
   private lastPrices: number[];
   /** Null unless this learner came to the campaign after its first round. */
-  private readonly takeover: Takeover | null;
+  private takeover!: Takeover | null;
 
-  constructor(learners: Learners, { pace, prices, caps, learned = {} }: SavedCampaign) {
+  constructor(
+    private readonly learners: Learners,
+    { pace, prices, caps, learned = {} }: SavedCampaign,
+  ) {
     const own = learned[(this.tag = learnerTag(learners, pace.settings))] as OfLearner | undefined;
     this.pace = pace;
     this.lastPrices = prices;
-    this.takeover = own ? own.takeover : pace.rounds > 0 ? { prices, rounds: pace.rounds } : null;
-    this.learner = learners.dual(pace, own?.learner);
-    this.lessons = new RoundWindow(own?.lessons);
-    this.open = new OpenRounds(pace, this.learner, (lesson) => this.lessons.push(lesson), own?.open);
+    this.begin(own);
     this.caps = caps ? new DualCaps(pace, caps, learned[TAGS.keys] as LearnedKeys | undefined) : null;
   }
 
@@ -93,6 +93,15 @@ export class DualCampaign {
     return { pace: this.pace, prices: this.lastPrices, caps, learned: { [this.tag]: own, [TAGS.keys]: keys } };
   }
 
+  /** With nothing of its own, a learner takes over from the last prices. */
+  private begin(own?: OfLearner): void {
+    const { pace, lastPrices: prices } = this;
+    this.takeover = own ? own.takeover : pace.rounds > 0 ? { prices, rounds: pace.rounds } : null;
+    this.learner = this.learners.dual(pace, own?.learner);
+    this.lessons = new RoundWindow(own?.lessons);
+    this.open = new OpenRounds(pace, this.learner, (lesson) => this.lessons.push(lesson), own?.open);
+  }
+
   /** A ceiling has no price, whatever the learner. */
   private published(wanted: number[]): number[] {
     const { settings, rounds } = this.pace;
@@ -104,7 +113,8 @@ export class DualCampaign {
   /** Says whether the entry is a command's own, rather than something that time or a refusal brought about. */
   private follow(entry: Entry, time: number | null): boolean {
     const { pace, open } = this;
-    moveMoney(pace, entry, pace.settings);
+    const before = pace.settings;
+    moveMoney(pace, entry, before);
     const hasNewTerms = followTerms(pace, entry);
     if (entry.type === 'WindowBegan') this.caps ??= new DualCaps(pace);
     this.caps?.follow(entry);
@@ -123,7 +133,9 @@ export class DualCampaign {
         open.forgotten(entry.throughRound);
         return false;
       case 'CampaignRevised':
-        this.learner.revised?.();
+        if (startOf(pace.settings) !== startOf(before)) pace.position = pace.plan.edges[0]!;
+        if (needsNewLearner(before, pace.settings)) this.begin();
+        else this.learner.revised?.();
         return true;
       case 'CarriedChanged':
         if (hasNewTerms) this.learner.revised?.();

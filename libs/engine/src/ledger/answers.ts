@@ -11,6 +11,7 @@ import {
 import { later } from '../later.ts';
 import { cutName } from '../names.ts';
 import { balanceOf } from './balance.ts';
+import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import { type Limit, limitIn, type Round } from './round.ts';
 
@@ -45,7 +46,7 @@ function limitOf({ resources }: Settings, [index, cap, key, max, remaining, retr
 
 /** Made from what is remembered of a round, so that a repeated request gets the very same answer. */
 function decisionOf(
-  settings: Settings,
+  { settings, addedAfter }: Books,
   id: string,
   round: Pick<Round, 'round' | 'action' | 'reason' | 'probability' | 'amounts' | 'limit'>,
 ): Decision {
@@ -57,7 +58,9 @@ function decisionOf(
   decision.limit = round.limit && limitOf(settings, round.limit);
   if (round.amounts.length === 0) return decision;
   const amounts: Record<string, string> = {};
-  resources.forEach(({ name, decimals }, index) => (amounts[name] = formatUnits(round.amounts[index]!, decimals)));
+  resources.forEach(({ name, decimals }, index) => {
+    if (round.round > (addedAfter?.get(index) ?? 0)) amounts[name] = formatUnits(round.amounts[index]!, decimals);
+  });
   const { holds, bids } = traitsOf(settings);
   if (holds) decision.held = amounts;
   else decision.spent = amounts;
@@ -84,7 +87,7 @@ function answerAgain(name: string, { id, command, round }: CommandRepeated, camp
       amounts: [],
       limit: null,
     };
-    return decisionOf(campaign!.books.settings, id, known);
+    return decisionOf(campaign!.books, id, known);
   }
   const refused = command === 'adjust' && campaign?.books.refusedAdjustments.get(id);
   return refused ? rejectionOf(name, refused) : accepted(name, id, command);
@@ -97,7 +100,7 @@ export function answerTo({ campaign: name, entries, receipt }: Posting, campaign
     if (entry.type !== 'RoundDecided') continue;
     const { round, reason, probability, amounts, choice, granted } = entry;
     const action = granted < 0 ? VOID : choice.candidates[granted]!.action;
-    return decisionOf(campaign!.books.settings, entry.id, {
+    return decisionOf(campaign!.books, entry.id, {
       round,
       action,
       reason,

@@ -10,7 +10,7 @@ export class Bills {
   private readonly rows: IdRows;
 
   constructor(
-    private readonly resources: number,
+    private resources: number,
     saved?: SavedRows,
   ) {
     this.rows = new IdRows({ floats: COST + resources, ints: HASH_INTS + 1, texts: 0 }, SALT, saved);
@@ -64,6 +64,11 @@ export class Bills {
     for (; rows.size > most || (rows.size > 0 && rows.float(rows.first, TIME) <= aged); rows.drop())
       if (rows.float(rows.first, TIME) > latest) latest = rows.float(rows.first, TIME);
     return latest;
+  }
+
+  widen(more: number): void {
+    this.rows.insertFloats(COST + this.resources, more);
+    this.resources += more;
   }
 
   save(): SavedRows {

@@ -43,6 +43,10 @@ export interface Books {
   stated?: number[];
   carried?: number[];
   roundsBefore?: number;
+  /** By resource, the rounds before a revision added it. */
+  addedAfter?: Map<number, number>;
+  /** When a revision last ended the release of holds. */
+  releasedUntil?: number | null;
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {

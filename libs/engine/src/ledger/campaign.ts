@@ -1,7 +1,7 @@
 /** One campaign in the ledger. Only entries change it, so it is the same whether they were just decided or are read back. */
 import type { IdHash, SavedRows } from '@paceline/buffers';
 import { LIMITS, traitsOf, VOID } from '@paceline/campaign';
-import { hashId, hashOptions } from '@paceline/hashing';
+import { hashId } from '@paceline/hashing';
 import type {
   CommandRejected,
   CostUnmatched,
@@ -11,6 +11,7 @@ import type {
   Posting,
   Receipt,
   RoundDecided,
+  Settings,
   SpendAdjusted,
 } from '@paceline/schemas';
 import { CapBook, type SavedCapBook } from '../cap-book.ts';
@@ -19,6 +20,7 @@ import { later } from '../later.ts';
 import { type Learned, TAGS } from '../learned.ts';
 import { memoryMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
+import { optionsHash } from '../options-hash.ts';
 import { agedBy, noteSilence } from '../outages.ts';
 import { Bills } from './bills.ts';
 import { type Books, isEarlier } from './books.ts';
@@ -31,6 +33,7 @@ import { type FallbackCosts, Reserve } from './reserve.ts';
 import { limitIn, type Round } from './round.ts';
 import { Rounds, type SavedRounds } from './rounds.ts';
 import type { CampaignState } from './state.ts';
+import { widenBooks } from './widening.ts';
 
 export interface SavedCampaign {
   books: Books;
@@ -138,6 +141,7 @@ export class LedgerCampaign implements CampaignState {
         return;
       case 'CampaignRevised':
         this.keyingOf = undefined;
+        this.widen(entry.settings);
         return revised(this, entry);
       case 'PeriodBegan':
         this.keyingOf = undefined;
@@ -190,6 +194,14 @@ export class LedgerCampaign implements CampaignState {
       caps: caps?.save(),
       learned: { [TAGS.fallback]: reserve.costs },
     };
+  }
+
+  private widen(settings: Settings): void {
+    const more = settings.resources.length - this.books.accounts.length;
+    if (more === 0) return;
+    widenBooks(this.books, settings, this.rounds.count);
+    for (const table of [this.rounds, this.bills, this.past]) table?.widen(more);
+    this.reserve.costs = undefined;
   }
 
   /** A round with money is forgotten. A cost that was reported is kept as a bill, so that a repeat is still known. */
@@ -256,7 +268,7 @@ export class LedgerCampaign implements CampaignState {
       if (round.isPaid && number <= rounds.forgottenThrough) this.keepBill(round.hash, round.cost);
     }
     if (reward !== null) [round.reward, round.isStated] = [reward, !isAssumed];
-    round.optionsHash ??= options && hashOptions(options);
+    round.optionsHash ??= options && optionsHash(options, books.settings);
     rounds.update(round, settlement ? 'none' : round.hold, taken);
   }
 

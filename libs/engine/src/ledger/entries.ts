@@ -1,5 +1,5 @@
 /** Decides the entries for one campaign's proposal. */
-import { keptOf, positionOf, settingsAfter, traitsOf } from '@paceline/campaign';
+import { keptOf, padded, positionOf, settingsAfter, traitsOf } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
 import type { CommandRejected, Entry, Proposal, RevisionProposed, RoundProposed, Settings } from '@paceline/schemas';
 import { room } from './account.ts';
@@ -67,9 +67,12 @@ function revise(draft: Draft, proposed: RevisionProposed): void {
   draft.post({
     ...proposed,
     type: 'CampaignRevised',
-    ...withCarried(proposed.settings, books.carried),
+    ...withCarried(proposed.settings, books.carried && padded(books.carried, proposed.settings)),
     position: positionOf(before, rounds.count, books.clock),
-    spent: books.accounts.map(({ spent }) => spent),
+    spent: padded(
+      books.accounts.map(({ spent }) => spent),
+      proposed.settings,
+    ),
     replans: !keepsPlan(books, settingsAfter(before, proposed)),
   });
   openAddedCaps(draft, before);

@@ -25,6 +25,11 @@ export function addSpend(hours: Hours, time: number | null, zone: string | null,
   }
 }
 
+export function widerHours(hours: Hours, before: number, after: number): Hours {
+  const more = new Array<number>(after - before).fill(0);
+  return hours.flatMap((cell, at) => (at % (1 + before) === before ? [cell, ...more] : cell));
+}
+
 /** In the hours that start at a time or later. */
 export function spentSince(hours: Hours, resources: number, resource: number, time: number): number {
   let sum = 0;

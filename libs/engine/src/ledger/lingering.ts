@@ -18,7 +18,7 @@ export class Lingering {
   private packAt: number;
 
   constructor(
-    private readonly resources: number,
+    public resources: number,
     saved?: SavedLingering,
   ) {
     this.rows = new IdRows(columnsOf(resources, true), SALT, saved?.rows);

@@ -40,6 +40,8 @@ function statedIn({ settings, stated }: CampaignRevised | PeriodBegan, carried: 
 }
 
 export function revised({ books }: CampaignState, entry: Entry & CampaignRevised): void {
+  if (books.settings.onTimeout === 'release' && entry.settings.onTimeout === 'charge')
+    books.releasedUntil = books.clock;
   followTerms(books, entry);
   if (books.carried) books.stated = statedIn(entry, books.carried);
   books.accounts.forEach((account, resource) => {

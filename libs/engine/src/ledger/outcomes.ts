@@ -1,8 +1,8 @@
 /** What an outcome says that is new about its round. Nothing here changes the books. */
 import { traitsOf, VOID } from '@paceline/campaign';
-import { hashOptions } from '@paceline/hashing';
 import { quote } from '@paceline/messages';
 import type { Option, OutcomeReported, Settings } from '@paceline/schemas';
+import { optionsHash } from '../options-hash.ts';
 import { Refusal } from '../refusal.ts';
 import { billionthsOf, type Cost, isAboveZero } from './fractions.ts';
 import { describeAmounts } from './missed-costs.ts';
@@ -121,7 +121,7 @@ export function readNews(settings: Settings, round: Round, outcome: OutcomeRepor
   const taken = isSaid && done !== round.taken ? done : null;
   const news: News = Object.assign(facts, { options: outcome.options, taken });
   if (news.options && round.optionsHash !== null) {
-    if (hashOptions(news.options) !== round.optionsHash)
+    if (optionsHash(news.options, settings) !== round.optionsHash)
       return new Refusal('conflict', 'other options were already reported');
     news.options = null;
   }

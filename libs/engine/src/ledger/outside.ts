@@ -132,8 +132,10 @@ export function adjust(draft: Draft, proposed: AdjustmentProposed): void {
  * which shows in that its request would still be remembered.
  */
 function isOwed({ campaign, receipt }: Draft, when: Dated | null): boolean {
-  const { settings, forgottenAt } = campaign.books;
+  const { settings, forgottenAt, releasedUntil, clock } = campaign.books;
   if (traitsOf(settings).holds && settings.onTimeout === 'release') return true;
+  // While every charged hold is still known, a cost with no request cannot have been charged.
+  if ((when?.at ?? later(clock, receipt.time)! - LIMITS.chargedMs) <= (releasedUntil ?? -Infinity)) return true;
   return when !== null && when.at > Math.max(forgottenAt, campaign.agedAt(receipt.time));
 }
 

@@ -27,7 +27,7 @@ export class PastPeriods {
   private movedFrom = Infinity;
 
   constructor(
-    private readonly resources: number,
+    private resources: number,
     saved?: SavedRows,
   ) {
     this.rows = new PagedRows({ floats: LISTS + LIST_COUNT * resources, ints: 0, texts: 0 }, saved);
@@ -89,6 +89,11 @@ export class PastPeriods {
         if (from + 1 < end) this.addTo(from + 1, LEFT, resource, units);
       });
     });
+  }
+
+  widen(more: number): void {
+    for (let lists = LIST_COUNT; lists > 0; lists--) this.rows.insertFloats(LISTS + lists * this.resources, more);
+    this.resources += more;
   }
 
   save(): SavedRows {

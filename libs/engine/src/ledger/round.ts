@@ -76,6 +76,11 @@ export function columnsOf(resources: number, withRound: boolean): Columns {
   return { floats: roundColumn(resources) + Number(withRound), ints: HASH_INTS + 2, texts: 3 };
 }
 
+/** Makes room for more resources, in the cost and then in the amounts. */
+export function widenRounds(rows: PagedRows, resources: number, more: number): void {
+  for (const lists of [2, 1]) rows.insertFloats(AMOUNTS + lists * resources, more);
+}
+
 function orNull(cell: number): number | null {
   return Number.isNaN(cell) ? null : cell;
 }

@@ -12,6 +12,7 @@ import {
   roundColumn,
   setTime,
   timeAt,
+  widenRounds,
   writeNews,
   writeRound,
   writeValues,
@@ -37,7 +38,7 @@ export class Rounds {
   private holdCursor = 0;
 
   constructor(
-    private readonly resources: number,
+    private resources: number,
     saved?: SavedRounds,
   ) {
     this.recent = new PagedRows(columnsOf(resources, false), saved?.recent);
@@ -159,6 +160,11 @@ export class Rounds {
   /** Gives the campaign's first time to the rounds from before it. */
   stamp(time: number): void {
     for (const rows of this.tables) for (let index = rows.first; index < rows.end; index++) setTime(rows, index, time);
+  }
+
+  widen(more: number): void {
+    for (const rows of this.tables) widenRounds(rows, this.resources, more);
+    this.lingering.resources = this.resources += more;
   }
 
   save(): SavedRounds {

@@ -25,6 +25,7 @@ function settlementOf({ remainder }: Books, round: Round, stated: Cost): Settlem
     late: hold === 'charged' || hold === 'released' || round.cost !== null,
     unbooked,
     counted: round.cost && !round.isLost,
+    wasCharged: hold === 'charged',
   };
 }
 

@@ -1,6 +1,6 @@
 /** What the primal knows of one campaign for certain: its terms, its clock, its windows, and the ids that it remembers. */
 import type { IdHash } from '@paceline/buffers';
-import { positionOf } from '@paceline/campaign';
+import { padded, positionOf } from '@paceline/campaign';
 import type { CampaignOpened, Receipt, Settings, WindowBegan } from '@paceline/schemas';
 import { later } from '../later.ts';
 import { memoryMs } from '../memory.ts';
@@ -121,7 +121,7 @@ export class PrimalBooks {
   }
 
   private adopt({ document, settings, standing }: Terms, revisions: number): void {
-    Object.assign(this.facts, { document, settings, standing, revisions });
+    Object.assign(this.facts, { document, settings, standing, revisions, prices: padded(this.facts.prices, settings) });
     this.catalog = new Catalog(settings);
   }
 }

@@ -72,7 +72,7 @@ export class PrimalCampaign {
     const period = turn && { ...abridge(facts.settings, turn.terms.settings), skipped: turn.skipped };
     const change = { receipt, renewed, revised, windows, hash: request?.idHash ?? null };
     books.take(change);
-    learning.follow(change);
+    learning.follow(change, sequence);
 
     const chosen = request && learning.choose(command, request, present);
     if (note.type !== 'TimePassed') learning.lag.lastMover = sequence;
@@ -80,7 +80,7 @@ export class PrimalCampaign {
   }
 
   /** Folds in a posting that is already on record. Nothing is checked, worked out or chosen again. */
-  follow({ entries }: Posting, receipt: Receipt): void {
+  follow({ entries }: Posting, receipt: Receipt, sequence: number): void {
     const { books, learning } = this;
     if (!isTaken(receipt.note)) return;
     const change: Change = { receipt, renewed: null, revised: null, windows: null, hash: null };
@@ -95,7 +95,7 @@ export class PrimalCampaign {
     }
     const present = books.presentAt(receipt.time);
     books.take(change);
-    learning.follow(change);
+    learning.follow(change, sequence);
     if (!decided) return;
     learning.beginRound(present);
     books.requests.sort(decided.round, decided.granted < 0);

@@ -130,6 +130,8 @@ export function withLag(document: CampaignDocument, { lag }: Settings): Campaign
 /** Actions keep their order, with new ones last: a revised file has them as keys, which puts names such as "10" first. */
 export function resolveRevision(before: LoadedCampaign, document: CampaignDocument, changes: Revision): LoadedCampaign {
   const settings = resolveRevised(before, document);
+  settings.addedResources =
+    before.settings.addedResources + settings.resources.length - before.settings.resources.length;
   const names = new Set([
     ...before.settings.actions.map(({ name }) => name),
     ...listActions(changes.actions).map(([name]) => name),

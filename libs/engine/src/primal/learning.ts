@@ -1,5 +1,5 @@
 /** What the primal has learned of one campaign, and how it chooses with that. None of it is in the books. */
-import { isPaced, offersFallback, positionOf } from '@paceline/campaign';
+import { isPaced, offersFallback, padded, positionOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import {
   endPeriod,
@@ -14,7 +14,7 @@ import {
 } from '@paceline/learners';
 import type { Command, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
-import { type Learned, learnerTag, TAGS } from '../learned.ts';
+import { type Learned, learnerTag, needsNewLearner, TAGS } from '../learned.ts';
 import { NO_UPDATE } from '../no-update.ts';
 import { type Arrivals, countArrival, newArrivals, resetArrivals } from './arrivals.ts';
 import type { Change, PrimalBooks } from './books.ts';
@@ -27,11 +27,14 @@ interface OfLearner {
   learner: unknown;
   lag: SavedLag;
   opening: PriceUpdate['opening'];
+  since?: number;
 }
 
 export class Learning {
   readonly lag: Lag;
-  private readonly learner: PrimalLearner;
+  private learner: PrimalLearner;
+  /** The sequence number of the revision that brought the learner. Earlier updates were for another. */
+  private since: number;
   private readonly tag: string;
   private readonly key: DrawKey;
   /** As of the last change taken. */
@@ -45,7 +48,7 @@ export class Learning {
 
   constructor(
     private readonly books: PrimalBooks,
-    learners: Learners,
+    private readonly learners: Learners,
     learned: Learned = {},
   ) {
     const settings = (this.settings = books.facts.settings);
@@ -53,6 +56,7 @@ export class Learning {
     this.learner = learners.primal(settings, own?.learner);
     this.lag = new Lag(settings.lag, books.requests.rounds, own?.lag);
     this.opening = own?.opening ?? null;
+    this.since = own?.since ?? 0;
     this.key = drawKey(settings.seed, settings.id);
     this.planner = learned[TAGS.plan] as Planner | undefined;
     this.arrivals = learned[TAGS.fallback] as Arrivals | undefined;
@@ -66,9 +70,12 @@ export class Learning {
   }
 
   /** Call it once the books have taken a change. */
-  follow({ renewed, revised, windows }: Change): void {
+  follow({ renewed, revised, windows }: Change, sequence: number): void {
     const { settings, windows: open } = this.books.facts;
     if (renewed) this.planner = this.plannerFor(renewed.settings);
+    if (settings.resources.length > this.settings.resources.length) this.planner = undefined;
+    if (revised && needsNewLearner(this.settings, settings))
+      [this.learner, this.since, this.opening] = [this.learners.primal(settings), sequence, null];
     this.settings = settings;
     if (renewed ?? revised) this.learner.revise?.(settings);
     if (!open || !(renewed ?? revised ?? windows)) return;
@@ -79,11 +86,13 @@ export class Learning {
   /** Takes in the updates that the lag makes due. Until one comes from the present period, its opening prices stand. */
   beginRound(present: Now): void {
     const { facts, requests } = this.books;
-    const learn = (update: PriceUpdate): void => {
-      facts.prices = update.prices;
+    const learn = (update: PriceUpdate, sequence = this.since): void => {
+      const isStale = sequence < this.since;
+      facts.prices = isStale ? padded(update.prices, facts.settings) : update.prices;
       if (update.decided) requests.sort(update.decided.round, update.decided.isVoid);
-      this.opening = update.opening ?? this.opening;
       if (update.keys) this.tolls!.learn(facts.windows!, update.keys, present);
+      if (isStale) return;
+      this.opening = update.opening ?? this.opening;
       this.learner.learn(update);
     };
     this.lag.beginRound(learn);
@@ -126,7 +135,12 @@ export class Learning {
   }
 
   save(): Learned {
-    const own: OfLearner = { learner: this.learner.save(), lag: this.lag.save(), opening: this.opening };
+    const own: OfLearner = {
+      learner: this.learner.save(),
+      lag: this.lag.save(),
+      opening: this.opening,
+      since: this.since,
+    };
     return {
       [this.tag]: own,
       [TAGS.plan]: this.planner,

@@ -100,7 +100,7 @@ export class Primal {
   follow(posting: Posting): void {
     const [[first], receipt] = [posting.entries, posting.receipt!];
     if (first?.type === 'CampaignOpened') this.open(first, receipt);
-    else this.campaigns.get(posting.campaign)?.follow(posting, receipt);
+    else this.campaigns.get(posting.campaign)?.follow(posting, receipt, this.proposed);
     this.proposed++;
     this.retireIfDue(posting.campaign, receipt);
   }

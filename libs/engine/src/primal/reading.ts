@@ -1,6 +1,6 @@
 /** Reads a command against a campaign's books and the terms of its time. It changes nothing. */
 import type { IdHash } from '@paceline/buffers';
-import { abridge, actionIn, LIMITS, positionOf } from '@paceline/campaign';
+import { abridge, actionIn, LIMITS, positionOf, unpadded } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
 import { quote } from '@paceline/messages';
 import type { Command, Note, Proposal } from '@paceline/schemas';
@@ -15,7 +15,7 @@ import { fingerprintOf } from './documents.ts';
 import { readOutcome } from './outcomes.ts';
 import { newsIn } from './request-memory.ts';
 import { readRequest, type Request } from './requests.ts';
-import { revisedTerms, type Terms } from './terms.ts';
+import { checkStart, revisedTerms, type Terms } from './terms.ts';
 
 /** Where a campaign stands as a command comes. If that begins a period, the terms are already the period's. */
 export interface Moment {
@@ -97,6 +97,8 @@ function revision(command: Command, moment: Moment): Pick<Reading, 'body' | 'rev
     return new Refusal('too-many-changes', `the campaign has had ${LIMITS.revisions} revisions`);
   const revised = revisedTerms(terms, command, positionOf(terms.settings, books.requests.rounds, now));
   if (revised instanceof Refusal) return revised;
+  const refusal = checkStart(terms.settings, revised.settings, books.presentAt(now).time);
+  if (refusal) return refusal;
   const sent = abridge(terms.settings, revised.settings);
   return { revised, body: { type: 'RevisionProposed', id, ...sent, changes: command.settings!, actor, note } };
 }
@@ -107,7 +109,7 @@ function control(command: Command, moment: Moment): Reading | Refusal {
   const { type, id, actor, note: why } = command;
   const amounts = command.cost && catalog.amounts(command.cost, catalog.zeros, true);
   if (amounts instanceof Refusal) return amounts;
-  const fingerprint = fingerprintOf(command, amounts);
+  const fingerprint = fingerprintOf(command, amounts && unpadded(amounts, catalog.settings));
   if (fingerprint instanceof Refusal) return fingerprint;
   const known = knownControl(facts, id);
   if (known === fingerprint) return { note: repeatOf(command) };

@@ -1,7 +1,8 @@
 /** Reads a request into the candidates that the learner chooses among. */
-import { TAKE, traitsOf } from '@paceline/campaign';
-import { hashNumber, hashOptions } from '@paceline/hashing';
+import { TAKE, traitsOf, unpadded } from '@paceline/campaign';
+import { hashNumber } from '@paceline/hashing';
 import type { Candidate, Command, Conditions, Fractions, Option } from '@paceline/schemas';
+import { optionsHash } from '../options-hash.ts';
 import { Refusal } from '../refusal.ts';
 import { type Catalog, checkDistinct } from './catalog.ts';
 import { checkKeyValues, hashContext } from './context.ts';
@@ -62,7 +63,7 @@ function readOptions(catalog: Catalog, command: Command, cap: number[] | null): 
   let objection: Refusal | null = null;
   for (const { action, cost } of options) objection ??= checkLimit(catalog, action, cost);
   const candidates = options.map(({ action, cost, reward, mean }) => candidate(action, cost, reward, mean));
-  const request: Request = { candidates, hash: hashOptions(options), objection };
+  const request: Request = { candidates, hash: optionsHash(options, settings), objection };
   if (traitsOf(settings).estimates) holdTheMost(catalog, candidates, cap);
   else
     for (const { option, billionths } of catalog.fractions(command.options) ?? [])
@@ -101,7 +102,7 @@ function readActions(catalog: Catalog, { actions }: Command, cap: number[] | nul
     narrowed.push({ action, cost: asStated(catalog, maxCost), reward: 0, mean: null });
     candidates.push(candidate(action, lowest(cost, cap), null));
   }
-  return { candidates, hash: hashNumber(1, hashOptions(narrowed)), objection };
+  return { candidates, hash: hashNumber(1, optionsHash(narrowed, catalog.settings, -1)), objection };
 }
 
 const READ = { options: readOptions, value: readAuction, actions: readActions };
@@ -111,7 +112,7 @@ function readStated(catalog: Catalog, command: Command): Request | Refusal {
   if (cap instanceof Refusal) return cap;
   const request = READ[traitsOf(catalog.settings).request](catalog, command, cap);
   if (cap && !(request instanceof Refusal))
-    request.hash = asStated(catalog, command.maxCost!).reduce(hashNumber, request.hash);
+    request.hash = unpadded(asStated(catalog, command.maxCost!), catalog.settings, -1).reduce(hashNumber, request.hash);
   return request;
 }
 

@@ -8,6 +8,7 @@ import {
   patchDocument,
   periodsUpTo,
   type Revision,
+  startOf,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Command, Settings } from '@paceline/schemas';
@@ -41,6 +42,15 @@ function checkCapsKept({ settings }: LoadedCampaign, revised: LoadedCampaign): R
     'bad-settings',
     `caps: ${quote(lost.name)} cannot be removed or count otherwise for one period only; change its max`,
   );
+}
+
+/** A new start may have passed, so that a campaign can be started now. */
+export function checkStart(before: Settings, after: Settings, time: number | null): Refusal | null {
+  const refuse = (detail: string): Refusal => new Refusal('bad-settings', `horizon.start: ${detail}`);
+  if (startOf(after) === startOf(before)) return null;
+  if (time === null) return refuse('can change only before it comes, so the revision needs a "time"');
+  if (time >= startOf(before)) return refuse('has come, and so cannot be revised; pause the campaign instead');
+  return time < after.horizon.edges.at(-1)! ? null : refuse('the first period would already be over; give a later one');
 }
 
 export function revisedTerms(terms: Terms, command: Command, position: number): Terms | Refusal {

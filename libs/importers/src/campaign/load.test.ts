@@ -279,6 +279,6 @@ test('a revision inlines its plan file, and leaves local times to the running ca
       usd: { budget: '300', plan: { weights: [1, 2], starts: ['2026-03-01T00:00:00', '2026-03-09T12:00:00'] } },
     },
   });
-  expect(await refusal(loadRevision(undefined, ['seed=1']))).toContain('--set seed=1: seed: unknown key');
+  expect(await refusal(loadRevision(undefined, ['seed=1']))).toContain('--set seed=1: seed: cannot be revised');
   await expect(loadRevision(undefined)).rejects.toThrow('changes nothing');
 });

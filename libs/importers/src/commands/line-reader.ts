@@ -24,7 +24,7 @@ import { type Line, parseObject } from '../input/json-lines.ts';
 import { settingsJson } from './opening.ts';
 
 const COMMON = ['type', 'campaign', 'id', 'time', 'actor', 'note'];
-const CHANGES = Object.keys(revisionShape.shape);
+const CHANGES = Object.keys(revisionShape.shape).filter((key) => !COMMON.includes(key));
 const KEYS = new Map<string, string[]>([
   ['open', [...COMMON, 'settings']],
   ['request', [...COMMON, 'options', 'actions', 'maxCost', 'reward', 'context', 'paced', 'floor', 'auction']],

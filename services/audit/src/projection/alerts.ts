@@ -63,8 +63,8 @@ export class Alerts {
   /** Call it after each entry, with the settings from before it. */
   follow(entry: Entry, before: Settings): void {
     const { totals, settings } = this.book;
-    for (let resource = 0; resource < this.shares.length; resource++) {
-      const [was, share] = [this.shares[resource]!, shareOf(totals.spent[resource]!, totals.budget[resource]!)];
+    for (let resource = 0; resource < totals.spent.length; resource++) {
+      const [was, share] = [this.shares[resource] ?? 0, shareOf(totals.spent[resource]!, totals.budget[resource]!)];
       if (share === was && settings === before) continue;
       this.shares[resource] = share;
       for (const mark of settings.alertAt)
@@ -173,7 +173,7 @@ export class Alerts {
     const during = totals.period ? ` of period ${period}` : '';
     const detail = `Reported costs took spend past the ${name} budget${during} by ${formatUnits(units, decimals)}.`;
     const alert = { kind: 'overrun', scope: [period, name], resource: name, detail } as const;
-    if (!this.raise(alert) && before[resource] === 0 && this.format >= 3)
+    if (!this.raise(alert) && !before[resource] && this.format >= 3)
       this.raise({ ...alert, scope: [period, name, totals.step] });
   }
 

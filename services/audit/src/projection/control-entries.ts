@@ -1,5 +1,5 @@
 /** The entries about a campaign as a whole. */
-import { formatUnits, type Remainder, remainderOf, slotAt, unitsPerWhole } from '@paceline/campaign';
+import { formatUnits, padded, type Remainder, remainderOf, slotAt, unitsPerWhole } from '@paceline/campaign';
 import { addAmounts, onAdjustment } from '@paceline/engine';
 import type {
   CampaignOpened,
@@ -55,13 +55,16 @@ function recordControl(
   book.desk.rows.controls.add(book.key, step, rounds, id, time, type, actor, note, detail, amounts, extra);
 }
 
+function addResources({ desk, key, settings }: Book, from: number): void {
+  for (const [position, { name, decimals, pace }] of [...settings.resources.entries()].slice(from))
+    desk.rows.resources.add(key, position, name, decimals, unitsPerWhole(decimals), Number(pace));
+}
+
 export function opened(book: Book, entry: CampaignOpened, format: number): void {
   const { rows } = book.desk;
-  const { id, feedback, preset, horizon, resources } = entry.settings;
+  const { id, feedback, preset, horizon } = entry.settings;
   rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone, format);
-  resources.forEach(({ name, decimals, pace }, position) => {
-    rows.resources.add(book.key, position, name, decimals, unitsPerWhole(decimals), Number(pace));
-  });
+  addResources(book, 0);
   recordTerms(
     book,
     { ...book, settings: { ...book.settings, caps: [] } },
@@ -87,9 +90,17 @@ export function recordChange(book: Book, before: StoredTerms, replan: Replan | n
 }
 
 export function revised(book: Book, entry: CampaignRevised, before: StoredTerms): void {
-  const { period } = book.totals;
-  if (period) period.stated = entry.stated ?? undefined;
-  recordChange(book, before, entry.replans ? entry : null);
+  const [{ totals, settings }, known] = [book, before.settings.resources.length];
+  const { period } = totals;
+  addResources(book, known);
+  totals.prices = padded(totals.prices, settings);
+  if (period) [period.stated, period.carried] = [entry.stated ?? undefined, padded(period.carried, settings)];
+  // The slots on record lack a resource that is added, so none of them is built on.
+  recordChange(
+    book,
+    known < settings.resources.length ? { ...before, listedSlots: null } : before,
+    entry.replans ? entry : null,
+  );
   recordControl(book, 'revise', entry, entry.changes, undefined, entry.replans ? undefined : { keepsPlan: true });
   const file = book.file?.stored ?? storedFile(book.desk.db, book.key);
   if (file) book.file = { step: book.totals.step, stored: revisedFile(file, entry.changes, period?.number ?? 1) };

@@ -4,6 +4,8 @@ import type { Database } from '../store/database.ts';
 import { periodsBetween } from '../store/lookups.ts';
 import type { PeriodTotals, Totals } from '../store/records.ts';
 
+const BY_RESOURCE = ['budget', 'stated', 'carried', 'spent', 'held', 'overrun', 'drift', 'ceilings'] as const;
+
 export class Periods {
   private readonly changed = new Map<number, PeriodTotals>();
 
@@ -27,7 +29,11 @@ export class Periods {
   /** The same, but undefined for one that ended before the file began. */
   find(number: number): PeriodTotals | undefined {
     const period = this.changed.get(number) ?? periodsBetween(this.db, this.campaign, number, number)[0];
-    return period && this.add(period);
+    if (!period) return undefined;
+    // Its late costs may name a resource that was added since, of which it had nothing.
+    for (const list of BY_RESOURCE)
+      period[list] &&= this.totals.spent.map((_, resource) => period[list]![resource] ?? 0);
+    return this.add(period);
   }
 
   save(rows: Rows): void {

@@ -57,6 +57,7 @@ export class Tallies {
   private change(tally: SlotTotals): SlotTotals {
     this.changed.set(tally.slot, tally);
     tally.step = this.totals.step;
+    while (tally.spent.length < this.totals.spent.length) tally.spent.push(0);
     return (this.last = tally);
   }
 

@@ -29,8 +29,8 @@ function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: St
   const scales = settings.resources.map(({ decimals }) => unitsPerWhole(decimals));
   return {
     ...sample,
-    spent: scales.map((scale, resource) => sample.spent[resource]! / scale),
-    planned: scales.map((scale, resource) => sample.planned[resource]! / scale),
+    spent: scales.map((scale, resource) => (sample.spent[resource] ?? 0) / scale),
+    planned: scales.map((scale, resource) => (sample.planned[resource] ?? 0) / scale),
     prices: scales.map((scale, resource) => (sample.prices[resource] ?? 0) * scale),
     reasons: Object.fromEntries(REASONS.map((reason, code) => [reasonText(reason), sample.reasons[code] ?? 0])),
     actions: totals.actions.map((action, index) => [action, grants[index] ?? 0]),

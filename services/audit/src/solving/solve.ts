@@ -1,7 +1,8 @@
 import { type BenchmarkName, type Benchmarks, benchmarksOf, HighsNeeded, RoundLog } from '@paceline/optima';
+import type { Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { sqliteCode } from '../store/faults.ts';
-import { termsAt } from '../store/lookups.ts';
+import { statement, termsAt } from '../store/lookups.ts';
 import { BEFORE_CHECKPOINT, lacksRounds } from '../store/origins.ts';
 import type { Task } from '../store/records.ts';
 import { jointOf } from './caps.ts';
@@ -20,6 +21,18 @@ function unsolved(names: readonly BenchmarkName[], reason: string): Benchmarks {
   return { basis: 'log', optima: Object.fromEntries(plain.map((name) => [name, { value: null, reason }])) };
 }
 
+const PRICED = 'SELECT count(*) FROM prices WHERE campaign = ? AND round = ?';
+
+/** Whether the task's first round lacks one of its resources. */
+function predatesResource(
+  db: Database,
+  { id, resources, addedResources }: Settings,
+  { slots: [first] }: Task,
+): boolean {
+  if (addedResources === 0 || !first) return false;
+  return statement<number>(db, PRICED).pluck().get(id, first.firstRound)! < resources.length;
+}
+
 /** A fault in the solvers becomes the answer, since it would otherwise stop the audit at every start. */
 function failure(names: readonly BenchmarkName[], error: unknown): Benchmarks {
   if (sqliteCode(error) || error instanceof HighsNeeded) throw error;
@@ -35,6 +48,8 @@ export function pose(db: Database, task: Task, onRound?: () => void): () => Benc
   const terms = termsAt(db, task.campaign, stepsOf(task)[1]);
   const names = task.whole ? benchmarksOf(terms.settings) : SLOT_BY_SLOT;
   if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);
+  if (predatesResource(db, terms.settings, task))
+    return () => unsolved(names, 'a resource was added part way, and earlier rounds do not say what they cost of it');
   const joint = jointOf(db, terms.settings, task);
   const log = new RoundLog(terms.settings, joint?.log);
   try {

@@ -52,6 +52,7 @@ function withUsual(stored: Settings): Settings {
     rewardTimeoutMs: null,
     slack: null,
     aims: null,
+    addedResources: 0,
   };
   return { ...(usual as object), ...stored, resources };
 }

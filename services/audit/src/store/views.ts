@@ -42,6 +42,12 @@ const BALANCES = ['budget', 'spent', 'held', 'overrun'];
 const balance = (name: string): string => item('t.totals', `.${name}`);
 
 const laterPrices = Array.from({ length: PRICES_A_ROW }, (_, index) => `WHEN ${index} THEN m.price${index}`);
+const LATER_PRICE = `(
+    SELECT CASE (u.position - 1) % ${PRICES_A_ROW} ${laterPrices.join(' ')} END FROM more_prices m
+    WHERE m.campaign = r.campaign AND m.round = r.round AND m.part = (u.position - 1) / ${PRICES_A_ROW})`;
+
+/** An option has none of a resource that was added after it. */
+const HAS_COST = `${item('j.value', '[3]')} IS NOT NULL`;
 
 export const VIEWS = {
   campaigns: `
@@ -81,16 +87,16 @@ export const VIEWS = {
     iif(r.options IS NULL, r.reward, CAST(${cell(2)} AS REAL)) AS reward,
     ${money(item('j.value', '[3]'))}
   FROM ${ROUNDS} CROSS JOIN json_each(${OPTIONS}) j ${RESOURCES}
-  WHERE ${cell(0)} <> '${VOID}'
+  WHERE ${cell(0)} <> '${VOID}' AND ${HAS_COST}
   UNION ALL
   SELECT c.name, r.round, 'outcome', ${cell(0)}, CAST(${cell(2)} AS REAL), ${money(item('j.value', '[3]'))}
-  FROM ${OUTCOMES} CROSS JOIN json_each(o.options) j ${RESOURCES}`,
+  FROM ${OUTCOMES} CROSS JOIN json_each(o.options) j ${RESOURCES}
+  WHERE ${HAS_COST}`,
 
   prices: `
-  SELECT c.name AS campaign, r.round, u.name AS resource, u.scale * iif(u.position = 0, r.price, (
-    SELECT CASE (u.position - 1) % ${PRICES_A_ROW} ${laterPrices.join(' ')} END FROM more_prices m
-    WHERE m.campaign = r.campaign AND m.round = r.round AND m.part = (u.position - 1) / ${PRICES_A_ROW})) AS price
-  FROM ${ROUNDS} ${RESOURCES}`,
+  SELECT c.name AS campaign, r.round, u.name AS resource, u.scale * iif(u.position = 0, r.price, ${LATER_PRICE}) AS price
+  FROM ${ROUNDS} ${RESOURCES}
+  WHERE u.position = 0 OR ${LATER_PRICE} IS NOT NULL`,
 
   spend: SPEND,
 

@@ -67,7 +67,7 @@ const LIMITING_KEY = "SELECT extra ->> 'limitingKey' FROM rounds WHERE campaign 
 
 function prospectsOf(db: Database, campaign: number, round: number, { resources }: Settings): Prospect[] {
   const amounts = (units: readonly number[]): Amount[] =>
-    resources.map(({ name, decimals }, i) => ({ resource: name, amount: units[i]! / unitsPerWhole(decimals) }));
+    units.map((each, i) => ({ resource: resources[i]!.name, amount: each / unitsPerWhole(resources[i]!.decimals) }));
   const [options = []] = parsedRows<StoredOption[]>(db, OPTIONS, campaign, round);
   return options
     .filter(([action]) => action !== VOID)

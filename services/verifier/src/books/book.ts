@@ -80,7 +80,15 @@ export function newBook(settings: Settings): Book {
 
 /** An entry leaves out the start of each list that did not change. */
 export function adopt(book: Book, settings: Settings, kept: Kept | null): void {
-  const { caps, horizon } = book.settings;
+  const { caps, horizon, resources } = book.settings;
+  must(
+    resources.every(
+      ({ name, decimals }, i) => settings.resources[i]?.name === name && settings.resources[i].decimals === decimals,
+    ),
+    () => 'a resource is dropped, moved or counted in other units',
+  );
+  for (const list of [book.stated, book.carried, book.mostCarried, book.spent, book.held, book.unbooked])
+    while (list.length < settings.resources.length) list.push(0);
   const edges = [...horizon.edges.slice(0, kept?.edges ?? 0), ...settings.horizon.edges];
   book.settings = {
     ...settings,

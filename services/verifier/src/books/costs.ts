@@ -40,9 +40,11 @@ export function bookOutcome(book: Book, outcome: Command, entry: OutcomeRecorded
     !outcome.cost || areStated(book, cost, outcome.cost),
     () => 'the cost booked is not the one that the outcome states',
   );
-  const owed = cost.map((units, resource) => units - (grant.state === 'charged' ? grant.amounts[resource]! : 0));
+  // A grant took nothing of a resource that was added after it.
+  const amounts = cost.map((_, resource) => grant.amounts[resource] ?? 0);
+  const owed = cost.map((units, resource) => units - (grant.state === 'charged' ? amounts[resource]! : 0));
   must(isSame(booked, owed), () => `${booked.join()} units are booked, and ${owed.join()} are owed`);
-  const held = grant.state === 'open' ? grant.amounts : [];
+  const held = grant.state === 'open' ? amounts : [];
   must(isSame(released, held), () => `[${released.join()}] units are released, and [${held.join()}] were held`);
   must(earlier === round <= book.roundsBefore, () => 'the cost is booked to another period than its request');
   if (!earlier) {

@@ -18,7 +18,7 @@ function checkCarrying({ settings, stated, carried }: Book): void {
 export function checkBudgets(book: Book, { settings: json }: Command, recorded: number[] | null): void {
   const stated = new Map(Object.entries((JSON.parse(json ?? '{}') as Stated).resources ?? {}));
   const [{ resources }, before] = [book.settings, book.stated];
-  book.stated = recorded ?? resources.map(({ budget }, resource) => budget - book.carried[resource]!);
+  book.stated = recorded?.slice() ?? resources.map(({ budget }, resource) => budget - book.carried[resource]!);
   resources.forEach(({ name, budget }, resource) => {
     const text = stated.get(name)?.budget;
     const only = book.stated.map((units, each) => (each === resource ? units : 0));
@@ -52,7 +52,12 @@ export function bookPeriod(book: Book, { settings, kept, carried, carriedOut, sk
   adopt(book, settings, kept);
   book.spent.fill(0);
   book.held.fill(0);
-  Object.assign(book, { stated, carried, mostCarried: carried, roundsBefore: book.rounds });
+  Object.assign(book, {
+    stated: [...stated],
+    carried: [...carried],
+    mostCarried: [...carried],
+    roundsBefore: book.rounds,
+  });
   checkCarrying(book);
 }
 

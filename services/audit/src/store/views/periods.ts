@@ -28,7 +28,8 @@ function select(from: string, start: string, reward: string, granted: string, la
     (SELECT iif(known, running - reward, NULL) FROM regrets g WHERE g.campaign = c.campaign AND g.benchmark = ${benchmark}
       AND g.slot BETWEEN ${began('firstSlot', 0)} AND ${lastSlot} ORDER BY g.slot DESC, g.step DESC LIMIT 1) AS regret,
     ${AMOUNTS.map((name) => `${units(name)} AS ${name}_units`).join(',\n    ')}
-  FROM ${from} ${RESOURCES}`;
+  FROM ${from} ${RESOURCES}
+  WHERE ${units('spent')} IS NOT NULL`;
 }
 
 const since = (name: string, now: string): string =>
