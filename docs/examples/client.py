@@ -1,7 +1,7 @@
 """A Paceline client with nothing of Paceline's but its two public schemas.
 
-    pip install confluent-kafka fastavro
-    PACELINE_BROKERS=localhost:9092 python client.py SCHEMA_FOLDER CAMPAIGN_ID
+pip install confluent-kafka fastavro
+PACELINE_BROKERS=localhost:9092 python client.py SCHEMA_FOLDER CAMPAIGN_ID
 """
 
 import io
@@ -73,7 +73,10 @@ class Campaign:
         value = self.commands.encode({"type": type, "campaign": self.campaign, "id": id, **fields})
         results = []
         self.producer.produce(
-            f"{self.prefix}.commands", key=self.campaign, value=value, on_delivery=lambda *result: results.append(result)
+            f"{self.prefix}.commands",
+            key=self.campaign,
+            value=value,
+            on_delivery=lambda *result: results.append(result),
         )
         self.producer.flush(self.timeout)
         if not results:

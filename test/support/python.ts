@@ -1,5 +1,6 @@
 /** Pythons with the libraries that a user would have, each in a virtualenv that is kept between runs. */
 import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -20,7 +21,8 @@ async function install(folder, requirements) {
 
 /** Gives a function that runs it with some arguments, and rejects unless it exits 0. */
 export function pythonWith(...requirements) {
-  const folder = join(ROOT, '.cache', `python-${requirements.join('-').replaceAll('==', '-')}`);
+  const digest = createHash('sha256').update(requirements.join(' ')).digest('hex').slice(0, 12);
+  const folder = join(ROOT, '.cache', `python-${requirements[0].match(/[\w-]+/)}-${digest}`);
   const interpreter = join(folder, 'bin/python');
   let installing;
   return async (args, env = process.env, cwd = ROOT) => {

@@ -2,6 +2,7 @@
 
 Usage: confluent.py write|read BROKERS REGISTRY USER:PASSWORD PREFIX
 """
+
 import json
 import sys
 from datetime import datetime, timezone

@@ -2,6 +2,7 @@
 
 Usage: confluent_formats.py avro|json-schema|protobuf BROKERS REGISTRY USER:PASSWORD TOPIC
 """
+
 import json
 import sys
 from decimal import Decimal
@@ -31,7 +32,9 @@ def avro():
     call = {"type": "record", "name": "shop.Call", "fields": fields}
 
     def serialize(schema, conf, context, name):
-        return AvroSerializer(registry, schema, conf=conf)({"id": name, "user": USER, "price": Decimal("12.34")}, context)
+        return AvroSerializer(registry, schema, conf=conf)(
+            {"id": name, "user": USER, "price": Decimal("12.34")}, context
+        )
 
     return "AVRO", "shop.User", json.dumps(user), json.dumps(call), serialize
 
@@ -71,14 +74,18 @@ def protobuf():
     return "PROTOBUF", "user.proto", user, call, serialize
 
 
-kind, reference, user_text, call_text, serialize = {"avro": avro, "json-schema": json_schema, "protobuf": protobuf}[form]()
+kind, reference, user_text, call_text, serialize = {"avro": avro, "json-schema": json_schema, "protobuf": protobuf}[
+    form
+]()
 producer = Producer({"bootstrap.servers": brokers})
 
 
 def write(name, subject, user_subject, conf):
     registry.register_schema(user_subject, Schema(user_text, kind))
     # The registered reference leaves its context unsaid, though this client needs it said.
-    registry.register_schema(subject, Schema(call_text, kind, [SchemaReference(reference, user_subject.split(":")[-1], 1)]))
+    registry.register_schema(
+        subject, Schema(call_text, kind, [SchemaReference(reference, user_subject.split(":")[-1], 1)])
+    )
     schema = Schema(call_text, kind, [SchemaReference(reference, user_subject, 1)])
     context = SerializationContext(topic, MessageField.VALUE, [])
     value = serialize(schema, {"subject.name.strategy": lambda *_: subject, **conf}, context, name)
