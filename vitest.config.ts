@@ -7,7 +7,7 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 const PURE = ['test/system/pacing/*.test.ts', 'test/simulation/learners/*.test.ts'];
 
 /** These take longest. If one started last, a core would wait idle for it. */
-const SLOW = /\/(faults\/.*|model|docs|chaos|retention.*|clients|security|schemathesis|folder)\.test\.ts$/;
+const SLOW = /\/(faults\/.*|model|docs|chaos|retention.*|clients|security|schemathesis|litellm|folder)\.test\.ts$/;
 
 class SlowFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {

@@ -20,6 +20,9 @@ export const RECIPES = PAGES.filter((page) => page.startsWith('docs/recipes/'));
 /** These need a broker, so test/kafka runs them. */
 export const KAFKA_RECIPES = { move: 'docs/recipes/moving-to-kafka.md', upgrade: 'docs/recipes/upgrading.md' };
 
+/** This needs LiteLLM, so test/system/litellm runs it. */
+export const LITELLM_RECIPE = 'docs/recipes/litellm.md';
+
 const END_OF_BLOCK = '\x1e';
 
 export const read = (page) => readFileSync(join(ROOT, page), 'utf8');
@@ -43,7 +46,7 @@ function scriptOf(blocks) {
 
 /** Runs blocks in order beside a copy of the examples, and gives what each printed. Default ports become free ones. */
 export async function runBlocks(blocks, { cwd = scratchFolder(), env = process.env, bin = BIN } = {}) {
-  const [apiPort, healthPort] = [await freePort(), await freePort()];
+  const [apiPort, healthPort, proxyPort] = [await freePort(), await freePort(), await freePort()];
   cpSync(join(ROOT, 'docs/examples'), join(cwd, 'examples'), { recursive: true });
   mkdirSync(join(cwd, '.bin'));
   writeFileSync(
@@ -51,7 +54,7 @@ export async function runBlocks(blocks, { cwd = scratchFolder(), env = process.e
     `#!/bin/sh\n[ "$1" = serve ] && set -- "$@" --port ${apiPort}\nexec '${process.execPath}' '${bin}' "$@"\n`,
     { mode: 0o755 },
   );
-  const script = scriptOf(blocks).replaceAll(':7224', `:${apiPort}`).replaceAll(':9464', `:${healthPort}`);
+  const script = scriptOf(blocks).replaceAll(':7224', `:${apiPort}`).replaceAll(':9464', `:${healthPort}`).replaceAll(/(?<=:|--port )4000/g, `${proxyPort}`);
   const shell = spawn('bash', ['-c', script], {
     cwd,
     stdio: ['ignore', 'pipe', 'pipe'],

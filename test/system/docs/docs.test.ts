@@ -7,6 +7,7 @@ import {
   blocksOf,
   expectShownOutput,
   KAFKA_RECIPES,
+  LITELLM_RECIPE,
   PAGES,
   proseOf,
   read,
@@ -18,7 +19,7 @@ const FIRST_READING = ['docs/start.md', 'docs/words.md', ...RECIPES];
 const WITH_OUTPUT = [...FIRST_READING, ...['budgets', 'ledger', 'planning'].map((name) => `docs/reference/${name}.md`)];
 const firstBlock = (page, language) => blocksOf(page).find((block) => block.language === language);
 
-it.each(WITH_OUTPUT.filter((page) => !Object.values(KAFKA_RECIPES).includes(page)))(
+it.each(WITH_OUTPUT.filter((page) => ![...Object.values(KAFKA_RECIPES), LITELLM_RECIPE].includes(page)))(
   '%s shows what its commands print',
   (page) => expectShownOutput(page),
 );

@@ -1,9 +1,11 @@
 """Who is calling, as a context. With the models' names and the amounts, it is all that Paceline is told of a call."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from litellm.constants import LITELLM_PROXY_MASTER_KEY_ALIAS
+from litellm.proxy.common_utils.http_parsing_utils import get_tags_from_request_body
 
 Context = dict[str, str | list[str]]
 
@@ -32,3 +34,12 @@ def context_of(
     if distinct := sorted({as_name(tag) for tag in tags if tag}):
         context["tag"] = distinct
     return context
+
+
+def logged_context(metadata: Mapping[str, Any]) -> Context:
+    """The same, from the metadata of a call that is over, and so cannot be refused for its tags."""
+    token, alias, team_id, team_alias = (
+        metadata.get(f"user_api_key_{name}") for name in ("hash", "alias", "team_id", "team_alias")
+    )
+    tags = list(dict.fromkeys(get_tags_from_request_body({"metadata": metadata})))
+    return context_of(token, alias, team_id, team_alias, tags[:MOST_TAGS])

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from decimal import ROUND_CEILING, Decimal
 from typing import Any, NamedTuple
 
+from litellm.proxy.auth.auth_checks import is_model_cost_zero
 from litellm.proxy.spend_tracking.budget_reservation import estimate_request_max_cost
 from litellm.router_utils.fallback_event_handlers import get_fallback_model_group
 
+from . import _refusals as refusals
 from ._caller import as_name
 
 OTHER = "other"
@@ -82,25 +84,38 @@ def action_of(router: Any, model: object) -> str:
 
 
 class Quoter:
-    """Prices one call. `route` is its path on the proxy."""
+    """Prices one call, whose path on the proxy is `route`.
 
-    def __init__(self, router: Any, data: Mapping[str, Any], route: str) -> None:
-        self._router, self._data, self._route = router, data, route
+    LiteLLM takes a model with no price to be free, so no budget would ever stop it. `needs_price` refuses one.
+    """
+
+    def __init__(self, router: Any, data: Mapping[str, Any], route: str, *, needs_price: bool) -> None:
+        self._router, self._route, self._needs_price = router, route, needs_price
         self._tokens = _most_tokens([data[field] for field in PROMPT_FIELDS if field in data])
-        lengths = [data[field] for field in LENGTH_FIELDS if isinstance(data.get(field), int)]
-        self._usual = {**data, LENGTH_FIELDS[0]: max(0, min([USUAL_ANSWER_TOKENS, *lengths]))}
-
-    def _cost(self, data: Mapping[str, Any], model: str, tokens: int) -> Decimal | None:
-        dollars = estimate_request_max_cost({**data, "model": model}, self._route, self._router, {model: tokens})
-        return None if dollars is None else exact(max(0, dollars))
+        lengths = [length for field in LENGTH_FIELDS if isinstance(length := data.get(field), int) and length > 0]
+        # Providers differ in which they obey, and some read -1 as no limit. LiteLLM prices the first that is set.
+        self._data = {**data, **dict.fromkeys(LENGTH_FIELDS, max(lengths, default=None))}
+        self._usual = {**data, LENGTH_FIELDS[0]: min([USUAL_ANSWER_TOKENS, *lengths])}
 
     def quote(self, model: str) -> Quote:
         """The most covers the model's fallbacks, since any of them may be the one that answers."""
         fallbacks = _fallbacks(self._router, self._data, model) if self._router else ()
-        costs = (self._cost(self._data, each, self._tokens) for each in {model, *fallbacks})
-        most = max(LEAST_HOLD if cost is None else cost for cost in costs)
-        expected = self._cost(self._usual, model, self._tokens // BYTES_A_TOKEN) or Decimal(0)
+        most = max(map(self._most, {model, *fallbacks}))
+        expected = self._cost(self._usual, model, self._tokens // BYTES_A_TOKEN)
         return Quote(action_of(self._router, model), min(expected, most), _rounded_up(most))
+
+    def _cost(self, data: Mapping[str, Any], model: str, tokens: int) -> Decimal:
+        dollars = estimate_request_max_cost({**data, "model": model}, self._route, self._router, {model: tokens})
+        return exact(max(0, dollars or 0))
+
+    def _most(self, model: str) -> Decimal:
+        most = self._cost(self._data, model, self._tokens)
+        if most or is_model_cost_zero(model, self._router):
+            return most
+        if self._needs_price and action_of(self._router, model) != OTHER:
+            remedy = "the proxy's config must give its input_cost_per_token and output_cost_per_token, even if 0"
+            raise refusals.bad_call("no-price", f"LiteLLM has no price for '{as_name(model)}'; {remedy}")
+        return LEAST_HOLD
 
 
 def _rounded_up(dollars: Decimal) -> Decimal:

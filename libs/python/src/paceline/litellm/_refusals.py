@@ -56,8 +56,8 @@ def rejected(error: RejectedError) -> Exception:
     return _refusal(status, message, dict(FINAL), reason=error.code)
 
 
-def too_many_tags(most: int) -> Exception:
-    return _refusal(400, f"a call may have {most} tags at most", {}, reason="too-large")
+def bad_call(reason: str, message: str) -> Exception:
+    return _refusal(400, message, {}, reason=reason)
 
 
 def unavailable() -> Exception:
