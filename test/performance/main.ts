@@ -9,6 +9,7 @@ import { crashRows } from './ids/restart.ts';
 import { KAFKA_GROUPS, kafkaRows } from './kafka/index.ts';
 import { keyRows } from './keys.ts';
 import { listRows } from './list.ts';
+import { litellmRows } from './litellm.ts';
 import { OFFLINE_GROUPS } from './offline.ts';
 import { formatRow } from './report.ts';
 
@@ -16,7 +17,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { log: { type: 'string' }, campaign: { type: 'string' } },
 });
-const known = [...Object.keys(OFFLINE_GROUPS), 'http', 'list', 'keys', 'ids', 'crash', ...KAFKA_GROUPS];
+const known = [...Object.keys(OFFLINE_GROUPS), 'http', 'litellm', 'list', 'keys', 'ids', 'crash', ...KAFKA_GROUPS];
 const groups = positionals.length > 0 ? positionals : known;
 if (groups.some((group) => !known.includes(group)) || !values.log !== !values.campaign) {
   console.error(`usage: npm run bench -- [${known.join(' | ')}]... [--log FILE --campaign FILE]`);
@@ -27,6 +28,7 @@ async function* rows(folder) {
   for (const group of groups.filter((name) => name in OFFLINE_GROUPS))
     yield* OFFLINE_GROUPS[group](folder, values.log && values);
   if (groups.includes('http')) yield* httpRows(folder);
+  if (groups.includes('litellm')) yield* litellmRows(folder);
   if (groups.includes('list')) yield* listRows(folder);
   if (groups.includes('keys')) yield* keyRows(folder);
   if (groups.includes('ids')) yield* memoryRows();

@@ -54,7 +54,10 @@ export async function runBlocks(blocks, { cwd = scratchFolder(), env = process.e
     `#!/bin/sh\n[ "$1" = serve ] && set -- "$@" --port ${apiPort}\nexec '${process.execPath}' '${bin}' "$@"\n`,
     { mode: 0o755 },
   );
-  const script = scriptOf(blocks).replaceAll(':7224', `:${apiPort}`).replaceAll(':9464', `:${healthPort}`).replaceAll(/(?<=:|--port )4000/g, `${proxyPort}`);
+  const script = scriptOf(blocks)
+    .replaceAll(':7224', `:${apiPort}`)
+    .replaceAll(':9464', `:${healthPort}`)
+    .replaceAll(/(?<=:|--port )4000/g, `${proxyPort}`);
   const shell = spawn('bash', ['-c', script], {
     cwd,
     stdio: ['ignore', 'pipe', 'pipe'],

@@ -2,7 +2,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export const CHAT = '/v1/chat/completions';
-export const chat = (model, content, more) => ({ model, messages: [{ role: 'user', content }], max_tokens: 50, ...more });
+export const chat = (model, content, more) => ({
+  model,
+  messages: [{ role: 'user', content }],
+  max_tokens: 50,
+  ...more,
+});
 
 const whole = (path, bodyOf, options) => async (post, prompt) => {
   const response = await post(path, bodyOf(prompt), options);

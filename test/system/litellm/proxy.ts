@@ -12,7 +12,13 @@ import { PRICES } from './provider.ts';
 const requirements = readFileSync(join(import.meta.dirname, 'requirements.txt'), 'utf8').match(/^\w.*/gm);
 const python = pythonWith(...requirements);
 
-const LOCAL_COPIES = ['MODEL_COST_MAP', 'ANTHROPIC_BETA_HEADERS', 'AUTOROUTER_PRESETS', 'BLOG_POSTS', 'POLICY_TEMPLATES'];
+const LOCAL_COPIES = [
+  'MODEL_COST_MAP',
+  'ANTHROPIC_BETA_HEADERS',
+  'AUTOROUTER_PRESETS',
+  'BLOG_POSTS',
+  'POLICY_TEMPLATES',
+];
 
 /** Writes a `litellm` command into the folder. Its whole environment is here, so it has none of the machine's keys. */
 export async function installLitellm(folder, provider) {
@@ -51,7 +57,11 @@ export function configFor(provider, paceline) {
   });
   return {
     model_list: Object.entries(PRICES).map(deployment),
-    router_settings: { num_retries: 0, disable_cooldowns: true, fallbacks: [{ flaky: ['large'] }, { halting: ['small'] }] },
+    router_settings: {
+      num_retries: 0,
+      disable_cooldowns: true,
+      fallbacks: [{ flaky: ['large'] }, { halting: ['small'] }],
+    },
     litellm_settings: {
       cache: true,
       cache_params: { type: 'local', mode: 'default_off' },

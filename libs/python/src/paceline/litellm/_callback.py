@@ -95,7 +95,7 @@ class Callback(CustomLogger):  # type: ignore[misc]
         return {"x-paceline-id": id} if response is not None and isinstance(id, str) else None
 
     async def async_logging_hook(self, kwargs: Data, result: Any, call_type: str) -> tuple[Data, Any]:
-        """Hears of each success, and of a stream that its caller left. `no-log` would skip `async_log_success_event`."""
+        """Hears of each success or abandoned stream. A caller's `no-log` would skip `async_log_success_event`."""
         if kwargs.get("stream") and "async_complete_streaming_response" not in kwargs:
             return kwargs, result
         logged = (kwargs.get("standard_logging_object") or {}).get("response_cost")
