@@ -78,7 +78,7 @@ class Callback(CustomLogger):  # type: ignore[misc]
         model = str(data.get("model"))
         if "," in model:
             raise refusals.bad_call("several-models", "name one model, since LiteLLM gives one cost for a call")
-        quoter = Quoter(proxy_server.llm_router, data, key.request_route or "", needs_price=is_by_token)
+        quoter = Quoter(proxy_server.llm_router, data, key.request_route or "", is_by_token=is_by_token)
         if self._auto and model == AUTO:
             quotes = [quoter.quote(each)._replace(action=each) for each in self._auto]
             ticket = await self._gate.admit(quotes, context, paced=True)

@@ -37,6 +37,9 @@ MEDIA_FIELDS = frozenset(("image_url", "input_audio", "file", "file_data", "inli
 MEDIA_TOKENS = 5_000
 BYTES_A_TOKEN = 4
 USUAL_ANSWER_TOKENS = 500
+UNSTATED_ANSWER_TOKENS = 16_384
+# Keeps a caller's absurd number from becoming an amount that Paceline cannot take.
+PAST_ANY_LIMIT = 1_000_000
 
 
 class Quote(NamedTuple):
@@ -83,36 +86,44 @@ def action_of(router: Any, model: object) -> str:
     return as_name(model) if is_known else OTHER
 
 
+def _largest(data: Mapping[str, Any], fields: tuple[str, ...]) -> int | None:
+    """Providers differ in which field they obey, and some read -1 as no limit."""
+    return max((value for field in fields if isinstance(value := data.get(field), int) and value > 0), default=None)
+
+
 class Quoter:
-    """Prices one call, whose path on the proxy is `route`.
+    """Prices one call, whose path on the proxy is `route`."""
 
-    LiteLLM takes a model with no price to be free, so no budget would ever stop it. `needs_price` refuses one.
-    """
-
-    def __init__(self, router: Any, data: Mapping[str, Any], route: str, *, needs_price: bool) -> None:
-        self._router, self._route, self._needs_price = router, route, needs_price
+    def __init__(self, router: Any, data: Mapping[str, Any], route: str, *, is_by_token: bool) -> None:
+        self._router, self._data, self._route, self._is_by_token = router, data, route, is_by_token
         self._tokens = _most_tokens([data[field] for field in PROMPT_FIELDS if field in data])
-        lengths = [length for field in LENGTH_FIELDS if isinstance(length := data.get(field), int) and length > 0]
-        # Providers differ in which they obey, and some read -1 as no limit. LiteLLM prices the first that is set.
-        self._data = {**data, **dict.fromkeys(LENGTH_FIELDS, max(lengths, default=None))}
-        self._usual = {**data, LENGTH_FIELDS[0]: min([USUAL_ANSWER_TOKENS, *lengths])}
+        self._length = min(_largest(data, LENGTH_FIELDS) or UNSTATED_ANSWER_TOKENS, PAST_ANY_LIMIT)
+        self._answers = min(_largest(data, ("n", "best_of")) or 1, PAST_ANY_LIMIT)
 
     def quote(self, model: str) -> Quote:
         """The most covers the model's fallbacks, since any of them may be the one that answers."""
         fallbacks = _fallbacks(self._router, self._data, model) if self._router else ()
         most = max(map(self._most, {model, *fallbacks}))
-        expected = self._cost(self._usual, model, self._tokens // BYTES_A_TOKEN)
+        expected = self._cost(model, self._tokens // BYTES_A_TOKEN, min(self._length, USUAL_ANSWER_TOKENS))
         return Quote(action_of(self._router, model), min(expected, most), _rounded_up(most))
 
-    def _cost(self, data: Mapping[str, Any], model: str, tokens: int) -> Decimal:
-        dollars = estimate_request_max_cost({**data, "model": model}, self._route, self._router, {model: tokens})
-        return exact(max(0, dollars or 0))
+    def _cost(self, model: str, tokens: int, length: int) -> Decimal:
+        """LiteLLM's estimator also knows prices by the image and in tiers, but takes a quarter of a millisecond."""
+        prices = self._is_by_token and self._router and self._router.cached_model_group_info(model)
+        if prices and prices.input_cost_per_token:
+            answers = self._answers * min(length, prices.max_output_tokens or length)
+            dollars = tokens * prices.input_cost_per_token + answers * (prices.output_cost_per_token or 0)
+        else:
+            call = {**self._data, "model": model, LENGTH_FIELDS[0]: length}
+            dollars = estimate_request_max_cost(call, self._route, self._router, {model: tokens})
+        return exact(min(max(0, dollars or 0), PAST_ANY_LIMIT))
 
     def _most(self, model: str) -> Decimal:
-        most = self._cost(self._data, model, self._tokens)
+        """LiteLLM takes a model with no price to be free, so no budget would ever stop it."""
+        most = self._cost(model, self._tokens, self._length)
         if most or is_model_cost_zero(model, self._router):
             return most
-        if self._needs_price and action_of(self._router, model) != OTHER:
+        if self._is_by_token and action_of(self._router, model) != OTHER:
             remedy = "the proxy's config must give its input_cost_per_token and output_cost_per_token, even if 0"
             raise refusals.bad_call("no-price", f"LiteLLM has no price for '{as_name(model)}'; {remedy}")
         return LEAST_HOLD

@@ -23,7 +23,7 @@ class Reporter:
         self._client, self._campaign, self._outbox = client, campaign, outbox
         self._loop = asyncio.get_running_loop()
         self._due = asyncio.Event()
-        self._has_news = False
+        self._lingering: asyncio.TimerHandle | None = None
         # What the outbox had no room for. The numbers are below zero.
         self._unsaved: dict[int, Outcome] = {}
         self.is_down = False
@@ -36,13 +36,12 @@ class Reporter:
         except sqlite3.Error as error:
             log.error("Paceline: the outbox cannot be written (%s), so a cost is kept only in memory", error)
             self._unsaved[-id(outcome)] = outcome
-        if not self._has_news and not self._loop.is_closed():
-            self._has_news = True
-            self._loop.call_later(LINGER_S, self._due.set)
+        if not self._lingering and not self._loop.is_closed():
+            self._lingering = self._loop.call_later(LINGER_S, self._due.set)
 
     async def go_first(self) -> None:
         """Puts waiting outcomes ahead of a decision, in the same request, so that their holds are not in its way."""
-        if self._has_news:
+        if self._lingering:
             self._due.set()
             await asyncio.sleep(0)
 
@@ -55,7 +54,9 @@ class Reporter:
         try:
             while True:
                 self._due.clear()
-                self._has_news = False
+                if self._lingering:
+                    self._lingering.cancel()
+                self._lingering = None
                 if not await self._send_oldest():
                     await asyncio.sleep(RETRY_S)
                 elif not self.is_down:
