@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import Database from 'better-sqlite3';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { expectShownOutput, LITELLM_RECIPE, read } from '../../support/manual-pages.ts';
 import { randomFrom } from '../../support/random.ts';
@@ -282,9 +283,19 @@ describe('by default', () => {
     await expect.poll(() => ofKey('through'), SOON).toMatchObject({ spent: '0.25', held: '0' });
   });
 
+  it('books a cost that the outbox cannot take', async () => {
+    const outbox = new Database(join(folder, 'paceline-outbox.db'));
+    outbox.exec("create trigger is_full before insert on outcomes begin select raise(abort, 'no room'); end");
+    onTestFinished(() => void outbox.exec('drop trigger is_full').close());
+    await call('a-unsaved', chat('small', 'hello'));
+    const spent = `${sum(provider.bill.slice(-1)) / 1e9}`;
+    await expect.poll(() => ofKey('unsaved'), SOON).toMatchObject({ spent, held: '0' });
+    expect(proxy.output).toContain('the outbox cannot be written (no room)');
+  });
+
   it('refuses calls while Paceline hangs, and leaves no hold when it wakes', async () => {
     server.child.kill('SIGSTOP');
-    for (const _ of [1, 2]) {
+    for (let calls = 0; calls < 2; calls++) {
       const answer = await call('a-waiting', chat('small', 'hello'));
       expect(answer).toMatchObject(refused(503, 'unavailable', { headers: { 'retry-after': '1' } }));
     }
