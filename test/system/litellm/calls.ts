@@ -16,6 +16,7 @@ const whole = (path, bodyOf, options) => async (post, prompt) => {
 };
 const chatting = (model, more, options) => whole(CHAT, (prompt) => chat(model, prompt, more), options);
 const stream = true;
+const geminiBody = (text) => ({ contents: [{ role: 'user', parts: [{ text }] }] });
 
 const leavingMidStream = (path, model) => async (post, prompt) => {
   const response = await post(path, chat(model, `pause ${prompt}`, { stream }));
@@ -65,6 +66,11 @@ export const KINDS = {
   messages: [2, 200, whole('/v1/messages', (prompt) => chat('claude', prompt))],
   'messages, streamed': [2, 200, whole('/v1/messages', (prompt) => chat('claude', prompt, { stream }))],
   'messages, left mid-stream': [1, 200, leavingMidStream('/v1/messages', 'claude')],
+  gemini: [1, 200, whole('/v1beta/models/small:generateContent', geminiBody)],
+  'gemini, streamed': [1, 200, whole('/v1beta/models/small:streamGenerateContent?alt=sse', geminiBody)],
+  'gemini, failed': [1, 500, whole('/v1beta/models/down:generateContent', geminiBody)],
+  'messages, fallen back': [1, 200, whole('/v1/messages', (prompt) => chat('refusing', prompt))],
+  completion: [1, 200, whole('/v1/completions', (prompt) => ({ model: 'claude', prompt }))],
   responses: [1, 200, whole('/v1/responses', (input) => ({ model: 'claude', input }))],
   'responses, streamed': [1, 200, whole('/v1/responses', (input) => ({ model: 'claude', input, stream }))],
 };

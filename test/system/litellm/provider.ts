@@ -13,6 +13,7 @@ export const PRICES = {
   flaky: [100, 400],
   halting: [200, 800],
   down: [100, 400],
+  refusing: [100, 400],
   slow: [300, 900],
 };
 
@@ -58,7 +59,7 @@ function anthropic(model, [input_tokens, output_tokens]) {
 
 /**
  * A prompt that begins with `pause` streams a few words, and then nothing until the caller leaves. One with `late`
- * is answered after a wait, and streams one word. `flaky` and `down` fail at no cost, `halting` breaks off its stream, and `slow` never answers.
+ * is answered after a wait, and streams one word. `flaky`, `down` and `refusing` fail at no cost, `halting` breaks off its stream, and `slow` never answers.
  */
 export class Provider {
   /** Each has the `model`, the `prompt` and its `cost`. */
@@ -89,7 +90,7 @@ export class Provider {
     const send = (status, value) =>
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(value));
     const { model } = body;
-    if (['flaky', 'down'].includes(model)) return send(500, { error: { message: 'out of order' } });
+    if (['flaky', 'down', 'refusing'].includes(model)) return send(500, { error: { message: 'out of order' } });
     if (path === '/v1/embeddings') {
       const [total] = this.charge(model, `${body.input}`, [tokensIn(`${body.input}`), 0]);
       const data = [{ object: 'embedding', index: 0, embedding: [0.5] }];

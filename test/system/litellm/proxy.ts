@@ -41,13 +41,15 @@ export async function installLitellm(folder, provider) {
   copyFileSync(join(import.meta.dirname, 'auth.py'), join(folder, 'auth.py'));
 }
 
+const ANTHROPIC = ['claude', 'refusing'];
+
 /** With no `paceline`, it has no callback. */
 export function configFor(provider, paceline) {
   const deployment = ([name, [input, output]]) => ({
     model_name: name,
     litellm_params: {
-      model: `${name === 'claude' ? 'anthropic' : 'openai'}/${name}`,
-      api_base: name === 'claude' ? provider.url : `${provider.url}/v1`,
+      model: `${ANTHROPIC.includes(name) ? 'anthropic' : 'openai'}/${name}`,
+      api_base: ANTHROPIC.includes(name) ? provider.url : `${provider.url}/v1`,
       api_key: 'of-the-provider',
       input_cost_per_token: input / 1e9,
       output_cost_per_token: output / 1e9,
@@ -60,7 +62,7 @@ export function configFor(provider, paceline) {
     router_settings: {
       num_retries: 0,
       disable_cooldowns: true,
-      fallbacks: [{ flaky: ['large'] }, { halting: ['small'] }],
+      fallbacks: [{ flaky: ['large'] }, { halting: ['small'] }, { refusing: ['claude'] }],
     },
     litellm_settings: {
       cache: true,

@@ -10,7 +10,7 @@ from typing import Any
 
 from litellm._logging import verbose_proxy_logger as log
 from litellm.integrations.custom_logger import CustomLogger
-from litellm.litellm_core_utils.core_helpers import get_litellm_metadata_from_kwargs, get_or_create_metadata_bucket
+from litellm.litellm_core_utils.core_helpers import get_or_create_metadata_bucket
 from litellm.proxy import proxy_server
 from litellm.proxy.common_request_processing import (
     model_deployments_support_stream_options,
@@ -40,8 +40,9 @@ Data = dict[str, Any]
 
 
 def _metadata_of(data: Data) -> Mapping[str, Any]:
-    metadata = data.get("litellm_metadata", data.get("metadata"))
-    return metadata if isinstance(metadata, dict) else {}
+    """On some routes the proxy writes to one of these, and the router to the other."""
+    parts = (data.get("metadata"), data.get("litellm_metadata"))
+    return {name: value for part in parts if isinstance(part, dict) for name, value in part.items()}
 
 
 def _route(data: Data, model: str, call_type: str, team_id: str | None) -> None:
@@ -100,7 +101,7 @@ class Callback(CustomLogger):  # type: ignore[misc]
             return kwargs, result
         logged = (kwargs.get("standard_logging_object") or {}).get("response_cost")
         dollars = 0 if kwargs.get("cache_hit") is True else logged or kwargs.get("response_cost")
-        metadata = get_litellm_metadata_from_kwargs(kwargs)
+        metadata = _metadata_of(kwargs.get("litellm_params") or {})
         ticket = self._take(metadata)
         if ticket and dollars is None:
             log.warning("Paceline: LiteLLM has no cost for %r, so its hold is left to time out", kwargs.get("model"))

@@ -1,6 +1,7 @@
 """What a call may cost on a model, at LiteLLM's prices."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import ROUND_CEILING, Decimal
 from typing import Any, NamedTuple
 
@@ -31,7 +32,7 @@ PROMPT_FIELDS = (
     "query",
     "documents",
 )
-LENGTH_FIELDS = ("max_completion_tokens", "max_tokens", "max_output_tokens")
+LENGTH_FIELDS = ("max_completion_tokens", "max_tokens", "max_output_tokens", "maxOutputTokens")
 FALLBACK_FIELDS = ("fallbacks", "context_window_fallbacks", "content_policy_fallbacks")
 MEDIA_FIELDS = frozenset(("image_url", "input_audio", "file", "file_data", "inline_data", "inlineData"))
 MEDIA_TOKENS = 5_000
@@ -71,12 +72,16 @@ def _most_tokens(prompt: object) -> int:
     return tokens
 
 
+def _are_lists(values: Iterable[object]) -> bool:
+    return all(isinstance(value, list) for value in values)
+
+
 def _fallbacks(router: Any, data: Mapping[str, Any], model: str) -> Iterator[str]:
     for field in FALLBACK_FIELDS:
         for rules in (data.get(field), (data.get("router_settings_override") or {}).get(field), getattr(router, field)):
             if isinstance(rules, list):
                 named = [rule.get("model") if isinstance(rule, dict) else rule for rule in rules]
-                by_model = [rule for rule in rules if isinstance(rule, dict) and rule and "model" not in rule]
+                by_model = [rule for rule in rules if isinstance(rule, dict) and rule and _are_lists(rule.values())]
                 named += get_fallback_model_group(by_model, model)[0] or []
                 yield from (name for name in named if isinstance(name, str))
 
@@ -88,7 +93,9 @@ def action_of(router: Any, model: object) -> str:
 
 def _largest(data: Mapping[str, Any], fields: tuple[str, ...]) -> int | None:
     """Providers differ in which field they obey, and some read -1 as no limit."""
-    return max((value for field in fields if isinstance(value := data.get(field), int) and value > 0), default=None)
+    places = (data, data.get("generationConfig"), data.get("config"))
+    values = (place.get(field) for place in places if isinstance(place, dict) for field in fields)
+    return max((math.ceil(value) for value in values if isinstance(value, int | float) and value > 0), default=None)
 
 
 class Quoter:
@@ -98,7 +105,7 @@ class Quoter:
         self._router, self._data, self._route, self._is_by_token = router, data, route, is_by_token
         self._tokens = _most_tokens([data[field] for field in PROMPT_FIELDS if field in data])
         self._length = min(_largest(data, LENGTH_FIELDS) or UNSTATED_ANSWER_TOKENS, PAST_ANY_LIMIT)
-        self._answers = min(_largest(data, ("n", "best_of")) or 1, PAST_ANY_LIMIT)
+        self._answers = min(_largest(data, ("n", "best_of", "candidateCount")) or 1, PAST_ANY_LIMIT)
 
     def quote(self, model: str) -> Quote:
         """The most covers the model's fallbacks, since any of them may be the one that answers."""

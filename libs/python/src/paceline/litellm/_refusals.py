@@ -13,9 +13,13 @@ from .._errors import RejectedError
 FINAL = {"x-should-retry": "false"}
 
 
-def _refusal(status: int, message: str, headers: dict[str, str], **more: object) -> Exception:
-    error: Exception = HTTPException(status, {"message": f"Paceline: {message}.", **more}, headers)
-    return error
+class Refusal(HTTPException):  # type: ignore[misc]
+    """LiteLLM's routes differ in where they look for an error's words."""
+
+    def __init__(self, status: int, message: str, headers: dict[str, str], **fields: object) -> None:
+        self.message = f"Paceline: {message}."
+        self.provider_specific_fields = fields
+        super().__init__(status, self.message, headers)
 
 
 def _plain(amount: Decimal) -> str:
@@ -34,7 +38,7 @@ def over_limit(decision: Decision, most: Decimal, resource: str) -> Exception:
     """`most` is what the call asked to hold."""
     limit, reason = decision.limit, decision.reason
     if limit is None:
-        return _refusal(429, f"the campaign '{decision.campaign}' grants nothing now ({reason})", {}, reason=reason)
+        return Refusal(429, f"the campaign '{decision.campaign}' grants nothing now ({reason})", {}, reason=reason)
     headers = dict(FINAL)
     if limit.retry_at:
         headers = {"retry-after": str(max(1, math.ceil(limit.retry_at.timestamp() - time.time())))}
@@ -46,19 +50,19 @@ def over_limit(decision: Decision, most: Decimal, resource: str) -> Exception:
         "remaining": _plain(limit.remaining),
         "retryAt": limit.retry_at and limit.retry_at.isoformat().replace("+00:00", "Z"),
     }
-    return _refusal(429, _reached(limit, most, resource), headers, reason=reason, limit=described)
+    return Refusal(429, _reached(limit, most, resource), headers, reason=reason, limit=described)
 
 
 def rejected(error: RejectedError) -> Exception:
     """Only a call that is too dear is the caller's to mend. The rest are faults in the campaign or the token."""
     status = 400 if error.code == "above-max-cost" else 500
     message = f"the campaign '{error.campaign}' rejected this call ({error.code}): {error.detail}"
-    return _refusal(status, message, dict(FINAL), reason=error.code)
+    return Refusal(status, message, dict(FINAL), reason=error.code)
 
 
 def bad_call(reason: str, message: str) -> Exception:
-    return _refusal(400, message, {}, reason=reason)
+    return Refusal(400, message, {}, reason=reason)
 
 
 def unavailable() -> Exception:
-    return _refusal(503, "budgets cannot be checked now", {"retry-after": "1"}, reason="unavailable")
+    return Refusal(503, "budgets cannot be checked now", {"retry-after": "1"}, reason="unavailable")
