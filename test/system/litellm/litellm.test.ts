@@ -36,7 +36,7 @@ const CAMPAIGN = {
   fallback: 'small',
   caps: {
     team: { resource: 'usd', by: 'team', max: 100, onMissing: 'skip' },
-    key: { resource: 'usd', by: 'key', max: 100 },
+    key: { resource: 'usd', by: 'key', max: 100, per: 'year' },
     tag: { resource: 'usd', by: 'tag', max: 100, onMissing: 'skip' },
     model: { resource: 'usd', by: 'action', max: 100 },
   },
@@ -180,7 +180,7 @@ describe('by default', () => {
 
   it('refuses calls until the campaign is open, and says why', async () => {
     expect(await call('a-early', chat('small', 'hello'))).toMatchObject(refused(500, 'unknown-campaign'));
-    const caps = { ...CAMPAIGN.caps, hourly: { by: 'team', max: 1000, per: '1h', onMissing: 'skip' } };
+    const caps = { ...CAMPAIGN.caps, calls: { by: 'team', max: 1000, per: 'year', onMissing: 'skip' } };
     await server.send('/v1/campaigns', { ...CAMPAIGN, caps });
     expect(await call('a-early', chat('small', 'hello'))).toMatchObject({ status: 200, models: ['small'] });
   });
@@ -204,16 +204,17 @@ describe('by default', () => {
     });
   });
 
-  it('gives Retry-After on every route, streamed or not', async () => {
-    await limit('hourly', 'busy', 1);
+  it('gives Retry-After on each route for text, streamed or not', async () => {
+    await limit('calls', 'busy', 1);
     expect((await call('busy-k', chat('small', 'hello'))).status).toBe(200);
-    const { endsAt } = (await server.balance('team=busy')).caps.hourly;
+    const { endsAt } = (await server.balance('team=busy')).caps.calls;
     for (const [path, body] of [
       [CHAT, chat('small', 'hello')],
       [CHAT, chat('auto', 'hello', { stream: true })],
       ['/v1/messages', chat('claude', 'hello')],
       ['/v1/responses', { model: 'claude', input: 'hello' }],
       ['/v1/embeddings', { model: 'embed', input: 'hello' }],
+      ['/v1/completions', { model: 'claude', prompt: 'hello' }],
       ['/through', chat('small', 'hello')],
     ]) {
       const before = Date.now();
@@ -221,7 +222,7 @@ describe('by default', () => {
       expect([path, status, error.message]).toEqual([
         path,
         429,
-        expect.stringContaining("the cap 'hourly' for 'busy' has 0 of 1 calls left"),
+        expect.stringContaining("the cap 'calls' for 'busy' has 0 of 1 calls left"),
       ]);
       const askedAt = Date.parse(endsAt) - 1000 * headers['retry-after'];
       expect(askedAt >= before - 1000 && askedAt <= Date.now(), path).toBe(true);
@@ -255,6 +256,8 @@ describe('by default', () => {
     const { models, headers } = await call('a-poor', chat('auto', 'hello'));
     expect(models).toEqual(['small']);
     await server.send(at('llm', 'outcomes'), { id: headers['x-paceline-id'], reward: 0.5 });
+    const onlySmallEverFits = await call('a-poor', chat('auto', 'hello', { max_tokens: 320 }));
+    expect(onlySmallEverFits).toMatchObject(refused(429, 'cap', { headers: { 'retry-after': expect.any(String) } }));
     const tooDearOnLarge = chat('auto', 'a'.repeat(1_700_000));
     expect((await call('a-rich', tooDearOnLarge)).models).toEqual(['small']);
     expect(await call('a-rich', { ...tooDearOnLarge, model: 'large' })).toMatchObject(refused(400, 'above-max-cost'));

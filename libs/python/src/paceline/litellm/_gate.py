@@ -3,9 +3,8 @@
 import time
 import uuid
 from dataclasses import dataclass, field
-from decimal import Decimal
 
-from .._answers import Decision
+from .._answers import Decision, Limit
 from .._calls import Option
 from .._errors import PacelineError, RejectedError
 from . import _refusals as refusals
@@ -43,7 +42,7 @@ class Gate:
         """
         quotes = sorted(quotes, key=lambda quote: quote.most)
         while True:
-            ticket, most = Ticket(context, min(quotes, key=lambda quote: quote.expected).action), quotes[-1].most
+            ticket = Ticket(context, min(quotes, key=lambda quote: quote.expected).action)
             try:
                 decision = await self._ask(ticket, quotes, paced)
             except RejectedError as error:
@@ -58,11 +57,16 @@ class Gate:
             if decision.action != VOID:
                 ticket.action, ticket.is_granted = decision.action, True
                 return ticket
-            limit, least = decision.limit, quotes[0].most
-            room = limit.remaining if limit and limit.resource == self._settings.resource else Decimal(-1)
-            quotes = [quote for quote in quotes if quote.most <= room and quote.most < most]
-            if not quotes:
+            least = quotes[0].most
+            if not (quotes := self._worth_asking_for(quotes, decision.limit)):
                 raise refusals.over_limit(decision, least, self._settings.resource)
+
+    def _worth_asking_for(self, refused: list[Quote], limit: Limit | None) -> list[Quote]:
+        """The cheaper ones that fit. If the hold can never fit, the cheapest is asked for to learn when it will."""
+        if not limit or limit.resource != self._settings.resource:
+            return []
+        cheaper = [quote for quote in refused if quote.most < refused[-1].most]
+        return [quote for quote in cheaper if quote.most <= limit.remaining] or ([] if limit.retry_at else cheaper[:1])
 
     async def _ask(self, ticket: Ticket, quotes: list[Quote], paced: bool) -> Decision | None:
         """None if Paceline cannot be reached. Once that is known, calls do not wait to find it out again."""

@@ -4,7 +4,7 @@ import math
 import time
 from decimal import Decimal
 
-from fastapi import HTTPException
+from litellm.proxy._types import ProxyException
 
 from .._answers import Decision, Limit
 from .._errors import RejectedError
@@ -13,13 +13,13 @@ from .._errors import RejectedError
 FINAL = {"x-should-retry": "false"}
 
 
-class Refusal(HTTPException):  # type: ignore[misc]
-    """LiteLLM's routes differ in where they look for an error's words."""
+class Refusal(ProxyException):  # type: ignore[misc]
+    """Most of LiteLLM's routes pass this class on with its headers. The rest make another, from `status_code`."""
 
     def __init__(self, status: int, message: str, headers: dict[str, str], **fields: object) -> None:
-        self.message = f"Paceline: {message}."
-        self.provider_specific_fields = fields
-        super().__init__(status, self.message, headers)
+        kind = {400: "invalid_request_error", 429: "rate_limit_error"}.get(status, "server_error")
+        super().__init__(f"Paceline: {message}.", kind, None, status, headers, provider_specific_fields=fields)
+        self.status_code = status
 
 
 def _plain(amount: Decimal) -> str:
