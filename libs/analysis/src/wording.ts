@@ -1,7 +1,7 @@
 /** Figures and slots as the commands say them. */
-import { unitsPerWhole } from '@paceline/campaign';
-import { figure } from '@paceline/messages';
-import type { Horizon, Resource } from '@paceline/schemas';
+import { GRANTS, unitsPerWhole } from '@paceline/campaign';
+import { counted, figure } from '@paceline/messages';
+import type { Horizon, Resource, Settings } from '@paceline/schemas';
 
 const RUNS_SHOWN = 4;
 
@@ -11,6 +11,11 @@ export function percent(share: number): string {
 
 export function amountOf({ name, decimals }: Resource, units: number): string {
   return `${figure(units / unitsPerWhole(decimals))} ${name}`;
+}
+
+/** Of what a cap counts. */
+export function amountIn({ resources }: Settings, { resource }: { resource: number }, units: number): string {
+  return resource === GRANTS ? counted(units, 'grant') : amountOf(resources[resource]!, units);
 }
 
 /** The rounds or the local times between two positions. */

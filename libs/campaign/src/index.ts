@@ -14,6 +14,7 @@ export {
 export {
   actionIn,
   BY_ACTION,
+  canBePaced,
   countsAction,
   countsAlike,
   GRANTS,
@@ -58,8 +59,28 @@ export {
   slotAt,
   spread,
 } from './plan.ts';
+export {
+  hasPledges,
+  hasTargets,
+  ignoredTargets,
+  minimumsOf,
+  openShare,
+  planShare,
+  type Span,
+  spanOfKey,
+  type WindowTimes,
+} from './pledges.ts';
 export { patchDocument, resolveRevised, reviseDocument } from './revision.ts';
 export { inPeriod, LAG_RAMP_ROUNDS, type LoadedCampaign, resolveMemory, resolveSettings } from './settings.ts';
 export { periodsUpTo } from './span.ts';
+export {
+  type Achieved,
+  aimText,
+  minimumVerdict,
+  type TargetFigure,
+  targetFigures,
+  targetName,
+  valueText,
+} from './target-figures.ts';
 export { durationMsOf, HOUR_MS, localHour } from './time.ts';
 export { offsetOf, QUARTER_MS } from './zones.ts';

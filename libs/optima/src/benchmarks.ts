@@ -1,5 +1,5 @@
 /** What the benchmarks are solved against, and what comes back. Amounts are in units. */
-import type { Plan } from '@paceline/campaign';
+import { hasPledges, type Plan } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 
 export const BENCHMARK_NAMES = [
@@ -35,10 +35,19 @@ export function benchmarksOf(
   return names.filter((name) => has[name as keyof typeof has] ?? true);
 }
 
+/** Whether it has targets, minimums, flights or slack, which no benchmark of a single slot can honour. */
+export function isAimed({ aims, slack, caps }: Pick<Settings, 'aims' | 'slack' | 'caps'>): boolean {
+  return Boolean(aims ?? slack) || caps.some(hasPledges);
+}
+
 export interface Limits {
   budgets: readonly number[];
   /** By resource, then slot. */
   amounts: readonly (readonly number[])[];
+  /** By resource, the spend that is no policy's choice, and has come out of the above. */
+  charged?: readonly number[];
+  /** How far the horizon has run, if not to its end. */
+  position?: number;
 }
 
 export interface Optimum {
@@ -64,6 +73,10 @@ export interface Benchmarks {
   coverage?: number;
   /** Where the campaign has caps, those that the benchmarks may pass. */
   capsLeftOut?: string[];
+  /** With `minimize`, the resource. Each optimum is then the least spend of it on requests, in the user's units. */
+  minimized?: string;
+  /** By slot, what they did cost, where the caller knows. */
+  spent?: number[];
 }
 
 /** The best use of the budgets when no plan binds. */

@@ -42,7 +42,7 @@ export class ContextLog {
   }
 
   /** Adds all of a slot's rounds of one kind to a store as one round, at the kind's means. */
-  fill(store: OptionStore): OptionStore {
+  fill<Store extends Pick<OptionStore, 'add'>>(store: Store): Store {
     const [kinds, slots] = [new Map<string, Kind>(), new Map<number, Map<Kind, number>>()];
     const [{ values, length }, keyOf, width] = [this.rounds, this.keys(), 2 + this.resources];
     for (let at = 0, round = 0; at < length; round++) {

@@ -62,7 +62,12 @@ export class Estimator {
   }
 
   dynamic(limits: Limits, tolerance: Tolerance): Benchmark {
-    return this.estimate((outlook) => optimumOf(dynamicRewards(this.table(outlook), limits, tolerance)));
+    return this.solvedBy((means) => dynamicRewards(means, limits, tolerance));
+  }
+
+  /** For any benchmark that rises with the rewards and falls with the costs. `solve` gives it by slot. */
+  solvedBy(solve: (means: MeanTable) => number[]): Benchmark {
+    return this.estimate((outlook) => optimumOf(solve(this.table(outlook))));
   }
 
   fixed(limits: Limits, tolerance: Tolerance): Benchmark {

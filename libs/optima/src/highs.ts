@@ -50,7 +50,8 @@ export async function withHighs<Result>(work: () => Result): Promise<Result> {
   return work();
 }
 
-function clear(highs: Model, rows: number): void {
+function clear(highs: Model, limits: Float64Array): void {
+  const rows = limits.length;
   highs.passModel({
     numCols: 0,
     numRows: rows,
@@ -59,7 +60,7 @@ function clear(highs: Model, rows: number): void {
     colLower: [],
     colUpper: [],
     rowLower: new Float64Array(rows).fill(-Infinity),
-    rowUpper: new Float64Array(rows).fill(1),
+    rowUpper: limits,
     matrix: { format: 'csc', numRows: rows, numCols: 0, starts: [0], indices: [], values: [] },
   });
 }
@@ -75,7 +76,7 @@ export function solveWithHighs(program: ScaledProgram, afresh: boolean): Solutio
   if (!model) throw new HighsNeeded();
   const { edition, columns, largestReward } = program;
   if (afresh || held?.program !== program || held.edition !== edition || largestReward > 2 * held.unit) {
-    clear(model, program.rows);
+    clear(model, new Float64Array(program.rows).fill(1));
     held = { program, edition, columns: 0, unit: largestReward };
   }
   const { unit } = held;
@@ -87,20 +88,21 @@ export function solveWithHighs(program: ScaledProgram, afresh: boolean): Solutio
 
 export interface SparseColumn {
   reward: number;
-  /** By row, as shares of its limit. */
+  /** By row, as shares of its limit or its scale. */
   uses: Map<number, number>;
 }
 
-/** Begins a packing program whose limits are all 1. The function adds columns, and solves on from the last solution. */
-export function startSparse(rows: number): (columns: readonly SparseColumn[]) => Solution {
+/** Begins a program with these limits. The function adds columns, and solves on from the last solution. */
+export function startSparse(limits: Float64Array): (columns: readonly SparseColumn[]) => Solution {
   const highs = sparseModel;
   if (!highs) throw new HighsNeeded();
-  clear(highs, rows);
+  const rows = limits.length;
+  clear(highs, limits);
   return (columns) => {
     const [starts, indices, values]: [number[], number[], number[]] = [[0], [], []];
     for (const { uses } of columns) {
       for (const [row, share] of uses) {
-        if (share <= OPTIONS.small_matrix_value) continue;
+        if (Math.abs(share) <= OPTIONS.small_matrix_value) continue;
         indices.push(row);
         values.push(share);
       }

@@ -5,6 +5,7 @@ export {
   type BenchmarkName,
   type Benchmarks,
   benchmarksOf,
+  isAimed,
   type Limits,
   limitsOf,
   zeros,
@@ -14,6 +15,6 @@ export { type Coverage, coverageOf, type Reported } from './coverage.ts';
 export type { Sample } from './estimates.ts';
 export { HighsNeeded, withHighs } from './highs.ts';
 export { RoundLog } from './round-log.ts';
-export { headlineOf } from './headline.ts';
+export { headlineAmong, headlineOf } from './headline.ts';
 export { JointLog, type Keying } from './joint/joint-log.ts';
-export { honouredCaps } from './joint/cap-rows.ts';
+export { type CapWindow, honouredCaps } from './joint/cap-rows.ts';

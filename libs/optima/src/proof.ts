@@ -17,9 +17,16 @@ export class Unsolved extends Error {
   }
 }
 
+/** A benchmark has no solution. */
+export class Unmet extends Error {
+  constructor(subject = 'no policy of its kind could meet') {
+    super(`${subject} the targets and minimums`);
+  }
+}
+
 /** Bounds that have crossed do not meet, and nor does one that is not finite. */
 export function meet({ lower, upper }: Bounds, gap = PROOF_GAP): boolean {
-  return upper < Infinity && Math.abs(upper - lower) <= gap * upper;
+  return upper < Infinity && Math.abs(upper - lower) <= gap * Math.abs(upper);
 }
 
 /** Scales the levels down, in place, until every row holds. */

@@ -162,12 +162,16 @@ it.each(range(15 * SEEDS))('equals a plain linear program under two caps and a c
     max: 2 + (seed % 7),
     overrides: [{ key: 'a', max: 0 }],
     actions: null,
+    per: null,
+    perMs: null,
   }));
   const log = new RoundLog(
     { feedback: 'upfront', resources, actions: [], caps, maxReward: 10 },
     JointLog.under({ resources }, caps),
   );
-  rounds.forEach(({ slot, options }, t) => log.addRound(slot, options, { context: { team: t % 3 }, windows: [1, 2] }));
+  rounds.forEach(({ slot, options }, t) =>
+    log.addRound(slot, options, { context: { team: t % 3 }, time: null, windows: [{ number: 1 }, { number: 2 }] }),
+  );
 
   const terms = (choiceOf) =>
     rounds.flatMap(({ slot, options }, t) => options.map((each) => ({ ...each, t, slot, choice: choiceOf(t, slot) })));

@@ -1,6 +1,7 @@
 /** A campaign's rounds, kept compactly, and the benchmarks that can be worked out from what they showed. */
 import { traitsOf } from '@paceline/campaign';
-import type { Option, Settings } from '@paceline/schemas';
+import type { Conditions, Option, Settings } from '@paceline/schemas';
+import { addMeans, asSpend, obstacleTo } from './aimed.ts';
 import {
   type Allocation,
   type Basis,
@@ -9,28 +10,34 @@ import {
   type BenchmarkName,
   type Benchmarks,
   benchmarksOf,
+  isAimed,
   type Kind,
-  type Learning,
   type Limits,
   optimumOf,
   slotCount,
   withCeilings,
+  zeros,
 } from './benchmarks.ts';
 import { AuctionLog } from './best-rule.ts';
 import { ContextLog } from './contexts.ts';
 import { type Coverage, coveredBenchmark, coveredLimits } from './coverage.ts';
 import { Estimator, type Sample } from './estimates.ts';
-import type { JointLog, Keying } from './joint/joint-log.ts';
+import { GivenRounds } from './given.ts';
+import { aimRowsOf, type Standing } from './joint/aim-rows.ts';
+import { JointLog, UNKEYED } from './joint/joint-log.ts';
 import { ManyResourceStore } from './many-resources.ts';
 import { MAX_ACTIONS, Means } from './means.ts';
 import { allocateOnMeans, dynamicRewards, fixedMixture } from './mixtures.ts';
 import { OneResourceStore } from './one-resource.ts';
 import type { OptionStore } from './option-store.ts';
-import { Unsolved } from './proof.ts';
+import { Unmet, Unsolved } from './proof.ts';
 
-type Campaign = Pick<Settings, 'feedback' | 'resources' | 'actions' | 'maxReward' | 'caps'> & Learning;
-
-const UNKEYED: Keying = { context: null, windows: [] };
+/** What a benchmark is solved against. */
+interface Problem {
+  limits: Limits;
+  /** Null where targets, flights and slack are left out, or there are none. */
+  standing: Standing | null;
+}
 
 const unknown = (reason: string): Benchmark => ({ value: null, reason });
 
@@ -38,16 +45,29 @@ function unlessUnsolved(solve: () => Benchmark): Benchmark {
   try {
     return solve();
   } catch (error) {
-    if (error instanceof Unsolved) return unknown(error.message);
+    if (error instanceof Unsolved || error instanceof Unmet) return unknown(error.message);
     throw error;
   }
 }
 
-function newStore({ resources }: Campaign): OptionStore {
+/** No bid can reach a floor above `maxCost`, and at first price a win pays at least its floor. */
+function biddable(
+  { resources }: Settings,
+  options: readonly Option[],
+  { floor, firstPrice }: Conditions,
+): readonly Option[] {
+  if (floor > resources[0]!.maxCost) return [];
+  return floor > 0 && firstPrice
+    ? options.map((each) => ({ ...each, cost: [Math.max(floor, each.cost[0]!)] }))
+    : options;
+}
+
+function newStore({ resources }: Settings): OptionStore {
   return resources.length === 1 ? new OneResourceStore() : new ManyResourceStore();
 }
 
 export class RoundLog {
+  readonly given = new GivenRounds();
   private readonly options: OptionStore;
   private readonly means: Means;
   private readonly estimator: Estimator | null;
@@ -58,9 +78,9 @@ export class RoundLog {
   private partialRounds = 0;
   private samples = 0;
 
-  /** Without `joint`, caps are left out and a ceiling holds only within each slot. */
+  /** Without `joint`, caps, targets and slack are left out, and a ceiling holds only within each slot. */
   constructor(
-    private readonly settings: Campaign,
+    private readonly settings: Settings,
     private readonly joint: JointLog | null = null,
   ) {
     const { length } = settings.resources;
@@ -72,14 +92,15 @@ export class RoundLog {
   }
 
   /** Adds a round whose options are all known. Slots come in order, and the options are not held on to. */
-  addRound(slot: number, options: readonly Option[], keying = UNKEYED): void {
+  addRound(slot: number, logged: readonly Option[], keying = UNKEYED, conditions: Conditions | null = null): void {
+    const options = conditions ? biddable(this.settings, logged, conditions) : logged;
     this.enter(slot);
     this.wholeRounds++;
     this.options.add(slot, options);
     this.means.add(slot, options);
     this.estimator?.addWhole(slot, options);
     this.contexts?.add(slot, options, keying.context);
-    if (options[0]) this.auctions?.add(slot, options[0].reward, options[0].cost[0]!);
+    if (logged[0]) this.auctions?.add(slot, logged[0].reward, logged[0].cost[0]!, conditions);
     this.joint?.add(slot, options, keying);
   }
 
@@ -95,6 +116,12 @@ export class RoundLog {
     this.estimator?.addPartial(slot, offered, sample);
   }
 
+  /** Adds a round that was not paced, with what it earned and cost. The caller takes that cost out of the limits. */
+  addGivenRound(slot: number, taken: Option | null, keying = UNKEYED): void {
+    this.given.add(slot, taken);
+    if (taken) this.joint?.charge(taken, keying);
+  }
+
   /** With a coverage, the benchmarks are for that share of the grants. Call it inside `withHighs`. */
   solve(
     planned: Limits,
@@ -108,18 +135,40 @@ export class RoundLog {
     const asked = benchmarksOf(this.settings, names);
     const isUncapped = (name: BenchmarkName): boolean => name === 'contextual' || name === 'rule';
     const part = coverage && coverage.overall < 1 ? coverage : null;
-    const joint = part || this.isCensored ? null : this.joint?.pose(limits);
+    const standing = {
+      position: planned.position ?? Infinity,
+      requests: this.wholeRounds + this.partialRounds + this.given.count,
+      reward: this.given.reward,
+      spent: planned.charged ?? zeros(limits.budgets.length),
+    };
+    const { settings, isCensored: isEstimated } = this;
+    const aimed = this.joint !== null && isAimed(settings);
+    const problem = { limits, standing: aimed ? standing : null };
+    const minimize = aimed ? (settings.aims?.minimize ?? -1) : -1;
+    const joint = part || isEstimated ? null : this.joint?.pose(limits, standing);
     const solve = (name: BenchmarkName): Benchmark => {
+      const reason =
+        this.unseenIn(name) ??
+        (aimed ? obstacleTo(name, settings, { joint, isEstimated, isSampled: part !== null }) : undefined);
+      if (reason) return unknown(reason);
       if (!joint?.solve || isUncapped(name))
-        return part ? this.solvePart(name, limits, part) : this.solveOne(name, limits);
+        return part ? this.solvePart(name, problem, part) : this.solveOne(name, problem);
       return name.endsWith('WithTolerance')
         ? unknown('a tolerance has no meaning for caps and ceilings')
         : optimumOf(joint.solve(name as Kind));
     };
-    const { caps } = this.settings;
+    const [{ caps }, minimized] = [settings, settings.resources[minimize]];
+    const finish = (name: BenchmarkName): Benchmark => {
+      const found = this.given.addTo(
+        unlessUnsolved(() => solve(name)),
+        minimize,
+      );
+      return minimized ? asSpend(found, minimized.decimals) : found;
+    };
     return {
       basis: joint?.solve ? 'log' : this.basis,
-      optima: Object.fromEntries(asked.map((name) => [name, unlessUnsolved(() => solve(name))])),
+      optima: Object.fromEntries(asked.map((name) => [name, finish(name)])),
+      ...(minimized && { minimized: minimized.name }),
       ...(part && { coverage: part.overall }),
       ...(caps.length > 0 && {
         capsLeftOut: caps
@@ -154,30 +203,55 @@ export class RoundLog {
     this.slot = slot;
   }
 
-  private solvePart(name: BenchmarkName, limits: Limits, coverage: Coverage): Benchmark {
-    if (this.isCensored) return coveredBenchmark(this.solveOne(name, limits), coverage);
-    if (coverage.overall === 0) return unknown('the reward of no grant has been reported');
-    return this.solveOne(name, coveredLimits(limits, coverage));
+  /** What a benchmark needs that the rounds did not show, if anything. */
+  private unseenIn(name: BenchmarkName): string | undefined {
+    if (!this.isCensored) return undefined;
+    if (traitsOf(this.settings).bids) return 'a lost auction does not show the price to beat';
+    if (!this.estimator) return 'no outcome has listed the options of its round';
+    if (name.startsWith('dynamic') || name.startsWith('fixed')) return undefined;
+    return 'it needs every option of each round, and bandit outcomes show only the one granted';
   }
 
-  private solveOne(name: BenchmarkName, limits: Limits): Benchmark {
-    const tolerance = name.endsWith('WithTolerance')
-      ? this.settings.resources.map((each) => each.tolerance ?? 0)
-      : null;
+  private solvePart(name: BenchmarkName, problem: Problem, coverage: Coverage): Benchmark {
+    if (this.isCensored) return coveredBenchmark(this.solveOne(name, problem), coverage);
+    if (coverage.overall === 0) return unknown('the reward of no grant has been reported');
+    return this.solveOne(name, { ...problem, limits: coveredLimits(problem.limits, coverage) });
+  }
+
+  /** `plan` under the targets and the slack, on some other rounds than the log's own. */
+  private solveAimed(fill: (log: JointLog) => void, limits: Limits, standing: Standing): number[] {
+    const log = new JointLog(this.settings);
+    fill(log);
+    const posed = log.pose(limits, standing);
+    if (!posed) throw new Error('there are too many kinds of round to solve together');
+    return posed.solve!('plan');
+  }
+
+  private solveOne(name: BenchmarkName, { limits, standing }: Problem): Benchmark {
+    const { settings } = this;
+    const tolerance = name.endsWith('WithTolerance') ? settings.resources.map((each) => each.tolerance ?? 0) : null;
     const kind = name.replace('WithTolerance', '') as Kind;
     if (this.isCensored) {
-      if (traitsOf(this.settings).bids) return unknown('a lost auction does not show the price to beat');
-      if (!this.estimator) return unknown('no outcome has listed the options of its round');
-      if (kind === 'dynamic' || kind === 'fixed') return this.estimator[kind](limits, tolerance);
-      return unknown('it needs every option of each round, and bandit outcomes show only the one granted');
+      if (!standing) return this.estimator![kind as 'dynamic' | 'fixed'](limits, tolerance);
+      try {
+        return this.estimator!.solvedBy((means) =>
+          this.solveAimed((log) => addMeans(log, means, limits), limits, standing),
+        );
+      } catch (error) {
+        throw error instanceof Unmet ? new Unmet('the estimated means cannot show that any mixture meets') : error;
+      }
     }
-    if (name === 'contextual') return optimumOf(this.contexts!.fill(newStore(this.settings)).withinSlots(limits));
+    if (name === 'contextual') {
+      if (standing) return optimumOf(this.solveAimed((log) => this.contexts!.fill(log), limits, standing));
+      return optimumOf(this.contexts!.fill(newStore(settings)).withinSlots(limits));
+    }
     if (name === 'rule') {
       const planned = Math.min(
         limits.budgets[0]!,
         limits.amounts[0]!.reduce((sum, amount) => sum + amount, 0),
       );
-      return optimumOf(this.auctions!.bestRule(planned, this.settings.resources[0]!.maxCost, slotCount(limits)));
+      const aims = standing ? aimRowsOf(settings, standing, limits.budgets) : [];
+      return optimumOf(this.auctions!.bestRule(planned, settings.resources[0]!.maxCost, slotCount(limits), aims));
     }
     if (kind === 'hindsight') return optimumOf(this.options.withinBudgets(limits).rewards);
     if (kind === 'plan') return optimumOf(this.options.withinSlots(limits));

@@ -15,18 +15,20 @@ interface Line {
   reward: string;
   interval: string;
   spent: string;
+  targets: string[];
 }
 
 export interface EvaluationView {
   campaign: string;
   terms: string;
   headline: string;
+  targets: string[];
   lines: Line[];
   estimates: { budgetFactor: number; reward: number | null; low: number | null; high: number | null }[];
   cautions: string[];
 }
 
-function sideBySide({ headline, lines }: EvaluationView): Markup {
+function sideBySide({ headline, targets, lines }: EvaluationView): Markup {
   const most = Math.max(...lines.map(({ value }) => value ?? 0)) || 1;
   return html`<section>
     <p class="headline">${headline}</p>
@@ -34,6 +36,7 @@ function sideBySide({ headline, lines }: EvaluationView): Markup {
       { heading: 'Policy', cell: ({ label, budgetFactor }) => (budgetFactor === 1 ? html`<b>${label}</b>` : label) },
       { heading: 'Reward', numeric: true, cell: ({ reward }) => reward },
       { heading: '95% interval', numeric: true, cell: ({ interval }) => interval },
+      ...targets.map((heading, at) => ({ heading, numeric: true as const, cell: (line: Line) => line.targets[at]! })),
       { heading: 'Spent', numeric: true, cell: ({ spent }) => spent },
       { heading: '', cell: ({ value, budgetFactor }) => bar((value ?? 0) / most, budgetFactor === null ? 'c1' : 'c0') },
     ])}

@@ -106,8 +106,8 @@ describe('a decision', () => {
       c.offer('r3', 3, 0.1, '2'),
     ]);
     expect(cells(db, 'SELECT * FROM decisions WHERE round > 1')).toEqual([
-      ['c', 2, 'r2', iso(2), 'small', 1, 'budget', 'large', 'usd', null, 1, null, null, 1, null, null],
-      ['c', 3, 'r3', iso(3), 'void', 1, 'budget', 'take', 'usd', null, 0, null, null, 1, null, null],
+      ['c', 2, 'r2', iso(2), 'small', 1, 'budget', 'large', 'usd', null, 1, null, null, 1, null, null, 1, null, null],
+      ['c', 3, 'r3', iso(3), 'void', 1, 'budget', 'take', 'usd', null, 0, null, null, 1, null, null, 1, null, null],
     ]);
     expect(cells(db, 'SELECT round, rank, action, probability FROM mixtures WHERE round > 1')).toEqual([
       [2, 1, 'large', 1],

@@ -1,7 +1,9 @@
 /** Runs every pacer over the same commands, with the same plan and ledger. */
+import { type TargetFigure, unitsPerWhole } from '@paceline/campaign';
 import { type Rival, RIVALS } from '@paceline/learners';
 import { InputError } from '@paceline/messages';
 import type { Command, CommandRejected, Posting } from '@paceline/schemas';
+import { targetsOf } from '../target-tally.ts';
 import { type Entrant, entrantOf, type Score, scoreOf } from './entrants.ts';
 import { type Gains, tune } from './tuning.ts';
 import { type Yardstick, YardstickBuilder } from './yardstick.ts';
@@ -13,7 +15,9 @@ const LEAST_DRIFT_LIMIT = 0.01;
 export interface PacerResult {
   pacer: string;
   reward: number;
-  /** Reward over the benchmark, or null where that is zero or unknown. */
+  /** Only where the campaign has any. */
+  targets?: TargetFigure[];
+  /** Reward over the benchmark, or with `minimize` the benchmark over the spend. Null where either is zero or unknown. */
   share: number | null;
   /** By resource, the share of its budget. */
   budgetUsed: Record<string, number>;
@@ -28,7 +32,7 @@ export interface Comparison {
   rounds: number;
   /** Each figure is a mean over this many seeds. */
   seeds: number;
-  benchmark: { name: string; value: number | null; capsLeftOut?: string[] };
+  benchmark: { name: string; value: number | null; reason?: string; minimized?: string; capsLeftOut?: string[] };
   maxDrift: number;
   pacers: PacerResult[];
 }
@@ -57,16 +61,30 @@ export async function runContest(batches: readonly Command[][], options: Contest
   const adaptive = entrantOf('adaptive', batches);
   const { settings, openings } = adaptive;
   options.onRun('adaptive', 1);
-  const { ours, rounds, against, value, prices, capsLeftOut } = await survey(adaptive);
+  const { ours, rounds, against, value, reason, prices, capsLeftOut } = await survey(adaptive);
   const maxDrift = options.maxDrift ?? Math.min(1, Math.max(LEAST_DRIFT_LIMIT, DRIFT_LEEWAY * ours.drift));
+
+  const minimize = settings.aims?.minimize ?? -1;
+  const minimized = settings.resources[minimize];
 
   function resultOf(
     pacer: string,
-    { reward, used, drift, stoppingTime }: Score,
+    { reward, used, spent, tallied, drift, stoppingTime }: Score,
     tuning: PacerResult['tuning'],
   ): PacerResult {
     const budgetUsed = Object.fromEntries(settings.resources.map(({ name }, i) => [name, used[i]!]));
-    return { pacer, reward, share: value ? reward / value : null, budgetUsed, drift, stoppingTime, tuning };
+    const [part, whole] = minimized ? [value, spent[minimize]! / unitsPerWhole(minimized.decimals)] : [reward, value];
+    const share = part !== null && whole ? part / whole : null;
+    return {
+      pacer,
+      reward,
+      ...targetsOf(settings, tallied, { reward, spent }),
+      share,
+      budgetUsed,
+      drift,
+      stoppingTime,
+      tuning,
+    };
   }
 
   function tuned(name: string, rival: Rival): PacerResult {
@@ -89,7 +107,13 @@ export async function runContest(batches: readonly Command[][], options: Contest
     campaign: settings.id,
     rounds,
     seeds: openings.length,
-    benchmark: { name: against, value, ...(settings.caps.length > 0 && { capsLeftOut }) },
+    benchmark: {
+      name: against,
+      value,
+      ...(reason && { reason }),
+      ...(minimized && { minimized: minimized.name }),
+      ...(settings.caps.length > 0 && { capsLeftOut }),
+    },
     maxDrift,
     pacers,
   };

@@ -3,6 +3,7 @@ import { type CampaignDocument, resolveSettings, traitsOf } from '@paceline/camp
 import { addAmounts, foldPosting, LEARNERS, Loop, measureDrift, openFold } from '@paceline/engine';
 import type { Learners } from '@paceline/learners';
 import type { Command, Posting, Preset, Settings } from '@paceline/schemas';
+import { meanTallied, type Tallied, TargetTally } from '../target-tally.ts';
 
 /**
  * Learners that draw their actions are averaged over seeds, or tuning would only pick the luckiest run.
@@ -24,6 +25,9 @@ export interface Score {
   reward: number;
   /** The share of each resource's budget that was spent, over the periods that had requests. */
   used: number[];
+  /** In units, over all the periods. */
+  spent: number[];
+  tallied: Tallied;
   /** The largest over the resources and the periods. */
   drift: number;
   stoppingTime: number;
@@ -58,6 +62,8 @@ function meanOf(scores: readonly Score[]): Score {
   return {
     reward: mean(({ reward }) => reward),
     used: scores[0]!.used.map((_, resource) => mean(({ used }) => used[resource]!)),
+    spent: scores[0]!.spent.map((_, resource) => mean(({ spent }) => spent[resource]!)),
+    tallied: meanTallied(scores.map(({ tallied }) => tallied)),
     drift: mean(({ drift }) => drift),
     stoppingTime: Math.round(mean(({ stoppingTime }) => stoppingTime)),
   };
@@ -67,7 +73,7 @@ function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, sc
   const { watch, giveUpAtDrift = Infinity } = scoring;
   const loop = new Loop({ learners });
   const campaign = openFold(settings, open.time);
-  const { totals } = campaign;
+  const [{ totals }, tally] = [campaign, new TargetTally(campaign)];
   /** Of the periods that have ended. Their budgets leave out what they passed on. */
   const ended = { budget: totals.budget.map(() => 0), spent: totals.budget.map(() => 0), drift: 0 };
   function fold(posting: Posting): void {
@@ -84,6 +90,7 @@ function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, sc
     for (const command of batch) {
       const { posting } = loop.send(command);
       fold(posting);
+      tally.add(posting);
       watch?.(posting);
     }
   }
@@ -92,7 +99,14 @@ function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, sc
   addAmounts(ended.budget, budget);
   addAmounts(ended.spent, spent);
   const used = ended.budget.map((units, resource) => (units > 0 ? ended.spent[resource]! / units : 0));
-  return { reward, used, drift: Math.max(ended.drift, ...drift), stoppingTime: stoppingTime ?? rounds };
+  return {
+    reward,
+    used,
+    spent: ended.spent,
+    tallied: tally.finish(),
+    drift: Math.max(ended.drift, ...drift),
+    stoppingTime: stoppingTime ?? rounds,
+  };
 }
 
 export function scoreOf(entrant: Entrant, { watch, giveUpAtDrift = Infinity }: Scoring = {}): Score {

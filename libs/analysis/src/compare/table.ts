@@ -1,9 +1,11 @@
 /** A comparison as text. */
+import { targetName } from '@paceline/campaign';
 import { counted, figure } from '@paceline/messages';
+import { aimsText, targetCell } from '../target-tally.ts';
 import { aligned, percent } from '../wording.ts';
 import type { Comparison, PacerResult } from './contest.ts';
 
-const HEADINGS = ['pacer', 'reward', 'share', 'budget used', 'drift', 'stopping time', 'tuning'];
+const HEADINGS = ['share', 'budget used', 'drift', 'stopping time', 'tuning'];
 const UNTUNED: Record<string, string> = { asap: 'none (no pacing)' };
 
 const exactPercent = (share: number): string => `${(100 * share).toFixed(2)}%`;
@@ -24,20 +26,31 @@ export function describeComparison({ campaign, rounds, seeds, benchmark, maxDrif
   const rows = pacers.map((result) => [
     result.pacer,
     figure(result.reward),
+    ...(result.targets ?? []).map(targetCell),
     result.share === null ? '-' : exactPercent(result.share),
     usedText(result),
     exactPercent(result.drift),
     figure(result.stoppingTime),
     tuningText(result, maxDrift),
   ]);
-  const value = benchmark.value === null ? 'unknown' : figure(benchmark.value);
+  const [{ reason, minimized }, { targets = [] }] = [benchmark, pacers[0]!];
+  const value =
+    benchmark.value === null
+      ? `unknown${reason ? `: ${reason}` : ''}`
+      : figure(benchmark.value) + (minimized ? ` ${minimized}` : '');
+  const shares = minimized
+    ? `A share is the ${benchmark.name} benchmark over the spend. That least spend`
+    : `Shares are of the ${benchmark.name} benchmark, which`;
   return [
-    `${campaign}: ${counted(rounds, 'round')}${seeds > 1 ? `, averaged over ${seeds} seeds` : ''}. Shares are of the ${benchmark.name} benchmark, which is ${value}.`,
+    `${campaign}: ${counted(rounds, 'round')}${seeds > 1 ? `, averaged over ${seeds} seeds` : ''}. ${shares} is ${value}.`,
+    ...(targets.length > 0
+      ? [`${aimsText(targets)} Only adaptive pursues them, and a pacer that misses one can pass 100%.`]
+      : []),
     ...(benchmark.capsLeftOut?.length
       ? [`It leaves out these caps, which every pacer kept to: ${benchmark.capsLeftOut.join(', ')}.`]
       : []),
     '',
-    ...aligned([HEADINGS, ...rows]),
+    ...aligned([['pacer', 'reward', ...targets.map(targetName), ...HEADINGS], ...rows]),
     '',
     `The last three were tuned on this log for the most reward within a drift of ${percent(maxDrift)}.`,
   ].join('\n');

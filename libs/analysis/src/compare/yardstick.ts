@@ -2,8 +2,11 @@
 import { type Plan, planOf, positionOf, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
 import {
   type BenchmarkName,
+  type CapWindow,
+  headlineAmong,
   headlineOf,
   honouredCaps,
+  isAimed,
   JointLog,
   type Keying,
   limitsOf,
@@ -15,7 +18,9 @@ import type { Cap, Option, Posting, RoundDecided, Settings } from '@paceline/sch
 export interface Yardstick {
   rounds: number;
   against: BenchmarkName;
+  /** With `minimize`, the least spend. */
   value: number | null;
+  reason: string | undefined;
   capsLeftOut: string[];
   /** Where a rival's prices start: at the campaign's own if above zero, or else at the log's reward ÷ cost. */
   prices: number[];
@@ -26,19 +31,27 @@ interface Period {
   plan: Plan;
   caps: Cap[];
   log: RoundLog;
+  /** The slot of its latest round. */
+  slot: number;
 }
 
 function periodOf(settings: Settings): Period {
   const caps = honouredCaps(settings);
-  return { settings, plan: planOf(settings), caps, log: new RoundLog(settings, JointLog.under(settings, caps)) };
+  return {
+    settings,
+    plan: planOf(settings),
+    caps,
+    slot: 0,
+    log: new RoundLog(settings, JointLog.under(settings, caps)),
+  };
 }
 
 export class YardstickBuilder {
   private readonly periods: Period[];
   /** By resource, over the options that cost it. */
   private readonly totals: { reward: number; cost: number }[];
-  /** The number of each cap's present window. */
-  private readonly windows = new Map<string, number>();
+  /** Each cap's present window. */
+  private readonly windows = new Map<string, CapWindow>();
   private rounds = 0;
   /** Null if the latest round was outside the horizon. */
   private latest: { slot: number; keying: Keying } | null = null;
@@ -52,7 +65,8 @@ export class YardstickBuilder {
     for (const entry of entries) {
       if (entry.type === 'RoundDecided') this.decided(entry, time);
       else if (entry.type === 'OutcomeRecorded' && entry.options) this.addRound(entry.options);
-      else if (entry.type === 'WindowBegan') this.windows.set(entry.cap, entry.window);
+      else if (entry.type === 'WindowBegan' && entry.kind !== 'flights')
+        this.windows.set(entry.cap, { ...entry, number: entry.window });
       else if (entry.type === 'PeriodBegan')
         this.periods.push(periodOf(settingsAfter(this.periods.at(-1)!.settings, entry)));
     }
@@ -60,20 +74,30 @@ export class YardstickBuilder {
 
   async finish(): Promise<Yardstick> {
     const { settings, periods, rounds } = this;
-    const against = headlineOf(periods[0]!);
+    const headline = headlineOf(periods[0]!);
     const prices = settings.resources.map(({ startPrice, maxCost }, i) => {
       const { reward, cost } = this.totals[i]!;
       return startPrice || (reward > 0 ? reward / cost : settings.maxReward / maxCost);
     });
+    const names: BenchmarkName[] = isAimed(settings)
+      ? [...new Set([headline, 'plan', 'hindsight'] as const)]
+      : [headline];
     const solved = await withHighs(() =>
-      periods.map((each) => each.log.solve(limitsOf(each.settings, each.plan), [against])),
+      periods.map((each) =>
+        each.log.solve({ ...limitsOf(each.settings, each.plan), position: each.plan.edges[each.slot + 1] }, names),
+      ),
     );
-    const values = solved.map(({ optima }) => optima[against]!.value);
-    const value = values.reduce((sum, each) => (sum === null || each === null ? null : sum + each), 0);
+    function sumOf(name: BenchmarkName): { value: number | null; reason?: string } {
+      const all = solved.map(({ optima }) => optima[name]!);
+      return all.find(({ value }) => value === null) ?? { value: all.reduce((sum, { value }) => sum + value!, 0) };
+    }
+    const against = headlineAmong(Object.fromEntries(names.map((name) => [name, sumOf(name)])), headline, settings);
+    const { value, reason } = sumOf(against);
     return {
       rounds,
       against,
       value,
+      reason,
       prices,
       capsLeftOut: [...new Set(solved.flatMap(({ capsLeftOut = [] }) => capsLeftOut))],
     };
@@ -81,7 +105,7 @@ export class YardstickBuilder {
 
   private decided({ reason, round, context, choice }: RoundDecided, time: number | null): void {
     const { settings, plan, caps } = this.periods.at(-1)!;
-    const keying = { context, windows: caps.map(({ name }) => this.windows.get(name)!) };
+    const keying = { context, time, windows: caps.map(({ name }) => this.windows.get(name)!) };
     const outside = reason === 'not_started' || reason === 'ended';
     this.rounds = round;
     this.latest = outside ? null : { slot: slotAt(plan, positionOf(settings, round - 1, time)), keying };
@@ -90,6 +114,7 @@ export class YardstickBuilder {
 
   private addRound(options: readonly Option[]): void {
     if (!this.latest) return;
+    this.periods.at(-1)!.slot = this.latest.slot;
     this.periods.at(-1)!.log.addRound(this.latest.slot, options, this.latest.keying);
     this.totals.forEach((total, resource) => {
       for (const { reward, cost } of options) {

@@ -6,13 +6,16 @@
 import {
   type CampaignDocument,
   formatUnits,
+  ignoredTargets,
   LIMITS,
   resolveSettings,
   SettingsError,
+  type TargetFigure,
   traitsOf,
 } from '@paceline/campaign';
 import { InputError, type ShowProgress } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
+import { meanTallied, type Tallied, targetsOf } from '../target-tally.ts';
 import { percent } from '../wording.ts';
 import { bidsModel } from './bids.ts';
 import { choicesModel } from './choices.ts';
@@ -51,6 +54,8 @@ export interface Estimate {
   spent: Amounts | null;
   /** For one period, where they renew. */
   budget: Amounts;
+  /** Only where the campaign has any, and there is an estimate. */
+  targets?: TargetFigure[];
 }
 
 export interface Evaluation {
@@ -58,7 +63,7 @@ export interface Evaluation {
   log: Model['log'];
   rounds: number;
   method: string;
-  actual: { reward: number | null; spent: Amounts | null; estimate?: Interval };
+  actual: { reward: number | null; spent: Amounts | null; estimate?: Interval; targets?: TargetFigure[] };
   estimates: Estimate[];
   cautions: string[];
 }
@@ -92,9 +97,14 @@ function amountsOf({ resources }: Settings, units: readonly number[]): Amounts {
   );
 }
 
+/** A minimum is lowered to its budget. */
 function withBudgets(document: CampaignDocument, budget: Amounts, factor: number): CampaignDocument {
   const resources = Object.entries(document.resources).map(
-    ([name, own]) => [name, { ...own, budget: budget[name]! }] as const,
+    ([name, own]) =>
+      [
+        name,
+        { ...own, budget: budget[name]!, ...(Number(own.min) > Number(budget[name]) && { min: budget[name]! }) },
+      ] as const,
   );
   const scaled = { ...document, resources: Object.fromEntries(resources) };
   try {
@@ -140,6 +150,20 @@ function isHopeless(runs: Run[]): boolean {
   );
 }
 
+/** A target is met or missed only if it is at both ends of the interval. */
+function targetsAt(
+  settings: Settings,
+  tallied: Tallied,
+  { reward, low, high }: Interval,
+  spent: readonly number[],
+): Pick<Estimate, 'targets'> {
+  return targetsOf(settings, tallied, {
+    reward,
+    range: { low, high, reason: 'the interval of the reward spans it' },
+    spent,
+  });
+}
+
 export function evaluate(
   history: History,
   { document, budgetFactors, marksChosen, progress }: EvaluateOptions,
@@ -154,6 +178,7 @@ export function evaluate(
   const count = Math.max(WORLDS.least, Math.min(WORLDS.most, Math.floor(WORLDS.rounds / rounds)));
   const isFixed = worlds?.isExact && !traitsOf(settings).learnsRewards;
 
+  let traffic: Tallied | undefined;
   const estimates = budgetFactors.map((budgetFactor, at): Estimate => {
     const unknown = { budgetFactor, reward: null, low: null, high: null, spent: null, budget: budgets[at]! };
     if (!worlds) return unknown;
@@ -170,8 +195,20 @@ export function evaluate(
     const { interval, cautions: own } = judge(runs, worlds, rounds);
     cautions.push(...own.map((caution) => `At ${percent(budgetFactor)} of the budget, ${caution}`));
     const spent = settings.resources.map((_, i) => meanOf(runs.map((run) => run.spent[i]!)));
-    return interval ? { ...unknown, ...interval, spent: amountsOf(settings, spent) } : unknown;
+    const tallied = meanTallied(runs.map((run) => run.tallied));
+    if (runs[0]!.outside === 0) traffic = { ...tallied, deliveries: [] };
+    if (!interval) return unknown;
+    return {
+      ...unknown,
+      ...interval,
+      spent: amountsOf(settings, spent),
+      ...targetsAt(settings, tallied, interval, spent),
+    };
   });
   const spent = actual.spent && amountsOf(settings, actual.spent);
-  return { campaign: settings.id, log, rounds, method, actual: { ...actual, spent }, estimates, cautions };
+  const earned =
+    actual.reward === null ? actual.estimate : { reward: actual.reward, low: actual.reward, high: actual.reward };
+  const targets = traffic && earned && actual.spent && targetsAt(settings, traffic, earned, actual.spent);
+  cautions.push(...ignoredTargets(settings));
+  return { campaign: settings.id, log, rounds, method, actual: { ...actual, spent, ...targets }, estimates, cautions };
 }

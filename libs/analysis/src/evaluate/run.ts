@@ -11,6 +11,7 @@ import {
   type Settings,
   type StatedOption,
 } from '@paceline/schemas';
+import { type Tallied, TargetTally } from '../target-tally.ts';
 import type { History } from './history.ts';
 import type { Doubts, World } from './model.ts';
 
@@ -23,6 +24,7 @@ export interface Run {
   /** The rounds that came before the horizon or after it. */
   outside: number;
   doubts: Doubts;
+  tallied: Tallied;
 }
 
 function stated(options: Option[], { resources }: Settings): StatedOption[] {
@@ -50,6 +52,7 @@ export function runIn(
 ): Run {
   const settings = resolveSettings(document);
   const [loop, campaign] = [new Loop(), openFold(settings, null)];
+  const tally = new TargetTally(campaign);
   const { holds, bids } = traitsOf(settings);
   const spent = settings.resources.map(() => 0);
   const endPeriod = (): void => addAmounts(spent, campaign.totals.spent);
@@ -61,6 +64,7 @@ export function runIn(
   function send(sent: Command): Posting['entries'] {
     const { posting } = loop.send(sent);
     foldPosting(campaign, posting, endPeriod);
+    tally.add(posting);
     const [first] = posting.entries;
     if (first?.type === 'CommandRejected')
       throw new InputError(`${first.command} ${first.id} was rejected: ${first.detail}`);
@@ -82,5 +86,5 @@ export function runIn(
   }
   onRounds(history.rounds % REPORT_EVERY);
   endPeriod();
-  return { reward: campaign.totals.reward, spent, outside, doubts: world.doubts };
+  return { reward: campaign.totals.reward, spent, outside, doubts: world.doubts, tallied: tally.finish() };
 }

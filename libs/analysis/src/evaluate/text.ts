@@ -1,5 +1,7 @@
 /** An evaluation in words, which its page uses too. */
+import { targetName } from '@paceline/campaign';
 import { counted, figure } from '@paceline/messages';
+import { aimsText, targetCell } from '../target-tally.ts';
 import { aligned, percent } from '../wording.ts';
 import type { Estimate, Evaluation } from './evaluate.ts';
 
@@ -13,16 +15,20 @@ export interface Line {
   reward: string;
   interval: string;
   spent: string;
+  /** One for each of the account's `targets`. */
+  targets: string[];
 }
 
 export interface Account {
   terms: string;
   headline: string;
+  /** Their names. */
+  targets: string[];
   /** The earlier policy, and then Paceline by rising budget. */
   lines: Line[];
 }
 
-type Figures = Pick<Estimate, 'reward' | 'spent'> &
+type Figures = Pick<Estimate, 'reward' | 'spent' | 'targets'> &
   Partial<Pick<Estimate, 'low' | 'high'>> &
   Pick<Line, 'budgetFactor'>;
 
@@ -36,10 +42,11 @@ function intervalText({ low = null, high = null }: Figures): string {
   return low === high ? 'exact' : `${figure(low)} to ${figure(high)}`;
 }
 
-function lineOf(label: string, figures: Figures): Line {
+function lineOf(label: string, figures: Figures, names: string[]): Line {
   const { budgetFactor, reward: value, spent } = figures;
   const reward = value === null ? 'unknown' : figure(value);
-  return { label, budgetFactor, value, reward, interval: intervalText(figures), spent: spentText(spent) };
+  const targets = names.map((_, at) => targetCell(figures.targets?.[at]));
+  return { label, budgetFactor, value, reward, interval: intervalText(figures), spent: spentText(spent), targets };
 }
 
 /** It calls Paceline better or worse only where the intervals do not meet. */
@@ -61,29 +68,37 @@ function headlineOf({ actual, estimates }: Evaluation): string {
 export function accountOf(evaluation: Evaluation): Account {
   const { actual, estimates, rounds, log, method } = evaluation;
   const earned = actual.reward ?? actual.estimate?.reward ?? null;
-  const earlier = lineOf('The earlier policy', {
-    ...actual.estimate,
-    budgetFactor: null,
-    reward: earned,
-    spent: actual.spent,
-  });
+  const aims = estimates.find(({ targets }) => targets)?.targets ?? actual.targets ?? [];
+  const targets = aims.map(targetName);
+  const earlier = lineOf(
+    'The earlier policy',
+    {
+      ...actual.estimate,
+      budgetFactor: null,
+      reward: earned,
+      spent: actual.spent,
+      targets: actual.targets,
+    },
+    targets,
+  );
   const ours = estimates
     .toSorted((a, b) => a.budgetFactor - b.budgetFactor)
-    .map((each) => lineOf(`Paceline, ${percent(each.budgetFactor)} of the budget`, each));
+    .map((each) => lineOf(`Paceline, ${percent(each.budgetFactor)} of the budget`, each, targets));
   return {
-    terms: `${counted(rounds, 'round')} ${KINDS[log]}. Method: ${method}.`,
+    terms: `${counted(rounds, 'round')} ${KINDS[log]}. Method: ${method}.${aims.length > 0 ? ` ${aimsText(aims)}` : ''}`,
+    targets,
     headline: headlineOf(evaluation),
     lines: [earlier, ...ours],
   };
 }
 
 export function describeEvaluation(evaluation: Evaluation): string {
-  const { terms, headline, lines } = accountOf(evaluation);
-  const rows = lines.map(({ label, reward, interval, spent }) => [label, reward, interval, spent]);
+  const { terms, headline, targets, lines } = accountOf(evaluation);
+  const rows = lines.map((line) => [line.label, line.reward, line.interval, ...line.targets, line.spent]);
   return [
     `${evaluation.campaign}: ${terms}`,
     headline,
-    aligned([['', 'reward', '95% interval', 'spent'], ...rows]).join('\n'),
+    aligned([['', 'reward', '95% interval', ...targets, 'spent'], ...rows]).join('\n'),
     ...evaluation.cautions.map((caution) => `Caution: ${caution}`),
   ].join('\n\n');
 }

@@ -1,9 +1,20 @@
 type Subject =
-  'plan' | 'periods' | 'caps' | 'closed' | 'thin' | 'variant' | 'spendable' | 'holds' | 'rewards' | 'bound';
+  | 'plan'
+  | 'periods'
+  | 'caps'
+  | 'targets'
+  | 'flights'
+  | 'closed'
+  | 'thin'
+  | 'variant'
+  | 'spendable'
+  | 'holds'
+  | 'rewards'
+  | 'bound';
 
 /** One thing that `plan check` has to say. */
 export interface Finding {
-  /** A warning is something that will probably cost reward or leave budget unspent. */
+  /** A warning is something that will probably cost reward, miss a target or leave budget unspent. */
   level: 'note' | 'warning';
   subject: Subject;
   message: string;

@@ -8,6 +8,7 @@ import { amountOf, percent, stretch, whereAre } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
 import { capFindings, periodFindings } from './limit-findings.ts';
 import { rewardFindings } from './reward-findings.ts';
+import { targetFindings } from './target-findings.ts';
 
 /** Holds that can take more than this share of a budget get in the way before its end. */
 const HOLDS_WORRY = 0.05;
@@ -167,6 +168,7 @@ export function findingsOf(settings: Settings, asPaper: Settings): Finding[] {
     ...overview(settings, plan),
     ...periodFindings(settings),
     ...capFindings(settings),
+    ...targetFindings(settings, plan),
     ...closedSlots(settings, plan),
     thinSlots(settings, constants),
     variant(settings, constants),

@@ -53,7 +53,7 @@ export function withoutDates(log: PastLog, ranges: readonly [string, string][], 
   return log.during((time) => kept.has(dayOf(time, zone)));
 }
 
-export function cautionsOf({ resources, horizon, caps }: Settings, fitted: FittedPlan): string[] {
+export function cautionsOf({ resources, horizon, caps, aims }: Settings, fitted: FittedPlan): string[] {
   const cautions = resources.flatMap((resource, i) => {
     const { spend } = fitted.resources[i]!;
     const usable = `${amountOf(resource, spend)}, ${percent(spend / resource.budget)} of the budget`;
@@ -63,6 +63,7 @@ export function cautionsOf({ resources, horizon, caps }: Settings, fitted: Fitte
   if (oddDates) cautions.push(`left out ${oddDates.join(', ')}, which the log's other days are not like`);
   if (caps.length > 0)
     cautions.push(`the plan is fitted as if there were no caps (${caps.map(({ name }) => name).join(', ')})`);
+  if (aims) cautions.push('the plan is fitted as if there were no targets or minimums');
   if (horizon.timeZone !== null && placedBy === 'order')
     cautions.push("the log covers none of the horizon's hours, so it was stretched over them in order");
   if (unseen > 0.01)

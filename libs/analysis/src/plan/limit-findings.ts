@@ -15,7 +15,7 @@ import {
 } from '@paceline/campaign';
 import { counted, figure } from '@paceline/messages';
 import type { Cap, Settings } from '@paceline/schemas';
-import { amountOf, percent } from '../wording.ts';
+import { amountIn, amountOf, percent } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
 
 function carriedText(rollover: number | null): string {
@@ -29,10 +29,6 @@ export function periodFindings({ renewal }: Settings): Finding[] {
   const renews = `The budgets renew every ${unit ?? counted(rounds!, 'round')}.`;
   const plan = learned ? ' Its plan is even, and later ones are fitted to the periods before them.' : '';
   return [note('periods', `${renews} ${carriedText(rollover)} These findings are for the first period.${plan}`)];
-}
-
-function amountIn({ resources }: Settings, { resource }: Cap, units: number): string {
-  return resource === GRANTS ? counted(units, 'grant') : amountOf(resources[resource]!, units);
 }
 
 function windowText({ renewal }: Settings, { per, perMs, sliding }: Cap): string {

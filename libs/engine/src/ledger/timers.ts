@@ -1,5 +1,5 @@
 /** What the passing of a campaign's time does: holds time out, and rewards are given up. */
-import { awaitsRewards, LIMITS, nextPeriodAt, traitsOf } from '@paceline/campaign';
+import { awaitsRewards, endOf, hasTargets, HOUR_MS, LIMITS, nextPeriodAt, startOf, traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import { rewardWaitMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
@@ -83,13 +83,16 @@ export function advance(draft: Draft): void {
   if (draft.entries.length > 0) draft.review();
 }
 
-/** When time alone next has something to do: a timeout, a new period, an alert, a beat, or the end of what is kept. */
+/** When time alone next has something to do: a timeout, a new period, an alert, a look at targets, a beat, or the end of what is kept. */
 export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign): number {
   const { settings, status, closedAt, clock } = books;
   const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
+  const end = settings.horizon.timeZone === null || status === 'closed' ? -Infinity : endOf(settings);
   const keepsCosts = rounds.lingering.rows.size + (bills?.size ?? 0) + (refused?.size ?? 0) > 0;
   const beat = rounds.knowsIds ? beatMs(settings) : keepsCosts ? SWEEP_MS : Infinity;
   const retirement = rounds.knowsIds ? Infinity : (closedAt ?? Infinity) + LIMITS.closedMs;
   const memory = Math.min((clock ?? Infinity) + beat, retirement);
-  return Math.min(renewal, rounds.oldestHoldTime() + settings.outcomeTimeoutMs, nextTellingAt(books), memory);
+  const isPursued = end > (clock ?? Infinity) && hasTargets(settings);
+  const look = isPursued ? Math.min(end, Math.max(startOf(settings), clock! + HOUR_MS)) : Infinity;
+  return Math.min(look, renewal, rounds.oldestHoldTime() + settings.outcomeTimeoutMs, nextTellingAt(books), memory);
 }

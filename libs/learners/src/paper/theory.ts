@@ -36,6 +36,8 @@ export interface RunFacts {
   lateFeedback?: boolean;
   /** A request offered fewer than all of the actions. */
   narrowed?: boolean;
+  /** A request was not paced, or had a floor or an auction of its own. */
+  conditions?: boolean;
   /** The benchmarks over the whole horizon, if known. They sharpen `vacuous`. */
   benchmarks?: { dynamic?: number | null; fixed?: number | null };
 }
@@ -54,6 +56,8 @@ function objection(settings: Settings, constants: PaperConstants, facts: RunFact
     [settings.fallback !== null, 'a fallback'],
     [traitsOf(settings).estimates, 'estimated feedback'],
     [settings.firstPrice, 'a first-price auction'],
+    [Boolean(settings.aims ?? settings.slack), 'targets, minimums or slack'],
+    [facts.conditions, 'requests that set paced, floor or auction'],
     [facts.revised, 'a revised campaign'],
     [facts.paused, 'a campaign that was paused'],
     [facts.adjusted, 'adjusted spend'],

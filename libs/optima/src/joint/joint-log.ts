@@ -1,28 +1,34 @@
 /**
- * The benchmarks under limits that reach across slots: paced caps, and resources that are only ceilings. Under caps,
- * `dynamic` and `fixed` may mix otherwise for each combination of keys, as the pacer does.
+ * The benchmarks under whatever reaches across slots: paced caps, ceilings, flights, minimums, targets and slack. Under
+ * caps, `dynamic` and `fixed` may mix otherwise for each combination of keys, as the pacer does.
  */
 import { GrowingArray } from '@paceline/buffers';
 import { keysBy, keysOf, unitsOf } from '@paceline/campaign';
 import { hashNumber } from '@paceline/hashing';
 import type { Cap, Context, Option, Settings } from '@paceline/schemas';
-import { type Kind, type Limits, slotCount } from '../benchmarks.ts';
-import { CapRows } from './cap-rows.ts';
-import { type Choices, solveGroups } from './groups.ts';
+import { isAimed, type Kind, type Limits } from '../benchmarks.ts';
+import type { Standing } from './aim-rows.ts';
+import { CapRows, type CapWindow } from './cap-rows.ts';
+import { solveGroups } from './groups.ts';
+import { CONTEXTS, COSTS, END, FIRST, KEYS, type Packed, programOf, SLOT } from './joint-program.ts';
 
 /** Past either of these the program would take too long or too much memory, and its limits are left out. */
 const MOST_GROUPS = 30_000;
 const MOST_NUMBERS = 16_000_000;
 
-/** A round's numbers are these, then one for its context under each cap. */
-const [SLOT, FIRST, END, CONTEXTS] = [0, 1, 2, 3];
-/** An option's are these, then its costs, then its row under each cap. */
-const [ACTION, REWARD, COSTS] = [0, 1, 2];
-
-/** What keys a round, with the number of each cap's window. */
+/** What keys a round, with each cap's window. */
 export interface Keying {
   context: Context | null;
-  windows: readonly number[];
+  time: number | null;
+  windows: readonly CapWindow[];
+}
+
+export const UNKEYED: Keying = { context: null, time: null, windows: [] };
+
+/** `solve` gives a benchmark by slot. It is null where nothing here can bind, so that the solvers of single slots give the answer. */
+export interface Posed {
+  honoured: Cap[];
+  solve: ((kind: Kind) => number[]) | null;
 }
 
 function numberIn(numbers: Map<string, number>, name: string): number {
@@ -34,65 +40,93 @@ export class JointLog {
   readonly capRows: CapRows;
   private readonly rounds = new GrowingArray();
   private readonly options = new GrowingArray();
+  private readonly keyRows = new GrowingArray();
   private readonly names = new Map<string, number>();
   /** By resource, the costs of all the options. */
   private readonly offered: number[];
-  private readonly optionWidth: number;
 
-  private constructor(
-    private readonly resources: Settings['resources'],
-    caps: readonly Cap[],
+  constructor(
+    private readonly settings: Settings,
+    caps: readonly Cap[] = [],
   ) {
-    this.capRows = new CapRows(caps);
-    this.offered = resources.map(() => 0);
-    this.optionWidth = COSTS + resources.length + caps.length;
+    this.capRows = new CapRows(settings, caps);
+    this.offered = settings.resources.map(() => 0);
+    this.keyRows.push(-1);
   }
 
-  /** Null where no limit reaches across slots. */
-  static under({ resources }: Pick<Settings, 'resources'>, caps: readonly Cap[]): JointLog | null {
-    return caps.length > 0 || resources.some(({ pace }) => !pace) ? new JointLog(resources, caps) : null;
+  /** Null where nothing reaches across slots. */
+  static under(settings: Settings, caps: readonly Cap[]): JointLog | null {
+    const isNeeded = caps.length > 0 || settings.resources.some(({ pace }) => !pace) || isAimed(settings);
+    return isNeeded ? new JointLog(settings, caps) : null;
   }
 
-  add(slot: number, options: readonly Option[], { context, windows }: Keying): void {
-    if (this.options.length > MOST_NUMBERS) return;
+  add(slot: number, options: readonly Option[], keying = UNKEYED): void {
+    if (this.isFull) return;
     const { capRows } = this;
     const first = this.options.length;
-    for (const { action, reward, cost } of options) {
-      for (const number of [numberIn(this.names, action), reward, ...cost]) this.options.push(number);
-      cost.forEach((units, resource) => (this.offered[resource]! += units));
-      capRows.caps.forEach((cap, k) => {
-        const keys = capRows.isKept(k) ? keysOf(cap, context, action) : [];
-        this.options.push(capRows.offer(k, windows[k]!, keys, unitsOf(cap.resource, cost)));
-      });
-    }
+    capRows.caps.forEach((_, k) => capRows.enter(k, keying.windows[k]!));
+    for (const option of options) this.addOption(option, keying);
     for (const number of [slot, first, this.options.length]) this.rounds.push(number);
-    capRows.caps.forEach((cap, k) =>
-      this.rounds.push(capRows.isKept(k) ? numberIn(this.names, JSON.stringify(keysBy(cap.by, context, ''))) : 0),
+    capRows.caps.forEach(({ by }, k) =>
+      this.rounds.push(capRows.isKept(k) ? numberIn(this.names, JSON.stringify(keysBy(by, keying.context, ''))) : 0),
     );
   }
 
-  /**
-   * The caps that are honoured, and what solves a benchmark by slot. That is null where nothing here can bind, so that
-   * the solvers of single slots give the answer. All of it is null if the program is too large.
-   */
-  pose(limits: Limits): { honoured: Cap[]; solve: ((kind: Kind) => number[]) | null } | null {
-    if (this.options.length > MOST_NUMBERS) return null;
-    const { capRows, resources } = this;
-    const honoured = capRows.caps.filter((_, k) => capRows.isKept(k));
-    const keys = capRows.limits();
-    const ceilingBinds = resources.some(({ pace }, i) => !pace && this.offered[i]! > limits.budgets[i]!);
-    if (!ceilingBinds && keys.every((limit) => limit === Infinity)) return { honoured, solve: null };
-    const bySlot = { plan: this.grouped('plan', keys), dynamic: this.grouped('dynamic', keys) };
-    if (Math.max(bySlot.plan.length, bySlot.dynamic.length) > MOST_GROUPS) return null;
-    const groupsOf = (kind: Kind): number[][] =>
-      kind === 'plan' || kind === 'dynamic' ? bySlot[kind] : this.grouped(kind, keys);
-    return { honoured, solve: (kind) => this.solve(kind, groupsOf(kind), keys, limits) };
+  /** Takes a grant that was no policy's choice off its keys. */
+  charge({ action, cost }: Option, { context, windows }: Keying): void {
+    this.capRows.caps.forEach((cap, k) => {
+      for (const key of keysOf(cap, context, action))
+        this.capRows.charge(k, windows[k]!, key, unitsOf(cap.resource, cost));
+    });
   }
 
-  /** Each group is a list of where its rounds begin. */
-  private grouped(kind: Kind, keys: readonly number[]): number[][] {
-    const { capRows, optionWidth } = this;
-    const [rounds, options, { length: caps }] = [this.rounds.values, this.options.values, capRows.caps];
+  /** Null if the program is too large. */
+  pose(limits: Limits, standing: Standing): Posed | null {
+    if (this.isFull) return null;
+    const { capRows, settings, offered } = this;
+    const honoured = capRows.caps.filter((_, k) => capRows.isKept(k));
+    const keys = { resources: capRows.resources(), most: capRows.limits(), least: capRows.minimums(standing.position) };
+    const ceilingBinds = settings.resources.some(({ pace }, i) => !pace && offered[i]! > limits.budgets[i]!);
+    const binds = keys.most.map((most, row) => most < Infinity || keys.least[row]! > 0);
+    if (!ceilingBinds && !binds.includes(true) && !capRows.hasClosed && !settings.aims && !settings.slack)
+      return { honoured, solve: null };
+    const bySlot = { plan: this.grouped('plan', binds), dynamic: this.grouped('dynamic', binds) };
+    if (Math.max(bySlot.plan.length, bySlot.dynamic.length) > MOST_GROUPS) return null;
+    const groupsOf = (kind: Kind): number[][] =>
+      kind === 'plan' || kind === 'dynamic' ? bySlot[kind] : this.grouped(kind, binds);
+    const packed: Packed = { rounds: this.rounds.values, options: this.options.values, keyRows: this.keyRows.values };
+    const terms = { settings, limits, standing, keys, offered };
+    return { honoured, solve: (kind) => solveGroups(programOf(kind, packed, groupsOf(kind), terms)) };
+  }
+
+  private get isFull(): boolean {
+    return this.options.length + this.keyRows.length > MOST_NUMBERS;
+  }
+
+  /** One that is outside a flight is no option. */
+  private addOption({ action, reward, cost }: Option, { context, time, windows }: Keying): void {
+    const { capRows, keyRows } = this;
+    const keys = capRows.caps.map((cap, k) => (capRows.isKept(k) ? keysOf(cap, context, action) : []));
+    if (!keys.every((own, k) => own.every((key) => capRows.isOpen(k, key, time)))) return;
+    const first = keyRows.length;
+    keys.forEach((own, k) => {
+      for (const key of own) {
+        const row = capRows.offer(k, windows[k]!, key, unitsOf(capRows.caps[k]!.resource, cost));
+        if (row >= 0) keyRows.push(row);
+      }
+    });
+    const hasKeys = keyRows.length > first;
+    if (hasKeys) keyRows.push(-1);
+    for (const number of [numberIn(this.names, action), reward, hasKeys ? first : 0, ...cost])
+      this.options.push(number);
+    cost.forEach((units, resource) => (this.offered[resource]! += units));
+  }
+
+  /** Each group is a list of where its rounds begin. `binds` is by the keys' rows. */
+  private grouped(kind: Kind, binds: readonly boolean[]): number[][] {
+    const { capRows, settings } = this;
+    const [rounds, options, keyRows] = [this.rounds.values, this.options.values, this.keyRows.values];
+    const [{ length: caps }, width] = [capRows.caps, COSTS + settings.resources.length];
     const groups = new Map<number | string, number[]>();
     for (let round = 0; round < this.rounds.length; round += CONTEXTS + caps) {
       let id: number | string = kind === 'plan' || kind === 'dynamic' ? rounds[round + SLOT]! : 0;
@@ -101,80 +135,14 @@ export class JointLog {
       } else {
         // Where each round chooses alone, any grouping is right, so a hash of its rows will do.
         id = hashNumber(0, id);
-        for (let end = rounds[round + FIRST]! + optionWidth; end <= rounds[round + END]!; end += optionWidth) {
-          for (let at = end - caps; at < end; at++)
-            if (keys[options[at]!]! < Infinity) id = hashNumber(id, options[at]!);
+        for (let option = rounds[round + FIRST]!; option < rounds[round + END]!; option += width) {
+          for (let at = options[option + KEYS]!; keyRows[at]! >= 0; at++)
+            if (binds[keyRows[at]!]) id = hashNumber(id, keyRows[at]!);
         }
       }
       if (!groups.has(id)) groups.set(id, []);
       groups.get(id)!.push(round);
     }
     return [...groups.values()];
-  }
-
-  /** The rows are the keys, then the budgets, then each slot's amounts. */
-  private solve(kind: Kind, groups: number[][], keys: readonly number[], limits: Limits): number[] {
-    const { resources, optionWidth, capRows } = this;
-    const [rounds, options, slots] = [this.rounds.values, this.options.values, slotCount(limits)];
-    const bySlot = Array.from({ length: slots }, (_, slot) => limits.amounts.map((row) => row[slot]!));
-    const rows = Float64Array.from([...keys, ...limits.budgets, ...bySlot.flat()]);
-    const isBySlot = resources.map(({ pace }) => pace && kind !== 'hindsight');
-
-    function forEachUse(slot: number, option: number, use: Choices['use']): void {
-      for (let i = 0; i < resources.length; i++) {
-        const units = options[option + COSTS + i]!;
-        if (units > 0) use(keys.length + i + (isBySlot[i] ? (slot + 1) * resources.length : 0), units);
-      }
-      for (let k = 0; k < capRows.caps.length; k++) {
-        const [row, { resource }] = [options[option + COSTS + resources.length + k]!, capRows.caps[k]!];
-        if (row >= 0) use(row, resource < 0 ? 1 : options[option + COSTS + resource]!);
-      }
-    }
-
-    let [prices, gain]: [Float64Array, number] = [rows, 0];
-    const pay = (row: number, amount: number): void => void (gain -= prices[row]! * amount);
-    function gainOf(slot: number, option: number): number {
-      gain = options[option + REWARD]!;
-      forEachUse(slot, option, pay);
-      return gain;
-    }
-
-    function forEachOption(group: number, visit: (slot: number, option: number) => void): void {
-      for (const round of groups[group]!) {
-        for (let option = rounds[round + FIRST]!; option < rounds[round + END]!; option += optionWidth)
-          visit(rounds[round + SLOT]!, option);
-      }
-    }
-
-    function take(slot: number, option: number, choices: Choices): void {
-      choices.earn(slot, options[option + REWARD]!);
-      forEachUse(slot, option, choices.use);
-    }
-
-    function bestOptions(group: number, choices: Choices): void {
-      for (const round of groups[group]!) {
-        let [best, most] = [-1, 0];
-        for (let option = rounds[round + FIRST]!; option < rounds[round + END]!; option += optionWidth) {
-          if (gainOf(rounds[round + SLOT]!, option) > most) [best, most] = [option, gain];
-        }
-        if (best >= 0) take(rounds[round + SLOT]!, best, choices);
-      }
-    }
-
-    function bestAction(group: number, choices: Choices): void {
-      const gains = new Map<number, number>();
-      forEachOption(group, (slot, option) =>
-        gains.set(options[option + ACTION]!, (gains.get(options[option + ACTION]!) ?? 0) + gainOf(slot, option)),
-      );
-      const [best] = [...gains].reduce((a, b) => (b[1] > a[1] ? b : a), [-1, 0]);
-      forEachOption(group, (slot, option) => options[option + ACTION] === best && take(slot, option, choices));
-    }
-
-    const choose = kind === 'dynamic' || kind === 'fixed' ? bestAction : bestOptions;
-    function respond(group: number, at: Float64Array, choices: Choices): void {
-      prices = at;
-      choose(group, choices);
-    }
-    return solveGroups(respond, groups.length, rows, slots);
   }
 }

@@ -94,11 +94,19 @@ function addCuts(db: Database, partition: number, remembered: readonly Remembere
   const byName = new Map(remembered.map((each) => [each.campaign, each]));
   const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
   for (const [key, name, totals] of db.prepare<[number], [number, string, string]>(CAMPAIGNS).raw().all(partition)) {
-    const { rounds, period } = JSON.parse(totals) as Totals;
+    const { rounds, period, watch } = JSON.parse(totals) as Totals;
     const { fromRound = rounds + 1, forgottenThrough = rounds, voidsThrough = 0 } = byName.get(name) ?? {};
-    // A period that waits to be solved again is looked up too.
+    // A period that waits to be solved again, or for a verdict on its targets, is looked up too.
     const first =
-      period && (parsedRows<PeriodTotals>(db, FIRST_PERIOD, key, fromRound, Math.min(...period.stale))[0] ?? period);
+      period &&
+      (parsedRows<PeriodTotals>(
+        db,
+        FIRST_PERIOD,
+        key,
+        fromRound,
+        Math.min(...period.stale, ...(watch?.waiting ?? [])),
+      )[0] ??
+        period);
     add.run(
       key,
       name,

@@ -9,6 +9,7 @@ import type { Database } from '../store/database.ts';
 import type { StoredFile } from '../store/files.ts';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { SlotTotals, Task, Totals } from '../store/records.ts';
+import { TargetWatch } from '../targets/target-watch.ts';
 import { Alerts } from './alerts.ts';
 import { CapTotals } from './cap-totals.ts';
 import { Offsets } from './offsets.ts';
@@ -43,6 +44,7 @@ export class Book {
   readonly caps: CapTotals;
   readonly offsets: Offsets;
   readonly alerts: Alerts;
+  readonly targets = new TargetWatch(this);
 
   constructor(
     readonly desk: Desk,

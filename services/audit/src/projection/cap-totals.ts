@@ -133,6 +133,11 @@ export class CapTotals {
     );
   }
 
+  accountOf(window: number, key: string): CapAccount {
+    const [spent, held] = this.changed.get(window)?.keys.get(key) ?? this.stored(window, key);
+    return [spent, held];
+  }
+
   save(): void {
     for (const [window, { keys }] of this.changed) {
       for (const [key, [spent, held, refused, step]] of keys)

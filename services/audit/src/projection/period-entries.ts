@@ -14,12 +14,12 @@ export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {
   const { totals, plan } = book;
   measureDrift(book);
   const { grantedBefore, rewardBefore, stale: _, ...start } = totals.period!;
-  const { step, rounds, budget, spent, held, drift, stoppingTime } = structuredClone(totals);
+  const { step, rounds, budget, spent, held, drift, stoppingTime, pursuit } = structuredClone(totals);
   const planSlots = plan.edges.length - 1;
   const lastTally = book.tallies.between(start.firstSlot, Infinity).at(-1);
   const ended = book.periods.add({
     ...start,
-    ...{ step, rounds, budget, spent, held, drift, stoppingTime, ceilings },
+    ...{ step, rounds, budget, spent, held, drift, stoppingTime, ceilings, pursuit },
     granted: totals.granted - grantedBefore,
     reward: totals.reward - rewardBefore,
     overrun: overrunOf({ spent, ceilings }),
@@ -50,6 +50,7 @@ function addSkipped(book: Book, ended: PeriodTotals, entry: PeriodBegan): void {
       ...{ roundsBefore: totals.rounds, granted: 0, reward: 0, stoppingTime: null },
       ...{ budget, carried, ceilings: budget, spent: zeros, held: zeros, overrun: zeros, drift: zeros },
       stated: statedUnlessPlain(stated, carried),
+      pursuit: ended.pursuit && { ...ended.pursuit, requests: 0, cohorts: [] },
     });
     carried = stated.map((units, resource) => carriedOver(settings.renewal!, units, units + carried[resource]!));
   });

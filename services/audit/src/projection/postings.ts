@@ -63,8 +63,8 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   // Outcomes that come after the close are solved together, at the next tick.
   const isUnsolved =
     book.isClosed && totals.finalTask === null && format >= 3 && posting.receipt?.note?.type === 'TimePassed';
-  if (entries.length === 0 && !isUnsolved && (book.isClosed || (position <= totals.position && !isFirstTime)))
-    return false;
+  const isIdle = book.isClosed || (position <= totals.position && !isFirstTime);
+  if (entries.length === 0 && !isUnsolved && isIdle && !book.targets.isWaiting) return false;
   totals.step++;
   book.alerts.begin(posting, format);
   if (isOnlyRejection(posting)) return true;
@@ -72,12 +72,15 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   if (totals.rounds >= totals.nextSampleRound && entries.some(({ type }) => type === 'RoundDecided')) book.sample();
   foldTime(book, time);
   book.offsets.recorded = posting.utcOffsetMs;
+  book.targets.begin(posting);
   for (const entry of entries) {
     totals.step++;
     const { settings } = book;
     enter(book, entry, format);
     book.alerts.follow(entry, settings);
+    book.targets.follow(entry, settings);
   }
+  book.targets.end();
   // Over rounds, a slot waits for the outcome of its last round, or else for the next request.
   if (!totals.awaitsOutcome || book.settings.horizon.timeZone !== null) book.endSlots();
   if (isUnsolved) book.solveWhole();

@@ -65,15 +65,22 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
   const { totals, settings } = book;
   const { round, granted, context, caps, limitingCap } = decision;
   const { holds, showsAll } = traitsOf(settings);
-  const tally = slotOf(book, position);
+  const [tally, { conditions }] = [slotOf(book, position), decision.choice];
   book.offsets.note(totals.time);
   addRound(
     book.desk.rows,
     book.key,
     totals.time,
     decision,
-    encodeExtra(totals.period, context, holds ? caps : null, limitingCap, limitingKeyIn(decision)),
+    encodeExtra(
+      totals.period,
+      context,
+      holds ? caps : null,
+      limitingCap,
+      conditions ? { ...limitingKeyIn(decision), conditions } : limitingKeyIn(decision),
+    ),
   );
+  if (conditions) totals.facts.conditions = true;
   totals.prices = decision.choice.prices;
   const reason = REASONS.indexOf(decision.reason);
   totals.reasons[reason] = (totals.reasons[reason] ?? 0) + 1;
@@ -88,6 +95,12 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
   totals.facts.lateFeedback ||= totals.awaitsOutcome;
   totals.awaitsOutcome = showsAll || (holds && granted >= 0);
   if (granted >= 0) grant(book, tally, decision);
+  book.targets.decided(
+    position,
+    granted >= 0,
+    holds ? null : (decision.choice.candidates[granted]?.reward ?? null),
+    decision.amounts,
+  );
 }
 
 type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options' | 'taken'>>;
@@ -135,6 +148,14 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
   if (tally && settlement?.released.length) tally.openHolds--;
   if (tally)
     learnOf(book, tally, (reward ?? 0) - (rewardBefore ?? 0), settlement?.booked ?? [], settlement?.released ?? []);
+  if (tally)
+    book.targets.learned(
+      round,
+      tally,
+      outcome.action === VOID && !outcome.taken ? null : reward,
+      rewardBefore,
+      settlement?.booked ?? [],
+    );
   if (!settlement || !(tally?.hasCaps || outcome.caps || capsBefore)) return;
   const counted = (settlement.counted !== null && capsBefore) || capsOfGrant(book, round);
   for (const [uses, move] of settlementMoves(counted, outcome, book.settings)) book.caps.move(uses, move);
@@ -158,6 +179,7 @@ export function expired(book: Book, { fromRound, throughRound, charged, amounts 
     addOutcome(book, hold.round, BOOKING.timeout, booked, {});
     tally.openHolds--;
     learnOf(book, tally, 0, booked, held);
+    book.targets.learned(hold.round, tally, null, null, booked);
     book.alerts.timedOut(hold.round);
     book.caps.move(capsIn(hold.extra), onTimeout(held, charged));
     if (tally.period === book.totals.period?.number) addAmounts(unexplained, held, -1);

@@ -29,14 +29,21 @@ function sumOf(parts: readonly Part[], name: BenchmarkName): Answer['optima'][Be
   return { value, interval: hasInterval ? [low, high] : null };
 }
 
+const MIXED = { value: null, reason: 'minimize was revised, so the periods cannot be added up' };
+
 function summed(parts: readonly Part[]): Answer {
   const answers = parts.map(({ answer }) => answer);
+  const solved = answers.filter(({ optima }) => Object.values(optima).some(({ value }) => value !== null));
+  const resource = solved[0]?.minimized?.resource;
+  const isMixed = solved.some(({ minimized }) => minimized?.resource !== resource);
+  const spent = answers.reduce((sum, { minimized }) => sum + (minimized?.spent ?? 0), 0);
   const names = new Set(answers.flatMap(({ optima }) => Object.keys(optima) as BenchmarkName[]));
   const granted = parts.reduce((sum, part) => sum + part.granted, 0);
   const covered = parts.reduce((sum, part) => sum + part.granted * (part.answer.coverage ?? 1), 0);
   return {
     basis: (['estimate', 'log', 'exact'] as const).find((basis) => answers.some((answer) => answer.basis === basis))!,
-    optima: Object.fromEntries([...names].map((name) => [name, sumOf(parts, name)])),
+    optima: Object.fromEntries([...names].map((name) => [name, isMixed ? MIXED : sumOf(parts, name)])),
+    minimized: resource === undefined || isMixed ? undefined : { resource, spent },
     coverage: covered < granted ? covered / granted : undefined,
     capsLeftOut: answers.some(({ capsLeftOut }) => capsLeftOut)
       ? [...new Set(answers.flatMap(({ capsLeftOut = [] }) => capsLeftOut))]

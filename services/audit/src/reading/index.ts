@@ -10,3 +10,4 @@ export { type Point, seriesOf } from './series.ts';
 export { presentFile } from './settings.ts';
 export { type Reading, SharedReader } from './shared-reader.ts';
 export { campaignNames, presentCampaign, type Summary, summaryOf, type SummaryOptions } from './summary.ts';
+export { targetLines } from './summary-targets.ts';

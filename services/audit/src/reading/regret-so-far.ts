@@ -7,6 +7,8 @@ export interface Regret {
   against: BenchmarkName;
   value: number | null;
   basis: Basis;
+  /** With `minimize`, the resource. The benchmarks are then the least spend of it, and the regret is the spend above one. */
+  minimized?: string;
   /** 95%, where the basis is `estimate`. */
   interval?: [low: number, high: number];
   /** Only where it leaves out the latest rounds. */

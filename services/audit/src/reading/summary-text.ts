@@ -1,8 +1,10 @@
 /** A summary as a person reads it. */
 import { counted, printableLine } from '@paceline/messages';
+import { targetLines } from './summary-targets.ts';
 import type { Balance, Summary } from './summary.ts';
 
 const MEANINGS: Record<string, string> = {
+  hindsight: 'the best with no plan, knowing every round',
   plan: 'the best that keeps to the plan, knowing every round',
   dynamic: 'the best mixture of actions for each slot',
   fixed: 'the best single mixture of actions',
@@ -38,8 +40,8 @@ function spendText(name: string, { budget, spent, held, overrun, drift, carried 
   ].join(', ');
 }
 
-function rewardText({ reward, benchmarks, regret: { against } }: Summary): string {
-  const best = benchmarks[against];
+function rewardText({ reward, benchmarks, regret: { against, minimized } }: Summary): string {
+  const best = !minimized && benchmarks[against];
   return figure(reward) + (best ? `, ${percent(reward / best)} of the ${against} benchmark` : '');
 }
 
@@ -55,14 +57,18 @@ function winsText({ auction, resources }: Summary): string | false {
   return `${grouped(wins)}${winRate === null ? '' : `, ${percent(winRate)} of the bids`}${price}`;
 }
 
-function regretText({ regret: { against, value, basis, interval, throughRound, reason } }: Summary): string {
+function regretText({
+  regret: { against, value, basis, interval, throughRound, reason, minimized },
+  targets = [],
+}: Summary): string {
   if (value === null) return `unknown against ${against}: ${reason}`;
   const range = interval ? ` (95%: ${figure(interval[0])} to ${figure(interval[1])})` : '';
   // The plan benchmark takes each round's options as drawn, even where their means are known.
-  const source = BASES[basis === 'exact' && against === 'plan' ? 'log' : basis];
+  const source = BASES[basis === 'exact' && (against === 'plan' || against === 'hindsight') ? 'log' : basis];
   const extent =
     throughRound === undefined ? '' : `, through round ${grouped(throughRound)}; --solve covers every round`;
-  return `${figure(value)}${range} against ${against}, ${MEANINGS[against]} (${source})${extent}`;
+  const missed = targets.some(({ met }) => met === false) ? ', which meets the targets that this run missed' : '';
+  return `${figure(value)}${minimized ? ` ${minimized}` : ''}${range} against ${against}, ${MEANINGS[against]} (${source})${missed}${extent}`;
 }
 
 function stoppingText({ stoppingTime, rounds, lastGrantedRound }: Summary): string {
@@ -93,8 +99,12 @@ export function describeSummary(summary: Summary): string {
     ['Regret', regretText(summary)],
     ['Period', period !== undefined && `${grouped(period)}; the reward and regret above cover every period so far`],
     ...Object.entries(resources).map(([name, balance], index) => [index ? '' : 'Spent', spendText(name, balance)]),
+    ...targetLines(summary.targets ?? [], period ?? 1).map((line, index) => [index ? '' : 'Targets', line]),
     ['Stopping time', rounds > 0 && stoppingText(summary)],
-    ['Benchmarks', known.join(', ')],
+    [
+      'Benchmarks',
+      known.join(', ') + (summary.regret.minimized ? `, each the least ${summary.regret.minimized} to spend` : ''),
+    ],
     [
       'Caps left out',
       capsLeftOut.length > 0 &&

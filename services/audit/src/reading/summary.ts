@@ -1,8 +1,8 @@
 /** A campaign's figures in brief. A closed campaign's are all stored, so they cost the same however long it ran. */
-import { formatUnits, traitsOf } from '@paceline/campaign';
+import { formatUnits, ignoredTargets, traitsOf } from '@paceline/campaign';
 import { measureDrift, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
-import { type BenchmarkName, benchmarksOf, headlineOf } from '@paceline/optima';
+import { type BenchmarkName, benchmarksOf, headlineAmong, headlineOf, isAimed } from '@paceline/optima';
 import { digestText } from '../projection/digest.ts';
 import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
@@ -16,6 +16,7 @@ import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
 import { bringToPresent } from './present.ts';
 import { type Regret, regretSoFar } from './regret-so-far.ts';
 import { type AuctionFigures, auctionOf, warningsOf } from './summary-outcomes.ts';
+import { type TargetResult, targetsOf } from './summary-targets.ts';
 
 /** Exact decimal amounts, in the user's units. */
 export interface Balance {
@@ -48,6 +49,8 @@ export interface Summary {
   /** Where budgets renew, the latest period. `resources` and `stoppingTime` are its own, and the rest covers them all. */
   period?: number;
   resources: Record<string, Balance>;
+  /** Only where the campaign has had a target or a minimum. */
+  targets?: TargetResult[];
   stoppingTime: number;
   lastGrantedRound: number | null;
   benchmarks: Partial<Record<BenchmarkName, number | null>>;
@@ -56,7 +59,7 @@ export interface Summary {
   regret: Regret;
   theory: Theory;
   digest: string;
-  /** Only where rewards look sampled or late. */
+  /** Only where rewards look sampled or late, or the preset ignores the targets. */
   warnings?: string[];
 }
 
@@ -74,7 +77,7 @@ export interface SummaryOptions {
 
 /** Reading this many numbers and solving takes about as long as the command takes to start. */
 const QUICK_SIZE = 100_000;
-const TOO_LONG = 'no slot has ended yet, and there are many rounds to read; add --solve';
+const TOO_LONG = 'there are many rounds to read; add --solve';
 
 function isLong(db: Database, { key, settings, totals }: StoredCampaign): boolean {
   if (totals.status === 'closed') return false;
@@ -97,13 +100,16 @@ function noAnswer({ settings, totals }: StoredCampaign, withheld?: string): Answ
   };
 }
 
-function regretOf(db: Database, campaign: StoredCampaign, { basis, optima }: Answer): Regret {
-  const { reward, step } = campaign.totals;
-  const against = headlineOf(campaign, () => amountsLeft(db, campaign, campaign.key, step));
+function regretOf(db: Database, campaign: StoredCampaign, { basis, optima, minimized }: Answer): Regret {
+  const { reward, step, facts } = campaign.totals;
+  const headline = headlineOf(campaign, () => amountsLeft(db, campaign, campaign.key, step), facts.conditions);
+  const against = headlineAmong(optima, headline, campaign.settings);
   const found = optima[against]!;
   if (found.value === null) return { against, value: null, basis, reason: found.reason };
-  const regret = { against, value: found.value - reward, basis };
-  return found.interval ? { ...regret, interval: [found.interval[0] - reward, found.interval[1] - reward] } : regret;
+  const gapTo = (optimum: number): number => (minimized ? minimized.spent - optimum : optimum - reward);
+  const regret = { against, value: gapTo(found.value), basis, ...(minimized && { minimized: minimized.resource }) };
+  const ends = found.interval?.map(gapTo);
+  return ends ? { ...regret, interval: [Math.min(...ends), Math.max(...ends)] } : regret;
 }
 
 function balancesOf(campaign: StoredCampaign): Record<string, Balance> {
@@ -144,14 +150,16 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
   const name = settings.id;
   const isCut = solve === 'if-quick' && !withheld && isLong(db, campaign);
   const solved = withheld || isCut ? undefined : answerFor(db, campaign, solve !== false);
-  const answer = solved ?? noAnswer(campaign, isCut ? TOO_LONG : withheld);
+  const whyCut = `${isAimed(settings) ? 'targets, flights and slack reach across slots' : 'no slot has ended yet'}, and ${TOO_LONG}`;
+  const answer = solved ?? noAnswer(campaign, isCut ? whyCut : withheld);
   const regret = regretOf(db, campaign, answer);
-  const soFar = isCut ? regretSoFar(db, campaign, regret.against) : undefined;
+  const soFar = isCut && !isAimed(settings) ? regretSoFar(db, campaign, regret.against) : undefined;
   // A cap reaches across slots.
   const capsLeftOut = soFar && settings.caps.length > 0 ? settings.caps.map((cap) => cap.name) : answer.capsLeftOut;
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
-  const [auction, warnings] = [auctionOf(campaign), warningsOf(db, campaign)];
+  const [auction, targets] = [auctionOf(campaign), targetsOf(db, campaign)];
+  const warnings = [...warningsOf(db, campaign), ...ignoredTargets(settings)];
   return {
     campaign: name,
     status: totals.status,
@@ -163,6 +171,7 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
     ...(samplesRewards(settings) && { rewardCoverage: solved && totals.granted > 0 ? (solved.coverage ?? 1) : null }),
     ...(totals.period && { period: totals.period.number }),
     resources: balancesOf(campaign),
+    ...(targets && { targets }),
     stoppingTime: totals.stoppingTime ?? totals.rounds,
     lastGrantedRound: totals.lastGrantedRound,
     benchmarks,

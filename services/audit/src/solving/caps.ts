@@ -1,6 +1,7 @@
 /** Which caps a task's benchmarks keep to, and which of their keys each round and adjustment counts against. */
-import { honouredCaps, JointLog, type Keying } from '@paceline/optima';
-import type { Settings } from '@paceline/schemas';
+import { unitsOf } from '@paceline/campaign';
+import { type CapWindow, honouredCaps, JointLog, type Keying } from '@paceline/optima';
+import type { Context, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
 import type { Extra, Task } from '../store/records.ts';
@@ -8,19 +9,20 @@ import { stepsOf } from './tasks.ts';
 
 const REVISED = `SELECT 1 FROM cap_limits WHERE campaign = @campaign AND cap = @cap AND own = 0 AND key = '' AND step <= @last
   AND step > (SELECT min(step) FROM plans WHERE campaign = @campaign AND step >= @first)`;
-const WINDOWS = `SELECT number, cap, after_round AS afterRound FROM cap_windows WHERE campaign = ? AND kind <> 'flights' ORDER BY number DESC`;
+const WINDOW = 'SELECT number, cap, after_round AS afterRound, start_time AS start, end_time AS end FROM cap_windows';
+const WINDOWS = `${WINDOW} WHERE campaign = ? AND kind <> 'flights' ORDER BY number DESC`;
+const NUMBERED = `${WINDOW} WHERE campaign = ? AND number = ?`;
 const CHARGES = `SELECT amounts, extra FROM controls WHERE campaign = ? AND step BETWEEN ? AND ? AND extra ->> 'caps' IS NOT NULL`;
 
-interface Window {
-  number: number;
+interface Window extends CapWindow {
   cap: string;
   afterRound: number;
 }
 
 export interface Joint {
   log: JointLog;
-  /** Call it in the order of the rounds. */
-  keying(round: number, extra: string | null): Keying;
+  /** It is quickest in the order of the rounds. */
+  keying(round: number, time: number | null, context: Context | null): Keying;
   /** Takes adjustments off their keys. Call it once the rounds are in. */
   charge(): void;
 }
@@ -48,20 +50,26 @@ export function jointOf(db: Database, settings: Settings, task: Task): Joint | n
   const log = JointLog.under(settings, caps);
   if (!log) return null;
   const windows = windowsOf(db, task, caps);
-  const capOf = new Map(windows.flatMap((list, cap) => list.map(({ number }) => [number, cap])));
+  const places = windows.map((list) => list.length - 1);
+  function windowOf(round: number, list: Window[], cap: number): Window {
+    while ((list[places[cap]! - 1]?.afterRound ?? Infinity) < round) places[cap]!--;
+    while (places[cap]! < list.length - 1 && list[places[cap]!]!.afterRound >= round) places[cap]!++;
+    return list[places[cap]!]!;
+  }
   return {
     log,
-    keying(round, extra) {
-      for (const list of windows) while ((list.at(-2)?.afterRound ?? Infinity) < round) list.pop();
-      const context = extra === null ? undefined : (JSON.parse(extra) as Extra).context;
-      return { context: context ?? null, windows: windows.map((list) => list.at(-1)!.number) };
-    },
+    keying: (round, time, context) => ({
+      context,
+      time,
+      windows: windows.map((list, cap) => windowOf(round, list, cap)),
+    }),
     charge() {
       for (const row of statement<Record<'amounts' | 'extra', string>>(db, CHARGES).iterate(campaign, first, last)) {
         const amounts = JSON.parse(row.amounts) as number[];
-        for (const { window, key } of (JSON.parse(row.extra) as Extra).caps!) {
-          const cap = capOf.get(window);
-          if (cap !== undefined) log.capRows.charge(cap, window, key, amounts[caps[cap]!.resource]!);
+        for (const use of (JSON.parse(row.extra) as Extra).caps!) {
+          const window = statement<Window>(db, NUMBERED).get(campaign, use.window);
+          const cap = caps.findIndex(({ name }) => name === window?.cap);
+          if (cap >= 0) log.capRows.adjust(cap, window!, use.key, unitsOf(caps[cap]!.resource, amounts));
         }
       }
     },

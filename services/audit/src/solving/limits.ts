@@ -39,11 +39,14 @@ function controlsOf(db: Database, { settings, plan }: Terms, span: Span): Contro
   return controls.reverse();
 }
 
+/** By slot from the span's first, what the requests that were not paced cost. */
+type Given = ReadonlyMap<number, number[]>;
+
 /** Null if there is none. */
-function chargesOf(db: Database, terms: Terms, span: Span): Charges | null {
+function chargesOf(db: Database, terms: Terms, span: Span, given: Given = new Map()): Charges | null {
   const { settings, plan } = terms;
   const controls = controlsOf(db, terms, span);
-  if (controls.every(({ amounts }) => amounts === null)) return null;
+  if (given.size === 0 && controls.every(({ amounts }) => amounts === null)) return null;
   const none = (): number[] => zeros(settings.resources.length);
   const charges: Charges = { bySlot: new Map(), replanned: new Set(), totals: none() };
   const charge = (slot: number, amounts: number[]): void => {
@@ -64,13 +67,20 @@ function chargesOf(db: Database, terms: Terms, span: Span): Charges | null {
       charges.replanned.add(slot);
     }
   }
+  for (const [slot, amounts] of given) charge(span.fromSlot + slot, amounts);
   // A refund that comes after the end could not have been spent.
   const lateCharges = afterEnd.map((units) => Math.max(0, units));
   charge(plan.edges.length - 2, lateCharges);
   return charges;
 }
 
-function spentOnRounds(db: Database, { settings }: Terms, { campaign, step, slots }: Task): number[] {
+/** In some of the task's slots. */
+export function spentOnRounds(
+  db: Database,
+  { settings }: Terms,
+  { campaign, step }: Task,
+  slots: Task['slots'],
+): number[] {
   const sql = traitsOf(settings).holds ? SPENT_LATER : SPENT_AT_ONCE;
   const rounds = { campaign, step, first: slots[0]?.firstRound ?? 1, last: slots.at(-1)?.lastRound ?? 0 };
   const spent = zeros(settings.resources.length);
@@ -88,7 +98,7 @@ export function amountsLeft(db: Database, terms: Terms, campaign: number, step: 
 }
 
 /** The slots of the limits, and so of the solution, count from the task's first. */
-export function limitsFor(db: Database, terms: Terms, task: Task): Limits {
+export function limitsFor(db: Database, terms: Terms, task: Task, given: Given): Limits {
   const { settings, plan } = terms;
   const { whole, fromSlot, throughSlot, position } = task;
   const end = whole ? Infinity : throughSlot + 1;
@@ -97,12 +107,14 @@ export function limitsFor(db: Database, terms: Terms, task: Task): Limits {
   const accrued = limitsOf(settings, { ...plan, edges, amounts: planned }, position ?? Infinity);
   // A budget lowered below what is spent takes nothing back, and the plan then ends at what was spent.
   const budgets = accrued.budgets.map((budget, i) => Math.max(budget, Math.floor(plannedBy(plan, i, Infinity))));
-  const charges = chargesOf(db, terms, task);
-  if (!charges) return { ...accrued, budgets };
-  const left = afterCharges(plan, budgets, charges, whole ? spentOnRounds(db, terms, task) : null);
+  const [charges, reached] = [chargesOf(db, terms, task, given), position ?? plan.edges[throughSlot + 1]];
+  if (!charges) return { ...accrued, budgets, position: reached };
+  const paced = whole ? spentOnRounds(db, terms, task, task.slots) : null;
+  if (paced) for (const amounts of given.values()) addAmounts(paced, amounts, -1);
+  const left = afterCharges(plan, budgets, charges, paced);
   // A slot under way has borne its charges in full, and has yet to accrue the rest of its amount.
   const amounts = accrued.amounts.map((row, i) =>
     row.map((amount, k) => Math.max(0, left.amounts[i]![fromSlot + k]! - (planned[i]![k]! - amount))),
   );
-  return { budgets: left.budgets, amounts };
+  return { budgets: left.budgets, amounts, charged: charges.totals, position: reached };
 }

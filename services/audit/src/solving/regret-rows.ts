@@ -27,17 +27,20 @@ const BEFORE = `
     iif(note IS NULL OR instr(note, '${UNCAPPED}') = 1 OR note IN ('${SAMPLED}', '${OUTDATED}', '${UNPROVED}'), note, '${GAP}') AS note
   FROM regrets WHERE campaign = ? AND benchmark = ? AND slot = ? ORDER BY step DESC LIMIT 1`;
 
-function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, before: Running): void {
+/** With `spent`, the objective is spend, and the rows have it below zero so that regret keeps its sign. */
+function addBenchmark(rows: Rows, task: Task, name: string, found: Benchmark, before: Running, spent?: number[]): void {
   const { campaign, step, fromSlot, throughSlot, period } = task;
   const rewards = new Map<number, number>();
   for (const { slot, reward } of task.slots) rewards.set(slot, reward + (rewards.get(slot) ?? 0));
   const buildsOnOlder = before.note === OUTDATED || before.note === UNPROVED;
+  const sign = spent ? -1 : 1;
   let earned = 0;
   for (let slot = fromSlot; slot <= throughSlot; slot++) {
-    earned += rewards.get(slot) ?? 0;
+    earned += spent ? -spent[slot]! : (rewards.get(slot) ?? 0);
     const known = found.value !== null;
-    const gain = known ? found.cumulative[slot - fromSlot]! : earned;
-    const [low, high] = (known && slot === throughSlot && found.interval) || [gain, gain];
+    const gain = known ? sign * found.cumulative[slot - fromSlot]! : earned;
+    const ends = (known && slot === throughSlot && found.interval?.map((end) => sign * end)) || [gain];
+    const [low, high] = [Math.min(...ends), Math.max(...ends)];
     const hasInterval = before.basis === 'estimate' && slot === throughSlot;
     rows.regrets.add(
       campaign,
@@ -60,7 +63,7 @@ export function addRegrets(
   db: Database,
   rows: Rows,
   task: Task,
-  { basis, optima, coverage, capsLeftOut }: Benchmarks,
+  { basis, optima, coverage, capsLeftOut, spent }: Benchmarks,
 ): void {
   const { campaign, fromSlot, period } = task;
   const uncapped = capsLeftOut?.length ? `${UNCAPPED} ${capsLeftOut.join(', ')}` : null;
@@ -74,15 +77,17 @@ export function addRegrets(
     const bases = [before?.basis, task.slots.length > 0 ? basis : undefined];
     const weakest = BASES.findLast((each) => bases.includes(each)) ?? 'log';
     const note = before?.note ?? (coverage === undefined ? uncapped : SAMPLED);
-    addBenchmark(rows, task, name, found, { ...(before ?? NOTHING), basis: weakest, note });
+    addBenchmark(rows, task, name, found, { ...(before ?? NOTHING), basis: weakest, note }, spent);
   }
 }
 
 /** What the summary needs of a solution. */
-export function answerOf({ basis, optima, coverage, capsLeftOut }: Benchmarks): Answer {
+export function answerOf({ basis, optima, coverage, capsLeftOut, minimized: resource, spent }: Benchmarks): Answer {
   const brief = Object.entries(optima).map(([name, found]) => [
     name,
     found.value === null ? found : { value: found.value, interval: found.interval },
   ]);
-  return { basis, optima: Object.fromEntries(brief) as Answer['optima'], coverage, capsLeftOut };
+  const minimized =
+    resource === undefined ? undefined : { resource, spent: spent!.reduce((sum, each) => sum + each, 0) };
+  return { basis, optima: Object.fromEntries(brief) as Answer['optima'], coverage, capsLeftOut, minimized };
 }

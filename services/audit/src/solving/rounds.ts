@@ -1,5 +1,5 @@
 /** Reads a task's rounds back from the database, as they were known at its step. */
-import type { Keying, RoundLog, Sample } from '@paceline/optima';
+import type { RoundLog } from '@paceline/optima';
 import { traitsOf, VOID } from '@paceline/campaign';
 import type { Option, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
@@ -7,24 +7,25 @@ import { statement } from '../store/lookups.ts';
 import type { Extra, StoredOption, Task } from '../store/records.ts';
 import type { Joint } from './caps.ts';
 
-const IN_SLOT = 'campaign = @campaign AND round BETWEEN @firstRound AND @lastRound';
-const KNOWN = 'o.campaign = r.campaign AND o.round = r.round AND o.step <= @step';
+export const IN_SLOT = 'campaign = @campaign AND round BETWEEN @firstRound AND @lastRound';
+export const KNOWN = 'o.campaign = r.campaign AND o.round = r.round AND o.step <= @step';
+export const IS_GIVEN = "extra ->> '$.conditions.paced' IS 0";
 
-/** `keys` is what a visitor gets after its own columns. */
-const upfront = (keys: string): string =>
-  `SELECT count(visit(action, reward, cost, options${keys})) FROM rounds WHERE ${IN_SLOT}`;
+/** `keys` is what a visitor gets after its own columns, and `where` picks the rounds. */
+const upfront = (keys: string, where: string): string =>
+  `SELECT count(visit(action, reward, cost, options${keys})) FROM rounds WHERE ${where}`;
 
 // A correction books the cost less what the timeout charged, so the cost is the sum of all that was booked.
 // An action that was taken instead was not drawn, so it is no sample.
 // The OFFSET keeps SQLite from looking up `shown` once for each use.
-const withOutcomes = (keys: string): string => `
+const withOutcomes = (keys: string, where: string): string => `
   SELECT count(iif(shown IS NULL,
     visit(NULL, action, options, probability,
       (SELECT reward FROM outcome_facts o WHERE ${KNOWN} AND reward IS NOT NULL ORDER BY o.step DESC),
       (SELECT iif(r.amounts IS NULL OR max(taken <> r.action), NULL, group_concat(booked)) FROM outcome_facts o WHERE ${KNOWN})),
     visit(shown, NULL, NULL, NULL, NULL, NULL${keys})))
   FROM (SELECT *, (SELECT options FROM outcome_facts o WHERE ${KNOWN} AND options IS NOT NULL) AS shown
-    FROM rounds r WHERE ${IN_SLOT} LIMIT -1 OFFSET 0) r`;
+    FROM rounds r WHERE ${where} LIMIT -1 OFFSET 0) r`;
 
 type Visitor = (...columns: never[]) => void;
 const visitors = new WeakMap<Database, { current?: Visitor }>();
@@ -54,36 +55,36 @@ function decodeOptions(text: string): Option[] {
   return options;
 }
 
-function upfrontVisitor({ log, joint }: Reading, slot: number): Visitor {
+/** The round's number, time and `extra`, where the query gives them. */
+type Keys = [round?: number, time?: number | null, extra?: string | null];
+
+function addRound({ log, joint }: Reading, slot: number, options: readonly Option[], keys: Keys): void {
+  const [round, time = null, extra = null] = keys;
+  if (round === undefined) return log.addRound(slot, options);
+  const { context = null, conditions = null } = extra === null ? {} : (JSON.parse(extra) as Extra);
+  log.addRound(slot, options, joint?.keying(round, time, context) ?? { context, time, windows: [] }, conditions);
+}
+
+function upfrontVisitor(reading: Reading, slot: number): Visitor {
   const only: Option = { action: '', reward: 0, cost: [0], mean: null };
   const plain = [only];
-  return (
-    action: string,
-    reward: number,
-    cost: number,
-    options: string | null,
-    round: number,
-    extra: string | null,
-  ) => {
+  return (action: string, reward: number, cost: number, options: string | null, ...keys: Keys) => {
     only.action = action;
     only.reward = reward;
     only.cost[0] = cost;
-    log.addRound(slot, options === null ? plain : decodeOptions(options), joint?.keying(round, extra));
+    addRound(reading, slot, options === null ? plain : decodeOptions(options), keys);
   };
 }
 
-function sampleOf(action: string, probability: number, reward: number, booked: string): Sample {
+/** Of lists of amounts, with commas between. */
+export function sumOfBookings(booked: string): number[] {
   const bookings = JSON.parse(`[${booked}]`) as number[][];
-  const cost = bookings.reduce((sum, amounts) => sum.map((units, resource) => units + amounts[resource]!));
-  return { action, probability, reward, cost };
-}
-
-function contextIn(extra: string | null | undefined): Keying | undefined {
-  return extra ? { context: (JSON.parse(extra) as Extra).context ?? null, windows: [] } : undefined;
+  return bookings.reduce((sum, amounts) => sum.map((units, resource) => units + amounts[resource]!));
 }
 
 /** A reward that has not come counts as the campaign's learners count it: as zero, or not at all. */
-function outcomeVisitor({ log, joint, settings: { onMissingReward } }: Reading, slot: number): Visitor {
+function outcomeVisitor(reading: Reading, slot: number): Visitor {
+  const { log, settings } = reading;
   return (
     shown: string | null,
     action: string,
@@ -91,14 +92,16 @@ function outcomeVisitor({ log, joint, settings: { onMissingReward } }: Reading, 
     probability: number,
     reward: number | null,
     booked: string | null,
-    round: number,
-    extra: string | null,
+    ...keys: Keys
   ) => {
-    if (shown !== null)
-      return log.addRound(slot, decodeOptions(shown), joint?.keying(round, extra) ?? contextIn(extra));
+    if (shown !== null) return addRound(reading, slot, decodeOptions(shown), keys);
     const offered = offers === null ? [action] : decodeOptions(offers).map((offer) => offer.action);
-    const known = booked !== null && (reward !== null || onMissingReward === 'zero');
-    log.addPartialRound(slot, offered, known ? sampleOf(action, probability, reward ?? 0, booked) : null);
+    const known = booked !== null && (reward !== null || settings.onMissingReward === 'zero');
+    log.addPartialRound(
+      slot,
+      offered,
+      known ? { action, probability, reward: reward ?? 0, cost: sumOfBookings(booked) } : null,
+    );
   };
 }
 
@@ -111,11 +114,15 @@ export interface Reading {
   onRound: (() => void) | undefined;
 }
 
+/** Those that were paced. */
 export function readRounds(db: Database, reading: Reading): void {
   const { joint, settings, task, onRound } = reading;
-  const { campaign, step, fromSlot, slots } = task;
+  const { campaign, step, fromSlot, slots, hasConditions } = task;
   const [select, visitor] = traitsOf(settings).holds ? [withOutcomes, outcomeVisitor] : [upfront, upfrontVisitor];
-  const sql = select(joint || settings.learnFrom.length > 0 ? ', round, extra' : '');
+  const sql = select(
+    joint || settings.learnFrom.length > 0 || hasConditions ? ', round, time, extra' : '',
+    hasConditions ? `${IN_SLOT} AND NOT ${IS_GIVEN}` : IN_SLOT,
+  );
   for (const { slot, firstRound, lastRound } of slots) {
     const visit = visitor(reading, slot - fromSlot);
     visitRows(db, sql, { campaign, step, firstRound, lastRound }, (...columns) => {

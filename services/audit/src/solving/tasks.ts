@@ -30,7 +30,19 @@ export function slotsTask(
   );
   const rounds = slots.reduce((sum, { firstRound, lastRound }) => sum + lastRound - firstRound + 1, 0);
   const size = sizeOf(settings, rounds);
-  return { campaign: key, step: totals.step, whole: false, fromSlot, throughSlot, position: null, slots, size, period };
+  const { step, facts } = totals;
+  return {
+    campaign: key,
+    step,
+    whole: false,
+    fromSlot,
+    throughSlot,
+    position: null,
+    slots,
+    size,
+    period,
+    hasConditions: facts.conditions,
+  };
 }
 
 /**

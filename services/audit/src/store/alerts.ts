@@ -10,6 +10,7 @@ export const ALERT_KINDS = [
   'outcomes-stopped',
   'unbooked-cost',
   'too-many-keys',
+  'off-target',
 ] as const;
 
 export interface Alert {

@@ -72,6 +72,8 @@ const FILES = {
 
 const STRETCHLESS: TableChange = { table: TABLES.checkpoints, added: { stretch: '0' } };
 
+const CONDITIONS = ['decisions.paced', 'decisions.floor', 'decisions.auction'];
+
 const OLDER: Record<number, OlderFormat> = {
   1: {
     tables: [
@@ -94,6 +96,7 @@ const OLDER: Record<number, OlderFormat> = {
       FILES,
     ],
     lacks: [
+      ...CONDITIONS,
       ...['periods', 'caps', 'context', 'labels', 'alerts'],
       ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'decisions.taken_action', 'spend.local_date'],
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
@@ -107,7 +110,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
     missing: [FILES],
-    lacks: ['cap_totals_by_use', 'caps.span_spent'],
+    lacks: [...CONDITIONS, 'cap_totals_by_use', 'caps.span_spent'],
   },
 };
 

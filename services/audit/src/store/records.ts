@@ -1,7 +1,7 @@
 /** What the JSON columns hold. Amounts are in units, in the order of the resources. */
 import type { Figures } from '@paceline/engine';
 import type { Basis, BenchmarkName } from '@paceline/optima';
-import type { CapUse, Context, Mean } from '@paceline/schemas';
+import type { Aims, CapUse, Conditions, Context, Mean } from '@paceline/schemas';
 
 /** Where a campaign stands. With its plan, this is all that the audit keeps of it in memory. */
 export interface Totals extends Figures {
@@ -23,7 +23,7 @@ export interface Totals extends Figures {
   awaitsOutcome: boolean;
   /** Over all periods: the grants whose reward has come, and an auction's wins with what they paid. */
   outcomes?: Record<'rewards' | 'wins' | 'paid', number>;
-  facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean>;
+  facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean> & { conditions?: true };
   /** Only where budgets renew. */
   period?: PeriodStart;
   /**
@@ -31,6 +31,72 @@ export interface Totals extends Figures {
    * A campaign that opened in format 1 has neither this nor `outcomes`, since its file did not count from the start.
    */
   costs?: { heard: number; rounds: number; granted: number; missed: number };
+  /** Only once the campaign has had a target or a minimum. */
+  watch?: Watch;
+  /** Only while the present period has aims. */
+  pursuit?: Pursuit;
+}
+
+/** The rounds of a sixteenth of a period, with what they have earned and cost, however late. */
+export interface Cohort {
+  firstRound: number;
+  position: number;
+  /** That of its latest grant. */
+  lastTime: number | null;
+  requests: number;
+  grants: number;
+  /** How many of those have a reward, its sum, and the sum of its squares. */
+  rewarded: number;
+  reward: number;
+  squares: number;
+  spent: number[];
+}
+
+/** A period's aims, and its rounds since it had any. */
+export interface Pursuit {
+  aims: Aims;
+  /** The position from which they have been as they are. */
+  since: number;
+  /** All of the period's that were inside the horizon. */
+  requests: number;
+  cohorts: Cohort[];
+  /** The sixteenths that had passed when it was last looked at. */
+  looks: number;
+  /** It is over, and has raised what alerts it will. */
+  isJudged: boolean;
+}
+
+/** What the alert `off-target` keeps through the periods. */
+export interface Watch {
+  /** The longest that a reward has lately taken, and the largest. */
+  delayMs: number;
+  top: number;
+  /** An outcome has raised the reward that a win had been given. */
+  restates?: true;
+  /** The periods that have ended with no verdict yet, and when they were last looked at. */
+  waiting: number[];
+  checkedAt: number | null;
+  keys?: KeyWatch;
+}
+
+/** A key's minimum in one window. `end` is a time, or else a position. */
+export interface KeyOwed {
+  cap: string;
+  resource: number;
+  key: string;
+  window: number;
+  min: number;
+  end: number;
+}
+
+export interface KeyWatch {
+  /** The position at which to look at the keys again. */
+  next: number;
+  /** The last look, and the last revision of a key that was under way. */
+  looked: Pick<Totals, 'position' | 'time'>;
+  revised: Pick<Totals, 'position' | 'time'>;
+  /** Those whose time ended with holds that could make them good. */
+  waiting: KeyOwed[];
 }
 
 /** How a period began. Slots are numbered through all the periods, and its own plan's first is `firstSlot`. */
@@ -68,6 +134,7 @@ export interface PeriodTotals
       | 'drift'
       | 'stoppingTime'
       | 'finalTask'
+      | 'pursuit'
     > {
   /** The numbers that its slots took, and how many of them its last plan has. */
   slots: number;
@@ -85,6 +152,7 @@ export interface Extra {
   context?: Context;
   limitingCap?: string;
   limitingKey?: string;
+  conditions?: Conditions;
   /** The keys that a hold, or spend outside any round, counts against. */
   caps?: CapUse[];
   /** Of spend that its command dated: that time on the campaign's wall clock, and whether its period had ended. */
@@ -143,6 +211,8 @@ export interface Task {
   size: number;
   /** Only where budgets renew. The slots above then count from the period's first. */
   period?: Pick<PeriodStart, 'number' | 'firstSlot' | 'firstStep'> & { lastStep: number };
+  /** Some request so far was not paced, or had a floor or an auction of its own. */
+  hasConditions?: true;
 }
 
 export interface Answer {
@@ -150,6 +220,8 @@ export interface Answer {
   /** The share of the grants whose reward is known, where the others are ignored and there are any. */
   coverage?: number;
   capsLeftOut?: string[];
+  /** With `minimize`: the optima are the least spend of this resource, and `spent` is what the requests did cost. */
+  minimized?: { resource: string; spent: number };
   optima: Partial<
     Record<BenchmarkName, { value: number; interval: [number, number] | null } | { value: null; reason: string }>
   >;

@@ -38,6 +38,8 @@ const OPTIONS = `coalesce(r.options, iif(${WANTED} = '${VOID}',
 const fromOutcomes = (column: string): string =>
   `(SELECT o.${column} FROM outcome_facts o WHERE ${OF_ROUND} AND o.${column} IS NOT NULL ORDER BY o.step DESC)`;
 
+const condition = (name: string): string => field('r.extra', `conditions.${name}`);
+
 const BALANCES = ['budget', 'spent', 'held', 'overrun'];
 const balance = (name: string): string => item('t.totals', `.${name}`);
 
@@ -74,7 +76,11 @@ export const VIEWS = {
     CASE WHEN r.amounts IS NULL AND coalesce(${TAKEN}, '${VOID}') = '${VOID}' THEN 0.0 WHEN c.feedback = 'upfront' THEN r.reward
       ELSE ${fromOutcomes('reward')} END AS reward,
     CASE WHEN c.feedback = 'auction' THEN ${fromOutcomes('won')} END AS won, r.draw,
-    ${periodOf('r')} AS period, ${field('r.extra', 'limitingCap')} AS limiting_cap, ${TAKEN} AS taken_action
+    ${periodOf('r')} AS period, ${field('r.extra', 'limitingCap')} AS limiting_cap, ${TAKEN} AS taken_action,
+    coalesce(${condition('paced')}, 1) AS paced,
+    nullif(${condition('floor')}, 0) / (SELECT scale FROM resources WHERE campaign = c.campaign) AS floor,
+    CASE WHEN c.feedback = 'auction' THEN
+      iif(coalesce(${condition('firstPrice')}, ${field(LATEST_SETTINGS, 'firstPrice')}), 'first-price', 'second-price') END AS auction
   FROM ${ROUNDS}`,
 
   mixtures: `

@@ -1,6 +1,6 @@
 /** Everything on record about one request id. */
 import { type Database, findCampaign, parsedRows, statement, type StoredOption } from '@paceline/audit/reading';
-import { keysBy, unitsPerWhole, VOID } from '@paceline/campaign';
+import { hasTargets, keysBy, unitsPerWhole, VOID } from '@paceline/campaign';
 import type { Feedback, Settings } from '@paceline/schemas';
 
 /** Campaigns may share ids, and one campaign may use an id again once it is forgotten. */
@@ -39,7 +39,11 @@ export interface DecisionRecord {
   hasPacedCaps: boolean;
   /** The campaign's present one. */
   fallback: string | null;
-  firstPrice: boolean;
+  /** Null outside an auction. */
+  auction: string | null;
+  floor: number | null;
+  paced: 0 | 1;
+  hasTargets: boolean;
   /** Best first. */
   prospects: Prospect[];
   bid: number | null;
@@ -58,7 +62,7 @@ export interface RequestRecord {
 }
 
 const DECISION = `campaign, round, time, action, probability, reason, wanted_action AS wantedAction,
-  limiting_resource AS limitingResource, limiting_cap AS limitingCap, taken_action AS takenAction, bid, reward`;
+  limiting_resource AS limitingResource, limiting_cap AS limitingCap, taken_action AS takenAction, bid, reward, paced, floor, auction`;
 
 const OPTIONS = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost))))
   FROM rounds WHERE campaign = ? AND round = ?`;
@@ -104,7 +108,7 @@ export function requestOf(db: Database, id: string, among: readonly string[] | n
       feedback: settings.feedback,
       hasPacedCaps: settings.caps.some(({ pace }) => pace),
       fallback: settings.fallback,
-      firstPrice: settings.firstPrice,
+      hasTargets: hasTargets(settings),
       prospects: prospectsOf(db, key, decision.round, settings),
       mixture: ofRound('action, probability', 'mixtures'),
       prices: ofRound('resource, price', 'prices'),

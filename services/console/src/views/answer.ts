@@ -1,9 +1,10 @@
 /** What happened, in words. */
-import type { Basis, BenchmarkName } from '@paceline/optima';
+import { targetLines } from '@paceline/audit/reading';
+import { type Basis, type BenchmarkName, isAimed } from '@paceline/optima';
 import { type Account, positionOfStop, progressOf, requestsOf, THE_END } from '../data/account.ts';
 import { isOver } from '../data/course.ts';
 import { brief, counted, figure, grouped, moment, percent } from '../figures.ts';
-import { BASES, BENCHMARKS, inWords, REASON_WORDS } from './vocabulary.ts';
+import { BASES, BENCHMARKS, capitalised, inWords, REASON_WORDS } from './vocabulary.ts';
 
 /** Sentences name this many resources, and the table has them all. */
 const RESOURCES_NAMED = 3;
@@ -26,7 +27,8 @@ export interface Paragraph {
 
 /** The reward beside its benchmark. A live page has only what the audit has solved so far. */
 export function scoreOf({ summary, regret }: Account): Score | null {
-  const { against, basis } = summary.regret;
+  const { against, basis, minimized } = summary.regret;
+  if (minimized) return null;
   const optimum = summary.benchmarks[against] ?? null;
   if (optimum !== null) return { against, optimum, reward: summary.reward, basis, note: null, partial: false };
   // The benchmarks that are solved slot by slot know nothing of context or of shading, and would flatter.
@@ -122,11 +124,17 @@ function planCost(account: Account): string {
       ? 'Not known, since the campaign was closed before the end of its plan.'
       : `Not known until the ${account.summary.period ? 'period' : 'horizon'} ends.`;
   }
+  if (hindsight !== null && plan === null && isAimed(account.settings))
+    return 'Not known: no policy was found that meets the targets and keeps to the plan.';
   if (hindsight === null || plan === null) {
+    if (account.summary.targets && account.summary.regret.reason) return `Not known: ${account.summary.regret.reason}.`;
     return account.summary.status === 'closed'
       ? 'Not known: it takes every option of every round to work out.'
       : 'Not known until the campaign closes.';
   }
+  const { minimized } = account.summary.regret;
+  if (minimized)
+    return `With foresight, the targets could be met for ${figure(hindsight)} ${minimized} at any time, and for ${figure(plan)} within the plan.`;
   if (hindsight - plan <= 1e-9 * hindsight)
     return 'Nothing: no other timing of the same budget could have earned more.';
   const cost = `${figure(hindsight - plan)} of reward, or ${percent(1 - plan / hindsight)}`;
@@ -136,6 +144,8 @@ function planCost(account: Account): string {
 function learningCost(account: Account): string {
   const { regret, benchmarks, capsLeftOut = [] } = account.summary;
   const score = scoreOf(account);
+  if (regret.minimized)
+    return `It spent ${figure(Math.abs(regret.value!))} ${regret.minimized} ${regret.value! < 0 ? 'less' : 'more'} than ${BENCHMARKS[regret.against]} needs to meet the targets.`;
   if (!score) return `Not known: ${regret.reason}.`;
   const { against, optimum, reward, partial } = score;
   const gap = optimum - reward;
@@ -146,7 +156,7 @@ function learningCost(account: Account): string {
       ? `Nothing: it matched ${best}.`
       : gap > 0
         ? `${size}. That is the regret: how far it fell short of ${best}.`
-        : `Nothing: it earned ${size} more than ${best}, which a pacer can do by ${against === 'plan' ? 'leaving' : 'luck or by leaving'} the plan.`;
+        : `Nothing: it earned ${size} more than ${best}, which a pacer can do by ${against === 'plan' ? 'leaving' : 'luck or by leaving'} the plan${account.summary.targets ? ', or by missing a target' : ''}.`;
   const range = regret.interval
     ? ` With 95% confidence the regret is from ${figure(regret.interval[0])} to ${figure(regret.interval[1])}.`
     : '';
@@ -172,6 +182,13 @@ function wins({ summary: { auction, granted, resources, period = 1 } }: Account)
   return [{ topic: 'Wins', text }];
 }
 
+function targets({ summary: { targets = [], period = 1 } }: Account): Paragraph[] {
+  const text = targetLines(targets, period)
+    .map((line) => `${capitalised(line)}.`)
+    .join(' ');
+  return text ? [{ topic: 'Targets', text, alarming: targets.some(({ met }) => met === false) }] : [];
+}
+
 function coverage(account: Account): Paragraph[] {
   if (!isSampled(account)) return [];
   const text = `A reward came for ${percent(account.summary.rewardCoverage!)} of the grants. The reward here is the sum of those, and each benchmark is cut down to the same share.`;
@@ -190,7 +207,11 @@ function alarms({ summary }: Account): Paragraph[] {
       text: `Costs beyond what was held took spend past the budget by ${overrun}.`,
       alarming: true,
     },
-    summary.warnings && { topic: 'Rewards missed', text: summary.warnings.join(' '), alarming: true },
+    summary.warnings && {
+      topic: summary.targets ? 'Warning' : 'Rewards missed',
+      text: summary.warnings.join(' '),
+      alarming: true,
+    },
     held && { topic: 'On hold', text: `Grants whose cost has not come hold ${held}.` },
     summary.rejected > 0 && {
       topic: 'Rejected',
@@ -206,6 +227,7 @@ export function paragraphs(account: Account): Paragraph[] {
   return [
     spending(account),
     ...wins(account),
+    ...targets(account),
     { topic: 'When spending stopped', text: stopping(account) },
     { topic: 'What the plan cost', text: planCost(account) },
     { topic: 'What learning cost', text: learningCost(account) },

@@ -124,7 +124,7 @@ export function regretChart(account: Account, frame: Frame): Chart | null {
   });
   if (series.length === 0) return null;
   const y = valueAxis(
-    'reward given up, cumulative',
+    `${summary.regret.minimized ? `extra ${summary.regret.minimized} spent` : 'reward given up'}, cumulative`,
     series.flatMap(({ points }) => points.map(([, value]) => value)),
     figure,
   );
@@ -148,7 +148,7 @@ export function priceCharts(account: Account, frame: Frame): Chart[] {
     const [usual = 0, peak = 0] = [sorted[Math.floor(0.9 * sorted.length)], sorted.at(-1)];
     // The first rounds and the last can spike so high that the rest would lie flat.
     const isCut = usual > 0 && peak > 3 * usual;
-    const y = valueAxis(`reward that one ${name} has to earn`, [isCut ? 2 * usual : peak], figure);
+    const y = valueAxis(`reward that one ${name} has to earn`, [sorted[0] ?? 0, isCut ? 2 * usual : peak], figure);
     const series: Series[] = [{ name: `Price of ${name}`, colour: 'c3', kind: 'line', points }];
     return {
       ...frame,

@@ -71,12 +71,14 @@ function charts(account: Account): Markup {
 }
 
 function benchmarks(account: Account): Markup | null {
-  const { benchmarks: optima, reward, theory, rounds } = account.summary;
+  const { benchmarks: optima, reward, regret, theory, rounds } = account.summary;
+  const { minimized, against } = regret;
+  const [own, sign] = minimized ? [optima[against]! + regret.value!, -1] : [reward, 1];
   const known = Object.entries(optima).flatMap(([name, value]) =>
     value === null ? [] : { name, meaning: capitalised(BENCHMARKS[name as BenchmarkName]), value },
   );
   if (known.length === 0 || rounds === 0) return null;
-  const rows = [{ name: '', meaning: 'This campaign', value: reward }, ...known].sort((a, b) => b.value - a.value);
+  const rows = [{ name: '', meaning: 'This campaign', value: own }, ...known].sort((a, b) => b.value - a.value);
   const bound =
     theory.bound === null
       ? `There is no regret bound: ${theory.note}`
@@ -89,8 +91,8 @@ function benchmarks(account: Account): Markup | null {
         heading: 'Policy',
         cell: ({ name, meaning }) => (name ? html`${meaning} <code>${name}</code>` : html`<b>${meaning}</b>`),
       },
-      { heading: 'Reward', numeric: true, cell: ({ value }) => figure(value) },
-      { heading: 'Regret', numeric: true, cell: ({ name, value }) => name && figure(value - reward) },
+      { heading: minimized ? `Spend of ${minimized}` : 'Reward', numeric: true, cell: ({ value }) => figure(value) },
+      { heading: 'Regret', numeric: true, cell: ({ name, value }) => name && figure(sign * (value - own)) },
       { heading: '', cell: ({ name, value }) => bar(value / (rows[0]!.value || 1), name ? 'faint' : 'c0') },
     ])}
     <p class="caption">

@@ -14,16 +14,25 @@ export function describeCost(cost: Prospect['cost']): string {
     : used.slice(0, RESOURCES_NAMED).join(' and ') + (used.length > RESOURCES_NAMED ? ' and more' : '');
 }
 
-/** The reward that an action's cost had to earn at the round's prices. Null where that cost was not known or forecast. */
+/** The reward that an action's cost had to earn at the round's prices. Null where that cost was not known or forecast, or no price applied. */
 export function neededBy({ expectedCost, cost }: Prospect, decision: DecisionRecord): number | null {
+  if (!decision.paced) return null;
   const known = expectedCost ?? (traitsOf(decision).holds ? null : cost);
   const priceOf = (name: string): number => decision.prices.find(({ resource }) => resource === name)?.price ?? 0;
   return known && known.reduce((sum, { resource, amount }) => sum + priceOf(resource) * amount, 0);
 }
 
-export function verdict({ action, wantedAction, reason, limitingResource, limitingCap, bid }: DecisionRecord): string {
+export function verdict({
+  action,
+  wantedAction,
+  reason,
+  limitingResource,
+  limitingCap,
+  bid,
+  paced,
+}: DecisionRecord): string {
   const outcome = action === VOID ? 'Void' : bid === null ? `Granted ${action}` : `Bid ${grouped(bid)}`;
-  if (reason === 'chosen') return `${outcome}, as the learner wanted.`;
+  if (reason === 'chosen') return `${outcome}, as the ${paced ? 'learner' : 'caller'} wanted.`;
   const instead = wantedAction === action ? '' : ` in place of ${wantedAction}`;
   const limit = limitingCap ?? limitingResource;
   return `${outcome}${instead}, because ${REASON_WORDS[reason]?.because}${limit === null ? '' : ` (${limit})`}.`;
@@ -31,11 +40,13 @@ export function verdict({ action, wantedAction, reason, limitingResource, limiti
 
 function prospect(decision: DecisionRecord, each: Prospect): string {
   const { action, reward, expectedCost, cost } = each;
-  if (traitsOf(decision).bids)
-    return `A win was worth a reward of ${figure(reward!)}${decision.firstPrice ? ', and would pay its whole bid' : ''}.`;
+  if (traitsOf(decision).bids) {
+    const floor = decision.floor === null ? '' : ` No bid under ${figure(decision.floor)} could win.`;
+    return `A win was worth a reward of ${figure(reward!)}${decision.auction === 'first-price' ? ', and would pay its whole bid' : ''}.${floor}`;
+  }
   if (reward === null) return `${action} could cost up to ${describeCost(cost)}. This learner makes no forecast.`;
   const needed = neededBy(each, decision);
-  const bar = needed ? `, so it had to earn ${figure(needed)} to be worth its cost` : '';
+  const bar = needed !== null && needed > 0 ? `, so it had to earn ${figure(needed)} to be worth its cost` : '';
   const earn = `${expectedCost ? 'was expected to' : 'would'} earn ${figure(reward)}`;
   return `${action} ${earn} and cost ${describeCost(expectedCost ?? cost)}${bar}.`;
 }
@@ -56,12 +67,21 @@ function obstacle(decision: DecisionRecord): string | null {
   return reason === 'budget' || reason === 'cap' ? `${need}, and ${limit} had too little left${kept}.` : null;
 }
 
-function pricing({ prices, hasPacedCaps }: DecisionRecord): string {
+function pricing({ prices, hasPacedCaps, hasTargets, paced }: DecisionRecord): string {
+  if (!paced) return 'The request was not paced, so no price applied.';
   const priced = prices.filter(({ price }) => price > 0).slice(0, RESOURCES_NAMED);
   const caps = hasPacedCaps ? ' A paced cap can raise the bar for its own key.' : '';
-  if (priced.length === 0) return `No budget was scarce, so any reward was worth its cost.${caps}`;
+  const owed = prices.filter(({ price }) => price < 0).slice(0, RESOURCES_NAMED);
+  const bonuses = owed.map(
+    ({ resource, price }) => ` To reach its minimum, each ${resource} spent counted as a reward of ${figure(-price)}.`,
+  );
+  const rest = bonuses.join('') + caps;
+  if (priced.length === 0)
+    return hasTargets
+      ? `No resource had a price above zero.${rest}`
+      : `No budget was scarce, so any reward was worth its cost.${rest}`;
   const bars = priced.map(({ resource, price }) => `each ${resource} had to earn a reward of ${figure(price)}`);
-  return `To keep to the plan, ${bars.join(', and ')}. That is the price: a bar to clear, and never a charge.${caps}`;
+  return `To keep to the plan${hasTargets ? ' and the targets' : ''}, ${bars.join(', and ')}. That is the price: a bar to clear, and never a charge.${rest}`;
 }
 
 export function explanation(decision: DecisionRecord): string[] {
