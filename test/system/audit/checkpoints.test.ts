@@ -65,10 +65,29 @@ async function faults(db, log, span = {}) {
 
 const lines = (files, options) => [...statement(files, { format: 'csv', ...options })].join('').trim().split(/\r?\n/);
 const FROM_ROUNDS = ['benchmarks', 'capsLeftOut', 'regret', 'theory', 'warnings', 'rewardCoverage'];
+/** A file that began at a checkpoint lacks the periods and windows that had ended, of which campaign h has some. */
+const presentTargets = ({ campaign, targets, period = 1 }) =>
+  targets?.filter((each) => each.period === period && !(each.cap && campaign === 'h'));
 const figures = (db) =>
   summarize(db, { solve: false, nowMs: 0 }).map((each) =>
-    Object.entries(each).filter(([key]) => !FROM_ROUNDS.includes(key)),
+    Object.entries({ ...each, targets: presentTargets(each) }).filter(([key]) => !FROM_ROUNDS.includes(key)),
   );
+
+/** The same traffic, under targets and a key's minimum. */
+function aimed([open, ...rest], per) {
+  const document = JSON.parse(open.settings);
+  document.resources.usd.min = '0.50';
+  document.targets = { meanReward: 0.3, costPerReward: { usd: 2 } };
+  document.caps.promised = {
+    resource: 'usd',
+    by: 'team',
+    per,
+    onMissing: 'skip',
+    max: 99,
+    overrides: { a: { min: 3 } },
+  };
+  return [{ ...open, settings: JSON.stringify(document) }, ...rest];
+}
 
 function tampered(db, table, sql) {
   const copy = newPath();
@@ -97,6 +116,8 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
         : trafficOf(random, `c${at}`, 60, { clock: 'event' }),
     );
     for (const id of ['d', 'e', 'f']) streams.push(revisedTrafficOf(randomFrom(seed, id), id, 120, { clock: 'event' }));
+    for (const [id, per] of [['g'], ['h', 'day']])
+      streams.push(aimed(limitedTrafficOf(randomFrom(seed, id), id, 120, { clock: 'event' }), per));
     const { log, db, send, checkpoint } = await deployed(2);
     for (const share of [random.next() / 2, random.next(), 1]) {
       await send(streams.flatMap((stream) => stream.splice(0, Math.ceil(share * stream.length))));
@@ -104,6 +125,8 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
     }
     const later = await rebuilt(log);
     expect(figures(later)).toEqual(figures(db));
+    expect(cells(db, "SELECT 1 FROM alerts WHERE kind = 'off-target'")).not.toEqual([]);
+    expect(cells(db, "SELECT note FROM regret WHERE note LIKE '%failed%' OR note LIKE '%proved%'")).toEqual([]);
     for (const view of ['balances', 'holds'])
       expect(rows(later, `SELECT * FROM ${view}`)).toEqual(rows(db, `SELECT * FROM ${view}`));
     const sums = (path) => lines(path, { by: ['campaign'] }).filter((line) => !/,0(\.0+)?$/.test(line));

@@ -198,6 +198,15 @@ it.each([
   expect(await verdictOn(db, commands)).toMatchObject({ verified: true });
 });
 
+it('tells of a flight that ended in a period with no command', async () => {
+  const c = campaign('c', {
+    ...DAILY,
+    caps: { ad: { by: 'action', max: 9, overrides: { take: { min: 2, end: iso(2 * DAY) } } } },
+  });
+  const { targets, minutes } = await run([c.open, c.offer('a', 1, 1, '1'), c.tick(3 * DAY)]);
+  expect([targets, minutes]).toMatchObject([[{ period: 2, aim: 2, value: 1, met: false }], [3 * DAY]]);
+});
+
 it("waits for a key's holds, judges each window, and a flight that a revision cuts short", async () => {
   const caps = (per) => ({
     team: { resource: 'usd', by: 'team', per, max: 9, overrides: { x: { min: 2, end: iso(2 * DAY) } } },

@@ -15,6 +15,7 @@ import { counted, quote } from '@paceline/messages';
 import type { Cap, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { latestWindow, periodsBetween, statement, type StoredCampaign, termsAt } from '../store/lookups.ts';
+import { originOf } from '../store/origins.ts';
 import { achievedIn, endedPursued, presentPursued, type Pursued } from '../targets/achieved.ts';
 import { goesByTime, hasOpenTime, type KeyDue, keysDue, type Window } from '../targets/key-spans.ts';
 
@@ -22,6 +23,8 @@ const LATEST_PERIODS = 36;
 const KEYS_LISTED = 10;
 /** A cap's latest windows in a period are read, up to this many of windows × keys. */
 const MOST_SPANS = 100_000;
+
+const LACKS_WINDOWS = 'this file began at a checkpoint, and may lack earlier windows';
 
 const WINDOWS = `SELECT number, start_time AS start, end_time AS end FROM cap_windows
   WHERE campaign = @campaign AND cap = @cap AND number > 0 AND kind <> 'flights'
@@ -50,10 +53,17 @@ interface Period {
   settings: Settings;
   pursued: Pursued | undefined;
   isPresent: boolean;
+  /** It had no command. */
+  isSkipped: boolean;
 }
 
 /** A key counts in the period in which its time ends, and in the present one while it is under way. */
-function keysIn(db: Database, campaign: StoredCampaign, { number, settings, isPresent }: Period, cap: Cap): KeyDue[] {
+function keysIn(
+  db: Database,
+  campaign: StoredCampaign,
+  { number, settings, isPresent, isSkipped }: Period,
+  cap: Cap,
+): KeyDue[] {
   const { edges, timeZone } = settings.horizon;
   const [from, to] = [edges[0]!, edges.at(-1)!];
   const most = isTimed(cap) ? Math.ceil(MOST_SPANS / minimumsOf(cap).length) : 1;
@@ -64,6 +74,8 @@ function keysIn(db: Database, campaign: StoredCampaign, { number, settings, isPr
     to,
   };
   const windows = statement<Window>(db, WINDOWS).all({ campaign: campaign.key, cap: cap.name, ...span, most });
+  // A period with no command began no window, but a flight may have ended in it.
+  if (isSkipped && !isTimed(cap)) windows.push({ number: 0, start: null, end: null });
   const flights = latestWindow(db, campaign.key, cap.name, true)?.number;
   const isInside = ({ span: [start, end] }: KeyDue): boolean =>
     (timeZone === null && isTimed(cap)) || (end > from && (end <= to || (isPresent && start < to)));
@@ -85,7 +97,8 @@ function capResult(db: Database, campaign: StoredCampaign, period: Period, cap: 
   if (keys.length === 0) return [];
   const unmet = keys.filter(({ met }) => !met);
   unmet.sort((a, b) => Number(a.met === null) - Number(b.met === null) || b.min - b.spent - (a.min - a.spent));
-  const { met = true, reason } = unmet[0] ?? {};
+  const isPartial = isTimed(cap) && period.number <= (originOf(db, campaign.key)?.period ?? 0);
+  const { met, reason } = unmet[0] ?? (isPartial ? { met: null, reason: LACKS_WINDOWS } : { met: true });
   const shortest = unmet.slice(0, KEYS_LISTED).map(({ key, min, spent, end, met }) => ({
     ...{ key, aim: min / scale, value: spent / scale, met },
     ...(byTime && { endsAt: new Date(end).toISOString() }),
@@ -110,9 +123,15 @@ export function targetsOf(db: Database, campaign: StoredCampaign): TargetResult[
     const then = totals.watch!.keys ? termsAt(db, key, ended.endStep - 1).settings : settings;
     // A period with no command has the terms of the one before it, and no window.
     const horizon = { ...then.horizon, edges: [ended.start, ended.end] };
-    return { number: ended.number, settings: { ...then, horizon }, pursued: endedPursued(ended), isPresent: false };
+    return {
+      number: ended.number,
+      settings: { ...then, horizon },
+      pursued: endedPursued(ended),
+      isPresent: false,
+      isSkipped: ended.slots === 0,
+    };
   });
-  periods.push({ number, settings, pursued: presentPursued(campaign), isPresent: true });
+  periods.push({ number, settings, pursued: presentPursued(campaign), isPresent: true, isSkipped: false });
   return periods.flatMap((period) => {
     const { pursued, settings: own } = period;
     const figures = pursued ? targetFigures(own.resources, pursued.pursuit.aims, achievedIn(campaign, pursued)) : [];
