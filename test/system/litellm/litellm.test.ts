@@ -251,6 +251,12 @@ describe('by default', () => {
     await expect.poll(() => ofKey('tight'), SOON).toMatchObject({ held: '0' });
   });
 
+  it('does not refuse a caller for the hold of its own last call', async () => {
+    await limit('key', 'serial', '0.015');
+    for (let calls = 0; calls < 10; calls++)
+      expect((await call('a-serial', chat('large', 'hello', { max_tokens: 1_000 }))).status).toBe(200);
+  });
+
   it('routes auto to a model that fits, and takes a reward under the id that it gives', async () => {
     await limit('key', 'poor', '0.0002');
     const { models, headers } = await call('a-poor', chat('auto', 'hello'));

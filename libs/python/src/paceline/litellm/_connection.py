@@ -18,6 +18,7 @@ class Connection(AsyncClient):
     def _session(self) -> Any:
         return aiohttp.ClientSession(
             headers=self._server.headers,
+            cookie_jar=aiohttp.DummyCookieJar(),
             connector=aiohttp.TCPConnector(keepalive_timeout=IDLE_S),
             timeout=aiohttp.ClientTimeout(total=ATTEMPT_S, connect=CONNECT_S),
         )

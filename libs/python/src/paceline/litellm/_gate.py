@@ -29,6 +29,11 @@ class Ticket:
     at: float = field(default_factory=time.time)
 
 
+def _is_brief(limit: Limit | None) -> bool:
+    """As when only holds are in the way, which the outcomes that are waiting here may free."""
+    return bool(limit and limit.retry_at and limit.retry_at.timestamp() < time.time() + 2)
+
+
 class Gate:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -41,6 +46,7 @@ class Gate:
         A request has one hold, which must cover its dearest model. Where that is refused, the cheaper ones may fit.
         """
         quotes = sorted(quotes, key=lambda quote: quote.most)
+        has_reported = False
         while True:
             ticket = Ticket(context, min(quotes, key=lambda quote: quote.expected).action)
             try:
@@ -57,6 +63,9 @@ class Gate:
             if decision.action != VOID:
                 ticket.action, ticket.is_granted = decision.action, True
                 return ticket
+            if not has_reported and _is_brief(decision.limit) and await self._reporter.go_first():
+                has_reported = True
+                continue
             least = quotes[0].most
             if not (quotes := self._worth_asking_for(quotes, decision.limit)):
                 raise refusals.over_limit(decision, least, self._settings.resource)
@@ -78,7 +87,6 @@ class Gate:
             for quote in quotes
         ]
         try:
-            await self._reporter.go_first()
             return await self._client.decide(
                 self._settings.campaign,
                 id=ticket.id,

@@ -11,8 +11,8 @@ from .._errors import PacelineError, RejectedError
 from ._outbox import Outbox, Outcome
 
 BATCH = 200
-# An outcome waits this long for a decision to travel with.
-LINGER_S = 0.05
+# Outcomes wait this long and go together, so that few decisions have to wait behind them.
+LINGER_S = 0.1
 RETRY_S = 1.0
 # These are mended by a new token or an `open`, and the cost is then still owed.
 MENDABLE = ("unauthorized", "forbidden", "not-found", "unknown-campaign")
@@ -26,6 +26,7 @@ class Reporter:
         self._lingering: asyncio.TimerHandle | None = None
         # What the outbox had no room for. The numbers are below zero.
         self._unsaved: dict[int, Outcome] = {}
+        self._is_sending = False
         self.is_down = False
         self._quiet_until = 0.0
         self._running = self._loop.create_task(self._run())
@@ -39,11 +40,15 @@ class Reporter:
         if not self._lingering and not self._loop.is_closed():
             self._lingering = self._loop.call_later(LINGER_S, self._due.set)
 
-    async def go_first(self) -> None:
-        """Puts waiting outcomes ahead of a decision, in the same request, so that their holds are not in its way."""
-        if self._lingering:
-            self._due.set()
+    async def go_first(self) -> bool:
+        """Puts any waiting outcomes ahead of the next decision, and says whether there were any."""
+        if not self._lingering:
+            return self._is_sending
+        self._due.set()
+        # One turn for the outbox to be read, and one for its outcomes to join the client's queue.
+        for _ in range(2):
             await asyncio.sleep(0)
+        return True
 
     def lost(self, error: Exception) -> None:
         if not self.is_down:
@@ -57,7 +62,10 @@ class Reporter:
                 if self._lingering:
                     self._lingering.cancel()
                 self._lingering = None
-                if not await self._send_oldest():
+                self._is_sending = True
+                is_sent = await self._send_oldest()
+                self._is_sending = False
+                if not is_sent:
                     await asyncio.sleep(RETRY_S)
                 elif not self.is_down:
                     await self._due.wait()
