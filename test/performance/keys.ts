@@ -20,7 +20,10 @@ async function fillFolder(data) {
   const overrides = Object.fromEntries(Array.from({ length: OVERRIDES }, (_, index) => [keyOf(index), 50]));
   const file = campaignFile('llm', {
     ...{ feedback: 'upfront', resources: { usd: { budget: 1e9, maxCost: 1 } }, horizon: { rounds: 1e9 } },
-    caps: { key: { resource: 'usd', by: 'key', max: 20, overrides } },
+    caps: {
+      key: { resource: 'usd', by: 'key', max: 20, overrides },
+      sliding: { resource: 'usd', by: 'key', max: 20, per: '24h', sliding: true },
+    },
   });
   const log = DurableLog.open(data);
   const append = (commands) => log.append('commands', 0, commands.map(stampedRecordOf));
@@ -73,6 +76,7 @@ export async function* keyRows(folder) {
       ['a later page of 1,000 keys', `caps/key?limit=1000&after=${next}`],
       ['a search that finds one key', `caps/key?q=${keyOf(KEYS - 1).slice(4, 20)}`],
       ['the blocked keys, where there are none', 'caps/key?blocked=true'],
+      ['the fullest keys of a sliding cap', 'caps/sliding', 3],
       ['a statement by day', 'statement?by=day', 3],
       ['a statement by team', 'statement?by=team', 3],
       ['a statement by key', 'statement?by=key&format=csv', 3],

@@ -48,6 +48,22 @@ function keepOnlyCheckpoint(path, { offset }) {
 describe('a folder that was stopped', () => {
   const copy = () => unpack('v2', scratchFolder());
 
+  it('gives the same settings from its own audit as from one that is made afresh', async () => {
+    async function settingsFrom(keepsAudit) {
+      const path = copy();
+      if (!keepsAudit)
+        for (const suffix of ['', '-wal', '-shm']) rmSync(path(`data/audit.db${suffix}`), { force: true });
+      const server = await Served.start(['--data', path('data')]);
+      onTestFinished(() => server.stop());
+      const listed = await server.audited('/v1/campaigns');
+      return Promise.all(listed.map(({ campaign }) => server.audited(at(campaign, 'settings'))));
+    }
+    const migrated = await settingsFrom(true);
+    expect(migrated.length).toBeGreaterThan(1);
+    expect(migrated.filter(({ resources, rules }) => !resources || rules)).toEqual([]);
+    expect(await settingsFrom(false)).toEqual(migrated);
+  });
+
   it('verifies before it is converted, against itself and against its archive', () => {
     const path = copy();
     expect(['data', 'archive'].map((from) => faultsIn(path('data/audit.db'), path(from)))).toEqual([[], []]);

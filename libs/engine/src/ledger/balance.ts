@@ -44,9 +44,11 @@ function ofCap({ settings }: Books, book: CapBook | null, cap: Cap, key: string,
   const [spent, held] = accountIn(slid || (window ? [window] : []), key);
   const max = maxOf(cap, key);
   const flight = overrideOf(cap, key)?.flight ?? null;
-  // A revision may have moved the end of the period since its window began.
-  const windowEnd = window?.end && window.period !== null ? settings.horizon.edges.at(-1)! : window?.end;
-  const start = Math.max(window?.start ?? -Infinity, flight?.start ?? -Infinity);
+  // A revision may have moved either end of the period since its window began.
+  const { edges } = settings.horizon;
+  const [windowStart, windowEnd] =
+    window?.end && window.period !== null ? [edges[0], edges.at(-1)] : [window?.start, window?.end];
+  const start = Math.max(windowStart ?? -Infinity, flight?.start ?? -Infinity);
   const end = Math.min(windowEnd ?? Infinity, flight?.end ?? Infinity);
   const isEven = now !== null && start < end && end - start < Infinity && !flight?.hours;
   const exhaustsAt = isEven ? outlookOf(evenPlan(start, end, max), 0, now, max, spent).exhaustsAt : null;

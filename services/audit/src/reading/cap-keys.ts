@@ -64,8 +64,8 @@ function selectOf(filter: KeyFilter, totals: string): string {
   return `WITH named AS MATERIALIZED (
       SELECT value ->> 0 AS key, value ->> 1 AS max, value ->> 2 AS number, value ->> 3 AS isShut FROM json_each(@named))
     SELECT * FROM (${select} FROM (
-        SELECT key, @max AS max, spent, held, spent + held AS used, refused FROM ${totals}
-        WHERE campaign = @campaign AND number = @window AND spent + held <= @most)
+        SELECT key, @max AS max, spent, held, spent + held AS used, min(refused, @largest) AS refused FROM ${totals}
+        WHERE campaign = @campaign AND number = @window AND spent + held BETWEEN @least AND @most)
       ${where} used + refused > 0 AND key NOT IN (SELECT key FROM named) ORDER BY used DESC, key LIMIT @limit)
     UNION ALL ${select} FROM (
         SELECT n.key, max, coalesce(spent, 0) AS spent, coalesce(held, 0) AS held, coalesce(spent + held, 0) AS used,
@@ -91,10 +91,13 @@ export function capKeys(db: Database, campaign: Capped, cap: Cap, filter: KeyFil
     totals.time !== null && !isOpen(flight, settings.horizon.timeZone!, totals.time);
   const own = cap.by.length > 0 ? cap.overrides : [{ key: '', max: cap.max, flight: null }];
   const named = own.map(({ key, max, flight }) => [key, max, (flight && ofFlights?.number) ?? number, isShut(flight)]);
+  // No request is refused by a key with more left than a grant can take, so a search for the blocked ends there.
+  const largest = settings.resources[cap.resource]?.maxCost ?? 1;
   const uses = statement<KeyUse>(db, selectOf(filter, cap.sliding ? SLID : 'cap_totals')).all({
     ...{ campaign: campaign.key, window: number, max: cap.max, limit, ...after },
     named: JSON.stringify(named),
     slices: JSON.stringify(slices.flatMap((slice) => (isOver(slice.end + cap.perMs!) ? [] : slice.number))),
+    ...{ largest, least: filter.blocked ? cap.max - largest : 0 },
     most: after ? after.fullness * Math.max(1, cap.max) + 1 : Infinity,
     pattern: `%${text.replace(/[\\%_]/g, '\\$&')}%`,
   });
