@@ -16,6 +16,7 @@ export function revisedTrafficOf(random: Random, campaign: string, length: numbe
   const insert = (id, changes, most = length) => insertRevision(commands, 1 + random.below(most - 1), id, changes);
   for (const name of ['gb', 'tokens']) {
     const own = { budget: cents(random.below(9_000)), maxCost: '1.00', decimals: 2, pace: random.chance(0.7) };
+    if (own.pace && random.chance(0.5)) own.min = cents(Math.floor(50 * own.budget));
     const caps = random.pick([undefined, { [name]: { resource: name, max: '9.00' } }]);
     const from = insert(name, { resources: { [name]: own }, caps });
     const more = (cost) => cost && { ...cost, ...(random.chance(0.6) && { [name]: cents(random.below(101)) }) };

@@ -32,6 +32,29 @@ it('shows a resource from when it was added, and has no benchmark for that perio
   expect(regret).toMatchObject({ value: null, reason: expect.stringContaining('a resource was added part way') });
 });
 
+it.each(['bandit', 'full'])(
+  'solves an ended period on its own resources, though a late cost names one that was added since: %s',
+  async (feedback) => {
+    const regretWith = async (more) => {
+      const resources = { usd: { budget: 30, maxCost: 3 }, stock: { budget: 30, maxCost: 3 } };
+      const c = campaign('c', { feedback, preset: 'paper', actions: ['a'], horizon: { every: 8 }, resources });
+      const rounds = [1, 2, 3, 4, 5, 6, 7, 8];
+      const db = await auditOf([
+        ...[c.open, ...rounds.map((k) => c.request(`r${k}`, 1))],
+        c.revise('v', 4, { resources: { gb: { budget: 6, maxCost: 2, decimals: 0 } } }),
+        ...rounds.map((k) =>
+          c.outcome(`r${k}`, 5, { options: [option('a', k, { usd: '3', stock: `${k}`, ...more })] }),
+        ),
+        c.close(6),
+      ]);
+      return cells(db, 'SELECT benchmark, slot, optimum, note FROM regret WHERE period = 1');
+    };
+    const plain = await regretWith({});
+    expect(plain.some(([, , optimum]) => optimum > 0)).toBe(true);
+    expect(await regretWith({ gb: '1' })).toEqual(plain);
+  },
+);
+
 it("verifies on random traffic, has the ledger's balances and file, and shows every page", async () => {
   const streams = Array.from({ length: SEEDS }, (_, seed) =>
     revisedTrafficOf(randomFrom(seed, 'audit'), `c${seed}`, 150),

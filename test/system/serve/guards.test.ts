@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { readTokens } from '../../../services/gateway/src/index.ts';
+import { Tokens } from '../../../services/gateway/src/index.ts';
 import { paceline } from '../../support/cli.ts';
 import { scratchFolder, suiteFolder } from '../../support/scratch.ts';
 import { at, Served } from '../../support/served.ts';
@@ -36,7 +36,7 @@ describe('bad input', () => {
     ['no object', '"r1"', 400, 'the body must be an object'],
     ['an unknown key', { contxt: {} }, 400, 'contxt: unknown key; did you mean "context"?'],
     ['an unknown key in an option', { options: [{ action: 'a', rewrd: 1 }] }, 400, 'did you mean "reward"?'],
-    ['a wrong type', { context: { team: ['a'] } }, 400, 'context.team: must be a string or a number'],
+    ['a wrong type', { context: { team: { a: 1 } } }, 400, 'context.team: must be a string'],
     ['a time in seconds', { time: 1_772_323_200 }, 400, 'epoch milliseconds'],
     ['a time past any calendar', { time: 2 ** 52 }, 400, 'epoch milliseconds'],
     ['a time with no zone', { time: '2026-03-08 09:00' }, 400, 'with its offset'],
@@ -149,7 +149,7 @@ describe('at the start', () => {
   ])('a tokens file of %j is refused, and not quoted', (text, words) => {
     const path = join(scratchFolder(), 'tokens.yaml');
     writeFileSync(path, text);
-    expect(() => readTokens(path)).toThrow(words);
-    expect(() => readTokens(path)).not.toThrow('a-secret');
+    expect(() => new Tokens(path)).toThrow(words);
+    expect(() => new Tokens(path)).not.toThrow('a-secret');
   });
 });

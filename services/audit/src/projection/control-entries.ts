@@ -9,8 +9,8 @@ import type {
   SpendAdjusted,
   StatusChanged,
 } from '@paceline/schemas';
-import { openedFile, revisedFile, storedFile } from '../store/files.ts';
-import { statement } from '../store/lookups.ts';
+import { openedFile, revisedFile } from '../store/files.ts';
+import { statement, storedFile } from '../store/lookups.ts';
 import type { Extra } from '../store/records.ts';
 import { encodeTerms, type StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';

@@ -1,8 +1,8 @@
 /** A campaign's file as it now stands. */
 import type { CampaignDocument } from '@paceline/campaign';
 import type { Database } from '../store/database.ts';
-import { fileIn, storedFile } from '../store/files.ts';
-import type { StoredCampaign } from '../store/lookups.ts';
+import { fileIn } from '../store/files.ts';
+import { type StoredCampaign, storedFile } from '../store/lookups.ts';
 
 /** Null where the audit lacks it. It can be opened again, so it has no `rules`, which files once could. */
 export function presentFile(db: Database, { key, totals }: StoredCampaign): CampaignDocument | null {

@@ -30,7 +30,7 @@ export function readGiven(db: Database, { log, joint, settings, task }: Reading)
   for (const { slot, firstRound, lastRound } of slots) {
     const rows = statement<Row>(db, holds ? LATER : AT_ONCE).iterate({ campaign, step, firstRound, lastRound });
     for (const { round, time, extra, action, reward, booked } of rows) {
-      const cost = booked === null ? settings.resources.map(() => 0) : sumOfBookings(booked);
+      const cost = booked === null ? settings.resources.map(() => 0) : sumOfBookings(booked, settings);
       const isTaken = action !== null && (booked !== null || (holds && reward !== null));
       const keying = joint?.keying(round, time, (JSON.parse(extra) as Extra).context ?? null);
       log.addGivenRound(slot - fromSlot, isTaken ? { action, reward: reward ?? 0, cost, mean: null } : null, keying);

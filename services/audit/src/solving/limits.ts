@@ -85,7 +85,7 @@ export function spentOnRounds(
   const rounds = { campaign, step, first: slots[0]?.firstRound ?? 1, last: slots.at(-1)?.lastRound ?? 0 };
   const spent = zeros(settings.resources.length);
   for (const { resource, units } of statement<Record<'resource' | 'units', number>>(db, sql).all(rounds)) {
-    spent[resource] = units;
+    if (resource < spent.length) spent[resource] = units;
   }
   return spent;
 }

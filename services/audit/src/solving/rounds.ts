@@ -46,11 +46,18 @@ function visitRows(db: Database, sql: string, values: object, visitor: Visitor):
   }
 }
 
-function decodeOptions(text: string): Option[] {
+/** A late outcome may also name resources that were added after its period, and those are left out. */
+function decodeOptions(text: string, { resources: { length } }: Settings): Option[] {
+  const ownOf = (cost: number[]): number[] => (cost.length > length ? cost.slice(0, length) : cost);
   const options: Option[] = [];
   for (const stored of JSON.parse(text) as StoredOption[]) {
     if (stored[0] !== VOID)
-      options.push({ action: stored[0], reward: stored[2]!, cost: stored[3]!, mean: stored[4] ?? null });
+      options.push({
+        action: stored[0],
+        reward: stored[2]!,
+        cost: ownOf(stored[3]!),
+        mean: stored[4] ?? null,
+      });
   }
   return options;
 }
@@ -72,14 +79,14 @@ function upfrontVisitor(reading: Reading, slot: number): Visitor {
     only.action = action;
     only.reward = reward;
     only.cost[0] = cost;
-    addRound(reading, slot, options === null ? plain : decodeOptions(options), keys);
+    addRound(reading, slot, options === null ? plain : decodeOptions(options, reading.settings), keys);
   };
 }
 
-/** Of lists of amounts, with commas between. */
-export function sumOfBookings(booked: string): number[] {
+/** Of lists of amounts, with commas between, in the resources of some settings. */
+export function sumOfBookings(booked: string, { resources }: Settings): number[] {
   const bookings = JSON.parse(`[${booked}]`) as number[][];
-  return bookings.reduce((sum, amounts) => sum.map((units, resource) => units + amounts[resource]!));
+  return resources.map((_, resource) => bookings.reduce((sum, amounts) => sum + (amounts[resource] ?? 0), 0));
 }
 
 /** A reward that has not come counts as the campaign's learners count it: as zero, or not at all. */
@@ -94,13 +101,13 @@ function outcomeVisitor(reading: Reading, slot: number): Visitor {
     booked: string | null,
     ...keys: Keys
   ) => {
-    if (shown !== null) return addRound(reading, slot, decodeOptions(shown), keys);
-    const offered = offers === null ? [action] : decodeOptions(offers).map((offer) => offer.action);
+    if (shown !== null) return addRound(reading, slot, decodeOptions(shown, settings), keys);
+    const offered = offers === null ? [action] : decodeOptions(offers, settings).map((offer) => offer.action);
     const known = booked !== null && (reward !== null || settings.onMissingReward === 'zero');
     log.addPartialRound(
       slot,
       offered,
-      known ? { action, probability, reward: reward ?? 0, cost: sumOfBookings(booked) } : null,
+      known ? { action, probability, reward: reward ?? 0, cost: sumOfBookings(booked, settings) } : null,
     );
   };
 }

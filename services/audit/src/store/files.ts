@@ -1,7 +1,5 @@
 /** A campaign's file as its revisions have left it. Only the latest is kept, since the controls have each change. */
 import { type CampaignDocument, patchDocument, type Revision } from '@paceline/campaign';
-import type { Database } from 'better-sqlite3';
-import { parsedRows } from './lookups.ts';
 
 export interface StoredFile {
   standing: CampaignDocument;
@@ -24,9 +22,4 @@ export function revisedFile(file: StoredFile, json: string, period: number): Sto
   if (!changes.thisPeriodOnly && before === file.standing) return { standing: document };
   const standing = changes.thisPeriodOnly ? file.standing : patchDocument(file.standing, changes);
   return { standing, temporary: { period, document } };
-}
-
-/** Undefined if the campaign came into the audit with a checkpoint of format 2, which has no files. */
-export function storedFile(db: Database, campaign: number): StoredFile | undefined {
-  return parsedRows<StoredFile>(db, 'SELECT file FROM files WHERE campaign = ?', campaign)[0];
 }

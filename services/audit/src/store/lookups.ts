@@ -1,6 +1,7 @@
 /** The keyed reads that the writer and the readers share. */
 import type { Statement } from 'better-sqlite3';
 import type { Database } from './database.ts';
+import type { StoredFile } from './files.ts';
 import type { PeriodTotals, SlotTotals, Totals } from './records.ts';
 import { decodeTerms, type StoredTerms, type TermsRow } from './terms.ts';
 
@@ -62,6 +63,11 @@ export function findCampaign(db: Database, name: string): StoredCampaign | undef
   if (!row) return undefined;
   const totals = JSON.parse(row.totals) as Totals;
   return { ...row, totals, ...termsAt(db, row.key, totals.step) };
+}
+
+/** Undefined if the campaign came into the audit with a checkpoint of format 2, which has no files. */
+export function storedFile(db: Database, campaign: number): StoredFile | undefined {
+  return parsedRows<StoredFile>(db, 'SELECT file FROM files WHERE campaign = ?', campaign)[0];
 }
 
 export function talliesBetween(db: Database, campaign: number, fromSlot: number, throughSlot: number): SlotTotals[] {
