@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { flightRows } from './flights.ts';
 import { httpRows } from './http.ts';
 import { memoryRows } from './ids/memory.ts';
 import { crashRows } from './ids/restart.ts';
@@ -17,7 +18,17 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { log: { type: 'string' }, campaign: { type: 'string' } },
 });
-const known = [...Object.keys(OFFLINE_GROUPS), 'http', 'litellm', 'list', 'keys', 'ids', 'crash', ...KAFKA_GROUPS];
+const known = [
+  ...Object.keys(OFFLINE_GROUPS),
+  'http',
+  'litellm',
+  'list',
+  'keys',
+  'flights',
+  'ids',
+  'crash',
+  ...KAFKA_GROUPS,
+];
 const groups = positionals.length > 0 ? positionals : known;
 if (groups.some((group) => !known.includes(group)) || !values.log !== !values.campaign) {
   console.error(`usage: npm run bench -- [${known.join(' | ')}]... [--log FILE --campaign FILE]`);
@@ -31,6 +42,7 @@ async function* rows(folder) {
   if (groups.includes('litellm')) yield* litellmRows(folder);
   if (groups.includes('list')) yield* listRows(folder);
   if (groups.includes('keys')) yield* keyRows(folder);
+  if (groups.includes('flights')) yield* flightRows(folder);
   if (groups.includes('ids')) yield* memoryRows();
   if (groups.includes('crash')) yield* crashRows(folder);
   const onKafka = groups.filter((name) => KAFKA_GROUPS.includes(name));

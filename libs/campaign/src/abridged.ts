@@ -1,5 +1,7 @@
 /** Keeps the event of a revision small: each long list of its settings leaves out the start that did not change. */
-import type { Action, Kept, Settings } from '@paceline/schemas';
+import type { Action, Cap, Kept, Settings } from '@paceline/schemas';
+import { changesBetween, withChanges } from './overrides.ts';
+import { isSame } from './same.ts';
 
 export interface Abridged {
   settings: Settings;
@@ -19,15 +21,29 @@ function sameAction(a: Action, b: Action): boolean {
   return a.name === b.name && b.maxCost.every((units, resource) => units === a.maxCost[resource]);
 }
 
-/** For plain data, whatever the order of its keys. */
-export function isSame<Value>(a: Value, b: Value): boolean {
-  if (a === b) return true;
-  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false;
-  const keys = Object.keys(a) as (keyof Value)[];
-  return keys.length === Object.keys(b).length && keys.every((key) => isSame<unknown>(a[key], b[key]));
+type CapsKept = Pick<Kept, 'caps' | 'overrides'>;
+
+/** The caps that follow those kept, each with only the changes to its overrides. */
+export function abridgeCaps(before: readonly Cap[], after: readonly Cap[]): [Cap[], CapsKept] {
+  const kept: CapsKept = { caps: sharedLength(before, after, isSame), overrides: [] };
+  const rest = after.slice(kept.caps).map((cap) => {
+    const old = before.find(({ name }) => name === cap.name);
+    const changes = old && changesBetween(old.overrides, cap.overrides);
+    kept.overrides.push(changes?.removed ?? null);
+    return changes ? { ...cap, overrides: changes.changed } : cap;
+  });
+  return [rest, kept];
 }
 
-export function keptOf(before: Settings, after: Settings): Kept {
+export function capsAfter(before: Cap[], rest: Cap[], kept: CapsKept): Cap[] {
+  const whole = rest.map((cap, at) => {
+    const [removed, old] = [kept.overrides[at], before.find(({ name }) => name === cap.name)];
+    return removed ? { ...cap, overrides: withChanges(old!.overrides, { removed, changed: cap.overrides }) } : cap;
+  });
+  return rejoin(before, kept.caps, whole);
+}
+
+export function keptOf(before: Settings, after: Settings): Omit<Kept, keyof CapsKept> {
   const numbers = (a: number[], b: number[]): number => sharedLength(a, b, (x, y) => x === y);
   return {
     edges: numbers(before.horizon.edges, after.horizon.edges),
@@ -35,12 +51,12 @@ export function keptOf(before: Settings, after: Settings): Kept {
       numbers(before.resources[resource]?.weights ?? [], weights),
     ),
     actions: sharedLength(before.actions, after.actions, sameAction),
-    caps: sharedLength(before.caps, after.caps, isSame),
   };
 }
 
 export function abridge(before: Settings, after: Settings): Abridged {
-  const kept = keptOf(before, after);
+  const [caps, ofCaps] = abridgeCaps(before.caps, after.caps);
+  const kept = { ...keptOf(before, after), ...ofCaps };
   const settings = {
     ...after,
     horizon: { ...after.horizon, edges: after.horizon.edges.slice(kept.edges) },
@@ -49,7 +65,7 @@ export function abridge(before: Settings, after: Settings): Abridged {
       weights: resource.weights.slice(kept.weights[i]),
     })),
     actions: after.actions.slice(kept.actions),
-    caps: after.caps.slice(kept.caps),
+    caps,
   };
   return { settings, kept };
 }
@@ -69,7 +85,7 @@ export function settingsAfter(before: Settings, { settings, kept }: Abridged): S
       weights: rejoin(before.resources[i]?.weights ?? [], kept.weights[i]!, resource.weights),
     })),
     actions: rejoin(before.actions, kept.actions, settings.actions),
-    caps: rejoin(before.caps, kept.caps, settings.caps),
+    caps: capsAfter(before.caps, settings.caps, kept),
   };
 }
 

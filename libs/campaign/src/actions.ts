@@ -13,6 +13,14 @@ export function listActions(actions: CampaignDocument['actions'] = []): [string,
   return Object.entries(actions).map(([name, action]) => [name, action?.maxCost ?? {}]);
 }
 
+const indexes = new WeakMap<readonly Action[], Map<string, Action>>();
+
+/** A revision that leaves the actions alone keeps their list, and so this. */
+export function actionsNamed(actions: readonly Action[]): ReadonlyMap<string, Action> {
+  if (!indexes.has(actions)) indexes.set(actions, new Map(actions.map((action) => [action.name, action])));
+  return indexes.get(actions)!;
+}
+
 export function retiredIn(actions: CampaignDocument['actions'] = []): string[] {
   return Array.isArray(actions) ? [] : Object.keys(actions).filter((name) => actions[name]?.retired);
 }
@@ -23,7 +31,9 @@ export function resolveActions(
 ): Pick<Settings, 'actions' | 'retired'> {
   const retired = new Set(retiredIn(document.actions));
   const listed = listActions(document.actions).filter(([name]) => !retired.has(name));
-  if (listed.length > LIMITS.actions) throw new SettingsError(['actions'], `has over ${LIMITS.actions}; list fewer`);
+  const weighsAll = traitsOf(document).showsAll || (traitsOf(document).learnsRewards && document.preset === 'paper');
+  const most = weighsAll ? LIMITS.options : LIMITS.actions;
+  if (listed.length > most) throw new SettingsError(['actions'], `has over ${most}; list fewer`);
   for (const name of retired) checkName(name, ['actions']);
   if (listed.length === 0 && traitsOf(document).learnsRewards) {
     throw new SettingsError(['actions'], `${document.feedback} feedback needs them; list at least one`);

@@ -2,6 +2,7 @@
 import { quote, suggest } from '@paceline/messages';
 import type { Cap, Override, Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
+import { actionsNamed } from './actions.ts';
 import { BY_ACTION, canBePaced, GRANTS, keyFrom, needsContext } from './caps.ts';
 import { checkDistinctNames, checkName, exactUnits, namesOf } from './checks.ts';
 import type { CampaignDocument, CapDocument } from './document.ts';
@@ -30,10 +31,13 @@ function resolveWindow(per: string | undefined, path: Path): Pick<Cap, 'per' | '
 }
 
 function checkActions(names: readonly string[], { actions, retired }: Known, path: Path): void {
-  const known = new Set([...actions.map(({ name }) => name), ...retired]);
-  const unknown = actions.length > 0 ? names.find((name) => !known.has(name)) : undefined;
+  const known = actionsNamed(actions);
+  const unknown = actions.length > 0 ? names.find((name) => !known.has(name) && !retired.includes(name)) : undefined;
   if (unknown !== undefined)
-    throw new SettingsError(path, `unknown action ${quote(unknown)}; ${suggest(unknown, [...known])}`);
+    throw new SettingsError(
+      path,
+      `unknown action ${quote(unknown)}; ${suggest(unknown, [...known.keys(), ...retired])}`,
+    );
   for (const name of names) checkName(name, path);
 }
 
@@ -68,6 +72,8 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
   }
   const by = resolveBy(stated.by, [...path, 'by']);
   const actions = stated.actions?.map(String) ?? null;
+  if (actions && actions.length > LIMITS.options)
+    throw new SettingsError([...path, 'actions'], `has over ${LIMITS.options}; key the cap by action instead`);
   if (actions) checkActions(actions, known, [...path, 'actions']);
   const { pace = false } = stated;
   const max = limit(stated.max, [...path, 'max']);
@@ -84,7 +90,7 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
     sliding: stated.sliding ?? false,
   };
   checkKind(cap, known, path);
-  const around = { cap, stated, campaign: known, unitsOf: limit };
+  const around = { cap, stated, campaign: known, moments: new Map<string, number>(), unitsOf: limit };
   const overrides: Override[] = [];
   function collect(value: unknown, values: string[]): void {
     const [at, next] = [[...path, 'overrides', ...values], by[values.length]];
@@ -101,26 +107,15 @@ function resolveCap(name: string, stated: CapDocument, known: Known): Cap {
   if (stated.overrides && by.length === 0)
     throw new SettingsError([...path, 'overrides'], 'needs the cap to have a by');
   if (stated.overrides) collect(stated.overrides, []);
-  return {
-    name,
-    resource,
-    by,
-    ...window,
-    actions,
-    pace,
-    max,
-    overrides,
-    skipsMissing: cap.skipsMissing,
-    sliding: cap.sliding,
-  };
+  return { ...cap, overrides };
 }
 
-export function resolveCaps({ caps = {} }: CampaignDocument, known: Known): Cap[] {
+export function resolveCaps({ caps = {} }: CampaignDocument, known: Known, completed = (cap: Cap): Cap => cap): Cap[] {
   const stated = Object.entries(caps);
   if (stated.length > LIMITS.caps)
     throw new SettingsError(['caps'], `has over ${LIMITS.caps}; key fewer caps by more names`);
   for (const [name] of stated) checkName(name, ['caps']);
-  const resolved = stated.map(([name, cap]) => resolveCap(name, cap, known));
+  const resolved = stated.map(([name, cap]) => completed(resolveCap(name, cap, known)));
   if (resolved.reduce((sum, { overrides }) => sum + overrides.length, 0) <= LIMITS.overrides) return resolved;
   throw new SettingsError(
     ['caps'],

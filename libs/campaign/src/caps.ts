@@ -1,6 +1,7 @@
 /** What a cap counts: its keys, their limits and its windows. */
-import type { Cap, Context, Override, Settings } from '@paceline/schemas';
+import type { Cap, Context, Settings } from '@paceline/schemas';
 import { DateTime } from 'luxon';
+import { indexOf, overrideOf } from './overrides.ts';
 import { HOUR_MS, localHour } from './time.ts';
 import { firstTimeOf, zoneNamed } from './zones.ts';
 
@@ -51,35 +52,7 @@ export function keysOf(cap: Cap, context: Context | null, action: string | null)
   return action === null || countsAction(cap, action) ? keysBy(cap.by, context, action) : [];
 }
 
-interface CapIndex {
-  overrides: Map<string, Override>;
-  actions: Set<string> | null;
-  hasPacedKeys: boolean;
-  hasFlights: boolean;
-}
-
-const indexes = new WeakMap<Cap, CapIndex>();
-
-function indexOf(cap: Cap): CapIndex {
-  let index = indexes.get(cap);
-  if (!index) {
-    // Settings from before format 3 have only the cap's word for it.
-    const overrides = cap.overrides.map((own) => (cap.pace && !own.paced ? { ...own, paced: true } : own));
-    index = {
-      overrides: new Map(overrides.map((own) => [own.key, own])),
-      actions: cap.actions && new Set(cap.actions),
-      hasPacedKeys: overrides.some(({ paced }) => paced),
-      hasFlights: overrides.some(({ flight }) => flight),
-    };
-    indexes.set(cap, index);
-  }
-  return index;
-}
-
-/** A key's own terms, if it has any. */
-export function overrideOf(cap: Cap, key: string): Override | undefined {
-  return cap.overrides.length === 0 ? undefined : indexOf(cap).overrides.get(key);
-}
+const actionSets = new WeakMap<string[], Set<string>>();
 
 export function maxOf(cap: Cap, key: string): number {
   return (overrideOf(cap, key) ?? cap).max;
@@ -90,11 +63,12 @@ export function isPacedKey(cap: Cap, key: string): boolean {
 }
 
 export function hasFlights(cap: Cap): boolean {
-  return cap.overrides.length > 0 && indexOf(cap).hasFlights;
+  return indexOf(cap.overrides).flights > 0;
 }
 
-export function countsAction(cap: Cap, action: string): boolean {
-  return cap.actions === null || indexOf(cap).actions!.has(action);
+export function countsAction({ actions }: Cap, action: string): boolean {
+  if (actions && !actionSets.has(actions)) actionSets.set(actions, new Set(actions));
+  return !actions || actionSets.get(actions)!.has(action);
 }
 
 /** What a grant of these amounts takes of a cap on this resource. */
@@ -137,7 +111,7 @@ export function isMeantToFill({ resource, per, perMs }: Cap, max: number): boole
 
 /** Whether any of its keys has a price. */
 export function isPriced(cap: Cap, settings: Settings): boolean {
-  return (cap.pace || indexOf(cap).hasPacedKeys) && settings.preset !== 'asap' && !steers(cap, settings);
+  return (cap.pace || indexOf(cap.overrides).paced > 0) && settings.preset !== 'asap' && !steers(cap, settings);
 }
 
 /** A sliding cap counts in this many slices of its duration, which are its windows. */

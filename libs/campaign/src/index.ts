@@ -1,5 +1,5 @@
-export { abridge, isSame, keptOf, settingsAfter, withBudgets } from './abridged.ts';
-export { listActions } from './actions.ts';
+export { abridge, abridgeCaps, capsAfter, keptOf, settingsAfter, withBudgets } from './abridged.ts';
+export { actionsNamed, listActions } from './actions.ts';
 export { padded, unpadded } from './added-resources.ts';
 export {
   BILLION,
@@ -27,7 +27,6 @@ export {
   keysOf,
   maxOf,
   needsContext,
-  overrideOf,
   steers,
   unitsOf,
   valueIn,
@@ -41,8 +40,11 @@ export { SettingsError } from './settings-error.ts';
 export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
 export { isOpen, nextOpening, openMs } from './flights.ts';
 export { isPaced, offersFallback } from './learning.ts';
-export { LIMITS, ROLES, TAKE, VOID } from './limits.ts';
+export { LIMITS, mostBytesOf, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
+export { changesBetween, indexOf, overrideOf } from './overrides.ts';
+export { fileFor, restated, withOverrides, withoutOverrides } from './restating.ts';
+export { isSame } from './same.ts';
 export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf, statedUnlessPlain } from './periods.ts';
 export {
   joinPlans,

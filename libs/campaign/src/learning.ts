@@ -1,6 +1,7 @@
 /** Resolves the keys of a campaign file that say how it chooses and learns. */
 import { quote, suggest } from '@paceline/messages';
 import type { Choice, Settings } from '@paceline/schemas';
+import { actionsNamed } from './actions.ts';
 import { checkDistinctNames, checkName, namesOf } from './checks.ts';
 import type { CampaignDocument } from './document.ts';
 import { traitsOf } from './feedback.ts';
@@ -11,14 +12,14 @@ type Known = Pick<Settings, 'actions' | 'retired' | 'resources'>;
 
 function resolveFallback(document: CampaignDocument, { actions, retired }: Known): string | null {
   if (document.fallback === undefined) return null;
-  const [name, path, names] = [String(document.fallback), ['fallback'], actions.map((action) => action.name)];
+  const [name, path, names] = [String(document.fallback), ['fallback'], actionsNamed(actions)];
   checkName(name, path);
   if (traitsOf(document).bids) throw new SettingsError(path, 'an auction has only its bid; leave it out');
   if (name === VOID)
     throw new SettingsError(path, `must be an action, since "${VOID}" is doing nothing; or leave it out`);
   if (retired.includes(name)) throw new SettingsError(path, `${quote(name)} is retired; name another action, or none`);
-  if (names.length === 0 || names.includes(name)) return name;
-  throw new SettingsError(path, `unknown action ${quote(name)}; ${suggest(name, names)}`);
+  if (names.size === 0 || names.has(name)) return name;
+  throw new SettingsError(path, `unknown action ${quote(name)}; ${suggest(name, [...names.keys()])}`);
 }
 
 function resolveLearnFrom(document: CampaignDocument, { actions, resources }: Known): string[] {

@@ -1,13 +1,17 @@
-/** Every stated limit. Together they keep each event under the size of one Kafka record. */
+/** Every stated limit. */
 export const LIMITS = {
   /** avsc reads longs exactly only within ±2^52. */
   units: 2 ** 52 - 1,
   commandBytes: 262_144,
+  /** Of an open or a revise command, and of the event that it leads to. */
+  settingsBytes: 4_194_304,
+  eventBytes: 16_000_000,
   nameLength: 128,
   noteLength: 2_000,
   resources: 32,
-  /** Of a campaign, and so also the options of a round. */
-  actions: 1_000,
+  actions: 20_000,
+  /** Of a round, and so the actions of a campaign that learns of them all in each. */
+  options: 1_000,
   slots: 10_000,
   /** Slots times resources. */
   planEntries: 50_000,
@@ -24,7 +28,7 @@ export const LIMITS = {
   /** In a cap's `by`. */
   keyNames: 4,
   /** Of all a campaign's caps. */
-  overrides: 10_000,
+  overrides: 20_000,
   /** The keys that a campaign's caps count in their present windows. */
   liveKeys: 2_000_000,
   labels: 32,
@@ -50,6 +54,10 @@ export const LIMITS = {
   /** Squares and sums of rewards stay finite below this. */
   reward: 1e30,
 } as const;
+
+export function mostBytesOf(type: string): number {
+  return type === 'open' || type === 'revise' ? LIMITS.settingsBytes : LIMITS.commandBytes;
+}
 
 /** The name of doing nothing, which no action may take. */
 export const VOID = 'void';

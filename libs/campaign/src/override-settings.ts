@@ -13,18 +13,29 @@ export interface Surroundings {
   cap: Omit<Cap, 'overrides'>;
   stated: CapDocument;
   campaign: Pick<Settings, 'horizon' | 'renewal'>;
+  /** Flights share their dates, and a calendar is slow. */
+  moments: Map<string, number>;
   unitsOf(amount: string | number, path: Path): number;
 }
 
-function resolveFlight({ start, end, hours }: OverrideDocument, { campaign }: Surroundings, path: Path): Flight | null {
+function resolveFlight(
+  { start, end, hours }: OverrideDocument,
+  { campaign, moments }: Surroundings,
+  path: Path,
+): Flight | null {
   const stated = start !== undefined ? 'start' : end !== undefined ? 'end' : hours && 'hours';
   if (!stated) return null;
   const { timeZone } = campaign.horizon;
   if (timeZone === null)
     throw new SettingsError([...path, stated], 'needs a clock horizon; give the horizon a start and an end');
+  const momentOf = (text: string | undefined, key: string): number | null => {
+    if (text === undefined) return null;
+    if (!moments.has(text)) moments.set(text, parseMoment(text, timeZone, [...path, key]));
+    return moments.get(text)!;
+  };
   const flight = {
-    start: start === undefined ? null : parseMoment(start, timeZone, [...path, 'start']),
-    end: end === undefined ? null : parseMoment(end, timeZone, [...path, 'end']),
+    start: momentOf(start, 'start'),
+    end: momentOf(end, 'end'),
     hours: hours ? checkHours(hours, [...path, 'hours']) : null,
   };
   if ((flight.end ?? Infinity) > (flight.start ?? -Infinity)) return flight;
@@ -40,7 +51,7 @@ function hasEnd({ cap, campaign }: Surroundings, flight: Flight | null): boolean
 export function resolveOverride(key: string, value: unknown, around: Surroundings, path: Path): Override {
   const { cap, stated, unitsOf } = around;
   if (typeof value === 'string' || typeof value === 'number')
-    return { key, max: unitsOf(value, path), min: 0, paced: cap.pace, flight: null };
+    return { key, max: unitsOf(value, path), min: 0, paced: cap.pace, flight: null, takesMax: false };
   if (!isObject(value)) throw new SettingsError(path, 'must be an amount, or have max, min, start, end or hours');
   const own = checkShape(overrideShape, value, path);
   const max = own.max === undefined ? cap.max : unitsOf(own.max, [...path, 'max']);
@@ -59,5 +70,5 @@ export function resolveOverride(key: string, value: unknown, around: Surrounding
       'is needed to pace a key in a campaign with no end; give one, or give the cap a per or pace: false',
     );
   }
-  return { key, max, min, paced, flight };
+  return { key, max, min, paced, flight, takesMax: own.max === undefined };
 }

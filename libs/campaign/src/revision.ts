@@ -1,5 +1,5 @@
 /** Applies a revision to a campaign file, and resolves what it changed. */
-import type { Settings } from '@paceline/schemas';
+import type { Cap, Settings } from '@paceline/schemas';
 import { isObject } from '@paceline/schemas/json';
 import { reviseActions } from './actions.ts';
 import { reviseResources } from './added-resources.ts';
@@ -7,6 +7,8 @@ import { checkShape } from './check-shape.ts';
 import { namesOf } from './checks.ts';
 import { type CampaignDocument, type Revision, revisionShape } from './document.ts';
 import { refuseIdleChanges } from './idle-changes.ts';
+import { fileFor, rejoined } from './restating.ts';
+import { isSame } from './same.ts';
 import { type Path, SettingsError } from './settings-error.ts';
 import { type LoadedCampaign, resolveSettings } from './settings.ts';
 import { resolveSlots, startingAt } from './slots.ts';
@@ -79,11 +81,12 @@ export function patchDocument(document: CampaignDocument, revision: Revision): C
   };
 }
 
-/** The same for any value. Throws a `SettingsError` that names the key and the remedy. */
-export function reviseDocument(document: CampaignDocument, changes: unknown): CampaignDocument {
+/** The same for any value. Throws a `SettingsError` that names the key and the remedy. `settings` have the overrides of a file that is kept without them. */
+export function reviseDocument(document: CampaignDocument, changes: unknown, settings?: Settings): CampaignDocument {
   const revision = checkShape(revisionShape, changes);
   refuseIdleChanges(document, revision);
-  if (Object.keys(revision).length > 0) return patchDocument(document, revision);
+  if (Object.keys(revision).length > 0)
+    return patchDocument(settings ? fileFor(revision, document, settings) : document, revision);
   throw new SettingsError([], 'the revision changes nothing; give resources, plan, horizon, maxAhead or actions');
 }
 
@@ -99,23 +102,32 @@ function hasSameSlots(before: CampaignDocument, after: CampaignDocument): boolea
   );
 }
 
-/** What `resolveSettings` gives for a revised file. Plans that did not change are not checked or resolved again. */
-export function resolveRevised(before: LoadedCampaign, document: CampaignDocument): Settings {
-  const { horizon, resources, renewal } = before.settings;
+function hasSameActions(before: CampaignDocument, after: CampaignDocument): boolean {
+  const costsOf = ({ resources }: CampaignDocument): unknown[] =>
+    Object.values(resources).map(({ maxCost }) => maxCost);
+  return after.actions === before.actions && isSame(costsOf(after), costsOf(before));
+}
+
+/** The settings of a file that was revised from `fileFor`. Plans, actions and overrides that did not change are not resolved again. */
+export function resolveRevised(before: LoadedCampaign, document: CampaignDocument, revision: Revision): Settings {
+  const { horizon, resources, renewal, actions, retired } = before.settings;
+  const known = {
+    actions: hasSameActions(before.document, document) ? { actions, retired } : undefined,
+    completed: (cap: Cap): Cap => rejoined(cap, revision, before.settings),
+  };
+  const file = known.actions ? { ...document, actions: undefined } : document;
   if (!hasSameSlots(before.document, document)) {
     const slots = resolveSlots(document, renewal?.period);
     const isMoved = spanOf(document, 1).start !== spanOf(before.document, 1).start;
-    return resolveSettings(document, isMoved ? slots : startingAt(horizon.edges[0]!, slots));
+    return resolveSettings(file, { ...known, slots: isMoved ? slots : startingAt(horizon.edges[0]!, slots) });
   }
   const unplanned = Object.entries(document.resources).map(
     ([name, own]) => [name, { ...own, plan: undefined }] as const,
   );
-  return resolveSettings(
-    { ...document, plan: undefined, resources: Object.fromEntries(unplanned) },
-    {
-      horizon: { ...horizon, rounds: document.horizon.expectedRounds ?? horizon.rounds },
-      renewal,
-      weights: resources.map(({ weights }) => weights),
-    },
-  );
+  const slots = {
+    horizon: { ...horizon, rounds: document.horizon.expectedRounds ?? horizon.rounds },
+    renewal,
+    weights: resources.map(({ weights }) => weights),
+  };
+  return resolveSettings({ ...file, plan: undefined, resources: Object.fromEntries(unplanned) }, { ...known, slots });
 }

@@ -1,5 +1,5 @@
 /** Resolves a campaign file into settings: defaults filled in, amounts in units, plans in slots. */
-import type { Resource, Settings } from '@paceline/schemas';
+import type { Cap, Resource, Settings } from '@paceline/schemas';
 import { resolveActions } from './actions.ts';
 import { resolveAims, resolveSlack } from './aims.ts';
 import { unitsPerWhole } from './amounts.ts';
@@ -110,11 +110,16 @@ export function resolveMemory(
   };
 }
 
-/**
- * Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy.
- * `slots` stand in for its horizon and plans, where those are resolved already.
- */
-export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings {
+/** What is resolved already, and stands in for those parts of a file. */
+export interface Resolved {
+  slots?: ResolvedSlots;
+  actions?: Pick<Settings, 'actions' | 'retired'> | undefined;
+  /** Adds the overrides that the file leaves out. */
+  completed?: (cap: Cap) => Cap;
+}
+
+/** Checks a campaign file and resolves it. Throws a `SettingsError` that names the key and the remedy. */
+export function resolveSettings(value: unknown, { slots, actions, completed }: Resolved = {}): Settings {
   const document = checkShape(campaignShape, value);
   const count = Object.keys(document.resources).length;
   if (count < 1 || count > LIMITS.resources) throw new SettingsError(['resources'], `needs 1 to ${LIMITS.resources}`);
@@ -136,7 +141,7 @@ export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings
     ...resolveMemory(document),
     onMissingReward: document.onMissingReward ?? (traitsOf(document).estimates ? 'ignore' : 'zero'),
     resources,
-    ...resolveActions(document, resources),
+    ...(actions ?? resolveActions(document, resources)),
     horizon,
     labels: resolveLabels(document),
     caps: [],
@@ -146,7 +151,11 @@ export function resolveSettings(value: unknown, slots?: ResolvedSlots): Settings
     aims: null,
     addedResources: 0,
   };
-  const capped = { ...settings, caps: resolveCaps(document, settings), ...resolveLearning(document, settings) };
+  const capped = {
+    ...settings,
+    caps: resolveCaps(document, settings, completed),
+    ...resolveLearning(document, settings),
+  };
   return { ...capped, aims: resolveAims(document, capped), lag: document.lag ?? defaultLag(capped) };
 }
 

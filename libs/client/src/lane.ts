@@ -1,6 +1,6 @@
 /** A client's calls on one partition: sends them in order and in batches, and gives each its answer or its deadline. */
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { LIMITS } from '@paceline/campaign';
+import { mostBytesOf } from '@paceline/campaign';
 import type { Log, NewRecord } from '@paceline/runtime';
 import type { Command, Decision } from '@paceline/schemas';
 import { DECISIONS, type Named } from './answers.ts';
@@ -51,10 +51,10 @@ export class Lane {
     return new Promise((resolve, reject) => {
       const { type, campaign, id } = command;
       const record = recordOf(command);
-      if (record.value.length > LIMITS.commandBytes) {
+      if (record.value.length > mostBytesOf(type)) {
         throw rejectedError(command, {
           code: 'too-large',
-          detail: `a command may have ${LIMITS.commandBytes} bytes at most`,
+          detail: `a command may have ${mostBytesOf(type)} bytes at most`,
         });
       }
       const deadline = setTimeout(() => this.expire(call, timeoutMs), timeoutMs);

@@ -1,5 +1,5 @@
 /** Commands as records. */
-import { LIMITS } from '@paceline/campaign';
+import { LIMITS, mostBytesOf } from '@paceline/campaign';
 import type { NewRecord } from '@paceline/runtime';
 import { type Command, commandCodec, LATEST_VERSION } from '@paceline/schemas';
 
@@ -14,5 +14,6 @@ export function recordOf(command: Command): NewRecord {
   // A command is answered in its own version, and only the latest has a decision's limit.
   const value = commandCodec.encode(named, command.type === 'request' ? LATEST_VERSION : undefined);
   const key = wellFormed(command.campaign.slice(0, 2 * LIMITS.nameLength));
-  return { key, value: value.length > LIMITS.commandBytes ? value.subarray(0, LIMITS.commandBytes + 1) : value };
+  const most = mostBytesOf(command.type);
+  return { key, value: value.length > most ? value.subarray(0, most + 1) : value };
 }

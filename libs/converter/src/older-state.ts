@@ -67,7 +67,7 @@ function withoutRules<Value extends object>(value: Value): Value {
 function termsOf({ document, settings }: LoadedCampaign): LoadedCampaign {
   const caps = settings.caps.map((cap) => ({
     ...cap,
-    overrides: cap.overrides.map(({ key, max }) => ({ key, max, min: 0, paced: false, flight: null })),
+    overrides: cap.overrides.map(({ key, max }) => ({ key, max, min: 0, paced: false, flight: null, takesMax: false })),
     skipsMissing: false,
     sliding: false,
   }));

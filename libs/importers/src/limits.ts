@@ -3,7 +3,7 @@ export const READ_LIMITS = {
   /** Characters in one row of a table. */
   lineLength: 1_048_576,
   /** Characters in a campaign file. */
-  campaignLength: 1_048_576,
+  campaignLength: 8 * 1_048_576,
   /** Levels of lists and maps in a campaign file or a command's settings. */
   nesting: 16,
   /** Rows that may stand above a table's header. */

@@ -41,7 +41,7 @@ async function* commandLines(
   const reader = new LineReader(campaign, live);
   // Whoever sends live commands sees each rejection as its answer.
   let toShow = live ? 0 : MALFORMED_SHOWN;
-  for await (const lines of linesOf(chunks, LIMITS.commandBytes)) {
+  for await (const lines of linesOf(chunks, LIMITS.settingsBytes)) {
     for (let from = 0; from < lines.length; from += BATCH_COMMANDS) {
       const batch = lines.slice(from, from + BATCH_COMMANDS).map((line) => reader.read(line));
       for (const { type, note } of batch) if (type === 'malformed' && toShow-- > 0) warn(`${name}: rejected ${note}`);

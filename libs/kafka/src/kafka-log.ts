@@ -19,6 +19,7 @@ import { Fetcher } from './fetcher.ts';
 import { GroupMember } from './group-member.ts';
 import { type Layout, readLayout, writeLayout } from './layout.ts';
 import type { Losses } from './partition-reader.ts';
+import { PieceReader, PieceWriter } from './pieces.ts';
 import { Producer } from './producer.ts';
 import { call } from './requests.ts';
 import { shortestRetentionMs } from './retention.ts';
@@ -63,6 +64,7 @@ export class KafkaLog implements Log {
   /** Tells the deployment from any other, since two clusters may use one prefix. */
   readonly deployment: string;
   private readonly producer: Producer;
+  private readonly pieces = new PieceWriter();
   private readonly fetcher: Fetcher;
   private readonly members = new Set<GroupMember>();
   private readonly unfinished = new Set<Promise<unknown>>();
@@ -102,7 +104,8 @@ export class KafkaLog implements Log {
 
   async append(topic: Topic, partition: number, records: readonly NewRecord[]): Promise<number[]> {
     const place = this.place(topic, partition);
-    return records.length === 0 ? [] : this.track(this.producer.append(place, records));
+    if (records.length === 0) return [];
+    return this.track(this.pieces.append(describePlace(place), records, (some) => this.producer.append(place, some)));
   }
 
   /** With `until`, the reader ends once it has handed out all before that offset, and perhaps a little more. */
@@ -111,7 +114,9 @@ export class KafkaLog implements Log {
       gone: (offset, range) => new InputLostError(topic, partition, offset, range),
       rewritten: (offset) => new InputRewrittenError(topic, partition, offset),
     };
-    return Object.assign(this.fetcher.read(this.place(topic, partition), from, losses), { until });
+    const read = (start: number, end: number): Reader =>
+      Object.assign(this.fetcher.read(this.place(topic, partition), start, losses), { until: end });
+    return new PieceReader(read, from, until, topic === 'commands');
   }
 
   /** Transaction markers take offsets too, so on `commands` no record need have the offset before `end`. */

@@ -8,7 +8,7 @@ export type Service = RingService | 'audit';
 export type Topic =
   'commands' | 'proposals' | 'entries' | 'prices' | 'decisions' | 'checkpoints' | `${RingService}-snapshots`;
 
-/** No record that Paceline writes is larger, so every one fits a broker's default limit. */
+/** It fits a broker's default limit. Only a large campaign's settings make a larger one, which Kafka gets in pieces. */
 export const MAX_RECORD_BYTES = 900_000;
 
 export interface NewRecord {

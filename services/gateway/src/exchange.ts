@@ -2,7 +2,8 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import type { Reads, Viewer } from '@paceline/console/serving';
-import { isRejection, RejectedError, type Result } from '@paceline/client';
+import { mostBytesOf } from '@paceline/campaign';
+import { HTTP_LIMITS, isRejection, RejectedError, type Result } from '@paceline/client';
 import type { Command } from '@paceline/schemas';
 import { hasRight } from './access.ts';
 import type { Admission } from './admission/admission.ts';
@@ -43,10 +44,10 @@ export class Exchange {
     return { campaigns: this.holder.campaigns, mayChange: hasRight(this.holder, 'change') };
   }
 
-  async body(): Promise<Received> {
+  async body(mostBytes: number = HTTP_LIMITS.bodyBytes): Promise<Received> {
     const { 'content-type': type = '', 'content-encoding': encoding = 'identity' } = this.message.headers;
     if (encoding !== 'identity') throw problem('wrong-type', 'a body cannot be compressed');
-    const bytes = await this.load.receive(this.message);
+    const bytes = await this.load.receive(this.message, mostBytes);
     if (!isUtf8(bytes)) throw problem('malformed', 'the body is not UTF-8');
     const text = bytes.toString();
     return {
@@ -59,7 +60,7 @@ export class Exchange {
   async commands(body: Body, campaign: string): Promise<Command | Command[]> {
     const { sender } = this.load;
     this.admission.dispatcherOf(campaign).checkKeepingUp(sender);
-    const received = await this.body();
+    const received = await this.body(Math.max(HTTP_LIMITS.bodyBytes, mostBytesOf(body.forms[0]!.type)));
     const { bodyBytes } = this.load;
     const admit = (): Parsed => {
       const parsed = parseBody(body, received);

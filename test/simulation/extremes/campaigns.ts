@@ -82,13 +82,13 @@ export function extremeCampaign(random: Random): Extreme {
   const kind = random.pick(['upfront', 'full', 'bandit', 'auction']);
   const isAuction = kind === 'auction';
   const resourceCount = isAuction ? 1 : random.pick([1, 1, 2, LIMITS.resources]);
-  const actionCount = isAuction ? 1 : random.pick([1, 2, 2, 5, 5, 40, LIMITS.actions]);
-  const isLarge = actionCount * resourceCount >= LIMITS.actions;
+  const actionCount = isAuction ? 1 : random.pick([1, 2, 2, 5, 5, 40, LIMITS.options]);
+  const isLarge = actionCount * resourceCount >= LIMITS.options;
   const feedback = kind === 'upfront' && !isLarge && random.chance(0.5) ? 'estimated' : kind;
   // The most actions, each with the longest name, would not fit in a command.
   const nameOf = (prefix: string, isLong: boolean) => (index: number) =>
     isLong ? longName(index) : `${prefix}${index}`;
-  const actions = range(actionCount).map(nameOf('a', actionCount < LIMITS.actions && random.chance(0.3)));
+  const actions = range(actionCount).map(nameOf('a', actionCount < LIMITS.options && random.chance(0.3)));
   const resources = range(resourceCount)
     .map(nameOf('r', random.chance(0.2)))
     .map((name) => ({

@@ -19,7 +19,7 @@ it('extreme but legal commands give records that fit, finite prices and true pro
   for (let seed = FIRST; seed < FIRST + SEEDS; seed++) {
     const random = randomFrom(seed, 'extremes');
     const campaign = extremeCampaign(random);
-    const rounds = campaign.actions.length * campaign.resources.length < LIMITS.actions ? 60 : 4;
+    const rounds = campaign.actions.length * campaign.resources.length < LIMITS.options ? 60 : 4;
     const ring = new CheckedRing();
     let granted = false;
     try {
@@ -67,8 +67,8 @@ describe('the state kept for a round whose outcome has not come', () => {
   describe.each(['adaptive', 'paper', 'asap'])('under the %s preset', (preset) => {
     it.each([
       ['auction', 1, 1],
-      ['upfront', LIMITS.actions, 1],
-      ['bandit', LIMITS.actions, 1],
+      ['upfront', LIMITS.options, 1],
+      ['bandit', LIMITS.options, 1],
       ['bandit', 2, LIMITS.resources],
     ])('is small with %s feedback, %i actions and %i resources', (feedback, actions, resources) => {
       const most = 1_000 + 100 * resources;

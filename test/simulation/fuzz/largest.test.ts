@@ -20,7 +20,7 @@ const encode = (each) =>
 const HUGE = invalid(200_000);
 const NOTE = invalid(LIMITS.noteLength);
 const RESOURCES = [...'abcdefghijklmnopqrstuvwxyzABCDEF'];
-const ACTIONS = Array.from({ length: LIMITS.actions }, (_, index) => `${index}`.padStart(LIMITS.nameLength, '~'));
+const ACTIONS = Array.from({ length: LIMITS.options }, (_, index) => `${index}`.padStart(LIMITS.nameLength, '~'));
 
 function opening(feedback: string, keys = {}) {
   const resources = Object.fromEntries(RESOURCES.map((name) => [name, { budget: 4, maxCost: 4, decimals: 15 }]));

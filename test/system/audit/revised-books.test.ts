@@ -1,6 +1,7 @@
 /** The audit and the verifier, across revisions that reach what is already on the books. */
 import { summarize, withHighs } from '@paceline/audit';
 import { SharedReader } from '@paceline/audit/reading';
+import { withoutOverrides } from '@paceline/campaign';
 import { readsOf } from '@paceline/console/reads';
 import { Loop } from '@paceline/engine';
 import { expect, it } from 'vitest';
@@ -70,7 +71,7 @@ it("verifies on random traffic, has the ledger's balances and file, and shows ev
       const stored = `SELECT spent_units, held_units FROM balances WHERE campaign = '${id}'`;
       expect(reading.db.prepare(stored).raw().all()).toEqual(books.accounts.map(({ spent, held }) => [spent, held]));
       const { lag: _, ...file } = loop.primal.campaigns.get(id).books.facts.document;
-      expect({ ...reads.settings(id).file, lag: undefined }).toEqual(file);
+      expect({ ...withoutOverrides(reads.settings(id).file), lag: undefined }).toEqual(file);
       for (const [path, query] of [
         ['/campaign', `id=${id}`],
         ['/request', `id=r2&campaign=${id}`],

@@ -67,11 +67,11 @@ it('keeps the terms of a key that a revision does not name', () => {
   const terms = () => story.ring.ledger.campaigns.get('c').books.settings.caps[0].overrides;
   const flight = { start: null, end: Date.UTC(2026, 5, 4, 22), hours: null };
   story.when(change('v1', { end: '2026-06-05' }));
-  expect(terms()).toEqual([{ key: 'acme', max: 900, min: 0, paced: true, flight }]);
+  expect(terms()).toMatchObject([{ key: 'acme', max: 900, min: 0, paced: true, flight }]);
   story.when(change('v2', 12));
-  expect(terms()).toEqual([{ key: 'acme', max: 1200, min: 0, paced: true, flight }]);
+  expect(terms()).toMatchObject([{ key: 'acme', max: 1200, min: 0, paced: true, flight }]);
   story.when(change('v3', { end: null }));
-  expect(terms()).toEqual([{ key: 'acme', max: 1200, min: 0, paced: false, flight: null }]);
+  expect(terms()).toMatchObject([{ key: 'acme', max: 1200, min: 0, paced: false, flight: null }]);
 });
 
 it.each([

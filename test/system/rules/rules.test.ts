@@ -149,7 +149,7 @@ describe('ids', () => {
 });
 
 describe('a bad command', () => {
-  const many = Array.from({ length: LIMITS.actions + 1 }, (_, index) => ({ action: `${index}`, maxCost: {} }));
+  const many = Array.from({ length: LIMITS.options + 1 }, (_, index) => ({ action: `${index}`, maxCost: {} }));
   it.each([
     ['bad-id', request('')],
     ['bad-id', request('\ud800')],

@@ -5,6 +5,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect } from '../../../services/cli/dist/index.js';
 import { paceline } from '../../support/cli.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
+import { flightOf, JUNE, marketplaceOf, offerOf } from '../../support/many-flights.ts';
 import { randomFrom } from '../../support/random.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { at, campaignFile, TOKENS } from '../../support/served.ts';
@@ -27,6 +28,20 @@ export function apiSuite(serverOf) {
   readsSuite(serverOf);
 
   describe('the API', () => {
+    it('opens a campaign with 10,000 flights, and says when a flight opens', async () => {
+      const server = serverOf();
+      const client = await connect({ url: server.url, token: TOKENS.root });
+      onTestFinished(() => client.disconnect());
+      await client.open(marketplaceOf(10_000, { id: 'market', preset: 'asap' }), { time: JUNE, timeoutMs: 60_000 });
+      const ask = (time) => client.decide('market', { time, options: [offerOf(9_999)], context: { tags: ['a', 'b'] } });
+      const { limit } = await ask(JUNE);
+      expect(limit).toEqual({
+        ...{ resource: 'shown', cap: 'advertiser', key: 'advertiser-9999', max: '199', remaining: '0' },
+        retryAt: flightOf(9_999).start,
+      });
+      expect(await ask(new Date(limit.retryAt))).toMatchObject({ action: 'advertiser-9999', limit: null });
+    });
+
     it('decides, settles and gives the exact balance', async () => {
       const server = serverOf();
       expect(await server.open('a/b c')).toEqual({ campaign: 'a/b c', id: 'open' });

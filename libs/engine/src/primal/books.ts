@@ -1,6 +1,6 @@
 /** What the primal knows of one campaign for certain: its terms, its clock, its windows, and the ids that it remembers. */
 import type { IdHash } from '@paceline/buffers';
-import { padded, positionOf } from '@paceline/campaign';
+import { padded, positionOf, withoutOverrides } from '@paceline/campaign';
 import type { CampaignOpened, Receipt, Settings, WindowBegan } from '@paceline/schemas';
 import { later } from '../later.ts';
 import { memoryMs } from '../memory.ts';
@@ -49,7 +49,7 @@ export interface Change {
 export function openingBooks(opened: CampaignOpened, fingerprint: string, clock: number | null): SavedBooks {
   const { id, settings } = opened;
   const facts: Facts = {
-    document: documentOf(settings.id, JSON.parse(opened.document)),
+    document: withoutOverrides(documentOf(settings.id, JSON.parse(opened.document))),
     settings,
     clock,
     latest: clock,

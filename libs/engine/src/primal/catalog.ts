@@ -1,5 +1,14 @@
 /** Checks the amounts, rewards and options that a command states, and turns them into units. */
-import { billionthsOver, formatUnits, isNegative, LIMITS, parseUnits, unitsPerWhole, VOID } from '@paceline/campaign';
+import {
+  actionsNamed,
+  billionthsOver,
+  formatUnits,
+  isNegative,
+  LIMITS,
+  parseUnits,
+  unitsPerWhole,
+  VOID,
+} from '@paceline/campaign';
 import { quote, suggest } from '@paceline/messages';
 import type { Action, Fractions, Mean, Option, Settings, StatedMean, StatedOption } from '@paceline/schemas';
 import { Refusal } from '../refusal.ts';
@@ -7,14 +16,14 @@ import { Refusal } from '../refusal.ts';
 /** A campaign's settings, with its names indexed. */
 export class Catalog {
   readonly resources: Map<string, number>;
-  readonly actions: Map<string, Action>;
+  readonly actions: ReadonlyMap<string, Action>;
   readonly retired: Set<string>;
   readonly maxCost: number[];
   readonly zeros: number[];
 
   constructor(readonly settings: Settings) {
     this.resources = new Map(settings.resources.map(({ name }, index) => [name, index]));
-    this.actions = new Map(settings.actions.map((action) => [action.name, action]));
+    this.actions = actionsNamed(settings.actions);
     this.retired = new Set(settings.retired);
     this.maxCost = settings.resources.map(({ maxCost }) => maxCost);
     this.zeros = settings.resources.map(() => 0);
@@ -133,8 +142,8 @@ export class Catalog {
 /** A round may name each action once, and only so many. */
 export function checkDistinct(listed: readonly { action: string }[]): Refusal | null {
   if (listed.length < 2) return null;
-  if (listed.length > LIMITS.actions)
-    return new Refusal('too-large', `a round may have ${LIMITS.actions} actions at most`);
+  if (listed.length > LIMITS.options)
+    return new Refusal('too-large', `a round may have ${LIMITS.options} actions at most`);
   const seen = new Set<string>();
   const twice = listed.find(({ action }) => seen.size === seen.add(action).size);
   return twice ? new Refusal('bad-action', `${quote(twice.action)} is listed twice`) : null;

@@ -1,5 +1,5 @@
 /** Turns whatever is on the commands topic into a command. What cannot be read becomes a `malformed` one. */
-import { LIMITS } from '@paceline/campaign';
+import { LIMITS, mostBytesOf } from '@paceline/campaign';
 import { type Command, command, commandCodec, peekCommand, type Version } from '@paceline/schemas';
 
 interface CommandRecord {
@@ -18,7 +18,7 @@ export interface Arrival {
 }
 
 export function decodeCommand({ timestamp, value }: CommandRecord): Arrival {
-  const oversized = value.length > LIMITS.commandBytes;
+  const oversized = value.length > LIMITS.commandBytes && value.length > mostBytesOf(peekCommand(value).type);
   let asked: Version = 1;
   try {
     asked = commandCodec.headers.versionOf(value);

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import {
   type CampaignDocument,
   forecastsEachRequest,
+  indexOf,
   LIMITS,
   listActions,
   type LoadedCampaign,
@@ -12,6 +13,7 @@ import {
   type Revision,
   SettingsError,
   traitsOf,
+  withoutOverrides,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Command, Settings } from '@paceline/schemas';
@@ -20,11 +22,11 @@ import { Refusal } from '../refusal.ts';
 import { hashContext } from './context.ts';
 
 const MAX_DEPTH = 8;
-/** Leaves room in a record for the envelope around the settings. */
-const MAX_EVENT_BYTES = 800_000;
 /** The longest key as JSON, and the start of every day from 1970 to 2070. */
 const KEY_BYTES = 3_100;
 const SKIPPED_BYTES = 260_000;
+/** What the options of a round may take, so that a decision is one record for a broker. */
+const ROUND_BYTES = 800_000;
 /** An estimated option also has its estimate and its mean. */
 const ESTIMATE_LISTS = 2;
 
@@ -72,25 +74,32 @@ export function fingerprintOf(
   });
 }
 
-/** What a round's keys and tolls, or a period's start with a revision, add to a campaign's largest event. */
-function bytesOfLimits({ caps, retired, labels, renewal, actions, resources, horizon, learnFrom }: Settings): number {
-  const listed = [caps, retired, learnFrom, Object.entries(labels)].filter((list) => list.length > 0);
-  const numbers = (caps.length > 0 ? actions.length : 0) + (renewal ? horizon.edges.length + actions.length : 0);
-  const text = listed.reduce((sum, list) => sum + Buffer.byteLength(JSON.stringify(list)), 0);
-  return 8 * numbers * (resources.length + 1) + (renewal ? 2 * text + SKIPPED_BYTES : text) + caps.length * KEY_BYTES;
+const nameBytes = new WeakMap<Settings['actions'], number>();
+
+function bytesOfNames({ actions }: Settings): number {
+  if (!nameBytes.has(actions)) nameBytes.set(actions, Buffer.byteLength(actions.map(({ name }) => name).join()));
+  return nameBytes.get(actions)!;
 }
 
-/** A round with forecasts of its own has no settings in it, so it is sized apart. Each option has some lists of amounts. */
-function fitsForecasts(settings: Settings, nameBytes: number): boolean {
+/** The most that they take of a posting. A period may begin with a revision, and both may carry them whole. */
+function bytesOf(settings: Settings): number {
+  const { caps, retired, labels, renewal, actions, resources, horizon, learnFrom } = settings;
+  const listed = [caps.map((cap) => ({ ...cap, overrides: [] })), retired, learnFrom, labels];
+  const overrides = caps.reduce((sum, cap) => sum + indexOf(cap.overrides).bytes, 0);
+  const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
+  const bytes = 8 * numbers + bytesOfNames(settings) + Buffer.byteLength(JSON.stringify(listed)) + overrides;
+  return renewal ? 2 * bytes + SKIPPED_BYTES : bytes;
+}
+
+/** A round with forecasts of its own has some lists of amounts for each option. */
+function fitsForecasts(settings: Settings): boolean {
   const { actions, resources, caps, learnFrom } = settings;
   if (!forecastsEachRequest(settings)) return true;
   const [limit, forecast, usual, toll] = [1, 1, Number(learnFrom.length > 0), Number(caps.length > 0)];
   const lists = limit + forecast + usual + toll + (traitsOf(settings).estimates ? ESTIMATE_LISTS : 0);
-  const names = actions.length > 0 ? nameBytes : LIMITS.commandBytes;
-  return (
-    8 * lists * (actions.length || LIMITS.actions) * (resources.length + 1) + names + caps.length * KEY_BYTES <=
-    MAX_EVENT_BYTES
-  );
+  const listsAll = actions.length > 0 && actions.length <= LIMITS.options;
+  const [options, names] = listsAll ? [actions.length, bytesOfNames(settings)] : [LIMITS.options, LIMITS.commandBytes];
+  return 8 * lists * options * (resources.length + 1) + names + caps.length * KEY_BYTES <= ROUND_BYTES;
 }
 
 /** `load` gives the campaign that the JSON stands for. */
@@ -98,12 +107,12 @@ function resolve(json: string | null, load: (value: unknown) => LoadedCampaign):
   if (json === null) return new Refusal('missing-field', 'the command needs "settings"');
   return refusing(() => {
     const { document, settings } = load(JSON.parse(json));
-    const { actions, resources, horizon } = settings;
-    const numbers = (horizon.edges.length + actions.length) * (resources.length + 1);
-    const names = Buffer.byteLength(actions.map(({ name }) => name).join());
-    const bytes = 8 * numbers + Buffer.byteLength(json) + names + bytesOfLimits(settings);
-    if (bytes <= MAX_EVENT_BYTES && fitsForecasts(settings, names)) return { document, settings };
-    return new Refusal('too-large', 'the slots, actions and resources together are too many for one event; use fewer');
+    if (Buffer.byteLength(json) + bytesOf(settings) <= LIMITS.eventBytes && fitsForecasts(settings))
+      return { document, settings };
+    return new Refusal(
+      'too-large',
+      'the slots, actions, overrides and resources together are too many for one event; use fewer',
+    );
   });
 }
 
@@ -129,20 +138,25 @@ export function withLag(document: CampaignDocument, { lag }: Settings): Campaign
 
 /** Actions keep their order, with new ones last: a revised file has them as keys, which puts names such as "10" first. */
 export function resolveRevision(before: LoadedCampaign, document: CampaignDocument, changes: Revision): LoadedCampaign {
-  const settings = resolveRevised(before, document);
+  const settings = resolveRevised(before, document, changes);
   settings.addedResources =
     before.settings.addedResources + settings.resources.length - before.settings.resources.length;
+  if (settings.actions === before.settings.actions) return { document: withoutOverrides(document), settings };
   const names = new Set([
     ...before.settings.actions.map(({ name }) => name),
     ...listActions(changes.actions).map(([name]) => name),
   ]);
   const byName = new Map(settings.actions.map((action) => [action.name, action]));
   settings.actions = [...names].flatMap((name) => byName.get(name) ?? []);
-  return { document, settings };
+  return { document: withoutOverrides(document), settings };
 }
 
 export function readRevision(before: LoadedCampaign, command: Command): LoadedCampaign | Refusal {
   return resolve(command.settings, (changes) =>
-    resolveRevision(before, withLag(reviseDocument(before.document, changes), before.settings), changes as Revision),
+    resolveRevision(
+      before,
+      withLag(reviseDocument(before.document, changes, before.settings), before.settings),
+      changes as Revision,
+    ),
   );
 }

@@ -1,5 +1,5 @@
 /** The primal for one partition: a command in, a proposal out. Pure, and strictly in order. */
-import { LIMITS } from '@paceline/campaign';
+import { LIMITS, mostBytesOf } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
 import type {
@@ -112,7 +112,8 @@ export class Primal {
 
   private propose(arrival: Arrival, campaign: PrimalCampaign | undefined): Proposal | Refusal {
     const { command, timestamp } = arrival;
-    if (arrival.oversized) return new Refusal('too-large', `a command may have ${LIMITS.commandBytes} bytes at most`);
+    if (arrival.oversized)
+      return new Refusal('too-large', `a command may have ${mostBytesOf(arrival.command.type)} bytes at most`);
     if (command.type === 'malformed') return new Refusal('malformed', command.note ?? 'the command could not be read');
     if (command.type === 'upgrade') return new Refusal('malformed', 'no command upgrades; run paceline topics upgrade');
     if (command.type === 'checkpoint')

@@ -1,5 +1,5 @@
 /** Reads a request into the candidates that the learner chooses among. */
-import { TAKE, traitsOf, unpadded } from '@paceline/campaign';
+import { LIMITS, TAKE, traitsOf, unpadded } from '@paceline/campaign';
 import { hashNumber } from '@paceline/hashing';
 import type { Candidate, Command, Conditions, Fractions, Option } from '@paceline/schemas';
 import { optionsHash } from '../options-hash.ts';
@@ -84,6 +84,11 @@ function readAuction(catalog: Catalog, { reward }: Command, cap: number[] | null
 
 function readActions(catalog: Catalog, { actions }: Command, cap: number[] | null): Request | Refusal {
   if (!actions) {
+    if (catalog.actions.size > LIMITS.options)
+      return new Refusal(
+        'too-large',
+        `a round may have ${LIMITS.options} actions at most, so a request must list its "actions"`,
+      );
     return {
       candidates: catalog.settings.actions.map(({ name, maxCost }) => candidate(name, lowest(maxCost, cap), null)),
       hash: 0,

@@ -2,12 +2,14 @@
 import {
   countsAlike,
   endOf,
+  fileFor,
   inPeriod,
   type LoadedCampaign,
   parseUnits,
   patchDocument,
   periodsUpTo,
   type Revision,
+  withoutOverrides,
   startOf,
 } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
@@ -90,9 +92,9 @@ export function recordedPeriod(terms: Terms, recorded: Settings): Terms {
 /** The terms after a revision that is on record with these settings. Only those of later periods are worked out. */
 export function recordedRevision(terms: Terms, json: string, recorded: Settings): Terms {
   const changes = JSON.parse(json) as Revision;
-  const patched = ({ document }: LoadedCampaign): LoadedCampaign['document'] =>
-    withLag(patchDocument(document, changes), recorded);
-  const [revised, { document, settings, standing }] = [asStated(patched(terms), recorded), terms];
+  const patched = ({ document, settings }: LoadedCampaign): LoadedCampaign['document'] =>
+    withLag(patchDocument(fileFor(changes, document, settings), changes), recorded);
+  const [revised, { document, settings, standing }] = [asStated(withoutOverrides(patched(terms)), recorded), terms];
   if (changes.thisPeriodOnly) return { ...revised, standing: standing ?? { document, settings } };
   return standing ? { ...revised, standing: resolveRevision(standing, patched(standing), changes) } : revised;
 }

@@ -48,7 +48,7 @@ describe('a campaign file', () => {
     [`${CAMPAIGN}actions: [a`, 'c.yaml:7: is not valid YAML or JSON'],
     [`${CAMPAIGN}plan: &a [*a]`, 'c.yaml:7: plan: is nested over 16 levels'],
     [`${CAMPAIGN}plan: ${'['.repeat(100_000)}`, 'c.yaml:7: is nested over 16 levels'],
-    [`${CAMPAIGN}#${' '.repeat(2_000_000)}`, 'c.yaml: is over 1 MiB'],
+    [`${CAMPAIGN}#${' '.repeat(9_000_000)}`, 'c.yaml: is over 8 MiB'],
     ['reward,usd\n1,2\n', 'c.yaml:1: has no lines such as'],
   ])('fault %# is named with its line', async (text, message) => expect(await refusal(load(text))).toContain(message));
 

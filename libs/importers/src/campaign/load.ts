@@ -29,11 +29,11 @@ function resolve(document: CampaignDocument): LoadedCampaign {
   const settings = resolveSettings(document);
   if (context.length > LIMITS.contextValues)
     throw new SettingsError(['columns', 'context'], `has over ${LIMITS.contextValues} names; keep fewer`);
-  if (Buffer.byteLength(JSON.stringify(document)) <= LIMITS.commandBytes - COMMAND_OVERHEAD_BYTES)
+  if (Buffer.byteLength(JSON.stringify(document)) <= LIMITS.settingsBytes - COMMAND_OVERHEAD_BYTES)
     return { document, settings };
   throw new SettingsError(
     [],
-    'with its plans, the campaign is over the 256 KiB of one command; use fewer slots or digits',
+    'with its plans, the campaign is over the 4 MiB of one command; use fewer slots, overrides or digits',
   );
 }
 

@@ -10,9 +10,10 @@ const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** These match a path in which a user's own name is `*`, and a place in a list is `#`. */
 const AMOUNT = /^(?:resources\.\*\.(?:budget|maxCost)|actions\.\*\.maxCost\.\*|caps\.\*\.(?:max|overrides(?:\.\*)+))$/;
 const NUMBER =
-  /^(?:maxReward|seed|lag|maxAhead|rememberCount|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$/;
+  /^(?:maxReward|seed|lag|maxAhead|rememberCount|horizon\.(?:rounds|expectedRounds|every))$|\.(?:decimals|startPrice|tolerance|(?:weights|hours|starts)\.#)$|^caps\.\*\.overrides\..*\.#$/;
 const NAME = /^(?:id|fallback|(?:caps\.\*\.)?actions\.#|columns\.\*)$/;
 const HORIZON_EDGE = /^horizon\.(?:start|end)$/;
+const FLIGHT_EDGES: unknown[] = ['start', 'end'];
 const MAY_BE_EMPTY = /^(?:labels|caps|actions|columns|format|caps\.\*\.overrides)$/;
 
 function patternOf(path: Path): string {
@@ -48,9 +49,11 @@ function mapLeaves(value: unknown, change: (leaf: Leaf, path: Path) => unknown, 
   return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
 }
 
-/** A number among a plan's starts is a round. */
+/** A number among a plan's starts is a round, and one among overrides is an amount. */
 function isMoment(leaf: Leaf, path: Path): leaf is string | number {
   const pattern = patternOf(path);
+  if (path[0] === 'caps')
+    return path.length > 4 && FLIGHT_EDGES.includes(path.at(-1)) && leaf !== null && !DECIMAL.test(String(leaf));
   return leaf !== null && (HORIZON_EDGE.test(pattern) || (pattern.endsWith('.starts.#') && typeof leaf === 'string'));
 }
 

@@ -1,5 +1,5 @@
 /** Turns each line of a command log into a command. One that cannot be read becomes `malformed`, and stops nothing. */
-import { LIMITS, type LoadedCampaign, revisionShape } from '@paceline/campaign';
+import { LIMITS, mostBytesOf, type LoadedCampaign, revisionShape } from '@paceline/campaign';
 import { InputError, quote, suggest } from '@paceline/messages';
 import { command, type Command, type CommandType } from '@paceline/schemas';
 import {
@@ -72,8 +72,11 @@ export class LineReader {
   read(line: Line): Command {
     let stated: JsonObject | undefined;
     try {
-      if (line.tooLong) throw new BadRow(`is over ${LIMITS.commandBytes} characters long; send less in one command`);
-      return this.toCommand((stated = parseObject(line.text)));
+      stated = line.tooLong ? undefined : parseObject(line.text);
+      const most = stated ? mostBytesOf(String(stated.type)) : LIMITS.settingsBytes;
+      if (!stated || line.text.length > most)
+        throw new BadRow(`is over ${most} characters long; send less in one command`);
+      return this.toCommand(stated);
     } catch (error) {
       if (!(error instanceof BadRow || error instanceof InputError)) throw error;
       const campaign = salvage(line.text, stated, 'campaign') ?? this.campaign?.settings.id ?? '';

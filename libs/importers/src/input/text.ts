@@ -73,7 +73,7 @@ export async function readSmallText(path: string): Promise<string> {
   for await (const chunk of textOf(source)) {
     text += chunk;
     if (text.length > READ_LIMITS.campaignLength) {
-      throw new InputError(`${source.name}: is over 1 MiB, too long for a campaign file; check that it is not the log`);
+      throw new InputError(`${source.name}: is over 8 MiB, too long for a campaign file; check that it is not the log`);
     }
   }
   return text;

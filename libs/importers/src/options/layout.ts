@@ -125,8 +125,8 @@ function wideOptions(table: Table, names: Names): OptionColumns[] {
   const [rewarded = [], ...charged] = roles.map((role) => wideActions(table.header, headerFor(names, role)));
   if (!rewarded.some(isAction)) return [];
   const found = new Map([...rewarded, ...charged.flat()].map((action) => [headerKey(action), action]));
-  if (found.size > LIMITS.actions)
-    throw new InputError(`${table.name}: has over ${LIMITS.actions} actions; keep the best ones`);
+  if (found.size > LIMITS.options)
+    throw new InputError(`${table.name}: has over ${LIMITS.options} actions; keep the best ones`);
   const column = (action: string, role: string): Column => required(table, header(action, role), role);
   return [...found.values()]
     .filter(isAction)

@@ -40,7 +40,7 @@ async function* eachReversed(batches: AsyncIterable<Row[]>, round: Column | unde
   for await (const batch of batches) {
     const rounds: Row[][] = [];
     for (const row of batch) {
-      const continues = round && rows[0] && keyOf(rows[0]) === keyOf(row) && rows.length <= LIMITS.actions;
+      const continues = round && rows[0] && keyOf(rows[0]) === keyOf(row) && rows.length <= LIMITS.options;
       if (!continues) rounds.push(rows.splice(0));
       rows.push(row);
     }

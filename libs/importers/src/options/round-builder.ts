@@ -213,7 +213,7 @@ export class RoundBuilder {
       return 'the round has several rows, and no column "action" tells them apart; add it, or set columns.action';
     }
     if (options.length < this.surelyFits) return null;
-    if (options.length >= LIMITS.actions) return `the round has over ${LIMITS.actions} options; keep the best ones`;
+    if (options.length >= LIMITS.options) return `the round has over ${LIMITS.options} options; keep the best ones`;
     if (options.length !== this.bytes.options || options.length === this.surelyFits) {
       this.bytes.total = options.reduce(
         (sum, each) => sum + optionBytes(each),

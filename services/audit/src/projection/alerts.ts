@@ -29,14 +29,14 @@ interface Book {
   settings: Settings;
   plan: Plan;
   caps: CapTotals;
+  /** Older ones raise fewer alerts. */
+  format: number;
 }
 
 export class Alerts {
   /** By resource, the share of its budget that was spent after the last entry. */
   private readonly shares: number[];
   private overruns: number[];
-  /** The posting's. An audit must stay what its release made of the same entries, so older ones raise fewer alerts. */
-  private format = 0;
   /** Ended periods whose money has moved, while an entry that changes what they pass on is still to come. */
   private unsettled: Set<PeriodTotals> | null = null;
   /** By kind and cap, the last window whose alerts were counted. */
@@ -48,11 +48,10 @@ export class Alerts {
     this.shares = spent.map((units, resource) => shareOf(units, budget[resource]!));
   }
 
-  begin(posting: Posting, format: number): void {
-    this.format = format;
+  begin(posting: Posting): void {
     this.unsettled = posting.entries.some(({ type }) => type === 'CarriedChanged') ? new Set() : null;
     const [entry] = posting.entries;
-    if (format < 3 || !isOnlyRejection(posting) || entry?.type !== 'CommandRejected') return;
+    if (this.book.format < 3 || !isOnlyRejection(posting) || entry?.type !== 'CommandRejected') return;
     // The ledger keeps nothing of a retired campaign, so it cannot add these up.
     if (entry.code !== 'campaign-closed' || entry.command !== 'outcome' || entry.cost === null) return;
     const detail = `A cost of ${entry.cost} came after the campaign had retired, and is in no balance. The rejections view has any others of this hour.`;
@@ -108,11 +107,11 @@ export class Alerts {
     if (!cap) return;
     const max = maxOf(cap, key);
     const marks = isMeantToFill(cap, max) ? [] : alertAt.filter((mark) => shareOf(spent, max) >= mark);
-    if (spent === max && this.format >= 3 && !isMeantToFill(cap, max)) marks.push(1);
+    if (spent === max && this.book.format >= 3 && !isMeantToFill(cap, max)) marks.push(1);
     const use = { window, cap: name, key, spent, max };
     for (const mark of marks) this.ofKey(use, 'threshold', [mark], `reached ${percent(mark)} of its limit`);
     if (spent <= max || this.ofKey(use, 'overrun', [1], 'went past its limit')) return;
-    if (before <= max && this.format >= 3)
+    if (before <= max && this.book.format >= 3)
       this.ofKey(use, 'overrun', [1, this.book.totals.step], 'went past its limit again');
   }
 
@@ -173,7 +172,7 @@ export class Alerts {
     const during = totals.period ? ` of period ${period}` : '';
     const detail = `Reported costs took spend past the ${name} budget${during} by ${formatUnits(units, decimals)}.`;
     const alert = { kind: 'overrun', scope: [period, name], resource: name, detail } as const;
-    if (!this.raise(alert) && !before[resource] && this.format >= 3)
+    if (!this.raise(alert) && !before[resource] && this.book.format >= 3)
       this.raise({ ...alert, scope: [period, name, totals.step] });
   }
 

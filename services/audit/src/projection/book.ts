@@ -37,6 +37,8 @@ export class Book {
   settings: Settings;
   plan: Plan;
   listedSlots: number | null;
+  /** That of the posting in hand. An audit must stay what its release made of the same entries. */
+  format = 0;
   /** Only while it has changes to save. */
   file: { step: number; stored: StoredFile } | undefined;
   readonly tallies: Tallies;

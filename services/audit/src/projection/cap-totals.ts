@@ -1,5 +1,5 @@
 /** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
-import { isSame, LIMITS, overrideOf } from '@paceline/campaign';
+import { changesBetween, isSame, LIMITS, overrideOf } from '@paceline/campaign';
 import { type CapAccount, type CapMove, changeIn, goesByPeriod, moved } from '@paceline/engine';
 import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
@@ -65,16 +65,21 @@ export class CapTotals {
   }
 
   /** A posting's windows come before its new settings, so a cap's latest window is the first that they hold in. */
-  limit(before: readonly Cap[], after: readonly Cap[]): void {
+  limit(before: readonly Cap[], after: readonly Cap[], format: number): void {
     const { db, rows } = this.desk;
     for (const cap of after) {
       const old = before.find(({ name }) => name === cap.name);
       if (isSame(old, cap)) continue;
       rows.capWindows.flush();
       const window = latestWindow(db, this.campaign, cap.name)?.number ?? 0;
-      rows.capLimits.add(this.campaign, cap.name, 0, '', this.totals.step, window, cap.max);
-      for (const { key, max } of cap.overrides)
-        rows.capLimits.add(this.campaign, cap.name, 1, key, this.totals.step, window, max);
+      const add = (own: number, key: string, max: number | null): void =>
+        rows.capLimits.add(this.campaign, cap.name, own, key, this.totals.step, window, max);
+      const isPart = format >= 3 && old && isSame({ ...old, overrides: [] }, { ...cap, overrides: [] });
+      const { removed = [], changed = cap.overrides } = isPart ? changesBetween(old.overrides, cap.overrides) : {};
+      if (!isPart) add(0, '', cap.max);
+      const limits = new Map<string, number | null>(removed.map((key) => [key, null]));
+      for (const { key, max } of changed) limits.set(key, max);
+      for (const [key, max] of limits) add(1, key, max);
     }
   }
 

@@ -22,7 +22,7 @@ export function recordTerms(book: Book, before: StoredTerms, remainder: Remainde
   const { step, period } = book.totals;
   const { edges } = book.settings.horizon;
   if (period) [period.start, period.end] = [edges[0]!, edges.at(-1)!];
-  const { row, listedSlots } = encodeTerms(before, book, remainder, leastSlots);
+  const { row, listedSlots } = encodeTerms(before, book, remainder, leastSlots, book.format);
   const { settings, slots, kept_slots, grid, kept_grid, actions, kept_actions, remainder: rest, caps, kept_caps } = row;
   const lists = [slots, kept_slots, grid, kept_grid, actions, kept_actions, rest, caps, kept_caps];
   book.desk.rows.plans.add(
@@ -34,7 +34,7 @@ export function recordTerms(book: Book, before: StoredTerms, remainder: Remainde
     book.firstSlot,
     period?.firstStep ?? 0,
   );
-  book.caps.limit(before.settings.caps, book.settings.caps);
+  book.caps.limit(before.settings.caps, book.settings.caps, book.format);
   book.listedSlots = listedSlots;
 }
 
@@ -60,10 +60,19 @@ function addResources({ desk, key, settings }: Book, from: number): void {
     desk.rows.resources.add(key, position, name, decimals, unitsPerWhole(decimals), Number(pace));
 }
 
-export function opened(book: Book, entry: CampaignOpened, format: number): void {
+export function opened(book: Book, entry: CampaignOpened): void {
   const { rows } = book.desk;
   const { id, feedback, preset, horizon } = entry.settings;
-  rows.openings.add(book.key, book.desk.partition, id, book.totals.time, feedback, preset, horizon.timeZone, format);
+  rows.openings.add(
+    book.key,
+    book.desk.partition,
+    id,
+    book.totals.time,
+    feedback,
+    preset,
+    horizon.timeZone,
+    book.format,
+  );
   addResources(book, 0);
   recordTerms(
     book,

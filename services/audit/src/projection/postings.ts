@@ -7,7 +7,7 @@ import { adjusted, exhausted, opened, revised, statusChanged } from './control-e
 import { carriedChanged, endPeriod, periodBegan } from './period-entries.ts';
 import { decided, expired, recorded, refusedByCap } from './round-entries.ts';
 
-function enter(book: Book, entry: Entry, format: number): void {
+function enter(book: Book, entry: Entry): void {
   // Slots that have ended are solved without the round that comes after them.
   if (entry.type === 'RoundDecided') book.endSlots();
   const { settings, plan, listedSlots } = book;
@@ -23,7 +23,7 @@ function enter(book: Book, entry: Entry, format: number): void {
     case 'HoldsExpired':
       return expired(book, entry);
     case 'CampaignOpened':
-      return opened(book, entry, format);
+      return opened(book, entry);
     case 'CampaignRevised':
       return revised(book, entry, { settings, plan, listedSlots });
     case 'PeriodBegan':
@@ -66,7 +66,8 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   const isIdle = book.isClosed || (position <= totals.position && !isFirstTime);
   if (entries.length === 0 && !isUnsolved && isIdle && !book.targets.isWaiting) return false;
   totals.step++;
-  book.alerts.begin(posting, format);
+  book.format = format;
+  book.alerts.begin(posting);
   if (isOnlyRejection(posting)) return true;
   // What was learned since the latest round belongs with it, so it is sampled only as the next one comes.
   if (totals.rounds >= totals.nextSampleRound && entries.some(({ type }) => type === 'RoundDecided')) book.sample();
@@ -76,7 +77,7 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   for (const entry of entries) {
     totals.step++;
     const { settings } = book;
-    enter(book, entry, format);
+    enter(book, entry);
     book.alerts.follow(entry, settings);
     book.targets.follow(entry, settings);
   }

@@ -5,9 +5,13 @@ import { fileIn } from '../store/files.ts';
 import { type StoredCampaign, storedFile } from '../store/lookups.ts';
 
 /** Null where the audit lacks it. It can be opened again, so it has no `rules`, which files once could. */
-export function presentFile(db: Database, { key, totals }: StoredCampaign): CampaignDocument | null {
+export function presentFile(db: Database, { key, totals, settings }: StoredCampaign): CampaignDocument | null {
   const stored = storedFile(db, key);
   if (!stored) return null;
-  const { rules: _, ...file }: CampaignDocument & { rules?: unknown } = fileIn(stored, totals.period?.number ?? 1);
+  const { rules: _, ...file }: CampaignDocument & { rules?: unknown } = fileIn(
+    stored,
+    totals.period?.number ?? 1,
+    settings,
+  );
   return file;
 }

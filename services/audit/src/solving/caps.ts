@@ -7,7 +7,7 @@ import { statement } from '../store/lookups.ts';
 import type { Extra, Task } from '../store/records.ts';
 import { stepsOf } from './tasks.ts';
 
-const REVISED = `SELECT 1 FROM cap_limits WHERE campaign = @campaign AND cap = @cap AND own = 0 AND key = '' AND step <= @last
+const REVISED = `SELECT 1 FROM cap_limits WHERE campaign = @campaign AND cap = @cap AND step <= @last
   AND step > (SELECT min(step) FROM plans WHERE campaign = @campaign AND step >= @first)`;
 const WINDOW = 'SELECT number, cap, after_round AS afterRound, start_time AS start, end_time AS end FROM cap_windows';
 const WINDOWS = `${WINDOW} WHERE campaign = ? AND kind <> 'flights' ORDER BY number DESC`;

@@ -116,7 +116,10 @@ export const TABLES = {
     `campaign INTEGER, number INTEGER, cap TEXT, resource INTEGER, period INTEGER, start_time INTEGER, end_time INTEGER,
      after_round INTEGER, kind TEXT, counts_from INTEGER`,
   ),
-  /** All of a cap's limits each time that it changed, with the first window that they held in. `own` marks an override. */
+  /**
+   * All of a cap's limits each time that it changed, with the first window that they held in. `own` marks an override.
+   * Where only overrides changed, only they have rows, and one that was removed has no `max`.
+   */
   capLimits: table(
     'cap_limits',
     'campaign, cap, own, key, step',

@@ -5,10 +5,21 @@
  * - `grid`, the edges and weights of the settings
  * - `actions` and `caps`
  * The plan from the revision on is its `remainder`, spread over the grid.
+ * From format 3, a cap with `removed` lists only the changes to its overrides.
  * A period's first row keeps nothing, and the `first_step` of its later rows names it.
  * A row of format 1 has no grid: its `settings` and its `slots` are whole.
  */
-import { abridge, joinPlans, keptOf, type Plan, type Remainder, settingsAfter, spread } from '@paceline/campaign';
+import {
+  abridge,
+  abridgeCaps,
+  capsAfter,
+  joinPlans,
+  keptOf,
+  type Plan,
+  type Remainder,
+  settingsAfter,
+  spread,
+} from '@paceline/campaign';
 import type { Action, Cap, Settings } from '@paceline/schemas';
 
 export interface Terms {
@@ -72,22 +83,26 @@ function settingsText(settings: Settings): string {
 }
 
 const USUAL_CAP = { skipsMissing: false, sliding: false };
-const USUAL_OVERRIDE = { min: 0, paced: false, flight: null };
+const USUAL_OVERRIDE = { min: 0, paced: false, flight: null, takesMax: false };
 const USUAL_IN_CAPS = new Map<string, unknown>(Object.entries({ ...USUAL_CAP, ...USUAL_OVERRIDE }));
 
 /** Leaves out what is usual, as rows from before those keys do. */
-function capsText(caps: readonly Cap[]): string {
-  return JSON.stringify(caps, (key, value: unknown) => (USUAL_IN_CAPS.get(key) === value ? undefined : value));
+function capsRow(before: Cap[], after: Cap[], format: number): Pick<TermsRow, 'caps' | 'kept_caps'> {
+  const [rest, kept] = abridgeCaps(before, after);
+  const listed =
+    format < 3 ? after.slice(kept.caps) : rest.map((cap, at) => ({ ...cap, removed: kept.overrides[at] ?? undefined }));
+  const caps = JSON.stringify(listed, (key, value: unknown) => (USUAL_IN_CAPS.get(key) === value ? undefined : value));
+  return { caps, kept_caps: kept.caps };
 }
 
-function wholeCap(cap: Cap): Cap {
-  const overrides = cap.overrides.map(({ key, max, ...rest }) => ({
-    key,
-    max,
-    ...USUAL_OVERRIDE,
-    ...(rest as object),
+function capsIn(before: Cap[], { caps, kept_caps }: TermsRow): Cap[] {
+  const listed = JSON.parse(caps!) as (Cap & { removed?: string[] })[];
+  const rest = listed.map(({ removed: _, ...cap }) => ({
+    ...USUAL_CAP,
+    ...cap,
+    overrides: cap.overrides.map((own) => ({ ...USUAL_OVERRIDE, ...own })),
   }));
-  return { ...cap, ...USUAL_CAP, ...(cap as object), overrides };
+  return capsAfter(before, rest, { caps: kept_caps, overrides: listed.map(({ removed }) => removed ?? null) });
 }
 
 function range(from: number, to: number): number[] {
@@ -117,11 +132,11 @@ export function encodeTerms(
   { settings, plan }: Terms,
   remainder: Remainder | null,
   leastSlots: number,
+  format: number,
 ): { row: TermsRow; listedSlots: number } {
   const cells = settings.horizon.edges.length - 1;
   const listedSlots = plan.edges.length - 1 - (remainder ? cells - remainder.slot : 0);
-  const kept =
-    before.listedSlots === null ? { edges: 0, weights: [], actions: 0, caps: 0 } : keptOf(before.settings, settings);
+  const kept = before.listedSlots === null ? { edges: 0, weights: [], actions: 0 } : keptOf(before.settings, settings);
   // A revision works out the last slot of the past again.
   const keptSlots = Math.max(0, Math.min(listedSlots, before.listedSlots ?? 0) - 1);
   const keptGrid = Math.max(0, Math.min(kept.edges - 1, ...kept.weights));
@@ -135,17 +150,13 @@ export function encodeTerms(
     actions: JSON.stringify(settings.actions.slice(kept.actions)),
     kept_actions: kept.actions,
     remainder: remainder && JSON.stringify({ ...remainder, listedSlots }),
-    caps: capsText(settings.caps.slice(kept.caps)),
-    kept_caps: kept.caps,
+    ...capsRow(before.listedSlots === null ? [] : before.settings.caps, settings.caps, format),
   };
   return { row, listedSlots };
 }
 
 /** What some rows do to one list, taken together. */
-function changeOf<Item>(
-  rows: readonly TermsRow[],
-  list: 'slots' | 'grid' | 'actions' | 'caps',
-): { kept: number; rest: Item[] } {
+function changeOf<Item>(rows: readonly TermsRow[], list: 'slots' | 'grid' | 'actions'): { kept: number; rest: Item[] } {
   let kept = Infinity;
   const rest: Item[] = [];
   for (const row of rows) {
@@ -158,17 +169,19 @@ function changeOf<Item>(
 
 function settingsOf(before: Settings | undefined, rows: readonly TermsRow[]): Settings {
   const settings = withUsual(JSON.parse(rows.at(-1)!.settings) as Settings);
-  const [grid, actions, caps] = [
-    changeOf<Cell>(rows, 'grid'),
-    changeOf<Action>(rows, 'actions'),
-    changeOf<Cap>(rows, 'caps'),
-  ];
+  const [grid, actions] = [changeOf<Cell>(rows, 'grid'), changeOf<Action>(rows, 'actions')];
   settings.horizon.edges = edgesOf(grid.rest);
   settings.resources.forEach((resource, i) => (resource.weights = grid.rest.map((cell) => cell[2][i]!)));
   settings.actions = actions.rest;
-  settings.caps = caps.rest.map(wholeCap);
+  settings.caps = rows.reduce(capsIn, before?.caps ?? []);
   const edges = grid.rest.length === 0 ? grid.kept + 1 : grid.kept;
-  const kept = { edges, weights: settings.resources.map(() => grid.kept), actions: actions.kept, caps: caps.kept };
+  const kept = {
+    edges,
+    weights: settings.resources.map(() => grid.kept),
+    actions: actions.kept,
+    caps: 0,
+    overrides: [],
+  };
   return before ? settingsAfter(before, { settings, kept }) : settings;
 }
 

@@ -5,7 +5,6 @@
  * lone sender may have `MOST`, a caller with many lines half as much again, and each leaves room for the others.
  */
 import type { IncomingMessage } from 'node:http';
-import { HTTP_LIMITS } from '@paceline/client';
 import { problem } from '../problems.ts';
 import type { Sender } from './sender.ts';
 
@@ -39,8 +38,6 @@ export class Load {
     if (--this.parts.get(name)!.users === 0) this.parts.delete(name);
   }
 }
-
-const tooLarge = (): Error => problem('too-large', `a body may have ${HTTP_LIMITS.bodyBytes} bytes at most`);
 
 /** One request's part of the load. It must be released. */
 export class RequestLoad {
@@ -77,13 +74,14 @@ export class RequestLoad {
   }
 
   /** What follows a refusal is read and dropped, since closing the connection could lose the answer. */
-  receive(message: IncomingMessage): Promise<Buffer> {
+  receive(message: IncomingMessage, most: number): Promise<Buffer> {
+    const tooLarge = (): Error => problem('too-large', `a body may have ${most} bytes at most`);
     return new Promise((resolve, reject) => {
-      if (Number(message.headers['content-length']) > HTTP_LIMITS.bodyBytes) throw tooLarge();
+      if (Number(message.headers['content-length']) > most) throw tooLarge();
       const chunks: Buffer[] = [];
       const keep = (chunk: Buffer): void => {
         try {
-          if (this.own.bodyBytes + chunk.length > HTTP_LIMITS.bodyBytes) throw tooLarge();
+          if (this.own.bodyBytes + chunk.length > most) throw tooLarge();
           this.take('bodyBytes', chunk.length);
           chunks.push(chunk);
         } catch (error) {

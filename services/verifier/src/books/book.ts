@@ -2,7 +2,7 @@
  * One campaign's books as the bookkeeper keeps them. Nothing in this folder may import the engine or the campaign
  * library: it says again, in its own code, what the manual says of money, so that a fault in the ledger cannot hide.
  */
-import type { CapUse, Kept, Settings, WindowBegan } from '@paceline/schemas';
+import type { Cap, CapUse, Kept, Settings, WindowBegan } from '@paceline/schemas';
 
 /** A grant whose cost has not come, or was 0. */
 export interface Grant {
@@ -89,10 +89,17 @@ export function adopt(book: Book, settings: Settings, kept: Kept | null): void {
   );
   for (const list of [book.stated, book.carried, book.mostCarried, book.spent, book.held, book.unbooked])
     while (list.length < settings.resources.length) list.push(0);
+  const whole = (cap: Cap, at: number): Cap => {
+    const removed = kept?.overrides[at];
+    if (!removed) return cap;
+    const gone = new Set([...removed, ...cap.overrides.map(({ key }) => key)]);
+    const others = caps.find(({ name }) => name === cap.name)?.overrides.filter(({ key }) => !gone.has(key)) ?? [];
+    return { ...cap, overrides: [...others, ...cap.overrides] };
+  };
   const edges = [...horizon.edges.slice(0, kept?.edges ?? 0), ...settings.horizon.edges];
   book.settings = {
     ...settings,
-    caps: [...caps.slice(0, kept?.caps ?? 0), ...settings.caps],
+    caps: [...caps.slice(0, kept?.caps ?? 0), ...settings.caps.map(whole)],
     horizon: { ...settings.horizon, edges },
   };
 }

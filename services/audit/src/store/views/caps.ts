@@ -10,7 +10,8 @@ const NUMBER = `iif(w.number > 0, iif(w.kind = 'flights', ${BESIDE}, w.number), 
 const OF_CAP = 'FROM cap_limits WHERE campaign = c.campaign AND cap = w.cap';
 const latest = (column: string): string =>
   `(SELECT ${column} ${OF_CAP} AND own = 0 AND key = '' AND from_window <= ${NUMBER} ORDER BY step DESC LIMIT 1)`;
-const MAX = `coalesce((SELECT max ${OF_CAP} AND own = 1 AND key = k.key AND step = ${latest('step')}), ${latest('max')})`;
+const MAX = `coalesce((SELECT max ${OF_CAP} AND own = 1 AND key = k.key AND step >= ${latest('step')}
+  AND from_window <= ${NUMBER} ORDER BY step DESC LIMIT 1), ${latest('max')})`;
 
 const SPAN_SPENT = `iif(w.counts_from IS NULL, k.spent, (SELECT sum(t.spent) FROM cap_windows s CROSS JOIN cap_totals t
   WHERE s.campaign = c.campaign AND s.number BETWEEN w.counts_from AND w.number AND s.cap = w.cap
