@@ -49,10 +49,9 @@ export function changesBetween(before: readonly Override[], after: readonly Over
   const changes: OverrideChanges = { removed: [], changed: [] };
   let next = before === after ? after.length : 0;
   for (let at = next; at < before.length; at++) {
-    const old = before[at]!;
-    const own = after[next];
-    if (old !== own && old.key !== own?.key) changes.removed.push(old.key);
-    else if (!isSame(old, after[next++])) changes.changed.push(own);
+    if (before[at] === after[next]) next++;
+    else if (before[at]!.key !== after[next]?.key) changes.removed.push(before[at]!.key);
+    else if (!isSame(before[at], after[next++])) changes.changed.push(after[next - 1]!);
   }
   return { ...changes, changed: changes.changed.concat(after.slice(next)) };
 }

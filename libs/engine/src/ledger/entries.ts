@@ -73,7 +73,7 @@ function revise(draft: Draft, proposed: RevisionProposed): void {
       books.accounts.map(({ spent }) => spent),
       proposed.settings,
     ),
-    replans: !keepsPlan(books, settingsAfter(before, proposed)),
+    replans: !keepsPlan(books, settingsAfter(before, { ...proposed, settings: { ...proposed.settings, caps: [] } })),
   });
   openAddedCaps(draft, before);
 }
