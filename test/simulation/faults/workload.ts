@@ -4,6 +4,7 @@ import { type Command, command, commandCodec, versionFor } from '@paceline/schem
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import type { Random } from '../../support/random.ts';
 import { trafficOf } from '../../support/traffic.ts';
+import { variedTrafficOf } from '../../support/varied-traffic.ts';
 
 /** Commands that one client sends at once. */
 export interface Burst {
@@ -17,7 +18,7 @@ const JUNK = [Buffer.from('junk'), commandCodec.encode(command('request', 'stray
 function campaignOf(random: Random, name: string, limited: boolean) {
   const keys = { clock: random.pick(['event', 'broker']) };
   const length = (limited ? 60 : 20) + random.below(60);
-  const commands = limited ? limitedTrafficOf(random, name, length, keys) : trafficOf(random, name, length, keys);
+  const commands = (limited ? random.pick([limitedTrafficOf, variedTrafficOf]) : trafficOf)(random, name, length, keys);
   return commands.flatMap((each) => {
     if (each.type === 'request' && random.chance(0.1)) return [each, each];
     return random.chance(each.type === 'tick' ? 0.7 : 0.03) ? [each, commands[0]] : [each];

@@ -40,7 +40,7 @@ export class Books {
     const timeOf = (text) => (text ? Date.parse(`${text.replace(' ', 'T')}Z`) : Infinity);
     [this.start, this.last] = start ? [start, end].map(timeOf) : [0, rounds];
     this.end = every ? this.start + (start ? 1440 * MINUTE : every) : this.last;
-    this.caps = new Caps(this.start);
+    this.caps = new Caps(this.start, every !== undefined);
     this.weights = this.file.plan.weights ?? [1, 1, 1, 1];
     this.replan(this.start, this.carried);
     this.review();

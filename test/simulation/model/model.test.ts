@@ -6,13 +6,17 @@ import { randomFrom } from '../../support/random.ts';
 import { digestsOf, envelopesOf } from '../../support/digests.ts';
 import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { START, trafficOf } from '../../support/traffic.ts';
+import { variedTrafficOf } from '../../support/varied-traffic.ts';
 import { Model } from './model.ts';
 import Database from 'better-sqlite3';
 
 const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 4) }, (_, index) => index + 1);
-const CAMPAIGNS = 160;
-/** The others have periods and caps. */
-const PLAIN = 80;
+/** How many campaigns have each kind of traffic. */
+const KINDS = [
+  [trafficOf, 80],
+  [limitedTrafficOf, 80],
+  [variedTrafficOf, 50],
+].flatMap(([kind, count]) => new Array(count).fill(kind));
 const DAY = 86_400_000;
 const inOrder = (rows) => rows.map((row) => Object.values(row).join(' ')).sort();
 
@@ -33,9 +37,9 @@ function modelOf(commands, postings) {
 }
 
 it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', async (seed) => {
-  const streams = Array.from({ length: CAMPAIGNS }, (_, index) =>
-    (index < PLAIN ? trafficOf : limitedTrafficOf)(randomFrom(seed, `${index}`), `c${index}`, 160),
-  ).map((commands, index) => (index % 10 === 0 ? withEnd(commands) : commands));
+  const streams = KINDS.map((kind, index) => kind(randomFrom(seed, `${index}`), `c${index}`, 160)).map(
+    (commands, index) => (index % 10 === 0 ? withEnd(commands) : commands),
+  );
   const { db: path, postings } = await auditedRun(streams.flat(), { partitions: 3 });
   const summaries = await withHighs(() => summarize(path));
   const digests = digestsOf(envelopesOf(postings));
@@ -61,9 +65,19 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
         probability: expect.closeTo(probability, 12),
         reward: action === 'void' ? 0 : (reward ?? null),
         period,
-        cap: refusedBy,
+        cap: refusedBy?.cap ?? null,
       })),
     );
+    const limits = postings
+      .flatMap((posting) => (posting.campaign === campaign ? posting.entries : []))
+      .flatMap(({ reason, limit }) => (reason === 'cap' ? [[limit.key, limit.max, limit.remaining]] : []));
+    expect(limits, campaign).toEqual(
+      model.rounds.flatMap(({ refusedBy: by }) => (by ? [[by.key, by.max, by.remaining]] : [])),
+    );
+    expect(
+      model.rounds.filter(({ amounts, floor }) => amounts[0] < floor),
+      campaign,
+    ).toEqual([]);
     expect(inOrder(rows('request_id, resource, units, kind, period', 'spend')), campaign).toEqual(
       inOrder(model.spend.map(({ time: _, ...row }) => row)),
     );
@@ -116,6 +130,10 @@ it.each(SEEDS)('the pipeline and the model agree on random traffic, seed %i', as
       count((entry) => entry.type === type),
       type,
     ).toBeGreaterThan(0);
+  expect(distinct('limiting_cap', "decisions where reason = 'cap'")).toEqual(
+    expect.arrayContaining(['busy', 'flights', 'slides', 'tags']),
+  );
+  expect(count(({ kind }) => kind === 'flights')).toBeGreaterThan(2);
   expect(count(({ backdated }) => backdated?.period && backdated.caps.length > 0)).toBeGreaterThan(2);
   expect(count(({ settlement }) => settlement && settlement.counted !== null)).toBeGreaterThan(2);
   expect(db.prepare("select distinct note from regret where note like '%solver failed%'").all()).toEqual([]);

@@ -4,8 +4,19 @@
  * Each file adds one kind of command to the class before it. This one adds control commands and ticks.
  */
 import { budgetsOf } from './books.ts';
+import { Caps } from './caps.ts';
 import { Outcomes } from './outcomes.ts';
 import { cents, MINUTE, same, sum, YEAR } from './units.ts';
+
+/** A change of a key leaves its other terms, and null removes the key. */
+function overridesAfter(cap = {}, change = {}) {
+  const overrides = { ...cap.overrides };
+  for (const [key, own] of Object.entries(change.overrides ?? {})) {
+    if (own === null) delete overrides[key];
+    else overrides[key] = { ...Caps.ownOf(cap, key), ...Caps.ownOf(change, key) };
+  }
+  return overrides;
+}
 
 export class Model extends Outcomes {
   /** A cap on all of the money counts what its window has had, from its first whole hour. */
@@ -23,7 +34,9 @@ export class Model extends Outcomes {
     const changed = (before = {}) =>
       Object.fromEntries(
         Object.keys({ ...before, ...caps }).flatMap((name) =>
-          caps[name] === null ? [] : [[name, { ...before[name], ...caps[name] }]],
+          caps[name] === null
+            ? []
+            : [[name, { ...before[name], ...caps[name], overrides: overridesAfter(before[name], caps[name]) }]],
         ),
       );
     const [isAdded, { own }] = [caps.w && !this.stated?.w, this];
@@ -44,6 +57,8 @@ export class Model extends Outcomes {
     if (this.controls.has(id)) return same(this.controls.get(id), content);
     if (this.status === 'closed' && type !== 'adjust' && type !== 'close') return false;
     if (JSON.parse(settings)?.caps?.z === null && !this.stated?.z) return false;
+    const named = Object.entries(JSON.parse(settings)?.caps?.flights?.overrides ?? {});
+    if (named.some(([key, own]) => own === null && !this.stated.flights.overrides[key])) return false;
     this.controls.set(id, content);
     if (type !== 'adjust') this.forget(time);
     this.turn(command);

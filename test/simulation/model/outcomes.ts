@@ -25,14 +25,16 @@ export class Outcomes extends Requests {
     return true;
   }
 
-  /** What an outcome says of the granted action. A reward that only follows from the cost is `assumed`. */
+  /** What an outcome says of the granted action. A reward that only follows from the cost is `assumed`. Null for a win with no price. */
   told(round, { cost, reward, won, options }) {
     if (this.file.feedback === 'auction') {
-      const price = won === false ? null : (cost ?? options?.[0].cost);
-      if (price === undefined) return { cost: null, reward };
-      return price && (cost || round.amounts[0] > this.amounts(price)[0])
-        ? { cost: this.amounts(price), reward: round.value, assumed: true, lost: false }
-        : { cost: [0], reward: 0, assumed: true, lost: true };
+      const price = cost ?? options?.[0].cost;
+      if (won === null && !price) return { cost: null, reward };
+      if (!(won ?? (cost || round.amounts[0] > this.amounts(price)[0])))
+        return { cost: [0], reward: 0, assumed: true, lost: true };
+      const bid = sum(round.cost ?? []) > 0 ? round.cost : round.amounts;
+      const paid = round.paysBid && !cost ? bid : price && this.amounts(price);
+      return paid ? { cost: paid, reward: round.value, assumed: true, lost: false } : null;
     }
     const own = options ? (options.find(({ action }) => action === round.action) ?? { cost: {}, reward: 0 }) : null;
     const facts = own
@@ -47,7 +49,9 @@ export class Outcomes extends Requests {
     if (options && round.options && !same(options, round.options)) return null;
     const news = options && !round.options ? { options } : {};
     if (round.action === 'void') return news;
-    const { cost, reward, assumed, lost } = this.told(round, outcome);
+    const told = this.told(round, outcome);
+    if (!told) return null;
+    const { cost, reward, assumed, lost } = told;
     const [pays, hasPaid] = [cost && sum(cost) > 0, round.cost && (sum(round.cost) > 0 || !round.hold)];
     if (cost && !pays && hasPaid && round.hold) return news;
     const replaces = round.cost && !hasPaid && (pays || (round.lost && lost === false));
@@ -72,7 +76,8 @@ export class Outcomes extends Requests {
     const round = known ?? this.memory.lingering(id, Math.max(this.now, time ?? 0));
     if (!round || round.reason === 'reported') return this.unmatched(outcome);
     if (action && action !== round.action && at === null && !context) return false;
-    if (round.action === 'void' && (outcome.reward > 0 || (cost && sum(this.amounts(cost)) > 0))) return false;
+    if (round.action === 'void' && (outcome.won || outcome.reward > 0 || (cost && sum(this.amounts(cost)) > 0)))
+      return false;
     const news = this.newsIn(round, outcome);
     if (!news) return false;
     const toBook = () => news.cost.map((units, r) => units - (round.hold === 'charge' ? round.amounts[r] : 0));

@@ -4,24 +4,30 @@ import { Caps } from './caps.ts';
 import { cents, same, sum } from './units.ts';
 
 export class Requests extends Books {
-  allowedByPlan(r) {
-    if (!this.file.maxAhead || !this.isPaced(r)) return Infinity;
+  allowedByPlan(r, { paced }) {
+    if (!this.file.maxAhead || !this.isPaced(r) || paced === false) return Infinity;
     return Math.floor(this.plannedBy(r, this.position(this.rounds.length + 1)) + this.budget[r] / 8 + 1e-7);
   }
 
-  fullCap = ({ amounts, accounts = [] }) =>
-    accounts.find((each) => this.caps.size(each, amounts) > this.caps.room(each))?.cap;
+  roomIn = (account) => (this.caps.isShut(account, this.now) ? -1 : this.caps.room(account));
+  fullCap = ({ amounts, accounts = [] }) => accounts.find((each) => this.caps.size(each, amounts) > this.roomIn(each));
+
+  /** The key that refuses a candidate, as a decision tells of it. */
+  limitOf(candidate) {
+    const full = this.fullCap(candidate);
+    return { cap: full.cap, key: full.key, max: this.caps.max(full), remaining: Math.max(0, this.roomIn(full)) };
+  }
 
   obstacle(candidate) {
-    const { amounts } = candidate;
+    const { amounts, paced } = candidate;
     const slot = Math.floor((4 * (this.position(this.rounds.length) - this.start)) / (this.end - this.start));
     const any = (test) => amounts.some((units, r) => units > 0 && test(units, r));
-    if (any((_, r) => this.isPaced(r) && this.weights[slot] === 0 && this.file.preset !== 'paper'))
+    if (paced !== false && any((_, r) => this.isPaced(r) && this.weights[slot] === 0 && this.file.preset !== 'paper'))
       return 'closed-slot';
     if (any((units, r) => this.spent(r) + units > this.budget[r])) return 'budget';
     if (this.fullCap(candidate)) return 'cap';
     if (any((units, r) => this.spent(r) + this.held(r) + units > this.budget[r])) return 'held';
-    return any((units, r) => this.spent(r) + this.held(r) + units > this.allowedByPlan(r)) ? 'ahead' : null;
+    return any((units, r) => this.spent(r) + this.held(r) + units > this.allowedByPlan(r, candidate)) ? 'ahead' : null;
   }
 
   stateReason() {
@@ -38,8 +44,11 @@ export class Requests extends Books {
     if (request.options) return this.amounts(request.options.find((option) => option.action === action).cost);
     const cap = Math.min({ b: 200, c: 100 }[action] ?? 300, request.maxCost ? cents(request.maxCost.usd) : Infinity);
     if (this.file.feedback !== 'auction') return this.names.map((_, r) => (r === 0 ? cap : 300));
-    const left = Math.min(this.budget[0], this.allowedByPlan(0)) - this.spent(0) - this.held(0);
-    return [Math.min(bid, cap, Math.max(1, Math.min(left, ...accounts.filter(this.caps.isMoney).map(this.caps.room))))];
+    const left = Math.min(this.budget[0], this.allowedByPlan(0, request)) - this.spent(0) - this.held(0);
+    const least = Math.max(1, cents(request.floor ?? '0.00'));
+    return [
+      Math.min(bid, cap, Math.max(least, Math.min(left, ...accounts.filter(this.caps.isMoney).map(this.roomIn)))),
+    ];
   }
 
   /** `choice` is the learner's part, the one thing taken from the real run. */
@@ -48,7 +57,7 @@ export class Requests extends Books {
     if (this.stateReason()) return { ...none, probability: 1, reason: this.stateReason() };
     const ranked = candidates.map((candidate) => {
       const accounts = this.caps.touched({ ...request.context, action: candidate.action });
-      return { ...candidate, accounts, amounts: this.most(request, candidate, accounts) };
+      return { ...candidate, paced: request.paced, accounts, amounts: this.most(request, candidate, accounts) };
     });
     const fallback = ranked.slice(0, voidRank).find((each) => !this.obstacle(each)) ?? none;
     const resultOf = (wanted) => (this.obstacle(wanted) ? fallback : wanted);
@@ -63,14 +72,15 @@ export class Requests extends Books {
       amounts,
       probability,
       accounts,
-      refusedBy: this.obstacle(wanted) === 'cap' ? this.fullCap(wanted) : null,
+      refusedBy: this.obstacle(wanted) === 'cap' ? this.limitOf(wanted) : null,
       reason: this.obstacle(wanted) ?? (wanted === none ? 'declined' : 'chosen'),
     };
   }
 
   request(request, choiceOf) {
     const { id, time, options, actions, maxCost, reward, context } = request;
-    const content = [options, actions, maxCost, reward, context];
+    const [floor, paysBid] = [cents(request.floor ?? '0.00'), request.auction === 'first-price'];
+    const content = [options, actions, maxCost, reward, context, request.paced !== false, floor, paysBid];
     const earlier = this.memory.find(id);
     if (earlier && !this.isStale(earlier, time)) return same(earlier.content, content);
     if (Caps.lacks(this.capsFor('request', time), context)) return false;
@@ -86,6 +96,8 @@ export class Requests extends Books {
     const round = {
       id,
       content,
+      floor,
+      paysBid,
       period: this.period,
       time: this.now,
       idTime: Math.max(this.idTime, this.latest),

@@ -20,6 +20,8 @@ it('passes the real ledger', async () => {
 it.each([
   ['forgets what is held', [inLedger('account'), 'return budget - spent - held;', 'return budget - spent;']],
   ['lets a key pass its cap', [inLedger('caps'), 'amounts) > room;', 'amounts) > room + 1;']],
+  ['grants outside a flight', [inLedger('caps'), '? left : SHUT', '? left : left']],
+  ['forgets the earlier slices of a sliding cap', [inLedger('caps'), 'open.earlier ? accountIn', 'false ? accountIn']],
   ['books a cost twice after a timeout', [inLedger('settling'), "booked: hold === 'charged'", 'booked: false']],
   [
     'times holds out early',

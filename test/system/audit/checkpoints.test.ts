@@ -29,6 +29,7 @@ import { randomFrom } from '../../support/random.ts';
 import { revisedTrafficOf } from '../../support/revised-traffic.ts';
 import { scratchFolder } from '../../support/scratch.ts';
 import { trafficOf } from '../../support/traffic.ts';
+import { variedTrafficOf } from '../../support/varied-traffic.ts';
 import { campaign, cells, newPath, rows } from './stories.ts';
 
 /** The four services on a log in memory. */
@@ -118,6 +119,7 @@ it.each(Array.from({ length: SEEDS }, (_, seed) => seed + 1))(
     for (const id of ['d', 'e', 'f']) streams.push(revisedTrafficOf(randomFrom(seed, id), id, 120, { clock: 'event' }));
     for (const [id, per] of [['g'], ['h', 'day']])
       streams.push(aimed(limitedTrafficOf(randomFrom(seed, id), id, 120, { clock: 'event' }), per));
+    for (const id of ['i', 'j', 'k']) streams.push(variedTrafficOf(randomFrom(seed, id), id, 120, { clock: 'event' }));
     const { log, db, send, checkpoint } = await deployed(2);
     for (const share of [random.next() / 2, random.next(), 1]) {
       await send(streams.flatMap((stream) => stream.splice(0, Math.ceil(share * stream.length))));

@@ -7,6 +7,7 @@ import { limitedTrafficOf } from '../../support/limited-traffic.ts';
 import { randomFrom } from '../../support/random.ts';
 import { revisedTrafficOf } from '../../support/revised-traffic.ts';
 import { trafficOf } from '../../support/traffic.ts';
+import { variedTrafficOf } from '../../support/varied-traffic.ts';
 
 const saved = ({ primal, ledger }) => booksOf({ primal: primal.save(), ledger: ledger.save() });
 
@@ -14,6 +15,7 @@ it.each([
   ['plain', trafficOf],
   ['periods and caps', limitedTrafficOf],
   ['added resources and other revisions', revisedTrafficOf],
+  ['flights, lists and more kinds of cap', variedTrafficOf],
 ])('after every command, and gives the same answers: %s', (_, traffic) => {
   for (let seed = 1; seed <= 40; seed++) {
     const loop = new Loop();

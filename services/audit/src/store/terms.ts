@@ -86,11 +86,26 @@ const USUAL_CAP = { skipsMissing: false, sliding: false };
 const USUAL_OVERRIDE = { min: 0, paced: false, flight: null, takesMax: false };
 const USUAL_IN_CAPS = new Map<string, unknown>(Object.entries({ ...USUAL_CAP, ...USUAL_OVERRIDE }));
 
+/** A row's text must not depend on where its caps were read from. */
+function inOrder({ name, resource, by, per, perMs, actions, pace, max, overrides, skipsMissing, sliding }: Cap): Cap {
+  const ordered = overrides.map(({ key, max: own, min, paced, flight, takesMax }) => ({
+    key,
+    max: own,
+    min,
+    paced,
+    flight,
+    takesMax,
+  }));
+  return { name, resource, by, per, perMs, actions, pace, max, overrides: ordered, skipsMissing, sliding };
+}
+
 /** Leaves out what is usual, as rows from before those keys do. */
 function capsRow(before: Cap[], after: Cap[], format: number): Pick<TermsRow, 'caps' | 'kept_caps'> {
   const [rest, kept] = abridgeCaps(before, after);
   const listed =
-    format < 3 ? after.slice(kept.caps) : rest.map((cap, at) => ({ ...cap, removed: kept.overrides[at] ?? undefined }));
+    format < 3
+      ? after.slice(kept.caps).map(inOrder)
+      : rest.map((cap, at) => ({ ...inOrder(cap), removed: kept.overrides[at] ?? undefined }));
   const caps = JSON.stringify(listed, (key, value: unknown) => (USUAL_IN_CAPS.get(key) === value ? undefined : value));
   return { caps, kept_caps: kept.caps };
 }
