@@ -1,7 +1,7 @@
 /** What release 0.2.0 saved, as far as the converter looks inside it, and that as books of format 3. */
 import { type LoadedCampaign, resolveMemory } from '@paceline/campaign';
 import type { SavedLoop } from '@paceline/engine';
-import type { Settings } from '@paceline/schemas';
+import type { Cap, Settings } from '@paceline/schemas';
 import {
   capBookOf,
   type OlderCapBook,
@@ -63,14 +63,14 @@ function withoutRules<Value extends object>(value: Value): Value {
   return rest as Value;
 }
 
+function capOf(cap: Cap): Cap {
+  const overrides = cap.overrides.map(({ key, max }) => ({ key, max, min: 0, paced: false, flight: null, takesMax: false }));
+  return { ...cap, overrides, skipsMissing: false, sliding: false };
+}
+
 /** A campaign that states no limits on its memory gets today's. */
 function termsOf({ document, settings }: LoadedCampaign): LoadedCampaign {
-  const caps = settings.caps.map((cap) => ({
-    ...cap,
-    overrides: cap.overrides.map(({ key, max }) => ({ key, max, min: 0, paced: false, flight: null, takesMax: false })),
-    skipsMissing: false,
-    sliding: false,
-  }));
+  const caps = settings.caps.map(capOf);
   return {
     document: withoutRules(document),
     settings: { ...withoutRules(settings), ...resolveMemory(document), caps, addedResources: 0 },
@@ -97,7 +97,7 @@ function primalCampaign(
     windows: windows && {
       ...windows,
       byCap: new Map(
-        byCap.map(([cap, { prices: _, arrivals: __, ...window }]) => [cap, { ...USUAL_WINDOW, ...window }]),
+        byCap.map(([cap, { prices: _, arrivals: __, ...window }]) => [cap, { ...USUAL_WINDOW, ...window, counts: capOf(window.counts) }]),
       ),
     },
     prices: settings.resources.map(({ startPrice }, resource) => prices[resource] ?? startPrice ?? 0),

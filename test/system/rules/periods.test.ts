@@ -86,7 +86,7 @@ it.each([
   [{ thisPeriodOnly: true, maxAhead: '5%' }, 'needs a campaign with horizon.every'],
   [{ caps: { none: null } }, 'is not there to remove'],
   [{ caps: {} }, 'is empty'],
-  [{ rollover: 'all' }, 'unknown key'],
+  [{ rollover: 'all' }, 'cannot be revised'],
   [{ actions: { a: { retired: true } } }, 'would all be retired'],
 ])('refuses the revision %j, which would do nothing or leave nothing', (changes, words) => {
   const story = given();
