@@ -64,7 +64,14 @@ function withoutRules<Value extends object>(value: Value): Value {
 }
 
 function capOf(cap: Cap): Cap {
-  const overrides = cap.overrides.map(({ key, max }) => ({ key, max, min: 0, paced: false, flight: null, takesMax: false }));
+  const overrides = cap.overrides.map(({ key, max }) => ({
+    key,
+    max,
+    min: 0,
+    paced: false,
+    flight: null,
+    takesMax: false,
+  }));
   return { ...cap, overrides, skipsMissing: false, sliding: false };
 }
 
@@ -97,7 +104,10 @@ function primalCampaign(
     windows: windows && {
       ...windows,
       byCap: new Map(
-        byCap.map(([cap, { prices: _, arrivals: __, ...window }]) => [cap, { ...USUAL_WINDOW, ...window, counts: capOf(window.counts) }]),
+        byCap.map(([cap, { prices: _, arrivals: __, ...window }]) => [
+          cap,
+          { ...USUAL_WINDOW, ...window, counts: capOf(window.counts) },
+        ]),
       ),
     },
     prices: settings.resources.map(({ startPrice }, resource) => prices[resource] ?? startPrice ?? 0),

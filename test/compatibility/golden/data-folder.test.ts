@@ -121,7 +121,9 @@ describe.each(['killed', 'backup'])('the folder %s', (name) => {
     const retried = await Promise.all(
       untimed.map(({ campaign, route, body }) => server.send(at(campaign, route), body)),
     );
-    expect(retried).toEqual(untimed.map(({ answer }) => answer));
+    expect(retried).toEqual(
+      untimed.map(({ route, answer }) => (route === 'decisions' ? { ...answer, limit: null } : answer)),
+    );
     for (const campaign of ['capped', 'rules-1']) {
       const own = calls.filter((call) => call.campaign === campaign);
       const spent = own.reduce((sum, { body }) => sum + (body.cost?.cents ?? 0), 0);
