@@ -84,10 +84,13 @@ it('has one beside a stand-in, and none for a grant or a pause', () => {
   expect(limitOf(story, { type: 'pause', id: 'p' }, ask('r3'))).toBeNull();
 });
 
-it('gives a repeated request the same one, whatever has happened since', () => {
-  const story = given({ horizon: JUNE, caps: { team: { by: 'team', max: 1, per: 'hour' } } });
+it.each([
+  [{ by: 'team', per: 'hour' }, 'ads'],
+  [{ by: ['team', 'action'], per: 'open' }, '["ads","a"]'],
+])('gives a repeated request the same one under %j, whatever has happened since', (cap, key) => {
+  const story = given({ horizon: JUNE, caps: { team: { ...cap, max: 1 } } });
   const first = limitOf(story, ask('r1', 5), ask('r2', 5));
-  expect(first.key).toBe('ads');
+  expect(first.key).toBe(key);
   expect(limitOf(story, paid('r2', 1, { taken: 'a' }), revise('v', { caps: { team: null } }), ask('r2', 90))).toEqual(
     first,
   );

@@ -66,7 +66,9 @@ const [ACTION, WINDOWS, VALUES] = [0, 1, 2];
 /** The lowest flags are the hold, and then the reason. */
 const REASON_SHIFT = 2;
 const [IS_PAID, IS_LOST, IS_STATED, EARNS_NOTHING, EARNS_VALUE, HAS_OPTIONS] = [128, 256, 512, 1024, 2048, 4096];
-const IS_OTHER_AUCTION = 8192;
+const [IS_OTHER_AUCTION, HAS_LIMIT] = [8192, 16_384];
+/** A `retryAt` that is this near is kept as minus the wait, which many rounds share. */
+const NEAR_MS = 1_000;
 
 export function roundColumn(resources: number): number {
   return AMOUNTS + 2 * resources;
@@ -92,7 +94,7 @@ function listAt(rows: PagedRows, index: number, start: number, length: number): 
   return list;
 }
 
-function flagsOf({ hold, reason, isPaid, isLost, isOtherAuction, isStated, reward, optionsHash }: Round): number {
+function flagsOf({ hold, reason, isPaid, isLost, isOtherAuction, isStated, reward, optionsHash, limit }: Round): number {
   const earns = isStated ? IS_STATED : reward === null ? 0 : reward === 0 ? EARNS_NOTHING : EARNS_VALUE;
   return (
     HOLDS.indexOf(hold) |
@@ -100,6 +102,7 @@ function flagsOf({ hold, reason, isPaid, isLost, isOtherAuction, isStated, rewar
     (isPaid ? IS_PAID : 0) |
     (isLost ? IS_LOST : 0) |
     (isOtherAuction ? IS_OTHER_AUCTION : 0) |
+    (limit ? HAS_LIMIT : 0) |
     earns |
     (optionsHash === null ? 0 : HAS_OPTIONS)
   );
@@ -113,11 +116,34 @@ export function writeNews(rows: PagedRows, index: number, round: Round, resource
   for (let i = 0; i < resources; i++) rows.setFloat(index, AMOUNTS + resources + i, round.cost ? round.cost[i]! : NaN);
 }
 
-/** What few rounds have shares the first place of a list, so that the others pay nothing for it. */
-export function writeValues(rows: PagedRows, index: number, { keying, taken, limit }: Round): void {
-  const rare = limit ? [taken ?? 0, ...limit] : (taken ?? 0);
-  if (rare !== 0 || keying?.values.length)
-    rows.setText(index, VALUES, JSON.stringify([rare, ...(keying?.values ?? [])]));
+/**
+ * A page keeps equal texts once, so what refused rounds have in common goes with the action. `keyAt` is the key's place
+ * among the keying's values, or −1 if it comes before them.
+ */
+type Shared = [action: string, resource: number, cap: string | null, max: number, retryAt: number | null, keyAt: number];
+
+function keyAtOf({ keying }: Round, key: string | null): number {
+  return keying?.values.indexOf(key!) ?? -1;
+}
+
+function sharedOf(round: Round, [resource, cap, key, max, , retryAt]: Limit): Shared {
+  const wait = (retryAt ?? Infinity) - (round.time ?? -Infinity);
+  return [round.action, resource, cap, max, wait > 0 && wait <= NEAR_MS ? -wait : retryAt, keyAtOf(round, key)];
+}
+
+/** Takes the rest of a limit off the start of `values`. */
+function takeLimit([, resource, cap, max, retryAt, keyAt]: Shared, values: unknown[], time: number | null): Limit {
+  const remaining = values.shift() as number;
+  const key = (keyAt < 0 ? values.shift() : values[keyAt]) as string | null;
+  return [resource, cap, key, max, remaining, retryAt !== null && retryAt < 0 ? time! - retryAt : retryAt];
+}
+
+export function writeValues(rows: PagedRows, index: number, round: Round): void {
+  const { keying, taken, limit } = round;
+  if (taken === null && !limit && !keying?.values.length) return;
+  const [, , key = null, , remaining] = limit ?? [];
+  const ofLimit = !limit ? [] : keyAtOf(round, key) < 0 ? [remaining, key] : [remaining];
+  rows.setText(index, VALUES, JSON.stringify([taken ?? 0, ...ofLimit, ...(keying?.values ?? [])]));
 }
 
 export function writeRound(rows: PagedRows, index: number, round: Round, resources: number): void {
@@ -125,7 +151,7 @@ export function writeRound(rows: PagedRows, index: number, round: Round, resourc
   setTime(rows, index, round.time);
   rows.setFloat(index, PROBABILITY, round.probability);
   for (let i = 0; i < resources; i++) rows.setFloat(index, AMOUNTS + i, round.amounts[i] ?? NaN);
-  rows.setText(index, ACTION, round.action);
+  rows.setText(index, ACTION, round.limit ? JSON.stringify(sharedOf(round, round.limit)) : round.action);
   if (round.keying) rows.setText(index, WINDOWS, round.keying.windows);
   writeValues(rows, index, round);
   writeNews(rows, index, round, resources);
@@ -135,13 +161,14 @@ export function readRound(rows: PagedRows, index: number, round: number, resourc
   const [flags, kept] = [rows.int(index, FLAGS), orNull(rows.float(index, REWARD))];
   const [windows, text] = [rows.text(index, WINDOWS), rows.text(index, VALUES)];
   const values = text === '' ? [0] : (JSON.parse(text) as Keying['values']);
-  const rare: unknown = values.shift();
-  const taken: unknown = Array.isArray(rare) ? rare.shift() : rare;
+  const [taken, time, named] = [values.shift(), timeAt(rows, index), rows.text(index, ACTION)];
+  const shared = flags & HAS_LIMIT ? (JSON.parse(named) as Shared) : null;
+  const limit = shared && takeLimit(shared, values, time);
   return {
     round,
     hash: hashAt(rows, index),
-    time: timeAt(rows, index),
-    action: rows.text(index, ACTION),
+    time,
+    action: shared?.[0] ?? named,
     reason: REASONS[(flags >> REASON_SHIFT) & 31]!,
     probability: rows.float(index, PROBABILITY),
     amounts: listAt(rows, index, AMOUNTS, resources) ?? [],
@@ -156,7 +183,7 @@ export function readRound(rows: PagedRows, index: number, round: number, resourc
     optionsHash: flags & HAS_OPTIONS ? rows.int(index, OPTIONS_HASH) : null,
     keying: windows === '' ? null : { windows, values },
     taken: typeof taken === 'string' ? taken : null,
-    limit: Array.isArray(rare) ? (rare as Limit) : null,
+    limit,
   };
 }
 
