@@ -6,12 +6,13 @@ import { cents, START } from './traffic.ts';
 
 const HOUR = 3_600_000;
 
-function flightOf(random: Random) {
+/** A `min` has the ledger tick every hour, so a campaign with no end would never come to rest. */
+function flightOf(random: Random, horizon) {
   const at = (hours: number) => new Date(START + hours * HOUR).toISOString();
   const hours = Array.from({ length: random.pick([24, 168]) }, () => random.pick([0, 0.5, 1, 2]));
   return {
     max: cents(300 + random.below(2000)),
-    min: random.pick([undefined, '2.00']),
+    min: random.pick([undefined, horizon.end && '2.00']),
     start: at(random.below(40) - 20),
     end: at(30 + random.below(90)),
     hours: random.pick([undefined, hours]),
@@ -23,7 +24,7 @@ function capsOf(random: Random, { horizon, feedback }) {
     random.chance(0.5)
       ? { max: 1 + random.below(grants) }
       : { resource: 'usd', max: cents(300 + random.below(200 * grants)) };
-  const flights = { resource: 'usd', by: 'team', max: '9.00', overrides: { a: flightOf(random) } };
+  const flights = { resource: 'usd', by: 'team', max: '9.00', overrides: { a: flightOf(random, horizon) } };
   const caps = {
     flights: horizon.start && { ...flights, per: random.pick([undefined, undefined, 'day']) },
     tags: {
@@ -50,12 +51,12 @@ function conditionsOf(random: Random, { feedback }) {
 export function variedTrafficOf(random: Random, campaign: string, length: number, keys = {}): Command[] {
   const plain = limitedTrafficOf(random, campaign, length, keys);
   const file = JSON.parse(plain[0].settings);
-  const caps = capsOf(random, file);
+  const [{ horizon }, caps] = [file, capsOf(random, file)];
   const tagged = ({ context }) => {
     const tags = random.pick([undefined, [], 'p', ['p', 'q'], ['q', 'r', 'q']]);
     return { context: context && tags ? { ...context, tags } : context };
   };
-  const flightChange = () => ({ [random.pick(['a', 'a/b'])]: random.pick([flightOf(random), '6.00', null]) });
+  const flightChange = () => ({ [random.pick(['a', 'a/b'])]: random.pick([flightOf(random, horizon), '6.00', null]) });
   const fieldsOf = {
     open: () => ({ settings: JSON.stringify({ ...file, caps: { ...file.caps, ...caps } }) }),
     request: (each) => ({ ...tagged(each), ...conditionsOf(random, file) }),

@@ -94,7 +94,17 @@ function listAt(rows: PagedRows, index: number, start: number, length: number): 
   return list;
 }
 
-function flagsOf({ hold, reason, isPaid, isLost, isOtherAuction, isStated, reward, optionsHash, limit }: Round): number {
+function flagsOf({
+  hold,
+  reason,
+  isPaid,
+  isLost,
+  isOtherAuction,
+  isStated,
+  reward,
+  optionsHash,
+  limit,
+}: Round): number {
   const earns = isStated ? IS_STATED : reward === null ? 0 : reward === 0 ? EARNS_NOTHING : EARNS_VALUE;
   return (
     HOLDS.indexOf(hold) |
@@ -120,7 +130,14 @@ export function writeNews(rows: PagedRows, index: number, round: Round, resource
  * A page keeps equal texts once, so what refused rounds have in common goes with the action. `keyAt` is the key's place
  * among the keying's values, or −1 if it comes before them.
  */
-type Shared = [action: string, resource: number, cap: string | null, max: number, retryAt: number | null, keyAt: number];
+type Shared = [
+  action: string,
+  resource: number,
+  cap: string | null,
+  max: number,
+  retryAt: number | null,
+  keyAt: number,
+];
 
 function keyAtOf({ keying }: Round, key: string | null): number {
   return keying?.values.indexOf(key!) ?? -1;
