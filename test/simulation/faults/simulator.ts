@@ -57,7 +57,9 @@ class Simulation {
     broker.calm = false;
     for (let busy = true; busy || bursts.length > 0;) {
       busy = await world.step();
-      if (!busy || random.chance(0.05)) world.pass(random.below(busy && random.chance(0.9) ? 1_000 : 4 * MINUTE));
+      // Time brings ticks and snapshots, which a slow ring with a large state would never get ahead of.
+      if (!busy || (scheduler.steps <= stormEnd && random.chance(0.05)))
+        world.pass(random.below(busy && random.chance(0.9) ? 1_000 : 4 * MINUTE));
       if (bursts.length > 0 && random.chance(busy ? 0.02 : 0.4)) {
         const { partition, values } = bursts.shift();
         void client.append(
