@@ -23,16 +23,29 @@ function sameAction(a: Action, b: Action): boolean {
 
 type CapsKept = Pick<Kept, 'caps' | 'overrides'>;
 
+interface CapChanges {
+  /** Only its overrides differ, if anything does. */
+  isAlike: boolean;
+  /** Null for a cap that is new. */
+  removed: string[] | null;
+  changed: Cap['overrides'];
+}
+
+export function changesOfCap(before: readonly Cap[], cap: Cap): CapChanges {
+  const old = before.find(({ name }) => name === cap.name);
+  if (!old) return { isAlike: false, removed: null, changed: cap.overrides };
+  const isAlike = isSame({ ...old, overrides: [] }, { ...cap, overrides: [] });
+  return { isAlike, ...changesBetween(old.overrides, cap.overrides) };
+}
+
 /** The caps that follow those kept, each with only the changes to its overrides. */
 export function abridgeCaps(before: readonly Cap[], after: readonly Cap[]): [Cap[], CapsKept] {
-  const kept: CapsKept = { caps: sharedLength(before, after, isSame), overrides: [] };
-  const rest = after.slice(kept.caps).map((cap) => {
-    const old = before.find(({ name }) => name === cap.name);
-    const changes = old && changesBetween(old.overrides, cap.overrides);
-    kept.overrides.push(changes?.removed ?? null);
-    return changes ? { ...cap, overrides: changes.changed } : cap;
-  });
-  return [rest, kept];
+  const changes = after.map((cap) => changesOfCap(before, cap));
+  const isKept = ({ isAlike, removed, changed }: CapChanges, at: number): boolean =>
+    isAlike && removed!.length + changed.length === 0 && before[at]?.name === after[at]!.name;
+  const kept = [...changes.map(isKept), false].indexOf(false);
+  const rest = after.map((cap, at) => ({ ...cap, overrides: changes[at]!.changed }));
+  return [rest.slice(kept), { caps: kept, overrides: changes.slice(kept).map(({ removed }) => removed) }];
 }
 
 export function capsAfter(before: Cap[], rest: Cap[], kept: CapsKept): Cap[] {

@@ -1,4 +1,4 @@
-export { abridge, abridgeCaps, capsAfter, keptOf, settingsAfter, withBudgets } from './abridged.ts';
+export { abridge, abridgeCaps, capsAfter, changesOfCap, keptOf, settingsAfter, withBudgets } from './abridged.ts';
 export { actionsNamed, listActions } from './actions.ts';
 export { padded, unpadded } from './added-resources.ts';
 export {
@@ -42,7 +42,7 @@ export { isOpen, nextOpening, openMs } from './flights.ts';
 export { isPaced, offersFallback } from './learning.ts';
 export { LIMITS, mostBytesOf, ROLES, TAKE, VOID } from './limits.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
-export { changesBetween, indexOf, overrideOf } from './overrides.ts';
+export { indexOf, overrideOf } from './overrides.ts';
 export { fileFor, restated, withOverrides, withoutOverrides } from './restating.ts';
 export { isSame } from './same.ts';
 export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf, statedUnlessPlain } from './periods.ts';

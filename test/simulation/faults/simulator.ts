@@ -58,7 +58,7 @@ class Simulation {
     for (let busy = true; busy || bursts.length > 0;) {
       busy = await world.step();
       // Time brings ticks and snapshots, which a slow ring with a large state would never get ahead of.
-      if (!busy || (scheduler.steps <= stormEnd && random.chance(0.05)))
+      if (!busy || (scheduler.steps < stormEnd + 20 * STORMY_STEPS && random.chance(0.05)))
         world.pass(random.below(busy && random.chance(0.9) ? 1_000 : 4 * MINUTE));
       if (bursts.length > 0 && random.chance(busy ? 0.02 : 0.4)) {
         const { partition, values } = bursts.shift();

@@ -1,5 +1,5 @@
 /** One campaign's caps: their windows, their limits, and what each key has used, in past windows too. */
-import { changesBetween, isSame, LIMITS, overrideOf } from '@paceline/campaign';
+import { changesOfCap, LIMITS, overrideOf } from '@paceline/campaign';
 import { type CapAccount, type CapMove, changeIn, goesByPeriod, moved } from '@paceline/engine';
 import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
@@ -68,14 +68,14 @@ export class CapTotals {
   limit(before: readonly Cap[], after: readonly Cap[], format: number): void {
     const { db, rows } = this.desk;
     for (const cap of after) {
-      const old = before.find(({ name }) => name === cap.name);
-      if (isSame(old, cap)) continue;
+      const changes = changesOfCap(before, cap);
+      if (changes.isAlike && changes.removed!.length + changes.changed.length === 0) continue;
       rows.capWindows.flush();
       const window = latestWindow(db, this.campaign, cap.name)?.number ?? 0;
       const add = (own: number, key: string, max: number | null): void =>
         rows.capLimits.add(this.campaign, cap.name, own, key, this.totals.step, window, max);
-      const isPart = format >= 3 && old && isSame({ ...old, overrides: [] }, { ...cap, overrides: [] });
-      const { removed = [], changed = cap.overrides } = isPart ? changesBetween(old.overrides, cap.overrides) : {};
+      const isPart = format >= 3 && changes.isAlike;
+      const [removed, changed] = isPart ? [changes.removed!, changes.changed] : [[], cap.overrides];
       if (!isPart) add(0, '', cap.max);
       const limits = new Map<string, number | null>(removed.map((key) => [key, null]));
       for (const { key, max } of changed) limits.set(key, max);
