@@ -4,8 +4,9 @@ import { isSame } from './same.ts';
 
 interface Index {
   byKey: Map<string, Override>;
-  /** How many are paced, and how many have a flight. */
+  /** How many are paced, have a minimum, and have a flight. */
   paced: number;
+  minimums: number;
   flights: number;
   /** No less than they take in an event. */
   bytes: number;
@@ -25,6 +26,7 @@ function count(index: Index, own: Override, sign: 1 | -1): void {
   if (sign > 0) index.byKey.set(own.key, own);
   else index.byKey.delete(own.key);
   index.paced += sign * Number(own.paced);
+  index.minimums += sign * Number(own.min > 0);
   index.flights += sign * Number(own.flight !== null);
   index.bytes += sign * (FIXED_BYTES + 2 * Buffer.byteLength(own.key) + 8 * (own.flight?.hours?.length ?? 0));
 }
@@ -32,7 +34,7 @@ function count(index: Index, own: Override, sign: 1 | -1): void {
 export function indexOf(overrides: readonly Override[]): Readonly<Index> {
   let index = indexes.get(overrides);
   if (!index) {
-    indexes.set(overrides, (index = { byKey: new Map(), paced: 0, flights: 0, bytes: 0 }));
+    indexes.set(overrides, (index = { byKey: new Map(), paced: 0, minimums: 0, flights: 0, bytes: 0 }));
     for (const own of overrides) count(index, own, 1);
   }
   return index;

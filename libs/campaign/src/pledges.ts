@@ -2,6 +2,7 @@
 import type { Cap, Override, Settings } from '@paceline/schemas';
 import { hasFlights, isTimed } from './caps.ts';
 import { openMs } from './flights.ts';
+import { indexOf } from './overrides.ts';
 import { endOf, startOf } from './periods.ts';
 
 /** Positions on the horizon, or times for a cap whose windows go by the clock. */
@@ -19,6 +20,7 @@ const minimums = new WeakMap<Cap, Override[]>();
 
 /** The keys that have a `min`. */
 export function minimumsOf(cap: Cap): Override[] {
+  if (indexOf(cap.overrides).minimums === 0) return [];
   if (!minimums.has(cap))
     minimums.set(
       cap,

@@ -1,5 +1,6 @@
 /** Raises `off-target` for the minimums of a cap's keys. It looks at a key only now and then, and as its time ends. */
 import {
+  changesOfCap,
   formatUnits,
   HOUR_MS,
   isSame,
@@ -7,7 +8,6 @@ import {
   minimumsOf,
   minimumVerdict,
   openShare,
-  overrideOf,
   spanOfKey,
 } from '@paceline/campaign';
 import type { CapAccount } from '@paceline/engine';
@@ -124,9 +124,13 @@ export function noteRevision(before: Settings, { settings, totals }: Watched, wa
       before.caps.find(({ name }) => name === cap.name),
       goesByTime(settings, cap) ? 'time' : 'position',
     ] as const;
-    for (const own of old === cap ? [] : minimumsOf(cap)) {
-      const was = old && overrideOf(old, own.key);
-      if (was === own || (was?.min === own.min && isSame(was.flight, own.flight))) continue;
+    if (minimumsOf(cap).length === 0) continue;
+    const changed = changesOfCap(before.caps, cap).changed.filter(({ min }) => min > 0);
+    const keys = new Set(changed.map(({ key }) => key));
+    const had = new Map(old?.overrides.filter(({ key }) => keys.has(key)).map((own) => [own.key, own]));
+    for (const own of changed) {
+      const was = had.get(own.key);
+      if (was?.min === own.min && isSame(was.flight, own.flight)) continue;
       const [start, end] = spanOfKey(settings, cap, own.flight, { start: -Infinity, end: Infinity });
       if (start < (totals[unit] ?? -Infinity)) watch.revised = { position: totals.position, time: totals.time };
       if (end <= (watch.looked[unit] ?? -Infinity)) watch.looked = { ...watch.looked, [unit]: end - 1 };
