@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { recordsIn } from '@paceline/runtime';
-import { CHECKPOINT, commandCodec } from '@paceline/schemas';
-import { describe, expect, test } from 'vitest';
+import { CHECKPOINT, command, commandCodec } from '@paceline/schemas';
+import { describe, expect, inject, onTestFinished, test } from 'vitest';
+import { marketplaceOf, NOON, offerOf } from '../support/many-flights.ts';
+import { Deployment } from './deployment.ts';
 import { brokers, freshTopics, record, take, texts } from './fresh-topics.ts';
 
 const large = (bytes: number) => ({ key: 'c', value: Buffer.from(randomBytes(bytes / 2).toString('hex')) });
@@ -59,4 +61,22 @@ describe.skipIf(!brokers)('a record that is too large for a broker', () => {
     await log.trim('entries', 0, 1);
     expect(texts(await all(log, 'entries'))).toEqual(['other', 'next']);
   });
+});
+
+test.skipIf(!brokers)('a campaign with 10,000 flights outlives a kill, and its audit verifies', async () => {
+  const deployment = await new Deployment(brokers, inject('scratch')).createTopics(1);
+  onTestFinished(() => deployment.stop());
+  const ask = (id) => command('request', 'c', { id, time: NOON, options: [offerOf(9_999)] });
+  const settings = JSON.stringify(marketplaceOf(10_000, { preset: 'asap' }));
+  const first = deployment.start('all');
+  await deployment.send([command('open', 'c', { id: 'open', time: NOON, settings }), ask('r1')]);
+  const granted = async () =>
+    new Set((await deployment.decisions()).filter(({ reason }) => reason === 'chosen').map(({ id }) => id));
+  await expect.poll(granted, { timeout: 60_000 }).toEqual(new Set(['r1']));
+  await first.stop('SIGKILL');
+  deployment.start('all');
+  await deployment.send([ask('r2')]);
+  await expect.poll(granted, { timeout: 60_000 }).toEqual(new Set(['r1', 'r2']));
+  await expect.poll(() => deployment.query('SELECT round FROM decisions'), { timeout: 60_000 }).toHaveLength(2);
+  expect(await deployment.verdict()).toMatchObject({ verified: true, rounds: 2 });
 });

@@ -14,7 +14,7 @@ async function verdictWith(...edits: Edit[]) {
 }
 
 it('passes the real ledger', async () => {
-  expect(await verdictWith()).toMatchObject({ verified: true, commands: 4_800, rerun: 4_800 });
+  expect(await verdictWith()).toMatchObject({ verified: true, commands: 4_802, rerun: 4_802 });
 });
 
 it.each([
@@ -22,6 +22,7 @@ it.each([
   ['lets a key pass its cap', [inLedger('caps'), 'amounts) > room;', 'amounts) > room + 1;']],
   ['grants outside a flight', [inLedger('caps'), '? left : SHUT', '? left : left']],
   ['forgets the earlier slices of a sliding cap', [inLedger('caps'), 'open.earlier ? accountIn', 'false ? accountIn']],
+  ['shrinks a bid under its floor', [inLedger('decide'), 'conditions?.floor || 1', 'conditions?.floor ? 1 : 1']],
   ['books a cost twice after a timeout', [inLedger('settling'), "booked: hold === 'charged'", 'booked: false']],
   [
     'times holds out early',

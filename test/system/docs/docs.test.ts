@@ -88,5 +88,5 @@ it('the wire page gives the bytes that each version of a record begins with, and
     );
     expect(page).toContain(`| \`${name}\` | ${cells.join(' | ')} |`);
   }
-  expect(page.match(/`(?:[0-9a-f]{2} ?){10}`/g)).toHaveLength(5);
+  expect(page.match(/`(?:[0-9a-f]{2} ?){10}`/g)).toHaveLength(6);
 });

@@ -42,6 +42,8 @@ export function bookOutcome(book: Book, outcome: Command, entry: OutcomeRecorded
   );
   // A grant took nothing of a resource that was added after it.
   const amounts = cost.map((_, resource) => grant.amounts[resource] ?? 0);
+  const statesNoPrice = outcome.won && !outcome.cost && !outcome.options && grant.amounts.length > 0;
+  must(!statesNoPrice || isSame(cost, grant.amounts), () => 'a win with no cost does not pay its bid');
   const owed = cost.map((units, resource) => units - (grant.state === 'charged' ? amounts[resource]! : 0));
   must(isSame(booked, owed), () => `${booked.join()} units are booked, and ${owed.join()} are owed`);
   const held = grant.state === 'open' ? amounts : [];

@@ -15,6 +15,10 @@ function checkAmounts(book: Book, request: Command, action: string, { amounts, u
     feedback !== 'upfront' || areStated(book, amounts, option!.cost),
     () => 'the amounts booked are not the cost that the request states',
   );
+  must(
+    request.floor === null || amounts[0]! >= Number(request.floor) * 10 ** resources[0]!.decimals * (1 - 1e-12),
+    () => `a bid of ${amounts[0]} units is under the request's floor`,
+  );
   resources.forEach(({ name, budget, maxCost }, resource) => {
     const [units, used] = [amounts[resource]!, book.spent[resource]! + book.held[resource]!];
     must(
