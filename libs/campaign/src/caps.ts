@@ -93,8 +93,8 @@ export function countsAlike(a: Cap, b: Cap): boolean {
 }
 
 /**
- * A cap on all of a resource's spend for a day or longer. The adaptive preset keeps the resource's own rate within it,
- * which spreads spend better than a second price would, and leaves no empty evening after a day of catching up.
+ * A cap on all of a resource's spend for a day or longer. The adaptive preset paces it unasked, so that a day of catching
+ * up has no empty evening.
  */
 export function steers(cap: Cap, { preset, horizon, resources }: Settings): boolean {
   const isLong = cap.perMs === null ? cap.per !== 'hour' && cap.per !== 'ever' : cap.perMs >= 24 * HOUR_MS;
@@ -111,7 +111,7 @@ export function isMeantToFill({ resource, per, perMs }: Cap, max: number): boole
 
 /** Whether any of its keys has a price. */
 export function isPriced(cap: Cap, settings: Settings): boolean {
-  return (cap.pace || indexOf(cap.overrides).paced > 0) && settings.preset !== 'asap' && !steers(cap, settings);
+  return (cap.pace || indexOf(cap.overrides).paced > 0 || steers(cap, settings)) && settings.preset !== 'asap';
 }
 
 /** A sliding cap counts in this many slices of its duration, which are its windows. */

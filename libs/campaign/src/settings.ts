@@ -99,6 +99,15 @@ function resolveMaxAhead(maxAhead: CampaignDocument['maxAhead'] = null): number 
   throw new SettingsError(['maxAhead'], 'must be a share of the budget from 0% to 100%, with its percent sign');
 }
 
+/**
+ * Where losses are not reported, ten minutes of bids can hold a whole day's budget, though nearly all of them lost. Only
+ * the adaptive preset has a forecast to stand in for holds that are released sooner.
+ */
+function resolveSilentTimeout({ outcomeTimeout }: CampaignDocument, settings: Settings): number | null {
+  const isForecast = settings.preset === 'adaptive' && traitsOf(settings).bids && settings.onTimeout === 'release';
+  return isForecast && outcomeTimeout === undefined ? 60_000 : null;
+}
+
 export function resolveMemory(
   document: CampaignDocument,
 ): Pick<Settings, 'rememberForMs' | 'rememberCount' | 'rewardTimeoutMs'> {
@@ -149,6 +158,7 @@ export function resolveSettings(value: unknown, { slots, actions, completed }: R
     alertAt: resolveAlertAt(document.alertAt),
     slack: resolveSlack(document),
     aims: null,
+    silentTimeoutMs: null,
     addedResources: 0,
   };
   const capped = {
@@ -156,7 +166,8 @@ export function resolveSettings(value: unknown, { slots, actions, completed }: R
     caps: resolveCaps(document, settings, completed),
     ...resolveLearning(document, settings),
   };
-  return { ...capped, aims: resolveAims(document, capped), lag: document.lag ?? defaultLag(capped) };
+  const silentTimeoutMs = resolveSilentTimeout(document, capped);
+  return { ...capped, aims: resolveAims(document, capped), silentTimeoutMs, lag: document.lag ?? defaultLag(capped) };
 }
 
 /** A campaign's settings for one of its periods, which may be on record as beginning at `start`. */

@@ -30,7 +30,7 @@ interface PrimalCampaign {
     planner?: unknown;
   };
   requests: Table;
-  lag: unknown;
+  lag: { waiting: { items: { update: object }[] } };
   learner: unknown;
 }
 
@@ -55,7 +55,7 @@ export type DualState = {
   learner: unknown;
   open: unknown;
   lessons: unknown;
-  caps?: { book: OlderCapBook; unsent: unknown; holds: unknown };
+  caps?: { book: OlderCapBook };
 }[];
 
 function withoutRules<Value extends object>(value: Value): Value {
@@ -80,13 +80,27 @@ function termsOf({ document, settings }: LoadedCampaign): LoadedCampaign {
   const caps = settings.caps.map(capOf);
   return {
     document: withoutRules(document),
-    settings: { ...withoutRules(settings), ...resolveMemory(document), caps, addedResources: 0 },
+    settings: {
+      ...withoutRules(settings),
+      ...resolveMemory(document),
+      caps,
+      slack: null,
+      aims: null,
+      silentTimeoutMs: null,
+      addedResources: 0,
+    },
   };
 }
 
-/** The adaptive preset had other learners under rules 1. No release knows their tag, so those begin again. */
+/** No later release knows the adaptive preset's tags, so its learners begin again. */
 function tagOf({ preset, rules }: Ruled): string {
   return `${preset} ${preset === 'adaptive' ? rules : 1}`;
+}
+
+/** Keys are priced anew, so the updates that still wait say nothing of them. */
+function withoutKeys({ waiting, ...rest }: PrimalCampaign['lag']): PrimalCampaign['lag'] {
+  const items = waiting.items.map((each) => ({ ...each, update: { ...each.update, keys: null, turnover: null } }));
+  return { ...rest, waiting: { ...waiting, items } };
 }
 
 function primalCampaign(
@@ -95,8 +109,7 @@ function primalCampaign(
 ): Of<'primal'> {
   const { settings, standing, windows, opening = null, arrivals = null, planner, prices, ...rest } = older;
   const byCap = [...(windows?.byCap ?? [])];
-  const learnedOf = (part: 'prices' | 'arrivals'): Map<string, unknown> =>
-    new Map(byCap.flatMap(([cap, window]) => (window[part] ? [[cap, window[part]]] : [])));
+  const arrivalsByCap = new Map(byCap.flatMap(([cap, window]) => (window.arrivals ? [[cap, window.arrivals]] : [])));
   const facts: Facts = {
     ...rest,
     ...termsOf(older),
@@ -116,10 +129,9 @@ function primalCampaign(
     facts,
     requests: requestsOf(requests, rounds, settings),
     learned: {
-      [tagOf(settings)]: { learner, lag, opening },
+      [tagOf(settings)]: { learner, lag: withoutKeys(lag), opening },
       'plan 1': planner,
-      'keys 1': learnedOf('prices'),
-      'fallback 1': { period: arrivals, byCap: learnedOf('arrivals') },
+      'fallback 1': { requests: 0, servable: 0, period: arrivals, byCap: arrivalsByCap },
     },
   };
 }
@@ -144,12 +156,17 @@ function dualCampaign(
   { facts }: PrimalCampaign,
 ): Of<'dual'> {
   return {
-    pace: { ...pace, settings: termsOf({ document: facts.document, settings: pace.settings }).settings },
+    pace: {
+      ...pace,
+      roundsBefore: 0,
+      earned: 0,
+      hoped: 0,
+      settings: termsOf({ document: facts.document, settings: pace.settings }).settings,
+    },
     prices: facts.prices,
     caps: caps && capBookOf(caps.book),
     learned: {
       [tagOf(pace.settings)]: { learner, open, lessons, takeover: null },
-      'keys 1': caps && { unsent: caps.unsent, holds: caps.holds },
     },
   };
 }

@@ -9,7 +9,7 @@ import type { Settings } from '@paceline/schemas';
 export type Learned = Record<string, unknown>;
 
 /** Raise a number when that part's form changes. */
-export const TAGS = { plan: 'plan 1', keys: 'keys 1', fallback: 'fallback 1' } as const;
+export const TAGS = { plan: 'plan 1', keys: 'keys 2', ladders: 'ladders 1', fallback: 'fallback 1' } as const;
 
 export function learnerTag(learners: Learners, settings: Settings): string {
   return learners.tagOf?.(settings) ?? 'untagged';

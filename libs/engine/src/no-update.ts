@@ -8,6 +8,8 @@ export const NO_UPDATE: PriceUpdate = {
   room: [],
   opening: null,
   keys: null,
-  shadings: null,
+  ladders: null,
+  trial: null,
+  turnover: null,
   decided: null,
 };

@@ -1,18 +1,13 @@
-export type { DualLearner, Learners, Pace, PrimalLearner, SeenRound } from './learner.ts';
-export {
-  keyPrice,
-  type KeyPrices,
-  newKeyPrices,
-  noteAsked,
-  noteCommitted,
-  noteOffer,
-  noteSeen,
-  roomOf,
-} from './key-prices.ts';
+export type { DualLearner, Learners, Offer, Pace, PrimalLearner, SeenRound } from './learner.ts';
+export type { Ladders } from './adaptive/forecast/ladders.ts';
+export * as keys from './adaptive/price/keys.ts';
+export { forecastOf } from './adaptive/forecast/grants.ts';
+export { type Round, tollIndex } from './adaptive/price/steps.ts';
+export { prohibitivePrice } from './ranking.ts';
 export { unpacedChoice } from './asap.ts';
-export { codesOf, isText } from './adaptive/context/codes.ts';
-export { shade, shadingAmong } from './adaptive/first-price/win-curve.ts';
-export { exp, ln } from './math.ts';
+export { codesOf, isText } from './adaptive/forecast/context/codes.ts';
+export { shade, shadingAmong } from './adaptive/forecast/win-curve.ts';
+export { evenDraw, exp, ln } from './math.ts';
 export { endPeriod, newPlanner, observe, type Planner, withLearnedPlan } from './planner.ts';
 export { presets } from './presets.ts';
 export { type PaperConstants, paperConstants } from './paper/constants.ts';

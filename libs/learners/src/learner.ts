@@ -4,10 +4,12 @@
  */
 import type { Plan } from '@paceline/campaign';
 import type {
+  Bid,
   Candidate,
   Choice,
   Conditions,
   Context,
+  Ladder,
   Lesson,
   PriceUpdate,
   RoundDecided,
@@ -24,6 +26,8 @@ export interface Offer {
   candidates: Candidate[];
   context: Context | null;
   conditions: Conditions | null;
+  /** In an auction, the latest that the dual has sent, by band. */
+  ladders: Map<number, Ladder>;
   /** The campaign's fallback is among them, so void is no choice. */
   mustServe: boolean;
 }
@@ -36,6 +40,8 @@ interface Resumable {
 }
 
 export interface PrimalLearner extends Resumable {
+  /** Gives each candidate what is `expected` of it, before any choice is made. */
+  forecast?(offer: Offer): void;
   /** Ranks the candidates and gives each its probability. In an auction it lowers the candidate's cost to the bid. */
   choose(offer: Offer): Ranking;
   /** Takes in each of the dual's updates, in order, once the lag allows it. */
@@ -51,11 +57,12 @@ export interface Pace {
   rounds: number;
   /** The position on the horizon after the latest round. */
   position: number;
-  /** In the present period. */
+  /** In the present period: the rounds before it, the rewards that have come, and those forecast for the rest. */
+  roundsBefore: number;
+  earned: number;
+  hoped: number;
   spent: number[];
   held: number[];
-  /** The caps on all of a resource's spend, each in its present window, which ends at a position. */
-  limits?: { resource: number; max: number; spent: number; held: number; end: number }[];
 }
 
 /** A decided round, with what the plan gave it by resource. */
@@ -64,14 +71,12 @@ export interface SeenRound {
   planned: number[];
 }
 
-/** A cost as its client reported it. */
+/** A cost as its client reported it, or as a timeout charged it. */
 export interface CostReport {
-  /** The request's id, and its round unless the id had been forgotten. */
-  id: string;
-  round: number | null;
+  /** If its id is forgotten, the last round that is. */
+  round: number;
   cost: readonly number[];
-  /** Its hold had timed out, so `paid` has been called already, with what the timeout charged. */
-  late: boolean;
+  bid: Bid | null;
 }
 
 export interface DualLearner extends Resumable {
@@ -80,8 +85,10 @@ export interface DualLearner extends Resumable {
   decided(round: SeenRound): void;
   /** A round's hold ended: at its cost, or at what a timeout charged. A lost auction costs 0 and has `won` false. */
   paid?(round: SeenRound, cost: readonly number[], won: boolean | null): void;
-  /** A cost was reported, however late. This comes before any `paid` or `learned` that it brings about. */
+  /** A cost became known, however late. This comes before any `paid` or `learned` that it brings about. */
   reported?(report: CostReport): void;
+  /** The last round whose silence means that it cost nothing. Without this, any silence does in the end. */
+  freeThrough?(): number;
   /** A round has a lesson. The primal gets the same one. */
   learned?(round: SeenRound, lesson: Lesson): void;
   /** The settings and the plan changed. */

@@ -2,11 +2,10 @@
  * `plan: learned`. Like `plan fit`, it plans for each slot what past traffic would have spent there at the one price
  * that just spends the budget. It keeps a fading histogram for each cell of the period, in place of a log.
  */
-import { HOUR_MS, lengthsOf, localHour, slotAt, traitsOf } from '@paceline/campaign';
-import type { Candidate, Settings } from '@paceline/schemas';
-import { findBreakpoints } from './adaptive/breakpoints.ts';
+import { HOUR_MS, lengthsOf, localHour, slotAt } from '@paceline/campaign';
+import type { Settings } from '@paceline/schemas';
+import { findSteps, type Round } from './adaptive/price/steps.ts';
 import { ln } from './math.ts';
-import { asExpected } from './ranking.ts';
 import { sharesAbove, shrink, sum, THIN_MARGIN } from './smoothing.ts';
 
 /** Each period counts this much of the one after it. */
@@ -54,14 +53,9 @@ function cellIn(cells: Planner['cells'], number: number, resources: number): Cel
   return cell;
 }
 
-/** Only stated options show what a request would cost. Otherwise spend is taken to follow the traffic, or its worth. */
-export function observe(
-  planner: Planner,
-  settings: Settings,
-  position: number,
-  candidates: readonly Candidate[],
-  prices: readonly number[],
-): void {
+/** Takes in a request that has been ranked. */
+export function observe(planner: Planner, round: Round, position: number): void {
+  const { settings, choice } = round;
   const { horizon, resources } = settings;
   if (position < horizon.edges[0]! || position >= horizon.edges.at(-1)!) return;
   planner.since ??= position;
@@ -71,15 +65,13 @@ export function observe(
   }
   const cell = cellIn(planner.cells, planner.latest.cell, resources.length);
   const half = Math.floor(cell.requests++) % 2;
-  const add = (resource: number, ratio: number, cost: number): void => {
-    const [bins, bin] = [cell.spend[2 * resource + half]!, Math.floor(ln(ratio) / BIN_WIDTH)];
-    bins.set(bin, (bins.get(bin) ?? 0) + cost);
-  };
-  const market = { prices, room: resources.map(({ budget }) => budget) };
-  for (let resource = 0; resource < resources.length; resource++) {
-    if (traitsOf(settings).request === 'options') findBreakpoints(candidates.map(asExpected), resource, market, add);
-    else if (candidates.length > 0) add(resource, 1, candidates[0]!.reward ?? 1);
-  }
+  resources.forEach((_, resource) => {
+    const bins = cell.spend[2 * resource + half]!;
+    findSteps(round, { resource, indexes: null, price: choice.prices[resource]!, sharedToll: 0 }, (price, cost) => {
+      const bin = price === Infinity ? price : Math.floor(ln(price) / BIN_WIDTH);
+      if (price > 0 && cost > 0) bins.set(bin, (bins.get(bin) ?? 0) + cost);
+    });
+  });
 }
 
 function faded(bins: Map<number, number>): Map<number, number> {

@@ -8,7 +8,7 @@ import { paper } from './paper/preset.ts';
 const LEARNERS: Record<Preset, Learners> = { adaptive, paper, asap };
 
 /** Raise a preset's number when its learners can no longer carry on from what they saved before. */
-const TAGS: Record<Preset, string> = { adaptive: 'adaptive 2', paper: 'paper 1', asap: 'asap 1' };
+const TAGS: Record<Preset, string> = { adaptive: 'adaptive 3', paper: 'paper 1', asap: 'asap 1' };
 
 export const presets: Learners = {
   primal: (settings, saved) => LEARNERS[settings.preset].primal(settings, saved),

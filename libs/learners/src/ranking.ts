@@ -1,5 +1,5 @@
 /** The ways to turn scores into a ranking for the ledger. */
-import type { Candidate } from '@paceline/schemas';
+import type { Candidate, Settings } from '@paceline/schemas';
 import type { Offer, Ranking } from './learner.ts';
 
 /** What costs come to at the prices. */
@@ -9,6 +9,17 @@ export function charge(prices: readonly number[], cost: readonly number[]): numb
   return sum;
 }
 
+/** Whether there is room for a cost in every resource, bar the one excepted. */
+export function fits(cost: readonly number[], room: readonly number[], except = -1): boolean {
+  for (let i = 0; i < room.length; i++) if (i !== except && cost[i]! > room[i]!) return false;
+  return true;
+}
+
+/** A price at which no reward is worth one unit. */
+export function prohibitivePrice({ maxReward }: Settings): number {
+  return 2 * maxReward;
+}
+
 /** What the paced keys that a candidate touches charge for a grant that costs this much. */
 export function tollOn(toll: Candidate['toll'], cost: readonly number[]): number {
   return toll ? charge(cost, toll) + toll[cost.length]! : 0;
@@ -16,8 +27,8 @@ export function tollOn(toll: Candidate['toll'], cost: readonly number[]): number
 
 /** The most that a bid is worth paying, in units. */
 export function worthOf({ reward, toll }: Candidate, price: number): number {
-  const net = reward! - (toll?.[1] ?? 0);
-  return net > 0 ? net / (price + (toll?.[0] ?? 0)) : 0;
+  const [net, total] = [reward! - (toll?.[1] ?? 0), price + (toll?.[0] ?? 0)];
+  return total < 0 ? Infinity : net > 0 ? net / total : 0;
 }
 
 /** Orders candidates by score, best first. Void wins ties, then the earlier candidate. */
@@ -47,9 +58,8 @@ export function wantBest(candidates: Candidate[], scores: readonly number[], mus
 /** An option at what it is expected to bring, or else at its word. Its `cost` is then no longer what is held. */
 export function asExpected(candidate: Candidate): Candidate {
   const { estimate, expected } = candidate;
-  return estimate
-    ? { ...candidate, reward: expected?.reward ?? candidate.reward, cost: expected?.cost ?? estimate }
-    : candidate;
+  if (expected) return { ...candidate, reward: expected.reward, cost: expected.cost };
+  return estimate ? { ...candidate, cost: estimate } : candidate;
 }
 
 /** The best response to known options: argmax f − λ·c. */

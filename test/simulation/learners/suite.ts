@@ -20,7 +20,7 @@ export interface Contract {
   learns?: boolean;
 }
 
-type Trouble = Omit<Conditions, 'feedback'>;
+type Trouble = Omit<Conditions, 'feedback'> & { hasMin?: boolean };
 
 const SHORT = 600;
 const DAY = { start: '2026-03-08 00:00', end: '2026-03-09 00:00', timeZone: 'America/New_York', expectedRounds: SHORT };
@@ -63,14 +63,26 @@ function troubles(feedback: Feedback): Record<string, Trouble> {
     'a clock horizon': {
       campaign: { horizon: DAY, plan: { hours: Array.from({ length: 24 }, (_, hour) => hour % 5) } },
     },
+    'a minimum': { ...withCash({ min: CASH.budget }), hasMin: true, delay: disorder },
+    'targets and slack': {
+      campaign: { targets: { costPerReward: { cash: 4 }, meanReward: 3 }, minimize: 'cash', slack: '30%' },
+    },
+    'short periods with a learned plan': { campaign: { horizon: { every: 70 }, plan: 'learned', slack: '100%' } },
+    'paced keys': {
+      campaign: { lag: 5, caps: { each: { resource: 'cash', by: 'action', max: 4_000, pace: true } } },
+      delay: disorder,
+    },
     'a single round': { rounds: 1 },
   };
 }
 
-/** What is wrong with a round's choice, if anything. */
-function faultOf({ choice: { prices, candidates, voidProbability, voidRank } }: RoundDecided): string | null {
+/** What is wrong with a round's choice, if anything. Only a minimum may take a price below zero. */
+function faultOf(
+  { choice: { prices, candidates, voidProbability, voidRank } }: RoundDecided,
+  least: number,
+): string | null {
   const chances = [voidProbability, ...candidates.map(({ probability }) => probability)];
-  if (!prices.every((price) => price >= 0 && price < Infinity)) return 'a price is negative or not finite';
+  if (!prices.every((price) => price >= least && Number.isFinite(price))) return 'a price is out of its range';
   if (!chances.every((chance) => chance >= 0 && chance <= 1)) return 'a probability is outside [0, 1]';
   if (Math.abs(chances.reduce((sum, chance) => sum + chance) - 1) > 1e-9) return 'the probabilities do not sum to 1';
   if (!Number.isInteger(voidRank) || voidRank < 0 || voidRank > candidates.length) return 'voidRank is out of range';
@@ -107,7 +119,9 @@ export function describeContract(name: string, contract: Contract): void {
 
     it.each(Object.entries(troubles(feedback)))('stays in its domain and resumes exactly, given %s', (_, trouble) => {
       const result = run(trouble);
-      expect(result.decisions.flatMap((decision) => faultOf(decision) ?? []).slice(0, 1)).toEqual([]);
+      expect(
+        result.decisions.flatMap((decision) => faultOf(decision, trouble.hasMin ? -Infinity : 0) ?? []).slice(0, 1),
+      ).toEqual([]);
       expect(traceOf(run({ ...trouble, restartEvery: 37 }))).toEqual(traceOf(result));
     });
 

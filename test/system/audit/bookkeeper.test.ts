@@ -24,10 +24,7 @@ it.each([
   ['forgets the earlier slices of a sliding cap', [inLedger('caps'), 'open.earlier ? accountIn', 'false ? accountIn']],
   ['shrinks a bid under its floor', [inLedger('decide'), 'conditions?.floor || 1', 'conditions?.floor ? 1 : 1']],
   ['books a cost twice after a timeout', [inLedger('settling'), "booked: hold === 'charged'", 'booked: false']],
-  [
-    'times holds out early',
-    [inLedger('timers'), 'time! - books.settings.outcomeTimeoutMs', 'time! - books.settings.outcomeTimeoutMs / 2'],
-  ],
+  ['times holds out early', [inLedger('timers'), 'time! - timeoutMs(books)', 'time! - timeoutMs(books) / 2']],
   [
     'charges holds that it should release',
     [inLedger('timers'), "const charged = books.settings.onTimeout === 'charge'", 'const charged = true'],

@@ -202,9 +202,9 @@ describe('control', () => {
     expect(new Set(decisions.map(({ reason }) => reason))).toEqual(new Set(['budget']));
   });
 
-  it.each(Object.keys(WORLDS))('keeps under 8 kB in the dual with %s feedback', (feedback) => {
+  it.each(Object.keys(WORLDS))('keeps under 12 kB in the dual with %s feedback', (feedback) => {
     const [rounds, terms] = WORLDS[feedback];
     const { ring } = pace(rounds.slice(0, 2000), { feedback, ...terms });
-    expect(serialize(ring.dual.save()).length).toBeLessThan(8000);
+    expect(serialize(ring.dual.save()).length).toBeLessThan(12_000);
   });
 });

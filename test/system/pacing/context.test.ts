@@ -41,7 +41,7 @@ describe('context', () => {
     });
     const run = route(withContext(junk), { learnFrom: ['noise', 'group', 'id', 'constant', 'huge', 'never'] });
     expect(run.quality()).toBeGreaterThan(0.995 * blind.quality());
-    const [, model] = run.ring.primal.save().campaigns[0].learned['adaptive 2'].learner;
+    const [, model] = run.ring.primal.save().campaigns[0].learned['adaptive 3'].learner;
     expect(model.table.columns[2].texts.size).toBeLessThanOrEqual(1_000);
     expect(serialize(model).length).toBeLessThan(200_000);
   });

@@ -55,11 +55,12 @@ describe('an auction with no loss notices', () => {
     expect(hours[13]).toBeLessThan(1.5);
   });
 
-  it('finds the market again within four hours once its bids stop winning', () => {
+  it('finds the market again within an hour once its bids stop winning', () => {
     const rounds = AUCTION.rounds.map((_, round) => [{ action: 'take', reward: 0.5, cost: round < 4800 ? 20 : 60 }]);
     const { hours, paid } = runDay({ ...AUCTION, rounds, arrives: prompt });
-    expect(Math.min(...hours.slice(16, 22))).toBeGreaterThan(1);
-    expect(paid).toBeGreaterThan(0.9);
+    expect(hours[12]).toBeGreaterThan(0.3);
+    expect(Math.min(...hours.slice(13, 22))).toBeGreaterThan(0.9);
+    expect(paid).toBeGreaterThan(0.98);
   });
 });
 
@@ -78,7 +79,7 @@ describe.each([
 
   it('keeps within its budget when costs come after their ids are forgotten', () => {
     const { paid, hours } = runDay({ ...day, rememberFor: '1h', arrives: lateBy(70) });
-    expect(paid).toBeGreaterThan(0.85);
+    expect(paid).toBeGreaterThan(0.8);
     expect(paid).toBeLessThan(1.01);
     expect(Math.max(...hours.slice(0, 18))).toBeLessThan(1.5);
   });

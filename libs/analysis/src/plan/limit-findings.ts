@@ -9,7 +9,6 @@ import {
   LIMITS,
   needsContext,
   startOf,
-  steers,
   traitsOf,
   windowAt,
 } from '@paceline/campaign';
@@ -44,7 +43,7 @@ function describe(settings: Settings, cap: Cap): Finding {
   const keys = by.length > 0 ? ` for each ${by.join(' and ')}` : '';
   const own = overrides.length > 0 ? `, with ${counted(overrides.length, 'override')}` : '';
   const only = actions ? ` It counts only ${actions.join(', ')}.` : '';
-  const order = isPriced(cap, settings) || steers(cap, settings) ? 'It is paced.' : 'It is first come, first served.';
+  const order = isPriced(cap, settings) ? 'It is paced.' : 'It is first come, first served.';
   return note('caps', `${name} allows ${amountIn(settings, cap, max)}${keys} ${window}${own}.${only} ${order}`);
 }
 

@@ -1,15 +1,15 @@
 /** One campaign in the dual: follows the ledger's entries, and reprices after each command that may move prices. */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
-import { plannedBetween, planOf, positionOf, startOf } from '@paceline/campaign';
+import { plannedBetween, planOf, positionOf, startOf, traitsOf } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
-import type { Entry, Lesson, OutcomeRecorded, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import type { Entry, Lesson, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import type { SavedCapBook } from '../cap-book.ts';
 import { type Learned, learnerTag, needsNewLearner, TAGS } from '../learned.ts';
 import { moveMoney } from '../money.ts';
 import { followTerms } from '../terms.ts';
-import { DualCaps, type LearnedKeys } from './caps.ts';
+import { DualCaps, type UnsentKeys } from './caps.ts';
 import { nearLast, type Takeover } from './carry-on.ts';
-import { OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
+import { IDLE, OpenRounds, type SavedOpenRounds } from './open-rounds.ts';
 
 /** An update carries about this many options at most, so that a flood of timeouts cannot outgrow a record. */
 const OPTIONS_AN_UPDATE = 200;
@@ -32,7 +32,20 @@ interface OfLearner {
 export function openingBooks(settings: Settings): SavedCampaign {
   const zeros = (): number[] => settings.resources.map(() => 0);
   const position = settings.horizon.edges[0]!;
-  return { pace: { settings, plan: planOf(settings), rounds: 0, position, spent: zeros(), held: zeros() }, prices: [] };
+  return {
+    pace: {
+      settings,
+      plan: planOf(settings),
+      rounds: 0,
+      position,
+      roundsBefore: 0,
+      earned: 0,
+      hoped: 0,
+      spent: zeros(),
+      held: zeros(),
+    },
+    prices: [],
+  };
 }
 
 export class DualCampaign {
@@ -56,16 +69,18 @@ export class DualCampaign {
     this.pace = pace;
     this.lastPrices = prices;
     this.begin(own);
-    this.caps = caps ? new DualCaps(pace, caps, learned[TAGS.keys] as LearnedKeys | undefined) : null;
+    this.caps = caps ? new DualCaps(pace, caps, learned[TAGS.keys] as UnsentKeys | undefined) : null;
   }
 
   /** Null for a tick, a repeat or a rejection. The primal does not wait for those, so what they teach is held back. */
-  step({ entries, time }: Posting): PriceUpdate | null {
+  step({ entries, time, receipt }: Posting): PriceUpdate | null {
+    this.open.unknownThrough = Math.max(this.open.unknownThrough, receipt?.forgetThrough ?? 0);
     let moves = false;
     let decided: PriceUpdate['decided'] = null;
     for (const entry of entries) {
       moves = this.follow(entry, time) || moves;
-      if (entry.type === 'RoundDecided') decided = { round: entry.round, isVoid: entry.granted < 0 };
+      if (entry.type === 'RoundDecided')
+        decided = { round: entry.round, isVoid: entry.granted < 0, isIdle: IDLE.has(entry.reason) };
     }
     this.caps?.tidy();
     if (!moves) return null;
@@ -79,7 +94,9 @@ export class DualCampaign {
       room: [],
       opening: renewal && { after: renewal.period, prices: this.published(learner.openingPrices?.() ?? prices) },
       keys: this.caps?.takeChanged() ?? null,
-      shadings: null,
+      ladders: null,
+      trial: null,
+      turnover: null,
       decided,
     };
     this.learner.annotate?.(update);
@@ -123,7 +140,7 @@ export class DualCampaign {
         this.decided(entry, time);
         return true;
       case 'OutcomeRecorded':
-        this.reported(entry);
+        if (!entry.earlier) pace.earned += (entry.reward ?? 0) - (entry.rewardBefore ?? 0);
         open.recorded(entry);
         return true;
       case 'HoldsExpired':
@@ -141,12 +158,13 @@ export class DualCampaign {
         if (hasNewTerms) this.learner.revised?.();
         return false;
       case 'PeriodBegan':
+        Object.assign(pace, { roundsBefore: pace.rounds, earned: 0, hoped: 0 });
         pace.position = pace.plan.edges[0]!;
         if (this.learner.renewed) this.learner.renewed();
         else this.learner.revised?.();
         return false;
       case 'CostUnmatched':
-        this.learner.reported?.({ id: entry.id, round: null, cost: entry.amounts, late: true });
+        open.unmatched(entry.amounts);
         return true;
       default:
         return entry.type === 'CampaignOpened' || entry.type === 'StatusChanged' || entry.type === 'SpendAdjusted';
@@ -159,6 +177,7 @@ export class DualCampaign {
     const from = pace.position;
     pace.rounds = decision.round;
     this.lastPrices = decision.choice.prices;
+    if (!traitsOf(pace.settings).holds) pace.earned += decision.choice.candidates[decision.granted]?.reward ?? 0;
     pace.position = Math.max(from, positionOf(pace.settings, decision.round, time));
     const seen = {
       decision,
@@ -166,10 +185,6 @@ export class DualCampaign {
     };
     this.learner.decided(seen);
     this.open.decided(seen);
-  }
-
-  private reported({ id, round, settlement }: OutcomeRecorded): void {
-    if (settlement) this.learner.reported?.({ id, round, cost: settlement.cost, late: settlement.late });
   }
 
   private takeLessons(): Lesson[] {

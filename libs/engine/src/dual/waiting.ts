@@ -2,7 +2,7 @@
 import { type SavedSparseTable, SparseTable } from '@paceline/buffers';
 import { traitsOf, VOID } from '@paceline/campaign';
 import { codesOf, type SeenRound } from '@paceline/learners';
-import { REASONS, type RoundDecided, type Settings } from '@paceline/schemas';
+import { type Candidate, REASONS, type RoundDecided, type Settings } from '@paceline/schemas';
 
 export interface OpenRound extends SeenRound {
   holding: boolean;
@@ -13,7 +13,7 @@ export interface OpenRound extends SeenRound {
   taught: boolean;
   /** What the client did instead of what was granted. */
   taken?: string | undefined;
-  /** Where each request has its own forecasts, its cost is still to be taught, with or without its reward. */
+  /** Where the learner makes forecasts, its cost is still to be taught, with or without its reward. */
   owesCost?: boolean;
 }
 
@@ -31,12 +31,20 @@ const ESTIMATES_KEPT = 8;
 
 const orNull = (cell: number): number | null => (Number.isNaN(cell) ? null : cell);
 
+/** Its reward as forecast, or else as stated. A round that is kept has that as its candidate's reward. */
+export function worthOf(candidate: Candidate | undefined): number | null {
+  return candidate?.expected?.reward ?? candidate?.reward ?? null;
+}
+
 function withoutForecasts(decision: RoundDecided): RoundDecided {
   const { choice } = decision;
   if (!choice.candidates[0]?.expected) return decision;
   return {
     ...decision,
-    choice: { ...choice, candidates: choice.candidates.map((each) => ({ ...each, expected: null })) },
+    choice: {
+      ...choice,
+      candidates: choice.candidates.map((each) => ({ ...each, reward: worthOf(each), expected: null })),
+    },
   };
 }
 
@@ -47,6 +55,7 @@ export class Waiting {
   /** Whole decisions, only where an outcome shows every option, since a learner then weighs them all. */
   private readonly decisions: Map<number, RoundDecided>;
   private readonly keepsWhole: boolean;
+  private readonly hasEstimates: boolean;
   private readonly learnFrom: readonly string[];
 
   constructor(settings: Settings, saved?: SavedWaiting) {
@@ -54,6 +63,7 @@ export class Waiting {
     this.learnFrom = settings.learnFrom;
     this.table = new SparseTable(LISTS + LIST_COUNT * this.resources + this.learnFrom.length, TEXTS, saved?.table);
     this.decisions = saved?.decisions ?? new Map();
+    this.hasEstimates = traitsOf(settings).estimates;
     this.keepsWhole = traitsOf(settings).showsAll;
   }
 
@@ -92,8 +102,7 @@ export class Waiting {
   inputsOf(round: number, action: string): number[] | undefined {
     const { numbers, texts, width } = this.table;
     const row = this.table.rowOf(round);
-    if (this.learnFrom.length > 0)
-      return [...numbers.subarray((row + 1) * width - this.learnFrom.length, (row + 1) * width)];
+    if (!this.hasEstimates) return [...numbers.subarray((row + 1) * width - this.learnFrom.length, (row + 1) * width)];
     return new Map(JSON.parse(texts[row * TEXTS + ESTIMATES]!) as [string, number[]][]).get(action);
   }
 
@@ -121,7 +130,7 @@ export class Waiting {
 
   private writeInputs(row: number, { context, choice: { candidates }, granted }: RoundDecided): void {
     const { numbers, texts, width } = this.table;
-    if (this.learnFrom.length > 0)
+    if (!this.hasEstimates)
       return numbers.set(codesOf(this.learnFrom, context), (row + 1) * width - this.learnFrom.length);
     const kept = candidates[0]?.estimate
       ? candidates.filter((_, index) => index < ESTIMATES_KEPT || index === granted)
@@ -133,12 +142,12 @@ export class Waiting {
 
   private writeGrant(row: number, { id, choice, granted, reason, probability, amounts }: RoundDecided): void {
     const { numbers, texts, width } = this.table;
-    const { action, reward, cost } = choice.candidates[granted] ?? { action: VOID, reward: null, cost: null };
+    const { action, cost } = choice.candidates[granted] ?? { action: VOID, cost: null };
     texts[row * TEXTS + ID] = id;
     texts[row * TEXTS + ACTION] = action;
     numbers[row * width + REASON] = REASONS.indexOf(reason);
     numbers[row * width + PROBABILITY] = probability;
-    numbers[row * width + VALUE] = reward ?? NaN;
+    numbers[row * width + VALUE] = worthOf(choice.candidates[granted]) ?? NaN;
     this.writeList(row, AMOUNTS, granted < 0 ? null : amounts);
     this.writeList(row, MOST, cost);
     this.writeList(row, PRICES, choice.prices);
@@ -171,6 +180,7 @@ export class Waiting {
         prices: this.readList(row, PRICES),
         draw: 0,
         conditions: null,
+        highestBid: null,
       },
       wanted: 0,
       granted: 0,

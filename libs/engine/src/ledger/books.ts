@@ -4,6 +4,7 @@ import type { CommandRejected, MissedCostsTold, Settings } from '@paceline/schem
 import type { Outages } from '../outages.ts';
 import { type Account, openAccount } from './account.ts';
 import type { Hours } from './hours.ts';
+import type { Round } from './round.ts';
 
 /** A window that also counts some rounds from before its cap was added: those from both a round and a time on. */
 export interface LateWindow {
@@ -36,6 +37,8 @@ export interface Books {
   forgottenAt: number;
   /** The last round whose reward the learners were told to wait for no longer. */
   rewardsThrough: number;
+  /** The holds that had an outcome within `outcomeTimeout`, less those that timed out and have had none. */
+  answered?: number;
   /** The costs that no alert has told of yet, and when the last one was raised. */
   missed?: Omit<MissedCostsTold, 'time'> | undefined;
   toldAt?: number | null;
@@ -65,6 +68,18 @@ export function openBooks(settings: Settings, clock: number | null): Books {
     forgottenAt: -Infinity,
     rewardsThrough: 0,
   };
+}
+
+/** Call it as a round's cost comes. A hold that was released early had counted against. */
+export function noteAnswer(books: Books, { hold, time }: Pick<Round, 'hold' | 'time'>): void {
+  if (hold === 'open') books.answered = (books.answered ?? 0) + 1;
+  else if (hold !== 'none' && books.clock! - time! < books.settings.outcomeTimeoutMs)
+    books.answered = (books.answered ?? 0) + 2;
+}
+
+/** How long a hold waits for its cost. */
+export function timeoutMs({ settings, answered = 0 }: Books): number {
+  return (answered < 0 ? settings.silentTimeoutMs : null) ?? settings.outcomeTimeoutMs;
 }
 
 /** Whether a round is of a period that has ended. */

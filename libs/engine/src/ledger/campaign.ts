@@ -23,7 +23,7 @@ import { addAmounts } from '../money.ts';
 import { optionsHash } from '../options-hash.ts';
 import { agedBy, noteSilence } from '../outages.ts';
 import { Bills } from './bills.ts';
-import { type Books, isEarlier } from './books.ts';
+import { type Books, isEarlier, noteAnswer } from './books.ts';
 import { statedUnits } from './fractions.ts';
 import { type KeyingOf, keyingsIn } from './keying.ts';
 import { noteLateWindow, tidyLateWindows } from './late-windows.ts';
@@ -265,6 +265,7 @@ export class LedgerCampaign implements CampaignState {
       round.cost = statedUnits(cost, unbooked);
       round.isPaid = unbooked !== null || cost.some((units) => units > 0);
       round.isLost = won === false;
+      noteAnswer(books, round);
       if (round.isPaid && number <= rounds.forgottenThrough) this.keepBill(round.hash, round.cost);
     }
     if (reward !== null) [round.reward, round.isStated] = [reward, !isAssumed];
@@ -275,6 +276,7 @@ export class LedgerCampaign implements CampaignState {
   private expired({ fromRound, throughRound, charged }: HoldsExpired): void {
     for (const round of this.rounds.holdsBetween(fromRound, throughRound)) {
       this.rounds.update(round, charged ? 'charged' : 'released');
+      this.books.answered = (this.books.answered ?? 0) - 1;
       move(this, this.whenOf(round), charged ? round.amounts : NOTHING, round.amounts, -1);
     }
   }

@@ -16,7 +16,7 @@ import type { Round } from './round.ts';
 import { advance } from './timers.ts';
 
 /** A cost is booked in full, whatever was held, since the money is gone. */
-function settlementOf({ remainder }: Books, round: Round, stated: Cost): Settlement {
+function settlementOf({ remainder, settings }: Books, round: Round, stated: Cost, won: boolean | null): Settlement {
   const [{ hold, amounts }, { amounts: cost, unbooked }] = [round, bookingOf(stated, remainder)];
   return {
     cost,
@@ -25,6 +25,14 @@ function settlementOf({ remainder }: Books, round: Round, stated: Cost): Settlem
     late: hold === 'charged' || hold === 'released' || round.cost !== null,
     unbooked,
     counted: round.cost && !round.isLost,
+    bid:
+      won && amounts.length > 0
+        ? {
+            units: amounts[0]!,
+            value: round.value ?? round.reward ?? 0,
+            firstPrice: settings.firstPrice !== round.isOtherAuction,
+          }
+        : null,
     wasCharged: hold === 'charged',
   };
 }
@@ -33,7 +41,7 @@ function settlementOf({ remainder }: Books, round: Round, stated: Cost): Settlem
 function checkedNews(books: Books, round: Round, outcome: OutcomeReported): News | Refusal {
   const news = readNews(books.settings, round, outcome);
   if (news instanceof Refusal || !news.cost || isEarlier(books, round.round)) return news;
-  return checkBooking(books.accounts, settlementOf(books, round, news.cost).booked) ?? news;
+  return checkBooking(books.accounts, settlementOf(books, round, news.cost, news.won).booked) ?? news;
 }
 
 function refuse(draft: Draft, round: Round, outcome: OutcomeReported, refusal: Refusal): void {
@@ -47,7 +55,7 @@ function post(draft: Draft, id: string, round: Round, news: News): void {
   const { books, reserve } = draft.campaign;
   const { reward, won, options } = news;
   const [{ action, keying }, taken] = [round, news.taken ?? round.taken];
-  const settlement = news.cost && settlementOf(books, round, news.cost);
+  const settlement = news.cost && settlementOf(books, round, news.cost, won);
   const [counted, done] = [round.cost ? (round.taken ?? action) : action, taken ?? action];
   if (settlement) reserve.note(books.settings, done, settlement.cost);
   draft.post({

@@ -5,7 +5,7 @@ import { rewardWaitMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
 import { beatMs } from '../outages.ts';
 import type { Account } from './account.ts';
-import { isEarlier } from './books.ts';
+import { isEarlier, timeoutMs } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
 import { catchUp } from './late-caps.ts';
@@ -38,7 +38,7 @@ export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
 export function passTime(draft: Draft, time: number | null): void {
   const { books, rounds } = draft.campaign;
   if (!draft.campaign.moveClock(time)) return;
-  const grantedBy = time! - books.settings.outcomeTimeoutMs;
+  const grantedBy = time! - timeoutMs(books);
   if (rounds.oldestHoldTime() <= grantedBy) expireHolds(draft, rounds.holdsUpTo(grantedBy));
 }
 
@@ -47,7 +47,7 @@ export function accountsAt({ books, rounds }: LedgerCampaign, time: number | nul
   const { accounts, settings } = books;
   if (time === null || settings.onTimeout !== 'charge' || rounds.openHolds === 0) return accounts;
   const then = accounts.map((account) => ({ ...account }));
-  for (const { round, amounts } of rounds.holdsUpTo(time - settings.outcomeTimeoutMs)) {
+  for (const { round, amounts } of rounds.holdsUpTo(time - timeoutMs(books))) {
     if (isEarlier(books, round)) continue;
     then.forEach((account, resource) => {
       account.spent += amounts[resource]!;
@@ -94,5 +94,5 @@ export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign):
   const memory = Math.min((clock ?? Infinity) + beat, retirement);
   const isPursued = end > (clock ?? Infinity) && hasTargets(settings);
   const look = isPursued ? Math.min(end, Math.max(startOf(settings), clock! + HOUR_MS)) : Infinity;
-  return Math.min(look, renewal, rounds.oldestHoldTime() + settings.outcomeTimeoutMs, nextTellingAt(books), memory);
+  return Math.min(look, renewal, rounds.oldestHoldTime() + timeoutMs(books), nextTellingAt(books), memory);
 }

@@ -1,6 +1,7 @@
 /** Counts requests, to tell the ledger how many more a fallback may have to serve. */
-import { GRANTS, isTimed, keysOf, LIMITS, steers } from '@paceline/campaign';
-import type { Context, Settings, ToCome, WindowBegan } from '@paceline/schemas';
+import { GRANTS, isPaced, isTimed, keysOf, LIMITS, steers } from '@paceline/campaign';
+import type { Offer } from '@paceline/learners';
+import type { Settings, ToCome, WindowBegan } from '@paceline/schemas';
 import type { Now, Window, Windows } from './windows.ts';
 
 /** What was expected of a span counts as this share of it, so that its first burst is not taken to last. */
@@ -10,6 +11,9 @@ const TRAFFIC_MARGIN = 1.25;
 
 /** Plain data. Each count is from the first request that was counted, at `since`. */
 export interface Arrivals {
+  /** The requests so far, and those among them that the fallback could serve. */
+  requests: number;
+  servable: number;
   /** Of the period that begins at `start`, on a clock. */
   period: { start: number; since: number; count: number } | null;
   /** By cap, each key's in the present window. */
@@ -17,7 +21,7 @@ export interface Arrivals {
 }
 
 export function newArrivals(): Arrivals {
-  return { period: null, byCap: new Map() };
+  return { requests: 0, servable: 0, period: null, byCap: new Map() };
 }
 
 /** Drops the counts of the windows that are over. */
@@ -56,16 +60,19 @@ function forKey({ byCap }: Arrivals, { horizon: { edges } }: Settings, window: W
 export function countArrival(
   arrivals: Arrivals,
   { settings, windows }: { settings: Settings; windows?: Windows | undefined },
-  context: Context | null,
+  offer: Pick<Offer, 'context' | 'mustServe' | 'conditions'>,
   now: Now,
-): ToCome {
-  const fallback = settings.fallback!;
+): ToCome | null {
+  const [fallback, { context }] = [settings.fallback!, offer];
+  arrivals.servable += Number(offer.mustServe);
+  const share = arrivals.servable / ++arrivals.requests;
   const caps = settings.caps
     .filter((cap) => cap.resource !== GRANTS && (cap.pace || steers(cap, settings)))
     .flatMap((cap) => {
       const window = windows!.byCap.get(cap.name)!;
       const toCome = keysOf(cap, context, fallback).map((key) => forKey(arrivals, settings, window, key, now));
-      return toCome.length > 0 ? [[cap.name, Math.max(...toCome)] as const] : [];
+      return toCome.length > 0 ? [[cap.name, share * Math.max(...toCome)] as const] : [];
     });
-  return { rounds: inPeriod(arrivals, settings, now.position), caps: Object.fromEntries(caps) };
+  const rounds = share * inPeriod(arrivals, settings, now.position);
+  return isPaced(offer) && share > 0 ? { rounds, caps: Object.fromEntries(caps) } : null;
 }

@@ -93,11 +93,10 @@ export class PrimalCampaign {
         change.revised = recordedRevision(terms, entry.changes, settingsAfter(terms.settings, entry));
       if (entry.type === 'RoundDecided') [decided, change.hash] = [entry, hashId(entry.id)];
     }
-    const present = books.presentAt(receipt.time);
     books.take(change);
     learning.follow(change, sequence);
     if (!decided) return;
-    learning.beginRound(present);
+    learning.beginRound();
     books.requests.sort(decided.round, decided.granted < 0);
     books.facts.prices = decided.choice.prices;
   }

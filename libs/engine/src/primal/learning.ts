@@ -1,9 +1,9 @@
 /** What the primal has learned of one campaign, and how it chooses with that. None of it is in the books. */
-import { isPaced, offersFallback, padded, positionOf } from '@paceline/campaign';
+import { forecastsEachRequest, isPaced, offersFallback, padded, positionOf, traitsOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import {
   endPeriod,
-  type KeyPrices,
+  type Ladders,
   type Learners,
   newPlanner,
   observe,
@@ -13,14 +13,13 @@ import {
   withLearnedPlan,
 } from '@paceline/learners';
 import type { Command, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
-import { drawn } from '../drawn.ts';
 import { type Learned, learnerTag, needsNewLearner, TAGS } from '../learned.ts';
 import { NO_UPDATE } from '../no-update.ts';
 import { type Arrivals, countArrival, newArrivals, resetArrivals } from './arrivals.ts';
 import type { Change, PrimalBooks } from './books.ts';
 import { Lag, type SavedLag } from './lag.ts';
 import { fractionsOf, type Request } from './requests.ts';
-import { Tolls } from './tolls.ts';
+import { type SavedTolls, Tolls } from './tolls.ts';
 import type { Now } from './windows.ts';
 
 interface OfLearner {
@@ -29,6 +28,9 @@ interface OfLearner {
   opening: PriceUpdate['opening'];
   since?: number;
 }
+
+/** A round has room in its record for the forecasts of this many amounts, unless `learnFrom` has sized it for all. */
+const MOST_SHOWN = 4096;
 
 export class Learning {
   readonly lag: Lag;
@@ -41,6 +43,7 @@ export class Learning {
   private settings: Settings;
   /** The latest prices that the dual has sent for a next period. */
   private opening: PriceUpdate['opening'];
+  private readonly ladders: Ladders;
   /** Each only once the campaign has needed it. */
   private planner: Planner | undefined;
   private tolls: Tolls | undefined;
@@ -58,9 +61,10 @@ export class Learning {
     this.opening = own?.opening ?? null;
     this.since = own?.since ?? 0;
     this.key = drawKey(settings.seed, settings.id);
+    this.ladders = (learned[TAGS.ladders] as Ladders | undefined) ?? new Map();
     this.planner = learned[TAGS.plan] as Planner | undefined;
     this.arrivals = learned[TAGS.fallback] as Arrivals | undefined;
-    if (books.facts.windows) this.tolls = new Tolls(settings, learned[TAGS.keys] as Map<string, KeyPrices> | undefined);
+    if (books.facts.windows) this.tolls = new Tolls(settings, learned[TAGS.keys] as SavedTolls | undefined);
   }
 
   /** The next period's settings, with the plan that past periods call for. Changes nothing. */
@@ -84,13 +88,14 @@ export class Learning {
   }
 
   /** Takes in the updates that the lag makes due. Until one comes from the present period, its opening prices stand. */
-  beginRound(present: Now): void {
+  beginRound(): void {
     const { facts, requests } = this.books;
     const learn = (update: PriceUpdate, sequence = this.since): void => {
       const isStale = sequence < this.since;
       facts.prices = isStale ? padded(update.prices, facts.settings) : update.prices;
       if (update.decided) requests.sort(update.decided.round, update.decided.isVoid);
-      if (update.keys) this.tolls!.learn(facts.windows!, update.keys, present);
+      for (const ladder of update.ladders ?? []) this.ladders.set(ladder.band, ladder);
+      this.tolls?.learn(facts.windows!, update);
       if (isStale) return;
       this.opening = update.opening ?? this.opening;
       this.learner.learn(update);
@@ -105,12 +110,9 @@ export class Learning {
     const { candidates: offered, conditions = null } = request;
     const { facts, requests } = this.books;
     const { settings, windows } = facts;
-    const [round, firstUnseen] = [requests.rounds, this.lag.anchor()];
-    this.beginRound(present);
+    const [round, { ladders }, most] = [requests.rounds, this, offered[0]?.cost[0]];
+    this.beginRound();
     const { prices } = facts;
-    if (settings.renewal?.learned)
-      observe((this.planner ??= newPlanner()), settings, present.position, offered, prices);
-    this.tolls?.charge(windows!, offered, context, present, firstUnseen);
     const offer = {
       round,
       position: positionOf(settings, round - 1, facts.clock),
@@ -118,20 +120,37 @@ export class Learning {
       candidates: offered,
       context,
       conditions,
+      ladders,
       mustServe: offersFallback(settings, offered),
     };
+    this.learner.forecast?.(offer);
+    const charged = this.tolls?.charge(windows!, offer, present);
     const { candidates, voidRank, voidProbability } = isPaced(offer)
       ? this.learner.choose(offer)
       : unpacedChoice(offer, settings);
-    const choice = { candidates, voidRank, voidProbability, prices, draw: draw(this.key, round), conditions };
+    const highestBid = traitsOf(settings).bids && most! < settings.resources[0]!.maxCost ? most! : null;
+    const choice = {
+      candidates,
+      voidRank,
+      voidProbability,
+      prices,
+      draw: draw(this.key, round),
+      conditions,
+      highestBid,
+    };
+    if (charged) this.tolls!.observe(charged, { settings, round, choice, ladders });
+    if (settings.renewal?.learned)
+      observe(
+        (this.planner ??= newPlanner()),
+        { settings, round, choice, ladders, isRefused: () => false },
+        present.position,
+      );
+    if (!forecastsEachRequest(settings))
+      for (let i = Math.ceil(MOST_SHOWN / prices.length); i < candidates.length; i++) candidates[i]!.expected = null;
     const keepsBack = settings.fallback !== null && settings.preset !== 'asap';
-    const toCome =
-      keepsBack && isPaced(offer) ? countArrival((this.arrivals ??= newArrivals()), facts, context, present) : null;
+    const toCome = keepsBack ? countArrival((this.arrivals ??= newArrivals()), facts, offer, present) : null;
     const fractions = fractionsOf(request, candidates);
-    const proposed = { type: 'RoundProposed', id, round, choice, context, toCome, fractions } as const;
-    const wanted = this.tolls && candidates[drawn(choice)];
-    if (wanted) this.tolls!.asked(windows!, proposed, wanted, present);
-    return proposed;
+    return { type: 'RoundProposed', id, round, choice, context, toCome, fractions };
   }
 
   save(): Learned {
@@ -144,7 +163,8 @@ export class Learning {
     return {
       [this.tag]: own,
       [TAGS.plan]: this.planner,
-      [TAGS.keys]: this.tolls?.prices,
+      [TAGS.keys]: this.tolls?.state,
+      [TAGS.ladders]: this.ladders,
       [TAGS.fallback]: this.arrivals,
     };
   }

@@ -1,146 +1,203 @@
 /**
- * Gives each candidate the prices of the paced keys that it touches.
- *
- * A key is counted in `windowOf(byCap, cap, key)`, and `overrideOf(cap, key)` has its own terms. Its `max` and `min` are
- * for the part of that window that is inside its flight and the campaign, which `openMs` measures. A window of the kind
- * `flights` has no bounds, so there the span is the whole flight.
+ * Gives each candidate the tolls of the paced keys that it touches. A key bounds the whole price of its resource: its max
+ * from below, and its min from above. The toll is what that adds to the campaign's price.
  */
-import {
-  endOf,
-  GRANTS,
-  isPacedKey,
-  isPriced,
-  isTimed,
-  keysOf,
-  maxOf,
-  type Plan,
-  plannedBy,
-  planOf,
-  startOf,
-  traitsOf,
-  unitsOf,
-} from '@paceline/campaign';
-import {
-  keyPrice,
-  type KeyPrices,
-  newKeyPrices,
-  noteAsked,
-  noteCommitted,
-  noteOffer,
-  noteSeen,
-  roomOf,
-} from '@paceline/learners';
-import type { Candidate, Cap, Context, KeySpend, RoundProposed, Settings, WindowBegan } from '@paceline/schemas';
+import { GRANTS, isPacedKey, isPriced, keysOf, overrideOf, steers, traitsOf, unitsOf } from '@paceline/campaign';
+import { evenDraw, forecastOf, keys, type Offer, prohibitivePrice, type Round, tollIndex } from '@paceline/learners';
+import type { Candidate, Cap, PriceUpdate, Settings, WindowBegan } from '@paceline/schemas';
+import { drawn } from '../drawn.ts';
 import { laneOf, windowOf } from '../lanes.ts';
+import { KeySpans } from './key-spans.ts';
 import type { Now, Window, Windows } from './windows.ts';
+
+/** The keys of one lane. A key with a minimum has a shape of its own, since it is unlike those that it must outbid. */
+interface Lane {
+  shared: keys.Shape;
+  own: Map<string, keys.Shape>;
+  keys: Map<string, keys.Key>;
+  /** Those of the window before, which carry over what they knew. */
+  before: Map<string, keys.Key>;
+}
+
+/** Plain data. */
+export interface SavedTolls {
+  lanes: Map<string, Lane>;
+  /** The grants that were asked for in the rounds that the lag hides. */
+  asked: { round: number; key: keys.Key; cost: number }[];
+  turnover: number | null;
+  isIdle: boolean;
+}
+
+/** One key, and the candidates of a request that count against it. */
+interface Wanted {
+  cap: Cap;
+  window: Window;
+  name: string;
+  candidates: Candidate[];
+}
+
+/** The same, with the bounds that the key puts on their price. */
+interface Touch extends Pick<Wanted, 'candidates'> {
+  resource: number;
+  shape: keys.Shape;
+  key: keys.Key;
+  least: number;
+  most: number;
+}
+
+export interface Charged {
+  touches: Touch[];
+  /** Those that a key has no room for, or no open hour. They pay no toll, so that the ledger gives the true reason. */
+  refused: Set<Candidate>;
+}
+
+function bound({ resource, candidates }: Touch, { prices }: Offer, price: number, pick: typeof Math.max): void {
+  for (const candidate of candidates) {
+    const [toll, at] = [(candidate.toll ??= [...prices, 0].fill(0)), tollIndex(candidate, resource)];
+    toll[at] = pick(toll[at]!, price - (prices[resource] ?? 0));
+  }
+}
 
 export class Tolls {
   private readonly priced: Cap[];
-  /** The settings' weights, as shares. */
-  private readonly shape: Plan | null;
+  private readonly spans: KeySpans | null;
 
-  /** `prices` are by lane, for its present window. */
   constructor(
     private readonly settings: Settings,
-    readonly prices = new Map<string, KeyPrices>(),
+    readonly state: SavedTolls = { lanes: new Map(), asked: [], turnover: null, isIdle: false },
   ) {
     this.priced = settings.caps.filter((cap) => isPriced(cap, settings));
-    const resources = settings.resources.map((resource) => ({ ...resource, budget: 1 }));
-    this.shape = this.priced.length > 0 ? planOf({ ...settings, resources }) : null;
+    this.spans = this.priced.length > 0 ? new KeySpans(settings) : null;
   }
 
-  /** The tolls once the settings have changed or windows have begun. A cap that counts as before keeps its keys' levels. */
+  /** The tolls once the settings have changed or windows have begun. */
   after(settings: Settings, { byCap }: Windows, begun: readonly WindowBegan[]): Tolls {
-    const { prices } = this;
-    for (const [name, before] of prices) {
+    const { lanes } = this.state;
+    for (const [name, lane] of lanes) {
       const [window, isNew] = [byCap.get(name), begun.some((each) => laneOf(each) === name)];
-      if (!window || (isNew && window.since !== null)) prices.delete(name);
-      else if (isNew) prices.set(name, newKeyPrices(before));
+      if (!window || (isNew && window.since !== null)) lanes.delete(name);
+      else if (isNew) [lane.before, lane.keys] = [lane.keys, new Map()];
     }
-    return settings === this.settings ? this : new Tolls(settings, prices);
+    return settings === this.settings ? this : new Tolls(settings, this.state);
   }
 
-  learn({ byCap }: Windows, keys: readonly KeySpend[], now: Now): void {
-    for (const { window: number, key, committed, paidShare } of keys) {
-      const cap = this.priced.find((each) => windowOf(byCap, each, key)?.window === number);
-      if (!cap || !isPacedKey(cap, key)) continue;
-      const window = windowOf(byCap, cap, key)!;
-      const prices = this.pricesOf(window);
-      prices.paidShare = paidShare;
-      noteCommitted(prices, key, maxOf(cap, key), committed, this.elapsed(cap, window, now));
-    }
-  }
-
-  /** `firstUnseen` is the first round that the lag hides. */
-  charge(
-    { byCap }: Windows,
-    candidates: readonly Candidate[],
-    context: Context | null,
-    now: Now,
-    firstUnseen: number,
-  ): void {
-    const { settings } = this;
-    for (const cap of this.priced) {
-      const counted = candidates.flatMap((candidate) =>
-        keysOf(cap, context, candidate.action).flatMap((key) =>
-          isPacedKey(cap, key) ? { candidate, key, window: windowOf(byCap, cap, key)! } : [],
-        ),
+  learn({ byCap }: Windows, { keys: changed, decided, turnover }: PriceUpdate): void {
+    const { state } = this;
+    if (decided) state.isIdle = decided.isIdle;
+    while (decided && state.asked.length > 0 && state.asked[0]!.round <= decided.round) {
+      const { key, cost } = state.asked.shift()!;
+      keys.noteSeen(
+        key,
+        cost,
+        !decided.isVoid && turnover !== null && traitsOf(this.settings).holds,
+        state.turnover ?? 0,
       );
-      for (const window of byCap.values()) if (window.cap === cap.name) noteSeen(this.pricesOf(window), firstUnseen);
-      for (const { candidate, window } of counted) {
-        const { reward, cost, estimate } = candidate;
-        noteOffer(this.pricesOf(window), reward ?? settings.maxReward, unitsOf(cap.resource, estimate ?? cost));
-      }
-      for (const { candidate, key, window } of counted) {
-        const [prices, elapsed] = [this.pricesOf(window), this.elapsed(cap, window, now)];
-        const units = traitsOf(settings).bids ? 1 : unitsOf(cap.resource, candidate.cost);
-        const toll = (candidate.toll ??= new Array<number>(settings.resources.length + 1).fill(0));
-        toll[cap.resource === GRANTS ? toll.length - 1 : cap.resource]! += keyPrice(
-          prices,
-          key,
-          maxOf(cap, key),
-          units,
-          elapsed,
+    }
+    state.turnover = turnover ?? state.turnover;
+    for (const { window: number, key: name, spent, held } of changed ?? []) {
+      const cap = this.priced.find((each) => windowOf(byCap, each, name)?.window === number);
+      if (cap && this.isPaced(cap, name))
+        keys.noteSpent(
+          this.keyIn(this.laneIn(windowOf(byCap, cap, name)!), name),
+          turnover === null ? spent + held : spent,
         );
-      }
     }
   }
 
-  /** A bid shrinks to fit a cap on money, and anything else that does not fit will be refused. */
-  asked({ byCap }: Windows, { round, context }: RoundProposed, { action, cost }: Candidate, now: Now): void {
+  charge({ byCap }: Windows, offer: Offer, now: Now): Charged {
+    const charged: Charged = { touches: [], refused: new Set() };
     for (const cap of this.priced) {
-      for (const key of keysOf(cap, context, action)) {
-        if (!isPacedKey(cap, key)) continue;
-        const window = windowOf(byCap, cap, key)!;
-        const [prices, max, wanted] = [this.pricesOf(window), maxOf(cap, key), unitsOf(cap.resource, cost)];
-        const units = Math.min(wanted, roomOf(prices, key, max));
-        if (units === wanted || traitsOf(this.settings).bids)
-          noteAsked(prices, round, key, max, units, this.elapsed(cap, window, now));
+      for (const [name, candidates] of this.byKey(cap, offer)) {
+        const { resource } = cap;
+        const bounds = this.boundsOf(
+          { cap, window: windowOf(byCap, cap, name)!, name, candidates },
+          offer,
+          now,
+          charged.refused,
+        );
+        if (bounds) charged.touches.push({ resource, candidates, ...bounds });
       }
+    }
+    // A minimum comes last, since it outranks what any other key's max would like.
+    for (const touch of charged.touches) bound(touch, offer, touch.least, Math.max);
+    for (const touch of charged.touches) if (touch.most < Infinity) bound(touch, offer, touch.most, Math.min);
+    for (const candidate of charged.refused) candidate.toll = null;
+    return charged;
+  }
+
+  /** Learns from a request once it is ranked, and counts the grant that it is likely to get. */
+  observe({ touches, refused }: Charged, ranked: Omit<Round, 'isRefused'>): void {
+    const { choice } = ranked;
+    const { candidates, prices, voidRank } = choice;
+    const round = { ...ranked, isRefused: (index: number) => refused.has(candidates[index]!) };
+    let wanted = candidates[drawn(choice)];
+    if (wanted && refused.has(wanted))
+      wanted = candidates.find((each, index) => index < voidRank && !refused.has(each));
+    for (const { resource, shape, key, candidates: own } of touches) {
+      const indexes = own.length === candidates.length ? null : own.map((each) => candidates.indexOf(each));
+      const price = (prices[resource] ?? 0) + (own.find(({ toll }) => toll)?.toll![tollIndex(own[0]!, resource)] ?? 0);
+      keys.noteOffer(shape, key, round, { resource, indexes, price, sharedToll: null }, !this.state.isIdle);
+      if (!wanted || !own.includes(wanted)) continue;
+      const forecast = forecastOf(round, wanted);
+      const cost = resource === GRANTS ? forecast.chance : forecast.cost[resource]!;
+      keys.noteGrant(shape, key, cost, forecast.chance);
+      this.state.asked.push({ round: round.round, key, cost });
     }
   }
 
-  private pricesOf(window: Window): KeyPrices {
-    let prices = this.prices.get(laneOf(window));
-    if (!prices) this.prices.set(laneOf(window), (prices = newKeyPrices()));
-    return prices;
+  private byKey(cap: Cap, { candidates, context }: Offer): Map<string, Candidate[]> {
+    const byKey = new Map<string, Candidate[]>();
+    for (const candidate of candidates) {
+      for (const name of keysOf(cap, context, candidate.action)) {
+        if (byKey.has(name)) byKey.get(name)!.push(candidate);
+        else if (this.isPaced(cap, name)) byKey.set(name, [candidate]);
+      }
+    }
+    return byKey;
   }
 
-  /** The share of a window's plan that has passed. Where the period's plan does not cover the window, it goes by time. */
-  private elapsed(cap: Cap, window: Window, { time, position }: Now): number {
-    const { settings } = this;
-    const { edges, timeZone } = settings.horizon;
-    const [first, last, timed] = [edges[0]!, edges.at(-1)!, isTimed(cap)];
-    const inPositions = !timed || timeZone !== null;
-    const from = Math.max(
-      window.since ?? -Infinity,
-      timed ? window.start! : first,
-      inPositions ? startOf(settings) : -Infinity,
-    );
-    const to = Math.min(timed ? window.end! : last, inPositions ? endOf(settings) : Infinity);
-    const at = timed ? time! : position;
-    const planned = (point: number): number => plannedBy(this.shape!, Math.max(0, cap.resource), point);
-    const measure = inPositions && from >= first && to <= last && planned(to) > planned(from) ? planned : Number;
-    return to > from ? Math.max(0, Math.min(1, (measure(at) - measure(from)) / (measure(to) - measure(from)))) : 1;
+  /** Null if the key has no price now. Adds to `refused` the candidates that it has no room for. */
+  private boundsOf(
+    { cap, window, name, candidates }: Wanted,
+    { round }: Offer,
+    now: Now,
+    refused: Set<Candidate>,
+  ): Omit<Touch, 'resource' | 'candidates'> | null {
+    const { settings, spans, state } = this;
+    const { max = cap.max, min = 0, flight = null } = overrideOf(cap, name) ?? {};
+    const [lane, { bids, holds }] = [this.laneIn(window), traitsOf(settings)];
+    const key = this.keyIn(lane, name);
+    const committed = keys.committedOf(key, state.turnover ?? 0);
+    const room = spans!.isOpen(cap, flight, now) ? max - (holds ? key.spent : committed) : -Infinity;
+    const tooLarge = candidates.filter(({ cost }) => (bids ? 1 : unitsOf(cap.resource, cost)) > room);
+    for (const candidate of tooLarge) refused.add(candidate);
+    const time = tooLarge.length < candidates.length ? spans!.elapsed(cap, window, flight, now) : null;
+    if (time === null) return null;
+    if (min > 0 && !lane.own.has(name)) lane.own.set(name, keys.newShape());
+    const shape = min > 0 ? lane.own.get(name)! : lane.shared;
+    const terms = { max, min, time, slack: settings.slack ?? 0 };
+    const [least, most] = keys.boundsOf(shape, key, terms, committed, evenDraw(round, 4));
+    return { shape, key, least: committed >= max ? prohibitivePrice(settings) : least, most };
+  }
+
+  private isPaced(cap: Cap, key: string): boolean {
+    return isPacedKey(cap, key) || steers(cap, this.settings);
+  }
+
+  private laneIn(window: Window): Lane {
+    const { lanes } = this.state;
+    let lane = lanes.get(laneOf(window));
+    if (!lane)
+      lanes.set(
+        laneOf(window),
+        (lane = { shared: keys.newShape(), own: new Map(), keys: new Map(), before: new Map() }),
+      );
+    return lane;
+  }
+
+  private keyIn(lane: Lane, name: string): keys.Key {
+    let key = lane.keys.get(name);
+    if (!key) lane.keys.set(name, (key = keys.newKey(lane.before.get(name))));
+    return key;
   }
 }

@@ -1,88 +1,114 @@
 /**
- * What a round should spend of a resource: the plan's rate where the price will take effect, scaled to close the gap
- * between spend and plan. It is a function of where the campaign stands, with no integrator, so nothing winds up.
+ * What a constraint may use from now on. It is a function of where the constraint stands, with no integrator, so a
+ * pause, a closed slot or a slack budget winds nothing up.
  */
-import { type Plan, plannedBy, slotAt } from '@paceline/campaign';
+import { between, exp, ln } from '../math.ts';
+import {
+  BAND,
+  CATCH_UP,
+  LONGEST_CATCH_UP,
+  MEMORY,
+  MIN_AHEAD,
+  MOST_HASTE,
+  PUSH,
+  REST_BEHIND,
+  TARGET_MARGIN,
+  TOLERANCE,
+} from './constants.ts';
 
-/** A gap of this share of the budget, or as large as chance makes it if that is more, is pushed back harder. */
-const BAND = 0.01;
-/** That extra push, as a share of the plan's rate at the edge of the band. It grows with the cube of the gap. */
-const PUSH_AT_BAND = 0.15;
-/** Spend rests this share of the budget behind the plan, since a surge can move it faster than any lull. */
-const REST_BEHIND = 0.0015;
-/**
- * A lead may cancel the closing of a gap, but opens one by at most this share of the plan's rate. With more, requests
- * of only a few values would make the price jump between two of them, and the lead with it, for ever.
- */
-const LEAN_PUSH = 0.02;
-/** Closing a gap early raises the rate by at most this factor, so an outage or a pause is not followed by a burst. */
-const MOST_FACTOR = 1.3;
-/** A budget of n payments may go faster by this ÷ √n, if that is more: its gaps are mere chance, and a few payments. */
-const SCARCE_HASTE = 5;
-/** Nor does it cut the rate below this factor, so the best requests are still taken. */
-const LEAST_FACTOR = 0.25;
-
-/** Where one resource stands. Amounts are in units. */
-export interface ResourceState {
-  resource: number;
-  budget: number;
-  /** The plan so far. */
-  planned: number;
-  /** Spend, with open holds at their expected cost. */
+/** Where a budget or a key stands against its plan. Amounts are in units. */
+export interface Standing {
+  limit: number;
+  /** Spend, with what the open grants are likely to cost. */
   committed: number;
-  /** The highest multiple of the plan's rate that open holds leave room for. */
-  holdsAllow: number;
-  usualPayment: number;
-  position: number;
-  /** The position at which a price set now takes effect, after the lag. */
-  effectiveAt: number;
-  /** Rounds for each step of position: 1, or requests a millisecond. */
-  density: number;
-  /** A gap is closed over this much of the plan. */
-  catchUp: number;
-  /** How far ahead of the plan to aim. */
-  lead: number;
-  /** How much to have in hand at the end. */
-  reserve: number;
+  /** The plan so far, and what is left of it. */
+  planned: number;
+  planLeft: number;
+  grain: number;
+  /** As shares of the limit: how far spend may stray, and how much of the plan passes before a new price can show. */
+  slack: number;
+  delay: number;
+  /** From −1 to 1: how much better it is to be ahead now than behind. It only slows the closing of such a gap. */
+  lean: number;
 }
 
-/** The plan for each step of position. A closed slot takes the next open one's, so the price is ready for it. */
-function rateAt(plan: Plan, resource: number, position: number): number {
-  const amounts = plan.amounts[resource]!;
-  let slot = slotAt(plan, position);
-  while (slot < amounts.length && amounts[slot] === 0) slot++;
-  return slot < amounts.length ? amounts[slot]! / (plan.edges[slot + 1]! - plan.edges[slot]!) : 0;
+/** Rates are multiples of the plan's. */
+export interface Allowance {
+  /** What a price should use on the traffic of the long run. */
+  usual: number;
+  /** On the latest traffic it should use no less and no more than these. They close in as spend strays. */
+  least: number;
+  most: number;
+  /** What to add to the logarithm of that price. */
+  push: number;
 }
 
-export function bandsBehind({ budget, planned, committed, usualPayment }: ResourceState): number {
-  return (planned - committed) / Math.max(BAND * budget, Math.sqrt(usualPayment * budget));
+/** The share of a limit by which chance moves its spend. */
+function chanceOf({ limit, grain }: Standing): number {
+  return Math.max(BAND, Math.sqrt(grain / Math.max(1, limit)));
 }
 
-/** What to add to an even rate, so as to close the gap before the end. */
-function soonerBy({ budget, planned, committed, catchUp, lead }: ResourceState, planLeft: number): number {
-  const haste = Math.max(0, 1 / catchUp - 1 / planLeft);
-  const upright = (planned - committed - REST_BEHIND * budget) * haste;
-  const leaning = upright + lead * haste;
-  return Math.max(Math.min(0, upright) - LEAN_PUSH, Math.min(Math.max(0, upright) + LEAN_PUSH, leaning));
+/** The share of the plan over which a gap is closed. */
+function catchUpOf(standing: Standing): number {
+  return Math.max(Math.min(LONGEST_CATCH_UP, CATCH_UP * chanceOf(standing)), CATCH_UP * standing.delay);
 }
 
-/** The multiple of the plan's rate at which to spend. */
-function factorFor(state: ResourceState, planLeft: number): number {
-  const { budget, committed, usualPayment, reserve } = state;
-  const evenly = (budget - committed) / (planLeft + reserve);
-  const bands = bandsBehind(state);
-  const wanted = evenly + soonerBy(state, planLeft) + PUSH_AT_BAND * bands * bands * bands;
-  const most = Math.max(evenly, MOST_FACTOR, 1 + SCARCE_HASTE * Math.sqrt(usualPayment / budget));
-  return Math.max(Math.min(wanted, most), Math.min(evenly, LEAST_FACTOR));
+/** The share of the plan for which evidence counts. */
+export function memoryOf(standing: Standing): number {
+  return MEMORY * (catchUpOf(standing) + 2 * standing.slack);
 }
 
-/** Units a round, or 0 once the budget or the plan has run out. */
-export function allowance(plan: Plan, state: ResourceState): number {
-  const { resource, budget, planned, committed } = state;
-  const planLeft = plannedBy(plan, resource, plan.edges.at(-1)!) - planned;
-  if (committed >= budget || planLeft <= 0) return 0;
-  const factor = Math.min(factorFor(state, planLeft), state.holdsAllow);
-  const units = (factor * rateAt(plan, resource, state.effectiveAt)) / state.density;
-  // The floor keeps every quotient finite, whatever the plan's weights.
-  return units > 0 ? Math.max(units, 1e-12) : 0;
+export function allowanceOf(standing: Standing): Allowance {
+  const { limit, committed, planned, planLeft, slack, delay, lean } = standing;
+  if (committed >= limit || planLeft <= 0) {
+    const all = committed < limit ? Infinity : 0;
+    return { usual: all, least: all, most: all, push: 0 };
+  }
+  const [ahead, chance, share] = [(committed - planned) / limit + REST_BEHIND, chanceOf(standing), planLeft / limit];
+  // Spend may be behind only by what there is still time to make up.
+  const slackBehind = Math.min(slack, share);
+  const strayed = ahead - between(-slackBehind, slack, ahead);
+  const gap = between(Math.min(0, strayed), Math.max(0, strayed), strayed - BAND * lean);
+  const evenly = (limit - committed) / planLeft;
+  const fastest = Math.max(evenly, 1 + MOST_HASTE + CATCH_UP * chance);
+  const sooner = gap * Math.max(0, 1 / catchUpOf(standing) - 1 / share);
+  const usual = between(Math.min(evenly, MOST_HASTE), fastest, evenly - sooner);
+  const band = Math.max(2 * chance - BAND, delay);
+  const leeway = (room: number): number => exp(TOLERANCE * between(-2, 1 + slack / band, 1 + room / band));
+  return {
+    usual,
+    least: Math.min(fastest, usual / leeway(slackBehind + ahead)),
+    most: Math.min(usual * leeway(slack - ahead), Math.max(fastest, evenly * leeway(slack + ahead))),
+    push: PUSH * between(-2, 2, gap / chance),
+  };
+}
+
+/**
+ * A minimum spends what is left faster than the plan would, so it runs ahead and then eases off, to end a little early.
+ * Rates are still multiples of the plan's own.
+ */
+export function allowanceToReach(min: number, standing: Standing): Allowance {
+  const [whole, haste] = [(standing.planned + standing.planLeft) * (1 - MIN_AHEAD / 2), 1 + 2 * MIN_AHEAD];
+  const left = whole - standing.planned;
+  const soFar = left > 0 ? min * (1 - exp(haste * ln(left / whole))) : min;
+  const speed = left > 0 && soFar < min ? (haste * (min - soFar)) / left : 1;
+  const { usual, least, most, push } = allowanceOf({ ...standing, limit: min, planned: soFar, planLeft: min - soFar });
+  return { usual: speed * usual, least: speed * least, most: speed * most, push };
+}
+
+/** How far a target is met so far in a period, and the sum of the squares of the changes in that. A revision is no luck, so it makes the first null. Plain data. */
+export type Surplus = [amount: number | null, variance: number];
+
+export function noteSurplus(surplus: Surplus, amount: number): void {
+  if (surplus[0] !== null) surplus[1] += (amount - surplus[0]) * (amount - surplus[0]);
+  surplus[0] = amount;
+}
+
+/**
+ * How fast a target may use up its surplus, with what is `toCome` from open grants, for each unit of time. A surplus is
+ * spread over all the time that is left, and a shortfall is made up sooner.
+ */
+export function surplusRate([amount, variance]: Surplus, toCome: number, timeLeft: number, length: number): number {
+  const spare = amount! + toCome - TARGET_MARGIN * Math.sqrt(variance);
+  return spare / (spare < 0 ? Math.min(timeLeft, (LONGEST_CATCH_UP / 2) * length) : timeLeft);
 }

@@ -1,5 +1,5 @@
-/** Gives a rival the same win curve as `adaptive` in a first-price auction, so that only the pacing differs. */
-import { type SavedWins, Wins } from '../adaptive/first-price/wins.ts';
+/** Gives a rival the same ladders as `adaptive` in a first-price auction, so that only the pacing differs. */
+import { Costs, type SavedCosts } from '../adaptive/forecast/costs.ts';
 import type { Learners } from '../learner.ts';
 import type { Rival } from './rival.ts';
 
@@ -8,17 +8,18 @@ function watchingWins({ primal, dual }: Learners): Learners {
     primal,
     dual(pace, saved) {
       if (!pace.settings.firstPrice) return dual(pace, saved);
-      const [savedDual, savedWins] = (saved ?? []) as [unknown?, SavedWins?];
-      const [own, wins] = [dual(pace, savedDual), new Wins(pace, savedWins)];
+      const [savedDual, savedCosts] = (saved ?? []) as [unknown?, SavedCosts?];
+      const [own, costs] = [dual(pace, savedDual), new Costs(pace, savedCosts)];
       return {
         ...own,
         decided(round) {
           own.decided(round);
-          wins.decided(round.decision);
+          costs.decided(round, 1);
+          costs.refresh();
         },
-        reported: (report) => wins.hear(report),
-        annotate: (update) => wins.annotate(update),
-        save: () => [own.save(), wins.save()],
+        reported: (report) => costs.reported(report),
+        annotate: (update) => costs.annotate(update),
+        save: () => [own.save(), costs.save()],
       };
     },
   };

@@ -63,6 +63,7 @@ function withUsual(stored: Settings): Settings {
     rewardTimeoutMs: null,
     slack: null,
     aims: null,
+    silentTimeoutMs: null,
     addedResources: 0,
   };
   return { ...(usual as object), ...stored, resources };

@@ -73,7 +73,7 @@ export function bookTimeouts(
   for (let round = fromRound; round <= Math.min(throughRound, book.rounds); round++) {
     const grant = book.grants.get(round);
     if (grant?.state !== 'open') continue;
-    const isDue = book.latest >= grant.since + book.settings.outcomeTimeoutMs;
+    const isDue = book.latest >= grant.since + (book.settings.silentTimeoutMs ?? book.settings.outcomeTimeoutMs);
     must(
       isDue || retires || (command.type === 'request' && command.id === grant.id),
       () => `the hold of round ${round} times out early`,

@@ -1,0 +1,54 @@
+/**
+ * The time by which requests are taken to come, in steps of position: rounds, or milliseconds.
+ *
+ * Requests that come in batches, or whose times are rounded down, would look like traffic of endless speed. So they are
+ * spread at their usual rate over the silence that usually follows. An outage says nothing about the traffic after it, so a
+ * silence counts in full only if one like it came before.
+ */
+import { HOUR_MS, lengthOf } from '@paceline/campaign';
+import type { Pace } from '../../learner.ts';
+import { between } from '../../math.ts';
+import { FEW, OPENING_REQUESTS, RECENT_MEMORY, STAKE } from '../constants.ts';
+import { newSilences, noteSilence, type Silences } from './silences.ts';
+
+/** Plain data. */
+export interface Clock {
+  /** The position of the latest request, and where it is taken to be. Null before the first. */
+  latest: number | null;
+  position: number;
+  silences: Silences;
+}
+
+export function newClock({ position }: Pace): Clock {
+  return { latest: null, position, silences: newSilences() };
+}
+
+export function expectedGap({ plan, settings }: Pace): number {
+  return lengthOf(plan) / settings.horizon.rounds;
+}
+
+/** Time that is taken to have passed before the first request, so that an opening burst is not taken to last. */
+export function headStartOf(pace: Pace): number {
+  if (pace.settings.horizon.timeZone === null) return 0;
+  return Math.min(OPENING_REQUESTS * expectedGap(pace), (STAKE / 2) * lengthOf(pace.plan));
+}
+
+/** Moves on to a request, and returns the time that counts as having passed. `gap` is the usual one between requests. */
+export function tick(clock: Clock, pace: Pace, gap: number): number {
+  const { latest, position: before, silences } = clock;
+  const { position, plan, settings } = pace;
+  clock.latest = clock.position = position;
+  if (settings.horizon.timeZone === null) return 1;
+  if (latest === null) return Math.min(position - before, FEW * expectedGap(pace));
+  const isFirstBatch = silences.longest === 0;
+  if (isFirstBatch && position > latest) silences.longest = 2 * (before - latest);
+  const usual = Math.max(2 * silences.longest, RECENT_MEMORY * lengthOf(plan), FEW * expectedGap(pace));
+  noteSilence(silences, position - latest);
+  const spread = silences.longest === 0 ? Math.min(HOUR_MS, lengthOf(plan) / FEW) : silences.recurring;
+  clock.position = between(
+    Math.max(position, before),
+    Math.min(position + spread, plan.edges.at(-1)! - gap),
+    before + gap,
+  );
+  return Math.min(clock.position - before, usual);
+}
