@@ -300,7 +300,9 @@ const LIMITS: PlantedBug[] = [
   {
     name: 'a restarted audit forgets what keys have used',
     firstSeed: 19,
-    edits: [['services/audit/src/projection/cap-totals.ts', 'AND key = ?', 'AND key = ? AND FALSE']],
+    edits: [
+      ['services/audit/src/projection/cap-totals.ts', 'number = ? AND key = ?', 'number = ? AND key = ? AND FALSE'],
+    ],
     symptom: /^the audit's caps differ|^audit verify failed: .*cap_totals/,
   },
   {

@@ -7,8 +7,8 @@
 
 // The allowance
 
-/** Spend should keep within this share of the limit of its plan. Real traffic comes in clumps, so chance is never taken as less. */
-export const BAND = 0.01;
+/** Spend aims within this share of the limit of its plan, so that a surge leaves it within 1%. Traffic comes in clumps, so chance is never taken as less. */
+export const BAND = 0.008;
 /** A gap is closed over this many times what chance makes of it, or this many delays. Faster would only shake the price. */
 export const CATCH_UP = 3.5;
 /** But it is closed within this share of the plan, however few things the limit buys. */
