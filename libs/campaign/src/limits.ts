@@ -55,7 +55,7 @@ export const LIMITS = {
   reward: 1e30,
 } as const;
 
-export function mostBytesOf(type: string): number {
+export function mostBytesOf(type: unknown): number {
   return type === 'open' || type === 'revise' ? LIMITS.settingsBytes : LIMITS.commandBytes;
 }
 

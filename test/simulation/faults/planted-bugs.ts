@@ -48,14 +48,14 @@ const RING: PlantedBug[] = [
   },
   {
     name: 'prices ahead of the primal are absorbed too',
-    firstSeed: 28,
+    firstSeed: 29,
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
     meanwhile: new RegExp(`${WRONG_RESULT.source}|NaN`),
   },
   {
     name: 'a repeat moves prices',
-    firstSeed: 63,
+    firstSeed: 80,
     edits: [
       [
         PRIMAL_CAMPAIGN,
@@ -89,7 +89,7 @@ const RING: PlantedBug[] = [
 const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   {
     name: 'a snapshot covers outputs that are not acknowledged',
-    firstSeed: 69,
+    firstSeed: 90,
     edits: [
       [
         'services/dual/src/pipeline.ts',
@@ -102,7 +102,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: 'snapshots share an id',
-    firstSeed: 3,
+    firstSeed: 27,
     edits: [[SNAPSHOTS, 'randomUUID(), inputOffset', "'same', inputOffset"]],
     symptom: /^a service restored a snapshot that nobody wrote|^a saved state is damaged/,
   },
@@ -137,7 +137,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
 const RETENTION: PlantedBug[] = [
   {
     name: 'the primal never saves the prices that came after its last command',
-    firstSeed: 4,
+    firstSeed: 8,
     edits: [['services/primal/src/pipeline.ts', '() => inbox.priceOffset,', '() => 0,']],
     symptom: /^prices partition \d must be read from offset/,
   },
@@ -152,7 +152,7 @@ const RETENTION: PlantedBug[] = [
 const CHECKPOINTS: PlantedBug[] = [
   {
     name: 'a checkpoint can be complete before its snapshots are',
-    firstSeed: 29,
+    firstSeed: 67,
     edits: [
       [
         SERVICE,
@@ -165,13 +165,13 @@ const CHECKPOINTS: PlantedBug[] = [
   },
   {
     name: 'the primal saves its part before the prices have come round',
-    firstSeed: 6,
+    firstSeed: 22,
     edits: [[INBOX, 'this.primal.absorbed < marker.sequence', 'false']],
     symptom: /^prices partition \d has a gap|^the ring hung|^entries partition \d must be read from/,
   },
   {
     name: 'a trim deletes the command after a checkpoint',
-    firstSeed: 29,
+    firstSeed: 70,
     edits: [['libs/runtime/src/checkpoints/trim.ts', "['commands', offset]", "['commands', offset + 2]"]],
     symptom: /^commands partition \d must be read from offset/,
   },
@@ -202,7 +202,7 @@ const TIME: PlantedBug[] = [
 const AUDIT: PlantedBug[] = [
   {
     name: 'the audit commits rows ahead of their checkpoint',
-    firstSeed: 6,
+    firstSeed: 7,
     edits: [
       [
         'services/audit/src/projection/projection.ts',
@@ -241,13 +241,13 @@ const AUDIT: PlantedBug[] = [
 const ENGINES: PlantedBug[] = [
   {
     name: 'a ledger that was replaced still answers',
-    firstSeed: 9,
+    firstSeed: 21,
     edits: [[RECORD, 'if (stretch > number) throw', 'if (false) throw']],
     symptom: /^a decision went out before its entry|^a client saw a decision that/,
   },
   {
     name: 'a new ledger counts what its predecessor wrote after the mark',
-    firstSeed: 70,
+    firstSeed: 77,
     edits: [[RECORD, 'else if (number >= this.stretch.number)', 'else']],
     symptom: /has a gap|has diverged|must be read from|^the ring hung|has no envelope/,
   },
@@ -259,7 +259,7 @@ const ENGINES: PlantedBug[] = [
   },
   {
     name: 'a new ledger leaves unanswered what the last one recorded',
-    firstSeed: 10,
+    firstSeed: 22,
     edits: [[LEDGER, 'return answer(partition, decisions);', '']],
     symptom: /^a client never got its answer/,
   },
@@ -290,7 +290,7 @@ const LIMITS: PlantedBug[] = [
   },
   {
     name: 'a restored ledger books late costs to the present period',
-    firstSeed: 89,
+    firstSeed: 176,
     edits: [
       ['libs/engine/src/ledger/campaign.ts', 'this.books = books;', 'this.books = books; this.books.roundsBefore = 0;'],
     ],

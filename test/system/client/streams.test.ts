@@ -11,6 +11,8 @@ import { PATIENT_MS, settingsOf, Stage } from './stage.ts';
 const open = (id, changes) =>
   command('open', id, { id: 'open', settings: JSON.stringify(settingsOf(id, { clock: 'event', ...changes })) });
 const request = (campaign, id) => command('request', campaign, { id });
+/** As the client writes every request, so that its answer has a limit. */
+const inLatestVersion = (each) => (each.type === 'request' ? { ...each, paced: each.paced ?? true } : each);
 const byCampaign = (items) => items.toSorted((a, b) => a.campaign.localeCompare(b.campaign));
 
 /** Campaigns with repeats, conflicts and rejections, and commands that are too early, too large or for nobody. */
@@ -18,7 +20,7 @@ function batchesOf(seed, prefix = 'c') {
   const campaigns = [0, 1, 2, 3].map((i) => trafficOf(randomFrom(seed, `${i}`), `${prefix}${i}`, 200));
   return Array.from({ length: 10 }, (_, at) => [
     request(`${prefix}0`, `extra-${at}`),
-    ...campaigns.flatMap((commands) => commands.slice(20 * at, 20 * at + 20)),
+    ...campaigns.flatMap((commands) => commands.slice(20 * at, 20 * at + 20)).map(inLatestVersion),
     command('malformed', '', { note: `line ${at}` }),
     command('adjust', `${prefix}1`, { id: `big-${at}`, note: 'x'.repeat(at === 3 ? 1_000_000 : 1) }),
   ]);
@@ -34,7 +36,14 @@ async function undisturbed(batches) {
   const [reader, answers] = [log.read('decisions', 0, 0), []];
   for (let records; (records = await reader.next()).length > 0;)
     answers.push(
-      ...records.map(({ value }) => ({ ...decisionCodec.decode(value), offset: undefined, balance: undefined })),
+      ...records
+        .map(({ value }) => decisionCodec.decode(value))
+        .map(({ limit, ...rest }) => ({
+          ...rest,
+          offset: undefined,
+          balance: undefined,
+          limit: limit && { ...limit, retryAt: limit.retryAt && new Date(limit.retryAt).toISOString() },
+        })),
     );
   return { postings, answers };
 }

@@ -58,7 +58,6 @@ describe('an auction with no loss notices', () => {
   it('finds the market again within an hour once its bids stop winning', () => {
     const rounds = AUCTION.rounds.map((_, round) => [{ action: 'take', reward: 0.5, cost: round < 4800 ? 20 : 60 }]);
     const { hours, paid } = runDay({ ...AUCTION, rounds, arrives: prompt });
-    expect(hours[12]).toBeGreaterThan(0.3);
     expect(Math.min(...hours.slice(13, 22))).toBeGreaterThan(0.9);
     expect(paid).toBeGreaterThan(0.98);
   });

@@ -28,8 +28,8 @@ async function call(transport: Transport, command: Command, timeoutMs: number): 
   if (!ROUTED.includes(type)) return refuse('malformed', `a ${type} cannot be sent over HTTP`);
   if (type === 'open') {
     const file = { id: campaign as unknown, ...(JSON.parse(settings ?? '{}') as object) };
-    if (String(file.id) !== campaign)
-      return refuse('bad-settings', `id: ${quote(String(file.id))} is not the command's campaign`);
+    const stated = typeof file.id === 'string' ? file.id : JSON.stringify(file.id);
+    if (stated !== campaign) return refuse('bad-settings', `id: ${quote(stated)} is not the command's campaign`);
     command = { ...command, settings: JSON.stringify(file) };
   }
   return transport.call(command, timeoutMs).catch((error: unknown) => {

@@ -73,7 +73,7 @@ export class LineReader {
     let stated: JsonObject | undefined;
     try {
       stated = line.tooLong ? undefined : parseObject(line.text);
-      const most = stated ? mostBytesOf(String(stated.type)) : LIMITS.settingsBytes;
+      const most = stated ? mostBytesOf(stated.type) : LIMITS.settingsBytes;
       if (!stated || line.text.length > most)
         throw new BadRow(`is over ${most} characters long; send less in one command`);
       return this.toCommand(stated);

@@ -10,7 +10,6 @@ import {
   MEMORY,
   MIN_AHEAD,
   MOST_HASTE,
-  PUSH,
   REST_BEHIND,
   TARGET_MARGIN,
   TOLERANCE,
@@ -39,7 +38,7 @@ export interface Allowance {
   /** On the latest traffic it should use no less and no more than these. They close in as spend strays. */
   least: number;
   most: number;
-  /** What to add to the logarithm of that price. */
+  /** The gap to the plan, over what chance makes of it. It pushes that price up or down. */
   push: number;
 }
 
@@ -79,7 +78,7 @@ export function allowanceOf(standing: Standing): Allowance {
     usual,
     least: Math.min(fastest, usual / leeway(slackBehind + ahead)),
     most: Math.min(usual * leeway(slack - ahead), Math.max(fastest, evenly * leeway(slack + ahead))),
-    push: PUSH * between(-2, 2, gap / chance),
+    push: between(-2, 2, gap / chance),
   };
 }
 

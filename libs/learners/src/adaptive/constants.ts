@@ -17,10 +17,10 @@ export const LONGEST_CATCH_UP = 0.3;
 export const MOST_HASTE = 0.3;
 /** On plan, the latest traffic may spend the exponential of this more or less than allowed. Most swings pass, and a steady price earns the most. */
 export const TOLERANCE = 0.7;
-/** A gap as large as chance also raises the logarithm of the price by this. It settles what a rate cannot: requests that are all alike. */
-export const PUSH = 0.1;
-/** A key's push is this many times that. Keys that compete for a request have nearly one price, and the furthest behind should win. */
-export const KEY_PUSH = 3;
+/** A gap as large as chance also raises the logarithm of the price by this, and others by their square. It settles what a rate cannot: requests that are all alike. */
+export const PUSH = 0.15;
+/** A key's push is this, and in proportion to its gap. Keys that compete for a request have nearly one price, and the furthest behind should win. */
+export const KEY_PUSH = 0.3;
 /** Spend rests this share of the limit behind the plan, since a surge moves it faster than any lull. */
 export const REST_BEHIND = 0.0015;
 /** A minimum runs up to this share of itself ahead of the plan, in case traffic falls. */
@@ -83,7 +83,7 @@ export const REACH = 400;
 /** At first price, a band of rewards is this wide in their logarithm. Narrower ones would have too few wins each. */
 export const BAND_WIDTH = 0.6;
 /** A chance of winning rests on at least this many bids. */
-export const LEAST_POOL = 16;
+export const LEAST_POOL = 14;
 /** This share of a win is imagined wherever none has been seen, so that a price moves into the unknown by degrees. */
 export const IMAGINED = 0.2;
 /** Until a first win is heard, silent bids may pass the plan by this many of the highest. That finds a market that sells one time in twenty. */

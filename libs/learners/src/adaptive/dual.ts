@@ -48,6 +48,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   const onClock = pace.settings.horizon.timeZone !== null;
   const usualGap = (isRecent: boolean): number =>
     onClock ? gapOf(resources[0]!.curve, expectedGap(pace), isRecent) : 1;
+  const lagRounds = (): number => Math.min(pace.settings.lag, pace.rounds / LAG_RAMP_ROUNDS);
 
   /** Where one key sets the price of all of a request's candidates, the resource's own price buys no more by being lower. */
   function addSteps({ capped, round }: RoundDecided, choice: Choice, resource: number, room: readonly number[]): void {
@@ -74,13 +75,13 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     state.room[resource] = Math.max(0, left + Math.min(0, ahead - budget));
     // When bids tie up what is left, the ledger cuts good ones and poor ones alike. So the price has to choose first.
     const tiedUp = traitsOf(settings).bids ? held[resource]! - unpaid : 0;
-    const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - 1) : Infinity;
+    const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - 1 / 2) : Infinity;
     const unearned = unpaid * costs.unpaidReturn();
     solve(resources[resource]!, resource, moment, { unpaid, unearned, grain: costs.grain(resource), most });
   }
 
   function solveAll(): void {
-    const { settings, plan, rounds } = pace;
+    const { settings, plan } = pace;
     const gap = usualGap(true);
     const ofLessons = awaitsRewards(settings) ? (LATEST * unsolved.requests) / (seen.requests + FEW * FEW) : 0;
     const moment: Moment = {
@@ -90,7 +91,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       elapsed: unsolved.time,
       age: seen.time + FEW * gap,
       novelty: costs.refresh() + ofLessons,
-      lag: gap * Math.min(settings.lag, rounds / LAG_RAMP_ROUNDS),
+      lag: gap * lagRounds(),
       lull: clock.silences.recurring,
     };
     unsolved.requests = unsolved.time = 0;
@@ -110,7 +111,8 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const progress = Math.max(committed, plannedBy(pace.plan, index, pace.position));
       if (progress <= Math.min(RECENT_GRAINS * costs.grain(index), BAND * budget)) return startPrice;
     }
-    if (depth === null) return maxCost <= stakeOf(settings, index) ? 0 : settings.maxReward / stakeOf(settings, index);
+    const stake = stakeOf(settings, index);
+    if (depth === null) return maxCost * (1 + Math.floor(lagRounds())) <= stake ? 0 : settings.maxReward / stake;
     if (depth === 0 && settings.aims?.minimize === index) return prohibitivePrice(settings);
     return drawPrice(curve, depth, evenDraw(rounds * (index + 1), 1));
   }

@@ -49,8 +49,12 @@ function compare(source: string, recorded: Row | undefined, fresh: Row | undefin
 
 function compareView(db: Database, view: string, campaign: string | null, round: number | null): string | undefined {
   const where = `campaign = @campaign${round === null ? '' : ' AND round = @round'}`;
+  // Keys would otherwise come in the order of their spend, which may be what differs.
+  const order = view === 'caps' ? 'ORDER BY window_number, key' : '';
   const [recorded, fresh] = ['', 'fresh.'].map((schema) =>
-    db.prepare<[object], Row>(`SELECT * FROM ${schema}${view} WHERE ${where} LIMIT 100000`).all({ campaign, round }),
+    db
+      .prepare<[object], Row>(`SELECT * FROM ${schema}${view} WHERE ${where} ${order} LIMIT 100000`)
+      .all({ campaign, round }),
   ) as [Row[], Row[]];
   const index = [...(recorded.length > fresh.length ? recorded : fresh).keys()].find((row) =>
     compare(view, recorded[row], fresh[row]),

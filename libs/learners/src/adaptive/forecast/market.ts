@@ -11,6 +11,8 @@ const ALL = SECOND_PRICE + 1;
 
 interface Evidence {
   tallies: Tallies;
+  /** Those since the last fit, which outlive a change that they have shown. */
+  latest: Tallies;
   /** In all, and since the last fit. Only the wins fade. */
   bids: number;
   wins: number;
@@ -37,6 +39,10 @@ export interface Market extends ChangeSums {
   highest: number;
 }
 
+function newEvidence(): Evidence {
+  return { tallies: new Map(), latest: new Map(), bids: 0, wins: 0, newBids: 0, newWins: 0 };
+}
+
 export function newMarket(): Market {
   const sums = { won: 0, forecast: 0, rise: 0, fall: 0, paid: 0, foretold: 0, markup: 1, highest: 0 };
   return { evidence: new Map(), ladders: new Map(), unsent: new Set(), pending: new Map(), ...sums };
@@ -50,8 +56,9 @@ const levelIn = (kind: number): number => Math.floor(kind / (2 * BANDS));
 function note({ evidence: byBand }: Market, band: number, level: number, bids: number, wins: number, paid = 0): void {
   for (const each of band === SECOND_PRICE ? [band] : [ALL, band]) {
     let evidence = byBand.get(each);
-    if (!evidence) byBand.set(each, (evidence = { tallies: new Map(), bids: 0, wins: 0, newBids: 0, newWins: 0 }));
+    if (!evidence) byBand.set(each, (evidence = newEvidence()));
     tally(evidence.tallies, level, bids, wins, paid);
+    tally(evidence.latest, level, bids, wins, paid);
     evidence.newBids += bids;
     evidence.newWins += wins;
   }
@@ -101,17 +108,19 @@ function refit(market: Market, settings: Settings, band: number): void {
   market.unsent.add(band);
 }
 
-/** Takes in what is new, and keeps at most a share of the whole. */
+/** Takes in what is new, and keeps at most a share of what is older. */
 function ripen(evidence: Evidence, most: number): void {
-  const { newBids, newWins, tallies } = evidence;
+  const { newBids, newWins, tallies, latest } = evidence;
   evidence.bids += newBids;
   const kept = Math.min(most, keptAfter(newWins, EVIDENCE), keptAfter(newBids, evidence.bids));
-  evidence.wins = (evidence.wins + newWins) * kept;
+  evidence.wins = evidence.wins * kept + newWins * (most < 1 ? 1 : kept);
   evidence.newBids = evidence.newWins = 0;
   for (const [level, sums] of tallies) {
     for (let i = 0; i < sums.length; i++) sums[i]! *= kept;
     if (sums[0] + sums[1] < 0.01) tallies.delete(level);
   }
+  if (most < 1) for (const [level, sums] of latest) tally(tallies, level, ...sums);
+  latest.clear();
 }
 
 /** Compares the latest wins with their forecast, once either comes to a few. Returns how new they are, or null after a change. */

@@ -51,7 +51,7 @@ function fitCurve(tallies: Tallies, most: number): WinCurve {
   const [top = 0, chance = 1] = points.at(-1) ?? [];
   if (top < most) points.push([most, Math.min(1, (chance * most) / top)]);
   let odds = 1 / points[0]![1];
-  for (const [bid, bids] of lost.reverse()) points.unshift([bid, 1 / (odds += bids / (2 * IMAGINED))]);
+  for (const [bid, bids] of lost.reverse()) points.unshift([bid, 1 / (odds += bids / IMAGINED)]);
   return { bids: [0, ...points.map(([bid]) => bid)], chances: [0, ...points.map(([, each]) => each)] };
 }
 

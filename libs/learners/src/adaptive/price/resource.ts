@@ -13,7 +13,7 @@ import {
   type Surplus,
   surplusRate,
 } from '../allowance.ts';
-import { BINS, LUCKS, MIN_AHEAD } from '../constants.ts';
+import { BINS, LUCKS, MIN_AHEAD, PUSH } from '../constants.ts';
 import { addNegativeBins, type Curve, depthFor, depthOf, follow, type Layer, priceAt, totalsOf } from './curve.ts';
 import { endPeriod, latestOf, type Moment, newDemand, outlookFrom, partOf, passTime } from './demand.ts';
 
@@ -189,7 +189,9 @@ export function solve(state: ResourcePrice, resource: number, moment: Moment, sp
     if (settings.slack && min === 0) return depthOf(curve, priceToKeep(curve, outlook, timeLeft, amount, grain));
     const perTime = standing.slack > 0 ? amount / timeLeft : multiple * rate;
     const depth = depthToSpend(totalsOf(outlook.costs), perTime * outlook.time, grain);
-    return depth < 1 || depth >= BINS ? depth : depthOf(curve, exp(push) * priceAt(curve, depth));
+    return depth < 1 || depth >= BINS
+      ? depth
+      : depthOf(curve, exp(PUSH * push * Math.abs(push)) * priceAt(curve, depth));
   }
 
   function depthWithin({ usual, least, most, push }: Allowance): number {
