@@ -78,7 +78,7 @@ describe.each([
 
   it('keeps within its budget when costs come after their ids are forgotten', () => {
     const { paid, hours } = runDay({ ...day, rememberFor: '1h', arrives: lateBy(70) });
-    expect(paid).toBeGreaterThan(0.8);
+    expect(paid).toBeGreaterThan(0.85);
     expect(paid).toBeLessThan(1.01);
     expect(Math.max(...hours.slice(0, 18))).toBeLessThan(1.5);
   });

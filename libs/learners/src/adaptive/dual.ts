@@ -75,7 +75,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     state.room[resource] = Math.max(0, left + Math.min(0, ahead - budget));
     // When bids tie up what is left, the ledger cuts good ones and poor ones alike. So the price has to choose first.
     const tiedUp = traitsOf(settings).bids ? held[resource]! - unpaid : 0;
-    const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - 1 / 2) : Infinity;
+    const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - 0.9) : Infinity;
     const unearned = unpaid * costs.unpaidReturn();
     solve(resources[resource]!, resource, moment, { unpaid, unearned, grain: costs.grain(resource), most });
   }
@@ -111,8 +111,9 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const progress = Math.max(committed, plannedBy(pace.plan, index, pace.position));
       if (progress <= Math.min(RECENT_GRAINS * costs.grain(index), BAND * budget)) return startPrice;
     }
-    const stake = stakeOf(settings, index);
-    if (depth === null) return maxCost * (1 + Math.floor(lagRounds())) <= stake ? 0 : settings.maxReward / stake;
+    // After requests that came before the start, the very first price stands for a whole lag.
+    const [stake, requests] = [stakeOf(settings, index), seen.requests > 0 ? 1 : 1 + Math.floor(lagRounds())];
+    if (depth === null) return maxCost * requests <= stake ? 0 : settings.maxReward / stake;
     if (depth === 0 && settings.aims?.minimize === index) return prohibitivePrice(settings);
     return drawPrice(curve, depth, evenDraw(rounds * (index + 1), 1));
   }

@@ -10,6 +10,7 @@ import { AVERAGED, IMAGINED, REFRESH } from '../constants.ts';
 
 /** Some neighbouring grants. */
 export interface Cohort {
+  firstRound: number;
   lastRound: number;
   grants: number;
   /** How many have had no outcome. */
@@ -40,7 +41,7 @@ export interface OpenGrants {
 export type OnEvidence = (kind: number, bids: number) => void;
 
 function newCohort(width: number): Cohort {
-  return { lastRound: 0, grants: 0, silent: 0, sums: new Array<number>(width).fill(0), bids: new Map() };
+  return { firstRound: 0, lastRound: 0, grants: 0, silent: 0, sums: new Array<number>(width).fill(0), bids: new Map() };
 }
 
 export function newOpenGrants(sums: number): OpenGrants {
@@ -54,6 +55,7 @@ export function addGrant(open: OpenGrants, round: number, sums: readonly number[
   if (!cohort || cohort.grants >= open.queued / REFRESH) open.queue.push((cohort = newCohort(sums.length)));
   open.firstRound ||= round;
   open.queued++;
+  cohort.firstRound ||= round;
   cohort.lastRound = round;
   cohort.grants++;
   cohort.silent++;
@@ -114,7 +116,7 @@ function advance(open: OpenGrants, onEvidence: OnEvidence): void {
 /** Takes in a round's first outcome. Only one that cost something says that earlier rounds would have been heard of. */
 export function hear(open: OpenGrants, round: number, now: number, hasCost: boolean, onEvidence: OnEvidence): void {
   const cohort = open.queue.find(({ lastRound }) => lastRound >= round);
-  if (cohort && round > open.pool.lastRound) cohort.silent = Math.max(0, cohort.silent - 1);
+  if (cohort && round >= cohort.firstRound) cohort.silent = Math.max(0, cohort.silent - 1);
   if (hasCost) {
     open.front = Math.max(open.front, round);
     const kept = 1 - 1 / AVERAGED;

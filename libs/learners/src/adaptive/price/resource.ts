@@ -183,22 +183,26 @@ export function solve(state: ResourcePrice, resource: number, moment: Moment, sp
   const timeLeft = standing.slack > 0 || settings.aims ? Math.max(1, lag, openTimeAfter(plan, resource, position)) : 0;
   const outlook = outlookFrom(curve, part, timeLeft);
 
+  function pushed(depth: number, push: number): number {
+    if (depth < 1 || depth >= BINS) return depth;
+    return depthOf(curve, exp(PUSH * push * Math.min(1, Math.abs(push))) * priceAt(curve, depth));
+  }
+
   /** With slack, the plan says only how far spend may stray, and what is left goes at one price. */
   function longDepth(multiple: number, push: number): number {
     const amount = multiple * standing.planLeft;
     if (settings.slack && min === 0) return depthOf(curve, priceToKeep(curve, outlook, timeLeft, amount, grain));
     const perTime = standing.slack > 0 ? amount / timeLeft : multiple * rate;
-    const depth = depthToSpend(totalsOf(outlook.costs), perTime * outlook.time, grain);
-    return depth < 1 || depth >= BINS
-      ? depth
-      : depthOf(curve, exp(PUSH * push * Math.abs(push)) * priceAt(curve, depth));
+    return pushed(depthToSpend(totalsOf(outlook.costs), perTime * outlook.time, grain), push);
   }
 
   function depthWithin({ usual, least, most, push }: Allowance): number {
     if (usual === Infinity) return recent.length - 1;
     const [low, high] = [least, most].map((multiple) => Math.min(multiple, spend.most) * rate * latest.time);
     const shallowest = low! < grain / 2 ? 0 : depthToSpend(recent, low!, grain);
-    return between(shallowest, depthFor(recent, high!), longDepth(Math.min(usual, spend.most), push));
+    // The latest traffic may be forecast to spend far more than it does. So a gap beyond chance pushes its bound too.
+    const deepest = pushed(depthFor(recent, high!), Math.min(0, push + 1));
+    return between(shallowest, deepest, longDepth(Math.min(usual, spend.most), push));
   }
 
   // With nothing left to pace, the price stays, so that the ledger gives the true reason for refusing.
