@@ -13,9 +13,9 @@ import {
   type Surplus,
   surplusRate,
 } from '../allowance.ts';
-import { BINS, LUCKS, MIN_AHEAD, PUSH } from '../constants.ts';
+import { BINS, LUCKS, MIN_AHEAD, MOST_HASTE, PUSH } from '../constants.ts';
 import { addNegativeBins, type Curve, depthFor, depthOf, follow, type Layer, priceAt, totalsOf } from './curve.ts';
-import { endPeriod, latestOf, type Moment, newDemand, outlookFrom, partOf, passTime } from './demand.ts';
+import { endPeriod, gapOf, latestOf, type Moment, newDemand, outlookFrom, partOf, passTime } from './demand.ts';
 
 /** Plain data. */
 export interface ResourcePrice {
@@ -184,7 +184,7 @@ export function solve(state: ResourcePrice, resource: number, moment: Moment, sp
   const outlook = outlookFrom(curve, part, timeLeft);
 
   function pushed(depth: number, push: number): number {
-    if (depth < 1 || depth >= BINS) return depth;
+    if (push === 0 || depth < 1 || depth >= BINS) return depth;
     return depthOf(curve, exp(PUSH * push * Math.min(1, Math.abs(push))) * priceAt(curve, depth));
   }
 
@@ -200,8 +200,10 @@ export function solve(state: ResourcePrice, resource: number, moment: Moment, sp
     if (usual === Infinity) return recent.length - 1;
     const [low, high] = [least, most].map((multiple) => Math.min(multiple, spend.most) * rate * latest.time);
     const shallowest = low! < grain / 2 ? 0 : depthToSpend(recent, low!, grain);
-    // The latest traffic may be forecast to spend far more than it does. So a gap beyond chance pushes its bound too.
-    const deepest = pushed(depthFor(recent, high!), Math.min(0, push + 1));
+    // The latest traffic may be forecast to spend far more than it does. So a gap beyond chance pushes its bound too,
+    // but not in a surge, nor where holds set the bound.
+    const isUsual = most <= spend.most && gapOf(curve, 0, true) >= gapOf(curve, 0) / (1 + MOST_HASTE);
+    const deepest = pushed(depthFor(recent, high!), isUsual ? Math.min(0, push + 1) : 0);
     return between(shallowest, deepest, longDepth(Math.min(usual, spend.most), push));
   }
 
