@@ -90,12 +90,12 @@ describe.skipIf(!brokers)('writing to Kafka', () => {
     expect(texts(await take(log.read('entries', 0, 0), 2000))).toEqual(numbers(2000));
   });
 
-  test('a command that is too large is refused alone, and the client goes on', async () => {
+  test("a record over the broker's limit goes in pieces, and has the offset of the last", async () => {
     const log = await (await freshTopics()).connect();
     const values = ['before', 'x'.repeat(2_000_000), 'behind'];
     const appended = values.map((value) => log.append('commands', 0, [record(value)]).catch(({ message }) => message));
-    expect(await Promise.all(appended)).toEqual([[0], expect.stringContaining('max.message.bytes'), [1]]);
-    expect(await log.append('commands', 0, [record('later')])).toEqual([2]);
+    expect(await Promise.all(appended)).toEqual([[0], [4], [5]]);
+    expect(await log.append('commands', 0, [record('later')])).toEqual([6]);
   });
 
   test('an append to a partition or topic that is not there fails, and makes no topic', async () => {

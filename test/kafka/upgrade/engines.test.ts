@@ -22,7 +22,7 @@ function laterRelease(deployment) {
     .map((name) => join(dist, name));
   for (const [from, to] of [
     [ENGINE.split(' tz ')[0], '99.0.0 later'],
-    ['adaptive 2', 'adaptive 99'],
+    ['adaptive 3', 'adaptive 99'],
   ]) {
     const having = files.filter((file) => readFileSync(file, 'utf8').includes(from));
     expect(having).not.toEqual([]);
