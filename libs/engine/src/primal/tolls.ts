@@ -104,7 +104,9 @@ export class Tolls {
     }
   }
 
-  charge({ byCap }: Windows, offer: Offer, now: Now): Charged {
+  /** Null where no cap has a price. */
+  charge({ byCap }: Windows, offer: Offer, now: Now): Charged | null {
+    if (this.priced.length === 0) return null;
     const charged: Charged = { touches: [], refused: new Set() };
     for (const cap of this.priced) {
       for (const [name, candidates] of this.byKey(cap, offer)) {

@@ -71,6 +71,8 @@ export const CHANGE_SLACK = 0.2;
 export const MOST_DEVIATIONS = 4;
 /** The likely cost of open grants is raised by this factor, since no later round can make up for an error at the end. */
 export const OPEN_MARGIN = 1.15;
+/** An auction's rises to this with the share of the budget that is bid unseen, since the market may have moved meanwhile. */
+export const MOST_OPEN_MARGIN = 1.5;
 
 // Auctions
 
@@ -82,6 +84,8 @@ export const RUNG_LEVELS = 8;
 export const REACH = 400;
 /** At first price, a band of rewards is this wide in their logarithm. Narrower ones would have too few wins each. */
 export const BAND_WIDTH = 0.6;
+/** Bidding slows so as to leave this share of what holds tie up, or the ledger would cut the best bids with the rest. */
+export const HOLD_ROOM = 0.9;
 /** A chance of winning rests on at least this many bids. */
 export const LEAST_POOL = 14;
 /** This share of a win is imagined wherever none has been seen, so that a price moves into the unknown by degrees. */

@@ -4,7 +4,7 @@ import type { Choice, Resource, RoundDecided, Trial } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { evenDraw } from '../math.ts';
 import { fits, prohibitivePrice } from '../ranking.ts';
-import { BAND, BINS, FEW, LATEST, MOST_HASTE, RECENT_GRAINS, REFRESH, SOLVES } from './constants.ts';
+import { BAND, BINS, FEW, HOLD_ROOM, LATEST, MOST_HASTE, RECENT_GRAINS, REFRESH, SOLVES } from './constants.ts';
 import { type Clock, expectedGap, headStartOf, newClock, tick } from './forecast/clock.ts';
 import { Costs, type SavedCosts } from './forecast/costs.ts';
 import { stakeOf } from './forecast/ladders.ts';
@@ -75,7 +75,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     state.room[resource] = Math.max(0, left + Math.min(0, ahead - budget));
     // When bids tie up what is left, the ledger cuts good ones and poor ones alike. So the price has to choose first.
     const tiedUp = traitsOf(settings).bids ? held[resource]! - unpaid : 0;
-    const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - 0.9) : Infinity;
+    const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - HOLD_ROOM) : Infinity;
     const unearned = unpaid * costs.unpaidReturn();
     solve(resources[resource]!, resource, moment, { unpaid, unearned, grain: costs.grain(resource), most });
   }

@@ -3,7 +3,7 @@ import { traitsOf } from '@paceline/campaign';
 import type { PriceUpdate, Trial } from '@paceline/schemas';
 import type { CostReport, Pace, SeenRound } from '../../learner.ts';
 import { between } from '../../math.ts';
-import { BAND, FEW, MOST_DEVIATIONS, OPEN_MARGIN } from '../constants.ts';
+import { BAND, FEW, MOST_DEVIATIONS, MOST_OPEN_MARGIN, OPEN_MARGIN } from '../constants.ts';
 import { grainOf, newPayments, notePayment, type Payments } from './grain.ts';
 import { forecastOf } from './grants.ts';
 import { bandOf, type Ladders, SECOND_PRICE, stakeOf } from './ladders.ts';
@@ -136,9 +136,8 @@ export class Costs {
     const likely = auction
       ? paidShare(auction.market) * openSum(open, 0)
       : openSum(open, this.payments.length + resource);
-    // The more of the budget is bid unseen, the further the market may have moved meanwhile.
     const unseen = auction ? likely / this.pace.settings.resources[resource]!.budget : 0;
-    return Math.min(most, between(OPEN_MARGIN, 1.5, 1 + FEW * unseen) * likely);
+    return Math.min(most, between(OPEN_MARGIN, MOST_OPEN_MARGIN, 1 + FEW * unseen) * likely);
   }
 
   /** What an auction's open bids earn for each unit that they are taken to cost. */
