@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { ENGINE } from '@paceline/engine';
 import { partitionOf } from '@paceline/hashing';
 import { createTopics, KafkaLog, kafkaSettings } from '@paceline/kafka';
-import { CommandFileWriter } from '@paceline/runtime';
+import { CommandFileWriter, lookThrough, recordsIn } from '@paceline/runtime';
 import { commandCodec, decisionCodec } from '@paceline/schemas';
 import Sqlite from 'better-sqlite3';
 import { Instance, until } from './instance.ts';
@@ -160,12 +160,12 @@ export class Deployment {
   async records(topic) {
     const partitions = [];
     for (let partition = 0; partition < this.log.partitions; partition++) {
-      const { start, end } = await this.log.range(topic, partition);
-      const reader = this.log.read(topic, partition, start);
-      let records = [];
-      while (records.length < end - start) records = records.concat(await reader.next());
-      reader.close();
-      partitions.push(records);
+      const readAll = async (range) => {
+        const batches = [];
+        for await (const records of recordsIn(this.log, topic, partition, range)) batches.push(records);
+        return batches.flat();
+      };
+      partitions.push(await lookThrough(this.log, topic, partition, readAll));
     }
     return partitions;
   }

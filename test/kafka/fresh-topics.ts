@@ -30,12 +30,7 @@ export async function otherProducer(options = {}) {
 
 export const record = (value) => ({ key: 'k', value: Buffer.from(value) });
 
-/** At least the next `count` records of a reader. */
-export async function take(reader, count) {
-  let records = [];
-  while (records.length < count) records = records.concat(await reader.next());
-  return records;
-}
+export { take } from '@paceline/runtime/test-kit';
 
 export const texts = (records) => records.map(({ value }) => value.toString());
 

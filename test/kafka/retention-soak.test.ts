@@ -13,8 +13,7 @@ const BALANCES = 'SELECT * FROM balances ORDER BY 1, 2';
 
 async function sizesOf(deployment) {
   const sizeOf = async (topic) => {
-    // Retention may overtake the reading.
-    const records = await deployment.records(topic).catch(() => deployment.records(topic));
+    const records = await deployment.records(topic);
     return records.flat().reduce((bytes, { value }) => bytes + value.length, 0);
   };
   return Object.fromEntries(

@@ -27,7 +27,7 @@ export { INNER_INPUT } from './hops.ts';
 export { ENTRIES, Intake, PROPOSALS } from './intake.ts';
 export * from './log.ts';
 export { pull, type Source } from './pull.ts';
-export { firstLabelOf, recordsIn } from './reading.ts';
+export { firstLabelOf, lookThrough, recordsIn } from './reading.ts';
 export { type Cursor, Receiver, START, StretchEnded } from './receiver.ts';
 export { route, stampedRecordOf } from './routing.ts';
 export { CommandFileWriter, EntriesFileWriter, readCommandFile, readEntriesFile, writerOf } from './run-files.ts';

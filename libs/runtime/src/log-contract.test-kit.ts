@@ -5,11 +5,18 @@ import { InputLostError, type Log, MAX_RECORD_BYTES } from './log.ts';
 
 const records = (...texts) => texts.map((text) => ({ key: 'k', value: Buffer.from(text) }));
 
-async function readTexts(reader, count) {
-  const seen = [];
-  while (seen.length < count) seen.push(...(await reader.next()).map(({ offset, value }) => `${offset}:${value}`));
-  return seen;
+/** At least the next `count` records. A closed reader answers at once, so to ask it again would starve every timer. */
+export async function take(reader, count) {
+  let taken = [];
+  while (taken.length < count) {
+    const batch = await reader.next();
+    if (batch.length === 0) throw new Error(`the reader closed after ${taken.length} of ${count} records`);
+    taken = taken.concat(batch);
+  }
+  return taken;
 }
+
+const readTexts = async (reader, count) => (await take(reader, count)).map(({ offset, value }) => `${offset}:${value}`);
 
 export function logContract(name: string, make: () => Promise<Log>) {
   describe(`the log port on ${name}`, () => {
@@ -55,8 +62,7 @@ export function logContract(name: string, make: () => Promise<Log>) {
       const large = [1, 2, 3].map((fill) => ({ key: null, value: Buffer.alloc(MAX_RECORD_BYTES, fill) }));
       expect(await log.append('dual-snapshots', 0, large)).toEqual([0, 1, 2]);
       const reader = log.read('dual-snapshots', 0, 0);
-      const seen = [];
-      while (seen.length < 3) seen.push(...(await reader.next()));
+      const seen = await take(reader, 3);
       expect(seen.map(({ value }, index) => value.equals(large[index].value))).toEqual([true, true, true]);
       reader.close();
     });

@@ -54,6 +54,7 @@ export class RecordHead {
       while (this.stretch.number === number) {
         const records = await reader.next();
         signal.throwIfAborted();
+        if (records.length === 0) throw new Error('the log was closed');
         for (const record of records) this.see(record);
       }
     } finally {
