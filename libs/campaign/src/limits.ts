@@ -67,3 +67,6 @@ export const TAKE = 'take';
 
 /** The columns of an option log that are not costs. No resource may take their names. */
 export const ROLES = ['round', 'action', 'reward', 'time'];
+
+/** The note of the `close` that ends such a log, so that every later reader of its audit knows to doubt the benchmarks. */
+export const PARTIAL_LOG = 'the log may hold only what an earlier policy took; see paceline evaluate';

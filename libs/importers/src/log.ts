@@ -1,5 +1,5 @@
 /** Opens a log of any kind as a stream of commands. */
-import { LIMITS, type LoadedCampaign, ROLES } from '@paceline/campaign';
+import { LIMITS, type LoadedCampaign, PARTIAL_LOG, ROLES } from '@paceline/campaign';
 import { asToday } from '@paceline/converter';
 import { InputError } from '@paceline/messages';
 import { CommandFileError, FIRST_FORMAT, readCommandFile, writerOf } from '@paceline/runtime';
@@ -14,7 +14,6 @@ import { openContent } from './tables/open.ts';
 import type { Table } from './tables/table.ts';
 
 const MALFORMED_SHOWN = 5;
-const PARTIAL = 'the log may hold only what an earlier policy took; see paceline evaluate';
 
 export interface LogOptions extends RowOptions {
   /** An option log needs it. In a command log, it is the campaign of lines that name none. */
@@ -72,8 +71,8 @@ function optionLog(table: Table, options: LogOptions): OpenedLog {
     table.close();
     throw new InputError(`${table.name}: an option log needs --campaign FILE; paceline init writes one from the log`);
   }
-  const rounds = roundsOf(table, campaign, options, () => (log.doubt = PARTIAL));
-  const batches = commandsOf(openCommand(campaign, live), campaign.settings, rounds);
+  const rounds = roundsOf(table, campaign, options, () => (log.doubt = PARTIAL_LOG));
+  const batches = commandsOf(openCommand(campaign, live), campaign.settings, rounds, () => log.doubt);
   const log: OpenedLog = { kind: 'options', batches, progress: table.progress };
   return log;
 }

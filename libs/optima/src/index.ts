@@ -14,6 +14,7 @@ export { afterCharges, type Charges } from './charges.ts';
 export { type Coverage, coverageOf, type Reported } from './coverage.ts';
 export type { Sample } from './estimates.ts';
 export { HighsNeeded, withHighs } from './highs.ts';
+export { afterPassingOn } from './rollover.ts';
 export { RoundLog } from './round-log.ts';
 export { headlineAmong, headlineOf } from './headline.ts';
 export { JointLog, type Keying } from './joint/joint-log.ts';

@@ -1,7 +1,7 @@
 /** `report.html`: one file that works offline. */
 import { closeSync, existsSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { campaignNames, type Database, readAudit, type SummaryOptions } from '@paceline/audit/reading';
+import { campaignNames, type Database, readAudit } from '@paceline/audit/reading';
 import { InputError, quote, suggest } from '@paceline/messages';
 import { withHighs } from '@paceline/optima';
 import { accountOf } from './data/account.ts';
@@ -18,13 +18,13 @@ const MOST_CAMPAIGNS = 20;
 
 type Content = Pick<Page, 'title' | 'body'>;
 
-export interface ReportOptions extends Pick<SummaryOptions, 'withheld'> {
+export interface ReportOptions {
   /** Left out, all that the audit has. */
   campaign?: string;
 }
 
-function oneCampaign(db: Database, name: string, withheld?: string): Content {
-  const account = accountOf(db, name, { withheld });
+function oneCampaign(db: Database, name: string): Content {
+  const account = accountOf(db, name, {});
   if (account) return { title: name, body: campaignView(account) };
   const names = campaignNames(db);
   throw new InputError(
@@ -33,15 +33,15 @@ function oneCampaign(db: Database, name: string, withheld?: string): Content {
 }
 
 /** The list, then the campaigns in its order for as long as there is room. */
-function allCampaigns(db: Database, withheld?: string): Content {
+function allCampaigns(db: Database): Content {
   const standings = pageOf(rankingOf(db));
-  if (standings.total === 1) return oneCampaign(db, standings.campaigns[0]!.campaign, withheld);
+  if (standings.total === 1) return oneCampaign(db, standings.campaigns[0]!.campaign);
   const views: Markup[] = [];
   const anchors = new Map<string, string>();
   let bytes = 0;
   for (const { campaign } of standings.campaigns.slice(0, MOST_CAMPAIGNS)) {
     const anchor = `campaign-${views.length + 1}`;
-    const view = campaignView(accountOf(db, campaign, { withheld })!, anchor);
+    const view = campaignView(accountOf(db, campaign, {})!, anchor);
     bytes += Buffer.byteLength(view.text);
     if (bytes > CAMPAIGN_BYTES) break;
     views.push(view);
@@ -68,10 +68,10 @@ function checkReplaceable(path: string): void {
 }
 
 export async function writeReport(dbPath: string, htmlPath: string, options: ReportOptions = {}): Promise<void> {
-  const { campaign, withheld } = options;
+  const { campaign } = options;
   const content = await withHighs(() =>
     readAudit(dbPath, (db) =>
-      campaign === undefined ? allCampaigns(db, withheld) : oneCampaign(db, campaign, withheld),
+      campaign === undefined ? allCampaigns(db) : oneCampaign(db, campaign),
     ),
   );
   const page = renderPage({ ...content, navigation: html`<span class="brand">Paceline report</span>` });

@@ -1,18 +1,6 @@
 /** What the gateway stands in front of. It is the same for a data folder and for Kafka. */
-import type { Reads } from '@paceline/console/serving';
+import type { Reads, Statement, StatementQuery } from '@paceline/console/serving';
 import type { LogTransport } from '@paceline/client';
-
-export interface StatementQuery {
-  campaign: string;
-  by: string[];
-  from?: string;
-  to?: string;
-  period?: number;
-  format: 'json' | 'csv';
-}
-
-/** A `warning` says what the audit lacks. A `refusal` says what is wrong with the query. */
-export type Statement = { text: string; warning: string | null } | { refusal: string };
 
 export interface AuditReader {
   /** Waits a moment for the audit to have all that the ledger has posted. `isBehind` says that it did not. */

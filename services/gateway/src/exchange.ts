@@ -1,7 +1,7 @@
 /** One request that has been let in: what it carries, and the ways to act for it. */
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import type { Reads, Viewer } from '@paceline/console/serving';
+import type { Reads, StatementQuery, Viewer } from '@paceline/console/serving';
 import { mostBytesOf } from '@paceline/campaign';
 import { HTTP_LIMITS, isRejection, RejectedError, type Result } from '@paceline/client';
 import type { Command } from '@paceline/schemas';
@@ -11,7 +11,7 @@ import type { Reply } from './admission/dispatcher.ts';
 import type { RequestLoad } from './admission/load.ts';
 import { SMALL_BYTES } from './admission/parsing.ts';
 import { type Body, commandsOf, parseBody, type Parsed, type Received } from './api/bodies.ts';
-import type { Backend, StatementQuery } from './backend.ts';
+import type { Backend } from './backend.ts';
 import { type Problem, problem, type ProblemBody, problemWith, rejected } from './problems.ts';
 import type { Holder } from './tokens.ts';
 

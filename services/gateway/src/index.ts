@@ -1,4 +1,4 @@
 export { checkExposure } from './access.ts';
-export type { AuditReader, Backend, Statement, StatementQuery } from './backend.ts';
+export type { AuditReader, Backend } from './backend.ts';
 export { serveGateway } from './server.ts';
 export { Tokens } from './tokens.ts';

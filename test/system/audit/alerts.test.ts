@@ -126,8 +126,8 @@ it('raises an overrun once for each period, also when the cost comes after that 
     cost('late', DAY + 4, '12'),
   ];
   expect(await alertsOf(commands, 'overrun')).toEqual([
-    [iso(DAY + 2), 'Reported costs took spend past the usd budget of period 2 by 1.'],
-    [iso(DAY + 4), 'Reported costs took spend past the usd budget of period 1 by 2.'],
+    [iso(DAY + 2), 'Spend went past the usd budget of period 2 by 1.'],
+    [iso(DAY + 4), 'Spend went past the usd budget of period 1 by 2.'],
   ]);
 });
 

@@ -41,6 +41,18 @@ it('gives each period its own stopping time and regret, and sums them in the sum
   });
 });
 
+it('counts money that rolls over in one period only, and takes it from the slots that left it', async () => {
+  const resources = { usd: { budget: '4', maxCost: '2', decimals: 2 } };
+  const c = campaign('c', { ...DAILY, plan: { weights: [1, 1] }, resources, rollover: 'all' });
+  const offers = (from, count) => Array.from({ length: count }, (_, k) => c.offer(`r${from + k}`, from + k, 1, '1'));
+  const paused = [c.pause('p', DAY / 2), ...offers(DAY / 2, 2), c.resume('r', DAY - 1)];
+  const commands = [c.open, ...offers(1, 2), ...paused, ...offers(DAY, 9), ...offers(1.5 * DAY, 9)];
+  const db = await auditOf([...commands, c.close(2 * DAY - 1)]);
+  // Two days have 8 dollars, and each earns 1.
+  expect(await summaryOf(db)).toMatchObject({ reward: 8, benchmarks: { hindsight: 8, plan: 8 } });
+  expect(cells(db, 'SELECT carried, regret FROM periods ORDER BY period').flat()).toEqual([0, 0, 2, 0]);
+});
+
 it('shows a campaign that does not renew as one period', async () => {
   const c = campaign('c', { horizon: { start: '2026-06-01', end: '2026-06-03', expectedRounds: 4 } });
   const db = await auditOf([c.open, c.offer('a', 1, 1, '2'), c.revise('v', 2, { horizon: { end: '2026-06-02' } })]);

@@ -1,6 +1,8 @@
 /** What a log allows at best, from the options in the ledger's postings. */
 import { type Plan, planOf, positionOf, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
+import { addAmounts } from '@paceline/engine';
 import {
+  afterPassingOn,
   type BenchmarkName,
   type CapWindow,
   headlineAmong,
@@ -12,6 +14,7 @@ import {
   limitsOf,
   RoundLog,
   withHighs,
+  zeros,
 } from '@paceline/optima';
 import type { Cap, Option, Posting, RoundDecided, Settings } from '@paceline/schemas';
 
@@ -33,6 +36,9 @@ interface Period {
   log: RoundLog;
   /** The slot of its latest round. */
   slot: number;
+  /** By slot, then resource. */
+  spent: number[][];
+  passedOn: number[];
 }
 
 function periodOf(settings: Settings): Period {
@@ -42,6 +48,8 @@ function periodOf(settings: Settings): Period {
     plan: planOf(settings),
     caps,
     slot: 0,
+    spent: [],
+    passedOn: zeros(settings.resources.length),
     log: new RoundLog(settings, JointLog.under(settings, caps)),
   };
 }
@@ -63,12 +71,16 @@ export class YardstickBuilder {
 
   add({ entries, time }: Posting): void {
     for (const entry of entries) {
+      const period = this.periods.at(-1)!;
+      if (entry.type === 'OutcomeRecorded' && entry.settlement) this.spend(entry.settlement.booked);
       if (entry.type === 'RoundDecided') this.decided(entry, time);
       else if (entry.type === 'OutcomeRecorded' && entry.options) this.addRound(entry.options);
       else if (entry.type === 'WindowBegan' && entry.kind !== 'flights')
         this.windows.set(entry.cap, { ...entry, number: entry.window });
-      else if (entry.type === 'PeriodBegan')
-        this.periods.push(periodOf(settingsAfter(this.periods.at(-1)!.settings, entry)));
+      else if (entry.type === 'PeriodBegan') {
+        period.passedOn = entry.carriedOut;
+        this.periods.push(periodOf(settingsAfter(period.settings, entry)));
+      }
     }
   }
 
@@ -83,8 +95,8 @@ export class YardstickBuilder {
       ? [...new Set([headline, 'plan', 'hindsight'] as const)]
       : [headline];
     const solved = await withHighs(() =>
-      periods.map((each) =>
-        each.log.solve({ ...limitsOf(each.settings, each.plan), position: each.plan.edges[each.slot + 1] }, names),
+      periods.map(({ log, settings: own, plan, slot, spent, passedOn }) =>
+        log.solve({ ...afterPassingOn(limitsOf(own, plan), passedOn, spent), position: plan.edges[slot + 1] }, names),
       ),
     );
     function sumOf(name: BenchmarkName): { value: number | null; reason?: string } {
@@ -103,13 +115,19 @@ export class YardstickBuilder {
     };
   }
 
-  private decided({ reason, round, context, choice }: RoundDecided, time: number | null): void {
+  private decided({ reason, round, context, choice, amounts }: RoundDecided, time: number | null): void {
     const { settings, plan, caps } = this.periods.at(-1)!;
     const keying = { context, time, windows: caps.map(({ name }) => this.windows.get(name)!) };
     const outside = reason === 'not_started' || reason === 'ended';
     this.rounds = round;
     this.latest = outside ? null : { slot: slotAt(plan, positionOf(settings, round - 1, time)), keying };
-    if (!traitsOf(settings).holds) this.addRound(choice.candidates as Option[]);
+    if (traitsOf(settings).holds) return;
+    this.addRound(choice.candidates as Option[]);
+    this.spend(amounts);
+  }
+
+  private spend(amounts: readonly number[]): void {
+    if (this.latest) addAmounts((this.periods.at(-1)!.spent[this.latest.slot] ??= zeros(this.totals.length)), amounts);
   }
 
   private addRound(options: readonly Option[]): void {

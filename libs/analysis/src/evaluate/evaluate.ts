@@ -209,6 +209,8 @@ export function evaluate(
   const earned =
     actual.reward === null ? actual.estimate : { reward: actual.reward, low: actual.reward, high: actual.reward };
   const targets = traffic && earned && actual.spent && targetsAt(settings, traffic, earned, actual.spent);
+  if (settings.caps.length > 0 && budgetFactors.some((factor) => factor !== 1))
+    cautions.push('Caps are not scaled with the budget: each keeps the limit in the campaign file.');
   cautions.push(...ignoredTargets(settings));
   return { campaign: settings.id, log, rounds, method, actual: { ...actual, spent, ...targets }, estimates, cautions };
 }

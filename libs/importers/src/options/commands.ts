@@ -28,10 +28,12 @@ function addCommands(
   batch.push(outcome);
 }
 
+/** `noteOf` gives the note of the close, once the rounds have been read. */
 export async function* commandsOf(
   open: Command,
   settings: Settings,
   rounds: AsyncIterable<Round[]>,
+  noteOf: () => string | undefined,
 ): AsyncGenerator<Command[]> {
   let batch = [open];
   let count = 0;
@@ -43,5 +45,5 @@ export async function* commandsOf(
       batch = [];
     }
   }
-  yield [...batch, command('close', settings.id, { id: 'close' })];
+  yield [...batch, command('close', settings.id, { id: 'close', note: noteOf() ?? null })];
 }

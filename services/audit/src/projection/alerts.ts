@@ -170,7 +170,7 @@ export class Alerts {
     const { settings, totals } = this.book;
     const { name, decimals } = settings.resources[resource]!;
     const during = totals.period ? ` of period ${period}` : '';
-    const detail = `Reported costs took spend past the ${name} budget${during} by ${formatUnits(units, decimals)}.`;
+    const detail = `Spend went past the ${name} budget${during} by ${formatUnits(units, decimals)}.`;
     const alert = { kind: 'overrun', scope: [period, name], resource: name, detail } as const;
     if (!this.raise(alert) && !before[resource] && this.book.format >= 3)
       this.raise({ ...alert, scope: [period, name, totals.step] });

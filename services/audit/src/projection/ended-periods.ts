@@ -17,15 +17,23 @@ export function carrying(
   return { budget, start: { carried, stated: statedUnlessPlain(stated, carried) } };
 }
 
+function outdate({ totals }: Book, period: PeriodTotals): void {
+  const { stale } = totals.period!;
+  period.finalTask = null;
+  if (!stale.includes(period.number)) stale.push(period.number);
+}
+
 /** Call it before the present period's own figures change. What a period no longer passes on, it may spend itself. */
 export function carryInEnded(book: Book, changes: readonly (readonly number[])[]): void {
   const present = book.totals.period!;
+  const had = new Map<PeriodTotals, number[]>();
   changes.forEach((change, at) => {
     const number = present.number - changes.length + 1 + at;
     const [giver, taker] = [
       book.periods.find(number - 1),
       number < present.number ? book.periods.find(number) : undefined,
     ];
+    for (const period of [giver, taker]) if (period && !had.has(period)) had.set(period, period.ceilings);
     if (giver) {
       const { carried } = taker ?? present;
       const passed = (units: number, i: number): number => Math.max(0, carried[i]! + units);
@@ -37,6 +45,9 @@ export function carryInEnded(book: Book, changes: readonly (readonly number[])[]
     const ceilings = taker.ceilings.map((units, i) => units + budget[i]! - taker.budget[i]!);
     Object.assign(taker, start, { budget, ceilings });
   });
+  // Its benchmarks must not go on spending money that it no longer has.
+  for (const [period, before] of had)
+    if (period.rounds > period.roundsBefore && period.ceilings.some((units, i) => units < before[i]!)) outdate(book, period);
 }
 
 /** Spend outside any round goes to the period's last slot. Its benchmarks stay as they were solved. */
@@ -70,6 +81,5 @@ export function learnOf(
   addAmounts(period.spent, booked);
   addAmounts(period.held, released, -1);
   book.alerts.moved(period);
-  period.finalTask = null;
-  if (!present.stale.includes(period.number)) present.stale.push(period.number);
+  outdate(book, period);
 }

@@ -8,7 +8,7 @@ import type { Extra, SlotTotals } from '../store/records.ts';
 import { BOOKING } from '../store/tables.ts';
 import type { Book } from './book.ts';
 import { learnOf } from './ended-periods.ts';
-import { addRound, encodeAmounts, encodeExtra, encodeOptions } from './round-rows.ts';
+import { addRound, circumstancesOf, encodeAmounts, encodeExtra, encodeOptions } from './round-rows.ts';
 import { countGrant } from './totals.ts';
 
 const OPEN_HOLDS = `SELECT round, amounts, extra FROM rounds r
@@ -55,11 +55,6 @@ export function refusedByCap({ settings, caps }: Book, { limitingCap, limit, cho
   if (units > limit.remaining) caps.refuse(cap, limit.key!, units);
 }
 
-/** Only where the context's lists leave it open. */
-function limitingKeyIn({ limit, context }: RoundDecided): Extra | undefined {
-  return limit?.key && context && Object.values(context).some(Array.isArray) ? { limitingKey: limit.key } : undefined;
-}
-
 /** `position` is where the round began. */
 export function decided(book: Book, decision: RoundDecided, position: number): void {
   const { totals, settings } = book;
@@ -77,7 +72,7 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
       context,
       holds ? caps : null,
       limitingCap,
-      conditions ? { ...limitingKeyIn(decision), conditions } : limitingKeyIn(decision),
+      circumstancesOf(decision, book.format),
     ),
   );
   if (conditions) totals.facts.conditions = true;

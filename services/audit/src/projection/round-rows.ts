@@ -47,6 +47,18 @@ export function encodeExtra(
   return JSON.stringify(extra);
 }
 
+/** What explains a decision, beside its options and prices. Undefined where there is nothing. */
+export function circumstancesOf({ limit, choice }: RoundDecided, format: number): Extra | undefined {
+  const { candidates, conditions } = choice;
+  const hasTolls = format >= 3 && candidates.some(({ toll }) => toll?.some((each) => each !== 0));
+  if (!limit && !conditions && !hasTolls) return undefined;
+  return {
+    limit: limit ? [limit.key, limit.max, limit.remaining, limit.retryAt] : undefined,
+    tolls: hasTolls ? candidates.map(({ toll }) => toll && toll.map(rough)) : undefined,
+    conditions: conditions ?? undefined,
+  };
+}
+
 export function encodeOptions(options: readonly Option[]): string {
   return JSON.stringify(options.map((option) => stored(option, null)));
 }

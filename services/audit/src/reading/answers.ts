@@ -2,13 +2,15 @@
 import type { BenchmarkName } from '@paceline/optima';
 import { answerOf } from '../solving/regret-rows.ts';
 import { pose } from '../solving/solve.ts';
-import { endedTask, wholeTask } from '../solving/tasks.ts';
+import { endedTask, rollsOver, wholeTask } from '../solving/tasks.ts';
 import type { Database } from '../store/database.ts';
 import { parsedRows, periodsBetween, type StoredCampaign, talliesBetween } from '../store/lookups.ts';
 import { isOlderAnswer } from '../store/older-benchmarks.ts';
 import type { Answer, Task } from '../store/records.ts';
 
-const STORED = `SELECT answer FROM solver_answers a WHERE part = ? AND number = ? AND NOT ${isOlderAnswer('a')}`;
+/** With rollover, an answer from before format 3 counted what was passed on twice. */
+const STORED = `SELECT answer FROM solver_answers a WHERE part = ? AND number = ? AND NOT ${isOlderAnswer('a')}
+  AND (NOT ? OR (SELECT task -> 'kept' FROM solver_tasks WHERE part = a.part AND number = a.number) NOT NULL)`;
 
 interface Part {
   period: number;
@@ -56,7 +58,8 @@ export function answerFor(db: Database, campaign: StoredCampaign, solving: boole
   const { key, partition, totals } = campaign;
   const { period: present } = totals;
   function find(stored: number | null, task: () => Task): Answer | undefined {
-    return parsedRows<Answer>(db, STORED, partition, stored)[0] ?? (solving ? answerOf(pose(db, task())()) : undefined);
+    const [answer] = parsedRows<Answer>(db, STORED, partition, stored, Number(rollsOver(campaign.settings)));
+    return answer ?? (solving ? answerOf(pose(db, task())()) : undefined);
   }
   const latest = find(totals.finalTask, () =>
     wholeTask(campaign, talliesBetween(db, key, present?.firstSlot ?? 0, Infinity)),

@@ -19,6 +19,8 @@ export interface KeyStanding extends KeyUse {
   /** Nothing, outside its flight. */
   remaining: number;
   endsAt: number | null;
+  /** It has nothing left, or too little for the request that it last refused. */
+  isBlocked: boolean;
 }
 
 export interface KeyFilter {
@@ -27,6 +29,8 @@ export interface KeyFilter {
   text?: string | undefined;
   /** Only those with nothing left or too little for the request that they last refused, or only the others. */
   blocked?: boolean | undefined;
+  /** Only these keys. */
+  only?: readonly string[];
   /** Only those that have spent or hold something. */
   isUsed?: true;
   after?: Pick<KeyUse, 'fullness' | 'key'> | undefined;
@@ -40,12 +44,14 @@ export interface CapKeys {
 export type Capped = Pick<StoredCampaign, 'key' | 'settings' | 'totals'>;
 
 const FULLNESS = 'iif(max > 0, CAST(used AS REAL) / max, used + 1)';
+const IS_BLOCKED = '(used >= max OR used + refused > max)';
 
 /** Only the conditions that are asked for, since a search may try each on every key. */
-function conditionsOf({ text, blocked, isUsed, after }: KeyFilter): string {
+function conditionsOf({ text, blocked, only, isUsed, after }: KeyFilter): string {
   return [
     text ? "key LIKE @pattern ESCAPE '\\'" : '',
-    blocked === undefined ? '' : `${blocked ? '' : 'NOT'} (used >= max OR used + refused > max)`,
+    blocked === undefined ? '' : `${blocked ? '' : 'NOT'} ${IS_BLOCKED}`,
+    only ? 'key IN (SELECT value FROM json_each(@only))' : '',
     isUsed ? 'used > 0' : '',
     after ? `(-${FULLNESS}, key) > (-@fullness, @key)` : '',
   ]
@@ -59,7 +65,7 @@ const SLID = `(SELECT campaign, @window AS number, key, sum(spent) AS spent, sum
 
 /** Keys with the usual limit come in the order of an index. Those with their own are each looked up. */
 function selectOf(filter: KeyFilter, totals: string): string {
-  const select = `SELECT key, max, spent, held, ${FULLNESS} AS fullness`;
+  const select = `SELECT key, max, spent, held, ${FULLNESS} AS fullness, ${IS_BLOCKED} AS isBlocked`;
   const where = `WHERE ${conditionsOf(filter)}`;
   return `WITH named AS MATERIALIZED (
       SELECT value ->> 0 AS key, value ->> 1 AS max, value ->> 2 AS number, value ->> 3 AS isShut FROM json_each(@named))
@@ -93,9 +99,10 @@ export function capKeys(db: Database, campaign: Capped, cap: Cap, filter: KeyFil
   const named = own.map(({ key, max, flight }) => [key, max, (flight && ofFlights?.number) ?? number, isShut(flight)]);
   // No request is refused by a key with more left than a grant can take, so a search for the blocked ends there.
   const largest = settings.resources[cap.resource]?.maxCost ?? 1;
-  const uses = statement<KeyUse>(db, selectOf(filter, cap.sliding ? SLID : 'cap_totals')).all({
+  const uses = statement<KeyUse & { isBlocked: number }>(db, selectOf(filter, cap.sliding ? SLID : 'cap_totals')).all({
     ...{ campaign: campaign.key, window: number, max: cap.max, limit, ...after },
     named: JSON.stringify(named),
+    only: JSON.stringify(filter.only ?? []),
     slices: JSON.stringify(slices.flatMap((slice) => (isOver(slice.end + cap.perMs!) ? [] : slice.number))),
     ...{ largest, least: filter.blocked ? cap.max - largest : 0 },
     most: after ? after.fullness * Math.max(1, cap.max) + 1 : Infinity,
@@ -107,7 +114,7 @@ export function capKeys(db: Database, campaign: Capped, cap: Cap, filter: KeyFil
     const flight = overrideOf(cap, use.key)?.flight ?? null;
     const end = Math.min(flight && ofFlights ? Infinity : windowEnd, flight?.end ?? Infinity);
     const remaining = isShut(flight) ? 0 : Math.max(0, use.max - use.spent - use.held);
-    return { ...use, remaining, endsAt: end < Infinity ? end : null };
+    return { ...use, remaining, isBlocked: use.isBlocked === 1, endsAt: end < Infinity ? end : null };
   });
   return { keys, startsAt };
 }

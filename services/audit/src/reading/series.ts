@@ -17,6 +17,8 @@ export interface Point {
   reward: number;
   spent: number[];
   planned: number[];
+  /** Those then in force. */
+  budgets: number[];
   /** Those of the latest round. */
   prices: number[];
   /** Decisions by reason. */
@@ -25,12 +27,16 @@ export interface Point {
   actions: [action: string, grants: number][];
 }
 
-function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: StoredSample): Point {
+const BUDGETS = `SELECT (SELECT json_group_array(value ->> 'budget') FROM json_each(settings, '$.resources'))
+  FROM plans WHERE campaign = ? AND step <= ? ORDER BY step DESC LIMIT 1`;
+
+function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: StoredSample, budgets: number[]): Point {
   const scales = settings.resources.map(({ decimals }) => unitsPerWhole(decimals));
   return {
     ...sample,
     spent: scales.map((scale, resource) => (sample.spent[resource] ?? 0) / scale),
     planned: scales.map((scale, resource) => (sample.planned[resource] ?? 0) / scale),
+    budgets: scales.map((scale, resource) => (budgets[resource] ?? 0) / scale),
     prices: scales.map((scale, resource) => (sample.prices[resource] ?? 0) * scale),
     reasons: Object.fromEntries(REASONS.map((reason, code) => [reasonText(reason), sample.reasons[code] ?? 0])),
     actions: totals.actions.map((action, index) => [action, grants[index] ?? 0]),
@@ -45,12 +51,13 @@ export function seriesOf(db: Database, campaign: StoredCampaign, most = 300): Po
     db,
     `SELECT min(step) FROM samples WHERE campaign = ? AND step >= ? GROUP BY ceil(max(0, position - ?) / ?) ORDER BY 1`,
   );
-  const samples = firstOfEachSpan
+  const sampled = firstOfEachSpan
     .pluck()
     .all(campaign.key, campaign.totals.period?.firstStep ?? 0, start, span)
     .slice(0, most - 1)
-    .flatMap((step) =>
-      parsedRows<StoredSample>(db, 'SELECT sample FROM samples WHERE campaign = ? AND step = ?', campaign.key, step),
-    );
-  return [...samples, sampleOf(campaign)].map((sample) => pointOf(campaign, sample));
+    .map((step) => {
+      const at = <Row>(sql: string): Row => parsedRows<Row>(db, sql, campaign.key, step)[0]!;
+      return pointOf(campaign, at('SELECT sample FROM samples WHERE campaign = ? AND step = ?'), at(BUDGETS));
+    });
+  return [...sampled, pointOf(campaign, sampleOf(campaign), campaign.totals.budget)];
 }

@@ -1,7 +1,7 @@
 /** A campaign's file as it now stands. */
 import type { CampaignDocument } from '@paceline/campaign';
 import type { Database } from '../store/database.ts';
-import { fileIn } from '../store/files.ts';
+import { fileIn, type StoredFile } from '../store/files.ts';
 import { type StoredCampaign, storedFile } from '../store/lookups.ts';
 
 /** Null where the audit lacks it. It can be opened again, so it has no `rules`, which files once could. */
@@ -14,4 +14,10 @@ export function presentFile(db: Database, { key, totals, settings }: StoredCampa
     settings,
   );
   return file;
+}
+
+/** What the next period returns to. Null unless a revision for this period only is in force. */
+export function laterFile(db: Database, { key, totals }: Pick<StoredCampaign, 'key' | 'totals'>): Omit<StoredFile, 'temporary'> | null {
+  const stored = storedFile(db, key);
+  return stored?.temporary && stored.temporary.period === totals.period?.number ? stored : null;
 }

@@ -1,5 +1,5 @@
 /** A campaign's figures in brief. A closed campaign's are all stored, so they cost the same however long it ran. */
-import { formatUnits, ignoredTargets, traitsOf } from '@paceline/campaign';
+import { formatUnits, ignoredTargets, PARTIAL_LOG, traitsOf } from '@paceline/campaign';
 import { measureDrift, type Status } from '@paceline/engine';
 import { type Theory, theoryOf } from '@paceline/learners';
 import { type BenchmarkName, benchmarksOf, headlineAmong, headlineOf, isAimed } from '@paceline/optima';
@@ -59,7 +59,7 @@ export interface Summary {
   regret: Regret;
   theory: Theory;
   digest: string;
-  /** Only where rewards look sampled or late, or the preset ignores the targets. */
+  /** Only where rewards look sampled or late, the preset ignores the targets, or the log was partial. */
   warnings?: string[];
 }
 
@@ -71,8 +71,8 @@ export interface SummaryOptions {
   solve?: boolean | 'if-quick';
   /** The present, for a campaign on the broker's clock. */
   nowMs?: number;
-  /** Why the benchmarks would mislead. They are then null, with this as the reason. */
-  withheld?: string;
+  /** The benchmarks of a log that may be partial are then null, with that as the reason. Otherwise it is a warning. */
+  isWary?: boolean;
 }
 
 /** Reading this many numbers and solving takes about as long as the command takes to start. */
@@ -135,6 +135,11 @@ function rejectedIn(db: Database, name: string): number {
   return statement<number>(db, 'SELECT count(*) FROM refusals WHERE name = ?').pluck().get(name)!;
 }
 
+function doubtOf(db: Database, { key, totals }: StoredCampaign): string | undefined {
+  const sql = "SELECT note FROM controls WHERE campaign = ? AND type = 'close' ORDER BY step DESC";
+  return totals.status === 'closed' && statement(db, sql).pluck().get(key) === PARTIAL_LOG ? PARTIAL_LOG : undefined;
+}
+
 /** Undefined for a campaign that never opened. */
 export function presentCampaign(db: Database, name: string, nowMs = Date.now()): StoredCampaign | undefined {
   const campaign = findCampaign(db, name);
@@ -144,8 +149,9 @@ export function presentCampaign(db: Database, name: string, nowMs = Date.now()):
 
 /** Call it inside a transaction if the file is being written. */
 export function summaryOf(db: Database, campaign: StoredCampaign, options: SummaryOptions = {}): Summary {
-  const origin = originOf(db, campaign.key);
-  const { solve = true, withheld = origin && BEFORE_CHECKPOINT } = options;
+  const [origin, doubt] = [originOf(db, campaign.key), doubtOf(db, campaign)];
+  const { solve = true, isWary = false } = options;
+  const withheld = (isWary ? doubt : undefined) ?? (origin && BEFORE_CHECKPOINT);
   const { settings, totals } = campaign;
   const name = settings.id;
   const isCut = solve === 'if-quick' && !withheld && isLong(db, campaign);
@@ -159,7 +165,7 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
   const [auction, targets] = [auctionOf(campaign), targetsOf(db, campaign)];
-  const warnings = [...warningsOf(db, campaign), ...ignoredTargets(settings)];
+  const warnings = [...warningsOf(db, campaign), ...ignoredTargets(settings), ...(doubt && !isWary ? [doubt] : [])];
   return {
     campaign: name,
     status: totals.status,

@@ -1,7 +1,7 @@
-/** What a task's benchmarks may spend: the budgets and the plan, less adjustments and unmatched costs. */
+/** What a task's benchmarks may spend: the budgets and the plan, less adjustments, unmatched costs and what rolled over. */
 import { plannedBy, positionOf, slotAt, traitsOf } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
-import { afterCharges, type Charges, type Limits, limitsOf, zeros } from '@paceline/optima';
+import { afterCharges, afterPassingOn, type Charges, type Limits, limitsOf, zeros } from '@paceline/optima';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
 import type { Task } from '../store/records.ts';
@@ -97,16 +97,19 @@ export function amountsLeft(db: Database, terms: Terms, campaign: number, step: 
   return charges ? afterCharges(plan, limitsOf(settings, plan).budgets, charges, null).amounts : plan.amounts;
 }
 
-/** The slots of the limits, and so of the solution, count from the task's first. */
-export function limitsFor(db: Database, terms: Terms, task: Task, given: Given): Limits {
+/** A budget lowered below what is spent takes nothing back, and the plan then ends at what was spent. */
+function budgetsOf({ settings, plan }: Terms): number[] {
+  return settings.resources.map(({ budget }, i) => Math.max(budget, Math.floor(plannedBy(plan, i, Infinity))));
+}
+
+function chargedLimits(db: Database, terms: Terms, task: Task, given: Given): Limits {
   const { settings, plan } = terms;
   const { whole, fromSlot, throughSlot, position } = task;
   const end = whole ? Infinity : throughSlot + 1;
   const edges = plan.edges.slice(fromSlot, end + 1);
   const planned = plan.amounts.map((row) => row.slice(fromSlot, end));
   const accrued = limitsOf(settings, { ...plan, edges, amounts: planned }, position ?? Infinity);
-  // A budget lowered below what is spent takes nothing back, and the plan then ends at what was spent.
-  const budgets = accrued.budgets.map((budget, i) => Math.max(budget, Math.floor(plannedBy(plan, i, Infinity))));
+  const budgets = budgetsOf(terms);
   const [charges, reached] = [chargesOf(db, terms, task, given), position ?? plan.edges[throughSlot + 1]];
   if (!charges) return { ...accrued, budgets, position: reached };
   const paced = whole ? spentOnRounds(db, terms, task, task.slots) : null;
@@ -117,4 +120,16 @@ export function limitsFor(db: Database, terms: Terms, task: Task, given: Given):
     row.map((amount, k) => Math.max(0, left.amounts[i]![fromSlot + k]! - (planned[i]![k]! - amount))),
   );
   return { budgets: left.budgets, amounts, charged: charges.totals, position: reached };
+}
+
+/** The slots of the limits, and so of the solution, count from the task's first. */
+export function limitsFor(db: Database, terms: Terms, task: Task, given: Given): Limits {
+  const limits = chargedLimits(db, terms, task, given);
+  const passed = budgetsOf(terms).map((budget, i) => budget - (task.kept?.[i] ?? budget));
+  if (passed.every((units) => units <= 0)) return limits;
+  const spent: number[][] = [];
+  for (const each of task.slots)
+    addAmounts((spent[each.slot] ??= zeros(passed.length)), spentOnRounds(db, terms, task, [each]));
+  for (const [slot, amounts] of given) addAmounts(spent[slot]!, amounts, -1);
+  return afterPassingOn(limits, passed, spent);
 }

@@ -3,7 +3,17 @@ import { slotAt } from '@paceline/campaign';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { PeriodTotals, SlotTotals, Task } from '../store/records.ts';
 
-type Campaign = Omit<StoredCampaign, 'hash' | 'partition'>;
+/** `format` is that of the posting in hand, where there is one. */
+type Campaign = Omit<StoredCampaign, 'hash' | 'partition'> & { format?: number };
+
+export function rollsOver({ renewal }: Campaign['settings']): boolean {
+  return renewal !== null && renewal.rollover !== 0;
+}
+
+/** Older formats counted money that rolled over in both periods. */
+function keeping({ settings, format = 3 }: Campaign, amounts: readonly number[]): Pick<Task, 'kept'> {
+  return rollsOver(settings) && format >= 3 ? { kept: [...amounts] } : {};
+}
 
 function presentPeriod({ totals: { period, step } }: Campaign): Task['period'] {
   return period && { number: period.number, firstSlot: period.firstSlot, firstStep: period.firstStep, lastStep: step };
@@ -54,7 +64,7 @@ export function wholeTask(campaign: Campaign, tallies: SlotTotals[]): Task {
   const overClock = settings.horizon.timeZone !== null;
   const throughSlot = slotAt(plan, overClock ? totals.position : totals.position - 1);
   const position = overClock && totals.status === 'closed' ? null : totals.position;
-  return { ...slotsTask(campaign, 0, throughSlot, tallies), whole: true, position };
+  return { ...slotsTask(campaign, 0, throughSlot, tallies), whole: true, position, ...keeping(campaign, totals.budget) };
 }
 
 /** Every benchmark, over a period that has ended. */
@@ -63,6 +73,7 @@ export function endedTask(campaign: Campaign, period: PeriodTotals, tallies: Slo
   return {
     ...slotsTask(campaign, 0, planSlots - 1, tallies, { number, firstSlot, firstStep, lastStep: endStep - 1 }),
     whole: true,
+    ...keeping(campaign, period.ceilings),
   };
 }
 

@@ -151,7 +151,10 @@ export interface Extra {
   period?: number;
   context?: Context;
   limitingCap?: string;
-  limitingKey?: string;
+  /** What refused the wanted action, as it stood then. */
+  limit?: [key: string | null, max: number, remaining: number, retryAt: number | null];
+  /** By candidate, what its paced keys added to each price, and then charged for a grant. From format 3. */
+  tolls?: (number[] | null)[];
   conditions?: Conditions;
   /** The keys that a hold, or spend outside any round, counts against. */
   caps?: CapUse[];
@@ -211,6 +214,8 @@ export interface Task {
   size: number;
   /** Only where budgets renew. The slots above then count from the period's first. */
   period?: Pick<PeriodStart, 'number' | 'firstSlot' | 'firstStep'> & { lastStep: number };
+  /** With rollover, from format 3: the money that the period had and did not pass on. */
+  kept?: number[];
   /** Some request so far was not paced, or had a floor or an auction of its own. */
   hasConditions?: true;
 }

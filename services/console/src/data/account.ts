@@ -11,6 +11,7 @@ import {
   summaryOf,
   type SummaryOptions,
 } from '@paceline/audit/reading';
+import { PARTIAL_LOG } from '@paceline/campaign';
 import type { Basis, BenchmarkName } from '@paceline/optima';
 import { type AlertRow, latestAlerts } from './alerts.ts';
 import { type LastRequest, lastRequestOf } from './course.ts';
@@ -73,14 +74,14 @@ export function accountOf(db: Database, name: string, options: SummaryOptions): 
   const campaign = presentCampaign(db, name, options.nowMs);
   if (!campaign) return undefined;
   const { key, settings, plan, totals } = campaign;
-  const summary = summaryOf(db, campaign, options);
+  const summary = summaryOf(db, campaign, { ...options, isWary: true });
   return {
     settings,
     plan,
     totals,
     summary,
     series: seriesOf(db, campaign),
-    regret: options.withheld
+    regret: summary.regret.reason === PARTIAL_LOG
       ? []
       : statement<RegretRow>(db, REGRET).all({
           name,

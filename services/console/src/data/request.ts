@@ -67,7 +67,7 @@ const DECISION = `campaign, round, time, action, probability, reason, wanted_act
 const OPTIONS = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost))))
   FROM rounds WHERE campaign = ? AND round = ?`;
 
-const LIMITING_KEY = "SELECT extra ->> 'limitingKey' FROM rounds WHERE campaign = ? AND round = ?";
+const LIMITING_KEY = "SELECT extra ->> '$.limit[0]' FROM rounds WHERE campaign = ? AND round = ?";
 
 function prospectsOf(db: Database, campaign: number, round: number, { resources }: Settings): Prospect[] {
   const amounts = (units: readonly number[]): Amount[] =>

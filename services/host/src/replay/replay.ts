@@ -12,8 +12,6 @@ import { inRunFolder, type RunFiles } from './run-folder.ts';
 
 export interface CommandSource {
   batches: AsyncIterable<Command[]>;
-  /** Once it is read, why benchmarks on it would mislead, if they would. */
-  doubt?: string;
   /** The share read so far, where it is known. */
   progress(): number | null;
 }
@@ -112,11 +110,7 @@ export function replay(
 ): Promise<Summary[]> {
   return inRunFolder(out, force, async (files) => {
     await runServices(source, files, reporter, follower);
-    const { doubt } = source;
-    await writeReport(files['audit.db'], files['report.html'], { withheld: doubt });
-    const summaries = await withHighs(() => summarize(files['audit.db'], { withheld: json ? undefined : doubt }));
-    return json && doubt
-      ? summaries.map((each) => ({ ...each, warnings: [...(each.warnings ?? []), doubt] }))
-      : summaries;
+    await writeReport(files['audit.db'], files['report.html']);
+    return withHighs(() => summarize(files['audit.db'], { isWary: !json }));
   });
 }

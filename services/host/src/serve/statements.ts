@@ -1,7 +1,7 @@
 /** Has statements worked out one at a time, on a thread that starts with the first. */
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import type { Statement, StatementQuery } from '@paceline/gateway';
+import type { Statement, StatementQuery } from '@paceline/audit/reading';
 
 export class Statements {
   private worker: Worker | undefined;
