@@ -58,6 +58,17 @@ describe('the JSON API', () => {
     ]);
   });
 
+  it("gives a campaign's spend as JSON and as CSV, and says what is wrong with a grouping", async () => {
+    const { url } = await liveAudit(hasty('a'));
+    expect(await json(`${url}/api/spend?id=a&by=action`)).toEqual([
+      { action: 'show', resource: 'usd', spent: '10.000000' },
+    ]);
+    expect(await (await fetch(`${url}/spend?format=csv`)).text()).toBe('campaign,resource,spent\na,usd,10.000000\n');
+    expect(await json(`${url}/api/spend?id=a&by=acton`)).toEqual({
+      error: expect.stringContaining('did you mean "action"'),
+    });
+  });
+
   it('only reads, takes no SQL, and says what is wrong with an address', async () => {
     const { url, warnings } = await liveAudit(hasty('a'));
     const statusOf = async (path, method) => (await fetch(url + path, { method })).status;

@@ -30,7 +30,14 @@ export async function visit(url, { width = 1200, ...options } = {}) {
   const faults = [];
   const home = url.startsWith('file:') ? url : new URL(url).origin;
   page.on('console', (message) => message.text().includes('status of 40') || faults.push(message.text()));
-  page.on('request', (request) => request.url().startsWith(home) || faults.push(request.url()));
+  page.on(
+    'request',
+    (request) =>
+      request
+        .url()
+        .replace(/\/\/[^/]*@/, '//')
+        .startsWith(home) || faults.push(request.url()),
+  );
   onTestFinished(async () => {
     await context.close();
     expect(faults).toEqual([]);

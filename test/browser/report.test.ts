@@ -71,30 +71,33 @@ inBrowser('the report', () => {
         .allInnerTexts();
     const words = (rows) => rows.map((row) => row.trim().split(/\s+/).join(' '));
     expect(words(await rowsOf('Periods')).filter((row) => row.includes('usd'))).toEqual([
-      expect.stringMatching(/^3 usd 10 6 4 0 5 25 4 /),
-      expect.stringMatching(/^2 usd 10 3 7 0 10 20 7 /),
-      expect.stringMatching(/^1 usd 10 0 7 0 10 10 7 /),
+      '3 usd 10 6 4 5 4',
+      '2 usd 10 3 7 10 7',
+      '1 usd 10 7 10 7',
     ]);
-    expect(words(await rowsOf('Keys nearest their caps'))).toEqual([
-      'team <b>small</b> usd 2 2 0 100%',
-      'team large usd 8 2 0 25.0%',
+    expect(words(await page.locator('#keys tbody tr').allInnerTexts())).toEqual([
+      '<b>small</b> team blocked 2 usd 2 0 100%',
+      'large team open 8 usd 2 6 25.0%',
     ]);
-    expect(words(await rowsOf('Budgets'))[1]).toContain('a ceiling');
+    expect(words(await rowsOf('Money'))[1]).toContain('a ceiling');
     expect((await page.locator('figure h3').allInnerTexts()).filter((title) => title.includes('tokens'))).toEqual([
       'Spend against its ceiling: tokens',
+      'Spend by period: tokens',
     ]);
-    expect(await page.locator('.tiles').innerText()).toMatch(/25.0%\s+off plan/);
+    expect(await page.locator('.tiles').innerText()).toMatch(/25.0% behind\s+usd against its plan/);
     expect(await page.evaluate(layoutFaults)).toEqual([]);
   });
 
   it('opens with the answer in words', async () => {
     const page = await report(hasty('sale'));
-    expect(await page.locator('.headline').innerText()).toBe(
+    expect(await page.locator('.headline').allInnerTexts()).toEqual([
+      'Spent 10 of 10 usd.',
       'Earned a reward of 10, which is 50.0% of the best possible under the plan.',
-    );
+    ]);
     expect(await page.locator('dd').allInnerTexts()).toEqual([
-      'It spent 10 of 10 usd. It granted 10 of 40 requests, and was at most 75.0% of the budget away from the plan.',
-      'The usd budget ran low after round 10, 25.0% of the way through: less was left than one request may cost. Nothing was granted after that.',
+      'It granted 10 of 40.',
+      'It was in round 10. 30 requests after it were void: 30 because what was wanted did not fit the budget.',
+      'The usd budget first had less than its maxCost left after round 10, 25.0% of the way through.',
       '10 of reward, or 33.3%. With foresight, the budget could earn 30 if spent at any time, and 20 if spent as planned.',
       '10 of reward, or 50.0%. That is the regret: how far it fell short of the best possible under the plan.',
     ]);
@@ -105,10 +108,10 @@ inBrowser('the report', () => {
     expect(await page.locator('figure h3').allInnerTexts()).toEqual([
       'Spend against plan: usd',
       'Ahead of plan, or behind',
-      'Regret',
-      'Price: usd',
       'Mix of actions',
       'Reasons for voids',
+      'Price: usd',
+      'Regret',
     ]);
     expect(await page.locator('.stop').count()).toBe(6);
     const spend = chart(page, 'Spend against plan');
@@ -131,7 +134,9 @@ inBrowser('the report', () => {
     ]);
     expect(await spend.locator('.tips title').last().textContent()).toBe('Round 39\nSpent: 10\nPlan: 9.792');
     expect(await chart(page, 'Mix of actions').locator('.legend').innerText()).toBe('show (25.0%)');
-    expect(await chart(page, 'Reasons for voids').locator('.legend').innerText()).toBe('No budget left (75.0%)');
+    expect(await chart(page, 'Reasons for voids').locator('.legend').innerText()).toBe(
+      'Did not fit the budget (75.0%)',
+    );
   });
 
   const names = range(6).map((i) => `advertiser ${i}`);
@@ -165,7 +170,7 @@ inBrowser('the report', () => {
           { ...request('c', 'r1'), time: start },
           close('c'),
         ],
-        6,
+        5,
       ],
     ),
     ['an empty campaign', [open('empty')], 1],

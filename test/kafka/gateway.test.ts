@@ -1,6 +1,8 @@
 import { command } from '@paceline/schemas';
 import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished } from 'vitest';
 import { connect } from '../../services/cli/dist/index.js';
+import { inBrowser } from '../browser/browser.ts';
+import { twoPeopleAtOnce } from '../browser/two-people.ts';
 import { at, campaignFile, Served, tokensFlags } from '../support/served.ts';
 import { apiSuite } from '../system/serve/api-suite.ts';
 import { Deployment } from './deployment.ts';
@@ -19,6 +21,14 @@ describe.skipIf(!brokers)('a gateway on Kafka', () => {
     await deployment.until('the gateway to be ready', async () => (await server.get('/readyz')).status === 200);
   });
   afterAll(() => Promise.all([server?.stop(), deployment?.stop()]));
+
+  inBrowser('its forms', () => {
+    it('take one of two changes that are sent at once to two gateways', async () => {
+      const other = await start();
+      onTestFinished(() => other.stop());
+      await twoPeopleAtOnce(server, other);
+    });
+  });
 
   apiSuite(() => server);
 

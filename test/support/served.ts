@@ -11,11 +11,18 @@ export const TOKENS = {
   app: 'token-of-the-caller-2',
   reader: 'token-of-the-viewer-3',
   tenant: 'token-of-the-tenant-4',
+  colleague: 'token-of-the-admin-5',
 };
 
 /** `tenant` is an admin of the campaign `own` alone. */
 export function tokensFlags(folder) {
-  const roles = { root: 'admin', app: 'caller', reader: 'viewer', tenant: 'admin, campaigns: [own]' };
+  const roles = {
+    root: 'admin',
+    colleague: 'admin',
+    app: 'caller',
+    reader: 'viewer',
+    tenant: 'admin, campaigns: [own]',
+  };
   const lines = Object.entries(roles).map(
     ([name, role]) => `- { name: ${name}, token: ${TOKENS[name]}, role: ${role} }\n`,
   );

@@ -4,22 +4,23 @@
  */
 import type { Limits } from './benchmarks.ts';
 
+const sumOf = (amounts: readonly number[]): number => amounts.reduce((sum, units) => sum + units, 0);
+
 /**
- * What is `passed` on comes out of the slots that left it unspent, in proportion. `spent` is by slot, then resource,
- * what the rounds cost, and none of that is taken back.
+ * What is `passed` on comes out of the budgets, and what the slots then have too much comes out of those that left it
+ * unspent, in proportion. `spent` is by slot, then resource, what the rounds cost, and none of that is taken back.
  */
 export function afterPassingOn(
   limits: Limits,
   passed: readonly number[],
   spent: readonly (readonly number[] | undefined)[],
 ): Limits {
-  const taken = limits.budgets.map((budget, i) =>
-    Math.max(0, Math.min(passed[i]!, budget - spent.reduce((sum, slot) => sum + (slot?.[i] ?? 0), 0))),
-  );
+  const spentOf = (i: number): number[] => limits.amounts[i]!.map((_, slot) => spent[slot]?.[i] ?? 0);
+  const budgets = limits.budgets.map((budget, i) => Math.min(budget, Math.max(budget - passed[i]!, sumOf(spentOf(i)))));
   const amounts = limits.amounts.map((row, i) => {
-    const unspent = row.map((amount, slot) => Math.max(0, amount - (spent[slot]?.[i] ?? 0)));
-    const share = taken[i]! / Math.max(1, taken[i]!, unspent.reduce((sum, units) => sum + units, 0));
+    const unspent = spentOf(i).map((units, slot) => Math.max(0, row[slot]! - units));
+    const share = Math.min(1, Math.max(0, sumOf(row) - budgets[i]!) / (sumOf(unspent) || 1));
     return row.map((amount, slot) => amount - share * unspent[slot]!);
   });
-  return { ...limits, budgets: limits.budgets.map((budget, i) => budget - taken[i]!), amounts };
+  return { ...limits, budgets, amounts };
 }

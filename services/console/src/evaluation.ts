@@ -5,7 +5,7 @@ import type { Series, XY } from './charts/plot.ts';
 import { figure, percent } from './figures.ts';
 import { html, type Markup } from './markup.ts';
 import { renderPage } from './views/page.ts';
-import { bar, table } from './views/table.ts';
+import { bar, type Column, section, table } from './views/parts.ts';
 
 interface Line {
   label: string;
@@ -33,12 +33,12 @@ function sideBySide({ headline, targets, lines }: EvaluationView): Markup {
   return html`<section>
     <p class="headline">${headline}</p>
     ${table(lines, [
-      { heading: 'Policy', cell: ({ label, budgetFactor }) => (budgetFactor === 1 ? html`<b>${label}</b>` : label) },
-      { heading: 'Reward', numeric: true, cell: ({ reward }) => reward },
-      { heading: '95% interval', numeric: true, cell: ({ interval }) => interval },
-      ...targets.map((heading, at) => ({ heading, numeric: true as const, cell: (line: Line) => line.targets[at]! })),
-      { heading: 'Spent', numeric: true, cell: ({ spent }) => spent },
-      { heading: '', cell: ({ value, budgetFactor }) => bar((value ?? 0) / most, budgetFactor === null ? 'c1' : 'c0') },
+      ['Policy', ({ label, budgetFactor }) => (budgetFactor === 1 ? html`<b>${label}</b>` : label)],
+      ['Reward', ({ reward }) => reward, 'number'],
+      ['95% interval', ({ interval }) => interval, 'number'],
+      ...targets.map((heading, at): Column<Line> => [heading, (line) => line.targets[at], 'number']),
+      ['Spent', ({ spent }) => spent, 'number'],
+      ['', ({ value, budgetFactor }) => bar((value ?? 0) / most, budgetFactor === null ? 'c1' : 'c0')],
     ])}
   </section>`;
 }
@@ -84,13 +84,10 @@ export function evaluationPage(view: EvaluationView): string {
       <p class="terms">${terms}</p>
     </header>
     ${sideBySide(view)}
-    ${
-      cautions.length > 0 &&
-      html`<section>
-        <h2>Cautions</h2>
-        ${table(cautions, [{ heading: '', cell: (caution) => caution }])}
-      </section>`
-    }
+    ${section(
+      'Cautions',
+      cautions.map((caution) => html`<p>${caution}</p>`),
+    )}
     ${rewardByBudget(view)}
   </article>`;
   return renderPage({ title: campaign, navigation: html`<span class="brand">Paceline evaluation</span>`, body });

@@ -47,7 +47,7 @@ export function localTime(timeMs: number, zone: string | null): DateTime {
   return DateTime.fromMillis(timeMs, { zone: zone ?? 'UTC', locale: 'en-US' });
 }
 
-/** Without a zone of the campaign's, a moment is in UTC and says so. */
-export function moment(timeMs: number, zone: string | null): string {
-  return localTime(timeMs, zone).toFormat(`yyyy-MM-dd HH:mm${zone === null ? " 'UTC'" : ''}`);
+/** In the campaign's zone, or UTC where it has none. `time` is in epoch milliseconds or ISO 8601. */
+export function moment(time: number | string, zone: string | null): string {
+  return localTime(new Date(time).getTime(), zone).toFormat('yyyy-MM-dd HH:mm ZZZZ');
 }

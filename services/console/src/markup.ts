@@ -15,7 +15,7 @@ const unindented = new WeakMap<TemplateStringsArray, string[]>();
 
 export const visible = (text: string): string => text.replace(HIDDEN, '\ufffd');
 
-function render(content: Content): string {
+export function render(content: Content): string {
   if (content instanceof Markup) return content.text;
   if (content === null || content === undefined || content === false) return '';
   if (typeof content === 'object') return content.map(render).join('');

@@ -1,7 +1,7 @@
 /** `report.html`: one file that works offline. */
 import { closeSync, existsSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { campaignNames, type Database, readAudit } from '@paceline/audit/reading';
+import { campaignNames, type Database, presentCampaign, readAudit } from '@paceline/audit/reading';
 import { InputError, quote, suggest } from '@paceline/messages';
 import { withHighs } from '@paceline/optima';
 import { accountOf } from './data/account.ts';
@@ -24,8 +24,8 @@ export interface ReportOptions {
 }
 
 function oneCampaign(db: Database, name: string): Content {
-  const account = accountOf(db, name, {});
-  if (account) return { title: name, body: campaignView(account) };
+  const campaign = presentCampaign(db, name);
+  if (campaign) return { title: name, body: campaignView(accountOf(db, campaign, true), null) };
   const names = campaignNames(db);
   throw new InputError(
     `the audit has no campaign ${quote(name)}${names.length > 0 ? `; ${suggest(name, names)}` : ''}`,
@@ -41,7 +41,7 @@ function allCampaigns(db: Database): Content {
   let bytes = 0;
   for (const { campaign } of standings.campaigns.slice(0, MOST_CAMPAIGNS)) {
     const anchor = `campaign-${views.length + 1}`;
-    const view = campaignView(accountOf(db, campaign, {})!, anchor);
+    const view = campaignView(accountOf(db, presentCampaign(db, campaign)!, true), null, anchor);
     bytes += Buffer.byteLength(view.text);
     if (bytes > CAMPAIGN_BYTES) break;
     views.push(view);
@@ -51,7 +51,7 @@ function allCampaigns(db: Database): Content {
   const more =
     views.length < standings.total &&
     html`<p class="caption">${shown} For another, run <code>paceline audit report --campaign ID</code>.</p>`;
-  return { title: 'Campaigns', body: [listView(standings, (campaign) => anchors.get(campaign) ?? null, more), views] };
+  return { title: 'Campaigns', body: [listView(standings, null, more, anchors), views] };
 }
 
 /** A mistyped path must not put a page in place of an audit or a log. */
@@ -70,9 +70,7 @@ function checkReplaceable(path: string): void {
 export async function writeReport(dbPath: string, htmlPath: string, options: ReportOptions = {}): Promise<void> {
   const { campaign } = options;
   const content = await withHighs(() =>
-    readAudit(dbPath, (db) =>
-      campaign === undefined ? allCampaigns(db) : oneCampaign(db, campaign),
-    ),
+    readAudit(dbPath, (db) => (campaign === undefined ? allCampaigns(db) : oneCampaign(db, campaign))),
   );
   const page = renderPage({ ...content, navigation: html`<span class="brand">Paceline report</span>` });
   try {

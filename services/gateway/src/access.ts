@@ -1,5 +1,6 @@
 /** Who may do what. */
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Viewer } from '@paceline/console/serving';
 import { isLoopback, namesLoopback, presentedToken } from '@paceline/http';
 import { InputError, quote } from '@paceline/messages';
 import { type Problem, problem } from './problems.ts';
@@ -16,6 +17,11 @@ export const RIGHTS = {
 export type Right = keyof typeof RIGHTS;
 
 const LOCAL: Holder = { name: null, role: 'admin', campaigns: null };
+
+export const CHALLENGE = {
+  Basic: { 'www-authenticate': 'Basic realm="Paceline"' },
+  Bearer: { 'www-authenticate': 'Bearer realm="Paceline"' },
+};
 
 /** Throws unless it is safe to listen on this address. */
 export function checkExposure(host: string, tokens: Tokens | null): void {
@@ -39,11 +45,16 @@ export function identify(
     scheme === 'Basic'
       ? 'give a token as the password, with any user name'
       : 'send a known token, as "Authorization: Bearer TOKEN"';
-  throw problem('unauthorized', detail, { 'www-authenticate': `${scheme} realm="Paceline"` });
+  throw problem('unauthorized', detail, CHALLENGE[scheme]);
 }
 
-export function hasRight({ role }: Holder, right: Right): boolean {
+function hasRight({ role }: Holder, right: Right): boolean {
   return (RIGHTS[right] as string[]).includes(role);
+}
+
+export function viewerOf(holder: Holder): Viewer {
+  const { name, role, campaigns } = holder;
+  return { signedIn: name === null ? null : { name, role }, campaigns, mayChange: hasRight(holder, 'change') };
 }
 
 export function checkRight(holder: Holder, right: Right): void {

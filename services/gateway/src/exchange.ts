@@ -1,11 +1,11 @@
 /** One request that has been let in: what it carries, and the ways to act for it. */
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import type { Reads, StatementQuery, Viewer } from '@paceline/console/serving';
+import type { Reads, Statement, StatementQuery, Viewer } from '@paceline/console/serving';
 import { mostBytesOf } from '@paceline/campaign';
 import { HTTP_LIMITS, isRejection, RejectedError, type Result } from '@paceline/client';
 import type { Command } from '@paceline/schemas';
-import { hasRight } from './access.ts';
+import { viewerOf } from './access.ts';
 import type { Admission } from './admission/admission.ts';
 import type { Reply } from './admission/dispatcher.ts';
 import type { RequestLoad } from './admission/load.ts';
@@ -41,7 +41,7 @@ export class Exchange {
   }
 
   get viewer(): Viewer {
-    return { campaigns: this.holder.campaigns, mayChange: hasRight(this.holder, 'change') };
+    return viewerOf(this.holder);
   }
 
   async body(mostBytes: number = HTTP_LIMITS.bodyBytes): Promise<Received> {
@@ -101,11 +101,11 @@ export class Exchange {
   }
 
   /** Call it after a `read`, which waits for the audit. */
-  async statement(query: StatementQuery): Promise<string> {
+  async statement(query: StatementQuery): Promise<Statement> {
     const answer = await this.backend.audit!.statement(query);
-    if ('refusal' in answer) throw problem('bad-statement', answer.refusal);
-    if (answer.warning !== null) this.headers = { ...this.headers, 'paceline-warning': answer.warning };
-    return answer.text;
+    if ('warning' in answer && answer.warning !== null)
+      this.headers = { ...this.headers, 'paceline-warning': answer.warning };
+    return answer;
   }
 
   /** They are all for one campaign. */

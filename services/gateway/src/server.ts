@@ -6,22 +6,16 @@ import { messageOf } from '@paceline/messages';
 import { counterBy } from '@paceline/runtime/gauge';
 import { fastify, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { Registry } from 'prom-client';
-import { checkCampaign, checkExposure, checkRight, checkSameSite, identify } from './access.ts';
+import { checkCampaign, checkExposure, checkRight, checkSameSite, identify, viewerOf } from './access.ts';
 import { Admission } from './admission/admission.ts';
 import { RequestLoad } from './admission/load.ts';
 import { senderOf } from './admission/sender.ts';
 import type { Backend } from './backend.ts';
-import {
-  type Answer,
-  type Endpoint,
-  endpointsOf,
-  type OpenEndpoint,
-  openEndpointsOf,
-  problemAnswer,
-} from './endpoints.ts';
+import type { Answer, Endpoint, OpenEndpoint } from './endpoint.ts';
+import { endpointsOf, openEndpointsOf, problemAnswer } from './endpoints.ts';
 import { Exchange } from './exchange.ts';
 import { Problem, problem } from './problems.ts';
-import type { Tokens } from './tokens.ts';
+import type { Holder, Tokens } from './tokens.ts';
 
 /** How long a sender has for a whole request. */
 const RECEIVE_MS = 5_000;
@@ -107,9 +101,10 @@ class Gateway {
     const { method, right, isPage = false } = endpoint;
     const { campaign, cap = '' } = params as { campaign?: string; cap?: string };
     let own: RequestLoad | undefined;
+    let holder: Holder | undefined;
     try {
       if (method !== 'GET' || !isPage) checkSameSite(raw.headers);
-      const holder = identify(raw.headers, this.options.tokens, isPage ? 'Basic' : 'Bearer');
+      holder = identify(raw.headers, this.options.tokens, isPage ? 'Basic' : 'Bearer');
       checkRight(holder, right);
       if (campaign !== undefined) checkCampaign(holder, campaign);
       own = new RequestLoad(this.admission.load, senderOf(holder, right, campaign ?? ''));
@@ -118,7 +113,7 @@ class Gateway {
       const answer = await endpoint.answer(exchange, campaign ?? '', cap);
       this.send(exchange.headers ? reply.headers(exchange.headers) : reply, answer);
     } catch (error) {
-      this.refuse(reply, error, isPage);
+      this.refuse(reply, error, isPage, holder);
     } finally {
       own?.release();
     }
@@ -139,7 +134,7 @@ class Gateway {
     return problem('wrong-method', `this address takes ${allow}`, { allow });
   }
 
-  private refuse(reply: FastifyReply, error: unknown, isPage = false): void {
+  private refuse(reply: FastifyReply, error: unknown, isPage = false, holder?: Holder): void {
     if (!(error instanceof Problem) && performance.now() - this.warnedAtMs >= WARN_EVERY_MS) {
       this.warnedAtMs = performance.now();
       this.options.warn(`a request failed: ${messageOf(error)}`);
@@ -148,7 +143,7 @@ class Gateway {
       error instanceof Problem
         ? error
         : problem('unavailable', "the server's log says why; a command may yet take effect, so retry with the same id");
-    this.send(reply, problemAnswer(known, isPage));
+    this.send(reply, problemAnswer(known, isPage, holder ? viewerOf(holder) : null));
   }
 
   private send(reply: FastifyReply, { status, headers, body }: Answer): void {

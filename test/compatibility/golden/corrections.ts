@@ -20,6 +20,27 @@ const CORRECTIONS = {
     c57: { benchmarks: { hindsight: near(6.816666666666666) } },
     c58: { regret: { against: 'dynamic' } },
   },
+  // Money that rolled over was counted in both periods.
+  2: {
+    'upfront-learned-plan': {
+      benchmarks: {
+        hindsight: near(145.2482915725708),
+        plan: near(95.76154317936889),
+        dynamic: near(91.10311941584015),
+        fixed: near(33.87454875398974),
+      },
+      regret: { value: near(-14.412266031863538) },
+    },
+    'upfront-line-items': {
+      benchmarks: {
+        hindsight: near(130.75862113730264),
+        plan: near(111.0140626738135),
+        dynamic: near(111.0140626738135),
+        fixed: near(34.36660473014398),
+      },
+      regret: { value: near(6.044719760115115) },
+    },
+  },
 };
 
 export function corrected(version, summaries) {

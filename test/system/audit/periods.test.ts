@@ -2,6 +2,7 @@
 import { summarize, withHighs } from '@paceline/audit';
 import Database from 'better-sqlite3';
 import { expect, it } from 'vitest';
+import { randomFrom } from '../../support/random.ts';
 import { auditOf, campaign, cells, iso, option, verdictOn } from './stories.ts';
 
 const DAY = 1440;
@@ -51,6 +52,32 @@ it('counts money that rolls over in one period only, and takes it from the slots
   // Two days have 8 dollars, and each earns 1.
   expect(await summaryOf(db)).toMatchObject({ reward: 8, benchmarks: { hindsight: 8, plan: 8 } });
   expect(cells(db, 'SELECT carried, regret FROM periods ORDER BY period').flat()).toEqual([0, 0, 2, 0]);
+});
+
+it('keeps the benchmarks under rollover between what was earned and the most that any policy could', async () => {
+  const histories = Array.from({ length: 30 }, (_, seed) => {
+    const random = randomFrom(seed, 'rollover');
+    const c = campaign(`c${seed + 10}`, { ...DAILY, plan: { weights: [1, 2] }, preset: 'adaptive', rollover: 'all' });
+    const offers = Array.from({ length: 40 }, () => ({ minute: random.below(4 * DAY), reward: random.below(100) / 10 }))
+      .map((offer) => ({ ...offer, cost: 1 + random.below(3) }))
+      .sort((a, b) => a.minute - b.minute);
+    // By each day's end, all the days so far may spend 10 each. Taking the best rate first is then optimal.
+    const left = [10, 20, 30, 40];
+    let best = 0;
+    for (const { minute, reward, cost } of offers.toSorted((a, b) => b.reward / b.cost - a.reward / a.cost)) {
+      const day = Math.floor(minute / DAY);
+      const taken = Math.min(cost, ...left.slice(day));
+      for (let later = day; later < 4; later++) left[later] -= taken;
+      best += (reward * taken) / cost;
+    }
+    const asked = offers.map(({ minute, reward, cost }, k) => c.offer(`r${k}`, minute, reward, String(cost)));
+    return { best, commands: [c.open, ...asked, c.close(4 * DAY - 1)] };
+  });
+  const db = await auditOf(histories.flatMap(({ commands }) => commands));
+  (await withHighs(() => summarize(db))).forEach(({ reward, benchmarks: { hindsight, plan } }, seed) => {
+    expect(Math.max(hindsight, plan)).toBeLessThanOrEqual(histories[seed].best + 1e-6);
+    expect(hindsight).toBeGreaterThanOrEqual(reward - 1e-6);
+  });
 });
 
 it('shows a campaign that does not renew as one period', async () => {

@@ -52,17 +52,22 @@ it('replays single options as offers, without calling the result a share of anyt
   expect(stdout).not.toContain('benchmark');
   const report = readFileSync(join(folder, 'run/report.html'), 'utf8');
   expect([report.includes('of the best'), report.includes('see paceline evaluate')]).toEqual([false, true]);
+  const audit = (...words) => run(['audit', ...words, '--db', 'run/audit.db'], { cwd: folder });
+  audit('report', '--out', 'again.html');
+  expect(readFileSync(join(folder, 'again.html'), 'utf8')).toBe(report);
+  expect(audit('summary').stdout).toMatch(/Regret +unknown/);
   expect(json('replay left.csv --out run --force').warnings).toEqual([expect.stringContaining('paceline evaluate')]);
 });
 
 inBrowser('the page of an evaluation', () => {
   it('shows what was earned beside each estimate, on a narrow screen, with names as text', async () => {
-    write(auctions(1, { rounds: 300 }), { id: '<b>&sale' });
+    write(auctions(1, { rounds: 300 }), { id: '<b>&sale', caps: { wins: { max: 1000 } } });
     const { actual, estimates } = json('evaluate left.csv --budgets 1,0.5,20 --out page.html');
     const page = await visit(pathToFileURL(join(folder, 'page.html')).href, { width: 380 });
     const rewards = await page.locator('section:first-of-type td:nth-child(2)').allTextContents();
     const shown = [actual, estimates[1], estimates[0]].map(({ reward }) => String(Number(reward.toPrecision(4))));
     expect(rewards).toEqual([...shown, 'unknown']);
+    expect(await page.locator('#cautions').innerText()).toContain('Caps are not scaled with the budget');
     expect(await page.locator('h1').textContent()).toBe('<b>&sale');
     expect(await page.locator('figure g:is(.line, .dashed) path').count()).toBe(4);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380);

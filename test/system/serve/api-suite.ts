@@ -305,7 +305,7 @@ export function apiSuite(serverOf) {
       await server.open('acted');
       await server.send(at('acted', 'pause'), { actor: 'somebody-else' });
       const page = await server.audited('/campaign?id=acted');
-      expect(page.match(/>root</g)).toHaveLength(2);
+      expect(page.match(/>root<\/td>/g)).toHaveLength(2);
       expect(page).not.toContain('somebody-else');
       await server.get(`/nowhere?token=${TOKENS.app}`, { token: `${TOKENS.app}!` });
       expect(server.output).not.toContain('token-of');

@@ -47,7 +47,8 @@ export function carryInEnded(book: Book, changes: readonly (readonly number[])[]
   });
   // Its benchmarks must not go on spending money that it no longer has.
   for (const [period, before] of had)
-    if (period.rounds > period.roundsBefore && period.ceilings.some((units, i) => units < before[i]!)) outdate(book, period);
+    if (period.rounds > period.roundsBefore && period.ceilings.some((units, i) => units < before[i]!))
+      outdate(book, period);
 }
 
 /** Spend outside any round goes to the period's last slot. Its benchmarks stay as they were solved. */

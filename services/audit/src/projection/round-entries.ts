@@ -67,13 +67,7 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
     book.key,
     totals.time,
     decision,
-    encodeExtra(
-      totals.period,
-      context,
-      holds ? caps : null,
-      limitingCap,
-      circumstancesOf(decision, book.format),
-    ),
+    encodeExtra(totals.period, context, holds ? caps : null, limitingCap, circumstancesOf(decision, book.format)),
   );
   if (conditions) totals.facts.conditions = true;
   totals.prices = decision.choice.prices;

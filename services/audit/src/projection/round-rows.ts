@@ -54,7 +54,7 @@ export function circumstancesOf({ limit, choice }: RoundDecided, format: number)
   if (!limit && !conditions && !hasTolls) return undefined;
   return {
     limit: limit ? [limit.key, limit.max, limit.remaining, limit.retryAt] : undefined,
-    tolls: hasTolls ? candidates.map(({ toll }) => toll && toll.map(rough)) : undefined,
+    tolls: hasTolls ? candidates.map(({ toll }) => toll) : undefined,
     conditions: conditions ?? undefined,
   };
 }

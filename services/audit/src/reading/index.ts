@@ -1,6 +1,14 @@
 /** What the console reads of an audit. */
 export { type Database, readAudit } from '../store/database.ts';
-export { findCampaign, parsedRows, periodsBetween, statement, type StoredCampaign, termsAt, timeOfRound } from '../store/lookups.ts';
+export {
+  findCampaign,
+  parsedRows,
+  periodsBetween,
+  statement,
+  type StoredCampaign,
+  termsAt,
+  timeOfRound,
+} from '../store/lookups.ts';
 export type { Extra, StoredOption, Totals } from '../store/records.ts';
 export { iso } from '../store/views/sql.ts';
 export { type Capped, capKeys, type KeyFilter, type KeyStanding } from './cap-keys.ts';

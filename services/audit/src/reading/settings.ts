@@ -17,7 +17,10 @@ export function presentFile(db: Database, { key, totals, settings }: StoredCampa
 }
 
 /** What the next period returns to. Null unless a revision for this period only is in force. */
-export function laterFile(db: Database, { key, totals }: Pick<StoredCampaign, 'key' | 'totals'>): Omit<StoredFile, 'temporary'> | null {
+export function laterFile(
+  db: Database,
+  { key, totals }: Pick<StoredCampaign, 'key' | 'totals'>,
+): Omit<StoredFile, 'temporary'> | null {
   const stored = storedFile(db, key);
   return stored?.temporary && stored.temporary.period === totals.period?.number ? stored : null;
 }

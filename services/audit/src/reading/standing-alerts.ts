@@ -87,6 +87,8 @@ function standsForCap(db: Database, campaign: Campaign, alert: Raised, now: KeyS
 
 /** Latest first, and only the latest about any one thing. `campaign` is at the present. */
 export function standingAlerts(db: Database, campaign: Campaign): StandingAlert[] {
+  // Most campaigns in a long list have none, and this is far quicker to ask.
+  if (!statement(db, 'SELECT 1 FROM alert_facts WHERE campaign = ?').get(campaign.key)) return [];
   const raised = statement<StandingAlert & { scope: string }>(db, LATEST)
     .all(campaign.key)
     .map((row): Raised => ({ ...row, scope: JSON.parse(row.scope) as Alert['scope'] }));

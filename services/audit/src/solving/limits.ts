@@ -125,8 +125,8 @@ function chargedLimits(db: Database, terms: Terms, task: Task, given: Given): Li
 /** The slots of the limits, and so of the solution, count from the task's first. */
 export function limitsFor(db: Database, terms: Terms, task: Task, given: Given): Limits {
   const limits = chargedLimits(db, terms, task, given);
-  const passed = budgetsOf(terms).map((budget, i) => budget - (task.kept?.[i] ?? budget));
-  if (passed.every((units) => units <= 0)) return limits;
+  if (!task.kept) return limits;
+  const passed = budgetsOf(terms).map((budget, i) => budget - task.kept![i]!);
   const spent: number[][] = [];
   for (const each of task.slots)
     addAmounts((spent[each.slot] ??= zeros(passed.length)), spentOnRounds(db, terms, task, [each]));

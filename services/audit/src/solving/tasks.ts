@@ -64,7 +64,12 @@ export function wholeTask(campaign: Campaign, tallies: SlotTotals[]): Task {
   const overClock = settings.horizon.timeZone !== null;
   const throughSlot = slotAt(plan, overClock ? totals.position : totals.position - 1);
   const position = overClock && totals.status === 'closed' ? null : totals.position;
-  return { ...slotsTask(campaign, 0, throughSlot, tallies), whole: true, position, ...keeping(campaign, totals.budget) };
+  return {
+    ...slotsTask(campaign, 0, throughSlot, tallies),
+    whole: true,
+    position,
+    ...keeping(campaign, totals.budget),
+  };
 }
 
 /** Every benchmark, over a period that has ended. */

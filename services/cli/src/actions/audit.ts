@@ -31,7 +31,9 @@ function printJson(value: unknown): void {
 }
 
 export async function summary({ db, json, solve }: FilesFlags & { solve?: boolean }): Promise<void> {
-  const summaries = await audit.withHighs(() => audit.summarize(db, { warn, solve: solve || 'if-quick', isWary: !json }));
+  const summaries = await audit.withHighs(() =>
+    audit.summarize(db, { warn, solve: solve || 'if-quick', isWary: !json }),
+  );
   if (json) printJson(summaries);
   else process.stdout.write(`${summaries.map(audit.describeSummary).join('\n\n') || 'No campaign has been opened.'}\n`);
 }

@@ -25,9 +25,9 @@ export function valueAxis(title: string, values: readonly number[], describe: Ax
   return { title, from, to: most - from > 1e-300 ? Number(most.toPrecision(9)) : 1, ticks: TICKS, label, describe };
 }
 
-export function roundAxis(from: number, to: number): Axis {
-  const describe = (round: number): string => `Round ${grouped(Math.round(round))}`;
-  return { title: 'Round', from, to, ticks: Math.min(TICKS, to - from), label: compact, describe };
+export function countAxis(title: 'Round' | 'Period', from: number, to: number): Axis {
+  const describe = (at: number): string => `${title} ${grouped(Math.round(at))}`;
+  return { title, from, to, ticks: Math.min(TICKS, to - from), label: compact, describe };
 }
 
 function timeLabel(time: DateTime): string {

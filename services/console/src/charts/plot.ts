@@ -19,7 +19,7 @@ export interface Curves {
   x: Axis;
   y: Axis;
   series: readonly Series[];
-  /** Where the stopping time lies on the horizontal axis. */
+  /** Where a budget first ran low, on the horizontal axis. */
   stop: number | null;
 }
 
@@ -47,7 +47,7 @@ function stopMark(stop: number, { from, to }: Axis): Markish {
   const textAnchor = stop > (from + to) / 2 ? 'end' : 'start';
   return [
     ruleX([stop], { className: 'stop' }),
-    text(['stopping time'], {
+    text(['first ran low'], {
       x: stop,
       frameAnchor: 'top',
       lineAnchor: 'bottom',

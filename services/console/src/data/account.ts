@@ -1,23 +1,27 @@
-/** All that a campaign's page shows. It comes from the roll-ups, so its cost does not grow with the rounds. */
+/** All that a campaign's page shows. */
 import {
   type Database,
   iso,
   type Point,
-  presentCampaign,
   seriesOf,
   statement,
   type StoredCampaign,
   type Summary,
   summaryOf,
-  type SummaryOptions,
 } from '@paceline/audit/reading';
 import { PARTIAL_LOG } from '@paceline/campaign';
 import type { Basis, BenchmarkName } from '@paceline/optima';
-import { type AlertRow, latestAlerts } from './alerts.ts';
+import { type Change, changesOf } from './change.ts';
+import { type Concern, concernsOf } from './concerns.ts';
 import { type LastRequest, lastRequestOf } from './course.ts';
-import { type KeyRow, latestPeriods, nearestKeys, type PeriodRow } from './limits.ts';
+import { type FlightRow, flightsOf, type KeyRow, keysIn, type KeyTotal, keyTotalsOf } from './keys.ts';
+import { type Period, periodsOf } from './periods.ts';
+import type { Rejection } from './request.ts';
 
-const LATEST_CHANGES = 20;
+export const LATEST = 20;
+const KEYS = 10;
+/** Reasons are counted among this many of the latest requests. */
+const VOIDS_READ = 10_000;
 /** What comes after this share of a horizon, or of the rounds, counts as at the end. */
 export const THE_END = 0.99;
 
@@ -38,13 +42,10 @@ export interface Stop {
   time: string | null;
 }
 
-interface Change {
+export interface AlertRow {
   time: string | null;
-  round: number;
-  type: string;
-  actor: string | null;
-  note: string | null;
-  detail: string | null;
+  kind: string;
+  detail: string;
 }
 
 export interface Account extends Pick<StoredCampaign, 'settings' | 'plan' | 'totals'> {
@@ -54,11 +55,18 @@ export interface Account extends Pick<StoredCampaign, 'settings' | 'plan' | 'tot
   regret: RegretRow[];
   /** Earliest first. */
   stops: Stop[];
-  /** Latest first. */
+  concerns: Concern[];
+  /** These three are the latest, latest first. */
   changes: Change[];
-  periods: PeriodRow[];
-  keys: KeyRow[];
   alerts: AlertRow[];
+  rejections: Rejection[];
+  periods: Period[];
+  keys: KeyRow[];
+  /** Only in a report, which cannot link to a statement. */
+  keyTotals: KeyTotal[];
+  flights: FlightRow[];
+  /** Why the latest requests since the last grant were void, the commonest first. */
+  voids: { reason: string; count: number }[];
   lastRequest: LastRequest | null;
 }
 
@@ -66,33 +74,36 @@ const REGRET = `SELECT benchmark, slot - @firstSlot AS slot, optimum, reward, ba
   WHERE campaign = @name AND slot >= @firstSlot AND benchmark IN (@against, 'dynamic') AND optimum IS NOT NULL ORDER BY benchmark, slot`;
 const STOPS = `SELECT resource, min(round) AS round, time FROM stopping_times
   WHERE campaign = ? AND period = ? GROUP BY resource ORDER BY 2, 1`;
-const CHANGES = `SELECT ${iso('time')} AS time, round, type, actor, note,
-    iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail
-  FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT ${LATEST_CHANGES}`;
+const ALERTS = `SELECT ${iso('time')} AS time, kind, detail FROM alert_facts WHERE campaign = ?
+  ORDER BY number DESC LIMIT ${LATEST}`;
+const REJECTIONS = `SELECT name AS campaign, id, ${iso('time')} AS time, command, code, detail FROM refusals
+  WHERE name = ? ORDER BY part DESC, sequence DESC LIMIT ${LATEST}`;
+const VOIDS = `SELECT reason, count(*) AS count FROM decisions WHERE campaign = ? AND round > ?
+  GROUP BY reason ORDER BY count DESC, reason`;
 
-export function accountOf(db: Database, name: string, options: SummaryOptions): Account | undefined {
-  const campaign = presentCampaign(db, name, options.nowMs);
-  if (!campaign) return undefined;
+/** Only a report reads every round and window. On a server, that would hold up every other reader. */
+export function accountOf(db: Database, campaign: StoredCampaign, isReport: boolean): Account {
   const { key, settings, plan, totals } = campaign;
-  const summary = summaryOf(db, campaign, { ...options, isWary: true });
+  const [name, summary] = [settings.id, summaryOf(db, campaign, { solve: isReport, isWary: true })];
+  const { against, reason } = summary.regret;
+  const firstSlot = totals.period?.firstSlot ?? 0;
   return {
-    settings,
-    plan,
-    totals,
-    summary,
+    ...{ settings, plan, totals, summary },
     series: seriesOf(db, campaign),
-    regret: summary.regret.reason === PARTIAL_LOG
-      ? []
-      : statement<RegretRow>(db, REGRET).all({
-          name,
-          against: summary.regret.against,
-          firstSlot: totals.period?.firstSlot ?? 0,
-        }),
+    regret: reason === PARTIAL_LOG ? [] : statement<RegretRow>(db, REGRET).all({ name, against, firstSlot }),
     stops: statement<Stop>(db, STOPS).all(name, summary.period ?? 1),
-    changes: statement<Change>(db, CHANGES).all(key),
-    periods: latestPeriods(db, campaign),
-    keys: nearestKeys(db, campaign),
-    alerts: latestAlerts(db, key),
+    concerns: concernsOf(db, campaign),
+    changes: changesOf(db, campaign, LATEST),
+    alerts: statement<AlertRow>(db, ALERTS).all(key),
+    rejections: statement<Rejection>(db, REJECTIONS).all(name),
+    periods: periodsOf(db, campaign),
+    keys: keysIn(db, campaign, KEYS),
+    keyTotals: isReport ? keyTotalsOf(db, campaign) : [],
+    flights: flightsOf(db, campaign),
+    voids: statement<Account['voids'][0]>(db, VOIDS).all(
+      name,
+      Math.max(totals.lastGrantedRound ?? 0, totals.rounds - VOIDS_READ),
+    ),
     lastRequest: lastRequestOf(db, campaign),
   };
 }

@@ -1,7 +1,8 @@
 /** Where a campaign's traffic and spend are heading. */
 import { type Database, type StoredCampaign, timeOfRound } from '@paceline/audit/reading';
-import { outlookOf } from '@paceline/campaign';
+import { formatUnits, outlookOf, plannedBy } from '@paceline/campaign';
 import type { Status } from '@paceline/engine';
+import type { Settings } from '@paceline/schemas';
 
 export type Campaign = Pick<StoredCampaign, 'key' | 'settings' | 'plan' | 'totals'>;
 
@@ -43,4 +44,24 @@ export function lastRequestOf(db: Database, { key, settings, totals }: Campaign)
   const time = timeOfRound(db, key, totals.rounds);
   if (time === null) return { time, agoMs: null };
   return { time: new Date(time).toISOString(), agoMs: settings.clock === 'broker' ? totals.time! - time : null };
+}
+
+/** By resource, spend less plan, as a share of the budget. A ceiling has none. */
+export function gapsOf({ settings, plan, totals: { spent, budget, position } }: Omit<Campaign, 'key'>): number[] {
+  return settings.resources.map(({ pace }, i) =>
+    pace && budget[i]! > 0 ? (spent[i]! - plannedBy(plan, i, position)) / budget[i]! : 0,
+  );
+}
+
+/** The resource to show if there is room for one: any with an overrun, or else the furthest from its plan. */
+export function tellingResource(campaign: Omit<Campaign, 'key'>): number {
+  const overrun = campaign.totals.overrun.findIndex((units) => units > 0);
+  if (overrun >= 0) return overrun;
+  const sizes = gapsOf(campaign).map((gap, i) => (campaign.settings.resources[i]!.pace ? Math.abs(gap) : -1));
+  return sizes.indexOf(Math.max(...sizes));
+}
+
+/** Writes a resource's units as exact amounts. A cap that counts grants has the resource −1. */
+export function amountsOf({ resources }: Settings, resource: number): (units: number) => string {
+  return (units) => formatUnits(units, resources[resource]?.decimals ?? 0);
 }

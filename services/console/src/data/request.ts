@@ -1,7 +1,15 @@
 /** Everything on record about one request id. */
-import { type Database, findCampaign, parsedRows, statement, type StoredOption } from '@paceline/audit/reading';
-import { hasTargets, keysBy, unitsPerWhole, VOID } from '@paceline/campaign';
+import {
+  type Database,
+  type Extra,
+  findCampaign,
+  statement,
+  type StoredOption,
+  termsAt,
+} from '@paceline/audit/reading';
+import { isOpen, isPriced, keysBy, maxOf, overrideOf, traitsOf, unitsPerWhole, VOID } from '@paceline/campaign';
 import type { Feedback, Settings } from '@paceline/schemas';
+import { amountsOf } from './course.ts';
 
 /** Campaigns may share ids, and one campaign may use an id again once it is forgotten. */
 export const MOST_MATCHES = 20;
@@ -20,12 +28,31 @@ export interface Prospect {
   expectedCost: Amount[] | null;
   /** The stated cost, the bid, or the most that it might cost. */
   cost: Amount[];
+  /** What its paced keys added to each resource's price, or with no resource, charged for the grant. */
+  tolls: { resource: string | null; price: number }[];
+  /** What its cost came to, in reward, at the round's prices and its keys'. Null where the record does not tell. */
+  charge: number | null;
+}
+
+/** What refused the wanted action, as it stood then. */
+interface Limit {
+  key: string | null;
+  max: string;
+  /** Null before format 3, and `retryAt` with it. */
+  remaining: string | null;
+  retryAt: number | null;
+  isOutsideFlight: boolean;
+}
+
+export interface Rejection extends Record<'campaign' | 'id' | 'command' | 'code' | 'detail', string> {
+  time: string | null;
 }
 
 export interface DecisionRecord {
   campaign: string;
   round: number;
   time: string | null;
+  timeZone: string | null;
   action: string;
   probability: number;
   reason: string;
@@ -33,20 +60,19 @@ export interface DecisionRecord {
   takenAction: string | null;
   limitingResource: string | null;
   limitingCap: string | null;
-  /** The key of that cap, if the campaign still has it. */
-  limitingKey: string | null;
+  limit: Limit | null;
   feedback: Feedback;
-  hasPacedCaps: boolean;
-  /** The campaign's present one. */
+  /** These two are the campaign's at the time. */
   fallback: string | null;
+  hasMaxAhead: boolean;
   /** Null outside an auction. */
   auction: string | null;
   floor: number | null;
   paced: 0 | 1;
-  hasTargets: boolean;
   /** Best first. */
   prospects: Prospect[];
   bid: number | null;
+  won: 0 | 1 | null;
   reward: number | null;
   mixture: { action: string; probability: number }[];
   prices: { resource: string; price: number }[];
@@ -58,64 +84,97 @@ export interface DecisionRecord {
 export interface RequestRecord {
   id: string;
   decisions: DecisionRecord[];
-  rejections: { campaign: string; time: string | null; command: string; code: string; detail: string }[];
+  rejections: (Rejection & { timeZone: string | null })[];
 }
 
 const DECISION = `campaign, round, time, action, probability, reason, wanted_action AS wantedAction,
-  limiting_resource AS limitingResource, limiting_cap AS limitingCap, taken_action AS takenAction, bid, reward, paced, floor, auction`;
+  limiting_resource AS limitingResource, limiting_cap AS limitingCap, taken_action AS takenAction, bid, won, reward, paced, floor, auction`;
 
-const OPTIONS = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost))))
-  FROM rounds WHERE campaign = ? AND round = ?`;
+const STORED = `SELECT coalesce(options, json_array(json_array(action, NULL, reward, json_array(cost)))) AS options, extra, rules
+  FROM rounds JOIN openings USING (campaign) WHERE campaign = ? AND round = ?`;
 
-const LIMITING_KEY = "SELECT extra ->> '$.limit[0]' FROM rounds WHERE campaign = ? AND round = ?";
+/** The last terms of the round's period from before any later revision. */
+const STEP = `SELECT max(step) FROM plans WHERE campaign = @key AND period = @period AND step < coalesce(
+  (SELECT min(step) FROM plans CROSS JOIN controls USING (campaign, step) WHERE campaign = @key AND round >= @round), 1e18)`;
 
-function prospectsOf(db: Database, campaign: number, round: number, { resources }: Settings): Prospect[] {
+/** `tolls` is null where they were not kept. */
+function prospectsOf(
+  options: StoredOption[],
+  tolls: Extra['tolls'] | null,
+  row: DecisionRecord,
+  settings: Settings,
+): Prospect[] {
+  const scales = settings.resources.map(({ decimals }) => unitsPerWhole(decimals));
   const amounts = (units: readonly number[]): Amount[] =>
-    units.map((each, i) => ({ resource: resources[i]!.name, amount: each / unitsPerWhole(resources[i]!.decimals) }));
-  const [options = []] = parsedRows<StoredOption[]>(db, OPTIONS, campaign, round);
+    units.map((each, i) => ({ resource: settings.resources[i]!.name, amount: each / scales[i]! }));
   return options
     .filter(([action]) => action !== VOID)
-    .map(([action, , reward = null, cost, , expected]) => ({
-      action,
-      reward: expected?.[0] ?? reward,
-      expectedCost: expected ? amounts(expected.slice(1)) : null,
-      cost: amounts(cost!),
-    }));
+    .map(([action, , reward = null, units, , expected], at) => {
+      const [cost, expectedCost] = [amounts(units!), expected ? amounts(expected.slice(1)) : null];
+      const own = (tolls?.[at] ?? [])
+        .map((toll, i) => ({ resource: cost[i]?.resource ?? null, price: toll * (cost[i] ? scales[i]! : 1) }))
+        .filter(({ price }) => price !== 0);
+      const known = tolls !== null && row.paced ? (expectedCost ?? (traitsOf(settings).holds ? null : cost)) : null;
+      const tollOn = (name: string | null): number => own.find(({ resource }) => resource === name)?.price ?? 0;
+      const priceOf = (name: string): number =>
+        row.prices.find(({ resource }) => resource === name)!.price + tollOn(name);
+      const charge =
+        known && known.reduce((sum, { resource, amount }) => sum + amount * priceOf(resource), tollOn(null));
+      return { action, reward: expected?.[0] ?? reward, expectedCost, cost, tolls: own, charge };
+    });
+}
+
+function limitOf({ limit, context = {} }: Extra, row: DecisionRecord, settings: Settings): Limit | null {
+  const cap = settings.caps.find(({ name }) => name === row.limitingCap);
+  const resource = settings.resources.findIndex(({ name }) => name === row.limitingResource);
+  const key = limit?.[0] ?? (cap && keysBy(cap.by, context, row.wantedAction)[0]) ?? null;
+  const [max, text] = [limit?.[1] ?? (cap && key !== null ? maxOf(cap, key) : null), amountsOf(settings, resource)];
+  if (max === null) return null;
+  const flight = cap && overrideOf(cap, key!)?.flight;
+  return {
+    ...{ key, max: text(max), remaining: limit ? text(limit[2]) : null, retryAt: limit?.[3] ?? null },
+    isOutsideFlight: flight ? !isOpen(flight, settings.horizon.timeZone!, Date.parse(row.time!)) : false,
+  };
+}
+
+function decisionOf(db: Database, found: DecisionRecord): DecisionRecord {
+  const { campaign, round } = found;
+  const ofRound = <Item>(columns: string, view: string): Item[] =>
+    statement<Item>(db, `SELECT ${columns} FROM ${view} WHERE campaign = ? AND round = ?`).all(campaign, round);
+  const { key, settings: latest } = findCampaign(db, campaign)!;
+  const stored = statement<{ options: string; extra: string | null; rules: number }>(db, STORED).get(key, round)!;
+  const extra = JSON.parse(stored.extra ?? '{}') as Extra;
+  const step = statement<number | null>(db, STEP)
+    .pluck()
+    .get({ key, round, period: extra.period ?? 1 })!;
+  const settings = step === null ? latest : termsAt(db, key, step).settings;
+  const row: DecisionRecord = { ...found, prices: ofRound('resource, price', 'prices') };
+  const mayLackTolls = stored.rules < 3 && settings.caps.some((cap) => isPriced(cap, settings));
+  const tolls = extra.tolls ?? (mayLackTolls ? null : []);
+  return {
+    ...row,
+    ...{ timeZone: settings.horizon.timeZone, feedback: settings.feedback, fallback: settings.fallback },
+    hasMaxAhead: settings.maxAhead !== null,
+    limit: limitOf(extra, row, settings),
+    prospects: prospectsOf(JSON.parse(stored.options) as StoredOption[], tolls, row, settings),
+    mixture: ofRound('action, probability', 'mixtures'),
+    spend: ofRound('resource, amount, kind, time', 'spend'),
+    holds: ofRound('resource, amount', 'holds'),
+    context: ofRound('name, value', 'context'),
+  };
 }
 
 /** `among` names the only campaigns to look in. */
 export function requestOf(db: Database, id: string, among: readonly string[] | null = null): RequestRecord {
   const within = '(@among IS NULL OR campaign IN (SELECT value FROM json_each(@among)))';
-  const matching = <Row>(columns: string, view: string): Row[] => {
+  const matching = <Item>(columns: string, view: string): Item[] => {
     const sql = `SELECT ${columns} FROM ${view} WHERE request_id = @id AND ${within}`;
-    return statement<Row>(db, `${sql} LIMIT ${MOST_MATCHES}`).all({ id, among: among && JSON.stringify(among) });
+    return statement<Item>(db, `${sql} LIMIT ${MOST_MATCHES}`).all({ id, among: among && JSON.stringify(among) });
   };
-  const decisions = matching<DecisionRecord>(DECISION, 'decisions').map((decision): DecisionRecord => {
-    const ofRound = <Row>(columns: string, view: string): Row[] =>
-      statement<Row>(db, `SELECT ${columns} FROM ${view} WHERE campaign = ? AND round = ?`).all(
-        decision.campaign,
-        decision.round,
-      );
-    const { key, settings } = findCampaign(db, decision.campaign)!;
-    const context = ofRound<DecisionRecord['context'][0]>('name, value', 'context');
-    const cap = settings.caps.find(({ name }) => name === decision.limitingCap);
-    const values = Object.fromEntries(context.map(({ name, value }) => [name, value]));
-    const keys = keysBy(cap?.by ?? [], values, decision.wantedAction);
-    const listed = statement<string | null>(db, LIMITING_KEY).pluck().get(key, decision.round);
-    return {
-      ...decision,
-      limitingKey: cap ? (listed ?? keys[0] ?? null) : null,
-      feedback: settings.feedback,
-      hasPacedCaps: settings.caps.some(({ pace }) => pace),
-      fallback: settings.fallback,
-      hasTargets: hasTargets(settings),
-      prospects: prospectsOf(db, key, decision.round, settings),
-      mixture: ofRound('action, probability', 'mixtures'),
-      prices: ofRound('resource, price', 'prices'),
-      spend: ofRound('resource, amount, kind, time', 'spend'),
-      holds: ofRound('resource, amount', 'holds'),
-      context,
-    };
-  });
-  return { id, decisions, rejections: matching('campaign, time, command, code, detail', 'rejections') };
+  const zone = '(SELECT time_zone FROM openings WHERE name = rejections.campaign) AS timeZone';
+  return {
+    id,
+    decisions: matching<DecisionRecord>(DECISION, 'decisions').map((found) => decisionOf(db, found)),
+    rejections: matching(`campaign, request_id AS id, time, command, code, detail, ${zone}`, 'rejections'),
+  };
 }

@@ -7,23 +7,33 @@ import {
   termsAt,
   type Totals,
 } from '@paceline/audit/reading';
-import { formatUnits, plannedBy } from '@paceline/campaign';
 import type { Status } from '@paceline/engine';
-import { recentKinds } from './alerts.ts';
-import { type Campaign, type Finish, finishOf, isOver, type LastRequest, lastRequestOf } from './course.ts';
-import { type KeyRow, nearestKeys } from './limits.ts';
+import { type Concern, concernsOf, gravityOf } from './concerns.ts';
+import {
+  amountsOf,
+  type Campaign,
+  type Finish,
+  finishOf,
+  gapsOf,
+  isOver,
+  type LastRequest,
+  lastRequestOf,
+  tellingResource,
+} from './course.ts';
+import { type KeyRow, keysIn } from './keys.ts';
 
 /** A campaign is off plan once a resource is this share of its budget ahead or behind. */
 export const OFF_PLAN = 0.05;
 export const PAGE_SIZE = 100;
-const MOST_LABELS = 200;
+const LABELS_SUGGESTED = 200;
 
 export interface Standing {
   campaign: string;
   status: Status;
   rounds: number;
+  granted: number;
   reward: number;
-  /** The resource that is furthest from its plan. The amounts and the two shares are its own. */
+  /** One with an overrun, or else the furthest from its plan. The amounts and the two shares are its own. */
   resource: string;
   spentShare: number;
   /** Spend less plan, now. */
@@ -37,10 +47,11 @@ export interface Standing {
   /** Where budgets renew. */
   period: number | null;
   timeZone: string | null;
-  /** The kinds raised lately, latest first. */
+  concerns: Concern[];
+  /** Their kinds. */
   alerts: string[];
   lastRequest: LastRequest | null;
-  /** The key that is nearest to its cap. */
+  /** Its most pressing key. */
   cap: KeyRow | null;
 }
 
@@ -66,6 +77,7 @@ export interface Standings extends Pick<Ranking, 'labels'> {
 export interface Filters {
   /** Part of the id. */
   q: string;
+  /** `NAME=VALUE`, or a name or a value alone. */
   label: string;
   status: string;
 }
@@ -73,7 +85,8 @@ export interface Filters {
 const CAMPAIGNS = `SELECT c.campaign AS key, t.totals FROM openings c JOIN totals t ON t.campaign = c.campaign
   WHERE @among IS NULL OR c.name IN (SELECT value FROM json_each(@among)) ORDER BY c.name`;
 
-function* campaignsOf(db: Database, among: readonly string[] | null, nowMs: number): Iterable<Campaign> {
+/** At the present, by id. */
+export function* campaignsOf(db: Database, among: readonly string[] | null, nowMs: number): Iterable<Campaign> {
   for (const row of statement<{ key: number; totals: string }>(db, CAMPAIGNS).iterate({
     among: among && JSON.stringify(among),
   })) {
@@ -89,43 +102,31 @@ export function labelTexts(labels: Record<string, string>): string[] {
 }
 
 function standingOf(db: Database, campaign: Campaign): Standing {
-  const { settings, plan, totals } = campaign;
-  const { status, rounds, reward, position, budget, spent, overrun } = totals;
-  const share = (units: number, i: number): number => (budget[i]! > 0 ? units / budget[i]! : 0);
-  const paced = settings.resources.map(({ pace }) => pace);
-  const gaps = spent.map((units, i) => (paced[i] ? share(units - plannedBy(plan, i, position), i) : 0));
-  const worst = gaps.reduce(
-    (best, gap, i) => (Math.abs(gap) > Math.abs(gaps[best]!) ? i : best),
-    Math.max(0, paced.indexOf(true)),
-  );
-  const over = overrun.some((units) => units > 0);
-  const { name, decimals } = settings.resources[worst]!;
+  const { settings, totals } = campaign;
+  const { status, rounds, granted, reward, budget, spent } = totals;
+  const [i, concerns] = [tellingResource(campaign), concernsOf(db, campaign)];
+  const [gap, overrun, text] = [gapsOf(campaign)[i]!, totals.overrun[i]! > 0, amountsOf(settings, i)];
   return {
-    campaign: settings.id,
-    status,
-    rounds,
-    reward,
-    resource: name,
-    spentShare: share(spent[worst]!, worst),
-    gap: gaps[worst]!,
-    overrun: over,
-    offPlan: over || Math.abs(gaps[worst]!) >= OFF_PLAN,
-    budget: formatUnits(budget[worst]!, decimals),
-    spent: formatUnits(spent[worst]!, decimals),
-    finish: finishOf(campaign, worst),
+    ...{ campaign: settings.id, status, rounds, granted, reward, gap, overrun, concerns },
+    resource: settings.resources[i]!.name,
+    spentShare: budget[i]! > 0 ? spent[i]! / budget[i]! : 0,
+    offPlan: overrun || Math.abs(gap) >= OFF_PLAN,
+    budget: text(budget[i]!),
+    spent: text(spent[i]!),
+    finish: finishOf(campaign, i),
     labels: settings.labels,
     period: totals.period?.number ?? null,
     timeZone: settings.horizon.timeZone,
-    alerts: isOver(status) ? [] : recentKinds(db, campaign),
+    alerts: [...new Set(concerns.map(({ kind }) => kind))],
     lastRequest: lastRequestOf(db, campaign),
     cap: null,
   };
 }
 
 /** What can still be put right comes before what is over. */
-function urgency({ offPlan, status, overrun, alerts }: Standing): number {
-  const alerting = alerts.length > 0;
-  return 8 * Number(offPlan || alerting) + 4 * Number(!isOver(status)) + 2 * Number(overrun) + Number(alerting);
+function urgency({ offPlan, status, overrun, concerns: [gravest] }: Standing): number {
+  const trouble = overrun ? 4 : gravest ? 2 + gravityOf(gravest) : Number(offPlan);
+  return 16 * Number(trouble > 0) + 8 * Number(!isOver(status)) + trouble;
 }
 
 /** Reads every campaign, or only those that `among` names. */
@@ -139,14 +140,14 @@ export function rankingOf(db: Database, among: readonly string[] | null = null, 
     for (const text of labelTexts(standing.labels)) labels.set(text, (labels.get(text) ?? 0) + 1);
     if (campaign.settings.caps.length > 0) lackingCap.add(standing);
   }
-  const commonest = [...labels].sort(([, a], [, b]) => b - a).slice(0, MOST_LABELS);
+  const commonest = [...labels].sort(([, a], [, b]) => b - a).slice(0, LABELS_SUGGESTED);
   return {
     standings: standings.sort((a, b) => urgency(b) - urgency(a) || Math.abs(b.gap) - Math.abs(a.gap)),
     labels: commonest.map(([text]) => text).sort(),
     withCap(standing) {
       if (!lackingCap.delete(standing)) return standing;
-      const keys = nearestKeys(db, presentCampaign(db, standing.campaign, nowMs)!);
-      standing.cap = keys.sort((a, b) => b.share - a.share)[0] ?? null;
+      const [first] = keysIn(db, presentCampaign(db, standing.campaign, nowMs)!, 1);
+      standing.cap = first && first.state !== 'ended' ? first : null;
       return standing;
     },
   };
@@ -155,7 +156,7 @@ export function rankingOf(db: Database, among: readonly string[] | null = null, 
 function matches(standing: Standing, { q = '', label = '', status = '' }: Partial<Filters>): boolean {
   return (
     standing.campaign.toLowerCase().includes(q.toLowerCase()) &&
-    (label === '' || labelTexts(standing.labels).includes(label)) &&
+    (label === '' || Object.entries(standing.labels).some((pair) => [...pair, pair.join('=')].includes(label))) &&
     (status === '' || standing.status === status)
   );
 }

@@ -9,20 +9,43 @@ import {
   presentCampaign,
   presentFile,
   type Reading,
+  type Statement,
+  type StatementQuery,
   type Summary,
   summaryOf,
 } from '@paceline/audit/reading';
 import type { CampaignDocument } from '@paceline/campaign';
 import { type CapPage, capPage } from '../data/cap-page.ts';
-import { html } from '../markup.ts';
-import { renderPage } from '../views/page.ts';
-import { type PAGE_PATHS, problemPage, type Viewer } from './frame.ts';
-import { HttpError, ROUTES } from './routes.ts';
+import { changeView } from '../views/change.ts';
+import type { Viewer } from '../views/links.ts';
+import { HttpError, statementIn } from './address.ts';
+import { commandOfForm, type FormCommand, formIn, OUT_OF_DATE } from './forms.ts';
+import { framed, type PagePath, problemPage, type Visit } from './frame.ts';
+import { ROUTES } from './routes.ts';
 
-const BEHIND = html`<p class="notice">The audit is behind the ledger, so this page may lack the latest news.</p>`;
+interface Html {
+  status: number;
+  html: string;
+}
+
+/** Why the ledger did not take a form's command. */
+interface Failure {
+  status: number;
+  code: string;
+  detail: string;
+}
 
 export interface Reads {
-  page(path: (typeof PAGE_PATHS)[number], query: string, viewer: Viewer): { status: number; html: string };
+  /** `/spend` needs the statement of its `statementQuery`. */
+  page(path: PagePath, query: string, viewer: Viewer, statement?: Statement): Html;
+  statementQuery(query: string, viewer: Viewer): StatementQuery | Html;
+  /** A form's command and where to go after it, or else the form again with what was wrong. */
+  submit(
+    query: string,
+    body: string,
+    viewer: Viewer,
+    failure?: Failure,
+  ): { command: FormCommand | null; next: string } | Html;
   campaigns(viewer: Viewer): (Listed & { labels: Record<string, string> })[];
   /** Each of these is null for a campaign that the audit does not have. */
   has(campaign: string): true | null;
@@ -39,21 +62,48 @@ function listOf(db: Database, among: Viewer['campaigns']): ReturnType<Reads['cam
   });
 }
 
+function submit(db: Database, visit: Visit, fields: URLSearchParams, failure?: Failure): ReturnType<Reads['submit']> {
+  const form = formIn(db, visit);
+  function again(status: number, problem: string): Html {
+    const body = changeView(form, visit.viewer, { problem, fields });
+    return { status, html: framed({ title: 'Not changed', body, campaign: form.campaign.settings }, visit) };
+  }
+  if (failure?.status === 503) return again(503, `It may or may not have been changed: ${failure.detail}.`);
+  if (failure)
+    return again(failure.status, `Nothing was changed: ${failure.code === 'conflict' ? OUT_OF_DATE : failure.detail}.`);
+  try {
+    return { command: commandOfForm(db, form, fields, visit), next: form.back };
+  } catch (error) {
+    if (error instanceof HttpError) return again(error.status, `Nothing was changed: ${error.message}.`);
+    throw error;
+  }
+}
+
 export function readsOf(reading: Reading, isBehind: boolean): Reads {
   const { db } = reading;
+  function visiting<Result>(
+    path: PagePath,
+    query: string,
+    viewer: Viewer,
+    answer: (visit: Visit) => Result,
+  ): Result | Html {
+    try {
+      return answer({ path, query: new URLSearchParams(query), viewer, isBehind });
+    } catch (error) {
+      if (!(error instanceof HttpError)) throw error;
+      const caution = isBehind && error.status === 404 ? ' The audit is behind the ledger, so it may yet appear.' : '';
+      return { status: error.status, html: problemPage(error.status, error.message + caution, viewer) };
+    }
+  }
   return {
-    page(address, query, viewer) {
-      try {
-        const { status, page } = ROUTES[address](reading, new URLSearchParams(query), viewer);
-        const { body, ...rest } = page();
-        return { status, html: renderPage({ ...rest, body: [isBehind && BEHIND, body] }) };
-      } catch (error) {
-        if (!(error instanceof HttpError)) throw error;
-        const caution =
-          isBehind && error.status === 404 ? ' The audit is behind the ledger, so it may yet appear.' : '';
-        return { status: error.status, html: problemPage(error.status, error.message + caution) };
-      }
-    },
+    page: (path, query, viewer, statement) =>
+      visiting(path, query, viewer, (visit) => {
+        const { status = 200, page } = ROUTES[path](reading, visit, statement);
+        return { status, html: framed(page(), visit) };
+      }),
+    statementQuery: (query, viewer) => visiting('/spend', query, viewer, (visit) => statementIn(db, visit)),
+    submit: (query, body, viewer, failure) =>
+      visiting('/change', query, viewer, (visit) => submit(db, visit, new URLSearchParams(body), failure)),
     campaigns: ({ campaigns: among }) => reading.once(`list ${JSON.stringify(among)}`, () => listOf(db, among)),
     has: (name) => (findCampaign(db, name) ? true : null),
     settings(name) {

@@ -1,113 +1,160 @@
-/** What the server can be asked. Each address is a page, and the same under /api is its JSON. */
-import { randomUUID } from 'node:crypto';
-import type { Database, Reading } from '@paceline/audit/reading';
-import { quote } from '@paceline/messages';
-import { type Account, accountOf } from '../data/account.ts';
-import { isOver } from '../data/course.ts';
+/** What the servers can be asked. Each address is a page, and in `audit serve` the same under /api is its JSON. */
+import type { Reading, Statement } from '@paceline/audit/reading';
+import { LIMITS } from '@paceline/campaign';
+import { accountOf } from '../data/account.ts';
+import { keyLimit } from '../data/change.ts';
+import { type Campaign, isOver } from '../data/course.ts';
+import { byPressure, cappedNames, isTight, keyOf, keysIn, requestsOf, windowsOf } from '../data/keys.ts';
+import { periodsOf } from '../data/periods.ts';
 import { requestOf } from '../data/request.ts';
-import { pageOf, rankingOf } from '../data/standings.ts';
+import { campaignsOf, pageOf, rankingOf } from '../data/standings.ts';
 import { campaignView } from '../views/campaign.ts';
-import { changeView, controlsView } from '../views/change.ts';
-import { filtersView } from '../views/filters.ts';
-import { listView } from '../views/list.ts';
-import type { Page } from '../views/page.ts';
+import { changeView } from '../views/change.ts';
+import { keysView, keyView } from '../views/keys.ts';
+import { filtersView, listView } from '../views/list.ts';
 import { requestView } from '../views/request.ts';
-import { linkTo, navigation, type PAGE_PATHS, type Viewer } from './frame.ts';
+import { spendView } from '../views/spend.ts';
+import { campaignIn, countIn, HttpError, idIn, keyIn, statementIn } from './address.ts';
+import { formIn } from './forms.ts';
+import type { PagePath, Shown, Visit } from './frame.ts';
 
-const CAMPAIGN_REFRESH_SECONDS = 10;
-const LIST_REFRESH_SECONDS = 30;
-
-export class HttpError extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
+const KEYS_LISTED = 100;
+/** A search of every campaign reads the caps of this many. */
+const CAMPAIGNS_SEARCHED = 1_000;
 
 export interface Answer {
-  status: number;
+  status?: number;
   json: unknown;
-  page: () => Page;
+  page: () => Shown;
 }
 
-type Route = (reading: Reading, query: URLSearchParams, viewer: Viewer) => Answer;
+/** A statement is worked out beforehand, since `paceline serve` has a thread for that. */
+type Route = (reading: Reading, visit: Visit, statement?: Statement) => Answer;
 
-function idIn(query: URLSearchParams): string {
-  const id = query.get('id');
-  if (!id) throw new HttpError(400, 'The address needs an id, as in ?id=spring-sale.');
-  return id;
-}
-
-function accountIn(db: Database, query: URLSearchParams, { campaigns }: Viewer): Account {
-  const id = idIn(query);
-  if (campaigns && !campaigns.includes(id))
-    throw new HttpError(403, `Your token is not for the campaign ${quote(id)}.`);
-  // Solving reads every round, which would hold up every other reader.
-  const account = accountOf(db, id, { solve: false });
-  if (!account) throw new HttpError(404, `There is no campaign ${quote(id)}.`);
-  return account;
-}
-
-const campaigns: Route = (reading, query, viewer) => {
-  const number = query.get('page') ?? '1';
-  if (!/^[1-9]\d{0,8}$/.test(number)) throw new HttpError(400, 'The page must be a whole number from 1.');
+const campaigns: Route = (reading, visit) => {
+  const { query, viewer } = visit;
   const filters = { q: query.get('q') ?? '', label: query.get('label') ?? '', status: query.get('status') ?? '' };
-  const among = viewer.campaigns;
+  const [among, page] = [viewer.campaigns, countIn(visit, 'page')];
   const ranking = reading.once(`ranking ${JSON.stringify(among)}`, () => rankingOf(reading.db, among));
-  const standings = pageOf(ranking, filters, Number(number));
-  const page = (): Page => ({
-    title: 'Campaigns',
-    navigation: navigation(),
-    body: listView(standings, linkTo, filtersView(standings, filters)),
-    refreshSeconds: LIST_REFRESH_SECONDS,
-  });
-  return { status: 200, json: standings, page };
+  const json = pageOf(ranking, filters, page);
+  return {
+    json,
+    page: () => ({
+      title: 'Campaigns',
+      body: listView(json, viewer, filtersView(json, filters, viewer)),
+      canBeWatched: true,
+    }),
+  };
 };
 
-const campaign: Route = ({ db }, query, viewer) => {
-  const account = accountIn(db, query, viewer);
-  const { summary, series, regret, stops, changes, alerts } = account;
-  const page = (): Page => ({
-    title: summary.campaign,
-    navigation: navigation(summary.campaign),
-    body: campaignView(account, 'campaign', viewer.mayChange && controlsView(account, randomUUID)),
-    refreshSeconds: isOver(summary.status) && summary.regret.value !== null ? undefined : CAMPAIGN_REFRESH_SECONDS,
-  });
-  return { status: 200, json: { summary, series, regret, stoppingTimes: stops, changes, alerts }, page };
+const campaign: Route = ({ db }, visit) => {
+  const account = accountOf(db, campaignIn(db, visit), false);
+  const { settings, summary, series, regret, stops, changes, alerts, concerns } = account;
+  return {
+    json: { summary, series, regret, stoppingTimes: stops, changes, alerts, concerns },
+    page: () => ({
+      title: settings.id,
+      body: campaignView(account, visit.viewer),
+      campaign: settings,
+      canBeWatched: true,
+    }),
+  };
 };
 
-/** A page of its own, since a reload would clear what is being typed. */
-const change: Route = ({ db }, query, viewer) => {
-  if (!viewer.mayChange) throw new HttpError(403, 'Only an admin of paceline serve may change a campaign.');
-  const account = accountIn(db, query, viewer);
-  const { campaign: id } = account.summary;
-  const page = (): Page => ({
-    title: `Change ${id}`,
-    navigation: navigation(id),
-    body: changeView(account, linkTo(id), randomUUID),
-  });
-  return { status: 200, json: null, page };
+const keys: Route = ({ db }, visit) => {
+  const { query, viewer } = visit;
+  const [q, tight] = [query.get('q') ?? '', query.has('tight')];
+  if (q.length > LIMITS.contextText)
+    throw new HttpError(400, `A search may have ${LIMITS.contextText} characters at most.`);
+  const one = query.has('id') ? campaignIn(db, visit) : null;
+  const isSearched = ({ settings, totals }: Campaign): boolean => settings.caps.length > 0 && !isOver(totals.status);
+  const all = one ? [one] : [...campaignsOf(db, viewer.campaigns ?? cappedNames(db), Date.now())].filter(isSearched);
+  const found = all
+    .slice(0, CAMPAIGNS_SEARCHED)
+    .flatMap((each) => keysIn(db, each, KEYS_LISTED + 1, q))
+    .filter((row) => !tight || isTight(row))
+    .sort(byPressure);
+  const cuts = [
+    found.length > KEYS_LISTED && `These are the ${KEYS_LISTED} most pressing. Search for others.`,
+    all.length > CAMPAIGNS_SEARCHED && `Only the first ${CAMPAIGNS_SEARCHED} campaigns with caps were searched.`,
+  ].filter((cut) => cut !== false);
+  const json = { keys: found.slice(0, KEYS_LISTED), cuts };
+  return {
+    json,
+    page: () => ({
+      title: 'Keys',
+      body: keysView({ q, tight, ...json }, one, viewer),
+      campaign: one?.settings,
+      canBeWatched: true,
+    }),
+  };
 };
 
-const request: Route = ({ db }, query, viewer) => {
-  const within = query.get('campaign') || undefined;
-  const among =
-    within === undefined ? viewer.campaigns : [within].filter((id) => viewer.campaigns?.includes(id) ?? true);
-  const record = requestOf(db, idIn(query), among);
-  const page = (): Page => ({
-    title: `Request ${record.id}`,
-    navigation: navigation(within),
-    body: requestView(record, linkTo),
-  });
-  return { status: record.decisions.length + record.rejections.length > 0 ? 200 : 404, json: record, page };
+const key: Route = ({ db }, visit) => {
+  const own = campaignIn(db, visit);
+  const [cap, name] = keyIn(own, visit);
+  const [row, { later }] = [keyOf(db, own, cap, name), keyLimit(db, own, cap, name)];
+  const history = { later, windows: windowsOf(db, own, cap, row), requests: requestsOf(db, own, cap, name) };
+  return {
+    json: { ...row, ...history },
+    page: () => ({
+      title: name || cap.name,
+      body: keyView({ cap, row, ...history }, own, visit.viewer),
+      campaign: own.settings,
+      canBeWatched: true,
+    }),
+  };
 };
 
-export const ROUTES: Record<(typeof PAGE_PATHS)[number], Route> = {
+const spend: Route = ({ db }, visit, given) => {
+  const [asked, statement] = [statementIn(db, visit), given!];
+  const own = asked.campaign === undefined ? null : campaignIn(db, visit);
+  const periods =
+    own && asked.period ? periodsOf(db, own, asked.period).filter(({ number }) => number === asked.period) : [];
+  return {
+    status: 'refusal' in statement ? 400 : 200,
+    json: 'refusal' in statement ? { error: statement.refusal } : (JSON.parse(statement.text) as unknown),
+    page: () => ({
+      title: 'Spend',
+      body: spendView({ campaign: own, asked, statement, periods }, visit.viewer),
+      campaign: own?.settings,
+    }),
+  };
+};
+
+const change: Route = ({ db }, visit) => {
+  const form = formIn(db, visit);
+  const { settings } = form.campaign;
+  return {
+    json: null,
+    page: () => ({ title: `Change ${settings.id}`, body: changeView(form, visit.viewer), campaign: settings }),
+  };
+};
+
+const request: Route = ({ db }, visit) => {
+  const { query, viewer } = visit;
+  const within = query.get('campaign');
+  const among = within ? [within].filter((id) => viewer.campaigns?.includes(id) ?? true) : viewer.campaigns;
+  const record = requestOf(db, idIn(visit), among);
+  const horizon = { timeZone: record.decisions[0]?.timeZone ?? null };
+  return {
+    status: record.decisions.length + record.rejections.length > 0 ? 200 : 404,
+    json: record,
+    page: () => ({
+      title: `Request ${record.id}`,
+      body: requestView(record, viewer),
+      campaign: within ? { id: within, horizon } : undefined,
+    }),
+  };
+};
+
+export const ROUTES: Record<PagePath, Route> = {
   '/': campaigns,
   '/campaigns': campaigns,
   '/campaign': campaign,
+  '/keys': keys,
+  '/key': key,
+  '/spend': spend,
   '/request': request,
   '/change': change,
 };

@@ -1,21 +1,21 @@
-/** The charts of a campaign. They all share one horizontal axis: its horizon. */
+/** The charts of a campaign. Those of its latest period share one horizontal axis. */
 import type { Point } from '@paceline/audit/reading';
 import { plannedBy, unitsPerWhole } from '@paceline/campaign';
-import { type Axis, roundAxis, timeAxis, valueAxis } from '../charts/axes.ts';
-import type { Chart } from '../charts/chart.ts';
+import { type Axis, countAxis, timeAxis, valueAxis } from '../charts/axes.ts';
+import { type Chart, drawChart } from '../charts/chart.ts';
 import type { Series, XY } from '../charts/plot.ts';
 import { type Account, positionOfStop, requestsOf } from '../data/account.ts';
-import { isOver } from '../data/course.ts';
 import { compact, counted, figure, percent } from '../figures.ts';
-import { basisNote } from './answer.ts';
-import { BENCHMARKS, REASON_WORDS } from './vocabulary.ts';
+import { html, type Markup } from '../markup.ts';
+import { BENCHMARKS, REASON_WORDS } from '../vocabulary.ts';
+import { basisNote } from './reward.ts';
 
 const COLOURS = 8;
 const MOST_POINTS = 300;
 const COLUMNS = 48;
 
 /** What every chart of a campaign has in common. */
-export interface Frame {
+interface Frame {
   x: Axis;
   stop: number | null;
 }
@@ -31,20 +31,18 @@ function curve({ series }: Account, value: (point: Point) => number): XY[] {
   return series.map((point) => [point.position, value(point)]);
 }
 
-export function frameOf(account: Account): Frame {
-  const { plan, settings, stops, totals } = account;
-  // Where no budget runs low, the stopping time is the last round.
-  const end = isOver(totals.status) && totals.rounds > 0 ? totals.position : null;
-  const stop = stops[0] ? positionOfStop(account, stops[0]) : end;
+function frameOf(account: Account): Frame {
+  const { plan, settings, stops } = account;
+  const stop = stops[0] ? positionOfStop(account, stops[0]) : null;
   const [from, to] = [plan.edges[0]!, plan.edges.at(-1)!];
   const { timeZone } = settings.horizon;
   return {
-    x: timeZone === null ? roundAxis(from, to) : timeAxis(from, to, timeZone),
+    x: timeZone === null ? countAxis('Round', from, to) : timeAxis(from, to, timeZone),
     stop,
   };
 }
 
-export function spendCharts(account: Account, frame: Frame): Chart[] {
+function spendCharts(account: Account, frame: Frame): Chart[] {
   const { plan, settings } = account;
   return settings.resources.map(({ name, decimals, budget, pace }, i) => {
     const scale = unitsPerWhole(decimals);
@@ -79,7 +77,7 @@ export function spendCharts(account: Account, frame: Frame): Chart[] {
   });
 }
 
-export function gapChart(account: Account, frame: Frame): Chart | null {
+function gapChart(account: Account, frame: Frame): Chart | null {
   const { resources } = account.settings;
   const paced = [...resources.keys()].filter((i) => resources[i]!.pace);
   if (paced.length === 0) return null;
@@ -87,26 +85,48 @@ export function gapChart(account: Account, frame: Frame): Chart | null {
   const series = furthest
     .sort((a, b) => a - b)
     .map((i, k): Series => {
-      const { name, budget, decimals } = resources[i]!;
-      const share = budget > 0 ? unitsPerWhole(decimals) / budget : 0;
-      return {
-        name,
-        colour: `c${k}`,
-        kind: 'line',
-        points: curve(account, ({ spent, planned }) => (spent[i]! - planned[i]!) * share),
-      };
+      const gap = ({ spent, planned, budgets }: Point): number =>
+        budgets[i] ? (spent[i]! - planned[i]!) / budgets[i] : 0;
+      return { name: resources[i]!.name, colour: `c${k}`, kind: 'line', points: curve(account, gap) };
     });
+  const drift = Math.max(...account.totals.drift);
   const gaps = series.flatMap(({ points }) => points.map(([, gap]) => gap));
+  const others = paced.length > COLOURS ? ` These are the ${COLOURS} resources that strayed furthest.` : '';
   return {
     ...frame,
     title: 'Ahead of plan, or behind',
-    y: valueAxis('spend less plan, as a share of the budget', [-0.01, 0.01, ...gaps], percent, percentLabel),
+    y: valueAxis(
+      'spend less plan, as a share of the budget at the time',
+      [-0.01, 0.01, ...gaps],
+      percent,
+      percentLabel,
+    ),
     series,
-    ...(paced.length > COLOURS && { caption: `The ${COLOURS} resources that strayed furthest.` }),
+    caption: `The furthest was ${percent(drift)}. That counts every request, and a curve only samples them.${others}`,
   };
 }
 
-export function regretChart(account: Account, frame: Frame): Chart | null {
+/** Each period is a step, centred on its number. */
+function periodCharts({ periods: all, settings }: Account): Chart[] {
+  const periods = all.slice(-MOST_POINTS);
+  if (periods.length < 2) return [];
+  const [first, last] = [periods[0]!.number, periods.at(-1)!.number];
+  return settings.resources.map(({ name, decimals }, i) => {
+    const steps = (list: 'spent' | 'budget'): XY[] =>
+      periods.flatMap((period) =>
+        [-0.5, 0.5].map((side): XY => [period.number + side, period[list][i]! / unitsPerWhole(decimals)]),
+      );
+    const series: Series[] = [
+      { name: 'Spent', colour: 'c0', kind: 'area', points: steps('spent') },
+      { name: 'Budget, without what was carried in', colour: 'ink', kind: 'dashed', points: steps('budget') },
+    ];
+    const amounts = series.flatMap(({ points }) => points.map(([, amount]) => amount));
+    const x = { ...countAxis('Period', first, last), from: first - 0.5, to: last + 0.5 };
+    return { title: `Spend by period: ${name}`, x, y: valueAxis(name, amounts, figure), series, stop: null };
+  });
+}
+
+function regretChart(account: Account, frame: Frame): Chart | null {
   const { regret, summary, plan, totals } = account;
   const { against } = summary.regret;
   // A learner that sees the options first beats `dynamic` by so much that it would flatten the other curve.
@@ -137,7 +157,7 @@ export function regretChart(account: Account, frame: Frame): Chart | null {
   };
 }
 
-export function priceCharts(account: Account, frame: Frame): Chart[] {
+function priceCharts(account: Account, frame: Frame): Chart[] {
   const decided = account.series.filter(({ rounds }) => rounds > 0);
   return account.settings.resources.flatMap(({ name, pace }, i) => {
     if (!pace) return [];
@@ -195,7 +215,7 @@ function shareChart(
   return { ...frame, title, y: valueAxis('share of requests', tops, percent, percentLabel), series };
 }
 
-export function actionChart(account: Account, frame: Frame): Chart {
+function actionChart(account: Account, frame: Frame): Chart {
   const { actions } = account.series.at(-1)!;
   const commonest = [...actions.keys()].sort((a, b) => actions[b]![1] - actions[a]![1]).slice(0, COLOURS);
   const named = commonest.map((index, k) => ({
@@ -213,7 +233,7 @@ export function actionChart(account: Account, frame: Frame): Chart {
   return { ...chart, caption: granted > 0 ? 'The rest were void.' : 'Nothing was granted.' };
 }
 
-export function voidChart(account: Account, frame: Frame): Chart {
+function voidChart(account: Account, frame: Frame): Chart | null {
   const parts = Object.entries(REASON_WORDS).map(([reason, { label, colour }]) => ({
     name: label,
     colour,
@@ -224,5 +244,20 @@ export function voidChart(account: Account, frame: Frame): Chart {
   const substitutes = substituted(account.series.at(-1)!) - substituted(account.series[0]!);
   if (substitutes > 0)
     return { ...chart, caption: `Includes ${counted(substitutes, 'request')} granted something less than was wanted.` };
-  return chart.series.length > 0 ? chart : { ...chart, caption: 'No request was void.' };
+  return chart.series.length > 0 ? chart : null;
+}
+
+export function chartsView(account: Account): Markup {
+  const frame = frameOf(account);
+  const grid = (some: (Chart | null)[], many = false): Markup =>
+    html`<div class="charts ${many && 'many'}">${some.map((chart) => chart && drawChart(chart))}</div>`;
+  const [spend, isMany] = [
+    [...spendCharts(account, frame), ...periodCharts(account)],
+    account.settings.resources.length > 2,
+  ];
+  if (requestsOf(account).rounds === 0) return grid(spend, isMany);
+  const [gap, regret, prices] = [gapChart(account, frame), regretChart(account, frame), priceCharts(account, frame)];
+  const mixes = [actionChart(account, frame), voidChart(account, frame)];
+  if (!isMany) return grid([...spend, gap, ...mixes, ...prices, regret]);
+  return html`${grid(spend, true)}${grid([gap, ...mixes, regret])}${grid(prices, true)}`;
 }

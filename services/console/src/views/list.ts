@@ -1,16 +1,19 @@
-/** The list of campaigns. */
-import { labelTexts, OFF_PLAN, type Standing, type Standings } from '../data/standings.ts';
-import { brief, counted, figure, grouped, percent } from '../figures.ts';
+/** The list of campaigns, under what needs attention. */
+import type { Status } from '@paceline/engine';
+import { type Filters, labelTexts, OFF_PLAN, PAGE_SIZE, type Standing, type Standings } from '../data/standings.ts';
+import { brief, counted, grouped, percent } from '../figures.ts';
 import { type Content, html, type Markup } from '../markup.ts';
-import { describeFinish, describeLastRequest } from './course.ts';
-import { type Column, table } from './table.ts';
-import { inWords } from './vocabulary.ts';
+import { inWords } from '../vocabulary.ts';
+import { concernsView } from './alerts.ts';
+import { link, type Reader, type Viewer } from './links.ts';
+import { describeFinish, describeGap, describeLastRequest } from './money.ts';
+import { alarm, caption, noted, section, table } from './parts.ts';
 
-const noted = (main: Content, note: Content): Markup => html`${main}${note && html`<small>${note}</small>`}`;
+const STATUSES: Status[] = ['running', 'paused', 'not-started', 'stopped', 'ended', 'closed'];
+const CONCERNS_LISTED = 6;
 
 function pace({ gap, offPlan, overrun }: Standing): Content {
-  const text = Math.abs(gap) < 0.0005 ? 'on plan' : `${percent(Math.abs(gap))} ${gap > 0 ? 'ahead' : 'behind'}`;
-  return offPlan ? html`<b class="alarm">${overrun ? `overrun, ${text}` : text}</b>` : text;
+  return offPlan ? alarm(overrun ? 'overrun' : describeGap(gap)) : describeGap(gap);
 }
 
 function spend({ spent, budget, resource, spentShare, period }: Standing): Markup {
@@ -18,14 +21,12 @@ function spend({ spent, budget, resource, spentShare, period }: Standing): Marku
   return noted(`${brief(spent)} of ${brief(budget)} ${resource}`, percent(spentShare) + scope);
 }
 
-const CAP: Column<Standing> = {
-  heading: 'Fullest cap',
-  cell: ({ cap }) => cap && noted(percent(cap.share), cap.key === '' ? cap.cap : `${cap.cap}: ${cap.key}`),
-};
-const ALERTS: Column<Standing> = {
-  heading: 'Alerts',
-  cell: ({ alerts }) => alerts.map((kind) => html`<div><b class="alarm">${inWords(kind)}</b></div>`),
-};
+function tightest({ cap: row }: Standing, reader: Reader): Content {
+  if (!row) return null;
+  const { campaign: id, cap, key, state, share } = row;
+  const used = state === 'blocked' ? alarm(state) : state === 'outside its flight' ? state : percent(share);
+  return noted(used, link(reader, key ? `${cap}: ${key}` : cap, 'key', { id, cap, key }));
+}
 
 function headline({ total, offPlan, alerting }: Standings): string {
   if (total === 0) return 'No campaigns.';
@@ -33,46 +34,67 @@ function headline({ total, offPlan, alerting }: Standings): string {
   return `${counted(total, 'campaign')}, ${offPlan > 0 ? grouped(offPlan) : 'none'} off plan${alerts}.`;
 }
 
-/** `linkTo` gives null for a campaign that has no page. */
-export function listView(standings: Standings, linkTo: (campaign: string) => string | null, controls: Content): Markup {
+export function filtersView({ page, total, labels }: Standings, filters: Filters, viewer: Viewer): Markup {
+  const pages = Math.ceil(total / PAGE_SIZE);
+  const turn = (to: number, label: string): Content =>
+    to >= 1 && to <= pages && link(viewer, label, 'campaigns', { ...filters, page: to });
+  return html`<nav aria-label="Filters">
+    <form action="campaigns">
+      <label>Part of an id <input name="q" value="${filters.q}" /></label>
+      <label>Label <input name="label" value="${filters.label}" list="labels" placeholder="name=value" /></label>
+      <datalist id="labels">${labels.map((label) => html`<option value="${label}"></option>`)}</datalist>
+      <label>
+        Status
+        <select name="status">
+          <option value="">any</option>
+          ${STATUSES.map((each) => html`<option ${each === filters.status && 'selected'}>${each}</option>`)}
+        </select>
+      </label>
+      <button>Filter</button>
+    </form>
+    ${pages > 1 && html`<span>${turn(page - 1, 'Previous')} Page ${grouped(page)} of ${grouped(pages)} ${turn(page + 1, 'Next')}</span>`}
+  </nav>`;
+}
+
+/** In a report, `anchors` has the campaigns that follow in full. */
+export function listView(
+  standings: Standings,
+  reader: Reader,
+  controls: Content,
+  anchors?: Map<string, string>,
+): Markup {
   const { campaigns } = standings;
-  const named = ({ campaign, labels }: Standing): Content => {
-    const address = linkTo(campaign);
-    return noted(
-      address === null ? campaign : html`<a href="${address}">${campaign}</a>`,
-      labelTexts(labels).join(' · '),
-    );
-  };
-  const rule = `Off plan means past a budget, or at least ${100 * OFF_PLAN}% of one ahead or behind. Those come first, with those that raised an alert in the last day. The amounts are of the resource that is furthest from its plan.`;
-  const rows = table(
-    campaigns,
-    [
-      { heading: 'Campaign', cell: named },
-      { heading: 'Against plan', cell: pace },
-      { heading: 'Status', cell: ({ status }) => inWords(status) },
-      { heading: 'Spent', numeric: true, cell: spend },
-      { heading: 'Projected finish', cell: ({ finish, timeZone }) => describeFinish(finish, timeZone) },
-      {
-        heading: 'Last request',
-        cell: ({ lastRequest, timeZone, rounds }) =>
-          noted(describeLastRequest(lastRequest, timeZone), rounds > 0 && `round ${grouped(rounds)}`),
-      },
-      { heading: 'Reward', numeric: true, cell: ({ reward }) => figure(reward) },
-      ...(campaigns.some(({ cap }) => cap) ? [CAP] : []),
-      ...(campaigns.some(({ alerts }) => alerts.length > 0) ? [ALERTS] : []),
-    ],
-    'cards',
+  const named = (id: string): Content =>
+    anchors?.has(id) ? html`<a href="${anchors.get(id)}">${id}</a>` : link(reader, id, 'campaign', { id });
+  const gravest = campaigns.flatMap(({ campaign, timeZone, concerns: [first] }) =>
+    first ? { ...first, campaign, timeZone } : [],
   );
+  const rows = table(campaigns, [
+    ['Campaign', ({ campaign, labels }) => noted(named(campaign), labelTexts(labels).join(' · '))],
+    ['Status', ({ status }) => inWords(status)],
+    ['Alerts', ({ alerts }) => alerts.map((kind) => html`<div>${alarm(inWords(kind))}</div>`)],
+    ['Spent', spend, 'number'],
+    ['Against plan', pace],
+    ['Projected finish', ({ finish, timeZone }) => describeFinish(finish, timeZone)],
+    [
+      'Granted',
+      ({ granted, rounds, lastRequest, timeZone }) =>
+        noted(`${grouped(granted)} of ${grouped(rounds)}`, describeLastRequest(lastRequest, timeZone)),
+      'number',
+    ],
+    ['Tightest key', (standing) => tightest(standing, reader)],
+  ]);
+  const rule = `Off plan means an overrun, or at least ${100 * OFF_PLAN}% of a budget ahead or behind. The amounts are of a resource with an overrun, or else of the furthest from its plan. Under the grants is the time of the latest request.`;
   return html`<article>
-    <header><h1>Campaigns</h1></header>
-    <section>
-      <p class="headline">${headline(standings)}</p>
-      ${controls}
-      ${
-        campaigns.length > 0 &&
-        html`${rows}
-          <p class="caption">${rule}</p>`
-      }
-    </section>
+    <header><h1>${headline(standings)}</h1></header>
+    ${section(
+      'Needs attention',
+      concernsView(gravest.slice(0, CONCERNS_LISTED), reader, named),
+      caption(
+        gravest.length > CONCERNS_LISTED &&
+          `The gravest alert of each of the first ${CONCERNS_LISTED} campaigns. The table has the others.`,
+      ),
+    )}
+    <section>${controls}${rows}${caption(rows && rule)}</section>
   </article>`;
 }

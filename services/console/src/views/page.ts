@@ -14,6 +14,7 @@ export interface Page {
   title: string;
   navigation: Content;
   body: Content;
+  /** A page that reloads hides its forms, so that nothing typed is lost. */
   refreshSeconds?: number | undefined;
 }
 
@@ -28,9 +29,9 @@ export function renderPage({ title, navigation, body, refreshSeconds }: Page): s
         <title>${title} · Paceline</title>
         ${new Markup(`<style>${STYLE}</style>`)}
       </head>
-      <body>
+      <body class="${refreshSeconds && 'watched'}">
         <nav>${navigation}</nav>
-        <main>${body}</main>
+        <main id="main">${body}</main>
       </body>
     </html>`.text;
 }

@@ -1,104 +1,83 @@
-/** What was decided for one request id, and why. */
+/** The page of one request id. */
 import { traitsOf } from '@paceline/campaign';
 import { type DecisionRecord, MOST_MATCHES, type RequestRecord } from '../data/request.ts';
-import { figure, grouped, percent } from '../figures.ts';
-import { html, type Markup } from '../markup.ts';
-import { describeCost, explanation, neededBy, verdict } from './explanation.ts';
-import { table } from './table.ts';
+import { figure, grouped, moment, percent } from '../figures.ts';
+import { type Content, html, type Markup } from '../markup.ts';
+import { describeCost, explanation, verdict } from './explanation.ts';
+import { link, type Reader, type Viewer } from './links.ts';
+import { caption, section, table, when } from './parts.ts';
 
 const FORECAST =
-  "These are the learner's own forecasts. For an action that it has not tried yet, it hopes for the top reward.";
+  "These are the pacer's own forecasts. For an action that it has not tried yet, it hopes for the top reward.";
 const CORRECTED = "These are the request's estimates, corrected by how far earlier ones ran from the truth.";
 
-function actionsView(decision: DecisionRecord): Markup {
+function actionsTable(decision: DecisionRecord): Content {
   const { holds, bids } = traitsOf(decision);
   const prospects = new Map(decision.prospects.map((each) => [each.action, each]));
   const rows = decision.mixture.map((each) => ({ ...each, prospect: prospects.get(each.action) }));
-  const shown = (value: number | null | undefined): string => (typeof value === 'number' ? figure(value) : '–');
-  const costOf = ({ prospect }: (typeof rows)[0]): string => {
-    if (!prospect) return 'nothing';
-    const { expectedCost, cost } = prospect;
-    return `${holds && !expectedCost ? 'up to ' : ''}${describeCost(expectedCost ?? cost)}`;
-  };
-  return table(
-    rows,
-    [
-      { heading: 'Action', cell: ({ action }) => action },
-      {
-        heading: bids ? 'A win earns' : holds ? 'Expected to earn' : 'Earns',
-        numeric: true,
-        cell: ({ prospect }) => shown(prospect ? prospect.reward : 0),
-      },
-      { heading: holds && !bids ? 'Expected to cost' : 'Costs', numeric: true, cell: costOf },
-      {
-        heading: 'Had to earn',
-        numeric: true,
-        cell: ({ prospect }) => shown(prospect && neededBy(prospect, decision)),
-      },
-      { heading: "Learner's probability", numeric: true, cell: ({ probability }) => percent(probability) },
-    ],
-    'cards',
-  );
+  const shown = (value: number | null | undefined): Content => typeof value === 'number' && figure(value);
+  const costOf = ({ prospect }: (typeof rows)[0]): Content =>
+    prospect &&
+    `${holds && !prospect.expectedCost ? 'up to ' : ''}${describeCost(prospect.expectedCost ?? prospect.cost)}`;
+  return table(rows, [
+    ['Action, best first', ({ action }) => action],
+    [bids ? 'A win earns' : holds ? 'Expected to earn' : 'Earns', ({ prospect }) => shown(prospect?.reward), 'number'],
+    [holds && !bids ? 'Expected to cost' : 'Costs', costOf, 'number'],
+    ['Cost at the prices', ({ prospect }) => shown(prospect?.charge), 'number'],
+    ['Chance', ({ probability }) => percent(probability), 'number'],
+  ]);
 }
 
-function decisionView(decision: DecisionRecord, linkTo: (campaign: string) => string): Markup {
-  const { campaign, round, time, reason, probability, reward, spend, holds, context } = decision;
+function decisionView(decision: DecisionRecord, viewer: Viewer): Markup {
+  const { campaign: id, round, time, timeZone, reason, probability, reward, spend, holds, context } = decision;
+  const { limitingCap: cap, limit } = decision;
   const money = [...spend, ...holds.map((hold) => ({ ...hold, kind: 'held', time: null }))];
-  const facts = [
-    time,
+  const terms = [
+    time && moment(time, timeZone),
     `reason: ${reason}`,
     `probability: ${percent(probability)}`,
     `reward: ${reward === null ? 'not known' : figure(reward)}`,
   ];
   return html`<section>
-    <h2>Round ${grouped(round)} of <a href="${linkTo(campaign)}">${campaign}</a></h2>
+    <h2>Round ${grouped(round)} of ${link(viewer, id, 'campaign', { id })}</h2>
     <p class="headline">${verdict(decision)}</p>
-    ${explanation(decision).map((text) => html`<p>${text}</p>`)}
-    <p class="terms">${facts.filter(Boolean).join(' · ')}</p>
-    ${actionsView(decision)}
-    ${decision.prospects.some(({ expectedCost }) => expectedCost) && html`<p class="caption">${traitsOf(decision).estimates ? CORRECTED : FORECAST}</p>`}
+    ${explanation(decision).map((text) => html`<p class="why">${text}</p>`)}
+    ${cap !== null && limit && html`<p class="next">${link(viewer, 'That key now', 'key', { id, cap, key: limit.key })}</p>`}
+    <p class="terms">${terms.filter(Boolean).join(' · ')}</p>
+    ${actionsTable(decision)}
+    ${caption(decision.prospects.some(({ expectedCost }) => expectedCost) && (traitsOf(decision).estimates ? CORRECTED : FORECAST))}
     <div class="tables">
-      ${
-        context.length > 0 &&
-        table(context, [
-          { heading: 'Context', cell: ({ name }) => name },
-          { heading: 'Value', cell: ({ value }) => value },
-        ])
-      }
-      ${
-        money.length > 0 &&
-        table(money, [
-          { heading: 'Booked', cell: ({ kind }) => kind },
-          { heading: 'Amount', numeric: true, cell: ({ amount, resource }) => `${grouped(amount)} ${resource}` },
-        ])
-      }
+      ${table(context, [
+        ['Context', ({ name }) => name],
+        ['Value', ({ value }) => value],
+      ])}
+      ${table(money, [
+        ['Booked', ({ kind }) => kind],
+        ['Time', (each) => when(each.time, timeZone)],
+        ['Amount', ({ amount, resource }) => `${grouped(amount)} ${resource}`, 'number'],
+      ])}
     </div>
   </section>`;
 }
 
-export function requestView(
-  { id, decisions, rejections }: RequestRecord,
-  linkTo: (campaign: string) => string,
-): Markup {
-  const refused = table(rejections, [
-    { heading: 'Campaign', cell: ({ campaign }) => campaign },
-    { heading: 'Time', cell: ({ time }) => time },
-    { heading: 'Command', cell: ({ command }) => command },
-    { heading: 'Code', cell: ({ code }) => html`<code>${code}</code>` },
-    { heading: 'Why', cell: ({ detail }) => detail },
+export function rejectionsTable(rejections: RequestRecord['rejections'], reader: Reader, isOfOneId: boolean): Content {
+  return table(rejections, [
+    isOfOneId
+      ? ['Campaign', ({ campaign }) => campaign]
+      : ['Id', ({ id, campaign }) => id && link(reader, id, 'request', { id, campaign })],
+    ['Time', ({ time, timeZone }) => when(time, timeZone)],
+    ['Command', ({ command }) => command],
+    ['Why', ({ code, detail }) => html`<code>${code}</code> ${detail}`],
   ]);
+}
+
+export function requestView({ id, decisions, rejections }: RequestRecord, viewer: Viewer): Markup {
   const most = Math.max(decisions.length, rejections.length);
   return html`<article>
     <header><h1>Request ${id}</h1></header>
     ${most === 0 && html`<section><p class="headline">No decision or rejection has this id.</p></section>`}
-    ${decisions.map((decision) => decisionView(decision, linkTo))}
-    ${
-      rejections.length > 0 &&
-      html`<section>
-        <h2>Rejections</h2>
-        ${refused}
-      </section>`
-    }
-    ${most === MOST_MATCHES && html`<p class="caption">At most ${MOST_MATCHES} of each are shown. Look the id up from a campaign's page to see only that campaign's.</p>`}
+    ${decisions.map((decision) => decisionView(decision, viewer))}
+    ${section('Rejections', rejectionsTable(rejections, viewer, true))}
+    ${caption(most === MOST_MATCHES && `At most ${MOST_MATCHES} of each are shown. Look the id up from a campaign's page to see only that campaign's.`)}
   </article>`;
 }

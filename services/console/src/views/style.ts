@@ -20,26 +20,42 @@ h2 { font-size: 17px; margin-bottom: 8px; }
 h3 { font-size: 15px; }
 a { color: var(--link); }
 code { font: 12px ui-monospace, Menlo, Consolas, monospace; color: var(--muted); }
-nav, form { display: flex; flex-wrap: wrap; gap: 8px 12px; align-items: center; }
+nav, form, .places, .next { display: flex; flex-wrap: wrap; gap: 8px 16px; align-items: center; }
 nav { justify-content: space-between; }
 .brand { font-size: 13px; font-weight: 700; letter-spacing: 0.08em; text-transform: uppercase; color: var(--link); text-decoration: none; }
-input, select, button { max-width: 100%; font: inherit; color: inherit; padding: 4px 10px; border: 1px solid var(--faint); border-radius: 6px; background: var(--card); }
-button { cursor: pointer; }
-.controls { display: flex; gap: 16px; align-items: center; margin-top: 10px; }
-.change form { margin-top: 12px; gap: 12px 24px; }
-.notice { margin-top: 12px; padding: 8px 14px; border: 1px solid var(--alarm); border-radius: 10px; color: var(--alarm); }
-.headline ~ p { margin-top: 6px; }
+.places { margin-right: auto; } .places a, .tabs a { text-decoration: none; }
+.who, .age { color: var(--muted); font-size: 13px; } .who a { margin-left: 6px; }
+.age { margin-top: 6px; text-align: right; } .age + article { margin-top: 0; }
+.skip:not(:focus) { position: absolute; left: -999px; }
+.tabs { justify-content: start; gap: 0 20px; margin-top: 8px; border-bottom: 1px solid var(--faint); }
+.tabs a { padding: 6px 0; } .tabs [aria-current] { color: inherit; font-weight: 600; box-shadow: 0 2px var(--link); }
+.tabs span { display: flex; gap: 20px; margin-left: auto; }
+input, select, button { max-width: 100%; height: 34px; font: inherit; color: inherit; padding: 4px 10px; border: 1px solid var(--faint); border-radius: 6px; background: var(--card); }
+button, summary { cursor: pointer; }
+form { align-items: end; } form[role='search'] { gap: 8px; flex-wrap: nowrap; } form[role='search'] input { min-width: 0; } button { flex: none; }
+label { display: grid; gap: 2px; color: var(--muted); font-size: 13px; } label :is(input, select) { color: var(--ink); font-size: 15px; }
+.choice { display: flex; gap: 8px; align-items: center; color: inherit; font-size: inherit; } .choice input { flex: none; }
+fieldset { min-width: 0; margin: 0; padding: 0; border: 0; } legend { padding: 0; color: var(--muted); font-size: 13px; }
+form.change { display: grid; grid-template-columns: minmax(0, 460px); gap: 14px; margin-top: 14px; }
+form.change button { height: auto; min-height: 34px; border-color: var(--link); background: var(--link); color: var(--card); font-weight: 600; }
+.watched form { display: none; }
+.notice { margin-block: 10px; padding: 8px 14px; border: 1px solid var(--alarm); border-radius: 10px; color: var(--alarm); }
+section > :is(p, form, nav, ul) + p { margin-top: 6px; } section > * + p.next { margin-top: 12px; } .next span { margin-left: auto; }
+.concerns { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(420px, 100%), 1fr)); gap: 14px 32px; list-style: none; }
+.concerns li { padding-left: 12px; border-left: 3px solid var(--alarm); }
+.concerns time { color: var(--muted); font-size: 13px; } .concerns p:first-child > * { margin-right: 6px; }
+.concerns .next { gap: 0 14px; color: var(--muted); }
 
 article { display: grid; grid-template-columns: minmax(0, 1fr); gap: 16px; margin-top: 10px; }
 article + article { margin-top: 56px; }
 section, figure { background: var(--card); border: 1px solid var(--rule); border-radius: 10px; padding: 18px 20px; break-inside: avoid; }
 .tag { font-size: 12px; font-weight: 600; letter-spacing: 0; vertical-align: middle; white-space: nowrap; padding: 3px 9px;
   border-radius: 12px; background: var(--rule); }
+.tag.paused, .tag.stopped { background: var(--alarm); color: var(--card); }
 .terms, .unit, .caption { color: var(--muted); font-size: 13px; }
 section .caption, figure .caption { margin-top: 8px; }
 .headline { font-size: 22px; line-height: 1.3; font-weight: 600; }
-.headline + .scroll, section nav { margin-block: 10px; }
-.alarm, .alarm dt { color: var(--alarm); }
+.alarm { color: var(--alarm); }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(130px, 1fr)); gap: 12px 32px; list-style: none;
   margin-top: 16px; padding-bottom: 16px; border-bottom: 1px solid var(--rule); color: var(--muted); font-size: 13px; }
 .tiles b { display: block; color: var(--link); font-size: 28px; line-height: 1.2; }
@@ -74,22 +90,29 @@ td.text { min-width: 7em; }
 td small { display: block; color: var(--muted); font-size: 12px; }
 .cards td { vertical-align: top; }
 .cards td.text { min-width: 0; overflow-wrap: normal; } .cards td.text:first-child { min-width: 9em; }
-.cards time, .cards td:not(:first-child) b { white-space: nowrap; } .cards td.text:first-child, .cards small { overflow-wrap: anywhere; }
-p + .scroll { margin-top: 10px; }
+.cards td:not(:first-child) b { white-space: nowrap; } .cards td.text:first-child, .cards small, .cards code, td[data-heading='Note'], td[data-heading='Why'] { overflow-wrap: anywhere; }
+:is(p, dl, form, nav) + .scroll { margin-top: 14px; }
+time { white-space: nowrap; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
-.bar { display: block; width: 100%; height: 12px; } .bar rect { fill: var(--c); }
+progress { display: block; appearance: none; width: 100%; min-width: 60px; height: 10px; border: 0; background: none; }
+.number progress { height: 4px; background: var(--rule); } td[data-heading='']:has(progress) { width: 30%; }
+::-webkit-progress-bar { background: none; } ::-webkit-progress-value { background: var(--c); } ::-moz-progress-bar { background: var(--c); }
 
 @media (max-width: 720px) {
   body { padding: 14px 12px 32px; }
   section, figure { padding: 14px; }
   dl, .charts { grid-template-columns: minmax(0, 1fr); }
-  .headline { font-size: 19px; }
+  h1 { font-size: 22px; } .headline { font-size: 19px; } .places .brand { display: none; }
+  .cards td:first-child { font-weight: 600; } .cards td:first-child small { font-weight: 400; }
+  .cards td[data-heading='Period']:first-child::before { content: 'Period '; }
   .tiles { gap: 12px 16px; } .tiles b { font-size: 22px; }
-  td:has(.bar), th:empty, .cards thead, .cards td:empty { display: none; }
+  td[data-heading='']:has(progress), th:empty, .cards thead, .cards td:empty { display: none; }
   .cards table, .cards tbody { display: block; }
   .cards tr { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 6px 16px; padding: 10px 0; border-top: 1px solid var(--rule); }
   .cards td, .cards td.text { min-width: 0; overflow-wrap: anywhere; padding: 0; border: 0; text-align: left; white-space: normal; }
-  .cards td:first-child, .cards td:nth-child(3):last-child { grid-column: 1 / -1; }
+  td.text { min-width: 0; } th, td { padding-right: 10px; } th, .number, td time, .cards td:not(:first-child) b { white-space: normal; }
+  form[role='search'], section form label:not(.choice) { flex: 1 1 130px; min-width: 0; } form[role='search'] { flex-basis: 100%; order: 1; } form input:not([type='radio'], [type='checkbox']) { width: 100%; min-width: 0; }
+  .cards td:first-child, .cards td:is([data-heading='Why'], [data-heading='Detail']) { grid-column: 1 / -1; }
   .cards td + td::before { content: attr(data-heading); display: block; color: var(--muted); font-size: 12px; }
 }
 @media print { body { background: none; padding: 0; } form { display: none; } article + article { break-before: page; } }

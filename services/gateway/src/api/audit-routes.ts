@@ -89,13 +89,14 @@ export const AUDIT_ROUTES: readonly ApiRoute[] = [
       const usual = exchange.accepts.startsWith('text/csv') ? 'csv' : 'json';
       const { by, format = usual, ...rest } = queries.parseQuery(queries.statement, exchange.query);
       found(campaign, await exchange.read('has', campaign));
-      const text = await exchange.statement({
+      const answer = await exchange.statement({
         ...rest,
         campaign,
         format,
         by: by.split(',').map((name) => name.trim()),
       });
-      return new Written(format === 'csv' ? 'text/csv' : 'application/json', text);
+      if ('refusal' in answer) throw problem('bad-statement', answer.refusal);
+      return new Written(format === 'csv' ? 'text/csv' : 'application/json', answer.text);
     },
   },
 ];

@@ -21,11 +21,11 @@ export const BASES: Record<Basis, string> = {
 
 /** Each `because` follows "because". */
 export const REASON_WORDS: Record<string, { label: string; because: string; colour: string }> = {
-  declined: { label: 'Not worth the price', because: 'nothing on offer was worth its price', colour: 'faint' },
-  budget: { label: 'No budget left', because: 'what was wanted did not fit the budget', colour: 'c1' },
-  cap: { label: 'Cap reached', because: 'what was wanted did not fit a cap', colour: 'ink' },
-  held: { label: 'Budget on hold', because: 'open holds tied up the budget', colour: 'c4' },
-  ahead: { label: 'Too far ahead of plan', because: 'spend was too far ahead of the plan', colour: 'c3' },
+  declined: { label: 'Declined', because: 'the pacer chose to do nothing', colour: 'faint' },
+  budget: { label: 'Did not fit the budget', because: 'what was wanted did not fit the budget', colour: 'c1' },
+  cap: { label: 'Refused by a cap', because: 'a cap refused what was wanted', colour: 'ink' },
+  held: { label: 'Holds in the way', because: 'open holds were in the way', colour: 'c4' },
+  ahead: { label: 'Too far ahead of plan', because: 'spend would have been too far ahead of the plan', colour: 'c3' },
   'closed-slot': { label: 'Closed slot', because: 'the plan closes that slot', colour: 'c2' },
   paused: { label: 'Paused', because: 'the campaign was paused', colour: 'c5' },
   'not-started': { label: 'Not started', because: 'the campaign had not started', colour: 'c6' },
