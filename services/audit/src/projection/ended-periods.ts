@@ -45,10 +45,12 @@ export function carryInEnded(book: Book, changes: readonly (readonly number[])[]
     const ceilings = taker.ceilings.map((units, i) => units + budget[i]! - taker.budget[i]!);
     Object.assign(taker, start, { budget, ceilings });
   });
-  // Its benchmarks must not go on spending money that it no longer has.
-  for (const [period, before] of had)
-    if (period.rounds > period.roundsBefore && period.ceilings.some((units, i) => units < before[i]!))
-      outdate(book, period);
+  // Benchmarks must not go on spending money that a late cost has taken. A checkpoint may lack periods before that cost's.
+  const from = Math.min(...present.stale);
+  for (const [period, before] of had) {
+    const hasLess = period.ceilings.some((units, i) => units < before[i]!);
+    if (hasLess && period.number > from && period.rounds > period.roundsBefore) outdate(book, period);
+  }
 }
 
 /** Spend outside any round goes to the period's last slot. Its benchmarks stay as they were solved. */
