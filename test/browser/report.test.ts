@@ -84,7 +84,7 @@ inBrowser('the report', () => {
       'Spend against its ceiling: tokens',
       'Spend by period: tokens',
     ]);
-    expect(await page.locator('.tiles').innerText()).toMatch(/25.0% behind\s+usd against its plan/);
+    expect(await page.locator('.tiles').innerText()).toMatch(/25.0%\s+behind the usd plan/);
     expect(await page.evaluate(layoutFaults)).toEqual([]);
   });
 
@@ -96,10 +96,10 @@ inBrowser('the report', () => {
     ]);
     expect(await page.locator('dd').allInnerTexts()).toEqual([
       'It granted 10 of 40.',
-      'It was in round 10. 30 requests after it were void: 30 because what was wanted did not fit the budget.',
+      'It was in round 10. 30 requests after it were void, because what was wanted did not fit the budget.',
       'The usd budget first had less than its maxCost left after round 10, 25.0% of the way through.',
       '10 of reward, or 33.3%. With foresight, the budget could earn 30 if spent at any time, and 20 if spent as planned.',
-      '10 of reward, or 50.0%. That is the regret: how far it fell short of the best possible under the plan.',
+      '10 of reward, or 50.0%. That is how far it fell short of the best possible under the plan.',
     ]);
   });
 
@@ -177,7 +177,7 @@ inBrowser('the report', () => {
     [
       'a budget of zero',
       [open('zero', { resources: { usd: { budget: 0, maxCost: 1 } } }), request('zero', 'r1'), close('zero')],
-      6,
+      5,
     ],
   ])('lays out %s on a desk and on a phone', async (_, commands, charts) => {
     const page = await report(commands);

@@ -73,6 +73,18 @@ it("keeps an earlier period's spend, overrun and keys in a report", async () => 
   expect(page.attributes('a', 'href')).toEqual([]);
 });
 
+it('lists an overrun on its own resource, though another is further from its plan', async () => {
+  const resources = { usd: { budget: 10, maxCost: 3 }, tokens: { budget: 5, maxCost: 1 } };
+  const c = campaign('c', { resources, horizon: { rounds: 2 } });
+  const db = await auditOf([
+    c.open,
+    c.offer('a', 1, 1, '0'),
+    c.offer('b', 2, 1, '0'),
+    c.adjust('fee', 3, { cost: { tokens: '6' } }),
+  ]);
+  expect(pageOf(db, '/').rows('main')).toMatchObject([{ Spent: '6 of 5 tokens 120.0%', 'Against plan': 'overrun' }]);
+});
+
 it('holds targets and flights against their aims, and says when a flight opens', async () => {
   const overrides = {
     acme: { max: 8, min: 6, start: '2026-06-01', end: '2026-06-03' },

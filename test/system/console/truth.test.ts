@@ -116,10 +116,9 @@ function checkStop(books, { facts }) {
   expect(facts['Last grant']).toContain(
     last ? `round ${last.round}, at ${moment(books, last.time)}.` : 'Nothing has been',
   );
-  const causes = [...facts['Last grant'].matchAll(/(\d+) because ([^;.]+)/g)].map(([, count, cause]) => [
-    Object.keys(CAUSES).find((reason) => CAUSES[reason].test(cause)),
-    Number(count),
-  ]);
+  const causes = [
+    ...facts['Last grant'].matchAll(/(\d+)(?: requests? (?:after it )?\w+ void,)? because ([^;.]+)/g),
+  ].map(([, count, cause]) => [Object.keys(CAUSES).find((reason) => CAUSES[reason].test(cause)), Number(count)]);
   const counts = voids.map(({ reason }) => [reason, voids.filter((each) => each.reason === reason).length]);
   expect(new Map(causes)).toEqual(new Map(counts));
   expect(facts['Last grant'].includes('No request came after it')).toBe(voids.length === 0);
@@ -144,7 +143,8 @@ function checkDrift(db, page, standing) {
     const shown = told === 'on plan' ? 0 : number(told) * (told.endsWith('ahead') ? 1 : -1);
     expect(Math.abs(shown - gaps.at(-1))).toBeLessThanOrEqual(0.0501);
     if (!standing.Spent.includes(` ${Resource} `)) return;
-    expect(page.texts('.tiles li')).toContainEqual(expect.stringContaining(`${told} ${Resource} against its plan`));
+    if (shown !== 0)
+      expect(page.texts('.tiles li')).toContainEqual(expect.stringMatching(`^${told}( of)? the ${Resource} plan`));
     expect([told, 'overrun']).toContain(standing['Against plan']);
   });
 }

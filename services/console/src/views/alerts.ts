@@ -59,7 +59,7 @@ export function concernsView(
     return html`<li>
       <p>
         <b class="alarm">${inWords(concern.kind)}</b> ${named?.(concern.campaign)}
-        ${when(concern.time, concern.timeZone)}
+        ${concern.time !== null && html`<time>as of ${moment(concern.time, concern.timeZone)}</time>`}
       </p>
       <p>${detailOf(concern, concern.timeZone)}</p>
       <p class="next">${advice} ${reader && links}</p>

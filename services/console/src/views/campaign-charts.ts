@@ -215,7 +215,7 @@ function shareChart(
   return { ...frame, title, y: valueAxis('share of requests', tops, percent, percentLabel), series };
 }
 
-function actionChart(account: Account, frame: Frame): Chart {
+function actionChart(account: Account, frame: Frame): Chart | null {
   const { actions } = account.series.at(-1)!;
   const commonest = [...actions.keys()].sort((a, b) => actions[b]![1] - actions[a]![1]).slice(0, COLOURS);
   const named = commonest.map((index, k) => ({
@@ -230,7 +230,7 @@ function actionChart(account: Account, frame: Frame): Chart {
   ]);
   const { rounds, granted } = requestsOf(account);
   if (granted === rounds) return chart;
-  return { ...chart, caption: granted > 0 ? 'The rest were void.' : 'Nothing was granted.' };
+  return granted > 0 ? { ...chart, caption: 'The rest were void.' } : null;
 }
 
 function voidChart(account: Account, frame: Frame): Chart | null {

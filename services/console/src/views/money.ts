@@ -78,12 +78,14 @@ function lastGrant(account: Account): string {
   const { totals, voids } = account;
   const { rounds, lastGrantedRound: last, lastGrantedTime } = totals;
   const [since, read] = [rounds - (last ?? 0), voids.reduce((sum, { count }) => sum + count, 0)];
-  const why = voids.map(({ reason, count }) => `${grouped(count)} because ${REASON_WORDS[reason]!.because}`).join('; ');
+  const because = ({ reason }: (typeof voids)[0]): string => `because ${REASON_WORDS[reason]!.because}`;
+  const why = voids.map((each) => `${grouped(each.count)} ${because(each)}`).join('; ');
+  const ofAll = read !== since ? '' : voids.length === 1 ? `, ${because(voids[0]!)}` : `: ${why}`;
   return sentences(
     last === null ? 'Nothing has been granted.' : `It was in ${roundAt(account, last, lastGrantedTime)}.`,
     since === 0
       ? 'No request came after it.'
-      : `${counted(since, 'request')} ${last === null ? '' : 'after it '}${since === 1 ? 'was' : 'were'} void${read === since ? `: ${why}` : ''}.`,
+      : `${counted(since, 'request')} ${last === null ? '' : 'after it '}${since === 1 ? 'was' : 'were'} void${ofAll}.`,
     read > 0 && read < since && `Among ${grouped(read)} of the latest: ${why}.`,
   );
 }
@@ -120,14 +122,14 @@ function figures(account: Account): Markup {
   const { settings, totals, summary } = account;
   const [i, score] = [tellingResource(account), scoreOf(account)];
   const { name, pace } = settings.resources[i]!;
-  const [budget, spent] = [totals.budget[i]!, totals.spent[i]!];
+  const [budget, spent, gap] = [totals.budget[i]!, totals.spent[i]!, gapsOf(account)[i]!];
   return tiles(
     budget > 0 && [percent(spent / budget), `of the ${name} budget spent`],
     [brief(amountsOf(settings, i)(Math.max(0, budget - spent - totals.held[i]!))), `${name} left`],
     pace &&
       budget > 0 && [
-        describeGap(gapsOf(account)[i]!),
-        `${name} against its plan, ${isOver(summary.status) ? 'at the end' : 'now'}`,
+        percent(Math.abs(gap)),
+        `${gap > 0 ? 'ahead of' : gap < 0 ? 'behind' : 'from'} the ${name} plan, ${isOver(summary.status) ? 'at the end' : 'now'}`,
       ],
     [figure(summary.reward), (summary.period ?? 1) > 1 ? 'reward, over all periods' : 'reward'],
     score && score.optimum > 0 && !score.partial && [shareOf(score), 'of its benchmark'],

@@ -69,7 +69,7 @@ function planCost(account: Account): string {
   return `${cost}. With foresight, the budget could earn ${figure(hindsight)} if spent at any time, and ${figure(plan)} if spent as planned.`;
 }
 
-function learningCost(account: Account): string {
+function shortfall(account: Account): string {
   const { regret, benchmarks, capsLeftOut = [] } = account.summary;
   const score = scoreOf(account);
   if (regret.minimized)
@@ -83,7 +83,7 @@ function learningCost(account: Account): string {
     Math.abs(gap) <= 1e-9 * optimum
       ? `Nothing: it matched ${best}.`
       : gap > 0
-        ? `${size}. That is the regret: how far it fell short of ${best}.`
+        ? `${size}. That is how far it fell short of ${best}.`
         : `Nothing: it earned ${size} more than ${best}.`;
   const range = regret.interval
     ? ` With 95% confidence the regret is from ${figure(regret.interval[0])} to ${figure(regret.interval[1])}.`
@@ -148,7 +148,7 @@ export function rewardView(account: Account): Markup | null {
     html`<p class="headline">${headline(account)}</p>`,
     facts({
       'What the plan cost': planCost(account),
-      'What learning cost': learningCost(account),
+      Regret: shortfall(account),
       Wins: wins(account),
       'Rewards reported':
         isSampled(account) &&
