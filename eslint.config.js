@@ -22,7 +22,7 @@ const HOSTS = {
   'libs/kafka': ['runtime'],
   'libs/durable': ['runtime'],
   'libs/http': [],
-  'libs/client': ['campaign', 'runtime'],
+  'libs/client': ['campaign', 'learners', 'engine', 'runtime'],
   'libs/converter': ['campaign', 'engine', 'runtime'],
   'libs/history': ['engine', 'runtime', 'converter'],
   'libs/importers': ['campaign', 'runtime', 'converter'],

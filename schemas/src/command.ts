@@ -7,7 +7,8 @@ import { Tap } from './tap.ts';
 import type { WireType } from './types.ts';
 
 /** The oldest wire version that can say all that a command says. */
-export function versionFor({ type, context, taken, at, paced, floor, auction }: Command): Version {
+export function versionFor({ type, context, taken, at, paced, floor, auction, sync }: Command): Version {
+  if (type === 'lease' || sync) return 3;
   if (at !== null || paced !== null || floor !== null || auction !== null) return 3;
   for (const name in context) if (Array.isArray(context[name])) return 3;
   return type === 'upgrade' || type === 'balance' || type === 'checkpoint' || context || taken !== null ? 2 : 1;
@@ -38,6 +39,7 @@ export function command(type: CommandType, campaign: string, fields: Partial<Com
     paced: fields.paced ?? null,
     floor: fields.floor ?? null,
     auction: fields.auction ?? null,
+    sync: fields.sync ?? null,
   };
 }
 

@@ -22,8 +22,8 @@ export { LATEST_VERSION, VERSIONS } from './generated.ts';
 export { Tap, writeGrowing } from './tap.ts';
 export { schemaOf, type WireType, wireTypes } from './types.ts';
 
-/** A decision as a command log's sender sees it: apart from where its command stood on the log, and with no balance. */
-export type Answer = Omit<Decision, 'offset' | 'balance' | 'limit'> & {
+/** A decision as a command log's sender sees it: apart from where its command stood on the log, and with no balance or lease. */
+export type Answer = Omit<Decision, 'offset' | 'balance' | 'lease' | 'limit'> & {
   limit: (Omit<Limit, 'retryAt'> & { retryAt: string | null }) | null;
 };
 

@@ -41,6 +41,7 @@ export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
 export { isOpen, nextOpening, openMs } from './flights.ts';
 export { isPaced, offersFallback } from './learning.ts';
 export { LIMITS, mostBytesOf, PARTIAL_LOG, ROLES, TAKE, VOID } from './limits.ts';
+export { LEASE, whyNotLeasable } from './leases.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
 export { indexOf, overrideOf } from './overrides.ts';
 export { fileFor, restated, withOverrides, withoutOverrides } from './restating.ts';

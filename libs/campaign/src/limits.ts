@@ -44,6 +44,13 @@ export const LIMITS = {
   grantKeyBytes: 100_000,
   /** Names in `learnFrom`, times actions, times one more than the resources. */
   contextEffects: 20_000,
+  /** The leases that a campaign has open, and as many again that have expired. */
+  leases: 5_000,
+  /** Of a sync: its budgets and keys, its outcomes, the bytes of the keys that those count against, and its sample. */
+  syncLines: 2_000,
+  syncOutcomes: 1_000,
+  syncKeyBytes: 1_000_000,
+  syncSample: 128,
   /** How far one command may move a campaign's clock. */
   timeJumpMs: 366 * 86_400_000,
   /** How far back spend may be dated. */

@@ -32,7 +32,7 @@ export function limitOf({ limit }: Decision): Answer['limit'] {
 
 /** Adds what only the sender knows: the name of a command that could not be read. */
 export function answerTo(command: Named, decision: Decision): Answer {
-  const { offset: _, balance: __, ...answer } = { ...decision, limit: limitOf(decision) };
+  const { offset: _, balance: __, lease: ___, ...answer } = { ...decision, limit: limitOf(decision) };
   const { type, campaign, id } = command;
   const isUnread = answer.code === 'malformed' && answer.campaign === '' && answer.id === '';
   return isUnread ? { ...answer, command: type, campaign, id } : answer;

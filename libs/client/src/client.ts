@@ -1,16 +1,18 @@
 /** The client, over any transport. */
+import type { Command } from '@paceline/schemas';
 import { type CallType, commandOf } from './commands.ts';
 import { OverloadedError, type RejectedError } from './errors.ts';
 import { type Connection, LogTransport } from './log-transport.ts';
 import { checkedOptions, checkedTimeout } from './options.ts';
-import { isRejection, rejectedError, type Result, type Transport } from './results.ts';
-import type { Balance, CallOptions, Client, ClientOptions, Decision } from './types.ts';
+import { isRejection, rejectedError, type Result, type SyncResult, type Transport } from './results.ts';
+import type { Balance, CallOptions, Client, ClientOptions, Decision, Holder, LeaseOptions } from './types.ts';
 
 /** The longest that `disconnect` waits to hear whether the last outcomes were rejected. */
 const LINGER_MS = 5_000;
 
 class Calls {
   private pending = 0;
+  private readonly holders = new Set<Holder>();
   private onIdle: (() => void) | undefined;
   private disconnected: Promise<void> | undefined;
 
@@ -20,10 +22,35 @@ class Calls {
   ) {}
 
   async make(type: CallType, campaign: string, given: CallOptions = {}, subject?: unknown): Promise<Result> {
-    const { maxPending, onRejectedOutcome } = this.options;
+    this.checkConnected();
+    return this.send(commandOf(type, campaign, given, subject), given.timeoutMs ?? undefined);
+  }
+
+  /** A holder runs the pacer's choice, so that code is loaded only for one. */
+  async lease(campaigns: readonly string[], given?: LeaseOptions): Promise<Holder> {
+    const { LeaseHolder } = await import('./lease/holder.ts');
+    this.checkConnected();
+    const holder: Holder & { open(): Promise<void> } = new LeaseHolder(campaigns, given ?? {}, {
+      send: (command, timeoutMs) => this.send(command, timeoutMs) as Promise<SyncResult>,
+      onRejectedOutcome: this.options.onRejectedOutcome,
+      onClosed: () => this.holders.delete(holder),
+    });
+    this.holders.add(holder);
+    await holder.open();
+    return holder;
+  }
+
+  disconnect(): Promise<void> {
+    return (this.disconnected ??= this.finish());
+  }
+
+  private checkConnected(): void {
     if (this.disconnected) throw new Error('the client is disconnected');
-    const command = commandOf(type, campaign, given, subject);
-    const timeoutMs = checkedTimeout(given.timeoutMs ?? this.options.timeoutMs);
+  }
+
+  private async send(command: Command, timeoutMs = this.options.timeoutMs): Promise<Result> {
+    const { maxPending, onRejectedOutcome } = this.options;
+    checkedTimeout(timeoutMs);
     if (this.pending >= maxPending) {
       throw new OverloadedError(`${maxPending} calls are unfinished; wait for some, or raise maxPending`);
     }
@@ -31,7 +58,7 @@ class Calls {
     try {
       const result = await this.transport.call(command, timeoutMs);
       if (!isRejection(result)) return result;
-      if (type !== 'outcome') throw rejectedError(command, result);
+      if (command.type !== 'outcome') throw rejectedError(command, result);
       onRejectedOutcome(rejectedError(command, result));
       return result;
     } finally {
@@ -39,11 +66,9 @@ class Calls {
     }
   }
 
-  disconnect(): Promise<void> {
-    return (this.disconnected ??= this.finish());
-  }
-
   private async finish(): Promise<void> {
+    const warn = (error: Error): void => process.emitWarning(`Paceline could not close a lease: ${error.message}`);
+    for (const holder of this.holders) await holder.close().catch(warn);
     if (this.pending > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
     await this.transport.finish(Math.min(LINGER_MS, this.options.timeoutMs));
   }
@@ -72,6 +97,7 @@ export async function createClient(
     pause: (campaign, given) => run('pause', campaign, given),
     resume: (campaign, given) => run('resume', campaign, given),
     close: (campaign, given) => run('close', campaign, given),
+    lease: (campaigns, given) => calls.lease(campaigns, given),
     disconnect: () => calls.disconnect(),
   };
 }

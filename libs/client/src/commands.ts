@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import * as fields from '@paceline/schemas/json';
 import { type Command, command } from '@paceline/schemas';
 
-export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade' | 'checkpoint'>;
+export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade' | 'checkpoint' | 'lease'>;
 
 const CALL = ['id', 'time', 'timeoutMs'];
 const CHANGE = [...CALL, 'actor', 'note'];
@@ -17,7 +17,7 @@ const KEYS: Partial<Record<CallType, string[]>> = {
 /** The id of an open that names none. It is fixed, so that every instance of a program can open its campaign. */
 const OPEN_ID = 'open';
 
-function instant(value: unknown, key: string): number {
+export function instant(value: unknown, key: string): number {
   const ms = value instanceof Date || typeof value === 'number' ? Math.floor(Number(value)) : NaN;
   if (Number.isNaN(new Date(ms).getTime()) || ms < 0) throw new Error(`${key} must be a Date or epoch milliseconds`);
   return ms;

@@ -8,6 +8,6 @@ export { sendOverHttp } from './http/send.ts';
 export { connectOverHttp, type HttpTransport } from './http/transport.ts';
 export { type Connection, LogTransport } from './log-transport.ts';
 export { KAFKA_OPTIONS } from './options.ts';
-export { isRejection, type Result, type Transport } from './results.ts';
+export { isRejection, type Result, type SyncResult, type Transport } from './results.ts';
 export { sendAll } from './send.ts';
 export type * from './types.ts';

@@ -1,6 +1,12 @@
 /** What becomes of a command, in the form that callers get it from a client and over HTTP alike. */
 import { quote } from '@paceline/messages';
-import type { Command, Decision as WireDecision, Headroom as WireHeadroom } from '@paceline/schemas';
+import type {
+  Command,
+  Decision as WireDecision,
+  Headroom as WireHeadroom,
+  LeaseTerms,
+  RejectedOutcome,
+} from '@paceline/schemas';
 import { isoOf, limitOf, type Named } from './answers.ts';
 import { DeadlineError, RejectedError } from './errors.ts';
 import type { Balance, Decision, Headroom } from './types.ts';
@@ -15,7 +21,13 @@ export interface Rejection extends Accepted {
   detail: string;
 }
 
-export type Result = Decision | Balance | Accepted | Rejection;
+export interface SyncResult extends Accepted {
+  /** Null for a repeat. */
+  terms: LeaseTerms | null;
+  rejected: RejectedOutcome[];
+}
+
+export type Result = Decision | Balance | SyncResult | Accepted | Rejection;
 
 /** A way to the services. Commands to one campaign take effect in the order of the calls. */
 export interface Transport {
@@ -52,6 +64,7 @@ export function resultOf(command: Named, answer: WireDecision | null): Result {
   if (answer === null) return { campaign, id };
   if (answer.code !== null) return { campaign, id, code: answer.code, detail: answer.detail ?? '' };
   if (answer.balance) return balanceOf(campaign, answer.balance);
+  if (command.type === 'lease') return { campaign, id, terms: null, rejected: [], ...answer.lease };
   if (command.type !== 'request') return { campaign, id };
   const { round, action, reason, probability, held, spent, bid } = answer;
   return {

@@ -284,6 +284,32 @@ export interface Balance {
   caps: Record<string, Headroom & { key: string; max: string }>;
 }
 
+export interface SyncOptions {
+  /** The present, as a date or in epoch milliseconds. Only a campaign on the `event` clock reads it. */
+  time?: Date | number;
+  /** Replaces the client's deadline for each sync of this call. */
+  timeoutMs?: number;
+}
+
+export interface LeaseOptions extends SyncOptions {
+  /** What the audit and the metrics call the holder. Default: the host's name and the process id. */
+  name?: string;
+}
+
+/** Decides in this process, within what it has borrowed. */
+export interface Holder {
+  /** The id of its lease. */
+  readonly id: string;
+  /** With nothing left to grant, the reason is `'lease'`. `round` counts this holder's own requests. */
+  decide(campaign: string, request?: DecisionRequest): Decision;
+  /** A cost goes with the next sync. If it is rejected, `onRejectedOutcome` hears. */
+  report(campaign: string, outcome: Outcome): void;
+  /** Settles all that was reported, and borrows anew. Only a campaign on the `event` clock needs this call. */
+  sync(options?: SyncOptions): Promise<void>;
+  /** Settles, and gives back what is left. If it rejects, call it again. */
+  close(options?: SyncOptions): Promise<void>;
+}
+
 /** Commands to one campaign take effect in the order of the calls, whether or not each is awaited. */
 export interface Client {
   /** Opening a campaign again with the same settings, actor and note changes nothing. */
@@ -303,7 +329,9 @@ export interface Client {
   resume(campaign: string, options?: ChangeOptions): Promise<void>;
   /** Closes a campaign permanently. Its outcomes still settle. */
   close(campaign: string, options?: ChangeOptions): Promise<void>;
-  /** Lets the calls already made finish, and releases all that keeps the process alive. */
+  /** Borrows a little of each campaign's budgets and caps, to decide on with no round trip. */
+  lease(campaigns: readonly string[], options?: LeaseOptions): Promise<Holder>;
+  /** Closes its holders, lets the calls already made finish, and releases all that keeps the process alive. */
   disconnect(): Promise<void>;
 }
 

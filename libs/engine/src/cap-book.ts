@@ -105,6 +105,8 @@ export class CapBook {
         return this.move(entry.caps ?? [], onAdjustment(entry.amounts));
       case 'CapCaughtUp':
         return this.move([{ window: entry.window, key: '' }], () => [entry.spent, entry.held]);
+      case 'LeaseMoved':
+        for (const key of entry.keys) this.move([key], () => [key.spent, key.held]);
     }
   }
 

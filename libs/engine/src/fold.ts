@@ -1,7 +1,7 @@
 /** Folds a campaign's entries into where it stands. The audit, the list of campaigns and comparisons share it. */
 import { padded, type Plan, plannedBy, planOf, positionOf, traitsOf } from '@paceline/campaign';
 import type { Entry, PeriodBegan, Posting, Settings } from '@paceline/schemas';
-import { type Money, moveMoney } from './money.ts';
+import { leasedReward, type Money, moveMoney } from './money.ts';
 import { followTerms } from './terms.ts';
 import { type Status, statusAt } from './status.ts';
 
@@ -93,6 +93,10 @@ export function foldEntry(campaign: Folded, entry: Entry): void {
       break;
     case 'OutcomeRecorded':
       totals.reward += (entry.reward ?? 0) - (entry.rewardBefore ?? 0);
+      break;
+    case 'CostUnmatched':
+    case 'RewardRestated':
+      totals.reward += leasedReward(entry)?.reward ?? 0;
       break;
     case 'CampaignRevised':
       measureDrift(campaign);

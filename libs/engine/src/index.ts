@@ -27,7 +27,7 @@ export { nextDeadline } from './ledger/timers.ts';
 export { goesByPeriod } from './lanes.ts';
 export { Loop, type SavedLoop } from './loop.ts';
 export { memoryMs, mostOpenHolds, rewardWaitMs } from './memory.ts';
-export { addAmounts } from './money.ts';
+export { addAmounts, leasedReward } from './money.ts';
 export { type Arrival, decodeCommand } from './primal/decode.ts';
 export { Primal, type SavedPrimal } from './primal/primal.ts';
 export type { Status } from './status.ts';

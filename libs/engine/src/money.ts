@@ -28,5 +28,15 @@ export function moveMoney({ spent, held }: Money, entry: Entry, settings: Settin
     held.fill(0);
   } else if ((entry.type === 'SpendAdjusted' || entry.type === 'CostUnmatched') && !entry.backdated?.period) {
     addAmounts(spent, entry.amounts);
+  } else if (entry.type === 'LeaseMoved' && entry.period === null) {
+    addAmounts(spent, entry.spent);
+    addAmounts(held, entry.held);
   }
+}
+
+/** What an entry adds to the reward of the requests that holders decided, and in which period. Null is the present one. */
+export function leasedReward(entry: Entry): { reward: number; period: number | null } | null {
+  if (entry.type === 'RewardRestated') return { reward: entry.reward - entry.before, period: entry.period };
+  if (entry.type !== 'CostUnmatched' || !entry.leased) return null;
+  return { reward: entry.leased.reward, period: entry.backdated?.period ?? null };
 }

@@ -21,7 +21,9 @@ export type RejectionCode =
   | 'wrong-action'
   | 'conflict'
   | 'refund-above-spend'
-  | 'too-many-changes';
+  | 'too-many-changes'
+  | 'not-leasable'
+  | 'wrong-holder';
 
 /** Bad input is a value that a step returns, never an exception. */
 export class Refusal {

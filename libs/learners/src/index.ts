@@ -1,5 +1,5 @@
 export type { DualLearner, Learners, Offer, Pace, PrimalLearner, SeenRound } from './learner.ts';
-export type { Ladders } from './adaptive/forecast/ladders.ts';
+export { bandOf, BANDS, ladderFor, type Ladders, untriedLadder } from './adaptive/forecast/ladders.ts';
 export * as keys from './adaptive/price/keys.ts';
 export { forecastOf } from './adaptive/forecast/grants.ts';
 export { type Round, tollIndex } from './adaptive/price/steps.ts';

@@ -9,11 +9,13 @@ import type {
   Choice,
   Conditions,
   Context,
+  DemandSeen,
   Ladder,
   Lesson,
   PriceUpdate,
   RoundDecided,
   Settings,
+  Trial,
 } from '@paceline/schemas';
 
 /** One request, as the primal learner sees it. */
@@ -48,6 +50,8 @@ export interface PrimalLearner extends Resumable {
   learn(update: PriceUpdate): void;
   /** The settings changed. Actions may have been added or retired, and the order of the others may differ. */
   revise?(settings: Settings): void;
+  /** The one that it was last told of, to pass on to holders. */
+  trial?(): Trial | null;
 }
 
 /** Where a campaign stands. The dual service keeps it current, and updates it before each call to the learner. */
@@ -62,7 +66,10 @@ export interface Pace {
   earned: number;
   hoped: number;
   spent: number[];
+  /** Of a lease, only what its open bids hold. */
   held: number[];
+  /** Once a holder has told of any: the requests that holders have decided, and those of them before the present period. */
+  leased?: { requests: number; before: number };
 }
 
 /** A decided round, with what the plan gave it by resource. */
@@ -77,12 +84,17 @@ export interface CostReport {
   round: number;
   cost: readonly number[];
   bid: Bid | null;
+  /** When a holder decided the request, which then has no round. */
+  at?: number;
 }
 
 export interface DualLearner extends Resumable {
   prices(): number[];
   /** A round was decided, whatever the reason. With upfront feedback this is all that there is to see. */
   decided(round: SeenRound): void;
+  /** A holder told of its requests, for which the plan gave these amounts. Their costs follow, and then `synced`. */
+  sampled?(demand: DemandSeen, planned: readonly number[]): void;
+  synced?(): void;
   /** A round's hold ended: at its cost, or at what a timeout charged. A lost auction costs 0 and has `won` false. */
   paid?(round: SeenRound, cost: readonly number[], won: boolean | null): void;
   /** A cost became known, however late. This comes before any `paid` or `learned` that it brings about. */

@@ -55,7 +55,7 @@ function cellIn(cells: Planner['cells'], number: number, resources: number): Cel
 
 /** Takes in a request that has been ranked. */
 export function observe(planner: Planner, round: Round, position: number): void {
-  const { settings, choice } = round;
+  const { settings, choice, weight = 1 } = round;
   const { horizon, resources } = settings;
   if (position < horizon.edges[0]! || position >= horizon.edges.at(-1)!) return;
   planner.since ??= position;
@@ -64,12 +64,13 @@ export function observe(planner: Planner, round: Round, position: number): void 
     planner.latest = { until: horizon.edges[slot + 1]!, cell: cellOf(settings, slot) };
   }
   const cell = cellIn(planner.cells, planner.latest.cell, resources.length);
-  const half = Math.floor(cell.requests++) % 2;
+  const half = Math.floor(weight === 1 ? cell.requests : round.round) % 2;
+  cell.requests += weight;
   resources.forEach((_, resource) => {
     const bins = cell.spend[2 * resource + half]!;
     findSteps(round, { resource, indexes: null, price: choice.prices[resource]!, sharedToll: 0 }, (price, cost) => {
       const bin = price === Infinity ? price : Math.floor(ln(price) / BIN_WIDTH);
-      if (price > 0 && cost > 0) bins.set(bin, (bins.get(bin) ?? 0) + cost);
+      if (price > 0 && cost > 0) bins.set(bin, (bins.get(bin) ?? 0) + weight * cost);
     });
   });
 }

@@ -12,7 +12,7 @@ import type { RequestLoad } from './admission/load.ts';
 import { SMALL_BYTES } from './admission/parsing.ts';
 import { type Body, commandsOf, parseBody, type Parsed, type Received } from './api/bodies.ts';
 import type { Backend } from './backend.ts';
-import { type Problem, problem, type ProblemBody, problemWith, rejected } from './problems.ts';
+import { Problem, problem, type ProblemBody, problemWith, rejected } from './problems.ts';
 import type { Holder } from './tokens.ts';
 
 /** Checking an item, however short, takes about as long as parsing so many bytes. */
@@ -57,9 +57,9 @@ export class Exchange {
   }
 
   /** What the body says. A batch is admitted as soon as its length is known, so that refusing it costs little. */
-  async commands(body: Body, campaign: string): Promise<Command | Command[]> {
+  async commands(body: Body, campaign: string | null): Promise<Command | Command[]> {
     const { sender } = this.load;
-    this.admission.dispatcherOf(campaign).checkKeepingUp(sender);
+    if (campaign !== null) this.admission.dispatcherOf(campaign).checkKeepingUp(sender);
     const received = await this.body(Math.max(HTTP_LIMITS.bodyBytes, mostBytesOf(body.forms[0]!.type)));
     const { bodyBytes } = this.load;
     const admit = (): Parsed => {
@@ -70,7 +70,7 @@ export class Exchange {
     // A large body waits as text, which takes far less memory than what it says.
     const early = bodyBytes <= SMALL_BYTES ? admit() : null;
     const size = bodyBytes + (early?.batchLength ?? 0) * ITEM_BYTES;
-    return this.admission.parsing.inTurn(sender, size, () => commandsOf(body, campaign, early ?? admit()));
+    return this.admission.parsing.inTurn(sender, size, () => commandsOf(body, campaign ?? '', early ?? admit()));
   }
 
   /** Resolves once the ledger has taken the command. */
@@ -86,6 +86,18 @@ export class Exchange {
   async sendBatch(commands: readonly Command[]): Promise<(Result | ProblemBody)[]> {
     const replies = commands.length > 0 ? await this.dispatch(commands) : [];
     return replies.map((reply) => (reply instanceof RejectedError ? tooLarge(reply).body : reply));
+  }
+
+  /** For commands of any campaigns. One that has no answer gets its problem, unless none has an answer. */
+  async sendEach(commands: readonly Command[]): Promise<(Result | ProblemBody)[]> {
+    const bytes = this.load.bodyBytes / commands.length;
+    const replies = await Promise.allSettled(commands.map((command) => this.dispatch([command], bytes)));
+    return replies.map((reply) => {
+      if ('value' in reply)
+        return reply.value[0] instanceof RejectedError ? tooLarge(reply.value[0]).body : reply.value[0]!;
+      if (reply.reason instanceof Problem && replies.some((other) => 'value' in other)) return reply.reason.body;
+      throw reply.reason;
+    });
   }
 
   async read<Name extends keyof Reads>(
@@ -109,9 +121,8 @@ export class Exchange {
   }
 
   /** They are all for one campaign. */
-  private dispatch(commands: readonly Command[]): Promise<Reply[]> {
+  private dispatch(commands: readonly Command[], bytes = this.load.bodyBytes): Promise<Reply[]> {
     for (const command of commands) command.actor = this.holder.name ?? command.actor;
-    const { sender, bodyBytes } = this.load;
-    return this.admission.dispatcherOf(commands[0]!.campaign).send(sender, commands, bodyBytes);
+    return this.admission.dispatcherOf(commands[0]!.campaign).send(this.load.sender, commands, bytes);
   }
 }

@@ -99,7 +99,7 @@ class Gateway {
 
   private async handle(endpoint: Endpoint, { raw, params }: FastifyRequest, reply: FastifyReply): Promise<void> {
     const { method, right, isPage = false } = endpoint;
-    const { campaign, cap = '' } = params as { campaign?: string; cap?: string };
+    const { campaign, cap, lease } = params as { campaign?: string; cap?: string; lease?: string };
     let own: RequestLoad | undefined;
     let holder: Holder | undefined;
     try {
@@ -107,10 +107,10 @@ class Gateway {
       holder = identify(raw.headers, this.options.tokens, isPage ? 'Basic' : 'Bearer');
       checkRight(holder, right);
       if (campaign !== undefined) checkCampaign(holder, campaign);
-      own = new RequestLoad(this.admission.load, senderOf(holder, right, campaign ?? ''));
+      own = new RequestLoad(this.admission.load, senderOf(holder, right, campaign ?? lease ?? ''));
       own.take('requests', 1);
       const exchange = new Exchange(holder, raw, this.backend, this.admission, own);
-      const answer = await endpoint.answer(exchange, campaign ?? '', cap);
+      const answer = await endpoint.answer(exchange, campaign ?? '', cap ?? lease ?? '');
       this.send(exchange.headers ? reply.headers(exchange.headers) : reply, answer);
     } catch (error) {
       this.refuse(reply, error, isPage, holder);

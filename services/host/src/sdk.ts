@@ -22,9 +22,12 @@ export type {
   ConnectOptions,
   Decision,
   DecisionRequest,
+  Holder,
+  LeaseOptions,
   Option,
   Outcome,
   Revision,
+  SyncOptions,
 } from '@paceline/client';
 
 /**

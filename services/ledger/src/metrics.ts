@@ -5,6 +5,7 @@ import type { Published } from '@paceline/runtime';
 import { counterBy, liveGauge, type Sample } from '@paceline/runtime/gauge';
 import { type Posting, reasonText } from '@paceline/schemas';
 import { Counter, Histogram, type Registry } from 'prom-client';
+import { leaseMetrics } from './lease-metrics.ts';
 
 /** Bounds the series that are named after users' campaigns. The gauges without such labels cover them all. */
 const MAX_NAMED_BUDGETS = 200;
@@ -106,6 +107,7 @@ export function ledgerMetrics(
     [{}, all().reduce((most, { caps }) => Math.max(most, caps?.liveKeys ?? 0), 0) / LIMITS.liveKeys],
   ]);
 
+  const countLeased = leaseMetrics(registry, all);
   const registers = [registry];
   const decided = counterBy(registry, 'paceline_decisions_total', 'Rounds decided.', 'reason', ['chosen', 'declined']);
   const rejected = counterBy(registry, 'paceline_rejections_total', 'Commands rejected.', 'code', ['wrong-partition']);
@@ -128,7 +130,7 @@ export function ledgerMetrics(
           decided(reasonText(entry.reason));
           const live = campaigns?.get(event.campaign)?.books.settings.clock === 'broker';
           if (live) latency.observe(Math.max(0, now - event.time!) / 1000);
-        }
+        } else countLeased(entry);
       }
     }
   };

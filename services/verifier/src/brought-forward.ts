@@ -1,7 +1,7 @@
 /** The bookkeeper's books at a checkpoint, from the audit's part of it. */
 import { BOOKING, campaignNames, type Database, findCampaign, readCarry } from '@paceline/audit/store';
-import type { CapUse } from '@paceline/schemas';
-import { type Book, newBook, type Window } from './books/book.ts';
+import type { CapUse, Lent } from '@paceline/schemas';
+import { type Book, type Lease, newBook, type Window } from './books/book.ts';
 
 const hasBooking = (...kinds: number[]): string => `EXISTS (SELECT 1 FROM outcome_facts o
   WHERE o.campaign = r.campaign AND o.round = r.round AND o.booking IN (${kinds.join()}))`;
@@ -16,7 +16,9 @@ const UNSETTLED = `SELECT round, time, request_id AS id, amounts, extra ->> 'cap
   FROM rounds r WHERE campaign = ? AND amounts IS NOT NULL AND NOT ${hasBooking(BOOKING.settle, BOOKING.correction)} ORDER BY round`;
 const WINDOWS = `SELECT *, end_time AS "end" FROM cap_windows WHERE campaign = ? AND cap = ? AND number > 0 ORDER BY number`;
 const KEYS = 'SELECT key, spent, held FROM cap_totals WHERE campaign = ? AND number = ?';
+const LEASES = 'SELECT lease, status, period, expires_at AS expiresAt, lent FROM lease_totals WHERE campaign = ?';
 
+type LeaseRow = Omit<Lease, 'lent'> & Record<'lease' | 'lent', string>;
 type Unsettled = Record<'round' | 'isLatest', number> & {
   onTimeout: string | null;
   time: number | null;
@@ -66,6 +68,10 @@ function bookOf(db: Database, name: string): Book {
       book.windows.set(number, { number, cap, kind, resource, period, end, used });
     }
   }
+  // A part of format 2 has no such table, and no campaign that had a lease.
+  const hasLeases = db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'lease_totals'").get();
+  for (const { lease, lent, ...row } of hasLeases ? db.prepare<[number], LeaseRow>(LEASES).all(key) : [])
+    book.leases.set(lease, { ...row, lent: JSON.parse(lent) as Lent[] });
   return book;
 }
 

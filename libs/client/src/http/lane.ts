@@ -1,5 +1,5 @@
 /**
- * A client's calls to one campaign over HTTP. One request is in flight at a time, which keeps their order, and calls
+ * A client's calls to one campaign, or for one lease, over HTTP. One request is in flight at a time, which keeps their order, and calls
  * that come meanwhile go together in the next. Every command has an id, so whatever fails is sent again until its deadline.
  */
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';

@@ -11,7 +11,7 @@ export interface HttpRequest {
 
 /** These travel in batches. */
 export function isBatched({ type }: Command): boolean {
-  return type === 'request' || type === 'outcome';
+  return type === 'request' || type === 'outcome' || type === 'lease';
 }
 
 /** JSON has no NaN or Infinity, so they are rejected here, with the codes that the ledger would give. */
@@ -25,8 +25,9 @@ export function nonFiniteRejection({ campaign, id, reward, options, context }: C
 }
 
 export function bodyOf(command: Command): string {
-  const { type, campaign: _, time, at, settings, ...fields } = command;
+  const { type, campaign, time, at, settings, sync, ...fields } = command;
   const dateOf = (ms: number | null): Date | null => (ms === null ? null : new Date(ms));
+  if (sync) return JSON.stringify({ campaign, time: dateOf(time), ...sync });
   const line = { ...fields, type: isBatched(command) ? type : null, time: dateOf(time), at: dateOf(at) };
   const text = JSON.stringify(line, (_, value: unknown) => value ?? undefined);
   // A null among the settings removes a key, so they go as they are.
@@ -35,7 +36,9 @@ export function bodyOf(command: Command): string {
 
 /** `bodies` are those of the command and of any that are batched with it. */
 export function requestOf(command: Command, bodies: readonly string[]): HttpRequest {
-  const { type, campaign, context } = command;
+  const { type, campaign, id, context } = command;
+  if (type === 'lease')
+    return { method: 'POST', path: `v1/leases/${encodeURIComponent(id)}/sync`, body: `[${bodies.join()}]` };
   const at = `v1/campaigns/${encodeURIComponent(wellFormed(campaign))}`;
   if (isBatched(command)) return { method: 'POST', path: `${at}/commands`, body: `[${bodies.join()}]` };
   if (type !== 'balance')

@@ -1,4 +1,4 @@
-/** Reaches the services through `paceline serve`, with a lane for each campaign that has a call unfinished. */
+/** Reaches the services through `paceline serve`, with a lane for each campaign or lease that has a call unfinished. */
 import type { Transport } from '../results.ts';
 import { HttpLane } from './lane.ts';
 import { nonFiniteRejection } from './requests.ts';
@@ -30,11 +30,11 @@ export async function connectOverHttp(url: unknown, token: unknown, timeoutMs: n
   const lanes = new Map<string, HttpLane>();
   return {
     call(command, deadlineMs) {
-      const { campaign } = command;
+      const lane = command.type === 'lease' ? `lease ${command.id}` : `campaign ${command.campaign}`;
       const rejection = nonFiniteRejection(command);
       if (rejection) return Promise.resolve(rejection);
-      if (!lanes.has(campaign)) lanes.set(campaign, new HttpLane(server, () => lanes.delete(campaign)));
-      return lanes.get(campaign)!.call(command, deadlineMs);
+      if (!lanes.has(lane)) lanes.set(lane, new HttpLane(server, () => lanes.delete(lane)));
+      return lanes.get(lane)!.call(command, deadlineMs);
     },
     get: (path) => server.send({ method: 'GET', path }, timeoutMs),
     finish: async () => server.close(),

@@ -1,11 +1,11 @@
 /** One campaign in the dual: follows the ledger's entries, and reprices after each command that may move prices. */
 import { RoundWindow, type SavedWindow } from '@paceline/buffers';
-import { plannedBetween, planOf, positionOf, startOf, traitsOf } from '@paceline/campaign';
+import { LIMITS, plannedBetween, planOf, positionOf, startOf, traitsOf } from '@paceline/campaign';
 import type { DualLearner, Learners, Pace } from '@paceline/learners';
-import type { Entry, Lesson, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
+import type { CostUnmatched, Entry, Lesson, Posting, PriceUpdate, RoundDecided, Settings } from '@paceline/schemas';
 import type { SavedCapBook } from '../cap-book.ts';
 import { type Learned, learnerTag, needsNewLearner, TAGS } from '../learned.ts';
-import { moveMoney } from '../money.ts';
+import { addAmounts, leasedReward, moveMoney } from '../money.ts';
 import { followTerms } from '../terms.ts';
 import { DualCaps, type UnsentKeys } from './caps.ts';
 import { nearLast, type Takeover } from './carry-on.ts';
@@ -47,6 +47,8 @@ export function openingBooks(settings: Settings): SavedCampaign {
     prices: [],
   };
 }
+
+const requestsOf = ({ rounds, leased }: Pace): number => rounds + (leased?.requests ?? 0);
 
 export class DualCampaign {
   readonly pace: Pace;
@@ -93,7 +95,7 @@ export class DualCampaign {
       campaign: id,
       room: [],
       opening: renewal && { after: renewal.period, prices: this.published(learner.openingPrices?.() ?? prices) },
-      keys: this.caps?.takeChanged() ?? null,
+      keys: this.caps?.takeChanged(receipt?.note?.type === 'SyncTaken' ? LIMITS.syncLines : 0) ?? null,
       ladders: null,
       trial: null,
       turnover: null,
@@ -113,7 +115,7 @@ export class DualCampaign {
   /** With nothing of its own, a learner takes over from the last prices. */
   private begin(own?: OfLearner): void {
     const { pace, lastPrices: prices } = this;
-    this.takeover = own ? own.takeover : pace.rounds > 0 ? { prices, rounds: pace.rounds } : null;
+    this.takeover = own ? own.takeover : requestsOf(pace) > 0 ? { prices, rounds: requestsOf(pace) } : null;
     this.learner = this.learners.dual(pace, own?.learner);
     this.lessons = new RoundWindow(own?.lessons);
     this.open = new OpenRounds(pace, this.learner, (lesson) => this.lessons.push(lesson), own?.open);
@@ -121,9 +123,8 @@ export class DualCampaign {
 
   /** A ceiling has no price, whatever the learner. */
   private published(wanted: number[]): number[] {
-    const { settings, rounds } = this.pace;
-    const { resources } = settings;
-    const prices = this.takeover ? nearLast(this.takeover, wanted, rounds) : wanted;
+    const { resources } = this.pace.settings;
+    const prices = this.takeover ? nearLast(this.takeover, wanted, requestsOf(this.pace)) : wanted;
     return resources.every(({ pace }) => pace) ? prices : prices.map((price, i) => (resources[i]!.pace ? price : 0));
   }
 
@@ -159,32 +160,61 @@ export class DualCampaign {
         return false;
       case 'PeriodBegan':
         Object.assign(pace, { roundsBefore: pace.rounds, earned: 0, hoped: 0 });
+        if (pace.leased) pace.leased.before = pace.leased.requests;
         pace.position = pace.plan.edges[0]!;
         if (this.learner.renewed) this.learner.renewed();
         else this.learner.revised?.();
         return false;
       case 'CostUnmatched':
-        open.unmatched(entry.amounts);
+        if (entry.leased) this.leasedCost(entry, time!);
+        else open.unmatched(entry.amounts);
+        return true;
+      case 'RewardRestated':
+        this.earn(entry);
+        return true;
+      case 'DemandSeen':
+        if (entry.requests > 0) (pace.leased ??= { requests: 0, before: 0 }).requests += entry.requests;
+        this.learner.sampled?.(entry, entry.sample.length > 0 ? this.moveTo(time) : []);
+        return true;
+      case 'LeaseMoved':
+        if (entry.period === null) addAmounts(pace.held, entry.spare, -1);
+        return false;
+      case 'LeaseSynced':
+        this.lastPrices = entry.terms.prices;
+        this.learner.synced?.();
         return true;
       default:
         return entry.type === 'CampaignOpened' || entry.type === 'StatusChanged' || entry.type === 'SpendAdjusted';
     }
   }
 
-  /** A round's plan is what accrued since the request before it. */
   private decided(decision: RoundDecided, time: number | null): void {
     const { pace } = this;
-    const from = pace.position;
     pace.rounds = decision.round;
     this.lastPrices = decision.choice.prices;
     if (!traitsOf(pace.settings).holds) pace.earned += decision.choice.candidates[decision.granted]?.reward ?? 0;
-    pace.position = Math.max(from, positionOf(pace.settings, decision.round, time));
-    const seen = {
-      decision,
-      planned: pace.spent.map((_, resource) => plannedBetween(pace.plan, resource, from, pace.position)),
-    };
+    const seen = { decision, planned: this.moveTo(time) };
     this.learner.decided(seen);
     this.open.decided(seen);
+  }
+
+  /** Gives the plan that has accrued since the request before. */
+  private moveTo(time: number | null): number[] {
+    const { pace } = this;
+    const from = pace.position;
+    pace.position = Math.max(from, positionOf(pace.settings, pace.rounds, time));
+    return pace.spent.map((_, resource) => plannedBetween(pace.plan, resource, from, pace.position));
+  }
+
+  private earn(entry: Entry): void {
+    const { reward, period } = leasedReward(entry)!;
+    if (period === null) this.pace.earned += reward;
+  }
+
+  private leasedCost(entry: Entry & CostUnmatched, time: number): void {
+    const { amounts: cost, backdated, leased } = entry;
+    this.earn(entry);
+    this.learner.reported?.({ round: 0, cost, bid: leased!.bid, at: backdated?.at ?? time });
   }
 
   private takeLessons(): Lesson[] {

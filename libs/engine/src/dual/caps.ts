@@ -36,10 +36,11 @@ export class DualCaps {
     this.book.keepOnly(this.pace.settings);
   }
 
-  takeChanged(): KeySpend[] | null {
+  /** A sync may change many at once, and so has room for `more`. */
+  takeChanged(more: number): KeySpend[] | null {
     const taken: KeySpend[] = [];
     for (const [id, { window, lane, key }] of this.unsent) {
-      if (taken.length === KEYS_AN_UPDATE) break;
+      if (taken.length === KEYS_AN_UPDATE + more) break;
       this.unsent.delete(id);
       const open = this.book.windows.get(lane);
       if (open?.window !== window) continue;

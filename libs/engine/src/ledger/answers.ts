@@ -36,6 +36,7 @@ function answer(campaign: string, id: string, command: string, reason: string): 
     rules: null,
     balance: null,
     limit: null,
+    lease: null,
   };
 }
 
@@ -93,8 +94,17 @@ function answerAgain(name: string, { id, command, round }: CommandRepeated, camp
   return refused ? rejectionOf(name, refused) : accepted(name, id, command);
 }
 
+function syncAnswer(campaign: string, entries: Posting['entries']): Decision {
+  const { id, terms } = entries.find((entry) => entry.type === 'LeaseSynced')!;
+  const rejected = entries
+    .filter((entry) => entry.type === 'CommandRejected')
+    .map(({ id, code, detail }) => ({ id, code, detail }));
+  return { ...accepted(campaign, id, 'lease'), lease: { terms, rejected } };
+}
+
 /** `campaign` stands just after the posting. An outcome, or a tick with no id, is answered only if it is rejected. */
 export function answerTo({ campaign: name, entries, receipt }: Posting, campaign?: LedgerCampaign): Decision | null {
+  if (receipt?.note?.type === 'SyncTaken') return syncAnswer(name, entries);
   for (const entry of entries) {
     if (entry.type === 'CommandRejected') return rejectionOf(name, entry);
     if (entry.type !== 'RoundDecided') continue;

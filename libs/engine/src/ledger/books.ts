@@ -1,6 +1,6 @@
 /** A campaign's state in the ledger, as plain data, apart from its tables. */
 import { type Plan, planOf } from '@paceline/campaign';
-import type { CommandRejected, MissedCostsTold, Settings } from '@paceline/schemas';
+import type { CommandRejected, Lent, MissedCostsTold, Settings } from '@paceline/schemas';
 import type { Outages } from '../outages.ts';
 import { type Account, openAccount } from './account.ts';
 import type { Hours } from './hours.ts';
@@ -13,6 +13,15 @@ export interface LateWindow {
   fromRound: number;
   fromTime: number;
   throughRound: number;
+}
+
+export interface Lease {
+  holder: string;
+  syncedAt: number;
+  expiresAt: number;
+  /** It holds only open bids, which are released in the end, and not charged. */
+  isClosed: boolean;
+  lent: Lent[];
 }
 
 export interface Books {
@@ -50,6 +59,8 @@ export interface Books {
   addedAfter?: Map<number, number>;
   /** When a revision last ended the release of holds. */
   releasedUntil?: number | null;
+  /** Once the campaign has had any. Each map is by id, with the latest last. */
+  leases?: { open: Map<string, Lease>; expired: Map<string, Lease> };
 }
 
 export function openBooks(settings: Settings, clock: number | null): Books {
@@ -71,7 +82,10 @@ export function openBooks(settings: Settings, clock: number | null): Books {
 }
 
 /** Call it as a round's cost comes. A hold that was released early had counted against. */
-export function noteAnswer(books: Books, { hold, time }: Pick<Round, 'hold' | 'time'>): void {
+export function noteAnswer(
+  books: Pick<Books, 'settings' | 'clock' | 'answered'>,
+  { hold, time }: Pick<Round, 'hold' | 'time'>,
+): void {
   if (hold === 'open') books.answered = (books.answered ?? 0) + 1;
   else if (hold !== 'none' && books.clock! - time! < books.settings.outcomeTimeoutMs)
     books.answered = (books.answered ?? 0) + 2;

@@ -27,6 +27,7 @@ import { type Books, isEarlier, noteAnswer } from './books.ts';
 import { statedUnits } from './fractions.ts';
 import { type KeyingOf, keyingsIn } from './keying.ts';
 import { noteLateWindow, tidyLateWindows } from './late-windows.ts';
+import { enterMove, enterSync, firstExpiry, tidyLeases } from './leases.ts';
 import { carriedChanged, move, noteMissed, renewed, revised, type When } from './moves.ts';
 import { PastPeriods } from './past-periods.ts';
 import { type FallbackCosts, Reserve } from './reserve.ts';
@@ -40,6 +41,7 @@ export interface SavedCampaign {
   rounds?: SavedRounds;
   bills?: SavedRows | undefined;
   refused?: SavedRows | undefined;
+  wins?: SavedRows | undefined;
   past?: SavedRows | undefined;
   caps?: SavedCapBook | undefined;
   learned?: Learned;
@@ -57,21 +59,27 @@ export class LedgerCampaign implements CampaignState {
   bills: Bills | null;
   /** Rejected costs are kept apart, so that a flood of them pushes out no bill. */
   refused: Bills | null;
+  /** In place of a cost, these have the reward and the time of each win that came through a lease. */
+  wins: Bills | null;
   past: PastPeriods | null;
   caps: CapBook | null;
   /** All that the ledger learns. It is no part of the books. */
   readonly reserve: Reserve;
   /** No reward is awaited up to this round. It only saves looking again. */
   rewardCursor = 0;
+  /** Nor does any lease expire before this time. */
+  leasesDueAt: number;
   /** For the present caps and windows. */
   private keyingOf: KeyingOf | undefined;
 
-  constructor({ books, rounds, bills, refused, past, caps, learned }: SavedCampaign) {
+  constructor({ books, rounds, bills, refused, wins, past, caps, learned }: SavedCampaign) {
     const resources = books.accounts.length;
     this.books = books;
     this.rounds = new Rounds(resources, rounds);
     this.bills = bills ? new Bills(resources, bills) : null;
     this.refused = refused ? new Bills(0, refused) : null;
+    this.wins = wins ? new Bills(2, wins) : null;
+    this.leasesDueAt = firstExpiry(books);
     this.past = past ? new PastPeriods(resources, past) : null;
     this.caps = caps ? new CapBook(resources, caps) : null;
     this.reserve = new Reserve(learned?.[TAGS.fallback] as FallbackCosts | undefined);
@@ -126,7 +134,18 @@ export class LedgerCampaign implements CampaignState {
         return;
       case 'CostUnmatched':
         this.keepBill(hashId(entry.id), statedUnits(entry.amounts, entry.unbooked), true);
+        if (entry.leased?.isGrant) this.keepWin(entry.id, entry.leased.reward, entry.backdated?.at ?? books.clock!);
         return this.spent(entry);
+      case 'RewardRestated':
+        return this.keepWin(entry.id, entry.reward, entry.at);
+      case 'DemandSeen':
+        books.answered = (books.answered ?? 0) + entry.answered;
+        return;
+      case 'LeaseMoved':
+        return enterMove(this, entry);
+      case 'LeaseSynced':
+        this.leasesDueAt = Math.min(this.leasesDueAt, entry.terms.expiresAt);
+        return enterSync(books, entry);
       case 'SpendAdjusted':
         books.refusedAdjustments.delete(entry.id);
         return this.spent(entry);
@@ -178,18 +197,21 @@ export class LedgerCampaign implements CampaignState {
     const aged = (books.clock ?? -Infinity) - Math.max(LIMITS.chargedMs, memoryMs(books.settings));
     if (bills) books.forgottenAt = Math.max(books.forgottenAt, bills.forget(aged, books.settings.rememberCount));
     this.refused?.forget(aged, books.settings.rememberCount);
+    this.wins?.forget(aged, books.settings.rememberCount);
+    if (books.leases) tidyLeases(books);
     if (books.lateWindows) tidyLateWindows(this);
     if (books.settings.caps.length === 0) this.caps = null;
     this.caps?.keepOnly(books.settings);
   }
 
   save(): SavedCampaign {
-    const { books, rounds, bills, refused, past, caps, reserve } = this;
+    const { books, rounds, bills, refused, wins, past, caps, reserve } = this;
     return {
       books,
       rounds: rounds.save(),
       bills: bills?.save(),
       refused: refused?.save(),
+      wins: wins?.save(),
       past: past?.save(),
       caps: caps?.save(),
       learned: { [TAGS.fallback]: reserve.costs },
@@ -213,6 +235,11 @@ export class LedgerCampaign implements CampaignState {
 
   private keepBill(hash: IdHash, cost: readonly number[], isUnmatched?: true): void {
     (this.bills ??= new Bills(cost.length)).add(hash, cost, this.books.clock, isUnmatched);
+  }
+
+  private keepWin(id: string, reward: number, at: number): void {
+    if (traitsOf(this.books.settings).bids)
+      (this.wins ??= new Bills(2)).add(hashId(id), [reward, at], this.books.clock);
   }
 
   private decided(entry: RoundDecided): void {

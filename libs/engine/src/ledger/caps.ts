@@ -20,7 +20,11 @@ const SHUT = -1;
 export const ONE_TOO_MANY = -Infinity;
 
 /** By candidate. The primal has seen to it that every cap has a window. */
-export function touchesOf({ settings, clock }: Books, book: CapBook, { choice, context }: RoundProposed): Touch[][] {
+export function touchesOf(
+  { settings, clock }: Books,
+  book: CapBook,
+  { choice, context }: Pick<RoundProposed, 'choice' | 'context'>,
+): Touch[][] {
   const { liveKeys } = book;
   return choice.candidates.map(({ action }) => {
     const touches: Touch[] = [];

@@ -6,6 +6,8 @@ import { carriedChange } from './periods.ts';
 
 export class Draft {
   readonly entries: Entry[] = [];
+  /** The campaign has been brought up to the command's time. */
+  isAdvanced = false;
 
   constructor(
     readonly campaign: LedgerCampaign,

@@ -1,17 +1,18 @@
 /** Decides the entries for one campaign's proposal. */
 import { keptOf, padded, positionOf, settingsAfter, traitsOf } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
-import type { CommandRejected, Entry, Proposal, RevisionProposed, RoundProposed, Settings } from '@paceline/schemas';
+import type { Entry, Proposal, RevisionProposed, RoundProposed, Settings } from '@paceline/schemas';
 import { room } from './account.ts';
 import type { Books } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import { decide } from './decide.ts';
 import { Draft } from './draft.ts';
 import { openAddedCaps } from './late-caps.ts';
-import { amountsIn, missRejected, tellMissed } from './missed-costs.ts';
+import { postRejection, tellMissed } from './missed-costs.ts';
 import { adjust } from './outside.ts';
 import { budgetsOf, nextPeriod, withCarried } from './periods.ts';
 import { record } from './settling.ts';
+import { sync } from './syncing.ts';
 import { advance, expireHolds, giveUpRewards, passTime } from './timers.ts';
 
 /** Windows and periods begin whatever becomes of the command. Holds that time out by a period's end do so first. */
@@ -78,14 +79,6 @@ function revise(draft: Draft, proposed: RevisionProposed): void {
   openAddedCaps(draft, before);
 }
 
-/** For one that the primal made. */
-function postRejection(draft: Draft, rejection: Entry & CommandRejected): void {
-  const { id, command, cost } = rejection;
-  draft.post(rejection);
-  const amounts = command === 'outcome' && cost !== null && amountsIn(draft.campaign.books.settings, cost);
-  if (amounts) missRejected(draft, id, amounts);
-}
-
 function postBody(draft: Draft, body: NonNullable<Proposal['body']>): void {
   switch (body.type) {
     case 'RoundProposed':
@@ -96,6 +89,8 @@ function postBody(draft: Draft, body: NonNullable<Proposal['body']>): void {
       return adjust(draft, body);
     case 'RevisionProposed':
       return revise(draft, body);
+    case 'SyncProposed':
+      return sync(draft, body);
     case 'StatusChanged':
       advance(draft);
       return draft.post(body);

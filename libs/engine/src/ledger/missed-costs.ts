@@ -1,7 +1,7 @@
 /** Costs that could not be booked, or not to all their keys. They are added up, and told of at most once an hour. */
 import { formatUnits, HOUR_MS, LIMITS, parseUnits } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
-import type { Settings } from '@paceline/schemas';
+import type { CommandRejected, Entry, Settings } from '@paceline/schemas';
 import { later } from '../later.ts';
 import type { Refusal } from '../refusal.ts';
 import type { Books } from './books.ts';
@@ -15,7 +15,7 @@ export function describeAmounts({ resources }: Settings, amounts: readonly numbe
 }
 
 /** What can be read of a cost that the primal rejected. Null if it is plainly 0. */
-export function amountsIn({ resources }: Settings, json: string): number[] | null {
+function amountsIn({ resources }: Settings, json: string): number[] | null {
   const stated = new Map(json.length < LIMITS.noteLength ? Object.entries(JSON.parse(json) as object) : [['', '']]);
   if ([...stated.values()].every((text) => text !== '' && Number(text) === 0)) return null;
   return resources.map(({ name, decimals }) => {
@@ -34,6 +34,14 @@ export function reject(draft: Draft, id: string, command: string, refusal: Refus
 export function missRejected(draft: Draft, id: string, amounts: number[]): void {
   const rejected = `${id} ${amounts.join()}`;
   if (!draft.campaign.refused?.costOf(hashId(rejected))) draft.post({ type: 'CostMissed', rejected, amounts });
+}
+
+/** For one that the primal made. */
+export function postRejection(draft: Draft, rejection: Entry & CommandRejected): void {
+  const { id, command, cost } = rejection;
+  draft.post(rejection);
+  const amounts = command === 'outcome' && cost !== null && amountsIn(draft.campaign.books.settings, cost);
+  if (amounts) missRejected(draft, id, amounts);
 }
 
 /** When the next alert may be raised, or Infinity if there is nothing to tell. */

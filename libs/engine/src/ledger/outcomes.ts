@@ -21,6 +21,9 @@ export interface News {
 
 type Facts = Pick<News, 'cost' | 'reward' | 'isAssumed' | 'won'>;
 
+/** As much of a round as it takes to read its outcome. */
+type Granted = Pick<Round, 'action' | 'amounts' | 'value' | 'cost' | 'isPaid' | 'isOtherAuction'>;
+
 const whole = (units: number[]): Cost => ({ units, billionths: null });
 
 export function statedCost({ cost, billionths }: OutcomeReported): Cost | null {
@@ -36,7 +39,7 @@ function costOfOption({ options, fractions }: OutcomeReported, index: number): C
  * A logged cost is the price to beat, and a bid above it wins. Unless the outcome says otherwise, a win earns what the
  * request said it was worth, and pays that price, or at first price its bid.
  */
-function readAuction({ firstPrice }: Settings, round: Round, outcome: OutcomeReported): Facts | Refusal {
+function readAuction({ firstPrice }: Settings, round: Granted, outcome: OutcomeReported): Facts | Refusal {
   const [{ reward }, cost] = [outcome, statedCost(outcome)];
   const price = cost ?? costOfOption(outcome, 0);
   const won =
@@ -60,7 +63,7 @@ function readActions(done: string, nothing: Cost, outcome: OutcomeReported): Fac
 }
 
 /** A grant that was not used is settled at nothing. */
-function readVoid(round: Round, nothing: Cost, outcome: OutcomeReported): Facts | Refusal {
+function readVoid(round: Granted, nothing: Cost, outcome: OutcomeReported): Facts | Refusal {
   const [isUnused, cost] = [round.action !== VOID, statedCost(outcome)];
   if (!outcome.won && !outcome.reward && !(cost && isAboveZero(cost)))
     return { cost: isUnused ? nothing : null, reward: isUnused ? 0 : null, isAssumed: true, won: null };
@@ -71,7 +74,7 @@ function readVoid(round: Round, nothing: Cost, outcome: OutcomeReported): Facts 
   );
 }
 
-function readFacts(settings: Settings, round: Round, done: string, outcome: OutcomeReported): Facts | Refusal {
+export function readFacts(settings: Settings, round: Granted, done: string, outcome: OutcomeReported): Facts | Refusal {
   const nothing = whole(settings.resources.map(() => 0));
   if (done === VOID) return readVoid(round, nothing, outcome);
   return traitsOf(settings).bids ? readAuction(settings, round, outcome) : readActions(done, nothing, outcome);

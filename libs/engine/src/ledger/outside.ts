@@ -20,6 +20,7 @@ import type {
   Cap,
   CapUse,
   Context,
+  Leased,
   OutcomeReported,
   PastUse,
   Settings,
@@ -144,28 +145,58 @@ function contextOf(settings: Settings, { context, action, taken }: OutcomeReport
   return done === VOID ? context : { ...context, [BY_ACTION]: done };
 }
 
-export function recordUnmatched(draft: Draft, outcome: OutcomeReported): void {
+/** What a sync adds to an outcome. */
+export type FromHolder = Pick<Leased, 'holder' | 'bid'>;
+
+/** A reward that comes with a cost counts only the first time, so a repeated win notice cannot undo a later one. */
+function restateReward(draft: Draft, { id, reward, cost }: OutcomeReported): boolean {
+  const { wins, past } = draft.campaign;
+  const [before, at] = (reward !== null && !cost && wins?.costOf(hashId(id))) || [];
+  if (at === undefined) return false;
+  if (reward === before) return true;
+  advance(draft);
+  draft.post({ type: 'RewardRestated', id, reward: reward!, before: before!, at, period: past?.ofTime(at) ?? null });
+  return true;
+}
+
+/** A win notice that reached another process has no bid, but at first price it pays that. */
+function leasedOf(settings: Settings, outcome: OutcomeReported, isGrant: boolean, from?: FromHolder): Leased {
+  const [{ reward, cost }, { firstPrice }] = [outcome, settings];
+  const isGuessed = traitsOf(settings).bids && reward !== null;
+  const guess = isGuessed ? { units: cost![0]! + Number(!firstPrice), value: reward, firstPrice } : null;
+  return { holder: from?.holder ?? null, reward: isGrant ? (reward ?? 0) : 0, bid: from?.bid ?? guess, isGrant };
+}
+
+/** Where there are leases, such a cost is a request that a holder decided. So it earns its reward, even if it is 0. */
+export function recordUnmatched(draft: Draft, outcome: OutcomeReported, from?: FromHolder): void {
   const { campaign } = draft;
   const [{ id }, { books }, cost] = [outcome, campaign, statedCost(outcome)];
-  const unknown = new Refusal('unknown-request', 'no request with this id is known, or it was forgotten');
-  const refuse = (refusal: Refusal): void => {
+  const refuse = (
+    refusal = new Refusal('unknown-request', 'no request with this id is known, or it was forgotten'),
+  ): void => {
     reject(draft, id, 'outcome', refusal, outcome.cost);
     if (cost ? isAboveZero(cost) : outcome.won) missRejected(draft, id, cost?.units ?? [0]);
   };
+  if (restateReward(draft, outcome)) return;
+  const isLeased = Boolean(from ?? books.leases);
+  const pays = cost !== null && isAboveZero(cost);
   const billed = (cost || outcome.won !== null) && campaign.bills?.costOf(hashId(id));
-  if (billed) {
-    const conflict = cost && isAboveZero(cost) && checkSameCost(books.settings, billed, cost.units);
+  const replacesZero = isLeased && pays && !cost.billionths && billed && billed.every((units) => units === 0);
+  if (billed && !replacesZero) {
+    const conflict = pays && checkSameCost(books.settings, billed, cost.units);
     return conflict ? refuse(conflict) : undefined;
   }
-  if (!cost || !isAboveZero(cost)) return refuse(unknown);
+  if (!cost || !(pays || (from && outcome.won !== false))) return refuse();
   const [when, { amounts, unbooked }] = [dated(draft, outcome.at), bookingOf(cost, books.remainder)];
   if (when instanceof Refusal) return refuse(when);
-  const refusal = isOwed(draft, when) ? checkFits(draft, when, amounts) : unknown;
+  if (!from && !isOwed(draft, when)) return refuse();
+  const refusal = checkFits(draft, when, amounts);
   if (refusal) return refuse(refusal);
   advance(draft);
   const context = contextOf(books.settings, outcome);
-  const { caps, backdated, lacksKeys } = placed(campaign, when, context, amounts, true);
-  draft.post({ type: 'CostUnmatched', id, amounts, caps, context, backdated, unbooked });
-  const mayBeRepeat = books.forgottenAt > (when?.at ?? -Infinity);
+  const { caps, backdated, lacksKeys } = placed(campaign, when, context, amounts, !replacesZero);
+  const leased = isLeased ? leasedOf(books.settings, outcome, !replacesZero, from) : null;
+  draft.post({ type: 'CostUnmatched', id, amounts, caps, context, backdated, unbooked, leased });
+  const mayBeRepeat = !from && books.forgottenAt > (when?.at ?? -Infinity);
   if (lacksKeys || mayBeRepeat) draft.post({ type: 'CostMissed', rejected: null, amounts });
 }

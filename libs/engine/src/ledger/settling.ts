@@ -11,7 +11,7 @@ import { usesFor } from './keying.ts';
 import { catchUp } from './late-caps.ts';
 import { missRejected, reject } from './missed-costs.ts';
 import { checkSameCost, type News, readNews, statedCost } from './outcomes.ts';
-import { recordUnmatched } from './outside.ts';
+import { type FromHolder, recordUnmatched } from './outside.ts';
 import type { Round } from './round.ts';
 import { advance } from './timers.ts';
 
@@ -77,14 +77,14 @@ function post(draft: Draft, id: string, round: Round, news: News): void {
   if (settlement) catchUp(draft, [[round, settlement.booked, settlement.released]]);
 }
 
-export function record(draft: Draft, outcome: OutcomeReported): void {
+export function record(draft: Draft, outcome: OutcomeReported, from?: FromHolder): void {
   const { campaign, receipt } = draft;
   const { books, rounds } = campaign;
   if (receipt.forgetThrough > 0) advance(draft);
   const now = later(books.clock, receipt.time);
-  const number = outcome.round || rounds.lingering.roundOf(hashId(outcome.id), now);
+  const number = from?.bid ? 0 : outcome.round || rounds.lingering.roundOf(hashId(outcome.id), now);
   const round = number > 0 ? rounds.at(number) : undefined;
-  if (!round || round.reason === 'reported') return recordUnmatched(draft, outcome);
+  if (!round || round.reason === 'reported') return recordUnmatched(draft, outcome, from);
   const news = checkedNews(books, round, outcome);
   if (news instanceof Refusal) return refuse(draft, round, outcome, news);
   if (!news.cost && !news.options && news.reward === null && news.taken === null) return;

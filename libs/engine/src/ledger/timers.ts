@@ -1,4 +1,4 @@
-/** What the passing of a campaign's time does: holds time out, and rewards are given up. */
+/** What the passing of a campaign's time does: holds time out, leases expire, and rewards are given up. */
 import { awaitsRewards, endOf, hasTargets, HOUR_MS, LIMITS, nextPeriodAt, startOf, traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import { rewardWaitMs } from '../memory.ts';
@@ -10,6 +10,7 @@ import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
 import { catchUp } from './late-caps.ts';
 import { lastLateRound } from './late-windows.ts';
+import { firstExpiry, wholeMoved } from './leases.ts';
 import { nextTellingAt } from './missed-costs.ts';
 import type { Round } from './round.ts';
 
@@ -34,10 +35,20 @@ export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
   if (uncounted.length > 0) catchUp(draft, uncounted);
 }
 
-/** Moves the clock, and times out the holds that are due. */
-export function passTime(draft: Draft, time: number | null): void {
-  const { books, rounds } = draft.campaign;
+function expireLeases(draft: Draft, syncing: string | undefined): void {
+  const { campaign } = draft;
+  const { books } = campaign;
+  for (const [id, lease] of books.leases!.open)
+    if (lease.expiresAt <= books.clock! && id !== syncing)
+      draft.post(wholeMoved(campaign, id, lease, lease.isClosed ? 'released' : 'expired'));
+  campaign.leasesDueAt = firstExpiry(books);
+}
+
+/** Moves the clock, and times out the holds and leases that are due, bar a lease that is `syncing`. */
+export function passTime(draft: Draft, time: number | null, syncing?: string): void {
+  const { books, rounds, leasesDueAt } = draft.campaign;
   if (!draft.campaign.moveClock(time)) return;
+  if (leasesDueAt <= time!) expireLeases(draft, syncing);
   const grantedBy = time! - timeoutMs(books);
   if (rounds.oldestHoldTime() <= grantedBy) expireHolds(draft, rounds.holdsUpTo(grantedBy));
 }
@@ -78,13 +89,15 @@ export function giveUpRewards(draft: Draft): void {
 
 /** Brings the campaign up to its command's time. */
 export function advance(draft: Draft): void {
+  if (draft.isAdvanced) return;
+  draft.isAdvanced = true;
   passTime(draft, draft.receipt.time);
   giveUpRewards(draft);
   if (draft.entries.length > 0) draft.review();
 }
 
-/** When time alone next has something to do: a timeout, a new period, an alert, a look at targets, a beat, or the end of what is kept. */
-export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign): number {
+/** When time alone next has something to do: a timeout, an expiry, a new period, an alert, a look at targets, a beat, or the end of what is kept. */
+export function nextDeadline({ books, rounds, bills, refused, leasesDueAt }: LedgerCampaign): number {
   const { settings, status, closedAt, clock } = books;
   const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
   const end = settings.horizon.timeZone === null || status === 'closed' ? -Infinity : endOf(settings);
@@ -94,5 +107,5 @@ export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign):
   const memory = Math.min((clock ?? Infinity) + beat, retirement);
   const isPursued = end > (clock ?? Infinity) && hasTargets(settings);
   const look = isPursued ? Math.min(end, Math.max(startOf(settings), clock! + HOUR_MS)) : Infinity;
-  return Math.min(look, renewal, rounds.oldestHoldTime() + timeoutMs(books), nextTellingAt(books), memory);
+  return Math.min(look, renewal, leasesDueAt, rounds.oldestHoldTime() + timeoutMs(books), nextTellingAt(books), memory);
 }

@@ -1,7 +1,7 @@
 /** What the primal knows of one campaign for certain: its terms, its clock, its windows, and the ids that it remembers. */
 import type { IdHash } from '@paceline/buffers';
-import { padded, positionOf, withoutOverrides } from '@paceline/campaign';
-import type { CampaignOpened, Receipt, Settings, WindowBegan } from '@paceline/schemas';
+import { LIMITS, padded, positionOf, withoutOverrides } from '@paceline/campaign';
+import type { CampaignOpened, Receipt, Settings, SyncTaken, WindowBegan } from '@paceline/schemas';
 import { later } from '../later.ts';
 import { memoryMs } from '../memory.ts';
 import { agedBy, noteSilence, type Outages } from '../outages.ts';
@@ -26,8 +26,10 @@ export interface Facts extends Terms, Controls {
   revisions: number;
   /** Only once the campaign has had caps. */
   windows?: Windows | undefined;
-  /** Those of the latest round. */
+  /** Those of the latest round or sync. */
   prices: number[];
+  /** By lease, its last sync. The latest comes last. */
+  syncs?: Map<string, { number: number; actor: string | null; time: number }>;
 }
 
 export interface SavedBooks {
@@ -107,6 +109,7 @@ export class PrimalBooks {
     requests.forget(receipt);
     if (note?.type === 'RequestTaken') requests.add(hash!, present.time, note.content);
     if (note?.type === 'OutcomeTaken' && note.round > 0) requests.hear(note.round, note.news, present.time);
+    if (note?.type === 'SyncTaken') this.noteSync(note, present.time!);
     if (note?.type !== 'TimePassed') facts.latest = present.time;
   }
 
@@ -118,6 +121,12 @@ export class PrimalBooks {
   private movesClock({ note, forgetThrough }: Receipt): boolean {
     if (note?.type === 'OutcomeTaken') return forgetThrough > 0;
     return note?.type !== 'ControlTaken' || note.command !== 'adjust';
+  }
+
+  private noteSync({ id, number, actor }: SyncTaken, time: number): void {
+    const syncs = (this.facts.syncs ??= new Map() as NonNullable<Facts['syncs']>);
+    syncs.delete(id);
+    if (syncs.set(id, { number, actor, time }).size > 2 * LIMITS.leases) syncs.delete(syncs.keys().next().value!);
   }
 
   private adopt({ document, settings, standing }: Terms, revisions: number): void {

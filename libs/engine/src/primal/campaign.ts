@@ -10,6 +10,7 @@ import { Refusal } from '../refusal.ts';
 import { type Change, PrimalBooks, type SavedBooks } from './books.ts';
 import { Catalog } from './catalog.ts';
 import { checkTime } from './clock.ts';
+import type { Arrival } from './decode.ts';
 import { checkFields } from './fields.ts';
 import { Learning } from './learning.ts';
 import { readCommand } from './reading.ts';
@@ -40,6 +41,17 @@ export class PrimalCampaign {
     this.learning = new Learning(this.books, learners, saved.learned);
   }
 
+  timeOf({ command, timestamp }: Arrival): number | null {
+    return this.books.facts.settings.clock === 'event' ? command.time : timestamp;
+  }
+
+  /** The sequence number of the last update that a command needs, or −1. */
+  waitsFor(arrival: Arrival): number {
+    const { type } = arrival.command;
+    if (type === 'request') return this.learning.lag.needed();
+    return type === 'lease' ? this.learning.neededBySync(this.books.presentAt(this.timeOf(arrival)).time) : -1;
+  }
+
   /** `time` is the command's on the campaign's clock, and `sequence` its number in the partition. */
   step(command: Command, time: number | null, sequence: number): Proposal | Refusal {
     const { books, learning } = this;
@@ -62,7 +74,7 @@ export class PrimalCampaign {
       revisions: renewed ? 0 : facts.revisions,
     });
     if (reading instanceof Refusal) return reading;
-    const { note, forgets = FORGETS_NONE, body = null, request, revised = null } = reading;
+    const { note, forgets = FORGETS_NONE, body = null, request, sync, revised = null } = reading;
     const receipt = { time, forgetThrough: forgets.forgetThrough, voidsThrough: forgets.voidsThrough, note };
     if (!isTaken(note)) return idleProposal(campaign, receipt);
 
@@ -74,7 +86,9 @@ export class PrimalCampaign {
     books.take(change);
     learning.follow(change, sequence);
 
-    const chosen = request && learning.choose(command, request, present);
+    const chosen = request
+      ? learning.choose(command, request, present)
+      : sync && learning.lend(id, sync, present, sequence);
     if (note.type !== 'TimePassed') learning.lag.lastMover = sequence;
     return { campaign, receipt, body: chosen ?? body, windows, period };
   }
@@ -84,17 +98,19 @@ export class PrimalCampaign {
     const { books, learning } = this;
     if (!isTaken(receipt.note)) return;
     const change: Change = { receipt, renewed: null, revised: null, windows: null, hash: null };
-    let decided: RoundDecided | undefined;
+    let decided: RoundDecided | undefined, prices: number[] | undefined;
     for (const entry of entries) {
       const terms = change.renewed ?? books.facts;
       if (entry.type === 'WindowBegan') (change.windows ??= []).push(entry);
       if (entry.type === 'PeriodBegan') change.renewed = recordedPeriod(terms, settingsAfter(terms.settings, entry));
       if (entry.type === 'CampaignRevised')
         change.revised = recordedRevision(terms, entry.changes, settingsAfter(terms.settings, entry));
+      if (entry.type === 'LeaseSynced') prices = entry.terms.prices;
       if (entry.type === 'RoundDecided') [decided, change.hash] = [entry, hashId(entry.id)];
     }
     books.take(change);
     learning.follow(change, sequence);
+    if (prices) books.facts.prices = prices;
     if (!decided) return;
     learning.beginRound();
     books.requests.sort(decided.round, decided.granted < 0);

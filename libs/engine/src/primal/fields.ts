@@ -19,6 +19,7 @@ const FIELDS = [
   'paced',
   'floor',
   'auction',
+  'sync',
 ] as const;
 const mask = (...fields: (typeof FIELDS)[number][]): number =>
   fields.reduce((bits, field) => bits | (1 << FIELDS.indexOf(field)), 0);
@@ -30,6 +31,7 @@ const REQUEST = {
 };
 const MAX_COST = mask('maxCost');
 const OUTCOME = mask('options', 'reward', 'cost', 'action', 'context', 'at');
+const SYNC = mask('sync');
 const ADJUST = mask('cost', 'context', 'at');
 const [SETTINGS, WON, CONTEXT, TAKEN] = [mask('settings'), mask('won'), mask('context'), mask('taken')];
 
@@ -44,6 +46,7 @@ function allowed({ type }: Command, settings: Settings | null): number {
   }
   if (type === 'open' || type === 'revise') return SETTINGS;
   if (type === 'balance') return CONTEXT;
+  if (type === 'lease') return SYNC;
   return type === 'adjust' ? ADJUST : 0;
 }
 
@@ -66,7 +69,8 @@ function present(command: Command): number {
     bit(at, 10) |
     bit(command.paced, 11) |
     bit(command.floor, 12) |
-    bit(command.auction, 13)
+    bit(command.auction, 13) |
+    bit(command.sync, 14)
   );
 }
 

@@ -48,14 +48,18 @@ export class Lag {
 
   /** Begins the next round, and hands over the updates that become due with it. */
   beginRound(apply: (update: PriceUpdate, sequence: number) => void): void {
-    const { waiting, moverBefore } = this;
-    const needed = this.needed();
-    while (waiting.size > 0 && waiting.oldest!.sequence <= needed) {
+    const { moverBefore } = this;
+    this.handOver(this.needed(), apply);
+    moverBefore.push(this.lastMover);
+    while (moverBefore.size > 0 && moverBefore.dropped + 1 < this.anchor()) moverBefore.shift();
+  }
+
+  handOver(through: number, apply: (update: PriceUpdate, sequence: number) => void): void {
+    const { waiting } = this;
+    while (waiting.size > 0 && waiting.oldest!.sequence <= through) {
       const { update, sequence } = waiting.shift();
       apply(update, sequence);
     }
-    moverBefore.push(this.lastMover);
-    while (moverBefore.size > 0 && moverBefore.dropped + 1 < this.anchor()) moverBefore.shift();
   }
 
   save(): SavedLag {

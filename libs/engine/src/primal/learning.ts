@@ -2,24 +2,39 @@
 import { forecastsEachRequest, isPaced, offersFallback, padded, positionOf, traitsOf } from '@paceline/campaign';
 import { draw, drawKey, type DrawKey } from '@paceline/hashing';
 import {
+  BANDS,
   endPeriod,
   type Ladders,
   type Learners,
   newPlanner,
   observe,
+  type Offer,
   type Planner,
   type PrimalLearner,
   unpacedChoice,
+  untriedLadder,
   withLearnedPlan,
 } from '@paceline/learners';
-import type { Command, PriceUpdate, RoundProposed, Settings } from '@paceline/schemas';
+import type {
+  Choice,
+  Command,
+  Context,
+  PriceUpdate,
+  RoundProposed,
+  SampledRound,
+  Settings,
+  SyncProposed,
+} from '@paceline/schemas';
 import { type Learned, learnerTag, needsNewLearner, TAGS } from '../learned.ts';
+import { rulesOf } from '../lease-rules.ts';
 import { NO_UPDATE } from '../no-update.ts';
 import { type Arrivals, countArrival, newArrivals, resetArrivals } from './arrivals.ts';
 import type { Change, PrimalBooks } from './books.ts';
 import { Lag, type SavedLag } from './lag.ts';
 import { fractionsOf, type Request } from './requests.ts';
-import { type SavedTolls, Tolls } from './tolls.ts';
+import { neededAt, noteSync, type SyncLag } from './sync-lag.ts';
+import type { ReadSync } from './syncs.ts';
+import { type Charged, type SavedTolls, Tolls } from './tolls.ts';
 import type { Now } from './windows.ts';
 
 interface OfLearner {
@@ -27,6 +42,7 @@ interface OfLearner {
   lag: SavedLag;
   opening: PriceUpdate['opening'];
   since?: number;
+  syncLag?: SyncLag | undefined;
 }
 
 /** A round has room in its record for the forecasts of this many amounts, unless `learnFrom` has sized it for all. */
@@ -48,6 +64,7 @@ export class Learning {
   private planner: Planner | undefined;
   private tolls: Tolls | undefined;
   private arrivals: Arrivals | undefined;
+  private syncLag: SyncLag | undefined;
 
   constructor(
     private readonly books: PrimalBooks,
@@ -60,6 +77,7 @@ export class Learning {
     this.lag = new Lag(settings.lag, books.requests.rounds, own?.lag);
     this.opening = own?.opening ?? null;
     this.since = own?.since ?? 0;
+    this.syncLag = own?.syncLag;
     this.key = drawKey(settings.seed, settings.id);
     this.ladders = (learned[TAGS.ladders] as Ladders | undefined) ?? new Map();
     this.planner = learned[TAGS.plan] as Planner | undefined;
@@ -87,35 +105,115 @@ export class Learning {
     if (this.arrivals) resetArrivals(this.arrivals, open, windows ?? []);
   }
 
-  /** Takes in the updates that the lag makes due. Until one comes from the present period, its opening prices stand. */
+  /** Takes in the updates that the lag makes due. */
   beginRound(): void {
-    const { facts, requests } = this.books;
-    const learn = (update: PriceUpdate, sequence = this.since): void => {
-      const isStale = sequence < this.since;
-      facts.prices = isStale ? padded(update.prices, facts.settings) : update.prices;
-      if (update.decided) requests.sort(update.decided.round, update.decided.isVoid);
-      for (const ladder of update.ladders ?? []) this.ladders.set(ladder.band, ladder);
-      this.tolls?.learn(facts.windows!, update);
-      if (isStale) return;
-      this.opening = update.opening ?? this.opening;
-      this.learner.learn(update);
-    };
-    this.lag.beginRound(learn);
-    const { opening } = this;
-    if (opening && opening.after < facts.settings.renewal!.period) learn({ ...NO_UPDATE, prices: opening.prices });
+    this.lag.beginRound(this.learn);
+    this.openPeriod();
   }
 
   /** For the request that the books have just taken. `present` is the moment before it. */
   choose({ id, context }: Command, request: Request, present: Now): RoundProposed & { type: 'RoundProposed' } {
-    const { candidates: offered, conditions = null } = request;
     const { facts, requests } = this.books;
-    const { settings, windows } = facts;
-    const [round, { ladders }, most] = [requests.rounds, this, offered[0]?.cost[0]];
+    const [{ settings }, { ladders }, round] = [facts, this, requests.rounds];
     this.beginRound();
-    const { prices } = facts;
+    const { offer, choice, charged } = this.rank(round, request, context, present);
+    const { candidates, prices } = choice;
+    if (charged) this.tolls!.observe(charged, { settings, round, choice, ladders });
+    this.planFor(round, choice, present);
+    if (!forecastsEachRequest(settings))
+      for (let i = Math.ceil(MOST_SHOWN / prices.length); i < candidates.length; i++) candidates[i]!.expected = null;
+    const keepsBack = settings.fallback !== null && settings.preset !== 'asap';
+    const toCome = keepsBack ? countArrival((this.arrivals ??= newArrivals()), facts, offer, present) : null;
+    const fractions = fractionsOf(request, candidates);
+    return { type: 'RoundProposed', id, round, choice, context, toCome, fractions };
+  }
+
+  /** The sequence number of the last update that a sync at this time uses. */
+  neededBySync(time: number | null): number {
+    return this.syncLag ? neededAt(this.syncLag, time ?? -Infinity) : this.lag.lastMover;
+  }
+
+  /** Learns from the sync that the books have just taken, and gives the prices for its holder. */
+  lend(id: string, sync: ReadSync, present: Now, sequence: number): SyncProposed & { type: 'SyncProposed' } {
+    const { holder, closes, outcomes, requests, granted, ended, answered, spanMs } = sync;
+    const [{ facts }, time] = [this.books, present.time!];
+    const lag = (this.syncLag ??= { due: this.lag.lastMover, steps: [], samples: 0 });
+    this.lag.handOver(neededAt(lag, time), this.learn);
+    this.openPeriod();
+    const { settings, windows, prices } = facts;
+    const isCold = lag.samples === 0 && this.books.requests.rounds === 0 && settings.preset !== 'asap';
+    noteSync(lag, time, sequence, lag.samples === 0 && sync.sample.length > 0);
+    const sample = sync.sample.map((each) => this.rankSampled(++lag.samples, each, present, sequence));
+    const lines = sync.lines.map((ask) => {
+      const bounds =
+        ask.cap === null || closes ? null : this.tolls!.boundsFor(windows!, ask.cap, ask.key, lag.samples, present);
+      return { ask, least: bounds?.least ?? null, most: bounds && bounds.most < Infinity ? bounds.most : null };
+    });
+    const [rules, hasNews] = [rulesOf(settings), requests + ended + Math.abs(answered) > 0];
+    const ladders = sync.wantsLadders ? [...this.ladders.values()].filter(({ band }) => band < BANDS) : null;
+    return {
+      ...{ type: 'SyncProposed', id, holder, closes, time, isCold, outcomes, lines, prices },
+      demand: hasNews ? { requests, granted, ended, answered, spanMs, sample } : null,
+      trial: this.learner.trial?.() ?? null,
+      ladders:
+        ladders &&
+        [{ ...untriedLadder(settings, 0), band: -1 }, ...ladders].map(({ band, bids, worths }) => ({
+          band,
+          bids,
+          worths,
+        })),
+      rules: rules.tag === sync.rulesTag ? null : rules,
+    };
+  }
+
+  save(): Learned {
+    const own: OfLearner = {
+      learner: this.learner.save(),
+      lag: this.lag.save(),
+      opening: this.opening,
+      since: this.since,
+      syncLag: this.syncLag,
+    };
+    return {
+      [this.tag]: own,
+      [TAGS.plan]: this.planner,
+      [TAGS.keys]: this.tolls?.state,
+      [TAGS.ladders]: this.ladders,
+      [TAGS.fallback]: this.arrivals,
+    };
+  }
+
+  private readonly learn = (update: PriceUpdate, sequence = this.since): void => {
+    const { facts, requests } = this.books;
+    const isStale = sequence < this.since;
+    facts.prices = isStale ? padded(update.prices, facts.settings) : update.prices;
+    if (update.decided) requests.sort(update.decided.round, update.decided.isVoid);
+    for (const ladder of update.ladders ?? []) this.ladders.set(ladder.band, ladder);
+    this.tolls?.learn(facts.windows!, update, sequence);
+    if (isStale) return;
+    this.opening = update.opening ?? this.opening;
+    this.learner.learn(update);
+  };
+
+  /** Until an update comes from the present period, its opening prices stand. */
+  private openPeriod(): void {
+    const { opening } = this;
+    if (opening && opening.after < this.books.facts.settings.renewal!.period)
+      this.learn({ ...NO_UPDATE, prices: opening.prices });
+  }
+
+  private rank(
+    round: number,
+    request: Request,
+    context: Context | null,
+    present: Now,
+  ): { offer: Offer; choice: Choice; charged: Charged | null } {
+    const { settings, windows, prices, clock } = this.books.facts;
+    const [{ candidates: offered, conditions = null }, { ladders }] = [request, this];
+    const most = offered[0]?.cost[0];
     const offer = {
       round,
-      position: positionOf(settings, round - 1, facts.clock),
+      position: positionOf(settings, round - 1, clock),
       prices,
       candidates: offered,
       context,
@@ -124,7 +222,7 @@ export class Learning {
       mustServe: offersFallback(settings, offered),
     };
     this.learner.forecast?.(offer);
-    const charged = this.tolls?.charge(windows!, offer, present);
+    const charged = this.tolls?.charge(windows!, offer, present) ?? null;
     const { candidates, voidRank, voidProbability } = isPaced(offer)
       ? this.learner.choose(offer)
       : unpacedChoice(offer, settings);
@@ -138,35 +236,41 @@ export class Learning {
       conditions,
       highestBid,
     };
-    if (charged) this.tolls!.observe(charged, { settings, round, choice, ladders });
+    return { offer, choice, charged };
+  }
+
+  /** It is ranked at today's prices, but what counts as granted is what its holder granted. */
+  private rankSampled(
+    round: number,
+    sampled: ReadSync['sample'][number],
+    present: Now,
+    sequence: number,
+  ): SampledRound {
+    const { weight, request, context, bid, refused: isRefused } = sampled;
+    const [{ settings }, { ladders }] = [this.books.facts, this];
+    const most = request.candidates[0]?.cost[0] ?? 0;
+    const { choice, charged } = this.rank(round, request, context, present);
+    const { bids } = traitsOf(settings);
+    const granted = bids && !(bid! > 0) ? -1 : choice.candidates.findIndex(({ action }) => action === sampled.granted);
+    const amounts = granted < 0 ? [] : bids ? [Math.min(most, bid!)] : choice.candidates[granted]!.cost;
+    if (charged)
+      this.tolls!.observe(
+        charged,
+        { settings, round, choice, ladders, weight },
+        { granted, amounts, isRefused, sequence },
+      );
+    this.planFor(round, choice, present, weight);
+    return { weight, choice, granted, amounts, isRefused, context, capped: null };
+  }
+
+  private planFor(round: number, choice: Choice, { position }: Now, weight = 1): void {
+    const [{ settings }, { ladders }] = [this.books.facts, this];
     if (settings.renewal?.learned)
       observe(
         (this.planner ??= newPlanner()),
-        { settings, round, choice, ladders, isRefused: () => false },
-        present.position,
+        { settings, round, choice, ladders, isRefused: () => false, weight },
+        position,
       );
-    if (!forecastsEachRequest(settings))
-      for (let i = Math.ceil(MOST_SHOWN / prices.length); i < candidates.length; i++) candidates[i]!.expected = null;
-    const keepsBack = settings.fallback !== null && settings.preset !== 'asap';
-    const toCome = keepsBack ? countArrival((this.arrivals ??= newArrivals()), facts, offer, present) : null;
-    const fractions = fractionsOf(request, candidates);
-    return { type: 'RoundProposed', id, round, choice, context, toCome, fractions };
-  }
-
-  save(): Learned {
-    const own: OfLearner = {
-      learner: this.learner.save(),
-      lag: this.lag.save(),
-      opening: this.opening,
-      since: this.since,
-    };
-    return {
-      [this.tag]: own,
-      [TAGS.plan]: this.planner,
-      [TAGS.keys]: this.tolls?.state,
-      [TAGS.ladders]: this.ladders,
-      [TAGS.fallback]: this.arrivals,
-    };
   }
 
   private plannerFor(next: Settings): Planner | undefined {

@@ -1,5 +1,5 @@
 /** The primal for one partition: a command in, a proposal out. Pure, and strictly in order. */
-import { LIMITS, mostBytesOf } from '@paceline/campaign';
+import { mostBytesOf } from '@paceline/campaign';
 import { partitionOf } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
 import type {
@@ -22,6 +22,7 @@ import type { Arrival } from './decode.ts';
 import { fingerprintOf, readOpening } from './documents.ts';
 import { checkCheckpoint, checkFields } from './fields.ts';
 import { repeatOf } from './reading.ts';
+import { rejectionOf } from './rejections.ts';
 
 /** All that is left of a retired campaign: enough that a retried open gets no fresh budget. */
 type Tombstone = [openId: string, fingerprint: string, clock?: Settings['clock']];
@@ -40,19 +41,10 @@ export interface SavedPrimal {
 }
 
 /** A question for a balance is only answered, so that reading changes no digest. */
-function rejection({ type, campaign, id, cost }: Command, { code, detail }: Refusal, time: number | null): Proposal {
-  const cut = (text: string): string => text.slice(0, LIMITS.noteLength);
-  const amounts = cost && JSON.stringify(cost);
-  const rejected = {
-    type: 'CommandRejected',
-    id: cutName(id),
-    command: type,
-    code,
-    detail: cut(detail) + (amounts ? cut(`; its cost was ${amounts}`) : ''),
-    cost: amounts && cut(amounts),
-  } as const;
-  const [note, body] = type === 'balance' ? [rejected, null] : [null, rejected];
-  return idleProposal(cutName(campaign), receiptOf(note, time), body);
+function rejection(command: Command, refusal: Refusal, time: number | null): Proposal {
+  const rejected = rejectionOf(command, refusal);
+  const [note, body] = command.type === 'balance' ? [rejected, null] : [null, rejected];
+  return idleProposal(cutName(command.campaign), receiptOf(note, time), body);
 }
 
 function receiptOf(note: Note, time: number | null = null): Receipt {
@@ -84,11 +76,11 @@ export class Primal {
     this.absorbed++;
   }
 
-  /** Null, with nothing changed, if the command is a request whose prices have not been absorbed yet. */
+  /** Null, with nothing changed, if the command is a request or a sync whose prices have not been absorbed yet. */
   step(arrival: Arrival): Proposal | null {
     const { command } = arrival;
     const campaign = this.campaigns.get(command.campaign);
-    if (command.type === 'request' && campaign && campaign.learning.lag.needed() >= this.absorbed) return null;
+    if (campaign && campaign.waitsFor(arrival) >= this.absorbed) return null;
     const proposal = this.propose(arrival, campaign);
     this.proposed++;
     if (proposal instanceof Refusal) return rejection(command, proposal, this.timeOfLostCost(arrival, campaign));
@@ -119,11 +111,7 @@ export class Primal {
     if (command.type === 'checkpoint')
       return checkCheckpoint(command) ?? idleProposal('', receiptOf(null, timestamp), { type: 'CheckpointAsked' });
     if (!campaign) return this.proposeUnknown(arrival);
-    return campaign.step(
-      command,
-      campaign.books.facts.settings.clock === 'event' ? command.time : timestamp,
-      this.proposed,
-    );
+    return campaign.step(command, campaign.timeOf(arrival), this.proposed);
   }
 
   /** A rejection has no time, unless it loses a cost: the alert about that needs one. */

@@ -15,6 +15,7 @@ import { fingerprintOf } from './documents.ts';
 import { readOutcome } from './outcomes.ts';
 import { newsIn } from './request-memory.ts';
 import { readRequest, type Request } from './requests.ts';
+import { readSync, type ReadSync } from './syncs.ts';
 import { checkStart, revisedTerms, type Terms } from './terms.ts';
 
 /** Where a campaign stands as a command comes. If that begins a period, the terms are already the period's. */
@@ -29,9 +30,10 @@ export interface Moment {
 export interface Reading {
   note: NonNullable<Note>;
   forgets?: Forgetting;
-  /** For the ledger. A request has none until the learner has chosen among its candidates. */
+  /** For the ledger. A request has none until the learner has chosen among its candidates, nor a sync until it is priced. */
   body?: Proposal['body'];
   request?: Request & { idHash: IdHash };
+  sync?: ReadSync;
   revised?: Terms;
 }
 
@@ -71,6 +73,12 @@ function outcome(command: Command, moment: Moment): Reading | Refusal {
   body.round = isStale ? 0 : known;
   const note = { type: 'OutcomeTaken', round: body.round, news: newsIn(body) } as const;
   return isStale ? { note, forgets: dueAt(moment), body } : { note, body };
+}
+
+function lease(command: Command, moment: Moment): Reading | Refusal {
+  const sync = readSync(command, moment.books, moment.catalog, moment.now);
+  if (!sync || sync instanceof Refusal) return sync ?? { note: repeatOf(command) };
+  return { note: { type: 'SyncTaken', id: command.id, number: sync.number, actor: command.actor }, sync };
 }
 
 function tick({ id }: Command, moment: Moment): Reading {
@@ -133,5 +141,6 @@ function control(command: Command, moment: Moment): Reading | Refusal {
 export function readCommand(command: Command, moment: Moment): Reading | Refusal {
   if (command.type === 'request') return request(command, moment);
   if (command.type === 'outcome') return outcome(command, moment);
+  if (command.type === 'lease') return lease(command, moment);
   return command.type === 'tick' ? tick(command, moment) : control(command, moment);
 }

@@ -2,7 +2,7 @@
  * Gives each candidate the tolls of the paced keys that it touches. A key bounds the whole price of its resource: its max
  * from below, and its min from above. The toll is what that adds to the campaign's price.
  */
-import { GRANTS, isPacedKey, isPriced, keysOf, overrideOf, steers, traitsOf, unitsOf } from '@paceline/campaign';
+import { GRANTS, isPacedKey, isPriced, keysOf, maxOf, overrideOf, steers, traitsOf, unitsOf } from '@paceline/campaign';
 import { evenDraw, forecastOf, keys, type Offer, prohibitivePrice, type Round, tollIndex } from '@paceline/learners';
 import type { Candidate, Cap, PriceUpdate, Settings, WindowBegan } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
@@ -24,6 +24,8 @@ export interface SavedTolls {
   lanes: Map<string, Lane>;
   /** The grants that were asked for in the rounds that the lag hides. */
   asked: { round: number; key: keys.Key; cost: number }[];
+  /** The same for the grants of holders, by the sequence number of their sync. */
+  leased?: { sequence: number; key: keys.Key; cost: number }[];
   turnover: number | null;
   isIdle: boolean;
 }
@@ -51,11 +53,27 @@ export interface Charged {
   refused: Set<Candidate>;
 }
 
-function bound({ resource, candidates }: Touch, { prices }: Offer, price: number, pick: typeof Math.max): void {
+/** What a holder did with a request of its sample. */
+interface Leased {
+  granted: number;
+  amounts: readonly number[];
+  isRefused: boolean;
+  sequence: number;
+}
+
+export type Bounded = Pick<Touch, 'resource' | 'candidates' | 'least' | 'most'>;
+
+function bound({ resource, candidates }: Bounded, { prices }: Offer, price: number, pick: typeof Math.max): void {
   for (const candidate of candidates) {
     const [toll, at] = [(candidate.toll ??= [...prices, 0].fill(0)), tollIndex(candidate, resource)];
     toll[at] = pick(toll[at]!, price - (prices[resource] ?? 0));
   }
+}
+
+/** A minimum comes last, since it outranks what any other key's max would like. */
+export function setTolls(touches: readonly Bounded[], offer: Offer): void {
+  for (const touch of touches) bound(touch, offer, touch.least, Math.max);
+  for (const touch of touches) if (touch.most < Infinity) bound(touch, offer, touch.most, Math.min);
 }
 
 export class Tolls {
@@ -81,17 +99,17 @@ export class Tolls {
     return settings === this.settings ? this : new Tolls(settings, this.state);
   }
 
-  learn({ byCap }: Windows, { keys: changed, decided, turnover }: PriceUpdate): void {
+  learn({ byCap }: Windows, { keys: changed, decided, turnover }: PriceUpdate, sequence: number): void {
     const { state } = this;
+    const mayBeOpen = turnover !== null && traitsOf(this.settings).holds;
+    while (state.leased?.length && state.leased[0]!.sequence <= sequence) {
+      const { key, cost } = state.leased.shift()!;
+      keys.noteSeen(key, cost, mayBeOpen, state.turnover ?? 0);
+    }
     if (decided) state.isIdle = decided.isIdle;
     while (decided && state.asked.length > 0 && state.asked[0]!.round <= decided.round) {
       const { key, cost } = state.asked.shift()!;
-      keys.noteSeen(
-        key,
-        cost,
-        !decided.isVoid && turnover !== null && traitsOf(this.settings).holds,
-        state.turnover ?? 0,
-      );
+      keys.noteSeen(key, cost, !decided.isVoid && mayBeOpen, state.turnover ?? 0);
     }
     state.turnover = turnover ?? state.turnover;
     for (const { window: number, key: name, spent, held } of changed ?? []) {
@@ -113,37 +131,55 @@ export class Tolls {
         const { resource } = cap;
         const bounds = this.boundsOf(
           { cap, window: windowOf(byCap, cap, name)!, name, candidates },
-          offer,
+          offer.round,
           now,
           charged.refused,
         );
         if (bounds) charged.touches.push({ resource, candidates, ...bounds });
       }
     }
-    // A minimum comes last, since it outranks what any other key's max would like.
-    for (const touch of charged.touches) bound(touch, offer, touch.least, Math.max);
-    for (const touch of charged.touches) if (touch.most < Infinity) bound(touch, offer, touch.most, Math.min);
+    setTolls(charged.touches, offer);
     for (const candidate of charged.refused) candidate.toll = null;
     return charged;
   }
 
+  /** For a holder, which sets the tolls itself. Null if the key has no price now. */
+  boundsFor(
+    { byCap }: Windows,
+    capName: string,
+    name: string,
+    round: number,
+    now: Now,
+  ): Pick<Touch, 'least' | 'most'> | null {
+    const cap = this.priced.find((each) => each.name === capName);
+    if (!cap || !this.isPaced(cap, name) || maxOf(cap, name) === 0) return null;
+    return this.boundsOf({ cap, window: windowOf(byCap, cap, name)!, name, candidates: [] }, round, now, new Set());
+  }
+
   /** Learns from a request once it is ranked, and counts the grant that it is likely to get. */
-  observe({ touches, refused }: Charged, ranked: Omit<Round, 'isRefused'>): void {
-    const { choice } = ranked;
+  observe({ touches, refused }: Charged, ranked: Omit<Round, 'isRefused'>, leased?: Leased): void {
+    const [{ choice, weight = 1 }, { state }] = [ranked, this];
     const { candidates, prices, voidRank } = choice;
     const round = { ...ranked, isRefused: (index: number) => refused.has(candidates[index]!) };
-    let wanted = candidates[drawn(choice)];
-    if (wanted && refused.has(wanted))
+    let wanted = candidates[leased?.granted ?? drawn(choice)];
+    if (wanted && !leased && refused.has(wanted))
       wanted = candidates.find((each, index) => index < voidRank && !refused.has(each));
     for (const { resource, shape, key, candidates: own } of touches) {
       const indexes = own.length === candidates.length ? null : own.map((each) => candidates.indexOf(each));
       const price = (prices[resource] ?? 0) + (own.find(({ toll }) => toll)?.toll![tollIndex(own[0]!, resource)] ?? 0);
-      keys.noteOffer(shape, key, round, { resource, indexes, price, sharedToll: null }, !this.state.isIdle);
+      keys.noteOffer(
+        shape,
+        key,
+        round,
+        { resource, indexes, price, sharedToll: null },
+        !(leased?.isRefused ?? state.isIdle),
+      );
       if (!wanted || !own.includes(wanted)) continue;
-      const forecast = forecastOf(round, wanted);
+      const forecast = forecastOf(round, wanted, leased?.amounts);
       const cost = resource === GRANTS ? forecast.chance : forecast.cost[resource]!;
-      keys.noteGrant(shape, key, cost, forecast.chance);
-      this.state.asked.push({ round: round.round, key, cost });
+      keys.noteGrant(shape, key, cost, forecast.chance, weight);
+      if (leased) (state.leased ??= []).push({ sequence: leased.sequence, key, cost: weight * cost });
+      else state.asked.push({ round: round.round, key, cost });
     }
   }
 
@@ -161,7 +197,7 @@ export class Tolls {
   /** Null if the key has no price now. Adds to `refused` the candidates that it has no room for. */
   private boundsOf(
     { cap, window, name, candidates }: Wanted,
-    { round }: Offer,
+    round: number,
     now: Now,
     refused: Set<Candidate>,
   ): Omit<Touch, 'resource' | 'candidates'> | null {
@@ -173,7 +209,8 @@ export class Tolls {
     const room = spans!.isOpen(cap, flight, now) ? max - (holds ? key.spent : committed) : -Infinity;
     const tooLarge = candidates.filter(({ cost }) => (bids ? 1 : unitsOf(cap.resource, cost)) > room);
     for (const candidate of tooLarge) refused.add(candidate);
-    const time = tooLarge.length < candidates.length ? spans!.elapsed(cap, window, flight, now) : null;
+    const hasRoom = candidates.length > 0 ? tooLarge.length < candidates.length : room > 0;
+    const time = hasRoom ? spans!.elapsed(cap, window, flight, now) : null;
     if (time === null) return null;
     if (min > 0 && !lane.own.has(name)) lane.own.set(name, keys.newShape());
     const shape = min > 0 ? lane.own.get(name)! : lane.shared;

@@ -1,12 +1,12 @@
 /** The adaptive dual. It adds each request's steps to the resources' curves, and now and then solves for their prices. */
-import { awaitsRewards, LAG_RAMP_ROUNDS, lengthOf, plannedBy, traitsOf } from '@paceline/campaign';
-import type { Choice, Resource, RoundDecided, Trial } from '@paceline/schemas';
+import { awaitsRewards, LAG_RAMP_ROUNDS, LEASE, lengthOf, plannedBy, traitsOf } from '@paceline/campaign';
+import type { Choice, Resource, Trial } from '@paceline/schemas';
 import type { DualLearner, Pace } from '../learner.ts';
 import { evenDraw } from '../math.ts';
 import { fits, prohibitivePrice } from '../ranking.ts';
 import { BAND, BINS, FEW, HOLD_ROOM, LATEST, MOST_HASTE, RECENT_GRAINS, REFRESH, SOLVES } from './constants.ts';
-import { type Clock, expectedGap, headStartOf, newClock, tick } from './forecast/clock.ts';
-import { Costs, type SavedCosts } from './forecast/costs.ts';
+import { type Clock, expectedGap, headStartOf, newClock, tick, tickSpan } from './forecast/clock.ts';
+import { Costs, type SavedCosts, type Seen } from './forecast/costs.ts';
 import { stakeOf } from './forecast/ladders.ts';
 import { addStep, drawPrice } from './price/curve.ts';
 import { gapOf, isSeasonal, type Moment } from './price/demand.ts';
@@ -51,7 +51,12 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   const lagRounds = (): number => Math.min(pace.settings.lag, pace.rounds / LAG_RAMP_ROUNDS);
 
   /** Where one key sets the price of all of a request's candidates, the resource's own price buys no more by being lower. */
-  function addSteps({ capped, round }: RoundDecided, choice: Choice, resource: number, room: readonly number[]): void {
+  function addSteps(
+    { capped, round, weight = 1 }: Seen,
+    choice: Choice,
+    resource: number,
+    room: readonly number[],
+  ): void {
     const [{ candidates, prices }, { curve }] = [choice, resources[resource]!];
     const first = candidates[0]?.toll?.[resource] ?? 0;
     const sharedToll = first !== 0 && candidates.every(({ toll }) => toll?.[resource] === first) ? first : 0;
@@ -62,9 +67,22 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       { settings: pace.settings, round, choice, ladders: costs.ladders, isRefused },
       { resource, indexes: null, price, sharedToll },
       (at, cost, reward) => {
-        if (sharedToll === 0 || at > price) addStep(curve, sharedToll < 0 ? Infinity : at, cost, reward);
+        if (sharedToll === 0 || at > price)
+          addStep(curve, sharedToll < 0 ? Infinity : at, weight * cost, weight * reward);
       },
     );
+  }
+
+  /** `planned` is the first resource's plan for the `time` that the request takes. */
+  function see(decision: Seen, time: number, planned: number): void {
+    const [{ settings }, { weight = 1 }] = [pace, decision];
+    for (const since of [seen, unsolved]) [since.requests, since.time] = [since.requests + weight, since.time + time];
+    costs.decided(decision, time, planned);
+    // What a later period could buy must not depend on which other budgets ran out in this one.
+    const isLasting = isSeasonal(settings) && resources.length > 1;
+    const choice = isLasting ? { ...decision.choice, prices: openingPrices() } : decision.choice;
+    for (let resource = 0; resource < resources.length; resource++)
+      if (settings.resources[resource]!.pace) addSteps(decision, choice, resource, isLasting ? [] : state.room);
   }
 
   function solveResource(resource: number, moment: Moment): void {
@@ -91,7 +109,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       elapsed: unsolved.time,
       age: seen.time + FEW * gap,
       novelty: costs.refresh() + ofLessons,
-      lag: gap * lagRounds(),
+      lag: Math.max(gap * lagRounds(), pace.leased ? 2 * LEASE.syncMs : 0),
       lull: clock.silences.recurring,
     };
     unsolved.requests = unsolved.time = 0;
@@ -102,12 +120,12 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
 
   /** A budget that the ledger knows to be gone is not priced out, so that the ledger gives the true reason for refusing. */
   function priceOf({ budget, maxCost, startPrice }: Resource, index: number): number {
-    const { settings, spent, held, rounds } = pace;
+    const { settings, spent, held, rounds, leased } = pace;
     const [{ curve, depth }, committed] = [resources[index]!, state.committed[index]!];
     if (budget === 0) return 0;
     if ((committed >= budget && spent[index]! + held[index]! < budget) || costs.isBlind)
       return prohibitivePrice(settings);
-    if (startPrice !== null && pace.roundsBefore === 0) {
+    if (startPrice !== null && pace.roundsBefore === 0 && !leased?.before) {
       const progress = Math.max(committed, plannedBy(pace.plan, index, pace.position));
       if (progress <= Math.min(RECENT_GRAINS * costs.grain(index), BAND * budget)) return startPrice;
     }
@@ -115,7 +133,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     const [stake, requests] = [stakeOf(settings, index), seen.requests > 0 ? 1 : 1 + Math.floor(lagRounds())];
     if (depth === null) return maxCost * requests <= stake ? 0 : settings.maxReward / stake;
     if (depth === 0 && settings.aims?.minimize === index) return prohibitivePrice(settings);
-    return drawPrice(curve, depth, evenDraw(rounds * (index + 1), 1));
+    return drawPrice(curve, depth, evenDraw((rounds + (leased?.requests ?? 0)) * (index + 1), 1));
   }
 
   const openingPrices = (): number[] =>
@@ -126,20 +144,29 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   return {
     prices: () => pace.settings.resources.map(priceOf),
     openingPrices,
-    decided(round) {
-      const [{ decision }, { settings }] = [round, pace];
+    decided({ decision, planned }) {
       if (decision.reason === 'not_started') return;
       const time = tick(clock, pace, seen.time < FEW * headStartOf(pace) ? expectedGap(pace) : usualGap(false));
-      for (const since of [seen, unsolved]) [since.requests, since.time] = [since.requests + 1, since.time + time];
-      costs.decided(round, time);
       state.keptBack = decision.keptBack;
-      // What a later period could buy must not depend on which other budgets ran out in this one.
-      const isLasting = isSeasonal(settings) && resources.length > 1;
-      const choice = isLasting ? { ...decision.choice, prices: openingPrices() } : decision.choice;
-      for (let resource = 0; resource < resources.length; resource++)
-        if (settings.resources[resource]!.pace) addSteps(decision, choice, resource, isLasting ? [] : state.room);
+      see(decision, time, planned[0]!);
       const isDue = unsolved.requests >= Math.min(REFRESH, (2 * seen.requests) / REFRESH);
       if (isDue || unsolved.time >= lengthOf(pace.plan) / SOLVES) solveAll();
+    },
+    sampled({ sample, spanMs, ended }, planned) {
+      const requests = sample.reduce((sum, { weight }) => sum + weight, 0);
+      const time = requests > 0 ? tickSpan(clock, pace, spanMs) : 0;
+      for (const { weight, choice, granted, amounts, capped, isRefused } of sample) {
+        const [reason, share] = [isRefused ? 'held' : 'declined', weight / requests] as const;
+        see(
+          { round: pace.position, choice, granted, amounts, reason, capped, weight },
+          share * time,
+          share * planned[0]!,
+        );
+      }
+      costs.ended(ended);
+    },
+    synced() {
+      if (unsolved.requests > 0) solveAll();
     },
     reported: (report) => costs.reported(report),
     freeThrough: () => costs.freeThrough,

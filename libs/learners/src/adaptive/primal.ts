@@ -47,6 +47,7 @@ export function adaptivePrimal(opened: Settings, saved?: unknown): PrimalLearner
     revise(revised) {
       settings = revised;
     },
+    trial: () => told.trial,
     save: () => [told, forecaster?.save()],
   };
 }

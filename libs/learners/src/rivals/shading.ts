@@ -14,7 +14,7 @@ function watchingWins({ primal, dual }: Learners): Learners {
         ...own,
         decided(round) {
           own.decided(round);
-          costs.decided(round, 1);
+          costs.decided(round.decision, 1, round.planned[0]!);
           costs.refresh();
         },
         reported: (report) => costs.reported(report),

@@ -2,6 +2,7 @@
  * The audit's part of a checkpoint: a small database with the rows of one partition that later entries can still touch.
  * Those are each campaign's totals and terms, the rounds that may get news, and the periods and windows of those rounds.
  */
+import { LIMITS } from '@paceline/campaign';
 import type { Marker, NewPart } from '@paceline/runtime';
 import type { CheckpointReached, Posting, Remembered } from '@paceline/schemas';
 import { APPLICATION_ID, type Database } from '../store/database.ts';
@@ -59,8 +60,16 @@ const CARRIED: [Table, string][] = [
       TABLES.alerts,
       `CASE WHEN x.cap IS NOT NULL THEN (x.campaign, ${scope(1)}) IN (SELECT campaign, number FROM carry.cap_windows)
         WHEN x.kind = 'outcomes-stopped' THEN ${scope(0)} = (SELECT totals ->> '$.costs.heard' FROM main.totals WHERE campaign = k.campaign)
-        WHEN x.kind = 'unbooked-cost' THEN ${scope(0)} = 'hour'
+        WHEN x.kind IN ('unbooked-cost', 'lease-expired') THEN ${scope(0)} = 'hour'
         ELSE x.kind <> 'silent' AND ${scope(0)} >= k.from_period END`,
+    ),
+  ],
+  [
+    TABLES.leases,
+    rowsOf(
+      TABLES.leases,
+      `CASE x.status WHEN 'open' THEN TRUE WHEN 'closed' THEN x.lent <> '[]'
+        ELSE x.expires_at >= (SELECT totals ->> 'time' FROM main.totals WHERE campaign = k.campaign) - ${LIMITS.chargedMs} END`,
     ),
   ],
   [TABLES.checkpoints, 'SELECT * FROM main.checkpoints WHERE part = @partition'],

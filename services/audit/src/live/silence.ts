@@ -9,9 +9,11 @@ const LEAST_SILENCE_MS = 600_000;
 /** A silence lasts at least this many of the usual gaps, which are those of the latest requests. */
 const [GAPS, LATEST_REQUESTS] = [20, 100];
 
-const ACTIVE = `SELECT name, totals ->> 'rounds' AS rounds, totals ->> 'time' AS time
+const ACTIVE = `SELECT name, (totals ->> 'rounds') + coalesce(totals ->> '$.leased.requests', 0) AS rounds,
+    totals ->> 'time' AS time
   FROM openings JOIN totals USING (campaign) WHERE totals ->> 'status' <> 'closed' AND NOT totals ->> 'paused'`;
 
+/** Here the requests that holders decided count as rounds. */
 type Active = { name: string; rounds: number; time: number | null };
 
 interface Quiet {
@@ -61,7 +63,11 @@ export class SilenceWatch {
       const tooLongMs = Math.max(LEAST_SILENCE_MS, GAPS * usualGapMs(db, campaign));
       if (silentMs < tooLongMs || !expectsRequests(campaign, tooLongMs)) continue;
       quiet.isRaised = true;
-      const since = rounds > 0 ? `since round ${rounds}` : 'at all';
+      const since = campaign.totals.leased
+        ? `since the first ${rounds}`
+        : rounds > 0
+          ? `since round ${rounds}`
+          : 'at all';
       const detail = `The campaign is running, but no request has come ${since}, for at least ${Math.floor(silentMs / 60_000)} minutes.`;
       yield [campaign.key, { kind: 'silent', scope: [rounds], time: nowMs, detail }];
     }

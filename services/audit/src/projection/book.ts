@@ -12,6 +12,7 @@ import type { SlotTotals, Task, Totals } from '../store/records.ts';
 import { TargetWatch } from '../targets/target-watch.ts';
 import { Alerts } from './alerts.ts';
 import { CapTotals } from './cap-totals.ts';
+import { Leases } from './leases.ts';
 import { Offsets } from './offsets.ts';
 import { Periods } from './periods.ts';
 import { restoreDigest, saveDigest } from './digest.ts';
@@ -45,6 +46,7 @@ export class Book {
   readonly periods: Periods;
   readonly caps: CapTotals;
   readonly offsets: Offsets;
+  readonly leases: Leases;
   readonly alerts: Alerts;
   readonly targets = new TargetWatch(this);
 
@@ -57,6 +59,7 @@ export class Book {
     this.digest = restoreDigest(stored.hash);
     this.tallies = new Tallies(desk.db, this.key, this.totals);
     this.periods = new Periods(desk.db, this.key, this.totals);
+    this.leases = new Leases(desk.db, this.key, this.totals);
     this.alerts = new Alerts(this);
     this.caps = new CapTotals(desk, this.key, this.totals, (spend) => this.alerts.keySpent(spend));
     this.offsets = new Offsets(desk, this.key, this.settings.horizon.timeZone);
@@ -84,6 +87,7 @@ export class Book {
     this.file = undefined;
     this.tallies.save(desk.rows);
     this.periods.save(desk.rows);
+    this.leases.save(desk.rows);
     this.caps.save();
   }
 

@@ -138,6 +138,11 @@ export class CapTotals {
     );
   }
 
+  /** A file that began at a checkpoint lacks the windows that were over by then. */
+  has(window: number): boolean {
+    return this.changed.has(window) || statement(this.desk.db, WINDOW).get(this.campaign, window) !== undefined;
+  }
+
   accountOf(window: number, key: string): CapAccount {
     const [spent, held] = this.changed.get(window)?.keys.get(key) ?? this.stored(window, key);
     return [spent, held];

@@ -38,12 +38,12 @@ export function recordTerms(book: Book, before: StoredTerms, remainder: Remainde
   book.listedSlots = listedSlots;
 }
 
-function recordControl(
+export function recordControl(
   book: Book,
   type: string,
   { id, actor, note }: Omit<StatusChanged, 'command'>,
   detail: string | null,
-  spend?: SpendAdjusted,
+  spend?: Pick<SpendAdjusted, 'amounts' | 'context' | 'caps'>,
   more?: Extra,
 ): void {
   const { step, rounds, time, period } = book.totals;
@@ -122,29 +122,40 @@ export function statusChanged(book: Book, entry: StatusChanged): void {
   if (entry.command === 'close') book.solveWhole();
 }
 
-/** Spend outside any round: an adjustment, or an unmatched cost. */
-export function adjusted(book: Book, type: 'adjust' | 'unmatched', entry: SpendAdjusted): void {
-  const named = book.settings.resources.map(({ name, decimals }, i) => [
-    name,
-    formatUnits(entry.amounts[i]!, decimals),
-  ]);
-  const { backdated } = entry;
-  const detail = JSON.stringify({
+/** `period` is null for the present one. */
+export function bookSpend(book: Book, period: number | null, amounts: readonly number[]): void {
+  if (period !== null) return spendInEnded(book, period, amounts);
+  addAmounts(book.tallyAt(book.totals.position).spent, amounts);
+  book.totals.facts.adjusted = true;
+}
+
+function detailOf({ settings }: Book, { amounts, context, backdated }: SpendAdjusted): string {
+  const named = settings.resources.map(({ name, decimals }, i) => [name, formatUnits(amounts[i]!, decimals)]);
+  return JSON.stringify({
     cost: Object.fromEntries(named.filter(([, amount]) => amount !== '0')) as object,
-    context: entry.context ?? undefined,
+    context: context ?? undefined,
     at: backdated ? new Date(backdated.at).toISOString() : undefined,
   });
+}
+
+/** Spend outside any round: an adjustment, an unmatched cost, or a request that a holder decided, with its reward. */
+export function adjusted(
+  book: Book,
+  type: 'adjust' | 'unmatched' | 'lease',
+  entry: SpendAdjusted,
+  reward?: number,
+): void {
+  const { backdated } = entry;
   const past = backdated?.period ? ({ period: backdated.period, isPast: true } as const) : undefined;
   const dated = backdated ? { localAt: backdated.at + backdated.utcOffsetMs, ...past } : undefined;
-  recordControl(book, type, entry, detail, entry, dated);
+  const more = reward === undefined ? dated : { ...dated, reward };
+  recordControl(book, type, entry, type === 'lease' ? null : detailOf(book, entry), entry, more);
   const names = [...new Set(backdated?.caps.map(({ cap }) => cap))];
   const earlierKeys =
     backdated?.caps.flatMap((use) => book.caps.place(use, backdated.at, names.indexOf(use.cap))) ?? [];
   book.caps.move([...(entry.caps ?? []), ...earlierKeys], onAdjustment(entry.amounts));
-  if (type === 'unmatched') countOutcome(book, false, entry.amounts[0]!);
-  if (past) return spendInEnded(book, past.period, entry.amounts);
-  addAmounts(book.tallyAt(book.totals.position).spent, entry.amounts);
-  book.totals.facts.adjusted = true;
+  if (type !== 'adjust') countOutcome(book, false, entry.amounts[0]!);
+  bookSpend(book, past?.period ?? null, entry.amounts);
 }
 
 export function exhausted({ key, totals, desk }: Book, { resource, round }: ResourceExhausted): void {

@@ -1,6 +1,6 @@
 import type { Benchmarks } from '@paceline/optima';
 import type { Cursor } from '@paceline/runtime';
-import { digestedBytes, type Envelope, type Posting } from '@paceline/schemas';
+import { digestedBytes, type CommandRejected, type Envelope, type Posting } from '@paceline/schemas';
 import { addRegrets, answerOf } from '../solving/regret-rows.ts';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
@@ -25,6 +25,11 @@ interface Counts {
   openings: number;
   tasks: number;
   answers: number;
+}
+
+/** A command has one row, so that of a sync tells of all its outcomes that were rejected. */
+function joined(first: CommandRejected, { id, code, detail }: CommandRejected): CommandRejected {
+  return { ...first, detail: `${first.detail}\nAlso ${JSON.stringify(id)} (${code}): ${detail}` };
 }
 
 /** The campaigns of one partition, its checkpoint, and its queue of tasks. */
@@ -107,21 +112,15 @@ export class Partition implements Desk {
     const { sequence, event: posting } = envelope;
     const { campaign, time, entries } = posting;
     const book = this.books.get(campaign) ?? this.findBook(envelope);
+    let rejected: CommandRejected | undefined;
     for (const entry of entries) {
-      if (entry.type === 'CommandRejected') {
-        this.rows.refusals.add(
-          campaign,
-          this.partition,
-          sequence,
-          entry.id,
-          time,
-          entry.command,
-          entry.code,
-          entry.detail,
-          entry.cost,
-        );
-      } else if (!book && entry.type !== 'CheckpointReached')
+      if (entry.type === 'CommandRejected') rejected = rejected ? joined(rejected, entry) : entry;
+      else if (!book && entry.type !== 'CheckpointReached')
         throw new Error(`an entry of partition ${this.partition} is for ${campaign}, which never opened`);
+    }
+    if (rejected) {
+      const { id, command, code, detail, cost } = rejected;
+      this.rows.refusals.add(campaign, this.partition, sequence, id, time, command, code, detail, cost);
     }
     if (!book || !applyPosting(book, envelope)) return;
     this.changed.add(book);

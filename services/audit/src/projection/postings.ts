@@ -4,6 +4,7 @@ import { foldEntry, foldTime, isOnlyRejection } from '@paceline/engine';
 import type { Entry, Envelope, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
+import { demandSeen, earned, leaseMoved, leaseSynced } from './lease-entries.ts';
 import { carriedChanged, endPeriod, periodBegan } from './period-entries.ts';
 import { decided, expired, recorded, refusedByCap } from './round-entries.ts';
 
@@ -38,8 +39,19 @@ function enter(book: Book, entry: Entry): void {
       return statusChanged(book, entry);
     case 'SpendAdjusted':
       return adjusted(book, 'adjust', entry);
-    case 'CostUnmatched':
-      return adjusted(book, 'unmatched', { ...entry, actor: null, note: null });
+    case 'CostUnmatched': {
+      const { holder: actor = null, reward } = entry.leased ?? {};
+      adjusted(book, actor === null ? 'unmatched' : 'lease', { ...entry, actor, note: null }, reward);
+      return entry.leased ? earned(book, entry) : undefined;
+    }
+    case 'RewardRestated':
+      return earned(book, entry);
+    case 'DemandSeen':
+      return demandSeen(book, entry);
+    case 'LeaseMoved':
+      return leaseMoved(book, entry);
+    case 'LeaseSynced':
+      return leaseSynced(book, entry);
     case 'ResourceExhausted':
       return exhausted(book, entry);
     case 'CampaignRetired':

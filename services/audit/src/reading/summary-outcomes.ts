@@ -22,7 +22,8 @@ export function auctionOf({ settings, totals }: StoredCampaign): AuctionFigures 
   if (!traitsOf(settings).bids || !totals.costs) return undefined;
   const { wins = 0, paid = 0 } = totals.outcomes ?? {};
   const meanPrice = wins > 0 ? paid / wins / unitsPerWhole(settings.resources[0]!.decimals) : null;
-  return { wins, winRate: totals.granted > 0 ? wins / totals.granted : null, meanPrice };
+  const bids = totals.granted + (totals.leased?.granted ?? 0);
+  return { wins, winRate: bids > 0 ? wins / bids : null, meanPrice };
 }
 
 export function warningsOf(db: Database, { settings, totals }: StoredCampaign): string[] {

@@ -83,6 +83,7 @@ export function describeSummary(summary: Summary): string {
     rounds,
     granted,
     rejected,
+    leased,
     resources,
     benchmarks,
     theory,
@@ -93,6 +94,10 @@ export function describeSummary(summary: Summary): string {
     value === null ? [] : `${name} ${figure(value)}`,
   );
   const lines = [
+    [
+      'Leased',
+      leased && `${counted(leased.requests, 'more request')}, of which holders granted ${grouped(leased.granted)}`,
+    ],
     ['Reward', rewardText(summary)],
     ['Wins', winsText(summary)],
     ['Coverage', coverageText(summary)],

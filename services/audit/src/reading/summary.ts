@@ -6,7 +6,7 @@ import { type BenchmarkName, benchmarksOf, headlineAmong, headlineOf, isAimed } 
 import { digestText } from '../projection/digest.ts';
 import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
-import { sizeOf } from '../solving/tasks.ts';
+import { LEASED, sizeOf } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
 import { findCampaign, periodsBetween, statement, type StoredCampaign } from '../store/lookups.ts';
 import { BEFORE_CHECKPOINT, originOf } from '../store/origins.ts';
@@ -37,6 +37,8 @@ export interface Summary {
   status: Status;
   rounds: number;
   granted: number;
+  /** Only where holders decided requests. Those are not among the rounds. */
+  leased?: { requests: number; granted: number };
   /** In an auction, where `granted` counts the bids. */
   auction?: AuctionFigures;
   rejected: number;
@@ -151,7 +153,7 @@ export function presentCampaign(db: Database, name: string, nowMs = Date.now()):
 export function summaryOf(db: Database, campaign: StoredCampaign, options: SummaryOptions = {}): Summary {
   const [origin, doubt] = [originOf(db, campaign.key), doubtOf(db, campaign)];
   const { solve = true, isWary = false } = options;
-  const withheld = (isWary ? doubt : undefined) ?? (origin && BEFORE_CHECKPOINT);
+  const withheld = (isWary ? doubt : undefined) ?? (origin && BEFORE_CHECKPOINT) ?? (campaign.totals.leased && LEASED);
   const { settings, totals } = campaign;
   const name = settings.id;
   const isCut = solve === 'if-quick' && !withheld && isLong(db, campaign);
@@ -171,6 +173,7 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
     status: totals.status,
     rounds: totals.rounds,
     granted: totals.granted,
+    ...(totals.leased && { leased: { requests: totals.leased.requests, granted: totals.leased.granted } }),
     ...(auction && { auction }),
     rejected: rejectedIn(db, name) + (origin?.rejected ?? 0),
     reward: totals.reward,

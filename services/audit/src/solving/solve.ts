@@ -20,7 +20,7 @@ import { readGiven } from './given.ts';
 import { limitsFor, spentOnRounds } from './limits.ts';
 import { readCoverage, samplesRewards } from './reported.ts';
 import { readRounds } from './rounds.ts';
-import { stepsOf } from './tasks.ts';
+import { LEASED, stepsOf } from './tasks.ts';
 
 const SLOT_BY_SLOT: readonly BenchmarkName[] = ['plan', 'dynamic'];
 
@@ -70,6 +70,7 @@ export function pose(db: Database, task: Task, onRound?: () => void): () => Benc
   if (lacksRounds(db, task)) return () => unsolved(SLOT_BY_SLOT, BEFORE_CHECKPOINT);
   const terms = termsAt(db, task.campaign, stepsOf(task)[1]);
   const names = task.whole ? benchmarksOf(terms.settings) : SLOT_BY_SLOT;
+  if (task.isLeased) return () => unsolved(names, LEASED);
   if (!task.whole && isAimed(terms.settings)) return () => unsolved(names, AT_THE_END);
   if (task.size > MAX_SIZE) return () => unsolved(names, `rounds × actions × resources is over ${MAX_SIZE}`);
   if (predatesResource(db, terms.settings, task))

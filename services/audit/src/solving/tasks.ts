@@ -15,6 +15,8 @@ function keeping({ settings, format = 3 }: Campaign, amounts: readonly number[])
   return rollsOver(settings) && format >= 3 ? { kept: [...amounts] } : {};
 }
 
+export const LEASED = 'holders decided some requests, and the audit has only those that spent';
+
 function presentPeriod({ totals: { period, step } }: Campaign): Task['period'] {
   return period && { number: period.number, firstSlot: period.firstSlot, firstStep: period.firstStep, lastStep: step };
 }
@@ -52,6 +54,7 @@ export function slotsTask(
     size,
     period,
     hasConditions: facts.conditions,
+    isLeased: totals.leased && true,
   };
 }
 

@@ -11,6 +11,7 @@ export const ALERT_KINDS = [
   'unbooked-cost',
   'too-many-keys',
   'off-target',
+  'lease-expired',
 ] as const;
 
 export interface Alert {

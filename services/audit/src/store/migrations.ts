@@ -94,10 +94,11 @@ const OLDER: Record<number, OlderFormat> = {
       ...[TABLES.beginnings, TABLES.origins, TABLES.broughtForward].map((table) => ({ table })),
       { table: TABLES.offsets, rows: OFFSETS },
       FILES,
+      { table: TABLES.leases },
     ],
     lacks: [
       ...CONDITIONS,
-      ...['periods', 'caps', 'context', 'labels', 'alerts'],
+      ...['periods', 'caps', 'context', 'labels', 'alerts', 'leases'],
       ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'decisions.taken_action', 'spend.local_date'],
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
     ],
@@ -109,8 +110,8 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.capWindows, added: { kind: "'usual'", counts_from: 'NULL' } },
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
-    missing: [FILES],
-    lacks: [...CONDITIONS, 'cap_totals_by_use', 'caps.span_spent'],
+    missing: [FILES, { table: TABLES.leases }],
+    lacks: [...CONDITIONS, 'cap_totals_by_use', 'caps.span_spent', 'leases'],
   },
 };
 

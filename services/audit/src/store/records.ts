@@ -24,6 +24,8 @@ export interface Totals extends Figures {
   /** Over all periods: the grants whose reward has come, and an auction's wins with what they paid. */
   outcomes?: Record<'rewards' | 'wins' | 'paid', number>;
   facts: Record<'revised' | 'paused' | 'adjusted' | 'lateFeedback' | 'narrowed', boolean> & { conditions?: true };
+  /** Once a holder has told of any: the requests that holders decided, which are no rounds, and the position of their last sample. */
+  leased?: Record<'requests' | 'granted' | 'sampledAt', number>;
   /** Only where budgets renew. */
   period?: PeriodStart;
   /**
@@ -161,6 +163,8 @@ export interface Extra {
   /** Of spend that its command dated: that time on the campaign's wall clock, and whether its period had ended. */
   localAt?: number;
   isPast?: true;
+  /** What a request that a holder decided had earned when its cost came. */
+  reward?: number;
   /** Of a revision. */
   keepsPlan?: true;
 }
@@ -218,6 +222,8 @@ export interface Task {
   kept?: number[];
   /** Some request so far was not paced, or had a floor or an auction of its own. */
   hasConditions?: true;
+  /** Some request so far was decided by a holder. */
+  isLeased?: true | undefined;
 }
 
 export interface Answer {

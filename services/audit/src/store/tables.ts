@@ -77,7 +77,7 @@ export const TABLES = {
     `campaign INTEGER, round INTEGER, step INTEGER, latest_round INTEGER, time INTEGER, booking INTEGER, booked TEXT,
      reward REAL, won INTEGER, options TEXT, taken TEXT`,
   ),
-  /** Control commands, and unmatched costs. */
+  /** Control commands, and money that has no round: unmatched costs, and what leases spent or were charged. */
   controls: table(
     'controls',
     'campaign, step',
@@ -165,6 +165,14 @@ export const TABLES = {
     'cap_totals',
     'campaign, number, key, step',
     'campaign INTEGER, number INTEGER, key TEXT, step INTEGER, spent INTEGER, held INTEGER, refused INTEGER',
+    true,
+  ),
+  /** `lent` is as in `LeaseSynced`. An expired lease was charged that, and any other holds it. */
+  leases: table(
+    'lease_totals',
+    'campaign, lease, step',
+    `campaign INTEGER, lease TEXT, step INTEGER, holder TEXT, status TEXT, period INTEGER, synced_at INTEGER,
+     expires_at INTEGER, requests INTEGER, granted INTEGER, lent TEXT`,
     true,
   ),
   /** Where a partition began at a checkpoint: the commands and tasks before it, its checksum and its time. */

@@ -4,6 +4,7 @@ import { reasonText, REASONS } from '@paceline/schemas';
 import type { Database } from 'better-sqlite3';
 import { BOOKING, PRICES_A_ROW } from './tables.ts';
 import { CAPS } from './views/caps.ts';
+import { LEASES } from './views/leases.ts';
 import { PACING } from './views/pacing.ts';
 import { PERIODS } from './views/periods.ts';
 import { SPEND } from './views/spend.ts';
@@ -125,13 +126,15 @@ export const VIEWS = {
   SELECT c.name AS campaign, ${iso('k.time')} AS time, k.type, k.actor, k.note, k.detail, k.id AS command_id,
     k.round AS after_round
   FROM openings c JOIN controls k ON k.campaign = c.campaign
-  WHERE k.type <> 'unmatched'`,
+  WHERE k.type <> 'unmatched' AND k.type NOT GLOB 'lease*'`,
 
   pacing: PACING,
 
   periods: PERIODS,
 
   caps: CAPS,
+
+  leases: LEASES,
 
   context: `
   SELECT c.name AS campaign, r.round, j.key AS name, iif(j.type = 'array', i.value, j.value) AS value

@@ -58,27 +58,29 @@ export class TargetWatch {
 
   /** A round inside the horizon, which began at a position. `reward` is null for a hold. */
   decided(position: number, isGranted: boolean, reward: number | null, amounts: readonly number[]): void {
-    const { totals } = this.book;
-    const { pursuit, rounds, time } = totals;
-    if (!pursuit) return;
-    const latest = pursuit.cohorts.at(-1);
-    if (!latest || this.lookOf(position) > this.lookOf(latest.position)) {
-      const counts = { requests: 0, grants: 0, rewarded: 0, reward: 0, squares: 0 };
-      pursuit.cohorts.push({
-        firstRound: rounds,
-        position,
-        lastTime: null,
-        ...counts,
-        spent: totals.spent.map(() => 0),
-      });
-    }
-    const cohort = pursuit.cohorts.at(-1)!;
-    pursuit.requests++;
-    cohort.requests++;
-    if (!isGranted) return;
+    const { rounds, time } = this.book.totals;
+    const cohort = this.count(1, position, rounds);
+    if (!cohort || !isGranted) return;
     cohort.grants++;
     cohort.lastTime = time;
     if (reward !== null) this.add(cohort, reward, null, amounts);
+  }
+
+  /** Requests inside the horizon that a holder decided. */
+  leased(requests: number): void {
+    const { position, rounds } = this.book.totals;
+    this.count(requests, position, rounds + 1);
+  }
+
+  /** Their costs and rewards count in the latest cohort of their period, which is null for the present one. */
+  leasedNews(period: number | null, reward: number | null, before: number | null, booked: readonly number[]): void {
+    const { totals, periods } = this.book;
+    const cohort = (period === null ? totals : periods.find(period))?.pursuit?.cohorts.at(-1);
+    if (!cohort) return;
+    this.add(cohort, reward, before, booked);
+    this.hasNews ||= period !== null;
+    if (before !== null) totals.watch!.restates = true;
+    else if (reward !== null) [cohort.grants, cohort.lastTime] = [cohort.grants + 1, totals.time];
   }
 
   /** News of a round of a slot. `reward` is null where it has none. */
@@ -139,6 +141,20 @@ export class TargetWatch {
     }
     if (isDue) watch.checkedAt = time;
     this.hasNews = false;
+  }
+
+  private count(requests: number, position: number, firstRound: number): Cohort | undefined {
+    const { pursuit, spent } = this.book.totals;
+    if (!pursuit) return undefined;
+    const latest = pursuit.cohorts.at(-1);
+    if (!latest || this.lookOf(position) > this.lookOf(latest.position)) {
+      const counts = { requests: 0, grants: 0, rewarded: 0, reward: 0, squares: 0 };
+      pursuit.cohorts.push({ firstRound, position, lastTime: null, ...counts, spent: spent.map(() => 0) });
+    }
+    const cohort = pursuit.cohorts.at(-1)!;
+    pursuit.requests += requests;
+    cohort.requests += requests;
+    return cohort;
   }
 
   private lookOf(position: number): number {

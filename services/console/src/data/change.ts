@@ -89,7 +89,7 @@ export interface LatestChange extends Record<'id' | 'type' | 'actor' | 'detail',
 }
 
 const LATEST = `SELECT step, id, type, actor, detail FROM controls
-  WHERE campaign = ? AND type NOT IN ('adjust', 'unmatched') ORDER BY step DESC LIMIT 1`;
+  WHERE campaign = ? AND type NOT IN ('adjust', 'unmatched') AND type NOT GLOB 'lease*' ORDER BY step DESC LIMIT 1`;
 const ORIGIN = 'SELECT step, NULL AS id, NULL AS type, NULL AS actor, NULL AS detail FROM origins WHERE campaign = ?';
 
 /** A file that began at a checkpoint may have none, and then has only that checkpoint's step. */
@@ -110,7 +110,7 @@ export interface Change extends Record<'time' | 'actor' | 'note' | 'detail', str
 
 const CHANGES = `SELECT ${iso('time')} AS time, round, type, actor, note,
     iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail
-  FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT ?`;
+  FROM controls WHERE campaign = ? AND type <> 'unmatched' AND type NOT GLOB 'lease*' ORDER BY step DESC LIMIT ?`;
 
 /** Latest first. */
 export function changesOf(db: Database, { key }: Campaign, most: number): Change[] {

@@ -20,7 +20,7 @@ const NO_SUBJECT = { resource: null, cap: null, key: null };
 
 const DECISION = 'SELECT request_id AS request, reason FROM decisions WHERE campaign = ? AND round = ?';
 const LATEST_CHANGE =
-  "SELECT round FROM controls WHERE campaign = ? AND type <> 'unmatched' ORDER BY step DESC LIMIT 1";
+  "SELECT round FROM controls WHERE campaign = ? AND type <> 'unmatched' AND type NOT GLOB 'lease*' ORDER BY step DESC LIMIT 1";
 const REJECTED = `SELECT id AS request, time, code FROM (
     SELECT * FROM refusals WHERE name = @name ORDER BY part DESC, sequence DESC LIMIT 100)
   WHERE command = 'request' AND (@rounds = 0 OR time > @since) LIMIT ${RUN}`;

@@ -41,6 +41,7 @@ function nextStep(reader: Reader, { campaign: id, kind, resource, cap, key, requ
     ],
     'unbooked-cost': ['Book what is missing with an adjustment.', part('Rejections'), spendBy('kind')],
     'too-many-keys': ['Key the cap by something coarser, or shorten its window.', link(reader, 'Keys', 'keys', { id })],
+    'lease-expired': ['Check that the holder runs and can reach the server.', part('Leases')],
     'off-target': ['Check the target against the traffic and the budget.', part('Targets')],
     silent: ['Check that callers can reach Paceline, and are not rejected.', part('Rejections')],
     'outcomes-stopped': ['Check that callers report what each grant cost.', spendBy('kind')],

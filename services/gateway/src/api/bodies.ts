@@ -11,8 +11,10 @@ import * as shapes from './shapes.ts';
 
 /** One way to write a command. */
 export interface Form {
-  type: CallType;
+  type: CallType | 'lease';
   shape: z.ZodObject;
+  /** Makes the command of what the shape gives, where that is no line of a command log. */
+  read?(stated: unknown): Command;
   /** Tells it from a body's other forms. The last needs none. */
   isMeant?(line: JsonObject): boolean;
 }
@@ -41,7 +43,11 @@ function refuseReserved(key: string, value: unknown): unknown {
 }
 
 /** The value as JSON reads it, which the shapes check, and with its long numbers exact. */
-function parse({ text, mediaType }: Received, takesYaml: boolean): [plain: unknown, exact: unknown] {
+function parse(
+  { text, mediaType }: Received,
+  takesYaml: boolean,
+  needsExact: boolean,
+): [plain: unknown, exact: unknown] {
   if (text === '') return [{}, {}];
   if (takesYaml && YAML_TYPE.test(mediaType)) {
     if (text.length > LIMITS.commandBytes)
@@ -58,7 +64,7 @@ function parse({ text, mediaType }: Received, takesYaml: boolean): [plain: unkno
   }
   try {
     const plain: unknown = JSON.parse(text, MAY_BE_RESERVED.test(text) ? refuseReserved : undefined);
-    return [plain, withExactNumbers(text, plain)];
+    return [plain, needsExact ? withExactNumbers(text, plain) : plain];
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw problem('malformed', `the body is not valid JSON: ${(error as Error).message.slice(0, 200)}`);
@@ -75,7 +81,7 @@ function settingsCommand(type: CallType, campaign: string, id: unknown, stated: 
   return { ...commandOf(type, document.id, { id }, document), settings: settingsJson(document, true) };
 }
 
-function commandFrom(form: Form, campaign: string, line: JsonObject): Command {
+function commandFrom(form: Form & { type: CallType }, campaign: string, line: JsonObject): Command {
   // The `id` of a bare campaign file is the campaign's, and not the command's.
   const isBare = form.shape === shapes.campaign;
   const {
@@ -117,8 +123,9 @@ function read({ forms }: Body, campaign: string, plain: unknown, exact: unknown,
   const form = forms.find(({ isMeant }) => isMeant?.(plain) ?? true)!;
   try {
     const checked = partToCheck(form, plain);
-    if (!form.shape.safeParse(checked).success) checkShape(form.shape, checked);
-    const command = commandFrom(form, campaign, exact as JsonObject);
+    const stated = form.shape.safeParse(checked).data ?? checkShape(form.shape, checked);
+    const command =
+      form.read?.(stated) ?? commandFrom(form as Form & { type: CallType }, campaign, exact as JsonObject);
     [command.time, command.at] = [msOf(plain.time), msOf(plain.at)];
     return command;
   } catch (error) {
@@ -139,7 +146,7 @@ export interface Parsed {
 export function parseBody(body: Body, received: Received): Parsed {
   let plain: unknown, exact: unknown;
   try {
-    [plain, exact] = parse(received, body.forms.every(isSettings));
+    [plain, exact] = parse(received, body.forms.every(isSettings), !body.forms[0]!.read);
   } catch (error) {
     throw error instanceof InputError ? problem('malformed', error.message) : error;
   }

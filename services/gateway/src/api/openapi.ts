@@ -4,6 +4,7 @@ import * as z from 'zod';
 import { RIGHTS } from '../access.ts';
 import * as answers from './answers.ts';
 import type { Body } from './bodies.ts';
+import * as leases from './lease-shapes.ts';
 import type { ApiRoute } from './route.ts';
 import { API_ROUTES } from './routes.ts';
 import * as shapes from './shapes.ts';
@@ -15,6 +16,8 @@ const NAMES = new Map<z.core.$ZodType, string>([
   [shapes.revision, 'Revision'],
   [shapes.adjustment, 'Adjustment'],
   [shapes.change, 'Change'],
+  [leases.sync, 'Sync'],
+  [leases.synced, 'Synced'],
   [answers.decision, 'Decision'],
   [answers.accepted, 'Accepted'],
   [answers.balance, 'Balance'],

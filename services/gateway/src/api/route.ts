@@ -17,7 +17,7 @@ export class Written {
 export interface ApiRoute {
   name: string;
   method: 'GET' | 'POST';
-  /** With `{campaign}` where an id goes, and `{cap}` where a cap's name does. */
+  /** With `{campaign}` where an id goes, and `{cap}` or `{lease}` where a name of one does. */
   path: string;
   right: Right;
   summary: string;
@@ -26,6 +26,6 @@ export interface ApiRoute {
   answer: z.ZodType;
   /** It may answer in CSV instead. */
   hasCsv?: true;
-  /** `campaign` and `cap` are empty where the path has none. */
-  handle(exchange: Exchange, campaign: string, cap: string): Promise<unknown>;
+  /** `campaign` and that `name` are empty where the path has none. */
+  handle(exchange: Exchange, campaign: string, name: string): Promise<unknown>;
 }

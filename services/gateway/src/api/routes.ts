@@ -5,6 +5,7 @@ import { checkCampaign, type Right } from '../access.ts';
 import * as answers from './answers.ts';
 import { AUDIT_ROUTES } from './audit-routes.ts';
 import type { Body, Form } from './bodies.ts';
+import { LEASE_ROUTES } from './lease-routes.ts';
 import { contextIn } from './queries.ts';
 import { type ApiRoute, ONE } from './route.ts';
 import * as shapes from './shapes.ts';
@@ -95,5 +96,6 @@ export const API_ROUTES: readonly ApiRoute[] = [
     answer: answers.balance,
     handle: (exchange, campaign) => exchange.send(commandOf('balance', campaign, {}, contextIn(exchange.query))),
   },
+  ...LEASE_ROUTES,
   ...AUDIT_ROUTES,
 ];

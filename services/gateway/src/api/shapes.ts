@@ -10,7 +10,7 @@ const LEAST_EPOCH_MS = 1e11;
 const MOST_EPOCH_MS = Date.UTC(9999, 11, 31);
 const TIME = 'must be a time with its offset, such as 2026-03-08T09:00:00Z, or epoch milliseconds';
 
-const moment = z.union(
+export const moment = z.union(
   [z.iso.datetime({ offset: true, error: TIME }), z.int().min(LEAST_EPOCH_MS, TIME).max(MOST_EPOCH_MS, TIME)],
   TIME,
 );

@@ -2,7 +2,7 @@
  * One campaign's books as the bookkeeper keeps them. Nothing in this folder may import the engine or the campaign
  * library: it says again, in its own code, what the manual says of money, so that a fault in the ledger cannot hide.
  */
-import type { Cap, CapUse, Kept, Settings, WindowBegan } from '@paceline/schemas';
+import type { Cap, CapUse, Kept, Lent, Settings, WindowBegan } from '@paceline/schemas';
 
 /** A grant whose cost has not come, or was 0. */
 export interface Grant {
@@ -24,6 +24,13 @@ export interface Window {
   period: number | null;
   end: number | null;
   used: Map<string, { spent: number; held: number }>;
+}
+
+export interface Lease {
+  status: 'open' | 'closed' | 'expired';
+  period: number;
+  expiresAt: number;
+  lent: readonly Lent[];
 }
 
 export interface Book {
@@ -53,6 +60,7 @@ export interface Book {
   roundOf: Map<string, number>;
   /** Those that still count, by number. */
   windows: Map<number, Window>;
+  leases: Map<string, Lease>;
 }
 
 export function newBook(settings: Settings): Book {
@@ -75,6 +83,7 @@ export function newBook(settings: Settings): Book {
     grants: new Map(),
     roundOf: new Map(),
     windows: new Map(),
+    leases: new Map(),
   };
 }
 

@@ -1,9 +1,10 @@
 /** Keeps one partition's books from its entries alone, and checks each posting against its command and those books. */
-import { type Command, commandCodec, type Entry, type Posting } from '@paceline/schemas';
-import { adopt, type Book, moveKey, must, newBook } from './book.ts';
+import { type Command, command as commandOf, commandCodec, type Entry, type Posting } from '@paceline/schemas';
+import { adopt, areStated, type Book, moveKey, must, newBook } from './book.ts';
 import { bookOutcome, bookSpend, bookTimeouts } from './costs.ts';
 import { bookRound } from './grants.ts';
 import { bookWindow, dropIdleWindows } from './keys.ts';
+import { bookLeaseMove, bookSync } from './leases.ts';
 import { bookCarried, bookPeriod, checkBudgets } from './terms.ts';
 
 type Own = Extract<Entry, { id: string }>;
@@ -13,6 +14,8 @@ const ANSWERS: Record<Exclude<Own['type'], 'CommandRejected'>, Command['type'][]
   RoundDecided: ['request'],
   OutcomeRecorded: ['outcome'],
   CostUnmatched: ['outcome'],
+  RewardRestated: ['outcome'],
+  LeaseSynced: ['lease'],
   SpendAdjusted: ['adjust'],
   CampaignOpened: ['open'],
   CampaignRevised: ['revise'],
@@ -28,7 +31,9 @@ function commandIn(bytes: Buffer): Command | null {
 }
 
 function checkAnswers(command: Command, { campaign, entries }: Posting): Own | undefined {
-  const own = entries.filter((entry) => 'id' in entry);
+  const all = entries.filter((entry) => 'id' in entry);
+  // A sync's own entry comes after those of its outcomes.
+  const own = all.at(-1)?.type === 'LeaseSynced' ? all.slice(-1) : all;
   must(own.length <= 1, () => `the command has ${own.length} answers`);
   const [answer] = own;
   if (answer && answer.type !== 'CommandRejected') {
@@ -44,18 +49,31 @@ function checkAnswers(command: Command, { campaign, entries }: Posting): Own | u
   return answer;
 }
 
+/** The outcome that an entry books: its command, or one of a sync's. */
+function outcomeFor(book: Book, command: Command, id: string, amounts: readonly number[] = []): Command {
+  if (!command.sync) return command;
+  const named = command.sync.outcomes.filter((each) => each.id === id);
+  const outcome = named.find(({ cost }) => cost && areStated(book, amounts, cost)) ?? named[0];
+  must(outcome, () => `the sync has no outcome of ${JSON.stringify(id)}`);
+  return commandOf('outcome', command.campaign, outcome);
+}
+
 function enter(book: Book, command: Command, time: number, entry: Entry, posting: Posting): void {
   const { entries } = posting;
   switch (entry.type) {
     case 'RoundDecided':
       return bookRound(book, command, time, entry, posting);
     case 'OutcomeRecorded':
-      return bookOutcome(book, command, entry);
+      return bookOutcome(book, outcomeFor(book, command, entry.id, entry.settlement?.cost), entry);
     case 'HoldsExpired':
       return bookTimeouts(book, command, entries.at(-1)!.type === 'CampaignRetired', entry);
     case 'CostUnmatched':
-      book.roundOf.delete(entry.id);
-      return bookSpend(book, command, entry);
+      if (!entry.leased?.holder) book.roundOf.delete(entry.id);
+      return bookSpend(book, outcomeFor(book, command, entry.id, entry.amounts), entry);
+    case 'LeaseMoved':
+      return bookLeaseMove(book, entry);
+    case 'LeaseSynced':
+      return bookSync(book, command, entry, posting);
     case 'SpendAdjusted':
       return bookSpend(book, command, entry);
     case 'PeriodBegan':

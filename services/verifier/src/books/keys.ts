@@ -4,7 +4,7 @@ import { type Book, countIn, must, type Window } from './book.ts';
 
 const overrides = new WeakMap<Cap, Map<string, Override>>();
 
-function termsOf(cap: Cap, key: string): Pick<Override, 'max' | 'flight'> {
+export function termsOf(cap: Cap, key: string): Pick<Override, 'max' | 'flight'> {
   if (!overrides.has(cap)) overrides.set(cap, new Map(cap.overrides.map((own) => [own.key, own])));
   return overrides.get(cap)!.get(key) ?? { max: cap.max, flight: null };
 }
@@ -21,7 +21,7 @@ function keysOf({ by }: Cap, { context }: Command, action: string): string[] {
 }
 
 /** It goes by the offset from UTC that is on record, since time zone data may have changed since. */
-function isInside({ start, end, hours }: Flight, { time, utcOffsetMs }: Posting): boolean {
+export function isInside({ start, end, hours }: Flight, { time, utcOffsetMs }: Posting): boolean {
   const local = new Date(time! + (utcOffsetMs ?? 0));
   const hour = local.getUTCHours() + (hours?.length === 168 ? 24 * ((local.getUTCDay() + 6) % 7) : 0);
   return time! >= (start ?? time!) && time! < (end ?? Infinity) && hours?.[hour] !== 0;
@@ -32,22 +32,27 @@ function windowsOf({ windows }: Book, cap: string, ofFlights: boolean): Window[]
   return [...windows.values()].filter((window) => window.cap === cap && (window.kind === 'flights') === ofFlights);
 }
 
+export function windowsOfKey(book: Book, cap: Cap, key: string): Window[] {
+  const goesByPeriod = book.settings.renewal !== null && (cap.per ?? cap.perMs) === null;
+  return windowsOf(book, cap.name, goesByPeriod && termsOf(cap, key).flight !== null);
+}
+
+export function usedIn(windows: readonly Window[], key: string): number {
+  return windows.reduce((sum, { used }) => sum + (used.get(key)?.spent ?? 0) + (used.get(key)?.held ?? 0), 0);
+}
+
 function checkKey(book: Book, cap: Cap, key: string, { amounts, caps }: RoundDecided, posting: Posting): CapUse {
   const { max, flight } = termsOf(cap, key);
   const which = (): string => `the key ${JSON.stringify(key)} of the cap ${cap.name}`;
   must(!flight || isInside(flight, posting), () => `it was granted outside the flight of ${which()}`);
-  const outlastsPeriods = flight !== null && book.settings.renewal !== null && (cap.per ?? cap.perMs) === null;
-  const windows = windowsOf(book, cap.name, outlastsPeriods);
+  const windows = windowsOfKey(book, cap, key);
   const window = windows.at(-1);
   must(
     window && caps!.some((use) => use.window === window.number && use.key === key),
     () => `the grant does not count against ${which()}`,
   );
   const units = countIn(window, amounts, 1);
-  const used = windows.reduce(
-    (sum, each) => sum + (each.used.get(key)?.spent ?? 0) + (each.used.get(key)?.held ?? 0),
-    0,
-  );
+  const used = usedIn(windows, key);
   must(
     units === 0 || used + units <= max,
     () => `a grant of ${units} takes ${which()} to ${used + units} of ${max} units`,

@@ -52,3 +52,11 @@ export function tick(clock: Clock, pace: Pace, gap: number): number {
   );
   return Math.min(clock.position - before, usual);
 }
+
+/** The same for the requests that a holder saw over a span. Other holders' spans overlap it, and time counts once. */
+export function tickSpan(clock: Clock, pace: Pace, spanMs: number): number {
+  const { latest, position: before } = clock;
+  const usual = latest === null ? 0 : Math.max(RECENT_MEMORY * lengthOf(pace.plan), FEW * expectedGap(pace));
+  [clock.latest, clock.position] = [pace.position, Math.max(before, pace.position)];
+  return Math.min(clock.position - before, Math.max(spanMs, usual));
+}

@@ -72,10 +72,15 @@ export function fitLadder(settings: Settings, band: number, tallies: Tallies, hi
   return { band, ...ladder, spends: ladder.spends.map((spend) => markup * spend) };
 }
 
-/** Until a band has a ladder, it gets the one that no evidence gives. */
+/** The one that no evidence gives. */
+export function untriedLadder(settings: Settings, band: number): Ladder {
+  return fitLadder(settings, band, new Map(), highestTrialBid(settings, 0), 1);
+}
+
+/** Until a band has a ladder, it gets the untried one. */
 export function ladderFor(ladders: Ladders, settings: Settings, conditions: Conditions | null, reward: number): Ladder {
   const band = bandOf(settings, conditions, reward);
   let ladder = ladders.get(band);
-  if (!ladder) ladders.set(band, (ladder = fitLadder(settings, band, new Map(), highestTrialBid(settings, 0), 1)));
+  if (!ladder) ladders.set(band, (ladder = untriedLadder(settings, band)));
   return ladder;
 }

@@ -4,6 +4,8 @@
  * Lateness is measured between costs, and not by a clock: silence means nothing until a cost for a later round has
  * overtaken it. So grants wait in a queue, however long news takes or stalls. Once overtaken they join a pool, which
  * drains as fast as costs have lagged behind each other. What leaves the pool is evidence: its costs have all come.
+ *
+ * The grants of holders have no rounds, so they have a queue of their own, in which a millisecond stands for a round.
  */
 import { exp } from '../../math.ts';
 import { AVERAGED, IMAGINED, REFRESH } from '../constants.ts';
@@ -50,17 +52,23 @@ export function newOpenGrants(sums: number): OpenGrants {
 }
 
 /** A cohort is a small share of the queue, so the queue stays short however many grants are in flight. */
-export function addGrant(open: OpenGrants, round: number, sums: readonly number[], kind: number | null): void {
+export function addGrant(
+  open: OpenGrants,
+  round: number,
+  sums: readonly number[],
+  kind: number | null,
+  count = 1,
+): void {
   let cohort = open.queue.at(-1);
   if (!cohort || cohort.grants >= open.queued / REFRESH) open.queue.push((cohort = newCohort(sums.length)));
   open.firstRound ||= round;
-  open.queued++;
+  open.queued += count;
   cohort.firstRound ||= round;
   cohort.lastRound = round;
-  cohort.grants++;
-  cohort.silent++;
-  for (let i = 0; i < sums.length; i++) cohort.sums[i]! += sums[i]!;
-  if (kind !== null) cohort.bids.set(kind, (cohort.bids.get(kind) ?? 0) + 1);
+  cohort.grants += count;
+  cohort.silent += count;
+  for (let i = 0; i < sums.length; i++) cohort.sums[i]! += count * sums[i]!;
+  if (kind !== null) cohort.bids.set(kind, (cohort.bids.get(kind) ?? 0) + count);
 }
 
 /**
@@ -97,7 +105,7 @@ function advance(open: OpenGrants, onEvidence: OnEvidence): void {
   };
   while (queue.length > 0 && (queue[0]!.silent === 0 || queue[0]!.lastRound <= open.front)) {
     const { lastRound, grants, silent, sums, bids } = queue.shift()!;
-    open.queued -= grants;
+    open.queued = queue.length > 0 ? open.queued - grants : 0;
     open.front = Math.max(open.front, lastRound);
     drainTo(lastRound);
     for (const [kind, count] of bids) {
@@ -122,6 +130,16 @@ export function hear(open: OpenGrants, round: number, now: number, hasCost: bool
     const kept = 1 - 1 / AVERAGED;
     [open.costs, open.lateness] = [kept * open.costs + 1, kept * open.lateness + open.front - round];
     open.delay = Math.max((1 - 1 / REFRESH) * open.delay, now - round);
+  }
+  advance(open, onEvidence);
+}
+
+/** So many grants have had an outcome. Nobody says which, but losses are quick, so they are taken to be the latest. */
+export function hearOfLatest(open: OpenGrants, count: number, onEvidence: OnEvidence): void {
+  for (let at = open.queue.length - 1; at >= 0 && count > 0; at--) {
+    const cohort = open.queue[at]!;
+    const left = cohort.silent - count;
+    [cohort.silent, count] = [left < 1e-3 ? 0 : left, -left];
   }
   advance(open, onEvidence);
 }

@@ -37,8 +37,8 @@ export interface Bidding {
 }
 
 /** A learner that takes a campaign over need not find its market anew. */
-export function newQuiet({ rounds }: Pace): Quiet {
-  return { stage: rounds > 0 ? 'heard' : 'new', wins: 0, time: 0, silences: newSilences(), drought: 0 };
+export function newQuiet({ rounds, leased }: Pace): Quiet {
+  return { stage: rounds > 0 || leased ? 'heard' : 'new', wins: 0, time: 0, silences: newSilences(), drought: 0 };
 }
 
 export function noteNews(quiet: Quiet, isWin: boolean): void {

@@ -126,21 +126,21 @@ function refresh(shape: Shape): void {
 
 /** Once a request has been ranked. The shape foretells nothing while the campaign is refusing every request. */
 export function noteOffer(shape: Shape, key: Key, round: Round, priced: Priced, isRunning: boolean): void {
-  const { curve } = shape;
+  const [{ curve }, { weight = 1 }] = [shape, round];
   let offered = 0;
   findSteps(round, priced, (price, cost) => {
-    addStep(curve, price, cost, 0);
-    if (price > 0 || isSigned(curve)) offered += cost;
+    addStep(curve, price, weight * cost, 0);
+    if (price > 0 || isSigned(curve)) offered += weight * cost;
   });
   if (++shape.newOffers > Math.min(REFRESH, (2 * shape.offers) / REFRESH)) refresh(shape);
   key.offered += offered;
   if (isRunning && offered > 0) key.foretold += offered * totalAt(shape.shares, depthOf(curve, priced.price));
 }
 
-export function noteGrant(shape: Shape, key: Key, cost: number, chance: number): void {
+export function noteGrant(shape: Shape, key: Key, cost: number, chance: number, count: number): void {
   notePayment(shape.payments, cost, chance);
-  key.unseen += cost;
-  key.used += cost;
+  key.unseen += count * cost;
+  key.used += count * cost;
 }
 
 /** The lag no longer hides a grant. Unless it `isOpen`, it is in what the key has spent, or was refused. */

@@ -137,7 +137,8 @@ function depthForTargets(
     depth = Math.min(depth, depthFor(excessOf(outlook, costPerReward), allowed));
   }
   if (minimize === resource && meanReward > 0) {
-    const spared = spare(surpluses.meanReward, earned - meanReward * (pace.rounds - pace.roundsBefore), unearned);
+    const requests = pace.rounds - pace.roundsBefore + (pace.leased ? pace.leased.requests - pace.leased.before : 0);
+    const spared = spare(surpluses.meanReward, earned - meanReward * requests, unearned);
     depth = Math.min(depth, depthFor(totalsOf(outlook.rewards), meanReward * outlook.requests - spared));
   }
   return depth;

@@ -21,6 +21,8 @@ export interface Round {
   ladders: Ladders;
   /** Whether the ledger would refuse a candidate at any price. */
   isRefused(index: number): boolean;
+  /** How many it stands for, if it is from a holder's sample. Its steps are those of one. */
+  weight?: number;
 }
 
 /** The candidates that one price is for, and all that they pay for a unit now. */
