@@ -56,7 +56,7 @@ groups:
           summary: 'Reported costs have passed the budget of {{ $value }} campaigns.'
 
       - alert: PacelineCampaignAlert
-        expr: max by (kind) (increase(paceline_alerts_total{kind=~"running-out|silent|outcomes-stopped|unbooked-cost|too-many-keys|off-target"}[10m])) > 0
+        expr: max by (kind) (increase(paceline_alerts_total{kind=~"running-out|silent|outcomes-stopped|unbooked-cost|too-many-keys|lease-expired|off-target"}[10m])) > 0
         labels: { severity: warning }
         annotations:
           summary: "The audit's alerts view has a new row of the kind {{ $labels.kind }}."

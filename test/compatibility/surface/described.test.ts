@@ -17,7 +17,7 @@ function missingFrom(pages, names) {
 }
 
 it.each([
-  ['index', 'client', ['campaigns', 'budgets', 'http', 'commands', 'logs']],
+  ['index', 'client', ['campaigns', 'budgets', 'http', 'commands', 'logs', 'leases']],
   ['learners', 'library', []],
 ])('every export of %s is on the %s page, and every member of its types is in the reference', (entry, page, others) => {
   const types = pinned(`exports-${entry}`);
@@ -55,7 +55,7 @@ it('the table of routes has exactly those of the server', () => {
     return (row.split('|')[1]?.match(/`[^`]+`/g) ?? []).map((span) => {
       const [, stated = method, rest] = /^`(?:(GET|POST) )?([^?`]*)/.exec(span);
       [method, path] = [stated, rest.startsWith('/') ? rest : path.replace(/\w+$/, rest)];
-      return `${method} ${path.replace('ID', '{campaign}').replace('NAME', '{cap}')}`;
+      return `${method} ${path.replace('leases/ID', 'leases/{lease}').replace('ID', '{campaign}').replace('NAME', '{cap}')}`;
     });
   });
   expect(described.sort()).toEqual(linesOf('routes'));

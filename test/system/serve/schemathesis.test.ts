@@ -13,6 +13,6 @@ it('Schemathesis finds nothing against the OpenAPI document', { timeout: 1_800_0
   const token = ['-H', `Authorization: Bearer ${TOKENS.root}`];
   const { code = 0, stdout } = await python([...run, ...token], env, folder).catch((error) => error);
   expect(code, stdout).toBe(0);
-  expect(stdout).toMatch(/Tested: 15/);
+  expect(stdout).toMatch(/Tested: 18/);
   expect(server.output).not.toContain('"level"');
 });
