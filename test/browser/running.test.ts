@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
+import { connect } from '../../services/cli/dist/index.js';
 import { suiteFolder } from '../support/scratch.ts';
 import { at, Served, TOKENS, tokensFlags } from '../support/served.ts';
 import { inBrowser, visit } from './browser.ts';
@@ -187,6 +188,54 @@ inBrowser('the pages of paceline serve', () => {
       (await Promise.all([page.waitForResponse(() => true), go().catch(() => null)]))[0].status();
     expect(await statusOf(() => page.getByRole('link', { name: 'Sign out' }).click())).toBe(401);
     expect(await statusOf(() => page.goto(`${home}campaigns`))).toBe(401);
+  });
+
+  it('show who holds a lease, one that expired until it comes back, and no ranking for what a holder decided', async () => {
+    const horizon = { start: '2026-06-01', every: 'day', timeZone: 'America/New_York', expectedRounds: 100 };
+    const resources = { usd: { budget: 1000, maxCost: 1 } };
+    await server.open('lent', { feedback: 'upfront', actions: undefined, clock: 'event', horizon, resources });
+    const client = await connect({ url: server.url, token: TOKENS.app });
+    onTestFinished(() => client.disconnect());
+    const second = (count) => Date.parse('2026-06-01T16:00:00Z') + 1000 * count;
+    const leaseAs = (name) => client.lease(['lent'], { name, time: second(0) });
+    const [busy, lost] = [await leaseAs('busy'), await leaseAs('<b>lost')];
+    const offer = (id, reward) => ({
+      id,
+      time: second(1),
+      options: [{ action: 'show', reward, cost: { usd: '0.25' } }],
+    });
+    const answers = [offer('spent', 1), offer('passed', 0)].map((each) => busy.decide('lent', each).action);
+    expect(answers).toEqual(['show', 'void']);
+    for (const count of [20, 45]) await busy.sync({ time: second(count) });
+    await server.audited(at('lent'));
+
+    const page = await visit(`${server.url}/campaign?id=lent`, as('reader', { width: 320 }));
+    const { held, spent } = (await balanceOf(server, 'lent')).resources.usd;
+    const cells = (heading) => page.locator(`#leases td[data-heading="${heading}"]`).allTextContents();
+    expect(await Promise.all(['Status', 'Holds', 'Charged', 'Granted', 'Last sync'].map(cells))).toEqual([
+      ['expired', 'open'],
+      ['', `${held} usd`],
+      [`${spent - 0.25} usd`, ''],
+      ['0 of 0', '1 of 2'],
+      ['2026-06-01 12:00:00 EDT', '2026-06-01 12:00:45 EDT'],
+    ]);
+    expect(await page.locator('.concerns').innerText()).toMatch(
+      /"<b>lost" has not synced since 2026-06-01 12:00 EDT.*Check that the holder runs/s,
+    );
+    expect(await page.locator('#money').innerText()).toContain('Holders granted 1 of 2');
+    expect(await page.evaluate(overflows)).toEqual([]);
+
+    await lost.sync({ time: second(50) });
+    await server.audited(at('lent'));
+    await page.reload();
+    expect([await page.locator('.concerns').count(), await cells('Status')]).toEqual([0, ['open', 'open']]);
+
+    await page.goto(`${server.url}/request?id=spent`);
+    expect(await page.locator('.headline, .why').allInnerTexts()).toEqual([
+      'It cost 0.25 usd.',
+      'The holder busy reported it through its lease, so no ranking or price is on record.',
+    ]);
+    expect((await page.goto(`${server.url}/request?id=passed`)).status()).toBe(404);
   });
 
   it("take no form from another site, though the browser has an admin's password", async () => {

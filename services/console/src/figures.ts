@@ -48,6 +48,6 @@ export function localTime(timeMs: number, zone: string | null): DateTime {
 }
 
 /** In the campaign's zone, or UTC where it has none. `time` is in epoch milliseconds or ISO 8601. */
-export function moment(time: number | string, zone: string | null): string {
-  return localTime(new Date(time).getTime(), zone).toFormat('yyyy-MM-dd HH:mm ZZZZ');
+export function moment(time: number | string, zone: string | null, clock = 'HH:mm'): string {
+  return localTime(new Date(time).getTime(), zone).toFormat(`yyyy-MM-dd ${clock} ZZZZ`);
 }

@@ -259,7 +259,7 @@ function checkRequest(books, db, round) {
   const { id, choice, wanted, granted, reason, limit, limitingCap, limitingResource, settings } = round;
   if (books.rounds.some((other) => other.id === id && other !== round)) return;
   const page = pageOf(db, '/request', { id });
-  const [headline, why] = [page.text('.headline'), page.texts('.why').join(' ')];
+  const [headline, why] = [page.text('.headline'), page.texts('section:first-of-type .why').join(' ')];
   const isBid = granted >= 0 && settings.feedback === 'auction';
   expect(headline).toContain(
     isBid ? `Bid ${round.amounts[0] / 100}` : granted < 0 ? 'Void' : `Granted ${round.action}`,

@@ -2,6 +2,7 @@
 export { type Database, readAudit } from '../store/database.ts';
 export {
   findCampaign,
+  latestChanges,
   parsedRows,
   periodsBetween,
   statement,

@@ -15,6 +15,9 @@ const LATEST = `SELECT kind, scope, time, resource, cap, key, detail FROM (
     FROM alert_facts WHERE campaign = ?)
   WHERE place <= 100 ORDER BY number DESC`;
 
+/** A lease that is still expired has the step at which its alert was raised. */
+const EXPIRED = `SELECT 1 FROM lease_totals WHERE campaign = ? AND holder = ? AND status = 'expired' AND step = ?`;
+
 export interface StandingAlert extends Record<'resource' | 'cap' | 'key', string | null> {
   kind: Alert['kind'];
   time: number | null;
@@ -59,9 +62,11 @@ function standsForCampaign(db: Database, campaign: Campaign, alert: Raised): boo
     case 'off-target':
       return scope[4] === 'final' ? isNews(campaign, alert) : isUnderWay && isOffTarget(campaign, alert);
     case 'silent':
-      return totals.status === 'running' && scope[0] === totals.rounds;
+      return totals.status === 'running' && scope[0] === totals.rounds + (totals.leased?.requests ?? 0);
     case 'outcomes-stopped':
       return !isOver(campaign) && scope[0] === totals.costs?.heard;
+    case 'lease-expired':
+      return isNews(campaign, alert) && statement(db, EXPIRED).get(key, alert.key, scope[1]) !== undefined;
     default:
       return isNews(campaign, alert);
   }

@@ -8,7 +8,7 @@ import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
 import { LEASED, sizeOf } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
-import { findCampaign, periodsBetween, statement, type StoredCampaign } from '../store/lookups.ts';
+import { findCampaign, latestChanges, periodsBetween, statement, type StoredCampaign } from '../store/lookups.ts';
 import { BEFORE_CHECKPOINT, originOf } from '../store/origins.ts';
 import type { Answer } from '../store/records.ts';
 import { answerFor } from './answers.ts';
@@ -138,8 +138,9 @@ function rejectedIn(db: Database, name: string): number {
 }
 
 function doubtOf(db: Database, { key, totals }: StoredCampaign): string | undefined {
-  const sql = "SELECT note FROM controls WHERE campaign = ? AND type = 'close' ORDER BY step DESC";
-  return totals.status === 'closed' && statement(db, sql).pluck().get(key) === PARTIAL_LOG ? PARTIAL_LOG : undefined;
+  if (totals.status !== 'closed') return undefined;
+  const [close] = latestChanges<{ note: string | null }>(db, key, 'note', 1, "type = 'close'");
+  return close?.note === PARTIAL_LOG ? PARTIAL_LOG : undefined;
 }
 
 /** Undefined for a campaign that never opened. */

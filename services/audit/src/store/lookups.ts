@@ -3,6 +3,7 @@ import type { Statement } from 'better-sqlite3';
 import type { Database } from './database.ts';
 import type { StoredFile } from './files.ts';
 import type { PeriodTotals, SlotTotals, Totals } from './records.ts';
+import { IS_CHANGE } from './tables.ts';
 import { decodeTerms, type StoredTerms, type TermsRow } from './terms.ts';
 
 export interface StoredCampaign extends StoredTerms {
@@ -101,6 +102,20 @@ export function slicesUpTo(db: Database, campaign: number, window: number): Slic
     WHERE w.campaign = ? AND w.number = ? AND s.campaign = w.campaign AND s.number BETWEEN w.counts_from AND w.number
       AND s.cap = w.cap ORDER BY s.number`;
   return statement<Slice>(db, sql).all(campaign, window);
+}
+
+/** Some columns of a campaign's latest changes, latest first. SQLite takes their index only where it needs no other column. */
+export function latestChanges<Row>(
+  db: Database,
+  campaign: number,
+  columns: string,
+  most: number,
+  condition = 'TRUE',
+): Row[] {
+  const sql = `SELECT ${columns} FROM controls WHERE campaign = @campaign AND step IN (
+      SELECT step FROM controls WHERE campaign = @campaign AND ${IS_CHANGE} AND ${condition} ORDER BY step DESC LIMIT @most)
+    ORDER BY step DESC`;
+  return statement<Row>(db, sql).all({ campaign, most });
 }
 
 /** Null if there is no such round, or it had no time. */

@@ -6,7 +6,7 @@ import { offsetOf, QUARTER_MS } from '@paceline/campaign';
 import type { Database } from 'better-sqlite3';
 import { openedFile, revisedFile, type StoredFile } from './files.ts';
 import { MARKED } from './older-benchmarks.ts';
-import { columnNames, definitionsOf, KEYS_BY_USE, type Table, TABLES } from './tables.ts';
+import { columnNames, CONTROL_INDEXES, definitionsOf, KEYS_BY_USE, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
 /** Kept in `user_version`. */
@@ -98,6 +98,7 @@ const OLDER: Record<number, OlderFormat> = {
     ],
     lacks: [
       ...CONDITIONS,
+      ...Object.keys(CONTROL_INDEXES),
       ...['periods', 'caps', 'context', 'labels', 'alerts', 'leases'],
       ...['campaigns.rules', 'rejections.cost', 'decisions.limiting_cap', 'decisions.taken_action', 'spend.local_date'],
       ...['decisions', 'spend', 'pacing', 'regret', 'stopping_times'].map((view) => `${view}.period`),
@@ -111,7 +112,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
     missing: [FILES, { table: TABLES.leases }],
-    lacks: [...CONDITIONS, 'cap_totals_by_use', 'caps.span_spent', 'leases'],
+    lacks: [...CONDITIONS, ...Object.keys(CONTROL_INDEXES), 'cap_totals_by_use', 'caps.span_spent', 'leases'],
   },
 };
 
@@ -182,7 +183,7 @@ export function migrate(db: Database): void {
     for (const definition of definitionsOf(table)) db.exec(definition);
     if (rows) db.exec(`INSERT INTO ${table.name} ${rows}`);
   }
-  db.exec(KEYS_BY_USE);
+  for (const index of [KEYS_BY_USE, ...Object.values(CONTROL_INDEXES)]) db.exec(index);
   createViews(db, 'main');
   db.pragma(`user_version = ${FORMAT}`);
 }

@@ -203,8 +203,17 @@ export const TABLES = {
 export const KEYS_BY_USE =
   'CREATE INDEX cap_totals_by_use ON cap_totals (campaign, number, spent + held DESC, key, spent, held, refused)';
 
+/** A control that is a command about the campaign. With leases, millions of others may lie between two. */
+export const IS_CHANGE = "type IN ('open', 'revise', 'adjust', 'pause', 'resume', 'close')";
+
+export const CONTROL_INDEXES = {
+  controls_by_change: `CREATE INDEX controls_by_change ON controls (campaign, step, type) WHERE ${IS_CHANGE}`,
+  controls_by_id: 'CREATE INDEX controls_by_id ON controls (id) WHERE id IS NOT NULL',
+};
+
 const INDEXES = [
   KEYS_BY_USE,
+  ...Object.values(CONTROL_INDEXES),
   'CREATE UNIQUE INDEX openings_by_name ON openings (name)',
   // Every round has an id. Saying so keeps the planner from scanning all rounds in the order of this index.
   'CREATE INDEX rounds_by_request ON rounds (request_id) WHERE request_id IS NOT NULL',

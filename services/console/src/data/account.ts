@@ -15,6 +15,7 @@ import { type Change, changesOf } from './change.ts';
 import { type Concern, concernsOf } from './concerns.ts';
 import { type LastRequest, lastRequestOf } from './course.ts';
 import { type FlightRow, flightsOf, type KeyRow, keysIn, type KeyTotal, keyTotalsOf } from './keys.ts';
+import { type Lease, leasesOf } from './leases.ts';
 import { type Period, periodsOf } from './periods.ts';
 import type { Rejection } from './request.ts';
 
@@ -65,6 +66,7 @@ export interface Account extends Pick<StoredCampaign, 'settings' | 'plan' | 'tot
   /** Only in a report, which cannot link to a statement. */
   keyTotals: KeyTotal[];
   flights: FlightRow[];
+  leases: Lease[];
   /** Why the latest requests since the last grant were void, the commonest first. */
   voids: { reason: string; count: number }[];
   lastRequest: LastRequest | null;
@@ -90,7 +92,8 @@ export function accountOf(db: Database, campaign: StoredCampaign, isReport: bool
   return {
     ...{ settings, plan, totals, summary },
     series: seriesOf(db, campaign),
-    regret: reason === PARTIAL_LOG ? [] : statement<RegretRow>(db, REGRET).all({ name, against, firstSlot }),
+    regret:
+      reason === PARTIAL_LOG || totals.leased ? [] : statement<RegretRow>(db, REGRET).all({ name, against, firstSlot }),
     stops: statement<Stop>(db, STOPS).all(name, summary.period ?? 1),
     concerns: concernsOf(db, campaign),
     changes: changesOf(db, campaign, LATEST),
@@ -100,6 +103,7 @@ export function accountOf(db: Database, campaign: StoredCampaign, isReport: bool
     keys: keysIn(db, campaign, KEYS),
     keyTotals: isReport ? keyTotalsOf(db, campaign) : [],
     flights: flightsOf(db, campaign),
+    leases: leasesOf(db, campaign),
     voids: statement<Account['voids'][0]>(db, VOIDS).all(
       name,
       Math.max(totals.lastGrantedRound ?? 0, totals.rounds - VOIDS_READ),

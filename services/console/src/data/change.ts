@@ -1,5 +1,5 @@
 /** What an admin's form changes, as it stands, and whether somebody has got there first. */
-import { type Database, iso, laterFile, statement } from '@paceline/audit/reading';
+import { type Database, iso, laterFile, latestChanges, statement } from '@paceline/audit/reading';
 import { type CampaignDocument, formatUnits, parseUnits } from '@paceline/campaign';
 import type { Cap } from '@paceline/schemas';
 import { amountsOf, type Campaign } from './course.ts';
@@ -84,17 +84,16 @@ export function keyLimit(db: Database, campaign: Campaign, cap: Cap, key: string
   };
 }
 
-export interface LatestChange extends Record<'id' | 'type' | 'actor' | 'detail', string | null> {
+export interface LatestChange extends Record<'id' | 'actor' | 'detail', string | null> {
   step: number;
 }
 
-const LATEST = `SELECT step, id, type, actor, detail FROM controls
-  WHERE campaign = ? AND type NOT IN ('adjust', 'unmatched') AND type NOT GLOB 'lease*' ORDER BY step DESC LIMIT 1`;
-const ORIGIN = 'SELECT step, NULL AS id, NULL AS type, NULL AS actor, NULL AS detail FROM origins WHERE campaign = ?';
+const ORIGIN = 'SELECT step, NULL AS id, NULL AS actor, NULL AS detail FROM origins WHERE campaign = ?';
 
 /** A file that began at a checkpoint may have none, and then has only that checkpoint's step. */
 export function latestChange(db: Database, { key }: Campaign): LatestChange {
-  return statement<LatestChange>(db, LATEST).get(key) ?? statement<LatestChange>(db, ORIGIN).get(key)!;
+  const [latest] = latestChanges<LatestChange>(db, key, 'step, id, actor, detail', 1, "type <> 'adjust'");
+  return latest ?? statement<LatestChange>(db, ORIGIN).get(key)!;
 }
 
 export function isTakenSince(db: Database, { key }: Campaign, step: number, id: string): boolean {
@@ -108,11 +107,9 @@ export interface Change extends Record<'time' | 'actor' | 'note' | 'detail', str
   type: string;
 }
 
-const CHANGES = `SELECT ${iso('time')} AS time, round, type, actor, note,
-    iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail
-  FROM controls WHERE campaign = ? AND type <> 'unmatched' AND type NOT GLOB 'lease*' ORDER BY step DESC LIMIT ?`;
+const CHANGE = `${iso('time')} AS time, round, type, actor, note, iif(type = 'open', NULL, substr(detail, 1, 300)) AS detail`;
 
 /** Latest first. */
 export function changesOf(db: Database, { key }: Campaign, most: number): Change[] {
-  return statement<Change>(db, CHANGES).all(key, most);
+  return latestChanges(db, key, CHANGE, most);
 }

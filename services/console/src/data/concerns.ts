@@ -1,5 +1,12 @@
 /** What needs somebody now: the alerts that still stand, and requests that are all being turned away. */
-import { type Database, type StandingAlert, standingAlerts, statement, timeOfRound } from '@paceline/audit/reading';
+import {
+  type Database,
+  latestChanges,
+  type StandingAlert,
+  standingAlerts,
+  statement,
+  timeOfRound,
+} from '@paceline/audit/reading';
 import { grouped } from '../figures.ts';
 import { REASON_WORDS } from '../vocabulary.ts';
 import type { Campaign } from './course.ts';
@@ -19,8 +26,6 @@ export interface Concern extends Omit<StandingAlert, 'kind'> {
 const NO_SUBJECT = { resource: null, cap: null, key: null };
 
 const DECISION = 'SELECT request_id AS request, reason FROM decisions WHERE campaign = ? AND round = ?';
-const LATEST_CHANGE =
-  "SELECT round FROM controls WHERE campaign = ? AND type <> 'unmatched' AND type NOT GLOB 'lease*' ORDER BY step DESC LIMIT 1";
 const REJECTED = `SELECT id AS request, time, code FROM (
     SELECT * FROM refusals WHERE name = @name ORDER BY part DESC, sequence DESC LIMIT 100)
   WHERE command = 'request' AND (@rounds = 0 OR time > @since) LIMIT ${RUN}`;
@@ -31,7 +36,8 @@ function refusing(db: Database, { key, settings, totals }: Campaign): Concern[] 
   const voids = rounds - (lastGrantedRound ?? 0);
   if (voids < RUN * (granted > 0 ? lastGrantedRound! / granted : 1) || rounds === period?.roundsBefore) return [];
   const last = statement<{ request: string; reason: string }>(db, DECISION).get(settings.id, rounds);
-  if (!last || MEANT.includes(last.reason) || statement(db, LATEST_CHANGE).pluck().get(key) === rounds) return [];
+  const [change] = latestChanges<{ round: number }>(db, key, 'round', 1);
+  if (!last || MEANT.includes(last.reason) || change?.round === rounds) return [];
   const detail = `The latest ${grouped(voids)} requests were void, the last because ${REASON_WORDS[last.reason]!.because}.`;
   return [{ kind: 'refusing', time: timeOfRound(db, key, rounds), ...NO_SUBJECT, detail, request: last.request }];
 }
@@ -48,13 +54,22 @@ function rejecting(db: Database, { key, settings, totals: { rounds } }: Campaign
   return [{ kind: 'rejecting', time, ...NO_SUBJECT, detail, request }];
 }
 
+/** Holders only count their requests, so neither the order nor the reasons are known. */
+function turnedAway(db: Database, campaign: Campaign): Concern[] {
+  const { status, granted, leased } = campaign.totals;
+  if (status !== 'running') return [];
+  if (!leased) return [...rejecting(db, campaign), ...refusing(db, campaign)];
+  const detail = `Holders have decided ${grouped(leased.requests)} requests, and granted none.`;
+  return leased.requests >= RUN && granted + leased.granted === 0
+    ? [{ kind: 'refusing', time: null, ...NO_SUBJECT, detail }]
+    : [];
+}
+
 export function gravityOf({ kind }: Concern): number {
   return GRAVEST.includes(kind) ? 2 : Number(kind !== 'threshold');
 }
 
 /** The gravest first, and then the latest. */
 export function concernsOf(db: Database, campaign: Campaign): Concern[] {
-  const turnedAway =
-    campaign.totals.status === 'running' ? [...rejecting(db, campaign), ...refusing(db, campaign)] : [];
-  return [...turnedAway, ...standingAlerts(db, campaign)].sort((a, b) => gravityOf(b) - gravityOf(a));
+  return [...turnedAway(db, campaign), ...standingAlerts(db, campaign)].sort((a, b) => gravityOf(b) - gravityOf(a));
 }

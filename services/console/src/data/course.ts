@@ -38,9 +38,14 @@ export function finishOf({ settings, plan, totals }: Omit<Campaign, 'key'>, reso
   };
 }
 
-/** Null if none has come. */
+/** Over all periods, with those that holders decided. */
+export function allRequestsOf({ rounds, granted, leased }: Campaign['totals']): { requests: number; granted: number } {
+  return { requests: rounds + (leased?.requests ?? 0), granted: granted + (leased?.granted ?? 0) };
+}
+
+/** Null if none has come, or if a holder may have had a later one. */
 export function lastRequestOf(db: Database, { key, settings, totals }: Campaign): LastRequest | null {
-  if (totals.rounds === 0) return null;
+  if (totals.rounds === 0 || totals.leased) return null;
   const time = timeOfRound(db, key, totals.rounds);
   if (time === null) return { time, agoMs: null };
   return { time: new Date(time).toISOString(), agoMs: settings.clock === 'broker' ? totals.time! - time : null };

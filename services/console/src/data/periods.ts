@@ -7,7 +7,8 @@ export interface Period extends Record<'budget' | 'carried' | 'spent' | 'held' |
   number: number;
   /** Null over rounds. */
   startsAt: number | null;
-  requests: number;
+  /** Null where holders decided some, since those are not counted by period. */
+  requests: number | null;
   reward: number;
 }
 
@@ -24,7 +25,7 @@ export function periodsOf(db: Database, { key, settings, plan, totals }: Campaig
       startsAt: settings.horizon.timeZone === null ? null : period.start,
       budget: whole(period.stated ?? period.budget.map((units, i) => units - carried[i]!)),
       ...{ carried, spent: whole(period.spent), held: whole(period.held), overrun: whole(period.overrun) },
-      requests: period.rounds - period.roundsBefore,
+      requests: totals.leased ? null : period.rounds - period.roundsBefore,
       reward: period.reward,
     };
   });

@@ -3,6 +3,7 @@ import {
   type Database,
   type Extra,
   findCampaign,
+  iso,
   statement,
   type StoredOption,
   termsAt,
@@ -81,9 +82,21 @@ export interface DecisionRecord {
   context: { name: string; value: string | number }[];
 }
 
+/** A cost with no round: one that a holder decided, or one whose request was not known. */
+export interface OutsideCost {
+  campaign: string;
+  time: string | null;
+  timeZone: string | null;
+  /** Null unless it came in a lease's sync. */
+  holder: string | null;
+  cost: Amount[];
+  context: DecisionRecord['context'];
+}
+
 export interface RequestRecord {
   id: string;
   decisions: DecisionRecord[];
+  costs: OutsideCost[];
   rejections: (Rejection & { timeZone: string | null })[];
 }
 
@@ -97,6 +110,13 @@ const STORED = `SELECT coalesce(options, json_array(json_array(action, NULL, rew
 const STEP = `SELECT max(step) FROM plans WHERE campaign = @key AND period = @period AND step < coalesce(
   (SELECT min(step) FROM plans CROSS JOIN controls USING (campaign, step) WHERE campaign = @key AND round >= @round), 1e18)`;
 
+function amountsFrom({ resources }: Settings, units: readonly number[]): Amount[] {
+  return units.map((each, i) => ({
+    resource: resources[i]!.name,
+    amount: each / unitsPerWhole(resources[i]!.decimals),
+  }));
+}
+
 /** `tolls` is null where they were not kept. */
 function prospectsOf(
   options: StoredOption[],
@@ -105,12 +125,13 @@ function prospectsOf(
   settings: Settings,
 ): Prospect[] {
   const scales = settings.resources.map(({ decimals }) => unitsPerWhole(decimals));
-  const amounts = (units: readonly number[]): Amount[] =>
-    units.map((each, i) => ({ resource: settings.resources[i]!.name, amount: each / scales[i]! }));
   return options
     .filter(([action]) => action !== VOID)
     .map(([action, , reward = null, units, , expected], at) => {
-      const [cost, expectedCost] = [amounts(units!), expected ? amounts(expected.slice(1)) : null];
+      const [cost, expectedCost] = [
+        amountsFrom(settings, units!),
+        expected ? amountsFrom(settings, expected.slice(1)) : null,
+      ];
       const own = (tolls?.[at] ?? [])
         .map((toll, i) => ({ resource: cost[i]?.resource ?? null, price: toll * (cost[i] ? scales[i]! : 1) }))
         .filter(({ price }) => price !== 0);
@@ -164,6 +185,20 @@ function decisionOf(db: Database, found: DecisionRecord): DecisionRecord {
   };
 }
 
+const OUTSIDE = `(SELECT name AS campaign, id AS request_id, k.time, time_zone, actor, amounts, extra
+  FROM controls k CROSS JOIN openings USING (campaign) WHERE type IN ('lease', 'unmatched'))`;
+
+type StoredCost = Omit<OutsideCost, 'cost' | 'context'> & { amounts: string; extra: string | null };
+
+function costOf(db: Database, { amounts, extra, ...row }: StoredCost): OutsideCost {
+  const { context = {} } = JSON.parse(extra ?? '{}') as Extra;
+  return {
+    ...row,
+    cost: amountsFrom(findCampaign(db, row.campaign)!.settings, JSON.parse(amounts) as number[]),
+    context: Object.entries(context).flatMap(([name, values]) => [values].flat().map((value) => ({ name, value }))),
+  };
+}
+
 /** `among` names the only campaigns to look in. */
 export function requestOf(db: Database, id: string, among: readonly string[] | null = null): RequestRecord {
   const within = '(@among IS NULL OR campaign IN (SELECT value FROM json_each(@among)))';
@@ -171,10 +206,12 @@ export function requestOf(db: Database, id: string, among: readonly string[] | n
     const sql = `SELECT ${columns} FROM ${view} WHERE request_id = @id AND ${within}`;
     return statement<Item>(db, `${sql} LIMIT ${MOST_MATCHES}`).all({ id, among: among && JSON.stringify(among) });
   };
+  const cost = `campaign, ${iso('time')} AS time, time_zone AS timeZone, actor AS holder, amounts, extra`;
   const zone = '(SELECT time_zone FROM openings WHERE name = rejections.campaign) AS timeZone';
   return {
     id,
     decisions: matching<DecisionRecord>(DECISION, 'decisions').map((found) => decisionOf(db, found)),
+    costs: matching<StoredCost>(cost, OUTSIDE).map((found) => costOf(db, found)),
     rejections: matching(`campaign, request_id AS id, time, command, code, detail, ${zone}`, 'rejections'),
   };
 }

@@ -10,6 +10,7 @@ import {
 import type { Status } from '@paceline/engine';
 import { type Concern, concernsOf, gravityOf } from './concerns.ts';
 import {
+  allRequestsOf,
   amountsOf,
   type Campaign,
   type Finish,
@@ -31,6 +32,8 @@ export interface Standing {
   campaign: string;
   status: Status;
   rounds: number;
+  /** These two include the requests that holders decided. */
+  requests: number;
   granted: number;
   reward: number;
   /** One with an overrun, or else the furthest from its plan. The amounts and the two shares are its own. */
@@ -103,11 +106,12 @@ export function labelTexts(labels: Record<string, string>): string[] {
 
 function standingOf(db: Database, campaign: Campaign): Standing {
   const { settings, totals } = campaign;
-  const { status, rounds, granted, reward, budget, spent } = totals;
+  const { status, rounds, reward, budget, spent } = totals;
   const [i, concerns] = [tellingResource(campaign), concernsOf(db, campaign)];
   const [gap, overrun, text] = [gapsOf(campaign)[i]!, totals.overrun[i]! > 0, amountsOf(settings, i)];
   return {
-    ...{ campaign: settings.id, status, rounds, granted, reward, gap, overrun, concerns },
+    ...{ campaign: settings.id, status, rounds, reward, gap, overrun, concerns },
+    ...allRequestsOf(totals),
     resource: settings.resources[i]!.name,
     spentShare: budget[i]! > 0 ? spent[i]! / budget[i]! : 0,
     offPlan: overrun || Math.abs(gap) >= OFF_PLAN,

@@ -138,7 +138,7 @@ const request: Route = ({ db }, visit) => {
   const record = requestOf(db, idIn(visit), among);
   const horizon = { timeZone: record.decisions[0]?.timeZone ?? null };
   return {
-    status: record.decisions.length + record.rejections.length > 0 ? 200 : 404,
+    status: record.decisions.length + record.costs.length + record.rejections.length > 0 ? 200 : 404,
     json: record,
     page: () => ({
       title: `Request ${record.id}`,

@@ -14,7 +14,8 @@ export interface Placed extends Concern {
 
 /** An alert is stored with its times in UTC. */
 function detailOf({ kind, detail }: { kind: string; detail: string }, zone: string | null): string {
-  return kind === 'running-out' ? detail.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => moment(time, zone)) : detail;
+  const hasTimes = kind === 'running-out' || kind === 'lease-expired';
+  return hasTimes ? detail.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, (time) => moment(time, zone)) : detail;
 }
 
 function nextStep(reader: Reader, { campaign: id, kind, resource, cap, key, request }: Placed): [string, ...Content[]] {
@@ -30,7 +31,8 @@ function nextStep(reader: Reader, { campaign: id, kind, resource, cap, key, requ
   }
   const latest = link(reader, 'The latest request', 'request', { id: request, campaign: id });
   const steps: Record<Concern['kind'], [string, ...Content[]]> = {
-    refusing: ['See what was in the way.', latest],
+    refusing:
+      request === undefined ? ['Check what holders are lent.', part('Leases')] : ['See what was in the way.', latest],
     rejecting: ['Correct what the caller sends.', latest],
     threshold: ['If it needs more, raise the budget.', spendBy('day'), budget],
     'running-out': ['See what is spending, then raise the budget or cap that.', spendBy('action'), budget],
@@ -41,7 +43,10 @@ function nextStep(reader: Reader, { campaign: id, kind, resource, cap, key, requ
     ],
     'unbooked-cost': ['Book what is missing with an adjustment.', part('Rejections'), spendBy('kind')],
     'too-many-keys': ['Key the cap by something coarser, or shorten its window.', link(reader, 'Keys', 'keys', { id })],
-    'lease-expired': ['Check that the holder runs and can reach the server.', part('Leases')],
+    'lease-expired': [
+      'Check that the holder runs and can reach the server. If it is gone, refund what it did not spend with an adjustment.',
+      part('Leases'),
+    ],
     'off-target': ['Check the target against the traffic and the budget.', part('Targets')],
     silent: ['Check that callers can reach Paceline, and are not rejected.', part('Rejections')],
     'outcomes-stopped': ['Check that callers report what each grant cost.', spendBy('kind')],

@@ -158,7 +158,7 @@ function regretChart(account: Account, frame: Frame): Chart | null {
 }
 
 function priceCharts(account: Account, frame: Frame): Chart[] {
-  const decided = account.series.filter(({ rounds }) => rounds > 0);
+  const decided = account.series.filter(({ rounds }, at) => rounds > 0 || (account.totals.leased && at > 0));
   return account.settings.resources.flatMap(({ name, pace }, i) => {
     if (!pace) return [];
     const points = decided
@@ -255,9 +255,10 @@ export function chartsView(account: Account): Markup {
     [...spendCharts(account, frame), ...periodCharts(account)],
     account.settings.resources.length > 2,
   ];
-  if (requestsOf(account).rounds === 0) return grid(spend, isMany);
+  const { leased } = account.totals;
+  if (requestsOf(account).rounds === 0 && !leased) return grid(spend, isMany);
   const [gap, regret, prices] = [gapChart(account, frame), regretChart(account, frame), priceCharts(account, frame)];
-  const mixes = [actionChart(account, frame), voidChart(account, frame)];
+  const mixes = leased ? [] : [actionChart(account, frame), voidChart(account, frame)];
   if (!isMany) return grid([...spend, gap, ...mixes, ...prices, regret]);
   return html`${grid(spend, true)}${grid([gap, ...mixes, regret])}${grid(prices, true)}`;
 }

@@ -9,6 +9,7 @@ import { chartsView } from './campaign-charts.ts';
 import { changesTable } from './change.ts';
 import { headerView } from './header.ts';
 import { keysTable } from './keys.ts';
+import { leasesView } from './leases.ts';
 import { link, type Reader } from './links.ts';
 import { moneyView, periodsView } from './money.ts';
 import { alarm, caption, noted, section, table } from './parts.ts';
@@ -70,6 +71,7 @@ export function campaignView(account: Account, reader: Reader, anchor = 'campaig
       moneyView(account, reader),
       targetsView(account),
       flightsView(account, reader),
+      leasesView(account),
       keys(account, reader),
       periodsView(account, reader),
       chartsView(account),

@@ -106,6 +106,7 @@ function obstacles({ settings, totals }: Campaign): string[] {
 export function keyView(account: KeyAccount, campaign: Campaign, viewer: Viewer): Markup {
   const { row, later, windows, requests } = account;
   const { campaign: id, cap, key, timeZone, held } = row;
+  const { leased, rounds } = campaign.totals;
   const by = account.cap.by.join() || 'day';
   const why = ({ reason, limit }: KeyRequest): Content =>
     reason !== 'chosen' && `${REASON_WORDS[reason]!.label}${limit === null ? '' : `: ${limit}`}`;
@@ -116,7 +117,10 @@ export function keyView(account: KeyAccount, campaign: Campaign, viewer: Viewer)
       <p>
         ${sentences(
           renewal(campaign, account),
-          held !== '0' && 'What it holds may come back as outcomes arrive.',
+          held !== '0' &&
+            (leased
+              ? 'Holders may still grant what is lent to them, which counts as held.'
+              : 'What it holds may come back as outcomes arrive.'),
           later && `Its limit was changed for this period only, and returns to ${grouped(later)}.`,
         )}
       </p>
@@ -135,7 +139,10 @@ export function keyView(account: KeyAccount, campaign: Campaign, viewer: Viewer)
         ['Answer', ({ action }) => action],
         ['Why', why],
       ]) ?? html`<p>None.</p>`,
-      caption(campaign.totals.rounds > ROUNDS_SEARCHED && `Among the campaign's latest ${grouped(ROUNDS_SEARCHED)}.`),
+      caption(
+        leased && 'Those that holders decided are not listed.',
+        rounds > ROUNDS_SEARCHED && `Among the campaign's latest ${grouped(ROUNDS_SEARCHED)}.`,
+      ),
     )}
     ${section(
       'Its latest windows',

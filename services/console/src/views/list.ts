@@ -78,8 +78,8 @@ export function listView(
     ['Projected finish', ({ finish, timeZone }) => describeFinish(finish, timeZone)],
     [
       'Granted',
-      ({ granted, rounds, lastRequest, timeZone }) =>
-        noted(`${grouped(granted)} of ${grouped(rounds)}`, describeLastRequest(lastRequest, timeZone)),
+      ({ granted, requests, lastRequest, timeZone }) =>
+        noted(`${grouped(granted)} of ${grouped(requests)}`, describeLastRequest(lastRequest, timeZone)),
       'number',
     ],
     ['Tightest key', (standing) => tightest(standing, reader)],

@@ -48,7 +48,7 @@ function inSentence(items: readonly string[], separator = ' and '): string {
 }
 
 /** Those that are not zero. */
-function amountsIn({ settings }: Account, units: readonly number[]): string {
+export function amountsIn({ settings }: Account, units: readonly number[]): string {
   return inSentence(
     settings.resources.flatMap(({ name }, i) =>
       units[i] ? `${grouped(amountsOf(settings, i)(units[i]))} ${name}` : [],
@@ -62,11 +62,17 @@ function overAll({ periods, settings }: Account, list: 'spent' | 'held'): number
 
 function requests(account: Account): string {
   const { summary, settings, lastRequest } = account;
+  const [{ leased }, verb] = [summary, summary.auction ? 'bid on' : 'granted'];
+  if (leased)
+    return sentences(
+      `Holders ${verb} ${grouped(leased.granted)} of ${grouped(leased.requests)}${summary.period ? ', over all periods' : ''}.`,
+      summary.rounds > 0 && `Outside leases it ${verb} ${grouped(summary.granted)} of ${grouped(summary.rounds)}.`,
+    );
   if (summary.rounds === 0) return isOver(summary.status) ? 'None came.' : 'None has come yet.';
   const { rounds, granted } = requestsOf(account);
   const latest = describeLastRequest(lastRequest, settings.horizon.timeZone);
   return sentences(
-    `It ${summary.auction ? 'bid on' : 'granted'} ${grouped(granted)} of ${grouped(rounds)}${summary.period ? ' in this period' : ''}.`,
+    `It ${verb} ${grouped(granted)} of ${grouped(rounds)}${summary.period ? ' in this period' : ''}.`,
     latest && `The latest was ${lastRequest!.agoMs === null ? 'at ' : ''}${latest}.`,
   );
 }
@@ -95,9 +101,11 @@ function ranLow(account: Account): string {
   const told = stops.slice(0, NAMED).map((stop) => {
     const i = settings.resources.findIndex(({ name }) => name === stop.resource);
     const left = totals.budget[i]! - totals.spent[i]!;
+    const time = stop.time && `at ${moment(stop.time, settings.horizon.timeZone)}`;
+    const place = totals.leased ? time : `after ${roundAt(account, stop.round, stop.time)}`;
     const through = percent(progressOf(account, positionOfStop(account, stop)));
     return sentences(
-      `The ${stop.resource} budget first had less than its maxCost left after ${roundAt(account, stop.round, stop.time)}, ${through} of the way through.`,
+      `The ${stop.resource} budget first had less than its maxCost left ${place}, ${through} of the way through.`,
       left >= settings.resources[i]!.maxCost &&
         `It has since recovered, and ${grouped(amountsOf(settings, i)(left))} is unspent.`,
     );
@@ -182,9 +190,11 @@ export function moneyView(account: Account, reader: Reader): Markup | null {
         periods.length > 1 &&
         `Periods ${grouped(periods[0]!.number)} to ${grouped(summary.period!)} spent ${all || 'nothing'}.`,
       Requests: requests(account),
-      'Last grant': summary.rounds > 0 && lastGrant(account),
+      'Last grant': summary.rounds > 0 && !summary.leased && lastGrant(account),
       'Ran low': ranLow(account),
-      'On hold': held && `Grants whose cost has not come hold ${held}.`,
+      'On hold':
+        held &&
+        `${account.leases.length > 0 ? 'Leases and open grants' : 'Grants whose cost has not come'} hold ${held}.`,
     }),
     budgets(account, reader),
   );
@@ -209,7 +219,7 @@ export function periodsTable(
     ['Spent', amount('spent'), 'number'],
     ['Held', amount('held'), 'number'],
     ['Overrun', (row) => row.overrun[row.i]! > 0 && alarm(amount('overrun')(row)), 'number'],
-    ['Requests', ({ requests: count, i }) => i === 0 && grouped(count), 'number'],
+    ['Requests', ({ requests: count, i }) => i === 0 && count !== null && grouped(count), 'number'],
     ['Reward', ({ reward, i }) => i === 0 && figure(reward), 'number'],
   ]);
 }

@@ -1,6 +1,6 @@
 /** The page of one request id. */
 import { traitsOf } from '@paceline/campaign';
-import { type DecisionRecord, MOST_MATCHES, type RequestRecord } from '../data/request.ts';
+import { type DecisionRecord, MOST_MATCHES, type OutsideCost, type RequestRecord } from '../data/request.ts';
 import { figure, grouped, moment, percent } from '../figures.ts';
 import { type Content, html, type Markup } from '../markup.ts';
 import { describeCost, explanation, verdict } from './explanation.ts';
@@ -28,6 +28,27 @@ function actionsTable(decision: DecisionRecord): Content {
   ]);
 }
 
+function contextTable(context: DecisionRecord['context']): Content {
+  return table(context, [
+    ['Context', ({ name }) => name],
+    ['Value', ({ value }) => value],
+  ]);
+}
+
+function costView({ campaign: id, time, timeZone, holder, cost, context }: OutsideCost, viewer: Viewer): Markup {
+  const origin =
+    holder === null
+      ? 'An outcome brought the cost, and the ledger knew no request with this id.'
+      : `The holder ${holder} reported it through its lease, so no ranking or price is on record.`;
+  return html`<section>
+    <h2>A cost of ${link(viewer, id, 'campaign', { id })}</h2>
+    <p class="headline">It cost ${describeCost(cost)}.</p>
+    <p class="why">${origin}</p>
+    ${time && html`<p class="terms">Booked at ${moment(time, timeZone)}</p>`}
+    <div class="tables">${contextTable(context)}</div>
+  </section>`;
+}
+
 function decisionView(decision: DecisionRecord, viewer: Viewer): Markup {
   const { campaign: id, round, time, timeZone, reason, probability, reward, spend, holds, context } = decision;
   const { limitingCap: cap, limit } = decision;
@@ -47,10 +68,7 @@ function decisionView(decision: DecisionRecord, viewer: Viewer): Markup {
     ${actionsTable(decision)}
     ${caption(decision.prospects.some(({ expectedCost }) => expectedCost) && (traitsOf(decision).estimates ? CORRECTED : FORECAST))}
     <div class="tables">
-      ${table(context, [
-        ['Context', ({ name }) => name],
-        ['Value', ({ value }) => value],
-      ])}
+      ${contextTable(context)}
       ${table(money, [
         ['Booked', ({ kind }) => kind],
         ['Time', (each) => when(each.time, timeZone)],
@@ -71,12 +89,18 @@ export function rejectionsTable(rejections: RequestRecord['rejections'], reader:
   ]);
 }
 
-export function requestView({ id, decisions, rejections }: RequestRecord, viewer: Viewer): Markup {
-  const most = Math.max(decisions.length, rejections.length);
+export function requestView({ id, decisions, costs, rejections }: RequestRecord, viewer: Viewer): Markup {
+  const most = Math.max(decisions.length, costs.length, rejections.length);
   return html`<article>
     <header><h1>Request ${id}</h1></header>
-    ${most === 0 && html`<section><p class="headline">No decision or rejection has this id.</p></section>`}
-    ${decisions.map((decision) => decisionView(decision, viewer))}
+    ${
+      most === 0 &&
+      html`<section>
+        <p class="headline">No decision, cost or rejection has this id.</p>
+        ${caption("A request that a lease's holder decided is on record only if it spent.")}
+      </section>`
+    }
+    ${decisions.map((decision) => decisionView(decision, viewer))} ${costs.map((cost) => costView(cost, viewer))}
     ${section('Rejections', rejectionsTable(rejections, viewer, true))}
     ${caption(most === MOST_MATCHES && `At most ${MOST_MATCHES} of each are shown. Look the id up from a campaign's page to see only that campaign's.`)}
   </article>`;

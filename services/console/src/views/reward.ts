@@ -1,7 +1,7 @@
 /** What a campaign earned, beside what it might have. */
 import { type Basis, type BenchmarkName, isAimed } from '@paceline/optima';
 import { type Account, progressOf, THE_END } from '../data/account.ts';
-import { isOver } from '../data/course.ts';
+import { allRequestsOf, isOver } from '../data/course.ts';
 import { counted, figure, grouped, percent } from '../figures.ts';
 import { html, type Markup } from '../markup.ts';
 import { BASES, BENCHMARKS, capitalised } from '../vocabulary.ts';
@@ -41,7 +41,8 @@ function headline(account: Account): string {
   const { summary } = account;
   const earned = `Earned a reward of ${figure(summary.reward)}${isOver(summary.status) ? '' : ' so far'}${(summary.period ?? 1) > 1 ? ` in ${counted(summary.period!, 'period')}` : ''}`;
   const score = scoreOf(account);
-  if (!score || score.optimum <= 0) return `${earned}, from ${counted(summary.rounds, 'request')}.`;
+  if (!score || score.optimum <= 0)
+    return `${earned}, from ${counted(allRequestsOf(account.totals).requests, 'request')}.`;
   const share = `${shareOf(score)} of ${BENCHMARKS[score.against]}${isSampled(account) ? ', for the grants with a reported reward' : ''}`;
   return score.partial
     ? `${earned}. The ${summary.period ? "latest period's " : ''}finished slots made ${share}.`
@@ -100,13 +101,13 @@ function shortfall(account: Account): string {
   return verdict + range + rough + uncapped + (score.note ? ` Note that ${score.note}.` : '') + foresight;
 }
 
-function wins({ summary: { auction, granted, resources, period = 1 } }: Account): string | null {
+function wins({ summary: { auction, resources, period = 1 }, totals }: Account): string | null {
   if (!auction || auction.winRate === null) return null;
   const price =
     auction.meanPrice === null
       ? ''
       : `, and paid ${figure(auction.meanPrice)} ${Object.keys(resources)[0]} a win on average`;
-  return `${period > 1 ? 'Over all periods it' : 'It'} won ${grouped(auction.wins)} of ${counted(granted, 'bid')}, or ${percent(auction.winRate)}${price}.`;
+  return `${period > 1 ? 'Over all periods it' : 'It'} won ${grouped(auction.wins)} of ${counted(allRequestsOf(totals).granted, 'bid')}, or ${percent(auction.winRate)}${price}.`;
 }
 
 export function basisNote(account: Account): string {
@@ -141,13 +142,13 @@ function benchmarks(account: Account): Markup | null {
 }
 
 export function rewardView(account: Account): Markup | null {
-  const { rounds, rewardCoverage } = account.summary;
-  if (rounds === 0) return null;
+  const { rewardCoverage, leased } = account.summary;
+  if (allRequestsOf(account.totals).requests === 0) return null;
   return section(
     'Reward',
     html`<p class="headline">${headline(account)}</p>`,
     facts({
-      'What the plan cost': planCost(account),
+      'What the plan cost': !leased && planCost(account),
       Regret: shortfall(account),
       Wins: wins(account),
       'Rewards reported':
