@@ -6,8 +6,8 @@ import { traitsOf } from './feedback.ts';
 export const LEASE = {
   /** A holder that has requests syncs this often. */
   syncMs: 1_000,
-  /** It borrows for this long, which covers an outage of 20 seconds and the retries after it. */
-  coverMs: 25_000,
+  /** It borrows for this long, and twice its most between two syncs. That covers an outage of 20 seconds and its retries. */
+  coverMs: 22_000,
   /** After a sync it may grant for this long. */
   termMs: 30_000,
   /** Then its last sync has time to arrive before the lease is charged. */

@@ -33,7 +33,9 @@ export interface Lending {
   /** What the lease holds, less its budgets if they are of an earlier period, by window and key or by resource. */
   held: ReadonlyMap<string, number>;
   holders: number;
+  /** The prices rest on no request yet. Bids are then blind, and shrink to what is lent, so little is. */
   isCold: boolean;
+  isBlind: boolean;
   /** It is the present if nothing may be granted. */
   until: number;
 }
@@ -81,11 +83,12 @@ function spareFor(
   { open, want }: Ask,
   { max, room, spanMs }: Limit,
   grant: number,
-  { holders, isCold }: Lending,
+  { holders, isCold, isBlind }: Lending,
 ): number {
   const isGuess = want === null || (isCold && want > 0);
   const shared = Math.min(STARTING_SHARE * max, (isGuess ? STARTING_GRANTS : IDLE_GRANTS) * grant) / holders;
-  const least = Math.max(shared, want === 0 ? Math.min(grant, max / holders / holders) : grant);
+  const oneGrant = want === 0 ? Math.min(grant, max / holders / holders) : grant;
+  const least = Math.max(shared, isBlind ? Math.min(1, grant) : oneGrant);
   const most = Math.max(MOST_SHARE * max, (MOST_MS * max) / Math.max(LEASE.syncMs, spanMs), IDLE_GRANTS * grant);
   const wanted = isGuess ? least : Math.max(least, Math.min(most, want));
   return Math.floor(Math.min(wanted, Math.max(grant, SHARE_OF_ROOM * (room - open))));

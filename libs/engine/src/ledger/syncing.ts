@@ -59,7 +59,8 @@ function renew(draft: Draft, { id, holder, isCold, prices, trial, ladders, rules
   const closes = proposed.closes || holders > LIMITS.leases;
   const before = leaveEndedPeriod(draft, id, last);
   const until = closes || status !== 'running' ? time : Math.min(time + LEASE.termMs, books.plan.edges.at(-1)!);
-  const lending = { held: new Map(before.map((each) => [placeOf(each), each.held])), holders, isCold, until };
+  const isBlind = isCold && traitsOf(books.settings).bids;
+  const lending = { held: new Map(before.map((each) => [placeOf(each), each.held])), holders, isCold, isBlind, until };
   const answers = proposed.lines.map((line) => lend(campaign, line, lending));
   const lent = answers.map(([, each]) => each).filter(({ held }) => held > 0);
   const moved = leaseMoved(

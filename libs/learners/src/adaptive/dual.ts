@@ -45,6 +45,8 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
   const [state = newState(pace), savedCosts] = (saved ?? []) as [State?, SavedCosts?];
   const costs = new Costs(pace, savedCosts);
   const { resources, seen, unsolved, clock } = state;
+  /** The sample of the sync in hand. */
+  let syncing: Seen[] = [];
   const onClock = pace.settings.horizon.timeZone !== null;
   const usualGap = (isRecent: boolean): number =>
     onClock ? gapOf(resources[0]!.curve, expectedGap(pace), isRecent) : 1;
@@ -75,9 +77,13 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
 
   /** `planned` is the first resource's plan for the `time` that the request takes. */
   function see(decision: Seen, time: number, planned: number): void {
-    const [{ settings }, { weight = 1 }] = [pace, decision];
+    const { weight = 1 } = decision;
     for (const since of [seen, unsolved]) [since.requests, since.time] = [since.requests + weight, since.time + time];
     costs.decided(decision, time, planned);
+  }
+
+  function addDemand(decision: Seen): void {
+    const { settings } = pace;
     // What a later period could buy must not depend on which other budgets ran out in this one.
     const isLasting = isSeasonal(settings) && resources.length > 1;
     const choice = isLasting ? { ...decision.choice, prices: openingPrices() } : decision.choice;
@@ -98,7 +104,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     solve(resources[resource]!, resource, moment, { unpaid, unearned, grain: costs.grain(resource), most });
   }
 
-  function solveAll(): void {
+  function solveAll(novelty = costs.refresh()): void {
     const { settings, plan } = pace;
     const gap = usualGap(true);
     const ofLessons = awaitsRewards(settings) ? (LATEST * unsolved.requests) / (seen.requests + FEW * FEW) : 0;
@@ -108,7 +114,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       requests: unsolved.requests,
       elapsed: unsolved.time,
       age: seen.time + FEW * gap,
-      novelty: costs.refresh() + ofLessons,
+      novelty: novelty + ofLessons,
       lag: Math.max(gap * lagRounds(), pace.leased ? 2 * LEASE.syncMs : 0),
       lull: clock.silences.recurring,
     };
@@ -149,24 +155,23 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       const time = tick(clock, pace, seen.time < FEW * headStartOf(pace) ? expectedGap(pace) : usualGap(false));
       state.keptBack = decision.keptBack;
       see(decision, time, planned[0]!);
+      addDemand(decision);
       const isDue = unsolved.requests >= Math.min(REFRESH, (2 * seen.requests) / REFRESH);
       if (isDue || unsolved.time >= lengthOf(pace.plan) / SOLVES) solveAll();
     },
     sampled({ sample, spanMs, ended }, planned) {
       const requests = sample.reduce((sum, { weight }) => sum + weight, 0);
       const time = requests > 0 ? tickSpan(clock, pace, spanMs) : 0;
-      for (const { weight, choice, granted, amounts, capped, isRefused } of sample) {
-        const [reason, share] = [isRefused ? 'held' : 'declined', weight / requests] as const;
-        see(
-          { round: pace.position, choice, granted, amounts, reason, capped, weight },
-          share * time,
-          share * planned[0]!,
-        );
-      }
+      syncing = sample.map((each) => ({ ...each, round: pace.position, reason: each.isRefused ? 'held' : 'declined' }));
+      for (const each of syncing) see(each, (time * each.weight!) / requests, (planned[0]! * each.weight!) / requests);
       costs.ended(ended);
     },
+    // A sync's wins may be most of what is known of the market, so its requests are priced only after them.
     synced() {
-      if (unsolved.requests > 0) solveAll();
+      if (syncing.length === 0) return;
+      const novelty = costs.refresh();
+      for (const each of syncing.splice(0)) addDemand(each);
+      solveAll(novelty);
     },
     reported: (report) => costs.reported(report),
     freeThrough: () => costs.freeThrough,

@@ -5,9 +5,9 @@
  * spread at their usual rate over the silence that usually follows. An outage says nothing about the traffic after it, so a
  * silence counts in full only if one like it came before.
  */
-import { HOUR_MS, lengthOf } from '@paceline/campaign';
+import { HOUR_MS, LEASE, lengthOf } from '@paceline/campaign';
 import type { Pace } from '../../learner.ts';
-import { between } from '../../math.ts';
+import { between, keptAfter } from '../../math.ts';
 import { FEW, OPENING_REQUESTS, RECENT_MEMORY, STAKE } from '../constants.ts';
 import { newSilences, noteSilence, type Silences } from './silences.ts';
 
@@ -17,6 +17,8 @@ export interface Clock {
   latest: number | null;
   position: number;
   silences: Silences;
+  /** Fading sums of the time that holders' spans took, and of their lengths. */
+  spans?: [passed: number, covered: number];
 }
 
 export function newClock({ position }: Pace): Clock {
@@ -44,7 +46,7 @@ export function tick(clock: Clock, pace: Pace, gap: number): number {
   if (isFirstBatch && position > latest) silences.longest = 2 * (before - latest);
   const usual = Math.max(2 * silences.longest, RECENT_MEMORY * lengthOf(plan), FEW * expectedGap(pace));
   noteSilence(silences, position - latest);
-  const spread = silences.longest === 0 ? Math.min(HOUR_MS, lengthOf(plan) / FEW) : silences.recurring;
+  const spread = silences.longest === 0 ? Math.min(HOUR_MS, LEASE, lengthOf(plan) / FEW) : silences.recurring;
   clock.position = between(
     Math.max(position, before),
     Math.min(position + spread, plan.edges.at(-1)! - gap),
@@ -53,10 +55,17 @@ export function tick(clock: Clock, pace: Pace, gap: number): number {
   return Math.min(clock.position - before, usual);
 }
 
-/** The same for the requests that a holder saw over a span. Other holders' spans overlap it, and time counts once. */
+/**
+ * The same for the requests that a holder saw over a span. Other holders' spans overlap it and time counts once, so it
+ * takes a little over its usual share, and leaves the rest for theirs.
+ */
 export function tickSpan(clock: Clock, pace: Pace, spanMs: number): number {
-  const { latest, position: before } = clock;
-  const usual = latest === null ? 0 : Math.max(RECENT_MEMORY * lengthOf(pace.plan), FEW * expectedGap(pace));
-  [clock.latest, clock.position] = [pace.position, Math.max(before, pace.position)];
-  return Math.min(clock.position - before, Math.max(spanMs, usual));
+  const [{ position, plan }, { latest, spans: [passed, covered] = [0, 0] }] = [pace, clock];
+  const usual = latest === null ? 0 : Math.max(RECENT_MEMORY * lengthOf(plan), FEW * expectedGap(pace));
+  const owed = between(0, Math.max(spanMs, usual), position - clock.position);
+  const time = between(owed - spanMs, owed, covered > 0 ? ((1 + 1 / FEW) * spanMs * passed) / covered : owed);
+  const kept = keptAfter(time, Math.max(FEW * spanMs, LEASE.termMs));
+  clock.spans = [kept * passed + time, kept * covered + spanMs];
+  [clock.latest, clock.position] = [position, Math.max(clock.position, position - owed + time)];
+  return time;
 }

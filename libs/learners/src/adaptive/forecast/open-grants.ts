@@ -76,7 +76,7 @@ export function addGrant(
  * so far: lateness without end would show as a third of it.
  */
 export function meanLateness({ firstRound, front, costs, lateness }: OpenGrants): number {
-  const age = front - firstRound + 1;
+  const age = Math.max(0, front - firstRound) + 1;
   const shown = (lateness + (costs < AVERAGED / 2 ? IMAGINED * age : 0)) / (costs + 4 * IMAGINED);
   return shown / Math.max(IMAGINED, 1 - (3 * shown) / age);
 }
