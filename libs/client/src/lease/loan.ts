@@ -10,6 +10,7 @@ import { Bidding } from './bidding.ts';
 import type { Bids } from './bids.ts';
 import { Chooser } from './chooser.ts';
 import { LeaseClock, type Stamp } from './clock.ts';
+import { type Demand, splitDemand } from './demand.ts';
 import { Lines } from './lines.ts';
 import { type Backlog, Outbox } from './outbox.ts';
 import { Sample } from './sample.ts';
@@ -50,7 +51,10 @@ export class Loan {
   private syncs = 0;
   /** The sync that has had no answer. It is sent again as it is. */
   private pending: Sync | null = null;
+  /** Requests that wait for their outcomes to be sent, up to this count of them. */
+  private untold: [Demand, through: number] | null = null;
   /** On the campaign's clock. */
+  private sampledAt: number | null = null;
   private cutAt: number | null = null;
   private openedAt = 0;
   private laddersDueAt = 0;
@@ -147,26 +151,19 @@ export class Loan {
   /** The next sync. `time` is the one that the program states. It closes only if it can take all the outcomes. */
   cut(wantsToClose: boolean, time: number | null): Sync {
     if (this.pending) return this.pending;
-    const { sample, outbox, bidding, clock, lines } = this;
+    const { sample, outbox, clock, lines } = this;
     if (this.isOpen) clock.read(time, -Infinity);
     const now = clock.isEvent ? clock.latest : clock.earliest;
     const elapsedMs = Math.max(0, now - (this.cutAt ?? now));
     if (this.isOpen) this.cutAt = now;
-    const [{ requests, granted }, { ended = 0, answered = 0 } = {}] = [sample, bidding?.counts];
-    this.idleMs = requests > 0 ? 0 : this.idleMs + elapsedMs;
+    this.idleMs = sample.requests > 0 ? 0 : this.idleMs + elapsedMs;
     const outcomes = outbox.send();
-    const closes = wantsToClose && outbox.settled + outcomes.length === outbox.added;
-    if (bidding) [bidding.counts.ended, bidding.counts.answered, bidding.syncedRound] = [0, 0, this.rounds];
-    const wantsLadders =
-      !closes &&
-      (!this.isOpen ||
-        this.chooser.lacksLadders ||
-        (this.chooser.usesLadders && requests > 0 && now >= this.laddersDueAt));
-    return (this.pending = {
-      ...{ holder: this.shared.name, number: ++this.syncs, closes, rulesTag: this.rulesTag, wantsLadders },
-      ...{ lines: lines.ask(elapsedMs, closes), outcomes, requests, granted, ended, answered },
-      sample: sample.take((context) => lines.keyNamesIn(context)),
-    });
+    const demand = this.demandFor(outcomes.length, now);
+    const closes = wantsToClose && outbox.settled + outcomes.length === outbox.added && sample.requests === 0;
+    const isStale = (): boolean => this.chooser.usesLadders && demand.requests > 0 && now >= this.laddersDueAt;
+    const wantsLadders = !closes && (!this.isOpen || this.chooser.lacksLadders || isStale());
+    const own = { holder: this.shared.name, number: ++this.syncs, closes, rulesTag: this.rulesTag, wantsLadders };
+    return (this.pending = { ...own, lines: lines.ask(elapsedMs, closes), outcomes, ...demand });
   }
 
   /** The ledger has the pending sync. `terms` are null if it had it before. Says whether another should follow at once. */
@@ -177,7 +174,7 @@ export class Loan {
     this.lines.settle();
     if (!terms) return !this.isAsleep;
     const { time, rules, ladders } = (this.terms = terms);
-    if (!this.isOpen) this.cutAt = this.openedAt = time;
+    if (!this.isOpen) this.cutAt = this.sampledAt = this.openedAt = time;
     if (rules) this.adopt(rules);
     if (ladders) this.laddersDueAt = time + Math.min(LEASE.termMs, (time - this.openedAt) / LADDER_AGES);
     this.clock.set(time, sent);
@@ -185,6 +182,23 @@ export class Loan {
     if (this.bidding) this.bidding.holdMs = terms.holdMs;
     this.bidding?.passTime(time);
     return this.lines.renew(terms.lines) || (!this.isAsleep && this.chooser.lacksLadders);
+  }
+
+  /** For a sync with so many outcomes. */
+  private demandFor(outcomes: number, now: number): Demand {
+    const { sample, outbox, bidding, lines } = this;
+    if (!this.untold) {
+      const [{ requests, granted }, { ended = 0, answered = 0 } = {}] = [sample, bidding?.counts];
+      const counts = { requests, granted, ended, answered, spanMs: Math.max(0, now - (this.sampledAt ?? now)) };
+      this.untold = [{ ...counts, sample: sample.take((context) => lines.keyNamesIn(context)) }, outbox.added];
+      if (bidding) [bidding.counts.ended, bidding.counts.answered, bidding.syncedRound] = [0, 0, this.rounds];
+      if (this.isOpen) this.sampledAt = now;
+    }
+    const [demand, through] = this.untold;
+    const owed = through - outbox.settled;
+    const [first, rest] = outcomes < owed ? splitDemand(demand, outcomes / owed) : [demand, null];
+    this.untold = rest && [rest, through];
+    return first;
   }
 
   private adopt(rules: LeaseRules): void {

@@ -61,6 +61,8 @@ export class Sample {
   }
 
   take(keyNames: (context: Context | null) => Context | null): Sampled[] {
-    return [...this.grants.take(keyNames), ...this.voids.take(keyNames)];
+    const [grants, voids] = [this.grants.take(keyNames), this.voids.take(keyNames)];
+    // The dual takes them to have come in this order.
+    return Array.from({ length: SIZE }, (_, at) => [voids[at] ?? [], grants[at] ?? []]).flat(2);
   }
 }

@@ -1,5 +1,6 @@
 /** How much of each budget and key a holder is lent, and until when. Nothing here changes the books. */
 import { GRANTS, isOpen, isTimed, LEASE, lengthOf, overrideOf, QUARTER_MS, slotAt } from '@paceline/campaign';
+import { exp } from '@paceline/learners';
 import type { Ask, Cap, Lent, Line, LineProposed } from '@paceline/schemas';
 import { accountIn, slicesOf } from '../cap-book.ts';
 import { windowOf } from '../lanes.ts';
@@ -10,6 +11,8 @@ import { roomAheadAt } from './waits.ts';
 
 /** Holders that cannot tell what they need share this much of a limit, or enough for so many grants if that is less. */
 const [STARTING_SHARE, STARTING_GRANTS] = [0.002, 1_000];
+/** That share grows by a factor of e with every so many requests that the prices rest on, up to so many times. */
+const [TRUST_REQUESTS, FULL_TRUST] = [64, 20];
 /** Idle holders share as much, but enough for only so many. */
 const IDLE_GRANTS = 10;
 /** A dead holder is charged what it holds. So it gets at most this share of a limit, or an even plan's for this long. */
@@ -33,9 +36,10 @@ export interface Lending {
   /** What the lease holds, less its budgets if they are of an earlier period, by window and key or by resource. */
   held: ReadonlyMap<string, number>;
   holders: number;
-  /** The prices rest on no request yet. Bids are then blind, and shrink to what is lent, so little is. */
-  isCold: boolean;
-  isBlind: boolean;
+  /** The share of a limit that the holders together may be trusted with at the present prices. */
+  trust: number;
+  /** A grant shrinks to what is lent, so less than one is of use. */
+  shrinks: boolean;
   /** It is the present if nothing may be granted. */
   until: number;
 }
@@ -78,20 +82,20 @@ function keyOf({ books, caps }: CampaignState, cap: Cap, key: string, { held, un
   };
 }
 
+/** Prices that rest on few requests may be far too low, so a campaign's leases start small. */
+export function trustAfter(evidence: number): number {
+  return STARTING_SHARE * exp(Math.min(FULL_TRUST, evidence / TRUST_REQUESTS));
+}
+
 /** What a holder gets beyond its open bids. `grant` is the most that one grant takes. */
-function spareFor(
-  { open, want }: Ask,
-  { max, room, spanMs }: Limit,
-  grant: number,
-  { holders, isCold, isBlind }: Lending,
-): number {
-  const isGuess = want === null || (isCold && want > 0);
-  const shared = Math.min(STARTING_SHARE * max, (isGuess ? STARTING_GRANTS : IDLE_GRANTS) * grant) / holders;
-  const oneGrant = want === 0 ? Math.min(grant, max / holders / holders) : grant;
-  const least = Math.max(shared, isBlind ? Math.min(1, grant) : oneGrant);
+function spareFor({ open, want }: Ask, limit: Limit, grant: number, { holders, trust, shrinks }: Lending): number {
+  const { resource, max, room, spanMs } = limit;
+  const shared = Math.min(STARTING_SHARE * max, (want === null ? STARTING_GRANTS : IDLE_GRANTS) * grant) / holders;
+  const least = Math.max(shared, want === 0 ? Math.min(grant, max / holders / holders) : grant);
   const most = Math.max(MOST_SHARE * max, (MOST_MS * max) / Math.max(LEASE.syncMs, spanMs), IDLE_GRANTS * grant);
-  const wanted = isGuess ? least : Math.max(least, Math.min(most, want));
-  return Math.floor(Math.min(wanted, Math.max(grant, SHARE_OF_ROOM * (room - open))));
+  const trusted = Math.max((trust * max) / holders, shrinks && resource !== GRANTS ? 1 : grant);
+  const wanted = Math.max(least, Math.min(most, want ?? 0));
+  return Math.floor(Math.min(wanted, trusted, Math.max(grant, SHARE_OF_ROOM * (room - open))));
 }
 
 /** What the holder may be using as the answer travels stays held, even where it is now allowed less. */

@@ -6,7 +6,7 @@ import { type Books, type Lease, timeoutMs } from './books.ts';
 import { type Touch, touchesOf } from './caps.ts';
 import type { Draft } from './draft.ts';
 import { leaseMoved, periodOf, wholeMoved } from './leases.ts';
-import { lend, placeOf } from './lending.ts';
+import { lend, placeOf, trustAfter } from './lending.ts';
 import { postRejection } from './missed-costs.ts';
 import { record } from './settling.ts';
 import type { CampaignState } from './state.ts';
@@ -51,7 +51,7 @@ function leaveEndedPeriod(draft: Draft, id: string, lease: Lease | undefined): L
   return lease.lent.filter(({ window }) => window !== null);
 }
 
-function renew(draft: Draft, { id, holder, isCold, prices, trial, ladders, rules, ...proposed }: SyncProposed): void {
+function renew(draft: Draft, { id, holder, evidence, prices, trial, ladders, rules, ...proposed }: SyncProposed): void {
   const { campaign } = draft;
   const { books } = campaign;
   const [time, last, status] = [books.clock!, books.leases?.open.get(id), statusOf(books)];
@@ -59,8 +59,11 @@ function renew(draft: Draft, { id, holder, isCold, prices, trial, ladders, rules
   const closes = proposed.closes || holders > LIMITS.leases;
   const before = leaveEndedPeriod(draft, id, last);
   const until = closes || status !== 'running' ? time : Math.min(time + LEASE.termMs, books.plan.edges.at(-1)!);
-  const isBlind = isCold && traitsOf(books.settings).bids;
-  const lending = { held: new Map(before.map((each) => [placeOf(each), each.held])), holders, isCold, isBlind, until };
+  const [trust, shrinks] = [
+    trustAfter(books.settings.preset === 'asap' ? Infinity : evidence),
+    traitsOf(books.settings).bids,
+  ];
+  const lending = { held: new Map(before.map((each) => [placeOf(each), each.held])), holders, trust, shrinks, until };
   const answers = proposed.lines.map((line) => lend(campaign, line, lending));
   const lent = answers.map(([, each]) => each).filter(({ held }) => held > 0);
   const moved = leaseMoved(

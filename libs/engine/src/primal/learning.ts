@@ -32,7 +32,7 @@ import { type Arrivals, countArrival, newArrivals, resetArrivals } from './arriv
 import type { Change, PrimalBooks } from './books.ts';
 import { Lag, type SavedLag } from './lag.ts';
 import { fractionsOf, type Request } from './requests.ts';
-import { neededAt, noteSync, type SyncLag } from './sync-lag.ts';
+import { dueAt, noteSync, type SyncLag } from './sync-lag.ts';
 import type { ReadSync } from './syncs.ts';
 import { type Charged, type SavedTolls, Tolls } from './tolls.ts';
 import type { Now } from './windows.ts';
@@ -130,20 +130,21 @@ export class Learning {
 
   /** The sequence number of the last update that a sync at this time uses. */
   neededBySync(time: number | null): number {
-    return this.syncLag ? neededAt(this.syncLag, time ?? -Infinity) : this.lag.lastMover;
+    return this.syncLag ? dueAt(this.syncLag, time ?? -Infinity).sequence : this.lag.lastMover;
   }
 
   /** Learns from the sync that the books have just taken, and gives the prices for its holder. */
   lend(id: string, sync: ReadSync, present: Now, sequence: number): SyncProposed & { type: 'SyncProposed' } {
     const { holder, closes, outcomes, requests, granted, ended, answered, spanMs } = sync;
     const [{ facts }, time] = [this.books, present.time!];
-    const lag = (this.syncLag ??= { due: this.lag.lastMover, steps: [], samples: 0 });
-    this.lag.handOver(neededAt(lag, time), this.learn);
+    const lag = (this.syncLag ??= { due: { sequence: this.lag.lastMover, samples: 0 }, steps: [], samples: 0 });
+    const due = dueAt(lag, time);
+    this.lag.handOver(due.sequence, this.learn);
     this.openPeriod();
     const { settings, windows, prices } = facts;
-    const isCold = lag.samples === 0 && this.books.requests.rounds === 0 && settings.preset !== 'asap';
-    noteSync(lag, time, sequence, lag.samples === 0 && sync.sample.length > 0);
     const sample = sync.sample.map((each) => this.rankSampled(++lag.samples, each, present, sequence));
+    noteSync(lag, time, sequence);
+    const evidence = due.samples + this.books.requests.rounds;
     const lines = sync.lines.map((ask) => {
       const bounds =
         ask.cap === null || closes ? null : this.tolls!.boundsFor(windows!, ask.cap, ask.key, lag.samples, present);
@@ -152,7 +153,7 @@ export class Learning {
     const [rules, hasNews] = [rulesOf(settings), requests + ended + Math.abs(answered) > 0];
     const ladders = sync.wantsLadders ? [...this.ladders.values()].filter(({ band }) => band < BANDS) : null;
     return {
-      ...{ type: 'SyncProposed', id, holder, closes, time, isCold, outcomes, lines, prices },
+      ...{ type: 'SyncProposed', id, holder, closes, time, evidence, outcomes, lines, prices },
       demand: hasNews ? { requests, granted, ended, answered, spanMs, sample } : null,
       trial: this.learner.trial?.() ?? null,
       ladders:

@@ -6,25 +6,31 @@
 /** Syncs within this time of the first of them become due together, twice this time after it. */
 const STEP_MS = 100;
 
-/** Plain data. */
-export interface SyncLag {
-  /** The last sequence number that is due whatever the time. */
-  due: number;
-  /** The steps that are not due yet, each with its time and its last sync. */
-  steps: [time: number, sequence: number][];
-  /** How many sampled requests there have been. */
+/** A sync, and how many sampled requests there had been by its end. */
+interface Mark {
+  sequence: number;
   samples: number;
 }
 
-export function neededAt({ due, steps }: SyncLag, time: number): number {
-  return Math.max(due, steps.findLast(([began]) => began <= time - 2 * STEP_MS)?.[1] ?? -1);
+/** Plain data. */
+export interface SyncLag {
+  /** The last that is due whatever the time. */
+  due: Mark;
+  /** The steps that are not due yet, each with its time and its last sync. */
+  steps: [time: number, last: Mark][];
+  samples: number;
 }
 
-/** Prices that rest on no request should not last, so the first sample is due at once. */
-export function noteSync(lag: SyncLag, time: number, sequence: number, isFirstSample: boolean): void {
-  lag.due = isFirstSample ? sequence : neededAt(lag, time);
-  lag.steps = lag.steps.filter(([, last]) => last > lag.due);
+export function dueAt({ due, steps }: SyncLag, time: number): Mark {
+  return steps.findLast(([began]) => began <= time - 2 * STEP_MS)?.[1] ?? due;
+}
+
+/** Call it once the sync's sample is counted. Prices that rest on no request should not last, so the first is due at once. */
+export function noteSync(lag: SyncLag, time: number, sequence: number): void {
+  const [due, mark] = [dueAt(lag, time), { sequence, samples: lag.samples }];
+  lag.due = due.samples === 0 && mark.samples > 0 ? mark : due;
+  lag.steps = lag.steps.filter(([, last]) => last.sequence > lag.due.sequence);
   const latest = lag.steps.at(-1);
-  if (latest && time < latest[0] + STEP_MS) latest[1] = sequence;
-  else lag.steps.push([time, sequence]);
+  if (latest && time < latest[0] + STEP_MS) latest[1] = mark;
+  else lag.steps.push([time, mark]);
 }

@@ -27,7 +27,6 @@ const MOST_REQUESTS = 1e10;
 export interface ReadSync extends Omit<Sync, 'outcomes' | 'sample'> {
   outcomes: OutcomeSynced[];
   sample: (Sampled & { request: Request })[];
-  /** Since the lease's last sync. */
   spanMs: number;
 }
 
@@ -42,8 +41,8 @@ function checkSizes({ holder, number, lines, outcomes, sample, ...counts }: Sync
   const isCount = (count: number): boolean => count >= 0 && count <= MOST_REQUESTS;
   if (number < 1 || granted > requests || ![requests, granted, ended, Math.abs(answered)].every(isCount))
     return new Refusal('bad-amount', `a sync's number is from 1, and its counts are from 0 to ${MOST_REQUESTS}`);
-  if (!sample.every(({ weight }) => weight >= 1 && weight <= requests))
-    return new Refusal('bad-amount', 'a weight in the sample is not from 1 to the number of requests');
+  if (!sample.every(({ weight }) => weight > 0 && weight <= MOST_REQUESTS))
+    return new Refusal('bad-amount', `a weight in the sample must be above 0, and at most ${MOST_REQUESTS}`);
   return lines.every(({ open, spare, want }) => Math.min(open, spare, want ?? 0) >= 0)
     ? null
     : new Refusal('bad-amount', "a line's amounts cannot be negative");
@@ -116,6 +115,6 @@ export function readSync(
   const outcomes = sync.outcomes.map((each) => outcomeIn(books, catalog, each));
   if (keyBytesOf(settings, outcomes) > LIMITS.syncKeyBytes)
     return new Refusal('too-large', `the outcomes of a sync may count against ${LIMITS.syncKeyBytes} bytes of keys`);
-  const spanMs = Math.max(0, now - (last?.time ?? now));
+  const spanMs = Math.max(0, Math.min(LIMITS.timeJumpMs, sync.spanMs ?? now - (last?.time ?? now)));
   return { ...sync, lines: linesOf(settings, sync), outcomes, sample: sampleIn(catalog, sync.sample), spanMs };
 }

@@ -162,7 +162,12 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     sampled({ sample, spanMs, ended }, planned) {
       const requests = sample.reduce((sum, { weight }) => sum + weight, 0);
       const time = requests > 0 ? tickSpan(clock, pace, spanMs) : 0;
-      syncing = sample.map((each) => ({ ...each, round: pace.position, reason: each.isRefused ? 'held' : 'declined' }));
+      // The sample is spread over its span, so that its own wins overtake most of it.
+      syncing = sample.map((each, at) => ({
+        ...each,
+        round: pace.position - spanMs * (1 - at / sample.length),
+        reason: each.isRefused ? 'held' : 'declined',
+      }));
       for (const each of syncing) see(each, (time * each.weight!) / requests, (planned[0]! * each.weight!) / requests);
       costs.ended(ended);
     },

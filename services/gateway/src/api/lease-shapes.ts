@@ -72,6 +72,7 @@ export const sync = z.strictObject({
   granted: count.describe('How many of those were not void.'),
   ended: count.describe('The bids that were reported as lost, or were both made and won, since the last sync.'),
   answered: count.describe('The holds that had an outcome, less those that timed out.'),
+  spanMs: orNull(whole).describe('The time that those requests took. The default is the time since the last sync.'),
   sample: z.array(sampled).default([]).describe('A random sample of those requests.'),
 }) satisfies z.ZodType<Sync>;
 

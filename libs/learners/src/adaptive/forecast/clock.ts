@@ -61,9 +61,13 @@ export function tick(clock: Clock, pace: Pace, gap: number): number {
  */
 export function tickSpan(clock: Clock, pace: Pace, spanMs: number): number {
   const [{ position, plan }, { latest, spans: [passed, covered] = [0, 0] }] = [pace, clock];
-  const usual = latest === null ? 0 : Math.max(RECENT_MEMORY * lengthOf(plan), FEW * expectedGap(pace));
+  const usual = latest === null ? 0 : Math.max(LEASE.termMs, RECENT_MEMORY * lengthOf(plan), FEW * expectedGap(pace));
   const owed = between(0, Math.max(spanMs, usual), position - clock.position);
-  const time = between(owed - spanMs, owed, covered > 0 ? ((1 + 1 / FEW) * spanMs * passed) / covered : owed);
+  const time = between(
+    owed - Math.max(spanMs, LEASE.termMs),
+    owed,
+    covered > 0 ? ((1 + 1 / FEW) * spanMs * passed) / covered : owed,
+  );
   const kept = keptAfter(time, Math.max(FEW * spanMs, LEASE.termMs));
   clock.spans = [kept * passed + time, kept * covered + spanMs];
   [clock.latest, clock.position] = [position, Math.max(clock.position, position - owed + time)];
