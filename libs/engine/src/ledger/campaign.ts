@@ -199,6 +199,7 @@ export class LedgerCampaign implements CampaignState {
     this.refused?.forget(aged, books.settings.rememberCount);
     this.wins?.forget(aged, books.settings.rememberCount);
     if (books.leases) tidyLeases(books);
+    if (this.leasesDueAt <= books.clock!) this.leasesDueAt = firstExpiry(books);
     if (books.lateWindows) tidyLateWindows(this);
     if (books.settings.caps.length === 0) this.caps = null;
     this.caps?.keepOnly(books.settings);

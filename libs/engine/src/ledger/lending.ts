@@ -55,7 +55,7 @@ function budgetOf(books: Books, name: string, { held, until }: Lending): Limit {
   const ahead =
     settings.maxAhead !== null && settings.resources[resource]!.pace ? roomAheadAt(books, resource, clock!) : Infinity;
   let closed = slot;
-  while (plan.edges[closed]! < until && !plan.closed[resource]![closed]) closed++;
+  while (plan.edges[closed]! < until && closed < plan.edges.length - 1 && !plan.closed[resource]![closed]) closed++;
   return {
     ...{ resource, window: null, key: '', max: account.budget, own, spanMs: lengthOf(plan) },
     room: own + Math.min(room(account), ahead),

@@ -10,7 +10,7 @@ import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
 import { catchUp } from './late-caps.ts';
 import { lastLateRound } from './late-windows.ts';
-import { firstExpiry, wholeMoved } from './leases.ts';
+import { wholeMoved } from './leases.ts';
 import { nextTellingAt } from './missed-costs.ts';
 import type { Round } from './round.ts';
 
@@ -41,7 +41,6 @@ function expireLeases(draft: Draft, syncing: string | undefined): void {
   for (const [id, lease] of books.leases!.open)
     if (lease.expiresAt <= books.clock! && id !== syncing)
       draft.post(wholeMoved(campaign, id, lease, lease.isClosed ? 'released' : 'expired'));
-  campaign.leasesDueAt = firstExpiry(books);
 }
 
 /** Moves the clock, and times out the holds and leases that are due, bar a lease that is `syncing`. */
