@@ -46,7 +46,7 @@ export function tick(clock: Clock, pace: Pace, gap: number): number {
   if (isFirstBatch && position > latest) silences.longest = 2 * (before - latest);
   const usual = Math.max(2 * silences.longest, RECENT_MEMORY * lengthOf(plan), FEW * expectedGap(pace));
   noteSilence(silences, position - latest);
-  const spread = silences.longest === 0 ? Math.min(HOUR_MS, LEASE, lengthOf(plan) / FEW) : silences.recurring;
+  const spread = silences.longest === 0 ? Math.min(HOUR_MS, lengthOf(plan) / FEW) : silences.recurring;
   clock.position = between(
     Math.max(position, before),
     Math.min(position + spread, plan.edges.at(-1)! - gap),
