@@ -65,6 +65,7 @@ export {
 export {
   hasPledges,
   hasTargets,
+  pursuedUntil,
   ignoredTargets,
   minimumsOf,
   openShare,

@@ -38,6 +38,22 @@ export function hasTargets({ aims, caps }: Pick<Settings, 'aims' | 'caps'>): boo
   return Boolean(aims) || caps.some((cap) => minimumsOf(cap).length > 0);
 }
 
+const lastEnds = new WeakMap<Cap, number>();
+
+/** When its last target or minimum is over, short of the campaign's own end. */
+export function pursuedUntil({ aims, caps }: Pick<Settings, 'aims' | 'caps'>): number {
+  let until = aims ? Infinity : -Infinity;
+  for (const cap of caps) {
+    if (!lastEnds.has(cap))
+      lastEnds.set(
+        cap,
+        minimumsOf(cap).reduce((last, { flight }) => Math.max(last, flight?.end ?? Infinity), -Infinity),
+      );
+    until = Math.max(until, lastEnds.get(cap)!);
+  }
+  return until;
+}
+
 /** A warning, if its preset does not pursue them. */
 export function ignoredTargets(settings: Settings): string[] {
   return hasTargets(settings) && settings.preset !== 'adaptive'

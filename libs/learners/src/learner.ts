@@ -86,6 +86,7 @@ export interface CostReport {
   bid: Bid | null;
   /** When a holder decided the request, which then has no round. */
   at?: number;
+  isForgotten?: true;
 }
 
 export interface DualLearner extends Resumable {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { randomFrom } from '../../support/random.ts';
 import { type Day, runDay } from './late-costs.ts';
+import { runKeys } from './late-keys.ts';
 import { ads, arms, HOUR } from './worlds.ts';
 
 const MINUTE = 60_000;
@@ -14,6 +15,7 @@ const lateBy =
     time + minutes * MINUTE;
 const stalled: Arrives = (time) => (time < NOON ? time : Math.max(time, NOON + 90 * MINUTE));
 const slowFromNoon: Arrives = (time) => (time < NOON ? time : time + 70 * MINUTE);
+const hoursLateFromNoon: Arrives = (time) => (time < NOON ? time : time + 4 * HOUR);
 const inBatches: Arrives = (time) => (Math.floor(time / HOUR) + 1) * HOUR;
 
 function atRandom(meanMinutes: number): Arrives {
@@ -81,6 +83,37 @@ describe.each([
     expect(paid).toBeGreaterThan(0.85);
     expect(paid).toBeLessThan(1.01);
     expect(Math.max(...hours.slice(0, 18))).toBeLessThan(1.5);
+  });
+});
+
+it.each([
+  ['a bandit', 'hours late', { ...ARMS, feedback: 'bandit' }, lateBy(240)],
+  ['a bandit', 'after long random delays', { ...ARMS, feedback: 'bandit' }, atRandom(180)],
+  ['a bandit', 'hours late from noon', { ...ARMS, feedback: 'bandit' }, hoursLateFromNoon],
+  ['an auction', 'hours late', AUCTION, lateBy(240)],
+  ['an auction', 'hours late from noon', AUCTION, hoursLateFromNoon],
+] as const)('%s that soon forgets its ids keeps within its budget when costs come %s', (_, __, day, arrives) => {
+  const { paid } = runDay({ ...day, rememberFor: '15m', arrives });
+  expect(paid).toBeGreaterThan(0.75);
+  expect(paid).toBeLessThan(1.01);
+});
+
+describe.each([
+  ['that buy a few dozen things', Array(30).fill({ max: 1000, winRate: 1 }), 0.8],
+  [
+    'of which one wins far more often',
+    [{ max: 2500, winRate: 1 }, ...Array(4).fill({ max: 700, winRate: 0.15 })],
+    0.55,
+  ],
+])('paced keys %s', (_, keys, leastPaid) => {
+  it.each([
+    ['over an hour late', lateBy(70), {}],
+    ['in hourly batches', inBatches, {}],
+    ['late, at first price', lateBy(70), { auction: 'first-price' }],
+  ])('keep within their limits when wins come %s', (_, arrives, more) => {
+    const shares = runKeys({ keys, rounds: 4000, arrives, ...more });
+    expect(Math.max(...shares)).toBeLessThan(1.02);
+    expect(shares.reduce((sum, share) => sum + share) / keys.length).toBeGreaterThan(leastPaid);
   });
 });
 

@@ -95,3 +95,16 @@ it.each([
     first,
   );
 });
+
+it.each([
+  ['auction', { actions: undefined }, { reward: 0 }],
+  ['upfront', {}, { options: [{ action: 'a', reward: 0, cost: { usd: '1' }, mean: null }] }],
+])('names a paced key with no room though the learner declined, with %s feedback', (feedback, keys, offer) => {
+  const caps = { team: { resource: 'usd', by: 'team', max: 4, pace: true } };
+  const story = given({ preset: 'adaptive', feedback, horizon: DAILY, resources: RICH, caps, ...keys });
+  const worthless = (id) => ask(id, 5, offer);
+  expect(limitOf(story, worthless('r1'))).toBeNull();
+  const limit = { resource: 'usd', cap: 'team', key: 'ads', max: '4', remaining: '0', retryAt: minute(DAY) };
+  story.when(adjust('x', 4, { context: { team: 'ads' } }), worthless('r2'), worthless('r2'));
+  expect(story.answers.slice(1)).toMatchObject(Array(2).fill({ reason: 'declined', limit }));
+});

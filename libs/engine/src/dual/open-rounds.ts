@@ -85,7 +85,7 @@ export class OpenRounds {
   /** Where holds are released, a cost whose id is unknown is most likely a late one. */
   unmatched(cost: readonly number[]): void {
     if (this.unknownThrough > 0 && this.pace.settings.onTimeout === 'release')
-      this.learner.reported?.({ round: this.unknownThrough, cost, bid: null });
+      this.learner.reported?.({ round: this.unknownThrough, cost, bid: null, isForgotten: true });
   }
 
   expired({ fromRound, throughRound, charged }: HoldsExpired): void {

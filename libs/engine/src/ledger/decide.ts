@@ -4,6 +4,7 @@ import {
   endOf,
   GRANTS,
   isPaced,
+  isPacedKey,
   maxOf,
   positionOf,
   slotAt,
@@ -165,12 +166,24 @@ function standingOf(moment: Moment, { reason, resource, touch }: Obstacle): [max
 }
 
 /** It tells of the first obstacle, but waiting helps only once all are gone. */
-function limitOf(moment: Moment, index: number, obstacles: readonly Obstacle[]): Refused {
-  const [{ settings }, obstacle, amounts] = [moment.books, obstacles.reduce(first), amountsFor(moment, index)];
+function limitOf(moment: Moment, amounts: readonly number[], obstacles: readonly Obstacle[]): Refused {
+  const [{ settings }, obstacle] = [moment.books, obstacles.reduce(first)];
   const [max, remaining] = standingOf(moment, obstacle);
   const time = Math.max(...obstacles.map((each) => clearsAt(moment, each, amounts)));
   const isInTime = time < (settings.horizon.timeZone === null ? Infinity : endOf(settings));
   return { key: obstacle.touch?.key ?? null, max, remaining: Math.max(0, remaining), retryAt: isInTime ? time : null };
+}
+
+/** A paced key that is nearly full has a price that declines all. If it would have refused all too, the caller is told. */
+function spentKeyIn(moment: Moment): [Touch, Refused] | null {
+  const { touches, choice, books } = moment;
+  const leastOf = (index: number): number[] =>
+    traitsOf(books.settings).bids ? [choice.conditions?.floor || 1] : amountsFor(moment, index);
+  const fullOf = (index: number): Touch | undefined =>
+    touches![index]!.find((touch) => isPacedKey(touch.cap, touch.key) && refuses(touch, leastOf(index)));
+  if (!touches?.length || !touches.every((_, index) => fullOf(index))) return null;
+  const touch = fullOf(0)!;
+  return [touch, limitOf(moment, leastOf(0), [{ reason: 'cap', resource: touch.cap.resource, touch }])];
 }
 
 /** A cap that steers a resource is left out: what it refuses today is still there to buy tomorrow. */
@@ -242,7 +255,9 @@ export function decide(
       ? touchedBy(moment, granted).find(({ cap, room }) => cap.resource !== GRANTS && room === amounts[0])
       : undefined;
     limitingCap = (obstacle?.touch ?? shrunkBy)?.cap.name ?? null;
-    if (obstacle) limit = limitOf(moment, wanted, obstacles);
+    if (obstacle) limit = limitOf(moment, amountsFor(moment, wanted), obstacles);
+    const spent = reason === 'declined' && granted === VOID_INDEX ? spentKeyIn(moment) : null;
+    if (spent) [limitingResource, limitingCap, limit] = [spent[0].cap.resource, spent[0].cap.name, spent[1]];
     if (obstacle?.touch) blocked = newlyBlocked(campaign, obstacle.touch, candidates[wanted]!.cost);
   }
   const [caps, capped] = [usesOf(touchedBy(moment, granted)), cappedIn(moment)];

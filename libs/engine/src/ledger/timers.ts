@@ -1,5 +1,5 @@
 /** What the passing of a campaign's time does: holds time out, leases expire, and rewards are given up. */
-import { awaitsRewards, endOf, hasTargets, HOUR_MS, LIMITS, nextPeriodAt, startOf, traitsOf } from '@paceline/campaign';
+import { awaitsRewards, endOf, HOUR_MS, LIMITS, nextPeriodAt, pursuedUntil, startOf, traitsOf } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import { rewardWaitMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
@@ -99,12 +99,14 @@ export function advance(draft: Draft): void {
 export function nextDeadline({ books, rounds, bills, refused, leasesDueAt }: LedgerCampaign): number {
   const { settings, status, closedAt, clock } = books;
   const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
-  const end = settings.horizon.timeZone === null || status === 'closed' ? -Infinity : endOf(settings);
+  const end =
+    settings.horizon.timeZone === null || status === 'closed'
+      ? -Infinity
+      : Math.min(endOf(settings), pursuedUntil(settings));
   const keepsCosts = rounds.lingering.rows.size + (bills?.size ?? 0) + (refused?.size ?? 0) > 0;
   const beat = rounds.knowsIds ? beatMs(settings) : keepsCosts ? SWEEP_MS : Infinity;
   const retirement = rounds.knowsIds ? Infinity : (closedAt ?? Infinity) + LIMITS.closedMs;
   const memory = Math.min((clock ?? Infinity) + beat, retirement);
-  const isPursued = end > (clock ?? Infinity) && hasTargets(settings);
-  const look = isPursued ? Math.min(end, Math.max(startOf(settings), clock! + HOUR_MS)) : Infinity;
+  const look = end > (clock ?? Infinity) ? Math.min(end, Math.max(startOf(settings), clock! + HOUR_MS)) : Infinity;
   return Math.min(look, renewal, leasesDueAt, rounds.oldestHoldTime() + timeoutMs(books), nextTellingAt(books), memory);
 }

@@ -2,7 +2,7 @@
  * Gives each candidate the tolls of the paced keys that it touches. A key bounds the whole price of its resource: its max
  * from below, and its min from above. The toll is what that adds to the campaign's price.
  */
-import { GRANTS, isPacedKey, isPriced, keysOf, maxOf, overrideOf, steers, traitsOf, unitsOf } from '@paceline/campaign';
+import { GRANTS, isPaced, isPacedKey, isPriced, keysOf, maxOf, overrideOf, steers, traitsOf, unitsOf } from '@paceline/campaign';
 import { evenDraw, forecastOf, keys, type Offer, prohibitivePrice, type Round, tollIndex } from '@paceline/learners';
 import type { Candidate, Cap, PriceUpdate, Settings, WindowBegan } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
@@ -122,10 +122,11 @@ export class Tolls {
     }
   }
 
-  /** Null where no cap has a price. */
+  /** Null where no cap has a price. Where holds are released, it also cuts a bid to what its keys have room for. */
   charge({ byCap }: Windows, offer: Offer, now: Now): Charged | null {
     if (this.priced.length === 0) return null;
     const charged: Charged = { touches: [], refused: new Set() };
+    const cutsBids = traitsOf(this.settings).bids && this.settings.onTimeout === 'release' && isPaced(offer);
     for (const cap of this.priced) {
       for (const [name, candidates] of this.byKey(cap, offer)) {
         const { resource } = cap;
@@ -135,7 +136,11 @@ export class Tolls {
           now,
           charged.refused,
         );
-        if (bounds) charged.touches.push({ resource, candidates, ...bounds });
+        if (!bounds) continue;
+        charged.touches.push({ resource, candidates, ...bounds });
+        if (!cutsBids) continue;
+        const room = keys.roomOf(bounds.shape, bounds.key, maxOf(cap, name));
+        if (room < unitsOf(resource, candidates[0]!.cost)) candidates[0]!.cost = [room];
       }
     }
     setTolls(charged.touches, offer);

@@ -9,6 +9,7 @@ import {
   LONGEST_CATCH_UP,
   MEMORY,
   MIN_AHEAD,
+  MOST_DEVIATIONS,
   MOST_HASTE,
   REST_BEHIND,
   TARGET_MARGIN,
@@ -93,6 +94,12 @@ export function allowanceToReach(min: number, standing: Standing): Allowance {
   const speed = left > 0 && soFar < min ? (haste * (min - soFar)) / left : 1;
   const { usual, least, most, push } = allowanceOf({ ...standing, limit: min, planned: soFar, planLeft: min - soFar });
   return { usual: speed * usual, least: speed * least, most: speed * most, push };
+}
+
+/** The most that a bid may be, where holds are released. It must fit even if the open bids, of `most` in all, go badly. */
+export function roomToBid(limit: number, spent: number, likely: number, most: number, grain: number): number {
+  const atRisk = Math.min(most, likely + MOST_DEVIATIONS * Math.sqrt(likely * grain));
+  return Math.max(0, Math.floor((1 + 2 * BAND) * limit - spent - atRisk));
 }
 
 /** How far a target is met so far in a period, and the sum of the squares of the changes in that. A revision is no luck, so it makes the first null. Plain data. */

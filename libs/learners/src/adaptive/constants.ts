@@ -67,7 +67,7 @@ export const EVIDENCE = 3000;
 export const CHANGE = 25;
 /** Each counts only beyond this, so that chance sets the test off about once in 100,000 lessons. */
 export const CHANGE_SLACK = 0.2;
-/** One outlier counts for at most this many standard deviations. */
+/** Chance is taken to go this many standard deviations at most. One outlier counts for no more. */
 export const MOST_DEVIATIONS = 4;
 /** The likely cost of open grants is raised by this factor, since no later round can make up for an error at the end. */
 export const OPEN_MARGIN = 1.15;

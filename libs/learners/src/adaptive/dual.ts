@@ -96,7 +96,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
     const [{ budget }, unpaid] = [settings.resources[resource]!, costs.unpaid(resource)];
     const left = budget - (state.committed[resource] = spent[resource]! + unpaid);
     const ahead = plannedBy(plan, resource, pace.position + moment.lag) + (settings.maxAhead ?? 1) * budget;
-    state.room[resource] = Math.max(0, left + Math.min(0, ahead - budget));
+    state.room[resource] = costs.roomToBid(unpaid, lagRounds()) ?? Math.max(0, left + Math.min(0, ahead - budget));
     // When bids tie up what is left, the ledger cuts good ones and poor ones alike. So the price has to choose first.
     const tiedUp = traitsOf(settings).bids ? held[resource]! - unpaid : 0;
     const most = tiedUp > 0 ? Math.max(MOST_HASTE, left / tiedUp - HOLD_ROOM) : Infinity;
@@ -190,7 +190,7 @@ export function adaptiveDual(pace: Readonly<Pace>, saved?: unknown): DualLearner
       solveAll();
     },
     annotate(update) {
-      if (traitsOf(pace.settings).learnsRewards)
+      if (traitsOf(pace.settings).learnsRewards || traitsOf(pace.settings).bids)
         update.room = state.room.map((room, i) => Math.max(0, room - (state.keptBack?.[i] ?? 0)));
       update.trial = state.trial;
       costs.annotate(update);

@@ -37,7 +37,7 @@ export function adaptivePrimal(opened: Settings, saved?: unknown): PrimalLearner
   return {
     forecast: (offer) => forecaster?.forecast(offer, settings),
     choose(offer) {
-      if (bids) return chooseBid(offer, settings, told.trial);
+      if (bids) return chooseBid(offer, settings, told);
       return learnsRewards ? mixActions(offer, told.room, settings) : bestResponse(offer);
     },
     learn({ room, trial, lessons }) {

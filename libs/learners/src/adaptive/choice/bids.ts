@@ -1,6 +1,6 @@
 /** Bids what a win is worth at second price, and at first price what the market's ladder says is best. */
 import { draw, drawKey } from '@paceline/hashing';
-import type { Settings, Trial } from '@paceline/schemas';
+import type { PriceUpdate, Settings, Trial } from '@paceline/schemas';
 import type { Offer, Ranking } from '../../learner.ts';
 import { evenDraw, exp, ln } from '../../math.ts';
 import { bestBid, prohibitivePrice, wantBid, worthOf } from '../../ranking.ts';
@@ -22,9 +22,14 @@ function shadedBid({ candidates, conditions, ladders, round }: Offer, settings: 
   return Math.min(Math.floor(worth), Math.max(bid, conditions?.floor ?? 0));
 }
 
-export function chooseBid(offer: Offer, settings: Settings, trial: Trial | null): Ranking {
+export function chooseBid(
+  offer: Offer,
+  settings: Settings,
+  { trial, room }: Pick<PriceUpdate, 'trial' | 'room'>,
+): Ranking {
   const { candidates, prices, conditions, round } = offer;
-  const { reward, toll } = candidates[0]!;
+  const { reward, toll, cost } = candidates[0]!;
+  if (room[0]! < cost[0]!) candidates[0]!.cost = room;
   const worth = worthOf(candidates[0]!, prices[0]!);
   const isSpent = toll?.some((each, i) => each > 0 && each + (prices[i] ?? 0) >= prohibitivePrice(settings));
   const tried = trial && reward! > 0 && !isSpent ? trialBid(trial, round) : 0;

@@ -3,6 +3,7 @@ import { traitsOf } from '@paceline/campaign';
 import type { PriceUpdate, RoundDecided, Trial } from '@paceline/schemas';
 import type { CostReport, Pace } from '../../learner.ts';
 import { between } from '../../math.ts';
+import { roomToBid } from '../allowance.ts';
 import { BAND, FEW, MOST_DEVIATIONS, MOST_OPEN_MARGIN, OPEN_MARGIN } from '../constants.ts';
 import { grainOf, newPayments, notePayment, type Payments } from './grain.ts';
 import { forecastOf } from './grants.ts';
@@ -18,6 +19,7 @@ import {
   newOpenGrants,
   type OpenGrants,
   openSum,
+  placeForgotten,
 } from './open-grants.ts';
 import { newQuiet, noteNews, type Quiet, trialFor } from './trials.ts';
 
@@ -122,7 +124,7 @@ export class Costs {
     if (open.front > front) noteNews(this.auction.quiet, false);
   }
 
-  reported({ round, cost, bid, at }: CostReport): void {
+  reported({ round, cost, bid, at, isForgotten }: CostReport): void {
     const [{ settings, rounds, position }, { auction }] = [this.pace, this];
     const open = at === undefined ? this.open : this.leasedOpen;
     const [hasCost, { front }] = [bid !== null || cost.some((units) => units > 0), open];
@@ -132,7 +134,8 @@ export class Costs {
       const won = bid ?? { units: cost[0]! + Number(!firstPrice), value: auction.latestValue, firstPrice };
       noteWin(auction.market, settings, won, cost[0]!);
     }
-    hear(open, at ?? round, at === undefined ? rounds : Math.max(at, position), hasCost, this.onEvidence);
+    const place = at ?? (isForgotten ? placeForgotten(open, round, rounds) : round);
+    hear(open, place, at === undefined ? rounds : Math.max(at, position), hasCost, this.onEvidence);
     if (!auction || (open.front === front && !hasCost)) return;
     noteNews(auction.quiet, hasCost);
     if (hasCost) auction.doubted = Math.min(FEW * this.grain(0), 2 * BAND * settings.resources[0]!.budget);
@@ -154,12 +157,24 @@ export class Costs {
 
   /** Until a win has been heard, a bid counts in full. */
   unpaid(resource: number): number {
-    const { auction } = this;
+    const { open, auction } = this;
     const most = this.sum(resource, true);
-    if (most === 0 || (auction && auction.quiet.stage !== 'heard')) return most;
+    // Forgotten costs cannot show how late they are. The more there are, the less a silent grant is taken to be free.
+    const owed = auction ? 0 : Math.min(1, (2 * open.forgotten) / open.costs || 0) * open.unheard * this.grain(resource);
+    if (most <= owed || (auction && auction.quiet.stage !== 'heard')) return Math.max(most, owed);
     const likely = auction ? paidShare(auction.market) * this.sum(0) : this.sum(this.payments.length + resource);
     const unseen = auction ? likely / this.pace.settings.resources[resource]!.budget : 0;
-    return Math.min(most, between(OPEN_MARGIN, MOST_OPEN_MARGIN, 1 + FEW * unseen) * likely);
+    return between(owed, most, between(OPEN_MARGIN, MOST_OPEN_MARGIN, 1 + FEW * unseen) * likely);
+  }
+
+  /** Null outside an auction. A budget that the ledger guards, or knows to be gone, is left to it. The `lag` hides more bids. */
+  roomToBid(unpaid: number, lag: number): number | null {
+    const [{ settings, spent, held }, { auction, open }] = [this.pace, this];
+    const { budget, maxCost } = settings.resources[0]!;
+    if (!auction) return null;
+    if (settings.onTimeout === 'charge' || spent[0]! + held[0]! >= budget) return maxCost;
+    const withHidden = 1 + Math.min(1, lag / Math.max(1, open.delay));
+    return roomToBid(budget, spent[0]!, withHidden * unpaid, withHidden * this.sum(0, true), this.grain(0));
   }
 
   /** What an auction's open bids earn for each unit that they are taken to cost. */

@@ -79,7 +79,6 @@ function correctEstimate(
     reward: Math.min(settings.maxReward, forecast(calibration, action, 0, reward!, settings)),
     cost: estimate!.map((units, i) => Math.min(LIMITS.units, forecast(calibration, action, 1 + i, units, settings))),
     doubt: 0,
-    usual: null,
   };
 }
 

@@ -31,11 +31,16 @@ export interface OpenGrants {
   /** The first round that was granted, and the newest that has been heard of. The pool has drained up to its last round. */
   firstRound: number;
   front: number;
-  /** Fading sums of the costs, and of the rounds by which they were behind the front. */
+  /** Fading sums of the costs, of those whose ids were forgotten, and of the rounds by which they were behind the front. */
   costs: number;
+  forgotten: number;
   lateness: number;
   /** The most rounds that a cost has lately taken to come. */
   delay: number;
+  /** The first round granted since a cost came, the longest such wait, and the period's grants less its outcomes. */
+  quietSince: number;
+  silence: number;
+  unheard: number;
   /** It grows by 1 whenever what is open has shrunk by a factor of e. */
   turnover: number;
 }
@@ -47,8 +52,8 @@ function newCohort(width: number): Cohort {
 }
 
 export function newOpenGrants(sums: number): OpenGrants {
-  const pool = newCohort(sums);
-  return { queue: [], queued: 0, pool, firstRound: 0, front: 0, costs: 0, lateness: 0, delay: 0, turnover: 0 };
+  const news = { front: 0, costs: 0, forgotten: 0, lateness: 0, delay: 0, quietSince: 0, silence: 0, unheard: 0 };
+  return { queue: [], queued: 0, pool: newCohort(sums), firstRound: 0, ...news, turnover: 0 };
 }
 
 /** A cohort is a small share of the queue, so the queue stays short however many grants are in flight. */
@@ -62,6 +67,8 @@ export function addGrant(
   let cohort = open.queue.at(-1);
   if (!cohort || cohort.grants >= open.queued / REFRESH) open.queue.push((cohort = newCohort(sums.length)));
   open.firstRound ||= round;
+  open.quietSince ||= round;
+  open.unheard += count;
   open.queued += count;
   cohort.firstRound ||= round;
   cohort.lastRound = round;
@@ -121,13 +128,21 @@ function advance(open: OpenGrants, onEvidence: OnEvidence): void {
   if (after < before) open.turnover += Math.min(REFRESH, (before - after) / Math.sqrt(before * after));
 }
 
+/** A cost whose id is forgotten, as all are through `latest`, is taken to be as late as the longest silence that one has ended. */
+export function placeForgotten(open: OpenGrants, latest: number, now: number): number {
+  open.forgotten++;
+  open.silence = Math.max(open.silence, now - (open.quietSince || now));
+  return Math.min(latest, now - open.silence);
+}
+
 /** Takes in a round's first outcome. Only one that cost something says that earlier rounds would have been heard of. */
 export function hear(open: OpenGrants, round: number, now: number, hasCost: boolean, onEvidence: OnEvidence): void {
   const cohort = open.queue.find(({ lastRound }) => lastRound >= round);
   if (cohort && round >= cohort.firstRound) cohort.silent = Math.max(0, cohort.silent - 1);
+  open.unheard = Math.max(0, open.unheard - 1);
   if (hasCost) {
-    open.front = Math.max(open.front, round);
     const kept = 1 - 1 / AVERAGED;
+    [open.front, open.quietSince, open.forgotten] = [Math.max(open.front, round), 0, kept * open.forgotten];
     [open.costs, open.lateness] = [kept * open.costs + 1, kept * open.lateness + open.front - round];
     open.delay = Math.max((1 - 1 / REFRESH) * open.delay, now - round);
   }
@@ -166,6 +181,7 @@ export function openSum({ queue, pool }: OpenGrants, index: number, silent = fal
 }
 
 /** A cost is booked to the period of its request, so none of these will count against the new one. */
-export function endPeriod({ queue, pool }: OpenGrants): void {
-  for (const { sums } of [...queue, pool]) sums.fill(0);
+export function endPeriod(open: OpenGrants): void {
+  for (const { sums } of [...open.queue, open.pool]) sums.fill(0);
+  open.unheard = 0;
 }

@@ -4,7 +4,7 @@
  * how much it is offered, and how its use compares with what the shape foretold.
  */
 import { between, exp, keptAfter } from '../../math.ts';
-import { type Allowance, allowanceOf, allowanceToReach, memoryOf } from '../allowance.ts';
+import { type Allowance, allowanceOf, allowanceToReach, memoryOf, roomToBid } from '../allowance.ts';
 import { BINS, EVIDENCE, FEW, KEY_PUSH, OPEN_MARGIN, RECENT_MEMORY, REFRESH } from '../constants.ts';
 import { grainOf, newPayments, notePayment, type Payments } from '../forecast/grain.ts';
 import {
@@ -44,11 +44,12 @@ export interface Key {
   open: number;
   turnover: number;
   unseen: number;
-  /** Fading sums: of time, what it would have used at the lowest price, what it did use, and what the shape foretold. */
+  /** Fading sums: of time, what it would have used at the lowest price, what it did use, what the shape foretold, and how far its costs passed their forecasts. */
   span: number;
   offered: number;
   used: number;
   foretold: number;
+  excess: number;
 }
 
 export interface Terms {
@@ -64,36 +65,43 @@ export function newShape(): Shape {
 
 /** A key keeps what it knew in the window before. */
 export function newKey(before?: Key): Key {
-  const { time = 1, span = 0, offered = 0, used = 0, foretold = 0 } = before ?? {};
-  return { time: time - 1, spent: 0, open: 0, turnover: 0, unseen: 0, span, offered, used, foretold };
+  const { time = 1, span = 0, offered = 0, used = 0, foretold = 0, excess = 0 } = before ?? {};
+  return { time: time - 1, spent: 0, open: 0, turnover: 0, unseen: 0, span, offered, used, foretold, excess };
 }
 
 /** Its open grants are taken to settle as fast as the campaign's do, which `turnover` counts. */
 export function committedOf(key: Key, turnover: number): number {
   if (key.open > 0 && turnover > key.turnover) {
     const left = key.open * exp(key.turnover - turnover);
+    key.excess -= key.open - left;
     [key.used, key.open] = [key.used - key.open + left, left < 1e-9 ? 0 : left];
   }
   key.turnover = turnover;
   return key.spent + OPEN_MARGIN * key.open + key.unseen;
 }
 
+/** A key may win more often than the market's ladders say. */
+export function roomOf({ payments }: Shape, { spent, open, unseen, used, excess }: Key, max: number): number {
+  const grain = grainOf(payments, 1);
+  const markup = 1 + Math.max(0, excess) / Math.max(grain, used - open - unseen - excess);
+  return roomToBid(max, spent, markup * (open + unseen), Infinity, grain);
+}
+
 export function noteSpent(key: Key, spent: number): void {
+  key.excess += spent - key.spent;
   key.used += spent - key.spent;
   key.spent = spent;
 }
 
 /** The least that the whole price of its resource may be, and the most. */
-export function boundsOf(shape: Shape, key: Key, terms: Terms, likely: number, draw: number): [number, number] {
+export function boundsOf(shape: Shape, key: Key, terms: Terms, committed: number, draw: number): [number, number] {
   const [{ max, min, time, slack }, { curve, depths }] = [terms, shape];
-  const grain = grainOf(shape.payments, 1);
-  const planned = max * time;
-  // A small key's few open grants may all cost something.
-  const committed = likely + Math.min(Math.sqrt(key.open * grain), (max - likely) / 2);
+  const [grain, planned] = [grainOf(shape.payments, 1), max * time];
   const standing = { limit: max, committed, planned, planLeft: max - planned, grain, slack, delay: 0, lean: 0 };
   const kept = keptAfter(time - key.time, memoryOf({ ...standing, limit: min || max }));
   key.span = (key.span + Math.max(0, time - key.time)) * kept;
   [key.time, key.offered, key.used, key.foretold] = [time, key.offered * kept, key.used * kept, key.foretold * kept];
+  key.excess *= kept;
   if (min > 0) addNegativeBins(curve);
   const prior = (FEW / 2) * grain;
   const level = (Math.max(0, key.used) + prior) / (key.foretold + prior);

@@ -58,7 +58,7 @@ export function actionForecaster(opened: Settings, saved?: unknown): Forecaster 
         variance += charge * charge * errorOf(index, 1 + resource, 1);
       }
       const doubt = Math.max(needed * Math.min(WIDEST_DOUBT * scale, Math.sqrt(variance)), LEAST_DOUBT * reward);
-      candidate.expected = { reward, cost, doubt, usual: null };
+      candidate.expected = { reward, cost, doubt };
     }
   }
 
