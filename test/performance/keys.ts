@@ -9,6 +9,7 @@ import { atMost, figure, median, ratio, short, spread } from './report.ts';
 
 const [KEYS, OVERRIDES, BATCH] = [500_000, 1_000, 10_000];
 const [READS, PAIRS, RUN_MS, MOST_MS] = [9, 5, 1_000, 100];
+const BY_KEY = 'statement?by=key&limit=1000';
 
 const keyOf = (index) => createHash('md5').update(`${index}`).digest('hex');
 const requestOf = (index) => ({
@@ -53,6 +54,7 @@ export async function* keyRows(folder) {
     const response = await fetch(server.url + at('llm', route));
     const bytes = await response.arrayBuffer();
     if (!response.ok) throw new Error(`${route}: ${Buffer.from(bytes).toString()}`);
+    return response.headers.get('paceline-next');
   }
   let sent = 0;
   /** The median wait of decisions on one connection, while another asks for a route again and again. */
@@ -76,15 +78,22 @@ export async function* keyRows(folder) {
       ['a later page of 1,000 keys', `caps/key?limit=1000&after=${next}`],
       ['a search that finds one key', `caps/key?q=${keyOf(KEYS - 1).slice(4, 20)}`],
       ['the blocked keys, where there are none', 'caps/key?blocked=true'],
-      ['the fullest keys of a sliding cap', 'caps/sliding', 3],
-      ['a statement by day', 'statement?by=day', 3],
-      ['a statement by team', 'statement?by=team', 3],
-      ['a statement by key', 'statement?by=key&format=csv', 3],
+      ['the fullest keys of a sliding cap', 'caps/sliding'],
+      ['a statement by day', 'statement?by=day'],
+      ['a statement by team', 'statement?by=team'],
+      ['the first page of a statement by key', BY_KEY, 3],
     ]) {
       const times = [];
       while (times.length < reads) times.push(await timed(() => read(route)));
       yield { ...atMost(`${short(KEYS)} keys: ${what}`, median(times), ' ms', MOST_MS), figure: spread(times, ' ms') };
     }
+    const later = [];
+    for (let after = await read(BY_KEY); later.length < READS;)
+      later.push(await timed(async () => (after = await read(`${BY_KEY}&after=${after}`))));
+    yield {
+      ...atMost(`${short(KEYS)} keys: its next pages`, median(later), ' ms', MOST_MS),
+      figure: spread(later, ' ms'),
+    };
     await waitBeside(null);
     for (const [what, route] of [
       ['searches', 'caps/key?q=absent'],

@@ -12,7 +12,7 @@ const resources = { usd: { budget: 4, maxCost: 3, decimals: 2 }, stock: { budget
 const [up, later] = [campaign('up'), campaign('later', { feedback: 'bandit', actions: ['a'], resources })];
 const daily = campaign('daily', {
   horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
-  caps: { few: { max: 5 } },
+  caps: { few: { max: 5 }, fast: { max: 5, per: '2d', sliding: true } },
 });
 const COMMANDS = [
   up.open,
@@ -23,7 +23,7 @@ const COMMANDS = [
   later.outcome('q', 2, { cost: { usd: '2' } }),
   later.outcome('nobody', 3, { cost: { usd: '1' } }),
   daily.open,
-  daily.offer('d', 3, 1, '1'),
+  { ...daily.offer('d', 3, 1, '1'), context: { team: 'a' } },
   daily.tick(2000),
 ];
 

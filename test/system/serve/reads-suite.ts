@@ -87,6 +87,14 @@ export function readsSuite(serverOf) {
       const csv = "key,kind,resource,spent\n'=a,adjust,usd,1.500000\nb,adjust,usd,2.000000\n";
       expect(await statement('by=key,kind&format=csv')).toBe(csv);
       expect(await statement('by=key,kind', { headers: { accept: 'text/csv' } })).toBe(csv);
+      const pageAfter = (after) =>
+        fetch(server.url + at('stated', `statement?by=key&limit=1&after=${after}`), {
+          headers: { authorization: `Bearer ${TOKENS.reader}` },
+        });
+      const first = await pageAfter('');
+      const last = await pageAfter(first.headers.get('paceline-next'));
+      expect([await first.json(), await last.json()]).toMatchObject([[{ key: '=a' }], [{ key: 'b' }]]);
+      expect(last.headers.has('paceline-next')).toBe(false);
       expect(await statement('by=day&to=2020-01-01')).toEqual([]);
       expect(await statement('by=secret')).toEqual({
         code: 'bad-statement',
@@ -111,6 +119,7 @@ export function readsSuite(serverOf) {
         ['caps/key?blocked=yes', 400, 'blocked: must be true or false'],
         ['caps/key?blocke=true', 400, 'did you mean "blocked"?'],
         ['statement?campaign=stated', 400, 'the unknown name "campaign"'],
+        ['statement?after=x', 404, 'after: there is no such page'],
         ['statement?from=2026-02-30', 400, 'from: must be a date'],
         ['statement?from=2026-03-02&to=2026-03-01', 409, 'to 2026-03-01 is before from 2026-03-02'],
       ]) {

@@ -38,8 +38,10 @@ function placeIn(db: Database, partition: number): Cursor {
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
   const copy = (carry: Database): void => {
-    // A part of format 2 has no files, stretch or refusals by key.
-    for (const table of CARRIED_TABLES.filter((each) => each !== TABLES.files || formatOf(carry) >= 3)) {
+    // A part of format 2 has no files, spans, stretch or refusals by key.
+    for (const table of CARRIED_TABLES.filter(
+      (each) => (each !== TABLES.files && each !== TABLES.spanTotals) || formatOf(carry) >= 3,
+    )) {
       const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
       const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
       for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())

@@ -31,9 +31,15 @@ const scope = (index: number): string => `x.scope ->> '$[${index}]'`;
 
 /** In the order in which they are filled. An alert is carried while it could be raised again. */
 const CARRIED: [Table, string][] = [
-  ...[TABLES.openings, TABLES.resources, TABLES.totals, TABLES.files, TABLES.capLimits, TABLES.offsets].map(
-    (table): [Table, string] => [table, rowsOf(table)],
-  ),
+  ...[
+    TABLES.openings,
+    TABLES.resources,
+    TABLES.totals,
+    TABLES.files,
+    TABLES.capLimits,
+    TABLES.spanTotals,
+    TABLES.offsets,
+  ].map((table): [Table, string] => [table, rowsOf(table)]),
   [TABLES.rounds, rowsOf(TABLES.rounds, `x.round >= k.from_round AND ${MAY_GET_NEWS}`)],
   ...[TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
     table,

@@ -12,10 +12,12 @@ import type { SlotTotals, Task, Totals } from '../store/records.ts';
 import { TargetWatch } from '../targets/target-watch.ts';
 import { Alerts } from './alerts.ts';
 import { CapTotals } from './cap-totals.ts';
+import { Grants } from './grants.ts';
 import { Leases } from './leases.ts';
 import { Offsets } from './offsets.ts';
 import { Periods } from './periods.ts';
 import { restoreDigest, saveDigest } from './digest.ts';
+import { SpendTotals } from './spend-totals.ts';
 import { Tallies } from './tallies.ts';
 import { openingTotals, roundsToNextSample, sampleOf } from './totals.ts';
 
@@ -47,6 +49,8 @@ export class Book {
   readonly caps: CapTotals;
   readonly offsets: Offsets;
   readonly leases: Leases;
+  readonly grants: Grants;
+  readonly spend = new SpendTotals(this);
   readonly alerts: Alerts;
   readonly targets = new TargetWatch(this);
 
@@ -62,6 +66,7 @@ export class Book {
     this.leases = new Leases(desk.db, this.key, this.totals);
     this.alerts = new Alerts(this);
     this.caps = new CapTotals(desk, this.key, this.totals, (spend) => this.alerts.keySpent(spend));
+    this.grants = new Grants(desk, this.key);
     this.offsets = new Offsets(desk, this.key, this.settings.horizon.timeZone);
   }
 
@@ -89,6 +94,7 @@ export class Book {
     this.periods.save(desk.rows);
     this.leases.save(desk.rows);
     this.caps.save();
+    this.spend.save();
   }
 
   get isClosed(): boolean {

@@ -6,11 +6,10 @@ import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { latestWindow, type Slice, slicesUpTo, statement } from '../store/lookups.ts';
 import type { Totals } from '../store/records.ts';
+import { SpanTotals } from './span-totals.ts';
 
 const WINDOW =
   'SELECT cap, resource, kind, counts_from AS countsFrom FROM cap_windows WHERE campaign = ? AND number = ?';
-const IN_SLICES = `SELECT number, spent FROM cap_totals
-  WHERE campaign = ? AND number IN (SELECT value FROM json_each(?)) AND key = ?`;
 const ACCOUNT = 'SELECT spent, held, refused FROM cap_totals WHERE campaign = ? AND number = ? AND key = ?';
 
 /** The window that has a time or is a period, or else the latest that began before it. */
@@ -39,15 +38,19 @@ export class CapTotals {
   private readonly changed = new Map<number, Changed>();
   /** By sliding cap, those that count at present. */
   private readonly slices = new Map<string, Slice[]>();
+  private readonly spans: SpanTotals;
 
   constructor(
     private readonly desk: { db: Database; rows: Rows },
     private readonly campaign: number,
     private readonly totals: Totals,
     private readonly onSpent: (spend: KeySpend) => void,
-  ) {}
+  ) {
+    this.spans = new SpanTotals(desk, campaign);
+  }
 
   begin({ window, cap, resource, period, start, end, kind, countsFrom }: WindowBegan): void {
+    if (countsFrom !== null) this.slide(cap, window, countsFrom);
     this.desk.rows.capWindows.add(
       this.campaign,
       window,
@@ -112,9 +115,12 @@ export class CapTotals {
       const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
       const account = moved([spent, held], changeIn(changed, move));
       keys.set(key, [...account, isGrant ? 0 : refused, this.totals.step]);
-      if (account[0] <= spent) continue;
-      const total = countsFrom === null ? account[0] : this.spentInSpan(cap, window, key);
-      if (total !== null) this.onSpent({ window, cap, key, spent: total, before: total - account[0] + spent });
+      const total =
+        countsFrom === null
+          ? account[0]
+          : this.moveInSpan(cap, window, key, [account[0] - spent, account[1] - held], isGrant ? 0 : refused);
+      if (total !== null && account[0] > spent)
+        this.onSpent({ window, cap, key, spent: total, before: total - account[0] + spent });
     }
   }
 
@@ -126,7 +132,9 @@ export class CapTotals {
     const window = (overrideOf(cap, key)?.flight && goesByPeriod(cap) && latest(true)) || latest(false)!;
     const { keys } = this.changedIn(window);
     const [spent, held, refused] = keys.get(key) ?? this.stored(window, key);
-    if (units !== refused) keys.set(key, [spent, held, units, this.totals.step]);
+    if (units === refused) return;
+    keys.set(key, [spent, held, units, this.totals.step]);
+    if (cap.sliding) this.moveInSpan(cap.name, window, key, [0, 0], units);
   }
 
   /** The window by which a cap's alerts are raised once. A sliding cap's is its first in each whole duration. */
@@ -154,6 +162,7 @@ export class CapTotals {
         this.desk.rows.capTotals.add(this.campaign, window, key, step, spent, held, refused);
     }
     this.changed.clear();
+    this.spans.save();
   }
 
   private slicesOf(cap: string): Slice[] {
@@ -165,17 +174,18 @@ export class CapTotals {
     return slices.get(cap)!;
   }
 
-  /** Null if the window no longer counts. */
-  private spentInSpan(cap: string, window: number, key: string): number | null {
-    const numbers = this.slicesOf(cap).map(({ number }) => number);
-    if (!numbers.includes(window)) return null;
-    const stored = new Map(
-      statement<[number, number]>(this.desk.db, IN_SLICES).raw().all(this.campaign, JSON.stringify(numbers), key),
-    );
-    return numbers.reduce(
-      (sum, each) => sum + (this.changed.get(each)?.keys.get(key)?.[0] ?? stored.get(each) ?? 0),
-      0,
-    );
+  /** A sliding cap that begins anew has no earlier slices. */
+  private slide(cap: string, window: number, countsFrom: number): void {
+    const numbers = countsFrom === window ? null : this.slicesOf(cap).map(({ number }) => number);
+    this.save();
+    this.desk.rows.capWindows.flush();
+    this.spans.drop(cap, numbers?.filter((number) => number < countsFrom) ?? 'all');
+  }
+
+  /** Returns what the key has spent in a sliding cap's span, or null if the window no longer counts. */
+  private moveInSpan(cap: string, window: number, key: string, change: CapAccount, refused: number): number | null {
+    const counts = this.slicesOf(cap).some(({ number }) => number === window);
+    return counts ? this.spans.move(cap, key, window, change, refused) : null;
   }
 
   private changedIn(window: number): Changed {

@@ -1,5 +1,14 @@
 /** The entries about a campaign as a whole. */
-import { formatUnits, padded, type Remainder, remainderOf, slotAt, unitsPerWhole } from '@paceline/campaign';
+import {
+  BY_ACTION,
+  formatUnits,
+  padded,
+  type Remainder,
+  remainderOf,
+  slotAt,
+  unitsPerWhole,
+  valueIn,
+} from '@paceline/campaign';
 import { addAmounts, onAdjustment } from '@paceline/engine';
 import type {
   CampaignOpened,
@@ -15,6 +24,7 @@ import type { Extra } from '../store/records.ts';
 import { encodeTerms, type StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
 import { spendInEnded } from './ended-periods.ts';
+import { dayOf } from './offsets.ts';
 import { countOutcome } from './round-entries.ts';
 import { encodeAmounts, encodeExtra } from './round-rows.ts';
 
@@ -35,6 +45,7 @@ export function recordTerms(book: Book, before: StoredTerms, remainder: Remainde
     period?.firstStep ?? 0,
   );
   book.caps.limit(before.settings.caps, book.settings.caps, book.format);
+  if (JSON.stringify(before.settings.labels) !== JSON.stringify(book.settings.labels)) book.spend.relabel();
   book.listedSlots = listedSlots;
 }
 
@@ -53,6 +64,16 @@ export function recordControl(
   ];
   book.offsets.note(time);
   book.desk.rows.controls.add(book.key, step, rounds, id, time, type, actor, note, detail, amounts, extra);
+  if (!spend) return;
+  const [{ context }, day] = [spend, book.offsets.dayAt(time)];
+  const [action, requestDay] = [
+    book.spend.textOf(valueIn(context, BY_ACTION)),
+    more?.localAt === undefined ? day : dayOf(more.localAt),
+  ];
+  book.spend.add(
+    { context, action, requestDay, period: more?.period ?? period?.number ?? 1 },
+    { step, day, kind: type, amounts: spend.amounts },
+  );
 }
 
 function addResources({ desk, key, settings }: Book, from: number): void {

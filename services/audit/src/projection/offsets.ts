@@ -1,5 +1,5 @@
 /** Records a campaign's offset from UTC as it changes, since SQLite knows no time zones. */
-import { offsetOf, QUARTER_MS } from '@paceline/campaign';
+import { HOUR_MS, offsetOf, QUARTER_MS } from '@paceline/campaign';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
@@ -9,6 +9,15 @@ const LATEST = 'SELECT time, offset_ms AS offsetMs FROM zone_offsets WHERE campa
 interface Change {
   time: number;
   offsetMs: number;
+}
+
+let latestDay = { number: NaN, text: '' };
+
+/** The date of a time on a wall clock. */
+export function dayOf(localTime: number): string {
+  const number = Math.floor(localTime / (24 * HOUR_MS));
+  if (number !== latestDay.number) latestDay = { number, text: new Date(localTime).toISOString().slice(0, 10) };
+  return latestDay.text;
 }
 
 export class Offsets {
@@ -31,6 +40,11 @@ export class Offsets {
     const quarter = time - (time % QUARTER_MS);
     this.hold(quarter, offsetOf(this.zone, quarter));
     this.workedOutUntil = quarter + QUARTER_MS;
+  }
+
+  /** Of the time that was last noted. */
+  dayAt(time: number | null): string | null {
+    return time === null ? null : dayOf(time + (this.latest?.offsetMs ?? 0));
   }
 
   /** It depends on the last row alone, so a restart changes nothing. An instant has one offset at most. */

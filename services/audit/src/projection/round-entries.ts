@@ -8,6 +8,7 @@ import type { Extra, SlotTotals } from '../store/records.ts';
 import { BOOKING } from '../store/tables.ts';
 import type { Book } from './book.ts';
 import { learnOf } from './ended-periods.ts';
+import type { Grant } from './grants.ts';
 import { addRound, circumstancesOf, encodeAmounts, encodeExtra, encodeOptions } from './round-rows.ts';
 import { countGrant } from './totals.ts';
 
@@ -15,15 +16,10 @@ const OPEN_HOLDS = `SELECT round, amounts, extra FROM rounds r
   WHERE campaign = ? AND round BETWEEN ? AND ? AND amounts IS NOT NULL AND NOT EXISTS (
     SELECT 1 FROM outcome_facts o WHERE o.campaign = r.campaign AND o.round = r.round AND booking <> ${BOOKING.none})`;
 
-const EXTRA = 'SELECT extra FROM rounds WHERE campaign = ? AND round = ?';
+const KINDS = Object.keys(BOOKING);
 
 function capsIn(extra: string | null): CapUse[] {
   return extra === null ? [] : ((JSON.parse(extra) as Extra).caps ?? []);
-}
-
-function capsOfGrant({ desk, key }: Book, round: number): CapUse[] {
-  desk.rows.rounds.flush();
-  return capsIn(statement<string | null>(desk.db, EXTRA).pluck().get(key, round) ?? null);
 }
 
 /** The slot at a position. Null outside the horizon, where a round is no part of any benchmark. */
@@ -33,15 +29,19 @@ function slotOf(book: Book, position: number): SlotTotals | null {
   return inside ? book.tallyAt(position) : null;
 }
 
-function grant(book: Book, tally: SlotTotals, { choice, granted, amounts, caps }: RoundDecided): void {
+function grant(book: Book, tally: SlotTotals, { round, choice, granted, amounts, caps, context }: RoundDecided): void {
   const { totals, settings } = book;
   const { action, reward } = choice.candidates[granted]!;
+  const day = book.offsets.dayAt(totals.time);
+  const purpose = { context, action, requestDay: day, period: totals.period?.number ?? 1, caps };
   countGrant(totals, action);
   if (caps) book.caps.move(caps, onGrant(amounts, traitsOf(settings).holds), true);
   if (traitsOf(settings).holds) {
+    book.grants.hold(round, purpose);
     tally.openHolds++;
     if (caps) tally.hasCaps = true;
   } else {
+    book.spend.add(purpose, { step: totals.step, day, kind: 'settle', amounts });
     addAmounts(tally.spent, amounts);
     tally.reward += reward!;
   }
@@ -51,7 +51,7 @@ function grant(book: Book, tally: SlotTotals, { choice, granted, amounts, caps }
 export function refusedByCap({ settings, caps }: Book, { limitingCap, limit, choice, wanted }: RoundDecided): void {
   const cap = settings.caps.find(({ name }) => name === limitingCap);
   if (!cap || !limit?.remaining || traitsOf(settings).bids) return;
-  const units = unitsOf(cap.resource, choice.candidates[wanted]!.cost);
+  const units = unitsOf(cap.resource, choice.candidates[Math.max(0, wanted)]!.cost);
   if (units > limit.remaining) caps.refuse(cap, limit.key!, units);
 }
 
@@ -94,10 +94,30 @@ export function decided(book: Book, decision: RoundDecided, position: number): v
 
 type Facts = Partial<Pick<OutcomeRecorded, 'reward' | 'won' | 'options' | 'taken'>>;
 
-function addOutcome(book: Book, round: number, booking: number, booked: number[] | null, facts: Facts): void {
+/** All of a round's spend goes to the action that was last said to be `taken`. */
+function reassign({ grants, spend }: Book, round: number, grant: Grant, taken: string): void {
+  for (const booked of grants.bookedFor(round)) {
+    spend.add(grant, booked, -1);
+    spend.add({ ...grant, action: taken }, booked);
+  }
+  grant.action = taken;
+}
+
+function addOutcome(
+  book: Book,
+  round: number,
+  booking: number,
+  booked: number[] | null,
+  facts: Facts,
+  grant?: Grant,
+): void {
   const { step, rounds, time } = book.totals;
   const { reward = null, won = null, options = null, taken = null } = facts;
   book.offsets.note(time);
+  if (grant && taken !== null) reassign(book, round, grant, taken);
+  if (grant && booked)
+    book.spend.add(grant, { step, day: book.offsets.dayAt(time), kind: KINDS[booking]!, amounts: booked });
+  if (booked) book.grants.release(round);
   book.desk.rows.outcomes.add(
     book.key,
     round,
@@ -131,7 +151,8 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
     outcome.won && settlement ? settlement.cost[0]! : null,
   );
   const booking = !settlement ? BOOKING.none : settlement.late ? BOOKING.correction : BOOKING.settle;
-  addOutcome(book, round, booking, settlement && settlement.booked, outcome);
+  const grant = settlement || outcome.taken !== null ? book.grants.find(round) : undefined;
+  addOutcome(book, round, booking, settlement && settlement.booked, outcome, grant);
   if (round === book.totals.rounds && (reward !== null || options)) book.totals.awaitsOutcome = false;
   const tally = book.tallies.ofRound(round);
   if (tally && settlement?.released.length) tally.openHolds--;
@@ -146,7 +167,7 @@ export function recorded(book: Book, outcome: OutcomeRecorded): void {
       settlement?.booked ?? [],
     );
   if (!settlement || !(tally?.hasCaps || outcome.caps || capsBefore)) return;
-  const counted = (settlement.counted !== null && capsBefore) || capsOfGrant(book, round);
+  const counted = (settlement.counted !== null && capsBefore) || (grant?.caps ?? []);
   for (const [uses, move] of settlementMoves(counted, outcome, book.settings)) book.caps.move(uses, move);
 }
 
@@ -165,7 +186,7 @@ export function expired(book: Book, { fromRound, throughRound, charged, amounts 
     const held = JSON.parse(hold.amounts) as number[];
     const booked = charged ? held : held.map(() => 0);
     const tally = book.tallies.ofRound(hold.round)!;
-    addOutcome(book, hold.round, BOOKING.timeout, booked, {});
+    addOutcome(book, hold.round, BOOKING.timeout, booked, {}, charged ? book.grants.find(hold.round) : undefined);
     tally.openHolds--;
     learnOf(book, tally, 0, booked, held);
     book.targets.learned(hold.round, tally, null, null, booked);

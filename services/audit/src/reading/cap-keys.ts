@@ -59,7 +59,8 @@ function conditionsOf({ text, blocked, only, isUsed, after }: KeyFilter): string
     .join(' ');
 }
 
-/** Rows as those of one window. `refused` is that of each key's latest slice. */
+const SPAN = '(SELECT campaign, @window AS number, key, spent, held, refused FROM span_totals WHERE cap = @cap)';
+/** For a span whose oldest slices have run out since the last command. `refused` is that of each key's latest slice. */
 const SLID = `(SELECT campaign, @window AS number, key, sum(spent) AS spent, sum(held) AS held, refused, max(number)
   FROM cap_totals WHERE campaign = @campaign AND number IN (SELECT value FROM json_each(@slices)) GROUP BY key)`;
 
@@ -91,6 +92,8 @@ export function capKeys(db: Database, campaign: Capped, cap: Cap, filter: KeyFil
   const isOver = (end: number | null): boolean => isLive && end !== null && totals.time! >= end;
   const window = cap.sliding || (latest && isOver(latest.until)) ? undefined : latest;
   const slices = cap.sliding && latest ? slicesUpTo(db, campaign.key, latest.number) : [];
+  const live = slices.filter(({ end }) => !isOver(end + cap.perMs!)).map(({ number }) => number);
+  const source = !cap.sliding ? 'cap_totals' : latest && live.length === slices.length ? SPAN : SLID;
   const number = cap.sliding ? 0 : (window?.number ?? null);
   const ofFlights = goesByPeriod(cap) ? latestWindow(db, campaign.key, cap.name, true) : undefined;
   const isShut = (flight: Flight | null): boolean =>
@@ -99,11 +102,12 @@ export function capKeys(db: Database, campaign: Capped, cap: Cap, filter: KeyFil
   const named = own.map(({ key, max, flight }) => [key, max, (flight && ofFlights?.number) ?? number, isShut(flight)]);
   // No request is refused by a key with more left than a grant can take, so a search for the blocked ends there.
   const largest = settings.resources[cap.resource]?.maxCost ?? 1;
-  const uses = statement<KeyUse & { isBlocked: number }>(db, selectOf(filter, cap.sliding ? SLID : 'cap_totals')).all({
+  const uses = statement<KeyUse & { isBlocked: number }>(db, selectOf(filter, source)).all({
     ...{ campaign: campaign.key, window: number, max: cap.max, limit, ...after },
     named: JSON.stringify(named),
     only: JSON.stringify(filter.only ?? []),
-    slices: JSON.stringify(slices.flatMap((slice) => (isOver(slice.end + cap.perMs!) ? [] : slice.number))),
+    slices: JSON.stringify(live),
+    cap: cap.name,
     ...{ largest, least: filter.blocked ? cap.max - largest : 0 },
     most: after ? after.fullness * Math.max(1, cap.max) + 1 : Infinity,
     pattern: `%${text.replace(/[\\%_]/g, '\\$&')}%`,

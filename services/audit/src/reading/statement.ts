@@ -6,38 +6,23 @@ import { openAudit, readAudit } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
 import { statement as prepared } from '../store/lookups.ts';
 import { beganAt } from '../store/origins.ts';
-import { type Booking, bookings, BROUGHT_FORWARD, localDate } from '../store/views/spend.ts';
-import { item } from '../store/views/sql.ts';
 import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
 import { interleave } from './interleave.ts';
 import { type Cell, FORMATS, inPieces, type QueryFormat } from './query-formats.ts';
+import { pageOf } from './statement-pages.ts';
+import { type Grouping, OWN, rowsOf } from './statement-rows.ts';
 
 const MOST_NAMES = 16;
 
-export interface StatementOptions extends CoverageOptions {
-  by: readonly string[];
-  /** Local dates. Both days count. */
-  from?: string;
-  to?: string;
-  campaign?: string;
-  period?: number;
+export interface StatementOptions extends CoverageOptions, Grouping {
   format: QueryFormat;
   /** What stands before an option's name in an error. The default is that of a flag. */
   prefix?: string;
 }
 
-const OWN = new Map<string, (booking: Booking) => string>([
-  ['campaign', () => 'c.name'],
-  ['day', ({ time }) => localDate(time)],
-  ['month', ({ time }) => `substr(${localDate(time)}, 1, 7)`],
-  ['request_day', ({ requestDay }) => requestDay],
-  ['kind', ({ kind }) => kind],
-  ['period', ({ period }) => period],
-  ['action', ({ action }) => action],
-]);
-
 /** The names of labels and context values, in the campaigns `c` that meet a condition. */
 const textsOf = (condition: string): string =>
+  `SELECT k.name FROM openings c CROSS JOIN spend_names k USING (campaign) WHERE ${condition} UNION ALL ` +
   [
     ['plans', "settings, '$.labels'"],
     ['rounds', "extra, '$.context'"],
@@ -48,25 +33,6 @@ const textsOf = (condition: string): string =>
         FROM openings c CROSS JOIN ${table} k ON k.campaign = c.campaign CROSS JOIN json_each(k.${json}) j WHERE ${condition}`,
     )
     .join(' UNION ALL ');
-
-/** Each change of a campaign's labels: by its opening, a revision, or the start of a period. */
-const LABELLINGS = `labellings AS MATERIALIZED (
-  SELECT campaign, step, settings, coalesce(
-    (SELECT round FROM controls WHERE campaign = n.campaign AND step = n.step),
-    (SELECT totals ->> 'roundsBefore' FROM period_totals WHERE campaign = n.campaign AND period = n.period),
-    (SELECT totals ->> '$.period.roundsBefore' FROM totals WHERE campaign = n.campaign), 0) AS after_round
-  FROM (SELECT *, lag(settings -> 'labels', 1, '') OVER (PARTITION BY campaign ORDER BY step) AS before FROM plans) n
-  WHERE settings -> 'labels' IS NOT before)`;
-
-/** A request's own value comes before the label that its campaign had when it was booked. */
-function stated(name: string): (booking: Booking) => string {
-  const valueIn = (json: string, path: string): string =>
-    `(SELECT CAST(value AS TEXT) FROM json_each(${json}, '$.${path}') WHERE key = ${name})`;
-  return ({ extra, isAfter }) => {
-    const settings = `(SELECT settings FROM labellings l WHERE l.campaign = c.campaign AND ${isAfter} ORDER BY l.step DESC)`;
-    return `coalesce(${valueIn(extra, 'context')}, ${valueIn(settings, 'labels')})`;
-  };
-}
 
 function checkOptions(paths: readonly string[], { by, from, to, campaign, prefix = '--' }: StatementOptions): void {
   for (const [flag, date] of Object.entries({ from, to })) {
@@ -111,34 +77,10 @@ function* merged(rows: Iterable<Cell[]>): Generator<Cell[]> {
   if (open) yield [...open.keys, formatBigUnits(open.units, open.decimals)];
 }
 
-function selectOf({ by, from, to, campaign, period }: StatementOptions): string {
-  const keys = by.map((name, at) => OWN.get(name) ?? stated(`@name${at}`));
-  const dated = from !== undefined || to !== undefined;
-  const rows = bookings((booking) =>
-    [
-      ...keys.map((key, at) => `${key(booking)} AS key${at}`),
-      `u.name AS resource, u.decimals, ${item(booking.amounts)} AS units, ${dated ? localDate(booking.time) : 'NULL'} AS day`,
-      `${booking.kind} AS kind, c.name AS campaign, ${booking.period} AS period`,
-    ].join(),
-  );
-  const groups = [...by.map((_, at) => `key${at}`), 'resource', 'decimals'].join();
-  const days = dated ? 'AND day BETWEEN coalesce(@from, day) AND coalesce(@to, day)' : '';
-  const only = `${campaign === undefined ? '' : 'AND campaign = @campaign'} ${period === undefined ? '' : 'AND period = @period'}`;
-  return `WITH ${LABELLINGS} SELECT ${groups}, sum(units) FROM (${rows})
-    WHERE (@isFirst OR kind <> ${BROUGHT_FORWARD}) ${days} ${only} GROUP BY ${groups} ORDER BY ${groups}`;
-}
-
-/** A file that follows another of those given brings nothing forward, since that one has it in full. */
 function* rowsIn(path: string, options: StatementOptions, isFirst: boolean): Iterable<Cell[]> {
-  const { by, from = null, to = null, campaign = null, period = null } = options;
-  const names = Object.fromEntries(by.map((name, at) => [`name${at}`, name]));
   const db = openAudit(path);
   try {
-    yield* db
-      .prepare<[object], Cell[]>(selectOf(options))
-      .raw()
-      .safeIntegers()
-      .iterate({ ...names, from, to, campaign, period, isFirst: Number(isFirst) });
+    yield* rowsOf(db, options, isFirst);
   } catch (error) {
     throw storageFault(path, error);
   } finally {
@@ -164,7 +106,9 @@ export function* statement(files: Files, options: StatementOptions): Generator<s
   const { paths, first } = coverageOf(files, options);
   checkOptions(paths, options);
   for (const path of first) warnOfEarlierSpend(path, options);
-  const rows = merged(paths.map((path) => rowsIn(path, options, first.includes(path))).reduce(interleave));
+  const { page } = options;
+  const all = paths.map((path) => rowsIn(path, options, first.includes(path))).reduce(interleave);
+  const rows = merged(page ? pageOf(all, JSON.stringify([paths, { ...options, page: page.limit }]), page) : all);
   try {
     yield* inPieces(FORMATS[options.format]([...options.by, 'resource', 'spent'], rows));
   } finally {

@@ -39,7 +39,9 @@ class Appender {
     if (!statement) {
       // After any error the whole transaction is dropped, so SQLite need not be able to undo one statement.
       const row = `(${this.table.columns.map(() => '?').join()})`;
-      statement = this.db.prepare(`INSERT OR FAIL INTO ${this.table.name} VALUES ${Array(rows).fill(row).join()}`);
+      const { name, merge } = this.table;
+      const upsert = merge ? `ON CONFLICT DO UPDATE SET ${merge}` : '';
+      statement = this.db.prepare(`INSERT OR FAIL INTO ${name} VALUES ${Array(rows).fill(row).join()} ${upsert}`);
       this.statements.set(rows, statement);
     }
     return statement;

@@ -5,7 +5,7 @@ import { InputError } from '@paceline/messages';
 import { sqliteCode, storageFault } from './faults.ts';
 import { FORMAT, formatOf, migrate, readAsToday } from './migrations.ts';
 import { checkShare, type Share, storeShare } from './shares.ts';
-import { tableDefinitions } from './tables.ts';
+import { tableDefinitions, WRITERS_KEY } from './tables.ts';
 import { createViews } from './views.ts';
 import Sqlite from 'better-sqlite3';
 
@@ -83,6 +83,7 @@ export function openForWriting(path: string, share?: Share): Database {
   mkdirSync(dirname(path), { recursive: true });
   return open(path, {}, (db) => {
     if (!isBlank(db)) checkFormat(db, path);
+    db.function(WRITERS_KEY, () => null);
     db.pragma('journal_mode = WAL');
     // A power cut may lose the last transactions, each with its checkpoint, so their entries are read again.
     db.pragma('synchronous = NORMAL');

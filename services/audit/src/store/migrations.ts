@@ -6,6 +6,7 @@ import { offsetOf, QUARTER_MS } from '@paceline/campaign';
 import type { Database } from 'better-sqlite3';
 import { openedFile, revisedFile, type StoredFile } from './files.ts';
 import { MARKED } from './older-benchmarks.ts';
+import { sumBookings } from './spend-totals.ts';
 import { columnNames, CONTROL_INDEXES, definitionsOf, KEYS_BY_USE, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
@@ -72,6 +73,8 @@ const FILES = {
 
 const STRETCHLESS: TableChange = { table: TABLES.checkpoints, added: { stretch: '0' } };
 
+const SUMS = [TABLES.spanTotals, TABLES.spendTotals, TABLES.spendNames].map((table) => ({ table }));
+
 const CONDITIONS = ['decisions.paced', 'decisions.floor', 'decisions.auction'];
 
 const OLDER: Record<number, OlderFormat> = {
@@ -95,6 +98,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.offsets, rows: OFFSETS },
       FILES,
       { table: TABLES.leases },
+      ...SUMS,
     ],
     lacks: [
       ...CONDITIONS,
@@ -111,7 +115,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.capWindows, added: { kind: "'usual'", counts_from: 'NULL' } },
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
-    missing: [FILES, { table: TABLES.leases }],
+    missing: [FILES, { table: TABLES.leases }, ...SUMS],
     lacks: [...CONDITIONS, ...Object.keys(CONTROL_INDEXES), 'cap_totals_by_use', 'caps.span_spent', 'leases'],
   },
 };
@@ -184,6 +188,7 @@ export function migrate(db: Database): void {
     if (rows) db.exec(`INSERT INTO ${table.name} ${rows}`);
   }
   for (const index of [KEYS_BY_USE, ...Object.values(CONTROL_INDEXES)]) db.exec(index);
+  sumBookings(db);
   createViews(db, 'main');
   db.pragma(`user_version = ${FORMAT}`);
 }

@@ -16,6 +16,8 @@ export interface Table {
   bookmark?: true;
   /** A column whose values are unique too, and by which rows are found. */
   index?: string;
+  /** What a new row does to the one with its key. Such a table only sums up others, for quick reads. */
+  merge?: string;
 }
 
 /** The prices of this many resources after the first share a row. */
@@ -175,6 +177,30 @@ export const TABLES = {
      expires_at INTEGER, requests INTEGER, granted INTEGER, lent TEXT`,
     true,
   ),
+  /** The same of a sliding cap, over the slices that count with its latest. `refused` is from the key's `latest` slice. */
+  spanTotals: {
+    ...table(
+      'span_totals',
+      'campaign, cap, key',
+      'campaign INTEGER, cap TEXT, key TEXT, spent INTEGER, held INTEGER, refused INTEGER, latest INTEGER',
+    ),
+    merge: 'spent = excluded.spent, held = excluded.held, refused = excluded.refused, latest = excluded.latest',
+  },
+  /** As `spend-totals.ts` describes. `labelling` is the step at which the labels last changed. */
+  spendTotals: {
+    ...table(
+      'spend_totals',
+      'campaign, name, value, day, request_day, period, kind, action, labelling, position',
+      `campaign INTEGER, name ANY, value ANY, day ANY, request_day ANY, period INTEGER, kind TEXT, action ANY,
+       labelling INTEGER, position INTEGER, units INTEGER, bookings INTEGER`,
+    ),
+    merge: 'units = units + excluded.units, bookings = bookings + excluded.bookings',
+  },
+  /** The context names that bookings have had. */
+  spendNames: {
+    ...table('spend_names', 'campaign, name', 'campaign INTEGER, name TEXT, is_kept INTEGER'),
+    merge: 'is_kept = excluded.is_kept',
+  },
   /** Where a partition began at a checkpoint: the commands and tasks before it, its checksum and its time. */
   beginnings: table(
     'beginnings',
@@ -199,9 +225,10 @@ export const TABLES = {
   ),
 } as const;
 
-/** It has every column, so that a search reads nothing else. */
-export const KEYS_BY_USE =
-  'CREATE INDEX cap_totals_by_use ON cap_totals (campaign, number, spent + held DESC, key, spent, held, refused)';
+/** Each has every column, so that a search reads nothing else. */
+export const KEYS_BY_USE = `
+  CREATE INDEX cap_totals_by_use ON cap_totals (campaign, number, spent + held DESC, key, spent, held, refused);
+  CREATE INDEX span_totals_by_use ON span_totals (campaign, cap, spent + held DESC, key, spent, held, refused)`;
 
 /** A control that is a command about the campaign. With leases, millions of others may lie between two. */
 export const IS_CHANGE = "type IN ('open', 'revise', 'adjust', 'pause', 'resume', 'close')";
@@ -255,12 +282,22 @@ function guardsOf(table: Table): string[] {
   ];
 }
 
+/** A function that only the writer's connection has. It is never called, but without it no write can be compiled. */
+export const WRITERS_KEY = 'the audit is append-only';
+
+function lockOf({ name }: Table): string[] {
+  return ['INSERT', 'UPDATE', 'DELETE'].map(
+    (event) => `CREATE TRIGGER ${name}_no_${event.toLowerCase()} BEFORE ${event} ON ${name} WHEN FALSE
+  BEGIN SELECT "${WRITERS_KEY}"(); END`,
+  );
+}
+
 /** The statements that make a table, with its guards. */
 export function definitionsOf(table: Table): string[] {
   return [
     `CREATE TABLE ${table.name} (${table.columns.join(', ')}, PRIMARY KEY (${table.key.join(', ')})) STRICT, WITHOUT ROWID`,
     ...(table.index ? [`CREATE UNIQUE INDEX ${table.name}_by_${table.index} ON ${table.name} (${table.index})`] : []),
-    ...guardsOf(table),
+    ...(table.merge ? lockOf(table) : guardsOf(table)),
   ];
 }
 

@@ -8,6 +8,7 @@ import { type ApiRoute, ONE, Written } from './route.ts';
 import * as shapes from './shapes.ts';
 
 const CURSOR = z.strictObject({ fullness: z.number().min(0), key: z.string() });
+const PAGE_END = z.union([z.string(), z.number(), z.null()]);
 
 /** A null `value` is a campaign that the audit does not have. */
 function found<Value>(campaign: string, { value, isBehind }: { value: Value | null; isBehind: boolean }): Value {
@@ -17,9 +18,11 @@ function found<Value>(campaign: string, { value, isBehind }: { value: Value | nu
   throw rejected({ code: 'unknown-campaign', detail: 'no campaign has this id', campaign });
 }
 
-function cursorIn(text: string): z.infer<typeof CURSOR> {
+const cursorOf = (place: unknown): string => Buffer.from(JSON.stringify(place)).toString('base64url');
+
+function cursorIn<Place>(shape: z.ZodType<Place>, text: string | undefined): Place | undefined {
   try {
-    return CURSOR.parse(JSON.parse(Buffer.from(text, 'base64url').toString()));
+    return text === undefined ? undefined : shape.parse(JSON.parse(Buffer.from(text, 'base64url').toString()));
   } catch {
     throw problem('not-found', 'after: there is no such page; give the "next" of the page before');
   }
@@ -69,10 +72,10 @@ export const AUDIT_ROUTES: readonly ApiRoute[] = [
         text: q,
         blocked: blocked && blocked === 'true',
         limit,
-        after: after === undefined ? undefined : cursorIn(after),
+        after: cursorIn(CURSOR, after),
       };
       const { page, caps } = found(campaign, await exchange.read('capKeys', campaign, cap, filter));
-      if (page) return { ...page, next: page.next && Buffer.from(JSON.stringify(page.next)).toString('base64url') };
+      if (page) return { ...page, next: page.next && cursorOf(page.next) };
       const remedy = caps.length > 0 ? suggest(cap, caps) : 'it has no caps';
       throw problem('not-found', `the campaign has no cap ${quote(cap)}; ${remedy}`);
     },
@@ -87,15 +90,23 @@ export const AUDIT_ROUTES: readonly ApiRoute[] = [
     hasCsv: true,
     async handle(exchange, campaign) {
       const usual = exchange.accepts.startsWith('text/csv') ? 'csv' : 'json';
-      const { by, format = usual, ...rest } = queries.parseQuery(queries.statement, exchange.query);
+      const {
+        by,
+        format = usual,
+        after,
+        limit = after ? queries.MOST_IN_A_PAGE : 0,
+        ...rest
+      } = queries.parseQuery(queries.statement, exchange.query);
       found(campaign, await exchange.read('has', campaign));
       const answer = await exchange.statement({
         ...rest,
         campaign,
         format,
         by: by.split(',').map((name) => name.trim()),
+        ...(limit > 0 && { page: { limit, after: cursorIn(PAGE_END, after) } }),
       });
       if ('refusal' in answer) throw problem('bad-statement', answer.refusal);
+      if (answer.next !== undefined) exchange.headers = { ...exchange.headers, 'paceline-next': cursorOf(answer.next) };
       return new Written(format === 'csv' ? 'text/csv' : 'application/json', answer.text);
     },
   },

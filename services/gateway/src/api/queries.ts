@@ -10,6 +10,8 @@ const count = (most: number): z.ZodCoercedNumber => {
 };
 const day = z.iso.date('must be a date, such as 2026-03-31');
 
+export const MOST_IN_A_PAGE = 1_000;
+
 export const capKeys = z.object({
   q: z
     .string()
@@ -20,7 +22,7 @@ export const capKeys = z.object({
     .enum(['true', 'false'], 'must be true or false')
     .optional()
     .describe('True gives only keys with nothing left, or too little for the request that they last refused.'),
-  limit: count(1_000).default(100).describe('The most keys in a page.'),
+  limit: count(MOST_IN_A_PAGE).default(100).describe('The most keys in a page.'),
   after: z.string().optional().describe('The `next` of the page before.'),
 });
 
@@ -32,6 +34,10 @@ export const statement = z.object({
   from: day.optional().describe("The first day, in the campaign's time zone."),
   to: day.optional().describe('The last day, which counts too.'),
   period: count(LIMITS.rounds).optional().describe('Only this period, counted from 1.'),
+  limit: count(MOST_IN_A_PAGE)
+    .optional()
+    .describe('Gives pages, each with the rows of so many values of the first name in `by`.'),
+  after: z.string().optional().describe('The header `Paceline-Next` of the page before.'),
   format: z
     .enum(['json', 'csv'], 'must be json or csv')
     .optional()

@@ -1,4 +1,4 @@
-/** Works out statements, which read every booking of their campaign, and would hold up the audit on its own thread. */
+/** Works out statements, which may read every booking of their campaign, and would hold up the audit on its own thread. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { type StatementQuery, statementText } from '@paceline/audit/reading';
 

@@ -56,6 +56,9 @@ const IMPLIED = new Map<Table, string>([
   [TABLES.offsets, OPENED_IN_FORMAT_3],
   [TABLES.files, OPENED_IN_FORMAT_3],
   [TABLES.deliveries, 'FALSE'],
+  // These are checked against the file's own bookings, which may begin at another point than the fresh one's.
+  [TABLES.spendTotals, 'FALSE'],
+  [TABLES.spendNames, 'FALSE'],
 ]);
 
 export function implied(table: Table): string {

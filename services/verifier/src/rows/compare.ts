@@ -1,5 +1,5 @@
 /** Compares an audit with a fresh one of the same entries, which is attached as `fresh`. */
-import { type Database, type Table, TABLES } from '@paceline/audit/store';
+import { type Database, missummedCampaign, olderFormatOf, type Table, TABLES } from '@paceline/audit/store';
 import { type Difference, differenceAt } from '../difference.ts';
 import { firstDifference, type RowDifference } from './differences.ts';
 import { prepareOlderPlans } from './older-plans.ts';
@@ -20,9 +20,14 @@ function rowDifferences(db: Database, running: boolean): Difference[] {
     .flatMap((table) => firstDifference(db, table, running && SOLVED.includes(table)) ?? [])
     .sort((a, b) => roundOf(a) - roundOf(b))
     .map((difference) => describe(db, difference));
-  const campaign = rows.length === 0 ? unbalancedCampaign(db) : undefined;
-  if (campaign === undefined) return rows;
-  return [differenceAt({ campaign }, 'its spend before the checkpoint does not add up')];
+  if (rows.length > 0) return rows;
+  const unbalanced = unbalancedCampaign(db);
+  if (unbalanced !== undefined)
+    return [differenceAt({ campaign: unbalanced }, 'its spend before the checkpoint does not add up')];
+  const campaign = olderFormatOf(db) ? undefined : missummedCampaign(db);
+  return campaign === undefined
+    ? []
+    : [differenceAt({ campaign }, 'the sums for its statements differ from its spend')];
 }
 
 /** With `running`, benchmarks that have fallen due may not be solved yet. */

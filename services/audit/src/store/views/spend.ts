@@ -9,6 +9,7 @@ export type Booking = Record<
   | 'round'
   | 'id'
   | 'time'
+  | 'day'
   | 'amounts'
   | 'kind'
   | 'action'
@@ -19,8 +20,23 @@ export type Booking = Record<
   string
 >;
 
-export const localDate = (time: string): string => `date((${time} + coalesce((SELECT offset_ms FROM zone_offsets z
+const localDate = (time: string): string => `date((${time} + coalesce((SELECT offset_ms FROM zone_offsets z
       WHERE z.campaign = c.campaign AND z.time <= ${time} ORDER BY z.time DESC LIMIT 1), 0)) / 1000, 'unixepoch')`;
+
+const at = (time: string): Pick<Booking, 'time' | 'day'> => ({ time, day: localDate(time) });
+
+export const textIn = (json: string, path: string, name: string): string =>
+  `(SELECT CAST(value AS TEXT) FROM json_each(${json}, '$.${path}') WHERE key = ${name})`;
+
+/** Each change of the labels of the campaigns that meet a condition: by its opening, a revision, or the start of a period. */
+export const labellings = (condition: string): string => `labellings AS MATERIALIZED (
+  SELECT campaign, step, settings, coalesce(
+    (SELECT round FROM controls WHERE campaign = n.campaign AND step = n.step),
+    (SELECT totals ->> 'roundsBefore' FROM period_totals WHERE campaign = n.campaign AND period = n.period),
+    (SELECT totals ->> '$.period.roundsBefore' FROM totals WHERE campaign = n.campaign), 0) AS after_round
+  FROM (SELECT *, lag(settings -> 'labels', 1, '') OVER (PARTITION BY campaign ORDER BY step) AS before 
+    FROM plans WHERE ${condition}) n
+  WHERE settings -> 'labels' IS NOT before)`;
 
 const OF_A_ROUND = {
   extra: 'r.extra',
@@ -36,33 +52,36 @@ const since = (column: string): string => `coalesce((SELECT ${column} FROM origi
 
 export const BROUGHT_FORWARD = "'brought-forward'";
 
-const BOOKINGS: Booking[] = [
+export const REPORTED: Booking = {
+  ...OF_A_ROUND,
+  ...at('o.time'),
+  action: `coalesce(${TAKEN}, r.action)`,
+  amounts: 'o.booked',
+  kind: named('o.booking', Object.keys(BOOKING)),
+  isAfter: 'l.step < o.step',
+  from: OUTCOMES,
+  where: `o.step > ${since('step')}`,
+};
+
+/** Those that the projection also adds to `spend_totals`. */
+export const SUMMED: Booking[] = [
   {
     ...OF_A_ROUND,
-    time: 'r.time',
+    ...at('r.time'),
     amounts: 'r.amounts',
     kind: "'settle'",
     isAfter: 'l.after_round < r.round',
     from: ROUNDS,
     where: `c.feedback = 'upfront' AND r.amounts IS NOT NULL AND r.round > ${since('rounds')}`,
   },
+  REPORTED,
   {
-    ...OF_A_ROUND,
-    action: `coalesce(${TAKEN}, r.action)`,
-    time: 'o.time',
-    amounts: 'o.booked',
-    kind: named('o.booking', Object.keys(BOOKING)),
-    isAfter: 'l.step < o.step',
-    from: OUTCOMES,
-    where: `o.step > ${since('step')}`,
-  },
-  {
+    ...at('k.time'),
     extra: 'k.extra',
     period: periodOf('k'),
     round: 'NULL',
     id: 'k.id',
-    action: field('k.extra', 'context.action'),
-    time: 'k.time',
+    action: textIn('k.extra', 'context', "'action'"),
     amounts: 'k.amounts',
     kind: 'k.type',
     requestDay: `coalesce(date(${field('k.extra', 'localAt')} / 1000, 'unixepoch'), ${localDate('k.time')})`,
@@ -70,8 +89,11 @@ const BOOKINGS: Booking[] = [
     from: 'openings c JOIN controls k ON k.campaign = c.campaign',
     where: 'TRUE',
   },
+];
+
+export const UNSUMMED: Booking[] = [
   {
-    ...{ extra: 'NULL', round: 'NULL', id: 'NULL', action: 'NULL', time: 'NULL', requestDay: 'NULL' },
+    ...{ extra: 'NULL', round: 'NULL', id: 'NULL', action: 'NULL', requestDay: 'NULL', ...at('NULL') },
     isAfter: `l.step <= ${since('step')}`,
     period: 'nullif(b.period, 0)',
     amounts: 'b.amounts',
@@ -82,12 +104,12 @@ const BOOKINGS: Booking[] = [
 ];
 
 /** A row for each booking of each resource `u`. */
-export function bookings(columns: (booking: Booking) => string): string {
+export function bookings(columns: (booking: Booking) => string, sources = [...SUMMED, ...UNSUMMED]): string {
   const select = (booking: Booking): string => `
   SELECT ${columns(booking)}
   FROM ${booking.from} ${RESOURCES}
   WHERE ${booking.where} AND ${item(booking.amounts)} <> 0`;
-  return BOOKINGS.map(select).join('\n  UNION ALL');
+  return sources.map(select).join('\n  UNION ALL');
 }
 
 export const SPEND = bookings(
