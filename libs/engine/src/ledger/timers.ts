@@ -1,5 +1,14 @@
 /** What the passing of a campaign's time does: holds time out, leases expire, and rewards are given up. */
-import { awaitsRewards, endOf, HOUR_MS, LIMITS, nextPeriodAt, pursuedUntil, startOf, traitsOf } from '@paceline/campaign';
+import {
+  awaitsRewards,
+  endOf,
+  HOUR_MS,
+  LIMITS,
+  nextPeriodAt,
+  pursuedUntil,
+  startOf,
+  traitsOf,
+} from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
 import { rewardWaitMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';

@@ -2,7 +2,18 @@
  * Gives each candidate the tolls of the paced keys that it touches. A key bounds the whole price of its resource: its max
  * from below, and its min from above. The toll is what that adds to the campaign's price.
  */
-import { GRANTS, isPaced, isPacedKey, isPriced, keysOf, maxOf, overrideOf, steers, traitsOf, unitsOf } from '@paceline/campaign';
+import {
+  GRANTS,
+  isPaced,
+  isPacedKey,
+  isPriced,
+  keysOf,
+  maxOf,
+  overrideOf,
+  steers,
+  traitsOf,
+  unitsOf,
+} from '@paceline/campaign';
 import { evenDraw, forecastOf, keys, type Offer, prohibitivePrice, type Round, tollIndex } from '@paceline/learners';
 import type { Candidate, Cap, PriceUpdate, Settings, WindowBegan } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';

@@ -160,7 +160,9 @@ export class Costs {
     const { open, auction } = this;
     const most = this.sum(resource, true);
     // Forgotten costs cannot show how late they are. The more there are, the less a silent grant is taken to be free.
-    const owed = auction ? 0 : Math.min(1, (2 * open.forgotten) / open.costs || 0) * open.unheard * this.grain(resource);
+    const owed = auction
+      ? 0
+      : Math.min(1, (2 * open.forgotten) / open.costs || 0) * open.unheard * this.grain(resource);
     if (most <= owed || (auction && auction.quiet.stage !== 'heard')) return Math.max(most, owed);
     const likely = auction ? paidShare(auction.market) * this.sum(0) : this.sum(this.payments.length + resource);
     const unseen = auction ? likely / this.pace.settings.resources[resource]!.budget : 0;
