@@ -16,8 +16,10 @@ export function versionFor({ type, context, taken, at, paced, floor, auction, sy
 
 export const commandCodec = singleObjectCodec<Command>('Command', versionFor);
 
+const NO_FIELDS = {};
+
 /** A command with every field that is not given left at its default. */
-export function command(type: CommandType, campaign: string, fields: Partial<Command> = {}): Command {
+export function command(type: CommandType, campaign: string, fields: Partial<Command> = NO_FIELDS): Command {
   return {
     type,
     campaign,

@@ -9,6 +9,7 @@ import { memoryRows } from './ids/memory.ts';
 import { crashRows } from './ids/restart.ts';
 import { KAFKA_GROUPS, kafkaRows } from './kafka/index.ts';
 import { keyRows } from './keys.ts';
+import { leaseRows } from './leases/index.ts';
 import { listRows } from './list.ts';
 import { litellmRows } from './litellm.ts';
 import { OFFLINE_GROUPS } from './offline.ts';
@@ -21,6 +22,7 @@ const { values, positionals } = parseArgs({
 const known = [
   ...Object.keys(OFFLINE_GROUPS),
   'http',
+  'leases',
   'litellm',
   'list',
   'keys',
@@ -39,6 +41,7 @@ async function* rows(folder) {
   for (const group of groups.filter((name) => name in OFFLINE_GROUPS))
     yield* OFFLINE_GROUPS[group](folder, values.log && values);
   if (groups.includes('http')) yield* httpRows(folder);
+  if (groups.includes('leases')) yield* leaseRows(folder);
   if (groups.includes('litellm')) yield* litellmRows(folder);
   if (groups.includes('list')) yield* listRows(folder);
   if (groups.includes('keys')) yield* keyRows(folder);

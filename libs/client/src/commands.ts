@@ -5,14 +5,40 @@ import { type Command, command } from '@paceline/schemas';
 
 export type CallType = Exclude<Command['type'], 'tick' | 'malformed' | 'upgrade' | 'checkpoint' | 'lease'>;
 
-const CALL = ['id', 'time', 'timeoutMs'];
-const CHANGE = [...CALL, 'actor', 'note'];
-const KEYS: Partial<Record<CallType, string[]>> = {
-  request: [...CALL, 'options', 'actions', 'maxCost', 'reward', 'context', 'paced', 'floor', 'auction'],
-  balance: ['timeoutMs'],
-  adjust: [...CHANGE, 'context', 'at'],
-  outcome: [...CALL, 'options', 'cost', 'reward', 'action', 'won', 'taken', 'context', 'at'],
-};
+type ReadInto = (made: Command, value: unknown) => unknown;
+
+const FIELDS = {
+  id: () => undefined,
+  timeoutMs: () => undefined,
+  time: (made, value) => (made.time = instant(value, 'time')),
+  at: (made, value) => (made.at = instant(value, 'at')),
+  options: (made, value) => (made.options = fields.options(value, 'options')),
+  actions: (made, value) => (made.actions = fields.actions(value, 'actions')),
+  maxCost: (made, value) => (made.maxCost = fields.amounts(value, 'maxCost')),
+  reward: (made, value) => (made.reward = fields.number(value, 'reward')),
+  cost: (made, value) => (made.cost = fields.amounts(value, 'cost')),
+  action: (made, value) => (made.action = fields.text(value, 'action')),
+  taken: (made, value) => (made.taken = fields.text(value, 'taken')),
+  won: (made, value) => (made.won = fields.flag(value, 'won')),
+  paced: (made, value) => (made.paced = fields.flag(value, 'paced')),
+  floor: (made, value) => (made.floor = fields.text(value, 'floor')),
+  auction: (made, value) => (made.auction = fields.text(value, 'auction')),
+  context: (made, value) => (made.context = fields.context(value, 'context')),
+  actor: (made, value) => (made.actor = fields.text(value, 'actor')),
+  note: (made, value) => (made.note = fields.text(value, 'note')),
+} satisfies Record<string, ReadInto>;
+
+const only = (...keys: (keyof typeof FIELDS)[]): Map<string, ReadInto> =>
+  new Map(keys.map((key) => [key, FIELDS[key]]));
+
+const CALL = ['id', 'time', 'timeoutMs'] as const;
+const CHANGE = only(...CALL, 'actor', 'note');
+const READERS = new Map<CallType, Map<string, ReadInto>>([
+  ['request', only(...CALL, 'options', 'actions', 'maxCost', 'reward', 'context', 'paced', 'floor', 'auction')],
+  ['balance', only('timeoutMs')],
+  ['adjust', only(...CALL, 'actor', 'note', 'context', 'at')],
+  ['outcome', only(...CALL, 'options', 'cost', 'reward', 'action', 'won', 'taken', 'context', 'at')],
+]);
 
 /** The id of an open that names none. It is fixed, so that every instance of a program can open its campaign. */
 const OPEN_ID = 'open';
@@ -34,31 +60,25 @@ function contextOrNull(context: unknown): Command['context'] {
   return Object.keys(read).length > 0 ? read : null;
 }
 
+/** Only the keys that are given are read, since a holder calls this for every request. */
 function read(type: CallType, campaign: unknown, given: unknown, subject: unknown): Command {
-  const { optional, text, amounts } = fields;
-  const stated = fields.object(given, `the ${type === 'request' || type === 'outcome' ? type : 'options'}`);
-  fields.checkKeys(stated, KEYS[type] ?? CHANGE, `the ${type}`);
-  const settings = type === 'open' || type === 'revise' ? fields.object(subject, 'settings') : null;
-  return command(type, text(campaign, 'the campaign id'), {
-    id: idOf(type, stated.id),
-    time: optional(instant, stated.time, 'time'),
-    at: optional(instant, stated.at, 'at'),
-    settings: settings && JSON.stringify(settings),
-    options: optional(fields.options, stated.options, 'options'),
-    actions: optional(fields.actions, stated.actions, 'actions'),
-    maxCost: optional(amounts, stated.maxCost, 'maxCost'),
-    reward: optional(fields.number, stated.reward, 'reward'),
-    cost: type === 'adjust' ? amounts(subject, 'cost') : optional(amounts, stated.cost, 'cost'),
-    action: optional(text, stated.action, 'action'),
-    taken: optional(text, stated.taken, 'taken'),
-    won: optional(fields.flag, stated.won, 'won'),
-    paced: optional(fields.flag, stated.paced, 'paced'),
-    floor: optional(text, stated.floor, 'floor'),
-    auction: optional(text, stated.auction, 'auction'),
-    context: type === 'balance' ? contextOrNull(subject) : optional(fields.context, stated.context, 'context'),
-    actor: optional(text, stated.actor, 'actor'),
-    note: optional(text, stated.note, 'note'),
-  });
+  const stated = fields.object(
+    given,
+    type === 'request' ? 'the request' : type === 'outcome' ? 'the outcome' : 'the options',
+  );
+  const made = command(type, fields.text(campaign, 'the campaign id'));
+  const readers = READERS.get(type) ?? CHANGE;
+  for (const key in stated) {
+    const readInto = readers.get(key);
+    const value = stated[key];
+    if (!readInto) fields.checkKeys(stated, [...readers.keys()], `the ${type}`);
+    else if (value !== undefined && value !== null) readInto(made, value);
+  }
+  made.id = idOf(type, stated.id);
+  if (type === 'open' || type === 'revise') made.settings = JSON.stringify(fields.object(subject, 'settings'));
+  else if (type === 'adjust') made.cost = fields.amounts(subject, 'cost');
+  else if (type === 'balance') made.context = contextOrNull(subject);
+  return made;
 }
 
 /** `subject` is the settings of an open or a revise, the cost of an adjust, or the context of a balance. Throws a `TypeError`. */

@@ -19,7 +19,9 @@ export function hashText(hash: number, text: string): number {
 
 /** 96 bits, which stand for an id wherever it is remembered. Saved books hold them, so this never changes. */
 export function hashId(id: string): [number, number, number] {
-  let [a, b, c] = [mix(1, id.length), mix(2, id.length), mix(3, id.length)];
+  let a = mix(1, id.length);
+  let b = mix(2, id.length);
+  let c = mix(3, id.length);
   for (let i = 0; i < id.length; i += 2) {
     const word = id.charCodeAt(i) | (i + 1 < id.length ? id.charCodeAt(i + 1) << 16 : 0);
     a = mix(a, word);

@@ -1,7 +1,8 @@
 /** How soon `serve --data` answers after a kill, and how long it ever stops answering, with 2,000,000 remembered ids. */
-import { readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { at, Served } from '../../support/served.ts';
+import { cpuSeconds } from '../cpu.ts';
 import { figure, median, spread } from '../report.ts';
 import { fill } from './fill.ts';
 import { CAMPAIGN, KINDS, Traffic } from './traffic.ts';
@@ -31,13 +32,7 @@ async function start(folder, traffic) {
   return { served, seconds: (performance.now() - beganMs) / 1000 };
 }
 
-/** So far, of the process and of its main thread. On a busy machine these say more than the clock does. */
-function cpuSeconds({ child: { pid } }) {
-  return [`/proc/${pid}/stat`, `/proc/${pid}/task/${pid}/stat`].map((path) => {
-    const [user, system] = readFileSync(path, 'utf8').split(') ').at(-1).split(' ').slice(11);
-    return (Number(user) + Number(system)) / 100;
-  });
-}
+const bothSeconds = (served) => [cpuSeconds(served), cpuSeconds(served, true)];
 
 export async function* crashRows(scratch) {
   for (const kind of Object.keys(KINDS)) {
@@ -52,7 +47,7 @@ export async function* crashRows(scratch) {
         await served.stop('SIGKILL');
         ({ served, seconds } = await start(folder, traffic));
         restarts.push(seconds);
-        if (process.platform === 'linux') cpu.push(cpuSeconds(served));
+        if (process.platform === 'linux') cpu.push(bothSeconds(served));
       }
     } finally {
       await served.stop('SIGKILL');

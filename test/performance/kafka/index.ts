@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { startLocalCluster } from '../../../infra/broker/local-cluster.ts';
+import { leasesOnKafka } from '../leases/index.ts';
 import { neighbours } from './neighbours.ts';
 import { overload, stopped } from './overload.ts';
 import { campaigns, caps, idle, restart } from './scale.ts';
@@ -10,7 +11,18 @@ import { latency, throughput } from './speed.ts';
 import { Bench } from './systems.ts';
 
 /** Latency comes first: its warm-up is the broker's too. */
-const GROUPS = { latency, throughput, campaigns, caps, restart, idle, overload, stopped, neighbours };
+const GROUPS = {
+  latency,
+  throughput,
+  campaigns,
+  caps,
+  restart,
+  idle,
+  overload,
+  stopped,
+  neighbours,
+  'kafka-leases': leasesOnKafka,
+};
 
 export const KAFKA_GROUPS = Object.keys(GROUPS);
 

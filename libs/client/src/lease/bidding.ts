@@ -54,7 +54,8 @@ export class Bidding {
     isFirstPrice: boolean,
     round: number,
   ): boolean {
-    const [{ bids, counts }, placement] = [this, this.placementOf(lines, candidate.action, context)];
+    const { bids, counts } = this;
+    const placement = this.placementOf(lines, candidate.action, context);
     const row = bids.add(placement, isFirstPrice ? IS_FIRST_PRICE : 0);
     bids.set(row, UNITS, amounts[0]!);
     bids.set(row, VALUE, candidate.reward!);
@@ -70,22 +71,27 @@ export class Bidding {
   /** For a bid that has not won so far. Says whether a sync should not wait its turn. */
   report(row: number, outcome: OutcomeReported, command: Command): boolean | Refusal {
     const { bids, counts } = this;
-    const [{ settings }, { action, context }] = [counts, bids.placementOf(row)];
-    const [units, value, firstPrice] = [bids.get(row, UNITS), bids.get(row, VALUE), bids.has(row, IS_FIRST_PRICE)];
+    const { settings } = counts;
+    const { action, context } = bids.placementOf(row);
+    const units = bids.get(row, UNITS);
+    const value = bids.get(row, VALUE);
+    const firstPrice = bids.has(row, IS_FIRST_PRICE);
     const isOtherAuction = firstPrice !== settings.firstPrice;
     const granted = { action, amounts: [units], value, cost: null, isPaid: false, isOtherAuction };
     const facts = readFacts(settings, granted, outcome.taken ?? action, outcome);
     if (facts instanceof Refusal) return facts;
     if (facts.reward !== null && !facts.isAssumed) bids.set(row, REWARD, facts.reward);
     if (!facts.cost) return false;
-    const [won, at] = [facts.won === true && outcome.taken !== VOID, bids.get(row, AT)];
+    const won = facts.won === true && outcome.taken !== VOID;
+    const at = bids.get(row, AT);
     if (!bids.has(row, IS_LOST)) {
       noteAnswer(counts, { hold: this.holds.end(bids.get(row, HOLD), units) ? 'open' : 'released', time: at });
       if (!won || bids.get(row, ROUND) > this.syncedRound) counts.ended++;
     }
     bids.mark(row, won ? IS_WON : IS_LOST);
     if (!won) return false;
-    const [{ name, decimals }, paid] = [settings.resources[0]!, facts.cost.units[0]!];
+    const { name, decimals } = settings.resources[0]!;
+    const paid = facts.cost.units[0]!;
     const cost = command.cost ??
       (facts.cost.billionths && command.options![0]!.cost) ?? { [name]: formatUnits(paid, decimals) };
     const known = command.context ? { ...command.context, ...context } : context;

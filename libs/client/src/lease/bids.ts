@@ -30,11 +30,12 @@ export class Bids {
 
   /** The row of a campaign's bid, or −1. */
   find(campaign: number, id: string): number {
-    const [a, b, c] = hashId(id);
+    const hash = hashId(id);
+    const b = hash[1];
     const { index } = this;
-    const bucket = (this.bucket = ((a + campaign) & (BUCKETS - 1)) * WAYS * 2);
+    const bucket = (this.bucket = ((hash[0] + campaign) & (BUCKETS - 1)) * WAYS * 2);
     this.tag = b;
-    this.check = campaign * 2 ** 32 + (c >>> 0);
+    this.check = campaign * 2 ** 32 + (hash[2] >>> 0);
     for (let at = bucket; at < bucket + WAYS * 2; at += 2) {
       if (index[at] !== b) continue;
       const row = index[at + 1]! & (ROWS - 1);
@@ -47,7 +48,8 @@ export class Bids {
   add(placement: Placement, flags: number): number {
     const { index, bucket } = this;
     const serial = (this.serial = (this.serial + 1) | 0);
-    let [oldest, age] = [bucket, 0];
+    let oldest = bucket;
+    let age = 0;
     for (let at = bucket; at < bucket + WAYS * 2; at += 2) {
       const own = (serial - index[at + 1]!) >>> 0;
       if (own <= age) continue;

@@ -81,7 +81,11 @@ export class Chooser {
       const amounts = this.bids ? this.shrunk(wanted, lines, conditions?.floor || 1) : wanted;
       const obstacle = obstacleIn(lines, amounts, now);
       if (rank === 0) chosen.reason = obstacle ? (obstacle.refusal ?? 'lease') : 'chosen';
-      if (!obstacle) [chosen.candidate, chosen.amounts, chosen.lines] = [candidate, amounts, lines];
+      if (!obstacle) {
+        chosen.candidate = candidate;
+        chosen.amounts = amounts;
+        chosen.lines = lines;
+      }
       if ((!obstacle && amounts === wanted) || lines.some(({ refusal }) => refusal !== null)) continue;
       for (const line of lines)
         if (obstacleIn([line], wanted, now))

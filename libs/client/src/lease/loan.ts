@@ -111,7 +111,8 @@ export class Loan {
       const { firstPrice } = request.conditions ?? catalog.settings;
       isUrgent = bidding.add(chosen, candidate, command.context, firstPrice, round) || isUrgent;
     } else if (candidate) {
-      const [{ id, context }, { action, reward }] = [command, candidate];
+      const { id, context } = command;
+      const { action, reward } = candidate;
       const { cost } = command.options!.find((option) => option.action === action)!;
       const outcome = { id, at: clock.earliest, action, cost, reward, won: null, context, bid: null };
       isUrgent = this.outbox.add(outcome, chosen.lines, chosen.amounts) || isUrgent;
@@ -188,7 +189,8 @@ export class Loan {
   private demandFor(outcomes: number, now: number): Demand {
     const { sample, outbox, bidding, lines } = this;
     if (!this.untold) {
-      const [{ requests, granted }, { ended = 0, answered = 0 } = {}] = [sample, bidding?.counts];
+      const { requests, granted } = sample;
+      const { ended = 0, answered = 0 } = bidding?.counts ?? {};
       const counts = { requests, granted, ended, answered, spanMs: Math.max(0, now - (this.sampledAt ?? now)) };
       this.untold = [{ ...counts, sample: sample.take((context) => lines.keyNamesIn(context)) }, outbox.added];
       if (bidding) [bidding.counts.ended, bidding.counts.answered, bidding.syncedRound] = [0, 0, this.rounds];
@@ -229,12 +231,14 @@ export class Loan {
     reason: string,
     amounts: readonly number[] | null,
   ): Decision {
-    const [{ campaign, bidding }, { resources }] = [this, this.catalog.settings];
+    const { campaign, bidding } = this;
+    const { resources } = this.catalog.settings;
     const stated: Record<string, string> = {};
     for (let resource = 0; amounts && resource < amounts.length; resource++)
       stated[resources[resource]!.name] = formatUnits(amounts[resource]!, resources[resource]!.decimals);
     const bid = bidding && amounts ? stated[resources[0]!.name]! : null;
-    const [held, spent] = bidding ? [stated, {}] : [{}, stated];
+    const held = bidding ? stated : {};
+    const spent = bidding ? {} : stated;
     return { campaign, id, round, action, reason, probability: 1, held, spent, bid, limit: null };
   }
 }

@@ -76,6 +76,8 @@ function present(command: Command): number {
 
 /** A lone surrogate, like bytes that are not UTF-8, is read as U+FFFD. So two such ids would be taken for one. */
 const BROKEN_TEXT = /[\uFFFD\p{Surrogate}]/u;
+/** This is far quicker to rule out. */
+const MAY_BE_BROKEN = /[\uD800-\uDFFF\uFFFD]/;
 
 /** `settings` is null for an open, which has no campaign yet. */
 export function checkFields(command: Command, settings: Settings | null): Refusal | null {
@@ -83,7 +85,7 @@ export function checkFields(command: Command, settings: Settings | null): Refusa
   if (id.length > LIMITS.nameLength || (id === '' && type !== 'tick' && type !== 'checkpoint')) {
     return new Refusal('bad-id', `an id needs 1 to ${LIMITS.nameLength} characters`);
   }
-  if (BROKEN_TEXT.test(id) || (type === 'open' && BROKEN_TEXT.test(command.campaign)))
+  if ((MAY_BE_BROKEN.test(id) && BROKEN_TEXT.test(id)) || (type === 'open' && BROKEN_TEXT.test(command.campaign)))
     return new Refusal('bad-id', 'an id must be whole Unicode characters, and none of them U+FFFD');
   if ((actor?.length ?? 0) > LIMITS.noteLength || (note?.length ?? 0) > LIMITS.noteLength) {
     return new Refusal('too-large', `an actor or note may have ${LIMITS.noteLength} characters at most`);
