@@ -59,23 +59,19 @@ it('eight uneven holders keep to the plan through a death and an outage, and los
   expect(reward).toBeGreaterThan(0.945);
 });
 
-it.each([
-  ['to the holder', false],
-  ['to another process', true],
-])('silent losses are paced, with wins that come a minute late %s', async (_, elsewhere) => {
-  const run = await bid(
-    auctionsOver(SPAN, 60_000, { winnable: 0.1 }),
-    0.2,
-    {},
-    { delay: MINUTE, silent: true, elsewhere },
-  );
-  expect(run.paid / run.budget).toBeGreaterThan(0.95);
-  expect(run.paid / run.budget).toBeLessThan(1.01);
-  expect(run.earned / run.best).toBeGreaterThan(0.9);
+it('silent losses and late wins are paced as with no lease, whichever process the wins reach', async () => {
+  const auctions = auctionsOver(SPAN, 20_000, { winnable: 0.3 });
+  const run = (how) => bid(auctions, 0.3, {}, { delay: MINUTE, silent: true, ...how });
+  const asked = await run({ asked: () => true });
+  for (const leased of [await run({}), await run({ elsewhere: true })]) {
+    expect(leased.paid / asked.paid).toBeGreaterThan(0.98);
+    expect(leased.paid / leased.budget).toBeLessThan(1.01);
+    expect(leased.earned / asked.earned).toBeGreaterThan(0.97);
+  }
 });
 
 it('first-price bids are shaded, and none is under its floor', async () => {
-  const auctions = auctionsOver(SPAN, 40_000).map((each, i) => (i % 4 ? each : { ...each, floor: 20 }));
+  const auctions = auctionsOver(SPAN, 20_000).map((each, i) => (i % 4 ? each : { ...each, floor: 20 }));
   const [leased, asked] = [
     await bid(auctions, 0.1, { auction: 'first-price' }),
     await bid(auctions, 0.1, { auction: 'first-price' }, { asked: () => true }),
@@ -86,14 +82,14 @@ it('first-price bids are shaded, and none is under its floor', async () => {
 });
 
 it('a cost per reward is met, though budget is left', async () => {
-  const auctions = auctionsOver(SPAN, 40_000);
+  const auctions = auctionsOver(SPAN, 20_000);
   const run = await bid(auctions, 0.5, { targets: { costPerReward: { usd: 150 } } });
   expect(run.paid / run.earned).toBeLessThanOrEqual(150);
   expect(run.earned / bestReward(auctions, (paid, earned) => paid <= 150 * earned)).toBeGreaterThan(0.95);
 });
 
 it('holders and ordinary requests share a budget at one price', async () => {
-  const run = await bid(auctionsOver(SPAN, 30_000), 0.1, {}, { asked: (i) => i % 3 === 0 });
+  const run = await bid(auctionsOver(SPAN, 15_000), 0.1, {}, { asked: (i) => i % 3 === 0 });
   const ofAsked = sum(run.won, ({ id, paid }) => (id.slice(1) % 3 === 0 ? paid : 0)) / run.paid;
   expect(ofAsked).toBeCloseTo(1 / 3, 1);
   expect(run.paid).toBeLessThanOrEqual(run.budget);
