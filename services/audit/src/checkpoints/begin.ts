@@ -3,7 +3,7 @@ import { type Checkpoint, type Cursor, START } from '@paceline/runtime';
 import Sqlite from 'better-sqlite3';
 import { checkFormat, type Database, openForLog } from '../store/database.ts';
 import { storageFault } from '../store/faults.ts';
-import { formatOf } from '../store/migrations.ts';
+import { olderFormatOf } from '../store/migrations.ts';
 import { type Share, takenOf } from '../store/shares.ts';
 import { columnNames, TABLES } from '../store/tables.ts';
 import { CARRIED_TABLES } from './carry.ts';
@@ -38,10 +38,9 @@ function placeIn(db: Database, partition: number): Cursor {
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
   const copy = (carry: Database): void => {
-    // A part of format 2 has no files, spans, stretch or refusals by key.
-    for (const table of CARRIED_TABLES.filter(
-      (each) => (each !== TABLES.files && each !== TABLES.spanTotals) || formatOf(carry) >= 3,
-    )) {
+    // A part of format 2 lacks some tables, and has no stretch or refusals by key.
+    const missing = olderFormatOf(carry)?.missing.map(({ table }) => table) ?? [];
+    for (const table of CARRIED_TABLES.filter((each) => !missing.includes(each))) {
       const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
       const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
       for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())
