@@ -43,9 +43,12 @@ const READERS = new Map<CallType, Map<string, ReadInto>>([
 /** The id of an open that names none. It is fixed, so that every instance of a program can open its campaign. */
 const OPEN_ID = 'open';
 
+/** No command can carry such a time, so one outcome with it would stop every sync of its holder. */
+const TOO_LATE_MS = 2 ** 52;
+
 export function instant(value: unknown, key: string): number {
   const ms = value instanceof Date || typeof value === 'number' ? Math.floor(Number(value)) : NaN;
-  if (Number.isNaN(new Date(ms).getTime()) || ms < 0) throw new Error(`${key} must be a Date or epoch milliseconds`);
+  if (!(ms >= 0 && ms < TOO_LATE_MS)) throw new Error(`${key} must be a Date or epoch milliseconds`);
   return ms;
 }
 

@@ -1,6 +1,7 @@
 /**
- * A client's calls to one campaign, or for one lease, over HTTP. One request is in flight at a time, which keeps their order, and calls
- * that come meanwhile go together in the next. Every command has an id, so whatever fails is sent again until its deadline.
+ * A client's calls to one campaign, or for one lease, over HTTP. One request is in flight at a time, which keeps their
+ * order, and calls that come meanwhile go together in the next. Every command has an id, so whatever fails is sent again
+ * until its deadline.
  */
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from '@paceline/schemas';
@@ -109,9 +110,11 @@ export class HttpLane {
       refusal && status < 500
         ? rejectedError(command, refusal)
         : new Error(`${this.server.origin} answered ${status}: ${refusal?.detail ?? 'is it Paceline?'}`);
+    // A lease's batch has several campaigns, and the token may have lost only one of them.
+    const mayBeOne = status === 400 || status === 413 || (status === 403 && calls[0]!.command.type === 'lease');
     calls.forEach((call, index) => {
       if (isAnswer) this.settled(call).resolve(results[index]!);
-      else if (calls.length > 1 && (status === 400 || status === 413)) call.isAlone = true;
+      else if (calls.length > 1 && mayBeOne) call.isAlone = true;
       else this.settled(call).reject(errorFor(call));
     });
   }
