@@ -1,7 +1,7 @@
 /** Reads the manual's pages, and runs their commands as a reader would. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text as textOf } from 'node:stream/consumers';
 import { expect, onTestFinished } from 'vitest';
@@ -47,8 +47,12 @@ function scriptOf(blocks) {
 /** Runs blocks in order beside a copy of the examples, and gives what each printed. Default ports become free ones. */
 export async function runBlocks(blocks, { cwd = scratchFolder(), env = process.env, bin = BIN } = {}) {
   const [apiPort, healthPort, proxyPort] = [await freePort(), await freePort(), await freePort()];
+  const bidderPorts = [await freePort(), await freePort()];
   cpSync(join(ROOT, 'docs/examples'), join(cwd, 'examples'), { recursive: true });
   mkdirSync(join(cwd, '.bin'));
+  // As `npm link paceline` does.
+  mkdirSync(join(cwd, 'examples/node_modules'));
+  symlinkSync(ROOT, join(cwd, 'examples/node_modules/paceline'));
   writeFileSync(
     join(cwd, '.bin/paceline'),
     `#!/bin/sh\n[ "$1" = serve ] && set -- "$@" --port ${apiPort}\nexec '${process.execPath}' '${bin}' "$@"\n`,
@@ -57,6 +61,7 @@ export async function runBlocks(blocks, { cwd = scratchFolder(), env = process.e
   const script = scriptOf(blocks)
     .replaceAll(':7224', `:${apiPort}`)
     .replaceAll(':9464', `:${healthPort}`)
+    .replaceAll(/(?<=:|rtb )808([12])/g, (_, which) => bidderPorts[which - 1])
     .replaceAll(/(?<=:|--port )4000/g, `${proxyPort}`);
   const shell = spawn('bash', ['-c', script], {
     cwd,
