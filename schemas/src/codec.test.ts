@@ -86,6 +86,7 @@ describe('versions', () => {
         rules: version === 1 ? null : 2,
         balance: null,
         limit: null,
+        lease: null,
       });
     }
   });

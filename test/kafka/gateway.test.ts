@@ -3,13 +3,15 @@ import { afterAll, beforeAll, describe, expect, inject, it, onTestFinished } fro
 import { connect } from '../../services/cli/dist/index.js';
 import { inBrowser } from '../browser/browser.ts';
 import { twoPeopleAtOnce } from '../browser/two-people.ts';
-import { at, campaignFile, Served, tokensFlags } from '../support/served.ts';
+import { at, campaignFile, Served, TOKENS, tokensFlags } from '../support/served.ts';
+import { holderSuite } from '../system/leases/holder-suite.ts';
+import { routesSuite } from '../system/leases/routes-suite.ts';
 import { apiSuite } from '../system/serve/api-suite.ts';
 import { Deployment } from './deployment.ts';
 import { brokers } from './fresh-topics.ts';
 
 describe.skipIf(!brokers)('a gateway on Kafka', () => {
-  let deployment, server;
+  let deployment, server, services;
   const start = (...flags) =>
     Served.start(['--brokers', brokers, ...tokensFlags(deployment.folder), ...flags], {
       ...deployment.env,
@@ -17,7 +19,7 @@ describe.skipIf(!brokers)('a gateway on Kafka', () => {
     });
   beforeAll(async () => {
     deployment = await new Deployment(brokers, inject('scratch')).createTopics(3);
-    [server] = await Promise.all([start(), deployment.start('all').ready()]);
+    [server, services] = await Promise.all([start(), deployment.start('all').ready()]);
     await deployment.until('the gateway to be ready', async () => (await server.get('/readyz')).status === 200);
   });
   afterAll(() => Promise.all([server?.stop(), deployment?.stop()]));
@@ -29,6 +31,15 @@ describe.skipIf(!brokers)('a gateway on Kafka', () => {
       await twoPeopleAtOnce(server, other);
     });
   });
+
+  const siteWith = (connectTo) => ({
+    connect: connectTo,
+    db: deployment.db,
+    verify: () => deployment.succeed(['audit', 'verify', '--db', deployment.db, '--brokers', brokers]),
+  });
+  routesSuite(() => ({ server, metrics: async () => (await services.get('/metrics')).text() }));
+  holderSuite('on Kafka', () => siteWith((more) => connect({ brokers, topicPrefix: deployment.prefix, ...more })));
+  holderSuite('through a gateway', () => siteWith((more) => connect({ url: server.url, token: TOKENS.root, ...more })));
 
   apiSuite(() => server);
 
