@@ -47,6 +47,20 @@ async function awaitOwnStretch(seat: Seat<unknown>, head: RecordHead, signal: Ab
   }
 }
 
+/**
+ * A state that has taken no input since its stretch opened is placed among an earlier stretch's records, which a trim may
+ * delete. If any of its own stretch's are gone too, the chain shows the gap.
+ */
+async function pastTrimmed<State>(
+  { log, service, partition }: Seat<State>,
+  saved: Saved<State>,
+): Promise<Saved<State>> {
+  const { input } = saved;
+  if (input.sequence === 0 || input.checksum !== 0) return saved;
+  const { start } = await log.range(INNER_INPUT[service], partition);
+  return { ...saved, input: { ...input, offset: Math.max(start, input.offset) } };
+}
+
 export async function restore<State>(seat: Seat<State>, signal: AbortSignal): Promise<Restored<State>> {
   const { log, partition, store } = seat;
   // Entries are deleted only up to a checkpoint. So asked in this order, the state lacks none from before the start.
@@ -59,7 +73,7 @@ export async function restore<State>(seat: Seat<State>, signal: AbortSignal): Pr
   });
   await awaitOwnStretch(seat, head, signal);
   const [ended, beginning] = [head.begun[0]?.link.sequence, head.begun.at(-1)];
-  if (!beginning) return { saved: furthest, head };
+  if (!beginning) return { saved: await pastTrimmed(seat, furthest), head };
 
   // The primal may have proposed what no ledger recorded. Its state from then is void, like those proposals.
   const base =
