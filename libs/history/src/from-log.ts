@@ -25,9 +25,11 @@ export interface LogReading {
 
 /** How many commands came before the first whose entries can be had. Those up to a conversion can be made again. */
 async function lackingIn(log: ReadOnlyLog, partition: number, first: ChainLink | undefined): Promise<number> {
-  if (log.isOlder || !first) return 0;
+  if (log.isOlder) return 0;
+  // A trim may leave no entry and yet every command, since it keeps its checkpoint's own.
+  const lacking = first?.sequence ?? Math.min(1, (await log.range('entries', partition)).start);
   const convertedAt = (await openingOf(log, partition, 0))?.sequence ?? -1;
-  return first.sequence <= convertedAt ? 0 : first.sequence;
+  return lacking <= convertedAt ? 0 : lacking;
 }
 
 /** Stands in for the entries that an older release did not keep: all of them, or those before the `first` that is stored. */
