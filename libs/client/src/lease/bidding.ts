@@ -46,13 +46,14 @@ export class Bidding {
     return { round: bids.get(row, ROUND), action: bids.placementOf(row).action, units: bids.get(row, UNITS) };
   }
 
-  /** For the id that was just looked for. Says whether a line is running low. */
+  /** For the id that was just looked for. It is held from the `latest` that it may be. Says whether a line is running low. */
   add(
     { amounts, lines }: Chosen,
     candidate: Candidate,
     context: Context | null,
     isFirstPrice: boolean,
     round: number,
+    latest: number,
   ): boolean {
     const { bids, counts } = this;
     const placement = this.placementOf(lines, candidate.action, context);
@@ -61,7 +62,7 @@ export class Bidding {
     bids.set(row, VALUE, candidate.reward!);
     bids.set(row, REWARD, candidate.reward!);
     bids.set(row, AT, counts.clock);
-    bids.set(row, HOLD, this.holds.add(placement, amounts[0]!, counts.clock, this.holdMs));
+    bids.set(row, HOLD, this.holds.add(placement, amounts[0]!, latest, this.holdMs));
     bids.set(row, ROUND, round);
     let isLow = false;
     for (const line of lines) isLow = line.take(unitsOf(line.resource, amounts)) || isLow;

@@ -109,7 +109,7 @@ export class Loan {
     let { isUrgent } = chosen;
     if (candidate && bidding) {
       const { firstPrice } = request.conditions ?? catalog.settings;
-      isUrgent = bidding.add(chosen, candidate, command.context, firstPrice, round) || isUrgent;
+      isUrgent = bidding.add(chosen, candidate, command.context, firstPrice, round, clock.latest) || isUrgent;
     } else if (candidate) {
       const { id, context } = command;
       const { action, reward } = candidate;
