@@ -197,6 +197,8 @@ export function recordUnmatched(draft: Draft, outcome: OutcomeReported, from?: F
   const { caps, backdated, lacksKeys } = placed(campaign, when, context, amounts, !replacesZero);
   const leased = isLeased ? leasedOf(books.settings, outcome, !replacesZero, from) : null;
   draft.post({ type: 'CostUnmatched', id, amounts, caps, context, backdated, unbooked, leased });
-  const mayBeRepeat = !from && books.forgottenAt > (when?.at ?? -Infinity);
+  // A holder tells of its own grants once, but a win notice that it only passes on may have come before.
+  const isHoldersOwn = from && (from.bid !== null || !traitsOf(books.settings).bids);
+  const mayBeRepeat = !isHoldersOwn && books.forgottenAt > (when?.at ?? -Infinity);
   if (lacksKeys || mayBeRepeat) draft.post({ type: 'CostMissed', rejected: null, amounts });
 }

@@ -1,4 +1,5 @@
 /** The entries for an outcome whose request is known. */
+import { VOID } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
 import type { OutcomeReported, Settlement } from '@paceline/schemas';
 import { later } from '../later.ts';
@@ -84,7 +85,9 @@ export function record(draft: Draft, outcome: OutcomeReported, from?: FromHolder
   const now = later(books.clock, receipt.time);
   const number = from?.bid ? 0 : outcome.round || rounds.lingering.roundOf(hashId(outcome.id), now);
   const round = number > 0 ? rounds.at(number) : undefined;
-  if (!round || round.reason === 'reported') return recordUnmatched(draft, outcome, from);
+  // A holder may grant a request that the ledger refused.
+  const isHolders = from && round?.action === VOID && !round.isPaid;
+  if (!round || round.reason === 'reported' || isHolders) return recordUnmatched(draft, outcome, from);
   const news = checkedNews(books, round, outcome);
   if (news instanceof Refusal) return refuse(draft, round, outcome, news);
   if (!news.cost && !news.options && news.reward === null && news.taken === null) return;

@@ -56,7 +56,7 @@ function renew(draft: Draft, { id, holder, evidence, prices, trial, ladders, rul
   const { books } = campaign;
   const [time, last, status] = [books.clock!, books.leases?.open.get(id), statusOf(books)];
   const holders = (books.leases?.open.size ?? 0) + Number(!last);
-  const closes = proposed.closes || holders > LIMITS.leases;
+  const closes = proposed.closes || (!last && holders > LIMITS.leases);
   const before = leaveEndedPeriod(draft, id, last);
   const until = closes || status !== 'running' ? time : Math.min(time + LEASE.termMs, books.plan.edges.at(-1)!);
   const [trust, shrinks] = [

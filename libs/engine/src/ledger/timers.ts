@@ -19,12 +19,14 @@ import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
 import { catchUp } from './late-caps.ts';
 import { lastLateRound } from './late-windows.ts';
-import { wholeMoved } from './leases.ts';
+import { firstExpiry, wholeMoved } from './leases.ts';
 import { nextTellingAt } from './missed-costs.ts';
 import type { Round } from './round.ts';
 
 /** How often an idle campaign lets go of old costs. */
 const SWEEP_MS = 7 * 86_400_000;
+/** A posting must fit in a record, so leases with more keys than this are left to expire with later commands. */
+const [EXPIRY_BYTES, LINE_BYTES] = [500_000, 20];
 
 /** Times out some holds, which must be in order, as one entry. Its amounts are the present period's. */
 export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
@@ -47,9 +49,12 @@ export function expireHolds(draft: Draft, holds: Iterable<Round>): void {
 function expireLeases(draft: Draft, syncing: string | undefined): void {
   const { campaign } = draft;
   const { books } = campaign;
-  for (const [id, lease] of books.leases!.open)
-    if (lease.expiresAt <= books.clock! && id !== syncing)
-      draft.post(wholeMoved(campaign, id, lease, lease.isClosed ? 'released' : 'expired'));
+  let bytes = 0;
+  for (const [id, lease] of books.leases!.open) {
+    if (lease.expiresAt > books.clock! || id === syncing) continue;
+    draft.post(wholeMoved(campaign, id, lease, lease.isClosed ? 'released' : 'expired'));
+    if ((bytes += lease.lent.reduce((sum, { key }) => sum + LINE_BYTES + key.length, 0)) > EXPIRY_BYTES) return;
+  }
 }
 
 /** Moves the clock, and times out the holds and leases that are due, bar a lease that is `syncing`. */
@@ -105,7 +110,7 @@ export function advance(draft: Draft): void {
 }
 
 /** When time alone next has something to do: a timeout, an expiry, a new period, an alert, a look at targets, a beat, or the end of what is kept. */
-export function nextDeadline({ books, rounds, bills, refused, leasesDueAt }: LedgerCampaign): number {
+export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign): number {
   const { settings, status, closedAt, clock } = books;
   const renewal = settings.horizon.timeZone === null || status === 'closed' ? Infinity : nextPeriodAt(settings);
   const end =
@@ -117,5 +122,6 @@ export function nextDeadline({ books, rounds, bills, refused, leasesDueAt }: Led
   const retirement = rounds.knowsIds ? Infinity : (closedAt ?? Infinity) + LIMITS.closedMs;
   const memory = Math.min((clock ?? Infinity) + beat, retirement);
   const look = end > (clock ?? Infinity) ? Math.min(end, Math.max(startOf(settings), clock! + HOUR_MS)) : Infinity;
-  return Math.min(look, renewal, leasesDueAt, rounds.oldestHoldTime() + timeoutMs(books), nextTellingAt(books), memory);
+  const timeout = Math.min(firstExpiry(books), rounds.oldestHoldTime() + timeoutMs(books));
+  return Math.min(look, renewal, timeout, nextTellingAt(books), memory);
 }
