@@ -49,13 +49,23 @@ function checkAnswers(command: Command, { campaign, entries }: Posting): Own | u
   return answer;
 }
 
-/** The outcome that an entry books: its command, or one of a sync's. */
-function outcomeFor(book: Book, command: Command, id: string, amounts: readonly number[] = []): Command {
+/** A sync's outcome is booked at most once. */
+function checkBookedOnce({ sync }: Command, { entries }: Posting): void {
+  const left = new Map<string, number>();
+  for (const { id } of sync!.outcomes) left.set(id, (left.get(id) ?? 0) + 1);
+  for (const { id } of entries.filter((entry) => entry.type === 'CostUnmatched' || entry.type === 'OutcomeRecorded')) {
+    must(left.get(id), () => `${JSON.stringify(id)} is booked more often than the sync tells of it`);
+    left.set(id, left.get(id)! - 1);
+  }
+}
+
+/** The outcome that an entry books: its command, or the one of a sync's with that id that fits best. */
+function outcomeFor(book: Book, command: Command, id: string, amounts: readonly number[] = [], when?: number): Command {
   if (!command.sync) return command;
   const named = command.sync.outcomes.filter((each) => each.id === id);
-  const outcome = named.find(({ cost }) => cost && areStated(book, amounts, cost)) ?? named[0];
-  must(outcome, () => `the sync has no outcome of ${JSON.stringify(id)}`);
-  return commandOf('outcome', command.campaign, outcome);
+  const costing = named.filter(({ cost }) => cost && areStated(book, amounts, cost));
+  const dated = costing.find(({ at }) => (at === null ? undefined : Math.min(at, book.latest)) === when);
+  return commandOf('outcome', command.campaign, dated ?? costing[0] ?? named[0]);
 }
 
 function enter(book: Book, command: Command, time: number, entry: Entry, posting: Posting): void {
@@ -69,9 +79,9 @@ function enter(book: Book, command: Command, time: number, entry: Entry, posting
       return bookTimeouts(book, command, entries.at(-1)!.type === 'CampaignRetired', entry);
     case 'CostUnmatched':
       if (!entry.leased?.holder) book.roundOf.delete(entry.id);
-      return bookSpend(book, outcomeFor(book, command, entry.id, entry.amounts), entry);
+      return bookSpend(book, outcomeFor(book, command, entry.id, entry.amounts, entry.backdated?.at), entry);
     case 'LeaseMoved':
-      return bookLeaseMove(book, entry);
+      return bookLeaseMove(book, entry, posting);
     case 'LeaseSynced':
       return bookSync(book, command, entry, posting);
     case 'SpendAdjusted':
@@ -126,6 +136,7 @@ export class Bookkeeper {
     book.latest = Math.max(book.latest, time);
     const forgotten = posting.receipt?.forgetThrough ?? book.rounds - book.settings.rememberCount;
     book.forgottenThrough = Math.max(book.forgottenThrough, forgotten);
+    if (command.sync) checkBookedOnce(command, posting);
     for (const entry of entries) enter(book, command, time, entry, posting);
     dropIdleWindows(book);
     const bringsCost = command.type === 'outcome' && command.cost !== null && answer?.type !== 'CommandRejected';

@@ -1,5 +1,5 @@
 /** Checks leases as holds: what one may use is held, within every limit, and is charged if it is not settled. */
-import type { Command, LeaseMoved, LeaseSynced, Lent, Line, Posting } from '@paceline/schemas';
+import type { Ask, Command, LeaseMoved, LeaseSynced, Lent, Line, Posting } from '@paceline/schemas';
 import { add, type Book, moveKey, must } from './book.ts';
 import { isInside, termsOf, usedIn, windowsOfKey } from './keys.ts';
 
@@ -35,8 +35,14 @@ function checkMoves(
     must(units === 0 || (mayLack && units < 0), () => `what a lease has ${part} in ${place} is off by ${-units} units`);
 }
 
-export function bookLeaseMove(book: Book, move: LeaseMoved): void {
+export function bookLeaseMove(book: Book, move: LeaseMoved, { entries }: Posting): void {
   const { lease: id, cause, period, spent, held, keys } = move;
+  must(
+    cause === 'expired' ||
+      cause === 'released' ||
+      entries.some((each) => each.type === 'LeaseSynced' && each.id === id),
+    () => `a lease is ${cause} with no sync of its own`,
+  );
   if (period === null) {
     add(book.spent, spent);
     add(book.held, held);
@@ -75,6 +81,12 @@ function standingOf(
   return [places, max - usedIn(windows, key), Math.min(closes, (period === null ? end : null) ?? Infinity)];
 }
 
+/** Whether the campaign still has that budget or key. */
+function exists({ settings: { resources, caps } }: Book, { cap, key }: Ask): boolean {
+  if (cap === null) return resources.some(({ name }) => name === key);
+  return caps.some(({ name, by }) => name === cap && (by.length > 0 || key === ''));
+}
+
 /** Call it once the sync's moves are booked. */
 export function bookSync(
   book: Book,
@@ -97,17 +109,22 @@ export function bookSync(
       after.get(places.at(-1)!) ?? 0,
     ];
     const { open = 0, spare = 0 } = asks.get(name) ?? {};
+    asks.delete(name);
+    after.delete(places.at(-1)!);
     must(
       held >= line.allowed && held >= Math.min(own, open + spare),
       () => `a holder may use more of ${name} than is held`,
     );
     must(held <= own || left >= 0, () => `a lease takes ${name} past its limit by ${-left} units`);
     if (line.allowed === 0) continue;
-    must(!book.isShut && !closes, () => 'it lends while the campaign or the lease is shut');
+    const hasBegun = book.latest >= book.settings.horizon.edges[0]!;
+    must(hasBegun && !book.isShut && !closes, () => 'it lends while the campaign or the lease is shut');
     must(line.allowed <= held + left, () => `a holder is allowed more of ${name} than is left`);
     const end = Math.min(until, terms.expiresAt, book.settings.horizon.edges.at(-1)!);
     must(line.until <= end, () => `a lease of ${name} outlasts its period, window, flight or expiry`);
   }
+  for (const [name, ask] of asks) must(!exists(book, ask), () => `what a holder has of ${name} is passed over`);
+  must(after.size === 0, () => `a lease holds some of ${[...after.keys()][0]}, which its terms lack`);
   if (closes && lent.length === 0) book.leases.delete(id);
   else book.leases.set(id, { status: closes ? 'closed' : 'open', period, expiresAt: terms.expiresAt, lent });
 }
