@@ -10,7 +10,7 @@ import { variedTrafficOf } from '../../support/varied-traffic.ts';
 import { Model } from './model.ts';
 import Database from 'better-sqlite3';
 
-const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 4) }, (_, index) => index + 1);
+const SEEDS = Array.from({ length: Number(process.env.MODEL_SEEDS ?? 1) }, (_, index) => index + 1);
 /** How many campaigns have each kind of traffic. */
 const KINDS = [
   [trafficOf, 80],

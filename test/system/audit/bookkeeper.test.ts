@@ -6,9 +6,12 @@ import { scratchFolder } from '../../support/scratch.ts';
 
 const inLedger = (name: string): string => `libs/engine/src/ledger/${name}.ts`;
 
-async function verdictWith(...edits: Edit[]) {
+/** These are enough to show each bug. */
+const TELLING = ['c0', 'c1', 'c3', 'c24', 'c25', 'floor'];
+
+async function verdictWith(edits: Edit[] = [], campaigns: string[] = []) {
   const run = await bundled('test/system/audit/own-verdict.ts', edits);
-  const { stdout, stderr } = await run(join(scratchFolder(), 'audit.db'));
+  const { stdout, stderr } = await run(join(scratchFolder(), 'audit.db'), ...campaigns);
   expect(stderr).toBe('');
   return JSON.parse(stdout);
 }
@@ -31,6 +34,6 @@ it.each([
   ],
   ['carries over what was spent', [inLedger('periods'), 'budget) - spent - held', 'budget) - held']],
 ])('catches a ledger that %s', async (_, edit) => {
-  const { differences } = await verdictWith(edit);
+  const { differences } = await verdictWith([edit], TELLING);
   expect(differences).toEqual([expect.objectContaining({ message: expect.stringContaining('the books are wrong') })]);
 });

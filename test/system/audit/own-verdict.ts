@@ -1,4 +1,7 @@
-/** Decides random traffic, audits it in the file named, and prints what this very build's `verify` says of that. */
+/**
+ * Decides random traffic, audits it in the file named, and prints what this very build's `verify` says of that. Any
+ * further arguments are the only campaigns to take.
+ */
 import { project } from '@paceline/audit';
 import { decidedAfresh } from '@paceline/history';
 import { command } from '@paceline/schemas';
@@ -22,6 +25,8 @@ commands.push([
   command('open', 'floor', { id: 'open', settings: JSON.stringify({ ...nearlySpent, clock: 'event' }) }),
   command('request', 'floor', { id: 'r', reward: 1, floor: '2' }),
 ]);
-const history = () => decidedAfresh(() => commands);
-await project(history(), process.argv[2]);
-console.log(JSON.stringify(await verify(process.argv[2], { withHistory: (_, use) => use(history()) })));
+const [db, ...only] = process.argv.slice(2);
+const taken = commands.filter(([{ campaign }]) => only.length === 0 || only.includes(campaign));
+const history = () => decidedAfresh(() => taken);
+await project(history(), db);
+console.log(JSON.stringify(await verify(db, { withHistory: (_, use) => use(history()) })));
