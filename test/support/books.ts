@@ -18,9 +18,9 @@ function requestsOf(saved) {
   return { rounds, recent: rowsOf(recent, withoutVoid), older: rowsOf(older) };
 }
 
-function tablesOf({ books, rounds, bills, refused, past, caps }) {
+function tablesOf({ books, rounds, bills, refused, wins, past, caps }) {
   const { recent, older, lingering, openHolds, forgottenThrough } = rounds;
-  const tables = [recent, older, lingering.rows, bills?.rows, refused?.rows, past?.rows];
+  const tables = [recent, older, lingering.rows, bills?.rows, refused?.rows, wins?.rows, past?.rows];
   return { books, openHolds, forgottenThrough, caps: caps?.save(), tables: tables.map((rows) => rows && rowsOf(rows)) };
 }
 

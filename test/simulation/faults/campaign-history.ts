@@ -14,9 +14,9 @@ interface Step {
 
 const digestOf = (postings: Posting[]) => Object.values(digestsOf(envelopesOf(postings)))[0];
 
-/** Any other open or request has an entry, if only of its rejection. */
+/** Any other open, request or sync has an entry, if only of its rejection. */
 const isRepeat = ({ command, posting }: Step) =>
-  ['open', 'request'].includes(command.type) && posting.entries.length === 0;
+  ['open', 'request', 'lease'].includes(command.type) && posting.entries.length === 0;
 
 export class CampaignHistory {
   private readonly steps: Step[] = [];

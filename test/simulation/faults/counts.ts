@@ -1,7 +1,7 @@
 /** What the simulator counts, to show that each fault strikes and each path is taken. */
 import type { Entry } from '@paceline/schemas';
 
-const KINDS = [
+export const KINDS = [
   'steps',
   'commands',
   "campaigns on the broker's clock",
@@ -43,12 +43,43 @@ const KINDS = [
   'prices written after their stretch had ended',
 ] as const;
 
-export type Counts = Record<(typeof KINDS)[number], number>;
+/** Only seeds with leases have these. */
+export const LEASE_KINDS = [
+  'syncs',
+  'syncs or answers lost',
+  'syncs answered as repeats',
+  "jumps of a holder's clock",
+  'holders that died',
+  'leases that expired',
+  'leases that came back',
+  'leases that outlived a period',
+  'closed leases that were released',
+  'changes of limits, and pauses',
+  'upfront grants by holders',
+  'bids by holders',
+  'wins reported through another process',
+  'grants beside leases',
+  'grants in a later period',
+  'grants that filled a budget',
+  'grants that filled a cap',
+  'refusals for want of a lease',
+] as const;
 
-export const noCounts = () => Object.fromEntries(KINDS.map((kind) => [kind, 0])) as Counts;
+const BY_CAUSE = {
+  expired: 'leases that expired',
+  recovered: 'leases that came back',
+  released: 'closed leases that were released',
+};
+
+export type Counts = Record<(typeof KINDS | typeof LEASE_KINDS)[number], number>;
+
+export const noCounts = () => Object.fromEntries([...KINDS, ...LEASE_KINDS].map((kind) => [kind, 0])) as Counts;
 
 export function countEntries(counts: Counts, entries: Entry[], byClient: boolean): void {
-  for (const { type, settings, reason, earlier } of entries) {
+  for (const { type, settings, reason, earlier, cause, period } of entries) {
+    if (type === 'LeaseSynced') counts.syncs++;
+    if (type === 'LeaseMoved' && cause !== 'synced') counts[BY_CAUSE[cause]]++;
+    if (type === 'LeaseMoved' && period !== null) counts['leases that outlived a period']++;
     if (type === 'PeriodBegan') counts[byClient ? 'periods begun' : 'periods begun by those ticks']++;
     if (type === 'WindowBegan') counts['windows begun']++;
     if (reason === 'cap') counts['refusals by a cap']++;

@@ -92,8 +92,9 @@ export class Fleet {
     else this.crash(victim);
   }
 
-  /** As an operator would, once a write has hung for good. */
-  crashStuck(): void {
+  /** As an operator would, once a deployment is half done or a write has hung for good. */
+  mend(): void {
+    this.finishDeploying();
     for (const instance of this.running.filter(({ stuck }) => stuck)) this.crash(instance);
   }
 

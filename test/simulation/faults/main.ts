@@ -1,4 +1,4 @@
-/** Runs the fault simulator. Usage: npm run faults -- [COUNT] [FIRST_SEED] */
+/** Runs the fault simulator. Usage: npm run faults -- [COUNT] [FIRST_SEED]. Seeds from 1000001 have leases. */
 import { simulateSeeds } from './simulator.ts';
 
 const [count = 1000, first = 1] = process.argv.slice(2).map(Number);

@@ -270,6 +270,12 @@ const ENGINES: PlantedBug[] = [
     symptom: /^a stretch opened with other books|has no envelope/,
   },
   {
+    name: "a restored service wants an earlier stretch's input",
+    firstSeed: 1_000_017,
+    edits: [['libs/runtime/src/service/restore.ts', 'await pastTrimmed(seat, furthest)', 'furthest']],
+    symptom: /^(prices|proposals) partition \d must be read from offset/,
+  },
+  {
     name: 'a client is answered in another version than its own',
     edits: [[LEDGER, 'encode(answer, asked)', 'encode(answer, 2)']],
     symptom: /^a client that asked in version 1 was answered in version 2/,
@@ -314,6 +320,55 @@ const LIMITS: PlantedBug[] = [
   },
 ];
 
+const LENDING = 'libs/engine/src/ledger/lending.ts';
+const SYNCING = 'libs/engine/src/ledger/syncing.ts';
+
+const LEASES: PlantedBug[] = [
+  {
+    name: 'the ledger lends what other leases hold',
+    firstSeed: 1_000_001,
+    edits: [[LENDING, 'Math.min(room(account), ahead)', 'Math.min(account.budget - account.spent, ahead)']],
+    symptom: /^grants passed the budget/,
+    meanwhile: /past its limit|than is left/,
+  },
+  {
+    name: "a lease forgets a sliding cap's earlier slices",
+    firstSeed: 1_000_001,
+    edits: [[LENDING, 'accountIn(slices, key)', 'accountIn([open], key)']],
+    symptom: /^grants passed the cap slides/,
+    meanwhile: /past its limit|than is left/,
+  },
+  {
+    name: 'a term runs past the end of its period',
+    firstSeed: 1_000_001,
+    edits: [
+      [SYNCING, ', books.plan.edges.at(-1)!);', ');'],
+      [LENDING, 'Math.min(until, plan.edges[closed]!)', 'until'],
+    ],
+    symptom: /^a lease outlasted its period/,
+    meanwhile: /outlasts its period/,
+  },
+  {
+    name: 'a holder that comes back stays charged',
+    firstSeed: 1_000_001,
+    edits: [[SYNCING, 'if (expired) draft.post(', 'if (false) draft.post(']],
+    symptom: /^leases booked/,
+  },
+  {
+    name: 'a holder does not notice that its machine slept',
+    firstSeed: 1_000_001,
+    edits: [['libs/client/src/lease/clock.ts', ', Date.now() - this.sent[1])', ')']],
+    symptom: /^a holder granted after its lease had expired|^a lease outlasted its period/,
+    meanwhile: /^grants passed|^a grant was outside/,
+  },
+  {
+    name: 'a holder spends again what it has told of',
+    firstSeed: 1_000_001,
+    edits: [['libs/client/src/lease/line.ts', 'this.allowed -= this.sending;', '']],
+    symptom: /^grants passed|^a dead holder spent more than it was charged/,
+  },
+];
+
 export const PLANTED_BUGS = [
   ...RING,
   ...LIMITS,
@@ -323,4 +378,5 @@ export const PLANTED_BUGS = [
   ...TIME,
   ...AUDIT,
   ...ENGINES,
+  ...LEASES,
 ];

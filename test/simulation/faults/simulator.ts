@@ -1,21 +1,28 @@
 /** Runs the real services through one seed's faults, and throws unless the result is that of the plain loop. */
 import { partitionOf } from '@paceline/hashing';
 import { HighsNeeded, withHighs } from '@paceline/optima';
-import { trueReportsOf } from '../../support/true-reports.ts';
+import { checkBooked, trueReportsOf } from '../../support/true-reports.ts';
 import { Auditor } from './auditor.ts';
 import { type Counts, noCounts } from './counts.ts';
 import { Fleet } from './fleet.ts';
+import { checkLeasedBooks } from './leases/books.ts';
+import { Market } from './leases/market.ts';
 import { Operator } from './operator.ts';
 import { type Burst, burstsOf } from './workload.ts';
 import { World } from './world.ts';
 
-/** Faults end after this many steps of a storm, so that it ends however often they strike. */
-const STORMY_STEPS = 1_500;
 const MINUTE = 60_000;
 /** Longer than any timer of the services, and than any timeout of a campaign. */
 const HOUR = 60 * MINUTE;
 const TICK_WAIT_MS = 2_500;
 const WEEK = 7 * 24 * HOUR;
+
+/** Those who send commands in a storm, and move time. */
+interface Clients {
+  isDone: boolean;
+  /** Takes and gives whether the ring may have work. */
+  act(isBusy: boolean): boolean;
+}
 
 class Simulation {
   private readonly fleet: Fleet;
@@ -34,13 +41,26 @@ class Simulation {
     const bursts = burstsOf(random, weather.partitions, truth?.commands);
     const early = random.chance(0.4) ? bursts.splice(0, 1 + random.below(bursts.length)) : [];
     for (const spell of [early, bursts].filter(({ length }) => length > 0)) {
-      await this.storm(spell);
+      await this.storm(this.sendersOf(spell));
       await this.calm();
       await this.quietWeek();
     }
     for (const witness of witnesses) witness.checkDigests();
     this.auditor?.check();
-    if (truth) witnesses[partitionOf(truth.campaign, weather.partitions)].checkTruth(truth);
+    if (!truth) return;
+    witnesses[partitionOf(truth.campaign, weather.partitions)].withAudit((path) => checkBooked(path, truth));
+    this.world.counts['campaigns whose books were what was paid']++;
+  }
+
+  async runLeases(): Promise<void> {
+    const market = new Market(this.world);
+    await this.storm(market);
+    market.end();
+    await this.calm();
+    await this.quietWeek();
+    for (const witness of this.world.witnesses) witness.checkDigests();
+    this.auditor?.check();
+    market.wire.witness.withAudit((path) => checkLeasedBooks(path, market));
   }
 
   end(): void {
@@ -48,27 +68,42 @@ class Simulation {
     this.auditor?.end();
   }
 
-  /** Clients send, time passes by fits and starts, and faults strike. */
-  private async storm(bursts: Burst[]): Promise<void> {
+  /** They send their bursts, and time passes by fits and starts. */
+  private sendersOf(bursts: Burst[]): Clients {
     const { world } = this;
     const { random, weather, scheduler, broker } = world;
-    const client = broker.connect(world.client);
-    const stormEnd = scheduler.steps + STORMY_STEPS;
-    broker.calm = false;
-    for (let busy = true; busy || bursts.length > 0;) {
-      busy = await world.step();
-      // Time brings ticks and snapshots, which a slow ring with a large state would never get ahead of.
-      if (!busy || (scheduler.steps < stormEnd + 20 * STORMY_STEPS && random.chance(0.05)))
-        world.pass(random.below(busy && random.chance(0.9) ? 1_000 : 4 * MINUTE));
-      if (bursts.length > 0 && random.chance(busy ? 0.02 : 0.4)) {
+    const [client, lastHurriedStep] = [broker.connect(world.client), scheduler.steps + 21 * weather.stormySteps];
+    return {
+      get isDone() {
+        return bursts.length === 0;
+      },
+      act(busy) {
+        // Time brings ticks and snapshots, which a slow ring with a large state would never get ahead of.
+        if (!busy || (scheduler.steps < lastHurriedStep && random.chance(0.05)))
+          world.pass(random.below(busy && random.chance(0.9) ? 1_000 : 4 * MINUTE));
+        if (bursts.length === 0 || !random.chance(busy ? 0.02 : 0.4)) return busy;
         const { partition, values } = bursts.shift();
         void client.append(
           'commands',
           partition,
           values.map((value) => ({ key: null, value })),
         );
-        busy = true;
-      }
+        return true;
+      },
+    };
+  }
+
+  /** Clients send, and faults strike. */
+  private async storm(clients: Clients): Promise<void> {
+    const { world } = this;
+    const { random, weather, scheduler, broker } = world;
+    const stormEnd = scheduler.steps + weather.stormySteps;
+    broker.calm = false;
+    for (let busy = true; busy || !clients.isDone;) {
+      const moved = await world.step();
+      busy = clients.act(moved);
+      // Holders go on acting while the ring stands still, so an outage must not wait for the next fault to end it.
+      if (weather.hasLeases && !moved && random.chance(0.1)) this.fleet.mend();
       // An older release that is started again and again would keep the storm busy for ever.
       if (scheduler.steps > stormEnd) {
         this.fleet.finishDeploying();
@@ -78,7 +113,7 @@ class Simulation {
       if (random.chance(weather.deployRate)) this.fleet.deploy();
       if (random.chance(5 * weather.deployRate)) this.fleet.overtakeLedger();
       if (random.chance(weather.faultRate / 3)) this.auditor?.disturb();
-      if (this.operator && random.chance(0.02)) this.operator.act();
+      if (this.operator && random.chance(weather.trimRate)) this.operator.act();
     }
   }
 
@@ -86,8 +121,7 @@ class Simulation {
   private async calm(): Promise<void> {
     const { world, fleet } = this;
     world.broker.calm = true;
-    fleet.finishDeploying();
-    fleet.crashStuck();
+    fleet.mend();
     await world.drain();
     fleet.checkStopped();
     for (const witness of world.witnesses) witness.checkCaughtUp();
@@ -132,7 +166,7 @@ async function simulate(seed: number, counts: Counts): Promise<void> {
   const world = new World(seed, counts);
   const simulation = new Simulation(world);
   try {
-    await simulation.run();
+    await (world.weather.hasLeases ? simulation.runLeases() : simulation.run());
   } catch (cause) {
     throw new Error(`seed ${seed}: ${cause.message.split('\n')[0]} (rerun with: npm run faults -- 1 ${seed})`, {
       cause,

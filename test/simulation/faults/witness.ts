@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MAX_RECORD_BYTES, Receiver } from '@paceline/runtime';
 import {
+  type Decision,
   decisionCodec,
   peekCommand,
   postingFrames,
@@ -16,7 +17,6 @@ import { Projection } from '../../../services/audit/src/projection/projection.ts
 import { Bookkeeper } from '../../../services/verifier/src/books/bookkeeper.ts';
 import { digestsOf } from '../../support/digests.ts';
 import { ENGINES } from '../../support/engines.ts';
-import { checkBooked, type Truth } from '../../support/true-reports.ts';
 import type { Landed } from './broker.ts';
 import { countEntries, type Counts } from './counts.ts';
 import { Openings } from './openings.ts';
@@ -63,6 +63,11 @@ export class Witness {
     this.advance();
   }
 
+  /** Undefined until it has landed. */
+  answerAt(offset: number): Decision | undefined {
+    return this.answered.has(offset) ? decisionCodec.decode(this.reference.answers.get(offset)) : undefined;
+  }
+
   /** In the present stretch. */
   savedBy(service: string): number {
     return this.saved.get(`${service}-snapshots ${this.stretch}`) ?? 0;
@@ -101,15 +106,14 @@ export class Witness {
   }
 
   /** The record goes into an audit of its own, since the service's may begin at a checkpoint. */
-  checkTruth(truth: Truth): void {
+  withAudit(check: (path: string) => void): void {
     const folder = mkdtempSync(join(tmpdir(), 'paceline-test-'));
     try {
       const [path, { envelopes }] = [join(folder, 'audit.db'), this];
       const projection = new Projection(path, 1, () => undefined);
       projection.apply(0, envelopes, () => this.entries.cursor);
       projection.close();
-      checkBooked(path, truth);
-      this.counts['campaigns whose books were what was paid']++;
+      check(path);
     } finally {
       rmSync(folder, { recursive: true });
     }

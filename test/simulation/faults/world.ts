@@ -31,7 +31,7 @@ export class World {
     readonly counts: Counts,
   ) {
     this.random = randomFrom(seed, 'faults');
-    this.weather = weatherOf(this.random);
+    this.weather = weatherOf(this.random, seed);
     this.scheduler = new Scheduler(this.random);
     this.broker = new Broker(this.weather, this.scheduler, this.random, this.see);
     const { partitions } = this.weather;
