@@ -1,4 +1,5 @@
 /** The books that the entries give are the books that the steps kept as they decided. */
+import { isDeepStrictEqual } from 'node:util';
 import { LEARNERS, Ledger, Loop, Primal } from '@paceline/engine';
 import { expect, it } from 'vitest';
 import { booksOf } from '../../support/books.ts';
@@ -29,7 +30,10 @@ it.each([
       const [{ event }] = envelopesOf([posting]);
       fold.primal.follow(event);
       fold.ledger.follow(event);
-      expect([saved(fold), fold.ledger.answerTo(event)], `seed ${seed}, command ${at}`).toEqual([saved(loop), answer]);
+      const [where, folded, kept] = [`seed ${seed}, command ${at}`, saved(fold), saved(loop)];
+      // The matcher shows where they differ, but is slow to find that they do not.
+      if (!isDeepStrictEqual(folded, kept)) expect(folded, where).toEqual(kept);
+      expect(fold.ledger.answerTo(event), where).toEqual(answer);
     }
   }
 });
