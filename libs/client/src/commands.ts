@@ -69,6 +69,7 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     given,
     type === 'request' ? 'the request' : type === 'outcome' ? 'the outcome' : 'the options',
   );
+  const settings = type === 'open' || type === 'revise' ? fields.object(subject, 'settings') : null;
   const made = command(type, fields.text(campaign, 'the campaign id'));
   const readers = READERS.get(type) ?? CHANGE;
   for (const key in stated) {
@@ -78,7 +79,7 @@ function read(type: CallType, campaign: unknown, given: unknown, subject: unknow
     else if (value !== undefined && value !== null) readInto(made, value);
   }
   made.id = idOf(type, stated.id);
-  if (type === 'open' || type === 'revise') made.settings = JSON.stringify(fields.object(subject, 'settings'));
+  if (settings) made.settings = JSON.stringify(settings);
   else if (type === 'adjust') made.cost = fields.amounts(subject, 'cost');
   else if (type === 'balance') made.context = contextOrNull(subject);
   return made;
