@@ -2,10 +2,11 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { rebuild } from '@paceline/audit';
 import { decidedAfresh } from '@paceline/history';
 import { readCommandFile } from '@paceline/runtime';
+import { command } from '@paceline/schemas';
 import { beforeAll, expect, it } from 'vitest';
 import { columnNames, TABLES } from '../../../services/audit/src/store/tables.ts';
 import { VIEWS } from '../../../services/audit/src/store/views.ts';
-import { auditOf, campaign, newPath, verdictOn } from './stories.ts';
+import { at, auditOf, campaign, newPath, verdictOn } from './stories.ts';
 import Sqlite from 'better-sqlite3';
 
 const resources = { usd: { budget: 4, maxCost: 3, decimals: 2 }, stock: { budget: 9, maxCost: 1 } };
@@ -14,6 +15,10 @@ const daily = campaign('daily', {
   horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
   caps: { few: { max: 5 }, fast: { max: 5, per: '2d', sliding: true } },
 });
+const sync = {
+  ...{ holder: 'bidder', number: 1, closes: false, rulesTag: null, wantsLadders: false, lines: [], outcomes: [] },
+  ...{ requests: 0, granted: 0, ended: 0, answered: 0, spanMs: null, sample: [] },
+};
 const COMMANDS = [
   up.open,
   ...[1, 2, 3, 4].map((round) => up.offer(`r${round}`, round, round, '2')),
@@ -25,6 +30,7 @@ const COMMANDS = [
   daily.open,
   { ...daily.offer('d', 3, 1, '1'), context: { team: 'a' } },
   daily.tick(2000),
+  command('lease', 'daily', { id: 'lease', time: at(2001), sync }),
 ];
 
 let honest: string;
@@ -59,8 +65,8 @@ it("passes an honest audit, with or without a user's own index", async () => {
     verified: true,
     campaigns: 3,
     rounds: 6,
-    commands: 13,
-    rerun: 13,
+    commands: 14,
+    rerun: 14,
     differences: [],
   });
   expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);
