@@ -9,19 +9,20 @@ import { scratchFolder, suiteFolder } from '../../support/scratch.ts';
 import { at, Served, TOKENS, tokensFlags } from '../../support/served.ts';
 import { CHAT, chat, KINDS } from './calls.ts';
 import { Provider } from './provider.ts';
-import { configFor, installLitellm, Proxy } from './proxy.ts';
+import { configFor, installLitellm } from './proxy.ts';
 
 const SLOW = { timeout: 400_000 };
 const SOON = { timeout: 30_000 };
 const folder = suiteFolder();
-let provider;
+let provider, litellm;
 
 beforeAll(async () => {
   provider = await Provider.start();
-  await installLitellm(folder, provider);
+  litellm = await installLitellm(folder, provider);
 }, 600_000);
 
 afterAll(() => {
+  litellm.stop();
   provider.stop();
   expect(provider.strays, 'what the proxy asked of the network').toEqual([]);
 });
@@ -55,13 +56,6 @@ async function paceline(name) {
   return server;
 }
 
-it('the recipe ends with an exhausted key refused, on the version that is tested', SLOW, async () => {
-  expect(read('test/system/litellm/requirements.txt')).toContain(
-    `litellm==${read(LITELLM_RECIPE).match(/litellm\[proxy\]==([\d.]+)/)[1]}\n`,
-  );
-  await expectShownOutput(LITELLM_RECIPE, { env: { ...process.env, PATH: `${folder}:${process.env.PATH}` } });
-});
-
 it("after 1,000 mixed calls and a restart of each side, the ledger equals the provider's bill", SLOW, async () => {
   const server = await paceline('mixed');
   onTestFinished(() => server.stop());
@@ -69,7 +63,7 @@ it("after 1,000 mixed calls and a restart of each side, the ledger equals the pr
   const outbox = join(scratchFolder(), 'outbox.db');
   const settings = { url: server.url, token: TOKENS.app, campaign: 'llm', auto: AUTO, outbox };
   const config = configFor(provider, { ...settings, on_unavailable: 'allow' });
-  let proxy = await Proxy.start(folder, config);
+  let proxy = await litellm.start(config);
   onTestFinished(() => proxy.stop());
 
   // A prompt names its team, key and tags, so that the bill can be split by them.
@@ -106,7 +100,7 @@ it("after 1,000 mixed calls and a restart of each side, the ledger equals the pr
   await play(500, () => server.stop('SIGKILL'));
   await proxy.stop('SIGTERM');
   const waiting = readdirSync(join(outbox, '..')).map((name) => readFileSync(join(outbox, '..', name)));
-  proxy = await Proxy.start(folder, config);
+  proxy = await litellm.start(config);
   let restarted;
   await play(200, () => (restarted = server.restart()));
   await restarted;
@@ -136,7 +130,7 @@ it("after 1,000 mixed calls and a restart of each side, the ledger equals the pr
 });
 
 it('a misspelt setting stops the proxy, and is named', SLOW, async () => {
-  await expect(Proxy.start(folder, configFor(provider, { campaign: 'llm', onUnavailable: 'allow' }))).rejects.toThrow(
+  await expect(litellm.start(configFor(provider, { campaign: 'llm', onUnavailable: 'allow' }))).rejects.toThrow(
     "callback_settings.paceline has no key 'onUnavailable'",
   );
 });
@@ -174,7 +168,7 @@ describe('by default', () => {
     config.general_settings.pass_through_endpoints = [
       { path: '/through', target: provider.url + CHAT, auth: true, cost_per_request: 0.25 },
     ];
-    proxy = await Proxy.start(folder, config);
+    proxy = await litellm.start(config);
   }, SLOW.timeout);
   afterAll(() => Promise.all([server.stop(), proxy.stop()]));
 
@@ -313,4 +307,11 @@ describe('by default', () => {
     const spent = `${sum(provider.bill.slice(-1)) / 1e9}`;
     await expect.poll(() => ofKey('waiting'), SOON).toMatchObject({ spent, held: '0' });
   });
+});
+
+it('the recipe ends with an exhausted key refused, on the version that is tested', SLOW, async () => {
+  expect(read('test/system/litellm/requirements.txt')).toContain(
+    `litellm==${read(LITELLM_RECIPE).match(/litellm\[proxy\]==([\d.]+)/)[1]}\n`,
+  );
+  await expectShownOutput(LITELLM_RECIPE, { env: { ...process.env, PATH: `${folder}:${process.env.PATH}` } });
 });

@@ -1,8 +1,9 @@
 /** LiteLLM's real proxy, which can reach nothing but loopback. */
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../../../infra/broker/ports.ts';
 import { pythonWith } from '../../support/python.ts';
@@ -10,7 +11,7 @@ import { installPackage } from '../python/tools.ts';
 import { PRICES } from './provider.ts';
 
 const requirements = readFileSync(join(import.meta.dirname, 'requirements.txt'), 'utf8').match(/^\w.*/gm);
-const python = pythonWith(...requirements);
+const python = pythonWith(...requirements, '--no-deps');
 
 const LOCAL_COPIES = [
   'MODEL_COST_MAP',
@@ -20,7 +21,10 @@ const LOCAL_COPIES = [
   'POLICY_TEMPLATES',
 ];
 
-/** Writes a `litellm` command into the folder. Its whole environment is here, so it has none of the machine's keys. */
+/**
+ * Writes a `litellm` command into the folder, and gives what starts proxies there. Their whole environment is here, so
+ * they have none of the machine's keys.
+ */
 export async function installLitellm(folder, provider) {
   const { stdout: interpreter } = await python(['-c', 'import sys; print(sys.executable, end="")']);
   const env = {
@@ -39,6 +43,15 @@ export async function installLitellm(folder, provider) {
     mode: 0o755,
   });
   copyFileSync(join(import.meta.dirname, 'auth.py'), join(folder, 'auth.py'));
+  const options = { cwd: folder, env, stdio: ['pipe', 'pipe', 'inherit'] };
+  const [child, news] = [spawn(interpreter, [join(import.meta.dirname, 'starter.py')], options), new EventEmitter()];
+  createInterface(child.stdout).on('line', (line) => line.startsWith('["') && news.emit(...JSON.parse(line)));
+  const gone = once(child, 'exit').then(() => []);
+  return {
+    start: (config) =>
+      Proxy.start({ folder, stdin: child.stdin, next: (log) => Promise.race([once(news, log), gone]) }, config),
+    stop: () => void child.kill(),
+  };
 }
 
 const ANTHROPIC = ['claude', 'refusing'];
@@ -74,25 +87,29 @@ export function configFor(provider, paceline) {
   };
 }
 
-export class Proxy {
-  output = '';
-
-  static async start(folder, config) {
+class Proxy {
+  static async start({ folder, stdin, next }, config) {
     const [proxy, port] = [new Proxy(), await freePort()];
+    const log = (proxy.log = join(folder, `${port}.log`));
+    writeFileSync(log, '');
     // Python's YAML reads 1e-7 as text, unless it has a point.
     writeFileSync(join(folder, `${port}.yaml`), JSON.stringify(config, null, 1).replace(/(: \d)e-/g, '$1.0e-'));
-    const args = ['--config', `${port}.yaml`, '--host', '127.0.0.1', '--port', `${port}`];
-    const child = (proxy.child = spawn(join(folder, 'litellm'), args, { cwd: folder }));
-    const kill = () => child.kill('SIGKILL');
+    stdin.write(`${JSON.stringify([log, '--config', `${port}.yaml`, '--host', '127.0.0.1', '--port', `${port}`])}\n`);
+    [proxy.pid] = await next(log);
+    if (!proxy.pid) throw new Error('LiteLLM could not be imported');
+    const kill = () => proxy.stop();
     process.once('exit', kill);
-    proxy.closed = once(child, 'close').finally(() => process.off('exit', kill));
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (proxy.output += text));
+    proxy.closed = next(log).then(() => (process.off('exit', kill), (proxy.isClosed = true)));
     proxy.url = `http://127.0.0.1:${port}`;
     while (!(await fetch(`${proxy.url}/health/liveliness`).catch(() => null))) {
-      if (child.exitCode !== null) throw new Error(`LiteLLM did not start: ${proxy.output}`);
-      await sleep(200);
+      if (proxy.isClosed) throw new Error(`LiteLLM did not start: ${proxy.output}`);
+      await sleep(100);
     }
     return proxy;
+  }
+
+  get output() {
+    return readFileSync(this.log, 'utf8');
   }
 
   post(path, key, body, { headers, signal } = {}) {
@@ -105,7 +122,7 @@ export class Proxy {
   }
 
   async stop(signal = 'SIGKILL') {
-    this.child.kill(signal);
+    if (!this.isClosed) process.kill(this.pid, signal);
     await this.closed;
   }
 }

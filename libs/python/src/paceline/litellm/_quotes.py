@@ -76,12 +76,18 @@ def _are_lists(values: Iterable[object]) -> bool:
     return all(isinstance(value, list) for value in values)
 
 
+def _may_match(name: str, model: str) -> bool:
+    """LiteLLM tries every provider's prefix on each rule, which is most of a quote's time. This skips the hopeless."""
+    return "/" in model or name == "*" or name.endswith(model)
+
+
 def _fallbacks(router: Any, data: Mapping[str, Any], model: str) -> Iterator[str]:
     for field in FALLBACK_FIELDS:
         for rules in (data.get(field), (data.get("router_settings_override") or {}).get(field), getattr(router, field)):
             if isinstance(rules, list):
                 named = [rule.get("model") if isinstance(rule, dict) else rule for rule in rules]
                 by_model = [rule for rule in rules if isinstance(rule, dict) and rule and _are_lists(rule.values())]
+                by_model = [rule for rule in by_model if _may_match(str(next(iter(rule))), model)]
                 named += get_fallback_model_group(by_model, model)[0] or []
                 yield from (name for name in named if isinstance(name, str))
 
