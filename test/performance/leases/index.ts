@@ -115,9 +115,12 @@ async function* crowd(system) {
   await Promise.all(ids.map((id) => client.open({ id, feedback: 'auction', maxReward: 1, horizon, resources })));
   const [fleet, holders, random] = [await connect({ url }), [], randomFrom(1, 'crowd')];
   const [beganMs, reasons] = [performance.now(), []];
-  for (let i = 0; i < HOLDERS; i++) holders.push(await fleet.lease(ids, { name: `holder-${i}` }));
+  while (holders.length < HOLDERS) {
+    const opening = Array.from({ length: 10 }, (_, i) => fleet.lease(ids, { name: `holder-${holders.length + i}` }));
+    holders.push(...(await Promise.all(opening)));
+  }
   yield figure(
-    `${HOLDERS} holders lease ${CAMPAIGNS} campaigns each, one after another`,
+    `${HOLDERS} holders lease ${CAMPAIGNS} campaigns each, ten at a time`,
     spread([(performance.now() - beganMs) / 1000], ' s'),
   );
   const traffic = setInterval(() => {
@@ -145,6 +148,9 @@ async function* crowd(system) {
   await fleet.disconnect();
 }
 
+/** LEASE_ROWS may name fewer. */
+const PARTS = [speed, pacing, losses, crowd];
+
 /** `others` are the processes that work for the server. */
 async function* rowsOn(name, server, db, others, folder) {
   const { url } = server;
@@ -152,8 +158,8 @@ async function* rowsOn(name, server, db, others, folder) {
   const cpu = () => [server, ...others].reduce((sum, each) => sum + cpuSeconds(each), 0);
   const system = { url, client, db, cpu, audited: (id) => server.audited(at(id)) };
   try {
-    for (const rows of [speed(system, folder), pacing(system), losses(system), crowd(system)])
-      for await (const row of rows) yield { ...row, measure: `${name}: ${row.measure}` };
+    for (const part of PARTS.filter(({ name }) => (process.env.LEASE_ROWS ?? name).includes(name)))
+      for await (const row of part(system, folder)) yield { ...row, measure: `${name}: ${row.measure}` };
   } finally {
     await client.disconnect();
     await server.stop();

@@ -16,6 +16,8 @@ import { Loan, type Shared } from './loan.ts';
 
 /** So many loans, the latest used, sync at every turn and never sleep. */
 const ALWAYS_AWAKE = 4;
+/** Only so many borrow as the lease opens. Any more learn their rules, and sleep until their first request. */
+const OPEN_AWAKE = 32;
 /** Any other that is idle syncs at one turn in this many, and gives everything back once it has been idle for so long. */
 const [IDLE_TURNS, SLEEP_MS] = [5, 60_000];
 /** A loan that is running low syncs after this time, and not at its turn. */
@@ -103,7 +105,8 @@ export class LeaseHolder implements Holder {
   async open(): Promise<void> {
     try {
       this.timer = setInterval(() => this.takeTurn(), LEASE.syncMs);
-      await inTurns([...this.loans.values()], (loan) => this.syncLoan(loan, this.opening, false), true);
+      const loans = [...this.loans.values()].map((loan, at) => ({ loan, sleeps: at >= OPEN_AWAKE }));
+      await inTurns(loans, ({ loan, sleeps }) => this.syncLoan(loan, this.opening, sleeps), true);
     } catch (error) {
       await this.shut(this.opening).catch(() => undefined);
       this.lender.onClosed();
@@ -219,7 +222,7 @@ export class LeaseHolder implements Holder {
       const needsAnother = loan.take(terms, sent);
       for (const { id, ...refusal } of rejected)
         this.lender.onRejectedOutcome(rejectedError({ type: 'outcome', campaign, id }, refusal));
-      goesOn = isStale || outbox.settled < owed || (closes ? !sync.closes : needsAnother);
+      goesOn = isStale || !loan.isOpen || outbox.settled < owed || (closes ? !sync.closes : needsAnother);
     }
   }
 }
