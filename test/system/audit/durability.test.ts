@@ -201,7 +201,8 @@ it('refuses update, delete and replace of every table, on any connection', async
   // Commands alone put no row in these, and a guard needs one to refuse.
   db.exec("INSERT INTO deliveries VALUES ('webhook', 0, 0); INSERT INTO shares VALUES (0, 2, 'ours')");
   db.exec(`INSERT INTO beginnings (part) VALUES (0); INSERT INTO origins (campaign) VALUES (0);
-    INSERT INTO brought_forward (campaign, period) VALUES (0, 0)`);
+    INSERT INTO brought_forward (campaign, period) VALUES (0, 0);
+    INSERT INTO lease_totals (campaign, lease, step) VALUES (0, 'l', 0)`);
   const before = contentsOf(path);
   const names = db.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().all();
   expect(names).toEqual(Object.keys(before));
