@@ -102,7 +102,9 @@ groups:
           summary: A producer is writing commands to the wrong partitions, where they are rejected.
 
       - alert: PacelineRejections
-        expr: sum by (code) (rate(paceline_rejections_total[10m])) > 0.01 * scalar(sum(rate(paceline_decisions_total[10m])))
+        expr: >-
+          sum by (code) (rate(paceline_rejections_total[10m]))
+          > 0.01 * scalar(sum(rate(paceline_decisions_total[10m])) + (sum(rate(paceline_leased_requests_total[10m])) or vector(0)))
         for: 10m
         labels: { severity: warning }
         annotations:

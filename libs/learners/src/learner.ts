@@ -15,7 +15,6 @@ import type {
   PriceUpdate,
   RoundDecided,
   Settings,
-  Trial,
 } from '@paceline/schemas';
 
 /** One request, as the primal learner sees it. */
@@ -50,8 +49,8 @@ export interface PrimalLearner extends Resumable {
   learn(update: PriceUpdate): void;
   /** The settings changed. Actions may have been added or retired, and the order of the others may differ. */
   revise?(settings: Settings): void;
-  /** The one that it was last told of, to pass on to holders. */
-  trial?(): Trial | null;
+  /** As it last heard them, to pass on to holders. */
+  told?(): Pick<PriceUpdate, 'trial' | 'room'>;
 }
 
 /** Where a campaign stands. The dual service keeps it current, and updates it before each call to the learner. */

@@ -247,6 +247,7 @@ export function holderSuite(kind, siteOf) {
       const { c, holder } = await leased({ feedback: 'auction' });
       const cost = { usd: '0.01' };
       for (const outcome of [
+        { id: 'endless', cost, reward: NaN },
         { id: 'negative', cost: { usd: '-1' } },
         { id: 'euros', cost: { eur: '1' } },
         { id: 'dear', cost, reward: 2 },
@@ -260,6 +261,7 @@ export function holderSuite(kind, siteOf) {
       expect(() => holder.report(c, { id: 'unsendable', cost, at: 8e15 })).toThrow('at must be a Date');
       await holder.close(second(1));
       expect(rejected).toEqual([
+        ['endless', 'bad-reward'],
         ['negative', 'bad-amount'],
         ['euros', 'unknown-resource'],
         ['dear', 'bad-reward'],

@@ -67,7 +67,8 @@ export class PlainHolder {
   /** Gives the bid in units, or 0. */
   decide({ id, reward, context, time }) {
     const lines = this.linesOf(context);
-    const wanted = Math.min(this.wanted(reward, lines), this.rules.resources[0].maxCost);
+    const most = Math.min(this.rules.resources[0].maxCost, ...lines.map(([{ mostBid }]) => mostBid ?? Infinity));
+    const wanted = Math.min(this.wanted(reward, lines), most);
     let units = this.terms.status === 'running' && time < this.terms.until ? wanted : 0;
     for (const [line, countsGrants] of lines) {
       const room = line.refusal || time >= line.until ? 0 : Math.max(0, line.allowed - line.used);

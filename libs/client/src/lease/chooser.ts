@@ -72,6 +72,9 @@ export class Chooser {
     const mustServe = offersFallback(settings, offered);
     const offer = { round, position: now, prices, candidates: offered, context, conditions, ladders, mustServe };
     const byAction = settings.caps.length > 0 ? this.charge(offer, request, now) : null;
+    if (this.bids && isPaced(offer) && offered[0])
+      for (const { mostBid } of byAction?.get(offered[0].action) ?? this.lines.budgets)
+        if (mostBid < offered[0].cost[0]!) offered[0].cost = [mostBid];
     const { candidates, voidRank } = isPaced(offer) ? this.learner.choose(offer) : unpacedChoice(offer, settings);
     for (let rank = 0; rank < candidates.length && !chosen.candidate; rank++) {
       const candidate = candidates[rank]!;

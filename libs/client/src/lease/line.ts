@@ -16,6 +16,7 @@ export class Line {
   /** The bounds on its price. */
   least: number | null = null;
   most = Infinity;
+  mostBid = Infinity;
   /** Its open bids, and spend that the ledger is not known to have booked. `sending` is the part in the sync under way. */
   committed = 0;
   sending = 0;
@@ -88,8 +89,8 @@ export class Line {
 
   /** With nothing granted, it is the holder's no more. Says whether the ledger holds what the holder may now not use. */
   renew(granted?: Granted): boolean {
-    const { allowed = 0, until = 0, refusal = null, least = null, most = null } = granted ?? {};
-    Object.assign(this, { allowed, until, refusal, least, most: most ?? Infinity });
+    const { allowed = 0, until = 0, refusal = null, least = null, most = null, mostBid = null } = granted ?? {};
+    Object.assign(this, { allowed, until, refusal, least, most: most ?? Infinity, mostBid: mostBid ?? Infinity });
     this.lent = this.free;
     if (this.free > 0) this.wasShort = false;
     return this.free <= 0 && this.kept > allowed;

@@ -144,7 +144,8 @@ export class Loan {
     const { id, at, action, cost, reward, won, context } = command;
     const isNews = cost !== null || (!result && won !== false && (reward !== null || won === true));
     const news = { id, at, action, cost, reward, won, context, bid: null };
-    if (!isNews || JSON.stringify(news).length > MOST_OUTCOME_BYTES / 3) return result || null;
+    const canTravel = Number.isFinite(reward ?? 0) && JSON.stringify(news).length <= MOST_OUTCOME_BYTES / 3;
+    if (!isNews || !canTravel) return result || null;
     if (this.outbox.add(news) || this.isAsleep) this.shared.hurry(this);
     return null;
   }

@@ -99,7 +99,7 @@ function spareFor({ open, want }: Ask, limit: Limit, grant: number, { holders, t
 }
 
 /** What the holder may be using as the answer travels stays held, even where it is now allowed less. */
-export function lend(campaign: CampaignState, { ask, least, most }: LineProposed, lending: Lending): [Line, Lent] {
+export function lend(campaign: CampaignState, { ask, ...bounds }: LineProposed, lending: Lending): [Line, Lent] {
   const [{ books }, { cap: name, open, spare }] = [campaign, ask];
   const cap = books.settings.caps.find((each) => each.name === name);
   const limit = cap ? keyOf(campaign, cap, ask.key, lending) : budgetOf(books, ask.key, lending);
@@ -109,7 +109,7 @@ export function lend(campaign: CampaignState, { ask, least, most }: LineProposed
   const allowed = mayGrant ? Math.max(0, Math.min(room, open + spareFor(ask, limit, grant, lending))) : 0;
   const held = Math.max(allowed, Math.min(own, open + spare));
   return [
-    { cap: name, key: ask.key, allowed, until, refusal, least, most },
+    { cap: name, key: ask.key, allowed, until, refusal, ...bounds },
     { resource, window, key, held, open: Math.min(held, open) },
   ];
 }

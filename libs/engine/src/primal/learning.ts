@@ -145,17 +145,17 @@ export class Learning {
     const sample = sync.sample.map((each) => this.rankSampled(++lag.samples, each, present, sequence));
     noteSync(lag, time, sequence);
     const evidence = due.samples + this.books.requests.rounds;
+    const { trial = null, room: [room = Infinity] = [] } = this.learner.told?.() ?? {};
     const lines = sync.lines.map((ask) => {
-      const bounds =
-        ask.cap === null || closes ? null : this.tolls!.boundsFor(windows!, ask.cap, ask.key, lag.samples, present);
-      return { ask, least: bounds?.least ?? null, most: bounds && bounds.most < Infinity ? bounds.most : null };
+      const unpriced = { ask, least: null, most: null, mostBid: null };
+      if (ask.cap === null) return { ...unpriced, mostBid: room < settings.resources[0]!.maxCost ? room : null };
+      return { ...unpriced, ...(!closes && this.tolls!.boundsFor(windows!, ask.cap, ask.key, lag.samples, present)) };
     });
     const [rules, hasNews] = [rulesOf(settings), requests + ended + Math.abs(answered) > 0];
     const ladders = sync.wantsLadders ? [...this.ladders.values()].filter(({ band }) => band < BANDS) : null;
     return {
-      ...{ type: 'SyncProposed', id, holder, closes, time, evidence, outcomes, lines, prices },
+      ...{ type: 'SyncProposed', id, holder, closes, time, evidence, outcomes, lines, prices, trial },
       demand: hasNews ? { requests, granted, ended, answered, spanMs, sample } : null,
-      trial: this.learner.trial?.() ?? null,
       ladders:
         ladders &&
         [{ ...untriedLadder(settings, 0), band: -1 }, ...ladders].map(({ band, bids, worths }) => ({

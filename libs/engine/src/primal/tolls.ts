@@ -15,7 +15,7 @@ import {
   unitsOf,
 } from '@paceline/campaign';
 import { evenDraw, forecastOf, keys, type Offer, prohibitivePrice, type Round, tollIndex } from '@paceline/learners';
-import type { Candidate, Cap, PriceUpdate, Settings, WindowBegan } from '@paceline/schemas';
+import type { Candidate, Cap, LineProposed, PriceUpdate, Settings, WindowBegan } from '@paceline/schemas';
 import { drawn } from '../drawn.ts';
 import { laneOf, windowOf } from '../lanes.ts';
 import { KeySpans } from './key-spans.ts';
@@ -166,10 +166,20 @@ export class Tolls {
     name: string,
     round: number,
     now: Now,
-  ): Pick<Touch, 'least' | 'most'> | null {
+  ): Omit<LineProposed, 'ask'> | null {
     const cap = this.priced.find((each) => each.name === capName);
     if (!cap || !this.isPaced(cap, name) || maxOf(cap, name) === 0) return null;
-    return this.boundsOf({ cap, window: windowOf(byCap, cap, name)!, name, candidates: [] }, round, now, new Set());
+    const bounds = this.boundsOf(
+      { cap, window: windowOf(byCap, cap, name)!, name, candidates: [] },
+      round,
+      now,
+      new Set(),
+    );
+    if (!bounds) return null;
+    const { shape, key, least, most } = bounds;
+    const room = traitsOf(this.settings).bids ? keys.roomOf(shape, key, maxOf(cap, name)) : Infinity;
+    const isShort = room < unitsOf(cap.resource, [this.settings.resources[0]!.maxCost]);
+    return { least, most: most < Infinity ? most : null, mostBid: isShort ? room : null };
   }
 
   /** Learns from a request once it is ranked, and counts the grant that it is likely to get. */

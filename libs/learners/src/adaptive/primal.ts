@@ -47,7 +47,7 @@ export function adaptivePrimal(opened: Settings, saved?: unknown): PrimalLearner
     revise(revised) {
       settings = revised;
     },
-    trial: () => told.trial,
+    told: () => told,
     save: () => [told, forecaster?.save()],
   };
 }

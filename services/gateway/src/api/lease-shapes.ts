@@ -109,6 +109,7 @@ const line = z.object({
   refusal: z.string().nullable().describe('The reason for a void decision, where the line is shut.'),
   least: z.number().nullable().describe("A paced key raises its resource's price to this."),
   most: z.number().nullable().describe('A key with a minimum lowers it to this.'),
+  mostBid: z.int().nullable().describe('The most units for one paced bid.'),
 });
 
 const terms = z.object({
