@@ -210,7 +210,7 @@ function checkKeys(books, db) {
     if (end) expect(row.Until).toBe(moment(books, end));
     const refusal = books.rounds.findLast((round) => round.limitingCap === cap.name && round.limit?.key === key);
     if (row.State === 'blocked' && left > 0)
-      expect(refusal.choice.candidates[refusal.wanted].cost[cap.resource]).toBeGreaterThan(left);
+      expect(refusal.choice.candidates[Math.max(0, refusal.wanted)].cost[cap.resource]).toBeGreaterThan(left);
     if (row.State !== 'blocked') expect([left > 0, row.State === 'open']).toEqual([true, (spent + held) / max < 0.8]);
     if (at > 1) return;
     const own = pageOf(db, '/key', addresses[at]);
