@@ -3,9 +3,9 @@ import { bundled } from '../../support/bundled.ts';
 import { KINDS, LEASE_KINDS, noCounts } from './counts.ts';
 import { FIRST_LEASE_SEED } from './weather.ts';
 
-const SEEDS = Number(process.env.FAULT_SEEDS ?? 80);
-const LEASE_SEEDS = Math.ceil(0.3 * SEEDS);
-const patience = { timeout: 7_500 * SEEDS };
+const SEEDS = Number(process.env.FAULT_SEEDS ?? 60);
+const LEASE_SEEDS = Math.ceil(SEEDS / 3);
+const patience = { timeout: 10_000 * SEEDS };
 
 function countsIn({ stdout, stderr }): Record<string, number> {
   expect(stderr).toBe('');

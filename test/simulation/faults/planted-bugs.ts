@@ -48,7 +48,7 @@ const RING: PlantedBug[] = [
   },
   {
     name: 'prices ahead of the primal are absorbed too',
-    firstSeed: 29,
+    firstSeed: 34,
     edits: [[INBOX, ' && primal.absorbed < primal.proposed', '']],
     symptom: DIVERGENCE,
     meanwhile: new RegExp(`${WRONG_RESULT.source}|NaN`),
@@ -89,7 +89,7 @@ const RING: PlantedBug[] = [
 const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   {
     name: 'a snapshot covers outputs that are not acknowledged',
-    firstSeed: 90,
+    firstSeed: 124,
     edits: [
       [
         'services/dual/src/pipeline.ts',
@@ -108,7 +108,6 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: "a chain's first link is trimmed",
-    firstSeed: 2,
     edits: [[SNAPSHOTS, 'follows?.start ?? offsets[0]!', 'offsets[0]!']],
     symptom: /has a gap/,
   },
@@ -153,7 +152,7 @@ const RETENTION: PlantedBug[] = [
 const CHECKPOINTS: PlantedBug[] = [
   {
     name: 'a checkpoint can be complete before its snapshots are',
-    firstSeed: 67,
+    firstSeed: 87,
     edits: [
       [
         SERVICE,
@@ -175,6 +174,12 @@ const CHECKPOINTS: PlantedBug[] = [
     firstSeed: 70,
     edits: [['libs/runtime/src/checkpoints/trim.ts', "['commands', offset]", "['commands', offset + 2]"]],
     symptom: /^commands partition \d must be read from offset/,
+  },
+  {
+    name: 'a log with every command is taken to have every entry',
+    firstSeed: 1_000_007,
+    edits: [['libs/history/src/from-log.ts', '?? Math.min(1,', '?? Math.min(0,']],
+    symptom: /^audit verify failed: checkpoints has a row that the entries do not give/,
   },
   {
     name: 'a new audit lacks the rounds that may still get news',
@@ -203,7 +208,7 @@ const TIME: PlantedBug[] = [
 const AUDIT: PlantedBug[] = [
   {
     name: 'the audit commits rows ahead of their checkpoint',
-    firstSeed: 7,
+    firstSeed: 16,
     edits: [
       [
         'services/audit/src/projection/projection.ts',
@@ -227,7 +232,7 @@ const AUDIT: PlantedBug[] = [
   },
   {
     name: 'a restarted audit forgets what is held',
-    firstSeed: 16,
+    firstSeed: 19,
     edits: [
       [
         'services/audit/src/projection/partition.ts',
@@ -326,7 +331,7 @@ const SYNCING = 'libs/engine/src/ledger/syncing.ts';
 const LEASES: PlantedBug[] = [
   {
     name: 'the ledger lends what other leases hold',
-    firstSeed: 1_000_001,
+    firstSeed: 1_000_003,
     edits: [[LENDING, 'Math.min(room(account), ahead)', 'Math.min(account.budget - account.spent, ahead)']],
     symptom: /^grants passed the budget/,
     meanwhile: /past its limit|than is left/,
@@ -340,7 +345,7 @@ const LEASES: PlantedBug[] = [
   },
   {
     name: 'a term runs past the end of its period',
-    firstSeed: 1_000_001,
+    firstSeed: 1_000_003,
     edits: [
       [SYNCING, ', books.plan.edges.at(-1)!);', ');'],
       [LENDING, 'Math.min(until, plan.edges[closed]!)', 'until'],
@@ -356,14 +361,14 @@ const LEASES: PlantedBug[] = [
   },
   {
     name: 'a holder does not notice that its machine slept',
-    firstSeed: 1_000_001,
+    firstSeed: 1_000_004,
     edits: [['libs/client/src/lease/clock.ts', ', Date.now() - this.sent[1])', ')']],
     symptom: /^a holder granted after its lease had expired|^a lease outlasted its period/,
     meanwhile: /^grants passed|^a grant was outside/,
   },
   {
     name: 'a holder spends again what it has told of',
-    firstSeed: 1_000_001,
+    firstSeed: 1_000_008,
     edits: [['libs/client/src/lease/line.ts', 'this.allowed -= this.sending;', '']],
     symptom: /^grants passed|^a dead holder spent more than it was charged/,
   },

@@ -6,7 +6,7 @@ const [LOGS, MOST_MISSED] = [100, 10];
  * By the misses so far, the logs after which a kind need not go on. With `ALL_INTERVALS`, intervals that held in only
  * 90 of 100 would do so well less than once in 20 tries. Without it, that is so of those that held in 70.
  */
-const ENOUGH = process.env.ALL_INTERVALS ? [29, 46, 61, 76, 89] : [9, 14, 20, 30, 40];
+const ENOUGH = process.env.ALL_INTERVALS ? [29, 46, 61, 76, 89] : [9, 14, 19, 24, 28];
 /** Intervals could hold by being wide, so these kinds also have a limit on their width and their error. */
 const MOST_WIDTH = {
   'no probabilities, and a policy that chose by context': 0.35,

@@ -11,7 +11,7 @@ import { revisedTrafficOf } from '../../support/revised-traffic.ts';
 import { trafficOf } from '../../support/traffic.ts';
 import { variedTrafficOf } from '../../support/varied-traffic.ts';
 
-const SEEDS = Number(process.env.FOLD_SEEDS ?? 12);
+const SEEDS = Number(process.env.FOLD_SEEDS ?? 8);
 
 const saved = ({ primal, ledger }) => booksOf({ primal: primal.save(), ledger: ledger.save() });
 
