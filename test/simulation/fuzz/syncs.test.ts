@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { project, statement, summarize, withHighs } from '@paceline/audit';
+import { describeSummary, project, statement, summarize, withHighs } from '@paceline/audit';
 import { decidedAfresh } from '@paceline/history';
 import { verify } from '@paceline/verifier';
 import Database from 'better-sqlite3';
@@ -15,7 +15,10 @@ it('takes or rejects any sync, into an audit that verifies and whose statement a
   const [path, history] = [join(scratchFolder(), 'audit.db'), () => decidedAfresh(() => streams)];
   await project(history(), path);
   expect((await verify(path, { withHistory: (_, use) => use(history()) })).differences).toEqual([]);
-  expect(await withHighs(() => summarize(path))).toHaveLength(streams.length);
+  const texts = (await withHighs(() => summarize(path))).map(describeSummary);
+  expect(texts).toHaveLength(streams.length);
+  // Rounds do not show when holders stopped granting.
+  expect(texts.filter((text) => /NaN|undefined|Leased[^]*Stopping time/.test(text))).toEqual([]);
 
   const db = new Database(path, { readonly: true });
   const sql =

@@ -105,7 +105,7 @@ export function describeSummary(summary: Summary): string {
     ['Period', period !== undefined && `${grouped(period)}; the reward and regret above cover every period so far`],
     ...Object.entries(resources).map(([name, balance], index) => [index ? '' : 'Spent', spendText(name, balance)]),
     ...targetLines(summary.targets ?? [], period ?? 1).map((line, index) => [index ? '' : 'Targets', line]),
-    ['Stopping time', rounds > 0 && stoppingText(summary)],
+    ['Stopping time', rounds > 0 && !leased && stoppingText(summary)],
     [
       'Benchmarks',
       known.join(', ') + (summary.regret.minimized ? `, each the least ${summary.regret.minimized} to spend` : ''),
