@@ -90,6 +90,18 @@ export const CAMPAIGNS = [
   },
 ];
 
+/** Holders decide for this one. They sync by themselves only on the wall clock. */
+export const LEASED = {
+  id: 'leased',
+  feedback: 'auction',
+  auction: 'first-price',
+  maxReward: 1,
+  resources: budget(1000),
+  horizon: { start: new Date().toISOString().slice(0, 10), every: 'day', expectedRounds: 1_728_000 },
+  outcomeTimeout: '15s',
+  rememberFor: '30s',
+};
+
 /** No user, visit or team comes back after a few seconds. */
 export const contextOf = (turn, random) => ({
   user: `user-${Math.floor(turn / 10) + random.below(10)}`,

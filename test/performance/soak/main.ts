@@ -1,18 +1,23 @@
-/** `npm run soak -- [serve|kafka] [--minutes N]`: prints memory by minute under steady load, and exits 1 unless it is flat. */
-import { mkdtempSync, rmSync } from 'node:fs';
+/**
+ * `npm run soak -- [serve|kafka] [--minutes N]` prints memory by minute under steady load. It exits 1 if memory grows or
+ * a request is lost.
+ */
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import Sqlite from 'better-sqlite3';
 import { readMemory } from '../heap.ts';
 import { atMost, figure, formatRow, median } from '../report.ts';
 import { growthOf, MOST_GROWTH_MB } from './flatness.ts';
+import { lossRows } from './losses.ts';
 import { SYSTEMS } from './systems.ts';
 import { REQUESTS_A_SECOND, Traffic } from './traffic.ts';
 
 const READINGS_A_MINUTE = 3;
-const MOST_UNDECIDED_PERCENT = 2;
+const COMPLAINTS_PRINTED = 10;
+/** A server that falls further behind has not carried the load, though it may answer everything in the end. */
+const LONGEST_WAIT_S = 30;
 
 /** Megabytes by series: what each thread holds after a collection, and what each process has resident. */
 async function measure({ name, ...probed }) {
@@ -38,34 +43,38 @@ async function watchMemory(processes, minutes) {
   return series;
 }
 
-function auditedRows(path) {
-  const db = new Sqlite(path, { readonly: true });
-  const count = (view) => db.prepare(`SELECT count(*) FROM ${view}`).pluck().get();
-  const rows = ['decisions', 'periods', 'caps', 'alerts'].map((view) =>
-    figure(`audit rows in ${view}`, `${count(view)}`),
-  );
-  db.close();
-  return rows;
+/** What a process or the broker complained of is the first clue to a loss. */
+function printComplaints({ name, lines }) {
+  const complaints = lines.filter((line) => /"level":"(warn|error|fatal)"| (WARN|ERROR) /.test(line));
+  for (const line of complaints.slice(-COMPLAINTS_PRINTED)) console.log(`${name}: ${line}`);
 }
 
 async function soak(name, minutes, scratch) {
-  const { server, processes, db, stop } = await SYSTEMS[name](scratch);
+  const { server, processes, db, brokerLog, stop } = await SYSTEMS[name](scratch);
   try {
     console.log(`${name}: memory in MB, at ${REQUESTS_A_SECOND} requests a second`);
+    // The warnings at start-up are about this set-up itself, such as its one replica.
+    for (const { lines } of processes) lines.length = 0;
     const traffic = new Traffic(server);
-    const [series] = await Promise.all([watchMemory(processes, minutes), traffic.run(minutes * 60_000)]);
-    const undecided = 100 * Math.max(0, 1 - traffic.decided / (60 * minutes * REQUESTS_A_SECOND));
+    const [series] = await Promise.all([watchMemory(processes, minutes), traffic.run(minutes)]);
     return [
       ...Object.entries(traffic.results)
         .sort()
         .map(([result, count]) => figure(result, `${count}`)),
-      ...auditedRows(db),
-      atMost('requests that were not decided', undecided, '%', MOST_UNDECIDED_PERCENT),
+      ...(await lossRows(traffic, db)),
+      atMost(
+        'longest wait for a decision, from when its request was due',
+        traffic.longestWaitMs / 1000,
+        ' s',
+        LONGEST_WAIT_S,
+      ),
       ...Object.entries(series).map(([what, readings]) =>
         atMost(`growth of ${what}`, growthOf(readings), ' MB', MOST_GROWTH_MB[what.split(' ').at(-1)]),
       ),
     ];
   } finally {
+    processes.forEach(printComplaints);
+    if (brokerLog) printComplaints({ name: 'broker', lines: readFileSync(brokerLog, 'utf8').split('\n') });
     await stop();
   }
 }
@@ -89,10 +98,10 @@ function exit(code) {
 }
 
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => exit(1));
-let isFlat = true;
+let hasPassed = true;
 for (const name of names) {
   const rows = await soak(name, minutes, scratch).catch((error) => (console.error(error), exit(1)));
   for (const row of rows) console.log(formatRow(row));
-  isFlat &&= rows.every(({ met }) => met !== false);
+  hasPassed &&= rows.every(({ met }) => met !== false);
 }
-exit(isFlat ? 0 : 1);
+exit(hasPassed ? 0 : 1);

@@ -12,7 +12,8 @@ const ENV = { NODE_OPTIONS: PROBED.join(' ') };
 async function startServer(name, args, env) {
   const server = await Served.start(args, { ...env, ...ENV });
   const lines = [];
-  createInterface({ input: server.child.stdout }).on('line', (line) => lines.push(line));
+  for (const input of [server.child.stdout, server.child.stderr])
+    createInterface({ input }).on('line', (line) => lines.push(line));
   return { server, probed: { name, child: server.child, lines, threads: ['main', 'audit-keeper'] } };
 }
 
@@ -34,6 +35,7 @@ async function kafka(scratch) {
     server,
     processes: [...services.map(({ service, child, lines }) => ({ name: service, child, lines })), probed],
     db: deployment.db,
+    brokerLog: join(cluster.nodes[0].folder, 'server.log'),
     stop: () => Promise.all([server.stop(), deployment.stop()]).then(() => cluster.stop()),
   };
 }

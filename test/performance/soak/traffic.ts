@@ -1,12 +1,13 @@
-/** Steady traffic over HTTP: requests, retries, outcomes that are prompt, late or lost, changes and reads. */
+/** Steady traffic over HTTP: requests, retries, outcomes that are prompt, late or lost, changes, reads and leases. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { randomFrom } from '../../support/random.ts';
 import { at } from '../../support/served.ts';
 import { CAMPAIGNS, contextOf } from './campaigns.ts';
+import { Holders } from './holders.ts';
 
 export const REQUESTS_A_SECOND = 100;
 
-/** A server that cannot keep up gets fewer requests, which fails the run, and not an ever longer queue. */
+/** A server that cannot keep up gets its requests late, and not an ever longer queue. */
 const MOST_IN_FLIGHT = 200;
 
 /** At once, while it is held, after its hold has ended, after its id is forgotten, and never. */
@@ -14,9 +15,19 @@ const OUTCOME_DELAYS_MS = [0, 0, 0, 0, 0, 5_000, 5_000, 20_000, 60_000, null];
 
 /** Primes, so that each campaign has its turn. */
 const [READ_EVERY, CHANGE_EVERY] = [101, 997];
+const BID_EVERY = 5;
+
+/** Each of these answers means that the call may not have taken effect. */
+const hasFailed = ({ status }) => typeof status !== 'number' || status === 408 || status === 429 || status >= 500;
+const FAILURES_PRINTED = 20;
 
 export class Traffic {
+  sent = 0;
   decided = 0;
+  failed = 0;
+  /** The longest from when a request was due to its decision. */
+  longestWaitMs = 0;
+  holders = new Holders();
   /** How many calls had each result, such as `decisions cap` or `outcomes 409`. */
   results = {};
   random = randomFrom(1, 'soak');
@@ -26,35 +37,46 @@ export class Traffic {
     this.server = server;
   }
 
-  async run(forMs) {
+  /** Sends every request of so many minutes, even if that takes longer. */
+  async run(minutes) {
     for (const { settings } of CAMPAIGNS) await this.server.send('/v1/campaigns', settings);
+    await this.holders.open(this.server.url);
     this.beganMs = performance.now();
-    for (let turn = 0; this.elapsedMs < forMs; turn++) {
-      const waitMs = (1000 * turn) / REQUESTS_A_SECOND - this.elapsedMs;
-      if (waitMs > 0) await sleep(waitMs);
+    for (let turn = 0; turn < 60 * minutes * REQUESTS_A_SECOND; turn++) {
+      const lateMs = this.lateMs(turn);
+      if (lateMs < 0) await sleep(-lateMs);
       while (this.inFlight.size >= MOST_IN_FLIGHT) await Promise.race(this.inFlight);
       const campaign = CAMPAIGNS[turn % CAMPAIGNS.length];
       void this.decide(campaign, turn);
+      if (turn % BID_EVERY === 0) this.holders.bid(turn);
       if (turn % READ_EVERY === 0) void this.read(campaign, turn);
       if (turn % CHANGE_EVERY === 0) void this.change(campaign, turn);
     }
     this.hasEnded = true;
-    await Promise.all(this.inFlight);
+    await Promise.all([...this.inFlight, this.holders.close()]);
   }
 
   get elapsedMs() {
     return performance.now() - this.beganMs;
   }
 
+  lateMs(turn) {
+    return this.elapsedMs - (1000 * turn) / REQUESTS_A_SECOND;
+  }
+
   /** Gives the body of an answer that succeeded. */
   async call(kind, path, body) {
     if (this.hasEnded) return null;
-    const asked = this.server.ask(body ? 'POST' : 'GET', path, body).catch(() => ({ status: 'unanswered' }));
+    const asked = this.server
+      .ask(body ? 'POST' : 'GET', path, body)
+      .catch((error) => ({ status: 'unanswered', body: String(error.cause ?? error) }));
     this.inFlight.add(asked);
     const answer = await asked;
     this.inFlight.delete(asked);
     const result = `${kind} ${answer.body?.reason ?? answer.body?.code ?? answer.status}`;
     this.results[result] = (this.results[result] ?? 0) + 1;
+    if (hasFailed(answer) && ++this.failed <= FAILURES_PRINTED)
+      console.log(new Date().toISOString(), path, answer.status, JSON.stringify(answer.body));
     return answer.status === 200 ? answer.body : null;
   }
 
@@ -65,9 +87,11 @@ export class Traffic {
   async decide(campaign, turn) {
     const { random } = this;
     const request = { id: `request-${turn}`, context: contextOf(turn, random), ...campaign.request?.(random) };
+    this.sent++;
     const decision = await this.post(campaign, 'decisions', request);
     if (!decision) return;
     this.decided++;
+    this.longestWaitMs = Math.max(this.longestWaitMs, this.lateMs(turn));
     if (random.chance(0.02)) await this.post(campaign, 'decisions', request);
     const delayMs = random.pick(OUTCOME_DELAYS_MS);
     const isGranted = decision.action !== null && decision.action !== 'void';
