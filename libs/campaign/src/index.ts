@@ -36,7 +36,7 @@ export {
 export { checkShape } from './check-shape.ts';
 export { namesOf } from './checks.ts';
 export { type CampaignDocument, campaignShape, type PlanDocument, type Revision, revisionShape } from './document.ts';
-export { SettingsError } from './settings-error.ts';
+export { type Path, SettingsError } from './settings-error.ts';
 export { awaitsRewards, forecastsEachRequest, traitsOf } from './feedback.ts';
 export { isOpen, nextOpening, openMs } from './flights.ts';
 export { isPaced, offersFallback } from './learning.ts';

@@ -1,3 +1,3 @@
-export { historyOfLog, type LogReading } from './from-log.ts';
+export { historyOfLog } from './from-log.ts';
 export { decidedAfresh, historyOfRun } from './from-run.ts';
 export type { Audited, History, Past } from './history.ts';

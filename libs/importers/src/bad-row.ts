@@ -14,13 +14,13 @@ export class BadRow extends Error {
   }
 }
 
-/** A value with two readings. It needs a setting, so skipping its row would only hide the question. */
+/** A value with two readings. It needs a setting, so skipping its row would only hide that the setting is missing. */
 export class Ambiguous extends BadRow {}
 
 /** What to do with a log that holds only what an earlier policy saw. */
 export const TO_EVALUATE = 'The log holds only what an earlier policy saw, so run paceline evaluate on it as it is';
 
-/** A value that the earlier policy never saw. Skipping its row, or filling it in, would bend the result. */
+/** A value that the earlier policy never saw. Skipping its row, or filling it in, would bias the result. */
 export class Incomplete extends BadRow {
   constructor(problem: string, column: string) {
     super(`${problem}. ${TO_EVALUATE}`, column);
@@ -28,3 +28,13 @@ export class Incomplete extends BadRow {
 }
 
 export type Warn = (message: string) => void;
+
+/** What `read` gives, or NaN if it meets a bad row. */
+export function orNaN(read: () => number): number {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof BadRow) return NaN;
+    throw error;
+  }
+}

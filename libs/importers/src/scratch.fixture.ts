@@ -27,7 +27,7 @@ export function file(name: string, content: string | Uint8Array): string {
   return path;
 }
 
-export function withoutFolder(text: string): string {
+function withoutFolder(text: string): string {
   return text.replaceAll(`${folder}/`, '');
 }
 

@@ -3,7 +3,7 @@ import { BY_ACTION, type CampaignDocument, namesOf } from '@paceline/campaign';
 
 type Stated = Partial<Pick<CampaignDocument, 'columns' | 'caps' | 'resources' | 'learnFrom'>>;
 
-/** `columns.context` is a header like any other where a resource has that name. */
+/** `columns.context` lists context names, unless a resource is called `context`: it is then that resource's header. */
 function listsContext({ resources }: Stated): boolean {
   return !Object.hasOwn(resources ?? {}, 'context');
 }

@@ -1,11 +1,10 @@
 /** A campaign file or a revision before it is checked, which knows where each of its keys came from. */
 import { dirname, isAbsolute, join } from 'node:path';
-import { SettingsError } from '@paceline/campaign';
+import { type Path, SettingsError } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { readSmallText } from '../input/text.ts';
 import { override, type Override } from './overrides.ts';
-import type { Path } from './moments.ts';
 import { tidyDocument } from './tidy.ts';
 import { parseYaml } from './yaml.ts';
 

@@ -1,11 +1,9 @@
 /** The dates of a campaign file or a revision, from any spelling that a log may have to the one that the services read. */
-import { type CampaignDocument, SettingsError } from '@paceline/campaign';
+import { type CampaignDocument, type Path, SettingsError } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import { Ambiguous, BadRow } from '../bad-row.ts';
 import { parseWallTime } from '../cells/calendar.ts';
 import { Times } from '../cells/times.ts';
-
-export type Path = readonly (string | number)[];
 
 const ISO = /^\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
 
@@ -17,7 +15,7 @@ function written(ms: number): string {
     .replace('T', ' ');
 }
 
-/** `sample` has the file's dates, of which one may settle the order of day and month. What is no date stays as it is. */
+/** `sample` has the file's dates, of which one may settle the order of day and month. Any other text is left as it is. */
 export function momentReader(
   sample: string[],
   format: CampaignDocument['format'],

@@ -161,7 +161,7 @@ export class PlanFile {
     return this.cycles.length > 0 ? { hours: this.byHour(weights) } : { weights };
   }
 
-  /** What no row names is closed. */
+  /** An hour that no row names gets the weight 0. */
   private byHour(weights: number[]): number[] {
     const { length, read } = hoursReader(this.cycles);
     const rows = this.eachRow(read);

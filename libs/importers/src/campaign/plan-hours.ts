@@ -70,7 +70,7 @@ export function placeIn({ name, index, cycle }: CycleColumn, cells: string[]): n
   throw new BadRow(`${quote(text)} is not ${cycle.wanted}. If it only numbers the slots, call the column "slot"`, name);
 }
 
-/** An hour or a day beside a start only repeats it, so it must be the start's own. */
+/** In a row that has a start, an hour or a weekday must be that start's. */
 export function checkAgrees(column: CycleColumn, cells: string[], start: string, zone = 'UTC'): void {
   const { isValid, weekday, hour } = DateTime.fromISO(start, { zone });
   const { hours, count } = column.cycle;

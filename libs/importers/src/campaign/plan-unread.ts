@@ -1,4 +1,4 @@
-/** The columns of a plan file that nothing reads. One that may say when would leave the plan open at the wrong times. */
+/** The columns of a plan file that nothing reads. Ignoring one that holds times would spend at the wrong times. */
 import { InputError, quote } from '@paceline/messages';
 import type { Warn } from '../bad-row.ts';
 import { parseWallTime } from '../cells/calendar.ts';
@@ -28,7 +28,7 @@ export function numbersRows(table: Table, column: Column): boolean {
   return column.name === '' && cells.every((cell, at) => wholeNumber(cell) === at);
 }
 
-/** Unless another column places the rows, any that is not read may be meant to. */
+/** An unread column is an error if it looks like times, or if no other column says when the rows apply (`isPlaced`). */
 export function checkUnread(table: Table, unread: Column[], isPlaced: boolean, warn: Warn): void {
   for (const column of unread) {
     const cells = sampleCells(table, [column]).flatMap((cell) => cell.trim() || []);

@@ -1,9 +1,8 @@
 /** Replaces each `plan: { file }` with the weights in that file. */
-import { type PlanDocument, type Revision, SettingsError } from '@paceline/campaign';
+import { type Path, type PlanDocument, type Revision, SettingsError } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
 import type { Draft } from './draft.ts';
 import { type PlanContext, PlanFile } from './plan-file.ts';
-import type { Path } from './moments.ts';
 
 interface Holder {
   plan?: PlanDocument;

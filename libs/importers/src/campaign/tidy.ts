@@ -1,8 +1,8 @@
 /** Gives each value of a campaign file or a revision one form, however it was typed: amounts as text, counts as numbers, dates as ISO. */
-import { campaignShape, SettingsError } from '@paceline/campaign';
+import { campaignShape, type Path, SettingsError } from '@paceline/campaign';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { READ_LIMITS } from '../limits.ts';
-import { momentReader, type Path } from './moments.ts';
+import { momentReader } from './moments.ts';
 
 type Leaf = string | number | null;
 

@@ -1,8 +1,8 @@
 /** YAML or JSON as plain values, with numbers kept as typed, and the line of every key. */
+import type { Path } from '@paceline/campaign';
 import { InputError } from '@paceline/messages';
 import { type Document, isMap, isNode, isScalar, isSeq, parseDocument, visit, type YAMLError } from 'yaml';
 import { READ_LIMITS } from '../limits.ts';
-import type { Path } from './moments.ts';
 
 export interface Parsed {
   value: unknown;

@@ -19,7 +19,7 @@ function fromDigits(text: string): number {
   return dateMs(year, month, day) + clockMs(hour, minute, second) + ms;
 }
 
-/** A spreadsheet saves too few places for a whole second to come out exactly, so one within their error is meant. */
+/** A spreadsheet rounds its fractions of a day. A time within that rounding of a whole second is taken as that second. */
 function fromDays(text: string): number {
   const ms = (Number(text) - SPREADSHEET_DAYS_TO_1970) * DAY_MS;
   const second = Math.round(ms / 1_000) * 1_000;
@@ -46,7 +46,7 @@ export function epochUnitsOf(text: string): EpochUnit[] {
   });
 }
 
-/** The only such unit. */
+/** The one unit in which it is plausible. With none or two, the user must say. */
 export function guessEpochUnit(text: string, column?: string): EpochUnit {
   const [unit, other] = epochUnitsOf(text);
   if (unit && !other) return unit;

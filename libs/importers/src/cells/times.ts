@@ -19,9 +19,9 @@ export interface TimeRules {
   column?: string;
   /** Cells that may show the order of day and month. */
   sample?: readonly string[];
-  /** Failing that, the order is the one that puts the sample in this span. */
+  /** If the sample does not show it, the order is the one that puts the sample in this span. */
   span?: readonly [number, number];
-  /** And failing that, this one. Without it, such a date is an error. */
+  /** The order if neither the sample nor the span shows it. Without one, a date that reads both ways is an error. */
   usualOrder?: DateOrder;
   /** The local day of a time that has no date. */
   dayMs?: number;

@@ -4,7 +4,7 @@ import { command, type Command } from '@paceline/schemas';
 import type { JsonObject } from '@paceline/schemas/json';
 import type { Warn } from '../bad-row.ts';
 
-/** These say how to read files. Leaving them out gives a messy log the digest of its clean twin. */
+/** These say how to read files. They are left out, so that the same data gives the same digest in any file format. */
 const READING_KEYS = ['$schema', 'columns', 'format'];
 
 export function settingsJson(document: JsonObject, live: boolean): string {

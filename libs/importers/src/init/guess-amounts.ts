@@ -19,7 +19,10 @@ export function isReward({ name }: Column): boolean {
   return has(name, WORDS.reward) && !has(name, COST_WORDS);
 }
 
-/** A cost in micros may be as large as a timestamp, so its header decides. A spreadsheet's days look like any amount. */
+/**
+ * A cost in micros may be as large as a timestamp, so a header that names a cost decides. Otherwise the values do,
+ * except that a spreadsheet's count of days, such as 46095, could be any amount.
+ */
 function isTime(table: Table, column: Column): boolean {
   if (has(column.name, WORDS.cost)) return has(column.name, WORDS.spans);
   const cells = sampleCells(table, [column]).filter((cell) => Number(cell) > 0);
@@ -52,7 +55,7 @@ function theOne(table: Table, columns: Column[], role: string, meaning: string):
 export function guessReward(table: Table, numbers: Column[]): Column {
   const named = numbers.filter(isReward);
   const own = named.find(({ name }) => isJust(name, ['reward']));
-  // Where a row counts many clicks, it is a sum, and a rate or a score beside that is not what was earned.
+  // A row with several clicks sums many events, so its reward is a count, and not a rate or a score.
   const isSummed = named.some(
     (column) => has(column.name, WORDS.events) && sampleCells(table, [column]).some((cell) => parseFloat(cell) > 1),
   );

@@ -35,7 +35,7 @@ export function isNumeric(table: Table, column: Column): boolean {
   return some.length > 0 && some.filter((cell) => isNumber(cell) || isUncomputed(cell)).length * 2 > some.length;
 }
 
-/** A date that could be either way round is a time, and its question is asked later. */
+/** A date such as 01/02/2026 counts as a time. The survey then asks for its order of day and month. */
 function holdsTimes(table: Table, column: Column, { format }: Stated): boolean {
   const time = withDate(table, column);
   const cell = table.sample.map(({ cells }) => timeCell(time, cells)).find((each) => each.trim() !== '') ?? '';

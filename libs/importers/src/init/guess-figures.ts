@@ -20,7 +20,7 @@ function shown(value: number): string {
   return Number(value.toPrecision(7)).toLocaleString('en-US', { maximumFractionDigits: 20 });
 }
 
-/** Up to one significant digit, which leaves some room for the next log. */
+/** Rounds up to one significant digit, which leaves some room for the next log. */
 function roundUp(value: number): number {
   const [digits, exponent] = value.toExponential().split('e');
   return Number(`${Math.ceil(Number(digits))}e${exponent}`);
@@ -86,7 +86,7 @@ export function guessActions({ actions, costs }: Survey, resources: string[]): G
   return { path: ['actions'], value, why: `the log has ${counted(actions.size, 'action')}` };
 }
 
-/** An offset names no place, so the zone is one with that fixed offset. Their signs are the other way round. */
+/** A zone with that fixed offset. The signs in their names are reversed: UTC−5 is `Etc/GMT+5`. */
 function zoneOf(offsetMs: number | null): string {
   const hours = (offsetMs ?? 0) / HOUR_MS;
   const zone = `Etc/GMT${hours > 0 ? '-' : '+'}${Math.abs(hours)}`;

@@ -19,10 +19,11 @@ export const WORDS = {
   events: words('conversions purchases leads installs results clicks sales'),
   /** Rewards that are known before choosing, where a click is known only after. */
   predicted: words('pctr pcvr'),
-  /** A cost that others are parts of. */
+  /** These mark a total of other costs. */
   whole: words('total billed'),
-  /** What is known of a request before it is served, and only after. */
+  /** What is known of a request before it is served. */
   beforehand: words('prompt input'),
+  /** What is known only after. */
   afterwards: words('latency duration ms status error finish completion output response'),
   /** Costs that are not money, so that they are no part of a total in money. */
   counts: words('tokens credits stock inventory'),

@@ -1,6 +1,6 @@
 /** JSON Lines, with numbers that a float would change kept as text. */
-import { BadRow } from '../bad-row.ts';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
+import { BadRow } from '../bad-row.ts';
 
 export interface Line {
   number: number;

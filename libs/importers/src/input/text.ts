@@ -6,11 +6,12 @@ import { READ_LIMITS } from '../limits.ts';
 import { openSource, type Source } from './bytes.ts';
 import { atLeast, peek } from './peek.ts';
 
-/** A pipe of commands must not wait for more than its first line. */
+/** The bytes from which the encoding is guessed. A pipe of commands must not wait for more than its first line. */
 const TELLING_BYTES = { least: 4, most: 64 };
+/** chardet gives UTF-16 up to this score for 8-bit text that has a NUL in it. */
 const STRAY_NUL_CONFIDENCE = 20;
 
-/** With no bytes, it gives up what it was holding back. */
+/** Called with no bytes at the end, it returns the text that it was holding back. */
 type Decode = (bytes?: Buffer) => string;
 
 function decodeLine(latin1: string): string {

@@ -31,7 +31,7 @@ export class Cautions {
   rounds = 0;
   /** The latest time so far. */
   clock: number | null = null;
-  /** NaN once a row has had no bid, or one below its price. */
+  /** The lowest bid while every row is a win. NaN once a row has had no bid, or one below its price. */
   leastWinningBid = Infinity;
   private choices = 0;
   private free = 0;
@@ -103,7 +103,7 @@ export class Cautions {
       this.lacksChoices(actions) &&
         'its rounds have a single option, so it may hold only the actions once chosen. Each is taken as an offer to ' +
           'accept or decline; to learn what other choices would have earned, run paceline evaluate with feedback=bandit',
-      // What a bid of maxCost lost, Paceline could not have bought either.
+      // If every bid was maxCost, the missing auctions were too expensive for Paceline too, and do not matter.
       this.leastWinningBid < this.settings.resources[0]!.maxCost &&
         'no price is above its bid, so it may hold only the auctions that were won, and not what more budget or ' +
           'other bids would buy; export the lost ones too, and run paceline evaluate',
@@ -133,7 +133,7 @@ export class Cautions {
     return [`${name}: ${share} fell outside the horizon, where nothing is granted; check its start, end and timeZone`];
   }
 
-  /** Spend may all go to one action, so each common one counts alone as well. */
+  /** All the spend may go to one action, so each common action is also checked alone. */
   aboutRounding(actions: LoggedAction[]): string[] {
     const groups = [actions, ...actions.filter(({ offers }) => offers >= this.rounds / 10).map((action) => [action])];
     return this.settings.resources.flatMap(({ name, decimals }, at) => {

@@ -3,7 +3,7 @@ import { traitsOf } from '@paceline/campaign';
 import { type Command, command, type Settings } from '@paceline/schemas';
 import type { Round } from './round-builder.ts';
 
-/** Larger batches outlive a collection, which costs more than they save. */
+/** A larger batch would survive a garbage collection, and moving it costs more than fewer batches save. */
 export const BATCH_COMMANDS = 200;
 
 function addCommands(

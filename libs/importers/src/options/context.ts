@@ -7,7 +7,7 @@ import type { ContextColumn } from './layout.ts';
 
 const NUMBER = /^-?(?:(?:0|[1-9]\d{0,14})(?:\.\d+)?|\.\d+)(?:e[+-]?\d{1,2})?$/i;
 
-/** Only what is learned from can be a number. A code such as 007 stays text, and so does a key that would read back otherwise. */
+/** Only a value in `learnFrom` can be a number. A code such as 007 stays text, and so does a cap's key such as 1.50. */
 function valueOf({ isLearned, isKey }: ContextColumn, text: string): Context[string] {
   const isNumber = isLearned && NUMBER.test(text) && (!isKey || String(Number(text)) === text);
   return isNumber ? Number(text) : text;

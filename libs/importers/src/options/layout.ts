@@ -30,7 +30,7 @@ export interface Layout {
   round: Column | undefined;
   /** One column, or a date and a time of day. Empty if the log has no times. */
   time: Column[];
-  /** The same, or else the times that only show whether the log is newest first. */
+  /** The times that show whether the log is newest first: `time`, or else a column of dates that nothing else reads. */
   order: Column[];
   options: OptionColumns[];
   wide: boolean;
@@ -110,7 +110,8 @@ export function wideActions(header: readonly string[], reward: string): string[]
 }
 
 /**
- * With a dot, or for a listed action, any one column calls for all the others. A lone `total_reward` is no action.
+ * `small` is an action if the campaign lists it, if a header has it before a dot, or if it has both a reward and a cost.
+ * So a lone `total_reward` is no action. An action must then have all its columns.
  * Listed actions come in the campaign's order, so that ties do not depend on the order of the columns.
  */
 function wideOptions(table: Table, names: Names): OptionColumns[] {

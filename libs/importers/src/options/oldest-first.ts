@@ -1,11 +1,11 @@
-/** Turns round a log that is newest first. Its rows wait in a temporary file, so that memory stays flat. */
+/** Reverses a log that is newest first. Its rows wait in a temporary file, so that memory stays flat. */
 import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type CampaignDocument, LIMITS } from '@paceline/campaign';
 import { InputError, messageOf } from '@paceline/messages';
-import { BadRow } from '../bad-row.ts';
+import { orNaN } from '../bad-row.ts';
 import { Times } from '../cells/times.ts';
 import { atLeast, peek } from '../input/peek.ts';
 import { READ_LIMITS } from '../limits.ts';
@@ -19,16 +19,9 @@ const FIRST_TIMES = 100;
 const SHARE_BACK = 0.9;
 
 function runsBackwards(cells: string[], format: CampaignDocument['format']): boolean {
-  // Dates that read both ways run in the same direction under either reading, but for a rare step.
+  // Whether 01/02 is read with its day or its month first, nearly all steps between dates go the same way.
   const reader = new Times({ zone: 'UTC', format, sample: cells, usualOrder: 'dmy' });
-  const times = cells.flatMap((cell) => {
-    try {
-      return reader.read(cell);
-    } catch (error) {
-      if (error instanceof BadRow) return [];
-      throw error;
-    }
-  });
+  const times = cells.map((cell) => orNaN(() => reader.read(cell))).filter(Number.isFinite);
   const back = times.filter((time, at) => time < times[at - 1]!).length;
   return back > 0 && back >= SHARE_BACK * (times.length - 1);
 }

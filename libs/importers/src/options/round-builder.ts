@@ -5,7 +5,6 @@ import type { Context, Settings, StatedOption } from '@paceline/schemas';
 import { BadRow } from '../bad-row.ts';
 import { isBlank, Numbers } from '../cells/numbers.ts';
 import { Times } from '../cells/times.ts';
-import { COMMAND_OVERHEAD_BYTES } from '../limits.ts';
 import { missingColumn, sampleCells, timeCell } from '../tables/columns.ts';
 import type { Row, Table } from '../tables/table.ts';
 import { Actions } from './actions.ts';
@@ -13,6 +12,7 @@ import { Cautions } from './cautions.ts';
 import { checkSameContext, readContext } from './context.ts';
 import { findLayout, isRowARound, type Layout, namesOf, numberColumns } from './layout.ts';
 import { type EmptyReward, OptionReader } from './option-reader.ts';
+import { OptionRules } from './option-rules.ts';
 import { roundKey, RoundKeys } from './round-keys.ts';
 import { type Trace, TraceReader } from './traces.ts';
 
@@ -20,20 +20,15 @@ export interface Round {
   time: number | null;
   options: StatedOption[];
   context: Context | null;
-  /** Only where the log is read as a policy left it. A round may then have no option, and a reward may be NaN. */
+  /** What the earlier policy did, if the log is `traced`. A round may then have no option, and a reward may be NaN. */
   trace?: Trace;
 }
 
 export interface Reading {
   /** The log is of another run, to plan from, so it need not fit the campaign's horizon. */
   past?: boolean;
-  /** The log is read as a policy left it, with gaps for what that policy never saw. */
+  /** The log records what an earlier policy did, and so may lack the rewards and prices that it never saw. */
   traced?: boolean;
-}
-
-function optionBytes({ action, cost }: StatedOption): number {
-  const texts = [action, ...Object.entries(cost).flat()];
-  return texts.reduce((sum, text) => sum + Buffer.byteLength(text) + 2, 12);
 }
 
 /** A reward may be missing where each round is the one action that a policy took, or a bid that it made. */
@@ -60,14 +55,12 @@ export class RoundBuilder {
   private readonly traced: boolean;
   private readonly settings: Settings;
   private readonly readers: OptionReader[];
+  private readonly rules: OptionRules;
   private readonly timeColumn: string | undefined;
   private readonly keys = new RoundKeys();
   private open: Round | null = null;
   private openKey = '';
   private done: Round[] = [];
-  private bytes = { options: 0, total: 0 };
-  /** Up to this many options, a round fits in a command however long its names and amounts are. */
-  private readonly surelyFits: number;
 
   constructor(table: Table, campaign: LoadedCampaign, { past = false, traced = false }: Reading) {
     const { settings, document } = campaign;
@@ -100,6 +93,7 @@ export class RoundBuilder {
     this.readers = layout.options.map(
       (columns) => new OptionReader(columns, settings, this.actions, numbers, emptyReward),
     );
+    this.rules = new OptionRules(settings, layout);
     this.timeColumn = layout.time.at(-1)?.name;
     this.times = new Times({
       zone: timeZone ?? 'UTC',
@@ -111,10 +105,9 @@ export class RoundBuilder {
           ? undefined
           : [edges[0]!, Math.min(endOf(settings), edges.at(-1)! + LIMITS.timeJumpMs)],
     });
-    this.surelyFits = Math.floor(LIMITS.commandBytes / (4 * LIMITS.nameLength * (settings.resources.length + 2)));
   }
 
-  /** Throws a `BadRow`, and then leaves the rounds as they were. */
+  /** A row that is refused with a `BadRow` changes no round. */
   add({ line, cells, fault }: Row): void {
     if (fault !== null) throw new BadRow(fault);
     if (this.hasNoTraffic(cells)) return;
@@ -128,7 +121,7 @@ export class RoundBuilder {
       const [marked, again] = [this.open.trace?.chosen, trace?.chosen];
       if (marked && again && marked !== again)
         throw new BadRow('the round has two chosen actions; mark one', this.layout.traces.chosen!.name);
-      this.extend(this.open, options);
+      this.rules.extend(this.open.options, options);
       if (again) this.open.trace!.chosen = again;
       return;
     }
@@ -139,7 +132,7 @@ export class RoundBuilder {
     }
     const next: Round = { time, options: this.layout.wide ? [] : options, context: readContext(context, cells) };
     if (trace) next.trace = trace;
-    if (this.layout.wide) this.extend(next, options);
+    if (this.layout.wide) this.rules.extend(next.options, options);
     if (round && !this.keys.add(key)) {
       throw new BadRow(`round ${quote(key)} came earlier, and other rounds since; sort the log by round`, round.name);
     }
@@ -164,7 +157,7 @@ export class RoundBuilder {
     return rounds;
   }
 
-  /** A round that a policy passed over or bid in has no reward or cost either, but it did happen. */
+  /** A row with no reward and no cost is no round, unless it has the action `void`, a bid or a win. */
   private hasNoTraffic(cells: string[]): boolean {
     for (const reader of this.readers) if (!reader.isAbsent(cells) || reader.isVoid(cells)) return false;
     const { bid, won } = this.traces.columns;
@@ -186,42 +179,6 @@ export class RoundBuilder {
       cautions.leastWinningBid = Math.min(cautions.leastWinningBid, bid);
     }
     return [option];
-  }
-
-  private extend({ options }: Round, added: StatedOption[]): void {
-    const before = options.length;
-    for (const option of added) {
-      const problem = this.problemAdding(options, option);
-      if (problem) {
-        options.length = before;
-        throw new BadRow(problem);
-      }
-      options.push(option);
-    }
-  }
-
-  private problemAdding(options: StatedOption[], option: StatedOption): string | null {
-    if (options.length > 0 && traitsOf(this.settings).bids) {
-      return 'an auction has one option a round; give this one a round of its own';
-    }
-    if (options.length > 0 && Number.isNaN(options[0]!.reward + option.reward))
-      return 'the round has several options, and one has no reward; give each its own, or keep only the one that was taken';
-    for (const { action } of options) {
-      if (action !== option.action) continue;
-      const isNamed = this.layout.wide || typeof this.layout.options[0]!.action === 'object';
-      if (isNamed) return `the round has the action ${quote(action)} twice; remove one`;
-      return 'the round has several rows, and no column "action" tells them apart; add it, or set columns.action';
-    }
-    if (options.length < this.surelyFits) return null;
-    if (options.length >= LIMITS.options) return `the round has over ${LIMITS.options} options; keep the best ones`;
-    if (options.length !== this.bytes.options || options.length === this.surelyFits) {
-      this.bytes.total = options.reduce(
-        (sum, each) => sum + optionBytes(each),
-        COMMAND_OVERHEAD_BYTES + (this.layout.context.length > 0 ? LIMITS.contextBytes : 0),
-      );
-    }
-    this.bytes = { options: options.length + 1, total: this.bytes.total + optionBytes(option) };
-    return this.bytes.total > LIMITS.commandBytes ? "the round's options take over 256 KiB; keep the best ones" : null;
   }
 
   private timeOf(cells: string[]): number | null {

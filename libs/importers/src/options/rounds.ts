@@ -15,40 +15,36 @@ export interface RowOptions extends Reading {
   warn: Warn;
 }
 
-/** Hands each row to the builder, and pauses after each batch. */
-async function* eachRow(table: Table, builder: RoundBuilder, { skipBadRows, warn }: RowOptions): AsyncGenerator<void> {
-  const { layout, format } = builder;
+/** Hands each row to the builder, and gives the rounds that each batch of rows completes. */
+async function* build(table: Table, builder: RoundBuilder, { skipBadRows, warn }: RowOptions): AsyncGenerator<Round[]> {
+  const { layout, format, cautions } = builder;
   let [seen, skipped] = [0, 0];
-  for await (const rows of oldestFirst(table, usedColumns(layout), layout, format)) {
-    seen += rows.length;
-    for (const row of rows) {
-      try {
-        builder.add(row);
-      } catch (error) {
-        if (!(error instanceof BadRow)) throw error;
-        if (!skipBadRows || error instanceof Ambiguous || error instanceof Incomplete)
-          throw new InputError(error.at(table.place(row.line)));
-        if (skipped++ < SKIPS_SHOWN) warn(`skipped ${error.at(table.place(row.line))}`);
-      }
-    }
-    yield;
-  }
-  if (skipped > 0) warn(`${table.name}: skipped ${counted(skipped, 'bad row')}`);
-  if (builder.cautions.rounds > 0) return;
-  const rows = skipped > 0 ? 'good rows' : seen > 0 ? 'row with a reward or a cost' : 'rows';
-  throw new InputError(`${table.name}: has no ${rows} below its header; export it again`);
-}
-
-async function* build(table: Table, builder: RoundBuilder, options: RowOptions): AsyncGenerator<Round[]> {
   try {
-    const batches = eachRow(table, builder, options);
-    while (!(await batches.next()).done) yield builder.take();
+    for await (const rows of oldestFirst(table, usedColumns(layout), layout, format)) {
+      seen += rows.length;
+      for (const row of rows) {
+        try {
+          builder.add(row);
+        } catch (error) {
+          if (!(error instanceof BadRow)) throw error;
+          if (!skipBadRows || error instanceof Ambiguous || error instanceof Incomplete)
+            throw new InputError(error.at(table.place(row.line)));
+          if (skipped++ < SKIPS_SHOWN) warn(`skipped ${error.at(table.place(row.line))}`);
+        }
+      }
+      yield builder.take();
+    }
   } finally {
     table.close();
   }
+  if (skipped > 0) warn(`${table.name}: skipped ${counted(skipped, 'bad row')}`);
+  if (cautions.rounds === 0) {
+    const rows = skipped > 0 ? 'good rows' : seen > 0 ? 'row with a reward or a cost' : 'rows';
+    throw new InputError(`${table.name}: has no ${rows} below its header; export it again`);
+  }
   builder.finish();
   yield builder.take();
-  for (const warning of builder.cautions.aboutLog(builder.actions.all(), builder.times.repeated)) options.warn(warning);
+  for (const warning of cautions.aboutLog(builder.actions.all(), builder.times.repeated)) warn(warning);
 }
 
 /** The rounds in batches, and then the warnings about the log itself. A missing column is an error at once. */
@@ -66,7 +62,10 @@ export function startRounds(
   }
 }
 
-/** The same, and then the warnings. `onGaps` is called if the log seems to hold only what an earlier policy took. */
+/**
+ * The rounds in batches, and then also the warnings about how the log fits the campaign. `onGaps` is called if the log
+ * seems to hold only what an earlier policy took.
+ */
 export function roundsOf(
   table: Table,
   campaign: LoadedCampaign,
@@ -108,7 +107,7 @@ export interface TracedLog {
   progress(): number | null;
 }
 
-/** A log as an earlier policy left it. Each round has a `trace`. */
+/** A log of what an earlier policy did. Each round has a `trace`. */
 export async function openTraced(path: string, campaign: LoadedCampaign, options: RowOptions): Promise<TracedLog> {
   const names = namesOf(campaign);
   const table = await openTable(path, { names: likelyHeaders(names), warn: options.warn });

@@ -2,7 +2,7 @@
 import { isNegative, parseUnits, traitsOf } from '@paceline/campaign';
 import { quote } from '@paceline/messages';
 import type { Resource, Settings } from '@paceline/schemas';
-import { BadRow, Incomplete } from '../bad-row.ts';
+import { BadRow, Incomplete, orNaN } from '../bad-row.ts';
 import { isBlank, type Numbers, toNumber } from '../cells/numbers.ts';
 import type { Column, Table } from '../tables/table.ts';
 import { isRowARound, type Layout } from './layout.ts';
@@ -47,7 +47,7 @@ export class TraceReader {
     const [{ traces }, { costs, action }] = [layout, layout.options[0]!];
     const resource = (this.resource = settings.resources[0]!);
     const cellsOf = ({ index }: Column): string[] => table.sample.map(({ cells }) => cells[index] ?? '');
-    // Beside a choice of actions, a column called `win` is some outcome of theirs, and a bid is what one of them is.
+    // In a log with several actions, `win` may be any kind of success, and `bid` may only describe an action.
     const hasActions = typeof action === 'object' && new Set(cellsOf(action)).size > 1;
     const isAuction = hasActions ? traces.bid && !traitsOf(settings).learnsRewards : (traces.bid ?? traces.won);
     this.price = isAuction && costs.length === 1 && isRowARound(table, layout) ? costs[0] : undefined;
@@ -73,15 +73,10 @@ export class TraceReader {
     throw new Incomplete('this auction was lost, so its price to beat is unknown', this.price!.name);
   }
 
-  /** The row's bid, in units, if it could have paid this price, as every bid in a log of wins could. Otherwise NaN. */
+  /** The row's bid in units, or NaN if it has none or bid below this price. A log of only wins never gives NaN. */
   winningBid(cells: readonly string[], price: string): number {
-    try {
-      const bid = this.bidOf(cells);
-      return bid >= parseUnits(price, this.resource.decimals) ? bid : NaN;
-    } catch (error) {
-      if (error instanceof BadRow) return NaN;
-      throw error;
-    }
+    const bid = orNaN(() => this.bidOf(cells));
+    return bid >= parseUnits(price, this.resource.decimals) ? bid : NaN;
   }
 
   /** `option` is the row's first, unless the policy did nothing. */

@@ -36,7 +36,7 @@ function holdsCommands(start: string, live: boolean): boolean {
   return (live && firstLines(start)[0].startsWith('{')) || (JSON_OBJECT.test(start) && COMMAND.test(start));
 }
 
-/** Exports pad with NUL and some delimit with 1, but no text has the codes just above those. */
+/** Goes by the character codes 2 to 8, which no text has. Exports may pad with code 0, or delimit with code 1. */
 function isBinary(start: string): boolean {
   return [...start.slice(0, 1_000)].filter((char) => char > '\x01' && char < '\t').length >= 3;
 }

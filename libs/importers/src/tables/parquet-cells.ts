@@ -2,6 +2,7 @@
 import { formatBigUnits } from '@paceline/campaign';
 import type { ParquetParsers, SchemaElement } from 'hyparquet';
 import { DAY_MS } from '../cells/calendar.ts';
+import { LIST_CELL } from './table.ts';
 
 export type ToCell = (value: unknown) => string;
 
@@ -18,9 +19,8 @@ export const TIME_PARSERS: Partial<ParquetParsers> = {
 
 function plainCell(value: unknown): string {
   if (value === null || value === undefined) return '';
-
   if (value instanceof Uint8Array) return utf8.decode(value);
-  return typeof value === 'object' ? '[…]' : String(value as string | number | bigint | boolean);
+  return typeof value === 'object' ? LIST_CELL : String(value as string | number | bigint | boolean);
 }
 
 /** The shortest text for a 32-bit float: 0.1, where its double would show 0.10000000149. */

@@ -36,7 +36,7 @@ function fieldsOf({ element, children }: SchemaTree, writer: string): Field[] {
     });
 }
 
-/** A sample has every column, so there one that cannot be decoded is empty. It is an error only where it is needed. */
+/** A column that cannot be decoded is an error, except in the sample, which also reads columns that nothing needs. */
 async function* rowsIn(
   scan: ParquetScan,
   fields: Field[],

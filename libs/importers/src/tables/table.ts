@@ -7,7 +7,7 @@ import { READ_LIMITS } from '../limits.ts';
 /** A longer header is no name, and would make matching slow. */
 export const HEADER_LENGTH = 300;
 
-/** Stands for a list inside a row of JSON. */
+/** Stands for a list inside a row of JSON or Parquet. */
 export const LIST_CELL = '[…]';
 
 export interface Row {

@@ -1,5 +1,5 @@
 /** Tells an export's rows of totals from its data, by their labels, their empty cells and their sums. */
-import { BadRow } from '../bad-row.ts';
+import { orNaN } from '../bad-row.ts';
 import { isBlank, isNumber, Numbers } from '../cells/numbers.ts';
 import type { Row } from './table.ts';
 
@@ -12,9 +12,9 @@ const SURE = new RegExp(`^(?:(?:grand |sub-?)${TOTAL}(?!\\p{L})|${TOTAL} ?[:：]
 const LIKELY = new RegExp(`^${TOTAL}(?!\\p{L})| ${TOTAL}$`, 'iu');
 const BARE = new RegExp(`^${TOTAL}$`, 'iu');
 const LABEL_CELLS = 3;
-/** Rows are rounded for display, and their total is not. */
+/** A total may differ from the sum of its rows by this share, since the rows are rounded for display. */
 const ROUNDING = 0.005;
-/** With no label and no empty cell, fewer rows than this add up to another too easily. */
+/** A row with no label and no empty cell is a total only of this many rows or more. Fewer could add up by chance. */
 const LEAST_ROWS = 4;
 const USUALLY = 0.9;
 
@@ -29,7 +29,7 @@ function labelOf({ cells }: Row): string {
 }
 
 export class Totals {
-  /** The first rows that are surely data, but perhaps for the very first and last. */
+  /** The rows read ahead that mention no total. Only the first or the last of them could still be one. */
   private readonly plain: Row[];
   /** Columns of names, dates or ids that the data fills in. */
   private readonly labels: number[];
@@ -70,7 +70,7 @@ export class Totals {
     if (isLabelled && (SURE.test(label) || (lacksLabels && LIKELY.test(label) && !this.names.has(label)))) return true;
     if (edge === 'last' && BARE.test(label) && !this.names.has(label)) return true;
     if (!edge) return false;
-    // One other row is its own sum, so a mere twin of it must lack more than one label.
+    // In a table of two equal rows each is the sum of the other, so a total must then lack two labels.
     const blanks = this.labels.filter((at) => isBlank(row.cells[at] ?? '')).length;
     if (!isLabelled && this.plain.length <= 2 && blanks < 2) return false;
     const enough = Math.min(2, this.amounts.length);
@@ -95,17 +95,11 @@ export class Totals {
     );
     const summed = this.amounts.filter((at) => {
       const read = numbers.reader('');
-      const valueOf = ({ cells }: Row): number => {
-        try {
-          return isBlank(cells[at] ?? '') ? 0 : Number(read(cells[at]!));
-        } catch (error) {
-          if (error instanceof BadRow) return NaN;
-          throw error;
-        }
-      };
+      const valueOf = ({ cells }: Row): number =>
+        isBlank(cells[at] ?? '') ? 0 : orNaN(() => Number(read(cells[at]!)));
       const [total, values] = [valueOf(row), others.map(valueOf)];
       const sum = values.reduce((a, b) => a + b, 0);
-      // One click in a column of zeros is the sum of any other click.
+      // In a column that is mostly zeros, two equal values would pass for a sum.
       if (!(sum > 0) || values.filter(Boolean).length < Math.min(2, values.length)) return false;
       if (this.isWhole) return Math.abs(total - sum) <= ROUNDING * sum;
       // A counter, such as a row number, passes the sum of its first values in the end.

@@ -25,7 +25,7 @@ async function bytesOf({ name, chunks }: Source): Promise<Buffer> {
   return Buffer.concat(parts);
 }
 
-/** A workbook's times are local, and a time of day is one on its day zero. */
+/** A workbook's times are local. It stores a bare time of day with its earliest date, around 1900 or 1904. */
 function dateCell(date: Date): string {
   // The reader rounds down, so a whole second may come a millisecond short.
   const whole = new Date(date.getTime() + Number(date.getUTCMilliseconds() === 999));
