@@ -1,5 +1,5 @@
 /** Writes docs/reference/commands.md from the command line's own definitions. */
-import { withClientFlags, withKafkaFlags } from '../../../services/cli/src/kafka-flags.ts';
+import { withKafkaFlags } from '../../../services/cli/src/kafka-flags.ts';
 import { makeProgram } from '../../../services/cli/src/program.ts';
 import { withServiceFlags } from '../../../services/cli/src/service-flags.ts';
 
@@ -7,9 +7,9 @@ const INTRODUCTION = `# Commands and flags
 
 <!-- Made from the code by: npx vitest run test/system/docs/reference.test.ts --update -->
 
-\`paceline COMMAND --help\` prints the same flags, and \`paceline --version\` prints the release. The exit code is 0 for success, 1 for a failed run or check, and 2 for bad input or usage. Set \`PACELINE_DEBUG=1\` to get a stack trace with an error. Where both a flag and its variable are given, the flag wins.
+\`paceline COMMAND --help\` prints the same flags, and \`paceline --version\` prints the release. The exit code is 0 for success, 1 for a failed run or check, and 2 for bad input or usage. Set \`PACELINE_DEBUG=1\` to get a stack trace with an error. A flag wins over its variable.
 
-A command ends when a write finds its standard output or standard error closed, as under \`| head\`. If its work was done, or was only to print rows, it keeps its exit code. Otherwise it stops as on SIGTERM, and does not exit 0: a replay leaves no files, \`send\` sends no more, and a server finishes the requests under way. To see a part of the output and keep the work, write the output to a file.`;
+A command ends when its standard output or standard error is closed, as under \`| head\`. Unless its work was done, or was only to print rows, it stops as on SIGTERM and does not exit 0. A replay then leaves no files.`;
 
 /** The page that explains a command. A subcommand with no entry has its parent's. */
 const EXPLAINED_IN = {
@@ -51,14 +51,17 @@ const rowsAddedBy = (addFlags) => flagRows(addFlags(makeProgram().createCommand(
 const KAFKA_ROWS = rowsAddedBy(withKafkaFlags);
 const besidesKafka = (rows) => rows.filter((row) => !KAFKA_ROWS.includes(row));
 
-const SHARED = [
+const GROUPS = [
   {
     title: 'Kafka flags',
     rows: KAFKA_ROWS,
     note: 'Each can be a variable instead: `--topic-prefix` is `PACELINE_TOPIC_PREFIX`. [Secrets](deploying.md#tls-and-sasl) come only from variables or files.',
   },
-  { title: 'Client flags', rows: besidesKafka(rowsAddedBy(withClientFlags)), note: 'For commands that wait on Kafka.' },
-  { title: 'Service flags', rows: besidesKafka(rowsAddedBy(withServiceFlags)), note: 'For long-running processes.' },
+  {
+    title: 'Service flags',
+    rows: besidesKafka(rowsAddedBy(withServiceFlags)),
+    note: 'These are for long-running processes.',
+  },
 ];
 
 /** The commands that run something, each with its full name. */
@@ -69,24 +72,45 @@ export function commandsOf(parent = makeProgram(), path = []) {
   });
 }
 
+const flagOf = (row) => /--[a-z-]+/.exec(row)[0];
+
+/** For each flag, the row that the most commands share, if several do. A command with another meaning keeps its own row. */
+function commonRows() {
+  const rows = commandsOf()
+    .flatMap(({ command }) => flagRows(command))
+    .filter((row) => !GROUPS.some((group) => group.rows.includes(row)));
+  const uses = (row) => rows.filter((other) => other === row).length;
+  const shared = rows.filter((row) => uses(row) > 1).sort((a, b) => uses(a) - uses(b));
+  return [...new Map(shared.map((row) => [flagOf(row), row])).values()].sort();
+}
+
+const COMMON_ROWS = commonRows();
+const listed = (names) => new Intl.ListFormat('en-GB').format(names);
+
 function sectionOf({ name, command }) {
   const shown = (each) => `${each.name()}${each.variadic ? '...' : ''}`;
   const positional = command.registeredArguments.map((each) =>
     rowOf(each.required ? `<${shown(each)}>` : `[${shown(each)}]`, { ...each, mandatory: each.required }),
   );
   const flags = flagRows(command);
-  const shared = SHARED.filter(({ rows }) => rows.every((row) => flags.includes(row)));
-  const own = flags.filter((row) => !shared.some(({ rows }) => rows.includes(row)));
-  const links = shared.map(({ title }) => `the [${title}](#${title.toLowerCase().replace(' ', '-')})`);
+  const groups = GROUPS.filter(({ rows }) => rows.every((row) => flags.includes(row)));
+  const common = flags.filter((row) => COMMON_ROWS.includes(row));
+  const own = flags.filter((row) => !common.includes(row) && !groups.some(({ rows }) => rows.includes(row)));
+  const shared = [
+    ...common.map((row) => code(flagOf(row))),
+    ...groups.map(({ title }) => `the [${title}](#${title.toLowerCase().replace(' ', '-')})`),
+  ];
   const page = EXPLAINED_IN[name] ?? EXPLAINED_IN[name.split(' ')[0]];
+  const rows = [...positional, ...own];
   return [
     `## ${name}`,
-    `${sentence(command.description())} [Details](${page}).${links.length > 0 ? ` It also takes ${links.join(' and ')}.` : ''}`,
-    table([...positional, ...own]),
+    `${sentence(command.description())} [Details](${page}).${shared.length > 0 ? ` It takes ${listed(shared)}.` : ''}`,
+    ...(rows.length > 0 ? [table(rows)] : []),
   ];
 }
 
 export function commandsPage() {
-  const shared = SHARED.flatMap(({ title, note, rows }) => [`## ${title}`, note, table(rows)]);
-  return `${[INTRODUCTION, ...commandsOf().flatMap(sectionOf), ...shared].join('\n\n')}\n`;
+  const common = ['## Common flags', 'A command below takes these where it names them.', table(COMMON_ROWS)];
+  const groups = GROUPS.flatMap(({ title, note, rows }) => [`## ${title}`, note, table(rows)]);
+  return `${[INTRODUCTION, ...common, ...commandsOf().flatMap(sectionOf), ...groups].join('\n\n')}\n`;
 }
