@@ -72,19 +72,25 @@ export function commandsOf(parent = makeProgram(), path = []) {
   });
 }
 
+/** Flags that mean the same in every command, each with the command whose words for it are shown. */
+const COMMON = {
+  '--json': 'compare',
+  '--set': 'replay',
+  '--skip-bad-rows': 'replay',
+  '--format': 'audit query',
+  '--earliest': 'audit verify',
+  '--webhook': 'serve',
+  '--webhook-format': 'serve',
+  '--actor': 'campaign open',
+  '--note': 'campaign open',
+  '--id': 'campaign open',
+  '--url': 'campaign open',
+  '--timeout': 'campaign open',
+};
+
 const flagOf = (row) => /--[a-z-]+/.exec(row)[0];
-
-/** For each flag, the row that the most commands share, if several do. A command with another meaning keeps its own row. */
-function commonRows() {
-  const rows = commandsOf()
-    .flatMap(({ command }) => flagRows(command))
-    .filter((row) => !GROUPS.some((group) => group.rows.includes(row)));
-  const uses = (row) => rows.filter((other) => other === row).length;
-  const shared = rows.filter((row) => uses(row) > 1).sort((a, b) => uses(a) - uses(b));
-  return [...new Map(shared.map((row) => [flagOf(row), row])).values()].sort();
-}
-
-const COMMON_ROWS = commonRows();
+const commonRow = ([flag, shownFrom]) =>
+  flagRows(commandsOf().find(({ name }) => name === shownFrom).command).find((row) => flagOf(row) === flag);
 const listed = (names) => new Intl.ListFormat('en-GB').format(names);
 
 function sectionOf({ name, command }) {
@@ -94,7 +100,7 @@ function sectionOf({ name, command }) {
   );
   const flags = flagRows(command);
   const groups = GROUPS.filter(({ rows }) => rows.every((row) => flags.includes(row)));
-  const common = flags.filter((row) => COMMON_ROWS.includes(row));
+  const common = flags.filter((row) => flagOf(row) in COMMON);
   const own = flags.filter((row) => !common.includes(row) && !groups.some(({ rows }) => rows.includes(row)));
   const shared = [
     ...common.map((row) => code(flagOf(row))),
@@ -110,7 +116,11 @@ function sectionOf({ name, command }) {
 }
 
 export function commandsPage() {
-  const common = ['## Common flags', 'A command below takes these where it names them.', table(COMMON_ROWS)];
+  const common = [
+    '## Common flags',
+    "Each command's section says which of these it takes.",
+    table(Object.entries(COMMON).map(commonRow)),
+  ];
   const groups = GROUPS.flatMap(({ title, note, rows }) => [`## ${title}`, note, table(rows)]);
   return `${[INTRODUCTION, ...common, ...commandsOf().flatMap(sectionOf), ...groups].join('\n\n')}\n`;
 }
