@@ -108,6 +108,7 @@ const SNAPSHOTS_AND_STOPS: PlantedBug[] = [
   },
   {
     name: "a chain's first link is trimmed",
+    firstSeed: 2,
     edits: [[SNAPSHOTS, 'follows?.start ?? offsets[0]!', 'offsets[0]!']],
     symptom: /has a gap/,
   },
