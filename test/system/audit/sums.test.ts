@@ -9,6 +9,7 @@ const c = campaign('c', {
   horizon: { start: '2026-05-31', every: 'day', timeZone: 'Asia/Kolkata', expectedRounds: 200 },
   resources: { usd: { budget: 1e5, maxCost: 3, decimals: 2 }, tokens: { budget: 1e5, maxCost: 9, decimals: 0 } },
   caps: {
+    key: { resource: 'usd', by: 'key', max: 100 },
     recent: { resource: 'usd', by: 'team', max: 20, per: '5h', sliding: true, onMissing: 'skip' },
   },
 });
@@ -53,8 +54,8 @@ function totalsOf(rows, by) {
   return totals;
 }
 
-it('keeps the names with few values, and verifies', async () => {
-  expect(cells(db, 'SELECT name FROM spend_names WHERE NOT is_kept')).toEqual([['key'], ['user']]);
+it('keeps the names with few values or that a cap goes by, and verifies', async () => {
+  expect(cells(db, 'SELECT name FROM spend_names WHERE NOT is_kept')).toEqual([['user']]);
   expect(await verdictOn(db, commands)).toMatchObject({ verified: true, differences: [] });
 });
 

@@ -1,6 +1,6 @@
 /** Adds one campaign's bookings to the sums that `store/spend-totals.ts` describes. */
-import { valueIn } from '@paceline/campaign';
-import type { Context } from '@paceline/schemas';
+import { GRANTS, valueIn } from '@paceline/campaign';
+import type { Context, Settings } from '@paceline/schemas';
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
@@ -9,7 +9,7 @@ import { columnNames, TABLES } from '../store/tables.ts';
 import { labellings } from '../store/views/spend.ts';
 
 const NAMES = 'SELECT name, is_kept FROM spend_names WHERE campaign = ?';
-const VALUES = `SELECT DISTINCT value FROM spend_totals WHERE campaign = ? AND name = ? AND value >= ''`;
+const VALUES = `SELECT DISTINCT value FROM spend_totals WHERE campaign = ? AND name = ? AND value >= '' LIMIT ${MOST_VALUES + 1}`;
 const LABELLINGS = `WITH ${labellings('campaign = ?')} SELECT step FROM labellings ORDER BY step DESC`;
 /** No booking so far had the name. */
 const BEGIN_FAMILY = `INSERT INTO spend_totals SELECT campaign, ?, ${columnNames(TABLES.spendTotals).slice(2).join()}
@@ -54,12 +54,12 @@ function addTo({ families }: Cell, name: Value, value: Value, amounts: readonly 
 export class SpendTotals {
   /** By action, what has been booked since the last commit. */
   private readonly cells = new Map<string | null, Cell[]>();
-  /** The values of each name. Null for one that is not kept. */
+  /** The values of each name, up to one too many. Null for one that is not kept. */
   private names: Map<string, Set<string> | null> | undefined;
   /** The steps at which the labels changed, the latest first. */
   private labellings: number[] | undefined;
 
-  constructor(private readonly book: { desk: { db: Database; rows: Rows }; key: number }) {}
+  constructor(private readonly book: { desk: { db: Database; rows: Rows }; key: number; settings: Settings }) {}
 
   /** A `sign` of −1 takes a booking back. */
   add(purpose: Purpose, booked: Booked, sign = 1): void {
@@ -75,9 +75,9 @@ export class SpendTotals {
       if (!values) continue;
       const text = this.textOf(valueIn(context, name));
       addTo(cell, name, text ?? NONE, amounts, sign);
-      if (text !== null && values.add(text).size > MOST_VALUES) (grown ??= []).push(name);
+      if (text !== null && values.size <= MOST_VALUES && values.add(text).size > MOST_VALUES) (grown ??= []).push(name);
     }
-    grown?.forEach((name) => this.change(name, null, DROP_FAMILY));
+    for (const name of grown ?? []) if (!this.isCapped(name)) this.change(name, null, DROP_FAMILY);
   }
 
   /** A context's value as a statement shows it. SQLite has its own way with fractions. */
@@ -120,6 +120,10 @@ export class SpendTotals {
     );
     if (!cell) cells.push((cell = { day, requestDay, period, kind, labelling, families: new Map() }));
     return cell;
+  }
+
+  private isCapped(name: string): boolean {
+    return this.book.settings.caps.some(({ by, resource }) => resource !== GRANTS && by.length === 1 && by[0] === name);
   }
 
   private change(name: string, values: Set<string> | null, sql: string): void {

@@ -11,6 +11,8 @@ export interface Paging {
   limit: number;
   after?: PageEnd;
   onNext(after: PageEnd): void;
+  /** Set by a reader whose rows stop at this value, though more follow. */
+  bound?: string;
 }
 
 interface Page {
@@ -20,7 +22,8 @@ interface Page {
 
 let ahead = { of: '', untilMs: 0, pages: new Map<PageEnd | undefined, Page>() };
 
-function pagesOf(rows: Iterable<Cell[]>, { limit, after }: Paging): typeof ahead.pages {
+function pagesOf(rows: Iterable<Cell[]>, paging: Paging): typeof ahead.pages {
+  const { limit, after } = paging;
   const pages = new Map<PageEnd | undefined, Page>([[after, { rows: [] }]]);
   let [page, values, count] = [pages.get(after)!, 0, 0];
   for (const row of rows) {
@@ -34,6 +37,7 @@ function pagesOf(rows: Iterable<Cell[]>, { limit, after }: Paging): typeof ahead
     page.rows.push(row);
     count++;
   }
+  if (page.next === undefined) page.next = paging.bound;
   return pages;
 }
 

@@ -59,7 +59,10 @@ function familiesOf(db: Database, isOne: boolean): string {
       AND (count(n.name) < ${MOST_NAMES} OR count(a.key) = json_array_length(@stated))`;
 }
 
-function selectOf(db: Database, { by, from, to, campaign, period, page }: Grouping): string {
+/** Whether any sums that are read go by the first name, or by none. */
+const goesByFirst = (by: readonly string[]): boolean => by.every((name, at) => OWN.has(name) === at > 0);
+
+function selectOf(db: Database, { by, from, to, campaign, period, page }: Grouping, isBounded: boolean): string {
   const keys = by.map((name, at) => OWN.get(name) ?? stated(`@name${at}`));
   const [isDated, isOne] = [from !== undefined || to !== undefined, campaign !== undefined];
   const columns = (facts: Facts): string =>
@@ -68,16 +71,20 @@ function selectOf(db: Database, { by, from, to, campaign, period, page }: Groupi
       `u.name AS resource, u.decimals, ${facts.units} AS units, ${isDated ? facts.day : 'NULL'} AS day`,
       `${facts.kind} AS kind, c.name AS campaign, ${facts.period} AS period`,
     ].join();
-  const summed = `SELECT ${columns(OF_SUMS)}
+  const summed = (values: string): string => `SELECT ${columns(OF_SUMS)}
     FROM families f CROSS JOIN openings c USING (campaign) CROSS JOIN spend_totals s USING (campaign)
-      CROSS JOIN resources u USING (campaign, position) WHERE s.name = f.name AND s.bookings > 0`;
+      CROSS JOIN resources u USING (campaign, position) WHERE s.name = f.name AND s.bookings > 0 AND ${values}`;
   const unsummed = 'c.campaign NOT IN (SELECT campaign FROM families)';
   const booked = bookings(
     (each) =>
       columns({ ...each, contextValue: (name) => textIn(each.extra, 'context', name), units: item(each.amounts) }),
     [...SUMMED.map((each) => ({ ...each, where: `${unsummed} AND ${each.where}` })), ...UNSUMMED],
   );
+  const after = "s.value >= coalesce(@after, '')";
+  const sums =
+    page && goesByFirst(by) ? [`s.value = ${NONE}`, isBounded ? `${after} AND s.value <= @bound` : after] : ['TRUE'];
   const conditions = [
+    isBounded && 'coalesce(key0 <= @bound, TRUE)',
     `(@isFirst OR kind <> ${BROUGHT_FORWARD})`,
     isDated && 'day BETWEEN coalesce(@from, day) AND coalesce(@to, day)',
     isOne && 'campaign = @campaign',
@@ -86,9 +93,12 @@ function selectOf(db: Database, { by, from, to, campaign, period, page }: Groupi
   ];
   const groups = [...by.map((_, at) => `key${at}`), 'resource', 'decimals'].join();
   return `WITH ${labellings(isOne ? `campaign = ${ASKED}` : 'TRUE')}, families AS MATERIALIZED (${familiesOf(db, isOne)})
-    SELECT ${groups}, sum(units) FROM (${summed} UNION ALL ${booked})
+    SELECT ${groups}, sum(units) FROM (${[...sums.map(summed), booked].join(' UNION ALL ')})
     WHERE ${conditions.filter(Boolean).join(' AND ')} GROUP BY ${groups} ORDER BY ${groups}`;
 }
+
+const LAST_AND_NEXT = `SELECT DISTINCT value FROM spend_totals
+  WHERE campaign = ${ASKED} AND name = @name0 AND value > coalesce(@after, ${NONE}) ORDER BY value LIMIT 2 OFFSET @limit - 1`;
 
 /**
  * Each row has its keys, its resource, that resource's decimals and its units. A file that follows another of those given
@@ -101,5 +111,18 @@ export function rowsOf(db: Database, grouping: Grouping, isFirst: boolean): Iter
     ...{ from, to, campaign, period, isFirst: Number(isFirst), after: page?.after ?? null },
     stated: JSON.stringify([...new Set(by)].filter((name) => !OWN.has(name))),
   };
-  return db.prepare<[object], Cell[]>(selectOf(db, grouping)).raw().safeIntegers().iterate(values);
+  // Sums are in the order of their values, so a page need read none past its end.
+  const [bound, next] =
+    page && goesByFirst(by)
+      ? db
+          .prepare<[object], string>(LAST_AND_NEXT)
+          .pluck()
+          .all({ ...values, limit: page.limit })
+      : [];
+  if (next !== undefined) page!.bound = bound;
+  const select = db.prepare<[object], Cell[]>(selectOf(db, grouping, next !== undefined));
+  return select
+    .raw()
+    .safeIntegers()
+    .iterate({ ...values, bound });
 }

@@ -10,7 +10,7 @@ import { item } from './views/sql.ts';
 export const NONE = 0;
 /** Only a campaign's first names are on record. */
 export const MOST_NAMES = 32;
-/** A name with more values would cost a write for most bookings, and is not kept. */
+/** A name with more values would cost a write for most bookings. It is kept only if a cap on money goes by it. */
 export const MOST_VALUES = 100;
 
 const KEY = TABLES.spendTotals.key.join();
