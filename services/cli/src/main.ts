@@ -23,6 +23,8 @@ async function fail(error: unknown): Promise<never> {
 
 // Little survives a collection here, so waking other threads to share one costs more than it saves.
 setFlagsFromString('--no-parallel-scavenge');
+// A batch in hand looks long-lived to V8, which would then make all later events in the old generation.
+setFlagsFromString('--no-allocation-site-pretenuring');
 // V8 would let garbage grow to four times what is live, which wide rounds soon fill.
 setFlagsFromString('--heap-growing-percent=100');
 watchOutput((error) => void fail(error));
