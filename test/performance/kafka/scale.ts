@@ -61,7 +61,7 @@ export async function* caps(bench) {
   const runs = await interleave(systems, 5, ({ load }) => load.burst(60_000));
   yield figure('rounds a second, no caps or context', spread(runs.plain, ''));
   yield figure('rounds a second, two caps of 5,000 keys and three context values', spread(runs.capped, ''));
-  yield ratio('with caps and context, against none', runs.capped, runs.plain, { least: 0.6 });
+  yield ratio('with caps and context, against none', runs.capped, runs.plain, { least: 0.75 });
 }
 
 const SESSION_SECONDS = 2;

@@ -9,8 +9,8 @@ import { randomFrom } from '../../support/random.ts';
 import { at, Served } from '../../support/served.ts';
 import { unevenBidders } from '../../system/pacing/bidders.ts';
 import { cpuSeconds } from '../cpu.ts';
+import { startRedis } from '../redis.ts';
 import { atMost, figure, ratio, spread } from '../report.ts';
-import { startRedis } from './redis.ts';
 
 const PAIRS = 3;
 const [HOLDERS, CAMPAIGNS, BUSY_HOLDERS, BUSY_CAMPAIGNS] = [200, 1_000, 20, 10];

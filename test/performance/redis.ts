@@ -3,7 +3,7 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { promisify } from 'node:util';
-import { until } from '../../kafka/instance.ts';
+import { until } from '../kafka/instance.ts';
 
 const run = promisify(execFile);
 
