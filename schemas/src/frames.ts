@@ -57,13 +57,16 @@ export interface Frame<Event> extends Label {
   envelopes: Envelope<Event>[];
 }
 
+interface Written<Event> {
+  value: Buffer;
+  decoded: Frame<Event>;
+}
+
 export interface FrameCodec<Event> {
   /** Encodes events that follow a link, and moves the link past them. Beside each frame's bytes is what they decode to. */
-  write(
-    stretch: number,
-    link: ChainLink,
-    outgoing: readonly Outgoing<Event>[],
-  ): { value: Buffer; decoded: Frame<Event> }[];
+  write(stretch: number, link: ChainLink, outgoing: readonly Outgoing<Event>[]): Written<Event>[];
+  /** The same as one frame with no bytes, and so with no checksums, for readers in this process. */
+  list(stretch: number, link: ChainLink, outgoing: readonly Outgoing<Event>[]): Written<Event>[];
   /** The frame that marks the start of a stretch. */
   mark(stretch: Stretch, link: ChainLink): Buffer;
   labelOf(frame: Buffer): Label;
@@ -119,6 +122,8 @@ function seal(header: Buffer, { stretch, engine, follows, envelopes }: Frame<unk
   }
   return frame;
 }
+
+const NO_BYTES = Buffer.alloc(0);
 
 const OTHER_RELEASE: Label = { stretch: 0, engine: null, follows: { sequence: 0, checksum: 0 }, count: 0 };
 
@@ -177,6 +182,16 @@ export function frameCodec<Event>(name: 'Proposal' | 'Posting' | 'PriceUpdate'):
         frames.push({ value: seal(header, decoded), decoded });
       }
       return frames;
+    },
+    list(stretch, link, outgoing) {
+      const [follows, frame, format] = [{ ...link }, NO_BYTES, LATEST_VERSION] as const;
+      const envelopes = outgoing.map(({ offset, asked, event }) => {
+        const { sequence, checksum } = link;
+        link.sequence++;
+        return { offset, asked, event, stretch, sequence, checksum, frame, start: 0, end: 0, format };
+      });
+      const count = envelopes.length;
+      return count > 0 ? [{ value: frame, decoded: { stretch, engine: null, follows, count, envelopes } }] : [];
     },
     mark: ({ number, engine }, follows) => seal(header, { stretch: number, engine, follows, count: 0, envelopes: [] }),
     labelOf(frame) {

@@ -107,6 +107,9 @@ export class Partition {
       batch = offset >= end - this.recent.length ? batchOf(this.recentFrom(offset)) : this.stored!.read(offset);
     }
     if (batch[0]?.offset !== offset) throw new InputLostError(this.topic, this.number, offset, { start, end });
+    // Events take many times the memory of their bytes, so only the first reader gets them.
+    for (const { decoded: _, ...bytes } of batch[0].decoded ? batch : [])
+      this.recent[this.recent.length - (end - bytes.offset)] = bytes;
     // Another connection may have written more since the last refresh.
     this.end = Math.max(end, (position.offset += batch.length));
     return batch;

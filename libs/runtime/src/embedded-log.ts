@@ -11,6 +11,7 @@ export interface EmbeddedOptions extends Partial<PartitionLimits> {
 
 export class EmbeddedLog implements Log {
   readonly partitions: number;
+  readonly isBrief: boolean;
   private readonly limits: PartitionLimits;
   private readonly stamp: () => number | null;
   private readonly topics = new Map<Topic, EmbeddedPartition[]>();
@@ -18,6 +19,7 @@ export class EmbeddedLog implements Log {
   constructor(options: EmbeddedOptions = {}) {
     const { partitions = 1, retain = 'unread', capacityBytes = 1 << 20, batchRecords = 1024, now } = options;
     this.partitions = partitions;
+    this.isBrief = retain === 'unread';
     this.limits = { retain, capacityBytes, batchRecords };
     this.stamp = now ?? ((): null => null);
   }

@@ -55,7 +55,8 @@ export class EmbeddedPartition {
       const offset = this.start + this.records.length;
       offsets.push(offset);
       this.records.push({ offset, timestamp, value, decoded: isBrief ? decoded : undefined, bytesBefore: this.bytes });
-      this.bytes += value.length + RECORD_OVERHEAD;
+      // A frame with no bytes has no known size, so it fills the partition until it is read.
+      this.bytes += (decoded && value.length === 0 ? this.limits.capacityBytes : value.length) + RECORD_OVERHEAD;
     }
     for (const reader of this.readers) reader.wake?.();
     if (this.release()) return offsets;

@@ -36,6 +36,8 @@ export interface Reader {
 
 export interface Log {
   readonly partitions: number;
+  /** It keeps a record only until this process has read it, and hands over what a frame decodes to. */
+  readonly isBrief?: boolean;
   /** The time that an append would get now, as nearly as this process can tell. It ignores a jump that does not last. */
   now(): number;
   /**

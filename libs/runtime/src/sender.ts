@@ -12,6 +12,8 @@ export interface Published<Event> {
 export interface Destination {
   partition: number;
   stretch: number;
+  /** Nothing stores the frames or reads their bytes, so none are made. */
+  isBrief?: boolean | undefined;
   append(records: NewRecord[]): Promise<unknown>;
 }
 
@@ -28,8 +30,8 @@ export class Sender<Event> {
   }
 
   async publish(outgoing: readonly Outgoing<Event>[]): Promise<Published<Event>> {
-    const { partition, stretch, append } = this.to;
-    const frames = this.frames.write(stretch, this.link, outgoing);
+    const { partition, stretch, isBrief, append } = this.to;
+    const frames = this.frames[isBrief ? 'list' : 'write'](stretch, this.link, outgoing);
     if (frames.length > 0) await append(frames.map(({ value, decoded }) => ({ key: null, value, decoded })));
     return { type: 'published', partition, outgoing };
   }

@@ -28,7 +28,12 @@ export function dualService(log: Log, options: DualOptions = {}): Observable<Act
       });
       const prices = new Sender(
         priceFrames,
-        { partition, stretch: stretch.number, append: (frames) => log.append('prices', partition, frames) },
+        {
+          partition,
+          stretch: stretch.number,
+          isBrief: log.isBrief,
+          append: (frames) => log.append('prices', partition, frames),
+        },
         output,
       );
       return {

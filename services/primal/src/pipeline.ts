@@ -33,7 +33,12 @@ export function primalService(log: Log, options: PrimalOptions = {}): Observable
       const inbox = new Inbox(primal, partition, slicer, saved);
       const proposals = new Sender(
         proposalFrames,
-        { partition, stretch: stretch.number, append: (frames) => log.append('proposals', partition, frames) },
+        {
+          partition,
+          stretch: stretch.number,
+          isBrief: log.isBrief,
+          append: (frames) => log.append('proposals', partition, frames),
+        },
         output,
       );
       const prices$ = pull(
