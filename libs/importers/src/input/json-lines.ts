@@ -11,7 +11,7 @@ export interface Line {
 
 /** Blank lines, comments and the fence around pasted text. */
 const FILLER = /^\s*(?:$|\/\/|#|```)/;
-const MAYBE_INEXACT = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+[eE][+-]?\d{3})/;
+const LONG_NUMBER = /[:,[]\s*(-?(?:[\d.]{16}|[\d.]+[eE][+-]?\d{3})[\d.eE+-]*)/g;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 
 /** The lines that each chunk completes, without filler. */
@@ -31,17 +31,18 @@ export async function* linesOf(chunks: AsyncIterable<string>, maxLength: number)
   yield toLines([rest]);
 }
 
-function quoteIfInexact(token: string): string {
-  if (token[0] === '"' || !MAYBE_INEXACT.test(`:${token}`)) return token;
-  return token.includes('.') && String(Number(token)) === token ? token : `"${token}"`;
-}
-
 /**
  * `value` is what the JSON text parses to. Up to 15 digits survive a float exactly. A longer number becomes a string,
  * unless it is a fraction that prints as it was written.
  */
 export function withExactNumbers<Value>(text: string, value: Value): Value {
-  return MAYBE_INEXACT.test(text) ? (JSON.parse(text.replace(STRING_OR_NUMBER, quoteIfInexact)) as Value) : value;
+  let inexact: Set<string> | undefined;
+  for (let match; (match = LONG_NUMBER.exec(text));) {
+    const token = match[1]!;
+    if (!token.includes('.') || String(Number(token)) !== token) (inexact ??= new Set()).add(token);
+  }
+  if (!inexact) return value;
+  return JSON.parse(text.replace(STRING_OR_NUMBER, (token) => (inexact.has(token) ? `"${token}"` : token))) as Value;
 }
 
 export function parseObject(text: string): JsonObject {
