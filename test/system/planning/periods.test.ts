@@ -54,6 +54,13 @@ it('sets a cap that is longer than a period against all the periods in it', () =
   expect(warnings(2100)).toMatchObject([{ message: expect.stringContaining('50% of the budget') }]);
 });
 
+it("fits a week of a month whose minimum is more than a week's budget", () => {
+  const monthly = ['horizon.every=month', 'resources.usd.budget=18600', 'resources.usd.min=15000'];
+  const { result, stderr } = run('plan fit log.csv --campaign c.yaml --out least.csv', ...monthly);
+  expect(result.slots).toBe(168);
+  expect(stderr).toContain('as if there were no targets or minimums');
+});
+
 it('fits the hours of a week, which serve periods of any length', () => {
   const { stderr } = run('plan fit log.csv --campaign c.yaml --out plan.csv');
   expect(stderr).toContain('as if there were no caps (team)');

@@ -22,18 +22,22 @@ function steadyMonday(after: number, zone: string): number {
   }
 }
 
-/** The campaign over one week, with its share of the budgets. Null unless it renews by the calendar and has no slots of its own. */
+/**
+ * The campaign over one week, with a week's share of its budgets and minimums. Null unless it renews by the calendar
+ * and has no slots of its own.
+ */
 export function usualWeekOf({ document, settings }: LoadedCampaign): LoadedCampaign | null {
   const { timeZone, edges, rounds } = settings.horizon;
   const plans = [document.plan, ...Object.values(document.resources).map(({ plan }) => plan)];
   if (!settings.renewal?.unit || plans.some((plan) => typeof plan === 'object' && !plan.hours)) return null;
   const [start, share] = [steadyMonday(edges[0]!, timeZone!), WEEK_MS / lengthOf(settings.horizon)];
-  const resources = settings.resources.map(({ name, budget, decimals, pace }) => {
+  const resources = settings.resources.map(({ name, budget, decimals, pace }, i) => {
     const own = document.resources[name]!;
     const plan = own.plan ?? document.plan;
     const hours = typeof plan === 'object' ? plan : { hours: equalWeights(24) };
-    const weekly = formatUnits(Math.min(LIMITS.units, Math.round(budget * share)), decimals);
-    return [name, { ...own, budget: weekly, plan: pace ? hours : undefined }] as const;
+    const weekly = (units: number): string => formatUnits(Math.min(LIMITS.units, Math.round(units * share)), decimals);
+    const min = own.min && weekly(settings.aims?.min[i] ?? 0);
+    return [name, { ...own, budget: weekly(budget), min, plan: pace ? hours : undefined }] as const;
   });
   const [from, to] = [start, start + WEEK_MS].map((time) => new Date(time).toISOString());
   const horizon = {
