@@ -1,6 +1,7 @@
+import { resolveSettings } from '@paceline/campaign';
 import { afterEach, expect, it, vi } from 'vitest';
 import * as highs from './highs.ts';
-import { RoundLog, withHighs } from './index.ts';
+import { JointLog, RoundLog, withHighs } from './index.ts';
 import { boundsOf, meet } from './proof.ts';
 import { ScaledProgram } from './scaled-program.ts';
 import { Simplex } from './simplex.ts';
@@ -51,4 +52,23 @@ it('reports no benchmark where both are wrong', async () => {
   vi.spyOn(highs, 'solveWithHighs').mockImplementation(nonsense);
   const unproved = { value: null, reason: expect.stringContaining('it could not be proved') };
   expect(await solved()).toEqual([unproved, unproved, unproved, unproved]);
+});
+
+it('gives a reason, and does not throw, where the contexts are too many to solve under slack', () => {
+  const settings = resolveSettings({
+    id: 'c',
+    feedback: 'full',
+    maxReward: 1,
+    resources: { usd: { budget: 1, maxCost: 1, decimals: 0 } },
+    actions: ['a'],
+    horizon: { rounds: 1 },
+    learnFrom: ['user'],
+    slack: '5%',
+  });
+  const log = new RoundLog(settings, JointLog.under(settings, []));
+  log.addRound(0, [{ action: 'a', reward: 1, cost: [1], mean: null }]);
+  vi.spyOn(JointLog.prototype, 'isFull', 'get').mockReturnValue(true);
+  expect(log.solve({ budgets: [1], amounts: [[1]] }, ['contextual']).optima).toEqual({
+    contextual: { value: null, reason: 'there are too many kinds of round to solve together' },
+  });
 });

@@ -10,15 +10,18 @@ export interface Bounds {
 /** The share by which the bounds of a reported figure may differ. */
 export const PROOF_GAP = 1e-7;
 
-/** A benchmark has no proof, and so is not reported. */
-export class Unsolved extends Error {
+/** A benchmark cannot be given. The message is reported as its reason. */
+export class NoBenchmark extends Error {}
+
+/** It has no proof. */
+export class Unsolved extends NoBenchmark {
   constructor({ lower, upper }: Bounds) {
     super(`it could not be proved: the best solution found earns ${lower}, and the best prices allow ${upper}`);
   }
 }
 
-/** A benchmark has no solution. */
-export class Unmet extends Error {
+/** It has no solution. */
+export class Unmet extends NoBenchmark {
   constructor(subject = 'no policy of its kind could meet') {
     super(`${subject} the targets and minimums`);
   }

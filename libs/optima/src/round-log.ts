@@ -30,7 +30,7 @@ import { MAX_ACTIONS, Means } from './means.ts';
 import { allocateOnMeans, dynamicRewards, fixedMixture } from './mixtures.ts';
 import { OneResourceStore } from './one-resource.ts';
 import type { OptionStore } from './option-store.ts';
-import { Unmet, Unsolved } from './proof.ts';
+import { NoBenchmark, Unmet } from './proof.ts';
 
 /** What a benchmark is solved against. */
 interface Problem {
@@ -45,7 +45,7 @@ function unlessUnsolved(solve: () => Benchmark): Benchmark {
   try {
     return solve();
   } catch (error) {
-    if (error instanceof Unsolved || error instanceof Unmet) return unknown(error.message);
+    if (error instanceof NoBenchmark) return unknown(error.message);
     throw error;
   }
 }
@@ -223,7 +223,7 @@ export class RoundLog {
     const log = new JointLog(this.settings);
     fill(log);
     const posed = log.pose(limits, standing);
-    if (!posed) throw new Error('there are too many kinds of round to solve together');
+    if (!posed) throw new NoBenchmark('there are too many kinds of round to solve together');
     return posed.solve!('plan');
   }
 
