@@ -55,7 +55,7 @@ export function addMeans(store: Pick<OptionStore, 'add'>, table: MeanTable, limi
   }
 }
 
-/** A least spend is solved as the most of its negative, in units. */
+/** `minimize` is solved by maximising minus the spend, in units. This turns the result back into an amount. */
 export function asSpend(found: Benchmark, decimals: number): Benchmark {
   if (found.value === null) return found;
   const spend = (units: number): number => 0 - units / unitsPerWhole(decimals);

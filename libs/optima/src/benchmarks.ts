@@ -17,10 +17,10 @@ export type BenchmarkName = (typeof BENCHMARK_NAMES)[number];
 export type Kind = Exclude<BenchmarkName, `${string}WithTolerance` | 'contextual' | 'rule'>;
 export type Basis = 'exact' | 'log' | 'estimate';
 
-/** The keys that give a campaign a benchmark of its own. */
-export type Learning = Partial<Pick<Settings, 'learnFrom' | 'firstPrice'>>;
+/** The settings that add the benchmarks `contextual` and `rule`. */
+type Learning = Partial<Pick<Settings, 'learnFrom' | 'firstPrice'>>;
 
-/** Those of some names that a campaign has. */
+/** Those of `names` that apply to a campaign. */
 export function benchmarksOf(
   { resources, learnFrom = [], firstPrice = false }: Pick<Settings, 'resources'> & Learning,
   names: readonly BenchmarkName[] = BENCHMARK_NAMES,
@@ -35,7 +35,7 @@ export function benchmarksOf(
   return names.filter((name) => has[name as keyof typeof has] ?? true);
 }
 
-/** Whether it has targets, minimums, flights or slack, which no benchmark of a single slot can honour. */
+/** Whether it has targets, minimums, flights or slack, which cannot be honoured by solving one slot at a time. */
 export function isAimed({ aims, slack, caps }: Pick<Settings, 'aims' | 'slack' | 'caps'>): boolean {
   return Boolean(aims ?? slack) || caps.some(hasPledges);
 }
@@ -44,7 +44,7 @@ export interface Limits {
   budgets: readonly number[];
   /** By resource, then slot. */
   amounts: readonly (readonly number[])[];
-  /** By resource, the spend that is no policy's choice, and has come out of the above. */
+  /** By resource, the spend that no benchmark chooses, such as adjustments. The limits above are net of it. */
   charged?: readonly number[];
   /** How far the horizon has run, if not to its end. */
   position?: number;
@@ -67,7 +67,7 @@ export type Benchmark = Optimum | Unknown;
 
 export interface Benchmarks {
   basis: Basis;
-  /** Those asked for. The two with a tolerance appear only where some resource sets one, `contextual` only with `learnFrom`, and `rule` only at first price. */
+  /** Those that were asked for and apply to the campaign: see `benchmarksOf`. */
   optima: Partial<Record<BenchmarkName, Benchmark>>;
   /** The share of the grants that they cover, where it is not all. */
   coverage?: number;
@@ -75,7 +75,7 @@ export interface Benchmarks {
   capsLeftOut?: string[];
   /** With `minimize`, the resource. Each optimum is then the least spend of it on requests, in the user's units. */
   minimized?: string;
-  /** By slot, what they did cost, where the caller knows. */
+  /** With `minimize`, what the requests really cost in each slot. The caller adds it, if it knows. */
   spent?: number[];
 }
 

@@ -15,7 +15,7 @@ import { Unmet } from './proof.ts';
 /** Enough halvings of a price's logarithm to pin it to nine digits from any start. */
 const BISECTIONS = 40;
 const ROUNDING = 1e-9;
-/** In place of a floor, which is then its negative less one. */
+/** A second-price round stores its floor as −1 − floor, so that the sign tells the kind. The same sum reads it back. */
 const secondPriced = (floor: number): number => -1 - floor;
 
 interface Run {

@@ -5,6 +5,7 @@
  * owed at the end of the plan comes out of every slot alike. A refund goes to the first open slot from its own on.
  */
 import type { Plan } from '@paceline/campaign';
+import { sum } from '@paceline/learners';
 import type { Limits } from './benchmarks.ts';
 
 export interface Charges {
@@ -28,8 +29,8 @@ function carryForward(plan: Plan, { bySlot, replanned }: Charges, resource: numb
 }
 
 /**
- * The budgets and the slots' amounts, less the charges. `spent` is what the rounds cost, and a charge takes none of
- * that back. It is null where only some slots are solved, which leaves the earlier ones as they were.
+ * The budgets and the slots' amounts, less the charges. No budget falls below what the rounds cost, `spent`. That is
+ * null where only some slots are solved, and what is still owed at the end then comes out of no slot.
  */
 export function afterCharges(
   plan: Plan,
@@ -43,7 +44,7 @@ export function afterCharges(
     const { row, owed } = carryForward(plan, charges, i);
     const shortfall = spent ? owed - (left[i]! - net[i]!) : 0;
     if (shortfall <= 0) return row;
-    const kept = Math.max(0, 1 - shortfall / row.reduce((sum, amount) => sum + amount, 0));
+    const kept = Math.max(0, 1 - shortfall / sum(row));
     return row.map((amount) => amount * kept);
   });
   return { budgets: left, amounts };

@@ -25,7 +25,7 @@ export function coverageOf(slots: ReadonlyMap<number, Reported>): Coverage | nul
   return { overall, of: (slot) => shareOf(slots.get(slot)) };
 }
 
-/** For a benchmark that knows only the reported rounds, which had only their share of the money. */
+/** A benchmark that is solved on the reported rounds alone gets only their share of the money. */
 export function coveredLimits({ budgets, amounts }: Limits, coverage: Coverage): Limits {
   return {
     budgets: budgets.map((budget) => budget * coverage.overall),
@@ -33,7 +33,7 @@ export function coveredLimits({ budgets, amounts }: Limits, coverage: Coverage):
   };
 }
 
-/** For a benchmark that is estimated for all the traffic. */
+/** A benchmark that was estimated for all the traffic is scaled down to the reported share. */
 export function coveredBenchmark(found: Benchmark, coverage: Coverage): Benchmark {
   if (found.value === null) return found;
   const { value, cumulative, interval } = found;

@@ -18,7 +18,7 @@ export type Respond = (slot: number, prices: Float64Array) => Totals;
 
 /** The search aims for this gap, and settles for that of a proof once rounding stops all progress. */
 const GAP = 1e-10;
-/** The weight of the best prices so far. While passes bring nothing, the later ones are tried in turn. */
+/** The weight of the best prices so far. Each pass that moves neither bound goes on to the next weight. */
 const SMOOTHING = [0.8, 0, 0.99, 0.5, 0.9999, 0.95];
 /** Prices are raised by a hair, so that options which only break even are left out, and their rounding error too. */
 const NUDGE = 1 + 1e-12;

@@ -5,6 +5,7 @@
  * intervals and costs at the high end gives the low end of the benchmark's interval, and the reverse the high end.
  * That stays valid where the best action is in doubt, which an interval around the solution itself would not.
  */
+import { sum } from '@paceline/learners';
 import { quote } from '@paceline/messages';
 import type { Option, Settings } from '@paceline/schemas';
 import { type Benchmark, type Limits, type Optimum, optimumOf } from './benchmarks.ts';
@@ -31,7 +32,7 @@ interface Arm extends Evidence {
 /** Pessimistic, central or optimistic. */
 type Outlook = -1 | 0 | 1;
 
-/** A slot's central estimate leans on the whole run's as if on this many samples. */
+/** A slot's central estimate is averaged with the whole run's, which counts as this many samples. */
 const BORROWED_SAMPLES = 5;
 
 function estimateOf(arm: Arm, { seen }: Evidence, k: number, outlook: Outlook): number {
@@ -75,8 +76,8 @@ export class Estimator {
       const totals = this.totals(outlook);
       const { mixture, rewards } = fixedMixture(this.table(outlook), limits, tolerance, totals);
       // The whole run's samples give the value, and the slots' only say how it is spread.
-      const value = mixture.reduce((sum, share, action) => sum + share * totals.rewards[action]!, 0);
-      const spread = rewards.reduce((sum, reward) => sum + reward, 0);
+      const value = sum(mixture.map((share, action) => share * totals.rewards[action]!));
+      const spread = sum(rewards);
       return { ...optimumOf(rewards.map((reward) => (spread > 0 ? (reward * value) / spread : 0))), value };
     });
   }

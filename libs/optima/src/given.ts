@@ -1,4 +1,5 @@
 /** The rounds of requests that were not paced. Their caller chose, so every benchmark takes them as they were. */
+import { sum } from '@paceline/learners';
 import type { Option } from '@paceline/schemas';
 import { type Benchmark, zeros } from './benchmarks.ts';
 
@@ -21,17 +22,17 @@ export class GivenRounds {
   }
 
   get reward(): number {
-    return [...this.rewards.values()].reduce((sum, reward) => sum + reward, 0);
+    return sum([...this.rewards.values()]);
   }
 
   /** Adds what they earned to a benchmark, or takes off what they cost of the resource that it minimizes. */
   addTo(found: Benchmark, minimize: number): Benchmark {
     if (found.value === null || this.count === 0) return found;
-    let sum = 0;
+    let gain = 0;
     const gainIn = (slot: number): number =>
       minimize < 0 ? (this.rewards.get(slot) ?? 0) : -(this.spent.get(slot)?.[minimize] ?? 0);
-    const cumulative = found.cumulative.map((total, slot) => total + (sum += gainIn(slot)));
+    const cumulative = found.cumulative.map((total, slot) => total + (gain += gainIn(slot)));
     const { value, interval } = found;
-    return { value: value + sum, cumulative, interval: interval && [interval[0] + sum, interval[1] + sum] };
+    return { value: value + gain, cumulative, interval: interval && [interval[0] + gain, interval[1] + gain] };
   }
 }

@@ -1,11 +1,17 @@
+/** Which benchmark a campaign's regret is quoted against. */
 import { type Plan, traitsOf } from '@paceline/campaign';
 import { paperConstants } from '@paceline/learners';
 import type { Settings } from '@paceline/schemas';
 import { type BenchmarkName, isAimed, type Limits } from './benchmarks.ts';
 
 /**
- * The benchmark that regret is quoted against: one that knows as much as the learners may. One thin slot holds `fixed` near zero, so `dynamic` then stands in.
- * It does with targets, flights, slack or requests that were not paced, and where budgets renew, so that every period has the same one. `left` gives the slots' amounts after charges.
+ * It is the one that knows as much as the campaign's learners can. For those that learn rewards that is `fixed`, but
+ * `dynamic` takes its place in three cases:
+ * - a slot is thin, which would hold `fixed` near zero;
+ * - there are targets, flights, slack or requests that were not paced;
+ * - the budgets renew, so that every period has the same benchmark.
+ *
+ * `left` gives the slots' amounts after charges.
  */
 export function headlineOf(
   { settings, plan }: { settings: Settings; plan: Plan },
@@ -25,7 +31,10 @@ export function headlineOf(
   return thin ? 'dynamic' : 'fixed';
 }
 
-/** Where the headline cannot honour the targets or flights, as when a guarantee needs more than the plan allows, a stronger one may. */
+/**
+ * The headline, or if that is unknown under targets or flights, the first of `plan` and `hindsight` that is known.
+ * That happens when a minimum needs more than the plan allows, for example.
+ */
 export function headlineAmong(
   optima: Partial<Record<BenchmarkName, { value: number | null }>>,
   headline: BenchmarkName,

@@ -3,6 +3,7 @@
  * one for the whole run. Each round may cost its share of its slot's amount, in expectation. With a tolerance ε it
  * may cost B_t + ε, and the budgets bind as well.
  */
+import { sum } from '@paceline/learners';
 import { type Allocation, amountsIn, type Limits, slotCount, zeros } from './benchmarks.ts';
 import { allocateBySlot, type Respond, worth } from './decomposition.ts';
 import type { MeanTable } from './mean-table.ts';
@@ -139,8 +140,8 @@ function isSame(a: Constraint, b: Constraint): boolean {
 
 /**
  * OPT_H or OPT_H(ε): the mixture, and its reward in each slot. There is a constraint for every period, of which few
- * matter, so they are added as a mixture breaks them. The bound with some of them is a bound with all, so the first
- * mixture that breaks none is proved. `totals` may come from better estimates than the periods' sum.
+ * matter, so they are added as a mixture breaks them. More constraints can only lower the optimum, so the first
+ * mixture that breaks none is the best. `totals` may come from better estimates than the periods' sum.
  */
 export function fixedMixture(
   means: MeanTable,
@@ -148,7 +149,7 @@ export function fixedMixture(
   tolerance: Tolerance,
   totals = runTotals(means, slotCount(limits)),
 ): { mixture: number[]; rewards: number[] } {
-  const planned = limits.amounts.map((row) => row.reduce((sum, amount) => sum + amount, 0));
+  const planned = limits.amounts.map(sum);
   const constraints: Constraint[] = [
     { uses: totals.rewards.map(() => 1), limit: 1 },
     ...totals.costs.map((uses, i) => ({ uses, limit: (tolerance ? limits.budgets : planned)[i]! })),

@@ -1,4 +1,4 @@
-/** No solver is taken at its word. An answer stands only if a feasible solution earns what some prices allow at most. */
+/** Checks a solver's answer by duality: it counts only if a feasible solution reaches the bound that its prices give. */
 import type { ScaledProgram, Solution } from './scaled-program.ts';
 
 /** What a feasible solution earns, and what no solution can pass. */

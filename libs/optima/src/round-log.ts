@@ -1,5 +1,6 @@
 /** A campaign's rounds, kept compactly, and the benchmarks that can be worked out from what they showed. */
 import { traitsOf } from '@paceline/campaign';
+import { sum } from '@paceline/learners';
 import type { Conditions, Option, Settings } from '@paceline/schemas';
 import { addMeans, asSpend, obstacleTo } from './aimed.ts';
 import {
@@ -188,7 +189,7 @@ export class RoundLog {
     );
   }
 
-  /** Whether rounds that matter showed less than every option. */
+  /** Whether the benchmarks must be estimated: some round showed only its granted action, or none showed every option. */
   private get isCensored(): boolean {
     return this.samples > 0 || (this.partialRounds > 0 && this.wholeRounds === 0);
   }
@@ -218,7 +219,7 @@ export class RoundLog {
     return this.solveOne(name, { ...problem, limits: coveredLimits(problem.limits, coverage) });
   }
 
-  /** `plan` under the targets and the slack, on some other rounds than the log's own. */
+  /** Solves `plan` under the targets and the slack, for the rounds of means that `fill` adds in place of the log's. */
   private solveAimed(fill: (log: JointLog) => void, limits: Limits, standing: Standing): number[] {
     const log = new JointLog(this.settings);
     fill(log);
@@ -246,10 +247,7 @@ export class RoundLog {
       return optimumOf(this.contexts!.fill(newStore(settings)).withinSlots(limits));
     }
     if (name === 'rule') {
-      const planned = Math.min(
-        limits.budgets[0]!,
-        limits.amounts[0]!.reduce((sum, amount) => sum + amount, 0),
-      );
+      const planned = Math.min(limits.budgets[0]!, sum(limits.amounts[0]!));
       const aims = standing ? aimRowsOf(settings, standing, limits.budgets) : [];
       return optimumOf(this.auctions!.bestRule(planned, settings.resources[0]!.maxCost, slotCount(limits), aims));
     }

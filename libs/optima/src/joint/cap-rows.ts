@@ -25,8 +25,8 @@ export interface CapWindow extends WindowTimes {
 }
 
 /**
- * The caps with flights or minimums, and the paced ones that begin the period with a new window, and so with nothing
- * spent. One that slides, or counts open holds, has no windows to give a row each.
+ * The caps that the benchmarks keep to: those with flights or minimums, and the paced ones that begin the period with a
+ * new window, and so with nothing spent. A cap that slides, or counts open holds, is left out: it has no fixed windows.
  */
 export function honouredCaps(settings: Settings): Cap[] {
   const { edges, timeZone } = settings.horizon;
@@ -44,7 +44,7 @@ interface Row {
   key: string;
   window: CapWindow;
   offered: number;
-  /** What no policy could change. */
+  /** Spend that no benchmark chooses: adjustments, and grants that were not paced. */
   charged: number;
 }
 
@@ -93,7 +93,7 @@ export class CapRows {
     if (this.byKey[cap]?.has(this.idOf(cap, window, key))) this.charge(cap, window, key, amount);
   }
 
-  /** Spend that is no policy's choice. */
+  /** Adds spend that no benchmark chooses. */
   charge(cap: number, window: CapWindow, key: string, amount: number): void {
     const row = this.rowOf(cap, window, key);
     if (row >= 0) this.rows[row]!.charged += amount;

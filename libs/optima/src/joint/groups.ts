@@ -6,14 +6,15 @@
  * A minimum is a limit below zero, which doing nothing breaks. A first search then leaves rewards out, and ends either
  * with a mix that meets every row, or with prices at which no mix could (Farkas's lemma).
  */
+import { zeros } from '../benchmarks.ts';
 import { type SparseColumn, startSparse } from '../highs.ts';
 import { type Bounds, meet, PROOF_GAP, Unmet, Unsolved } from '../proof.ts';
 
 const GAP = 1e-9;
 const MOST_PASSES = 200;
-/** A row that can be given to holds to this share of its scale. */
+/** A row that has a scale may be passed by this share of it. */
 const ROW_TOLERANCE = 1e-8;
-/** An optimum under this share of what a group can earn is taken for zero, which has no share to be within. */
+/** Bounds also meet if they differ by this share of a group's reward, since a relative gap is no use near zero. */
 const NOTHING = 1e-12;
 
 export interface Choices {
@@ -21,7 +22,7 @@ export interface Choices {
   use(row: number, amount: number): void;
 }
 
-/** By row, and what a reward counts for beside them. */
+/** A price for each row, and the weight of the reward: 0 while the search only looks for a mix that meets every row. */
 export interface Prices {
   rows: Float64Array;
   worth: 0 | 1;
@@ -32,7 +33,7 @@ export interface GroupProgram {
   respond(group: number, prices: Prices, choices: Choices): void;
   groups: number;
   slots: number;
-  /** That of a row with no scale may be zero or infinite. */
+  /** By row. A row with no scale may have a limit of zero, or an infinite one. */
   limits: Float64Array;
   /** The usual size of each row whose limit or uses may be below zero, and 0 for the others. */
   scales: Float64Array;
@@ -43,7 +44,7 @@ interface Column extends SparseColumn {
   source: { group: number; prices: Prices } | null;
 }
 
-/** Its row of the master comes after those of the limits. */
+/** A group's best choices at some prices. Each group has a row of its own in the master, after those of the limits. */
 function columnOf({ respond, limits, scales }: GroupProgram, group: number, prices: Prices): [Column, gain: number] {
   const column: Column = { source: { group, prices }, reward: 0, uses: new Map([[limits.length + group, 1]]) };
   let charged = 0;
@@ -65,7 +66,7 @@ function usedBy(columns: readonly Column[], levels: Float64Array, rows: number):
   return used;
 }
 
-/** The levels, with each cut down by as much as the fullest of its plain rows is over. Null if another row is broken. */
+/** Scales each level down until the rows with no scale hold. Null if a row with a scale is then broken. */
 function feasible(
   columns: Column[],
   claimed: Float64Array,
@@ -90,7 +91,7 @@ interface Search extends Bounds {
   isProved: boolean;
 }
 
-/** With a worth of 0, the objective is the shortfall, below zero. */
+/** With a worth of 0, it maximises minus the shortfall of the minimums. */
 function search(program: GroupProgram, first: Column[], worth: Prices['worth']): Search {
   const { groups, limits, scales } = program;
   const room = new Float64Array(limits.length + groups).map((_, row) => (scales[row] ? limits[row]! / scales[row] : 1));
@@ -134,7 +135,7 @@ function search(program: GroupProgram, first: Column[], worth: Prices['worth']):
   return { ...found, isProved: meets(PROOF_GAP) };
 }
 
-/** Columns of which some mix meets every row. */
+/** Columns that can be mixed so as to meet every row. */
 function startOf(program: GroupProgram): Column[] {
   const shortfalls = [...program.limits].flatMap((limit, row) =>
     limit < 0 ? { source: null, reward: 0, uses: new Map([[row, -1]]) } : [],
@@ -149,7 +150,7 @@ function startOf(program: GroupProgram): Column[] {
 export function solveGroups(program: GroupProgram): number[] {
   const found = search(program, startOf(program), 1);
   if (!found.isProved) throw new Unsolved(found);
-  const rewards = new Array<number>(program.slots).fill(0);
+  const rewards = zeros(program.slots);
   found.levels.forEach((level, k) => {
     const { group, prices } = found.columns[k]!.source!;
     if (level > 0)

@@ -1,6 +1,6 @@
 /**
  * The benchmarks under whatever reaches across slots: paced caps, ceilings, flights, minimums, targets and slack. Under
- * caps, `dynamic` and `fixed` may mix otherwise for each combination of keys, as the pacer does.
+ * caps, `dynamic` and `fixed` may have another mixture for each combination of keys, as the pacer does.
  */
 import { GrowingArray } from '@paceline/buffers';
 import { keysBy, keysOf, unitsOf } from '@paceline/campaign';
@@ -16,7 +16,7 @@ import { CONTEXTS, COSTS, END, FIRST, KEYS, type Packed, programOf, SLOT } from 
 const MOST_GROUPS = 30_000;
 const MOST_NUMBERS = 16_000_000;
 
-/** What keys a round, with each cap's window. */
+/** What a round's keys and flights are worked out from, with each cap's present window. */
 export interface Keying {
   context: Context | null;
   time: number | null;
@@ -25,9 +25,9 @@ export interface Keying {
 
 export const UNKEYED: Keying = { context: null, time: null, windows: [] };
 
-/** `solve` gives a benchmark by slot. It is null where nothing here can bind, so that the solvers of single slots give the answer. */
 export interface Posed {
   honoured: Cap[];
+  /** Gives a benchmark by slot. Null where no limit across slots can bind, so that each slot can be solved alone. */
   solve: ((kind: Kind) => number[]) | null;
 }
 
@@ -72,7 +72,7 @@ export class JointLog {
     );
   }
 
-  /** Takes a grant that was no policy's choice off its keys. */
+  /** Counts a grant that no benchmark chooses, such as one that was not paced, against its keys. */
   charge({ action, cost }: Option, { context, windows }: Keying): void {
     this.capRows.caps.forEach((cap, k) => {
       for (const key of keysOf(cap, context, action))
@@ -103,7 +103,7 @@ export class JointLog {
     return this.options.length + this.keyRows.length > MOST_NUMBERS;
   }
 
-  /** One that is outside a flight is no option. */
+  /** An option that is outside its key's flight is left out. */
   private addOption({ action, reward, cost }: Option, { context, time, windows }: Keying): void {
     const { capRows, keyRows } = this;
     const keys = capRows.caps.map((cap, k) => (capRows.isKept(k) ? keysOf(cap, context, action) : []));

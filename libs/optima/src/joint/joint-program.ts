@@ -1,16 +1,16 @@
 /**
  * One benchmark as a program in groups. Its rows are the keys' limits, the budgets, each slot's amounts, the keys'
- * minimums, and the campaign's aims. With `minimize`, an option's reward is its cost, below zero.
+ * minimums, and the campaign's aims. With `minimize`, an option's reward is minus its cost.
  */
 import { GRANTS } from '@paceline/campaign';
 import type { Settings } from '@paceline/schemas';
-import { type Kind, type Limits, slotCount } from '../benchmarks.ts';
+import { amountsIn, type Kind, type Limits, slotCount } from '../benchmarks.ts';
 import { aimRowsOf, type Standing } from './aim-rows.ts';
 import type { Choices, GroupProgram, Prices } from './groups.ts';
 
-/** A round's numbers are these, then one for its context under each cap. */
+/** Places in a packed round. `FIRST` and `END` bound its options, and from `CONTEXTS` on it has a number for each cap. */
 export const [SLOT, FIRST, END, CONTEXTS] = [0, 1, 2, 3];
-/** An option's are these, with a cost for each resource. `KEYS` is where its keys' rows begin, and −1 ends them. */
+/** Places in a packed option, with a cost for each resource. `KEYS` points into `keyRows`, at a list that −1 ends. */
 export const [ACTION, REWARD, KEYS, COSTS] = [0, 1, 2, 3];
 
 export type Packed = Record<'rounds' | 'options' | 'keyRows', Float64Array>;
@@ -49,14 +49,12 @@ export function programOf(
   terms: Terms,
 ): GroupProgram {
   const { settings, limits, standing, keys, offered } = terms;
-  const [{ length: resources }, slots, minimize] = [
-    settings.resources,
-    slotCount(limits),
-    settings.aims?.minimize ?? -1,
-  ];
+  const resources = settings.resources.length;
+  const slots = slotCount(limits);
+  const minimize = settings.aims?.minimize ?? -1;
   const [width, budgetRow] = [COSTS + resources, keys.most.length];
   const slotRow = (slot: number, resource: number): number => budgetRow + (slot + 1) * resources + resource;
-  const bySlot = Array.from({ length: slots }, (_, slot) => limits.amounts.map((row) => row[slot]!));
+  const bySlot = Array.from({ length: slots }, (_, slot) => amountsIn(limits, slot));
   const rows = [...keys.most, ...limits.budgets, ...bySlot.flat()];
   const scales = rows.map(() => 0);
   const addRow = (limit: number, scale: number): number => (scales.push(scale), rows.push(limit) - 1);
