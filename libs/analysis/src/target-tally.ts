@@ -1,20 +1,18 @@
 /** What a run did about its targets, over all its periods together. */
 import {
   type Achieved,
-  aimText,
   hasTargets,
   minimumsOf,
   openShare,
   spanOfKey,
   type TargetFigure,
   targetFigures,
-  targetName,
   traitsOf,
   unitsPerWhole,
-  valueText,
 } from '@paceline/campaign';
 import { type CapAccount, type CapMove, type Folded, moved, onGrant, settlementMoves } from '@paceline/engine';
 import type { Cap, CapUse, Posting, Settings, WindowBegan } from '@paceline/schemas';
+import { meanOf } from './statistics.ts';
 
 /** In units or grants, with each key counted up to its minimum. */
 interface Delivery {
@@ -24,7 +22,7 @@ interface Delivery {
 }
 
 export interface Tallied {
-  /** Those inside the horizon, and the periods that had any. */
+  /** The requests inside the horizon, and the periods that had any. */
   requests: number;
   periods: number;
   deliveries: Delivery[];
@@ -34,7 +32,7 @@ export interface Tallied {
 export class TargetTally {
   private requests = 0;
   private readonly periods = new Set<number>();
-  /** Of the caps that have minimums, with the settings that each began under. */
+  /** The windows of the caps that have minimums, with the settings that each began under. */
   private readonly windows = new Map<
     number,
     { began: WindowBegan; settings: Settings; keys: Map<string, CapAccount> }
@@ -100,8 +98,7 @@ export class TargetTally {
 
 /** The mean of some runs of one log. */
 export function meanTallied(runs: readonly Tallied[]): Tallied {
-  const mean = (cap: number): number =>
-    runs.reduce((sum, run) => sum + run.deliveries[cap]!.delivered, 0) / runs.length;
+  const mean = (cap: number): number => meanOf(runs.map((run) => run.deliveries[cap]!.delivered));
   return { ...runs[0]!, deliveries: runs[0]!.deliveries.map((each, cap) => ({ ...each, delivered: mean(cap) })) };
 }
 
@@ -122,17 +119,4 @@ export function targetsOf(
   return {
     targets: [...(all ? targetFigures(resources, all, { ...achieved, requests, isOver: true }) : []), ...ofKeys],
   };
-}
-
-/** A table's cell. */
-export function targetCell(figure: TargetFigure | undefined): string {
-  if (!figure) return '';
-  return (
-    valueText(figure) +
-    (figure.met === false ? ' (missed)' : figure.met === null && figure.value !== null ? ' (unsure)' : '')
-  );
-}
-
-export function aimsText(targets: readonly TargetFigure[]): string {
-  return `Targets: ${targets.map((each) => `${targetName(each)}, ${aimText(each)}`).join('; ')}.`;
 }

@@ -1,9 +1,10 @@
-/** Figures and slots as the commands say them. */
-import { GRANTS, unitsPerWhole } from '@paceline/campaign';
-import { counted, figure } from '@paceline/messages';
+/** Figures, slots and targets as the commands say them. */
+import { aimText, GRANTS, type TargetFigure, targetName, unitsPerWhole, valueText } from '@paceline/campaign';
+import { counted, figure, quote } from '@paceline/messages';
 import type { Horizon, Resource, Settings } from '@paceline/schemas';
 
 const RUNS_SHOWN = 4;
+const KEYS_NAMED = 3;
 
 export function percent(share: number): string {
   return `${(100 * share).toLocaleString('en-US', { maximumSignificantDigits: 3 })}%`;
@@ -13,7 +14,7 @@ export function amountOf({ name, decimals }: Resource, units: number): string {
   return `${figure(units / unitsPerWhole(decimals))} ${name}`;
 }
 
-/** Of what a cap counts. */
+/** An amount of what a cap counts: a resource, or grants. */
 export function amountIn({ resources }: Settings, { resource }: { resource: number }, units: number): string {
   return resource === GRANTS ? counted(units, 'grant') : amountOf(resources[resource]!, units);
 }
@@ -37,10 +38,28 @@ export function whereAre(horizon: Horizon, slots: readonly number[]): string {
   return runs.join('; ') + (starts.length > RUNS_SHOWN ? `; and ${figure(starts.length - RUNS_SHOWN)} more` : '');
 }
 
+export function someKeys(keys: readonly string[]): string {
+  const more = keys.length > KEYS_NAMED ? ` and ${figure(keys.length - KEYS_NAMED)} more` : '';
+  return keys.slice(0, KEYS_NAMED).map(quote).join(', ') + more;
+}
+
 /** The first and last columns are text, and the others figures. */
 export function aligned(rows: string[][]): string[] {
   const widths = rows[0]!.map((_, column) => Math.max(...rows.map((row) => row[column]!.length)));
   const pad = (cell: string, column: number): string =>
     column === 0 || column === widths.length - 1 ? cell.padEnd(widths[column]!) : cell.padStart(widths[column]!);
   return rows.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+/** A target's cell in a table. */
+export function targetCell(figure: TargetFigure | undefined): string {
+  if (!figure) return '';
+  return (
+    valueText(figure) +
+    (figure.met === false ? ' (missed)' : figure.met === null && figure.value !== null ? ' (unsure)' : '')
+  );
+}
+
+export function aimsText(targets: readonly TargetFigure[]): string {
+  return `Targets: ${targets.map((each) => `${targetName(each)}, ${aimText(each)}`).join('; ')}.`;
 }

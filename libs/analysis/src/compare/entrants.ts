@@ -3,6 +3,7 @@ import { type CampaignDocument, resolveSettings, traitsOf } from '@paceline/camp
 import { addAmounts, foldPosting, LEARNERS, Loop, measureDrift, openFold } from '@paceline/engine';
 import type { Learners } from '@paceline/learners';
 import type { Command, Posting, Preset, Settings } from '@paceline/schemas';
+import { meanOf } from '../statistics.ts';
 import { meanTallied, type Tallied, TargetTally } from '../target-tally.ts';
 
 /**
@@ -40,7 +41,7 @@ export interface Scoring {
   giveUpAtDrift?: number;
 }
 
-/** An option log's commands under a preset. Keys that select learners stay only with the preset that they were for. */
+/** An option log's commands under a preset. `dual`, `primal` and `variant` are kept only for the file's own preset. */
 export function entrantOf(preset: Preset, [opening, ...rest]: readonly Command[][]): Entrant {
   const [open, ...first] = opening!;
   const { dual, primal, variant, ...common } = JSON.parse(open!.settings!) as CampaignDocument;
@@ -56,9 +57,8 @@ export function entrantOf(preset: Preset, [opening, ...rest]: readonly Command[]
   return { settings, learners: LEARNERS, openings, batches };
 }
 
-function meanOf(scores: readonly Score[]): Score {
-  const mean = (of: (score: Score) => number): number =>
-    scores.reduce((sum, each) => sum + of(each), 0) / scores.length;
+function meanScore(scores: readonly Score[]): Score {
+  const mean = (of: (score: Score) => number): number => meanOf(scores.map(of));
   return {
     reward: mean(({ reward }) => reward),
     used: scores[0]!.used.map((_, resource) => mean(({ used }) => used[resource]!)),
@@ -74,7 +74,7 @@ function scoreOfSeed({ settings, learners, batches }: Entrant, open: Command, sc
   const loop = new Loop({ learners });
   const campaign = openFold(settings, open.time);
   const [{ totals }, tally] = [campaign, new TargetTally(campaign)];
-  /** Of the periods that have ended. Their budgets leave out what they passed on. */
+  /** Totals of the periods that have ended. Their budgets leave out what they passed on. */
   const ended = { budget: totals.budget.map(() => 0), spent: totals.budget.map(() => 0), drift: 0 };
   function fold(posting: Posting): void {
     foldPosting(campaign, posting, ({ carriedOut }) => {
@@ -117,5 +117,5 @@ export function scoreOf(entrant: Entrant, { watch, giveUpAtDrift = Infinity }: S
       giveUpAtDrift: giveUpAtDrift * openings.length,
     }),
   );
-  return meanOf(scores);
+  return meanScore(scores);
 }

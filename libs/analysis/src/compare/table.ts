@@ -1,8 +1,7 @@
 /** A comparison as text. */
 import { targetName } from '@paceline/campaign';
 import { counted, figure } from '@paceline/messages';
-import { aimsText, targetCell } from '../target-tally.ts';
-import { aligned, percent } from '../wording.ts';
+import { aimsText, aligned, percent, targetCell } from '../wording.ts';
 import type { Comparison, PacerResult } from './contest.ts';
 
 const HEADINGS = ['share', 'budget used', 'drift', 'stopping time', 'tuning'];

@@ -1,4 +1,4 @@
-/** What a log allows at best, from the options in the ledger's postings. */
+/** The benchmark that `compare` gives shares of, solved from the options in the ledger's postings. */
 import { type Plan, planOf, positionOf, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
 import {

@@ -27,7 +27,7 @@ function auctionsOf({ rounds, offers, bids, wins }: History): Auctions {
   for (let round = 0; round < rounds; round++) {
     const { reward = 0, cost: [price = 0] = [] } = offers.options(round)[0] ?? {};
     auctions.values[round] = reward;
-    // Some exchanges tell the loser the price. One below the bid is no reason to have lost.
+    // Some exchanges tell the loser the price. A price below the losing bid cannot be true, and counts as unknown.
     auctions.prices[round] = auctions.wins[round] || (price > 0 && !(price < auctions.bids[round]!)) ? price : NaN;
   }
   return auctions;

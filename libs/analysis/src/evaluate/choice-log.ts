@@ -1,8 +1,8 @@
 /** A log of chosen actions, sorted into what it shows of each action and where it shows nothing. */
+import { effectiveCount } from '../statistics.ts';
 import { Donors } from './donors.ts';
 import { featuresOf } from './features.ts';
 import type { History } from './history.ts';
-import { effectiveCount } from './interval.ts';
 import { type Strata, stratify } from './strata.ts';
 
 const LEAST_STRATUM = 50;
@@ -10,7 +10,7 @@ const LEAST_STRATUM = 50;
 export const LEAST_SCORED = 5;
 /** Standard errors by which logged probabilities may miss the counts of their actions. */
 const MOST_ERRORS = 4;
-/** Rounds that were sure to be seen still lend, if no others can. */
+/** A donor whose action had a chance of 1 keeps this weight, so that it can be picked if there is no other. */
 const LEAST_ODDS = 1e-6;
 
 export interface LoggedAction {
@@ -19,7 +19,7 @@ export interface LoggedAction {
   scored: Donors;
   /** How many rewards of equal weight would say as much as its own. It is small if a few rounds carry the weight. */
   evidence: number;
-  /** By stratum, the share of the rounds that lack its reward for which no donor can speak. */
+  /** By stratum, the share of the rounds without its reward that are like no donor's. */
   blind: number[];
 }
 
@@ -121,8 +121,9 @@ export class ChoiceLog {
 }
 
 /**
- * A round taken with the chance p stands for 1/p rounds. This is how many of `rounds` nothing stands for, since the
- * action had no chance in them, or 0 if luck could explain the gap. Below 0, the chances are too low to be true.
+ * A round whose action had the chance p stands for 1/p rounds. This gives `rounds` less the sum of those, or 0 if luck
+ * could explain the difference. Above 0, the action had no chance in that many rounds. Below 0, its chances are too low
+ * to be true.
  */
 function gapOf({ taken }: LoggedAction, chances: Float64Array, rounds: number): number {
   let [covered, variance] = [0, 0];

@@ -32,7 +32,7 @@ function chanceOf(action: string, { choice, granted, probability, reason }: Roun
   return choice.candidates.find((candidate) => candidate.action === action)?.probability ?? 0;
 }
 
-/** By round, 2 if its reward is shown and 0 if it is held out. Neighbours are parted, so a stratum has both halves. */
+/** By round, 2 if its reward is shown and 0 if it is held out. One of each pair is shown, so a stratum has both. */
 function deal({ actions, taken }: ChoiceLog, number: number): Uint8Array {
   const [halves, key] = [new Uint8Array(taken.length), drawKey(number, 'halves')];
   for (const { scored } of actions) {
@@ -63,7 +63,7 @@ export function choiceWorld(log: ChoiceLog, settings: Settings, number: number):
   const lent = (lender: Lender, round: number, at: number): number =>
     rewards[lender.pick(strata.leafOf[round]!, drawFor(round, at, 1))]!;
 
-  /** An action of which nothing is known is made as tempting as can be, to see whether it could matter. */
+  /** An action with too few rewards gets `maxReward`, to see whether it could change the result. */
   function rewardOf(round: number, at: number): number {
     if (isScored(round, at)) return rewards[round]!;
     if (!isKnown(actions[at]!)) return settings.maxReward;

@@ -1,11 +1,11 @@
 /** The model of a log that has only the action that was taken in each round. */
 import { traitsOf } from '@paceline/campaign';
 import { counted, quote } from '@paceline/messages';
+import { meanOf, studentQuantile, varianceOf } from '../statistics.ts';
 import { percent } from '../wording.ts';
 import { ChoiceLog, isKnown, LEAST_SCORED } from './choice-log.ts';
 import { choiceWorld } from './choice-world.ts';
 import type { History } from './history.ts';
-import { meanOf, studentQuantile, varianceOf } from './interval.ts';
 import type { Interval, Model } from './model.ts';
 
 const NAMES_SHOWN = 5;

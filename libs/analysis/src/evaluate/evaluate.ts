@@ -15,34 +15,21 @@ import {
 } from '@paceline/campaign';
 import { InputError, type ShowProgress } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
+import { meanOf } from '../statistics.ts';
 import { meanTallied, type Tallied, targetsOf } from '../target-tally.ts';
 import { percent } from '../wording.ts';
 import { bidsModel } from './bids.ts';
 import { choicesModel } from './choices.ts';
 import type { History } from './history.ts';
-import { meanOf, predictionInterval } from './interval.ts';
-import type { Doubts, Interval, Model, Worlds } from './model.ts';
+import { isHopeless, judge } from './judge.ts';
+import { earnedBy, type Interval, type Model } from './model.ts';
 import { type Run, runIn } from './run.ts';
 import { wholeModel } from './whole.ts';
 
-/** A long log has little noise, so it can afford the wider margin that few worlds call for. */
+/** There are as many worlds as add up to `rounds`. Few worlds widen the interval, but a long log has little noise. */
 const WORLDS = { least: 3, most: 20, rounds: 600_000 };
-/** An estimate is withheld if the rounds that the log cannot speak for could move it by over this share. */
-const MOST_DOUBT = 0.25;
-/** Over this share, it comes with a caution. */
-const NOTED_DOUBT = 0.01;
-/** An estimate is also withheld if its interval reaches over this many times as high: it rests on a few rewards. */
-const MOST_REACH = 2;
-/** It has a caution if the learner scores this share more on the rewards that it learned from than on the others. */
-const NOTED_LUCK = 0.1;
-/** Rounds of one stratum are not quite alike, which no spread of worlds shows. Each end allows this share for it. */
-const MODEL_ERROR = 0.005;
-/** The share of the rounds that may be outside the horizon, where only the earlier policy could earn. */
-const MOST_OUTSIDE = 0.1;
 /** A log of what was chosen may still have a few rounds of two rows, such as retries. */
 const FEW_CHOICES = 0.05;
-
-const TOO_FEW = 'there are too few rewards to tell a good choice from a lucky one';
 
 type Amounts = Record<string, string>;
 
@@ -97,7 +84,7 @@ function amountsOf({ resources }: Settings, units: readonly number[]): Amounts {
   );
 }
 
-/** A minimum is lowered to its budget. */
+/** The campaign with other budgets. A `min` that is above its new budget is lowered to it. */
 function withBudgets(document: CampaignDocument, budget: Amounts, factor: number): CampaignDocument {
   const resources = Object.entries(document.resources).map(
     ([name, own]) =>
@@ -113,41 +100,6 @@ function withBudgets(document: CampaignDocument, budget: Amounts, factor: number
     throw error instanceof SettingsError ? new InputError(`--budgets ${factor}: ${error.message}`) : error;
   }
   return scaled;
-}
-
-/** The figures that some runs give, and what has to be said of them. */
-function judge(runs: Run[], worlds: Worlds, rounds: number): { interval: Interval | null; cautions: string[] } {
-  const withheld = (why: string): ReturnType<typeof judge> => ({ interval: null, cautions: [why] });
-  if (runs[0]!.outside > MOST_OUTSIDE * rounds)
-    return withheld("there is nothing to compare, since much of the log is outside the campaign's horizon.");
-  const mean = (key: keyof Doubts): number => meanOf(runs.map(({ doubts }) => doubts[key]));
-  const scores = (half: 'shown' | 'heldOut'): number[] => runs.map((run) => run.reward + run.doubts[half]);
-  const reward = Math.max(0, meanOf(scores('heldOut')));
-  const [doubt, blind, luck] = [mean('less') + mean('more'), mean('blind') / rounds, mean('shown') - mean('heldOut')];
-  const where = `in ${percent(blind)} of the rounds, Paceline would ${worlds.blindSpot}`;
-  if (doubt > MOST_DOUBT * reward || blind > (worlds.mostBlind ?? 1))
-    return withheld(`the log cannot tell what would be earned: ${where}.`);
-  const slack = worlds.isExact ? 0 : MODEL_ERROR * reward;
-  const ends = [...predictionInterval(scores('heldOut')), ...predictionInterval(scores('shown'))];
-  const low = Math.max(0, Math.min(...ends) - mean('less') - slack);
-  const high = Math.max(...ends) + mean('more') + slack;
-  if (!worlds.isExact && high > MOST_REACH * reward)
-    return withheld(`the log cannot tell what would be earned: ${TOO_FEW}. A longer log would help.`);
-  return {
-    interval: { reward, low, high },
-    cautions: [
-      ...(doubt > NOTED_DOUBT * reward ? [`${where}. The interval allows for any result there.`] : []),
-      ...(luck > NOTED_LUCK * reward ? [`${TOO_FEW}. The estimate may be low, and the interval allows for that.`] : []),
-    ],
-  };
-}
-
-/** Whether more runs could not bring the doubts down far enough for a figure. */
-function isHopeless(runs: Run[]): boolean {
-  return (
-    runs.every(({ reward, doubts }) => doubts.less + doubts.more > 2 * MOST_DOUBT * (reward + doubts.heldOut)) ||
-    runs.every(({ reward, doubts }) => reward + doubts.shown > MOST_REACH * (reward + doubts.heldOut))
-  );
 }
 
 /** A target is met or missed only if it is at both ends of the interval. */
@@ -206,8 +158,7 @@ export function evaluate(
     };
   });
   const spent = actual.spent && amountsOf(settings, actual.spent);
-  const earned =
-    actual.reward === null ? actual.estimate : { reward: actual.reward, low: actual.reward, high: actual.reward };
+  const earned = earnedBy(actual);
   const targets = traffic && earned && actual.spent && targetsAt(settings, traffic, earned, actual.spent);
   if (settings.caps.length > 0 && budgetFactors.some((factor) => factor !== 1))
     cautions.push('Caps are not scaled with the budget: each keeps the limit in the campaign file.');

@@ -8,7 +8,7 @@ export interface Interval {
   high: number;
 }
 
-/** What a run's reward has to be corrected by, and how far it rests on nothing. */
+/** Corrections to a run's reward, and how much of that reward the log gives no evidence for. */
 export class Doubts {
   /** What to add to the reward, to score the run on the rounds that it learned from, or on the others. */
   shown = 0;
@@ -37,6 +37,11 @@ export interface Model {
   cautions: string[];
   /** Null where no estimate can be made. A caution then says why. */
   worlds: Worlds | null;
+}
+
+/** What the earlier policy earned: exactly, or as estimated. */
+export function earnedBy({ reward, estimate }: Pick<Model['actual'], 'reward' | 'estimate'>): Interval | undefined {
+  return reward === null ? estimate : { reward, low: reward, high: reward };
 }
 
 export interface Worlds {

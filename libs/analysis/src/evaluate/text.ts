@@ -1,9 +1,9 @@
 /** An evaluation in words, which its page uses too. */
 import { targetName } from '@paceline/campaign';
 import { counted, figure } from '@paceline/messages';
-import { aimsText, targetCell } from '../target-tally.ts';
-import { aligned, percent } from '../wording.ts';
+import { aimsText, aligned, percent, targetCell } from '../wording.ts';
 import type { Estimate, Evaluation } from './evaluate.ts';
+import { earnedBy } from './model.ts';
 
 const KINDS = { whole: 'with every option', 'chosen actions': 'of chosen actions', bids: 'of bids' };
 
@@ -22,7 +22,7 @@ export interface Line {
 export interface Account {
   terms: string;
   headline: string;
-  /** Their names. */
+  /** The names of the campaign's targets. */
   targets: string[];
   /** The earlier policy, and then Paceline by rising budget. */
   lines: Line[];
@@ -55,8 +55,7 @@ function headlineOf({ actual, estimates }: Evaluation): string {
   const budget = own.budgetFactor === 1 ? 'its budget' : `${percent(own.budgetFactor)} of its budget`;
   if (own.reward === null) return `The log cannot tell what Paceline would have earned with ${budget}.`;
   const ours = `With ${budget}, Paceline would have earned ${own.low === own.high ? '' : 'about '}${figure(own.reward)} for ${spentText(own.spent)}.`;
-  const past =
-    actual.reward === null ? actual.estimate : { reward: actual.reward, low: actual.reward, high: actual.reward };
+  const past = earnedBy(actual);
   if (!past) return ours;
   const theirs = `the ${actual.estimate ? 'estimated ' : ''}${figure(past.reward)} that the earlier policy earned for ${spentText(actual.spent)}`;
   if (own.low! <= past.high && past.low <= own.high!)
@@ -67,7 +66,7 @@ function headlineOf({ actual, estimates }: Evaluation): string {
 
 export function accountOf(evaluation: Evaluation): Account {
   const { actual, estimates, rounds, log, method } = evaluation;
-  const earned = actual.reward ?? actual.estimate?.reward ?? null;
+  const earned = earnedBy(actual)?.reward ?? null;
   const aims = estimates.find(({ targets }) => targets)?.targets ?? actual.targets ?? [];
   const targets = aims.map(targetName);
   const earlier = lineOf(

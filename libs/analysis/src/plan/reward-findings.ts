@@ -5,7 +5,7 @@ import { counted } from '@paceline/messages';
 import type { Settings } from '@paceline/schemas';
 import { type Finding, note, warning } from './finding.ts';
 
-/** A wait of longer than the default hour is a sign that rewards are expected late, as scores of a sample are. */
+/** A wait of over the default hour suggests that only a sample is scored, and learning the others as 0 gets a warning. */
 export function rewardFindings(settings: Settings): Finding[] {
   if (!awaitsRewards(settings) || traitsOf(settings).showsAll) return [];
   const { horizon, rememberCount, onMissingReward } = settings;

@@ -1,28 +1,24 @@
-/** Whether a campaign's targets, minimums and flights can be met, as far as its settings show. */
+/** Whether a campaign's targets and minimums can be met, as far as its settings show. */
 import {
   BY_ACTION,
   countsAction,
-  endOf,
   GRANTS,
   hasTargets,
   ignoredTargets,
   isTimed,
   minimumsOf,
-  openMs,
   openShare,
   overrideOf,
-  type Plan,
-  slotAt,
   spanOfKey,
   startOf,
   windowAt,
 } from '@paceline/campaign';
-import { counted, figure, quote } from '@paceline/messages';
+import { sum } from '@paceline/learners';
+import { counted } from '@paceline/messages';
 import type { Cap, Override, Settings } from '@paceline/schemas';
-import { amountIn, amountOf } from '../wording.ts';
+import { amountIn, amountOf, someKeys } from '../wording.ts';
 import { type Finding, note, warning } from './finding.ts';
 
-const KEYS_NAMED = 3;
 /** A cap with more windows than this in a period is not checked against the minimums. */
 const MOST_WINDOWS = 10_000;
 
@@ -35,12 +31,7 @@ interface Owed {
   keys: Map<string, number>;
 }
 
-function named(keys: readonly string[]): string {
-  const more = keys.length > KEYS_NAMED ? ` and ${figure(keys.length - KEYS_NAMED)} more` : '';
-  return keys.slice(0, KEYS_NAMED).map(quote).join(', ') + more;
-}
-
-/** Those of the first period. Null if the settings do not show them. */
+/** A cap's windows in the first period. Null if the settings do not show them. */
 function windowsOf(settings: Settings, cap: Cap): { start: number; end: number }[] | null {
   const { edges, timeZone } = settings.horizon;
   if (cap.per === 'open') return null;
@@ -68,8 +59,6 @@ function sharesOf(
   );
 }
 
-const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
-
 /** A key's minimum counts in proportion to its open time in the period, since it is paced. */
 function owedIn(settings: Settings): Owed[] {
   const { aims, resources, caps } = settings;
@@ -93,7 +82,7 @@ function owedIn(settings: Settings): Owed[] {
       return {
         what: `The minimums of the keys of ${cap.name} add up to`,
         resource: cap.resource,
-        amount: sum(keys.values()),
+        amount: sum([...keys.values()]),
         cap,
         keys,
       };
@@ -126,7 +115,7 @@ function againstCap(settings: Settings, owed: Owed, cap: Cap): string[] {
       ([key, amount]) => amount > most(overrideOf(cap, key) ?? { max: cap.max, flight: null }),
     );
     return over.length > 0
-      ? [`${cap.name} allows less than the min that ${owed.cap.name} gives ${named(over.map(([key]) => key))}.`]
+      ? [`${cap.name} allows less than the min that ${owed.cap.name} gives ${someKeys(over.map(([key]) => key))}.`]
       : [];
   }
   const isListed = cap.by.join() === BY_ACTION && settings.actions.length > 0;
@@ -158,45 +147,10 @@ function shortfalls(settings: Settings, owed: Owed): string[] {
   ];
 }
 
-/** Why a key could never be granted, if it could not. Only the first period's closed slots are known. */
-function whyShut(settings: Settings, plan: Plan, cap: Cap, { flight }: Override): string | null {
-  const [{ timeZone }, from, to] = [settings.horizon, startOf(settings), endOf(settings)];
-  const [start, end] = [flight!.start ?? -Infinity, flight!.end ?? Infinity];
-  if (start >= to || end <= from) return "outside the campaign's horizon";
-  if (openMs(flight, timeZone!, from, to) === 0) return 'with no open hour';
-  const { edges, closed } = plan;
-  if (Math.min(end, to) > edges.at(-1)!) return null;
-  // Whatever a cap on grants allows may cost any resource, or none.
-  const rows = cap.resource === GRANTS ? closed : [closed[cap.resource]!];
-  const isUsable = (slot: number): boolean =>
-    rows.some((row) => !row[slot]) && openMs(flight, timeZone!, edges[slot]!, edges[slot + 1]!) > 0;
-  for (let slot = slotAt(plan, start); slot <= slotAt(plan, end); slot++) if (isUsable(slot)) return null;
-  return 'open only in slots that the plan closes';
-}
-
-function flightFindings(settings: Settings, plan: Plan, cap: Cap): Finding[] {
-  const flights = cap.overrides.filter(({ flight }) => flight);
-  if (flights.length === 0) return [];
-  const shut = new Map<string, string[]>();
-  for (const own of flights) {
-    const why = whyShut(settings, plan, cap, own);
-    if (why) (shut.get(why) ?? shut.set(why, []).get(why)!).push(own.key);
-  }
-  if (shut.size === 0)
-    return [note('flights', `${cap.name} has ${counted(flights.length, 'flight')}, and each has an open hour.`)];
-  return [...shut].map(([why, keys]) =>
-    warning('flights', `${cap.name} has ${counted(keys.length, 'flight')} ${why}: ${named(keys)}.`),
-  );
-}
-
-export function targetFindings(settings: Settings, plan: Plan): Finding[] {
-  const flights = settings.caps.flatMap((cap) => flightFindings(settings, plan, cap));
-  if (!hasTargets(settings)) return flights;
+export function targetFindings(settings: Settings): Finding[] {
+  if (!hasTargets(settings)) return [];
   const owed = owedIn(settings);
   const problems = [...ignoredTargets(settings), ...owed.flatMap((each) => shortfalls(settings, each))];
   const fine = `${owed.length > 0 ? 'The budgets and caps have room for the minimums. ' : ''}Whether the traffic allows the targets takes a log: replay one.`;
-  return [
-    ...(problems.length > 0 ? problems.map((text) => warning('targets', text)) : [note('targets', fine)]),
-    ...flights,
-  ];
+  return problems.length > 0 ? problems.map((text) => warning('targets', text)) : [note('targets', fine)];
 }

@@ -11,7 +11,7 @@ import type { PastLog } from '../../past-log.ts';
 const MINUTE_MS = 60_000;
 const WEEK_MS = 7 * DAY_MS;
 const CELLS_MS = [60, 30, 15, 5, 1].map((minutes) => minutes * MINUTE_MS);
-/** A cell that the log only grazes would be multiplied out of all proportion. */
+/** A cell is unseen if the log covers under this share of it, since so little would scale up to mostly noise. */
 const LEAST_EXPOSURE = 0.1;
 
 type Placed = Pick<Settings, 'horizon' | 'renewal'>;
@@ -25,7 +25,7 @@ export interface Placement {
   pieces: { slot: number; cell: number; length: number }[];
 }
 
-/** The log, stretched or squeezed to the length of the horizon. A log of several periods is laid over it one at a time. */
+/** Stretches or squeezes the log to the horizon's length, or each of its periods if it has several. */
 function byOrder({ rounds }: PastLog, { horizon, renewal }: Placed, slots: readonly number[]): Placement {
   const { edges, rounds: expected } = horizon;
   const [length, cycle] = [lengthOf(horizon), Math.min(rounds, renewal?.rounds ?? Infinity)];
