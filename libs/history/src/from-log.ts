@@ -23,16 +23,16 @@ export interface LogReading {
   progress?: ShowProgress;
 }
 
-/** How many commands came before the first whose entries can be had. Those up to a conversion can be made again. */
+/** How many of the first commands have lost their entries. It is 0 if the converter can make all of those again. */
 async function lackingIn(log: ReadOnlyLog, partition: number, first: ChainLink | undefined): Promise<number> {
   if (log.isOlder) return 0;
-  // A trim may leave no entry and yet every command, since it keeps its checkpoint's own.
+  // A trim keeps its checkpoint's command, so it may have deleted every entry and no command.
   const lacking = first?.sequence ?? Math.min(1, (await log.range('entries', partition)).start);
   const convertedAt = (await openingOf(log, partition, 0))?.sequence ?? -1;
   return lacking <= convertedAt ? 0 : lacking;
 }
 
-/** Stands in for the entries that an older release did not keep: all of them, or those before the `first` that is stored. */
+/** Makes the entries that an older release did not keep: all of them, or those before the `first` that is stored. */
 async function* converted(
   log: ReadOnlyLog,
   partition: number,

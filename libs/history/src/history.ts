@@ -16,8 +16,8 @@ export interface Past {
   opening?(stretch: number): Promise<Begun | undefined>;
 }
 
-/** By partition, where an audit of the same commands stands. Entries that an older release did not keep must lead there. */
+/** By partition, how far an audit of the same commands has come. Entries that the converter makes must agree with it. */
 export type Audited = readonly (Witness | undefined)[];
 
-/** By partition. One that is not wanted has none. */
+/** By partition. It is undefined for one that was not asked for. */
 export type History = readonly (Past | undefined)[];

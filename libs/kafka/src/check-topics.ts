@@ -23,7 +23,7 @@ async function checkBrokers(cluster: Cluster): Promise<Finding[]> {
   return failures.flat();
 }
 
-async function soundFindings(cluster: Cluster, topics: number, partitions: number | null): Promise<Finding[]> {
+async function soundFindings(cluster: Cluster, partitions: number | null): Promise<Finding[]> {
   const {
     brokers,
     settings: { tls, sasl },
@@ -32,7 +32,7 @@ async function soundFindings(cluster: Cluster, topics: number, partitions: numbe
   const sound: [Finding['subject'], string][] = [
     ['connection', `reached ${brokers.map(formatAddress).join(', ')} ${tls ? 'over TLS' : 'in plaintext'}`],
     ['credentials', identity],
-    ['topics', `all ${topics} exist`],
+    ['topics', `all ${ALL_TOPICS.length} exist`],
     ['partitions', `every topic has the ${partitions} that were pinned`],
     ['retention', `commands are kept ${describeRetention(await commandsKeptMs(cluster))}`],
     ['timestamps', "commands carry the broker's time"],
@@ -53,9 +53,7 @@ export function checkTopics(settings: KafkaSettings): Promise<Finding[]> {
       if (layout) findings.push(checkVersion(layout));
       const faulted = new Set(findings.filter(({ level }) => level === 'problem').map(({ subject }) => subject));
       return [
-        ...(await soundFindings(cluster, ALL_TOPICS.length, layout?.partitions ?? null)).filter(
-          ({ subject }) => !faulted.has(subject),
-        ),
+        ...(await soundFindings(cluster, layout?.partitions ?? null)).filter(({ subject }) => !faulted.has(subject)),
         ...findings,
       ];
     } catch (error) {

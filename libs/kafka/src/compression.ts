@@ -1,4 +1,4 @@
-/** Kafka's four codecs, for batches from other producers. None is let expand past a fixed bound. */
+/** Kafka's four codecs, for batches from other producers. No batch may expand past a fixed bound. */
 import { gunzipSync } from 'node:zlib';
 
 /** It must never change: another bound would change which commands count when a topic is read again. */

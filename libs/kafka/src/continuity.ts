@@ -1,7 +1,7 @@
 /**
  * Makes sure that what a reader fetches follows what it fetched before. A partition can lose its tail, in an unclean
  * election or a power cut, and be written past the reader's offset, and a fetch from there then succeeds. So after any
- * sign of that, the last batch is fetched again and must be the same, but for what compaction does to it.
+ * sign of that, the last batch is fetched again and must be unchanged, except by compaction.
  */
 import { type Batch, checksumOf, isCompacted, leaderEpochOf } from './record-batch.ts';
 

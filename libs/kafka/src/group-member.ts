@@ -23,8 +23,8 @@ export interface Membership {
   partitions: number;
   /** Each topic's own count, where some have fewer. */
   counts?: ReadonlyMap<string, number>;
-  /** By default, those of the ring's services. */
-  protocols?: readonly string[];
+  /** Members of one group must name the same. By default, that of the ring's services. */
+  protocol?: string;
   sessionTimeoutMs: number;
   /** How far this member has read each of its inputs. */
   positions(): (Place & { offset: number })[];
@@ -108,7 +108,7 @@ export class GroupMember {
   }
 
   private async join(): Promise<void> {
-    const { topics, sessionTimeoutMs, protocols = ['paceline'] } = this.membership;
+    const { topics, sessionTimeoutMs, protocol: name = 'paceline' } = this.membership;
     const userData = Buffer.from(JSON.stringify(this.owned));
     const metadata = MemberMetadata.encode({ version: 0, topics: [...topics], userData });
     const timeoutMs = sessionTimeoutMs + REQUEST_TIMEOUT_MS;
@@ -117,7 +117,7 @@ export class GroupMember {
       sessionTimeout: sessionTimeoutMs,
       rebalanceTimeout: sessionTimeoutMs,
       protocolType: 'consumer',
-      groupProtocols: protocols.map((name) => ({ name, metadata })),
+      groupProtocols: [{ name, metadata }],
     });
     const joined = await this.send(request, timeoutMs);
     if (joined.errorCode !== MEMBER_ID_REQUIRED) failOn(joined.errorCode, this.action);

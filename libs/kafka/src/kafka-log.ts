@@ -28,7 +28,7 @@ import { INPUTS, prefixed, TOPICS_USED, type Role } from './topics.ts';
 
 /** How long closing waits for writes in flight and for groups to be left. */
 const CLOSE_TIMEOUT_MS = 5000;
-/** No decision waits for the audit, and each poll that it saves is CPU for those that do. */
+/** No decision waits for the audit, so it polls less often and leaves the CPU to the other services. */
 const AUDIT_LINGER_MS = 50;
 
 export interface KafkaLogOptions extends ClusterOptions {
@@ -53,7 +53,7 @@ function problemsOf(findings: readonly Finding[]): string | null {
 
 async function inspectFor(cluster: Cluster, role: Role): Promise<Inspection> {
   if (role === 'client' || role === 'upgrade') return inspect(cluster, TOPICS_USED[role], false);
-  // Older topics may lack one that a service uses, and the upgrade is then the remedy to give.
+  // The version is checked first. An older release may lack a topic, and the remedy is then to upgrade.
   const { layout } = await inspect(cluster, ['layout'], false);
   const version = layout && checkVersion(layout);
   return version?.level === 'problem' ? { layout, findings: [version] } : inspect(cluster, TOPICS_USED[role], true);
@@ -77,7 +77,7 @@ export class KafkaLog implements Log {
   ) {
     this.partitions = layout.partitions;
     this.deployment = `the topics "${cluster.settings.topicPrefix}" made at ${new Date(layout.madeAt).toISOString()}`;
-    // Each command stands alone, while the records of every other topic are numbered.
+    // After a failed append, only `commands` may be written to again: the other topics' numbered records allow no gap.
     const commands = prefixed(cluster, 'commands');
     this.producer = new Producer(cluster, (topic) => topic === commands, commands);
     this.fetcher = new Fetcher(cluster, role === 'audit' ? AUDIT_LINGER_MS : 0);
@@ -184,12 +184,12 @@ export class KafkaLog implements Log {
     return problemsOf((await inspectFor(this.cluster, this.role)).findings);
   }
 
-  /** How soon the cluster deletes what checkpoints make up for. */
+  /** The shortest retention among the topics that a start or a rebuild needs. Checkpoints must come more often. */
   retentionMs(): Promise<number> {
     return shortestRetentionMs(this.cluster);
   }
 
-  /** Writes the layout again, so that retention leaves it. */
+  /** Writes the layout again, so that retention never deletes its last record. */
   async renewLayout(): Promise<void> {
     await writeLayout(this.cluster, (await readLayout(this.cluster)) ?? this.layout);
   }

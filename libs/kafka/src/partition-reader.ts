@@ -49,7 +49,7 @@ export class PartitionReader implements Reader, Place {
     private readonly tolerance: Tolerance,
     private readonly losses: Losses,
     /** Called when the reader has room again, or has closed. */
-    private readonly changed: (reader: PartitionReader) => void,
+    private readonly changed: () => void,
   ) {
     this.topic = place.topic;
     this.partition = place.partition;
@@ -96,7 +96,7 @@ export class PartitionReader implements Reader, Place {
   close(): void {
     this.closed = true;
     this.wake?.();
-    this.changed(this);
+    this.changed();
   }
 
   accept({ bytes, aborted, end, written }: Fetched): void {
@@ -139,12 +139,12 @@ export class PartitionReader implements Reader, Place {
     if (!batch) return undefined;
     const wasHungry = this.hungry;
     this.bufferedBytes -= batch.bytes.length;
-    if (!wasHungry && this.hungry) this.changed(this);
+    if (!wasHungry && this.hungry) this.changed();
     return batch;
   }
 
   /**
-   * A batch that is too large is so for every reader, and becomes one empty record, which the ring rejects as malformed.
+   * A batch that is too large fails for every reader alike, so it becomes one empty record, which the ring rejects.
    * Any other failure might not happen the next time, and skipping the batch could then change decisions.
    */
   private standIn(batch: Batch, error: Error): LogRecord {

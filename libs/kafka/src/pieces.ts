@@ -11,7 +11,7 @@ const [PIECE, LIST] = [0xc3_ff_00_01, 0xc3_ff_00_02];
 const [MARK_BYTES, OFFSET_BYTES] = [4, 8];
 const PIECE_BYTES = MAX_RECORD_BYTES - 1_000;
 const MOST_PIECES = 32;
-/** A list that reaches further back is no list. */
+/** A list whose first piece is more offsets back than this is taken for junk. */
 const MOST_SPAN = 1_000_000;
 
 type Append = (records: readonly NewRecord[]) => Promise<number[]>;
@@ -87,7 +87,8 @@ export class PieceReader implements Reader {
       const whole: LogRecord[] = [];
       for (const record of records.filter((each) => !isMarked(each, PIECE))) {
         const value = isMarked(record, LIST) ? await this.joined(record) : record.value;
-        // Every reader must make the same of a command, so one with no pieces is rejected. A frame's gap is noticed.
+        // A command that lacks its pieces becomes an empty one, which is rejected. Any other record is dropped, and its
+        // reader then stops at the gap.
         if (value || this.ofCommands) whole.push({ ...record, value: value ?? Buffer.alloc(0) });
       }
       if (this.isClosed) return [];
@@ -101,7 +102,7 @@ export class PieceReader implements Reader {
     this.fetching?.close();
   }
 
-  /** Null if its pieces are gone, or could be while it is still needed: all before a checkpoint may be deleted. */
+  /** Null if its pieces are gone. Also null if a checkpoint lies between them and the list, as a trim could take them. */
   private async joined(list: LogRecord): Promise<Buffer | null> {
     const [offsets, pieces]: [number[], Buffer[]] = [offsetsIn(list), []];
     const first = offsets[0] ?? NaN;

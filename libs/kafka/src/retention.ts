@@ -8,7 +8,7 @@ export type Config = Record<string, string>;
 
 const TOPIC_RESOURCE = 2;
 
-/** By topic. With `mayLack`, one that cannot be read has an empty one. */
+/** Each topic's configuration. With `mayLack`, it is empty for a topic that cannot be read. */
 export function configsOf(cluster: Cluster, topics: readonly AnyTopic[], mayLack = false): Promise<Config[]> {
   const resources = topics.map((topic) => ({ type: TOPIC_RESOURCE, name: prefixed(cluster, topic) }));
   return cluster.persist(async () => {

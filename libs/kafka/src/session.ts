@@ -59,7 +59,7 @@ export class Session {
       sasl: settings.sasl && saslOptions(settings.sasl),
       socketFactory: ({ onConnect }: { onConnect: () => void }) => this.connect(onConnect),
       connectionTimeout: CONNECT_TIMEOUT_MS,
-      // Its check polls ten times a second, and keeps a connection that has stopped answering.
+      // kafkajs's own timeout check polls ten times a second, and keeps a connection that has stopped answering.
       enforceRequestTimeout: false,
     });
     stopIdleWakeups(this.connection);

@@ -28,7 +28,7 @@ const TOPIC_CONFIGS: Record<AnyTopic, Record<string, string>> = {
 
 export const ALL_TOPICS = Object.keys(TOPIC_CONFIGS) as AnyTopic[];
 
-/** What is lost permanently with any of these, unless a checkpoint or a renewal comes first. */
+/** Records of these cannot be made again. Before retention deletes one, a checkpoint or a new layout must replace it. */
 export const KEPT_TOPICS = ALL_TOPICS.filter((topic) => TOPIC_CONFIGS[topic]['retention.ms'] === '-1');
 
 /** A broker deletes only whole segments, so a finite retention gets this many. */

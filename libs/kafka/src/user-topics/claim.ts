@@ -42,7 +42,7 @@ export class Claim {
     }
   }
 
-  /** Resolves once the group, in any of its members, has committed all that some topics hold from up to a time. */
+  /** Resolves once the group has committed every record of some topics that is stamped up to a time. */
   async groupPassed(topics: readonly string[], timeMs: number): Promise<void> {
     const { cluster } = this.topics;
     const places = topics.flatMap((topic) => this.topics.placesOf(topic));
@@ -70,7 +70,7 @@ export class Claim {
   }
 
   private async step(reader: PartitionReader, handle: (records: UserRecord[]) => Promise<void>): Promise<void> {
-    // So the read ends even if only transaction markers came, and they are committed too.
+    // This ends the read even if only transaction markers come, so that their offsets are committed too.
     reader.until = this.committed + 1;
     const records = await reader.next();
     const { position } = reader;
@@ -84,8 +84,8 @@ export class Claim {
   }
 
   /**
-   * The owner of partition 0 commits where all of a new topic begins, at once. So a partition that has no offset
-   * after that was added since, and is read from its first record.
+   * For a topic that is new to the group, the owner of partition 0 commits the start of every partition at once. So a
+   * partition that still has no offset was added later, and is read from its first record.
    */
   private async firstOffset(): Promise<number> {
     const { topic, partition } = this.place;

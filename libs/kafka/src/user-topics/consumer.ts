@@ -1,4 +1,4 @@
-/** Shares the user's topics among the members of a group. Unlike the ring's, its place is its committed offsets. */
+/** Shares the user's topics among the members of a group. Unlike a ring service, it resumes from committed offsets. */
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '@paceline/messages';
@@ -60,8 +60,8 @@ export class Consumer {
         topics,
         counts,
         partitions: Math.max(...topics.map((topic) => counts.get(topic)!)),
-        // A broker refuses a member whose protocol the others lack, and so one that reads other topics.
-        protocols: [`paceline-${createHash('sha256').update(topics.toSorted().join()).digest('hex').slice(0, 16)}`],
+        // The name is a hash of the topics, so the broker refuses a member that reads other topics than the rest.
+        protocol: `paceline-${createHash('sha256').update(topics.toSorted().join()).digest('hex').slice(0, 16)}`,
         sessionTimeoutMs,
         positions: () => [],
         assigned: (partitions) => {

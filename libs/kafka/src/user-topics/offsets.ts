@@ -21,7 +21,7 @@ export class GroupOffsets {
     });
   }
 
-  /** Waits out a rebalance, unless that revokes the partitions: a late commit would set their new owner's back. */
+  /** Waits out a rebalance, unless that revokes the partitions: a late commit would undo their new owner's. */
   commit(offsets: readonly (Place & { offset: number })[], revoked: AbortSignal): Promise<void> {
     return this.cluster.persist(async () => {
       revoked.throwIfAborted();
