@@ -11,7 +11,7 @@ import { Decoders } from './decoders.ts';
 import { RegistryUnavailableError, type SchemaRegistry } from './schema-registry.ts';
 import { type Cause, translate } from './translate.ts';
 
-/** A command is never sent again for want of an answer: in a long outage, the copy could come after its id is forgotten. */
+/** An unanswered command is never sent again: in a long outage, the copy could come after its id is forgotten. */
 const NO_DEADLINE_MS = 2 ** 31 - 1;
 /** How much later than its outcome a request may reach Kafka. */
 const GRACE_MS = 1000;
@@ -61,17 +61,21 @@ export class Relay {
     const delivered = await Promise.all(
       results.map(async (result) => !(answering && result) || this.deliver(answering.topic, result)),
     );
-    const letters: Promise<void>[] = [];
-    const causes: Cause[] = [];
-    results.forEach((result, i) => {
-      const refusal = result ? isRejection(result) && result : (translated[i] as Cause);
-      if (!refusal && delivered[i]) return;
-      const cause = refusal || UNDELIVERED;
-      causes.push(cause);
-      letters.push(writeDeadLetter(topics, config.deadLetters, claim.place, records[i]!, cause));
+    const causes = results.map((result, i): Cause | null => {
+      if (!result) return translated[i] as Cause;
+      if (isRejection(result)) return result;
+      return delivered[i] ? null : UNDELIVERED;
     });
-    await Promise.all(letters);
-    onRelayed(topic, records.length, causes);
+    await Promise.all(
+      causes.flatMap((cause, i) =>
+        cause ? writeDeadLetter(topics, config.deadLetters, claim.place, records[i]!, cause) : [],
+      ),
+    );
+    onRelayed(
+      topic,
+      records.length,
+      causes.filter((cause) => cause !== null),
+    );
   }
 
   private deliver(topic: string, result: Result): Promise<boolean> {

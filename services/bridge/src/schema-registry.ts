@@ -1,4 +1,4 @@
-/** A Confluent-compatible registry. It tells a schema that cannot be had from a registry that cannot be used. */
+/** A Confluent-compatible registry. A missing schema and an unusable registry give different errors. */
 import { secret } from '@paceline/kafka/user-topics';
 import { InputError, quote } from '@paceline/messages';
 import type { Schema } from './formats/format.ts';
@@ -36,7 +36,7 @@ function credentials(env: NodeJS.ProcessEnv): (() => string) | undefined {
   throw new InputError('give PACELINE_REGISTRY_USERNAME and PACELINE_REGISTRY_PASSWORD together');
 }
 
-/** Never the answer's own words, which a proxy may fill with what it was sent. */
+/** The answer's body is never quoted, since a proxy may echo the credentials in it. */
 function causeOfAnswer({ status }: Answer): string {
   if (status === 401 || status === 403) return `it refused the credentials (${status})`;
   return status < 300 || status === NOT_FOUND

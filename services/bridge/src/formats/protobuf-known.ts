@@ -1,4 +1,4 @@
-/** The types that a registry takes for known and so never serves, and the plain values of those that stand for one. */
+/** The well-known types, whose files a registry never serves, and their plain values, such as a Timestamp's text. */
 import type { Type } from 'protobufjs';
 import { decimalText, isoText, scaledText } from './values.ts';
 
