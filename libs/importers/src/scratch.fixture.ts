@@ -53,9 +53,9 @@ export async function read(
   sets: string[] = [],
   options: Partial<LogOptions> = {},
 ): Promise<Read> {
-  const campaign = await loadCampaign(file('campaign.yaml', CAMPAIGN), sets);
   const [commands, warnings]: [Command[], string[]] = [[], []];
   const warn = (message: string): void => void warnings.push(withoutFolder(message));
+  const campaign = await loadCampaign(file('campaign.yaml', CAMPAIGN), sets, warn);
   for await (const batch of (await openLog(file('log.csv', log), { campaign, warn, ...options })).batches)
     commands.push(...batch);
   const rounds = commands.flatMap(({ time, options: stated }) => {

@@ -27,14 +27,14 @@ function stop(): void {
   process.kill(process.pid, 'SIGTERM');
 }
 
-/** For work that never lets the event loop turn, and so would not hear of it. Call it after a write. */
+/** Work that never lets the event loop turn gets no error event, so it calls this after each write. */
 export function stopIfUnheard(): void {
   if (isClosedOutput(process.stderr.errored)) stop();
 }
 
 /** `onFault` hears why results cannot be written. A warning or a log line that finds the disk full is only dropped. */
 export function watchOutput(onFault: (error: Error) => void): void {
-  // By the next turn, a command for which that was the last write has ended.
+  // The stop waits a turn, so that a command whose last write failed can end with its own exit code.
   process.stdout.on('error', (error: Error) => void (isClosedOutput(error) ? setImmediate(stop) : onFault(error)));
   process.stderr.on('error', (error: Error) => void (isClosedOutput(error) && setImmediate(stop)));
 }

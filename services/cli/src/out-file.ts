@@ -15,10 +15,11 @@ export function checkOut(out: string, example: string, inputs: string[], force =
   if (!force) throw new InputError(`${out} exists; give another --out, or --force to replace it`);
 }
 
-export function writeOut(out: string, text: string): void {
+/** Without `force`, a file that has appeared since `checkOut` is left alone too. */
+export function writeOut(out: string, text: string, force = false): void {
   try {
     mkdirSync(dirname(out), { recursive: true });
-    writeFileSync(out, text);
+    writeFileSync(out, text, { flag: force ? 'w' : 'wx' });
   } catch (cause) {
     throw new InputError(`${out} cannot be written (${(cause as NodeJS.ErrnoException).code}); give another --out`, {
       cause,

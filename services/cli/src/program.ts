@@ -2,7 +2,6 @@
 import { Command } from 'commander';
 import { register as archive } from './commands/archive.ts';
 import { register as audit } from './commands/audit.ts';
-import { register as auditPages } from './commands/audit-pages.ts';
 import { register as backup } from './commands/backup.ts';
 import { register as bridge } from './commands/bridge.ts';
 import { register as campaign } from './commands/campaign.ts';
@@ -32,7 +31,6 @@ export function makeProgram(): Command {
   compare(program);
   plan(program);
   audit(program);
-  auditPages(program);
   topics(program);
   archive(program);
   backup(program);

@@ -3,7 +3,7 @@ import { printable, type Reporter } from '@paceline/messages';
 
 export { printable };
 
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 const BAR_WIDTH = 30;
 const REDRAW_MS = 100;
 

@@ -19,8 +19,6 @@ import { contextNamesOf } from './columns.ts';
 import { Draft } from './draft.ts';
 import { inlinePlans } from './plans.ts';
 
-const toStandardError: Warn = (message) => void process.stderr.write(`warning: ${message.replace(/\p{Cc}/gu, ' ')}\n`);
-
 function resolve(document: CampaignDocument): LoadedCampaign {
   const context = contextNamesOf(document);
   const known = [...new Set([...ROLES, ...Object.keys(document.resources), 'context', ...context]), ...TRACE_ROLES];
@@ -44,11 +42,7 @@ async function finish(draft: Draft, warn: Warn): Promise<LoadedCampaign> {
 }
 
 /** Reads a campaign file, applies each `KEY=VALUE` and inlines its plan files. */
-export async function loadCampaign(
-  path: string,
-  sets: readonly string[] = [],
-  warn = toStandardError,
-): Promise<LoadedCampaign> {
+export async function loadCampaign(path: string, sets: readonly string[] = [], warn: Warn): Promise<LoadedCampaign> {
   return finish(await Draft.read(path, sets), warn);
 }
 
@@ -56,7 +50,7 @@ export async function loadCampaign(
 export async function loadRevision(
   path: string | undefined,
   sets: readonly string[] = [],
-  warn = toStandardError,
+  warn: Warn,
 ): Promise<Revision> {
   const draft = path === undefined ? new Draft({}, sets) : await Draft.read(path, sets);
   const revision = draft.check(() => checkShape(revisionShape, draft.value));
@@ -71,7 +65,7 @@ export async function loadRevision(
 export async function applySets(
   document: CampaignDocument,
   sets: readonly string[],
-  warn = toStandardError,
+  warn: Warn,
 ): Promise<CampaignDocument> {
   return (await finish(new Draft(document, sets), warn)).document;
 }

@@ -1,4 +1,7 @@
-/** Gives each value of a campaign file or a revision one form, however it was typed: amounts as text, counts as numbers, dates as ISO. */
+/**
+ * Gives each value of a campaign file or a revision one form, however it was typed: amounts as text, counts as numbers,
+ * dates as ISO.
+ */
 import { campaignShape, type Path, SettingsError } from '@paceline/campaign';
 import { isObject, type JsonObject } from '@paceline/schemas/json';
 import { READ_LIMITS } from '../limits.ts';

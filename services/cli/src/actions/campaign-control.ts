@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { loadCampaign, loadRevision, openCommand } from '@paceline/importers';
 import { InputError, quote } from '@paceline/messages';
 import { type Answer, command, type Command } from '@paceline/schemas';
-import { printable } from '../terminal.ts';
+import { printable, warn } from '../terminal.ts';
 import { sendCommands, type TargetOptions } from './remote.ts';
 
 export interface ControlFlags extends TargetOptions {
@@ -57,7 +57,7 @@ async function apply(commands: Command[], flags: ControlFlags): Promise<void> {
 export async function open(files: string[], flags: ControlFlags): Promise<void> {
   const commands = new Map<string, Command>();
   for (const file of files) {
-    const opening = openCommand(await loadCampaign(file, flags.set), true);
+    const opening = openCommand(await loadCampaign(file, flags.set, warn), true);
     if (commands.has(opening.campaign))
       throw new InputError(`${file}: an earlier file has the id ${quote(opening.campaign)} too`);
     commands.set(opening.campaign, opening);
@@ -66,7 +66,10 @@ export async function open(files: string[], flags: ControlFlags): Promise<void> 
 }
 
 export async function revise(campaign: string, file: string | undefined, flags: ControlFlags): Promise<void> {
-  await apply([command('revise', campaign, { settings: JSON.stringify(await loadRevision(file, flags.set)) })], flags);
+  await apply(
+    [command('revise', campaign, { settings: JSON.stringify(await loadRevision(file, flags.set, warn)) })],
+    flags,
+  );
 }
 
 export async function setStatus(

@@ -5,7 +5,7 @@ import { loadCampaign, openLog } from '@paceline/importers';
 import { InputError } from '@paceline/messages';
 import type { Command } from '@paceline/schemas';
 import { stopIfUnheard } from '../closed-output.ts';
-import { printable, warn } from '../terminal.ts';
+import { CLEAR_LINE, printable, warn } from '../terminal.ts';
 
 /** The log is run dozens of times, so it is kept in memory, where it may take this share of the heap. */
 const HEAP_SHARE = 0.6;
@@ -42,7 +42,7 @@ async function readCommands(
 
 /** A terminal sees every run go by on one line, and anything else gets a line for each pacer. */
 function showProgress(pacer: string, run: number): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[Krunning ${pacer}${run > 1 ? `, try ${run}` : ''}`);
+  if (process.stderr.isTTY) process.stderr.write(`${CLEAR_LINE}running ${pacer}${run > 1 ? `, try ${run}` : ''}`);
   else if (run === 1) process.stderr.write(`running ${pacer}\n`);
   stopIfUnheard();
 }
@@ -54,6 +54,6 @@ export async function compare(path: string, options: CompareOptions): Promise<vo
     comparison.benchmark.value = null;
     for (const pacer of comparison.pacers) pacer.share = null;
   }
-  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
   console.log(options.json ? JSON.stringify(comparison) : printable(describeComparison(comparison)));
 }

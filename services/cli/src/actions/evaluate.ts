@@ -19,7 +19,7 @@ export interface EvaluateFlags {
   json?: boolean;
 }
 
-/** What the reader has to say of the log bears on the answer, so it is kept with it. */
+/** Warnings about the log affect how far to trust the answer, so they join its cautions. */
 async function evaluateFile(path: string, flags: EvaluateFlags, { warn, progress }: Reporter): Promise<Evaluation> {
   const campaign = await loadCampaign(flags.campaign, flags.set, warn);
   const warnings: string[] = [];
@@ -44,7 +44,7 @@ export async function evaluateLog(path: string, flags: EvaluateFlags): Promise<v
   const evaluation = await withProgress((reporter) => evaluateFile(path, flags, reporter));
   if (out !== undefined) {
     const { evaluationPage } = await import('@paceline/console/evaluation');
-    writeOut(out, evaluationPage({ ...evaluation, ...accountOf(evaluation) }));
+    writeOut(out, evaluationPage({ ...evaluation, ...accountOf(evaluation) }), flags.force);
   }
   const text = `${describeEvaluation(evaluation)}${out === undefined ? '' : `\n\nPage: ${out}`}`;
   console.log(flags.json ? JSON.stringify(evaluation) : printable(text));

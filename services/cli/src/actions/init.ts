@@ -1,10 +1,9 @@
 /** Writes a campaign file guessed from a log, and says what was guessed. */
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { traitsOf } from '@paceline/campaign';
 import { guessCampaign, type GuessedCampaign } from '@paceline/importers';
-import { InputError } from '@paceline/messages';
-import { checkOut } from '../out-file.ts';
+import { checkOut, writeOut } from '../out-file.ts';
 import { printable, warn } from '../terminal.ts';
 
 export interface InitOptions {
@@ -21,12 +20,7 @@ const SCHEMA = resolve(import.meta.dirname, '../../../schemas/campaign.schema.js
 function write(guessed: GuessedCampaign, { out, force }: InitOptions): void {
   const schema = existsSync(SCHEMA) ? relative(dirname(out), SCHEMA).replaceAll(sep, '/') : undefined;
   const json = `${JSON.stringify({ $schema: schema, ...guessed.document }, null, 2)}\n`;
-  try {
-    mkdirSync(dirname(out), { recursive: true });
-    writeFileSync(out, /\.json$/i.test(out) ? json : guessed.toYaml(schema), { flag: force ? 'w' : 'wx' });
-  } catch (cause) {
-    throw new InputError(`${out} cannot be written (${(cause as NodeJS.ErrnoException).code}); give another --out`);
-  }
+  writeOut(out, /\.json$/i.test(out) ? json : guessed.toYaml(schema), force);
 }
 
 function shellWord(word: string): string {

@@ -55,7 +55,7 @@ export async function fit(log: string, options: FitOptions): Promise<void> {
   const past = withoutDates(whole, options.exclude ?? [], settings);
   const fitted = await withHighs(() => fitPlan(past, settings));
   for (const caution of cautionsOf(settings, fitted)) warn(caution);
-  writeOut(out, planCsv(campaign, fitted, week !== null));
+  writeOut(out, planCsv(campaign, fitted, week !== null), options.force);
 
   const slots = settings.horizon.edges.length - 1;
   const prices = startPricesOf(settings, fitted);

@@ -55,7 +55,7 @@ function auditedIn({ commands, checksums }: audit.Extent, name = 'the database',
   return commands.map((sequence, partition) => ({ sequence, checksum: checksums[partition]!, name, remedy }));
 }
 
-/** What a rebuild must agree with, if that file is there. One that cannot be read may be why it was asked for. */
+/** An earlier audit that a rebuild must agree with. One that cannot be read is ignored, as it may need the rebuild. */
 function formerAudit(db: string | undefined, partitions: number): Audited | undefined {
   if (db === undefined || !existsSync(db)) return undefined;
   try {

@@ -15,7 +15,7 @@ function fateOf(sent: number): string {
 }
 
 export async function sendLog(path: string, flags: SendFlags): Promise<void> {
-  const campaign = flags.campaign === undefined ? undefined : await loadCampaign(flags.campaign);
+  const campaign = flags.campaign === undefined ? undefined : await loadCampaign(flags.campaign, [], warn);
   let rejected = 0;
 
   async function onAnswers(answers: Answer[]): Promise<void> {

@@ -16,6 +16,7 @@ import {
   type Simulation,
 } from '@paceline/scenarios';
 import type { Command } from '@paceline/schemas';
+import { warn } from '../terminal.ts';
 
 export interface SimulateOptions extends Partial<ReplayOptions> {
   rounds: number;
@@ -75,7 +76,7 @@ async function exportScenario(
 export async function runScenario(scenario: string, options: SimulateOptions): Promise<void> {
   const { rounds, seed, set = [], out } = options;
   const simulation = { scenario, rounds, seed };
-  const campaign = await applySets(scenarioCampaign(simulation), set);
+  const campaign = await applySets(scenarioCampaign(simulation), set, warn);
   checkFit(simulation, resolveSettings(campaign));
   if (out === undefined) throw new InputError('--out is missing; give a folder for the results, such as --out run');
   if (options.export) return exportScenario(simulation, campaign, { ...options, out });

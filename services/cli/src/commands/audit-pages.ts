@@ -37,9 +37,7 @@ async function serve({ db, host, port, tokenFile, json }: ServeFlags): Promise<v
   await server.close();
 }
 
-/** Adds to the `audit` command, which has to be there already. */
-export function register(program: Command): void {
-  const audit = program.commands.find((command) => command.name() === 'audit')!;
+export function addPageCommands(audit: Command): void {
   audit
     .command('report')
     .description('write a report as one web page that works offline')

@@ -1,12 +1,15 @@
 /** `paceline audit summary | query | statement | verify | rebuild`. */
 import type { QueryFormat, StatementOptions } from '@paceline/audit';
 import { type Command, Option } from 'commander';
-import type { AuditFlags, FilesFlags, RerunFlags } from '../actions/audit.ts';
+import type { AuditFlags, FilesFlags } from '../actions/audit.ts';
+import type { RerunFlags } from '../actions/audit-history.ts';
 import { wholeNumber } from '../flags.ts';
 import { wantsKafka, withClientFlags } from '../kafka-flags.ts';
 import { partitionList } from '../partitions-flag.ts';
+import { addPageCommands } from './audit-pages.ts';
 
 const actions = (): Promise<typeof import('../actions/audit.ts')> => import('../actions/audit.ts');
+const history = (): Promise<typeof import('../actions/audit-history.ts')> => import('../actions/audit-history.ts');
 
 export function register(program: Command): void {
   const audit = program.command('audit').description('read, check or rebuild an audit database');
@@ -63,12 +66,13 @@ export function register(program: Command): void {
         ),
       )
       .option('--earliest', earliest),
-  ).action(async (flags: RerunFlags, command: Command) => (await actions()).verify(flags, wantsKafka(command)));
+  ).action(async (flags: RerunFlags, command: Command) => (await history()).verify(flags, wantsKafka(command)));
   withClientFlags(
     subcommand('rebuild', 'make the database again from the recorded entries')
       .addOption(from('a commands.avro, a data folder or an archive, unless --brokers has the commands'))
       .option('--earliest', earliest)
       .option('--partitions <list>', 'take only these partitions on Kafka, such as 0-2,5', partitionList)
       .option('--force', 'replace the database if it exists'),
-  ).action(async (flags: RerunFlags) => (await actions()).rebuild(flags));
+  ).action(async (flags: RerunFlags) => (await history()).rebuild(flags));
+  addPageCommands(audit);
 }

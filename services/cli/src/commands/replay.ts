@@ -21,7 +21,7 @@ async function replay(path: string, options: ReplayFlags, command: Command): Pro
       ? import('../actions/replay-on-kafka.ts').then(({ replayOnKafka }) => replayOnKafka)
       : import('../actions/replay.ts').then(({ runReplay }) => runReplay),
   ]);
-  const campaign = options.campaign === undefined ? undefined : await loadCampaign(options.campaign, options.set);
+  const campaign = options.campaign === undefined ? undefined : await loadCampaign(options.campaign, options.set, warn);
   await run(await openLog(path, { campaign, skipBadRows: options.skipBadRows, warn }), options);
 }
 
