@@ -14,7 +14,9 @@ const CAPS = {
   visit: { resource: 'usd', by: ['team', 'visit'], max: 0.06 },
   team: { resource: 'usd', by: 'team', max: 0.3, per: '30s', pace: true },
 };
-const SHARED = { maxReward: 1, outcomeTimeout: '15s', rememberFor: '30s', alertAt: ['80%'], caps: CAPS };
+/** The ledger keeps the costs of `rememberCount` forgotten requests. The default would take days to fill. */
+const MEMORY = { outcomeTimeout: '15s', rememberFor: '30s', rememberCount: 2000 };
+const SHARED = { ...MEMORY, maxReward: 1, alertAt: ['80%'], caps: CAPS };
 
 /** `request` and `outcome` give the fields of those commands, and `time` the event time of a moment of the run. */
 export const CAMPAIGNS = [
@@ -98,8 +100,7 @@ export const LEASED = {
   maxReward: 1,
   resources: budget(1000),
   horizon: { start: new Date().toISOString().slice(0, 10), every: 'day', expectedRounds: 1_728_000 },
-  outcomeTimeout: '15s',
-  rememberFor: '30s',
+  ...MEMORY,
 };
 
 /** No user, visit or team comes back after a few seconds. */

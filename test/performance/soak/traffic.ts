@@ -17,7 +17,9 @@ const OUTCOME_DELAYS_MS = [0, 0, 0, 0, 0, 5_000, 5_000, 20_000, 60_000, null];
 const [READ_EVERY, CHANGE_EVERY] = [101, 997];
 const BID_EVERY = 5;
 
-/** Each of these answers means that the call may not have taken effect. */
+const MOST_TRIES = 10;
+
+/** After one of these answers, the call may not have taken effect. */
 const hasFailed = ({ status }) => typeof status !== 'number' || status === 408 || status === 429 || status >= 500;
 const FAILURES_PRINTED = 20;
 
@@ -54,6 +56,8 @@ export class Traffic {
     }
     this.hasEnded = true;
     await Promise.all([...this.inFlight, this.holders.close()]);
+    // The last answers are counted a few promises later.
+    await sleep(0);
   }
 
   get elapsedMs() {
@@ -64,17 +68,22 @@ export class Traffic {
     return this.elapsedMs - (1000 * turn) / REQUESTS_A_SECOND;
   }
 
-  /** Gives the body of an answer that succeeded. */
+  /** Gives the body of an answer that succeeded. A call that gets 429 is sent again, as the manual says. */
   async call(kind, path, body) {
     if (this.hasEnded) return null;
-    const asked = this.server
+    const asked = this.ask(kind, path, body);
+    this.inFlight.add(asked);
+    return asked.finally(() => this.inFlight.delete(asked));
+  }
+
+  async ask(kind, path, body, tries = 1) {
+    const answer = await this.server
       .ask(body ? 'POST' : 'GET', path, body)
       .catch((error) => ({ status: 'unanswered', body: String(error.cause ?? error) }));
-    this.inFlight.add(asked);
-    const answer = await asked;
-    this.inFlight.delete(asked);
     const result = `${kind} ${answer.body?.reason ?? answer.body?.code ?? answer.status}`;
     this.results[result] = (this.results[result] ?? 0) + 1;
+    if (answer.status === 429 && tries < MOST_TRIES)
+      return sleep(1000 * answer.headers.get('retry-after')).then(() => this.ask(kind, path, body, tries + 1));
     if (hasFailed(answer) && ++this.failed <= FAILURES_PRINTED)
       console.log(new Date().toISOString(), path, answer.status, JSON.stringify(answer.body));
     return answer.status === 200 ? answer.body : null;
