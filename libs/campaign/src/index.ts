@@ -44,6 +44,7 @@ export { LIMITS, mostBytesOf, PARTIAL_LOG, ROLES, TAKE, VOID } from './limits.ts
 export { LEASE, whyNotLeasable } from './leases.ts';
 export { evenPlan, outlookOf } from './outlook.ts';
 export { indexOf, overrideOf } from './overrides.ts';
+export { periodSettings, repeated, repeatOf } from './repeats.ts';
 export { fileFor, restated, withOverrides, withoutOverrides } from './restating.ts';
 export { isSame } from './same.ts';
 export { budgetWith, carriedOver, endOf, nextPeriodAt, periodStart, startOf, statedUnlessPlain } from './periods.ts';

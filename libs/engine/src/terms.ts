@@ -1,11 +1,11 @@
 /** How the entries that change a campaign's terms change its settings and its plan, in whatever follows them. */
-import { type Plan, planOf, revisePlan, settingsAfter, withBudgets } from '@paceline/campaign';
+import { periodSettings, type Plan, planOf, revisePlan, settingsAfter, withBudgets } from '@paceline/campaign';
 import type { Entry, Settings } from '@paceline/schemas';
 
 /** Says whether it changed them. */
 export function followTerms(terms: { settings: Settings; plan: Plan }, entry: Entry): boolean {
   if (entry.type === 'PeriodBegan') {
-    terms.settings = settingsAfter(terms.settings, entry);
+    terms.settings = periodSettings(terms.settings, entry);
     terms.plan = planOf(terms.settings);
   } else if (entry.type === 'CampaignRevised') {
     terms.settings = settingsAfter(terms.settings, entry);

@@ -1,7 +1,7 @@
 /** The audit stores what each revision changed, and gives back the whole settings and plan of any step. */
 import { statSync } from 'node:fs';
 import { project } from '@paceline/audit';
-import { foldPosting, Loop, openFold } from '@paceline/engine';
+import { foldEntry, foldTime, Loop, openFold } from '@paceline/engine';
 import { loadConverter } from '@paceline/converter';
 import { stampedRecordOf } from '@paceline/runtime';
 import { postingFrames } from '@paceline/schemas';
@@ -12,7 +12,7 @@ import { Projection } from '../../../services/audit/src/projection/projection.ts
 import { readAudit } from '../../../services/audit/src/store/database.ts';
 import { termsAt } from '../../../services/audit/src/store/lookups.ts';
 import { randomFrom } from '../../support/random.ts';
-import { auditOf, campaign, cells, iso, newPath } from './stories.ts';
+import { at, auditOf, campaign, cells, iso, newPath, verdictOn } from './stories.ts';
 
 const resources = { usd: { budget: 10, maxCost: 3 }, gb: { budget: 7, maxCost: 1 } };
 const upTo = (count) => Array.from({ length: count }, (_, index) => index);
@@ -49,13 +49,15 @@ function postingsOf(commands) {
   return commands.map((each) => loop.send(each).posting);
 }
 
-/** The settings and the plan after the opening and after each revision, by the engine's own fold. */
+/** The settings and the plan after the opening and after each change, by the engine's own fold. */
 function termsOf([opening, ...postings]) {
   const folded = openFold(opening.entries[0].settings, opening.time);
   return [opening, ...postings].flatMap((posting) => {
-    foldPosting(folded, posting);
-    const changed = posting.entries.some((entry) => 'settings' in entry);
-    return changed ? [{ settings: folded.settings, plan: folded.plan }] : [];
+    foldTime(folded, posting.time);
+    return posting.entries.flatMap((entry) => {
+      foldEntry(folded, entry);
+      return 'settings' in entry || entry.replan ? [{ settings: folded.settings, plan: folded.plan }] : [];
+    });
   });
 }
 
@@ -80,6 +82,48 @@ it.each(upTo(8))('gives the terms of every step, and the plan in force, for seed
       amounts.map((row) => [slot, time(slot), time(slot + 1), expect.closeTo(row[slot] / 1e6, 12)]),
     ),
   );
+});
+
+describe('periods that repeat the one before', () => {
+  const DAY = 1440;
+
+  /** Some days have requests, a revision or a late cost, and some no command. The clocks go back on the sixth. */
+  function daysAtRandom(seed) {
+    const random = randomFrom(seed, 'days');
+    const horizon = { start: '2026-10-27 00:00', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 };
+    const [plan, rollover] = [{ hours: upTo(24).map((hour) => hour % 3) }, random.pick(['none', '50%', 'all'])];
+    const c = campaign('c', { resources, horizon, plan, rollover });
+    const events = [
+      (id, minute) => c.tick(minute),
+      (id, minute) => c.offer(id, minute, 1, '2'),
+      (id, minute) => c.adjust(id, minute, { cost: { usd: '3' }, at: at(minute - DAY) }),
+      (id, minute) => c.revise(id, minute, { labels: { last: id } }),
+      (id, minute) => c.revise(id, minute, { resources: { usd: { budget: 5 + random.below(9) } }, thisPeriodOnly: random.chance(0.5) }),
+    ];
+    const days = upTo(30).flatMap((day) => {
+      const midnight = (148 + day) * DAY + 300;
+      if (random.chance(0.1)) return [];
+      return [c.tick(midnight), ...(random.chance(0.5) ? [random.pick(events)(`e${day}`, midnight + 400)] : [])];
+    });
+    return [c.open, ...days];
+  }
+
+  it.each(upTo(4))('give their terms and their slots, for seed %i', async (seed) => {
+    const commands = daysAtRandom(seed);
+    const [db, wanted] = [await auditOf(commands), termsOf(postingsOf(commands))];
+    expect(cells(db, 'SELECT count(*) FROM plan_repeats')[0][0]).toBeGreaterThan(8);
+    const steps = cells(db, 'SELECT step FROM plans UNION SELECT step FROM plan_repeats ORDER BY step').flat();
+    const read = (some) => readAudit(db, (own) => some.map((step) => termsAt(own, 0, step)));
+    expect(read(steps)).toMatchObject(wanted);
+    expect(read(steps.toReversed())).toMatchObject(wanted.toReversed());
+
+    const plans = new Map(wanted.map(({ settings, plan }) => [settings.renewal.period, plan]));
+    const slots = [...plans].flatMap(([period, { edges, amounts }]) =>
+      amounts[0].map((units, slot) => [period, ...edges.slice(slot, slot + 2).map((edge) => new Date(edge).toISOString()), expect.closeTo(units / 1e6, 12)]),
+    );
+    expect(cells(db, "SELECT period, start_time, end_time, planned FROM pacing WHERE resource = 'usd' ORDER BY slot")).toEqual(slots);
+    expect((await verdictOn(db, commands)).differences).toEqual([]);
+  });
 });
 
 describe('the size of the file', () => {

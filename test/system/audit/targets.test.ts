@@ -240,6 +240,12 @@ it('has the ledger ask for a tick each hour, so that a campaign with no traffic 
   expect([deadlineOf({}), deadlineOf(usd(9, { min: 1 }))]).toEqual([Infinity, at(60)]);
 });
 
+it('asks for none for a ratio, until the period has had a request', () => {
+  const [c, loop] = [campaign('c', { ...DAILY, targets: { costPerReward: { usd: 2 } } }), new Loop()];
+  const after = (each) => (loop.send(each), nextDeadline(loop.ledger.campaigns.get('c')));
+  expect([c.open, c.offer('r', 10, 1, '1')].map(after)).toEqual([at(DAY), at(70)]);
+});
+
 it("asks for no more ticks once the last key's min is over, in a campaign with no end", () => {
   const caps = { team: { resource: 'usd', by: 'team', max: 9, overrides: { x: { min: 2, end: iso(90) } } } };
   const [c, loop] = [campaign('c', { ...DAILY, caps }), new Loop()];

@@ -1,5 +1,5 @@
 /** One campaign's entries, read with none of the code of the engine, the audit or the console. Amounts are in units. */
-import { settingsAfter } from '@paceline/campaign';
+import { periodSettings, settingsAfter } from '@paceline/campaign';
 
 const add = (to, amounts, sign = 1) => amounts.forEach((units, i) => (to[i] = (to[i] ?? 0) + sign * units));
 
@@ -98,7 +98,7 @@ export class Reading {
 
   PeriodBegan(entry) {
     this.end(entry.ceilings, entry.carriedOut);
-    this.settings = settingsAfter(this.settings, entry);
+    this.settings = periodSettings(this.settings, entry);
     const [stated, { rollover }] = [this.statedIn(entry, entry.carried), this.settings.renewal];
     const most = (i) => (rollover === null ? Infinity : Math.floor((stated[i] * rollover) / 1e6));
     let carried = entry.carriedOut;

@@ -1,5 +1,5 @@
 /** The benchmark that `compare` gives shares of, solved from the options in the ledger's postings. */
-import { type Plan, planOf, positionOf, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
+import { type Plan, planOf, positionOf, periodSettings, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
 import {
   afterPassingOn,
@@ -79,7 +79,7 @@ export class YardstickBuilder {
         this.windows.set(entry.cap, { ...entry, number: entry.window });
       else if (entry.type === 'PeriodBegan') {
         period.passedOn = entry.carriedOut;
-        this.periods.push(periodOf(settingsAfter(period.settings, entry)));
+        this.periods.push(periodOf(periodSettings(period.settings, entry)));
       }
     }
   }

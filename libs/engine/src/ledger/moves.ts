@@ -1,6 +1,14 @@
 /** How entries move a campaign's money: in its accounts, in its past periods and by the hour. */
 import { carriedOver, LIMITS } from '@paceline/campaign';
-import type { CampaignRevised, CarriedChanged, CostCount, CostMissed, Entry, PeriodBegan } from '@paceline/schemas';
+import type {
+  CampaignRevised,
+  CarriedChanged,
+  CostCount,
+  CostMissed,
+  Entry,
+  PeriodBegan,
+  Settings,
+} from '@paceline/schemas';
 import { later } from '../later.ts';
 import { addAmounts } from '../money.ts';
 import { followTerms } from '../terms.ts';
@@ -35,7 +43,7 @@ export function move(
   }
 }
 
-function statedIn({ settings, stated }: CampaignRevised | PeriodBegan, carried: readonly number[]): number[] {
+function statedIn(settings: Settings, { stated }: CampaignRevised | PeriodBegan, carried: readonly number[]): number[] {
   return stated ?? budgetsOf(settings).map((units, i) => units - carried[i]!);
 }
 
@@ -43,7 +51,7 @@ export function revised({ books }: CampaignState, entry: Entry & CampaignRevised
   if (books.settings.onTimeout === 'release' && entry.settings.onTimeout === 'charge')
     books.releasedUntil = books.clock;
   followTerms(books, entry);
-  if (books.carried) books.stated = statedIn(entry, books.carried);
+  if (books.carried) books.stated = statedIn(books.settings, entry, books.carried);
   books.accounts.forEach((account, resource) => {
     account.budget = books.settings.resources[resource]!.budget;
     lowerCeiling(account);
@@ -67,7 +75,7 @@ export function renewed(campaign: CampaignState, entry: Entry & PeriodBegan, tim
   const { books, rounds } = campaign;
   const past = (campaign.past ??= new PastPeriods(books.accounts.length));
   followTerms(books, entry);
-  const [{ settings }, stated] = [books, statedIn(entry, entry.carried)];
+  const [{ settings }, stated] = [books, statedIn(books.settings, entry, entry.carried)];
   const ends = [...entry.skipped, settings.horizon.edges[0]!];
   let [spent, left, passed] = [books.accounts.map((account) => account.spent), leftOf(books), entry.carriedOut];
   for (const edge of ends) {

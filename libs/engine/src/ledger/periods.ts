@@ -1,5 +1,14 @@
 /** What a new period begins with, and how money that moves in an earlier one changes what is carried. */
-import { budgetWith, carriedOver, positionOf, slotAt, statedUnlessPlain, withBudgets } from '@paceline/campaign';
+import {
+  budgetWith,
+  carriedOver,
+  positionOf,
+  repeatOf,
+  settingsAfter,
+  slotAt,
+  statedUnlessPlain,
+  withBudgets,
+} from '@paceline/campaign';
 import type { Entry, PeriodProposed, Settings } from '@paceline/schemas';
 import type { Books } from './books.ts';
 import type { CampaignState } from './state.ts';
@@ -34,7 +43,10 @@ export function nextPeriod(books: Books, { settings, kept, skipped }: PeriodProp
   const carriedOut = leftOf(books).map(carry);
   const carried = skipped.reduce((before) => before.map((units, i) => carry(stated[i]! + units, i)), carriedOut);
   const ceilings = books.accounts.map(({ ceiling }, i) => Math.max(0, ceiling - Math.max(0, carriedOut[i]!)));
-  return { type: 'PeriodBegan', ...withCarried(settings, carried), kept, skipped, carried, carriedOut, ceilings };
+  const terms = { ...withCarried(settings, carried), kept };
+  const repeat = repeatOf(books.settings, settingsAfter(books.settings, terms));
+  const abridged = repeat ? { ...terms, settings: null, kept: null } : terms;
+  return { type: 'PeriodBegan', ...abridged, skipped, carried, carriedOut, ceilings, repeat };
 }
 
 /** Null if each period still gets what it got. */

@@ -14,7 +14,7 @@ import { rewardWaitMs } from '../memory.ts';
 import { addAmounts } from '../money.ts';
 import { beatMs } from '../outages.ts';
 import type { Account } from './account.ts';
-import { isEarlier, timeoutMs } from './books.ts';
+import { type Books, isEarlier, timeoutMs } from './books.ts';
 import type { LedgerCampaign } from './campaign.ts';
 import type { Draft } from './draft.ts';
 import { catchUp } from './late-caps.ts';
@@ -109,6 +109,12 @@ export function advance(draft: Draft): void {
   if (draft.entries.length > 0) draft.review();
 }
 
+/** A ratio cannot be off target in a period that has had no request and no spend. A minimum can. */
+function aimsToWatch({ settings: { aims }, accounts, roundsBefore = 0 }: Books, rounds: LedgerCampaign['rounds']): Settings['aims'] {
+  const isIdle = rounds.count === roundsBefore && !rounds.knowsIds && accounts.every(({ spent, held }) => spent === 0 && held === 0);
+  return isIdle && !aims?.min.some((units) => units > 0) ? null : aims;
+}
+
 /** When time alone next has something to do: a timeout, an expiry, a new period, an alert, a look at targets, a beat, or the end of what is kept. */
 export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign): number {
   const { settings, status, closedAt, clock } = books;
@@ -116,7 +122,7 @@ export function nextDeadline({ books, rounds, bills, refused }: LedgerCampaign):
   const end =
     settings.horizon.timeZone === null || status === 'closed'
       ? -Infinity
-      : Math.min(endOf(settings), pursuedUntil(settings));
+      : Math.min(endOf(settings), pursuedUntil({ aims: aimsToWatch(books, rounds), caps: settings.caps }));
   const keepsCosts = rounds.lingering.rows.size + (bills?.size ?? 0) + (refused?.size ?? 0) > 0;
   const beat = rounds.knowsIds ? beatMs(settings) : keepsCosts ? SWEEP_MS : Infinity;
   const retirement = rounds.knowsIds ? Infinity : (closedAt ?? Infinity) + LIMITS.closedMs;

@@ -1,5 +1,5 @@
 /** One campaign in the primal. A command is checked, placed in the calendar, read, booked, and then given a choice. */
-import { abridge, settingsAfter } from '@paceline/campaign';
+import { abridge, periodSettings, settingsAfter } from '@paceline/campaign';
 import { hashId } from '@paceline/hashing';
 import type { Learners } from '@paceline/learners';
 import type { Command, Note, Posting, Proposal, Receipt, RoundDecided } from '@paceline/schemas';
@@ -102,7 +102,7 @@ export class PrimalCampaign {
     for (const entry of entries) {
       const terms = change.renewed ?? books.facts;
       if (entry.type === 'WindowBegan') (change.windows ??= []).push(entry);
-      if (entry.type === 'PeriodBegan') change.renewed = recordedPeriod(terms, settingsAfter(terms.settings, entry));
+      if (entry.type === 'PeriodBegan') change.renewed = recordedPeriod(terms, periodSettings(terms.settings, entry));
       if (entry.type === 'CampaignRevised')
         change.revised = recordedRevision(terms, entry.changes, settingsAfter(terms.settings, entry));
       if (entry.type === 'LeaseSynced') prices = entry.terms.prices;

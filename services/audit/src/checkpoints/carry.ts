@@ -6,8 +6,9 @@ import { LIMITS } from '@paceline/campaign';
 import type { Marker, NewPart } from '@paceline/runtime';
 import type { CheckpointReached, Posting, Remembered } from '@paceline/schemas';
 import { APPLICATION_ID, type Database } from '../store/database.ts';
-import { parsedRows } from '../store/lookups.ts';
+import { statement } from '../store/lookups.ts';
 import { FORMAT } from '../store/migrations.ts';
+import { decodePeriod, ofPeriod } from '../store/period-totals.ts';
 import type { PeriodTotals, Totals } from '../store/records.ts';
 import { BOOKING, type Table, TABLES } from '../store/tables.ts';
 
@@ -17,7 +18,7 @@ const CUTS =
 
 const CAMPAIGNS = 'SELECT campaign, name, totals FROM openings JOIN totals USING (campaign) WHERE part = ?';
 const FIRST_PERIOD = `SELECT totals FROM period_totals
-  WHERE campaign = ? AND (totals ->> 'rounds' >= ? OR period = ?) ORDER BY period LIMIT 1`;
+  WHERE campaign = ? AND (${ofPeriod('totals', 'rounds')} >= ? OR period = ?) ORDER BY period LIMIT 1`;
 
 const rowsOf = ({ name }: Table, condition = 'TRUE'): string =>
   `SELECT x.* FROM carry.cuts k CROSS JOIN main.${name} x ON x.campaign = k.campaign WHERE ${condition}`;
@@ -45,7 +46,15 @@ const CARRIED: [Table, string][] = [
     table,
     `SELECT x.* FROM carry.rounds CROSS JOIN main.${table.name} x USING (campaign, round)`,
   ]),
-  ...[TABLES.plans, TABLES.exhaustions].map((table): [Table, string] => [
+  // A period that repeats an earlier one needs that one's row.
+  [
+    TABLES.plans,
+    rowsOf(
+      TABLES.plans,
+      'x.step >= (SELECT coalesce(max(step), 0) FROM main.plans WHERE campaign = k.campaign AND step <= k.from_step)',
+    ),
+  ],
+  ...[TABLES.repeats, TABLES.exhaustions].map((table): [Table, string] => [
     table,
     rowsOf(table, 'x.step >= k.from_step'),
   ]),
@@ -90,11 +99,11 @@ const CARRIED: [Table, string][] = [
   ],
   [
     TABLES.broughtForward,
-    `SELECT campaign, period, totals -> 'spent' FROM carry.period_totals
+    `SELECT campaign, period, ${ofPeriod('totals', 'spent')} FROM carry.period_totals
     UNION ALL SELECT campaign, coalesce(totals ->> '$.period.number', 1), totals -> 'spent' FROM carry.totals
     UNION ALL SELECT campaign, 0, json_group_array(units ORDER BY resource) FROM (
       SELECT campaign, j.key AS resource, sum(j.value) AS units FROM (
-        SELECT campaign, totals -> 'spent' AS amounts FROM carry.cuts CROSS JOIN main.period_totals USING (campaign)
+        SELECT campaign, ${ofPeriod('totals', 'spent')} AS amounts FROM carry.cuts CROSS JOIN main.period_totals USING (campaign)
           WHERE period < from_period
         UNION ALL SELECT campaign, amounts FROM carry.cuts CROSS JOIN main.brought_forward USING (campaign) WHERE period = 0
         UNION ALL SELECT campaign, amounts FROM carry.cuts CROSS JOIN main.controls x USING (campaign) WHERE extra ->> 'isPast'
@@ -105,6 +114,11 @@ const CARRIED: [Table, string][] = [
 
 export const CARRIED_TABLES: readonly Table[] = CARRIED.map(([table]) => table);
 
+/** The earliest ended period that has that round or a later one, or else that number. */
+function firstPeriod(db: Database, campaign: number, round: number, number: number): PeriodTotals | undefined {
+  return statement<string>(db, FIRST_PERIOD).pluck().all(campaign, round, number).map(decodePeriod)[0];
+}
+
 function addCuts(db: Database, partition: number, remembered: readonly Remembered[]): void {
   const byName = new Map(remembered.map((each) => [each.campaign, each]));
   const add = db.exec(`CREATE TABLE ${CUTS}`).prepare('INSERT INTO carry.cuts VALUES (?, ?, ?, ?, ?, ?, ?, ?)');
@@ -113,15 +127,7 @@ function addCuts(db: Database, partition: number, remembered: readonly Remembere
     const { fromRound = rounds + 1, forgottenThrough = rounds, voidsThrough = 0 } = byName.get(name) ?? {};
     // A period that waits to be solved again, or for a verdict on its targets, is looked up too.
     const first =
-      period &&
-      (parsedRows<PeriodTotals>(
-        db,
-        FIRST_PERIOD,
-        key,
-        fromRound,
-        Math.min(...period.stale, ...(watch?.waiting ?? [])),
-      )[0] ??
-        period);
+      period && (firstPeriod(db, key, fromRound, Math.min(...period.stale, ...(watch?.waiting ?? []))) ?? period);
     add.run(
       key,
       name,

@@ -118,9 +118,9 @@ export class Book {
     totals.finalTask = null;
   }
 
-  sample(): void {
+  sample(table: 'samples' | 'firstSamples' = 'samples'): void {
     const { totals } = this;
-    this.desk.rows.samples.add(this.key, totals.step++, totals.position, JSON.stringify(sampleOf(this)));
+    this.desk.rows[table].add(this.key, totals.step++, totals.position, JSON.stringify(sampleOf(this)));
     totals.nextSampleRound = totals.rounds + roundsToNextSample(this);
   }
 

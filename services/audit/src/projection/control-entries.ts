@@ -1,53 +1,23 @@
 /** The entries about a campaign as a whole. */
-import {
-  BY_ACTION,
-  formatUnits,
-  padded,
-  type Remainder,
-  remainderOf,
-  slotAt,
-  unitsPerWhole,
-  valueIn,
-} from '@paceline/campaign';
+import { BY_ACTION, formatUnits, padded, unitsPerWhole, valueIn } from '@paceline/campaign';
 import { addAmounts, onAdjustment } from '@paceline/engine';
 import type {
   CampaignOpened,
   CampaignRevised,
-  Replan,
   ResourceExhausted,
   SpendAdjusted,
   StatusChanged,
 } from '@paceline/schemas';
 import { openedFile, revisedFile } from '../store/files.ts';
-import { statement, storedFile } from '../store/lookups.ts';
+import { storedFile } from '../store/lookups.ts';
 import type { Extra } from '../store/records.ts';
-import { encodeTerms, type StoredTerms } from '../store/terms.ts';
+import type { StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
 import { spendInEnded } from './ended-periods.ts';
 import { dayOf } from './offsets.ts';
 import { countOutcome } from './round-entries.ts';
 import { encodeAmounts, encodeExtra } from './round-rows.ts';
-
-export function recordTerms(book: Book, before: StoredTerms, remainder: Remainder | null, leastSlots: number): void {
-  const { step, period } = book.totals;
-  const { edges } = book.settings.horizon;
-  if (period) [period.start, period.end] = [edges[0]!, edges.at(-1)!];
-  const { row, listedSlots } = encodeTerms(before, book, remainder, leastSlots, book.format);
-  const { settings, slots, kept_slots, grid, kept_grid, actions, kept_actions, remainder: rest, caps, kept_caps } = row;
-  const lists = [slots, kept_slots, grid, kept_grid, actions, kept_actions, rest, caps, kept_caps];
-  book.desk.rows.plans.add(
-    book.key,
-    step,
-    settings,
-    ...lists,
-    period?.number ?? 1,
-    book.firstSlot,
-    period?.firstStep ?? 0,
-  );
-  book.caps.limit(before.settings.caps, book.settings.caps, book.format);
-  if (JSON.stringify(before.settings.labels) !== JSON.stringify(book.settings.labels)) book.spend.relabel();
-  book.listedSlots = listedSlots;
-}
+import { recordChange, recordStart } from './term-rows.ts';
 
 export function recordControl(
   book: Book,
@@ -95,28 +65,10 @@ export function opened(book: Book, entry: CampaignOpened): void {
     book.format,
   );
   addResources(book, 0);
-  recordTerms(
-    book,
-    { ...book, settings: { ...book.settings, caps: [] } },
-    remainderOf(book.settings, -Infinity, book.totals.spent),
-    0,
-  );
+  recordStart(book, { ...book.settings, caps: [] });
   recordControl(book, 'open', entry, entry.document);
   book.file = { step: book.totals.step, stored: openedFile(id, entry.document) };
   book.sample();
-}
-
-function latestRemainder({ desk, key }: Book): Remainder | null {
-  desk.rows.plans.flush();
-  const sql = 'SELECT remainder FROM plans WHERE campaign = ? ORDER BY step DESC LIMIT 1';
-  return JSON.parse(statement<string | null>(desk.db, sql).pluck().get(key) ?? 'null') as Remainder | null;
-}
-
-/** `before` are the terms until now. With no `replan`, the plan stays as it was. */
-export function recordChange(book: Book, before: StoredTerms, replan: Replan | null): void {
-  book.totals.facts.revised = true;
-  const remainder = replan ? remainderOf(book.settings, replan.position, replan.spent) : latestRemainder(book);
-  recordTerms(book, before, remainder, slotAt(before.plan, book.totals.position) + 1);
 }
 
 export function revised(book: Book, entry: CampaignRevised, before: StoredTerms): void {

@@ -1,13 +1,13 @@
 /** The entries that begin a period, or change what it got from the one before. */
-import { budgetWith, carriedOver, remainderOf, statedUnlessPlain } from '@paceline/campaign';
+import { budgetWith, carriedOver, statedUnlessPlain } from '@paceline/campaign';
 import { measureDrift } from '@paceline/engine';
 import type { CarriedChanged, PeriodBegan, Settings } from '@paceline/schemas';
 import type { PeriodStart, PeriodTotals } from '../store/records.ts';
 import type { StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
-import { recordChange, recordTerms } from './control-entries.ts';
 import { carrying, carryInEnded } from './ended-periods.ts';
 import { overrunOf } from './periods.ts';
+import { recordChange, recordRepeat, recordStart } from './term-rows.ts';
 
 /** Call it before the entry is folded in. */
 export function endPeriod(book: Book, { ceilings }: PeriodBegan): PeriodTotals {
@@ -73,13 +73,9 @@ export function periodBegan(book: Book, entry: PeriodBegan, ended: PeriodTotals,
     stated: entry.stated ?? undefined,
   });
   Object.assign(totals, { endedSlots: 0, staleSlot: null, finalTask: null });
-  recordTerms(
-    book,
-    { ...book, settings: before, listedSlots: null },
-    remainderOf(settings, -Infinity, totals.spent),
-    0,
-  );
-  book.sample();
+  if (entry.repeat) recordRepeat(book, before, ended, entry.repeat);
+  else recordStart(book, before);
+  book.sample(book.format >= 3 ? 'firstSamples' : 'samples');
 }
 
 /** The entry is already folded in. */

@@ -2,6 +2,7 @@
 import type { Rows } from '../store/appender.ts';
 import type { Database } from '../store/database.ts';
 import { periodsBetween } from '../store/lookups.ts';
+import { encodePeriod } from '../store/period-totals.ts';
 import type { PeriodTotals, Totals } from '../store/records.ts';
 
 const BY_RESOURCE = ['budget', 'stated', 'carried', 'spent', 'held', 'overrun', 'drift', 'ceilings'] as const;
@@ -38,7 +39,7 @@ export class Periods {
 
   save(rows: Rows): void {
     for (const period of this.changed.values())
-      rows.periodTotals.add(this.campaign, period.number, period.step, JSON.stringify(period));
+      rows.periodTotals.add(this.campaign, period.number, period.step, encodePeriod(period));
     this.changed.clear();
   }
 }

@@ -27,8 +27,15 @@ export interface Point {
   actions: [action: string, grants: number][];
 }
 
-const BUDGETS = `SELECT (SELECT json_group_array(value ->> 'budget') FROM json_each(settings, '$.resources'))
-  FROM plans WHERE campaign = ? AND step <= ? ORDER BY step DESC LIMIT 1`;
+const SAMPLES = '(SELECT * FROM samples UNION ALL SELECT * FROM first_samples)';
+const FIRST_OF_EACH_SPAN = `SELECT min(step) FROM ${SAMPLES} WHERE campaign = ? AND step >= ?
+  GROUP BY ceil(max(0, position - ?) / ?) ORDER BY 1`;
+const SAMPLE = `SELECT sample FROM ${SAMPLES} WHERE campaign = @campaign AND step = @step`;
+
+const latest = (table: string, budgets: string): string => `SELECT * FROM (SELECT ${budgets}, step FROM ${table}
+  WHERE campaign = @campaign AND step <= @step ORDER BY step DESC LIMIT 1)`;
+const BUDGETS = `${latest('plans', "(SELECT json_group_array(value ->> 'budget') FROM json_each(settings, '$.resources'))")}
+  UNION ALL ${latest('plan_repeats', 'budgets')} ORDER BY step DESC LIMIT 1`;
 
 function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: StoredSample, budgets: number[]): Point {
   const scales = settings.resources.map(({ decimals }) => unitsPerWhole(decimals));
@@ -47,17 +54,13 @@ function pointOf({ settings, totals }: StoredCampaign, { grants, ...sample }: St
 export function seriesOf(db: Database, campaign: StoredCampaign, most = 300): Point[] {
   const start = campaign.plan.edges[0]!;
   const span = Math.max(1, campaign.totals.position - start) / Math.max(1, most - 2);
-  const firstOfEachSpan = statement<number>(
-    db,
-    `SELECT min(step) FROM samples WHERE campaign = ? AND step >= ? GROUP BY ceil(max(0, position - ?) / ?) ORDER BY 1`,
-  );
-  const sampled = firstOfEachSpan
+  const sampled = statement<number>(db, FIRST_OF_EACH_SPAN)
     .pluck()
     .all(campaign.key, campaign.totals.period?.firstStep ?? 0, start, span)
     .slice(0, most - 1)
     .map((step) => {
-      const at = <Row>(sql: string): Row => parsedRows<Row>(db, sql, campaign.key, step)[0]!;
-      return pointOf(campaign, at('SELECT sample FROM samples WHERE campaign = ? AND step = ?'), at(BUDGETS));
+      const at = <Row>(sql: string): Row => parsedRows<Row>(db, sql, { campaign: campaign.key, step })[0]!;
+      return pointOf(campaign, at(SAMPLE), at(BUDGETS));
     });
   return [...sampled, pointOf(campaign, sampleOf(campaign), campaign.totals.budget)];
 }

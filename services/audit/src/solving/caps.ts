@@ -7,8 +7,9 @@ import { statement } from '../store/lookups.ts';
 import type { Extra, Task } from '../store/records.ts';
 import { stepsOf } from './tasks.ts';
 
+/** The limits of the opening, or of a period's own start, are no revision. */
 const REVISED = `SELECT 1 FROM cap_limits WHERE campaign = @campaign AND cap = @cap AND step <= @last
-  AND step > (SELECT min(step) FROM plans WHERE campaign = @campaign AND step >= @first)`;
+  AND step > max(@first, (SELECT min(step) FROM plans WHERE campaign = @campaign))`;
 const WINDOW = 'SELECT number, cap, after_round AS afterRound, start_time AS start, end_time AS end FROM cap_windows';
 const WINDOWS = `${WINDOW} WHERE campaign = ? AND kind <> 'flights' ORDER BY number DESC`;
 const NUMBERED = `${WINDOW} WHERE campaign = ? AND number = ?`;

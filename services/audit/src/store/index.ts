@@ -7,6 +7,7 @@ export { sqliteCode, storageFault } from './faults.ts';
 export { findCampaign } from './lookups.ts';
 export { olderFormatOf } from './migrations.ts';
 export { isOlderAnswer, isOlderRow } from './older-benchmarks.ts';
+export { decodePeriod } from './period-totals.ts';
 export { missummedCampaign } from './spend-totals.ts';
 export { BOOKING, columnNames, type Table, TABLES } from './tables.ts';
 export { decodeTerms, type StoredTerms, type TermsRow } from './terms.ts';

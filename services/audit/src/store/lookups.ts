@@ -1,7 +1,9 @@
 /** The keyed reads that the writer and the readers share. */
+import { planOf, repeated } from '@paceline/campaign';
 import type { Statement } from 'better-sqlite3';
 import type { Database } from './database.ts';
 import type { StoredFile } from './files.ts';
+import { decodePeriod } from './period-totals.ts';
 import type { PeriodTotals, SlotTotals, Totals } from './records.ts';
 import { IS_CHANGE } from './tables.ts';
 import { decodeTerms, type StoredTerms, type TermsRow } from './terms.ts';
@@ -31,14 +33,22 @@ export function parsedRows<Row>(db: Database, sql: string, ...values: unknown[])
   return texts.map((text) => JSON.parse(text) as Row);
 }
 
+interface Planned {
+  since: number;
+  terms: StoredTerms;
+}
+
 /** Terms are asked for at the end of each slot, so a connection goes on from where it was for this many campaigns. */
 const CAMPAIGNS_REMEMBERED = 32;
-const lastRead = new WeakMap<Database, Map<number, { since: number; terms: StoredTerms }>>();
+const lastRead = new WeakMap<Database, Map<number, Planned>>();
 
 const TERMS_BETWEEN = 'SELECT * FROM plans WHERE campaign = ? AND step > ? AND step <= ? ORDER BY step DESC';
 
-/** The settings and the plan in force at a step. */
-export function termsAt(db: Database, campaign: number, step: number): StoredTerms {
+const REPEAT_BETWEEN = `SELECT period, shift, budgets FROM plan_repeats
+  WHERE campaign = ? AND step > ? AND step <= ? ORDER BY step DESC LIMIT 1`;
+
+/** As the rows of `plans` up to a step have them. `since` is the step of the last. */
+function plannedAt(db: Database, campaign: number, step: number): Planned {
   if (!lastRead.has(db)) lastRead.set(db, new Map());
   const remembered = lastRead.get(db)!;
   const last = remembered.get(campaign);
@@ -48,12 +58,28 @@ export function termsAt(db: Database, campaign: number, step: number): StoredTer
     rows.push(row);
     if (row.grid === null || row.step === row.first_step) break;
   }
-  if (rows.length === 0) return known!.terms;
-  const terms = decodeTerms(known?.terms, rows.toReversed());
+  if (rows.length === 0) return known!;
+  const planned = { since: rows[0]!.step, terms: decodeTerms(known?.terms, rows.toReversed()) };
   remembered.delete(campaign);
-  remembered.set(campaign, { since: rows[0]!.step, terms });
+  remembered.set(campaign, planned);
   if (remembered.size > CAMPAIGNS_REMEMBERED) remembered.delete(remembered.keys().next().value!);
-  return terms;
+  return planned;
+}
+
+/** The settings and the plan in force at a step. */
+export function termsAt(db: Database, campaign: number, step: number): StoredTerms {
+  const { since, terms } = plannedAt(db, campaign, step);
+  const repeat = statement<{ period: number; shift: number; budgets: string }>(db, REPEAT_BETWEEN).get(
+    campaign,
+    since,
+    step,
+  );
+  if (!repeat) return terms;
+  const settings = repeated(terms.settings, repeat.period, {
+    ...repeat,
+    budgets: JSON.parse(repeat.budgets) as number[],
+  });
+  return { settings, plan: planOf(settings), listedSlots: null };
 }
 
 export function findCampaign(db: Database, name: string): StoredCampaign | undefined {
@@ -79,7 +105,7 @@ export function talliesBetween(db: Database, campaign: number, fromSlot: number,
 /** The periods that have ended, oldest first. */
 export function periodsBetween(db: Database, campaign: number, from: number, through: number): PeriodTotals[] {
   const sql = 'SELECT totals FROM period_totals WHERE campaign = ? AND period BETWEEN ? AND ? ORDER BY period';
-  return parsedRows(db, sql, campaign, from, through);
+  return statement<string>(db, sql).pluck().all(campaign, from, through).map(decodePeriod);
 }
 
 type Window = { number: number; since: number | null; /** Where it goes by the clock. */ until: number | null };

@@ -73,7 +73,12 @@ const FILES = {
 
 const STRETCHLESS: TableChange = { table: TABLES.checkpoints, added: { stretch: '0' } };
 
-const SUMS = [TABLES.spanTotals, TABLES.spendTotals, TABLES.spendNames].map((table) => ({ table }));
+const SINCE_FORMAT_3 = [
+  FILES,
+  ...[TABLES.leases, TABLES.spanTotals, TABLES.spendTotals, TABLES.spendNames, TABLES.repeats, TABLES.firstSamples].map(
+    (table) => ({ table }),
+  ),
+];
 
 const CONDITIONS = ['decisions.paced', 'decisions.floor', 'decisions.auction'];
 
@@ -96,9 +101,7 @@ const OLDER: Record<number, OlderFormat> = {
       ...[TABLES.alerts, TABLES.deliveries, TABLES.shares].map((table) => ({ table })),
       ...[TABLES.beginnings, TABLES.origins, TABLES.broughtForward].map((table) => ({ table })),
       { table: TABLES.offsets, rows: OFFSETS },
-      FILES,
-      { table: TABLES.leases },
-      ...SUMS,
+      ...SINCE_FORMAT_3,
     ],
     lacks: [
       ...CONDITIONS,
@@ -115,7 +118,7 @@ const OLDER: Record<number, OlderFormat> = {
       { table: TABLES.capWindows, added: { kind: "'usual'", counts_from: 'NULL' } },
       { table: TABLES.capTotals, added: { refused: '0' } },
     ],
-    missing: [FILES, { table: TABLES.leases }, ...SUMS],
+    missing: SINCE_FORMAT_3,
     lacks: [...CONDITIONS, ...Object.keys(CONTROL_INDEXES), 'cap_totals_by_use', 'caps.span_spent', 'leases'],
   },
 };

@@ -53,6 +53,12 @@ export const TABLES = {
      actions TEXT, kept_actions INTEGER, remainder TEXT, caps TEXT, kept_caps INTEGER,
      period INTEGER, first_slot INTEGER, first_step INTEGER`,
   ),
+  /** A period with the settings of the latest row of `plans`, whose slots are `shift` later. It has no such row until it is revised. */
+  repeats: table(
+    'plan_repeats',
+    'campaign, step',
+    'campaign INTEGER, step INTEGER, period INTEGER, first_slot INTEGER, shift INTEGER, budgets TEXT',
+  ),
   /**
    * `action`, `reward` and `cost` describe the only option of a plain round, granted or not, and `options` is null.
    * Any other round lists them in `options`, and `action` and `reward` are those granted.
@@ -100,6 +106,13 @@ export const TABLES = {
   ),
   /** Cumulative figures now and then, for charts. */
   samples: table('samples', 'campaign, step', 'campaign INTEGER, step INTEGER, position INTEGER, sample TEXT'),
+  /** From format 3, the sample at which the present period began. Nothing charts an earlier period. */
+  firstSamples: table(
+    'first_samples',
+    'campaign, step',
+    'campaign INTEGER, step INTEGER, position INTEGER, sample TEXT',
+    true,
+  ),
   /** Benchmarks that fell due, with what they need beside the rounds. */
   tasks: table('solver_tasks', 'part, number', 'part INTEGER, number INTEGER, task TEXT'),
   /** The answer to the task with the same key. */
@@ -155,7 +168,7 @@ export const TABLES = {
     'campaign INTEGER, slot INTEGER, step INTEGER, tally TEXT',
     true,
   ),
-  /** The periods that have ended. The present one is in `totals`. */
+  /** The periods that have ended, as `period-totals.ts` describes. The present one is in `totals`. */
   periodTotals: table(
     'period_totals',
     'campaign, period, step',

@@ -52,6 +52,10 @@ const LATER_PRICE = `(
 /** An option has none of a resource that was added after it. */
 const HAS_COST = `${item('j.value', '[3]')} IS NOT NULL`;
 
+/** The latest period that a table names by the step of `x`. */
+const periodBy = (table: string): string =>
+  `coalesce((SELECT period FROM ${table} WHERE campaign = c.campaign AND step <= x.step ORDER BY step DESC LIMIT 1), 1)`;
+
 export const VIEWS = {
   campaigns: `
   SELECT c.name AS campaign, c.feedback, c.preset, ${total('status')} AS status, c.time_zone,
@@ -156,7 +160,7 @@ export const VIEWS = {
 
   stopping_times: `
   SELECT c.name AS campaign, u.name AS resource, x.round, ${iso('x.time')} AS time,
-    (SELECT period FROM plans WHERE campaign = c.campaign AND step <= x.step ORDER BY step DESC LIMIT 1) AS period
+    max(${['plans', 'plan_repeats'].map(periodBy).join(', ')}) AS period
   FROM openings c JOIN exhaustions x ON x.campaign = c.campaign ${RESOURCES} AND u.position = x.position`,
 
   alerts: `

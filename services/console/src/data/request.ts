@@ -107,7 +107,8 @@ const STORED = `SELECT coalesce(options, json_array(json_array(action, NULL, rew
   FROM rounds JOIN openings USING (campaign) WHERE campaign = ? AND round = ?`;
 
 /** The last terms of the round's period from before any later revision. */
-const STEP = `SELECT max(step) FROM plans WHERE campaign = @key AND period = @period AND step < coalesce(
+const STEP = `SELECT max(step) FROM (SELECT campaign, step, period FROM plans UNION ALL SELECT campaign, step, period FROM plan_repeats)
+  WHERE campaign = @key AND period = @period AND step < coalesce(
   (SELECT min(step) FROM plans CROSS JOIN controls USING (campaign, step) WHERE campaign = @key AND round >= @round), 1e18)`;
 
 function amountsFrom({ resources }: Settings, units: readonly number[]): Amount[] {

@@ -1,5 +1,5 @@
 /** Checks that budgets are those that commands stated, and that no period begins before its time. */
-import type { CarriedChanged, Command, PeriodBegan } from '@paceline/schemas';
+import type { CarriedChanged, Command, PeriodBegan, Repeat, Settings } from '@paceline/schemas';
 import { adopt, areStated, type Book, must } from './book.ts';
 
 type Stated = { resources?: Record<string, { budget?: string | number }> };
@@ -32,8 +32,16 @@ export function checkBudgets(book: Book, { settings: json }: Command, recorded: 
   checkCarrying(book);
 }
 
-export function bookPeriod(book: Book, { settings, kept, carried, carriedOut, skipped, ...entry }: PeriodBegan): void {
+/** The settings of a period that repeats the last, as far as the bookkeeper reads them. */
+function repeatedIn({ settings }: Book, { shift, budgets }: Repeat): Settings {
+  const horizon = { ...settings.horizon, edges: settings.horizon.edges.map((edge) => edge + shift) };
+  return { ...settings, horizon, resources: settings.resources.map((each, i) => ({ ...each, budget: budgets[i]! })) };
+}
+
+export function bookPeriod(book: Book, { kept, carried, carriedOut, skipped, ...entry }: PeriodBegan): void {
   const { horizon, resources } = book.settings;
+  must(!entry.settings !== !entry.repeat, () => 'a period must either state its settings or repeat the last');
+  const settings = entry.settings ?? repeatedIn(book, entry.repeat!);
   must(
     (horizon.timeZone === null ? book.rounds : book.latest) >= horizon.edges.at(-1)!,
     () => 'a period begins before the last has ended',

@@ -1,5 +1,13 @@
 /** When a stored cell agrees with the fresh one's. Most must be equal, but some are more than the entries imply. */
-import { columnNames, type Database, isOlderAnswer, isOlderRow, type Table, TABLES } from '@paceline/audit/store';
+import {
+  columnNames,
+  type Database,
+  decodePeriod,
+  isOlderAnswer,
+  isOlderRow,
+  type Table,
+  TABLES,
+} from '@paceline/audit/store';
 
 /** Two solvers that are both right agree to this share of their answer. */
 const SOLVER_TOLERANCE = 1e-6;
@@ -35,8 +43,9 @@ const LEEWAY = new Map<Table, Record<string, Leeway>>([
   [TABLES.alerts, { number: always, detail: prose }],
   [TABLES.totals, { totals: sameJson }],
   [TABLES.slotTotals, { tally: sameJson }],
-  [TABLES.periodTotals, { totals: sameJson }],
+  [TABLES.periodTotals, { totals: (stored, fresh) => `same_period(${stored}, ${fresh})` }],
   [TABLES.samples, { sample: sameJson }],
+  [TABLES.firstSamples, { sample: sameJson }],
   [TABLES.tasks, { task: sameJson }],
   [TABLES.answers, { answer: unlessOlder(solved, isOlderAnswer) }],
   [
@@ -75,18 +84,21 @@ function alike(a: unknown, b: unknown, tolerance: number): boolean {
   return mine.size === theirs.length && theirs.every(agrees);
 }
 
-function parsed(cell: unknown): unknown {
+function parsed(cell: unknown, parse: (text: string) => unknown = JSON.parse): unknown {
   try {
-    return typeof cell === 'string' ? JSON.parse(cell) : cell;
+    return typeof cell === 'string' ? parse(cell) : cell;
   } catch {
     return cell;
   }
 }
 
-/** Gives a connection the function that `agreement` needs. */
+/** Gives a connection the functions that `agreement` needs. */
 export function prepareAgreement(db: Database): void {
   db.function('alike', { directOnly: true }, (a: unknown, b: unknown, tolerance: unknown) =>
     Number(alike(parsed(a), parsed(b), tolerance as number)),
+  );
+  db.function('same_period', { directOnly: true }, (a: unknown, b: unknown) =>
+    Number(alike(parsed(a, decodePeriod), parsed(b, decodePeriod), 0)),
   );
 }
 

@@ -18,6 +18,7 @@ const SHOWN_IN = new Map<unknown, string[]>([
   [TABLES.refusals, ['rejections']],
   [TABLES.exhaustions, ['stopping_times']],
   [TABLES.plans, ['pacing']],
+  [TABLES.repeats, ['pacing']],
   [TABLES.slotTotals, ['pacing']],
   [TABLES.regrets, ['regret']],
   [TABLES.periodTotals, ['periods']],

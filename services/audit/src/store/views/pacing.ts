@@ -33,15 +33,47 @@ export const [PLAN_START, PLAN_END] = [`min(${SLOT_START})`, `max(${cell(1)})`].
   (edge) => `(SELECT ${edge} FROM ${SLOTS} WHERE ${IS_LAST_OF_PERIOD})`,
 ) as [string, string];
 
-export const PACING = `
-  SELECT c.name AS campaign, ${SLOT} AS slot,
-    ${iso(`iif(c.time_zone IS NULL, ${tallied('firstTime')}, ${SLOT_START})`)} AS start_time,
-    ${iso(`iif(c.time_zone IS NULL, ${tallied('lastTime')}, ${cell(1)})`)} AS end_time,
-    u.name AS resource, iif(u.paced, ${PLANNED} / u.scale, NULL) AS planned,
+/** SQL for where some slots are found, and for the plan of each. */
+type Source = Record<'from' | 'where' | 'slot' | 'start' | 'end' | 'planned', string>;
+
+/** A file that began at a checkpoint may have the row of an earlier period, for the sake of those that repeat it. */
+const FIRST_PERIOD =
+  '(SELECT coalesce(min(period), 1) FROM brought_forward WHERE campaign = c.campaign AND period > 0)';
+
+const STATED: Source = {
+  from: SLOTS,
+  where: `${IS_LAST_OF_PERIOD} AND n.period >= ${FIRST_PERIOD}`,
+  slot: SLOT,
+  start: SLOT_START,
+  end: cell(1),
+  planned: PLANNED,
+};
+
+const WHOLE_WEIGHT = `(${item('j.value', '[2]')} * 1.0)`;
+
+/** Each slot `j` of a period `n` that repeats the row `p`, and that has not been revised. */
+const REPEATED: Source = {
+  from: `plan_repeats n CROSS JOIN plans p ON p.campaign = n.campaign
+      AND p.step = (SELECT max(step) FROM plans WHERE campaign = n.campaign AND step < n.step)
+    CROSS JOIN json_each(p.grid) j`,
+  where: IS_LAST_OF_PERIOD,
+  slot: 'n.first_slot + j.key',
+  start: `(${cell(0)} + n.shift)`,
+  end: `(${cell(1)} + n.shift)`,
+  planned: `iif(${WHOLE_WEIGHT} > 0, ${item('n.budgets')} * ${WHOLE_WEIGHT} / ${item('p.remainder', '.totalWeights')}, 0)`,
+};
+
+const select = ({ from, where, slot, start, end, planned }: Source): string => `
+  SELECT c.name AS campaign, ${slot} AS slot,
+    ${iso(`iif(c.time_zone IS NULL, ${tallied('firstTime')}, ${start})`)} AS start_time,
+    ${iso(`iif(c.time_zone IS NULL, ${tallied('lastTime')}, ${end})`)} AS end_time,
+    u.name AS resource, iif(u.paced, ${planned} / u.scale, NULL) AS planned,
     coalesce(${item('s.tally', '.spent')}, 0) / u.scale AS spent,
     coalesce(${item('s.tally', '.spent')}, 0) AS spent_units,
     ${tallied('firstRound')} AS first_round, ${tallied('lastRound')} AS last_round, n.period
-  FROM openings c CROSS JOIN ${SLOTS}
+  FROM openings c CROSS JOIN ${from}
     ${RESOURCES}
-    LEFT JOIN slot_totals s ON s.campaign = c.campaign AND s.slot = ${SLOT}
-  WHERE ${IS_LAST_OF_PERIOD}`;
+    LEFT JOIN slot_totals s ON s.campaign = c.campaign AND s.slot = ${slot}
+  WHERE ${where}`;
+
+export const PACING = [STATED, REPEATED].map(select).join('\n  UNION ALL');

@@ -1,17 +1,27 @@
 /** Each period's money and regret. A campaign that does not renew has one. */
+import { ofPeriod } from '../period-totals.ts';
+import type { PeriodTotals } from '../records.ts';
 import { PLAN_END, PLAN_START } from './pacing.ts';
 import { field, iso, item, LATEST_SETTINGS, RESOURCES, total, TOTALS } from './sql.ts';
 
-const AMOUNTS = ['budget', 'carried', 'spent', 'held', 'overrun'];
+type Name = keyof PeriodTotals;
 
-/** `start` is the path in `t.totals` to how the period began. */
-function select(from: string, start: string, reward: string, granted: string, lastSlot: string): string {
-  const began = (name: string, otherwise: string | number): string => `coalesce(${total(start + name)}, ${otherwise})`;
-  const [before, rounds] = [began('roundsBefore', 0), total('rounds')];
-  const carried = `coalesce(${item('t.totals', `.${start}carried`)}, 0)`;
-  const budget = `coalesce(${item('t.totals', `.${start}stated`)}, ${item('t.totals', '.budget')} - ${carried})`;
+const AMOUNTS: Name[] = ['budget', 'carried', 'spent', 'held', 'overrun'];
+
+/** SQL for where some periods are kept, and for what is known of each. */
+interface Source extends Record<'from' | 'start' | 'end' | 'reward' | 'granted' | 'lastSlot', string> {
+  value(name: Name): string;
+  /** Of the resource `u`. */
+  amount(name: Name): string;
+}
+
+function select({ from, start, end, reward, granted, lastSlot, value, amount }: Source): string {
+  const began = (name: Name, otherwise: number): string => `coalesce(${value(name)}, ${otherwise})`;
+  const [before, rounds] = [began('roundsBefore', 0), value('rounds')];
+  const carried = `coalesce(${amount('carried')}, 0)`;
+  const budget = `coalesce(${amount('stated')}, ${amount('budget')} - ${carried})`;
   const own: Record<string, string> = { carried, budget };
-  const units = (name: string): string => own[name] ?? item('t.totals', `.${name}`);
+  const units = (name: Name): string => own[name] ?? amount(name);
   const timeOf = (round: string): string =>
     `(SELECT time FROM rounds WHERE campaign = c.campaign AND round = ${round} AND ${rounds} > ${before})`;
   const benchmark = `CASE WHEN ${field(LATEST_SETTINGS, 'firstPrice')} THEN 'rule'
@@ -19,11 +29,11 @@ function select(from: string, start: string, reward: string, granted: string, la
     WHEN c.feedback IN ('full', 'bandit') THEN 'dynamic' ELSE 'plan' END`;
   return `
   SELECT c.name AS campaign, ${began('number', 1)} AS period,
-    ${iso(`iif(c.time_zone IS NULL, ${timeOf(`${before} + 1`)}, ${began('start', start ? PLAN_START : 'NULL')})`)} AS start_time,
-    ${iso(`iif(c.time_zone IS NULL, ${timeOf(rounds)}, ${began('end', start ? PLAN_END : 'NULL')})`)} AS end_time,
+    ${iso(`iif(c.time_zone IS NULL, ${timeOf(`${before} + 1`)}, ${start})`)} AS start_time,
+    ${iso(`iif(c.time_zone IS NULL, ${timeOf(rounds)}, ${end})`)} AS end_time,
     u.name AS resource,
     ${AMOUNTS.map((name) => `${units(name)} / u.scale AS ${name}`).join(',\n    ')},
-    coalesce(${total('stoppingTime')}, ${rounds}) AS stopping_time,
+    coalesce(${value('stoppingTime')}, ${rounds}) AS stopping_time,
     ${rounds} - ${before} AS rounds, ${granted} AS granted, ${reward} AS reward, ${benchmark} AS benchmark,
     (SELECT iif(known, running - reward, NULL) FROM regrets g WHERE g.campaign = c.campaign AND g.benchmark = ${benchmark}
       AND g.slot BETWEEN ${began('firstSlot', 0)} AND ${lastSlot} ORDER BY g.slot DESC, g.step DESC LIMIT 1) AS regret,
@@ -35,19 +45,32 @@ function select(from: string, start: string, reward: string, granted: string, la
 const since = (name: string, now: string): string =>
   `${now} - coalesce(${field('t.totals', `period.${name}Before`)}, 0)`;
 
-export const PERIODS = [
-  select(
-    'openings c JOIN period_totals t ON t.campaign = c.campaign',
-    '',
-    `CAST(${total('reward')} AS REAL)`,
-    total('granted'),
-    `${total('firstSlot')} + ${total('slots')} - 1`,
-  ),
-  select(
-    TOTALS,
-    'period.',
-    since('reward', 't.reward'),
-    since('granted', total('granted')),
-    String(Number.MAX_SAFE_INTEGER),
-  ),
-].join('\n  UNION ALL');
+const ended = (name: Name): string => ofPeriod('t.totals', name);
+
+const ENDED: Source = {
+  from: 'openings c JOIN period_totals t ON t.campaign = c.campaign',
+  value: ended,
+  amount: (name) => ofPeriod('t.totals', name, 'u.position'),
+  start: ended('start'),
+  end: ended('end'),
+  reward: `CAST(${ended('reward')} AS REAL)`,
+  granted: ended('granted'),
+  lastSlot: `${ended('firstSlot')} + ${ended('slots')} - 1`,
+};
+
+/** A campaign's totals keep these under `period`, which they have only where budgets renew. */
+const OF_THE_START: Name[] = ['number', 'firstSlot', 'roundsBefore', 'carried', 'stated'];
+const pathTo = (name: Name): string => (OF_THE_START.includes(name) ? `period.${name}` : name);
+
+const PRESENT: Source = {
+  from: TOTALS,
+  value: (name) => total(pathTo(name)),
+  amount: (name) => item('t.totals', `.${pathTo(name)}`),
+  start: `coalesce(${total('period.start')}, ${PLAN_START})`,
+  end: `coalesce(${total('period.end')}, ${PLAN_END})`,
+  reward: since('reward', 't.reward'),
+  granted: since('granted', total('granted')),
+  lastSlot: String(Number.MAX_SAFE_INTEGER),
+};
+
+export const PERIODS = [ENDED, PRESENT].map(select).join('\n  UNION ALL');

@@ -1,4 +1,5 @@
 /** Every booking of money: spent at once, reported for a round, outside any round, or before a checkpoint. */
+import { ofPeriod } from '../period-totals.ts';
 import { BOOKING } from '../tables.ts';
 import { field, iso, item, money, named, OUTCOMES, periodOf, RESOURCES, ROUNDS, TAKEN } from './sql.ts';
 
@@ -32,8 +33,8 @@ export const textIn = (json: string, path: string, name: string): string =>
 export const labellings = (condition: string): string => `labellings AS MATERIALIZED (
   SELECT campaign, step, settings, coalesce(
     (SELECT round FROM controls WHERE campaign = n.campaign AND step = n.step),
-    (SELECT totals ->> 'roundsBefore' FROM period_totals WHERE campaign = n.campaign AND period = n.period),
-    (SELECT totals ->> '$.period.roundsBefore' FROM totals WHERE campaign = n.campaign), 0) AS after_round
+    (SELECT ${ofPeriod('totals', 'roundsBefore')} FROM period_totals WHERE campaign = n.campaign AND period = n.period),
+    (SELECT totals ->> '$.period.roundsBefore' FROM totals WHERE campaign = n.campaign AND totals ->> '$.period.number' = n.period), 0) AS after_round
   FROM (SELECT *, lag(settings -> 'labels', 1, '') OVER (PARTITION BY campaign ORDER BY step) AS before 
     FROM plans WHERE ${condition}) n
   WHERE settings -> 'labels' IS NOT before)`;

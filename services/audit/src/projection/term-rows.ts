@@ -1,0 +1,87 @@
+/** Records a campaign's settings and plan each time that they change, as `store/terms.ts` describes. */
+import { type Remainder, remainderOf, slotAt } from '@paceline/campaign';
+import type { Repeat, Replan, Settings } from '@paceline/schemas';
+import { statement } from '../store/lookups.ts';
+import type { PeriodTotals } from '../store/records.ts';
+import { encodeTerms, type StoredTerms } from '../store/terms.ts';
+import type { Book } from './book.ts';
+
+const ROWS_AFTER = 'SELECT count(*) FROM plans WHERE campaign = ? AND step > ?';
+const SHIFT_AT = 'SELECT shift FROM plan_repeats WHERE campaign = ? AND step = ?';
+const LATEST_REMAINDER = 'SELECT remainder FROM plans WHERE campaign = ? AND step >= ? ORDER BY step DESC LIMIT 1';
+
+function readValue<Value>({ desk: { db, rows }, key }: Book, sql: string, step: number): Value | undefined {
+  rows.plans.flush();
+  rows.repeats.flush();
+  return statement<Value>(db, sql).pluck().get(key, step);
+}
+
+function noteBounds({ totals: { period }, settings }: Book): void {
+  if (period) [period.start, period.end] = [settings.horizon.edges[0]!, settings.horizon.edges.at(-1)!];
+}
+
+function recordTerms(book: Book, before: StoredTerms, remainder: Remainder | null, leastSlots: number): void {
+  const { step, period } = book.totals;
+  noteBounds(book);
+  const { row, listedSlots } = encodeTerms(before, book, remainder, leastSlots, book.format);
+  const { settings, slots, kept_slots, grid, kept_grid, actions, kept_actions, remainder: rest, caps, kept_caps } = row;
+  const lists = [slots, kept_slots, grid, kept_grid, actions, kept_actions, rest, caps, kept_caps];
+  book.desk.rows.plans.add(
+    book.key,
+    step,
+    settings,
+    ...lists,
+    period?.number ?? 1,
+    book.firstSlot,
+    period?.firstStep ?? 0,
+  );
+  book.caps.limit(before.settings.caps, book.settings.caps, book.format);
+  if (JSON.stringify(before.settings.labels) !== JSON.stringify(book.settings.labels)) book.spend.relabel();
+  book.listedSlots = listedSlots;
+}
+
+/** The whole budgets, spread over the whole horizon. */
+function wholeRemainder(settings: Settings): Remainder | null {
+  return remainderOf(
+    settings,
+    -Infinity,
+    settings.resources.map(() => 0),
+  );
+}
+
+/** At the opening, or as a period begins. */
+export function recordStart(book: Book, before: Settings): void {
+  recordTerms(book, { ...book, settings: before, listedSlots: null }, wholeRemainder(book.settings), 0);
+}
+
+/** The rows of a period that was revised hold only changes, so the one after it is stored whole. */
+export function recordRepeat(book: Book, before: Settings, ended: PeriodTotals, { shift, budgets }: Repeat): void {
+  const { step, period } = book.totals;
+  // The first period counts from step 0, which is before the opening's own row.
+  const revisions = readValue<number>(book, ROWS_AFTER, ended.firstStep)! - Number(ended.firstStep === 0);
+  if (revisions > 0) return recordStart(book, before);
+  const shiftBefore = readValue<number>(book, SHIFT_AT, ended.firstStep) ?? 0;
+  noteBounds(book);
+  book.desk.rows.repeats.add(
+    book.key,
+    step,
+    period!.number,
+    book.firstSlot,
+    shiftBefore + shift,
+    JSON.stringify(budgets),
+  );
+  book.listedSlots = null;
+}
+
+/** A period that repeats another has no row until its first change. */
+function latestRemainder(book: Book, { settings }: StoredTerms): Remainder | null {
+  const stored = readValue<string | null>(book, LATEST_REMAINDER, book.totals.period?.firstStep ?? 0);
+  return stored === undefined ? wholeRemainder(settings) : (JSON.parse(stored ?? 'null') as Remainder | null);
+}
+
+/** `before` are the terms until now. With no `replan`, the plan stays as it was. */
+export function recordChange(book: Book, before: StoredTerms, replan: Replan | null): void {
+  book.totals.facts.revised = true;
+  const remainder = replan ? remainderOf(book.settings, replan.position, replan.spent) : latestRemainder(book, before);
+  recordTerms(book, before, remainder, slotAt(before.plan, book.totals.position) + 1);
+}
