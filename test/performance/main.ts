@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { diskRows } from './disk.ts';
 import { flightRows } from './flights.ts';
 import { httpRows } from './http.ts';
 import { memoryRows } from './ids/memory.ts';
@@ -27,6 +28,7 @@ const known = [
   'list',
   'keys',
   'flights',
+  'disk',
   'ids',
   'crash',
   ...KAFKA_GROUPS,
@@ -46,6 +48,7 @@ async function* rows(folder) {
   if (groups.includes('list')) yield* listRows(folder);
   if (groups.includes('keys')) yield* keyRows(folder);
   if (groups.includes('flights')) yield* flightRows(folder);
+  if (groups.includes('disk')) yield* diskRows(folder);
   if (groups.includes('ids')) yield* memoryRows();
   if (groups.includes('crash')) yield* crashRows(folder);
   const onKafka = groups.filter((name) => KAFKA_GROUPS.includes(name));

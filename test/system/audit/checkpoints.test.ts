@@ -224,7 +224,7 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
       db,
       'outcome_facts',
       `UPDATE outcome_facts SET booked = '[0]' WHERE round < 3; DROP TRIGGER period_totals_no_update;
-      UPDATE period_totals SET totals = json_set(totals, '$[17][0]', 0) WHERE period = 1`,
+      UPDATE period_totals SET totals = json_set(totals, '$[15][0]', 0) WHERE period = 1`,
     );
     expect(await faults(erased, log)).toContainEqual(expect.stringContaining('before the checkpoint does not add up'));
     await send([c.tick(36)]);
@@ -355,21 +355,28 @@ describe('with periods of two rounds, and ids remembered for ten minutes', () =>
   });
 });
 
-it('a file that begins among periods that repeat an earlier one has their slots, and not the earlier one\'s', async () => {
+it("a file that begins among periods that repeat an earlier one has their slots, and not the earlier one's", async () => {
   const { log, db, send, checkpoint } = await deployed();
   const horizon = { start: '2026-06-01 00:00', every: 'day', expectedRounds: 9 };
   const c = campaign('c', { horizon, labels: { team: 'a' }, plan: { weights: [1, 3] } });
   const DAY = 1440;
   await send([c.open, c.tick(DAY), c.tick(2 * DAY)]);
   await checkpoint();
-  await send([c.offer('r1', 2 * DAY + 1, 1, '1'), c.tick(3 * DAY), c.offer('r2', 3 * DAY + 1, 1, '2'), c.tick(4 * DAY)]);
+  await send([
+    c.offer('r1', 2 * DAY + 1, 1, '1'),
+    c.tick(3 * DAY),
+    c.offer('r2', 3 * DAY + 1, 1, '2'),
+    c.tick(4 * DAY),
+  ]);
   const later = await rebuilt(log);
-  const slots = (path, from) => cells(path, `SELECT period, slot, start_time, planned, spent FROM pacing WHERE period >= ${from} ORDER BY slot`);
+  const slots = (path, from) =>
+    cells(path, `SELECT period, slot, start_time, planned, spent FROM pacing WHERE period >= ${from} ORDER BY slot`);
   expect(slots(later, 1)).toEqual(slots(db, 3));
   expect(slots(later, 1).slice(0, 2)).toEqual([
     [3, 4, '2026-06-03T00:00:00.000Z', 2.5, 1],
     [3, 5, '2026-06-03T12:00:00.000Z', 7.5, 0],
   ]);
   expect(lines(later, { by: ['team'] })).toEqual(['team,resource,spent', 'a,usd,3.00']);
-  for (const path of [db, later]) for (const span of [{}, { earliest: true }]) expect(await faults(path, log, span)).toEqual([]);
+  for (const path of [db, later])
+    for (const span of [{}, { earliest: true }]) expect(await faults(path, log, span)).toEqual([]);
 });

@@ -182,7 +182,11 @@ it('records a command on the wrong partition, outside the digest', async () => {
 
 it('refuses update, delete and replace of every table, on any connection', async () => {
   const resources = { usd: { budget: 3, maxCost: 3 }, stock: { budget: 9, maxCost: 1 } };
-  const b = campaign('b', { feedback: 'bandit', actions: ['a'], resources });
+  const b = campaign('b', {
+    feedback: 'bandit',
+    actions: Array.from({ length: 33 }, (_, index) => `a${index}`),
+    resources,
+  });
   const daily = campaign('daily', {
     horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
     caps: { few: { max: 5 } },

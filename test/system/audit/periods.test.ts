@@ -199,7 +199,7 @@ it('shows the limit that was last in force in each window, and the labels and co
 
 it.each([
   ['cap_totals', 'spent = 1', /caps\.spent/],
-  ['period_totals', "totals = json_set(totals, '$[17][0]', 1)", /periods\.spent/],
+  ['period_totals', "totals = json_set(totals, '$[15][0]', 1)", /periods\.spent/],
   ['rounds', "extra = replace(extra, 'big', 'small')", /context\.value/],
 ])('verifies, until %s is changed', async (table, change, words) => {
   const commands = teamsUnder({ horizon: { every: 4 } });

@@ -15,6 +15,7 @@ const daily = campaign('daily', {
   horizon: { start: '2026-05-31 20:02', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 },
   caps: { few: { max: 5 }, fast: { max: 5, per: '2d', sliding: true } },
 });
+const wide = campaign('wide', { feedback: 'bandit', actions: Array.from({ length: 33 }, (_, index) => `a${index}`) });
 const sync = {
   ...{ holder: 'bidder', number: 1, closes: false, rulesTag: null, wantsLadders: false, lines: [], outcomes: [] },
   ...{ requests: 0, granted: 0, ended: 0, answered: 0, spanMs: null, sample: [] },
@@ -31,6 +32,8 @@ const COMMANDS = [
   { ...daily.offer('d', 3, 1, '1'), context: { team: 'a' } },
   daily.tick(2000),
   command('lease', 'daily', { id: 'lease', time: at(2001), sync }),
+  wide.open,
+  wide.request('w', 1),
 ];
 
 let honest: string;

@@ -42,6 +42,10 @@ const CARRIED: [Table, string][] = [
     TABLES.offsets,
   ].map((table): [Table, string] => [table, rowsOf(table)]),
   [TABLES.rounds, rowsOf(TABLES.rounds, `x.round >= k.from_round AND ${MAY_GET_NEWS}`)],
+  [
+    TABLES.menus,
+    "SELECT * FROM main.menus WHERE (campaign, hash) IN (SELECT campaign, extra ->> 'menu' FROM carry.rounds)",
+  ],
   ...[TABLES.morePrices, TABLES.outcomes].map((table): [Table, string] => [
     table,
     `SELECT x.* FROM carry.rounds CROSS JOIN main.${table.name} x USING (campaign, round)`,

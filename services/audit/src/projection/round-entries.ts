@@ -9,7 +9,7 @@ import { BOOKING } from '../store/tables.ts';
 import type { Book } from './book.ts';
 import { learnOf } from './ended-periods.ts';
 import type { Grant } from './grants.ts';
-import { addRound, circumstancesOf, encodeAmounts, encodeExtra, encodeOptions } from './round-rows.ts';
+import { addRound, encodeAmounts, encodeOptions } from './round-rows.ts';
 import { countGrant } from './totals.ts';
 
 const OPEN_HOLDS = `SELECT round, amounts, extra FROM rounds r
@@ -58,17 +58,11 @@ export function refusedByCap({ settings, caps }: Book, { limitingCap, limit, cho
 /** `position` is where the round began. */
 export function decided(book: Book, decision: RoundDecided, position: number): void {
   const { totals, settings } = book;
-  const { round, granted, context, caps, limitingCap } = decision;
+  const { round, granted } = decision;
   const { holds, showsAll } = traitsOf(settings);
   const [tally, { conditions }] = [slotOf(book, position), decision.choice];
   book.offsets.note(totals.time);
-  addRound(
-    book.desk.rows,
-    book.key,
-    totals.time,
-    decision,
-    encodeExtra(totals.period, context, holds ? caps : null, limitingCap, circumstancesOf(decision, book.format)),
-  );
+  addRound(book, decision);
   if (conditions) totals.facts.conditions = true;
   totals.prices = decision.choice.prices;
   const reason = REASONS.indexOf(decision.reason);

@@ -1,5 +1,5 @@
 /** Packs a decision into its row. The views unpack it. */
-import { VOID } from '@paceline/campaign';
+import { traitsOf, VOID } from '@paceline/campaign';
 import {
   type Candidate,
   type CapUse,
@@ -12,6 +12,8 @@ import {
 import type { Rows } from '../store/appender.ts';
 import type { Extra, PeriodStart, StoredOption } from '../store/records.ts';
 import { PRICES_A_ROW } from '../store/tables.ts';
+import type { Book } from './book.ts';
+import { addMenu, isListed, isWide, listedOptions } from './wide-rounds.ts';
 
 /** A forecast is only shown, so a few digits will do. */
 const rough = (value: number): number => Number(value.toPrecision(4));
@@ -48,14 +50,17 @@ export function encodeExtra(
 }
 
 /** What explains a decision, beside its options and prices. Undefined where there is nothing. */
-export function circumstancesOf({ limit, choice }: RoundDecided, format: number): Extra | undefined {
-  const { candidates, conditions } = choice;
-  const hasTolls = format >= 3 && candidates.some(({ toll }) => toll?.some((each) => each !== 0));
-  if (!limit && !conditions && !hasTolls) return undefined;
+function circumstancesOf(book: Book, decision: RoundDecided): Extra | undefined {
+  const { limit, choice } = decision;
+  const [{ conditions }, wide] = [choice, isWide(book, choice)];
+  const candidates = wide ? choice.candidates.filter((_, index) => isListed(decision, index)) : choice.candidates;
+  const hasTolls = book.format >= 3 && candidates.some(({ toll }) => toll?.some((each) => each !== 0));
+  if (!limit && !conditions && !hasTolls && !wide) return undefined;
   return {
     limit: limit ? [limit.key, limit.max, limit.remaining, limit.retryAt] : undefined,
     tolls: hasTolls ? candidates.map(({ toll }) => toll) : undefined,
     conditions: conditions ?? undefined,
+    ...(wide && addMenu(book, choice)),
   };
 }
 
@@ -63,8 +68,12 @@ export function encodeOptions(options: readonly Option[]): string {
   return JSON.stringify(options.map((option) => stored(option, null)));
 }
 
-function encodeChoice({ candidates, voidRank, voidProbability }: Choice): string {
-  const options = candidates.map((candidate) => stored(candidate, candidate.probability));
+const offered = (candidate: Candidate): StoredOption => stored(candidate, candidate.probability);
+
+function encodeChoice(book: Book, decision: RoundDecided): string {
+  if (isWide(book, decision.choice)) return JSON.stringify(listedOptions(decision, offered));
+  const { candidates, voidRank, voidProbability } = decision.choice;
+  const options = candidates.map(offered);
   options.splice(voidRank, 0, [VOID, voidProbability]);
   return JSON.stringify(options);
 }
@@ -91,21 +100,21 @@ function addLaterPrices(rows: Rows, campaign: number, round: number, prices: rea
   }
 }
 
-export function addRound(
-  rows: Rows,
-  campaign: number,
-  time: number | null,
-  decision: RoundDecided,
-  extra: string | null,
-): void {
-  const { choice, granted, wanted, limitingResource } = decision;
+export function addRound(book: Book, decision: RoundDecided): void {
+  const {
+    desk: { rows },
+    key: campaign,
+    totals,
+    settings,
+  } = book;
+  const { choice, granted, wanted, limitingResource, context, caps, limitingCap } = decision;
   const plain = plainOption(decision);
   const shown = plain ?? (granted < 0 ? null : choice.candidates[granted]!);
   rows.rounds.add(
     campaign,
     decision.round,
     decision.id,
-    time,
+    totals.time,
     REASONS.indexOf(decision.reason),
     limitingResource < 0 ? null : limitingResource,
     wanted === granted ? null : wanted < 0 ? VOID : choice.candidates[wanted]!.action,
@@ -116,8 +125,14 @@ export function addRound(
     shown && shown.action,
     shown && shown.reward,
     plain && plain.cost[0]!,
-    plain ? null : encodeChoice(choice),
-    extra,
+    plain ? null : encodeChoice(book, decision),
+    encodeExtra(
+      totals.period,
+      context,
+      traitsOf(settings).holds ? caps : null,
+      limitingCap,
+      circumstancesOf(book, decision),
+    ),
   );
   addLaterPrices(rows, campaign, decision.round, choice.prices);
 }

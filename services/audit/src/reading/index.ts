@@ -10,7 +10,7 @@ export {
   termsAt,
   timeOfRound,
 } from '../store/lookups.ts';
-export type { Extra, StoredOption, Totals } from '../store/records.ts';
+export type { Extra, StoredOption, Totals, Unlisted } from '../store/records.ts';
 export { iso } from '../store/views/sql.ts';
 export { type Capped, capKeys, type KeyFilter, type KeyStanding } from './cap-keys.ts';
 export { type Listed, listed } from './listing.ts';

@@ -4,7 +4,7 @@ import { traitsOf, VOID } from '@paceline/campaign';
 import type { Option, Settings } from '@paceline/schemas';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
-import type { Extra, StoredOption, Task } from '../store/records.ts';
+import type { Extra, MenuItem, StoredOption, Task } from '../store/records.ts';
 import type { Joint } from './caps.ts';
 
 export const IN_SLOT = 'campaign = @campaign AND round BETWEEN @firstRound AND @lastRound';
@@ -15,15 +15,17 @@ export const IS_GIVEN = "extra ->> '$.conditions.paced' IS 0";
 const upfront = (keys: string, where: string): string =>
   `SELECT count(visit(action, reward, cost, options${keys})) FROM rounds WHERE ${where}`;
 
+const MENU = "(SELECT actions FROM menus WHERE campaign = r.campaign AND hash = r.extra ->> 'menu')";
+
 // A correction books the cost less what the timeout charged, so the cost is the sum of all that was booked.
 // An action that was taken instead was not drawn, so it is no sample.
 // The OFFSET keeps SQLite from looking up `shown` once for each use.
 const withOutcomes = (keys: string, where: string): string => `
   SELECT count(iif(shown IS NULL,
-    visit(NULL, action, options, probability,
+    visit(NULL, action, options, ${MENU}, probability,
       (SELECT reward FROM outcome_facts o WHERE ${KNOWN} AND reward IS NOT NULL ORDER BY o.step DESC),
       (SELECT iif(r.amounts IS NULL OR max(taken <> r.action), NULL, group_concat(booked)) FROM outcome_facts o WHERE ${KNOWN})),
-    visit(shown, NULL, NULL, NULL, NULL, NULL${keys})))
+    visit(shown, NULL, NULL, NULL, NULL, NULL, NULL${keys})))
   FROM (SELECT *, (SELECT options FROM outcome_facts o WHERE ${KNOWN} AND options IS NOT NULL) AS shown
     FROM rounds r WHERE ${where} LIMIT -1 OFFSET 0) r`;
 
@@ -92,17 +94,28 @@ export function sumOfBookings(booked: string, { resources }: Settings): number[]
 /** A reward that has not come counts as the campaign's learners count it: as zero, or not at all. */
 function outcomeVisitor(reading: Reading, slot: number): Visitor {
   const { log, settings } = reading;
+  let last = { menu: '', actions: [] as string[] };
+  function actionsOf(menu: string): string[] {
+    if (menu !== last.menu) last = { menu, actions: (JSON.parse(menu) as MenuItem[]).map(([action]) => action) };
+    return last.actions;
+  }
   return (
     shown: string | null,
     action: string,
     offers: string | null,
+    menu: string | null,
     probability: number,
     reward: number | null,
     booked: string | null,
     ...keys: Keys
   ) => {
     if (shown !== null) return addRound(reading, slot, decodeOptions(shown, settings), keys);
-    const offered = offers === null ? [action] : decodeOptions(offers, settings).map((offer) => offer.action);
+    const offered =
+      menu !== null
+        ? actionsOf(menu)
+        : offers === null
+          ? [action]
+          : decodeOptions(offers, settings).map((offer) => offer.action);
     const known = booked !== null && (reward !== null || settings.onMissingReward === 'zero');
     log.addPartialRound(
       slot,

@@ -75,9 +75,15 @@ const STRETCHLESS: TableChange = { table: TABLES.checkpoints, added: { stretch: 
 
 const SINCE_FORMAT_3 = [
   FILES,
-  ...[TABLES.leases, TABLES.spanTotals, TABLES.spendTotals, TABLES.spendNames, TABLES.repeats, TABLES.firstSamples].map(
-    (table) => ({ table }),
-  ),
+  ...[
+    TABLES.leases,
+    TABLES.spanTotals,
+    TABLES.spendTotals,
+    TABLES.spendNames,
+    TABLES.repeats,
+    TABLES.firstSamples,
+    TABLES.menus,
+  ].map((table) => ({ table })),
 ];
 
 const CONDITIONS = ['decisions.paced', 'decisions.floor', 'decisions.auction'];

@@ -155,9 +155,12 @@ export interface Extra {
   limitingCap?: string;
   /** What refused the wanted action, as it stood then. */
   limit?: [key: string | null, max: number, remaining: number, retryAt: number | null];
-  /** By candidate, what its paced keys added to each price, and then charged for a grant. From format 3. */
+  /** By listed action, what its paced keys added to each price, and then charged for a grant. From format 3. */
   tolls?: (number[] | null)[];
   conditions?: Conditions;
+  /** Of a wide round: the hash of its row of `menus`, and the cost of each action for which that row has none. */
+  menu?: string;
+  usualCost?: number[];
   /** The keys that a hold, or spend outside any round, counts against. */
   caps?: CapUse[];
   /** Of spend that its command dated: that time on the campaign's wall clock, and whether its period had ended. */
@@ -201,6 +204,12 @@ export type StoredOption = [
   /** What the learner expected: the reward, and then each cost. */
   expected?: number[],
 ];
+
+/** Among a wide round's options, a run of actions that are not listed: the sum of their chances, and their number. */
+export type Unlisted = [action: null, probability: number, count: number];
+
+/** An action of a row of `menus`, with the most that it might cost. */
+export type MenuItem = [action: string, cost?: number[]];
 
 /** Benchmarks to solve from what was known at a step, so that the answer does not depend on when it is worked out. */
 export interface Task {

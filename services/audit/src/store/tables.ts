@@ -72,6 +72,8 @@ export const TABLES = {
      probability REAL, draw REAL, price REAL, amounts TEXT, action TEXT, reward REAL, cost INTEGER, options TEXT,
      extra TEXT`,
   ),
+  /** The actions that wide rounds were offered, once for each distinct set, as `wide-rounds.ts` describes. */
+  menus: table('menus', 'campaign, hash', 'campaign INTEGER, hash TEXT, actions TEXT'),
   morePrices: table(
     'more_prices',
     'campaign, round, part',

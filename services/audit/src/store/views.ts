@@ -52,6 +52,13 @@ const LATER_PRICE = `(
 /** An option has none of a resource that was added after it. */
 const HAS_COST = `${item('j.value', '[3]')} IS NOT NULL`;
 
+/** A wide round lists few of its options. One item with no name stands for each run of the others, and its menu has them all. */
+const MENU = field('r.extra', 'menu');
+const NAME = "json_extract(value, '$[0]')";
+const UNLISTED_BEFORE = `(SELECT coalesce(sum(json_extract(value, '$[2]') - 1), 0) FROM json_each(r.options)
+      WHERE key < j.key AND ${NAME} IS NULL)`;
+const MENU_COST = `coalesce(${item('j.value', '[1]')}, ${item('r.extra', '.usualCost')})`;
+
 /** The latest period that a table names by the step of `x`. */
 const periodBy = (table: string): string =>
   `coalesce((SELECT period FROM ${table} WHERE campaign = c.campaign AND step <= x.step ORDER BY step DESC LIMIT 1), 1)`;
@@ -90,7 +97,7 @@ export const VIEWS = {
 
   mixtures: `
   SELECT c.name AS campaign, r.round, ${cell(0)} AS action, CAST(${cell(1)} AS REAL) AS probability,
-    j.key + 1 AS rank
+    j.key + 1 + iif(${MENU} IS NULL, 0, ${UNLISTED_BEFORE}) AS rank
   FROM ${ROUNDS} CROSS JOIN json_each(${OPTIONS}) j`,
 
   options: `
@@ -99,6 +106,10 @@ export const VIEWS = {
     ${money(item('j.value', '[3]'))}
   FROM ${ROUNDS} CROSS JOIN json_each(${OPTIONS}) j ${RESOURCES}
   WHERE ${cell(0)} <> '${VOID}' AND ${HAS_COST}
+  UNION ALL
+  SELECT c.name, r.round, 'request', ${cell(0)}, NULL, ${money(MENU_COST)}
+  FROM ${ROUNDS} CROSS JOIN menus m ON m.campaign = c.campaign AND m.hash = ${MENU} CROSS JOIN json_each(m.actions) j ${RESOURCES}
+  WHERE NOT EXISTS (SELECT 1 FROM json_each(r.options) WHERE ${NAME} = ${cell(0)}) AND ${MENU_COST} IS NOT NULL
   UNION ALL
   SELECT c.name, r.round, 'outcome', ${cell(0)}, CAST(${cell(2)} AS REAL), ${money(item('j.value', '[3]'))}
   FROM ${OUTCOMES} CROSS JOIN json_each(o.options) j ${RESOURCES}

@@ -7,6 +7,7 @@ import {
   statement,
   type StoredOption,
   termsAt,
+  type Unlisted,
 } from '@paceline/audit/reading';
 import { isOpen, isPriced, keysBy, maxOf, overrideOf, traitsOf, unitsPerWhole, VOID } from '@paceline/campaign';
 import type { Feedback, Settings } from '@paceline/schemas';
@@ -75,7 +76,8 @@ export interface DecisionRecord {
   bid: number | null;
   won: 0 | 1 | null;
   reward: number | null;
-  mixture: { action: string; probability: number }[];
+  /** Best first. A wide round has an item with no action for each run of those that it does not list. */
+  mixture: { action: string | null; probability: number; count: number }[];
   prices: { resource: string; price: number }[];
   spend: (Amount & { kind: string; time: string | null })[];
   holds: Amount[];
@@ -120,14 +122,14 @@ function amountsFrom({ resources }: Settings, units: readonly number[]): Amount[
 
 /** `tolls` is null where they were not kept. */
 function prospectsOf(
-  options: StoredOption[],
+  options: (StoredOption | Unlisted)[],
   tolls: Extra['tolls'] | null,
   row: DecisionRecord,
   settings: Settings,
 ): Prospect[] {
   const scales = settings.resources.map(({ decimals }) => unitsPerWhole(decimals));
   return options
-    .filter(([action]) => action !== VOID)
+    .filter((option): option is StoredOption => option[0] !== null && option[0] !== VOID)
     .map(([action, , reward = null, units, , expected], at) => {
       const [cost, expectedCost] = [
         amountsFrom(settings, units!),
@@ -171,6 +173,7 @@ function decisionOf(db: Database, found: DecisionRecord): DecisionRecord {
     .get({ key, round, period: extra.period ?? 1 })!;
   const settings = step === null ? latest : termsAt(db, key, step).settings;
   const row: DecisionRecord = { ...found, prices: ofRound('resource, price', 'prices') };
+  const options = JSON.parse(stored.options) as (StoredOption | Unlisted)[];
   const mayLackTolls = stored.rules < 3 && settings.caps.some((cap) => isPriced(cap, settings));
   const tolls = extra.tolls ?? (mayLackTolls ? null : []);
   return {
@@ -178,8 +181,10 @@ function decisionOf(db: Database, found: DecisionRecord): DecisionRecord {
     ...{ timeZone: settings.horizon.timeZone, feedback: settings.feedback, fallback: settings.fallback },
     hasMaxAhead: settings.maxAhead !== null,
     limit: limitOf(extra, row, settings),
-    prospects: prospectsOf(JSON.parse(stored.options) as StoredOption[], tolls, row, settings),
-    mixture: ofRound('action, probability', 'mixtures'),
+    prospects: prospectsOf(options, tolls, row, settings),
+    mixture: ofRound<{ action: string | null; probability: number }>('action, probability', 'mixtures').map(
+      (each, at) => ({ ...each, count: each.action === null ? options[at]![2]! : 1 }),
+    ),
     spend: ofRound('resource, amount, kind, time', 'spend'),
     holds: ofRound('resource, amount', 'holds'),
     context: ofRound('name, value', 'context'),

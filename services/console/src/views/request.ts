@@ -14,13 +14,16 @@ const CORRECTED = "These are the request's estimates, corrected by how far earli
 function actionsTable(decision: DecisionRecord): Content {
   const { holds, bids } = traitsOf(decision);
   const prospects = new Map(decision.prospects.map((each) => [each.action, each]));
-  const rows = decision.mixture.map((each) => ({ ...each, prospect: prospects.get(each.action) }));
+  const rows = decision.mixture.map((each) => ({
+    ...each,
+    prospect: each.action === null ? undefined : prospects.get(each.action),
+  }));
   const shown = (value: number | null | undefined): Content => typeof value === 'number' && figure(value);
   const costOf = ({ prospect }: (typeof rows)[0]): Content =>
     prospect &&
     `${holds && !prospect.expectedCost ? 'up to ' : ''}${describeCost(prospect.expectedCost ?? prospect.cost)}`;
   return table(rows, [
-    ['Action, best first', ({ action }) => action],
+    ['Action, best first', ({ action, count }) => action ?? html`<i>${grouped(count)} more</i>`],
     [bids ? 'A win earns' : holds ? 'Expected to earn' : 'Earns', ({ prospect }) => shown(prospect?.reward), 'number'],
     [holds && !bids ? 'Expected to cost' : 'Costs', costOf, 'number'],
     ['Cost at the prices', ({ prospect }) => shown(prospect?.charge), 'number'],

@@ -32,16 +32,22 @@ export function checkBudgets(book: Book, { settings: json }: Command, recorded: 
   checkCarrying(book);
 }
 
-/** The settings of a period that repeats the last, as far as the bookkeeper reads them. */
-function repeatedIn({ settings }: Book, { shift, budgets }: Repeat): Settings {
+/** The settings of a period that repeats the last. */
+function repeatedIn({ settings }: Book, { shift, budgets }: Repeat, skipped: number): Settings {
   const horizon = { ...settings.horizon, edges: settings.horizon.edges.map((edge) => edge + shift) };
-  return { ...settings, horizon, resources: settings.resources.map((each, i) => ({ ...each, budget: budgets[i]! })) };
+  const renewal = { ...settings.renewal!, period: settings.renewal!.period + skipped + 1 };
+  return {
+    ...settings,
+    horizon,
+    renewal,
+    resources: settings.resources.map((each, i) => ({ ...each, budget: budgets[i]! })),
+  };
 }
 
 export function bookPeriod(book: Book, { kept, carried, carriedOut, skipped, ...entry }: PeriodBegan): void {
   const { horizon, resources } = book.settings;
   must(!entry.settings !== !entry.repeat, () => 'a period must either state its settings or repeat the last');
-  const settings = entry.settings ?? repeatedIn(book, entry.repeat!);
+  const settings = entry.settings ?? repeatedIn(book, entry.repeat!, skipped.length);
   must(
     (horizon.timeZone === null ? book.rounds : book.latest) >= horizon.edges.at(-1)!,
     () => 'a period begins before the last has ended',

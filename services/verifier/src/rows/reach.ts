@@ -36,6 +36,9 @@ export function mustHave(side: Side, table: Table, row: string): string {
     case TABLES.rounds:
     case TABLES.morePrices:
       return after('round', 'rounds');
+    case TABLES.menus:
+      return `(${origin(side, 'step', `${row}.campaign`)} < 0
+        OR (${row}.campaign, ${row}.hash) IN (SELECT campaign, extra ->> 'menu' FROM ${side}rounds WHERE extra ->> 'menu' NOT NULL))`;
     case TABLES.capWindows:
       return `(${after('number', 'windows')} OR ${origin(side, 'step', `${row}.campaign`)} < 0)`;
     // An alert of a rejected cost has that cost's time, which the campaign's clock may not have reached.

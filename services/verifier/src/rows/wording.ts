@@ -9,6 +9,7 @@ const OF_A_ROUND = ['decisions', 'spend', 'prices', 'mixtures', 'options', 'hold
 /** The views in which a table's rows show. */
 const SHOWN_IN = new Map<unknown, string[]>([
   [TABLES.rounds, OF_A_ROUND],
+  [TABLES.menus, ['options']],
   [TABLES.morePrices, ['prices']],
   [TABLES.outcomes, OF_A_ROUND],
   [TABLES.openings, ['campaigns']],

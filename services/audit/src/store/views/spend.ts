@@ -29,15 +29,17 @@ const at = (time: string): Pick<Booking, 'time' | 'day'> => ({ time, day: localD
 export const textIn = (json: string, path: string, name: string): string =>
   `(SELECT CAST(value AS TEXT) FROM json_each(${json}, '$.${path}') WHERE key = ${name})`;
 
+const LABELS = "coalesce(settings -> 'labels', '{}')";
+
 /** Each change of the labels of the campaigns that meet a condition: by its opening, a revision, or the start of a period. */
 export const labellings = (condition: string): string => `labellings AS MATERIALIZED (
   SELECT campaign, step, settings, coalesce(
     (SELECT round FROM controls WHERE campaign = n.campaign AND step = n.step),
     (SELECT ${ofPeriod('totals', 'roundsBefore')} FROM period_totals WHERE campaign = n.campaign AND period = n.period),
     (SELECT totals ->> '$.period.roundsBefore' FROM totals WHERE campaign = n.campaign AND totals ->> '$.period.number' = n.period), 0) AS after_round
-  FROM (SELECT *, lag(settings -> 'labels', 1, '') OVER (PARTITION BY campaign ORDER BY step) AS before 
+  FROM (SELECT *, lag(${LABELS}, 1, '') OVER (PARTITION BY campaign ORDER BY step) AS before
     FROM plans WHERE ${condition}) n
-  WHERE settings -> 'labels' IS NOT before)`;
+  WHERE ${LABELS} IS NOT before)`;
 
 const OF_A_ROUND = {
   extra: 'r.extra',
