@@ -66,10 +66,10 @@ const firstFault = async (path: string) => (await check(path)).differences[0]?.m
 it("passes an honest audit, with or without a user's own index", async () => {
   expect(await check(honest)).toEqual({
     verified: true,
-    campaigns: 3,
-    rounds: 6,
-    commands: 14,
-    rerun: 14,
+    campaigns: 4,
+    rounds: 7,
+    commands: 16,
+    rerun: 16,
     differences: [],
   });
   expect((await check(tampered('CREATE INDEX mine ON rounds (time)'))).verified).toBe(true);

@@ -20,11 +20,14 @@ export interface Beginning {
   offset: number;
 }
 
+/** A part of an older format gets the tables that it lacks, empty. */
 export function readCarry<Result>(bytes: Buffer, read: (carry: Database) => Result): Result {
   const carry = new Sqlite(bytes);
   try {
     checkFormat(carry, "the audit's part of a checkpoint");
     carry.exec('CREATE INDEX openings_by_name ON openings (name)');
+    for (const { table } of olderFormatOf(carry)?.missing ?? [])
+      carry.exec(`CREATE TABLE ${table.name} (${table.columns.join()})`);
     return read(carry);
   } finally {
     carry.close();
@@ -38,9 +41,8 @@ function placeIn(db: Database, partition: number): Cursor {
 
 function bringForward(db: Database, { bytes, offset }: Beginning): void {
   const copy = (carry: Database): void => {
-    // A part of format 2 lacks some tables, and has no stretch or refusals by key.
-    const missing = olderFormatOf(carry)?.missing.map(({ table }) => table) ?? [];
-    for (const table of CARRIED_TABLES.filter((each) => !missing.includes(each))) {
+    // A part of format 2 lacks some columns, whose values are given below.
+    for (const table of CARRIED_TABLES) {
       const values = columnNames(table).map((column) => OWN.get(`${table.name}.${column}`) ?? `@${column}`);
       const insert = db.prepare(`INSERT INTO ${table.name} VALUES (${values.join()})`);
       for (const row of carry.prepare<[], object>(`SELECT * FROM ${table.name}`).iterate())
