@@ -2,7 +2,7 @@
 import { liveGauge, type Sample } from '@paceline/runtime/gauge';
 import type { Registry } from 'prom-client';
 import { capKeys } from '../reading/cap-keys.ts';
-import { presentCampaign } from '../reading/summary.ts';
+import { presentCampaign } from '../reading/present.ts';
 import type { Database } from '../store/database.ts';
 import { statement } from '../store/lookups.ts';
 

@@ -39,7 +39,7 @@ const LOOK_EVERY_MS = 60_000;
 const CATCH_UP_MS = 5_000;
 const POLL_MS = 5;
 
-export interface LiveOptions {
+interface LiveOptions {
   db: string;
   share?: Share;
   webhook?: Webhook | undefined;

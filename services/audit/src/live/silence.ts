@@ -1,6 +1,6 @@
 /** Finds the running campaigns that have gone silent. No entry says that nothing came, so this goes by the wall clock. */
 import { slotAt, startOf } from '@paceline/campaign';
-import { presentCampaign } from '../reading/summary.ts';
+import { presentCampaign } from '../reading/present.ts';
 import type { Alert } from '../store/alerts.ts';
 import type { Database } from '../store/database.ts';
 import { statement, type StoredCampaign, timeOfRound } from '../store/lookups.ts';

@@ -1,25 +1,18 @@
-/** The alerts that follow from a campaign's entries. What is kept here follows from its totals, so a rerun raises the same. */
-import { formatUnits, HOUR_MS, isMeantToFill, maxOf, outlookOf, type Plan, plannedBy } from '@paceline/campaign';
+/** The alerts about a campaign's budgets and costs. Its state follows from the totals, so a rerun raises the same. */
+import { formatUnits, HOUR_MS, outlookOf, type Plan, plannedBy } from '@paceline/campaign';
 import { isOnlyRejection, statusOf } from '@paceline/engine';
-import { quote } from '@paceline/messages';
-import type { CostCount, Entry, KeyBlocked, MissedCostsTold, Posting, Settings } from '@paceline/schemas';
-import { type Alert, countRaised, raise } from '../store/alerts.ts';
+import type { CostCount, Entry, MissedCostsTold, Posting, Settings } from '@paceline/schemas';
+import { type Alert, percent, raise, shareOf } from '../store/alerts.ts';
 import type { Database } from '../store/database.ts';
 import type { PeriodTotals, Totals } from '../store/records.ts';
-import type { CapTotals, KeySpend } from './cap-totals.ts';
 import { overrunOf } from './periods.ts';
 
 /** A budget is running out once it is this share ahead of its plan, and the second share is spent. */
 const [FAR_AHEAD, TELLING_SHARE] = [0.05, 0.1];
-/** A cap with a key for each customer could otherwise raise millions. */
-const MOST_IN_A_WINDOW = 1_000;
 /** Outcomes have stopped once this many should have come. */
 const MISSED_OUTCOMES = 20;
-/** Where silence is a loss, the rate of costs starts from one in this many grants, so one early win says little. */
+/** Where a timeout means a lost bid, one grant in this many is at first assumed to bring a cost. */
 const GRANTS_A_WIN = 50;
-
-const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
-const shareOf = (spent: number, most: number): number => (spent > 0 ? spent / most : 0);
 
 /** What the alerts read of a campaign's book. */
 interface Book {
@@ -28,8 +21,7 @@ interface Book {
   totals: Totals;
   settings: Settings;
   plan: Plan;
-  caps: CapTotals;
-  /** Older ones raise fewer alerts. */
+  /** Postings of an older format raise fewer alerts. */
   format: number;
 }
 
@@ -39,8 +31,6 @@ export class Alerts {
   private overruns: number[];
   /** Ended periods whose money has moved, while an entry that changes what they pass on is still to come. */
   private unsettled: Set<PeriodTotals> | null = null;
-  /** By kind and cap, the last window whose alerts were counted. */
-  private counted: Map<string, { window: number; alerts: number }> | undefined;
 
   constructor(private readonly book: Book) {
     const { spent, budget, overrun } = book.totals;
@@ -73,7 +63,6 @@ export class Alerts {
     if (entry.type === 'OverrunChanged') this.overran(this.period, entry.resource, entry.overrun, this.overruns);
     if (entry.type === 'OverrunChanged' || entry.type === 'PeriodBegan') this.overruns = [...totals.overrun];
     if (entry.type === 'CarriedChanged') this.settle();
-    if (entry.type === 'KeyBlocked') this.blocked(entry);
     if (entry.type === 'MissedCostsTold') this.missed(entry);
     const bringsCost = entry.type === 'CostUnmatched' || (entry.type === 'OutcomeRecorded' && entry.settlement);
     if (bringsCost && totals.costs)
@@ -98,48 +87,6 @@ export class Alerts {
     const since = costs.heard > 0 ? `since round ${costs.rounds}` : 'yet';
     const detail = `No cost has been reported ${since}, and ${costs.missed} holds in a row have timed out.`;
     this.raise({ kind: 'outcomes-stopped', scope: [costs.heard], detail });
-  }
-
-  /** It goes by where the key stands, and not by what it crossed, since its limit may have been lowered. */
-  keySpent({ window, cap: name, key, spent, before }: KeySpend): void {
-    const { caps, alertAt } = this.book.settings;
-    const cap = caps.find((each) => each.name === name);
-    if (!cap) return;
-    const max = maxOf(cap, key);
-    const marks = isMeantToFill(cap, max) ? [] : alertAt.filter((mark) => shareOf(spent, max) >= mark);
-    if (spent === max && this.book.format >= 3 && !isMeantToFill(cap, max)) marks.push(1);
-    const use = { window, cap: name, key, spent, max };
-    for (const mark of marks) this.ofKey(use, 'threshold', [mark], `reached ${percent(mark)} of its limit`);
-    if (spent <= max || this.ofKey(use, 'overrun', [1], 'went past its limit')) return;
-    if (before <= max && this.book.format >= 3)
-      this.ofKey(use, 'overrun', [1, this.book.totals.step], 'went past its limit again');
-  }
-
-  private ofKey(use: KeyBlocked & { key: string }, kind: Alert['kind'], scope: number[], what: string): boolean {
-    const { cap: name, key, spent, max } = use;
-    const { caps, resources } = this.book.settings;
-    const cap = caps.find((each) => each.name === name)!;
-    const window = this.book.caps.alertingIn(cap, use.window);
-    const { name: resource, decimals = 0 } = resources[cap.resource] ?? {};
-    const who = cap.by.length > 0 ? `The key ${quote(key)} of the cap ${quote(name)}` : `The cap ${quote(name)}`;
-    const amounts = `${formatUnits(spent, decimals)} of ${formatUnits(max, decimals)} ${resource ?? 'grants'}`;
-    return this.raiseInWindow(window, {
-      ...{ kind, resource, cap: name, key },
-      scope: ['window', window, kind, key, max, ...scope],
-      detail: `${who} ${what}: it has used ${amounts}.`,
-    });
-  }
-
-  /** A key seldom comes to its very limit, since a grant must fit whole. */
-  private blocked({ key, ...use }: KeyBlocked): void {
-    if (key !== null) return void this.ofKey({ ...use, key }, 'threshold', [1], 'is refused at its limit');
-    const detail = `The campaign's caps have ${use.max} keys, so ${quote(use.cap)} refuses new ones until a window ends.`;
-    const { settings, caps } = this.book;
-    const window = caps.alertingIn(
-      settings.caps.find(({ name }) => name === use.cap)!,
-      use.window,
-    );
-    this.raise({ kind: 'too-many-keys', scope: ['window', window], cap: use.cap, detail });
   }
 
   private missed({ time, rejected, unsure }: MissedCostsTold): void {
@@ -186,7 +133,7 @@ export class Alerts {
     return `${text(totals.spent)} of ${text(totals.budget)} is spent`;
   }
 
-  /** A budget that is changed may reach a share again. */
+  /** The budget is in the scope, so a revised one may reach the same share again. */
   private reached(resource: number, mark: number): void {
     const { name, budget } = this.book.settings.resources[resource]!;
     const detail = `The ${name} budget reached ${percent(mark)}: ${this.describeSpend(resource)}.`;
@@ -206,21 +153,6 @@ export class Alerts {
     const course = spent >= budget ? 'has run out' : `is on course to run out at ${place(exhaustsAt)}`;
     const detail = `The ${name} budget ${course}, and should last until ${place(plan.edges.at(-1)!)}: ${this.describeSpend(resource)}.`;
     this.raise({ kind: 'running-out', scope: [this.period, name, budget], resource: name, detail });
-  }
-
-  private raiseInWindow(window: number, alert: Omit<Alert, 'time'> & { cap: string }): boolean {
-    const { desk, key } = this.book;
-    const name = `${alert.kind} ${alert.cap}`;
-    this.counted ??= new Map();
-    let count = this.counted.get(name);
-    if (count?.window !== window)
-      this.counted.set(name, (count = { window, alerts: countRaised(desk.db, key, ['window', window, alert.kind]) }));
-    if (count.alerts >= MOST_IN_A_WINDOW) return false;
-    const last =
-      count.alerts === MOST_IN_A_WINDOW - 1 ? ' This cap raises no more alerts of this kind in this window.' : '';
-    const isNew = this.raise({ ...alert, detail: alert.detail + last });
-    count.alerts += Number(isNew);
-    return isNew;
   }
 
   private raise(alert: Omit<Alert, 'time'>, time = this.book.totals.time): boolean {

@@ -4,8 +4,7 @@ import { openFold, statusOf } from '@paceline/engine';
 import type { Settings } from '@paceline/schemas';
 import type { SHA256 } from '@stablelib/sha256';
 import { endedTask, slotsTask, wholeTask } from '../solving/tasks.ts';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import type { StoredFile } from '../store/files.ts';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { SlotTotals, Task, Totals } from '../store/records.ts';
@@ -13,6 +12,7 @@ import { TargetWatch } from '../targets/target-watch.ts';
 import { Alerts } from './alerts.ts';
 import { CapTotals } from './cap-totals.ts';
 import { Grants } from './grants.ts';
+import { KeyAlerts } from './key-alerts.ts';
 import { Leases } from './leases.ts';
 import { Offsets } from './offsets.ts';
 import { Periods } from './periods.ts';
@@ -25,9 +25,7 @@ import { openingTotals, roundsToNextSample, sampleOf } from './totals.ts';
 const SLOTS_SOLVED_AGAIN = 2;
 
 /** Where a book writes. */
-export interface Desk {
-  db: Database;
-  rows: Rows;
+export interface Desk extends Writer {
   partition: number;
   /** Appends a task, and gives its number in the partition. */
   schedule(task: Task): number;
@@ -40,9 +38,9 @@ export class Book {
   settings: Settings;
   plan: Plan;
   listedSlots: number | null;
-  /** That of the posting in hand. An audit must stay what its release made of the same entries. */
+  /** The format of the posting being applied. Older postings must give the rows that their own release made. */
   format = 0;
-  /** Only while it has changes to save. */
+  /** The campaign's file, only while it has changes to save. */
   file: { step: number; stored: StoredFile } | undefined;
   readonly tallies: Tallies;
   readonly periods: Periods;
@@ -52,6 +50,7 @@ export class Book {
   readonly grants: Grants;
   readonly spend = new SpendTotals(this);
   readonly alerts: Alerts;
+  readonly keyAlerts = new KeyAlerts(this);
   readonly targets = new TargetWatch(this);
 
   constructor(
@@ -65,7 +64,7 @@ export class Book {
     this.periods = new Periods(desk.db, this.key, this.totals);
     this.leases = new Leases(desk.db, this.key, this.totals);
     this.alerts = new Alerts(this);
-    this.caps = new CapTotals(desk, this.key, this.totals, (spend) => this.alerts.keySpent(spend));
+    this.caps = new CapTotals(desk, this.key, this.totals, (spend) => this.keyAlerts.spent(spend));
     this.grants = new Grants(desk, this.key);
     this.offsets = new Offsets(desk, this.key, this.settings.horizon.timeZone);
   }
@@ -106,11 +105,17 @@ export class Book {
     return this.totals.period?.firstSlot ?? 0;
   }
 
+  /** Whether requests at a position count: the campaign is not closed, and the position is within its plan. */
+  isInside(position: number): boolean {
+    const { edges } = this.plan;
+    return !this.isClosed && position >= edges[0]! && position < edges.at(-1)!;
+  }
+
   tallyAt(position: number): SlotTotals {
     return this.tallies.ofSlot(this.firstSlot + slotAt(this.plan, position));
   }
 
-  /** Whatever was solved without the latest news of this slot, in the present period, is out of date. */
+  /** Marks the benchmarks that cover a slot of the present period as out of date. */
   outdate(tally: SlotTotals): void {
     const { totals } = this;
     const slot = tally.slot - this.firstSlot;

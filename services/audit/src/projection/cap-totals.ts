@@ -2,8 +2,7 @@
 import { changesOfCap, LIMITS, overrideOf } from '@paceline/campaign';
 import { type CapAccount, type CapMove, changeIn, goesByPeriod, moved } from '@paceline/engine';
 import type { Cap, CapUse, PastUse, WindowBegan } from '@paceline/schemas';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import { latestWindow, type Slice, slicesUpTo, statement } from '../store/lookups.ts';
 import type { Totals } from '../store/records.ts';
 import { SpanTotals } from './span-totals.ts';
@@ -36,12 +35,12 @@ interface Changed extends Pick<WindowBegan, 'cap' | 'resource' | 'kind' | 'count
 export class CapTotals {
   /** By window, the keys that have changed since the last commit. */
   private readonly changed = new Map<number, Changed>();
-  /** By sliding cap, those that count at present. */
+  /** By sliding cap, the slices in its present span. */
   private readonly slices = new Map<string, Slice[]>();
   private readonly spans: SpanTotals;
 
   constructor(
-    private readonly desk: { db: Database; rows: Rows },
+    private readonly desk: Writer,
     private readonly campaign: number,
     private readonly totals: Totals,
     private readonly onSpent: (spend: KeySpend) => void,
@@ -67,7 +66,7 @@ export class CapTotals {
     this.slices.delete(cap);
   }
 
-  /** A posting's windows come before its new settings, so a cap's latest window is the first that they hold in. */
+  /** Records the limits that changed. They apply from each cap's latest window, since a posting begins its windows first. */
   limit(before: readonly Cap[], after: readonly Cap[], format: number): void {
     const { db, rows } = this.desk;
     for (const cap of after) {
@@ -124,7 +123,7 @@ export class CapTotals {
     }
   }
 
-  /** A key seldom comes to its very limit, since a grant must fit whole. Call it for one that has some left. */
+  /** Notes that a key with some room left refused so many units, which shows it as blocked. */
   refuse(cap: Cap, key: string, units: number): void {
     this.desk.rows.capWindows.flush();
     const latest = (ofFlights: boolean): number | undefined =>

@@ -15,7 +15,7 @@ import type { StoredTerms } from '../store/terms.ts';
 import type { Book } from './book.ts';
 import { spendInEnded } from './ended-periods.ts';
 import { dayOf } from './offsets.ts';
-import { countOutcome } from './round-entries.ts';
+import { countOutcome } from './outcome-entries.ts';
 import { encodeAmounts, encodeExtra } from './round-rows.ts';
 import { recordChange, recordStart } from './term-rows.ts';
 
@@ -77,7 +77,7 @@ export function revised(book: Book, entry: CampaignRevised, before: StoredTerms)
   addResources(book, known);
   totals.prices = padded(totals.prices, settings);
   if (period) [period.stated, period.carried] = [entry.stated ?? undefined, padded(period.carried, settings)];
-  // The slots on record lack a resource that is added, so none of them is built on.
+  // The stored slots lack an added resource, so the plan is then stored whole.
   recordChange(
     book,
     known < settings.resources.length ? { ...before, listedSlots: null } : before,

@@ -6,7 +6,7 @@ import type { Book } from './book.ts';
 
 type Budgets = Pick<PeriodTotals, 'budget' | 'carried' | 'stated'>;
 
-/** A period's figures once it has got so much more from the one before. */
+/** A period's budgets after a change in what was carried into it. */
 export function carrying(
   before: Budgets,
   change: readonly number[],
@@ -23,7 +23,7 @@ function outdate({ totals }: Book, period: PeriodTotals): void {
   if (!stale.includes(period.number)) stale.push(period.number);
 }
 
-/** Call it before the present period's own figures change. What a period no longer passes on, it may spend itself. */
+/** Applies changes of rollover to ended periods. What one no longer passes on raises its own ceiling. Call it before the present period's figures change. */
 export function carryInEnded(book: Book, changes: readonly (readonly number[])[]): void {
   const present = book.totals.period!;
   const had = new Map<PeriodTotals, number[]>();

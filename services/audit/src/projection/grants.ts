@@ -1,7 +1,6 @@
 /** What an outcome needs to know of its round. Open holds are in memory, which spares most outcomes a lookup. */
 import type { CapUse } from '@paceline/schemas';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import { statement } from '../store/lookups.ts';
 import type { Extra } from '../store/records.ts';
 import { bookings, REPORTED } from '../store/views/spend.ts';
@@ -25,7 +24,7 @@ export class Grants {
   private readonly open = new Map<number, Grant>();
 
   constructor(
-    private readonly desk: { db: Database; rows: Rows },
+    private readonly desk: Writer,
     private readonly campaign: number,
   ) {}
 

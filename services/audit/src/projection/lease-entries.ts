@@ -11,14 +11,13 @@ import { bookSpend, recordControl } from './control-entries.ts';
 const SAMPLES = 256;
 
 export function demandSeen(book: Book, demand: DemandSeen): void {
-  const { totals, plan } = book;
+  const { totals } = book;
   book.leases.counts = demand;
   if (demand.requests === 0) return;
   const leased = (totals.leased ??= { requests: 0, granted: 0, sampledAt: 0 });
   leased.requests += demand.requests;
   leased.granted += demand.granted;
-  const isInside = !book.isClosed && totals.position >= plan.edges[0]! && totals.position < plan.edges.at(-1)!;
-  if (isInside) book.targets.leased(demand.requests);
+  if (book.isInside(totals.position)) book.targets.leased(demand.requests);
 }
 
 export function leaseSynced(book: Book, entry: LeaseSynced): void {
@@ -30,7 +29,7 @@ export function leaseSynced(book: Book, entry: LeaseSynced): void {
   book.sample();
 }
 
-/** The fold has already added it to the campaign's reward. */
+/** Gives a leased request's reward to its slot or period. The fold has already added it to the campaign's total. */
 export function earned(book: Book, entry: Extract<Entry, { type: 'CostUnmatched' | 'RewardRestated' }>): void {
   const [{ totals }, { reward, period }] = [book, leasedReward(entry)!];
   const ended = period === null ? undefined : book.periods.find(period);

@@ -19,7 +19,7 @@ interface Row extends Counts, Record<'step' | 'period' | 'syncedAt' | 'expiresAt
 const NONE: Counts = { requests: 0, granted: 0 };
 
 export class Leases {
-  /** Those of the sync in hand. */
+  /** The requests and grants of the sync being applied. */
   counts = NONE;
   private readonly changed = new Map<string, Row>();
 

@@ -1,7 +1,6 @@
 /** Records a campaign's offset from UTC as it changes, since SQLite knows no time zones. */
 import { HOUR_MS, offsetOf, QUARTER_MS } from '@paceline/campaign';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import { statement } from '../store/lookups.ts';
 
 const LATEST = 'SELECT time, offset_ms AS offsetMs FROM zone_offsets WHERE campaign = ? ORDER BY time DESC LIMIT 1';
@@ -27,7 +26,7 @@ export class Offsets {
   private latest: Change | undefined;
 
   constructor(
-    private readonly desk: { db: Database; rows: Rows },
+    private readonly desk: Writer,
     private readonly campaign: number,
     private readonly zone: string | null,
   ) {}
@@ -47,7 +46,7 @@ export class Offsets {
     return time === null ? null : dayOf(time + (this.latest?.offsetMs ?? 0));
   }
 
-  /** It depends on the last row alone, so a restart changes nothing. An instant has one offset at most. */
+  /** Adds a row if the offset has changed and time has moved on. Only the last row decides that, so a restart changes nothing. */
   private hold(time: number, offsetMs: number): void {
     this.latest ??= statement<Change>(this.desk.db, LATEST).get(this.campaign) ?? { time: -Infinity, offsetMs: 0 };
     if (offsetMs === this.latest.offsetMs || time <= this.latest.time) return;

@@ -22,12 +22,12 @@ export class Periods {
     return period;
   }
 
-  /** Asking for one marks it changed. */
+  /** An ended period, which is marked as changed so that the caller may edit it. */
   numbered(number: number): PeriodTotals {
     return this.find(number)!;
   }
 
-  /** The same, but undefined for one that ended before the file began. */
+  /** As `numbered`, but undefined for one that ended before the file began. */
   find(number: number): PeriodTotals | undefined {
     const period = this.changed.get(number) ?? periodsBetween(this.db, this.campaign, number, number)[0];
     if (!period) return undefined;

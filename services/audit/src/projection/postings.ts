@@ -5,8 +5,9 @@ import type { Entry, Envelope, Posting } from '@paceline/schemas';
 import type { Book } from './book.ts';
 import { adjusted, exhausted, opened, revised, statusChanged } from './control-entries.ts';
 import { demandSeen, earned, leaseMoved, leaseSynced } from './lease-entries.ts';
+import { expired, recorded } from './outcome-entries.ts';
 import { carriedChanged, endPeriod, periodBegan } from './period-entries.ts';
-import { decided, expired, recorded, refusedByCap } from './round-entries.ts';
+import { decided, refusedByCap } from './round-entries.ts';
 
 function enter(book: Book, entry: Entry): void {
   // Slots that have ended are solved without the round that comes after them.
@@ -57,6 +58,7 @@ function enter(book: Book, entry: Entry): void {
     case 'CampaignRetired':
       return book.solveWhole();
     case 'KeyBlocked':
+      return book.keyAlerts.blocked(entry);
     case 'CostMissed':
     case 'MissedCostsTold':
     case 'OverrunChanged':
@@ -81,7 +83,7 @@ export function applyPosting(book: Book, { event: posting, format }: Envelope<Po
   book.format = format;
   book.alerts.begin(posting);
   if (isOnlyRejection(posting)) return true;
-  // What was learned since the latest round belongs with it, so it is sampled only as the next one comes.
+  // A round's sample should include its outcome, so it is taken only as the next round comes.
   if (totals.rounds >= totals.nextSampleRound && entries.some(({ type }) => type === 'RoundDecided')) book.sample();
   foldTime(book, time);
   book.offsets.recorded = posting.utcOffsetMs;

@@ -1,7 +1,6 @@
 /** What each key of one campaign's sliding caps has used in the slices that count at present. */
 import type { CapAccount } from '@paceline/engine';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import { statement } from '../store/lookups.ts';
 
 const OF_CAP = 'campaign = @campaign AND cap = @cap';
@@ -20,7 +19,7 @@ export class SpanTotals {
   private readonly changed = new Map<string, Map<string, Span>>();
 
   constructor(
-    private readonly desk: { db: Database; rows: Rows },
+    private readonly desk: Writer,
     private readonly campaign: number,
   ) {}
 

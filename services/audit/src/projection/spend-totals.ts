@@ -1,8 +1,7 @@
 /** Adds one campaign's bookings to the sums that `store/spend-totals.ts` describes. */
 import { GRANTS, valueIn } from '@paceline/campaign';
 import type { Context, Settings } from '@paceline/schemas';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import { statement } from '../store/lookups.ts';
 import { MOST_NAMES, MOST_VALUES, NONE } from '../store/spend-totals.ts';
 import { columnNames, TABLES } from '../store/tables.ts';
@@ -11,7 +10,7 @@ import { labellings } from '../store/views/spend.ts';
 const NAMES = 'SELECT name, is_kept FROM spend_names WHERE campaign = ?';
 const VALUES = `SELECT DISTINCT value FROM spend_totals WHERE campaign = ? AND name = ? AND value >= '' LIMIT ${MOST_VALUES + 1}`;
 const LABELLINGS = `WITH ${labellings('campaign = ?')} SELECT step FROM labellings ORDER BY step DESC`;
-/** No booking so far had the name. */
+/** A new name begins with a copy of the plain sums, since no earlier booking had a value for it. */
 const BEGIN_FAMILY = `INSERT INTO spend_totals SELECT campaign, ?, ${columnNames(TABLES.spendTotals).slice(2).join()}
   FROM spend_totals WHERE campaign = ? AND name = ${NONE}`;
 const DROP_FAMILY = 'DELETE FROM spend_totals WHERE name = ? AND campaign = ?';
@@ -59,7 +58,7 @@ export class SpendTotals {
   /** The steps at which the labels changed, the latest first. */
   private labellings: number[] | undefined;
 
-  constructor(private readonly book: { desk: { db: Database; rows: Rows }; key: number; settings: Settings }) {}
+  constructor(private readonly book: { desk: Writer; key: number; settings: Settings }) {}
 
   /** A `sign` of −1 takes a booking back. */
   add(purpose: Purpose, booked: Booked, sign = 1): void {

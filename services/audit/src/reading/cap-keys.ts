@@ -6,7 +6,7 @@ import type { Database } from '../store/database.ts';
 import { latestWindow, slicesUpTo, statement, type StoredCampaign } from '../store/lookups.ts';
 
 /** In units, or in grants. */
-export interface KeyUse {
+interface KeyUse {
   key: string;
   max: number;
   spent: number;

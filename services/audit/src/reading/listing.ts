@@ -14,9 +14,8 @@ import {
 } from '@paceline/runtime';
 import { type ChainLink, postingFrames } from '@paceline/schemas';
 import { readCarry } from '../checkpoints/begin.ts';
-import { findCampaign } from '../store/lookups.ts';
+import { campaignNames, findCampaign } from '../store/lookups.ts';
 import { bringToPresent } from './present.ts';
-import { campaignNames } from './summary.ts';
 
 export interface Listed {
   campaign: string;

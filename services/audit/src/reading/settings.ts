@@ -4,7 +4,7 @@ import type { Database } from '../store/database.ts';
 import { fileIn, type StoredFile } from '../store/files.ts';
 import { type StoredCampaign, storedFile } from '../store/lookups.ts';
 
-/** Null where the audit lacks it. It can be opened again, so it has no `rules`, which files once could. */
+/** Null where the audit lacks it. The retired key `rules` is dropped, so that the file can be opened again. */
 export function presentFile(db: Database, { key, totals, settings }: StoredCampaign): CampaignDocument | null {
   const stored = storedFile(db, key);
   if (!stored) return null;

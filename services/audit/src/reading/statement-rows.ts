@@ -50,7 +50,7 @@ const OF_SUMS: Facts = {
 
 const ASKED = '(SELECT campaign FROM openings WHERE name = @campaign)';
 
-/** Sums go by one context name at most. A name that is not on record is only a label, unless the record is full. */
+/** The campaigns whose sums can answer, which needs at most one context name. Any other name is a label, unless the campaign has more names than are kept. */
 function familiesOf(db: Database, isOne: boolean): string {
   return `SELECT c.campaign, coalesce(max(n.name) FILTER (WHERE a.key NOT NULL), ${NONE}) AS name
     FROM openings c LEFT JOIN spend_names n USING (campaign) LEFT JOIN json_each(@stated) a ON a.value = n.name

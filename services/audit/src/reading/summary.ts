@@ -8,12 +8,12 @@ import { amountsLeft } from '../solving/limits.ts';
 import { samplesRewards } from '../solving/reported.ts';
 import { LEASED, sizeOf } from '../solving/tasks.ts';
 import { type Database, readAudit } from '../store/database.ts';
-import { findCampaign, latestChanges, periodsBetween, statement, type StoredCampaign } from '../store/lookups.ts';
+import { campaignNames, latestChanges, periodsBetween, statement, type StoredCampaign } from '../store/lookups.ts';
 import { BEFORE_CHECKPOINT, originOf } from '../store/origins.ts';
 import type { Answer } from '../store/records.ts';
 import { answerFor } from './answers.ts';
 import { coverageOf, type CoverageOptions, type Files } from './coverage.ts';
-import { bringToPresent } from './present.ts';
+import { presentCampaign } from './present.ts';
 import { type Regret, regretSoFar } from './regret-so-far.ts';
 import { type AuctionFigures, auctionOf, warningsOf } from './summary-outcomes.ts';
 import { type TargetResult, targetsOf } from './summary-targets.ts';
@@ -73,7 +73,7 @@ export interface SummaryOptions {
   solve?: boolean | 'if-quick';
   /** The present, for a campaign on the broker's clock. */
   nowMs?: number;
-  /** The benchmarks of a log that may be partial are then null, with that as the reason. Otherwise it is a warning. */
+  /** For a log that may be partial: true makes the benchmarks null, and false only adds a warning. */
   isWary?: boolean;
 }
 
@@ -143,13 +143,6 @@ function doubtOf(db: Database, { key, totals }: StoredCampaign): string | undefi
   return close?.note === PARTIAL_LOG ? PARTIAL_LOG : undefined;
 }
 
-/** Undefined for a campaign that never opened. */
-export function presentCampaign(db: Database, name: string, nowMs = Date.now()): StoredCampaign | undefined {
-  const campaign = findCampaign(db, name);
-  if (campaign) bringToPresent(campaign, nowMs);
-  return campaign;
-}
-
 /** Call it inside a transaction if the file is being written. */
 export function summaryOf(db: Database, campaign: StoredCampaign, options: SummaryOptions = {}): Summary {
   const [origin, doubt] = [originOf(db, campaign.key), doubtOf(db, campaign)];
@@ -163,7 +156,7 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
   const answer = solved ?? noAnswer(campaign, isCut ? whyCut : withheld);
   const regret = regretOf(db, campaign, answer);
   const soFar = isCut && !isAimed(settings) ? regretSoFar(db, campaign, regret.against) : undefined;
-  // A cap reaches across slots.
+  // Regret so far is solved slot by slot, which no cap can be.
   const capsLeftOut = soFar && settings.caps.length > 0 ? settings.caps.map((cap) => cap.name) : answer.capsLeftOut;
   const benchmarks = Object.fromEntries(Object.entries(answer.optima).map(([each, { value }]) => [each, value]));
   const ranInFull = totals.rounds >= settings.horizon.rounds;
@@ -191,10 +184,6 @@ export function summaryOf(db: Database, campaign: StoredCampaign, options: Summa
     digest: digestText(campaign.hash),
     ...(warnings.length > 0 && { warnings }),
   };
-}
-
-export function campaignNames(db: Database): string[] {
-  return statement<string>(db, 'SELECT name FROM openings ORDER BY name').pluck().all();
 }
 
 /** Every campaign, by id. Unless `solve` is false, call it inside `withHighs`. */

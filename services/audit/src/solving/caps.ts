@@ -41,7 +41,7 @@ function windowsOf(db: Database, { campaign, slots }: Task, caps: Settings['caps
   return windows;
 }
 
-/** Some slots alone cannot keep to a limit that reaches across them. A cap that was revised had no one limit. */
+/** Null for a task of only some slots, since caps reach across slots. A revised cap is left out, since it had no single limit. */
 export function jointOf(db: Database, settings: Settings, task: Task): Joint | null {
   if (!task.whole) return null;
   const [{ campaign }, [first, last]] = [task, stepsOf(task)];

@@ -26,7 +26,7 @@ const SPENT = 'SELECT j.key AS resource, total(j.value) AS units FROM';
 const SPENT_AT_ONCE = `${SPENT} rounds, json_each(amounts) j WHERE ${OF_TASK} GROUP BY 1`;
 const SPENT_LATER = `${SPENT} outcome_facts, json_each(booked) j WHERE ${OF_TASK} AND step <= @step GROUP BY 1`;
 
-/** Oldest first, up to the close. Some slots alone need nothing from before the revision that planned them. */
+/** Oldest first, up to the close. A task of only some slots reads back no further than the revision that planned them. */
 function controlsOf(db: Database, { settings, plan }: Terms, span: Span): Control[] {
   const { campaign, fromSlot, whole } = span;
   const controls: Control[] = [];

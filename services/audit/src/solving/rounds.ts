@@ -85,7 +85,7 @@ function upfrontVisitor(reading: Reading, slot: number): Visitor {
   };
 }
 
-/** Of lists of amounts, with commas between, in the resources of some settings. */
+/** Adds up JSON lists of amounts that are joined by commas, for each resource of the settings. */
 export function sumOfBookings(booked: string, { resources }: Settings): number[] {
   const bookings = JSON.parse(`[${booked}]`) as number[][];
   return resources.map((_, resource) => bookings.reduce((sum, amounts) => sum + (amounts[resource] ?? 0), 0));
@@ -134,7 +134,7 @@ export interface Reading {
   onRound: (() => void) | undefined;
 }
 
-/** Those that were paced. */
+/** Reads the rounds that were paced. `given.ts` reads the others. */
 export function readRounds(db: Database, reading: Reading): void {
   const { joint, settings, task, onRound } = reading;
   const { campaign, step, fromSlot, slots, hasConditions } = task;

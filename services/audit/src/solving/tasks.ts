@@ -1,4 +1,4 @@
-/** Says what to solve, in terms that stay true however far the campaign runs on. */
+/** Builds the solver's tasks. Each names its step, so its answer is the same whenever it is solved. */
 import { slotAt } from '@paceline/campaign';
 import type { StoredCampaign } from '../store/lookups.ts';
 import type { PeriodTotals, SlotTotals, Task } from '../store/records.ts';

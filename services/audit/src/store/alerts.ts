@@ -42,3 +42,6 @@ export function countRaised(db: Database, campaign: number, scope: Alert['scope'
   const sql = 'SELECT count(*) FROM alert_facts WHERE campaign = ? AND scope > ? AND scope < ?';
   return statement<number>(db, sql).pluck().get(campaign, `${start},`, `${start}-`)!;
 }
+
+export const percent = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
+export const shareOf = (spent: number, most: number): number => (spent > 0 ? spent / most : 0);

@@ -51,6 +51,12 @@ class Appender {
 /** An appender for each table of a database. */
 export type Rows = Record<keyof typeof TABLES, Appender>;
 
+/** The writer's connection, and its rows that may not be in their tables yet. */
+export interface Writer {
+  db: Database;
+  rows: Rows;
+}
+
 export function rowsOf(db: Database): Rows {
   return Object.fromEntries(Object.entries(TABLES).map(([name, table]) => [name, new Appender(db, table)])) as Rows;
 }

@@ -2,10 +2,10 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '@paceline/messages';
+import { tableDefinitions, WRITERS_KEY } from './definitions.ts';
 import { sqliteCode, storageFault } from './faults.ts';
 import { FORMAT, formatOf, migrate, readAsToday } from './migrations.ts';
 import { checkShare, type Share, storeShare } from './shares.ts';
-import { tableDefinitions, WRITERS_KEY } from './tables.ts';
 import { createViews } from './views.ts';
 import Sqlite from 'better-sqlite3';
 
@@ -58,7 +58,7 @@ export function openAudit(path: string): Database {
   });
 }
 
-/** Reads from a database, and closes it. */
+/** Opens an audit, reads from it and closes it. */
 export function readAudit<Result>(path: string, read: (db: Database) => Result): Result {
   const db = openAudit(path);
   try {
@@ -78,7 +78,7 @@ function create(db: Database, share?: Share): void {
   db.pragma(`user_version = ${FORMAT}`);
 }
 
-/** The writer's connection, to a new file or to an audit that it migrates and continues, if that has the same share. */
+/** The writer's connection. It makes a new file, or migrates an existing one, which must have the same share. */
 export function openForWriting(path: string, share?: Share): Database {
   mkdirSync(dirname(path), { recursive: true });
   return open(path, {}, (db) => {
@@ -98,7 +98,7 @@ export function openForWriting(path: string, share?: Share): Database {
   });
 }
 
-/** The same, if the file is of a log with that many partitions. */
+/** As `openForWriting`, but it refuses the audit of a log with another number of partitions. */
 export function openForLog(path: string, partitions: number, share?: Share): Database {
   const db = openForWriting(path, share);
   const pinned = db.prepare<[], number>('SELECT partitions FROM checkpoints').pluck().get() ?? partitions;

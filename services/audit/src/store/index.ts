@@ -1,10 +1,9 @@
 /** The tables under the views, for the verifier. */
 export { readCarry } from '../checkpoints/begin.ts';
-export { campaignNames } from '../reading/summary.ts';
 export { type Database, openAudit } from './database.ts';
 export { type Extent, extentOf } from './extent.ts';
 export { sqliteCode, storageFault } from './faults.ts';
-export { findCampaign } from './lookups.ts';
+export { campaignNames, findCampaign } from './lookups.ts';
 export { olderFormatOf } from './migrations.ts';
 export { isOlderAnswer, isOlderRow } from './older-benchmarks.ts';
 export { decodePeriod } from './period-totals.ts';

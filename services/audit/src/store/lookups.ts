@@ -82,6 +82,10 @@ export function termsAt(db: Database, campaign: number, step: number): StoredTer
   return { settings, plan: planOf(settings), listedSlots: null };
 }
 
+export function campaignNames(db: Database): string[] {
+  return statement<string>(db, 'SELECT name FROM openings ORDER BY name').pluck().all();
+}
+
 export function findCampaign(db: Database, name: string): StoredCampaign | undefined {
   const row = statement<{ key: number; partition: number; totals: string; hash: Buffer }>(
     db,

@@ -4,10 +4,11 @@
  */
 import { offsetOf, QUARTER_MS } from '@paceline/campaign';
 import type { Database } from 'better-sqlite3';
+import { CONTROL_INDEXES, definitionsOf, KEYS_BY_USE } from './definitions.ts';
 import { openedFile, revisedFile, type StoredFile } from './files.ts';
 import { MARKED } from './older-benchmarks.ts';
 import { sumBookings } from './spend-totals.ts';
-import { columnNames, CONTROL_INDEXES, definitionsOf, KEYS_BY_USE, type Table, TABLES } from './tables.ts';
+import { columnNames, type Table, TABLES } from './tables.ts';
 import { createViews } from './views.ts';
 
 /** Kept in `user_version`. */

@@ -110,7 +110,7 @@ export interface PeriodStart {
   start: number;
   end: number;
   carried: number[];
-  /** Its budgets without that. Only where they are not what may be granted, less that. */
+  /** Its budgets as stated. Present only where they differ from the budgets less `carried`. */
   stated?: number[] | undefined;
   roundsBefore: number;
   grantedBefore: number;
@@ -138,7 +138,7 @@ export interface PeriodTotals
       | 'finalTask'
       | 'pursuit'
     > {
-  /** The numbers that its slots took, and how many of them its last plan has. */
+  /** How many slot numbers it used, and how many slots its last plan has. */
   slots: number;
   planSlots: number;
   /** The step at which the next one began. */

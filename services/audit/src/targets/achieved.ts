@@ -6,11 +6,11 @@ import { samplesRewards } from '../solving/reported.ts';
 import type { Cohort, PeriodTotals, Pursuit, Totals } from '../store/records.ts';
 import type { Terms } from '../store/terms.ts';
 
-/** Standard errors. */
+/** How many standard errors count as beyond chance. */
 export const Z = 3;
 /** Rewards are awaited this many times as long as the slowest has taken. */
 const PATIENCE = 2;
-/** Those that are awaited may earn twice the mean of the others, and this many of the largest besides. */
+/** At best, awaited grants earn twice the mean of the others, plus this many rewards of `maxReward`. */
 const LUCKY_REWARDS = 8;
 
 export type Watched = Terms & { totals: Totals };

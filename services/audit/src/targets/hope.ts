@@ -26,7 +26,7 @@ export interface Progress {
   elapsedMs: number | null;
 }
 
-/** Of the time since the change. Over a clock, traffic is not judged by less than a day, or half of a shorter span. */
+/** The share of the time since the terms changed that has passed, or null if it is too early or late to judge. Over a clock, a day or half of that time must have passed. */
 function tellingShare({ share, sinceShare, elapsedMs }: Progress, earliest: number): number | null {
   const gone = (share - sinceShare) / (1 - sinceShare);
   return gone >= earliest && gone <= LATEST && (gone >= 0.5 || (elapsedMs ?? Infinity) >= 24 * HOUR_MS) ? gone : null;
@@ -47,7 +47,7 @@ export function isMinimumLost(
 }
 
 /** The reward that some rounds need: so much a request, or so much a unit of a resource. */
-export type Need = (rounds: Pick<Cohort, 'requests' | 'spent'>) => number;
+type Need = (rounds: Pick<Cohort, 'requests' | 'spent'>) => number;
 
 /**
  * Rounds that may yet bring rewards count as still to come. The rest of the period is taken to go like the later half

@@ -14,15 +14,14 @@ import type { CapAccount } from '@paceline/engine';
 import { quote } from '@paceline/messages';
 import type { Cap, Settings } from '@paceline/schemas';
 import { countRaised, raise } from '../store/alerts.ts';
-import type { Rows } from '../store/appender.ts';
-import type { Database } from '../store/database.ts';
+import type { Writer } from '../store/appender.ts';
 import { latestWindow, statement } from '../store/lookups.ts';
 import type { KeyOwed, KeyWatch } from '../store/records.ts';
 import type { Watched } from './achieved.ts';
 import { isMinimumLost, LOOKS } from './hope.ts';
 import { goesByTime, hasOpenTime, type KeyDue, keysDue, type Window } from './key-spans.ts';
 
-/** Of a window's keys whose time ends on one day. As many may wait for their holds to end. */
+/** The most alerts for a window's keys that end on one day, and the most keys that wait for their holds to end. */
 const MOST_ALERTS = 1_000;
 const DAY_MS = 24 * HOUR_MS;
 
@@ -30,7 +29,7 @@ const LATEST = `SELECT number, start_time AS start, end_time AS end FROM cap_win
   WHERE campaign = ? AND cap = ? AND kind <> 'flights' ORDER BY number DESC LIMIT 1`;
 
 export interface KeyBook extends Watched {
-  desk: { db: Database; rows: Rows };
+  desk: Writer;
   key: number;
   caps: { accountOf(window: number, key: string): CapAccount };
 }

@@ -172,7 +172,7 @@ export class TargetWatch {
     watch.top = Math.max(watch.top, reward);
   }
 
-  /** The period that ended has taken the pursuit with it. Those that had no command are told of together. */
+  /** The pursuit is now in the totals of the period that ended. Periods that had no command share one alert. */
   private renew(watch: Watch, skipped: number): void {
     const { totals, periods } = this.book;
     const present = totals.period!.number;
@@ -184,7 +184,7 @@ export class TargetWatch {
         skipped > 1 ? `periods ${present - skipped} to ${present - 1}` : undefined,
       );
     delete totals.pursuit;
-    // One straggler is not waited for ever after.
+    // Halving it means that one slow reward does not lengthen every later wait.
     watch.delayMs /= 2;
     this.hasNews = true;
   }
