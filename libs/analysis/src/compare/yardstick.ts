@@ -1,5 +1,5 @@
 /** The benchmark that `compare` gives shares of, solved from the options in the ledger's postings. */
-import { type Plan, planOf, positionOf, periodSettings, settingsAfter, slotAt, traitsOf } from '@paceline/campaign';
+import { periodSettings, type Plan, planOf, positionOf, slotAt, traitsOf } from '@paceline/campaign';
 import { addAmounts } from '@paceline/engine';
 import {
   afterPassingOn,
