@@ -92,13 +92,29 @@ describe('periods that repeat the one before', () => {
     const random = randomFrom(seed, 'days');
     const horizon = { start: '2026-10-27 00:00', every: 'day', timeZone: 'America/New_York', expectedRounds: 9 };
     const [plan, rollover] = [{ hours: upTo(24).map((hour) => hour % 3) }, random.pick(['none', '50%', 'all'])];
-    const c = campaign('c', { resources, horizon, plan, rollover });
+    const c = campaign('c', {
+      resources,
+      horizon,
+      plan,
+      rollover,
+      actions: ['take'],
+      caps: { each: { by: 'action', max: 99 } },
+    });
     const events = [
       (id, minute) => c.tick(minute),
       (id, minute) => c.offer(id, minute, 1, '2'),
       (id, minute) => c.adjust(id, minute, { cost: { usd: '3' }, at: at(minute - DAY) }),
-      (id, minute) => c.revise(id, minute, { labels: { last: id } }),
-      (id, minute) => c.revise(id, minute, { resources: { usd: { budget: 5 + random.below(9) } }, thisPeriodOnly: random.chance(0.5) }),
+      (id, minute) =>
+        c.revise(id, minute, {
+          labels: { last: id },
+          actions: [id],
+          caps: { each: { overrides: { take: minute % 97 } } },
+        }),
+      (id, minute) =>
+        c.revise(id, minute, {
+          resources: { usd: { budget: 5 + random.below(9) } },
+          thisPeriodOnly: random.chance(0.5),
+        }),
     ];
     const days = upTo(30).flatMap((day) => {
       const midnight = (148 + day) * DAY + 300;
@@ -119,9 +135,15 @@ describe('periods that repeat the one before', () => {
 
     const plans = new Map(wanted.map(({ settings, plan }) => [settings.renewal.period, plan]));
     const slots = [...plans].flatMap(([period, { edges, amounts }]) =>
-      amounts[0].map((units, slot) => [period, ...edges.slice(slot, slot + 2).map((edge) => new Date(edge).toISOString()), expect.closeTo(units / 1e6, 12)]),
+      amounts[0].map((units, slot) => [
+        period,
+        ...edges.slice(slot, slot + 2).map((edge) => new Date(edge).toISOString()),
+        expect.closeTo(units / 1e6, 12),
+      ]),
     );
-    expect(cells(db, "SELECT period, start_time, end_time, planned FROM pacing WHERE resource = 'usd' ORDER BY slot")).toEqual(slots);
+    expect(
+      cells(db, "SELECT period, start_time, end_time, planned FROM pacing WHERE resource = 'usd' ORDER BY slot"),
+    ).toEqual(slots);
     expect((await verdictOn(db, commands)).differences).toEqual([]);
   });
 });

@@ -77,12 +77,7 @@ export function revised(book: Book, entry: CampaignRevised, before: StoredTerms)
   addResources(book, known);
   totals.prices = padded(totals.prices, settings);
   if (period) [period.stated, period.carried] = [entry.stated ?? undefined, padded(period.carried, settings)];
-  // The stored slots lack an added resource, so the plan is then stored whole.
-  recordChange(
-    book,
-    known < settings.resources.length ? { ...before, listedSlots: null } : before,
-    entry.replans ? entry : null,
-  );
+  recordChange(book, before, entry.replans ? entry : null);
   recordControl(book, 'revise', entry, entry.changes, undefined, entry.replans ? undefined : { keepsPlan: true });
   const file = book.file?.stored ?? storedFile(book.desk.db, book.key);
   if (file) book.file = { step: book.totals.step, stored: revisedFile(file, entry.changes, period?.number ?? 1) };

@@ -73,15 +73,21 @@ export function recordRepeat(book: Book, before: Settings, ended: PeriodTotals, 
   book.listedSlots = null;
 }
 
-/** A period that repeats another has no row until its first change. */
-function latestRemainder(book: Book, { settings }: StoredTerms): Remainder | null {
-  const stored = readValue<string | null>(book, LATEST_REMAINDER, book.totals.period?.firstStep ?? 0);
-  return stored === undefined ? wholeRemainder(settings) : (JSON.parse(stored ?? 'null') as Remainder | null);
+/** The first row of a period that repeats another builds on that one's actions and caps, but not on its times. */
+function withoutTimes({ settings, plan }: StoredTerms): StoredTerms {
+  return { settings: { ...settings, horizon: { ...settings.horizon, edges: [] } }, plan, listedSlots: 0 };
 }
 
 /** `before` are the terms until now. With no `replan`, the plan stays as it was. */
 export function recordChange(book: Book, before: StoredTerms, replan: Replan | null): void {
-  book.totals.facts.revised = true;
-  const remainder = replan ? remainderOf(book.settings, replan.position, replan.spent) : latestRemainder(book, before);
-  recordTerms(book, before, remainder, slotAt(before.plan, book.totals.position) + 1);
+  const { settings, totals } = book;
+  totals.facts.revised = true;
+  const stored = readValue<string | null>(book, LATEST_REMAINDER, totals.period?.firstStep ?? 0);
+  const isRepeat = stored === undefined;
+  const latest = isRepeat ? wholeRemainder(before.settings) : (JSON.parse(stored ?? 'null') as Remainder | null);
+  // The stored slots lack a resource that is added, so the terms are then stored whole.
+  const isWider = settings.resources.length > before.settings.resources.length;
+  const base = isWider ? { ...before, listedSlots: null } : isRepeat ? withoutTimes(before) : before;
+  const remainder = replan ? remainderOf(settings, replan.position, replan.spent) : latest;
+  recordTerms(book, base, remainder, slotAt(before.plan, totals.position) + 1);
 }
