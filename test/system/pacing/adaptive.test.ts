@@ -1,4 +1,3 @@
-import { serialize } from 'node:v8';
 import { describe, expect, it } from 'vitest';
 import { ads, arms, arrivals, DAY, HOUR, pace } from './worlds.ts';
 
@@ -202,9 +201,18 @@ describe('control', () => {
     expect(new Set(decisions.map(({ reason }) => reason))).toEqual(new Set(['budget']));
   });
 
+  /** Not its serialised size, since V8 writes a whole number in 2 bytes or 9 by what its code has met before. */
+  function bytesIn(value) {
+    if (typeof value === 'string') return value.length;
+    if (typeof value !== 'object' || value === null) return 8;
+    if (ArrayBuffer.isView(value)) return value.byteLength;
+    const parts = Symbol.iterator in value ? [...value] : Object.values(value);
+    return parts.reduce((sum, part) => sum + bytesIn(part), 0);
+  }
+
   it.each(Object.keys(WORLDS))('keeps under 12 kB in the dual with %s feedback', (feedback) => {
     const [rounds, terms] = WORLDS[feedback];
     const { ring } = pace(rounds.slice(0, 2000), { feedback, ...terms });
-    expect(serialize(ring.dual.save()).length).toBeLessThan(12_000);
+    expect(bytesIn(ring.dual.save())).toBeLessThan(12_000);
   });
 });
