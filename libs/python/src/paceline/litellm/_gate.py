@@ -63,7 +63,8 @@ class Gate:
             if decision.action != VOID:
                 ticket.action, ticket.is_granted = decision.action, True
                 return ticket
-            if not has_reported and _is_brief(decision.limit) and await self._reporter.go_first():
+            if not has_reported and _is_brief(decision.limit):
+                await self._reporter.flush()
                 has_reported = True
                 continue
             least = quotes[0].most

@@ -14,6 +14,8 @@ BATCH = 200
 # Outcomes wait this long and go together, so that few decisions have to wait behind them.
 LINGER_S = 0.1
 RETRY_S = 1.0
+# LiteLLM tells of a call's cost only after its caller has the answer.
+LOGGING_S = 0.02
 # These are mended by a new token or an `open`, and the cost is then still owed.
 MENDABLE = ("unauthorized", "forbidden", "not-found", "unknown-campaign")
 
@@ -26,7 +28,7 @@ class Reporter:
         self._lingering: asyncio.TimerHandle | None = None
         # What the outbox had no room for. The numbers are below zero.
         self._unsaved: dict[int, Outcome] = {}
-        self._is_sending = False
+        self._flushed = asyncio.Event()
         self.is_down = False
         self._quiet_until = 0.0
         self._running = self._loop.create_task(self._run())
@@ -40,15 +42,12 @@ class Reporter:
         if not self._lingering and not self._loop.is_closed():
             self._lingering = self._loop.call_later(LINGER_S, self._due.set)
 
-    async def go_first(self) -> bool:
-        """Puts any waiting outcomes ahead of the next decision, and says whether there were any."""
-        if not self._lingering:
-            return self._is_sending
+    async def flush(self) -> None:
+        """Returns once the costs of the calls that have just ended were sent, or could not be."""
+        await asyncio.sleep(LOGGING_S)
+        flushed = self._flushed
         self._due.set()
-        # One turn for the outbox to be read, and one for its outcomes to join the client's queue.
-        for _ in range(2):
-            await asyncio.sleep(0)
-        return True
+        await flushed.wait()
 
     def lost(self, error: Exception) -> None:
         if not self.is_down:
@@ -62,9 +61,9 @@ class Reporter:
                 if self._lingering:
                     self._lingering.cancel()
                 self._lingering = None
-                self._is_sending = True
+                flushed, self._flushed = self._flushed, asyncio.Event()
                 is_sent = await self._send_oldest()
-                self._is_sending = False
+                flushed.set()
                 if not is_sent:
                     await asyncio.sleep(RETRY_S)
                 elif not self.is_down:
