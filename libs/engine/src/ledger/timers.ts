@@ -110,8 +110,12 @@ export function advance(draft: Draft): void {
 }
 
 /** A ratio cannot be off target in a period that has had no request and no spend. A minimum can. */
-function aimsToWatch({ settings: { aims }, accounts, roundsBefore = 0 }: Books, rounds: LedgerCampaign['rounds']): Settings['aims'] {
-  const isIdle = rounds.count === roundsBefore && !rounds.knowsIds && accounts.every(({ spent, held }) => spent === 0 && held === 0);
+function aimsToWatch(
+  { settings: { aims }, accounts, roundsBefore = 0 }: Books,
+  rounds: LedgerCampaign['rounds'],
+): Settings['aims'] {
+  const isIdle =
+    rounds.count === roundsBefore && !rounds.knowsIds && accounts.every(({ spent, held }) => spent === 0 && held === 0);
   return isIdle && !aims?.min.some((units) => units > 0) ? null : aims;
 }
 
