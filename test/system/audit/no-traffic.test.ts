@@ -1,10 +1,10 @@
 /** On the broker's clock, readers judge a silent campaign by the wall clock. */
 import { summarize } from '@paceline/audit';
+import { presentCampaign, readAudit } from '@paceline/audit/reading';
 import { expect, it } from 'vitest';
 import { accountOf } from '../../../services/console/src/data/account.ts';
 import { rankingOf } from '../../../services/console/src/data/standings.ts';
 import { campaignView } from '../../../services/console/src/views/campaign.ts';
-import { readAudit } from '../../../services/audit/src/store/database.ts';
 import { at, auditOf, campaign } from './stories.ts';
 
 const horizon = { start: '2026-06-01 01:00', end: '2026-06-01 05:00', expectedRounds: 100 };
@@ -26,9 +26,9 @@ it('starts, falls behind and ends with no command', async () => {
     ['running', 0.75, true],
     ['ended', 1, true],
   ]);
-  const page = readAudit(path, (db) => campaignView(accountOf(db, 'c', { solve: false, nowMs: at(400) })).text);
-  expect(page).toContain('No request came.');
-  expect(page).toMatch(/up to 100(\.0)?% of the budget away from the plan/);
+  const page = readAudit(path, (db) => campaignView(accountOf(db, presentCampaign(db, 'c', at(400)), false)).text);
+  expect(page).toContain('None came.');
+  expect(page).toContain('<b>100%</b> behind the usd plan, at the end');
 });
 
 it('stands still once closed, and on an event clock', async () => {

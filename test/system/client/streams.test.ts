@@ -42,6 +42,7 @@ async function undisturbed(batches) {
           ...rest,
           offset: undefined,
           balance: undefined,
+          lease: undefined,
           limit: limit && { ...limit, retryAt: limit.retryAt && new Date(limit.retryAt).toISOString() },
         })),
     );
