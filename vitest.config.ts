@@ -6,6 +6,12 @@ const patience = { testTimeout: 120_000, hookTimeout: 120_000 };
 /** These leave nothing behind, so they share a process, and load and compile the code once. */
 const PURE = ['test/system/pacing/*.test.ts', 'test/simulation/learners/*.test.ts'];
 
+/** Vitest reaches each import through a getter, which slows arithmetic by half. So these and all they use are bundled. */
+const ARITHMETIC = `analysis buffers campaign engine engine/choosing engine/tables hashing learners learners/library
+  messages optima scenarios schemas schemas/json`;
+const include = ARITHMETIC.split(/\s+/).map((name) => `@paceline/${name}`);
+const deps = { optimizer: { ssr: { enabled: true, force: true, include, exclude: ['avsc', 'highs'] } } };
+
 /** These take longest. If one started last, a core would wait idle for it. */
 const SLOW = /\/(faults\/.*|model|docs|chaos|retention.*|clients|security|schemathesis|litellm|folder)\.test\.ts$/;
 
@@ -23,12 +29,13 @@ export default defineConfig({
     sequence: { sequencer: SlowFirst },
     projects: [
       { test: { name: 'unit', include: ['{schemas,libs,services,infra}/**/*.test.ts'], ...patience } },
-      { test: { name: 'pacing', include: PURE, isolate: false, ...patience } },
+      { test: { name: 'pacing', include: PURE, isolate: false, deps, ...patience } },
       {
         test: {
           name: 'system',
           include: ['test/**/*.test.ts'],
           exclude: ['test/kafka/**', ...PURE],
+          deps,
           ...patience,
         },
       },
@@ -37,6 +44,7 @@ export default defineConfig({
           name: 'kafka',
           include: ['test/kafka/**/*.test.ts'],
           globalSetup: 'test/kafka/global-setup.ts',
+          deps,
           // These have sessions that time out, so they run after the tests that keep a core busy for minutes.
           sequence: { groupOrder: 1 },
           expect: { poll: { timeout: 90_000, interval: 100 } },
