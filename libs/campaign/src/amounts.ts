@@ -71,14 +71,22 @@ export function isWholeUnits(text: string, decimals: number): boolean {
   return !/[1-9]/.test(split(text, decimals)?.rest ?? '1');
 }
 
-/** Units as the shortest decimal text. */
+const TRIPLES = Array.from({ length: 1000 }, (_, digits) => String(digits).padStart(3, '0'));
+const LAST_TRIPLES = TRIPLES.map((digits) => digits.replace(/0+$/, ''));
+
+/** Units as the shortest decimal text. Fractions come from tables, since V8 keeps each text that it makes of a number. */
 export function formatUnits(units: number, decimals: number): string {
-  if (decimals === 0 || units === 0) return String(units);
-  const digits = String(Math.abs(units)).padStart(decimals + 1, '0');
-  const point = digits.length - decimals;
-  let end = digits.length;
-  while (end > point && digits.charCodeAt(end - 1) === 48) end--;
-  return `${units < 0 ? '-' : ''}${digits.slice(0, point)}${end > point ? `.${digits.slice(point, end)}` : ''}`;
+  const size = Math.abs(units);
+  let rest = decimals === 0 ? 0 : size % POWERS[decimals]!;
+  if (rest === 0) return String(units / POWERS[decimals]!);
+  let text = `${units < 0 ? '-' : ''}${(size - rest) / POWERS[decimals]!}.`;
+  for (let after = decimals - 3; after > 0; after -= 3) {
+    const triple = Math.floor(rest / POWERS[after]!);
+    rest -= triple * POWERS[after]!;
+    if (rest === 0) return text + LAST_TRIPLES[triple]!;
+    text += TRIPLES[triple]!;
+  }
+  return text + LAST_TRIPLES[rest * POWERS[(3 - (decimals % 3)) % 3]!]!;
 }
 
 /** With every decimal place, and for any size. */

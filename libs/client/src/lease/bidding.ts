@@ -84,12 +84,7 @@ export class Bidding {
     if (facts.reward !== null && !facts.isAssumed) bids.set(row, REWARD, facts.reward);
     if (!facts.cost) return false;
     const won = facts.won === true && outcome.taken !== VOID;
-    const at = bids.get(row, AT);
-    if (!bids.has(row, IS_LOST)) {
-      noteAnswer(counts, { hold: this.holds.end(bids.get(row, HOLD), units) ? 'open' : 'released', time: at });
-      if (!won || bids.get(row, ROUND) > this.syncedRound) counts.ended++;
-    }
-    bids.mark(row, won ? IS_WON : IS_LOST);
+    this.end(row, won);
     if (!won) return false;
     const { name, decimals } = settings.resources[0]!;
     const paid = facts.cost.units[0]!;
@@ -99,7 +94,7 @@ export class Bidding {
     return this.outbox.add(
       {
         id: command.id,
-        at,
+        at: bids.get(row, AT),
         action,
         cost,
         reward: bids.get(row, REWARD),
@@ -110,6 +105,17 @@ export class Bidding {
       this.lines.of(context, action),
       [paid + Number((facts.cost.billionths?.[0] ?? 0) > 0)],
     );
+  }
+
+  /** For a bid that has not won so far. */
+  end(row: number, won: boolean): void {
+    const { bids, counts } = this;
+    if (!bids.has(row, IS_LOST)) {
+      const wasOpen = this.holds.end(bids.get(row, HOLD), bids.get(row, UNITS));
+      noteAnswer(counts, { hold: wasOpen ? 'open' : 'released', time: bids.get(row, AT) });
+      if (!won || bids.get(row, ROUND) > this.syncedRound) counts.ended++;
+    }
+    bids.mark(row, won ? IS_WON : IS_LOST);
   }
 
   hasWon(row: number): boolean {

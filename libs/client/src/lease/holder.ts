@@ -49,6 +49,12 @@ function callOf(given: SyncOptions, ...otherKeys: string[]): Call {
   }
 }
 
+/** Most outcomes say no more than that a bid lost, so they have nothing to read or check. */
+function isBareLoss(outcome: Outcome | null): boolean {
+  for (const key in outcome) if (key !== 'id' && key !== 'won') return false;
+  return outcome?.won === false && typeof outcome.id === 'string';
+}
+
 /** Rejects with the first error, once all the work is done. With `stopsEarly`, none is begun after an error. */
 async function inTurns<Item>(
   items: readonly Item[],
@@ -119,6 +125,7 @@ export class LeaseHolder implements Holder {
   }
 
   report(campaign: string, outcome: Outcome): void {
+    if (isBareLoss(outcome) && this.loanOf(campaign).lose(outcome.id)) return;
     const stated = commandOf('outcome', campaign, outcome);
     const refusal = this.loanOf(campaign).report(stated);
     if (refusal) this.lender.onRejectedOutcome(rejectedError(stated, refusal));

@@ -124,6 +124,16 @@ export class Loan {
     return this.decision(command.id, round, candidate?.action ?? VOID, reason, amounts);
   }
 
+  /** Ends a remembered bid that has not won. Says whether there was one. */
+  lose(id: string): boolean {
+    const { bidding, clock } = this;
+    const row = bidding?.find(id) ?? -1;
+    if (row < 0 || bidding!.hasWon(row)) return false;
+    if (clock.isEvent) bidding!.counts.clock = clock.earliest;
+    bidding!.end(row, false);
+    return true;
+  }
+
   /** Gives the refusal that only this process will hear of. A loss that no remembered bid explains is dropped. */
   report(command: Command): Refusal | null {
     const { catalog, bidding, clock } = this;
