@@ -1,13 +1,15 @@
 /**
  * Bids from a lease for some seconds, as fast as one thread can, and prints what it measured as JSON. One auction in a
  * hundred can be won, and every bid is reported. With `upfront`, every grant spends.
- * Usage: node bidder.mjs URL SECONDS auction|upfront
+ * With `turns`, it also times each turn of its event loop, less the time that Linux kept it waiting for a core.
+ * Usage: node bidder.mjs URL SECONDS auction|upfront [turns]
  */
-import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { readFileSync } from 'node:fs';
+import { createHistogram, monitorEventLoopDelay } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { connect } from '../../../services/cli/dist/index.js';
 
-const [url, seconds, feedback] = process.argv.slice(2);
+const [url, seconds, feedback, timesTurns] = process.argv.slice(2);
 const client = await connect({ url });
 const [id, now] = [`bidder-${process.pid}`, Date.now()];
 const horizon = { start: new Date(now).toISOString(), end: new Date(now + 120_000).toISOString(), expectedRounds: 1e8 };
@@ -33,12 +35,22 @@ function buy(request) {
   paid += 2_000;
 }
 
+const waitedNs = () => Number(readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ')[1]);
+
+/** The clock, without the waits. One that falls between the readings would be counted wrongly. */
+function ownNs() {
+  const [before, now] = [waitedNs(), Math.round(1e6 * performance.now())];
+  return before === waitedNs() ? now - before : ownNs();
+}
+
+const turns = createHistogram();
 const play = feedback === 'auction' ? bid : buy;
 const [beganMs, delays] = [performance.now(), monitorEventLoopDelay({ resolution: 1 })];
 delays.enable();
-while (performance.now() - beganMs < 1000 * seconds) {
+for (let last = ownNs(); performance.now() - beganMs < 1000 * seconds;) {
   for (let i = 0; i < 100; i++) play(`request-${requests++}`);
   await nextTurn();
+  if (timesTurns) turns.record(Math.max(1, -last + (last = ownNs())));
 }
 delays.disable();
 await holder.close();
@@ -47,7 +59,6 @@ const booked = Math.round(1e6 * (await client.balance(id)).resources.usd.spent);
 await client.disconnect();
 if (booked !== paid) throw new Error(`${paid} units were paid, and ${booked} are booked`);
 // The timer that measures them is itself due every millisecond.
-const stallMs = (share) => delays.percentile(share) / 1e6 - 1;
-console.log(
-  JSON.stringify({ requests: requests / tookS, grants: grants / tookS, stall: stallMs(99.9), worst: stallMs(100) }),
-);
+const stall = delays.percentile(99.9) / 1e6 - 1;
+const [turn, longest] = [turns.percentile(99.9) / 1e6, turns.max / 1e6];
+console.log(JSON.stringify({ requests: requests / tookS, grants: grants / tookS, stall, turn, longest }));

@@ -15,8 +15,8 @@ import { atMost, figure, ratio, spread } from '../report.ts';
 const PAIRS = 3;
 const [HOLDERS, CAMPAIGNS, BUSY_HOLDERS, BUSY_CAMPAIGNS] = [200, 1_000, 20, 10];
 
-async function bidder({ url }, seconds, feedback) {
-  const args = [join(import.meta.dirname, 'bidder.mjs'), url, `${seconds}`, feedback];
+async function bidder({ url }, seconds, ...how) {
+  const args = [join(import.meta.dirname, 'bidder.mjs'), url, `${seconds}`, ...how];
   return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
 }
 
@@ -37,7 +37,9 @@ async function* speed(system, folder) {
   yield figure('the Redis script, on 32 connections', spread(theirs, ' a second'));
   yield ratio('a holder against the Redis script', column('requests'), theirs, { least: 10 });
   yield figure("the event loop's delay, 999 times in 1,000", spread(column('stall'), ' ms'));
-  yield figure('its worst', spread(column('worst'), ' ms'));
+  const { turn, longest } = await bidder(system, 5, 'auction', 'turns');
+  yield atMost('a turn of 100 decisions, less waits for a core, 999 times in 1,000', turn, ' ms', 2);
+  yield figure('the longest such turn', spread([longest], ' ms'));
   yield figure(
     'upfront grants, each of which is booked',
     spread([(await bidder(system, 5, 'upfront')).grants], ' a second'),
