@@ -10,7 +10,7 @@ import { at, Served } from '../../support/served.ts';
 import { unevenBidders } from '../../system/pacing/bidders.ts';
 import { cpuSeconds } from '../cpu.ts';
 import { startRedis } from '../redis.ts';
-import { atMost, figure, ratio, spread } from '../report.ts';
+import { atMost, figure, ratio, short, spread } from '../report.ts';
 
 const PAIRS = 3;
 const [HOLDERS, CAMPAIGNS, BUSY_HOLDERS, BUSY_CAMPAIGNS] = [200, 1_000, 20, 10];
@@ -77,19 +77,22 @@ async function withLosses(system, id, lost) {
   const horizon = { start: '2026-01-01 00:00', end: '2026-01-01 00:10', expectedRounds: 600 * (50 + lost) };
   const resources = { usd: { budget: 100, maxCost: 0.05 } };
   await client.open({ id, feedback: 'auction', clock: 'event', maxReward: 1, horizon, resources }, { time: start });
+  await system.audited(id);
   const [bytes, cpu] = [auditBytes(system), system.cpu()];
   const holder = await client.lease([id], { time: start });
+  let wins = 0;
   for (let time = start; time < start + 600_000; await holder.sync({ time: (time += 1000) })) {
     for (let i = 0; i < 50 + lost; i++) {
       const { id: request, bid } = holder.decide(id, { reward: random.next(), time });
       const price = random.chance(50 / (50 + lost)) ? (0.02 * random.next()).toFixed(6) : Infinity;
+      if (+bid > +price) wins++;
       if (bid !== null)
         holder.report(id, { id: request, ...(+bid > +price ? { cost: { usd: price } } : { won: false }) });
     }
   }
   await holder.close();
   await system.audited(id);
-  return { bytes: auditBytes(system) - bytes, cpu: system.cpu() - cpu };
+  return { wins, bytes: auditBytes(system) - bytes, cpu: system.cpu() - cpu };
 }
 
 async function* losses(system) {
@@ -102,6 +105,16 @@ async function* losses(system) {
     const [many, few] = runs.map((side) => side.map((run) => run[name]));
     yield ratio(`with ten times the lost bids, ${what}`, many, few, { most: 1.5 });
   }
+  const aSync = (name, scale, unit) =>
+    spread(
+      runs[0].map((run) => (scale * run[name]) / 600),
+      unit,
+    );
+  yield figure(
+    `a sync of 2,050 requests and ${short(runs[0][0].wins / 600)} wins: the server's time`,
+    aSync('cpu', 1000, ' ms'),
+  );
+  yield figure('its part of the audit', aSync('bytes', 1, ' bytes'));
 }
 
 /** All the holders are in this process. A tenth of them bid on a hundredth of the campaigns, and the rest is idle. */
