@@ -26,9 +26,9 @@ describe.skipIf(!brokers)('a cluster that offers fewer versions', () => {
     expect(await bridge.stop('SIGTERM')).toBe(0);
     await deployment.log.trim('decisions', 0, 1);
 
-    // None of this asks who is in a group.
+    // None of this asks who is in a group, and the first heartbeat may be yet to come.
     const used = Object.entries(APIS).filter(([api]) => api !== 'DescribeGroups');
-    expect(front.sent).toEqual(new Set(used.map(([, [key, version]]) => `${key} v${version}`)));
+    await expect.poll(() => front.sent).toEqual(new Set(used.map(([, [key, version]]) => `${key} v${version}`)));
   });
 
   test.each([

@@ -33,7 +33,7 @@ test.skipIf(!brokers)('two audits that share a deployment give the summary and s
     audit('verify', '--db', ends, '--brokers', brokers, '--json'),
     start(middle, '1-2').exit(),
     start(rebuilt, '2-4').exit(),
-    audit('rebuild', '--db', rebuilt, '--partitions', '1'),
+    deployment.succeed(['audit', 'rebuild', '--db', rebuilt, '--partitions', '1']),
     other.succeed(['audit', 'rebuild', '--db', foreign, '--partitions', '1']),
   ]);
   expect(JSON.parse(verified.stdout)).toMatchObject({ verified: true, campaigns: closedIn(ends) });
