@@ -5,7 +5,6 @@
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { sqliteCode } from './faults.ts';
 
 /** A folder with no lock is being made, or is from release 0.1.0. It is abandoned once nothing changed for this long. */
 const UNLOCKED_MS = 86_400_000;
@@ -40,9 +39,8 @@ function sweep(parent: string, prefix: string): void {
     if (!entry.isDirectory() || !entry.name.startsWith(prefix) || entry.name.length !== prefix.length + 6) continue;
     try {
       if (isAbandoned(join(parent, entry.name))) removeFolder(join(parent, entry.name));
-    } catch (error) {
+    } catch {
       // It is in use, or is another user's, or has just gone.
-      if (!sqliteCode(error) && !(error as NodeJS.ErrnoException).code) throw error;
     }
   }
 }
